@@ -1,0 +1,50 @@
+"""What every detector is given, and what it gives back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Generic, NamedTuple, TypeVar
+
+from core.intervals import NEVER, Intervals
+from core.progress import Progress
+from core.signals.sensor import Sensor
+
+Rule = TypeVar("Rule")
+
+
+class Proposal(NamedTuple):
+    start_us: int
+    end_us: int
+    confidence: float  # 0 to 1
+    value: str = ""  # empty: the track's usual value
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A Recording's sensors with their faults applied, and the time labelled so far."""
+
+    sensors: Mapping[str, Sensor]
+    duration_us: int
+    affected: str | None = None
+    labelled: Mapping[str, Intervals] = field(default_factory=dict)
+    # Noon at the site on each day, in Recording time; empty where no file gives a time of day.
+    noons_us: tuple[int, ...] = ()
+
+    def on(self, track: str) -> Intervals:
+        return self.labelled.get(track, NEVER)
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Proposals, sorted and not overlapping, for each track that could be searched."""
+
+    tracks: Mapping[str, list[Proposal]]
+    skipped: tuple[str, ...] = ()  # a sentence for each thing that could not be searched
+
+
+@dataclass(frozen=True)
+class Detector(Generic[Rule]):
+    name: str  # as in `detect --only`, and the name of its group of settings
+    title: str  # completes "Finding ..."
+    rule: type[Rule]
+    propose: Callable[[Evidence, Rule, Progress], Findings]

@@ -1,0 +1,9 @@
+"""The errors that a user is meant to read."""
+
+
+class ReachmarkError(Exception):
+    """Bad input. The message names the file, the cause and the remedy, and needs no traceback."""
+
+
+class Cancelled(Exception):
+    """The user stopped a long job."""

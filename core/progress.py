@@ -1,0 +1,65 @@
+"""How a long job reports its progress and learns that it was cancelled."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from core.errors import Cancelled
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+# Each worker holds a few blocks, so the cap also bounds memory.
+WORKERS = min(os.cpu_count() or 1, 6)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A share of a job. `listener` gets the whole job's fraction and what is being done."""
+
+    listener: Callable[[float, str], None] | None = None
+    cancelled: threading.Event = field(default_factory=threading.Event)
+    text: str = ""
+    low: float = 0.0
+    high: float = 1.0
+
+    def check(self) -> None:
+        """Raise `Cancelled` if the user has asked to stop."""
+        if self.cancelled.is_set():
+            raise Cancelled
+
+    def report(self, fraction: float) -> None:
+        """Say how far this share is, from 0 to 1. Raises `Cancelled` like `check`."""
+        self.check()
+        if self.listener:
+            self.listener(self._overall(fraction), self.text)
+
+    def part(self, low: float, high: float, text: str = "") -> "Progress":
+        """The stretch of this share from `low` to `high`."""
+        return replace(
+            self, low=self._overall(low), high=self._overall(high), text=text or self.text
+        )
+
+    def map(self, function: Callable[[T], R], items: Sequence[T]) -> list[R]:
+        """`function` of each item, in order, computed on all cores."""
+        if len(items) < 2:
+            self.check()
+            return [function(item) for item in items]
+        results = []
+        pool = ThreadPoolExecutor(WORKERS, thread_name_prefix="reachmark-block")
+        try:
+            for result in pool.map(function, items):
+                results.append(result)
+                self.report(len(results) / len(items))
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return results
+
+    def _overall(self, fraction: float) -> float:
+        return self.low + (self.high - self.low) * min(max(fraction, 0.0), 1.0)
+
+
+SILENT = Progress()

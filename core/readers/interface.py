@@ -1,0 +1,68 @@
+"""What every sensor reader gives: a guess about a file, and then its samples in chunks."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from core.arrays import FloatArray
+from core.progress import Progress
+
+# How to read one file, as plain JSON; "format" names the reader. Reviews store it, so that a
+# better guess in a later version never changes their numbers. Every key stays readable for good.
+Reading = Mapping[str, Any]
+
+# "utc": Unix time. "local": wall-clock time with no zone, counted like Unix time.
+# "elapsed": seconds from an origin that the file does not give.
+ClockKind = Literal["utc", "local", "elapsed"]
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Consecutive samples, all finite. Time rises strictly, within and across chunks."""
+
+    time_s: FloatArray  # (n,) float64, on the file's own clock
+    acc_mps2: FloatArray  # (n, 3)
+    gyr_dps: FloatArray | None  # (n, 3)
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something that a file does not settle. Its answer goes into `answers[key]`."""
+
+    key: str  # "rate_hz", "acc_unit", "gyr_unit", "time_unit", "date_order", ...
+    text: str  # names the file and the cause
+    remedy: str  # what to do on the command line
+    choices: tuple[str, ...] = ()  # empty: a number is asked for
+    guess: str | None = None  # None: the file cannot be read until this is answered
+
+
+@dataclass(frozen=True)
+class Guess:
+    """The best reading of a file, from a sample of it. Quick however long the file is."""
+
+    reading: Reading
+    placement: str | None
+    clock: ClockKind
+    first_time_s: float  # the time of the first sample that `stream` will give
+    utc_offset_s: int | None  # where the file states one
+    rate_hz: float | None  # from the timestamps, where there are any
+    has_gyro: bool
+    has_gravity: bool
+    acc_unit: str
+    gyr_unit: str | None
+    columns: Mapping[str, str]  # "time", "acc_x", ... "gyr_z" to the file's column, for display
+    preview: Chunk | None
+    questions: tuple[Question, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reader:
+    """One file format."""
+
+    format: str
+    recognises: Callable[[Path, bytes], bool]  # from the path and the file's first bytes
+    guess: Callable[[Path, Mapping[str, str]], Guess]  # with the answers given so far
+    # The last argument takes warnings that only the whole file shows, such as dropped rows.
+    stream: Callable[[Path, Reading, Progress, Callable[[str], None]], Iterator[Chunk]]
