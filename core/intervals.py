@@ -75,7 +75,9 @@ class Intervals:
     def contains(self, times: ArrayLike) -> BoolArray:
         """Whether each instant lies in the set."""
         at = np.asarray(times)
-        return np.asarray(self.starts.searchsorted(at, "right") > self.ends.searchsorted(at, "right"))
+        return np.asarray(
+            self.starts.searchsorted(at, "right") > self.ends.searchsorted(at, "right")
+        )
 
     def overlaps(self, starts: ArrayLike, ends: ArrayLike) -> BoolArray:
         """Whether each interval shares any time with the set."""

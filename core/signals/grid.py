@@ -1,0 +1,100 @@
+"""One sensor on the Recording's grid, memory-mapped from the cache."""
+
+import json
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from core.arrays import FloatArray
+from core.intervals import Intervals
+from core.signals.pyramid import Envelope, Level, envelope_from, level_sizes
+from core.units import SECOND_US
+
+SAMPLES_FILE, PYRAMID_FILE, SECONDS_FILE, FACTS_FILE = "samples", "pyramid", "seconds", "facts.json"
+ACC, GYR = slice(0, 3), slice(3, 6)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Sample `i` is at `i / rate_hz` from the Recording's start, and NaN where none was recorded.
+
+    The channels are acceleration in m/s², then angular rate in °/s where there is a gyroscope.
+    """
+
+    key: str
+    rate_hz: int
+    source_rate_hz: float
+    samples: FloatArray  # (samples, channels)
+    mean_per_second: FloatArray  # (seconds, channels); NaN where a sample is missing
+    sd_per_second: FloatArray
+    levels: list[Level]
+    recorded: Intervals  # standby included
+    standby: Intervals
+    warnings: tuple[str, ...]
+
+    @property
+    def has_gyro(self) -> bool:
+        return bool(self.samples.shape[1] == 6)
+
+    @property
+    def step_us(self) -> int:
+        return SECOND_US // self.rate_hz
+
+    @property
+    def end_us(self) -> int:
+        return len(self.samples) * self.step_us
+
+    @property
+    def gaps(self) -> Intervals:
+        """The holes between the sensor's first and last sample that are not standby."""
+        return Intervals(self.recorded.ends[:-1], self.recorded.starts[1:])
+
+    def index(self, time_us: int) -> int:
+        """The first sample at or after an instant."""
+        return -(-time_us // self.step_us)
+
+    def window(self, first: int, last: int) -> FloatArray:
+        """A copy of samples `first` to `last`, which may reach beyond either end."""
+        window = np.full((last - first, self.samples.shape[1]), np.nan, np.float32)
+        part = self.samples[max(first, 0) : max(last, 0)]
+        window[max(-first, 0) :][: len(part)] = part
+        return window
+
+    def envelope(self, first: int, last: int, columns: int) -> Envelope:
+        """What to draw of samples `first` to `last` in so many pixel columns."""
+        coarse = envelope_from(self.levels, first, last, columns)
+        if coarse:
+            return coarse
+        part = self.samples[max(first, 0) : max(last, 0)]
+        return Envelope(max(first, 0), 1, part, part)
+
+
+def open_grid(folder: Path) -> Grid | None:
+    """The grid in a cache folder; None if it is absent or not whole."""
+    try:
+        facts = json.loads((folder / FACTS_FILE).read_text(encoding="utf-8"))
+        count, channels, rate_hz = facts["samples"], facts["channels"], facts["rate_hz"]
+        sizes = level_sizes(count)
+        edges = np.cumsum([rows for _, rows in sizes])
+        pyramid = np.split(_mapped(folder / PYRAMID_FILE, (edges[-1], 2, channels)), edges[:-1])
+        seconds = _mapped(folder / SECONDS_FILE, (math.ceil(count / rate_hz), 2, channels))
+        return Grid(
+            key=folder.name,
+            rate_hz=rate_hz,
+            source_rate_hz=facts["source_rate_hz"],
+            samples=_mapped(folder / SAMPLES_FILE, (count, channels)),
+            mean_per_second=seconds[:, 0],
+            sd_per_second=seconds[:, 1],
+            levels=[Level(step, rows) for (step, _), rows in zip(sizes, pyramid, strict=True)],
+            recorded=Intervals.of(facts["recorded"]),
+            standby=Intervals.of(facts["standby"]),
+            warnings=tuple(facts["warnings"]),
+        )
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def _mapped(path: Path, shape: tuple[int, ...]) -> FloatArray:
+    return np.asarray(np.memmap(path, np.float32, "r")).reshape(shape)

@@ -1,0 +1,183 @@
+"""A sensor with its faults applied, and its derived signals block by block.
+
+A block is a pure function of what its key holds: the grid, the rules, the usable time and the
+gyroscope bias near it. So a new fault changes the keys of the blocks around it and of no others,
+and live results equal a fresh run's.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from core.arrays import FloatArray
+from core.intervals import NEVER, Intervals
+from core.signals import derived
+from core.signals.bias import Bias, gyroscope_bias
+from core.signals.cache import BlockStore, cache_key
+from core.signals.derived import EULER_DEG, VELOCITY_MPS, SignalRules
+from core.signals.grid import GYR, Grid
+from core.signals.resample import reach_s
+from core.units import SECOND_US, to_us
+
+BLOCK_S = 600
+BLOCK_US = BLOCK_S * SECOND_US
+MARGIN_S = 60  # computed on each side, for the filters to settle
+OVERHANG_S = 15  # kept on each side, so that a movement lies within one block
+SHORTEST_STRETCH_S = 0.2
+
+
+@dataclass(frozen=True)
+class Block:
+    """A derived table over a block and its overhang. NaN where the sensor is not usable."""
+
+    first: int  # the grid sample of row 0
+    table: FloatArray
+
+    def rows(self, first: int, last: int) -> FloatArray:
+        return self.table[first - self.first : last - self.first]
+
+
+@dataclass(frozen=True, eq=False)
+class Sensor:
+    placement: str
+    grid: Grid
+    store: BlockStore
+    faults: Intervals = NEVER
+    forearm_axis: str = "+x"
+    has_gravity: bool = True
+    rules: SignalRules = field(default_factory=SignalRules)
+
+    @property
+    def rate_hz(self) -> int:
+        return self.grid.rate_hz
+
+    @cached_property
+    def valid(self) -> Intervals:
+        """Recorded time less faults."""
+        return self.grid.recorded - self.faults
+
+    @cached_property
+    def usable(self) -> Intervals:
+        """Valid time that no faulty sample can have leaked into through the resampler."""
+        clear = self.grid.recorded - self.faults.widened(to_us(reach_s(self.grid.source_rate_hz)))
+        step = self.grid.step_us
+        on_grid = Intervals(-(-clear.starts // step) * step, clear.ends // step * step)
+        return on_grid.at_least(to_us(SHORTEST_STRETCH_S))
+
+    @property
+    def motion_obstacle(self) -> str | None:
+        """Why there is no velocity, as the end of a sentence about the sensor."""
+        if not self.grid.has_gyro:
+            return "has no gyroscope"
+        return None if self.has_gravity else "was saved with gravity removed"
+
+    @property
+    def blocks(self) -> range:
+        return range(math.ceil(self.grid.end_us / BLOCK_US))
+
+    def block_samples(self, block: int) -> tuple[int, int]:
+        """The first sample of a block, and of the next."""
+        return block * BLOCK_S * self.rate_hz, (block + 1) * BLOCK_S * self.rate_hz
+
+    def stretches(self, first: int, last: int) -> list[tuple[int, int]]:
+        """The unbroken ranges of usable samples from `first` to `last`."""
+        step = self.grid.step_us
+        return [(a // step, b // step) for a, b in self.usable.clipped(first * step, last * step)]
+
+    def clean(self, first: int, last: int) -> FloatArray:
+        """Samples as float64, less the gyroscope's bias. NaN where the sensor is not usable."""
+        samples = np.full((last - first, self.grid.samples.shape[1]), np.nan)
+        for start, end in self.stretches(first, last):
+            samples[start - first : end - first] = self.grid.samples[start:end]
+        if self.grid.has_gyro:
+            index = np.arange(first, last)
+            bias = self._bias.around(first / self.rate_hz, last / self.rate_hz)
+            offsets = bias.at(index / self.rate_hz)
+            if self.grid.standby:
+                offsets[self.grid.standby.contains(index * self.grid.step_us)] = 0
+            samples[:, GYR] -= offsets
+        return samples
+
+    @cached_property
+    def keys(self) -> tuple[str, ...]:
+        """For each block, a name for everything that its derived signals depend on."""
+        shared, keys = cache_key(self.grid.key, self.rules), []
+        for block in self.blocks:
+            start_s, end_s = block * BLOCK_S - MARGIN_S, (block + 1) * BLOCK_S + MARGIN_S
+            usable = self.usable.clipped(start_s * SECOND_US, end_s * SECOND_US)
+            bias = self._bias.around(start_s, end_s).to_bytes() if usable else b""
+            keys.append(cache_key(shared, block, list(usable), bias))
+        return tuple(keys)
+
+    def forearm(self, block: int) -> Block:
+        """Activity, elevation and yaw: see `derived.forearm`."""
+        return self._block(
+            block,
+            f"forearm{self.forearm_axis}",
+            derived.FOREARM_COLUMNS,
+            lambda part: derived.forearm(part, self.rate_hz, self.forearm_axis, self.rules.filters),
+        )
+
+    def motion(self, block: int) -> Block:
+        """Velocity and Wang's series: see `derived.motion`. Each block has its own heading."""
+        return self._block(
+            block,
+            "motion",
+            derived.MOTION_COLUMNS,
+            lambda part: derived.motion(part, self.rate_hz, self.rules),
+        )
+
+    def motion_between(self, first: int, last: int) -> FloatArray:
+        """Rows of `motion` in one heading, from the block that holds sample `first` onwards."""
+        overhang = OVERHANG_S * self.rate_hz
+        block = min(max(first, 0) // (BLOCK_S * self.rate_hz), self.blocks[-1])
+        table = np.full((last - first, derived.MOTION_COLUMNS), np.nan, np.float32)
+        done = max(first, -overhang)
+        while done < last and block in self.blocks:
+            until = min(last, self.block_samples(block)[1] + overhang)
+            rows = self.motion(block).rows(done, until)
+            if done > max(first, 0):
+                shared = self.motion(block).rows(done - overhang, done)
+                rows = _headed_like(rows, shared, table[done - first - overhang : done - first])
+            table[done - first :][: len(rows)] = rows
+            done, block = until, block + 1
+        return table
+
+    @cached_property
+    def _bias(self) -> Bias:
+        return gyroscope_bias(self.grid, self.usable, self.rules.bias)
+
+    def _block(
+        self, block: int, name: str, columns: int, derive: Callable[[FloatArray], FloatArray]
+    ) -> Block:
+        first, last = self.block_samples(block)
+        last = min(last, len(self.grid.samples))
+        margin, overhang = MARGIN_S * self.rate_hz, OVERHANG_S * self.rate_hz
+
+        def make() -> FloatArray:
+            origin = first - margin
+            table = np.full((last + margin - origin, columns), np.nan, np.float32)
+            for start, end in self.stretches(origin, last + margin):
+                if end > first - overhang and start < last + overhang:
+                    table[start - origin : end - origin] = derive(self.clean(start, end))
+            return table[margin - overhang : overhang - margin].copy()
+
+        return Block(first - overhang, self.store.get(f"{self.keys[block]}-{name}", make))
+
+
+def _headed_like(rows: FloatArray, theirs: FloatArray, ours: FloatArray) -> FloatArray:
+    """`rows` turned about the vertical, so that `theirs` would match `ours` over the same time."""
+    rows = rows.copy()
+    velocity, angles = rows[:, VELOCITY_MPS], rows[:, EULER_DEG]
+    angles[:, 2] += np.nan_to_num(ours[-1, EULER_DEG][2] - theirs[-1, EULER_DEG][2])
+    turn = np.nansum(_horizontal(ours) * _horizontal(theirs).conj())
+    turned = _horizontal(rows) * np.exp(1j * np.angle(turn))
+    velocity[:, 0], velocity[:, 1] = turned.real, turned.imag
+    return rows
+
+
+def _horizontal(rows: FloatArray) -> np.ndarray:
+    return np.asarray(rows[:, VELOCITY_MPS][:, 0] + 1j * rows[:, VELOCITY_MPS][:, 1])
