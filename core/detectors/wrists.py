@@ -1,0 +1,105 @@
+"""Searching the wrists' velocity block by block, for the detectors of arm movements."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import numpy as np
+
+from core.arrays import FloatArray
+from core.detectors.interface import Evidence, Findings, Proposal
+from core.intervals import Intervals
+from core.placements import SIDES, spoken
+from core.progress import SILENT, Progress
+from core.signals.derived import VELOCITY_MPS
+from core.signals.sensor import BLOCK_US, Sensor
+
+# A movement's first sample, its last, and its confidence.
+Found = tuple[int, int, float]
+# From the velocity of an unbroken stretch and its rate, the movements in it, in order.
+Search = Callable[[FloatArray, int], Iterable[Found]]
+
+
+def search_wrists(
+    evidence: Evidence, search: Search, progress: Progress, *, track: str, what: str, note: str = ""
+) -> Findings:
+    """Proposals on `<track>_left` and `<track>_right`. `what` names them in a sentence."""
+    excluded = evidence.on("walking") | evidence.on("sleep")
+    wrists, skipped = {}, []
+    for side in SIDES:
+        sensor = evidence.sensors.get(f"{side}_wrist")
+        if sensor and sensor.motion_obstacle:
+            skipped.append(
+                f"No {what} were proposed for the {side} arm: "
+                f"the sensor on the {spoken(sensor.placement)} {sensor.motion_obstacle}."
+            )
+        elif sensor:
+            wrists[side] = sensor
+        else:
+            skipped.append(
+                f"No {what} were proposed for the {side} arm: there is no sensor on that wrist."
+            )
+    tracks = {}
+    for index, (side, sensor) in enumerate(wrists.items()):
+        share = progress.part(index / len(wrists), (index + 1) / len(wrists))
+        found = search_between(sensor, 0, sensor.grid.end_us, search, excluded, share)
+        tracks[f"{track}_{side}"] = [each._replace(note=note) for each in found] if note else found
+    return Findings(tracks, tuple(skipped))
+
+
+def search_between(
+    sensor: Sensor,
+    start_us: int,
+    end_us: int,
+    search: Search,
+    excluded: Intervals,
+    progress: Progress = SILENT,
+) -> list[Proposal]:
+    """The proposals that share time with `[start_us, end_us)` and none with `excluded`."""
+    if sensor.motion_obstacle:
+        return []
+    blocks = sensor.blocks[max(start_us, 0) // BLOCK_US : max(-(-end_us // BLOCK_US), 0)]
+    per_block = progress.map(partial(_search_block, sensor, search, excluded), blocks)
+    return [
+        each for each in stitched(per_block) if start_us < each.end_us and each.start_us < end_us
+    ]
+
+
+def stitched(per_block: Iterable[list[Proposal]]) -> list[Proposal]:
+    """One list from those of neighbouring blocks, which both hold what lies across their seam.
+
+    The two may place an edge a sample apart, so a second sighting is known by its middle.
+    """
+    whole: list[Proposal] = []
+    for proposals in per_block:
+        taken_us = whole[-1].end_us if whole else 0
+        for each in proposals:
+            if each.start_us >= taken_us:
+                whole.append(each)
+            elif each.start_us + each.end_us > 2 * taken_us:
+                whole.append(each._replace(start_us=taken_us))
+    return whole
+
+
+def _search_block(
+    sensor: Sensor, search: Search, excluded: Intervals, block: int
+) -> list[Proposal]:
+    """The proposals that share time with a block, each whole thanks to the overhang."""
+    start_us, end_us = block * BLOCK_US, (block + 1) * BLOCK_US
+    if not sensor.usable.clipped(start_us, end_us) - excluded:
+        return []
+    motion, step_us = sensor.motion(block), sensor.grid.step_us
+    proposals = []
+    for first, last in sensor.stretches(motion.first, motion.first + len(motion.table)):
+        velocity = motion.rows(first, last)[:, VELOCITY_MPS].astype(np.float64)
+        proposals += [
+            Proposal((first + start) * step_us, (first + end) * step_us, confidence)
+            for start, end, confidence in search(velocity, sensor.rate_hz)
+        ]
+    barred = excluded.overlaps(
+        [each.start_us for each in proposals], [each.end_us for each in proposals]
+    )
+    return [
+        each
+        for each, out in zip(proposals, barred, strict=True)
+        if not out and start_us < each.end_us and each.start_us < end_us
+    ]
