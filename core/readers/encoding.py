@@ -1,0 +1,82 @@
+"""A file's first bytes, and the text that they hold."""
+
+import codecs
+import re
+from pathlib import Path
+
+from core.errors import ReachmarkError
+
+HEAD_BYTES = 1 << 18
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1e]")
+
+
+def first_bytes(path: Path, count: int = HEAD_BYTES) -> bytes:
+    """The start of a file (all of it for a count of -1), or the reason why there is none."""
+    try:
+        if path.is_dir():
+            raise ReachmarkError(f"`{path.name}` is a folder. Choose a file inside it.")
+        with path.open("rb") as file:
+            head = file.read(count)
+    except OSError as error:
+        raise unreadable(path, error) from error
+    if not head.strip(b" \t\r\n\x00\xef\xbb\xbf\xff\xfe"):
+        raise ReachmarkError(f"`{path.name}` is empty. Copy or export it again.")
+    return head
+
+
+def unreadable(path: Path, error: OSError) -> ReachmarkError:
+    if isinstance(error, FileNotFoundError | NotADirectoryError):
+        return ReachmarkError(f"`{path}` does not exist. Check its name and its folder.")
+    return ReachmarkError(
+        f"`{path.name}` cannot be read ({error.strerror or error}). Close other programs that "
+        "use it, and check that you may open it."
+    )
+
+
+def encoding_of(head: bytes) -> str | None:
+    """The encoding of these bytes, or None if they are not text."""
+    encoding = _unicode_encoding(head)
+    start = head[:4096].decode(encoding or "latin-1", "replace").rstrip("\x00")
+    if len(_CONTROL.findall(start)) > len(start) / 50:
+        return None
+    return encoding or _code_page(head)
+
+
+def decoded(data: bytes, encoding: str) -> str:
+    """Without the byte-order mark, and the padding that loggers and DOS leave at the end."""
+    return data.decode(encoding, "replace").lstrip("\ufeff").rstrip("\x00\x1a")
+
+
+def _unicode_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    start = head[:512]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 3 and min(even, odd) < len(start) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _code_page(head: bytes) -> str:
+    # A few accents among plain letters tell a detector nothing, and mostly come from Western
+    # Windows. Whole words of high bytes are another script, which it can tell.
+    if re.search(rb"[\x80-\xff]{4}", head):
+        from charset_normalizer import from_bytes
+
+        lines = [line for line in head.splitlines() if not line.isascii()]
+        if best := from_bytes(b"\n".join(lines[:200])).best():
+            return "cp1252" if best.encoding.startswith("utf") else best.encoding
+    return "cp1252"

@@ -1,0 +1,198 @@
+"""The one sniffer for text tables, be they signals, labels or scores."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from core.errors import ReachmarkError
+from core.readers.encoding import decoded, encoding_of, first_bytes
+from core.readers.numbers import NumberStyle, looks_numeric, number_style
+
+SEPARATORS = ("\t", ";", ",", "|", " ")  # " " stands for any run of blanks
+COMMENT_MARKS = ("#", "//", "%")
+_HEADER_ROWS = 200  # how far down the header may be
+_STYLE_ROWS = 2000
+_LINE = re.compile(r"([^\r\n]*)(?:\r*\n|\r|\Z)")
+_STATED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t ]*(?:[\r\n]|\Z)', re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[]?(?:[mµμun]?s(?:ecs?)?|(?:milli|micro|nano)?seconds?|min(?:utes?)?|h+:mm\S*|m?g|hz|"
+    r"[cm]?m|deg|°|%|(?:m|deg|rad|°)\s?/\s?\(?s\S*|[dr]ps|units?|text|-)[)\]]?",
+    re.IGNORECASE,
+)
+
+# How many of a row's cells are names that the caller knows.
+HeaderScore = Callable[[Sequence[str]], int]
+
+
+class Row(NamedTuple):
+    line: int  # where the row starts, from 1
+    cells: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a text table is written."""
+
+    encoding: str
+    separator: str
+    style: NumberStyle
+    preamble: tuple[str, ...]  # the lines above the header
+    names: tuple[str, ...]  # as written; empty where the table has no header
+    units: tuple[str, ...]  # empty where it has no units row
+    skip_lines: int  # lines before the first row of data
+    width: int  # the usual number of cells in a row of data
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """A small table, whole."""
+
+    header: tuple[str, ...]  # trimmed and in lower case; empty where the table has none
+    rows: tuple[Row, ...]  # none is empty or shorter than the header
+    layout: Layout
+    warnings: tuple[str, ...] = ()
+
+    def number(self, cell: str) -> float:
+        """The number in a cell, by this table's decimal mark. Raises ValueError."""
+        return self.layout.style.number(cell)
+
+
+def read_rows(path: Path, known_headers: Collection[str]) -> TextTable:
+    """Read a table whose header is the row with most of `known_headers` (in any letter case).
+
+    Blanks around a cell are dropped; whatever stands in quotes is kept as it is.
+    """
+    known = {_spelling(name) for name in known_headers}
+    data = first_bytes(path, -1)
+    layout = sniff(path, data, lambda cells: len(known.intersection(map(_spelling, cells))))
+    width = len(layout.names)
+    while width and not layout.names[width - 1]:
+        width -= 1
+    rows = tuple(
+        Row(line, cells + ("",) * (width - len(cells)))
+        for line, cells in split_rows(decoded(data, layout.encoding), layout.separator)
+        if line > layout.skip_lines and not _is_remark(cells, width) and cells != layout.names
+    )
+    warnings = []
+    if not layout.encoding.startswith("utf"):
+        warnings.append(
+            f"`{path.name}` does not say how its letters are encoded, and was read as "
+            f"{layout.encoding}. If accents look wrong, save it as UTF-8."
+        )
+    header = tuple(" ".join(name.lower().split()) for name in layout.names[:width])
+    return TextTable(header, rows, layout, tuple(warnings))
+
+
+def sniff(path: Path, head: bytes, score: HeaderScore) -> Layout:
+    """The layout of the table that starts with `head`."""
+    encoding = encoding_of(head)
+    if encoding is None:
+        raise ReachmarkError(f"`{path.name}` is not a text table. Save it as CSV or TSV.")
+    text = decoded(head, encoding)
+    separator = max(SEPARATORS, key=lambda separator: _fit(text, separator, score))
+    rows = list(islice(_rows_after_sep_line(text, separator), _STYLE_ROWS))
+    at = _header_index(rows[:_HEADER_ROWS], score)
+    names: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()
+    top = rows[0].line - 1 if rows else 0
+    skip_lines = top
+    if at is not None:
+        names, top = _uncommented(rows[at].cells, separator), rows[at].line - 1
+        last, rows = rows[at], rows[at + 1 :]
+        if rows and _is_units_row(below := _uncommented(rows[0].cells, separator)):
+            units, last, rows = below, rows[0], rows[1:]
+        skip_lines = last.line + sum(cell.count("\n") for cell in last.cells)
+    body = [row.cells for row in rows if not _is_remark(row.cells, len(names))]
+    preamble = tuple(match[1] for match in islice(_LINE.finditer(text), top))
+    style, width = number_style(body, separator), _usual_width(body) or len(names)
+    return Layout(encoding, separator, style, preamble, names, units, skip_lines, width)
+
+
+def split_rows(text: str, separator: str) -> Iterator[Row]:
+    """Every row that is not empty. A quote that is never closed is an ordinary letter."""
+    blanks, mark = (r"[ \t]*+", r" \t") if separator == " " else (" *+", re.escape(separator))
+    parting = r"[ \t]++(?![\r\n]|\Z)" if separator == " " else f" *+{mark}"
+    cell = re.compile(
+        rf'{blanks}(?:"((?:[^"]++|"")*+)"|([^{mark}\r\n]*+))(?:({parting})|{blanks}(?:\r*\n|\r|\Z))'
+    )
+    position, line = 0, 1
+    while position < len(text) and (match := _LINE.match(text, position)):
+        first_line, cells = line, []
+        if '"' in match[1]:
+            while found := cell.match(text, position):
+                quoted, position = found[1], found.end()
+                cells.append(found[2].strip() if quoted is None else quoted.replace('""', '"'))
+                line += len(re.findall(r"\r*\n|\r", quoted or ""))
+                if found[3] is None:
+                    break
+        else:
+            parts = match[1].split(None if separator == " " else separator)
+            cells, position = [part.strip() for part in parts], match.end()
+        line += 1
+        if any(cells):
+            yield Row(first_line, tuple(cells))
+
+
+def _rows_after_sep_line(text: str, separator: str) -> Iterator[Row]:
+    stated = _STATED_SEPARATOR.match(text)
+    return (row for row in split_rows(text, separator) if row.line > 1 or not stated)
+
+
+def _fit(text: str, separator: str, score: HeaderScore) -> tuple[float, bool, float, int]:
+    """How well a separator parts the text: by known names, a `sep=` line, then numbers."""
+    rows = [row.cells for row in islice(_rows_after_sep_line(text, separator), _HEADER_ROWS)]
+    parted = [row for row in rows if len(row) > 1]
+    cells = [cell for row in rows for cell in row if cell]
+    numeric = sum(looks_numeric(cell) for row in parted for cell in row) / max(len(cells), 1)
+    names = max((score(_uncommented(row, separator)) for row in parted), default=0)
+    stated = _STATED_SEPARATOR.match(text)
+    # Blanks also part the words of titles and notes, so they must fit clearly better.
+    weight = 0.6 if separator == " " else 1.0
+    is_stated = stated is not None and stated[1] == separator
+    return names * weight, is_stated, numeric * weight, 0 if separator == " " else len(parted)
+
+
+def _header_index(rows: list[Row], score: HeaderScore) -> int | None:
+    ranks = [
+        (score(_uncommented(cells, "")), not cells[0].startswith(COMMENT_MARKS))
+        for _, cells in rows
+    ]
+    if ranks and max(ranks)[0]:
+        return ranks.index(max(ranks))
+    width = _usual_width([row.cells for row in rows])
+    for index, (_, cells) in enumerate(rows):
+        if len(cells) == width and sum(map(bool, cells)) > width / 2:
+            return None if any(map(looks_numeric, cells)) else index
+    return None
+
+
+def _uncommented(cells: tuple[str, ...], separator: str) -> tuple[str, ...]:
+    """A header that was written as a comment, as NumPy does, without its mark."""
+    first = cells[0].lstrip("#/% ")
+    return cells[1:] if separator == " " and not first else (first, *cells[1:])
+
+
+def _is_remark(cells: tuple[str, ...], width: int) -> bool:
+    """A comment line. A full row that happens to start with `#` is data."""
+    return cells[0].startswith(COMMENT_MARKS) and (
+        len(cells) < width or not any(map(looks_numeric, cells))
+    )
+
+
+def _is_units_row(cells: tuple[str, ...]) -> bool:
+    units = sum(_UNIT.fullmatch(cell) is not None for cell in cells)
+    has_data = any(re.match(r"[+-]?\d", cell) and cell != "1" for cell in cells)
+    return not has_data and units >= min(3, sum(map(bool, cells)) / 2) and units > 0
+
+
+def _usual_width(rows: Sequence[Sequence[str]]) -> int:
+    return Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+
+
+def _spelling(name: str) -> str:
+    """`Start (s)`, `start_s` and `START S` are one name."""
+    return re.sub(r"[\W_]+", "", name.lower())
