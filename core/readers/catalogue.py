@@ -1,0 +1,113 @@
+"""Every sensor format, and the way in to reading any of them."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from types import MappingProxyType
+
+from core.errors import ReachmarkError
+from core.progress import SILENT, Progress
+from core.readers.dialect import open_parquet, table_reader
+from core.readers.encoding import encoding_of, first_bytes, unreadable
+from core.readers.interface import Chunk, Guess, Reader, Reading
+
+# The first that recognises a file reads it, so dialects go above the plain text table.
+READERS: tuple[Reader, ...] = (
+    table_reader("parquet", lambda path, head: head.startswith(b"PAR1"), opener=open_parquet),
+    table_reader("csv", lambda path, head: encoding_of(head) is not None),
+)
+
+NO_ANSWERS: Mapping[str, str] = MappingProxyType({})
+CHOICES = {
+    "acc_unit": ("g", "mg", "m/s2"),
+    "gyr_unit": ("deg/s", "rad/s"),
+    "time_unit": ("s", "ms", "us", "ns"),
+    "date_order": ("dmy", "mdy"),
+}
+_VIDEO = re.compile(
+    rb"....(?:ftyp|moov|mdat|wide)|RIFF....AVI|\x1aE\xdf\xa3|(?:....)?G(?:.{187,191}G){3}", re.S
+)
+
+
+def guess(path: Path, answers: Mapping[str, str] = NO_ANSWERS) -> Guess:
+    """The best reading of a sensor file, with Questions where it is unsure."""
+    answers = _checked(answers)
+    head = first_bytes(path)
+    reader = next((reader for reader in READERS if reader.recognises(path, head)), None)
+    if reader is None:
+        raise _not_a_sensor_file(path, head)
+    try:
+        return reader.guess(path, answers)
+    except OSError as error:
+        raise unreadable(path, error) from error
+
+
+def stream(
+    path: Path,
+    reading: Reading,
+    progress: Progress = SILENT,
+    warn: Callable[[str], None] = lambda text: None,
+) -> Iterator[Chunk]:
+    """Every sample. After the last, `warn` hears what was mended or left out."""
+    reader = next((reader for reader in READERS if reader.format == reading["format"]), None)
+    if reader is None:
+        raise ReachmarkError(
+            f"`{path.name}` was imported as `{reading['format']}`, which this version cannot "
+            "read. Update Reachmark."
+        )
+    try:
+        yield from reader.stream(path, reading, progress, warn)
+    except OSError as error:
+        raise unreadable(path, error) from error
+
+
+def require_answers(guess: Guess) -> None:
+    """Raise for the first Question without whose answer the file cannot be read."""
+    for question in guess.questions:
+        if question.guess is None:
+            raise ReachmarkError(f"{question.text} {question.remedy}")
+
+
+def _checked(answers: Mapping[str, str]) -> dict[str, str]:
+    given = {
+        key: str(answer).strip() for key, answer in answers.items() if answer not in ("", None)
+    }
+    for key, choices in CHOICES.items():
+        if given.get(key, choices[0]) not in choices:
+            raise ReachmarkError(
+                f"`--{key.replace('_', '-')}` cannot be `{given[key]}`. "
+                f"Use one of: {', '.join(choices)}."
+            )
+    if "rate_hz" in given:
+        try:
+            rate_hz = float(given["rate_hz"].replace(",", "."))
+        except ValueError:
+            rate_hz = math.nan
+        if not 0.01 <= rate_hz <= 100_000:
+            raise ReachmarkError(
+                f"`{given['rate_hz']}` is not a sampling rate. Give the samples per second, "
+                "such as `--source-rate 100`."
+            )
+        given["rate_hz"] = repr(rate_hz)
+    if "timezone" in given:
+        from core.readers.dates import zone_named
+
+        zone_named(given["timezone"])
+    return given
+
+
+def _not_a_sensor_file(path: Path, head: bytes) -> ReachmarkError:
+    if _VIDEO.match(head):
+        return ReachmarkError(
+            f"`{path.name}` is a video, not a sensor file. Add it with `--video`."
+        )
+    if head.startswith((b"PK\x03\x04", b"\x1f\x8b")):
+        return ReachmarkError(
+            f"`{path.name}` is an archive or a workbook, not a plain table. Unpack it, or save "
+            "its samples as CSV."
+        )
+    return ReachmarkError(
+        f"`{path.name}` is not a CSV, TSV or Parquet table. Export it as CSV with the sensor's "
+        "own software."
+    )

@@ -1,0 +1,44 @@
+"""A column of cells as numbers."""
+
+import math
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from core.arrays import FloatArray
+from core.readers.numbers import PLAIN_NUMBER, NumberStyle
+from core.readers.table import Cells
+
+
+def is_text(cells: Cells) -> bool:
+    return bool(pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type))
+
+
+def as_floats(cells: Cells, style: NumberStyle) -> Cells:
+    """As float64; null or NaN where a cell holds no number."""
+    if not is_text(cells):
+        try:
+            return pc.cast(cells, pa.float64(), safe=False)
+        except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+            return pa.nulls(len(cells), pa.float64())
+    text = pc.utf8_trim_whitespace(cells)
+    pattern = PLAIN_NUMBER.replace(r"\.", f"[{style.decimal}]")
+    is_plain = pc.match_substring_regex(text, f"^{pattern}$")
+    plain = pc.replace_substring(pc.if_else(is_plain, text, None), style.decimal, ".")
+    values = to_numpy(pc.cast(plain, pa.float64())).copy()
+    odd = pc.indices_nonzero(pc.and_not(pc.match_substring_regex(text, r"\d"), is_plain))
+    values[odd.to_numpy()] = [_number(cell, style) for cell in text.take(odd).to_pylist()]
+    return pa.array(values)
+
+
+def to_numpy(numbers: Cells) -> FloatArray:
+    """With NaN for null. May be read-only."""
+    return np.asarray(numbers.to_numpy(zero_copy_only=False), dtype=np.float64)
+
+
+def _number(cell: str, style: NumberStyle) -> float:
+    try:
+        return style.number(cell)
+    except ValueError:
+        return math.nan

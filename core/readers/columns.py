@@ -1,0 +1,235 @@
+"""What a column holds, by its name."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from core.errors import ReachmarkError
+from core.readers.names import placement_in, words_in
+from core.readers.table import Table
+
+_UNITS = {
+    "m/s2": r"m ?(?:/|per|p)? ?\(?s(?:ec)?(?: ?(?:\^|\*\*)? ?[-−]?2|/?s)\)?",
+    "rad/s": r"rad(?:ians?)? ?(?:/|per|p)? ?s(?:ec(?:ond)?)?(?:\^?[-−]1)?|rps|rad",
+    "mdeg/s": r"mdps|mdeg/s",
+    "deg/s": r"(?:deg(?:rees?)?|°|o) ?(?:/|per|p)? ?s(?:ec(?:ond)?)?(?:\^?[-−]1)?|dps|deg",
+    "mg": r"mg|milli ?g",
+    "g": r"g|g'?s",
+    "counts": r"lsb|counts?|adc",
+    "ns": r"ns|nsecs?|nanos?|nanoseconds?",
+    "us": r"[uμ]s|[uμ]secs?|micros?|microseconds?",
+    "ms": r"ms|msecs?|millis?|milliseconds?",
+    "s": r"s|secs?|seconds?",
+    "min": r"mins?|minutes?",
+    "other": r"[uμnm]t|gauss|m|mm|cm|m/s",
+}
+_QUANTITY_OF_UNIT = {"m/s2": "acc", "g": "acc", "mg": "acc", "rad/s": "gyr", "deg/s": "gyr"}
+_ACC = re.compile(
+    r"(?:lin|linear|free|user|total|raw|body)?(?:acc|acl|accel\w*|accl)|beschl\w*|acel\w*"
+)
+_GYR = re.compile(r"(?:raw)?(?:gyr\w*|giro\w*)|omega|angvel|angularvelocity|rotationrate|drehrate")
+_GYR_PAIRS = re.compile(r"\b(?:ang(?:ular)? (?:vel\w*|rate|speed)|rot(?:ation)? rate)\b")
+_LETTERS = {"a": "acc", "g": "gyr", "w": "gyr", "gy": "gyr"}
+_NOT_A_CHANNEL = {"angular", "ang", "bias", "std", "var", "covariance", "mean", "offset"}
+_WITHOUT_GRAVITY = re.compile(r"free|lin|user|body|dynamic")
+_TIME = re.compile(
+    r"t|ts|\w*time|time\w*|\w*stamps?|date\w*|datum|epoch?|unix\w*|utc|elapsed|clock|ticks?|"
+    r"\w*zeit|temps|tiempo|tempo|tijd|heure|hora|fecha"
+)
+_ONLY_A_TIME_UNIT = {("", unit) for unit in ("s", "ms", "us", "ns")}
+_COUNTER = re.compile(r"(?:packet|sample|frame)?(?:counter|count|index|number|no|nr|id)?|seq\w*|n")
+_SENSOR_ID = re.compile(r"(?:sensor|device|imu|node)(?:id|name|type|no)?|placement|location|side")
+
+
+@dataclass(frozen=True)
+class Triple:
+    """The x, y and z of one quantity."""
+
+    columns: tuple[int, int, int]
+    unit: str | None = None  # as stated
+    qualifier: str = ""  # the other words of the names, such as `free` or `left wrist`
+    is_bare: bool = False  # nothing but x, y and z: neither name nor unit gives the quantity
+
+    @property
+    def named_without_gravity(self) -> bool:
+        return _WITHOUT_GRAVITY.search(self.qualifier) is not None
+
+
+@dataclass(frozen=True)
+class Channels:
+    acc: Triple
+    gyr: Triple | None
+    warnings: tuple[str, ...] = ()
+
+
+def count_known_names(cells: Sequence[str]) -> int:
+    """How many cells name a channel: the header is the row with the most."""
+    return sum(_channel(cell, "") is not None for cell in cells if cell[:1].isalpha())
+
+
+def find_channels(table: Table) -> Channels:
+    """The accelerometer's columns, and the gyroscope's if there is one."""
+    name = table.path.name
+    accs, gyrs = _triples(table, "acc"), _triples(table, "gyr")
+    if not accs and not re.search(r"gyr|magn|orient|gravity|posit", name.lower()):
+        accs = _triples(table, "")
+    if not accs:
+        raise _no_acceleration(table, bool(gyrs))
+    with_gravity = [acc for acc in accs if not acc.named_without_gravity] or accs
+    if _are_several_sensors(with_gravity) or _are_several_sensors(gyrs):
+        sensors = ", ".join(dict.fromkeys(acc.qualifier or "unnamed" for acc in accs))
+        raise ReachmarkError(
+            f"`{name}` holds several sensors side by side ({sensors}). "
+            "Save each sensor as a file of its own."
+        )
+    acc, warnings = with_gravity[0], []
+    if len(with_gravity) > 1:
+        warnings.append(
+            f"`{name}` has more than one set of acceleration columns. The set with "
+            f"`{table.names[acc.columns[0]]}` was read."
+        )
+    if not gyrs and any(channel and channel[0] == "gyr" for channel in _channels(table)):
+        warnings.append(f"`{name}` lacks an axis of the gyroscope, so the gyroscope is not read.")
+    return Channels(acc, gyrs[0] if gyrs else None, tuple(warnings))
+
+
+def time_columns(table: Table, *, named_only: bool = False) -> list[int]:
+    """The columns whose names speak of time, then any index, which may hold dates."""
+    named = [
+        column
+        for column, (name, channel) in enumerate(zip(table.names, _channels(table), strict=True))
+        if not channel
+        and (any(map(_TIME.fullmatch, words_in(name))) or _split_unit(name) in _ONLY_A_TIME_UNIT)
+    ]
+    return named if named_only else list(dict.fromkeys([*named, *index_columns(table), 0]))
+
+
+def index_columns(table: Table) -> list[int]:
+    """Where pandas puts an index that has no name."""
+    unnamed = re.compile(r"__index_level_\d__|Unnamed: 0")
+    return [c for c, name in enumerate(table.names) if unnamed.fullmatch(name) or not (c or name)]
+
+
+def counter_columns(table: Table) -> list[int]:
+    spelt = ("".join(words_in(name)) for name in table.names)
+    return [column for column, name in enumerate(spelt) if name and _COUNTER.fullmatch(name)]
+
+
+def sensor_id_columns(table: Table) -> list[int]:
+    spelt = ("".join(words_in(name)) for name in table.names)
+    return [column for column, name in enumerate(spelt) if _SENSOR_ID.fullmatch(name)]
+
+
+def stated_unit(table: Table, column: int) -> str | None:
+    return _split_unit(_unit_cell(table, column))[1] or _split_unit(table.names[column])[1]
+
+
+def _unit_cell(table: Table, column: int) -> str:
+    return table.units[column] if column < len(table.units) else ""
+
+
+def _channels(table: Table) -> list[tuple[str, str, str] | None]:
+    return [_channel(name, _unit_cell(table, column)) for column, name in enumerate(table.names)]
+
+
+def _triples(table: Table, quantity: str) -> list[Triple]:
+    """Every full x, y, z of a quantity, with calibrated ones first."""
+    found: dict[tuple[str, str | None], dict[str, list[int]]] = {}
+    for column, channel in enumerate(_channels(table)):
+        if channel and channel[0] == quantity:
+            axes = found.setdefault((channel[2], stated_unit(table, column)), {})
+            axes.setdefault(channel[1], []).append(column)
+    triples = [
+        Triple(columns, unit, qualifier, is_bare=not quantity)
+        for (qualifier, unit), axes in found.items()
+        for columns in zip(axes.get("x", []), axes.get("y", []), axes.get("z", []), strict=False)
+    ]
+    return sorted(
+        triples, key=lambda t: t.unit == "counts" or bool(re.search("raw|uncal", t.qualifier))
+    )
+
+
+def _are_several_sensors(triples: list[Triple]) -> bool:
+    """Whether sets of columns differ by more than range, unit or calibration."""
+    variant = r"\b(?:ln|wr|raw|cal\w*|uncal\w*|filt\w*|low|high|total|g)\b"
+    sensors = {" ".join(re.sub(variant, "", triple.qualifier).split()) for triple in triples}
+    return len(sensors) > 1 or len({(t.qualifier, t.unit) for t in triples}) < len(triples)
+
+
+@lru_cache(maxsize=4096)
+def _split_unit(name: str) -> tuple[str, str | None]:
+    """A name without its unit, and the unit."""
+    name = unicodedata.normalize("NFKC", name).strip()
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[_·.]", " ", name)
+    starts = [0] + [match.end() for match in re.finditer(r"[ (\[/,:-]+", spaced)]
+    for start in starts:
+        tail = spaced[start:].lower().strip("()[] ")
+        for unit, pattern in _UNITS.items():
+            if re.fullmatch(pattern, tail):
+                return spaced[:start].rstrip(" ([/,:-"), unit
+    return name, None
+
+
+@lru_cache(maxsize=4096)
+def _channel(name: str, unit_cell: str) -> tuple[str, str, str] | None:
+    """Quantity (empty for a bare axis), axis and qualifier of a column that may be a channel."""
+    if len(name) > 120:
+        return None
+    bare, unit = _split_unit(name)
+    words = _with_axis_apart([word for word in words_in(bare) if word not in ("axis", "in")])
+    axes = [word for word in words if word in ("x", "y", "z")]
+    if len(axes) != 1:
+        return None
+    words.remove(axes[0])
+    words = _GYR_PAIRS.sub("gyr", " ".join(words)).split()
+    unit = _split_unit(unit_cell)[1] or unit
+    if _NOT_A_CHANNEL.intersection(words) or unit == "other":
+        return None
+    by_unit = _QUANTITY_OF_UNIT.get(unit or "", "")
+    for word in words:
+        quantity = "acc" if _ACC.fullmatch(word) else "gyr" if _GYR.fullmatch(word) else None
+        if quantity:
+            prefix = _WITHOUT_GRAVITY.match(word)
+            rest = [other for other in words if other != word] + ([prefix[0]] if prefix else [])
+            return quantity, axes[0], " ".join(rest)
+    if words and words[-1] in _LETTERS and by_unit in ("", _LETTERS[words[-1]]):
+        return _LETTERS[words[-1]], axes[0], " ".join(words[:-1])
+    if words and words[0] in _LETTERS and by_unit in ("", _LETTERS[words[0]]):
+        return _LETTERS[words[0]], axes[0], " ".join(words[1:])
+    if not words or placement_in(" ".join(words)) or words in (["g", "f"], ["raw"]):
+        return by_unit, axes[0], " ".join(words)
+    is_other = re.search(r"grav|mag|euler|angle|orient|roll|pos", " ".join(words))
+    return (by_unit, axes[0], " ".join(words)) if by_unit and not is_other else None
+
+
+def _with_axis_apart(words: list[str]) -> list[str]:
+    """`accx`, `ax` and `xacc` as two words."""
+    if {"x", "y", "z"}.intersection(words):
+        return words
+    for at, word in enumerate(words):
+        for stem, axis in ((word[:-1], word[-1]), (word[1:], word[0])):
+            is_quantity = stem in _LETTERS or _ACC.fullmatch(stem) or _GYR.fullmatch(stem)
+            if axis in "xyz" and is_quantity:
+                return [*words[:at], stem, axis, *words[at + 1 :]]
+    return words
+
+
+def _no_acceleration(table: Table, has_gyro: bool) -> ReachmarkError:
+    name, words = table.path.name, set(words_in(" ".join(table.names)))
+    if has_gyro:
+        return ReachmarkError(
+            f"`{name}` has a gyroscope but no acceleration columns. Choose a file that has both."
+        )
+    if words & {"start", "onset", "begin"} and words & {"end", "stop", "duration", "offset"}:
+        return ReachmarkError(
+            f"`{name}` looks like a table of labels: it has no acceleration columns. "
+            "Add it to a Review with `import-labels`."
+        )
+    shown = ", ".join(cell[:30] for cell in table.names[:8] if cell)
+    has = f"its columns are {shown}" if shown else "no row names the columns"
+    return ReachmarkError(
+        f"`{name}` has no acceleration columns for x, y and z ({has}). If it is a sensor's file, "
+        "name them `acc_x`, `acc_y` and `acc_z` in its first row."
+    )

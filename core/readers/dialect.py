@@ -1,0 +1,47 @@
+"""Makes a Reader of a kind of table. pyarrow is imported only when a file is read."""
+
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+
+from core.progress import Progress
+from core.readers.interface import Chunk, Guess, Reader, Reading
+from core.readers.table import Hints, Table
+
+# Opens a table: afresh, or as the Reading stored it.
+Opener = Callable[[Path, Mapping[str, object] | None], Table]
+
+
+def open_text(path: Path, stored: Mapping[str, object] | None) -> Table:
+    from core.readers.delimited import DelimitedTable
+
+    return DelimitedTable.sniffed(path) if stored is None else DelimitedTable.reopened(path, stored)
+
+
+def open_parquet(path: Path, stored: Mapping[str, object] | None) -> Table:
+    from core.readers.parquet import ParquetTable
+
+    return ParquetTable(path)
+
+
+def table_reader(
+    format: str,
+    recognises: Callable[[Path, bytes], bool],
+    hints: Callable[[Table], Hints] = lambda table: Hints(),
+    opener: Opener = open_text,
+) -> Reader:
+    """A device's dialect is this, with `hints` for what its tables leave unsaid."""
+
+    def guess(path: Path, answers: Mapping[str, str]) -> Guess:
+        from core.readers.table_guess import guess_table
+
+        table = opener(path, None)
+        return guess_table(format, table, hints(table), answers)
+
+    def stream(
+        path: Path, reading: Reading, progress: Progress, warn: Callable[[str], None]
+    ) -> Iterator[Chunk]:
+        from core.readers.table_stream import stream_table
+
+        return stream_table(opener(path, reading["table"]), reading, progress, warn)
+
+    return Reader(format, recognises, guess, stream)

@@ -1,0 +1,79 @@
+"""A sensor file in a few numbers, for `inspect`."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime, timedelta, timezone
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from core.arrays import FloatArray, norms
+from core.progress import SILENT, Progress
+from core.readers import catalogue
+from core.readers.interface import Guess
+from core.readers.pace import RateMeter
+
+
+def summarise(
+    path: Path, answers: Mapping[str, str] = catalogue.NO_ANSWERS, progress: Progress = SILENT
+) -> dict[str, Any]:
+    """Read the whole file. Raises ReachmarkError where a Question must be answered first."""
+    guess = catalogue.guess(path, answers)
+    catalogue.require_answers(guess)
+    warnings = list(guess.warnings)
+    samples, last_s = 0, guess.first_time_s
+    meter, acc, gyr = RateMeter(), _Sizes(), _Sizes()
+    for chunk in catalogue.stream(path, guess.reading, progress, warnings.append):
+        samples, last_s = samples + len(chunk.time_s), float(chunk.time_s[-1])
+        meter.add(chunk.time_s)
+        acc.add(chunk.acc_mps2)
+        if chunk.gyr_dps is not None:
+            gyr.add(chunk.gyr_dps)
+    rate_hz = meter.rate_hz()
+    return {
+        "format": guess.reading["format"],
+        "samples": samples,
+        "rate_hz": None if rate_hz is None else round(rate_hz, 4),
+        "duration_s": round(last_s - guess.first_time_s, 6),
+        "start": _start(guess),
+        "has_gyro": guess.has_gyro,
+        "has_gravity": guess.has_gravity,
+        "median_acc_norm_mps2": acc.quantile(0.5),
+        "p99_gyr_norm_dps": gyr.quantile(0.99) if guess.has_gyro else None,
+        "placement": guess.placement,
+        "acc_unit": guess.acc_unit,
+        "gyr_unit": guess.gyr_unit,
+        "columns": dict(guess.columns),
+        "warnings": warnings,
+    }
+
+
+def _start(guess: Guess) -> str | None:
+    if guess.clock == "elapsed":
+        return None
+    start = datetime(1970, 1, 1) + timedelta(milliseconds=round(guess.first_time_s * 1000))
+    if guess.clock == "utc":
+        zone = timezone(timedelta(seconds=guess.utc_offset_s or 0))
+        start = start.replace(tzinfo=UTC).astimezone(zone)
+    return start.isoformat(timespec="milliseconds")
+
+
+class _Sizes:
+    """Quantiles of vectors' lengths to 0.01 %, from a histogram with bins of equal ratio."""
+
+    _SMALLEST, _LOG_STEP, _BINS = 1e-6, 1e-4, 300_000
+
+    def __init__(self) -> None:
+        self._counts = np.zeros(self._BINS, np.int64)
+
+    def add(self, vectors: FloatArray) -> None:
+        logs = np.log(np.maximum(norms(vectors), self._SMALLEST) / self._SMALLEST)
+        bins = np.minimum(np.rint(logs / self._LOG_STEP), self._BINS - 1).astype(np.int64)
+        self._counts += np.bincount(bins, minlength=self._BINS)
+
+    def quantile(self, share: float) -> float:
+        below = np.cumsum(self._counts)
+        rank = share * (below[-1] - 1)
+        bins = np.searchsorted(below, [np.floor(rank), np.ceil(rank)], side="right")
+        low, high = self._SMALLEST * np.exp(bins * self._LOG_STEP)
+        return round(float(low + (high - low) * (rank % 1)), 4)

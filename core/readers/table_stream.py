@@ -1,0 +1,116 @@
+"""The samples of a table, read as its Reading says."""
+
+from collections import Counter
+from collections.abc import Callable, Generator, Iterator, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from core.arrays import FloatArray
+from core.errors import ReachmarkError
+from core.progress import Progress
+from core.readers.cells import to_numpy
+from core.readers.clock import Clock
+from core.readers.interface import Chunk, Reading
+from core.readers.ordering import Rows, TooDisordered, in_order
+from core.readers.physics import ACC_UNITS_MPS2, GYR_UNITS_DPS
+from core.readers.table import Batch, Table
+
+# No sensor gives more, and the grid's float32 and its filters must not overflow.
+_LARGEST_VALUE = 1e15
+_LARGEST_TIME_S = 1e11
+_NOTES = {
+    "no_time": "{rows} with no readable time left out.",
+    "no_value": "{rows} with an empty or non-numeric cell left out.",
+    "cut_off": "the last line is cut off, and was left out.",
+    "wild": "{rows} with a timestamp far from the neighbours' left out.",
+    "twice": "{rows} written twice, and read once.",
+    "repeated": "{rows} with a repeated timestamp spread evenly in time.",
+    "unordered": "time steps back {times}; the rows were put in order.",
+    "late": "{rows} too far out of order left out.",
+    "wrapped": "the clock's counter wraps around {times}, and was counted on.",
+    "hour_back": (
+        "the clock goes back an hour {times}, as when summer time ends. The samples were kept in "
+        "order, so later times of day show an hour late. Give the zone (`--timezone`) to mend that."
+    ),
+    "restarted": (
+        "the clock starts again or is set back {times}. The samples were kept in order with no "
+        "pause there, so check the sync after it."
+    ),
+    "ignored_change": (
+        "the clock runs straight through a change to or from summer time, and was read as the "
+        "steady clock that it is."
+    ),
+    "not_valid": "{rows} marked as not valid read like the others. Import the faults as labels.",
+}
+
+
+def stream_table(
+    table: Table, reading: Reading, progress: Progress, warn: Callable[[str], None]
+) -> Generator[Chunk, None, None]:
+    name, tally, samples = table.path.name, Counter[str](), 0
+    clock = Clock(**reading["clock"])
+    acc_factor = ACC_UNITS_MPS2[reading["acc_unit"]]
+    gyr_factor = GYR_UNITS_DPS[reading["gyr_unit"]] if reading["gyr"] else None
+    try:
+        for time_s, values in in_order(_rows(table, reading, clock, progress, tally), clock, tally):
+            # Rows without values leave only now, since their times help to mend the clock.
+            if not np.abs(values).max(initial=0) < _LARGEST_VALUE:
+                whole = (np.abs(values) < _LARGEST_VALUE).all(axis=1)
+                is_hole = np.isnan(values).all(axis=1) & (reading["valid"] is not None)
+                tally["no_value"] += int((~whole & ~is_hole).sum())
+                time_s, values = time_s[whole], values[whole]
+            if len(time_s):
+                samples += len(time_s)
+                gyr_dps = None if gyr_factor is None else values[:, 3:] * gyr_factor
+                yield Chunk(time_s, values[:, :3] * acc_factor, gyr_dps)
+    except TooDisordered:
+        raise ReachmarkError(
+            f"The rows of `{name}` are far from the order of time, or its clock stands still. "
+            "Sort it by time, oldest first, and save it again."
+        ) from None
+    if not samples:
+        raise no_samples(name)
+    for key, note in _NOTES.items():
+        if count := tally[key]:
+            rows = "1 row" if count == 1 else f"{count:,} rows"
+            times = "once" if count == 1 else f"{count:,} times"
+            warn(f"`{name}`: {note.format(rows=rows, times=times)}")
+
+
+def no_samples(name: str) -> ReachmarkError:
+    return ReachmarkError(
+        f"`{name}` has a header but no samples: no row holds a time and numbers for all three "
+        "axes. Export it again."
+    )
+
+
+def values_of(batch: Batch, columns: Sequence[int]) -> FloatArray:
+    return np.stack([to_numpy(batch[column]) for column in columns], axis=1)
+
+
+def _rows(
+    table: Table, reading: Reading, clock: Clock, progress: Progress, tally: Counter[str]
+) -> Iterator[Rows]:
+    channels = [*reading["acc"], *(reading["gyr"] or ())]
+    numbers = channels + ([] if clock.form else list(clock.columns))
+    others = list(clock.columns) if clock.form else []
+    if reading["valid"] is not None:
+        others.append(reading["valid"])
+    first_row = 0
+    for batch in table.batches(numbers, others, progress, tally):
+        values = values_of(batch, channels)
+        if not len(values):
+            continue
+        time_s = clock.seconds(batch, first_row, len(values))
+        first_row += len(values)
+        if reading["valid"] is not None:
+            marks = pc.cast(batch[reading["valid"]], pa.string())
+            not_valid = to_numpy(pc.is_in(marks, pa.array(["0", "false", "False", "FALSE"]))) > 0
+            tally["not_valid"] += int((not_valid & np.isfinite(values[:, 0])).sum())
+        timed = np.abs(time_s) < _LARGEST_TIME_S
+        if not timed.all():
+            tally["no_time"] += int((~timed & np.isfinite(values).any(axis=1)).sum())
+            time_s, values = time_s[timed], values[timed]
+        yield time_s, values
