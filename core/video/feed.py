@@ -1,0 +1,199 @@
+"""Pictures that follow a cursor, decoded on a thread of their own."""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from core.errors import ReachmarkError
+from core.video.cache import FrameCache
+from core.video.container import COPY_AGAIN
+from core.video.decoder import Decoder
+from core.video.index import FrameIndex
+from core.video.picture import Picture, Size, fitted
+
+CACHE_BYTES = 200_000_000
+
+_STAND_IN_EVERY_S = 0.04
+_AT_REST_AFTER_S = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class _Request:
+    frame: int
+    direction: int
+    size: Size
+    made_s: float
+
+
+class FrameFeed:
+    """Delivers the latest requested frame of one clip.
+
+    `deliver(frame, picture)` and `failed(message)` are called on the feed's thread. A picture is
+    the receiver's to keep. While requests outrun decoding, the nearest frame to hand is delivered
+    under its own number; once they stop, the last delivery is the last request.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        index: FrameIndex,
+        deliver: Callable[[int, Picture], None],
+        failed: Callable[[str], None],
+        cache_bytes: int = CACHE_BYTES,
+    ) -> None:
+        self._index = index
+        self._request: _Request | None = None
+        self._stretch = range(0)
+        self._closed = False
+        self._changed = threading.Event()
+        self._worker = _Worker(Path(path), index, deliver, failed, cache_bytes)
+        self._thread = threading.Thread(target=self._run, name="reachmark-video", daemon=True)
+        self._thread.start()
+
+    @property
+    def cached_bytes(self) -> int:
+        return self._worker.cache.held_bytes
+
+    def request(self, frame: int, direction: int = 0, size: Size | None = None) -> None:
+        """Ask for a frame that fits within `size`, in place of any earlier request.
+
+        `direction` is where the cursor is heading: 1, -1, or 0 for a jump or a drag. A change of
+        size empties the cache.
+        """
+        if not 0 <= frame < len(self._index):
+            raise IndexError(f"frame {frame} of {len(self._index)}")
+        size = fitted((self._index.width, self._index.height), size)
+        self._request = _Request(int(frame), direction, size, time.monotonic())
+        self._changed.set()
+
+    def prepare(self, first: int, last: int) -> None:
+        """Decode these frames, both included, when idle, in place of any earlier stretch.
+
+        They get up to half of the cache. Work starts after the first request, which sets the size.
+        """
+        self._stretch = range(max(first, 0), min(last + 1, len(self._index)))
+        self._changed.set()
+
+    def close(self) -> None:
+        """Stop and release the file. Nothing is delivered once this has returned."""
+        self._closed = True
+        self._changed.set()
+        if threading.current_thread() is not self._thread:
+            self._thread.join()
+
+    def _run(self) -> None:
+        try:
+            while True:
+                # Cleared before anything is read, so that no change goes unnoticed.
+                self._changed.clear()
+                if self._closed:
+                    return
+                request = self._request
+                pause_s = self._worker.work(request, self._stretch) if request else None
+                if pause_s != 0:
+                    self._changed.wait(pause_s)
+        finally:
+            self._worker.close()
+
+
+class _Worker:
+    """What happens on the feed's thread: a frame at a time, so a new request is soon seen."""
+
+    def __init__(
+        self,
+        path: Path,
+        index: FrameIndex,
+        deliver: Callable[[int, Picture], None],
+        failed: Callable[[str], None],
+        cache_bytes: int,
+    ) -> None:
+        self.cache = FrameCache(index, cache_bytes)
+        self._path, self._index, self._deliver, self._failed = path, index, deliver, failed
+        self._decoder: Decoder | None = None
+        self._request: _Request | None = None
+        self._answered = True
+        self._outrun = False
+        self._shown: int | None = None
+        self._shown_s = 0.0
+        self._job = range(0)
+
+    def close(self) -> None:
+        self.cache.clear()
+        if self._decoder:
+            self._decoder.close()
+            self._decoder = None
+
+    def work(self, request: _Request, stretch: range) -> float | None:
+        """Do one small thing. Gives the time until there is more to do; None for never."""
+        self._take(request)
+        self.cache.aim(request.frame, request.direction, stretch)
+        if self._answered and self._decoder is None:
+            return None
+        try:
+            self._decoder = self._decoder or Decoder(self._path, self._index)
+            if self._answered:
+                return self._read_around(self._decoder, request)
+            self._answer(self._decoder, request)
+        except ReachmarkError as error:
+            self._give_up(str(error))
+        except Exception:
+            # A dead thread would leave an old picture on show as if it were the right one.
+            logging.getLogger(__name__).exception("Video failed")
+            self.close()
+            self._give_up(f"`{self._path.name}` cannot be shown here. {COPY_AGAIN}")
+        return 0
+
+    def _take(self, request: _Request) -> None:
+        earlier, self._request = self._request, request
+        if request is earlier:
+            return
+        if earlier and earlier.size != request.size:
+            self.cache.clear()
+        if earlier and not self._answered and earlier.frame != request.frame:
+            self._outrun = True
+        self._answered = False
+
+    def _give_up(self, message: str) -> None:
+        self._answered, self._outrun = True, False
+        self._failed(message)
+
+    def _answer(self, decoder: Decoder, request: _Request) -> None:
+        overdue = self._outrun and time.monotonic() - self._shown_s >= _STAND_IN_EVERY_S
+        if request.frame not in self.cache.frames:
+            self._job = range(0)
+            self._step(decoder, request.frame, request.size, keep_any=overdue)
+        if request.frame in self.cache.frames:
+            self._answered, self._outrun = True, False
+            self._show(decoder, request.frame)
+        elif overdue and (stand_in := self.cache.stand_in(self._shown)) is not None:
+            self._show(decoder, stand_in)
+
+    def _read_around(self, decoder: Decoder, request: _Request) -> float | None:
+        until_rest_s = request.made_s + _AT_REST_AFTER_S - time.monotonic()
+        goal = self.cache.next_missing(self._job)
+        if goal is None:
+            self._job = self.cache.next_job(at_rest=until_rest_s <= 0)
+            goal = self.cache.next_missing(self._job)
+        if goal is None:
+            return until_rest_s if until_rest_s > 0 else None
+        try:
+            self._step(decoder, goal, request.size, keep_any=False)
+        except ReachmarkError:
+            # The user hears of it on asking for that frame.
+            self.cache.damaged.add(goal)
+        return 0
+
+    def _step(self, decoder: Decoder, goal: int, size: Size, keep_any: bool) -> None:
+        number, frame = decoder.step_towards(goal)
+        # The first frame tells the cache how many fit.
+        wanted = keep_any or not self.cache.frames or self.cache.wants(number)
+        if wanted and number not in self.cache.frames:
+            self.cache.put(number, decoder.converter.scaled(frame, size))
+
+    def _show(self, decoder: Decoder, number: int) -> None:
+        self._shown, self._shown_s = number, time.monotonic()
+        self._deliver(number, decoder.converter.upright(self.cache.frames[number]))
