@@ -1,0 +1,8 @@
+"""Faults of each sensor: one file per kind, and one line for it in `detector.KINDS`.
+
+May import `core.signals`, the walking detector and the modules directly in `core`.
+"""
+
+from core.detectors.faults.detector import FAULT, FaultRule
+
+__all__ = ["FAULT", "FaultRule"]

@@ -1,0 +1,81 @@
+"""Fitting the walking classifiers to examples, whoever labelled them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from sklearn.svm import SVC
+
+from core.arrays import BoolArray, FloatArray
+from core.detectors.walking.bouts import WalkingRule, moving_windows, window_starts
+from core.detectors.walking.features import WINDOW_S, features, windows_at
+from core.detectors.walking.model import Svm, model_name
+from core.intervals import Intervals
+from core.signals.grid import ACC
+from core.signals.sensor import Sensor
+from core.units import to_us
+
+# Each example is also replayed at these paces: public sets have few slow walkers.
+PACES = (1.2, 1.0, 0.8, 0.62, 0.48)
+MOST_WINDOWS = 400  # of one class in one example, so that a long example does not rule
+PENALTY = 3.0
+KERNEL_WIDTH = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """Time in neither `walking` nor `other` is not learnt from."""
+
+    sensor: Sensor
+    walking: Intervals
+    other: Intervals
+
+    @cached_property
+    def tables(self) -> dict[str, tuple[FloatArray, BoolArray]]:
+        """Features and classes, for each classifier that this example can teach."""
+        walking, other = (_replayed(self.sensor, time) for time in (self.walking, self.other))
+        windows = np.concatenate([walking, other])
+        if not len(windows):
+            return {}
+        classes = np.arange(len(windows)) < len(walking)
+        tables = {model_name(self.sensor.placement, False): (features(windows[:, ACC]), classes)}
+        if self.sensor.grid.has_gyro:
+            tables[model_name(self.sensor.placement, True)] = (features(windows), classes)
+        return tables
+
+
+def train(examples: Iterable[Example]) -> dict[str, Svm]:
+    """Each classifier for which the examples hold both walking and other movement."""
+    tables: dict[str, list[tuple[FloatArray, BoolArray]]] = {}
+    for example in examples:
+        for name, table in example.tables.items():
+            tables.setdefault(name, []).append(table)
+    models = {}
+    for name, parts in tables.items():
+        rows, classes = (np.concatenate(column) for column in zip(*parts, strict=True))
+        if classes.any() and not classes.all():
+            models[name] = fit(rows, classes)
+    return models
+
+
+def fit(rows: FloatArray, classes: BoolArray) -> Svm:
+    centre = rows.mean(axis=0)
+    scale = (rows.std(axis=0) + 1e-6) * KERNEL_WIDTH * np.sqrt(rows.shape[1])
+    svm = SVC(C=PENALTY, gamma=1.0).fit((rows - centre) / scale, classes)
+    return Svm(centre, scale, svm.support_vectors_, svm.dual_coef_[0], svm.intercept_[0])
+
+
+def _replayed(sensor: Sensor, time: Intervals) -> FloatArray:
+    """The moving windows within `time`, at every pace."""
+    grid, parts = sensor.grid, []
+    for pace in PACES:
+        length_s = pace * WINDOW_S
+        firsts = window_starts(time & sensor.usable, grid.step_us, to_us(length_s))
+        windows = windows_at(grid, moving_windows(grid, firsts, WalkingRule()), length_s)
+        # Slower steps are also shorter, and the limb's tilt does not shrink with the pace, so
+        # everything that varies is scaled alike.
+        level = windows.mean(axis=2, keepdims=True)
+        parts.append(level + (windows - level) * pace)
+    windows = np.concatenate(parts)
+    return windows[np.random.default_rng(0).permutation(len(windows))[:MOST_WINDOWS]]
