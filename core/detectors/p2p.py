@@ -1,42 +1,86 @@
-"""Point-to-point movements: the straight pieces between minima of the wrist's speed."""
+"""Point-to-point movements: the straight pieces between minima of the wrist's speed.
+
+Differs from Lee et al. 2024, whose raters marked these movements from video.
+"""
 
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
-from core.detectors.hand_path import HandPath, integral
+from core.arrays import BoolArray, FloatArray, IntArray, norms
+from core.detectors.hand_path import STILL_MPS, HandPath
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
-from core.detectors.wrists import Found, search_between, search_wrists
+from core.detectors.wrists import LONGEST_S, Found, search_between, search_wrists
 from core.intervals import NEVER, Intervals
 from core.progress import Progress
 from core.rules import setting
 from core.signals.sensor import Sensor
+from core.signals.velocity import integrated
+
+# Mean over peak speed of a minimum-jerk movement.
+BELL = 8 / 15
+# A piece too small to show a direction, as in tremor, is extended to this time or this length.
+DIRECTION_S, DIRECTION_M = 0.45, 0.05
 
 
 @dataclass(frozen=True)
 class P2PRule:
+    """The thresholds hold at a sensitivity of 0.5. They halve at 1 and double at 0."""
+
     sensitivity: float = setting(0.5, "Sensitivity", source="Reachmark", high=1)
     distance_m: float = setting(0.05, "Moves at least", "m", source="Reachmark", low=0.005, high=1)
-    peak_mps: float = setting(0.15, "Peaks at least at", "m/s", source="Reachmark", high=5)
-    straightness: float = setting(0.7, "Displacement over path", source="Reachmark", high=1)
+    peak_mps: float = setting(0.15, "Peak speed at least", "m/s", source="Reachmark", high=5)
+    rest_to_rest_peak_mps: float = setting(
+        0.05, "Peak speed from rest to rest at least", "m/s", source="Reachmark", high=5
+    )
+    straightness: float = setting(
+        0.7, "Displacement over path at least", source="Reachmark", low=0.1, high=1
+    )
+    rest_mps: float = setting(0.02, "Rest: slower than", "m/s", source="Reachmark", high=1)
+    join_deg: float = setting(
+        30.0, "Join speed peaks that turn less than", "°", source="Reachmark", high=90
+    )
 
 
 def p2p_movements(velocity_mps: FloatArray, rate_hz: int, rule: P2PRule) -> list[Found]:
+    """The movements in an unbroken stretch.
+
+    Sensitivity has no say in the cutting, so raising it adds proposals and changes none.
+    """
     path = HandPath.of(velocity_mps, rate_hz)
-    cuts = path.cuts(0.005)
-    starts, ends = cuts[:-1], cuts[1:]
+    travelled_m = integrated(path.speed_mps, rate_hz)
+    is_edge = _edges(path, travelled_m, rule)
+    edges = path.cuts[is_edge]
+    starts, ends = edges[:-1], edges[1:]
+
     distance = norms(path.chords_m(starts, ends))
-    straightness = distance / np.maximum(np.diff(integral(path.speed_mps, rate_hz)[cuts]), 1e-9)
-    scale = 4 ** (0.5 - rule.sensitivity)
+    length = np.diff(travelled_m[edges])
+    joined = np.diff(np.flatnonzero(is_edge)) > 1
+    straightness = _share(distance, np.where(joined, _steady_length_m(path, edges), length))
+    peak = np.maximum.reduceat(path.speed_mps, starts)
+    rests = path.speed_beside_mps(edges) < rule.rest_mps
+    least_peak = np.where(rests[:-1] & rests[1:], rule.rest_to_rest_peak_mps, rule.peak_mps)
+    strictness = 4 ** (0.5 - rule.sensitivity)
     keep = (
-        (distance >= rule.distance_m * scale)
-        & (np.maximum.reduceat(path.speed_mps, starts) >= rule.peak_mps * scale)
-        & (straightness >= 1 - (1 - rule.straightness) / scale)
+        (distance >= rule.distance_m * strictness)
+        & (peak >= least_peak * strictness)
+        & (1 - straightness <= (1 - rule.straightness) / strictness)
+        & (ends - starts <= LONGEST_S * rate_hz)
     )
-    confidence = np.minimum(straightness[keep], 1)
-    return list(zip(starts[keep].tolist(), ends[keep].tolist(), confidence.tolist(), strict=True))
+    # What a fault or the end of the data cuts off at speed is only part of a movement.
+    keep[0] &= path.speed_mps[0] < peak[0] / 2
+    keep[-1] &= path.speed_mps[-1] < peak[-1] / 2
+
+    starts, ends, peak = starts[keep], ends[keep], peak[keep]
+    mean = length[keep] * rate_hz / (ends - starts)
+    cues = [
+        2 * straightness[keep] - 1,
+        1 - np.abs(mean / peak - BELL) / (1 - BELL),
+        1 - (path.speed_mps[starts] + path.speed_mps[ends]) / (2 * peak),
+    ]
+    confidence = np.clip(cues, 0, 1).mean(axis=0)
+    return list(zip(starts.tolist(), ends.tolist(), confidence.tolist(), strict=True))
 
 
 def preview_p2p(
@@ -44,6 +88,37 @@ def preview_p2p(
 ) -> list[Proposal]:
     """What detection would propose over a short range. `excluded` is walking and sleep."""
     return search_between(sensor, start_us, end_us, partial(p2p_movements, rule=rule), excluded)
+
+
+def _edges(path: HandPath, travelled_m: FloatArray, rule: P2PRule) -> BoolArray:
+    """Whether each cut parts two movements, rather than two speed peaks of one."""
+    cuts, inner = path.cuts, path.cuts[1:-1]
+    window = round(DIRECTION_S * path.rate_hz)
+    behind = np.maximum(inner - window, travelled_m.searchsorted(travelled_m[inner] - DIRECTION_M))
+    ahead = np.minimum(inner + window, travelled_m.searchsorted(travelled_m[inner] + DIRECTION_M))
+    before = path.chords_m(np.minimum(behind, cuts[:-2]), inner)
+    after = path.chords_m(inner, np.clip(ahead, cuts[2:], cuts[-1]))
+    least = norms(before) * norms(after) * np.cos(np.radians(rule.join_deg))
+    onward = np.einsum("ij,ij->i", before, after) > least
+    is_edge = np.ones(len(cuts), bool)
+    is_edge[1:-1] = ~onward | (path.speed_beside_mps(inner) <= STILL_MPS)
+
+    # Slight turns can add up to a curve, whose pieces then stand alone.
+    edges = cuts[is_edge]
+    distance = norms(path.chords_m(edges[:-1], edges[1:]))
+    curved = _share(distance, _steady_length_m(path, edges)) < rule.straightness
+    apart = curved | (np.diff(edges) > LONGEST_S * path.rate_hz)
+    is_edge[:-1] |= apart[np.cumsum(is_edge[:-1]) - 1]
+    return is_edge
+
+
+def _steady_length_m(path: HandPath, edges: IntArray) -> FloatArray:
+    """The path between each two edges, without its tremor."""
+    return np.asarray(np.add.reduceat(path.steady_mps, edges[:-1]) / path.rate_hz)
+
+
+def _share(part: FloatArray, whole: FloatArray) -> FloatArray:
+    return np.asarray(part / np.maximum(whole, 1e-9))
 
 
 def _propose(evidence: Evidence, rule: P2PRule, progress: Progress) -> Findings:

@@ -1,16 +1,25 @@
-"""Reaches from a wrist sensor alone: excursions from where the hand last rested."""
+"""Reaches from a wrist sensor alone: excursions from where the hand last rested.
 
+Differs from van Meulen et al. 2016, who measure the hand against the pelvis with a body model.
+"""
+
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from core.arrays import FloatArray, norms, runs
+import numpy as np
+
+from core.arrays import FloatArray, runs
 from core.detectors.hand_path import HandPath
 from core.detectors.interface import Detector, Evidence, Findings
-from core.detectors.wrists import Found, search_wrists
+from core.detectors.wrists import LONGEST_S, Found, search_wrists
 from core.progress import Progress
 from core.rules import setting
 
 WRIST_ONLY_NOTE = "Wrist-only rule: measured from where the hand last rested."
+# A step towards the resting place of less than this is tremor, and does not move a reach's start.
+TREMOR_M = 0.01
 
 
 @dataclass(frozen=True)
@@ -18,17 +27,63 @@ class ReachRule:
     distance_m: float = setting(
         0.10, "Hand goes further than", "m", source="van Meulen et al. 2016", low=0.02, high=1
     )
-    rest_mps: float = setting(0.05, "Rest: slower than", "m/s", source="Reachmark", high=1)
+    back_share: float = setting(
+        0.35, "Back: within this share of the furthest distance", source="Reachmark", high=0.9
+    )
+    rest_mps: float = setting(
+        0.02, "Rest: slower than", "m/s", source="Reachmark", low=0.005, high=1
+    )
+    rest_s: float = setting(0.5, "Rest: lasts at least", "s", source="Reachmark", low=0.1, high=5)
 
 
 def reaches(velocity_mps: FloatArray, rate_hz: int, rule: ReachRule) -> list[Found]:
+    """The reaches in an unbroken stretch, whose first sample stands in for a rest."""
     path = HandPath.of(velocity_mps, rate_hz)
-    found = []
-    for first, last in runs(path.speed_mps > rule.rest_mps):
-        furthest_m = float(norms(path.position_m[first:last] - path.position_m[first]).max())
-        if furthest_m > rule.distance_m:
-            found.append((first, last - 1, 1 - rule.distance_m / furthest_m / 2))
+    moving = np.ones(len(velocity_mps), bool)
+    for first, last in runs(path.steady_mps < rule.rest_mps):
+        if last - first >= rule.rest_s * rate_hz or first == 0 or last == len(moving):
+            moving[first:last] = False
+    found: list[Found] = []
+    for first, last in runs(moving):
+        between = path.cuts[path.cuts.searchsorted(first + 1) : path.cuts.searchsorted(last - 1)]
+        found += _excursions(path, [first, *between.tolist(), last - 1], rule)
     return found
+
+
+def _excursions(path: HandPath, stops: list[int], rule: ReachRule) -> Iterator[Found]:
+    """Between two rests. `stops` are the minima of speed, where the hand turns or lingers."""
+    places, speeds = path.position_m[stops].tolist(), path.speed_mps[stops].tolist()
+    longest = LONGEST_S * path.rate_hz
+    home, last = 0, len(stops) - 1
+    while home < last:
+        # Distances from home, up to the stop at which the hand is back.
+        away_m, furthest_m, back = [0.0], 0.0, False
+        for stop in range(home + 1, last + 1):
+            distance_m = math.dist(places[stop], places[home])
+            if stops[stop] - stops[home] > longest or (back and distance_m >= away_m[-1]):
+                break
+            away_m.append(distance_m)
+            furthest_m = max(furthest_m, distance_m)
+            near_m = max(rule.distance_m, rule.back_share * furthest_m)
+            back = furthest_m > rule.distance_m and distance_m <= near_m
+        end = home + len(away_m) - 1
+        ended = back or end == last
+        if not ended:
+            # Integrated position does not hold for longer. Start afresh where the hand was slowest.
+            end = min(range(home + 1, max(end, home + 1) + 1), key=speeds.__getitem__)
+            away_m = away_m[: end - home + 1]
+        if max(away_m) > rule.distance_m:
+            confidence = (1 - rule.distance_m / max(away_m) / 2) * (1 if ended else 0.5)
+            yield stops[home + _departure(away_m, rule)], stops[end], confidence
+        home = end
+
+
+def _departure(away_m: list[float], rule: ReachRule) -> int:
+    """The stop from which the hand goes out, after any fidgeting near home."""
+    stop = next(index for index, each in enumerate(away_m) if each > rule.distance_m) - 1
+    while stop > 0 and away_m[stop - 1] < away_m[stop] + TREMOR_M:
+        stop -= 1
+    return stop
 
 
 def _propose(evidence: Evidence, rule: ReachRule, progress: Progress) -> Findings:

@@ -11,7 +11,10 @@ from core.intervals import Intervals
 from core.placements import SIDES, spoken
 from core.progress import SILENT, Progress
 from core.signals.derived import VELOCITY_MPS
-from core.signals.sensor import BLOCK_US, Sensor
+from core.signals.sensor import BLOCK_US, OVERHANG_S, Sensor
+
+# No proposal is longer, so each lies whole in a block's overhang, with the rest before it.
+LONGEST_S = OVERHANG_S - 5
 
 # A movement's first sample, its last, and its confidence.
 Found = tuple[int, int, float]

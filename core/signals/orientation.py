@@ -29,12 +29,14 @@ def madgwick(acc_mps2: FloatArray, gyr_dps: FloatArray, rate_hz: float, beta: fl
 
 
 def offline_vqf(acc_mps2: FloatArray, gyr_dps: FloatArray, rate_hz: float) -> FloatArray:
-    """Laidig and Seel 2023, with its default settings."""
+    """Laidig and Seel 2023, with its default settings.
+
+    VQF turns by a sample's rate over the whole step before it, so it runs half a step ahead. That
+    is left as it is: real gyroscopes lag by about as much.
+    """
     from vqf import offlineVQF
 
-    result = offlineVQF(
-        _plain(_over_each_step(np.radians(gyr_dps))), _plain(acc_mps2), None, 1 / rate_hz
-    )
+    result = offlineVQF(_plain(np.radians(gyr_dps)), _plain(acc_mps2), None, 1 / rate_hz)
     return np.asarray(result["quat6D"])
 
 
@@ -56,14 +58,6 @@ def euler_deg(quaternions: FloatArray) -> FloatArray:
     pitch = np.arcsin(np.clip(2 * (w * y - x * z), -1, 1))
     yaw = np.arctan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
     return np.asarray(np.degrees(np.column_stack([roll, pitch, yaw])))
-
-
-def _over_each_step(rates: FloatArray) -> FloatArray:
-    """The mean rate from the previous sample to each one.
-
-    VQF turns by a sample's rate over the whole step before it, which would run half a step ahead.
-    """
-    return np.concatenate([rates[:1], (rates[1:] + rates[:-1]) / 2])
 
 
 def _plain(values: FloatArray) -> FloatArray:
