@@ -52,6 +52,9 @@ class Intervals:
     def __hash__(self) -> int:
         return hash(self._bytes)
 
+    def __bytes__(self) -> bytes:
+        return self._bytes
+
     def __repr__(self) -> str:
         return f"Intervals.of({list(self)})"
 

@@ -1,32 +1,49 @@
-"""Remembering small results."""
+"""Remembering results within a budget of memory."""
 
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Generic, TypeVar
+from typing import Any, TypeVar, cast
 
 T = TypeVar("T")
+SMALL_BYTES = 2048
 
 
-class Memo(Generic[T]):
-    """The most recently used results, by a key that holds everything they depend on."""
+class Memo:
+    """The most recently used results, by a key that holds everything they depend on.
 
-    def __init__(self, size: int) -> None:
-        self._size = size
-        self._results: OrderedDict[Hashable, T] = OrderedDict()
+    A large result states its size as `nbytes`. Each is made once, even if several threads want it.
+    """
+
+    def __init__(self, budget_bytes: int) -> None:
+        self._free = budget_bytes
+        self._results: OrderedDict[Hashable, Any] = OrderedDict()
+        self._making: dict[Hashable, threading.Lock] = {}
         self._lock = threading.Lock()
-
-    def __contains__(self, key: Hashable) -> bool:
-        return key in self._results
 
     def get(self, key: Hashable, make: Callable[[], T]) -> T:
         with self._lock:
-            if key in self._results:
+            result: T | None = self._results.get(key)
+            if result is not None:
                 self._results.move_to_end(key)
-                return self._results[key]
-        result = make()
+                return result
+            making = self._making.setdefault(key, threading.Lock())
+        with making:
+            if (made := self._results.get(key)) is not None:
+                return cast(T, made)
+            result = make()
+            self._remember(key, result)
+            return result
+
+    def _remember(self, key: Hashable, result: object) -> None:
         with self._lock:
-            self._results[key] = result
-            if len(self._results) > self._size:
-                self._results.popitem(last=False)
-        return result
+            self._making.pop(key, None)
+            if key not in self._results:
+                self._results[key] = result
+                self._free -= _size(result)
+            while self._free < 0:
+                self._free += _size(self._results.popitem(last=False)[1])
+
+
+def _size(result: object) -> int:
+    return SMALL_BYTES + int(getattr(result, "nbytes", 0))

@@ -12,15 +12,18 @@ from core.errors import Cancelled
 T = TypeVar("T")
 R = TypeVar("R")
 
+# Hears the fraction of a job that is done, and what is being done.
+Listener = Callable[[float, str], None]
+
 # Each worker holds a few blocks, so the cap also bounds memory.
 WORKERS = min(os.cpu_count() or 1, 6)
 
 
 @dataclass(frozen=True)
 class Progress:
-    """A share of a job. `listener` gets the whole job's fraction and what is being done."""
+    """A share of a job."""
 
-    listener: Callable[[float, str], None] | None = None
+    listener: Listener | None = None
     cancelled: threading.Event = field(default_factory=threading.Event)
     text: str = ""
     low: float = 0.0
@@ -57,6 +60,19 @@ class Progress:
         finally:
             pool.shutdown(cancel_futures=True)
         return results
+
+    def each(self, function: Callable[[T, "Progress"], R], items: Sequence[T]) -> list[R]:
+        """Like `map`, for a few long jobs that each report their own progress."""
+        done = [0.0] * len(items)
+
+        def run(number: int) -> R:
+            def listen(fraction: float, _: str) -> None:
+                done[number] = fraction
+                self.report(sum(done) / len(done))
+
+            return function(items[number], Progress(listen, self.cancelled))
+
+        return Progress(None, self.cancelled).map(run, range(len(items)))
 
     def _overall(self, fraction: float) -> float:
         return self.low + (self.high - self.low) * min(max(fraction, 0.0), 1.0)

@@ -1,11 +1,9 @@
-"""The cache folder. Everything in it can be made again from the sources, so it is safe to delete."""
+"""The cache folder. All in it can be made again from the sources, so it is safe to delete."""
 
 import functools
 import hashlib
 import os
-import threading
 import uuid
-from collections import OrderedDict
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -14,8 +12,10 @@ import numpy as np
 import platformdirs
 
 from core.arrays import FloatArray
+from core.memo import Memo
 
-MEMORY_BYTES = 128 * 2**20
+BLOCK_BYTES = 64 * 2**20
+RESULT_BYTES = 256 * 2**20
 
 
 def cache_folder() -> Path:
@@ -36,8 +36,10 @@ def cache_key(*parts: object) -> str:
 def _code_digest() -> bytes:
     """The code is an input too: a corrected method must never meet results of the old one."""
     digest = hashlib.blake2b()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(path.read_bytes())
+    core = Path(__file__).parents[1]
+    for pattern in ("*.py", "readers/**/*.py", "signals/**/*.py", "video/index.py"):
+        for path in sorted(core.glob(pattern)):
+            digest.update(path.read_bytes())
     return digest.digest()
 
 
@@ -51,24 +53,17 @@ class BlockStore:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._recent: OrderedDict[str, FloatArray] = OrderedDict()
-        self._bytes = 0
-        self._lock = threading.Lock()
-        self._making: dict[str, threading.Lock] = {}
+        self._recent = Memo(BLOCK_BYTES)
+        self._seen: set[str] = set()
+        self.results = Memo(RESULT_BYTES)  # for what is worked out from the blocks
+
+    def __contains__(self, key: str) -> bool:
+        if key not in self._seen and (self._folder / f"{key}.npy").exists():
+            self._seen.add(key)
+        return key in self._seen
 
     def get(self, key: str, make: Callable[[], FloatArray]) -> FloatArray:
-        """The array under `key`, made only once even when several threads want it."""
-        with self._lock:
-            if key in self._recent:
-                self._recent.move_to_end(key)
-                return self._recent[key]
-            making = self._making.setdefault(key, threading.Lock())
-        with making:
-            array = self._recent.get(key)
-            if array is None:
-                array = self._load_or_make(key, make)
-                self._remember(key, array)
-            return array
+        return self._recent.get(key, lambda: self._load_or_make(key, make))
 
     def _load_or_make(self, key: str, make: Callable[[], FloatArray]) -> FloatArray:
         path = self._folder / f"{key}.npy"
@@ -76,6 +71,7 @@ class BlockStore:
             loaded: FloatArray = np.load(path, allow_pickle=False)
             return loaded
         array = make()
+        self._seen.add(key)
         scratch = scratch_name(path)
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
@@ -87,12 +83,3 @@ class BlockStore:
             with suppress(OSError):
                 scratch.unlink()
         return array
-
-    def _remember(self, key: str, array: FloatArray) -> None:
-        with self._lock:
-            self._making.pop(key, None)
-            if key not in self._recent:
-                self._recent[key] = array
-                self._bytes += array.nbytes
-            while self._bytes > MEMORY_BYTES:
-                self._bytes -= self._recent.popitem(last=False)[1].nbytes

@@ -15,9 +15,9 @@ PIECE_SAMPLES = 2**18
 SAME_TIME_S = 1e-6
 
 
-def reach_s(source_rate_hz: float) -> float:
+def reach_s(source_rate_hz: float, rate_hz: int) -> float:
     """How far one source sample can show in the grid."""
-    return FILTER_REACH_S + 3 / source_rate_hz
+    return FILTER_REACH_S * _needs_filter(source_rate_hz, rate_hz) + 4 / source_rate_hz
 
 
 def resample(
@@ -55,9 +55,13 @@ def resample(
         yield from pieces(math.floor((times[-1] + SAME_TIME_S) * rate_hz) + 1)
 
 
-def _anti_alias_taps(source_rate_hz: float, rate_hz: int) -> FloatArray:
+def _needs_filter(source_rate_hz: float, rate_hz: int) -> bool:
     # A clock that is a few per cent fast folds back nothing that an arm can do.
-    if source_rate_hz <= 1.05 * rate_hz:
+    return source_rate_hz > 1.05 * rate_hz
+
+
+def _anti_alias_taps(source_rate_hz: float, rate_hz: int) -> FloatArray:
+    if not _needs_filter(source_rate_hz, rate_hz):
         return np.ones(1)
     from scipy.signal import firwin
 

@@ -8,7 +8,7 @@ and live results equal a fresh run's.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -62,7 +62,8 @@ class Sensor:
     @cached_property
     def usable(self) -> Intervals:
         """Valid time that no faulty sample can have leaked into through the resampler."""
-        clear = self.grid.recorded - self.faults.widened(to_us(reach_s(self.grid.source_rate_hz)))
+        reach_us = to_us(reach_s(self.grid.source_rate_hz, self.rate_hz))
+        clear = self.grid.recorded - self.faults.widened(reach_us)
         step = self.grid.step_us
         on_grid = Intervals(-(-clear.starts // step) * step, clear.ends // step * step)
         return on_grid.at_least(to_us(SHORTEST_STRETCH_S))
@@ -77,6 +78,10 @@ class Sensor:
     @property
     def blocks(self) -> range:
         return range(math.ceil(self.grid.end_us / BLOCK_US))
+
+    def blocks_in(self, time: Intervals) -> list[int]:
+        edges = np.array(self.blocks) * BLOCK_US
+        return np.flatnonzero(time.overlaps(edges, edges + BLOCK_US)).tolist()
 
     def block_samples(self, block: int) -> tuple[int, int]:
         """The first sample of a block, and of the next."""
@@ -112,6 +117,11 @@ class Sensor:
             keys.append(cache_key(shared, block, list(usable), bias))
         return tuple(keys)
 
+    @cached_property
+    def key(self) -> str:
+        """A name for all of the blocks together."""
+        return cache_key(self.keys)
+
     def forearm(self, block: int) -> Block:
         """Activity, elevation and yaw: see `derived.forearm`."""
         return self._block(
@@ -129,6 +139,14 @@ class Sensor:
             derived.MOTION_COLUMNS,
             lambda part: derived.motion(part, self.rate_hz, self.rules),
         )
+
+    def unmade(self, block: int, motion: bool) -> list[Callable[[], Block]]:
+        """The calls that would have to compute something, for making them ahead in parallel."""
+        wanted = [(f"forearm{self.forearm_axis}", self.forearm)]
+        if motion and not self.motion_obstacle:
+            wanted.append(("motion", self.motion))
+        key = self.keys[block]
+        return [partial(make, block) for name, make in wanted if f"{key}-{name}" not in self.store]
 
     def motion_between(self, first: int, last: int) -> FloatArray:
         """Rows of `motion` in one heading, from the block that holds sample `first` onwards."""

@@ -1,0 +1,66 @@
+"""Putting the files' clocks on the Recording's one clock."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from core.clock import offset_name, zone_named
+from core.errors import ReachmarkError
+from core.readers.interface import Guess
+
+_EPOCH = datetime(1970, 1, 1)
+
+
+@dataclass(frozen=True)
+class Alignment:
+    offsets_s: list[float]  # the Recording time of each file's first sample
+    start: datetime | None
+    timezone: str | None
+    warnings: list[str]
+
+
+def align(
+    names: Sequence[str], guesses: Sequence[Guess], start: datetime | None, timezone: str | None
+) -> Alignment:
+    """Files with a time of day are placed by it. Those without one are taken to share a clock."""
+    stated = [guess.utc_offset_s for guess in guesses if guess.utc_offset_s is not None]
+    if start is not None and (start_offset := start.utcoffset()) is not None:
+        stated.insert(0, round(start_offset.total_seconds()))
+    timezone = timezone or (offset_name(stated[0]) if stated else None)
+    zone = zone_named(timezone) if timezone else None
+
+    def begun(guess: Guess) -> datetime:
+        moment = _EPOCH + timedelta(seconds=guess.first_time_s)
+        return moment.replace(tzinfo=UTC if guess.clock == "utc" else zone)
+
+    moments = {i: begun(guess) for i, guess in enumerate(guesses) if guess.clock != "elapsed"}
+    if len({moment.tzinfo is None for moment in moments.values()}) > 1:
+        local = next(names[i] for i, moment in moments.items() if moment.tzinfo is None)
+        raise ReachmarkError(
+            f"`{local}` gives local time with no zone, and other files give UTC, so they cannot "
+            "be lined up. Name the site's time zone (`--timezone Europe/Zurich`)."
+        )
+    moments = {i: m.astimezone(UTC) if m.tzinfo else m for i, m in moments.items()}
+    elapsed = {i: guess.first_time_s for i, guess in enumerate(guesses) if i not in moments}
+    offsets = {i: (m - min(moments.values())).total_seconds() for i, m in moments.items()}
+    offsets |= {i: first_s - min(elapsed.values()) for i, first_s in elapsed.items()}
+
+    warnings = []
+    if moments and elapsed:
+        warnings.append(
+            f"{_listed([names[i] for i in elapsed])}: no time of day in the file, so it is taken "
+            "to start with the other sensors. Check their sync."
+        )
+    if moments and start is not None:
+        warnings.append(
+            "The files have a time of day of their own; the start you gave replaces it."
+        )
+    if start is not None:
+        start = start if start.tzinfo else start.replace(tzinfo=zone)
+        start = start.astimezone(UTC) if start.tzinfo else start
+    start = start or min(moments.values(), default=None)
+    return Alignment([offsets[i] for i in range(len(guesses))], start, timezone, warnings)
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)

@@ -1,0 +1,112 @@
+"""The functions of the public API."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from annotation.creation import create
+from annotation.inspection import inspect_file
+from annotation.planning import Plan, gather
+from annotation.review import PathLike, Review, warn
+from core.errors import ReachmarkError
+from core.placements import is_wrist
+from core.progress import Listener, Progress
+
+
+def new(
+    path: PathLike,
+    files: PathLike | Iterable[PathLike] = (),
+    *,
+    sensors: Mapping[str, PathLike] | None = None,
+    videos: PathLike | Iterable[PathLike] = (),
+    affected: str | None = None,
+    participant: str = "",
+    visit: str = "",
+    rater: str = "",
+    source_rate_hz: float | None = None,
+    start: datetime | str | None = None,
+    timezone: str | None = None,
+    forearm_axes: Mapping[str, str] | None = None,
+    acc_unit: str | None = None,
+    gyr_unit: str | None = None,
+    time_unit: str | None = None,
+    date_order: str | None = None,
+    progress: Listener | None = None,
+) -> Review:
+    """Make a Review from files and folders, and open it. It never overwrites, and does not detect.
+
+    `sensors` gives the placement of files whose names do not. The rate, the units and the order of
+    dates are for files that do not settle them.
+    """
+    found = gather(_paths(files), {name: Path(file) for name, file in (sensors or {}).items()})
+    answers = _answers(source_rate_hz, acc_unit, gyr_unit, time_unit, date_order)
+    axes = dict(forearm_axes or {})
+    for placement in axes:
+        if not is_wrist(placement) or placement not in [s.placement for s in found.sensors]:
+            raise ReachmarkError(
+                f"A forearm axis was given for `{placement}`, which is not a wrist among these "
+                "files. Check the placement."
+            )
+    every_video = {video.resolve(): video for video in (*_paths(videos), *found.videos)}
+    plan = Plan(
+        sensors=tuple(
+            replace(sensor, answers=answers, forearm_axis=axes.get(sensor.placement or ""))
+            for sensor in found.sensors
+        ),
+        videos=tuple(every_video.values()),
+        participant=str(participant),
+        visit=str(visit),
+        rater=str(rater),
+        affected=affected,
+        start=_moment(start) if isinstance(start, str) else start,
+        timezone=timezone,
+    )
+    notes = create(Path(path), plan, Progress(progress))
+    if found.passed_over:
+        names = ", ".join(f"`{file.name}`" for file in found.passed_over)
+        warn(f"Passed over {names}: not a table whose name gives a placement.")
+    for note in notes:
+        warn(note)
+    return Review(path)
+
+
+def open(path: PathLike, *, read_only: bool = False) -> Review:
+    """Open a Review. While another process is editing it, it opens read-only, with a warning."""
+    return Review(path, read_only=read_only)
+
+
+def inspect(
+    path: PathLike,
+    *,
+    source_rate_hz: float | None = None,
+    acc_unit: str | None = None,
+    gyr_unit: str | None = None,
+    time_unit: str | None = None,
+    date_order: str | None = None,
+    progress: Listener | None = None,
+) -> dict[str, Any]:
+    """The best reading of one sensor, video or label file."""
+    answers = _answers(source_rate_hz, acc_unit, gyr_unit, time_unit, date_order)
+    return inspect_file(Path(path), answers, Progress(progress))
+
+
+def _answers(*given: object) -> dict[str, str]:
+    keys = ("rate_hz", "acc_unit", "gyr_unit", "time_unit", "date_order")
+    return {key: str(answer) for key, answer in zip(keys, given, strict=True) if answer is not None}
+
+
+def _paths(paths: PathLike | Iterable[PathLike]) -> list[Path]:
+    if isinstance(paths, str) or not isinstance(paths, Iterable):
+        return [Path(paths)]
+    return [Path(path) for path in paths]
+
+
+def _moment(text: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise ReachmarkError(
+            f"`{text}` is not a date and time. Write the start as `2026-03-29T14:25:00`."
+        ) from None

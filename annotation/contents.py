@@ -1,0 +1,116 @@
+"""What a Review holds at one moment, and the Edit that takes it to the next."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from annotation.labels import Label, LabelSet
+from annotation.recording import Recording
+from annotation.tracks import BUILT_IN, Track, checked_name, faulted_placement
+from core.errors import ReachmarkError
+from core.intervals import NEVER, Intervals
+from core.settings import Settings
+
+# Beside its labels a Review holds a few JSON documents: for each, how it is written and read.
+_DOCUMENTS: dict[str, tuple[Callable[[Any], object], Callable[[Any], object]]] = {
+    "recording": (Recording.to_json, Recording.from_json),
+    "settings": (Settings.to_json, Settings().changed),
+    "own_values": (dict, lambda data: {name: tuple(values) for name, values in data.items()}),
+    "searched": (sorted, frozenset),
+}
+
+
+@dataclass(frozen=True)
+class Edit:
+    """One undo step. A label that changes is removed and added again under its id."""
+
+    description: str
+    removed: tuple[Label, ...] = ()
+    added: tuple[Label, ...] = ()
+    documents: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # JSON before, after
+    subjects: int = 0  # the first so many of `added` are what the Edit is about
+
+    def __bool__(self) -> bool:
+        return bool(self.removed or self.added or self.documents)
+
+    @property
+    def inverse(self) -> "Edit":
+        documents = {name: (after, before) for name, (before, after) in self.documents.items()}
+        return Edit(self.description, self.added, self.removed, documents)
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """Immutable, so background work never sees half an Edit."""
+
+    recording: Recording
+    settings: Settings = field(default_factory=Settings)
+    labels: LabelSet = field(default_factory=LabelSet)
+    # The user's own tracks with their values, and the values added to built-in tracks.
+    own_values: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    searched: frozenset[str] = frozenset()  # the tracks that a detector has been over
+
+    @classmethod
+    def from_documents(cls, documents: Mapping[str, str], labels: LabelSet) -> "Contents":
+        return cls(labels=labels, **{name: _read(name, documents[name]) for name in _DOCUMENTS})
+
+    def documents(self) -> dict[str, str]:
+        return {name: _written(name, getattr(self, name)) for name in _DOCUMENTS}
+
+    def changes_to(self, **values: object) -> dict[str, tuple[str, str]]:
+        """For `Edit.documents`: those of the named documents that these values would change."""
+        pairs = {
+            name: (_written(name, getattr(self, name)), _written(name, value))
+            for name, value in values.items()
+        }
+        return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
+
+    def after(self, edit: Edit) -> "Contents":
+        documents = {name: _read(name, after) for name, (_, after) in edit.documents.items()}
+        return replace(self, labels=self.labels.changed(edit.removed, edit.added), **documents)
+
+    def track(self, name: str) -> Track:
+        own = self.own_values.get(name, ())
+        if built_in := BUILT_IN.get(name):
+            return replace(built_in, values=tuple(dict.fromkeys(built_in.values + own)))
+        return Track(
+            name, name, "label", own, own[0] if own else "", False, faulted_placement(name)
+        )
+
+    @cached_property
+    def track_names(self) -> list[str]:
+        """The tracks that this Recording's sensors call for, and every other one in use."""
+        placements = self.recording.placements
+        usual = [
+            name
+            for name, track in BUILT_IN.items()
+            if track.placement in placements or name in ("walking", "sleep", "checked")
+        ]
+        return list(dict.fromkeys([*usual, *self.own_values, *sorted(self.labels.lanes)]))
+
+    def known_tracks(self, names: Iterable[str]) -> list[str]:
+        """The names as they are stored. A misspelt one would pass for an empty track."""
+        checked = list(dict.fromkeys(map(checked_name, names)))
+        for name in checked:
+            if name not in BUILT_IN and name not in self.track_names:
+                raise ReachmarkError(
+                    f"This Review has no track `{name}`. It has: {', '.join(self.track_names)}."
+                )
+        return checked
+
+    def faults(self, placement: str, accepted_only: bool = False) -> Intervals:
+        time = NEVER
+        for name, lane in self.labels.lanes.items():
+            if faulted_placement(name) == placement:
+                time |= lane.counted(accepted_only).time
+        return time
+
+
+def _written(name: str, value: object) -> str:
+    return json.dumps(_DOCUMENTS[name][0](value), allow_nan=False)
+
+
+def _read(name: str, text: str) -> Any:
+    return _DOCUMENTS[name][1](json.loads(text))

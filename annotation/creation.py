@@ -1,0 +1,159 @@
+"""Making a Review from a plan. The file is written last, so a failure leaves nothing behind."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from annotation import cameras, sources, store
+from annotation.alignment import align
+from annotation.contents import Contents
+from annotation.planning import Plan, PlannedSensor
+from annotation.recording import Recording, Source, WornSensor
+from annotation.recording_edits import checked_axis, checked_side
+from annotation.signals import Signals
+from core.errors import ReachmarkError
+from core.placements import PLACEMENTS, is_wrist, spoken
+from core.progress import SILENT, Progress
+from core.readers import catalogue as readers
+from core.readers.interface import Guess
+from core.signals.forearm_axis import guess_forearm_axis
+from core.signals.grid import Grid
+from core.units import to_s
+
+LOWEST_RATE_HZ = 5
+
+
+def create(path: Path, plan: Plan, progress: Progress = SILENT) -> list[str]:
+    """Gives a sentence for each thing that was guessed or mended."""
+    store.refuse_existing(path)
+    checked_side(plan.affected)
+    guesses = [guess_of(sensor, plan.timezone) for sensor in plan.sensors]
+    for sensor, guess in zip(plan.sensors, guesses, strict=True):
+        require_readable(sensor, guess)
+    require_placements(plan)
+    recording, warnings = _recording(plan, guesses, progress.part(0, 0.1, "Reading the sensors"))
+    paths = {w.source: s.path for w, s in zip(recording.sensors, plan.sensors, strict=True)}
+
+    sensors_end = 0.8 if plan.videos else 1
+    signals = Signals(lambda source, _: paths[source])
+    grids = signals.grids(Contents(recording), progress.part(0.1, sensors_end))
+    axes = {sensor.placement: sensor.forearm_axis for sensor in plan.sensors}
+    measured = [_measured(s, grids[s.placement], axes[s.placement]) for s in recording.sensors]
+    measured.sort(key=lambda sensor: PLACEMENTS.index(sensor.placement))
+    recording = replace(recording, sensors=tuple(measured))
+    warnings += _oddities(recording, grids)
+
+    for number, video in enumerate(plan.videos):
+        count = len(plan.videos)
+        share = progress.part(sensors_end, 1).part(number / count, (number + 1) / count)
+        clip, placed = cameras.clip_from(video, recording, share)
+        recording = cameras.with_new_camera(recording, video.stem, clip)
+        paths[clip.source] = video
+        warnings.append(placed)
+
+    progress.check()
+    locations = {source.sha256: sources.location_of(file, path) for source, file in paths.items()}
+    store.create(path, Contents(recording), locations)
+    return list(dict.fromkeys(warnings))
+
+
+def guess_of(sensor: PlannedSensor, timezone: str | None) -> Guess:
+    return readers.guess(sensor.path, {"timezone": timezone or "", **sensor.answers})
+
+
+def require_readable(sensor: PlannedSensor, guess: Guess) -> None:
+    readers.require_answers(guess)
+    if guess.rate_hz is None or guess.rate_hz < LOWEST_RATE_HZ:
+        rate = (
+            "too few samples to have a rate" if guess.rate_hz is None else f"{guess.rate_hz:.3g} Hz"
+        )
+        raise ReachmarkError(
+            f"`{sensor.path.name}` has {rate}, and movement needs {LOWEST_RATE_HZ} Hz or more. "
+            "Export the raw samples rather than epochs, and check the unit of the time column."
+        )
+
+
+def require_placements(plan: Plan) -> None:
+    if not plan.sensors:
+        raise ReachmarkError(
+            "No sensor file was found. Name each for where it was worn, such as `left_wrist.csv`, "
+            "or say so with `--sensor left_wrist=FILE`."
+        )
+    taken: dict[str, Path] = {}
+    for sensor in plan.sensors:
+        if sensor.placement is None:
+            raise ReachmarkError(
+                f"The name of `{sensor.path.name}` does not say where it was worn. Give its "
+                f"placement (`--sensor left_wrist={sensor.path.name}`)."
+            )
+        if sensor.placement in taken:
+            raise ReachmarkError(
+                f"`{taken[sensor.placement].name}` and `{sensor.path.name}` are both for the "
+                f"{spoken(sensor.placement)}. Leave one out, or give it another placement."
+            )
+        taken[sensor.placement] = sensor.path
+
+
+def _recording(plan: Plan, guesses: list[Guess], progress: Progress) -> tuple[Recording, list[str]]:
+    paths = [sensor.path for sensor in plan.sensors]
+    aligned = align([path.name for path in paths], guesses, plan.start, plan.timezone)
+    identified: list[Source] = progress.each(sources.identify, paths)
+    sensors = (
+        WornSensor(
+            placement=str(planned.placement),
+            source=source,
+            reading=guess.reading,
+            origin_s=float(guess.first_time_s),
+            offset_s=float(offset_s),
+            source_rate_hz=float(guess.rate_hz or 0),
+            has_gyro=bool(guess.has_gyro),
+            has_gravity=bool(guess.has_gravity),
+        )
+        for planned, guess, source, offset_s in zip(
+            plan.sensors, guesses, identified, aligned.offsets_s, strict=True
+        )
+    )
+    recording = Recording(
+        sensors=tuple(sensors),
+        start=aligned.start.isoformat() if aligned.start else None,
+        timezone=aligned.timezone,
+        participant=plan.participant,
+        visit=plan.visit,
+        rater=plan.rater,
+        affected=plan.affected,
+        simulated=plan.simulated,
+    )
+    return recording, [w for guess in guesses for w in guess.warnings] + aligned.warnings
+
+
+def _measured(sensor: WornSensor, grid: Grid, axis: str | None) -> WornSensor:
+    sensor = replace(sensor, length_s=to_s(grid.end_us) - sensor.offset_s)
+    if axis:
+        return replace(sensor, forearm_axis=checked_axis(axis))
+    if not is_wrist(sensor.placement) or not sensor.has_gravity:
+        return sensor
+    guess = guess_forearm_axis(grid)
+    return replace(sensor, forearm_axis=guess.axis, axis_is_weak=bool(guess.weak))
+
+
+def _oddities(recording: Recording, grids: Mapping[str, Grid]) -> list[str]:
+    warnings = [warning for grid in grids.values() for warning in grid.warnings]
+    for sensor in recording.sensors:
+        name, others = sensor.source.name, [s for s in recording.sensors if s is not sensor]
+        if sensor.axis_is_weak:
+            warnings.append(
+                f"The axis of `{name}` that points to the hand is a weak guess "
+                f"({sensor.forearm_axis}), and a wrong sign mirrors elevation. Check it "
+                f"(`--forearm-axis {sensor.placement}=+x`)."
+            )
+        if others and not any(
+            s.offset_s < sensor.end_s and sensor.offset_s < s.end_s for s in others
+        ):
+            warnings.append(
+                f"`{name}` shares no time with the other sensors. If their clocks differ, set its "
+                f"offset (`reachmark sync --sensor {sensor.placement} --offset 0`)."
+            )
+        if twin := next((s for s in others if s.source.sha256 == sensor.source.sha256), None):
+            first, second = sorted([name, twin.source.name])
+            warnings.append(f"`{first}` and `{second}` hold the very same samples.")
+    return warnings

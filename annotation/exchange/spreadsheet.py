@@ -1,0 +1,34 @@
+"""Tab-separated text in which users' words stay words, also in a spreadsheet."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+# A spreadsheet runs a cell that starts like this. Apostrophes are counted in, so the guard can be
+# taken off again without doubt.
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_NEEDS_QUOTES = re.compile(r'[\t\r\n"]|^[\s#%/]|\s$')
+
+
+def guarded(text: str) -> str:
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def tsv_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+    yield "\t".join(map(_cell, header)) + "\n"
+    for row in rows:
+        yield "\t".join(map(_cell, row)) + "\n"
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        # Fourteen digits hold a microsecond of the longest Recording.
+        return "" if math.isnan(value) else f"{value:.14g}"
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    text = guarded(value)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -1,0 +1,174 @@
+"""A Label, and an immutable set of them that is quick to search, draw and change."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.arrays import BoolArray, IntArray
+from core.intervals import Intervals
+from core.metrics.interface import Spans
+
+PROPOSED, ACCEPTED, REJECTED = STATES = ("proposed", "accepted", "rejected")
+DETECTED, MANUAL, IMPORTED = ORIGINS = ("detected", "manual", "imported")
+NEW = 0  # the id of a label that is not in a Review yet
+
+
+class Label(NamedTuple):
+    """The half-open interval `[start_us, end_us)` on a track."""
+
+    track: str
+    start_us: int
+    end_us: int
+    value: str = ""
+    state: str = ACCEPTED
+    origin: str = MANUAL
+    rater: str = ""
+    confidence: float | None = None
+    note: str = ""
+    # What a detector had proposed here, once a person has changed or replaced it.
+    proposed_start_us: int | None = None
+    proposed_end_us: int | None = None
+    camera: int | None = None  # the id of the camera that its edges were judged from
+    id: int = NEW
+
+    @property
+    def duration_us(self) -> int:
+        return self.end_us - self.start_us
+
+    @property
+    def is_untouched(self) -> bool:
+        return self.state == PROPOSED and self.origin == DETECTED
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """Labels in order of their start, with their fields as arrays."""
+
+    labels: NDArray[Any]
+    ids: IntArray
+    starts: IntArray
+    ends: IntArray
+    accepted: BoolArray
+
+    @classmethod
+    def of(cls, labels: Sequence[Label]) -> "Row":
+        ordered = sorted(labels, key=lambda label: (label.start_us, label.id))
+        numbers = [(x.id, x.start_us, x.end_us, x.state == ACCEPTED) for x in ordered]
+        ids, starts, ends, accepted = np.array(numbers, np.int64).reshape(-1, 4).T.copy()
+        return cls(np.fromiter(ordered, object, len(ordered)), ids, starts, ends, accepted > 0)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __iter__(self) -> Iterator[Label]:
+        labels: list[Label] = self.labels.tolist()
+        return iter(labels)
+
+    def __getitem__(self, index: int) -> Label:
+        label: Label = self.labels[index]
+        return label
+
+    def where(self, keep: BoolArray | IntArray | slice) -> "Row":
+        return Row(*(array[keep] for array in self._arrays))
+
+    def overlapping(self, start_us: int, end_us: int) -> "Row":
+        return self.where((self.starts < end_us) & (self.ends > start_us))
+
+    def changed(self, removed: Collection[int], added: Sequence[Label]) -> "Row":
+        if not removed and not added:
+            return self
+        kept = self.where(~np.isin(self.ids, list(removed))) if removed else self
+        pairs = zip(kept._arrays, Row.of(added)._arrays, strict=True)
+        joined = Row(*(np.concatenate(pair) for pair in pairs))
+        return joined.where(np.argsort(joined.starts, kind="stable")) if added else joined
+
+    @property
+    def spans(self) -> Spans:
+        return Spans(self.starts, self.ends)
+
+    @cached_property
+    def time(self) -> Intervals:
+        return Intervals(self.starts, self.ends)
+
+    @property
+    def _arrays(self) -> tuple[NDArray[Any], ...]:
+        return self.labels, self.ids, self.starts, self.ends, self.accepted
+
+
+EMPTY = Row.of([])
+
+
+@dataclass(frozen=True, eq=False)
+class Lane:
+    """One track. Its live labels never overlap; a rejected label is in nobody's way."""
+
+    live: Row = EMPTY
+    rejected: Row = EMPTY
+
+    @cached_property
+    def accepted(self) -> Row:
+        return self.live.where(self.live.accepted)
+
+    def counted(self, accepted_only: bool = False) -> Row:
+        return self.accepted if accepted_only else self.live
+
+    def changed(self, removed: Sequence[Label], added: Sequence[Label]) -> "Lane":
+        def part(row: Row, rejected: bool) -> Row:
+            return row.changed(
+                [label.id for label in removed if (label.state == REJECTED) == rejected],
+                [label for label in added if (label.state == REJECTED) == rejected],
+            )
+
+        return Lane(part(self.live, False), part(self.rejected, True))
+
+
+NO_LABELS = Lane()
+
+
+@dataclass(frozen=True, eq=False)
+class LabelSet:
+    """All of a Review's labels at one moment. A change shares the lanes that it leaves alone."""
+
+    lanes: Mapping[str, Lane] = field(default_factory=dict)
+
+    def __getitem__(self, track: str) -> Lane:
+        return self.lanes.get(track, NO_LABELS)
+
+    def __iter__(self) -> Iterator[Label]:
+        for row in self._rows():
+            yield from row
+
+    def __len__(self) -> int:
+        return sum(map(len, self._rows()))
+
+    def with_ids(self, ids: Collection[int]) -> list[Label]:
+        """Those that exist, in order of time."""
+        wanted = np.fromiter(ids, np.int64, len(ids))
+        found = [label for row in self._rows() for label in row.labels[np.isin(row.ids, wanted)]]
+        return sorted(found, key=lambda label: (label.start_us, label.track, label.id))
+
+    def changed(self, removed: Iterable[Label], added: Iterable[Label]) -> "LabelSet":
+        gone, new = by_track(removed), by_track(added)
+        lanes = dict(self.lanes)
+        for track in sorted(gone.keys() | new.keys()):
+            lanes[track] = self[track].changed(gone[track], new[track])
+            if not (len(lanes[track].live) or len(lanes[track].rejected)):
+                del lanes[track]
+        return LabelSet(lanes)
+
+    def _rows(self) -> Iterator[Row]:
+        for lane in self.lanes.values():
+            yield lane.live
+            yield lane.rejected
+
+
+def by_track(labels: Iterable[Label]) -> defaultdict[str, list[Label]]:
+    groups = defaultdict(list)
+    for label in labels:
+        groups[label.track].append(label)
+    return groups

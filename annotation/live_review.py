@@ -1,0 +1,181 @@
+"""An open Review. The window and the public `Review` both work through it, so they agree."""
+
+import os
+import threading
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Concatenate, ParamSpec
+
+from annotation import cameras, detection, recording_edits, sources
+from annotation.contents import Contents, Edit
+from annotation.labels import NEW
+from annotation.lock import EditLock, lock_for
+from annotation.proposals import propose
+from annotation.recording import Source
+from annotation.scope import Scope, basis_of
+from annotation.signals import Signals
+from annotation.store import Location, Step, Store
+from core.errors import ReachmarkError
+from core.metrics.evaluation import Evaluation, evaluate
+from core.progress import SILENT, Progress
+
+P = ParamSpec("P")
+
+
+class LiveReview:
+    """Safe to use from several threads. `contents` is replaced whole, after the disk has it."""
+
+    def __init__(self, path: Path, *, read_only: bool = False) -> None:
+        self.path = path.absolute()
+        self._store = Store(path)
+        self._turn = threading.RLock()
+        self._lock: EditLock | None = None
+        self.listeners: list[Callable[[Edit], None]] = []  # called on the thread that edited
+        self.why_read_only = "it was opened that way" if read_only else self._take_lock()
+        self._locations: dict[str, Location] = {}
+        self.signals = Signals(self.find)
+        try:
+            self._load()
+        except ReachmarkError:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        with self._turn:
+            self._store.close()
+            self._lock = None
+            self.signals = Signals(self.find)  # lets go of the mapped files
+
+    def refresh(self) -> Contents:
+        """The contents, read again if something else has changed the file."""
+        with self._turn:
+            if self._store.revision() != self._revision:
+                self._load()
+            return self.contents
+
+    def change(
+        self, make: Callable[Concatenate[Contents, P], Edit], *args: P.args, **kwargs: P.kwargs
+    ) -> Edit:
+        """Make an Edit of the present contents and save it. Gives it back with its labels' ids."""
+        with self._turn:
+            self.require_editable()
+            edit = self._numbered(make(self.refresh(), *args, **kwargs))
+            if edit:
+                after = self.contents.after(edit)
+                self._store.record(edit, after.recording.rater)
+                self._show(after, edit)
+            return edit
+
+    def undo(self) -> Edit | None:
+        return self._travel(backwards=True)
+
+    def redo(self) -> Edit | None:
+        return self._travel(backwards=False)
+
+    def history(self, limit: int = -1) -> list[Step]:
+        with self._turn:
+            return self._store.history(limit)
+
+    def detect(
+        self, only: Collection[str] | None = None, progress: Progress = SILENT
+    ) -> tuple[Edit, tuple[str, ...]]:
+        """One undo step, and a sentence for each thing that could not be searched."""
+        self.require_editable()
+        findings = detection.detect(self.refresh(), self.signals, only, progress)
+        return self.change(propose, findings.tracks), findings.skipped
+
+    def evaluate(
+        self, scope: Scope, contents: Contents | None = None, progress: Progress = SILENT
+    ) -> Evaluation:
+        contents = contents or self.contents
+        sensors = self.signals.sensors(contents, scope.accepted_only, progress)
+        return evaluate(basis_of(contents, sensors, scope), scope.walking, progress)
+
+    def find(self, source: Source, progress: Progress = SILENT) -> Path:
+        """Raises `SourceError` where it is missing or has changed."""
+        return sources.find(source, self._locations.get(source.sha256), self.path, progress)
+
+    def source_paths(self) -> list[Path]:
+        """Where the sources were last seen."""
+        return [
+            self.path.parent / place for pair in self._locations.values() for place in pair if place
+        ]
+
+    def add_camera(self, path: Path, name: str | None = None, progress: Progress = SILENT) -> str:
+        """Gives a sentence on how the video was placed in time."""
+        self.require_editable()
+        clip, placed = cameras.clip_from(path, self.contents.recording, progress)
+        self.remember_location(clip.source, path)
+        self.change(recording_edits.add_camera, name or path.stem, clip)
+        return placed
+
+    def relink(self, places: Iterable[Path], progress: Progress = SILENT) -> list[Source]:
+        """Look among these files and folders for the sources, by content. Gives those found."""
+        files = [f for place in places for f in (place.iterdir() if place.is_dir() else [place])]
+        found = []
+        for source in self.contents.recording.sources:
+            if path := next((f for f in files if sources.is_same(f, source, progress)), None):
+                self.remember_location(source, path)
+                found.append(source)
+        return found
+
+    def remember_location(self, source: Source, path: Path) -> None:
+        with self._turn:
+            location = sources.location_of(path, self.path)
+            if not self.why_read_only:
+                self._store.set_location(source.sha256, location)
+            self._locations = self._locations | {source.sha256: location}
+
+    def bookmark(self, name: str) -> Any:
+        with self._turn:
+            return self._store.bookmark(name)
+
+    def set_bookmark(self, name: str, value: object) -> None:
+        with self._turn:
+            if not self.why_read_only and self._store.bookmark(name) != value:
+                self._store.set_bookmark(name, value)
+
+    def require_editable(self) -> None:
+        if self.why_read_only:
+            raise ReachmarkError(f"`{self.path.name}` is read-only: {self.why_read_only}.")
+
+    def _take_lock(self) -> str | None:
+        no_access = "you may not write to it or to its folder. Copy it elsewhere to edit it"
+        try:
+            if not os.access(self.path, os.W_OK):
+                return no_access
+            self._lock = lock_for(self.path)
+        except OSError:
+            return no_access
+        if self._lock is None:
+            return "another window or script is editing it. Close that one, then open it again"
+        return None
+
+    def _load(self) -> None:
+        self._revision = self._store.revision()
+        self.contents = self._store.load()
+        self._locations = self._store.locations()
+        self._last_id = self._store.last_label_id()
+
+    def _numbered(self, edit: Edit) -> Edit:
+        added = []
+        for label in edit.added:
+            if label.id == NEW:
+                self._last_id += 1
+            added.append(label._replace(id=self._last_id) if label.id == NEW else label)
+        return replace(edit, added=tuple(added))
+
+    def _travel(self, backwards: bool) -> Edit | None:
+        with self._turn:
+            self.require_editable()
+            before = self.refresh()
+            if edit := self._store.travel(backwards):
+                self._last_id = max([self._last_id, *(label.id for label in edit.added)])
+                self._show(before.after(edit), edit)
+            return edit
+
+    def _show(self, contents: Contents, edit: Edit) -> None:
+        self.contents = contents
+        for listener in self.listeners:
+            listener(edit)

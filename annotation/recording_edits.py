@@ -1,0 +1,93 @@
+"""Changes to a Review's details, sync and settings. Like label changes, each is one Edit."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from annotation.cameras import with_new_camera
+from annotation.contents import Contents, Edit
+from annotation.recording import Clip, Recording
+from core.clock import zone_named
+from core.errors import ReachmarkError
+from core.placements import SIDES, spoken
+from core.signals.derived import AXES
+from core.signals.gridding import LONGEST_DAYS
+
+DETAILS = ("participant", "visit", "rater", "affected", "timezone")
+
+
+def checked_side(side: str | None) -> str | None:
+    if side is not None and side not in SIDES:
+        raise ReachmarkError(f"The affected side is `left` or `right`, not `{side}`.")
+    return side
+
+
+def checked_axis(axis: str) -> str:
+    name = axis.strip().lower().replace("−", "-")
+    name = name if name.startswith(("+", "-")) else f"+{name}"
+    if name not in AXES:
+        raise ReachmarkError(f"`{axis}` is not a forearm axis. Use one of: {', '.join(AXES)}.")
+    return name
+
+
+def checked_offset(offset_s: float) -> float:
+    if not math.isfinite(offset_s) or abs(offset_s) > LONGEST_DAYS * 86400:
+        raise ReachmarkError(
+            f"{offset_s:g} is not an offset. Give seconds from the Recording's start, within "
+            f"{LONGEST_DAYS} days of it."
+        )
+    return float(offset_s)
+
+
+def describe(
+    contents: Contents, details: Mapping[str, str | None], forearm_axes: Mapping[str, str]
+) -> Edit:
+    """Set any of `DETAILS`, and the axes that point to the hands."""
+    checked_side(details.get("affected"))
+    if zone := details.get("timezone"):
+        zone_named(zone)
+    recording = Recording.from_json({**contents.recording.to_json(), **details})
+    for placement, axis in forearm_axes.items():
+        sensor = recording.sensor(placement)
+        recording = recording.with_sensor(
+            replace(sensor, forearm_axis=checked_axis(axis), axis_is_weak=False)
+        )
+    return _edit(contents, recording, "Changed the Recording's details")
+
+
+def add_camera(contents: Contents, name: str, clip: Clip) -> Edit:
+    return _edit(
+        contents, with_new_camera(contents.recording, name, clip), f"Added the camera “{name}”"
+    )
+
+
+def remove_camera(contents: Contents, number: int) -> Edit:
+    gone = contents.recording.camera(number)
+    others = tuple(camera for camera in contents.recording.cameras if camera is not gone)
+    return _edit(contents, replace(contents.recording, cameras=others), f"Removed “{gone.name}”")
+
+
+def set_camera_offset(contents: Contents, number: int, offset_s: float) -> Edit:
+    camera = contents.recording.camera(number).starting_at(checked_offset(offset_s))
+    description = f"Set “{camera.name}” to start at {offset_s:.3f} s"
+    return _edit(contents, contents.recording.with_camera(camera), description)
+
+
+def set_sensor_offset(contents: Contents, placement: str, offset_s: float) -> Edit:
+    sensor = replace(contents.recording.sensor(placement), offset_s=checked_offset(offset_s))
+    if sensor.end_s < 1:
+        raise ReachmarkError(
+            f"At {offset_s:g} s the {spoken(placement)} sensor would end before the Recording "
+            "starts. Give a later offset."
+        )
+    description = f"Set the {spoken(placement)} sensor to start at {offset_s:.3f} s"
+    return _edit(contents, contents.recording.with_sensor(sensor), description)
+
+
+def change_settings(contents: Contents, changes: Mapping[str, Mapping[str, object]]) -> Edit:
+    documents = contents.changes_to(settings=contents.settings.changed(changes))
+    return Edit("Changed the settings", documents=documents)
+
+
+def _edit(contents: Contents, recording: Recording, description: str) -> Edit:
+    return Edit(description, documents=contents.changes_to(recording=recording))

@@ -1,0 +1,321 @@
+"""The Review that scripts and the command line use. Times are seconds from the Recording's start.
+
+Everything public here is a promise: it keeps working in every later version.
+"""
+
+import math
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self
+
+import pandas as pd
+
+from annotation import cameras, editing, recording_edits, tables
+from annotation.contents import Edit
+from annotation.exchange.catalogue import label_lines, read_labels
+from annotation.exchange.importing import import_labels
+from annotation.export.dataset import ExportOptions, export
+from annotation.files import whole_file, write_lines
+from annotation.live_review import LiveReview
+from annotation.metric_report import flat_metrics
+from annotation.scope import Scope
+from core.errors import ReachmarkError, ReachmarkWarning
+from core.progress import Listener, Progress
+from core.units import to_s, to_us
+from core.video.decoder import Decoder
+from core.video.picture import Picture
+
+PathLike = str | os.PathLike[str]
+Ids = int | Iterable[int]
+Names = str | Iterable[str]
+
+
+class Review:
+    """Get one from `reachmark.new` or `reachmark.open`. Each change is on disk when it returns."""
+
+    def __init__(self, path: PathLike, *, read_only: bool = False) -> None:
+        self._live = LiveReview(Path(path), read_only=read_only)
+        if self._live.why_read_only and not read_only:
+            warn(f"`{self.path.name}` was opened read-only: {self._live.why_read_only}.")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Review {str(self.path)!r}>"
+
+    def close(self) -> None:
+        """Let other processes edit it. Nothing needs saving."""
+        self._live.close()
+
+    @property
+    def path(self) -> Path:
+        return self._live.path
+
+    @property
+    def read_only(self) -> bool:
+        return self._live.why_read_only is not None
+
+    @property
+    def duration_s(self) -> float:
+        return to_s(self._live.refresh().recording.duration_us)
+
+    @property
+    def placements(self) -> list[str]:
+        return self._live.refresh().recording.placements
+
+    def details(self) -> dict[str, Any]:
+        """Participant, visit, rater, affected side, start, time zone and the forearm axes."""
+        recording = self._live.refresh().recording
+        names = (*recording_edits.DETAILS, "start", "simulated")
+        axes = {
+            s.placement: s.forearm_axis for s in recording.sensors if s.placement.endswith("wrist")
+        }
+        return {name: getattr(recording, name) for name in names} | {"forearm_axes": axes}
+
+    def set_details(
+        self,
+        *,
+        participant: str | None = None,
+        visit: str | None = None,
+        rater: str | None = None,
+        affected: str | None = None,
+        timezone: str | None = None,
+        forearm_axes: Mapping[str, str] | None = None,
+    ) -> None:
+        """Change those that are given."""
+        given = zip(
+            recording_edits.DETAILS, (participant, visit, rater, affected, timezone), strict=True
+        )
+        details = {name: str(value) for name, value in given if value is not None}
+        self._live.change(recording_edits.describe, details, forearm_axes or {})
+
+    def settings(self) -> dict[str, dict[str, float]]:
+        """Every threshold, as `{group: {name: value}}`."""
+        return self._live.refresh().settings.to_json()
+
+    def set_settings(self, changes: Mapping[str, Mapping[str, float]]) -> None:
+        self._live.change(recording_edits.change_settings, changes)
+
+    def detect(
+        self, only: Names | None = None, *, progress: Listener | None = None
+    ) -> dict[str, int]:
+        """Replace the untouched proposals. Gives the number of proposals now on each track."""
+        _, skipped = self._live.detect(_names(only), Progress(progress))
+        for sentence in skipped:
+            warn(sentence)
+        contents = self._live.contents
+        lanes = {t: contents.labels[t] for t in contents.track_names if t in contents.searched}
+        return {track: len(lane.live) - len(lane.accepted) for track, lane in lanes.items()}
+
+    def labels(self, track: Names | None = None, *, rejected: bool = False) -> pd.DataFrame:
+        """In order of time. The index holds the ids that the editing methods take."""
+        return tables.label_table(
+            tables.chosen_labels(self._live.refresh(), _names(track), rejected)
+        )
+
+    def add_label(
+        self, track: str, start_s: float, end_s: float, value: str = "", note: str = ""
+    ) -> int:
+        """Gives its id. It replaces the proposals that it overlaps, or trims long stretches."""
+        return _id(self._live.change(editing.draw, track, _us(start_s), _us(end_s), value, note))
+
+    def mark_fault(
+        self,
+        start_s: float,
+        end_s: float,
+        placement: Names | None = None,
+        kind: str = "other",
+        note: str = "",
+    ) -> None:
+        """On the sensors named, or on all."""
+        placements = _names(placement) or self.placements
+        self._live.change(editing.mark_fault, placements, _us(start_s), _us(end_s), kind, note)
+
+    def resize(self, id: int, start_s: float | None = None, end_s: float | None = None) -> None:
+        """Move one edge of a label, or both."""
+        (label,) = editing.found(self._live.refresh(), _ids(id))
+        start_us = label.start_us if start_s is None else _us(start_s)
+        end_us = label.end_us if end_s is None else _us(end_s)
+        self._live.change(editing.resize, label.id, start_us, end_us)
+
+    def move(self, ids: Ids, by_s: float) -> None:
+        self._live.change(editing.move, _ids(ids), _us(by_s))
+
+    def split(self, ids: Ids, at_s: float) -> None:
+        self._live.change(editing.split, _ids(ids), _us(at_s))
+
+    def merge(self, ids: Ids) -> None:
+        self._live.change(editing.merge, _ids(ids))
+
+    def relabel(
+        self, ids: Ids, value: str | None = None, note: str | None = None, track: str | None = None
+    ) -> None:
+        self._live.change(editing.relabel, _ids(ids), value=value, note=note, track=track)
+
+    def accept(self, ids: Ids) -> None:
+        self._live.change(editing.accept, _ids(ids))
+
+    def reject(self, ids: Ids) -> None:
+        self._live.change(editing.reject, _ids(ids))
+
+    def delete(self, ids: Ids) -> None:
+        """A detector's label stays behind as rejected, so that it is not proposed again."""
+        self._live.change(editing.delete, _ids(ids))
+
+    def add_track(self, name: str, values: Iterable[str] = ()) -> None:
+        self._live.change(editing.define_track, name, list(values))
+
+    def undo(self) -> str | None:
+        """Gives what was undone, or None where there is nothing to undo."""
+        edit = self._live.undo()
+        return edit.description if edit else None
+
+    def redo(self) -> str | None:
+        edit = self._live.redo()
+        return edit.description if edit else None
+
+    def history(self) -> pd.DataFrame:
+        """A row per undo step, oldest first."""
+        columns = ["step", "time_utc", "rater", "description", "undone"]
+        return pd.DataFrame(self._live.history()[::-1], columns=columns).set_index("step")
+
+    def import_labels(
+        self, path: PathLike, track: str | None = None, rater: str | None = None
+    ) -> int:
+        """One undo step. Gives the number of labels that were added, rejected ones aside."""
+        notes: list[str] = []
+        edit = self._live.change(import_labels, read_labels(Path(path)), track, rater, notes.append)
+        for note in notes:
+            warn(note)
+        return edit.subjects
+
+    def labels_as_text(self, track: Names | None = None, format: str = "tsv") -> str:
+        return "".join(
+            label_lines(tables.chosen_labels(self._live.refresh(), _names(track)), format)
+        )
+
+    def write_labels(self, path: PathLike, track: Names | None = None, format: str = "tsv") -> None:
+        text = self.labels_as_text(track, format)
+        with whole_file(Path(path), self._live.source_paths()) as scratch:
+            write_lines(scratch, [text])
+
+    def metrics(
+        self,
+        from_s: float | None = None,
+        to_s: float | None = None,
+        *,
+        accepted_only: bool = False,
+        checked_only: bool = False,
+        progress: Listener | None = None,
+    ) -> dict[str, Any]:
+        """`{key: number or None}`, with the reason for each None under `"unavailable"`."""
+        start_us, end_us = (None if time is None else _us(time) for time in (from_s, to_s))
+        scope = Scope(start_us, end_us, accepted_only=accepted_only, checked_only=checked_only)
+        return flat_metrics(self._live, scope, self._live.refresh(), Progress(progress))
+
+    def movements(self, track: Names | None = None, placement: str | None = None) -> pd.DataFrame:
+        """A row per P2P label, or per label of `track`, measured at the wrist or at `placement`."""
+        contents = self._live.refresh()
+        return tables.movements(
+            contents, self._live.signals.sensors(contents), _names(track), placement
+        )
+
+    def signals(
+        self, placement: str, from_s: float | None = None, to_s: float | None = None
+    ) -> pd.DataFrame:
+        """One sensor's samples on the grid, with a `valid` column."""
+        contents = self._live.refresh()
+        sensor = self._live.signals.sensors(contents)[
+            contents.recording.sensor(placement).placement
+        ]
+        scope = Scope(*(None if time is None else _us(time) for time in (from_s, to_s)))
+        ((start_us, end_us),) = scope.selection(contents)
+        return tables.signal_table(sensor, sensor.grid.index(start_us), sensor.grid.index(end_us))
+
+    def export(
+        self,
+        folder: PathLike,
+        format: str = "parquet",
+        *,
+        faulty: str = "flag",
+        progress: Listener | None = None,
+    ) -> Path:
+        """Write a curated dataset to a new folder. `faulty="cut"` leaves invalid rows out."""
+        export(self._live, Path(folder), ExportOptions(format, faulty), Progress(progress))
+        return Path(folder)
+
+    def add_video(self, path: PathLike, name: str | None = None) -> int:
+        """As a new camera. Gives its number."""
+        warn(self._live.add_camera(Path(path), name))
+        return len(self._live.contents.recording.cameras)
+
+    def sync(self, camera: int = 1, *, offset_s: float | None = None) -> dict[str, Any]:
+        """Gives a camera's sync, after setting the Recording time of its first frame if asked."""
+        if offset_s is not None:
+            self._live.change(recording_edits.set_camera_offset, camera, offset_s)
+        clip = self._live.refresh().recording.camera(camera).clips[0]
+        return {"offset_s": clip.offset_s, "drift_ppm": clip.drift_ppm, "confidence": None}
+
+    def sync_sensor(self, placement: str, *, offset_s: float | None = None) -> dict[str, Any]:
+        """The same for a sensor and its first sample."""
+        if offset_s is not None:
+            self._live.change(recording_edits.set_sensor_offset, placement, offset_s)
+        sensor = self._live.refresh().recording.sensor(placement)
+        return {"offset_s": sensor.offset_s, "drift_ppm": sensor.drift_ppm, "confidence": None}
+
+    def frame(self, at_s: float, camera: int = 1) -> Picture:
+        """The upright RGB picture that is on show at that instant."""
+        chosen, at_us = self._live.refresh().recording.camera(camera), _us(at_s)
+        if (clip := chosen.clip_at(at_us)) is None:
+            near = chosen.nearest_clip(at_us)
+            raise ReachmarkError(
+                f"Camera {camera} shows nothing at {at_s:g} s: `{near.source.name}` runs from "
+                f"{to_s(near.start_us):.3f} to {to_s(near.end_us):.3f} s. Choose a time within "
+                "it, or correct its offset with `reachmark sync`."
+            )
+        path = self._live.find(clip.source)
+        index = cameras.index_of(path, clip.source)
+        with Decoder(path, index) as decoder:
+            return decoder.picture(cameras.frame_at(clip, index, at_us))
+
+    def relink(self, *places: PathLike) -> list[str]:
+        """Find moved sources among these files and folders, by content. Gives their names."""
+        self._live.require_editable()
+        found = self._live.relink(map(Path, places))
+        if not found:
+            raise ReachmarkError(
+                f"None of the sources of `{self.path.name}` is in {', '.join(f'`{p}`' for p in places)}. "
+                "They are known by their content, so give the very files that were imported."
+            )
+        return [source.name for source in found]
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, ReachmarkWarning, stacklevel=3)
+
+
+def _us(seconds: float) -> int:
+    if not math.isfinite(seconds) or abs(seconds) > 1e11:
+        raise ReachmarkError(f"{seconds} is not a time. Give seconds from the Recording's start.")
+    return to_us(seconds)
+
+
+def _id(edit: Edit) -> int:
+    return edit.added[0].id
+
+
+def _ids(ids: Ids) -> list[int]:
+    return [int(each) for each in ids] if isinstance(ids, Iterable) else [int(ids)]
+
+
+def _names(names: Names | None) -> list[str] | None:
+    return None if names is None else [names] if isinstance(names, str) else list(names)

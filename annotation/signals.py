@@ -1,0 +1,90 @@
+"""A Recording's sensors as `core` wants them: on the grid, with the Review's faults applied."""
+
+import json
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+from annotation.contents import Contents
+from annotation.recording import Recording, Source, WornSensor
+from core.memo import SMALL_BYTES, Memo
+from core.progress import SILENT, Progress
+from core.readers import catalogue as readers
+from core.signals.cache import BlockStore, cache_folder, cache_key
+from core.signals.grid import Grid, open_grid
+from core.signals.gridding import GridJob, GridRule, write_grid
+from core.signals.sensor import Sensor
+
+FAST_SENSORS_HZ = 90
+REMEMBERED_SENSORS = 64
+
+Finder = Callable[[Source, Progress], Path]
+
+
+def grid_rate_hz(recording: Recording, rule: GridRule) -> int:
+    fast = all(sensor.source_rate_hz >= FAST_SENSORS_HZ for sensor in recording.sensors)
+    return rule.rate_hz or (100 if fast else 50)
+
+
+class Signals:
+    """Shared by all threads that work on one Review."""
+
+    def __init__(self, find: Finder) -> None:
+        self._find = find
+        self._grids: dict[str, Grid] = {}
+        self._loading = threading.Lock()
+        self._sensors = Memo(REMEMBERED_SENSORS * SMALL_BYTES)
+        self._store = BlockStore(cache_folder() / "blocks")
+
+    def grids(self, contents: Contents, progress: Progress = SILENT) -> dict[str, Grid]:
+        """Reads the sources where the cache lacks them. Raises `SourceError`."""
+        recording, rule = contents.recording, contents.settings.grid
+        rate_hz = grid_rate_hz(recording, rule)
+        wanted = {_key(sensor, rate_hz, rule): sensor for sensor in recording.sensors}
+
+        def load(key: str, progress: Progress) -> Grid:
+            return self._load(key, wanted[key], rate_hz, rule, progress)
+
+        with self._loading:
+            if lacking := [key for key in wanted if key not in self._grids]:
+                loaded = progress.part(0, 1, "Reading the sensors").each(load, lacking)
+                known = self._grids | dict(zip(lacking, loaded, strict=True))
+                self._grids = {key: known[key] for key in wanted}
+            return {s.placement: self._grids[_key(s, rate_hz, rule)] for s in recording.sensors}
+
+    def sensors(
+        self, contents: Contents, accepted_only: bool = False, progress: Progress = SILENT
+    ) -> dict[str, Sensor]:
+        grids, rules = self.grids(contents, progress), contents.settings.signals
+
+        def sensor(worn: WornSensor) -> Sensor:
+            grid, faults = grids[worn.placement], contents.faults(worn.placement, accepted_only)
+            parts = (faults, worn.forearm_axis, worn.has_gravity, rules)
+            return self._sensors.get(
+                (worn.placement, grid, *parts),
+                lambda: Sensor(worn.placement, grid, self._store, *parts),
+            )
+
+        return {worn.placement: sensor(worn) for worn in contents.recording.sensors}
+
+    def _load(
+        self, key: str, sensor: WornSensor, rate_hz: int, rule: GridRule, progress: Progress
+    ) -> Grid:
+        # The source is checked even when the cache could serve, so a change never goes unreported.
+        path = self._find(sensor.source, progress.part(0, 0.1))
+        folder = cache_folder() / "grids" / key
+        if grid := open_grid(folder):
+            return grid
+        warnings: list[str] = []
+        chunks = readers.stream(path, sensor.reading, progress.part(0.1, 0.95), warnings.append)
+        job = GridJob(
+            path.name, chunks, sensor.clock, sensor.source_rate_hz, rate_hz, rule, warnings
+        )
+        return write_grid(folder, job, progress)
+
+
+def _key(sensor: WornSensor, rate_hz: int, rule: GridRule) -> str:
+    reading = json.dumps(sensor.reading, sort_keys=True)
+    return cache_key(
+        sensor.source.sha256, reading, sensor.clock, sensor.source_rate_hz, rate_hz, rule
+    )

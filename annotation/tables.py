@@ -1,0 +1,111 @@
+"""A Review's labels, movements and signals as tables, with time in seconds."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+from annotation.contents import Contents
+from annotation.exchange.table import COLUMNS as LABEL_COLUMNS
+from annotation.labels import REJECTED, Label
+from core.errors import ReachmarkError
+from core.metrics.interface import lacking
+from core.metrics.movement_table import ROW, is_clean, is_long_enough, movement_table
+from core.metrics.variables import VARIABLES
+from core.placements import SIDES, side_of, spoken
+from core.signals.sensor import Sensor
+from core.units import SECOND_US
+
+SIGNAL_COLUMNS = (*(f"acc_{x}_mps2" for x in "xyz"), *(f"gyr_{x}_dps" for x in "xyz"))
+P2P_TRACKS = tuple(f"p2p_{side}" for side in SIDES)
+
+
+def chosen_labels(
+    contents: Contents, tracks: Collection[str] | None = None, rejected: bool = False
+) -> list[Label]:
+    """In order of time."""
+    names = contents.labels.lanes if tracks is None else contents.known_tracks(tracks)
+    lanes = [contents.labels[name] for name in names]
+    labels = [x for lane in lanes for x in (*lane.live, *lane.rejected)]
+    labels = [label for label in labels if rejected or label.state != REJECTED]
+    return sorted(labels, key=lambda label: (label.start_us, label.track, label.end_us, label.id))
+
+
+def label_table(labels: list[Label]) -> pd.DataFrame:
+    """Indexed by the labels' ids."""
+    table = pd.DataFrame(labels, columns=list(Label._fields)).astype({"id": "int64"})
+    table["start_s"] = table["start_us"].astype(float) / SECOND_US
+    table["end_s"] = table["end_us"].astype(float) / SECOND_US
+    return table.astype({"confidence": float}).set_index("id")[list(LABEL_COLUMNS)]
+
+
+def movements(
+    contents: Contents,
+    sensors: Mapping[str, Sensor],
+    tracks: Collection[str] | None = None,
+    placement: str | None = None,
+) -> pd.DataFrame:
+    """A row per label that is not rejected; `unavailable` says why any value is empty."""
+    if placement:
+        contents.recording.sensor(placement)
+    names = contents.known_tracks(P2P_TRACKS if tracks is None else tracks) or P2P_TRACKS[:1]
+    parts = [
+        _measured(contents, track, name, sensors.get(name))
+        for track in names
+        for name in ([placement] if placement else _wrists_for(track, sensors))
+    ]
+    filled = [part for part in parts if len(part)] or parts[:1]
+    return pd.concat(filled).sort_values(["start_s", "track", "placement"], kind="stable")
+
+
+def signal_table(sensor: Sensor, first: int, last: int) -> pd.DataFrame:
+    """Grid samples as they were recorded. `valid` is false in faults and where there are none."""
+    samples, index = sensor.grid.window(first, last), np.arange(first, last)
+    table = pd.DataFrame(samples, columns=list(SIGNAL_COLUMNS[: samples.shape[1]]))
+    table.insert(0, "time_s", index / sensor.rate_hz)
+    table["valid"] = sensor.valid.contains(index * sensor.grid.step_us)
+    return table
+
+
+def _wrists_for(track: str, sensors: Mapping[str, Sensor]) -> list[str]:
+    """A track that names no side is measured at both wrists."""
+    if side := side_of(track):
+        return [f"{side}_wrist"]
+    if wrists := [name for name in (f"{side}_wrist" for side in SIDES) if name in sensors]:
+        return wrists
+    raise ReachmarkError(
+        f"There is no wrist sensor to measure `{track}` at. Choose a sensor with `--placement`: "
+        f"{', '.join(sensors)}."
+    )
+
+
+def _measured(
+    contents: Contents, track: str, placement: str, sensor: Sensor | None
+) -> pd.DataFrame:
+    row = contents.labels[track].live
+    values = np.full((len(VARIABLES), len(row)), np.nan)
+    why = np.full(len(row), "", object)
+    if sensor is None:
+        why[:] = f"There is no sensor on the {spoken(placement)}."
+    elif sensor.motion_obstacle:
+        why[:] = lacking(sensor, sensor.motion_obstacle).reason
+    else:
+        why[~is_long_enough(sensor, row.spans)] = "It is shorter than three samples."
+        why[~is_clean(sensor, row.spans)] = "It touches a fault, or time that was not recorded."
+        good = why == ""
+        rule = contents.settings.metrics.kinematics
+        values[:, good] = movement_table(sensor, row.spans.where(good), rule).values
+        why[good & np.isnan(values).any(axis=0)] = (
+            "The hand does not move, so ratios are undefined."
+        )
+        why[good & np.isnan(values[ROW["dav"]])] = "DAV needs clean samples just before the label."
+    values[ROW["duration"]] = (row.ends - row.starts) / SECOND_US
+    labels = label_table(list(row))
+    columns = {variable.column: values[number] for number, variable in enumerate(VARIABLES)}
+    return labels[["track", "start_s", "end_s"]].assign(
+        **columns,
+        placement=placement,
+        value=labels["value"],
+        state=labels["state"],
+        unavailable=why,
+    )

@@ -1,0 +1,73 @@
+"""The tracks that Reachmark knows, and those that a user adds."""
+
+import re
+from dataclasses import dataclass
+
+from core.errors import ReachmarkError
+from core.placements import PLACEMENTS, SIDES, spoken
+
+LONGEST_NAME = 100
+FAULT_KINDS = ("not_worn", "swapped", "inverted", "gap", "clipped", "stuck", "noise", "other")
+
+
+@dataclass(frozen=True)
+class Track:
+    name: str
+    title: str
+    noun: str  # one of its labels, as in "Moved a ..."
+    values: tuple[str, ...] = ()
+    usual_value: str = ""
+    # Long stretches are trimmed where another label needs the room; short events are replaced.
+    is_stretch: bool = False
+    placement: str | None = None  # the sensor whose signals it describes
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.name in BUILT_IN
+
+
+def fault_track(placement: str) -> str:
+    return f"fault_{placement}"
+
+
+def faulted_placement(track: str) -> str | None:
+    """The sensor that a track's labels take out. Faults that overflowed to `_2` count too."""
+    placement = re.sub(r"_\d+$", "", track).removeprefix("fault_")
+    return placement if track.startswith("fault_") and placement in PLACEMENTS else None
+
+
+def _built_in() -> list[Track]:
+    postures = ("sitting", "standing", "variable_walking", "cyclical_walking")
+    tracks = [
+        Track("walking", "Walking", "walking label", ("walking",), "walking", True),
+        Track("sleep", "Sleep", "sleep label", ("sleep",), "sleep", True),
+        Track("checked", "Checked", "checked stretch", ("checked",), "checked", True),
+        Track("posture", "Posture", "posture label", postures, "standing", True),
+        Track("task", "Tasks", "task"),
+        Track("calibration", "Calibration", "calibration label"),
+    ]
+    for side in SIDES:
+        wrist = f"{side}_wrist"
+        tracks += [
+            Track(f"reach_{side}", f"Reaches {side}", "reach", ("reach",), "reach", False, wrist),
+            Track(f"p2p_{side}", f"P2P {side}", "P2P label", ("p2p",), "p2p", False, wrist),
+            Track(f"arm_{side}", f"Arm {side}", "arm label", ("moving",), "moving", True),
+        ]
+    return tracks + [
+        Track(fault_track(p), f"Faults, {spoken(p)}", "fault", FAULT_KINDS, "other", True, p)
+        for p in PLACEMENTS
+    ]
+
+
+BUILT_IN = {track.name: track for track in _built_in()}
+
+
+def checked_name(name: str) -> str:
+    """A track's name as it is stored. A built-in one is recognised in any letter case."""
+    name = name.strip()
+    if not name or len(name) > LONGEST_NAME or not name.isprintable():
+        raise ReachmarkError(
+            f"{name[:LONGEST_NAME]!r} cannot name a track. Use one line of 1 to {LONGEST_NAME} "
+            "characters."
+        )
+    return name.lower() if name.lower() in BUILT_IN else name

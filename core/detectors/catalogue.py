@@ -1,0 +1,12 @@
+"""Every detector, in the order in which they run: each sees what the earlier ones proposed."""
+
+from typing import Any
+
+from core.detectors.faults import FAULT
+from core.detectors.interface import Detector
+from core.detectors.p2p import P2P
+from core.detectors.reach import REACH
+from core.detectors.sleep import SLEEP
+from core.detectors.walking import WALKING
+
+DETECTORS: tuple[Detector[Any], ...] = (FAULT, WALKING, SLEEP, P2P, REACH)

@@ -1,0 +1,27 @@
+"""Every metric: its key, title, unit and source."""
+
+from core.metrics import time_use
+from core.metrics.arm_use import ARM_USE
+from core.metrics.movements import P2P_MOVEMENTS, REACHES
+from core.metrics.symmetry import SYMMETRY
+
+ARM_FAMILIES = (ARM_USE, REACHES, P2P_MOVEMENTS)
+PAIR_FAMILIES = (SYMMETRY,)
+
+OF_ARM = (*(m for family in ARM_FAMILIES for m in family.metrics), *time_use.OF_ARM)
+OF_PAIR = tuple(metric for family in PAIR_FAMILIES for metric in family.metrics)
+OF_RECORDING = time_use.OF_RECORDING
+
+# What the panel and the command line lead with: a stem, and a shorter title where it needs one.
+HEADLINES = {
+    "gross_movement": "",
+    "activity_counts": "",
+    "elevation_com": "",
+    "reach_count": "",
+    "ratio.use": "",
+    "ratio.intensity": "",
+    "p2p_count": "Movements",
+    "p2p_distance_p90": "P90 of distance",
+    "p2p_speed_peak_median": "Peak speed",
+    "p2p_duration_median": "Duration",
+}

@@ -1,0 +1,168 @@
+"""All the metrics of one scope. The window, the command line and exports all come through here."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from core.arrays import FloatArray
+from core.intervals import NEVER, Intervals
+from core.metrics import catalogue
+from core.metrics.arm_use import elevation_histogram
+from core.metrics.interface import Arm, Missing, Spans, Value
+from core.metrics.movements import P2P, summary
+from core.metrics.rules import MetricRules
+from core.placements import SIDES, other_side
+from core.progress import SILENT, Progress
+from core.signals.sensor import BLOCK_US, Sensor
+
+NO_SIDE = Missing("The affected side is not set.")
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Everything that the metrics rest on. A track that nobody has searched yet is `Missing`."""
+
+    sensors: Mapping[str, Sensor]
+    selection: Intervals
+    tracks: Mapping[str, Spans | Missing]
+    affected: str | None = None
+    unreviewed_share: Value = 0.0
+    rules: MetricRules = field(default_factory=MetricRules)
+
+    def time_on(self, track: str) -> Intervals:
+        labels = self.tracks[track]
+        return NEVER if isinstance(labels, Missing) else Intervals(*labels)
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Values by the stems of the catalogue."""
+
+    walking: bool
+    affected: str | None
+    recording: Mapping[str, Value]
+    arms: Mapping[str, Mapping[str, Value]]  # by side
+    ratios: Mapping[str, Value]
+    pair: Mapping[str, Value]
+    elevation_histograms: Mapping[str, FloatArray | Missing]
+    segment_distances_m: Mapping[str, FloatArray | Missing]
+
+    def by_key(self) -> dict[str, Value]:
+        flat = {m.key(self.walking): self.recording[m.stem] for m in catalogue.OF_RECORDING}
+        names = {side: side for side in SIDES}
+        if self.affected:
+            names |= {"affected": self.affected, "unaffected": other_side(self.affected)}
+        keys = [(metric.key(self.walking), metric.stem) for metric in catalogue.OF_ARM]
+        for name, side in names.items():
+            flat |= {f"{name}.{key}": self.arms[side][stem] for key, stem in keys}
+        for metric in catalogue.OF_ARM:
+            if metric.has_ratio:
+                flat[f"ratio.{metric.key(self.walking, with_unit=False)}"] = self.ratios[
+                    metric.stem
+                ]
+        return flat | {m.key(self.walking): self.pair[m.stem] for m in catalogue.OF_PAIR}
+
+
+def evaluate(basis: Basis, walking: bool = True, progress: Progress = SILENT) -> Evaluation:
+    awake = basis.selection - basis.time_on("sleep")
+    time = awake if walking else awake - basis.time_on("walking")
+    arms = {side: _arm(basis, side, time) for side in SIDES}
+    _prepare([arm for arm in arms.values() if isinstance(arm, Arm)], progress)
+    ratios, pair = _compare(arms, basis.affected)
+    return Evaluation(
+        walking=walking,
+        affected=basis.affected,
+        recording=_of_recording(basis, time),
+        arms={side: _of_arm(arm, basis.selection) for side, arm in arms.items()},
+        ratios=ratios,
+        pair=pair,
+        elevation_histograms={
+            side: arm if isinstance(arm, Missing) else elevation_histogram(arm)
+            for side, arm in arms.items()
+        },
+        segment_distances_m={
+            side: arm if isinstance(arm, Missing) else summary(P2P, arm).segment_distances_m
+            for side, arm in arms.items()
+        },
+    )
+
+
+def _arm(basis: Basis, side: str, time: Intervals) -> Arm | Missing:
+    sensor = basis.sensors.get(f"{side}_wrist")
+    if sensor is None:
+        return Missing(f"There is no sensor on the {side} wrist.")
+    labels = {kind: basis.tracks[f"{kind}_{side}"] for kind in ("p2p", "reach")}
+    return Arm(sensor, time, labels, basis.rules)
+
+
+def _prepare(arms: list[Arm], progress: Progress) -> None:
+    """Make the blocks that are not there yet on all cores, where that can be cancelled."""
+    jobs: list[Callable[[], object]] = []
+    for arm in arms:
+        sensor = arm.sensor
+        labelled = [x.centred_in(arm.time) for x in arm.labels.values() if isinstance(x, Spans)]
+        moving = {
+            b for x in labelled for b in np.flatnonzero(np.bincount(x.starts.clip(0) // BLOCK_US))
+        }
+        for block in sensor.blocks_in(arm.scope):
+            jobs += sensor.unmade(block, motion=block in moving)
+    progress.part(0, 1, "Computing the metrics").map(lambda job: job(), jobs)
+
+
+def _of_recording(basis: Basis, time: Intervals) -> dict[str, Value]:
+    valid = NEVER
+    for sensor in basis.sensors.values():
+        valid |= sensor.valid
+    valid &= basis.selection
+
+    def labelled(track: str, within: Intervals) -> Value:
+        labels = basis.tracks[track]
+        return labels if isinstance(labels, Missing) else (basis.time_on(track) & within).total_s
+
+    return {
+        "duration": basis.selection.total_s,
+        "valid": valid.total_s,
+        "awake": (valid & time).total_s,
+        "walking": labelled("walking", valid - basis.time_on("sleep")),
+        "sleep": labelled("sleep", valid),
+        "unreviewed_share": basis.unreviewed_share,
+    }
+
+
+def _of_arm(arm: Arm | Missing, selection: Intervals) -> dict[str, Value]:
+    if isinstance(arm, Missing):
+        return dict.fromkeys((metric.stem for metric in catalogue.OF_ARM), arm)
+    times = {"valid": (selection & arm.sensor.valid).total_s, "awake": arm.scope.total_s}
+    return {**_of_families(arm), **times}
+
+
+def _of_families(arm: Arm) -> dict[str, Value]:
+    values: dict[str, Value] = {}
+    for family in catalogue.ARM_FAMILIES:
+        values.update(family.compute(arm))
+    return values
+
+
+def _compare(
+    arms: Mapping[str, Arm | Missing], affected: str | None
+) -> tuple[dict[str, Value], dict[str, Value]]:
+    stems = [metric.stem for metric in catalogue.OF_ARM if metric.has_ratio]
+    ours, theirs = (arms[affected], arms[other_side(affected)]) if affected else (NO_SIDE, NO_SIDE)
+    if isinstance(ours, Missing) or isinstance(theirs, Missing):
+        why = next(arm for arm in (*arms.values(), NO_SIDE) if isinstance(arm, Missing))
+        return dict.fromkeys(stems, why), {metric.stem: why for metric in catalogue.OF_PAIR}
+    ours, theirs = ours.beside(theirs), theirs.beside(ours)
+    above, below = _of_families(ours), _of_families(theirs)
+    pair: dict[str, Value] = {}
+    for family in catalogue.PAIR_FAMILIES:
+        pair.update(family.compute(ours, theirs))
+    return {stem: _ratio(above[stem], below[stem]) for stem in stems}, pair
+
+
+def _ratio(above: Value, below: Value) -> Value:
+    if isinstance(above, Missing):
+        return above
+    if isinstance(below, Missing):
+        return below
+    return above / below if below else Missing("It is zero for the unaffected arm.")

@@ -1,0 +1,94 @@
+"""What every family of metrics is given, and what it gives back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from core.arrays import BoolArray, IntArray
+from core.intervals import Intervals
+from core.metrics.rules import MetricRules
+from core.placements import spoken
+from core.signals.sensor import Sensor
+
+LEUENBERGER = "Leuenberger et al. 2017"
+LEE = "Lee et al. 2024"
+WANG = "Wang et al."
+
+
+class Missing(NamedTuple):
+    """Stands where a number cannot be computed."""
+
+    reason: str
+
+
+Value = float | Missing
+NO_TIME = Missing("There is no valid, awake time in this scope.")
+
+
+@dataclass(frozen=True)
+class Metric:
+    stem: str  # the key, less its side and unit
+    suffix: str  # the unit, as the key spells it
+    title: str
+    unit: str
+    group: str
+    definition: str
+    source: str = ""
+    has_ratio: bool = True
+    follows_walking: bool = True  # whether it also exists without walking
+
+    def key(self, walking: bool = True, with_unit: bool = True) -> str:
+        middle = "" if walking or not self.follows_walking else "_no_walking"
+        return self.stem + middle + (f"_{self.suffix}" if self.suffix and with_unit else "")
+
+
+class Spans(NamedTuple):
+    """The labels of one track, in order. Unlike `Intervals`, neighbours that touch stay apart."""
+
+    starts: IntArray
+    ends: IntArray
+
+    def where(self, keep: BoolArray) -> "Spans":
+        return Spans(self.starts[keep], self.ends[keep])
+
+    def centred_in(self, time: Intervals) -> "Spans":
+        return self.where(time.contains((self.starts + self.ends) // 2))
+
+
+@dataclass(frozen=True)
+class Arm:
+    """A wrist sensor, the time asked about, and that arm's labels by kind (`p2p`, `reach`)."""
+
+    sensor: Sensor
+    time: Intervals
+    labels: Mapping[str, Spans | Missing] = field(default_factory=dict)
+    rules: MetricRules = field(default_factory=MetricRules)
+
+    @cached_property
+    def scope(self) -> Intervals:
+        return self.time & self.sensor.valid
+
+    def beside(self, other: "Arm") -> "Arm":
+        """This arm, over the time that is valid for the other too."""
+        return replace(self, time=self.time & other.sensor.valid)
+
+
+def lacking(sensor: Sensor, obstacle: str) -> Missing:
+    return Missing(f"The {spoken(sensor.placement)} sensor {obstacle}.")
+
+
+@dataclass(frozen=True)
+class ArmFamily:
+    """Metrics of one arm. `compute` gives a value for each stem."""
+
+    metrics: tuple[Metric, ...]
+    compute: Callable[[Arm], Mapping[str, Value]]
+
+
+@dataclass(frozen=True)
+class PairFamily:
+    """Metrics of the affected arm against the other, which `compute` gets in that order."""
+
+    metrics: tuple[Metric, ...]
+    compute: Callable[[Arm, Arm], Mapping[str, Value]]

@@ -1,0 +1,90 @@
+"""The variables of many labels on one sensor, worked out and remembered block by block."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from core.arrays import BoolArray, FloatArray
+from core.metrics.effort import effort
+from core.metrics.interface import Spans
+from core.metrics.kinematics import kinematics
+from core.metrics.ragged import Ragged
+from core.metrics.rules import KinematicsRule
+from core.metrics.variables import VARIABLES
+from core.signals.derived import VELOCITY_MPS
+from core.signals.grid import ACC
+from core.signals.sensor import BLOCK_US, Sensor
+
+ROW = {variable.stem: row for row, variable in enumerate(VARIABLES)}
+FEWEST_SAMPLES = 3
+
+
+@dataclass(frozen=True)
+class MovementTable:
+    values: FloatArray  # (variables, labels), in the order of `VARIABLES`
+    segment_distances_m: FloatArray  # of all the labels, in order
+
+    @property
+    def nbytes(self) -> int:
+        return self.values.nbytes + self.segment_distances_m.nbytes
+
+    def where(self, keep: BoolArray) -> "MovementTable":
+        if keep.all():
+            return self
+        of_segment = np.repeat(keep, self.values[ROW["segments"]].astype(np.intp))
+        return MovementTable(
+            self.values.compress(keep, axis=1), self.segment_distances_m[of_segment]
+        )
+
+
+def is_clean(sensor: Sensor, labels: Spans) -> BoolArray:
+    """Whether each label keeps clear of faults and of time that was not recorded."""
+    return sensor.usable.covers(*labels)
+
+
+def is_long_enough(sensor: Sensor, labels: Spans) -> BoolArray:
+    return np.asarray(labels.ends - labels.starts >= FEWEST_SAMPLES * sensor.grid.step_us)
+
+
+def movement_table(sensor: Sensor, labels: Spans, rule: KinematicsRule) -> MovementTable:
+    """For labels that are clean and long enough, on a sensor with no `motion_obstacle`."""
+    blocks = labels.starts // BLOCK_US
+    cuts = [*np.flatnonzero(np.diff(blocks, prepend=-1)).tolist(), len(blocks)]
+
+    def of_block(first: int, last: int) -> MovementTable:
+        part = Spans(labels.starts[first:last], labels.ends[first:last])
+        keys = sensor.keys[blocks[first] : part.ends[-1] // BLOCK_US + 1]
+        key = ("movements", keys, rule, part.starts.tobytes(), part.ends.tobytes())
+        return sensor.store.results.get(key, lambda: _measure(sensor, part, rule))
+
+    parts = [of_block(first, last) for first, last in pairwise(cuts)]
+    values = np.concatenate([np.empty((len(VARIABLES), 0)), *(p.values for p in parts)], axis=1)
+    distances = np.concatenate([np.empty(0), *(part.segment_distances_m for part in parts)])
+    return MovementTable(values, distances)
+
+
+def _measure(sensor: Sensor, spans: Spans, rule: KinematicsRule) -> MovementTable:
+    labels = Ragged.of(*spans, sensor.grid.step_us)
+    first, last = int(labels.index[0]), int(labels.index[-1]) + 1
+    # A label that ends with the usable time weighs half a step of a sample that is not there.
+    index = labels.index - ~sensor.usable.contains(labels.index * sensor.grid.step_us)
+    motion = sensor.motion_between(first, last)[index - first].astype(np.float64)
+    columns, parts = kinematics(motion[:, VELOCITY_MPS], labels, rule)
+    acc = sensor.grid.samples[index, ACC].astype(np.float64)
+    columns |= effort(motion, acc, _reference(sensor, labels, rule), labels)
+    columns["duration"] = (spans.ends - spans.starts) / 1e6
+    values = np.array([columns[variable.stem] for variable in VARIABLES])
+    return MovementTable(values, parts.distance_m)
+
+
+def _reference(sensor: Sensor, labels: Ragged, rule: KinematicsRule) -> FloatArray:
+    """The mean of the usable acceleration just before each label; NaN where there is none."""
+    before = labels.index[labels.firsts, None] - np.arange(
+        1, round(rule.reference_s * sensor.rate_hz) + 1
+    )
+    usable = sensor.usable.contains(before * sensor.grid.step_us)
+    acc = sensor.grid.samples[np.maximum(before, 0), ACC]
+    count = usable.sum(axis=1, keepdims=True)
+    total = np.where(usable[..., None], acc, 0).sum(axis=1, dtype=np.float64)
+    return np.asarray(total / np.where(count > 0, count, np.nan))

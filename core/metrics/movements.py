@@ -1,0 +1,160 @@
+"""Counts of P2P movements and reaches, and their variables aggregated over a scope.
+
+A label belongs to a scope that holds its middle. One that touches a fault is left out.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from core.arrays import FloatArray
+from core.metrics.aggregates import AGGREGATES, aggregate
+from core.metrics.interface import NO_TIME, Arm, ArmFamily, Metric, Missing, Spans, Value, lacking
+from core.metrics.movement_table import (
+    ROW,
+    MovementTable,
+    is_clean,
+    is_long_enough,
+    movement_table,
+)
+from core.metrics.variables import (
+    DURATION,
+    EFFORT,
+    EXCURSION,
+    KINEMATIC,
+    SEGMENT_DISTANCE,
+    Variable,
+)
+from core.signals.cache import cache_key
+from core.signals.sensor import BLOCK_US
+
+_CENTRES = ("mean", "median")
+_SIGNED = ("speed_skewness", "ngec")
+
+
+@dataclass(frozen=True)
+class Summary:
+    values: dict[str, Value]
+    segment_distances_m: FloatArray | Missing
+
+    @property
+    def nbytes(self) -> int:
+        return 64 * len(self.values) + int(getattr(self.segment_distances_m, "nbytes", 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """A kind of label, and the aggregates of each variable that are given for it."""
+
+    name: str
+    plural: str
+    group: str
+    variables: tuple[tuple[Variable, Iterable[str]], ...]
+
+    @cached_property
+    def metrics(self) -> tuple[Metric, ...]:
+        title, name, group = self.plural[0].upper() + self.plural[1:], self.name, self.group
+        return (
+            Metric(f"{name}_count", "", title, "", group, f"The {self.plural} that count."),
+            Metric(
+                f"{name}_left_out_count",
+                "",
+                "Left out",
+                "",
+                group,
+                f"The {self.plural} that touch a fault or time that was not recorded.",
+                has_ratio=False,
+            ),
+            *(
+                Metric(
+                    f"{name}_{variable.stem}_{how}",
+                    variable.suffix,
+                    f"{variable.title}, {AGGREGATES[how]}",
+                    variable.unit,
+                    group,
+                    f"{variable.definition} This is the {AGGREGATES[how]} over all {self.plural}.",
+                    variable.source,
+                    has_ratio=variable.stem not in _SIGNED,
+                )
+                for variable, aggregates in self.variables
+                for how in aggregates
+            ),
+        )
+
+
+P2P = Kind(
+    "p2p",
+    "P2P movements",
+    "Point-to-point",
+    (
+        *((variable, AGGREGATES) for variable in (SEGMENT_DISTANCE, *KINEMATIC)),
+        *((variable, _CENTRES) for variable in EFFORT),
+    ),
+)
+REACH = Kind(
+    "reach",
+    "reaches",
+    "Reaching",
+    tuple((variable, _CENTRES) for variable in (DURATION, EXCURSION, *EFFORT)),
+)
+
+
+def summary(kind: Kind, arm: Arm) -> Summary:
+    labels = arm.labels[kind.name] if arm.scope else NO_TIME
+    if isinstance(labels, Missing):
+        return Summary(dict.fromkeys((metric.stem for metric in kind.metrics), labels), labels)
+    asked = labels.centred_in(arm.time)
+    key = cache_key(
+        kind.name,
+        arm.sensor.key,
+        arm.rules.kinematics,
+        asked.starts.tobytes(),
+        asked.ends.tobytes(),
+    )
+    return arm.sensor.store.results.get(key, lambda: _summarise(kind, arm, labels, asked))
+
+
+def _summarise(kind: Kind, arm: Arm, labels: Spans, asked: Spans) -> Summary:
+    clean = asked.where(is_clean(arm.sensor, asked))
+    table = _table(kind, arm, labels, clean)
+    values: dict[str, Value] = {
+        f"{kind.name}_count": len(clean.starts),
+        f"{kind.name}_left_out_count": len(asked.starts) - len(clean.starts),
+    }
+    for variable, aggregates in kind.variables:
+        results: dict[str, Value]
+        if variable is DURATION and len(clean.starts):
+            results = aggregate((clean.ends - clean.starts) / 1e6)  # needs no gyroscope
+        elif isinstance(table, Missing):
+            results = dict.fromkeys(aggregates, table)
+        elif variable is SEGMENT_DISTANCE:
+            results = aggregate(table.segment_distances_m)
+        else:
+            results = aggregate(table.values[ROW[variable.stem]])
+        values |= {f"{kind.name}_{variable.stem}_{how}": results[how] for how in aggregates}
+    return Summary(values, table if isinstance(table, Missing) else table.segment_distances_m)
+
+
+def _table(kind: Kind, arm: Arm, labels: Spans, wanted: Spans) -> MovementTable | Missing:
+    sensor = arm.sensor
+    if sensor.motion_obstacle:
+        return lacking(sensor, sensor.motion_obstacle)
+    if not len(wanted.starts):
+        return Missing(f"There are no {kind.plural} in this scope.")
+    # Whole blocks are measured, so that every scope meets the same remembered results.
+    blocks = np.unique(wanted.starts // BLOCK_US)
+    near = labels.where(np.isin(labels.starts // BLOCK_US, blocks, kind="table"))
+    near = near.where(is_clean(sensor, near) & is_long_enough(sensor, near))
+    places = np.minimum(wanted.starts.searchsorted(near.starts), len(wanted.starts) - 1)
+    table = movement_table(sensor, near, arm.rules.kinematics)
+    return table.where(wanted.starts[places] == near.starts)
+
+
+def _values(kind: Kind, arm: Arm) -> dict[str, Value]:
+    return summary(kind, arm).values
+
+
+P2P_MOVEMENTS = ArmFamily(P2P.metrics, partial(_values, P2P))
+REACHES = ArmFamily(REACH.metrics, partial(_values, REACH))
