@@ -1,0 +1,61 @@
+"""What goes wrong with the sensors. A fault changes the samples within it, and no others."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import FloatArray
+from core.simulation.imu import Imu
+from core.units import GRAVITY_MPS2
+
+FACE_UP = np.array([0, 0, GRAVITY_MPS2, 0, 0, 0])
+LOOSE_CONTACT = np.repeat([4.0, 60.0], 3)  # standard deviations, in m/s² and °/s
+
+
+class Fault(NamedTuple):
+    placement: str
+    kind: str
+    start_s: float
+    end_s: float
+
+
+def usual_faults(duration_s: float, video_span_s: tuple[float, float]) -> tuple[Fault, ...]:
+    """One of each kind, all before the first night: noise on camera, then a hole in table work."""
+    first_s, last_s = video_span_s
+    noise_s = first_s + 0.75 * (last_s - first_s)
+    off_s, stuck_s = min(0.78 * duration_s, 2400), min(0.94 * duration_s, 5400)
+    return (
+        Fault("left_wrist", "noise", noise_s, noise_s + 3.5),
+        Fault("right_wrist", "gap", last_s + 5, last_s + 11),
+        Fault("right_wrist", "not_worn", off_s, off_s + min(0.12 * duration_s, 2400)),
+        Fault("left_shank", "stuck", stuck_s, stuck_s + min(0.03 * duration_s, 25)),
+    )
+
+
+class FaultySensor:
+    """Spoils one sensor's samples, which must be handed over in order."""
+
+    def __init__(self, imu: Imu, faults: Iterable[Fault], rng: np.random.Generator) -> None:
+        self._imu, self._faults, self._rng = imu, tuple(faults), rng
+        self._stuck_at: dict[Fault, FloatArray] = {}
+
+    def spoil(self, times_s: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The times and the (6, n) values that reach the file. `values` is overwritten."""
+        for fault in self._faults:
+            within = slice(*times_s.searchsorted([fault.start_s, fault.end_s]))
+            part = values[:, within]
+            if not part.size:
+                continue
+            if fault.kind == "gap":
+                times_s, values = np.delete(times_s, within), np.delete(values, within, axis=1)
+            elif fault.kind == "stuck":
+                part[:] = self._stuck_at.setdefault(fault, part[:, :1].copy())
+            elif fault.kind == "noise":
+                part += LOOSE_CONTACT[:, None] * self._rng.standard_normal(part.shape)
+            elif fault.kind == "not_worn":
+                noise = self._imu.noise[:, None] * self._rng.standard_normal(part.shape)
+                part[:] = (FACE_UP + self._imu.bias)[:, None] + noise
+            else:
+                raise ValueError(f"A {fault.kind} fault cannot be simulated")
+        return times_s, values

@@ -1,0 +1,50 @@
+"""Two cameras that film the same scene, each from its own place, start and frame rate."""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from core.progress import Progress
+from core.simulation.life import Filmed
+from core.simulation.viewpoint import HEIGHT, WIDTH, Viewpoint
+
+# One thread, so that the bytes do not depend on the number of cores.
+ENCODER = {"preset": "ultrafast", "crf": "21", "g": "50", "threads": "1"}
+BT_601 = 6  # FFmpeg's number for the colour matrix of OpenCV's conversion
+
+
+class CameraSetup(NamedTuple):
+    name: str
+    view: Viewpoint
+    rate_hz: Fraction
+    early_s: float  # how long before the video stretch it is switched on
+
+
+SETUPS = (
+    CameraSetup("Side", Viewpoint((1.0, 4.6, 1.9), (0.15, 0, 0.86)), Fraction(25), 0.0),
+    CameraSetup("Front", Viewpoint((3.9, -2.4, 2.3), (0.15, 0, 0.84)), Fraction(30000, 1001), 1.37),
+)
+
+
+def film(filmed: Filmed, setup: CameraSetup, path: Path, progress: Progress) -> None:
+    import av
+    import cv2
+
+    from core.simulation.picture import pictures
+
+    start_s, end_s = filmed.span_s[0] - setup.early_s, filmed.span_s[1]
+    times_s = np.arange(start_s, end_s, float(1 / setup.rate_hz))
+    # Python opens the file: FFmpeg would take a colon in its name for a protocol.
+    with path.open("wb") as file, av.open(file, "w", format="mp4") as container:
+        stream = container.add_stream("h264", setup.rate_hz, ENCODER)
+        stream.width, stream.height, stream.pix_fmt = WIDTH, HEIGHT, "yuv420p"
+        stream.codec_context.colorspace = BT_601
+        for number, picture in enumerate(pictures(filmed, setup.view, times_s)):
+            progress.check()
+            planes = np.asarray(cv2.cvtColor(picture, cv2.COLOR_RGB2YUV_I420), np.uint8)
+            frame = av.VideoFrame.from_numpy_buffer(planes, format="yuv420p")
+            frame.pts = number
+            container.mux(stream.encode(frame))
+        container.mux(stream.encode(None))

@@ -1,0 +1,71 @@
+"""One worn sensor, logging scene after scene to its Parquet file."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from core.arrays import FloatArray
+from core.simulation import body
+from core.simulation.actor import Scene
+from core.simulation.faults import Fault, FaultySensor
+from core.simulation.imu import MARGIN, Imu
+
+CHANNELS = (*(f"acc_{axis}_mps2" for axis in "xyz"), *(f"gyr_{axis}_dps" for axis in "xyz"))
+# Few enough samples for the working arrays to stay in the processor's cache.
+CHUNK = 16384
+ROW_GROUP = 131072
+
+
+class SensorFile:
+    def __init__(
+        self,
+        path: Path,
+        placement: str,
+        imu: Imu,
+        faults: Iterable[Fault],
+        start_unix_s: float,
+        rng: np.random.Generator,
+    ) -> None:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        self._placement, self._imu, self._start_unix_s = placement, imu, start_unix_s
+        # Faults draw apart, so that the samples outside them are those of a run without faults.
+        self._rng, fault_rng = rng.spawn(2)
+        own = (fault for fault in faults if fault.placement == placement)
+        self._sensor = FaultySensor(imu, own, fault_rng)
+        self._times_s: list[FloatArray] = []
+        self._values: list[FloatArray] = []
+        schema = pa.schema([("time_s", pa.float64()), *((name, pa.float32()) for name in CHANNELS)])
+        self._writer = pq.ParquetWriter(
+            path, schema, compression="none", use_dictionary=False, write_statistics=["time_s"]
+        )
+
+    def record(self, scene: Scene, until_s: float) -> None:
+        imu = self._imu
+        end = imu.samples_before(min(scene.end_s, until_s))
+        for first in range(imu.samples_before(scene.start_s), end, CHUNK):
+            last = min(first + CHUNK, end)
+            times_s = imu.times_s(first, last)
+            frame = body.segment(scene.motion, self._placement, times_s)
+            values = imu.read(frame, last - first, self._rng)
+            times_s, values = self._sensor.spoil(times_s[MARGIN:-MARGIN], values)
+            self._times_s.append(times_s)
+            self._values.append(values)
+        if sum(map(len, self._times_s)) >= ROW_GROUP:
+            self._flush()
+
+    def close(self) -> None:
+        try:
+            self._flush()
+        finally:
+            self._writer.close()
+
+    def _flush(self) -> None:
+        import pyarrow as pa
+
+        if self._times_s:
+            columns = [np.concatenate(self._times_s) + self._start_unix_s, *np.hstack(self._values)]
+            self._times_s, self._values = [], []
+            self._writer.write_table(pa.table(columns, schema=self._writer.schema))
