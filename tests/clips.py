@@ -37,6 +37,18 @@ KINDS = {
     "vp9.webm": {"codec": "libvpx-vp9", "options": {"g": "30", "deadline": "realtime"}},
 }
 
+# In the public data's `formats/videos`.
+REAL_CLIPS = (
+    "android_variable_rate.mp4",
+    "b_frames_edit_list.mp4",
+    "camera_mjpeg.AVI",
+    "gopro_max_with_imu.mp4",
+    "iphone_hevc_rotated.MOV",
+    "phone_hevc_edit_list.mp4",
+    "sony_avchd.mts",
+    "starts_at_10_s.mp4",
+)
+
 
 def numbered_picture(number, size=(160, 96)):
     """An RGB picture of `size` (width, height) that `number_in` reads at any scale."""
@@ -65,7 +77,7 @@ def write_clip(
     rotation=0,
     mirrored=False,
     pixel_aspect=1,
-    codec=_X264["codec"],
+    codec="libx264",
     options=None,
     layout="yuv420p",
     tags=None,

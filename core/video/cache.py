@@ -3,6 +3,7 @@
 from av import VideoFrame
 
 from core.video.index import FrameIndex
+from core.video.picture import Size
 
 # Decoding forward is cheap, so little is read ahead. Going back costs a pass from the key frame,
 # so as much as the longest usual GOP is kept.
@@ -16,7 +17,7 @@ class FrameCache:
     def __init__(self, index: FrameIndex, limit_bytes: int) -> None:
         self._index = index
         self._limit_bytes = limit_bytes
-        self._frame_bytes = index.width * index.height * 3
+        self._frame_bytes = 1
         self._stretch = range(0)
         self._cursor = 0
         self._direction = 0
@@ -27,7 +28,9 @@ class FrameCache:
     def aim(self, cursor: int, direction: int, stretch: range) -> None:
         self._cursor, self._direction, self._stretch = cursor, direction, stretch
 
-    def clear(self) -> None:
+    def clear(self, size: Size = (1, 1)) -> None:
+        """Drop everything, and expect frames of this size."""
+        self._frame_bytes = size[0] * size[1] * 2
         self.frames.clear()
         self.held_bytes = 0
 
@@ -38,16 +41,17 @@ class FrameCache:
         """Keep a frame, at the cost of the unwanted ones furthest from the cursor."""
         if number in self.frames:
             return
-        self._frame_bytes = max(_bytes_of(frame), self._frame_bytes if self.frames else 0)
-        self.held_bytes += _bytes_of(frame)
+        size = _bytes_of(frame)
+        self._frame_bytes = max(size, self._frame_bytes if self.frames else 0)
         around, prepared = self._around(), self._prepared()
-        while self.held_bytes > self._limit_bytes and self.frames:
+        while self.held_bytes + size > self._limit_bytes and self.frames:
             furthest = max(
                 self.frames,
                 key=lambda n: (n not in around and n not in prepared, abs(n - self._cursor)),
             )
             self.held_bytes -= _bytes_of(self.frames.pop(furthest))
         self.frames[number] = frame
+        self.held_bytes += size
 
     def stand_in(self, shown: int | None) -> int | None:
         """The kept frame nearest the cursor, not beyond it, if it is nearer than `shown`."""

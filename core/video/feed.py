@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from av import VideoFrame
+
 from core.errors import ReachmarkError
 from core.video.cache import FrameCache
 from core.video.container import COPY_AGAIN
@@ -19,6 +21,7 @@ CACHE_BYTES = 200_000_000
 
 _STAND_IN_EVERY_S = 0.04
 _AT_REST_AFTER_S = 0.15
+_KEPT_BEFORE_A_JUMP = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,8 +154,8 @@ class _Worker:
         earlier, self._request = self._request, request
         if request is earlier:
             return
-        if earlier and earlier.size != request.size:
-            self.cache.clear()
+        if earlier is None or earlier.size != request.size:
+            self.cache.clear(request.size)
         if earlier and not self._answered and earlier.frame != request.frame:
             self._outrun = True
         self._answered = False
@@ -165,12 +168,24 @@ class _Worker:
         overdue = self._outrun and time.monotonic() - self._shown_s >= _STAND_IN_EVERY_S
         if request.frame not in self.cache.frames:
             self._job = range(0)
-            self._step(decoder, request.frame, request.size, keep_any=overdue)
+            number, frame = decoder.step_towards(request.frame)
+            if overdue or self._worth_the_delay(number, request):
+                self._keep(decoder, number, frame, request.size)
         if request.frame in self.cache.frames:
             self._answered, self._outrun = True, False
             self._show(decoder, request.frame)
         elif overdue and (stand_in := self.cache.stand_in(self._shown)) is not None:
             self._show(decoder, stand_in)
+
+    def _worth_the_delay(self, number: int, request: _Request) -> bool:
+        """Whether to keep a frame met on the way: scaling it holds up the one asked for."""
+        if request.direction < 0 or self._is_just_before_shown(request.frame):
+            return self.cache.wants(number)
+        kept = 0 if self._outrun else _KEPT_BEFORE_A_JUMP
+        return request.frame - number <= kept and self.cache.wants(number)
+
+    def _is_just_before_shown(self, frame: int) -> bool:
+        return self._shown is not None and frame < self._shown and self.cache.wants(self._shown)
 
     def _read_around(self, decoder: Decoder, request: _Request) -> float | None:
         until_rest_s = request.made_s + _AT_REST_AFTER_S - time.monotonic()
@@ -181,17 +196,17 @@ class _Worker:
         if goal is None:
             return until_rest_s if until_rest_s > 0 else None
         try:
-            self._step(decoder, goal, request.size, keep_any=False)
+            number, frame = decoder.step_towards(goal)
         except ReachmarkError:
             # The user hears of it on asking for that frame.
             self.cache.damaged.add(goal)
+        else:
+            if self.cache.wants(number):
+                self._keep(decoder, number, frame, request.size)
         return 0
 
-    def _step(self, decoder: Decoder, goal: int, size: Size, keep_any: bool) -> None:
-        number, frame = decoder.step_towards(goal)
-        # The first frame tells the cache how many fit.
-        wanted = keep_any or not self.cache.frames or self.cache.wants(number)
-        if wanted and number not in self.cache.frames:
+    def _keep(self, decoder: Decoder, number: int, frame: VideoFrame, size: Size) -> None:
+        if number not in self.cache.frames:
             self.cache.put(number, decoder.converter.scaled(frame, size))
 
     def _show(self, decoder: Decoder, number: int) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -73,6 +73,8 @@ def scan(container: Container, progress: Progress) -> Scan:
         shown = _predict_order(container, table, head, first[1].interlaced_frame)
         if shown is None:
             shown = _decode_order(head, decoded, len(table.marks), progress.part(0.5, 1))
+        elif container.format == "mpegts" and not _ends_whole(container, table):
+            shown = shown[shown != len(table.marks) - 1]
     times_us, duration_us = _times_us(container, table, shown)
     entries, keys = _entries(table, shown)
     progress.report(1)
@@ -143,6 +145,20 @@ def _predict_order(
     # A stream that begins in mid-flow has frames that depend on what was never recorded.
     shown = shown[table.stamps[shown] >= table.stamps[head[0]]]
     return shown if shown[:_CHECKED_FRAMES].tolist() == head else None
+
+
+def _ends_whole(container: Container, table: _Packets) -> bool:
+    """Whether the last packet decodes; a transport stream can stop in the middle of one."""
+    # From the last key packet but one, since the GOP may be open.
+    key = int(min(np.flatnonzero(table.is_key)[-2:], default=0))
+    if table.marks[key, 1] < 0 or not container.seek(*table.marks[key, :2].tolist()):
+        return True
+    packets = container.packets()
+    first = next(packets, None)
+    if first is None or list(container.mark(first)) != table.marks[key].tolist():
+        return True
+    decoded = container.decode(enumerate(chain([first], packets), key))
+    return len(table.marks) - 1 in [number for number, _ in decoded]
 
 
 def _second_fields(container: Container, table: _Packets) -> BoolArray:
