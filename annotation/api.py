@@ -8,7 +8,7 @@ from typing import Any
 
 from annotation.creation import create
 from annotation.inspection import inspect_file
-from annotation.planning import Plan, gather
+from annotation.planning import Plan, PlannedVideo, gather
 from annotation.review import PathLike, Review, warn
 from core.errors import ReachmarkError
 from core.placements import is_wrist
@@ -55,7 +55,7 @@ def new(
             replace(sensor, answers=answers, forearm_axis=axes.get(sensor.placement or ""))
             for sensor in found.sensors
         ),
-        videos=tuple(every_video.values()),
+        videos=tuple(map(PlannedVideo, every_video.values())),
         participant=str(participant),
         visit=str(visit),
         rater=str(rater),

@@ -46,10 +46,13 @@ def create(path: Path, plan: Plan, progress: Progress = SILENT) -> list[str]:
     for number, video in enumerate(plan.videos):
         count = len(plan.videos)
         share = progress.part(sensors_end, 1).part(number / count, (number + 1) / count)
-        clip, placed = cameras.clip_from(video, recording, share)
-        recording = cameras.with_new_camera(recording, video.stem, clip)
-        paths[clip.source] = video
-        warnings.append(placed)
+        clip, placed = cameras.clip_from(video.path, recording, share)
+        if video.offset_s is None:
+            warnings.append(placed)
+        else:
+            clip = replace(clip, offset_s=video.offset_s)
+        recording = cameras.with_new_camera(recording, video.name or video.path.stem, clip)
+        paths[clip.source] = video.path
 
     progress.check()
     locations = {source.sha256: sources.location_of(file, path) for source, file in paths.items()}

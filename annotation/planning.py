@@ -24,9 +24,16 @@ class PlannedSensor:
 
 
 @dataclass(frozen=True)
+class PlannedVideo:
+    path: Path
+    name: str = ""  # of its camera; empty: the file's
+    offset_s: float | None = None  # None: by the file's clock, or else 0
+
+
+@dataclass(frozen=True)
 class Plan:
     sensors: tuple[PlannedSensor, ...]
-    videos: tuple[Path, ...] = ()
+    videos: tuple[PlannedVideo, ...] = ()
     participant: str = ""
     visit: str = ""
     rater: str = ""

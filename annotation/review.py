@@ -218,8 +218,7 @@ class Review:
         progress: Listener | None = None,
     ) -> dict[str, Any]:
         """`{key: number or None}`, with the reason for each None under `"unavailable"`."""
-        start_us, end_us = (None if time is None else _us(time) for time in (from_s, to_s))
-        scope = Scope(start_us, end_us, accepted_only=accepted_only, checked_only=checked_only)
+        scope = Scope(_bound(from_s), _bound(to_s), True, accepted_only, checked_only)
         return flat_metrics(self._live, scope, self._live.refresh(), Progress(progress))
 
     def movements(self, track: Names | None = None, placement: str | None = None) -> pd.DataFrame:
@@ -237,8 +236,7 @@ class Review:
         sensor = self._live.signals.sensors(contents)[
             contents.recording.sensor(placement).placement
         ]
-        scope = Scope(*(None if time is None else _us(time) for time in (from_s, to_s)))
-        ((start_us, end_us),) = scope.selection(contents)
+        ((start_us, end_us),) = Scope(_bound(from_s), _bound(to_s)).selection(contents)
         return tables.signal_table(sensor, sensor.grid.index(start_us), sensor.grid.index(end_us))
 
     def export(
@@ -292,8 +290,9 @@ class Review:
         self._live.require_editable()
         found = self._live.relink(map(Path, places))
         if not found:
+            named = ", ".join(f"`{place}`" for place in places)
             raise ReachmarkError(
-                f"None of the sources of `{self.path.name}` is in {', '.join(f'`{p}`' for p in places)}. "
+                f"None of the sources of `{self.path.name}` is in {named}. "
                 "They are known by their content, so give the very files that were imported."
             )
         return [source.name for source in found]
@@ -307,6 +306,10 @@ def _us(seconds: float) -> int:
     if not math.isfinite(seconds) or abs(seconds) > 1e11:
         raise ReachmarkError(f"{seconds} is not a time. Give seconds from the Recording's start.")
     return to_us(seconds)
+
+
+def _bound(seconds: float | None) -> int | None:
+    return None if seconds is None else _us(seconds)
 
 
 def _id(edit: Edit) -> int:

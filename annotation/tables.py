@@ -1,11 +1,12 @@
 """A Review's labels, movements and signals as tables, with time in seconds."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 from annotation.contents import Contents
+from annotation.exchange.spreadsheet import tsv_lines
 from annotation.exchange.table import COLUMNS as LABEL_COLUMNS
 from annotation.labels import REJECTED, Label
 from core.errors import ReachmarkError
@@ -65,6 +66,10 @@ def signal_table(sensor: Sensor, first: int, last: int) -> pd.DataFrame:
     table.insert(0, "time_s", index / sensor.rate_hz)
     table["valid"] = sensor.valid.contains(index * sensor.grid.step_us)
     return table
+
+
+def as_tsv(table: pd.DataFrame) -> Iterator[str]:
+    return tsv_lines(list(table.columns), table.itertuples(index=False, name=None))
 
 
 def _wrists_for(track: str, sensors: Mapping[str, Sensor]) -> list[str]:

@@ -9,7 +9,6 @@ import pyarrow as pa
 
 from annotation import tables
 from annotation.exchange.catalogue import label_lines
-from annotation.exchange.spreadsheet import tsv_lines
 from annotation.export.formats import SIGNAL_WRITERS
 from annotation.export.manifest import manifest
 from annotation.files import whole_folder, write_lines
@@ -48,9 +47,7 @@ def export(
         metrics = flat_metrics(review, Scope(), contents, progress.part(0.05, 0.2))
         _write_json(scratch / "metrics.json", metrics)
         write_lines(scratch / "labels.tsv", label_lines(tables.chosen_labels(contents), "tsv"))
-        movements = tables.movements(contents, sensors)
-        rows = movements.itertuples(index=False, name=None)
-        write_lines(scratch / "movements.tsv", tsv_lines(list(movements), rows))
+        write_lines(scratch / "movements.tsv", tables.as_tsv(tables.movements(contents, sensors)))
         progress.part(0.25, 0.95, "Writing the signals").each(
             lambda sensor, share: _write_signals(scratch, sensor, options, share),
             list(sensors.values()),

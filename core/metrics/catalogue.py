@@ -2,6 +2,7 @@
 
 from core.metrics import time_use
 from core.metrics.arm_use import ARM_USE
+from core.metrics.interface import Metric
 from core.metrics.movements import P2P_MOVEMENTS, REACHES
 from core.metrics.symmetry import SYMMETRY
 
@@ -13,7 +14,7 @@ OF_PAIR = tuple(metric for family in PAIR_FAMILIES for metric in family.metrics)
 OF_RECORDING = time_use.OF_RECORDING
 
 # What the panel and the command line lead with: a stem, and a shorter title where it needs one.
-HEADLINES = {
+_HEADLINES = {
     "gross_movement": "",
     "activity_counts": "",
     "elevation_com": "",
@@ -25,3 +26,8 @@ HEADLINES = {
     "p2p_speed_peak_median": "Peak speed",
     "p2p_duration_median": "Duration",
 }
+
+
+def headlines() -> list[tuple[Metric, str]]:
+    by_stem = {metric.stem: metric for metric in (*OF_ARM, *OF_PAIR)}
+    return [(by_stem[stem], title or by_stem[stem].title) for stem, title in _HEADLINES.items()]

@@ -58,9 +58,7 @@ class Evaluation:
             flat |= {f"{name}.{key}": self.arms[side][stem] for key, stem in keys}
         for metric in catalogue.OF_ARM:
             if metric.has_ratio:
-                flat[f"ratio.{metric.key(self.walking, with_unit=False)}"] = self.ratios[
-                    metric.stem
-                ]
+                flat[metric.ratio_key(self.walking)] = self.ratios[metric.stem]
         return flat | {m.key(self.walking): self.pair[m.stem] for m in catalogue.OF_PAIR}
 
 

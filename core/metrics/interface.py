@@ -38,9 +38,14 @@ class Metric:
     has_ratio: bool = True
     follows_walking: bool = True  # whether it also exists without walking
 
-    def key(self, walking: bool = True, with_unit: bool = True) -> str:
-        middle = "" if walking or not self.follows_walking else "_no_walking"
-        return self.stem + middle + (f"_{self.suffix}" if self.suffix and with_unit else "")
+    def key(self, walking: bool = True) -> str:
+        return self._name(walking) + (f"_{self.suffix}" if self.suffix else "")
+
+    def ratio_key(self, walking: bool = True) -> str:
+        return "ratio." + self._name(walking).removeprefix("ratio.")
+
+    def _name(self, walking: bool) -> str:
+        return self.stem + ("" if walking or not self.follows_walking else "_no_walking")
 
 
 class Spans(NamedTuple):

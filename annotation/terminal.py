@@ -1,0 +1,107 @@
+"""What the command line shows: results on stdout; progress, warnings and errors on stderr."""
+
+import io
+import json
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+from rich.table import Table
+from rich.text import Text
+
+from core.progress import Listener
+
+
+def prepare_streams() -> None:
+    """UTF-8 with plain line ends, also when redirected on Windows."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+
+
+def say(message: object) -> None:
+    print(message, file=sys.stderr)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Listener]:
+    """A bar on a terminal; elsewhere, a line for each stage after the first."""
+    if not sys.stderr.isatty():
+        stages: list[str] = []
+
+        def line(_: float, text: str) -> None:
+            if text and text not in stages:
+                stages.append(text)
+                if len(stages) > 1:
+                    say(f"{text}…")
+
+        yield line
+        return
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=1)
+        yield lambda fraction, text: bar.update(task, completed=fraction, description=text)
+
+
+def show_facts(facts: Mapping[str, Any], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(facts, indent=1, allow_nan=False))
+        return
+    for key, value in facts.items():
+        if key == "warnings":
+            for warning in value:
+                say(f"Warning: {warning}")
+        elif isinstance(value, list | tuple):
+            print(f"{key}: {', '.join(map(str, value))}")
+        else:
+            text = f"{value:.8g}" if isinstance(value, float) else value
+            print(f"{key}: {'not known' if value is None else text}")
+
+
+def show_metrics(flat: Mapping[str, Any], affected: str | None) -> None:
+    """The headline metrics. A number that cannot be computed points to its reason."""
+    from core.metrics import catalogue
+    from core.metrics.display import number_text, ratio_text, scale_of
+    from core.metrics.interface import Metric
+    from core.placements import SIDES
+
+    reasons: list[str] = []
+
+    def cells(metric: Metric, keys: list[str], title: str) -> list[str]:
+        values = [abs(flat[key]) for key in keys if flat.get(key) and not key.startswith("ratio.")]
+        scale, unit = scale_of(metric, max(values, default=0))
+        row = [title + (f", {unit}" if unit else "")]
+        for key in keys:
+            if reason := flat["unavailable"].get(key):
+                reasons.extend({reason} - set(reasons))
+                row.append(f"({reasons.index(reason) + 1})")
+            elif key not in flat:
+                row.append("")
+            else:
+                is_ratio = key.startswith("ratio.")
+                row.append(
+                    ratio_text(flat[key]) if is_ratio else number_text(flat[key] / scale, metric)
+                )
+        return row
+
+    arms = Table(box=None, pad_edge=False)
+    arms.add_column("")
+    for title in (*(side.title() + " (affected)" * (side == affected) for side in SIDES), "Ratio"):
+        arms.add_column(title, justify="right")
+    for metric, title in catalogue.headlines():
+        for walking in (True, False) if metric.stem == "activity_counts" else (True,):
+            keys = [f"{side}.{metric.key(walking)}" for side in SIDES]
+            keys.append(metric.ratio_key(walking))
+            arms.add_row(
+                *map(Text, cells(metric, keys, title + " without walking" * (not walking)))
+            )
+    times = Table("", "", box=None, pad_edge=False, show_header=False)
+    for metric in catalogue.OF_RECORDING:
+        times.add_row(*map(Text, cells(metric, [metric.key()], metric.title)))
+    console = Console(highlight=False)
+    console.print(arms, "", times)
+    for number, reason in enumerate(reasons, 1):
+        print(f"({number}) {reason}")
