@@ -22,6 +22,8 @@ from core.signals.velocity import integrated
 BELL = 8 / 15
 # A piece too small to show a direction, as in tremor, is extended to this time or this length.
 DIRECTION_S, DIRECTION_M = 0.45, 0.05
+# Between two submovements, speed falls under this share of the lower peak.
+CLEAR_DIP = 0.8
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,9 @@ class P2PRule:
     rest_mps: float = setting(0.02, "Rest: slower than", "m/s", source="Reachmark", high=1)
     join_deg: float = setting(
         30.0, "Join speed peaks that turn less than", "°", source="Reachmark", high=90
+    )
+    join_mps: float = setting(
+        0.25, "Join over any dip in speed under", "m/s", source="Reachmark", high=10
     )
 
 
@@ -101,15 +106,27 @@ def _edges(path: HandPath, travelled_m: FloatArray, rule: P2PRule) -> BoolArray:
     least = norms(before) * norms(after) * np.cos(np.radians(rule.join_deg))
     onward = np.einsum("ij,ij->i", before, after) > least
     is_edge = np.ones(len(cuts), bool)
-    is_edge[1:-1] = ~onward | (path.speed_beside_mps(inner) <= STILL_MPS)
+    beside_mps = path.speed_beside_mps(cuts)
+    is_edge[1:-1] = ~onward | (beside_mps[1:-1] <= STILL_MPS)
+
+    # A ripple in fast, unbroken motion is no sign of submovements, and is cut like any minimum.
+    peaks = np.maximum.reduceat(path.speed_mps, cuts[:-1])
+    dips_under = np.maximum(CLEAR_DIP * np.minimum(peaks[:-1], peaks[1:]), rule.join_mps)
+    rests = beside_mps[is_edge] < rule.rest_mps
+    rest_to_rest = _for_each_piece(rests[:-1] & rests[1:], is_edge)
+    is_edge[1:-1] |= (path.speed_mps[inner] > dips_under) & ~rest_to_rest[1:]
 
     # Slight turns can add up to a curve, whose pieces then stand alone.
     edges = cuts[is_edge]
     distance = norms(path.chords_m(edges[:-1], edges[1:]))
     curved = _share(distance, _steady_length_m(path, edges)) < rule.straightness
     apart = curved | (np.diff(edges) > LONGEST_S * path.rate_hz)
-    is_edge[:-1] |= apart[np.cumsum(is_edge[:-1]) - 1]
+    is_edge[:-1] |= _for_each_piece(apart, is_edge)
     return is_edge
+
+
+def _for_each_piece(per_movement: BoolArray, is_edge: BoolArray) -> BoolArray:
+    return np.asarray(per_movement[np.cumsum(is_edge[:-1]) - 1])
 
 
 def _steady_length_m(path: HandPath, edges: IntArray) -> FloatArray:

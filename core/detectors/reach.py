@@ -20,6 +20,7 @@ from core.rules import setting
 WRIST_ONLY_NOTE = "Wrist-only rule: measured from where the hand last rested."
 # A step towards the resting place of less than this is tremor, and does not move a reach's start.
 TREMOR_M = 0.01
+NEARBY_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -33,14 +34,22 @@ class ReachRule:
     rest_mps: float = setting(
         0.02, "Rest: slower than", "m/s", source="Reachmark", low=0.005, high=1
     )
+    rest_share: float = setting(
+        0.1, "Rest: or slower than this share of the speed nearby", source="Reachmark", high=0.5
+    )
     rest_s: float = setting(0.5, "Rest: lasts at least", "s", source="Reachmark", low=0.1, high=5)
 
 
 def reaches(velocity_mps: FloatArray, rate_hz: int, rule: ReachRule) -> list[Found]:
     """The reaches in an unbroken stretch, whose first sample stands in for a rest."""
+    from scipy.ndimage import maximum_filter1d
+
     path = HandPath.of(velocity_mps, rate_hz)
     moving = np.ones(len(velocity_mps), bool)
-    for first, last in runs(path.steady_mps < rule.rest_mps):
+    # The velocity's error grows with the vigour of the movements around a pause.
+    nearby_mps = maximum_filter1d(path.steady_mps, 2 * round(NEARBY_S * rate_hz) + 1)
+    slow = path.steady_mps < np.maximum(rule.rest_mps, rule.rest_share * nearby_mps)
+    for first, last in runs(slow):
         if last - first >= rule.rest_s * rate_hz or first == 0 or last == len(moving):
             moving[first:last] = False
     found: list[Found] = []
@@ -64,7 +73,7 @@ def _excursions(path: HandPath, stops: list[int], rule: ReachRule) -> Iterator[F
                 break
             away_m.append(distance_m)
             furthest_m = max(furthest_m, distance_m)
-            near_m = max(rule.distance_m, rule.back_share * furthest_m)
+            near_m = max(min(rule.distance_m, furthest_m / 2), rule.back_share * furthest_m)
             back = furthest_m > rule.distance_m and distance_m <= near_m
         end = home + len(away_m) - 1
         ended = back or end == last

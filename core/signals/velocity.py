@@ -4,6 +4,9 @@ The drift is the smoothest curve that stays near the integral (a Whittaker smoot
 weights, taking it away is the zero-phase Butterworth high-pass of second order. Where the wrist
 rests the integral is nothing but drift, so it weighs far more there. A movement between two rests
 then keeps its length, and nothing is left over to look like a return.
+
+Most drift comes from turning, through the gyroscope's errors and the accelerometer's offsets. So
+the high-pass falls to half its frequency where the wrist hardly turns, and spares slow movements.
 """
 
 from dataclasses import dataclass
@@ -21,12 +24,17 @@ REST_CUTOFF_HZ = 1.2
 # How firmly the drift is kept level at a stretch's ends. With free ends, a clip of one movement
 # out and back would pass for a sloping drift.
 LEVEL_ENDS = 0.1
+# The angular rate is averaged over this long, so that the high-pass never changes in a movement.
+TURNING_WINDOW_S = 10.0
 
 
 @dataclass(frozen=True)
 class VelocityRule:
     drift_cutoff_hz: float = setting(
         0.1, "High-pass against drift", "Hz", source="Reachmark", low=0.05, high=1
+    )
+    turning_dps: float = setting(
+        100.0, "High-pass in full from a mean rate of", "°/s", source="Reachmark", low=1
     )
     smoothing_hz: float = setting(
         6.0, "Low-pass of velocity", "Hz", source="Reachmark", low=1, high=20
@@ -73,10 +81,14 @@ def integrated(values: FloatArray, rate_hz: float) -> FloatArray:
 def _drift_and_rest(
     integral: FloatArray, gyr_dps: FloatArray, bin_s: float, rule: VelocityRule
 ) -> tuple[FloatArray, BoolArray]:
-    from scipy.ndimage import maximum_filter1d, minimum_filter1d
+    from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
+
+    rate_dps = norms(gyr_dps)
+    turning_dps = uniform_filter1d(rate_dps, round(TURNING_WINDOW_S / bin_s) | 1)
+    moving_hz = rule.drift_cutoff_hz * np.clip(turning_dps / rule.turning_dps, 0.5, 1)
 
     def drift_given(rest: BoolArray) -> FloatArray:
-        cutoff_hz = np.where(rest, REST_CUTOFF_HZ, rule.drift_cutoff_hz)
+        cutoff_hz = np.where(rest, REST_CUTOFF_HZ, moving_hz)
         return smoothest_near(integral, np.square(np.square(2 * np.pi * cutoff_hz * bin_s)))
 
     def inner(mask: BoolArray) -> BoolArray:
@@ -85,7 +97,7 @@ def _drift_and_rest(
 
     rest = np.zeros(len(integral), bool)
     drift = drift_given(rest)
-    quiet = _quiet(integral - drift, gyr_dps, bin_s, rule)
+    quiet = _quiet(integral - drift, rate_dps, bin_s, rule)
     if not quiet.any():
         return drift, rest
     long = round(rule.rest_s / bin_s)
@@ -100,7 +112,7 @@ def _drift_and_rest(
 
 
 def _quiet(
-    velocity: FloatArray, gyr_dps: FloatArray, bin_s: float, rule: VelocityRule
+    velocity: FloatArray, rate_dps: FloatArray, bin_s: float, rule: VelocityRule
 ) -> BoolArray:
     """The bins of every window in which the wrist hardly turns or accelerates."""
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
@@ -108,7 +120,7 @@ def _quiet(
     size = round(rule.pause_s / bin_s)
     acc = np.gradient(velocity, bin_s, axis=0)
     calm = (
-        (norms(gyr_dps) < rule.rest_rate_dps)
+        (rate_dps < rule.rest_rate_dps)
         & (norms(acc) < rule.rest_acc_mps2)
         & (norms(velocity) < rule.rest_speed_mps)
     )
