@@ -27,7 +27,7 @@ def as_floats(cells: Cells, style: NumberStyle) -> Cells:
     is_plain = pc.match_substring_regex(text, f"^{pattern}$")
     plain = pc.replace_substring(pc.if_else(is_plain, text, None), style.decimal, ".")
     values = to_numpy(pc.cast(plain, pa.float64())).copy()
-    odd = pc.indices_nonzero(pc.and_not(pc.match_substring_regex(text, r"\d"), is_plain))
+    odd = pc.indices_nonzero(pc.and_not(pc.match_substring_regex(text, r"\p{Nd}"), is_plain))
     values[odd.to_numpy()] = [_number(cell, style) for cell in text.take(odd).to_pylist()]
     return pa.array(values)
 

@@ -193,7 +193,7 @@ def _from_numbers(
         return read_as(1 / (float(answers["rate_hz"]) * pace.step))
     says = f"is said to be in {stated}, but" if stated else "has no unit, and"
     text = (
-        f"`{table.names[column]}` in `{table.path.name}` {says} goes up by {pace.step:.4g} a row."
+        f"`{table.names[column]}` in `{table.path.name}` {says} goes up by {pace.step:.6g} a row."
     )
     if unit is None:
         remedy = "Give its unit (`--time-unit ms`) or the sampling rate (`--source-rate 100`)."
@@ -219,7 +219,7 @@ def _from_rate(
     if math.isnan(rate_hz):
         lacks = "no time column"
         if named := time_columns(table, named_only=True):
-            lacks = f"no usable times in its column `{table.names[named[0]]}`"
+            lacks = f"no usable times in `{'` or `'.join(table.names[c] for c in named[:2])}`"
         stated = _rate_in(table.preamble)
         if stated is None:
             text = f"`{name}` has {lacks}, and its header gives no rate."

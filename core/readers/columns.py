@@ -66,7 +66,8 @@ class Channels:
 
 def count_known_names(cells: Sequence[str]) -> int:
     """How many cells name a channel: the header is the row with the most."""
-    return sum(_channel(cell, "") is not None for cell in cells if cell[:1].isalpha())
+    count = sum(_channel(cell, "") is not None for cell in cells if _has_name(cell))
+    return count if count > 1 else 0
 
 
 def find_channels(table: Table) -> Channels:
@@ -79,9 +80,9 @@ def find_channels(table: Table) -> Channels:
         raise _no_acceleration(table, bool(gyrs))
     with_gravity = [acc for acc in accs if not acc.named_without_gravity] or accs
     if _are_several_sensors(with_gravity) or _are_several_sensors(gyrs):
-        sensors = ", ".join(dict.fromkeys(acc.qualifier or "unnamed" for acc in accs))
+        sensors = ", ".join(dict.fromkeys(acc.qualifier for acc in accs if acc.qualifier))
         raise ReachmarkError(
-            f"`{name}` holds several sensors side by side ({sensors}). "
+            f"`{name}` holds several sensors side by side{f' ({sensors})' if sensors else ''}. "
             "Save each sensor as a file of its own."
         )
     acc, warnings = with_gravity[0], []
@@ -124,6 +125,10 @@ def sensor_id_columns(table: Table) -> list[int]:
 
 def stated_unit(table: Table, column: int) -> str | None:
     return _split_unit(_unit_cell(table, column))[1] or _split_unit(table.names[column])[1]
+
+
+def _has_name(cell: str) -> bool:
+    return len(cell) <= 120 and re.search("[xyzXYZ]", cell) is not None
 
 
 def _unit_cell(table: Table, column: int) -> str:
@@ -175,7 +180,7 @@ def _split_unit(name: str) -> tuple[str, str | None]:
 @lru_cache(maxsize=4096)
 def _channel(name: str, unit_cell: str) -> tuple[str, str, str] | None:
     """Quantity (empty for a bare axis), axis and qualifier of a column that may be a channel."""
-    if len(name) > 120:
+    if not _has_name(name):
         return None
     bare, unit = _split_unit(name)
     words = _with_axis_apart([word for word in words_in(bare) if word not in ("axis", "in")])

@@ -63,11 +63,11 @@ def _unicode_encoding(head: bytes) -> str | None:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 3 and min(even, odd) < len(start) / 20:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    # Text in a code page is hardly ever valid UTF-8, so a stray byte does not outvote the rest.
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    broken = text.count("\ufffd")
+    whole = len(text) - len(text.encode("ascii", "ignore")) - broken
+    return "utf-8" if broken <= whole / 2 else None
 
 
 def _code_page(head: bytes) -> str:

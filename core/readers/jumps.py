@@ -21,9 +21,9 @@ class Jumps:
         self._clock, self._tally = clock, tally
         self._jump_s = max(CLOCK_RULE.jump_s, CLOCK_RULE.gap_steps * clock.resolution_s)
         self._period_s = clock.period_s
-        if not clock.form and clock.columns:
-            # A counter of eight bits wraps in less than a second.
-            self._jump_s = min(self._jump_s, max(128 * clock.tick_s, 20 * clock.resolution_s))
+        if not clock.form and clock.step_s < 2 * clock.tick_s:
+            # A counter of eight bits can wrap in less than a second.
+            self._jump_s = min(self._jump_s, 128 * clock.tick_s)
         self._zone = zone_named(clock.timezone) if clock.timezone else None
         self._offset_s: int | None = None
 
@@ -100,7 +100,8 @@ class Jumps:
         is_inside = (time_s > others_s[0] - self._jump_s) & (time_s < others_s[-1] + self._jump_s)
         is_stuck = np.diff(time_s, prepend=np.nan) == 0
         is_stuck[:-1] |= is_stuck[1:]
-        return is_inside & (distance_s > 0.75 * self._clock.step_s) & ~is_stuck
+        fits: BoolArray = is_inside & (distance_s > 0.75 * self._clock.step_s) & ~is_stuck
+        return fits
 
     def _correction(self, time_s: FloatArray, values: FloatArray, row: int, end: int) -> float:
         """What to add from `row` on, where the run up to `end` starts with a jump."""
@@ -180,4 +181,7 @@ def _distance(time_s: FloatArray, sorted_s: FloatArray) -> FloatArray:
     """From each time to the nearest of `sorted_s`."""
     after = np.searchsorted(sorted_s, time_s).clip(max=len(sorted_s) - 1)
     before = (after - 1).clip(min=0)
-    return np.minimum(np.abs(sorted_s[after] - time_s), np.abs(sorted_s[before] - time_s))
+    nearest_s: FloatArray = np.minimum(
+        abs(sorted_s[after] - time_s), abs(sorted_s[before] - time_s)
+    )
+    return nearest_s

@@ -11,6 +11,8 @@ _PLAIN = re.compile(PLAIN_NUMBER)
 _NUMBER_LIKE = re.compile(r"[+\-−]?[.,]?\d[\d.,'’\u00a0\u202f]*(?:[eE][+-]?\d+)?")
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’\u00a0\u202f]\d{3})+(?:[.,]\d*)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234: about one, or over a thousand
+_NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
+_PLAIN_LETTERS = str.maketrans("０１２３４５６７８９．，－−–", "0123456789.,---")
 _OTHER = {".": ",", ",": "."}
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+(?:[{mark}]\d*)?")
@@ -25,7 +27,7 @@ class NumberStyle:
 
     def number(self, cell: str) -> float:
         """The finite number in a cell. Raises ValueError for anything else."""
-        text, other = cell.strip().replace("−", "-"), _OTHER[self.decimal]
+        text, other = _with_leading_minus(cell), _OTHER[self.decimal]
         if _SPACED.fullmatch(text):
             text = re.sub(r"[^\d.,+-]", "", text)
         elif other in text and _GROUPED[self.decimal].fullmatch(text):
@@ -36,6 +38,13 @@ class NumberStyle:
         if not _PLAIN.fullmatch(text) or not math.isfinite(value := float(text)):
             raise ValueError(f"`{cell}` is not a number")
         return value
+
+
+def _with_leading_minus(cell: str) -> str:
+    """Also from the accountants' `(1.5)` and `1.5-`, and with full-width digits made plain."""
+    text = cell.translate(_PLAIN_LETTERS).strip()
+    negative = _NEGATIVE.fullmatch(text)
+    return f"-{negative[1] or negative[2]}" if negative else text
 
 
 def looks_numeric(cell: str) -> bool:

@@ -65,7 +65,12 @@ def pace_of(stretches: list[FloatArray]) -> Pace | None:
 def _steps(times: FloatArray) -> FloatArray:
     steps = np.diff(times)
     # Sorting would fold the turns of a wrapping counter together, but those are rare steps back.
-    return np.diff(np.sort(times)) if (steps < 0).sum() > max(len(steps) / 50, 1) else steps
+    if (steps < 0).sum() > max(len(steps) / 50, 1):
+        steps = np.diff(np.sort(times))
+    # Of a coarse clock only whole ticks count: a stretch starts and ends in the middle of one.
+    changes = np.flatnonzero(steps)
+    is_coarse = 2 < len(changes) < len(steps)
+    return steps[changes[0] : changes[-1]] if is_coarse else steps
 
 
 def _is_bursty(steps: FloatArray) -> bool:

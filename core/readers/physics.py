@@ -28,11 +28,10 @@ class UnitRule:
     min_agreement: float = setting(0.8, "Correlation of the two turns", source="Reachmark")
     min_turns: int = setting(3, "Pieces that must show a turn", source="Reachmark")
     gain_factor: float = setting(4.0, "Tolerance on the gyroscope's gain", source="Reachmark")
-    fastest_dps: float = setting(4000.0, "Range of any gyroscope", "°/s", source="Reachmark")
-    brisk_dps: float = setting(900.0, "Fastest usual turning", "°/s", source="Reachmark")
-    rest_dps: float = setting(
-        10.0, "Most that a resting gyroscope shows", "°/s", source="Reachmark"
-    )
+    fastest_dps: float = setting(1000.0, "Fastest usual turning", "°/s", source="Reachmark")
+    busiest_g: float = setting(1.7, "Usual size in vigorous movement", "g", source="Reachmark")
+    noise_g: float = setting(0.003, "Least unsteadiness assumed", "g", source="Reachmark")
+    min_dps_per_g: float = setting(15.0, "Least turning per shaking", "°/s/g", source="Reachmark")
 
 
 UNIT_RULE = UnitRule()
@@ -67,9 +66,29 @@ def steady_size(acc: FloatArray) -> float:
     return float(np.median(np.linalg.norm(acc.mean(axis=1), axis=1)))
 
 
-def usual_size(vectors: FloatArray, share: float = 0.5) -> float:
-    """The size that this share of the pieces stay under."""
-    return float(np.quantile(np.median(np.linalg.norm(vectors, axis=2), axis=1), share))
+def usual_size(vectors: FloatArray) -> float:
+    return float(np.median(np.linalg.norm(vectors, axis=2)))
+
+
+def unit_in_vigorous_movement(acc: FloatArray) -> str | None:
+    """For a sensor that never rests: the unit in which it is near 1 g and mostly one way."""
+    sizes = np.quantile(np.linalg.norm(acc, axis=2), [0.25, 0.5, 0.75])
+    lasting = np.linalg.norm(np.median(acc.reshape(-1, 3), axis=0))
+    if sizes[2] - sizes[0] < UNIT_RULE.gravity_error * sizes[1]:
+        return None
+    for unit, factor in ACC_UNITS_MPS2.items():
+        usual_g, lasting_g = np.array([sizes[1], lasting]) * factor / GRAVITY_MPS2
+        is_near = 1 / UNIT_RULE.busiest_g < usual_g < UNIT_RULE.busiest_g
+        if is_near and lasting_g > UNIT_RULE.weakest_g:
+            return unit
+    return None
+
+
+def turning_per_g(acc_mps2: FloatArray, gyr: FloatArray) -> float:
+    """The gyroscope's size for each g by which acceleration varies: bodies do both at once."""
+    shaking_g = np.linalg.norm(acc_mps2.std(axis=1), axis=1) / GRAVITY_MPS2
+    turning = np.linalg.norm(gyr, axis=2).mean(axis=1)
+    return float(np.median(turning / np.maximum(shaking_g, UNIT_RULE.noise_g)))
 
 
 def gyroscope_gain_dps(acc_mps2: FloatArray, gyr: FloatArray, rate_hz: float) -> float | None:

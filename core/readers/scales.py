@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from core.arrays import FloatArray
 from core.errors import ReachmarkError
 from core.readers import physics
@@ -32,7 +30,13 @@ class Scales:
         if triple.unit == "counts" and not answer:
             raise self._raw_counts(acc)
         if shares[seen] < needed:
-            return self._without_clear_gravity(acc, triple, given, shares)
+            vigorous = physics.unit_in_vigorous_movement(acc)
+            if not vigorous or triple.named_without_gravity or given not in (None, vigorous):
+                return self._without_clear_gravity(acc, triple, given, shares)
+            if not given:
+                text = f"`{self.name}` gives no unit, and never rests for gravity to show it."
+                self._ask("acc_unit", text, vigorous)
+            return vigorous, True
         if given and shares[given] > shares[seen] / 3:
             return given, True
         shows = f"gravity is {physics.steady_size(acc):.3g} in its numbers"
@@ -46,7 +50,12 @@ class Scales:
         return seen, True
 
     def gyr_unit(
-        self, gyr: FloatArray, gain_dps: float | None, stated: str | None, answer: str | None
+        self,
+        acc_mps2: FloatArray,
+        gyr: FloatArray,
+        gain_dps: float | None,
+        stated: str | None,
+        answer: str | None,
     ) -> str:
         """`gain_dps` is what physics makes of one unit, where the sensor turned enough to tell."""
         if stated in ("counts", "mdeg/s") and not answer:
@@ -57,7 +66,7 @@ class Scales:
             if gain_dps and abs(math.log(gain_dps / factor)) < math.log(UNIT_RULE.gain_factor):
                 seen = unit
         if seen is None and not given:
-            return self._gyr_unit_by_size(gyr, gain_dps)
+            return self._gyr_unit_by_size(acc_mps2, gyr, gain_dps)
         if gain_dps and given and seen != given:
             text = (
                 f"The gyroscope of `{self.name}` is said to be in {given}, but then it turns "
@@ -103,14 +112,12 @@ class Scales:
             )
         return unit, False
 
-    def _gyr_unit_by_size(self, gyr: FloatArray, gain_dps: float | None) -> str:
-        if (gain_dps or 1) < 1 or physics.usual_size(gyr) > UNIT_RULE.fastest_dps / 4:
+    def _gyr_unit_by_size(
+        self, acc_mps2: FloatArray, gyr: FloatArray, gain_dps: float | None
+    ) -> str:
+        if (gain_dps or 1) < 1 or physics.usual_size(gyr) > UNIT_RULE.fastest_dps:
             raise self._gyroscope_counts()
-        as_radians_dps = np.degrees([physics.usual_size(gyr, share) for share in (0.1, 0.9)])
-        # In rad/s, numbers in deg/s would never rest, or would spin faster than a limb does.
-        is_degrees = (
-            as_radians_dps[0] > UNIT_RULE.rest_dps or as_radians_dps[1] > UNIT_RULE.brisk_dps
-        )
+        is_degrees = physics.turning_per_g(acc_mps2, gyr) > UNIT_RULE.min_dps_per_g
         text = f"`{self.name}` gives no unit for its gyroscope, and its movement does not show it."
         return self._ask("gyr_unit", text, "deg/s" if is_degrees else "rad/s")
 

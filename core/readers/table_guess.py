@@ -5,10 +5,9 @@ from collections import Counter
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import asdict, replace
+from itertools import pairwise
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from core.arrays import BoolArray
 from core.errors import ReachmarkError
@@ -21,7 +20,7 @@ from core.readers.interface import Chunk, Guess, Reading
 from core.readers.names import placement_from_name, placement_in
 from core.readers.pace import RateMeter
 from core.readers.scales import Scales
-from core.readers.table import Batch, Hints, Table
+from core.readers.table import Batch, Cells, Hints, Table
 from core.readers.table_stream import no_samples, stream_table, values_of
 
 PREVIEW_ROWS = 3000
@@ -45,11 +44,10 @@ def guess_table(format: str, table: Table, hints: Hints, answers: Mapping[str, s
     scales, gyr_unit = Scales(name), None
     acc_unit, has_gravity = scales.acc_unit(pieces[..., :3], acc, answers.get("acc_unit"))
     if gyr:
-        gain_dps = None
-        if has_gravity and timing.pace:
-            acc_mps2 = pieces[..., :3] * physics.ACC_UNITS_MPS2[acc_unit]
-            gain_dps = physics.gyroscope_gain_dps(acc_mps2, pieces[..., 3:], rate_hz)
-        gyr_unit = scales.gyr_unit(pieces[..., 3:], gain_dps, gyr.unit, answers.get("gyr_unit"))
+        acc_mps2, turning = pieces[..., :3] * physics.ACC_UNITS_MPS2[acc_unit], pieces[..., 3:]
+        can_compare = has_gravity and timing.pace
+        gain_dps = physics.gyroscope_gain_dps(acc_mps2, turning, rate_hz) if can_compare else None
+        gyr_unit = scales.gyr_unit(acc_mps2, turning, gain_dps, gyr.unit, answers.get("gyr_unit"))
 
     names = [column.lower() for column in table.names]
     reading = {
@@ -124,20 +122,20 @@ def _sample(table: Table, channels: Channels, hints: Hints) -> list[Batch]:
     if not sample:
         raise no_samples(table.path.name)
     for column in ids:
-        counts = pc.value_counts(pa.concat_arrays([batch[column] for batch in sample])).to_pylist()
-        total = sum(count["counts"] for count in counts)
-        if (
-            sum(
-                count["values"] not in ("", None) and count["counts"] > total / 50
-                for count in counts
-            )
-            > 1
-        ):
+        if _names_several_sensors(table.names[column], [batch[column] for batch in sample]):
             raise ReachmarkError(
                 f"`{table.path.name}` holds the rows of several sensors (see its column "
                 f"`{table.names[column]}`). Save each sensor as a file of its own."
             )
     return sample
+
+
+def _names_several_sensors(name: str, stretches: list[Cells]) -> bool:
+    ids = [str(cell) for cells in stretches for cell in cells.to_pylist() if cell not in ("", None)]
+    if re.search("(?i)side|location", name):
+        # These may also describe the activity, which does not change from row to row.
+        return sum(a != b for a, b in pairwise(ids)) > len(ids) / 10
+    return sum(count > len(ids) / 50 for count in Counter(ids).values()) > 1
 
 
 def _is_filled(batch: Batch, triple: Triple) -> BoolArray:
@@ -151,8 +149,9 @@ def _without_empty_gyroscope(name: str, channels: Channels, sample: list[Batch])
     has_gyr = np.concatenate([_is_filled(batch, channels.gyr) for batch in sample])
     if (has_acc & has_gyr).sum() >= has_acc.sum() / 2:
         return channels
-    note = f"The gyroscope of `{name}` is empty in most rows, so only the accelerometer is read."
-    return Channels(channels.acc, None, channels.warnings + (note,) * bool(has_gyr.any()))
+    note = f"The gyroscope of `{name}` has empty cells in most rows, so it is not read."
+    has_any = any(np.isfinite(values_of(batch, channels.gyr.columns)).any() for batch in sample)
+    return Channels(channels.acc, None, channels.warnings + (note,) * has_any)
 
 
 def _placed_in_time(

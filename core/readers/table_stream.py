@@ -50,6 +50,8 @@ def stream_table(
     table: Table, reading: Reading, progress: Progress, warn: Callable[[str], None]
 ) -> Generator[Chunk, None, None]:
     name, tally, samples = table.path.name, Counter[str](), 0
+    if reading["clock"] is None:
+        raise ReachmarkError(f"The rate of `{name}` is not known. Enter it (`--source-rate 100`).")
     clock = Clock(**reading["clock"])
     acc_factor = ACC_UNITS_MPS2[reading["acc_unit"]]
     gyr_factor = GYR_UNITS_DPS[reading["gyr_unit"]] if reading["gyr"] else None

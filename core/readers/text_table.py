@@ -13,7 +13,7 @@ from core.readers.encoding import decoded, encoding_of, first_bytes
 from core.readers.numbers import NumberStyle, looks_numeric, number_style
 
 SEPARATORS = ("\t", ";", ",", "|", " ")  # " " stands for any run of blanks
-COMMENT_MARKS = ("#", "//", "%")
+COMMENT_MARKS = ("#", "//", "%", "```")
 _HEADER_ROWS = 200  # how far down the header may be
 _STYLE_ROWS = 2000
 _LINE = re.compile(r"([^\r\n]*)(?:\r*\n|\r|\Z)")
@@ -72,9 +72,10 @@ def read_rows(path: Path, known_headers: Collection[str]) -> TextTable:
     width = len(layout.names)
     while width and not layout.names[width - 1]:
         width -= 1
+    text = decoded(data, layout.encoding)
     rows = tuple(
         Row(line, cells + ("",) * (width - len(cells)))
-        for line, cells in split_rows(decoded(data, layout.encoding), layout.separator)
+        for line, cells in split_rows(text, layout.separator)
         if line > layout.skip_lines and not _is_remark(cells, width) and cells != layout.names
     )
     warnings = []
@@ -83,6 +84,11 @@ def read_rows(path: Path, known_headers: Collection[str]) -> TextTable:
             f"`{path.name}` does not say how its letters are encoded, and was read as "
             f"{layout.encoding}. If accents look wrong, save it as UTF-8."
         )
+    if "\ufffd" in text:
+        warnings.append(f"`{path.name}` has damaged letters, which are shown as \ufffd.")
+    if rows and layout.names and re.fullmatch(r"(?i)(grand )?totals?:?", rows[-1].cells[0]):
+        warnings.append(f"Line {rows[-1].line} of `{path.name}` is a total, and was left out.")
+        rows = rows[:-1]
     header = tuple(" ".join(name.lower().split()) for name in layout.names[:width])
     return TextTable(header, rows, layout, tuple(warnings))
 
