@@ -20,7 +20,7 @@ from core.units import to_us
 PACES = (1.2, 1.0, 0.8, 0.62, 0.48)
 MOST_WINDOWS = 400  # of one class in one example, so that a long example does not rule
 PENALTY = 3.0
-KERNEL_WIDTH = 1.0
+KERNEL_WIDTH = 1.5
 
 
 @dataclass(frozen=True, eq=False)

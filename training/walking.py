@@ -6,6 +6,7 @@ from core.detectors.walking.model import WEIGHTS_FILE, save_models
 from training.drills import drills
 from training.fitting import Example, train
 from training.public_sets import FOLDER, OPEN_SETS, cases, subjects
+from training.simulated import participants
 
 
 def training_subjects() -> dict[str, list[Example]]:
@@ -13,7 +14,7 @@ def training_subjects() -> dict[str, list[Example]]:
     if missing := [name for name in OPEN_SETS if not cases(name)]:
         sys.exit(f"`{FOLDER}` lacks {', '.join(missing)}. Set REACHMARK_DATA to the public sets.")
     real = {who: examples for name in OPEN_SETS for who, examples in subjects(name).items()}
-    return real | {"simulated": drills()}
+    return real | {"simulated": drills() + participants()}
 
 
 def main() -> None:

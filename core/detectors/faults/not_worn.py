@@ -9,7 +9,7 @@ from core.arrays import norms
 from core.detectors.faults.time_of_day import HOUR_US, MINUTE_S, hours_of_night, spoken_length
 from core.detectors.interface import Evidence, Proposal
 from core.detectors.walking.bouts import WalkingRule, motion_per_second, sight
-from core.detectors.walking.model import load_models, model_name, part_of
+from core.detectors.walking.model import judges, load_models, part_of
 from core.intervals import Intervals
 from core.placements import LEG_PARTS, spoken
 from core.progress import Progress
@@ -114,9 +114,9 @@ def _while_a_leg_walks(case: _Case) -> str | None:
         if part_of(leg.placement) not in LEG_PARTS or not leg.has_gravity:
             continue
         within = leg.grid.recorded.clipped(case.start + CLOCK_SLACK_US, case.end - CLOCK_SLACK_US)
-        model = load_models()[model_name(leg.placement, leg.grid.has_gyro)]
+        models = judges(load_models(), leg.placement, leg.grid.has_gyro)
         silent = Progress(cancelled=case.progress.cancelled)
-        walked_s = sight(leg.grid, within, model, WalkingRule(), silent).bouts.total_s
+        walked_s = sight(leg.grid, within, models, WalkingRule(), silent).bouts.total_s
         if walked_s >= case.rule.walked_s:
             return f"while the {spoken(leg.placement)} walked for {spoken_length(to_us(walked_s))}"
     return None

@@ -11,6 +11,7 @@ from core.detectors.interface import Detector, Evidence, Findings, Proposal
 from core.detectors.sleep.stillness import (
     EPOCH_US,
     angle_changes_deg,
+    jitter_deg,
     quiet_time,
     sustained_stillness,
 )
@@ -29,12 +30,22 @@ class SleepRule(WearRule):
     """Holds the rule of wear too, since a sensor that is not worn is not asleep."""
 
     still_deg: float = setting(5.0, "Still: the arm turns less than", "°", source=HEES_2015)
-    still_min: float = setting(5.0, "Still: for at least", "min", source=HEES_2015, low=0.5)
-    quiet_deg: float = setting(
-        0.3, "Quiet: the median turn in 5 s is under", "°", source="Reachmark"
+    still_min: float = setting(
+        5.0, "Still: for at least", "min", source=HEES_2015, low=0.5, high=60
     )
-    quiet_min: float = setting(30.0, "Quiet: for at least", "min", source=HEES_2018)
-    waking_min: float = setting(60.0, "Longest waking within a night", "min", source=HEES_2018)
+    quiet_deg: float = setting(
+        0.3,
+        "Quiet: the median turn in 5 s is under the sensor's jitter, or",
+        "°",
+        source="Reachmark",
+    )
+    quiet_min: float = setting(30.0, "Quiet: for at least", "min", source=HEES_2018, high=720)
+    waking_min: float = setting(
+        60.0, "Longest waking within a night", "min", source=HEES_2018, high=720
+    )
+    onset_min: float = setting(
+        10.0, "A night starts with a stillness of at least", "min", source="Reachmark"
+    )
     up_min: float = setting(
         10.0, "A waking with a walk can end the night beyond", "min", source="Reachmark"
     )
@@ -42,7 +53,7 @@ class SleepRule(WearRule):
         3.0, "With no time of day, a night is quiet for at least", "h", source="Reachmark"
     )
     nap_min: float = setting(60.0, "Shortest nap", "min", source="Leuenberger et al. 2017")
-    stir_min: float = setting(2.0, "Longest stir within a nap", "min", source="Reachmark")
+    stir_min: float = setting(2.0, "Longest stir within a nap", "min", source="Reachmark", high=60)
 
 
 def propose_sleep(evidence: Evidence, rule: SleepRule, progress: Progress) -> Findings:
@@ -53,7 +64,8 @@ def propose_sleep(evidence: Evidence, rule: SleepRule, progress: Progress) -> Fi
     changes = _largest_changes_deg(wrists, evidence, rule, progress)
     walking, span_us = evidence.on("walking"), _us(rule.still_min)
     still = sustained_stillness(changes, rule.still_deg, span_us) - walking
-    quiet = quiet_time(changes, rule.quiet_deg, span_us).at_least(_us(rule.quiet_min))
+    limit_deg = max(rule.quiet_deg, jitter_deg(changes, still))
+    quiet = quiet_time(changes, limit_deg, span_us).at_least(_us(rule.quiet_min))
     seen = Intervals.from_mask(~np.isnan(changes), EPOCH_US).bridged(span_us)
 
     nights = Intervals.of(
@@ -120,7 +132,9 @@ def _settled(still: Intervals, walking: Intervals, rule: SleepRule) -> tuple[int
     whole = Intervals.span(still.starts[0], still.ends[-1])
     spells = whole - Intervals(wakings.starts[walked], wakings.ends[walked])
     kept = spells.at_least(_us(rule.nap_min)) or spells
-    return int(kept.starts[0]), int(kept.ends[-1])
+    still &= kept
+    settled = still.at_least(_us(rule.onset_min)) or still
+    return int(settled.starts[0]), int(still.ends[-1])
 
 
 SLEEP = Detector("sleep", "sleep", SleepRule, propose_sleep)

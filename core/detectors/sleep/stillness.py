@@ -33,6 +33,12 @@ def sustained_stillness(changes_deg: FloatArray, limit_deg: float, least_us: int
     return Intervals.from_mask(changes_deg <= limit_deg, EPOCH_US).at_least(least_us)
 
 
+def jitter_deg(changes_deg: FloatArray, still: Intervals) -> float:
+    """The changes that a still arm shows anyway: an 8-bit sensor flickers by a step of 2°."""
+    at_rest = changes_deg[still.contains(np.arange(len(changes_deg)) * EPOCH_US)]
+    return float(np.percentile(at_rest, 95)) if len(at_rest) else 0.0
+
+
 def quiet_time(changes_deg: FloatArray, limit_deg: float, span_us: int) -> Intervals:
     """Van Hees et al. 2018: the rolling median of the changes is under the limit."""
     from scipy.ndimage import uniform_filter1d

@@ -1,5 +1,6 @@
 """Bouts of walking as one sensor sees them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -33,10 +34,10 @@ class WalkingRule:
         0.3, "A bout ends where motion falls to this share of its usual", source="Reachmark", high=1
     )
     shortest_pause_s: float = setting(
-        3.0, "Shortest pause that ends a bout", "s", source="Reachmark", low=1
+        3.0, "Shortest pause that ends a bout", "s", source="Reachmark", low=1, high=60
     )
-    shortest_bout_s: float = setting(7.5, "Shortest bout", "s", source=PAPER)
-    filled_gap_s: float = setting(30.0, "Longest gap that is filled", "s", source=PAPER)
+    shortest_bout_s: float = setting(7.5, "Shortest bout", "s", source=PAPER, high=3600)
+    filled_gap_s: float = setting(30.0, "Longest gap that is filled", "s", source=PAPER, high=3600)
     fill_beyond_h: float = setting(
         6.0, "Fill gaps only in a Recording longer than", "h", source="Reachmark"
     )
@@ -75,16 +76,19 @@ def moving_windows(grid: Grid, firsts: IntArray, rule: WalkingRule) -> IntArray:
 
 
 def sight(
-    grid: Grid, within: Intervals, model: Svm, rule: WalkingRule, progress: Progress
+    grid: Grid, within: Intervals, judges: Sequence[Svm], rule: WalkingRule, progress: Progress
 ) -> Sighting:
     """The walking in `within`, which must be recorded time. No sample outside it is read."""
     firsts = moving_windows(grid, window_starts(within, grid.step_us), rule)
     if not len(firsts):
         return Sighting(NEVER, firsts, np.empty(0))
     batches = [firsts[at : at + BATCH] for at in range(0, len(firsts), BATCH)]
-    margins = np.concatenate(
-        progress.map(lambda batch: model.margins(features(windows_at(grid, batch))), batches)
-    )
+
+    def classify(batch: IntArray) -> FloatArray:
+        rows = features(windows_at(grid, batch))
+        return np.asarray(np.mean([judge.margins(rows) for judge in judges], axis=0))
+
+    margins = np.concatenate(progress.map(classify, batches))
     centres = firsts * grid.step_us + WINDOW_US // 2
     walking = centres[_smoothed(centres, margins) > rule.least_margin]
     cores = Intervals(walking - HOP_US // 2, walking + HOP_US // 2)

@@ -8,12 +8,12 @@ import numpy as np
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
 from core.detectors.walking.bouts import WINDOW_US, Sighting, WalkingRule, sight
 from core.detectors.walking.features import WINDOW_S
-from core.detectors.walking.model import MODEL_OF_PART, Models, load_models, model_name, part_of
+from core.detectors.walking.model import MODEL_OF_PART, Models, judges, load_models, part_of
 from core.intervals import NEVER, Intervals
 from core.placements import side_of, spoken
 from core.progress import Progress
 from core.signals.sensor import Sensor
-from core.units import to_us
+from core.units import to_s, to_us
 
 __all__ = ["WALKING", "WalkingRule", "propose_walking"]
 
@@ -21,11 +21,11 @@ __all__ = ["WALKING", "WalkingRule", "propose_walking"]
 def propose_walking(
     evidence: Evidence, rule: WalkingRule, progress: Progress, models: Models | None = None
 ) -> Findings:
-    """`models` stands in for the shipped weights."""
+    """`models` stand in for the shipped classifiers of the same names."""
     sensors = _best_first(evidence)
     if not sensors:
         return Findings({}, (_why_not(evidence),))
-    models = models or load_models()
+    models = {**load_models(), **(models or {})}
     searched, walking, sightings = NEVER, NEVER, {}
     for rank, sensor in enumerate(sensors):
         usable = sensor.usable.at_least(WINDOW_US)
@@ -36,7 +36,7 @@ def propose_walking(
         seen = sight(
             sensor.grid,
             turn.widened(WINDOW_US) & usable,
-            models[model_name(sensor.placement, sensor.grid.has_gyro)],
+            judges(models, sensor.placement, sensor.grid.has_gyro),
             rule,
             progress.part(rank / len(sensors), (rank + 1) / len(sensors)),
         )
@@ -46,7 +46,7 @@ def propose_walking(
     if not searched:
         reason = f"no sensor has {WINDOW_S:g} s of unbroken, fault-free signal"
         return Findings({"walking": []}, (f"Walking was not searched for: {reason}.",))
-    if evidence.duration_us > to_us(rule.fill_beyond_h * 3600):
+    if to_s(evidence.duration_us) > rule.fill_beyond_h * 3600:
         gaps = walking.bridged(to_us(rule.filled_gap_s)) - walking
         whole = searched.covers(gaps.starts, gaps.ends)
         walking |= Intervals(gaps.starts[whole], gaps.ends[whole])

@@ -35,8 +35,8 @@ class Svm:
     bias: FloatArray
 
     def margins(self, features: FloatArray) -> FloatArray:
-        """Above zero for walking."""
-        points = (features - self.centre) / self.scale
+        """Above zero for walking. Columns beyond those that it was trained on are passed over."""
+        points = (features[:, : len(self.centre)] - self.centre) / self.scale
         squares = (points**2).sum(axis=1)[:, None] + (self.vectors**2).sum(axis=1)
         return np.asarray(np.exp(2 * points @ self.vectors.T - squares) @ self.weights + self.bias)
 
@@ -50,6 +50,14 @@ def part_of(placement: str) -> str:
 
 def model_name(placement: str, with_gyro: bool) -> str:
     return MODEL_OF_PART[part_of(placement)] + ("_gyro" if with_gyro else "")
+
+
+def judges(models: Models, placement: str, has_gyro: bool) -> list[Svm]:
+    """The classifiers whose margins are averaged for a sensor.
+
+    The one without a gyroscope always has a say: a stiff paretic leg swings like no other.
+    """
+    return [models[model_name(placement, with_gyro)] for with_gyro in (False, True)[: 1 + has_gyro]]
 
 
 def save_models(path: Path, models: Models, trained_on: str) -> None:
