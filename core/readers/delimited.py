@@ -8,6 +8,8 @@ import codecs
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -25,6 +27,7 @@ from core.readers.text_table import COMMENT_MARKS, sniff, split_rows
 
 BLOCK_BYTES = 1 << 22
 SAMPLE_BYTES = 1 << 18
+_NULLS = ([""], ["", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None"])
 _LINE_END = re.compile(rb"\r*\n|\r")
 
 
@@ -82,6 +85,18 @@ class DelimitedTable:
     def batches(
         self, numbers: Sequence[int], others: Sequence[int], progress: Progress, tally: Counter[str]
     ) -> Iterator[Batch]:
+        # pyarrow lets go of the interpreter, so it parses one block while the last is being used.
+        with ThreadPoolExecutor(1, thread_name_prefix="reachmark-csv") as parser:
+            ahead = None
+            for block in self._blocks(max([*numbers, *others]), progress, tally):
+                ready, ahead = ahead, parser.submit(self._parsed, block, numbers, others)
+                if ready:
+                    yield ready.result()
+            if ahead:
+                yield ahead.result()
+
+    def _blocks(self, last_wanted: int, progress: Progress, tally: Counter[str]) -> Iterator[bytes]:
+        """The rows of data as whole lines, in UTF-8."""
         size = max(self.path.stat().st_size, 1)
         decoder = codecs.getincrementaldecoder(self.encoding)("replace")
         rest, ending, skip_lines = b"", b"", self.skip_lines
@@ -95,12 +110,12 @@ class DelimitedTable:
                 block, rest, skip_lines = data[:cut], data[cut:][-BLOCK_BYTES:], 0
                 if block:
                     ending = block[-8192:]
-                    yield self._parsed(block, numbers, others)
+                    yield block
         if rest := rest.rstrip(b"\x00\x1a "):
-            if self._is_cut_off(rest, ending, max([*numbers, *others])):
+            if self._is_cut_off(rest, ending, last_wanted):
                 tally["cut_off"] += 1
             else:
-                yield self._parsed(rest, numbers, others)
+                yield rest
 
     def _is_cut_off(self, last_line: bytes, before: bytes, last_wanted: int) -> bool:
         """Whether a line with no line end stops short of where the lines before it do."""
@@ -113,14 +128,15 @@ class DelimitedTable:
         return len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]
 
     def _parsed(self, block: bytes, numbers: Sequence[int], others: Sequence[int]) -> Batch:
-        if max([*numbers, *others]) < self.width:
-            try:
-                return self._parsed_whole(block, numbers, others)
-            except pa.ArrowInvalid:
-                pass
+        # Looking for `NA` and its kin in every cell is slow, so that is the second try.
+        for nulls in _NULLS if max([*numbers, *others]) < self.width else ():
+            with suppress(pa.ArrowInvalid):
+                return self._parsed_whole(block, numbers, others, nulls)
         return self._parsed_by_line(block, numbers, others)
 
-    def _parsed_whole(self, block: bytes, numbers: Sequence[int], others: Sequence[int]) -> Batch:
+    def _parsed_whole(
+        self, block: bytes, numbers: Sequence[int], others: Sequence[int], nulls: list[str]
+    ) -> Batch:
         if self.separator == " ":
             block = b"\n".join(b" ".join(line.split()) for line in block.splitlines())
         types = {str(column): pa.float64() for column in numbers}
@@ -130,7 +146,10 @@ class DelimitedTable:
             csv.ReadOptions(column_names=[str(column) for column in range(self.width)]),
             csv.ParseOptions(delimiter=self.separator),
             csv.ConvertOptions(
-                column_types=types, include_columns=list(types), decimal_point=self.style.decimal
+                column_types=types,
+                null_values=nulls,
+                include_columns=list(types),
+                decimal_point=self.style.decimal,
             ),
         )
         if b'"' in block and table.num_rows < len(block.splitlines()):
