@@ -11,7 +11,7 @@ from core.simulation.life import Filmed
 from core.simulation.viewpoint import HEIGHT, WIDTH, Viewpoint
 
 # One thread, so that the bytes do not depend on the number of cores.
-ENCODER = {"preset": "ultrafast", "crf": "21", "g": "50", "threads": "1"}
+ENCODER = {"preset": "ultrafast", "qp": "22", "g": "50", "threads": "1"}
 BT_601 = 6  # FFmpeg's number for the colour matrix of OpenCV's conversion
 
 
@@ -23,8 +23,10 @@ class CameraSetup(NamedTuple):
 
 
 SETUPS = (
-    CameraSetup("Side", Viewpoint((1.0, 4.6, 1.9), (0.15, 0, 0.86)), Fraction(25), 0.0),
-    CameraSetup("Front", Viewpoint((3.9, -2.4, 2.3), (0.15, 0, 0.84)), Fraction(30000, 1001), 1.37),
+    CameraSetup("Side", Viewpoint((0.9, 5.0, 1.9), (0.15, 0, 0.88)), Fraction(25), 0.0),
+    CameraSetup(
+        "Front", Viewpoint((4.7, -1.9, 2.1), (0.15, -0.2, 0.88)), Fraction(15000, 1001), 1.37
+    ),
 )
 
 

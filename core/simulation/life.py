@@ -22,7 +22,7 @@ MINUTE_S, HOUR_S = 60.0, 3600.0
 # A Recording too short for a whole night, with time awake after it, starts in the morning instead.
 HOURS_FOR_A_NIGHT = 11.0
 EVENING_H, MORNING_H, NAP_H, BEDTIME_H, RISING_H = 20.0, 9.0, 13.5, 22.75, 6.0
-VIDEO_S = 125.0
+VIDEO_S = 120.0
 
 # Each yields scenes, starting and ending seated, and returns the actor for what comes next.
 Spell = Generator[Scene, None, Actor]
@@ -64,8 +64,8 @@ def live(duration_s: float, impairment: float, rng: np.random.Generator) -> Life
 
 
 def _film(actor: Actor, video_s: float) -> Filmed:
-    walk(actor, 24, final_turn=math.pi / 2)
-    start_s = actor.now_s - 7
+    walk(actor, 24, final_turn=-math.pi / 2)
+    start_s = actor.now_s - (4.3 + 3 * actor.impairment)  # the last few steps, in view
     postures.sit_down(actor)
     seated_s = actor.now_s
     postures.draw_chair_in(actor, 0.45)
@@ -94,8 +94,8 @@ def _awake(actor: Actor, until_s: float) -> Spell:
         for activity in actor.rng.permutation(["work", "rest", "errand"]):
             left_s = max(until_s - actor.now_s, 10)
             if activity == "work":
-                length_s = min(actor.between(3, 12) * MINUTE_S, left_s)
-                work_at_table(actor, length_s, pause_s=actor.between(1.0, 3.0))
+                length_s = min(actor.between(3, 11) * MINUTE_S, left_s)
+                work_at_table(actor, length_s, pause_s=actor.between(1.5, 3.5))
             elif activity == "rest":
                 postures.stay(actor, min(actor.between(3, 12) * MINUTE_S, left_s), "sitting")
             elif left_s > 5 * MINUTE_S:

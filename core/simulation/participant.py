@@ -78,6 +78,8 @@ def simulate(
             f"An impairment of {impairment:g} cannot be simulated. "
             "Choose from 0 (none) to 1 (severe)."
         )
+    if seed < 0:
+        raise ReachmarkError(f"A seed cannot be {seed}. Choose a whole number from 0 upwards.")
     duration_s = hours * HOUR_S
     life_rng, device_rng, noise_rng = np.random.default_rng(seed).spawn(3)
     life = live(duration_s, impairment, life_rng)

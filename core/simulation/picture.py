@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.arrays import FloatArray
-from core.placements import SIDES
+from core.placements import SIDES, other_side
 from core.simulation import body
 from core.simulation.actor import AFFECTED
 from core.simulation.life import Filmed
@@ -34,19 +34,26 @@ def pictures(filmed: Filmed, view: Viewpoint, times_s: FloatArray) -> Iterator[I
     parts = {name: view.project(points) for name, points in _parts(filmed, times_s).items()}
     pixels = {name: _fixed(points) for name, points in parts.items()}
     depths = {name: points[..., 2].mean(axis=1).tolist() for name, points in parts.items()}
-    table = _fixed(view.project(_furniture(TABLE, 0.035)))
+    table = view.project(_furniture(TABLE, 0.035))
+    top, legs = _fixed(table[:8]), _fixed(table[8:]).reshape(4, 2, 2)
+    leg_px = 0.035 * FOCAL_PX / table[:, 2].mean()
+    behind = table[8::2, 2] > table[:, 2].mean()
     room = _room(view)
+    _stroke(room, legs[behind], FURNITURE, leg_px)
+    near = "left" if view.eye[1] > 0 else "right"
     image = room.copy()
     for frame in range(len(times_s)):
         at = {name: points[frame] for name, points in pixels.items()}
         depth = {name: values[frame] for name, values in depths.items()}
         px_per_m = FOCAL_PX / depth["chest"]
         np.copyto(image, room)
-        _draw_furniture(image, at["chair"], FURNITURE, 0.03 * px_per_m)
-        for side in SIDES:
-            _stroke(image, at[f"{side}_leg"], _leg_colour(side, view), 0.062 * px_per_m)
+        _stroke(image, at["chair"][8:].reshape(4, 2, 2), FURNITURE, 0.8 * leg_px)
+        _slab(image, at["chair"][:8], FURNITURE)
+        for side, colour in ((other_side(near), FAR_LEG), (near, FIGURE)):
+            _stroke(image, at[f"{side}_leg"], colour, 0.062 * px_per_m)
         _stroke(image, at["waist"], FIGURE, 0.075 * px_per_m)
-        _draw_furniture(image, table, TABLE_TOP, 0.035 * px_per_m)
+        _stroke(image, legs[~behind], FURNITURE, leg_px)
+        _slab(image, top, TABLE_TOP)
         # Everything above the table top, from back to front.
         for name in sorted(("chest", "left_arm", "right_arm"), key=depth.__getitem__, reverse=True):
             if name == "chest":
@@ -65,7 +72,7 @@ def _parts(filmed: Filmed, times_s: FloatArray) -> dict[str, FloatArray]:
     motion = filmed.scene.motion
     base = body.base(motion, times_s)
     trunk = base.carrying(body.trunk(motion, times_s))
-    waist, neck, head = (trunk.point(body.column(0, 0, up_m)) for up_m in (0.3, 0.52, 0.68))
+    waist, neck, head = (trunk.point(body.column(0, 0, up_m)) for up_m in (0.3, 0.5, 0.66))
     chains = {
         "waist": [trunk.origin, waist],
         "chest": [waist, neck],
@@ -93,22 +100,20 @@ def _parts(filmed: Filmed, times_s: FloatArray) -> dict[str, FloatArray]:
 
 
 def _furniture(top: FloatArray, thickness_m: float) -> FloatArray:
-    """Four points each of the top, its underside, the legs' upper ends and their feet."""
+    """The four corners of the top, those of its underside, then both ends of each leg."""
     under = top - (0, 0, thickness_m)
     inset = under + 0.1 * (under.mean(axis=0) - under)
-    return np.concatenate([top, under, inset, inset * (1, 1, 0)])
+    return np.concatenate([top, under, np.hstack([inset, inset * (1, 1, 0)]).reshape(8, 3)])
 
 
-def _draw_furniture(image: Image, points: NDArray[Any], colour: Colour, leg_px: float) -> None:
-    legs = list(np.stack([points[8:12], points[12:]], axis=1))
-    cv2.polylines(image, legs, False, FURNITURE, round(leg_px), cv2.LINE_AA, SUBPIXEL_BITS)
-    cv2.fillConvexPoly(image, cv2.convexHull(points[:8]), FURNITURE, cv2.LINE_AA, SUBPIXEL_BITS)
+def _slab(image: Image, points: NDArray[Any], colour: Colour) -> None:
+    cv2.fillConvexPoly(image, cv2.convexHull(points), FURNITURE, cv2.LINE_AA, SUBPIXEL_BITS)
     cv2.fillConvexPoly(image, points[:4], colour, cv2.LINE_AA, SUBPIXEL_BITS)
 
 
 def _room(view: Viewpoint) -> Image:
     image = np.full((HEIGHT, WIDTH, 3), WALL, np.uint8)
-    beyond = np.multiply(view.eye, (-0.4, -0.4, 0))
+    beyond = np.multiply(view.eye, (-0.5, -0.5, 0))
     image[round(view.project(beyond)[1]) :] = FLOOR
     around = np.linspace(0, 2 * np.pi, 120, endpoint=False)
     rug = np.stack([0.2 + 1.05 * np.cos(around), 0.9 * np.sin(around), 0 * around], axis=1)
@@ -118,17 +123,15 @@ def _room(view: Viewpoint) -> Image:
     return image
 
 
-def _leg_colour(side: str, view: Viewpoint) -> Colour:
-    return FIGURE if body.LEFTWARD[side] * view.eye[1] > 0 else FAR_LEG
-
-
 def _fixed(points: FloatArray) -> NDArray[np.int32]:
     """Pixel positions in the fixed point in which OpenCV draws between pixels."""
     return np.rint(points[..., :2] * (1 << SUBPIXEL_BITS)).astype(np.int32)
 
 
 def _stroke(image: Image, points: NDArray[Any], colour: Colour, width_px: float) -> None:
-    cv2.polylines(image, [points], False, colour, round(width_px), cv2.LINE_AA, SUBPIXEL_BITS)
+    """One line through points (n, 2), or several through (lines, n, 2)."""
+    lines = list(points) if points.ndim == 3 else [points]
+    cv2.polylines(image, lines, False, colour, round(width_px), cv2.LINE_AA, SUBPIXEL_BITS)
 
 
 def _disc(image: Image, centre: NDArray[Any], colour: Colour, radius_px: float) -> None:

@@ -12,8 +12,8 @@ from core.simulation.faults import Fault, FaultySensor
 from core.simulation.imu import MARGIN, Imu
 
 CHANNELS = (*(f"acc_{axis}_mps2" for axis in "xyz"), *(f"gyr_{axis}_dps" for axis in "xyz"))
-# Few enough samples for the working arrays to stay in the processor's cache.
-CHUNK = 16384
+# Long enough to spend the time inside NumPy, where the other threads can run.
+CHUNK = 32768
 ROW_GROUP = 131072
 
 
@@ -37,7 +37,8 @@ class SensorFile:
         self._sensor = FaultySensor(imu, own, fault_rng)
         self._times_s: list[FloatArray] = []
         self._values: list[FloatArray] = []
-        schema = pa.schema([("time_s", pa.float64()), *((name, pa.float32()) for name in CHANNELS)])
+        kinds = {"time_s": pa.float64(), **dict.fromkeys(CHANNELS, pa.float32())}
+        schema = pa.schema(pa.field(name, kind, nullable=False) for name, kind in kinds.items())
         self._writer = pq.ParquetWriter(
             path, schema, compression="none", use_dictionary=False, write_statistics=["time_s"]
         )

@@ -29,8 +29,8 @@ def walk(actor: Actor, duration_s: float, final_turn: float | None = None) -> No
             steps += [(0.7 * step_m, actor.between(-0.5, 0.5))] * 3
         else:
             steps.append((step_m, actor.between(-0.03, 0.03)))
-    turn = (actor.between(-1.5, 1.5) if final_turn is None else final_turn) / 4
-    steps += [(share * step_m, turn) for share in (0.8, 0.5, 0.2, 0.0)]
+    turn = (actor.between(-1.5, 1.5) if final_turn is None else final_turn) / 3
+    steps += [(0.8 * step_m, 0.0), (0.4 * step_m, turn), (0.1 * step_m, turn), (0.0, turn)]
 
     start_s = actor.now_s
     at_s = start_s + 0.6 * step_s
@@ -85,8 +85,11 @@ def _step(
     circling = actor.facing(0, leftward * 0.05 * weakness * vigour, 0.02)
     actor.pulse(foot, circling, start_s + 0.2 * step_s, 0.85 * step_s)
 
-    jolt_m = vigour * actor.between(0.0008, 0.0014)
-    actor.pulse(foot, actor.facing(jolt_m / 2, 0, -jolt_m), strike_s - 0.08, 0.2, 1.6)
+    jolt_m = vigour * actor.between(0.0010, 0.0020)
+    jolt = actor.facing(jolt_m, jolt_m * actor.between(-1, 1), -jolt_m)
+    actor.pulse(foot, jolt, strike_s - 0.08, 0.2, 1.6)
+    wobble = actor.facing(0, vigour * actor.between(-0.004, 0.004))
+    actor.pulse(foot, wobble, start_s, 1.2 * step_s, step_s * actor.between(3, 5))
     actor.pulse("pelvis", (0, 0, -0.3 * jolt_m), strike_s - 0.06, 0.24, 1.6)
 
     # As a foot lands, the other side's arm and shoulder are furthest forward.
