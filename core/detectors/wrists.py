@@ -93,7 +93,7 @@ def _search_block(
     motion, step_us = sensor.motion(block), sensor.grid.step_us
     proposals = []
     for first, last in sensor.stretches(motion.first, motion.first + len(motion.table)):
-        velocity = motion.rows(first, last)[:, VELOCITY_MPS].astype(np.float64)
+        velocity = motion.rows(first, last)[:, VELOCITY_MPS].astype(np.float64, order="F")
         proposals += [
             Proposal((first + start) * step_us, (first + end) * step_us, confidence)
             for start, end, confidence in search(velocity, sensor.rate_hz)

@@ -38,9 +38,9 @@ def guess_forearm_axis(grid: Grid) -> AxisGuess:
     """Weak unless two cues agree, one of them clearly, and the lever arm does not differ."""
     windows = _moving_windows(grid)
     if not windows:
-        seconds = grid.mean_per_second[:, ACC]
-        seconds = seconds[np.isfinite(seconds).all(axis=1)]
-        return AxisGuess(_nearest(-np.median(seconds, axis=0)) if len(seconds) else "+x", True)
+        acc = grid.samples[:: len(grid.samples) // MOST_WINDOWS + 1, ACC]
+        acc = acc[np.isfinite(acc).all(axis=1)]
+        return AxisGuess(_nearest(-np.median(acc, axis=0)) if len(acc) else "+x", weak=True)
     down = -np.array([window[:, ACC].mean(axis=0) for window in windows]) / GRAVITY_MPS2
     walking = [_is_walking(window[:, ACC], grid.rate_hz) for window in windows]
     cues = [down.mean(axis=0)]

@@ -21,9 +21,10 @@ from core.signals.filters import low_pass
 BIN_S = 0.1
 # At rest, the drift follows the integral up to this frequency.
 REST_CUTOFF_HZ = 1.2
-# How firmly the drift is kept level at a stretch's ends. With free ends, a clip of one movement
-# out and back would pass for a sloping drift.
-LEVEL_ENDS = 0.1
+# How firmly the drift is kept level at the ends of a clip of up to so many bins, where a movement
+# out and back would otherwise pass for a sloping drift. Level means the whole stretch's mean
+# slope, so this fades in longer stretches, whose ends must depend on what is near them.
+LEVEL_ENDS, CLIP_BINS = 0.1, 100
 # The angular rate is averaged over this long, so that the high-pass never changes in a movement.
 TURNING_WINDOW_S = 10.0
 
@@ -62,11 +63,12 @@ def velocity_mps(
     def binned(values: FloatArray) -> FloatArray:
         return np.add.reduceat(values[: edges[-1] + size], edges) / size
 
-    integral = integrated(earth_acc_mps2 - earth_acc_mps2.mean(axis=0), rate_hz)
+    acc = np.asfortranarray(earth_acc_mps2)  # several times quicker to sum along time
+    integral = integrated(acc - acc.mean(axis=0), rate_hz)
     drift, rest = _drift_and_rest(binned(integral), binned(gyr_dps), size / rate_hz, rule)
     if rest.all():
         return np.zeros((count, 3))
-    integral -= np.column_stack([np.interp(samples, centres, axis) for axis in drift.T])
+    integral -= np.array([np.interp(samples, centres, axis) for axis in drift.T]).T
     # The fade is smooth because acceleration and jerk are differences of the result.
     moving = np.interp(samples, centres, ~rest)
     fade = moving * moving * (3 - 2 * moving)
@@ -89,7 +91,7 @@ def _drift_and_rest(
 
     def drift_given(rest: BoolArray) -> FloatArray:
         cutoff_hz = np.where(rest, REST_CUTOFF_HZ, moving_hz)
-        return smoothest_near(integral, np.square(np.square(2 * np.pi * cutoff_hz * bin_s)))
+        return _smoothest_near(integral, np.square(np.square(2 * np.pi * cutoff_hz * bin_s)))
 
     def inner(mask: BoolArray) -> BoolArray:
         """Without each run's first and last bin, where a movement may be fading."""
@@ -117,15 +119,22 @@ def _quiet(
     """The bins of every window in which the wrist hardly turns or accelerates."""
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-    size = round(rule.pause_s / bin_s)
     acc = np.gradient(velocity, bin_s, axis=0)
-    calm = (
-        (rate_dps < rule.rest_rate_dps)
-        & (norms(acc) < rule.rest_acc_mps2)
-        & (norms(velocity) < rule.rest_speed_mps)
+
+    def steady_windows(allowed: BoolArray, length_s: float) -> BoolArray:
+        size = round(length_s / bin_s)
+        centres = minimum_filter1d(allowed, size)
+        if centres.any():
+            spread = maximum_filter1d(acc, size, axis=0) - minimum_filter1d(acc, size, axis=0)
+            centres &= norms(spread) < rule.rest_acc_mps2
+        return _covered(centres, size)
+
+    unturning = rate_dps < rule.rest_rate_dps
+    slow = (norms(acc) < rule.rest_acc_mps2) & (norms(velocity) < rule.rest_speed_mps)
+    # An uncalibrated sensor seems to accelerate in each new pose, but no arm does so for long.
+    return steady_windows(unturning & slow, rule.pause_s) | steady_windows(
+        unturning, rule.rest_s + rule.pause_s
     )
-    spread = maximum_filter1d(acc, size, axis=0) - minimum_filter1d(acc, size, axis=0)
-    return _covered(minimum_filter1d(calm, size) & (norms(spread) < rule.rest_acc_mps2), size)
 
 
 def _covered(centres: BoolArray, size: int) -> BoolArray:
@@ -135,7 +144,7 @@ def _covered(centres: BoolArray, size: int) -> BoolArray:
     return np.asarray(maximum_filter1d(centres, size, origin=size % 2 - 1, mode="constant"))
 
 
-def smoothest_near(values: FloatArray, weights: FloatArray) -> FloatArray:
+def _smoothest_near(values: FloatArray, weights: FloatArray) -> FloatArray:
     """The curve with the least Σ weight·(curve − value)² + Σ (second difference)²."""
     from scipy.linalg import solveh_banded
 
@@ -144,8 +153,9 @@ def smoothest_near(values: FloatArray, weights: FloatArray) -> FloatArray:
     bands[0] = np.convolve(ones, [1, 4, 1]) + weights
     bands[1, :-1] = np.convolve(ones, [-2, -2])
     bands[2, :-2] = 1
+    level = LEVEL_ENDS * min(CLIP_BINS / count, 1) ** 2
     for first in (0, count - 2):
-        bands[0, first : first + 2] += LEVEL_ENDS
-        bands[1, first] -= LEVEL_ENDS
+        bands[0, first : first + 2] += level
+        bands[1, first] -= level
     targets = values * weights[:, None]
     return np.asarray(solveh_banded(bands, targets, lower=True, check_finite=False))
