@@ -19,6 +19,10 @@ from core.signals.cache import scratch_name
 _INSERT_LABEL = f"INSERT INTO labels VALUES ({', '.join('?' * len(Label._fields))})"
 
 
+class SaveError(ReachmarkError):
+    """A change did not reach the disk, and so was not made."""
+
+
 class Location(NamedTuple):
     relative: str | None  # from the Review's folder, with forward slashes
     absolute: str | None
@@ -59,7 +63,7 @@ def create(path: Path, contents: Contents, locations: Mapping[str, Location]) ->
         except OSError:  # taken, or a file system with no links
             refuse_existing(path)
             scratch.rename(path)
-    except (OSError, sqlite3.Error) as error:
+    except (OSError, sqlite3.Error, UnicodeError) as error:
         raise ReachmarkError(
             f"`{path}` could not be written: {getattr(error, 'strerror', None) or error}. Choose "
             "a folder that you can write to, with some free space."
@@ -229,7 +233,7 @@ class Store:
             with self._transaction("BEGIN IMMEDIATE"):
                 yield
         except (sqlite3.Error, UnicodeError) as error:
-            raise ReachmarkError(
+            raise SaveError(
                 f"That change could not be saved to `{self.path}`: {str(error).rstrip('.')}. All "
                 "earlier changes are safe. Check that the disk has space and that you may write "
                 "to the file, then make the change again."
