@@ -62,6 +62,11 @@ class Row:
         ids, starts, ends, accepted = np.array(numbers, np.int64).reshape(-1, 4).T.copy()
         return cls(np.fromiter(ordered, object, len(ordered)), ids, starts, ends, accepted > 0)
 
+    @classmethod
+    def joined(cls, rows: Sequence["Row"]) -> "Row":
+        """End to end, and so not yet in order."""
+        return cls(*map(np.concatenate, zip(*(row._arrays for row in rows), strict=True)))
+
     def __len__(self) -> int:
         return len(self.ids)
 
@@ -83,8 +88,7 @@ class Row:
         if not removed and not added:
             return self
         kept = self.where(~np.isin(self.ids, list(removed))) if removed else self
-        pairs = zip(kept._arrays, Row.of(added)._arrays, strict=True)
-        joined = Row(*(np.concatenate(pair) for pair in pairs))
+        joined = Row.joined([kept, Row.of(added)])
         return joined.where(np.argsort(joined.starts, kind="stable")) if added else joined
 
     @property

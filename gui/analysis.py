@@ -1,0 +1,130 @@
+"""Keeping signals and metrics in step with the labels, in the background."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from annotation.contents import Contents
+from annotation.live_review import LiveReview
+from annotation.scope import Scope
+from core.errors import ReachmarkError
+from core.metrics.evaluation import Evaluation
+from core.progress import Progress
+from core.signals.grid import ACC, GYR, Grid
+from core.signals.sensor import Sensor
+from core.signals.traces import Trace, derived_trace, raw_trace
+from gui.jobs import Runner
+
+TraceKey = tuple[str, str]  # placement, and "acc", "gyr" or a derived trace's name
+
+
+class Result(NamedTuple):
+    contents: Contents
+    scope: Scope
+    evaluation: Evaluation
+
+
+class Analysis(QObject):
+    """Does whatever is out of date, the most urgent first: sensors, metrics, derived traces."""
+
+    signals_changed = Signal()
+    evaluated = Signal()
+    failed = Signal(object)
+
+    def __init__(self, review: LiveReview, parent: QObject) -> None:
+        super().__init__(parent)
+        self._review = review
+        self.runner = Runner(self)
+        self.runner.cancelled.connect(self._advance)
+        self.runner.failed.connect(self._fail)
+        self.scope = Scope()
+        self.sensors: dict[str, Sensor] = {}
+        self.traces: dict[TraceKey, Trace] = {}
+        self.result: Result | None = None
+        self.error: ReachmarkError | None = None
+        self._sensors_of: Contents | None = None
+        self._traced: dict[TraceKey, Grid | Sensor] = {}
+        self._wanted: list[TraceKey] = []
+        self._interruptible = False
+
+    @property
+    def is_current(self) -> bool:
+        """Whether `result` answers the present labels and scope."""
+        return self.result is not None and self.result[:2] == (self._review.contents, self.scope)
+
+    @property
+    def is_settled(self) -> bool:
+        return not self.runner.is_busy and (self.is_current or self.error is not None)
+
+    def set_scope(self, scope: Scope) -> None:
+        if scope != self.scope:
+            self.scope = scope
+            self.update()
+
+    def want_traces(self, keys: list[TraceKey]) -> None:
+        self._wanted = keys
+        self._advance()
+
+    def update(self) -> None:
+        self.error = None
+        # Finished blocks are kept, so giving up a trace for the metrics loses nothing.
+        if self._interruptible:
+            self.runner.cancel()
+        self._advance()
+
+    def _advance(self) -> None:
+        if self.runner.is_busy or self.error:
+            return
+        review, contents, scope = self._review, self._review.contents, self.scope
+        self._interruptible = False
+        if self._sensors_of is not contents:
+            self.runner.start(
+                "Reading the sensors",
+                lambda progress: review.signals.sensors(contents, progress=progress),
+                lambda sensors: self._take_sensors(contents, sensors),
+            )
+        elif not self.is_current:
+            self.runner.start(
+                "Computing the metrics",
+                lambda progress: Result(
+                    contents, scope, review.evaluate(scope, contents, progress)
+                ),
+                self._take_result,
+            )
+        elif stale := [k for k in self._wanted if self._traced.get(k) is not self.sensors[k[0]]]:
+            self._interruptible = True
+            self.runner.start(f"Computing {stale[0][1]}", *self._tracing(stale[0]))
+
+    def _tracing(
+        self, key: TraceKey
+    ) -> tuple[Callable[[Progress], Trace], Callable[[Trace], None]]:
+        sensor = self.sensors[key[0]]
+
+        def take(trace: Trace) -> None:
+            self.traces[key], self._traced[key] = trace, sensor
+            self.signals_changed.emit()
+            self._advance()
+
+        return (lambda progress: derived_trace(sensor, key[1], progress)), take
+
+    def _take_sensors(self, contents: Contents, sensors: dict[str, Sensor]) -> None:
+        changed, self.sensors, self._sensors_of = sensors != self.sensors, sensors, contents
+        for placement, sensor in sensors.items():
+            for name, channels in (("acc", ACC), ("gyr", GYR))[: 1 + sensor.grid.has_gyro]:
+                if self._traced.get((placement, name)) is not sensor.grid:
+                    self.traces[placement, name] = raw_trace(sensor.grid, channels)
+                    self._traced[placement, name] = sensor.grid
+        self._advance()
+        if changed:
+            self.signals_changed.emit()
+
+    def _take_result(self, result: Result) -> None:
+        self.result = result
+        self._advance()
+        self.evaluated.emit()
+
+    def _fail(self, error: ReachmarkError) -> None:
+        self.error, self.result = error, None
+        self.evaluated.emit()
+        self.failed.emit(error)

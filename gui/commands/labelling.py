@@ -1,0 +1,147 @@
+"""Changing the selected labels."""
+
+from collections.abc import Callable, Collection
+
+from PySide6.QtWidgets import QWidget
+
+from annotation import editing
+from annotation.contents import Contents, Edit
+from annotation.labels import REJECTED
+from gui.dialogs.fault import FaultDialog
+from gui.dialogs.label import LabelDialog
+from gui.dialogs.track import TrackDialog
+from gui.document import Document
+from gui.focus import Focus
+
+
+class Labelling:
+    def __init__(self, document: Document, focus: Focus, parent: QWidget) -> None:
+        self._document, self._focus, self._parent = document, focus, parent
+
+    def travel(self, backwards: bool) -> None:
+        """Undo or redo, and show the labels that it was about."""
+        edit = self._document.travel(backwards)
+        touched = (edit.added or edit.removed) if edit else ()
+        if edit and 0 < len(touched) <= 8:
+            self._focus.select(label for label in edit.added if label.state != REJECTED)
+            first = min(touched, key=lambda label: label.start_us)
+            if first.end_us < self._focus.start_us or first.start_us > self._focus.end_us:
+                self._focus.reveal(first.start_us, first.end_us)
+                self._focus.move_cursor(first.start_us)
+
+    def open_label(self) -> None:
+        self._focus.open_label(self._focus.cursor_us)
+        title = self._document.contents.track(self._focus.track).title
+        self._document.said.emit(f"Press O where the new label on {title} ends")
+
+    def close_label(self) -> None:
+        """With no open label, a selected range becomes one."""
+        focus = self._focus
+        if focus.opened_us is not None:
+            start_us, end_us = sorted((focus.opened_us, focus.cursor_us))
+        elif focus.range:
+            start_us, end_us = focus.range[:2]
+        else:
+            self._document.refused.emit("First press I where the label starts.")
+            return
+        camera = focus.camera_at(start_us)
+        if edit := self._document.perform(
+            editing.draw, focus.track, start_us, end_us, camera=camera
+        ):
+            focus.open_label(None)
+            focus.set_range(None)
+            self._select(edit)
+
+    def set_edge(self, at_start: bool) -> None:
+        label, time_us = self._focus.only, self._focus.cursor_us
+        if label is None:
+            self._document.refused.emit("To move an edge to the cursor, first select one label.")
+            return
+        span = (time_us, label.end_us) if at_start else (label.start_us, time_us)
+        self._document.perform(editing.resize, label.id, *span, self._focus.camera_at(time_us))
+
+    def nudge(self, direction: int) -> None:
+        sensors = self._document.analysis.sensors.values()
+        step_us = next((sensor.grid.step_us for sensor in sensors), 20_000)
+        self._on_selection(lambda contents, ids: editing.move(contents, ids, direction * step_us))
+
+    def split(self) -> None:
+        focus = self._focus
+        live = self._document.contents.labels[focus.track].live
+        under = live.overlapping(focus.cursor_us, focus.cursor_us + 1).ids.tolist()
+        ids = [x.id for x in focus.selected if x.start_us < focus.cursor_us < x.end_us] or under
+        if edit := self._document.perform(editing.split, ids, focus.cursor_us):
+            focus.select(x for x in edit.added[: edit.subjects] if x.start_us == focus.cursor_us)
+
+    def merge(self) -> None:
+        """One label merges with the next."""
+        ids, label = self._focus.ids, self._focus.only
+        if label:
+            live = self._document.contents.labels[label.track].live
+            ids += live.ids[live.starts.searchsorted(label.end_us) :][:1].tolist()
+        self._select(self._document.perform(editing.merge, ids))
+
+    def delete(self) -> None:
+        if self._on_selection(editing.delete):
+            self._focus.select([])
+
+    def choose_value(self, number: int) -> None:
+        track = self._document.contents.track(self._focus.track)
+        if number > len(track.values):
+            offered = ", ".join(f"{n} {value}" for n, value in enumerate(track.values[:9], 1))
+            self._document.refused.emit(
+                f"{track.title} has no value {number}. "
+                + (f"It has: {offered}." if offered else "Add some under Labels ▸ Edit track.")
+            )
+            return
+        ids = [label.id for label in self._focus.selected if label.track == track.name]
+        value = track.values[number - 1]
+        self._on_selection(lambda contents, _: editing.relabel(contents, ids, value=value))
+
+    def edit(self) -> None:
+        if not self._focus.selected:
+            self._document.refused.emit("First select a label.")
+            return
+        ids = self._focus.ids
+        if change := LabelDialog(self._parent, self._document.contents, self._focus.selected).ask():
+            self._document.perform(
+                editing.relabel, ids, value=change.value, note=change.note, track=change.track
+            )
+
+    def mark_fault(self) -> None:
+        focus, contents = self._focus, self._document.contents
+        if (span := focus.chosen_span) is None:
+            self._document.refused.emit("To mark a fault, first drag over the faulty signal.")
+            return
+        placement = focus.range.placement if focus.range else contents.track(focus.track).placement
+        if fault := FaultDialog(self._parent, contents.recording, *span, placement).ask():
+            edit = self._document.perform(
+                editing.mark_fault, fault.placements, *span, fault.kind, fault.note
+            )
+            if edit:
+                focus.set_range(None)
+                self._select(edit)
+
+    def mark_checked(self) -> None:
+        if span := self._focus.chosen_span:
+            self._document.perform(editing.draw, "checked", *span)
+        else:
+            self._document.refused.emit("To mark time as checked, first select a range.")
+
+    def define_track(self, is_new: bool) -> None:
+        contents = self._document.contents
+        answer = TrackDialog(self._parent, contents, None if is_new else self._focus.track).ask()
+        if answer and answer.remove:
+            self._document.perform(editing.remove_track, answer.name)
+        elif answer and self._document.perform(editing.define_track, answer.name, answer.values):
+            self._focus.select([], answer.name)
+
+    def _on_selection(self, make: Callable[[Contents, Collection[int]], Edit]) -> Edit | None:
+        if not self._focus.selected:
+            self._document.refused.emit("First select a label.")
+            return None
+        return self._document.perform(make, self._focus.ids)
+
+    def _select(self, edit: Edit | None) -> None:
+        if edit:
+            self._focus.select(edit.added[: edit.subjects])

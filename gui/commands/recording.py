@@ -1,0 +1,144 @@
+"""Commands on the Review as a whole: detection, details, video, labels in and out, export."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtWidgets import QWidget
+
+from annotation import recording_edits, tables
+from annotation.contents import Edit
+from annotation.exchange.catalogue import label_lines, read_labels
+from annotation.exchange.importing import import_labels
+from annotation.export.dataset import export
+from annotation.files import whole_file, write_lines
+from annotation.recording import Source
+from annotation.sources import SourceError
+from core.errors import ReachmarkError
+from core.progress import Progress
+from gui.dialogs import choosers, messages
+from gui.dialogs.details import DetailsDialog
+from gui.dialogs.export import ExportDialog
+from gui.dialogs.import_labels import ImportLabelsDialog
+from gui.dialogs.sync import SyncDialog
+from gui.document import Document
+from gui.focus import Focus
+
+T = TypeVar("T")
+
+
+class RecordingCommands:
+    def __init__(
+        self, document: Document, focus: Focus, parent: QWidget, reload: Callable[[], None]
+    ) -> None:
+        self._document, self._focus, self._parent = document, focus, parent
+        self._review, self._reload = document.review, reload
+        self._asked_about: set[Source] = set()
+
+    def detect(self, only: list[str] | None = None, then: Callable[[], None] | None = None) -> None:
+        def done(outcome: tuple[Edit, tuple[str, ...]]) -> None:
+            edit, skipped = outcome
+            result = f"Saved · {edit.description}" if edit else "Detection found nothing new"
+            self._document.said.emit(" · ".join([result, *skipped]))
+            if then:
+                then()
+
+        self._start("Detecting", lambda progress: self._review.detect(only, progress), done)
+
+    def edit_details(self) -> None:
+        if answer := DetailsDialog(self._parent, self._document.contents.recording).ask():
+            self._document.perform(recording_edits.describe, answer.details, answer.forearm_axes)
+
+    def add_video(self) -> None:
+        if path := choosers.video(self._parent, self._review.path.parent):
+            self._start(
+                "Reading the video",
+                lambda progress: self._review.add_camera(path, progress=progress),
+                self._document.said.emit,
+            )
+
+    def sync(self) -> None:
+        if answer := SyncDialog(self._parent, self._document.contents.recording).ask():
+            self._document.perform(answer)
+
+    def import_labels(self) -> None:
+        if (path := choosers.label_file(self._parent, self._review.path.parent)) is None:
+            return
+        notes: list[str] = []
+        try:
+            file = read_labels(path)
+            if answer := ImportLabelsDialog(self._parent, self._document.contents, file).ask():
+                edit = self._review.change(
+                    import_labels, file, answer.track, answer.rater, notes.append
+                )
+                self._document.said.emit(
+                    f"Saved · {edit.description}" if edit else "Nothing was new"
+                )
+        except ReachmarkError as error:
+            messages.show_error(self._parent, error)
+            return
+        messages.show_notes(self._parent, "The labels were imported", notes)
+
+    def export_labels(self) -> None:
+        suggested = self._review.path.with_name(f"{self._review.path.stem}-labels.tsv")
+        if path := choosers.save_as(self._parent, "Export labels", suggested, "Tables (*.tsv)"):
+            try:
+                with whole_file(path, self._review.source_paths()) as scratch:
+                    labels = tables.chosen_labels(self._document.contents)
+                    write_lines(scratch, label_lines(labels, "tsv"))
+                self._document.said.emit(f"Wrote {len(labels):,} labels to {path}")
+            except ReachmarkError as error:
+                messages.show_error(self._parent, error)
+
+    def export(self) -> None:
+        if answer := ExportDialog(self._parent, self._document.contents, self._review.path).ask():
+            self._start(
+                "Exporting",
+                lambda progress: export(self._review, answer.folder, answer.options, progress),
+                lambda _: self._document.said.emit(f"Exported to {answer.folder}"),
+            )
+
+    def report(self, error: ReachmarkError) -> None:
+        """Of a failure in the background. A lost source is asked about once."""
+        if not isinstance(error, SourceError):
+            messages.show_error(self._parent, error)
+        elif error.source not in self._asked_about:
+            self._asked_about.add(error.source)
+            if messages.confirm(
+                self._parent, "A source file is not as it was", str(error), "Locate…"
+            ):
+                self.locate()
+
+    def locate(self) -> None:
+        if (
+            path := choosers.any_file(
+                self._parent, "Locate a source file", self._review.path.parent
+            )
+        ) is None:
+            return
+
+        def done(found: list[Source]) -> None:
+            if not found:
+                self._document.failed.emit(_not_a_source(path))
+                return
+            self._asked_about.clear()
+            self._document.said.emit(f"Found {', '.join(source.name for source in found)}")
+            self._reload()
+
+        # Its neighbours have most likely moved with it.
+        self._start(
+            "Looking for the sources", lambda p: self._review.relink([path.parent], p), done
+        )
+
+    def _start(self, text: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
+        if self._document.runner.is_busy:
+            self._document.refused.emit("Wait for the job that is running, or cancel it.")
+        else:
+            self._document.runner.start(text, work, done)
+
+
+def _not_a_source(path: Path) -> ReachmarkError:
+    return ReachmarkError(
+        f"Neither `{path.name}` nor a file beside it is one of this Review's sources. They are "
+        "known by their content, so choose the very file that was imported."
+    )

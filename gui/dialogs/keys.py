@@ -1,0 +1,49 @@
+"""The key sheet, made from the action table."""
+
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from gui import theme
+from gui.actions import GESTURES, MENUS, Action
+from gui.dialogs.form import Dialog
+from gui.menus import key_text
+from gui.widgets import label, scrolling
+
+_COLUMNS = (("Labels", "Edit"), ("Go",), ("View", "File", "Detect"), ("More",))
+
+
+def key_sections() -> dict[str, list[tuple[str, str]]]:
+    sections = {
+        title: [
+            (key_text(e), e.title.rstrip("…")) for e in entries if isinstance(e, Action) and e.keys
+        ]
+        for title, entries in MENUS.items()
+    }
+    return sections | {"More": list(GESTURES)}
+
+
+class KeySheet(Dialog[None]):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, "Keys", "Close", cancel="")
+        grid, sections = QGridLayout(), key_sections()
+        grid.setVerticalSpacing(4)
+        grid.setHorizontalSpacing(10)
+        for place, titles in enumerate(_COLUMNS):
+            line = 0
+            for title in titles:
+                grid.addWidget(label(title, "heading"), line, 2 * place, 1, 2)
+                for line, (keys, meaning) in enumerate(sections[title], line + 1):  # noqa: B020
+                    for offset, cell in enumerate((label(keys), label(f"{meaning}    ", "muted"))):
+                        cell.setFont(theme.font(12))
+                        grid.addWidget(cell, line, 2 * place + offset)
+                line += 2
+        grid.setRowStretch(grid.rowCount(), 1)
+        sheet = scrolling(grid)
+        sheet.setHorizontalScrollBarPolicy(sheet.verticalScrollBarPolicy())
+        self.arrange(sheet)
+        wanted = grid.sizeHint() + QSize(60, 100)
+        self.resize(wanted.boundedTo(self.screen().availableSize() - QSize(20, 60)))
+        self.ok.setFocus()
+
+    def answer(self) -> None:
+        return None

@@ -1,0 +1,210 @@
+"""A card for each file of a new Review: what was guessed, and what must be asked."""
+
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QPainter, QPaintEvent, QPolygonF
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QLineEdit, QWidget
+
+from annotation.planning import PlannedSensor, PlannedVideo
+from annotation.recording_edits import checked_offset
+from core.errors import ReachmarkError
+from core.placements import PLACEMENTS, is_wrist, spoken
+from core.readers.catalogue import CHOICES
+from core.readers.interface import Chunk, Guess, Question
+from gui import theme
+from gui.dialogs.fields import AXES
+from gui.widgets import (
+    ElidedLabel,
+    boxed,
+    button,
+    column,
+    combo,
+    label,
+    readable,
+    restyle,
+    row,
+    tooltip,
+)
+
+_SPOKEN = {"m/s2": "m/s²", "deg/s": "°/s", "us": "µs", "dmy": "Day first", "mdy": "Month first"}
+_PREVIEW_POINTS = 240
+
+
+class Preview(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.chunk: Chunk | None = None
+        self.setFixedSize(120, 38)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.chunk is None or len(self.chunk.time_s) < 2:
+            return
+        colours = theme.current()
+        values = self.chunk.acc_mps2[:: len(self.chunk.time_s) // _PREVIEW_POINTS + 1]
+        limit = max(float(np.percentile(np.abs(values), 99)), 1e-6)
+        xs = np.linspace(0, self.width(), len(values))
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for channel, shade in zip(values.T, (colours.x, colours.y, colours.z), strict=True):
+                ys = self.height() * (0.5 - 0.45 * np.clip(channel / limit, -1.1, 1.1))
+                painter.setPen(theme.colour(shade))
+                painter.drawPolyline(
+                    QPolygonF([QPointF(x, y) for x, y in zip(xs, ys, strict=True)])
+                )
+
+
+class Card(QWidget):
+    removed = Signal()
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self.path = path
+        self.setObjectName("card")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self._name, self.facts = ElidedLabel("heading"), ElidedLabel("muted")
+        self._name.setText(path.name)
+        self._name.setToolTip(tooltip(str(path)))
+        self.remove = button("×", self.removed.emit, "quiet")
+        self.remove.setToolTip("Leave this file out")
+
+    def head(self, *controls: QWidget) -> QBoxLayout:
+        layout = row(boxed(column(self._name, self.facts, spacing=2)), *controls, self.remove)
+        layout.setStretch(0, 1)
+        return layout
+
+
+class VideoCard(Card):
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.facts.setText("Video. Left empty, it starts by its own clock, or else at 0 s.")
+        self.offset = QLineEdit(placeholderText="Starts at, s")
+        self.offset.setFixedWidth(140)
+        self.setLayout(column(self.head(self.offset), margins=(12, 8, 6, 8)))
+
+    def planned(self) -> PlannedVideo:
+        text = self.offset.text().replace(",", ".").replace("−", "-").removesuffix("s").strip()
+        try:
+            return PlannedVideo(self.path, offset_s=checked_offset(float(text)) if text else None)
+        except ValueError:
+            raise ReachmarkError(
+                f"Give the start of `{self.path.name}` in seconds, such as 12.5."
+            ) from None
+
+
+class SensorCard(Card):
+    answered = Signal()
+
+    def __init__(self, sensor: PlannedSensor) -> None:
+        super().__init__(sensor.path)
+        self.answers: dict[str, str] = {}
+        self.guess: Guess | None = None
+        self.facts.setText("Reading…")
+        self._preview = Preview()
+        places = [(spoken(name).capitalize(), name) for name in PLACEMENTS]
+        self.placement = combo([("Worn where?", ""), *places], sensor.placement)
+        self.axis = combo(
+            [("Guess the axis", ""), *((f"Hand at {text}", data) for text, data in AXES)]
+        )
+        self.axis.setToolTip("The sensor's axis that points to the hand")
+        self.units = {key: self._chooser(key, CHOICES[key]) for key in ("acc_unit", "gyr_unit")}
+        self.units["acc_unit"].setToolTip("The unit of acceleration")
+        self.units["gyr_unit"].setToolTip("The unit of angular rate")
+        controls = (self.placement, *self.units.values(), self.axis)
+        for control, width in zip(controls, (144, 72, 76, 134), strict=True):
+            control.setFixedWidth(width)
+            policy = control.sizePolicy()
+            policy.setRetainSizeWhenHidden(True)
+            control.setSizePolicy(policy)
+        self.asked: dict[str, QWidget] = {}  # a field for each question that has come up
+        self._questions = column(spacing=4)
+        self.notes = label(role="warning", wrap=True)
+        self.notes.hide()
+        self.setLayout(
+            column(
+                self.head(self._preview, *controls),
+                self._questions,
+                self.notes,
+                spacing=4,
+                margins=(12, 8, 6, 8),
+            )
+        )
+        self.placement.currentIndexChanged.connect(self._follow_placement)
+        self._follow_placement()
+
+    def planned(self) -> PlannedSensor:
+        placement = self.placement.currentData() or None
+        axis = self.axis.currentData() if is_wrist(placement or "") else None
+        return PlannedSensor(self.path, placement, dict(self.answers), axis or None)
+
+    def show_guess(self, guess: Guess | ReachmarkError) -> None:
+        self.guess = guess if isinstance(guess, Guess) else None
+        if isinstance(guess, ReachmarkError):
+            self.facts.setText("Cannot be read")
+            self._show_notes([str(guess)])
+            return
+        self._preview.chunk = guess.preview
+        self._preview.update()
+        self.facts.setText(_facts(guess))
+        self.facts.setToolTip(
+            tooltip(_facts(guess), *(f"{k}: {v}" for k, v in guess.columns.items()))
+        )
+        open_keys = {question.key for question in guess.questions}
+        for key, unit in (("acc_unit", guess.acc_unit), ("gyr_unit", guess.gyr_unit)):
+            self.units[key].setCurrentIndex(self.units[key].findData(unit))
+        self.units["gyr_unit"].setVisible(guess.has_gyro)
+        for question in guess.questions:
+            if question.key not in self.units | self.asked:
+                self._ask(question)
+        for key, field in (self.units | self.asked).items():
+            restyle(field, "unsure", key in open_keys)
+        asked = [question.text for question in guess.questions]
+        warnings = [text for text in guess.warnings if not text.startswith(tuple(asked))]
+        self._show_notes([q.text for q in guess.questions if q.key in self.units] + warnings)
+
+    def _ask(self, question: Question) -> None:
+        field: QWidget
+        if question.choices:
+            box = field = self._chooser(question.key, question.choices)
+            box.setCurrentIndex(box.findData(question.guess))
+        else:
+            hint = "Rate, Hz" if question.key == "rate_hz" else ""
+            edit = field = QLineEdit(question.guess or "", placeholderText=hint)
+            edit.textEdited.connect(partial(self._answer, question.key))
+        field.setFixedWidth(134)
+        self.asked[question.key] = field
+        line = row(
+            label(readable(question.text), "warning", wrap=True), field, margins=(0, 0, 34, 0)
+        )
+        line.setStretch(0, 1)
+        self._questions.addLayout(line)
+
+    def _chooser(self, key: str, choices: tuple[str, ...]) -> QComboBox:
+        box = combo((_SPOKEN.get(choice, choice), choice) for choice in choices)
+        box.activated.connect(lambda: self._answer(key, box.currentData()))
+        return box
+
+    def _answer(self, key: str, answer: str) -> None:
+        self.answers[key] = answer
+        self.answered.emit()
+
+    def _show_notes(self, notes: list[str]) -> None:
+        self.notes.setText("\n".join(map(readable, notes)))
+        self.notes.setVisible(bool(notes))
+
+    def _follow_placement(self) -> None:
+        restyle(self.placement, "unsure", not self.placement.currentData())
+        self.axis.setHidden(not is_wrist(self.placement.currentData()))
+
+
+def _facts(guess: Guess) -> str:
+    facts = [f"{guess.rate_hz:.4g} Hz" if guess.rate_hz else "rate not known"]
+    if guess.clock == "elapsed":
+        facts.append("no time of day")
+    else:
+        start = datetime.fromtimestamp(guess.first_time_s, UTC)
+        facts.append(f"{start:%Y-%m-%d %H:%M:%S}{' UTC' * (guess.clock == 'utc')}")
+    return " · ".join(facts + ["no gyroscope"] * (not guess.has_gyro))

@@ -1,0 +1,83 @@
+"""An open Review as the widgets see it: its contents, its results, and the way to change it."""
+
+from collections.abc import Callable
+from typing import Concatenate, ParamSpec
+
+from PySide6.QtCore import QObject, Signal
+
+from annotation.contents import Contents, Edit
+from annotation.live_review import LiveReview
+from annotation.store import SaveError
+from core.errors import ReachmarkError
+from gui.analysis import Analysis
+from gui.jobs import Runner
+
+P = ParamSpec("P")
+
+
+class Document(QObject):
+    changed = Signal(object)  # the Edit, once it is on the disk
+    said = Signal(str)
+    refused = Signal(str)  # a gesture that made no sense; worth a line, not a dialog
+    failed = Signal(object)  # a ReachmarkError that the user must not miss
+    closing = Signal()
+    _edited = Signal(object)
+
+    def __init__(self, review: LiveReview, parent: QObject) -> None:
+        super().__init__(parent)
+        self.review = review
+        self.analysis = Analysis(review, self)
+        self.runner = Runner(self)  # for what the user starts: detection, export
+        self.runner.failed.connect(self.failed)
+        self.runner.cancelled.connect(lambda: self.said.emit("Cancelled; nothing was changed"))
+        self._edited.connect(self._follow)
+        review.listeners.append(self._edited.emit)
+
+    @property
+    def contents(self) -> Contents:
+        return self.review.contents
+
+    @property
+    def is_editable(self) -> bool:
+        return self.review.why_read_only is None
+
+    def perform(
+        self, make: Callable[Concatenate[Contents, P], Edit], *args: P.args, **kwargs: P.kwargs
+    ) -> Edit | None:
+        """Gives the Edit that was saved. Where there is none, the user has been told why."""
+        edit = self._attempt(lambda: self.review.change(make, *args, **kwargs))
+        if edit:
+            self.said.emit(f"Saved · {edit.description}")
+        return edit or None
+
+    def travel(self, backwards: bool) -> Edit | None:
+        """Undo or redo one step."""
+        verb = "undo" if backwards else "redo"
+        edit = self._attempt(
+            lambda: (self.review.undo() if backwards else self.review.redo()) or Edit("")
+        )
+        if edit:
+            self.said.emit(f"{verb.title()}ne · {edit.description}")
+        elif edit is not None:
+            self.said.emit(f"There is nothing to {verb}")
+        return edit or None
+
+    def close(self) -> None:
+        self.closing.emit()
+        self.runner.close()
+        self.analysis.runner.close()
+        self.review.listeners.clear()
+        self.review.close()
+
+    def _attempt(self, change: Callable[[], Edit]) -> Edit | None:
+        try:
+            return change()
+        except SaveError as error:
+            self.failed.emit(error)
+        except ReachmarkError as error:
+            self.refused.emit(str(error))
+        return None
+
+    def _follow(self, edit: Edit) -> None:
+        self.analysis.update()
+        self.changed.emit(edit)

@@ -1,0 +1,47 @@
+"""The ways in from the command line. Qt is imported only once it is known to load."""
+
+import os
+import sys
+from pathlib import Path
+
+from core.errors import ReachmarkError
+from gui import system
+from gui.system import has_display
+
+__all__ = ["has_display", "screenshot", "show", "show_demo"]
+
+
+def show(paths: list[Path]) -> None:
+    """Open a Review, or the import dialog for other files, or the start page."""
+    for path in paths:
+        if not path.exists():
+            raise ReachmarkError(f"`{path}` does not exist. Check the name.")
+    if not has_display():
+        raise ReachmarkError(
+            "There is no display to open the window on. The commands work without one: see "
+            "`reachmark --help`."
+        )
+    system.require_libraries()
+    from gui.application import run
+
+    run(lambda window: window.files.open_paths(paths))
+
+
+def show_demo(folder: Path, hours: float | None) -> None:
+    system.require_libraries()
+    from gui.application import run
+
+    run(lambda window: window.files.open_demo(folder, hours))
+
+
+def screenshot(
+    review: Path, out: Path, from_s: float | None = None, to_s: float | None = None
+) -> None:
+    # Windows and macOS always have a display, and their offscreen platform has no fonts.
+    if sys.platform not in ("win32", "darwin"):
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        os.environ["QT_LOGGING_RULES"] = "default.warning=false"  # of what offscreen cannot do
+    system.require_libraries()
+    from gui.screenshot import save_screenshot
+
+    save_screenshot(review, out, from_s, to_s)

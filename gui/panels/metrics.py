@@ -1,0 +1,154 @@
+"""The metrics tab: about ten numbers, two charts, and the rest folded away."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QWidget
+
+from core.clock import duration_text
+from core.metrics import catalogue
+from core.metrics.aggregates import AGGREGATES
+from core.metrics.evaluation import Evaluation
+from core.metrics.interface import WANG, Metric, Missing
+from gui.analysis import Result
+from gui.document import Document
+from gui.focus import Focus
+from gui.panels.charts import DistanceChart, ElevationChart
+from gui.panels.metric_table import ColumnHeads, Line, MetricTable
+from gui.panels.movement import MovementCard
+from gui.panels.scope_bar import ScopeBar
+from gui.widgets import STRETCH, boxed, button, column, combo, label, readable, scrolling
+
+# Numbers that take longer than this to follow an edit are dimmed meanwhile.
+PATIENCE_MS = 200
+
+
+class Fold(QWidget):
+    """Metrics under a title that opens and closes. Aggregates are chosen from a list."""
+
+    def __init__(self, title: str, metrics: list[Metric]) -> None:
+        super().__init__()
+        self._title, self._metrics = title, metrics
+        offered = [how for how in AGGREGATES if any(_aggregate(m) == how for m in metrics)]
+        self.aggregate = combo(
+            ((f"The {AGGREGATES[how]} of each", how) for how in offered), "median"
+        )
+        self.aggregate.currentIndexChanged.connect(self._list)
+        self.table = MetricTable([])
+        self.button = button(f"▸ {title}", self._toggle, "fold")
+        chooser = [column(self.aggregate, margins=(6, 0, 6, 0))] if offered else []
+        self._body = boxed(column(*chooser, self.table, spacing=4, margins=(0, 0, 0, 6)))
+        self._body.hide()
+        self.setLayout(column(column(self.button, margins=(6, 0, 6, 0)), self._body, spacing=0))
+        self._list()
+
+    def _toggle(self) -> None:
+        self._body.setHidden(not self._body.isHidden())
+        self.button.setText(f"{'▸' if self._body.isHidden() else '▾'} {self._title}")
+
+    def _list(self) -> None:
+        how = self.aggregate.currentData()
+        self.table.set_lines(
+            [
+                Line(
+                    metric.title.rpartition(", ")[0] if _aggregate(metric) else metric.title, metric
+                )
+                for metric in self._metrics
+                if _aggregate(metric) in (how, None)
+            ]
+        )
+
+
+class MetricsPanel(QWidget):
+    def __init__(self, document: Document, focus: Focus) -> None:
+        super().__init__()
+        self._analysis, self._document = document.analysis, document
+        self._shown: Result | None = None
+        self._before: Evaluation | None = None
+        self.scope = ScopeBar(document, focus)
+        self.basis, self.reasons = label(role="muted", wrap=True), label(role="muted", wrap=True)
+        self.reasons.setContentsMargins(6, 4, 6, 0)
+        self._heads, self.headlines = ColumnHeads(), MetricTable(_headline_lines())
+        self.elevation, self.distance = ElevationChart(), DistanceChart()
+        self.folds = {title: Fold(title, metrics) for title, metrics in _folded().items()}
+        self.movement = MovementCard(document, focus)
+        body = column(
+            self._heads,
+            self.headlines,
+            self.reasons,
+            column(self.elevation, self.distance, margins=(0, 8, 0, 4)),
+            *self.folds.values(),
+            STRETCH,
+            spacing=0,
+            margins=(10, 0, 10, 8),
+        )
+        top = column(self.scope, self.basis, margins=(16, 10, 16, 2))
+        self.setLayout(column(top, scrolling(body), self.movement, spacing=0))
+        self.setFocusProxy(self.scope.time)
+        self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
+        self._patience.timeout.connect(self._follow)
+        self._analysis.evaluated.connect(self._follow)
+        self._analysis.runner.progressed.connect(self._show_progress)
+        for signal in (document.changed, self.scope.changed):
+            signal.connect(lambda *_: self._patience.start())
+        self._follow()
+
+    def _follow(self) -> None:
+        result = self._analysis.result
+        if result is not self._shown:
+            comparable = result and self._shown and result.scope == self._shown.scope
+            self._before = self._shown.evaluation if self._shown and comparable else None
+            self._shown = result
+        now = result and result.evaluation
+        affected = self._heads.affected = self._document.contents.recording.affected
+        self._heads.update()
+        for table in (self.headlines, *(fold.table for fold in self.folds.values())):
+            table.show_values(now, self._before)
+            table.setEnabled(self._analysis.is_current or self._patience.isActive())
+        self.elevation.show_data(now.elevation_histograms if now else {}, affected)
+        self.distance.show_data(now.segment_distances_m if now else {}, affected)
+        reasons = [reason for cells in self.headlines.cells().values() for reason in cells.reasons]
+        self.reasons.setText("\n".join(f"– {reason}" for reason in dict.fromkeys(reasons)))
+        self.reasons.setVisible(bool(reasons))
+        self.basis.setText(self._basis(now))
+
+    def _basis(self, now: Evaluation | None) -> str:
+        if self._analysis.error:
+            return readable(self._analysis.error)
+        if now is None:
+            return "Computing…"
+        if self.scope.awaits_selection:
+            return "Drag on a signal to select time. Until then, this is the whole Recording."
+        awake, whole, share = (
+            now.recording[stem] for stem in ("awake", "duration", "unreviewed_share")
+        )
+        if isinstance(awake, Missing) or isinstance(whole, Missing) or not whole:
+            return "No time has been checked here yet."
+        unreviewed = "" if isinstance(share, Missing) else f" · {100 * share:.0f} % unreviewed"
+        return f"{duration_text(awake)} awake and clean of {duration_text(whole)}{unreviewed}"
+
+    def _show_progress(self, fraction: float, stage: str) -> None:
+        if not self._analysis.is_current and not self._patience.isActive():
+            self.basis.setText(f"{stage}… {100 * fraction:.0f} %")
+
+
+def _aggregate(metric: Metric) -> str | None:
+    how = metric.stem.rpartition("_")[2]
+    return how if how in AGGREGATES else None
+
+
+def _headline_lines() -> list[Line]:
+    lines: list[Line] = []
+    for metric, title in catalogue.headlines():
+        heading = Line("Point-to-point" if metric.stem.startswith("p2p") else "Arm use")
+        lines += [heading] * (heading not in lines) + [Line(title, metric)]
+    return lines
+
+
+def _folded() -> dict[str, list[Metric]]:
+    """By the catalogue's groups, with Wang's metrics of P2P movements apart."""
+    groups: dict[str, list[Metric]] = {}
+    for metric in (*catalogue.OF_PAIR, *catalogue.OF_ARM, *catalogue.OF_RECORDING):
+        is_effort = metric.source == WANG and metric.stem.startswith("p2p")
+        groups.setdefault("Effort of P2P movements" if is_effort else metric.group, []).append(
+            metric
+        )
+    return groups

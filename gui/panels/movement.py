@@ -1,0 +1,201 @@
+"""The selected movement: its speed profile and its own numbers."""
+
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from annotation.labels import Label
+from annotation.tracks import faulted_placement
+from core.arrays import FloatArray
+from core.metrics.display import number_text
+from core.metrics.interface import Missing, Spans, lacking
+from core.metrics.movement_table import ROW, is_clean, is_long_enough, movement_table
+from core.metrics.rules import KinematicsRule
+from core.metrics.variables import VARIABLES
+from core.placements import side_of
+from core.progress import Progress
+from core.signals.sensor import Sensor
+from core.signals.traces import derived_samples
+from gui import theme
+from gui.document import Document
+from gui.focus import Focus
+from gui.jobs import Runner
+from gui.panels.charts import paint_area
+from gui.widgets import (
+    CENTRE,
+    RIGHT,
+    STRETCH,
+    boxed,
+    button,
+    column,
+    draw_text,
+    label,
+    row,
+    scrolling,
+    tooltip,
+)
+
+LONGEST_US = 600_000_000
+MOST_POINTS = 400
+
+
+class Measured(NamedTuple):
+    values: FloatArray  # in the order of `VARIABLES`
+    speed_mps: FloatArray
+
+
+def measure(sensor: Sensor, chosen: Label, rule: KinematicsRule) -> Measured | Missing:
+    spans = Spans(np.array([chosen.start_us]), np.array([chosen.end_us]))
+    if sensor.motion_obstacle:
+        return lacking(sensor, sensor.motion_obstacle)
+    if not is_clean(sensor, spans)[0]:
+        return Missing("It touches a fault or a gap, and is left out.")
+    if not is_long_enough(sensor, spans)[0]:
+        return Missing("It is shorter than three samples.")
+    if chosen.duration_us > LONGEST_US:
+        return Missing("It is too long to be shown as one movement.")
+    first, last = sensor.grid.index(chosen.start_us), sensor.grid.index(chosen.end_us + 1)
+    speed = derived_samples(sensor, "speed", first, last)
+    return Measured(movement_table(sensor, spans, rule).values[:, 0], speed[~np.isnan(speed)])
+
+
+class Profile(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.measured: Measured | Missing | None = None
+        self.shade = ""
+        self.cursor_share = -1.0
+        self.setFixedHeight(82)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours, box = theme.current(), QRectF(self.rect()).adjusted(0, 4, 0, -2)
+        with QPainter(self) as painter:
+            if isinstance(self.measured, Missing):
+                draw_text(painter, box, self.measured.reason, colours.muted, CENTRE, 12)
+            elif self.measured:
+                speed = self.measured.speed_mps
+                peak, speed = float(speed.max()), speed[:: len(speed) // MOST_POINTS + 1]
+                xs = np.linspace(box.left() + 1, box.right() - 1, len(speed))
+                ys = box.bottom() - box.height() * speed / max(peak, 0.01)
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                paint_area(
+                    painter, [xs[0], *xs, xs[-1]], [box.bottom(), *ys, box.bottom()], self.shade
+                )
+                if 0 < self.cursor_share < 1:
+                    x = box.left() + box.width() * self.cursor_share
+                    painter.setPen(theme.colour(colours.text, 0.6))
+                    painter.drawLine(QLineF(x, box.top(), x, box.bottom()))
+                draw_text(
+                    painter,
+                    QRectF(0, 0, box.width(), 14),
+                    f"{peak:.2f} m/s",
+                    colours.muted,
+                    RIGHT,
+                    11,
+                )
+
+
+class MovementCard(QWidget):
+    """There only while one label is selected that a wrist sensor can measure."""
+
+    def __init__(self, document: Document, focus: Focus) -> None:
+        super().__init__()
+        self._document, self._focus = document, focus
+        self.runner = Runner(document)
+        document.closing.connect(self.runner.close)
+        self._asked: tuple[Sensor, Label, KinematicsRule] | None = None
+        self.setObjectName("ruled")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.summary, self.profile = label(role="muted"), Profile()
+        self._numbers = [label() for _ in VARIABLES]
+        grid = QGridLayout()
+        grid.setContentsMargins(0, 0, 4, 0)
+        grid.setVerticalSpacing(3)
+        for line, (variable, number) in enumerate(zip(VARIABLES, self._numbers, strict=True)):
+            title = label(variable.title + (f", {variable.unit}" if variable.unit else ""), "muted")
+            title.setToolTip(tooltip(variable.definition, variable.source))
+            grid.addWidget(title, line, 0)
+            grid.addWidget(number, line, 1, RIGHT)
+        self._details = scrolling(grid)
+        self._details.setFixedHeight(170)
+        self._details.hide()
+        self._more = button("▸ This movement", self._unfold, "fold")
+        self._more.setToolTip("Show all of its numbers")
+        head = boxed(row(self._more, STRETCH, self.summary))
+        self.setLayout(column(head, self.profile, self._details, spacing=2, margins=(16, 4, 16, 8)))
+        self.hide()
+        for signal in (focus.selection_changed, document.analysis.evaluated):
+            signal.connect(self._follow)
+        focus.cursor_moved.connect(self._show_cursor)
+
+    def _unfold(self) -> None:
+        self._details.setHidden(not self._details.isHidden())
+        self._more.setText(f"{'▸' if self._details.isHidden() else '▾'} This movement")
+
+    def _question(self) -> tuple[Sensor, Label, KinematicsRule] | None:
+        chosen, contents = self._focus.only, self._document.contents
+        if (
+            chosen is None
+            or contents.track(chosen.track).is_stretch
+            or faulted_placement(chosen.track)
+        ):
+            return None
+        side = side_of(chosen.track)
+        sensors = self._document.analysis.sensors
+        names = [
+            f"{each}_wrist"
+            for each in ([side] if side else theme.sides(contents.recording.affected))
+        ]
+        sensor = next((sensors[name] for name in names if name in sensors), None)
+        return (sensor, chosen, contents.settings.metrics.kinematics) if sensor else None
+
+    def _follow(self) -> None:
+        question = self._question()
+        self.setVisible(question is not None)
+        if question is None or question == self._asked or self.runner.is_busy:
+            return
+        self._asked = question
+
+        def work(_: Progress) -> Measured | Missing:
+            return measure(*question)
+
+        self.runner.start(
+            "Measuring", work, lambda measured: self._show(question[0], question[1], measured)
+        )
+
+    def _show(self, sensor: Sensor, chosen: Label, measured: Measured | Missing) -> None:
+        affected = self._document.contents.recording.affected
+        self.profile.measured = measured
+        self.profile.shade = theme.side_colour(side_of(sensor.placement), affected)
+        facts = [f"{chosen.duration_us / 1e6:.2f} s"]
+        values = [np.nan] * len(VARIABLES) if isinstance(measured, Missing) else measured.values
+        if isinstance(measured, Measured):
+            distance = values[
+                ROW["net_distance" if chosen.track.startswith("p2p") else "excursion"]
+            ]
+            peaks = int(values[ROW["speed_peaks"]])
+            facts += [f"{distance:.3f} m", f"{peaks} peak{'s' * (peaks != 1)}"]
+        self.summary.setText(" · ".join(facts))
+        self.summary.setToolTip(tooltip(f"Measured at the {sensor.placement.replace('_', ' ')}."))
+        for number, value in zip(self._numbers, values, strict=True):
+            whole = float(value).is_integer()
+            number.setText(
+                "not defined"
+                if np.isnan(value)
+                else f"{value:.0f}"
+                if whole
+                else number_text(value)
+            )
+        self._show_cursor()
+        self.profile.update()
+        self._follow()
+
+    def _show_cursor(self) -> None:
+        if (chosen := self._focus.only) and self.isVisible():
+            self.profile.cursor_share = (
+                self._focus.cursor_us - chosen.start_us
+            ) / chosen.duration_us
+            self.profile.update()

@@ -1,0 +1,59 @@
+"""The tabs on the right."""
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QTabWidget
+
+from gui.document import Document
+from gui.focus import Focus
+from gui.panels.history import HistoryPanel
+from gui.panels.label_table import LabelPanel
+from gui.panels.metrics import MetricsPanel
+
+_Key = Qt.Key
+_LIST_KEYS = (
+    _Key.Key_Up,
+    _Key.Key_Down,
+    _Key.Key_PageUp,
+    _Key.Key_PageDown,
+    _Key.Key_Home,
+    _Key.Key_End,
+)
+_CONTROL_KEYS = (*_LIST_KEYS, _Key.Key_Left, _Key.Key_Right, _Key.Key_Space, _Key.Key_Return)
+
+
+class SidePanel(QTabWidget):
+    def __init__(self, document: Document, focus: Focus) -> None:
+        super().__init__()
+        self.setObjectName("panel")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.setMinimumWidth(330)
+        self.metrics = MetricsPanel(document, focus)
+        self.labels = LabelPanel(document, focus)
+        self.history = HistoryPanel(document)
+        for page, title in (
+            (self.metrics, "Metrics"),
+            (self.labels, "Labels"),
+            (self.history, "History"),
+        ):
+            self.addTab(page, title)
+        self.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+    def open_tab(self, index: int) -> None:
+        """From the keys, which then go to that tab; Esc gives them back to the timeline."""
+        self.setCurrentIndex(index)
+        self.currentWidget().setFocus(Qt.FocusReason.TabFocusReason)
+
+    def event(self, event: QEvent) -> bool:
+        """A control that has the keys keeps those that work it, ahead of the window's actions."""
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            is_list = isinstance(QApplication.focusWidget(), QAbstractItemView)
+            is_all = (
+                event.key() == _Key.Key_A
+                and event.modifiers() == Qt.KeyboardModifier.ControlModifier
+            )
+            if event.key() in (_LIST_KEYS if is_list else _CONTROL_KEYS) or (is_list and is_all):
+                event.accept()
+                return True
+        return super().event(event)

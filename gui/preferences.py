@@ -1,0 +1,47 @@
+"""What is remembered between runs: layout, theme and recent Reviews. Never any result."""
+
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import platformdirs
+
+T = TypeVar("T")
+MOST_RECENT = 6
+
+
+class Preferences:
+    def __init__(self, *, remember: bool = True) -> None:
+        folder = os.environ.get("REACHMARK_CONFIG") or platformdirs.user_config_dir(
+            "reachmark", False
+        )
+        self._path = Path(folder) / "preferences.json" if remember else None
+        self._values: dict[str, Any] = {}
+        with suppress(OSError, ValueError, TypeError):
+            self._values = dict(json.loads(self._path.read_bytes())) if self._path else {}
+
+    def get(self, name: str, default: T) -> T:
+        value = self._values.get(name)
+        return value if isinstance(value, type(default)) else default
+
+    def set(self, name: str, value: object) -> None:
+        if self._values.get(name) == value:
+            return
+        self._values[name] = json.loads(json.dumps(value))
+        if self._path:
+            with suppress(OSError):  # losing a preference is not worth a message
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                scratch = self._path.with_suffix(f".{os.getpid()}")
+                scratch.write_text(json.dumps(self._values), encoding="utf-8")
+                scratch.replace(self._path)
+
+    @property
+    def recent(self) -> list[Path]:
+        names: list[str] = self.get("recent", [])
+        return [Path(name) for name in names if isinstance(name, str)]
+
+    def note_recent(self, path: Path) -> None:
+        others = [str(other) for other in self.recent if other != path]
+        self.set("recent", [str(path), *others][:MOST_RECENT])

@@ -1,0 +1,68 @@
+"""What the window shows before a Review is open."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from gui.commands.files import Files
+from gui.jobs import JobBar
+from gui.preferences import Preferences
+from gui.widgets import CENTRE, STRETCH, boxed, button, column, label, restyle, row, tooltip
+
+
+class StartPage(QWidget):
+    def __init__(self, files: Files, preferences: Preferences) -> None:
+        super().__init__()
+        self._files, self._preferences = files, preferences
+        self.setObjectName("canvas")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        invitation = label("Drop sensor files, videos or a folder here", "heading")
+        formats = label("CSV, TSV or Parquet, one file per sensor. Video is optional.", "muted")
+        for text in (invitation, formats):
+            text.setAlignment(CENTRE)
+        self._buttons = boxed(
+            row(
+                STRETCH,
+                button("Choose files…", files.choose_files, "primary"),
+                button("Open a Review…", files.choose_review),
+                button("Try the demo", files.open_demo),
+                STRETCH,
+                margins=(0, 14, 0, 0),
+            )
+        )
+        job = row(STRETCH, JobBar(files.runner), STRETCH)
+        self._drop = boxed(
+            column(STRETCH, invitation, formats, self._buttons, job, STRETCH, margins=20), "drop"
+        )
+        self._drop.setFixedHeight(210)
+        self._recent = column(spacing=0)
+        page = boxed(
+            column(
+                label("Reachmark", "title"),
+                label("Review wearable-sensor recordings of arm use after stroke.", "muted"),
+                column(self._drop, margins=(0, 14, 0, 14)),
+                self._recent,
+            )
+        )
+        page.setFixedWidth(600)
+        self.setLayout(column(STRETCH, row(STRETCH, page, STRETCH), STRETCH))
+        files.runner.busy_changed.connect(self._buttons.setDisabled)
+        self.list_recent()
+
+    def highlight(self, active: bool) -> None:
+        restyle(self._drop, "active", active)
+
+    def list_recent(self) -> None:
+        while (item := self._recent.takeAt(0)) and (widget := item.widget()):
+            widget.hide()
+            widget.deleteLater()
+        if recent := self._preferences.recent:
+            self._recent.addWidget(label("Recent", "muted"))
+        for path in recent:
+            text = self.fontMetrics().elidedText(
+                f"{path.stem}   ·   {path.parent}", Qt.TextElideMode.ElideMiddle, 570
+            )
+            entry = button(text, partial(self._files.open_review, path), "row")
+            entry.setToolTip(tooltip(str(path)))
+            self._recent.addWidget(entry)

@@ -1,0 +1,131 @@
+"""The whole Recording at a glance, with the view's place in it."""
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from core.arrays import FloatArray
+from core.clock import duration_text
+from core.intervals import NEVER, Intervals
+from core.placements import is_wrist
+from core.signals.grid import ACC, Grid
+from core.signals.pyramid import Envelope
+from core.units import SECOND_US, to_s
+from gui import theme
+from gui.document import Document
+from gui.focus import Focus
+from gui.timeline.lanes import paint_columns
+from gui.timeline.raster import Placing, draw_envelope
+from gui.timeline.scale import GUTTER_PX, Scale
+from gui.timeline.scene import Canvas
+from gui.timeline.view import BAR_PX
+from gui.widgets import draw_text
+
+HEIGHT_PX, TOP_PX, BASE_PX = 56, 8, 40
+
+
+class Overview(QWidget):
+    def __init__(self, document: Document, focus: Focus) -> None:
+        super().__init__()
+        self._document, self._focus = document, focus
+        self._canvas: Canvas | None = None
+        self._painted: object = None
+        self._activity: tuple[object, FloatArray] = (None, np.empty(0))
+        self._grip_us = 0
+        self.setFixedHeight(HEIGHT_PX)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setToolTip("Click or drag to go there")
+        for signal in (document.changed, document.analysis.signals_changed, focus.view_changed):
+            signal.connect(self._refresh)
+
+    @property
+    def scale(self) -> Scale:
+        return Scale(0, self._focus.duration_us, max(self.width() - GUTTER_PX - BAR_PX, 1))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        size = (self.width(), self.height(), self.devicePixelRatioF())
+        state = (size, self._document.contents, self._document.analysis.sensors, theme.current())
+        if self._canvas is None or state != self._painted:
+            self._canvas, self._painted = Canvas(*size), state
+            self._paint_recording(self._canvas)
+        scale, text = self.scale, theme.current().text
+        left, right = scale.x(self._focus.start_us), scale.x(self._focus.end_us)
+        spare = max(6 - (right - left), 0) / 2
+        with QPainter(self) as painter:
+            painter.drawImage(0, 0, self._canvas.image)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(theme.colour(text, 0.9), 1.2))
+            painter.setBrush(theme.colour(text, 0.07))
+            painter.drawRoundedRect(
+                QRectF(left - spare, 4, right - left + 2 * spare, HEIGHT_PX - 8), 3, 3
+            )
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        time_us, focus = self.scale.time_us(event.position().x()), self._focus
+        inside = focus.start_us <= time_us <= focus.end_us
+        self._grip_us = time_us - focus.start_us if inside else focus.span_us // 2
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        time_us = self.scale.time_us(event.position().x())
+        self._focus.scroll(time_us - self._grip_us - self._focus.start_us)
+        self._focus.move_cursor(time_us)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        middle = self._focus.start_us + self._focus.span_us / 2
+        self._focus.zoom(0.75 ** (event.angleDelta().y() / 120), middle)
+
+    def _refresh(self) -> None:
+        self.update()
+
+    def _paint_recording(self, canvas: Canvas) -> None:
+        colours, scale, contents = theme.current(), self.scale, self._document.contents
+        canvas.image.fill(theme.colour(colours.panel))
+        ratio, heights = canvas.size[2], self._heights(scale)
+        box = (
+            round(GUTTER_PX * ratio),
+            0,
+            int((GUTTER_PX + scale.width) * ratio),
+            int(BASE_PX * ratio),
+        )
+        placing = Placing(0, ratio, BASE_PX * ratio, (BASE_PX - TOP_PX) * ratio, 0.0)
+        bars = Envelope(0, 2, np.zeros_like(heights), heights)
+        draw_envelope(canvas.pixels, box, bars, placing, [int(colours.faint[1:], 16)])
+        faults = NEVER
+        for placement in contents.recording.placements:
+            faults |= contents.faults(placement)
+        clips = [clip for camera in contents.recording.cameras for clip in camera.clips]
+        with QPainter(canvas.image) as painter:
+            upper = QRectF(20, 11, GUTTER_PX - 24, 18)
+            draw_text(painter, upper, "Whole Recording", colours.muted, size_px=12)
+            length = duration_text(to_s(self._focus.duration_us))
+            draw_text(painter, upper.translated(0, 16), length, colours.muted, size_px=10)
+            strip = QRectF(GUTTER_PX, BASE_PX + 3, scale.width, 4)
+            for track in ("walking", "sleep"):
+                columns = scale.columns(contents.labels[track].live.time)
+                paint_columns(painter, strip, theme.track_colour(track, None), columns)
+            paint_columns(painter, strip.translated(0, 5), theme.VERMILION, scale.columns(faults))
+            filmed = scale.columns(Intervals.of((clip.start_us, clip.end_us) for clip in clips))
+            paint_columns(painter, QRectF(GUTTER_PX, 1, scale.width, 2), colours.text, filmed, 0.8)
+
+    def _heights(self, scale: Scale) -> FloatArray:
+        """How much the wrists move in each column, from 0 to 1."""
+        sensors = self._document.analysis.sensors
+        grids = [s.grid for name, s in sensors.items() if is_wrist(name)] or [
+            s.grid for s in sensors.values()
+        ]
+        if self._activity[0] != (grids, scale):
+            total = sum((_movement(grid, scale) for grid in grids), np.zeros(scale.width))
+            heights = np.minimum(total / max(float(np.percentile(total, 99)), 0.5), 1) ** 0.7
+            self._activity = ((grids, scale), np.maximum(heights, 0.03)[:, None])
+        return self._activity[1]
+
+
+def _movement(grid: Grid, scale: Scale) -> FloatArray:
+    sums = np.concatenate(
+        [[0], np.cumsum(np.nan_to_num(grid.sd_per_second[:, ACC].sum(axis=1)), dtype=float)]
+    )
+    at_edges = np.interp(scale.edges_us / SECOND_US, np.arange(len(sums)), sums)
+    return np.asarray(np.diff(at_edges) / (scale.us_per_px / SECOND_US))

@@ -1,0 +1,193 @@
+"""Which rows the timeline has, in what order and how high. The user's choices are remembered."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from annotation.contents import Contents
+from annotation.recording import WornSensor
+from annotation.tracks import fault_track
+from core.placements import is_on_arm, is_wrist, side_of, spoken
+from gui import theme
+from gui.preferences import Preferences
+
+LANE_PX, HEADER_PX, LOWEST_PX, HIGHEST_PX = 21, 27, 16, 600
+MOST_STRETCH = 4.0
+
+
+class TraceStyle(NamedTuple):
+    title: str
+    unit: str
+    signed: bool
+    scales: tuple[float, ...]
+    usual_scale: float  # the least that is chosen unasked
+    height: int
+    shown: bool = True
+
+
+TRACES = {
+    "speed": TraceStyle("Speed", "m/s", False, (0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5), 0.5, 46),
+    "elevation": TraceStyle("Elevation", "°", True, (45, 90), 90, 46, shown=False),
+    "activity": TraceStyle("Activity", "g", False, (0.1, 0.25, 0.5, 1, 2, 4), 0.5, 40, shown=False),
+    "acc": TraceStyle("Acceleration", "m/s²", True, (2, 5, 12, 15, 20, 30, 40, 80, 160), 15, 46),
+    "gyr": TraceStyle(
+        "Angular rate", "°/s", True, (10, 50, 100, 200, 300, 500, 1000, 2000), 100, 42
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """A label lane if it has a `track`, and else a signal. A sensor's heading is its fault lane."""
+
+    key: str
+    group: str  # a placement; empty for the lanes on top
+    title: str
+    height: int
+    track: str | None = None
+    trace: str | None = None
+    is_heading: bool = False
+    shown: bool = True
+    scale: float | None = None  # None: from the signal
+    top: int = 0
+
+    @property
+    def bottom(self) -> int:
+        return self.top + self.height
+
+
+class Rows(QObject):
+    changed = Signal()
+
+    def __init__(self, preferences: Preferences, contents: Contents, parent: QObject) -> None:
+        super().__init__(parent)
+        self._preferences = preferences
+        saved: dict[str, Any] = preferences.get("rows", {})
+        self._choices = {
+            key: dict(value) for key, value in saved.items() if isinstance(value, dict)
+        }
+        self._contents = contents
+        self.all = self._arranged()
+
+    def follow(self, contents: Contents) -> None:
+        self._contents = contents
+        if (rows := self._arranged()) != self.all:
+            self.all = rows
+            self.changed.emit()
+
+    def laid_out(self, room_px: int) -> list[Row]:
+        """The rows on show, with their places. Signals grow into spare room."""
+        folded = {row.group for row in self.all if row.is_heading and not row.shown}
+        shown = [row for row in self.all if row.shown and row.group not in folded]
+        free = [
+            row for row in shown if row.trace and "height" not in self._choices.get(row.key, {})
+        ]
+        spare = room_px - sum(row.height for row in shown)
+        stretch = 1 + spare / sum(row.height for row in free) if free and spare > 0 else 1
+        rows, top = [], 0
+        for row in shown:
+            height = int(row.height * min(stretch, MOST_STRETCH)) if row in free else row.height
+            rows.append(replace(row, top=top, height=height))
+            top += height
+        return rows
+
+    def choose(self, key: str, **choices: object) -> None:
+        """Set a row's `shown`, `height` or `scale`."""
+        self._choices.setdefault(key, {}).update(choices)
+        self.follow(self._contents)
+
+    def move(self, row: Row, target: Row) -> None:
+        """Put `row` where `target` is. A heading moves its sensor; other rows stay with theirs."""
+        if row.is_heading:
+            peers = [each for each in self.all if each.is_heading]
+            keys, goal = [each.key for each in peers], f"sensor {target.group}"
+        else:
+            peers = [each for each in self.all if each.group == row.group and not each.is_heading]
+            keys, goal = [each.key for each in peers], target.key
+        if goal in keys and goal != row.key:
+            place = keys.index(goal)
+            keys.remove(row.key)
+            keys.insert(place, row.key)
+            for rank, key in enumerate(keys):
+                self._choices.setdefault(key, {})["rank"] = rank
+            self.follow(self._contents)
+
+    def reset(self) -> None:
+        self._choices.clear()
+        self.follow(self._contents)
+        self.changed.emit()
+
+    def save(self) -> None:
+        self._preferences.set("rows", self._choices)
+
+    def _arranged(self) -> list[Row]:
+        contents, recording = self._contents, self._contents.recording
+        first_side = theme.sides(recording.affected)[0]
+        sensors = sorted(
+            recording.sensors,
+            key=lambda s: (not is_wrist(s.placement), side_of(s.placement) != first_side),
+        )
+        headings = [_heading(sensor.placement, recording.affected) for sensor in sensors]
+        rows = self._chosen(_lanes(contents, ""))
+        for heading in self._chosen(headings):
+            own = _lanes(contents, heading.group) + _traces(recording.sensor(heading.group))
+            rows += [heading, *self._chosen(own)]
+        return rows
+
+    def _chosen(self, rows: list[Row]) -> list[Row]:
+        def choice(row: Row, name: str, usual: Any) -> Any:
+            value = self._choices.get(row.key, {}).get(name)
+            return value if isinstance(value, int | float) else usual
+
+        return [
+            replace(
+                row,
+                shown=bool(choice(row, "shown", row.shown)),
+                height=min(max(int(choice(row, "height", row.height)), LOWEST_PX), HIGHEST_PX),
+                scale=choice(row, "scale", None) or None,
+            )
+            for row in sorted(rows, key=lambda row: choice(row, "rank", len(rows)))
+        ]
+
+
+def _heading(placement: str, affected: str | None) -> Row:
+    title = spoken(placement).capitalize()
+    if affected and is_wrist(placement) and side_of(placement) == affected:
+        title += " · affected"
+    key, track = f"sensor {placement}", fault_track(placement)
+    return Row(key, placement, title, HEADER_PX, track, is_heading=True)
+
+
+def _lanes(contents: Contents, group: str) -> list[Row]:
+    rows = []
+    for track in map(contents.track, contents.track_names):
+        home = track.placement if track.placement in contents.recording.placements else ""
+        if home == group and track.name != fault_track(group):
+            side = f" {side_of(group)}"
+            title = track.title.removesuffix(side) if track.is_built_in else track.title
+            rows.append(Row(f"lane {track.name}", group, title, LANE_PX, track.name))
+    return rows
+
+
+def _traces(sensor: WornSensor) -> list[Row]:
+    placement = sensor.placement
+    offered = {
+        "speed": is_on_arm(placement) and sensor.has_gyro and sensor.has_gravity,
+        "elevation": is_wrist(placement) and sensor.has_gravity,
+        "activity": True,
+        "acc": True,
+        "gyr": sensor.has_gyro,
+    }
+    return [
+        Row(
+            f"{placement} {name}",
+            placement,
+            style.title,
+            style.height,
+            trace=name,
+            shown=style.shown and (name != "speed" or is_wrist(placement)),
+        )
+        for name, style in TRACES.items()
+        if offered[name]
+    ]

@@ -1,0 +1,197 @@
+"""The timeline's picture: all that changes with scrolling, and nothing that follows the pointer."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter
+
+from annotation.contents import Contents
+from core.intervals import Intervals
+from core.placements import side_of
+from core.signals.pyramid import Envelope
+from core.signals.sensor import Sensor
+from core.signals.traces import Trace
+from core.units import SECOND_US
+from gui import theme
+from gui.analysis import TraceKey
+from gui.timeline.lanes import paint_columns, paint_lane
+from gui.timeline.raster import Placing, draw_envelope
+from gui.timeline.rows import TRACES, Row
+from gui.timeline.scale import GUTTER_PX, Scale
+from gui.widgets import RIGHT, draw_text
+
+AXIS_PX = 24
+DOTS_FROM_PX = 12  # between samples
+
+
+@dataclass(frozen=True)
+class Scene:
+    contents: Contents
+    sensors: Mapping[str, Sensor]
+    traces: Mapping[TraceKey, Trace]
+    rows: list[Row]  # those in view, placed in the widget
+    scale: Scale
+    height: int
+
+    def limit(self, row: Row) -> float:
+        """The value at the top of a signal's row."""
+        style, trace = TRACES[str(row.trace)], self.traces.get((row.group, str(row.trace)))
+        wanted = max(style.usual_scale, trace.usual_peak if trace else 0)
+        return row.scale or next((s for s in style.scales if s >= wanted), style.scales[-1])
+
+    def extent(self, group: str) -> tuple[int, int] | None:
+        """The top and the bottom of a sensor's rows, less its heading."""
+        rows = [row for row in self.rows if row.group == group and not row.is_heading]
+        return (rows[0].top, rows[-1].bottom) if rows else None
+
+
+class Canvas:
+    """An image that both Qt and the raster kernels draw on."""
+
+    def __init__(self, width: int, height: int, ratio: float) -> None:
+        self.size = (width, height, ratio)
+        self.pixels: NDArray[np.uint32] = np.empty(
+            (math.ceil(height * ratio), math.ceil(width * ratio)), np.uint32
+        )
+        rows, columns = self.pixels.shape
+        self.image = QImage(self.pixels.data, columns, rows, QImage.Format.Format_RGB32)
+        self.image.setDevicePixelRatio(ratio)
+
+
+def paint_scene(canvas: Canvas, scene: Scene) -> None:
+    colours, scale = theme.current(), scene.scale
+    canvas.image.fill(QColor(colours.canvas))
+    ticks = scale.ticks(scene.contents.recording.clock)
+    with QPainter(canvas.image) as painter:
+        painter.setClipRect(GUTTER_PX, AXIS_PX, scale.width, scene.height)
+        for time_us, _ in ticks:
+            painter.fillRect(int(scale.x(time_us)), AXIS_PX, 1, scene.height, QColor(colours.grid))
+        for row in scene.rows:
+            if row.trace:
+                _paint_trace(painter, canvas, scene, row)
+        for placement in scene.sensors:
+            _paint_exclusions(painter, scene, placement)
+        for row in scene.rows:
+            if row.track:
+                _paint_track(painter, scene, row, row.track)
+        painter.setClipRect(0, AXIS_PX, GUTTER_PX + scale.width, scene.height)
+        for row in scene.rows:
+            _paint_title(painter, scene, row)
+        painter.setClipping(False)
+        _paint_axis(painter, scene, ticks)
+
+
+def _paint_track(painter: QPainter, scene: Scene, row: Row, name: str) -> None:
+    contents, pad = scene.contents, 4 * row.is_heading
+    shade = theme.track_colour(name, contents.recording.affected)
+    lane, track = contents.labels[name], contents.track(name)
+    paint_lane(painter, scene.scale, lane, track, shade, row.top + pad, row.height - pad)
+
+
+def _paint_trace(painter: QPainter, canvas: Canvas, scene: Scene, row: Row) -> None:
+    trace, scale, colours = (
+        scene.traces.get((row.group, str(row.trace))),
+        scene.scale,
+        theme.current(),
+    )
+    if trace is None:
+        return
+    ratio, step_us = canvas.size[2], SECOND_US / trace.rate_hz
+    left, right = round(GUTTER_PX * ratio), int((GUTTER_PX + scale.width) * ratio)
+    top, bottom = int(max(row.top, AXIS_PX) * ratio), int(min(row.bottom, scene.height) * ratio)
+    first, last = int(scale.start_us // step_us) - 1, int(scale.end_us // step_us) + 3
+    envelope = trace.envelope(first, last, right - left)
+    signed, inner = TRACES[str(row.trace)].signed, row.height - 6
+    placing = Placing(
+        first_x=scale.x(envelope.first * step_us) * ratio - left,
+        px_per_row=envelope.step * step_us / scale.us_per_px * ratio,
+        zero_y=(row.top + 3 + inner / (1 + signed)) * ratio,
+        px_per_unit=inner / (1 + signed) / scene.limit(row) * ratio,
+        pen_px=1.1 * ratio,
+    )
+    if envelope.low.shape[1] == 3:
+        shades = [colours.x, colours.y, colours.z]
+    else:
+        shades = [theme.side_colour(side_of(row.group), scene.contents.recording.affected)]
+    codes = [int(shade[1:], 16) for shade in shades]
+    draw_envelope(
+        canvas.pixels, (left, top, right, bottom), envelope, placing, codes, 0.16 * (not signed)
+    )
+    if envelope.step == 1 and placing.px_per_row >= DOTS_FROM_PX * ratio:
+        _paint_dots(painter, row, envelope, placing, shades, ratio)
+
+
+def _paint_dots(
+    painter: QPainter,
+    row: Row,
+    envelope: Envelope,
+    placing: Placing,
+    shades: list[str],
+    ratio: float,
+) -> None:
+    xs = GUTTER_PX + (placing.first_x + placing.px_per_row * np.arange(len(envelope.low))) / ratio
+    for values, shade in zip(envelope.low.T, shades, strict=True):
+        ys, colour = (placing.zero_y - values * placing.px_per_unit) / ratio, QColor(shade)
+        for x, y in zip(xs.tolist(), ys.tolist(), strict=True):
+            if row.top < y < row.bottom:
+                painter.fillRect(QRectF(x - 1.5, y - 1.5, 3, 3), colour)
+
+
+def _paint_exclusions(painter: QPainter, scene: Scene, placement: str) -> None:
+    """Dim what no metric counts, and hatch the faults and gaps within it."""
+    if (extent := scene.extent(placement)) is None:
+        return
+    scale, labels, (top, bottom) = scene.scale, scene.contents.labels, extent
+    faulty: Intervals = scene.contents.faults(placement) | scene.sensors[placement].grid.gaps
+    excluded = scale.columns(faulty) | scale.columns(labels["sleep"].live.time)
+    box = QRectF(GUTTER_PX, top, scale.width, bottom - top)
+    paint_columns(painter, box, theme.current().canvas, excluded, 0.6)
+    hatch = QBrush(theme.colour(theme.VERMILION, 0.5), Qt.BrushStyle.BDiagPattern)
+    painter.setBrushOrigin(QPointF(scale.x(0) % 8, 0))  # so that it scrolls along
+    for left, width in scale.strips(faulty):
+        painter.fillRect(left, top, width, bottom - top, hatch)
+
+
+def _paint_title(painter: QPainter, scene: Scene, row: Row) -> None:
+    colours = theme.current()
+    box = QRectF(20, row.top, GUTTER_PX - 24, row.height)
+    if row.is_heading:
+        side = theme.side_colour(side_of(row.group), scene.contents.recording.affected, solid=True)
+        painter.fillRect(0, row.top, GUTTER_PX + scene.scale.width, 1, QColor(colours.line))
+        painter.fillRect(QRectF(9, box.center().y() - 4, 3, 12), QColor(side))
+        draw_text(painter, box.adjusted(0, 4, 4, 0), row.title, colours.text, size_px=12, bold=True)
+    elif row.trace is None or row.height < 32:
+        draw_text(painter, box, row.title, colours.muted, size_px=12)
+    else:
+        style, limit = TRACES[row.trace], scene.limit(row)
+        unit = style.unit if style.unit == "°" else f" {style.unit}"
+        upper = QRectF(box.left(), box.center().y() - 15, box.width(), 16)
+        lower = upper.translated(0, 15)
+        draw_text(painter, upper, row.title, colours.muted, size_px=12)
+        scale_text = f"±{limit:g}{unit}" if style.signed else f"0 to {limit:g}{unit}"
+        draw_text(painter, lower, scale_text, colours.muted, size_px=10)
+        if row.trace in ("acc", "gyr"):
+            for number, (name, shade) in enumerate(
+                zip("zyx", (colours.z, colours.y, colours.x), strict=True)
+            ):
+                draw_text(
+                    painter, lower.adjusted(0, 0, -6 - 10 * number, 0), name, shade, RIGHT, 10
+                )
+
+
+def _paint_axis(painter: QPainter, scene: Scene, ticks: list[tuple[int, str]]) -> None:
+    colours, scale, clock = theme.current(), scene.scale, scene.contents.recording.clock
+    moment = clock.local(scale.start_us)
+    caption = f"{moment:%a} {moment.day} {moment:%b %Y}" if moment else clock.caption
+    caption += ", UTC" if moment and not clock.knows_time_of_day else ""
+    draw_text(painter, QRectF(20, 0, GUTTER_PX - 24, AXIS_PX), caption, colours.muted, size_px=11)
+    for time_us, text in ticks:
+        x = int(scale.x(time_us))
+        if x >= GUTTER_PX:
+            painter.fillRect(x, AXIS_PX - 8, 1, 8, QColor(colours.line))
+            if x + 6.5 * len(text) + 4 < GUTTER_PX + scale.width:
+                draw_text(painter, QRectF(x + 4, 0, 100, AXIS_PX), text, colours.muted, size_px=11)

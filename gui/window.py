@@ -1,0 +1,153 @@
+"""The main window: the start page or one Review, under the menus."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QByteArray, QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget
+
+from gui import theme
+from gui.commands.files import Files
+from gui.dialogs import messages
+from gui.dialogs.keys import KeySheet
+from gui.menus import Menus
+from gui.preferences import Preferences
+from gui.start_page import StartPage
+from gui.status import Status
+from gui.widgets import RIGHT, ElidedLabel, literal
+
+if TYPE_CHECKING:
+    from annotation.live_review import LiveReview
+    from gui.workspace import Workspace
+
+
+class Window(QMainWindow):
+    def __init__(self, preferences: Preferences) -> None:
+        super().__init__()
+        self._preferences = preferences
+        self._is_posing = False
+        self.workspace: Workspace | None = None
+        self.files: Files = Files(self, preferences, self.show_review)
+        self.menus = Menus(self, {"recent": self._fill_recent, "tracks": self._fill_tracks})
+        self.status = Status(self.show_keys)
+        self.setStatusBar(self.status)
+        self._caption = ElidedLabel("muted", RIGHT)
+        self._caption.setFixedWidth(520)
+        self._caption.setContentsMargins(0, 3, 12, 0)
+        self.menuBar().setCornerWidget(self._caption)
+        self._start = StartPage(self.files, preferences)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self._start)
+        self.setCentralWidget(self._pages)
+        self.setAcceptDrops(True)
+        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 950)))
+        self.restoreGeometry(QByteArray.fromBase64(preferences.get("geometry", "").encode()))
+        self._follow()
+
+    @property
+    def work(self) -> "Workspace":
+        """For the actions that are on offer only while a Review is open."""
+        assert self.workspace is not None
+        return self.workspace
+
+    def show_review(self, review: "LiveReview", detect: bool = False) -> None:
+        from gui.workspace import Workspace
+
+        self.close_review()
+        work = self.workspace = Workspace(review, self._preferences, self.menus.actions)
+        work.document.said.connect(self.status.say)
+        work.document.refused.connect(self.status.warn)
+        work.document.changed.connect(self._follow)
+        self.status.watch(work.document.runner)
+        self._pages.addWidget(work)
+        self._pages.setCurrentWidget(work)
+        self._preferences.note_recent(review.path)
+        self._follow()
+        work.begin()
+        if review.why_read_only:
+            self.status.warn(f"Read-only: {review.why_read_only}.")
+        elif detect:
+            work.recording.detect(then=work.navigation.offer_proposal)
+        elif review.contents.searched:
+            self.status.say(
+                "Enter accepts a proposal and X rejects it. Every edit is saved at once."
+            )
+        else:
+            self.status.say("Nothing has been detected yet: choose Detect ▸ Detect everything.")
+
+    def close_review(self) -> None:
+        if work := self.workspace:
+            self.workspace = None
+            work.end()
+            self._pages.removeWidget(work)
+            work.deleteLater()
+            self._start.list_recent()
+            self.status.say("")
+            self._follow()
+
+    def pose(self) -> None:
+        """For a picture: as it looks to someone who may edit, with no message."""
+        self._is_posing = True
+        self.status.say("")
+        self._follow()
+
+    def switch_theme(self) -> None:
+        name = "light" if theme.current() is theme.THEMES["dark"] else "dark"
+        theme.apply(name)
+        self._preferences.set("theme", name)
+
+    def show_keys(self) -> None:
+        KeySheet(self).ask()
+
+    def show_about(self) -> None:
+        messages.show_about(self)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+            self._start.highlight(True)
+
+    def dragLeaveEvent(self, event: QDragLeaveEvent) -> None:
+        self._start.highlight(False)
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self._start.highlight(False)
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        # Later, or the program that the files came from would hang until the dialog closes.
+        QTimer.singleShot(0, self, partial(self.files.open_paths, paths))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._preferences.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+        self.files.runner.close()
+        self.close_review()
+
+    def _follow(self) -> None:
+        document = self.workspace.document if self.workspace else None
+        is_editable = self._is_posing or bool(document and document.is_editable)
+        self.menus.offer(document is not None, is_editable)
+        if document is None:
+            self.setWindowTitle("Reachmark")
+            self._caption.setText("")
+            return
+        recording = document.contents.recording
+        facts = (
+            "Simulated data" if recording.simulated else recording.participant,
+            recording.visit,
+            f"{recording.affected} side affected" if recording.affected else "",
+            "" if is_editable else "read-only",
+        )
+        self._caption.setText(" · ".join(fact for fact in facts if fact))
+        self.setWindowTitle(f"{document.review.path.stem.replace('[*]', '[*][*]')} – Reachmark")
+
+    def _fill_recent(self, menu: QMenu) -> None:
+        for path in self._preferences.recent:
+            menu.addAction(literal(str(path)), partial(self.files.open_review, path))
+        if menu.isEmpty():
+            menu.addAction("None yet").setEnabled(False)
+
+    def _fill_tracks(self, menu: QMenu) -> None:
+        from gui.timeline.menus import fill_rows_menu
+
+        fill_rows_menu(menu, self.work.rows)

@@ -1,0 +1,126 @@
+"""An open Review's page. It puts the parts together, and does nothing itself."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QSplitter, QWidget
+
+from annotation.live_review import LiveReview
+from core.errors import ReachmarkError
+from gui.commands.labelling import Labelling
+from gui.commands.navigation import Navigation
+from gui.commands.recording import RecordingCommands
+from gui.commands.reviewing import Reviewing
+from gui.document import Document
+from gui.focus import Focus
+from gui.panels.side import SidePanel
+from gui.playback import Playback
+from gui.preferences import Preferences
+from gui.timeline.menus import fill_row_menu, fill_rows_menu
+from gui.timeline.overview import Overview
+from gui.timeline.picking import Pick
+from gui.timeline.rows import Rows
+from gui.timeline.view import Timeline
+from gui.transport import Transport
+from gui.video.wall import Wall
+from gui.widgets import boxed, column
+
+SIDE_PX = 372
+VIDEO_SHARE = 0.29
+# The actions that a right click offers on a label, and elsewhere. An empty name is a separator.
+ON_LABEL = ("accept", "reject", "", "edit", "split", "merge", "delete", "", "loop")
+ON_TIME = ("fault", "checked", "select_all", "", "loop", "zoom_selection", "show_all")
+
+
+class Workspace(QWidget):
+    def __init__(
+        self, review: LiveReview, preferences: Preferences, actions: Mapping[str, QAction]
+    ) -> None:
+        super().__init__()
+        self._preferences, self._actions = preferences, actions
+        document = self.document = Document(review, self)
+        focus = self.focus = Focus(document)
+        self.playback = Playback(focus)
+        self.rows = Rows(preferences, document.contents, self)
+        self.timeline = Timeline(document, focus, self.rows)
+        self.overview = Overview(document, focus)
+        self.wall = Wall(document, focus, self)
+        self.transport = Transport(document, focus, self.playback, actions)
+        self.side = SidePanel(document, focus)
+        self.navigation = Navigation(document, focus, self.playback, self.timeline, self.wall)
+        self.labelling = Labelling(document, focus, self)
+        self.reviewing = Reviewing(document, focus, self.playback, self.navigation)
+        self.recording = RecordingCommands(document, focus, self, self._reload)
+
+        tracks = boxed(column(self.transport, self.timeline, self.overview, spacing=0))
+        self._upright = _splitter(Qt.Orientation.Vertical, self.wall, tracks)
+        self._across = _splitter(Qt.Orientation.Horizontal, self._upright, self.side)
+        self._across.setStretchFactor(0, 1)
+        self.setLayout(column(self._across))
+
+        document.changed.connect(lambda: self.rows.follow(document.contents))
+        self.rows.changed.connect(self._want_traces)
+        self.timeline.menu_wanted.connect(self._show_menu)
+        self.timeline.label_opened.connect(actions["edit"].trigger)
+        self.timeline.grabbed.connect(self.playback.stop_looping)
+        for source in (document, document.analysis, self.wall):
+            source.failed.connect(self.recording.report, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether all that is on show is up to date."""
+        document = self.document
+        runners = document.runner, self.side.metrics.movement.runner
+        is_idle = not any(runner.is_busy for runner in runners)
+        return is_idle and document.analysis.is_settled and self.wall.is_settled
+
+    def begin(self) -> None:
+        """Once the page has its size."""
+        side_px = self._preferences.get("side_px", SIDE_PX)
+        self._across.setSizes([self.width() - side_px, side_px])
+        video_px = round(self.height() * self._preferences.get("video_share", VIDEO_SHARE))
+        self._upright.setSizes([video_px, self.height() - video_px])
+        self.navigation.resume()
+        self._want_traces()
+        self.timeline.setFocus()
+
+    def end(self) -> None:
+        self.playback.pause()
+        self.rows.save()
+        self._preferences.set("side_px", self.side.width())
+        if self.wall.isVisible():
+            self._preferences.set("video_share", self.wall.height() / max(self.height(), 1))
+        self.wall.release()
+        self.document.runner.close()
+        with suppress(ReachmarkError):  # a lost place is no reason to keep the window open
+            self.navigation.leave()
+        self.document.close()
+
+    def _reload(self) -> None:
+        self.document.analysis.update()
+        self.wall.follow()
+
+    def _want_traces(self) -> None:
+        shown = [(row.group, row.trace) for row in self.rows.laid_out(0) if row.trace]
+        self.document.analysis.want_traces([key for key in shown if key[1] not in ("acc", "gyr")])
+
+    def _show_menu(self, found: Pick, where: QPoint) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if found.part not in ("gutter", "border"):
+            for name in ON_LABEL if found.label else ON_TIME:
+                menu.addAction(self._actions[name]) if name else menu.addSeparator()
+        elif found.row:
+            fill_row_menu(menu, self.rows, found.row)
+        else:
+            fill_rows_menu(menu, self.rows)
+        menu.popup(where)
+
+
+def _splitter(orientation: Qt.Orientation, *parts: QWidget) -> QSplitter:
+    splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=1)
+    for part in parts:
+        splitter.addWidget(part)
+    return splitter
