@@ -3,13 +3,15 @@
 import signal
 import sys
 import traceback
+import warnings
 from collections.abc import Callable
 from types import TracebackType
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QIcon
+from PySide6.QtGui import QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
+from core.errors import ReachmarkWarning
 from core.version import VERSION
 from gui import system, theme
 from gui.dialogs.messages import show_unexpected
@@ -26,6 +28,11 @@ def application(theme_name: str = "dark") -> QApplication:
     app.setApplicationName("Reachmark")
     app.setApplicationVersion(VERSION)
     app.setWindowIcon(QIcon(str(FOLDER / "icon.svg")))
+    if not QFontDatabase.families():
+        message = (
+            "No font is installed, so text is left blank. Install one, such as fonts-dejavu-core."
+        )
+        warnings.warn(message, ReachmarkWarning, stacklevel=1)
     theme.apply(theme_name)
     return app
 

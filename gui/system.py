@@ -93,3 +93,10 @@ def _qt_files() -> list[Path]:
     plugin = _PLUGINS.get(os.environ.get("QT_QPA_PLATFORM") or usual, "")
     files = [qt / "lib" / "libQt6Widgets.so.6", qt / "plugins" / "platforms" / plugin]
     return [file for file in files if file.is_file()]
+
+
+if __name__ == "__main__":
+    try:
+        require_libraries()
+    except ReachmarkError as error:
+        sys.exit(str(error))

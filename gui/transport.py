@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QAction, QPainter, QPaintEvent, QPolygonF, QResizeEvent
-from PySide6.QtWidgets import QProgressBar, QPushButton, QToolButton, QWidget
+from PySide6.QtWidgets import QProgressBar, QPushButton, QSizePolicy, QToolButton, QWidget
 
 from gui import theme
 from gui.document import Document
@@ -74,6 +74,7 @@ class Transport(QWidget):
         controls = row(steps[0], self._play, steps[1], spacing=0)
         parts = self._speed, self.clock, STRETCH, self.progress, self._bar, *self.buttons.values()
         self.setLayout(row(controls, *parts, margins=(12, 5, 10, 5)))
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         playback.changed.connect(self._show_playback)
         focus.cursor_moved.connect(self._show_time)
         focus.selection_changed.connect(self._show_progress)

@@ -6,6 +6,7 @@ import numpy as np
 
 from core.arrays import FloatArray
 from core.jit import kernel
+from core.signals import vqf_process
 
 START_S = 2.0
 _LEVEL = (1.0, 0.0, 0.0, 0.0)
@@ -34,10 +35,7 @@ def offline_vqf(acc_mps2: FloatArray, gyr_dps: FloatArray, rate_hz: float) -> Fl
     VQF turns by a sample's rate over the whole step before it, so it runs half a step ahead. That
     is left as it is: real gyroscopes lag by about as much.
     """
-    from vqf import offlineVQF
-
-    result = offlineVQF(_plain(np.radians(gyr_dps)), _plain(acc_mps2), None, 1 / rate_hz)
-    return np.asarray(result["quat6D"])
+    return vqf_process.orientations(_plain(np.radians(gyr_dps)), _plain(acc_mps2), 1 / rate_hz)
 
 
 def rotate(quaternions: FloatArray, vectors: FloatArray) -> FloatArray:
@@ -60,7 +58,7 @@ def euler_deg(quaternions: FloatArray) -> FloatArray:
     return np.asarray(np.degrees(np.column_stack([roll, pitch, yaw])))
 
 
-def _plain(values: FloatArray) -> FloatArray:
+def _plain(values: FloatArray) -> vqf_process.Array:
     return np.require(values, np.float64, ["C", "W"])
 
 

@@ -9,7 +9,7 @@ from gui.dialogs.form import Dialog
 from gui.menus import key_text
 from gui.widgets import label, scrolling
 
-_COLUMNS = (("Labels", "Edit"), ("Go",), ("View", "File", "Detect"), ("More",))
+_COLUMNS = (("Labels", "Edit"), ("Go",), ("View", "File"), ("More", "Detect", "Help"))
 
 
 def key_sections() -> dict[str, list[tuple[str, str]]]:

@@ -97,7 +97,7 @@ class ElevationChart(Chart):
         ]
         angles, most = np.radians(BIN_CENTRES_DEG), max(shape.max() for shape in shapes)
         for (shade, shares), shape in zip(series, shapes, strict=True):
-            reach = radius * shape / most
+            reach = radius * np.sqrt(shape / most)  # so that a share is an area
             paint_area(
                 painter,
                 [x, *(x + reach * np.cos(angles)), x],

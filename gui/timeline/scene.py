@@ -39,8 +39,14 @@ class Scene:
 
     def limit(self, row: Row) -> float:
         """The value at the top of a signal's row."""
-        style, trace = TRACES[str(row.trace)], self.traces.get((row.group, str(row.trace)))
-        wanted = max(style.usual_scale, trace.usual_peak if trace else 0)
+        style, part = TRACES[str(row.trace)], row.group.split("_", 1)[-1]
+        # Left and right share a scale, or a weaker arm would look as strong as the other.
+        peaks = [
+            trace.usual_peak
+            for (placement, name), trace in self.traces.items()
+            if name == row.trace and placement.endswith(part)
+        ]
+        wanted = max([style.usual_scale, *peaks])
         return row.scale or next((s for s in style.scales if s >= wanted), style.scales[-1])
 
     def extent(self, group: str) -> tuple[int, int] | None:

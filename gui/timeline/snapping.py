@@ -9,6 +9,7 @@ from core.signals.traces import Trace
 from core.units import SECOND_US
 
 SNAP_PX = 7
+REST_MPS = 0.015
 # Zoomed out further than this, a minimum of speed is no landmark that anyone can see.
 WIDEST_SNAP_US = 400_000
 
@@ -46,7 +47,7 @@ def speed_minima_us(speed: Trace, start_us: int, end_us: int) -> list[int]:
     """Of a stretch of rest, only its two ends count."""
     step_us = SECOND_US // speed.rate_hz
     first = max(start_us // step_us - 1, 0)
-    values = speed.samples(first, max(end_us // step_us + 3, first))[:, 0].round(3)
+    values = speed.samples(first, max(end_us // step_us + 3, first))[:, 0].clip(REST_MPS)
     before, here, after = values[:-2], values[1:-1], values[2:]
     lowest = (here <= before) & (here <= after) & ((here < before) | (here < after))
     return [(first + 1 + index) * step_us for index in np.flatnonzero(lowest).tolist()]

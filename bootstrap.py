@@ -1,0 +1,102 @@
+"""Sets up `.venv` and runs something in it. Needs Python 3.11 or later, and nothing else.
+
+python bootstrap.py demo [OPTIONS]   open the demo; the options are those of `reachmark demo`
+python bootstrap.py test [OPTIONS]   run every check; the options go to pytest
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
+OLDEST_PYTHON = (3, 11)
+
+
+def fail(message: str) -> None:
+    print(message, file=sys.stderr)
+    sys.exit(2)
+
+
+def works(*command: str) -> bool:
+    try:
+        return subprocess.run(command, capture_output=True, check=False).returncode == 0
+    except OSError:
+        return False
+
+
+def make_environment() -> None:
+    if works(PYTHON, "-m", "pip", "--version"):
+        return
+    print(f"Making {VENV} ...", file=sys.stderr)
+    if subprocess.call([sys.executable, "-m", "venv", "--clear", str(VENV)]):
+        shutil.rmtree(VENV, ignore_errors=True)
+        fail(
+            "Python could not make a virtual environment. On Debian and Ubuntu, run "
+            f"`sudo apt-get install python3.{sys.version_info.minor}-venv`, then try again."
+        )
+
+
+def install(extra: str) -> None:
+    """Once for each state of `pyproject.toml`, and again when the folder has moved."""
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    stamps = [VENV / f"installed-{name}" for name in (extra or "app", "dev")]
+    if any(stamp.exists() and stamp.read_text() == wanted for stamp in stamps):
+        return
+    make_environment()
+    print("Installing; the first time takes a few minutes ...", file=sys.stderr)
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    if subprocess.call([*pip, "--editable", f".[{extra}]" if extra else "."], cwd=ROOT):
+        fail("The installation failed; pip says why above. Check the network, then try again.")
+    stamps[0].write_text(wanted)
+
+
+def test(options: list[str]) -> int:
+    environment = {**os.environ, "QT_QPA_PLATFORM": "offscreen"}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # the tests start Python many times
+    checks = (
+        ["-m", "gui.system"],
+        ["-m", "ruff", "check", "."],
+        ["-m", "ruff", "format", "--check", "."],
+        ["-c", "from importlinter.cli import lint_imports_command as run; run()"],
+        ["-m", "mypy"],
+        [
+            "-m",
+            "pytest",
+            "-q",
+            "--numprocesses=auto",
+            "--maxprocesses=4",
+            "--dist=loadfile",
+            *options,
+        ],
+    )
+    for check in checks:
+        if code := subprocess.call([PYTHON, *check], cwd=ROOT, env=environment):
+            return code
+    return 0
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info[:2] < OLDEST_PYTHON:
+        fail(f"Reachmark needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    if not arguments or arguments[0] not in ("demo", "test"):
+        fail(str(__doc__))
+    if arguments[0] == "test":
+        install("dev")
+        return test(arguments[1:])
+    install("")
+    return subprocess.call([PYTHON, str(ROOT / "main.py"), *arguments])
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,100 @@
+"""VQF in processes of its own.
+
+The library keeps Python's lock while it works, so in this process it would stall the window and use
+one core. A worker is this file run as a script. It reads and writes bare float64 arrays, and ends
+when its input does, so it cannot outlive the app.
+"""
+
+import atexit
+import os
+import subprocess
+import sys
+from contextlib import suppress
+from typing import IO
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+# Fewer take less time than the way there and back is worth.
+FEWEST_SAMPLES = 8000
+_idle: list["subprocess.Popen[bytes]"] = []
+
+
+def orientations(gyr_radps: Array, acc_mps2: Array, step_s: float) -> Array:
+    """The same numbers as `in_process`, which also stands in where no worker can be had."""
+    if len(acc_mps2) >= FEWEST_SAMPLES:
+        with suppress(OSError, EOFError):
+            return _by_worker(gyr_radps, acc_mps2, step_s)
+    return in_process(gyr_radps, acc_mps2, step_s)
+
+
+def in_process(gyr_radps: Array, acc_mps2: Array, step_s: float) -> Array:
+    from vqf import offlineVQF
+
+    return np.asarray(offlineVQF(gyr_radps, acc_mps2, None, step_s)["quat6D"])
+
+
+def _by_worker(gyr_radps: Array, acc_mps2: Array, step_s: float) -> Array:
+    try:
+        worker = _idle.pop()
+    except IndexError:
+        worker = subprocess.Popen(
+            [sys.executable, "-P", __file__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    assert worker.stdin
+    assert worker.stdout
+    try:
+        _send(worker.stdin, np.array([len(acc_mps2), step_s]), gyr_radps, acc_mps2)
+        result = _receive(worker.stdout, len(acc_mps2), 4)
+    except BaseException:
+        _end(worker)
+        raise
+    _idle.append(worker)
+    return result
+
+
+def _send(pipe: IO[bytes], *arrays: Array) -> None:
+    for array in arrays:
+        pipe.write(np.ascontiguousarray(array, np.float64).data)
+    pipe.flush()
+
+
+def _receive(pipe: IO[bytes], rows: int, columns: int) -> Array:
+    data = bytearray(pipe.read(8 * rows * columns))
+    if len(data) < 8 * rows * columns:
+        raise EOFError
+    return np.frombuffer(data).reshape(rows, columns)
+
+
+def _end(worker: "subprocess.Popen[bytes]") -> None:
+    with suppress(OSError), worker:
+        worker.kill()
+
+
+@atexit.register
+def _end_all() -> None:
+    while _idle:
+        _end(_idle.pop())
+
+
+def _serve() -> None:
+    source, sink = sys.stdin.buffer, sys.stdout.buffer
+    with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
+        while True:
+            count, step_s = _receive(source, 1, 2)[0]
+            gyr_radps, acc_mps2 = _receive(source, int(count), 3), _receive(source, int(count), 3)
+            _send(sink, in_process(gyr_radps, acc_mps2, step_s))
+
+
+if sys.platform != "win32":  # a forked child must not talk to its parent's workers
+    os.register_at_fork(after_in_child=_idle.clear)
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,30 @@
+import sys
+
+import numpy as np
+import pytest
+import vqf
+
+from core.signals import vqf_process
+
+
+@pytest.fixture
+def stretch():
+    gyr, acc = np.random.default_rng(0).normal(size=(2, vqf_process.FEWEST_SAMPLES, 3))
+    return gyr, acc, vqf.offlineVQF(gyr, acc, None, 0.02)["quat6D"]
+
+
+def test_a_worker_gives_exactly_the_librarys_result(stretch, monkeypatch):
+    gyr, acc, expected = stretch
+    monkeypatch.delattr(vqf_process, "in_process")
+    for _ in range(2):
+        assert np.array_equal(vqf_process.orientations(gyr, acc, 0.02), expected)
+
+
+def test_a_worker_that_died_or_cannot_start_costs_nothing_but_time(stretch, monkeypatch):
+    gyr, acc, expected = stretch
+    vqf_process.orientations(gyr, acc, 0.02)
+    for worker in vqf_process._idle:
+        worker.kill()
+    monkeypatch.setattr(sys, "executable", "no-such-python")
+    for _ in range(len(vqf_process._idle) + 1):
+        assert np.array_equal(vqf_process.orientations(gyr, acc, 0.02), expected)
