@@ -31,13 +31,15 @@ class Memo:
         with making:
             if (made := self._results.get(key)) is not None:
                 return cast(T, made)
-            result = make()
-            self._remember(key, result)
+            try:
+                result = make()
+                self._remember(key, result)
+            finally:
+                self._making.pop(key, None)
             return result
 
     def _remember(self, key: Hashable, result: object) -> None:
         with self._lock:
-            self._making.pop(key, None)
             if key not in self._results:
                 self._results[key] = result
                 self._free -= _size(result)

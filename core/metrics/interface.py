@@ -75,8 +75,8 @@ class Arm:
         return self.time & self.sensor.valid
 
     def beside(self, other: "Arm") -> "Arm":
-        """This arm, over the time that is valid for the other too."""
-        return replace(self, time=self.time & other.sensor.valid)
+        """This arm, over the time in which the other has clean samples too."""
+        return replace(self, time=self.time & other.sensor.usable)
 
 
 def lacking(sensor: Sensor, obstacle: str) -> Missing:

@@ -65,10 +65,12 @@ def movement_table(sensor: Sensor, labels: Spans, rule: KinematicsRule) -> Movem
 
 
 def _measure(sensor: Sensor, spans: Spans, rule: KinematicsRule) -> MovementTable:
-    labels = Ragged.of(*spans, sensor.grid.step_us)
-    first, last = int(labels.index[0]), int(labels.index[-1]) + 1
-    # A label that ends with the usable time weighs half a step of a sample that is not there.
-    index = labels.index - ~sensor.usable.contains(labels.index * sensor.grid.step_us)
+    # The last half step of the usable time belongs to a sample that is not there.
+    usable_ends = sensor.usable.ends[sensor.usable.ends.searchsorted(spans.ends)]
+    ends = np.minimum(spans.ends, usable_ends - sensor.grid.step_us // 2)
+    labels = Ragged.of(spans.starts, ends, sensor.grid.step_us)
+    index = labels.index
+    first, last = int(index[0]), int(index[-1]) + 1
     motion = sensor.motion_between(first, last)[index - first].astype(np.float64)
     columns, parts = kinematics(motion[:, VELOCITY_MPS], labels, rule)
     acc = sensor.grid.samples[index, ACC].astype(np.float64)

@@ -108,6 +108,7 @@ def summary(kind: Kind, arm: Arm) -> Summary:
     asked = labels.centred_in(arm.time)
     key = cache_key(
         kind.name,
+        arm.sensor.placement,  # a reason names it
         arm.sensor.key,
         arm.rules.kinematics,
         asked.starts.tobytes(),

@@ -9,7 +9,10 @@ import numpy as np
 from core.arrays import FloatArray
 from core.jit import kernel
 
-FILTER_REACH_S = 0.14
+# Neither is a whole number of samples at a usual rate. The measured rate wavers in its last digits
+# with what a fault holds, and rounding would then tip one way or the other.
+FILTER_REACH_S = 0.1403
+CUBIC_REACH_STEPS = 3.9
 PIECE_SAMPLES = 2**18
 # Unix time in a float64 is this coarse, so a sample this close to a grid time is on it.
 SAME_TIME_S = 1e-6
@@ -17,7 +20,8 @@ SAME_TIME_S = 1e-6
 
 def reach_s(source_rate_hz: float, rate_hz: int) -> float:
     """How far one source sample can show in the grid."""
-    return FILTER_REACH_S * _needs_filter(source_rate_hz, rate_hz) + 4 / source_rate_hz
+    filter_s = FILTER_REACH_S * _needs_filter(source_rate_hz, rate_hz)
+    return filter_s + CUBIC_REACH_STEPS / source_rate_hz
 
 
 def resample(
@@ -66,7 +70,8 @@ def _anti_alias_taps(source_rate_hz: float, rate_hz: int) -> FloatArray:
     from scipy.signal import firwin
 
     length = 2 * int(FILTER_REACH_S * source_rate_hz) + 1
-    return np.asarray(firwin(length, 0.42 * rate_hz, fs=source_rate_hz))
+    # The usual Hamming window ripples enough to add 0.3 % to every movement.
+    return np.asarray(firwin(length, 0.42 * rate_hz, window=("kaiser", 6), fs=source_rate_hz))
 
 
 def _filtered(

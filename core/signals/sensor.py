@@ -19,6 +19,7 @@ from core.signals.bias import Bias, gyroscope_bias
 from core.signals.cache import BlockStore, cache_key
 from core.signals.derived import EULER_DEG, VELOCITY_MPS, SignalRules
 from core.signals.grid import GYR, Grid
+from core.signals.gridding import REST_S
 from core.signals.resample import reach_s
 from core.units import SECOND_US, to_us
 
@@ -57,13 +58,12 @@ class Sensor:
     @cached_property
     def valid(self) -> Intervals:
         """Recorded time less faults."""
-        return self.grid.recorded - self.faults
+        return self._recorded - self.faults
 
     @cached_property
     def usable(self) -> Intervals:
         """Valid time that no faulty sample can have leaked into through the resampler."""
-        reach_us = to_us(reach_s(self.grid.source_rate_hz, self.rate_hz))
-        clear = self.grid.recorded - self.faults.widened(reach_us)
+        clear = self._recorded - self.faults.widened(self._reach_us)
         step = self.grid.step_us
         on_grid = Intervals(-(-clear.starts // step) * step, clear.ends // step * step)
         return on_grid.at_least(to_us(SHORTEST_STRETCH_S))
@@ -163,6 +163,19 @@ class Sensor:
             table[done - first :][: len(rows)] = rows
             done, block = until, block + 1
         return table
+
+    @property
+    def _reach_us(self) -> int:
+        return to_us(reach_s(self.grid.source_rate_hz, self.rate_hz))
+
+    @cached_property
+    def _recorded(self) -> Intervals:
+        """A hole is standby on the word of the samples beside it, so those must not be faulty."""
+        starts, ends = self.grid.standby.starts, self.grid.standby.ends
+        beside_us = to_us(REST_S) + self._reach_us
+        doubtful = self.faults.overlaps(starts - beside_us, starts)
+        doubtful |= self.faults.overlaps(ends, ends + beside_us)
+        return self.grid.recorded - Intervals(starts[doubtful], ends[doubtful])
 
     @cached_property
     def _bias(self) -> Bias:

@@ -1,0 +1,44 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from core.intervals import Intervals
+from core.signals import derived
+from core.signals.cache import BlockStore
+from tests.reviews import shaking, sweeping, times
+from tests.sensors import sensor_from
+
+
+@pytest.fixture(scope="module")
+def sensor():
+    time_s, acc, gyr = sweeping(times(1850), 25, 20)
+    return sensor_from(time_s, acc * shaking(time_s, 0.2)[1][:, 2:] / 9.8, gyr)
+
+
+def test_blocks_give_what_one_pass_over_everything_gives(sensor):
+    whole = derived.forearm(sensor.clean(0, 92_500), 50, "+x", sensor.rules.filters)
+    for block in range(3):
+        first, last = sensor.block_samples(block)
+        error = np.abs(sensor.forearm(block).rows(first, last) - whole[first:last]).max(axis=0)
+        assert error[derived.ACTIVITY_G] < 1e-5
+        assert error[derived.ELEVATION_DEG] < 0.2
+
+
+@pytest.mark.parametrize(("fault_s", "changed"), [(900, [1]), (1190, [1, 2]), (1230, [1, 2])])
+def test_a_fault_changes_only_the_blocks_around_it(sensor, fault_s, changed):
+    marked = replace(sensor, faults=Intervals.span(fault_s * 10**6, (fault_s + 5) * 10**6))
+    assert [b for b in sensor.blocks if marked.keys[b] != sensor.keys[b]] == changed
+
+
+@pytest.mark.parametrize("damage", [b"", b"\x93NUMPY\x01", b"not an array"])
+def test_a_damaged_block_in_the_cache_is_made_again(tmp_path, damage):
+    BlockStore(tmp_path).get("key", lambda: np.ones(3))
+    assert BlockStore(tmp_path).get("key", lambda: np.zeros(3)).all()
+    (tmp_path / "key.npy").write_bytes(damage)
+    assert not BlockStore(tmp_path).get("key", lambda: np.zeros(3)).any()
+
+
+def test_a_cache_that_cannot_be_written_still_gives_results(tmp_path):
+    (tmp_path / "file").touch()
+    assert BlockStore(tmp_path / "file" / "blocks").get("key", lambda: np.ones(3)).all()
