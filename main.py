@@ -363,6 +363,10 @@ def run() -> None:
         sys.exit(2)
     except BrokenPipeError:  # as in `reachmark labels ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:  # a name that is too long, a share that has gone, a full disk
+        where = f"`{error.filename}`: " if error.filename else ""
+        say(f"{where}{error.strerror or error}. Check the name, your access and the free space.")
+        sys.exit(2)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from annotation.contents import Contents, Edit
-from annotation.labels import ACCEPTED, DETECTED, NEW, Label, Row, by_track
+from annotation.labels import ACCEPTED, DETECTED, NEW, REJECTED, Label, Row, by_track
 from annotation.tracks import BUILT_IN
 from core.errors import ReachmarkError
 from core.intervals import Intervals
@@ -53,11 +53,31 @@ class Draft:
             for old in in_the_way:
                 rest = remains(old, room, track.is_stretch) if gently or track.is_stretch else []
                 self.set_aside(rest)
-                if not rest and not track.is_stretch and old.origin == DETECTED:
+                if old.origin == DETECTED and track.is_stretch:
+                    lost = room.clipped(old.start_us, old.end_us)
+                    replaced += [old._replace(start_us=a, end_us=b) for a, b in lost]
+                elif old.origin == DETECTED and not rest:
                     replaced.append(old)
             for label in new:
                 self._note_value(label)
-            self._subjects += _remembering(new, Row.of(replaced))
+            self._subjects += self._each_instead_of(new, Row.of(replaced))
+
+    def instead_of(self, label: Label, others: Sequence[Label]) -> Label:
+        """`label`, remembering what was proposed for `others`, which it takes the place of.
+
+        A label remembers one span. Where that would also take in time that nobody has decided on,
+        as after a long move, the others stay behind as rejected instead.
+        """
+        spans = [span for each in (label, *others) if (span := proposed_span(each))]
+        if len(spans) > 1 and len(Intervals.of([*spans, (label.start_us, label.end_us)])) > 1:
+            self.bury(each._replace(id=NEW) for each in others)
+            return label
+        return remembered(label, [label, *others])
+
+    def bury(self, labels: Iterable[Label]) -> None:
+        """Keep as rejected those that stand for a proposal, or it would be proposed again."""
+        rater = self.contents.recording.rater
+        self.set_aside(x._replace(state=REJECTED, rater=rater) for x in labels if proposed_span(x))
 
     def edit(self, description: str) -> Edit:
         # A label that comes back as it was is no change.
@@ -70,6 +90,14 @@ class Draft:
             self.contents.changes_to(own_values=self._values),
             len(subjects),
         )
+
+    def _each_instead_of(self, new: list[Label], replaced: Row) -> list[Label]:
+        first = replaced.ends.searchsorted([label.start_us for label in new], "right")
+        last = replaced.starts.searchsorted([label.end_us for label in new])
+        return [
+            self.instead_of(label, list(replaced.labels[a:b])) if a < b else label
+            for label, a, b in zip(new, first.tolist(), last.tolist(), strict=True)
+        ]
 
     def _stays(self, label: Label) -> bool:
         return label.id not in self._removed
@@ -106,21 +134,10 @@ def remembered(label: Label, sources: Iterable[Label]) -> Label:
     if not spans:
         return label
     starts, ends = zip(*spans, strict=True)
-    return label._replace(proposed_start_us=min(starts), proposed_end_us=max(ends))
+    return label._replace(proposed_start_us=int(min(starts)), proposed_end_us=int(max(ends)))
 
 
 def proposed_span(label: Label) -> tuple[int, int] | None:
     if label.proposed_start_us is not None and label.proposed_end_us is not None:
         return label.proposed_start_us, label.proposed_end_us
     return (label.start_us, label.end_us) if label.origin == DETECTED else None
-
-
-def _remembering(new: list[Label], replaced: Row) -> list[Label]:
-    if not len(replaced):
-        return new
-    first = replaced.ends.searchsorted([label.start_us for label in new], "right")
-    last = replaced.starts.searchsorted([label.end_us for label in new])
-    return [
-        remembered(label, [label, *replaced.labels[a:b]]) if a < b else label
-        for label, a, b in zip(new, first, last, strict=True)
-    ]

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from annotation.contents import Contents, Edit
 from annotation.draft import Draft, remembered
-from annotation.labels import ACCEPTED, DETECTED, NEW, REJECTED, Label, by_track
+from annotation.labels import ACCEPTED, NEW, REJECTED, Label, by_track
 from annotation.tracks import BUILT_IN, FAULT_KINDS, checked_name, fault_track
 from core.clock import duration_text
 from core.errors import ReachmarkError
@@ -101,15 +101,17 @@ def merge(contents: Contents, ids: Collection[int]) -> Edit:
     groups = [group for group in by_track(found(contents, ids)).values() if len(group) > 1]
     if not groups:
         raise ReachmarkError("To merge, select two or more labels on one track.")
-    new = [
-        remembered(_touched(contents, group[0]), group)._replace(
+    draft, new = Draft(contents), []
+    for group in groups:
+        whole = _touched(contents, group[0])._replace(
             end_us=max(label.end_us for label in group),
             note="; ".join(dict.fromkeys(label.note for label in group if label.note)),
         )
-        for group in groups
-    ]
+        new.append(draft.instead_of(whole, group[1:]))
     old = [label for group in groups for label in group]
-    return _replacing(contents, old, new).edit(f"Merged {_spoken(contents, old)}")
+    draft.remove(old)
+    draft.place(new, gently=True)
+    return draft.edit(f"Merged {_spoken(contents, old)}")
 
 
 def relabel(
@@ -125,14 +127,16 @@ def relabel(
     draft.remove(old)
     target = None if track is None else contents.track(checked_name(track))
     for label in old:
+        spec = target or contents.track(label.track)
+        blank = spec.usual_value if spec.is_built_in else ""
         changed = label._replace(
-            value=label.value if value is None else value,
+            value=label.value if value is None else value or blank,
             note=label.note if note is None else note,
         )
         if label.state == REJECTED:
             draft.set_aside([changed])
         elif target and target.name != label.track:
-            draft.set_aside(x._replace(id=NEW) for x in _tombstones(contents, [label]))
+            draft.bury([label._replace(id=NEW)])
             if value is None and label.value == contents.track(label.track).usual_value:
                 changed = changed._replace(value=target.usual_value)
             moved = _touched(contents, changed)._replace(track=target.name)
@@ -165,7 +169,7 @@ def delete(contents: Contents, ids: Collection[int]) -> Edit:
     """What a detector had proposed stays behind as rejected, or it would be proposed again."""
     old, draft = found(contents, ids), Draft(contents)
     draft.remove(old)
-    draft.set_aside(_tombstones(contents, [label for label in old if label.state != REJECTED]))
+    draft.bury(label for label in old if label.state != REJECTED)
     return draft.edit(f"Deleted {_spoken(contents, old)}")
 
 
@@ -185,7 +189,7 @@ def remove_track(contents: Contents, name: str) -> Edit:
     return Edit(
         f"Removed the track “{name}”",
         removed=(*lane.live, *lane.rejected),
-        documents=contents.changes_to(own_values=others),
+        documents=contents.changes_to(own_values=others, searched=contents.searched - {name}),
     )
 
 
@@ -218,11 +222,6 @@ def _check_span(contents: Contents, start_us: int, end_us: int, old: Label | Non
 
 def _touched(contents: Contents, label: Label) -> Label:
     return remembered(label, [label])._replace(state=ACCEPTED, rater=contents.recording.rater)
-
-
-def _tombstones(contents: Contents, labels: Sequence[Label]) -> list[Label]:
-    rater = contents.recording.rater
-    return [x._replace(state=REJECTED, rater=rater) for x in labels if x.origin == DETECTED]
 
 
 def _replacing(contents: Contents, old: Sequence[Label], new: Sequence[Label]) -> Draft:

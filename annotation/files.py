@@ -19,6 +19,8 @@ def whole_file(path: Path, keep: Iterable[Path] = ()) -> Iterator[Path]:
         _is_database(path) or any(k.exists() and path.samefile(k) for k in keep)
     ):
         raise ReachmarkError(f"`{path}` is a Review or one of its sources. Choose another name.")
+    if path.exists() and not path.is_file():
+        raise ReachmarkError(f"`{path}` is not an ordinary file. Give the name of one to write.")
     scratch = scratch_name(path.absolute()).with_suffix(path.suffix)
     try:
         with _explained(path):

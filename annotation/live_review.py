@@ -11,6 +11,7 @@ from annotation import cameras, detection, recording_edits, sources
 from annotation.contents import Contents, Edit
 from annotation.labels import NEW
 from annotation.lock import EditLock, lock_for
+from annotation.planning import files_in
 from annotation.proposals import propose
 from annotation.recording import Source
 from annotation.scope import Scope, basis_of
@@ -52,6 +53,8 @@ class LiveReview:
         with self._turn:
             if self._store.revision() != self._revision:
                 self._load()
+                anything = {name: (text, text) for name, text in self.contents.documents().items()}
+                self._show(self.contents, Edit("Read again", documents=anything))
             return self.contents
 
     def change(
@@ -112,7 +115,7 @@ class LiveReview:
 
     def relink(self, places: Iterable[Path], progress: Progress = SILENT) -> list[Source]:
         """Look among these files and folders for the sources, by content. Gives those found."""
-        files = [f for place in places for f in (place.iterdir() if place.is_dir() else [place])]
+        files = [f for place in places for f in (files_in(place) if place.is_dir() else [place])]
         found = []
         for source in self.contents.recording.sources:
             if path := next((f for f in files if sources.is_same(f, source, progress)), None):
@@ -163,7 +166,11 @@ class LiveReview:
         for label in edit.added:
             if label.id == NEW:
                 self._last_id += 1
-            added.append(label._replace(id=self._last_id) if label.id == NEW else label)
+            # Times that come from arrays are NumPy's, which neither SQLite nor JSON can store.
+            start_us, end_us = int(label.start_us), int(label.end_us)
+            added.append(
+                label._replace(start_us=start_us, end_us=end_us, id=label.id or self._last_id)
+            )
         return replace(edit, added=tuple(added))
 
     def _travel(self, backwards: bool) -> Edit | None:

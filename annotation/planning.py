@@ -58,7 +58,7 @@ def gather(paths: Iterable[Path], placed: Mapping[str, Path] | None = None) -> G
     videos, passed_over = [], []
     seen = {sensor.path.resolve() for sensor in sensors}
     for given in paths:
-        for path in _files_in(given) if given.is_dir() else [given]:
+        for path in files_in(given) if given.is_dir() else [given]:
             if path.resolve() in seen:
                 continue
             seen.add(path.resolve())
@@ -75,7 +75,7 @@ def gather(paths: Iterable[Path], placed: Mapping[str, Path] | None = None) -> G
     return Gathered(tuple(sensors), tuple(videos), tuple(passed_over))
 
 
-def _files_in(folder: Path) -> list[Path]:
+def files_in(folder: Path) -> list[Path]:
     try:
         return [
             path

@@ -46,6 +46,8 @@ def describe(
     checked_side(details.get("affected"))
     if zone := details.get("timezone"):
         zone_named(zone)
+    elif "timezone" in details:
+        details = {**details, "timezone": None}
     recording = Recording.from_json({**contents.recording.to_json(), **details})
     for placement, axis in forearm_axes.items():
         sensor = recording.sensor(placement)

@@ -3,7 +3,6 @@
 Everything public here is a promise: it keeps working in every later version.
 """
 
-import math
 import os
 import warnings
 from collections.abc import Iterable, Mapping
@@ -24,7 +23,7 @@ from annotation.metric_report import flat_metrics
 from annotation.scope import Scope
 from core.errors import ReachmarkError, ReachmarkWarning
 from core.progress import Listener, Progress
-from core.units import to_s, to_us
+from core.units import checked_us, to_s
 from core.video.decoder import Decoder
 from core.video.picture import Picture
 
@@ -126,7 +125,8 @@ class Review:
         self, track: str, start_s: float, end_s: float, value: str = "", note: str = ""
     ) -> int:
         """Gives its id. It replaces the proposals that it overlaps, or trims long stretches."""
-        return _id(self._live.change(editing.draw, track, _us(start_s), _us(end_s), value, note))
+        span = checked_us(start_s), checked_us(end_s)
+        return _id(self._live.change(editing.draw, track, *span, str(value), str(note)))
 
     def mark_fault(
         self,
@@ -138,20 +138,22 @@ class Review:
     ) -> None:
         """On the sensors named, or on all."""
         placements = _names(placement) or self.placements
-        self._live.change(editing.mark_fault, placements, _us(start_s), _us(end_s), kind, note)
+        self._live.change(
+            editing.mark_fault, placements, checked_us(start_s), checked_us(end_s), kind, str(note)
+        )
 
     def resize(self, id: int, start_s: float | None = None, end_s: float | None = None) -> None:
         """Move one edge of a label, or both."""
         (label,) = editing.found(self._live.refresh(), _ids(id))
-        start_us = label.start_us if start_s is None else _us(start_s)
-        end_us = label.end_us if end_s is None else _us(end_s)
+        start_us = label.start_us if start_s is None else checked_us(start_s)
+        end_us = label.end_us if end_s is None else checked_us(end_s)
         self._live.change(editing.resize, label.id, start_us, end_us)
 
     def move(self, ids: Ids, by_s: float) -> None:
-        self._live.change(editing.move, _ids(ids), _us(by_s))
+        self._live.change(editing.move, _ids(ids), checked_us(by_s))
 
     def split(self, ids: Ids, at_s: float) -> None:
-        self._live.change(editing.split, _ids(ids), _us(at_s))
+        self._live.change(editing.split, _ids(ids), checked_us(at_s))
 
     def merge(self, ids: Ids) -> None:
         self._live.change(editing.merge, _ids(ids))
@@ -159,6 +161,7 @@ class Review:
     def relabel(
         self, ids: Ids, value: str | None = None, note: str | None = None, track: str | None = None
     ) -> None:
+        value, note = (None if text is None else str(text) for text in (value, note))
         self._live.change(editing.relabel, _ids(ids), value=value, note=note, track=track)
 
     def accept(self, ids: Ids) -> None:
@@ -172,7 +175,7 @@ class Review:
         self._live.change(editing.delete, _ids(ids))
 
     def add_track(self, name: str, values: Iterable[str] = ()) -> None:
-        self._live.change(editing.define_track, name, list(values))
+        self._live.change(editing.define_track, name, [str(v) for v in _names(values) or ()])
 
     def undo(self) -> str | None:
         """Gives what was undone, or None where there is nothing to undo."""
@@ -272,7 +275,7 @@ class Review:
 
     def frame(self, at_s: float, camera: int = 1) -> Picture:
         """The upright RGB picture that is on show at that instant."""
-        chosen, at_us = self._live.refresh().recording.camera(camera), _us(at_s)
+        chosen, at_us = self._live.refresh().recording.camera(camera), checked_us(at_s)
         if (clip := chosen.clip_at(at_us)) is None:
             near = chosen.nearest_clip(at_us)
             raise ReachmarkError(
@@ -302,14 +305,8 @@ def warn(message: str) -> None:
     warnings.warn(message, ReachmarkWarning, stacklevel=3)
 
 
-def _us(seconds: float) -> int:
-    if not math.isfinite(seconds) or abs(seconds) > 1e11:
-        raise ReachmarkError(f"{seconds} is not a time. Give seconds from the Recording's start.")
-    return to_us(seconds)
-
-
 def _bound(seconds: float | None) -> int | None:
-    return None if seconds is None else _us(seconds)
+    return None if seconds is None else checked_us(seconds)
 
 
 def _id(edit: Edit) -> int:

@@ -60,11 +60,14 @@ def movements(
 
 
 def signal_table(sensor: Sensor, first: int, last: int) -> pd.DataFrame:
-    """Grid samples as they were recorded. `valid` is false in faults and where there are none."""
+    """Grid samples as they were recorded.
+
+    `valid` is false where there are none, and in faults as far as the resampler has spread them.
+    """
     samples, index = sensor.grid.window(first, last), np.arange(first, last)
     table = pd.DataFrame(samples, columns=list(SIGNAL_COLUMNS[: samples.shape[1]]))
     table.insert(0, "time_s", index / sensor.rate_hz)
-    table["valid"] = sensor.valid.contains(index * sensor.grid.step_us)
+    table["valid"] = sensor.usable.contains(index * sensor.grid.step_us)
     return table
 
 

@@ -1,5 +1,6 @@
 """Bringing a file's labels into a Review as one Edit, without dropping any silently."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 
@@ -7,6 +8,7 @@ from annotation.contents import Contents, Edit
 from annotation.draft import Draft
 from annotation.exchange.interface import LabelFile
 from annotation.labels import ACCEPTED, REJECTED, Label, by_track
+from annotation.scope import TRACKS
 from annotation.tracks import checked_name, faulted_placement
 from core.errors import ReachmarkError
 from core.intervals import Intervals
@@ -32,6 +34,8 @@ def import_labels(
             f"(at {times} s). Give them an end after their start to import them."
         )
     there = {_essence(label) for label in contents.labels}
+    # What an earlier import moved on to `x_2` is there too.
+    there |= {(re.sub(r"_\d+$", "", str(name)), *rest) for name, *rest in there}
     new = [label for label in labels if _essence(label) not in there]
     if len(new) < len(labels):
         warn(f"{len(labels) - len(new)} label(s) of `{file.name}` were in the Review already.")
@@ -103,7 +107,8 @@ def _spread(
             left += others
         waiting, number = left, number + 1
     for name, count in Counter(label.track for label in placed if label.track != track).items():
-        warn(f"{count} label(s) overlap others on `{track}`, and went to `{name}`.")
+        ignored = ", which the metrics do not count" * (track in (*TRACKS, "checked"))
+        warn(f"{count} label(s) overlap others on `{track}`, and went to `{name}`{ignored}.")
     return placed
 
 

@@ -9,6 +9,7 @@ from annotation.exchange.interface import LabelFile
 from annotation.exchange.spreadsheet import tsv_lines, unguarded
 from annotation.labels import ACCEPTED, IMPORTED, ORIGINS, STATES, Label
 from core.errors import ReachmarkError
+from core.readers.numbers import NumberStyle, number_style
 from core.readers.text_table import Row, TextTable, read_rows
 from core.units import to_s, to_us
 
@@ -26,6 +27,8 @@ _SPELLINGS = {
     "note": ("note", "notes", "comment"),
 }
 _NOTHING = ("", "na", "n/a", "nan", "null", "none", "-")
+_NUMBERS = ("start_s", "end_s", "confidence")
+_SECONDS = r"(?:s|secs?|seconds?)"
 _LONGEST_S = 1e11
 
 
@@ -48,7 +51,11 @@ def read(path: Path) -> LabelFile:
             f"`{path.name}` is not a table of labels: it has no `start_s` and `end_s` columns. "
             "Give it a header row with those two, in seconds, and a `track` column."
         )
-    labels = [_label(path, table, row, places) for row in table.rows]
+    _require_seconds(path, table, places)
+    # A value or a note such as `0,5` has no say in how the times are written.
+    numbers = [[row.cells[places[c]] for c in _NUMBERS if c in places] for row in table.rows]
+    style = number_style(numbers, table.layout.separator)
+    labels = [_label(path, row, places, len(header), style) for row in table.rows]
     return LabelFile(
         path.name,
         "tsv",
@@ -58,7 +65,17 @@ def read(path: Path) -> LabelFile:
     )
 
 
-def _label(path: Path, table: TextTable, row: Row, places: dict[str, int]) -> Label:
+def _require_seconds(path: Path, table: TextTable, places: dict[str, int]) -> None:
+    for place, unit in enumerate(table.layout.units):
+        is_time = place in (places["start_s"], places["end_s"])
+        if is_time and not re.fullmatch(rf"\W*{_SECONDS}?\W*", unit, re.IGNORECASE):
+            raise ReachmarkError(
+                f"`{path.name}` gives `{table.header[place]}` in `{unit}`. Give times in seconds "
+                "from the Recording's start; nothing was read."
+            )
+
+
+def _label(path: Path, row: Row, places: dict[str, int], width: int, style: NumberStyle) -> Label:
     cells = {column: unguarded(row.cells[place]) for column, place in places.items()}
 
     def fault(cause: str, remedy: str) -> ReachmarkError:
@@ -68,7 +85,7 @@ def _label(path: Path, table: TextTable, row: Row, places: dict[str, int]) -> La
 
     def number(column: str, low: float, high: float, wanted: str) -> float:
         try:
-            value = table.number(cells[column])
+            value = style.number(re.sub(rf"(?<=\d)\s*{_SECONDS}$", "", cells[column]))
         except ValueError:
             value = math.nan
         if not low <= value <= high:
@@ -81,7 +98,7 @@ def _label(path: Path, table: TextTable, row: Row, places: dict[str, int]) -> La
             raise fault(f"`{column}` is {word[:40]!r}", f"Use one of: {', '.join(choices)}")
         return word if word in choices else usual
 
-    if any(row.cells[len(table.header) :]):
+    if any(row.cells[width:]):
         raise fault(
             "it has more cells than the header", "Put quotes around text that holds the separator"
         )

@@ -1,0 +1,202 @@
+"""Whatever a person does, the live numbers are those of a fresh run, and all can be undone."""
+
+import os
+import shutil
+import tempfile
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import Phase, example, given, settings
+from hypothesis import strategies as st
+
+from annotation import editing, recording_edits, sources, store
+from annotation.exchange.importing import import_labels
+from annotation.exchange.interface import LabelFile
+from annotation.labels import STATES, Label
+from annotation.live_review import LiveReview
+from annotation.scope import Scope
+from core.errors import ReachmarkError
+from core.signals.sensor import BLOCK_US
+from tests.reviews import quietly, reaching, review_of, sweeping, times
+
+TRACKS = ("p2p_left", "p2p_right", "reach_left", "walking", "sleep", "checked", "fault_left_wrist")
+SCOPES = (Scope(), Scope(550 * 10**6, 1205 * 10**6, False, True), Scope(checked_only=True))
+SETTINGS = (
+    {"counts": {"active_g": 0.1}},
+    {"filters": {"high_pass_hz": 0.5}},
+    {"gross_movement": {"min_range_deg": 45}},
+    {"kinematics": {"shortest_segment_m": 0.05}},
+    {"velocity": {"smoothing_hz": 4}},
+    {"bias": {"shortest_s": 30}},
+    {"grid": {"longest_step_s": 5}},
+    {"p2p": {"sensitivity": 0.9}},
+)
+DETAILS = (({"affected": "right"}, {}), ({"rater": "Ana"}, {"left_wrist": "-z"}))
+
+
+class Session:
+    """Each public method is a gesture, which takes its particulars from `rng`."""
+
+    def __init__(self, path):
+        self.live = LiveReview(path)
+
+    def draw(self, rng):
+        self.live.change(editing.draw, self._track(rng), *self._span(rng))
+
+    def mark_fault(self, rng):
+        placements = ["left_wrist", "right_wrist"][rng.integers(2) :]
+        self.live.change(editing.mark_fault, placements, *self._span(rng))
+
+    def resize(self, rng):
+        label, (start_by, end_by) = self._some(rng)[0], rng.integers(-200_000, 4_000_000, 2)
+        self.live.change(editing.resize, label.id, label.start_us - start_by, label.end_us + end_by)
+
+    def move(self, rng):
+        self.live.change(editing.move, self._ids(rng), rng.integers(-(10**7), 10**7))
+
+    def split(self, rng):
+        label = self._some(rng)[0]
+        self.live.change(editing.split, [label.id], (label.start_us + label.end_us) // 2)
+
+    def merge(self, rng):
+        self.live.change(editing.merge, [label.id for label in self._some(rng)])
+
+    def relabel(self, rng):
+        self.live.change(editing.relabel, self._ids(rng), note="seen", track=self._track(rng))
+
+    def accept(self, rng):
+        self.live.change(editing.accept, self._ids(rng))
+
+    def reject(self, rng):
+        self.live.change(editing.reject, self._ids(rng))
+
+    def delete(self, rng):
+        self.live.change(editing.delete, self._ids(rng))
+
+    def define_track(self, rng):
+        self.live.change(editing.define_track, "grasps", ["pinch", str(rng.integers(9))])
+
+    def remove_track(self, rng):
+        self.live.change(editing.remove_track, self._track(rng))
+
+    def import_labels(self, rng):
+        labels = [Label(self._track(rng), *self._span(rng), state=state) for state in STATES * 3]
+        file = LabelFile("labels.tsv", "tsv", tuple(labels))
+        self.live.change(import_labels, file, None, None, lambda _: None)
+
+    def detect(self, rng):
+        self.live.detect(None if rng.integers(2) else ["p2p"])
+
+    def describe(self, rng):
+        self.live.change(recording_edits.describe, *DETAILS[rng.integers(len(DETAILS))])
+
+    def change_settings(self, _):
+        changes = SETTINGS[len(self.live.history()) % len(SETTINGS)]
+        self.live.change(recording_edits.change_settings, changes)
+
+    def set_sensor_offset(self, rng):
+        self.live.change(recording_edits.set_sensor_offset, "right_wrist", rng.uniform(-3, 3))
+
+    def undo(self, _):
+        self.live.undo()
+
+    def redo(self, _):
+        self.live.redo()
+
+    def reopen(self, _):
+        self.live.close()
+        self.live = LiveReview(self.live.path)
+
+    def _track(self, rng):
+        return TRACKS[rng.integers(len(TRACKS))]
+
+    def _span(self, rng):
+        """Near a seam between blocks, where most can go wrong."""
+        start_us = int(rng.choice([1, 2]) * BLOCK_US + rng.integers(-70, 20) * 10**6 + 12_345)
+        return start_us, start_us + int(rng.choice([0.7, 4, 25]) * 10**6)
+
+    def _some(self, rng):
+        """A few neighbours on one track."""
+        lanes = list(self.live.contents.labels.lanes.values())
+        lane = lanes[rng.integers(len(lanes))]
+        labels = sorted([*lane.live, *lane.rejected], key=lambda label: label.start_us)
+        return labels[rng.integers(max(len(labels) - 1, 1)) :][:3]
+
+    def _ids(self, rng):
+        return [label.id for label in self._some(rng)[: rng.integers(1, 4)]]
+
+
+GESTURES = [name for name in vars(Session) if not name.startswith("_")]
+EVERY_GESTURE = [(name, seed) for seed, name in enumerate(GESTURES)]
+
+
+@pytest.fixture(scope="module")
+def start(tmp_path_factory):
+    """Three blocks, detected, with a drifting bias, a hole, and movements across both seams."""
+    time_s, arms = times(1250), {}
+    starts_s = [*np.arange(539.7, 640, 5), *np.arange(1139.7, 1240, 5)]
+    for name, distance_m in (("left_wrist", 0.2), ("right_wrist", 0.35)):
+        _, acc, gyr = reaching(time_s, starts_s, distance_m)
+        gyr += sweeping(time_s, 21)[2] * ((time_s > 650) & (time_s < 1130))[:, None]
+        gyr += np.outer(time_s, [0.0005, 0, 0.0002])
+        kept = (time_s < 900) | (time_s > 903)
+        arms[name] = time_s[kept], acc[kept], gyr[kept]
+    with review_of(tmp_path_factory.mktemp("long"), arms, affected="left") as review:
+        assert quietly(review.detect)["p2p_left"] >= 40
+    # The same contents with no history, so that the start has labels to come back to.
+    live, path = LiveReview(review.path), review.path.with_name("start.reachmark")
+    places = {
+        s.sha256: sources.location_of(live.find(s), path) for s in live.contents.recording.sources
+    }
+    store.create(path, live.contents, places)
+    live.close()
+    return path
+
+
+def everything_in(contents):
+    return contents.documents(), Counter(contents.labels)
+
+
+def metrics_of(live):
+    return [live.evaluate(scope).by_key() for scope in SCOPES]
+
+
+def test_the_session_knows_every_gesture():
+    public = {
+        n for n, f in vars(editing).items() if getattr(f, "__module__", "") == editing.__name__
+    }
+    assert {name for name in public if not name.startswith("_")} - set(GESTURES) == {"found"}
+
+
+@settings(max_examples=12, phases=[Phase.explicit, Phase.generate])
+@given(st.lists(st.tuples(st.sampled_from(GESTURES), st.integers(0, 999)), min_size=6, max_size=14))
+@example(EVERY_GESTURE[:-1])
+@example(EVERY_GESTURE[::-1])
+@example([("mark_fault", 1), ("mark_fault", 2), ("undo", 0), ("undo", 0), ("redo", 0)])
+@example([("change_settings", 0)] * len(SETTINGS))
+def test_live_metrics_equal_a_fresh_run_and_undoing_everything_restores_the_start(start, steps):
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        session = Session(Path(shutil.copy(start, folder)))
+        at_first, first_metrics = everything_in(session.live.contents), metrics_of(session.live)
+        for name, seed in steps:
+            with suppress(ReachmarkError):  # a refusal is a fair outcome of a random gesture
+                getattr(session, name)(np.random.default_rng(seed))
+            for lane in session.live.contents.labels.lanes.values():
+                assert (lane.live.starts[1:] >= lane.live.ends[:-1]).all()
+            metrics_of(session.live)
+
+        with patch.dict(os.environ, REACHMARK_CACHE=f"{folder}/empty"):
+            fresh = LiveReview(session.live.path, read_only=True)
+            assert everything_in(fresh.contents) == everything_in(session.live.contents)
+            assert metrics_of(fresh) == metrics_of(session.live)
+            fresh.close()
+
+        while session.live.undo():
+            pass
+        assert everything_in(session.live.contents) == at_first
+        assert metrics_of(session.live) == first_metrics
+        session.live.close()
