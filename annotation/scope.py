@@ -27,6 +27,7 @@ class Scope:
     walking: bool = True
     accepted_only: bool = False
     checked_only: bool = False
+    wanted: frozenset[str] | None = None  # the stems of the metrics on show; None: all of them
 
     def selection(self, contents: Contents) -> Intervals:
         duration_us = contents.recording.duration_us
@@ -50,6 +51,7 @@ def basis_of(contents: Contents, sensors: Mapping[str, Sensor], scope: Scope) ->
         affected=contents.recording.affected,
         unreviewed_share=_unreviewed_share(contents, selection, scope),
         rules=contents.settings.metrics,
+        wanted=scope.wanted,
     )
 
 

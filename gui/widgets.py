@@ -25,11 +25,23 @@ LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
 STRETCH = None
+# Where the window has what a message points to on the command line.
+_PLACES = {
+    "--forearm-axis": "File ▸ Details",
+    "reachmark sync": "File ▸ Sync",
+    "reachmark relink": "File ▸ Locate source files",
+    "reachmark labels": "File ▸ Export labels",
+    "reachmark add-video": "File ▸ Add video",
+    "reachmark new": "File ▸ New Review from files",
+}
 
 
 def readable(message: object) -> str:
     """A message in the window's words: with quotation marks, and no command-line hints."""
-    text = re.sub(r" \(`(?:--|reachmark )[^`]*`\)", "", str(message))
+    text = str(message)
+    for hint, place in _PLACES.items():
+        text = re.sub(rf"`{hint}[^`]*`", place, text)
+    text = re.sub(r" \(`(?:--|reachmark )[^`]*`\)", "", text)
     return re.sub(r"`([^`]*)`", r"“\1”", text)
 
 

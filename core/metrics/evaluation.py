@@ -29,6 +29,7 @@ class Basis:
     affected: str | None = None
     unreviewed_share: Value = 0.0
     rules: MetricRules = field(default_factory=MetricRules)
+    wanted: frozenset[str] | None = None  # see `Arm`
 
     def time_on(self, track: str) -> Intervals:
         labels = self.tracks[track]
@@ -91,7 +92,7 @@ def _arm(basis: Basis, side: str, time: Intervals) -> Arm | Missing:
     if sensor is None:
         return Missing(f"There is no sensor on the {side} wrist.")
     labels = {kind: basis.tracks[f"{kind}_{side}"] for kind in ("p2p", "reach")}
-    return Arm(sensor, time, labels, basis.rules)
+    return Arm(sensor, time, labels, basis.rules, basis.wanted)
 
 
 def _prepare(arms: list[Arm], progress: Progress) -> None:

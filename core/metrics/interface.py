@@ -23,6 +23,7 @@ class Missing(NamedTuple):
 
 
 Value = float | Missing
+NOT_ASKED = Missing("Computing…")
 NO_TIME = Missing("There is no valid, awake time in this scope.")
 
 
@@ -69,6 +70,7 @@ class Arm:
     time: Intervals
     labels: Mapping[str, Spans | Missing] = field(default_factory=dict)
     rules: MetricRules = field(default_factory=MetricRules)
+    wanted: frozenset[str] | None = None  # stems; a family may give `NOT_ASKED` for the others
 
     @cached_property
     def scope(self) -> Intervals:

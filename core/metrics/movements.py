@@ -11,7 +11,17 @@ import numpy as np
 
 from core.arrays import FloatArray
 from core.metrics.aggregates import AGGREGATES, aggregate
-from core.metrics.interface import NO_TIME, Arm, ArmFamily, Metric, Missing, Spans, Value, lacking
+from core.metrics.interface import (
+    NO_TIME,
+    NOT_ASKED,
+    Arm,
+    ArmFamily,
+    Metric,
+    Missing,
+    Spans,
+    Value,
+    lacking,
+)
 from core.metrics.movement_table import (
     ROW,
     MovementTable,
@@ -111,6 +121,7 @@ def summary(kind: Kind, arm: Arm) -> Summary:
         arm.sensor.placement,  # a reason names it
         arm.sensor.key,
         arm.rules.kinematics,
+        sorted(arm.wanted or ()),
         asked.starts.tobytes(),
         asked.ends.tobytes(),
     )
@@ -126,7 +137,10 @@ def _summarise(kind: Kind, arm: Arm, labels: Spans, asked: Spans) -> Summary:
     }
     for variable, aggregates in kind.variables:
         results: dict[str, Value]
-        if variable is DURATION and len(clean.starts):
+        stems = {how: f"{kind.name}_{variable.stem}_{how}" for how in aggregates}
+        if arm.wanted and arm.wanted.isdisjoint(stems.values()):
+            results = dict.fromkeys(aggregates, NOT_ASKED)
+        elif variable is DURATION and len(clean.starts):
             results = aggregate((clean.ends - clean.starts) / 1e6)  # needs no gyroscope
         elif isinstance(table, Missing):
             results = dict.fromkeys(aggregates, table)
@@ -134,7 +148,7 @@ def _summarise(kind: Kind, arm: Arm, labels: Spans, asked: Spans) -> Summary:
             results = aggregate(table.segment_distances_m)
         else:
             results = aggregate(table.values[ROW[variable.stem]])
-        values |= {f"{kind.name}_{variable.stem}_{how}": results[how] for how in aggregates}
+        values |= {stem: results[how] for how, stem in stems.items()}
     return Summary(values, table if isinstance(table, Missing) else table.segment_distances_m)
 
 

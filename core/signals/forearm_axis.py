@@ -103,7 +103,8 @@ def _is_plausible(acc_mps2: FloatArray, rate_hz: int) -> bool:
     lag = round(0.04 * rate_hz)
     jumps = np.square(acc_mps2[lag:] - acc_mps2[:-lag]).mean()
     size_g = np.median(norms(acc_mps2)) / GRAVITY_MPS2
-    return bool(0.6 < size_g < 2 and jumps < 1.2 * acc_mps2.var(axis=0).mean())
+    is_in_range = norms(acc_mps2).max() < 16 * GRAVITY_MPS2
+    return bool(is_in_range and 0.6 < size_g < 2 and jumps < 1.2 * acc_mps2.var(axis=0).mean())
 
 
 def _is_walking(acc_mps2: FloatArray, rate_hz: int) -> bool:

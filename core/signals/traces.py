@@ -57,7 +57,7 @@ class Trace:
             axis=(1, 2)
         )
         peaks = peaks[~np.isnan(peaks)]
-        return float(np.percentile(peaks, 99)) if len(peaks) else 0.0
+        return float(np.percentile(peaks, 94)) if len(peaks) else 0.0
 
 
 def raw_trace(grid: Grid, channels: slice) -> Trace:

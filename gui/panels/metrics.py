@@ -1,6 +1,6 @@
 """The metrics tab: about ten numbers, two charts, and the rest folded away."""
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from core.clock import duration_text
@@ -24,6 +24,8 @@ PATIENCE_MS = 200
 class Fold(QWidget):
     """Metrics under a title that opens and closes. Aggregates are chosen from a list."""
 
+    toggled = Signal()
+
     def __init__(self, title: str, metrics: list[Metric]) -> None:
         super().__init__()
         self._title, self._metrics = title, metrics
@@ -43,6 +45,12 @@ class Fold(QWidget):
     def _toggle(self) -> None:
         self._body.setHidden(not self._body.isHidden())
         self.button.setText(f"{'▸' if self._body.isHidden() else '▾'} {self._title}")
+        self.toggled.emit()
+
+    @property
+    def stems(self) -> list[str]:
+        """Of the metrics that can be seen."""
+        return [] if self._body.isHidden() else [metric.stem for metric in self._metrics]
 
     def _list(self) -> None:
         how = self.aggregate.currentData()
@@ -65,6 +73,7 @@ class MetricsPanel(QWidget):
         self._before: Evaluation | None = None
         self.scope = ScopeBar(document, focus)
         self.basis, self.reasons = label(role="muted", wrap=True), label(role="muted", wrap=True)
+        self.basis.setToolTip("The time that is left without sleep and faults")
         self.reasons.setContentsMargins(6, 4, 6, 0)
         self._heads, self.headlines = ColumnHeads(), MetricTable(_headline_lines())
         self.elevation, self.distance = ElevationChart(), DistanceChart()
@@ -89,7 +98,14 @@ class MetricsPanel(QWidget):
         self._analysis.runner.progressed.connect(self._show_progress)
         for signal in (document.changed, self.scope.changed):
             signal.connect(lambda *_: self._patience.start())
+        for fold in self.folds.values():
+            fold.toggled.connect(self._want)
+        self._want()
         self._follow()
+
+    def _want(self) -> None:
+        folded = (stem for fold in self.folds.values() for stem in fold.stems)
+        self.scope.want(frozenset([*self.headlines.cells(), *folded]))
 
     def _follow(self) -> None:
         result = self._analysis.result
@@ -123,7 +139,7 @@ class MetricsPanel(QWidget):
         if isinstance(awake, Missing) or isinstance(whole, Missing) or not whole:
             return "No time has been checked here yet."
         unreviewed = "" if isinstance(share, Missing) else f" · {100 * share:.0f} % unreviewed"
-        return f"{duration_text(awake)} awake and clean of {duration_text(whole)}{unreviewed}"
+        return f"Over {duration_text(awake)} of {duration_text(whole)}{unreviewed}"
 
     def _show_progress(self, fraction: float, stage: str) -> None:
         if not self._analysis.is_current and not self._patience.isActive():

@@ -26,6 +26,7 @@ from gui.jobs import Runner
 from gui.panels.charts import paint_area
 from gui.widgets import (
     CENTRE,
+    LEFT,
     RIGHT,
     STRETCH,
     boxed,
@@ -71,7 +72,7 @@ class Profile(QWidget):
         self.setFixedHeight(82)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, box = theme.current(), QRectF(self.rect()).adjusted(0, 4, 0, -2)
+        colours, box = theme.current(), QRectF(self.rect()).adjusted(0, 8, 0, -2)
         with QPainter(self) as painter:
             if isinstance(self.measured, Missing):
                 draw_text(painter, box, self.measured.reason, colours.muted, CENTRE, 12)
@@ -88,14 +89,9 @@ class Profile(QWidget):
                     x = box.left() + box.width() * self.cursor_share
                     painter.setPen(theme.colour(colours.text, 0.6))
                     painter.drawLine(QLineF(x, box.top(), x, box.bottom()))
-                draw_text(
-                    painter,
-                    QRectF(0, 0, box.width(), 14),
-                    f"{peak:.2f} m/s",
-                    colours.muted,
-                    RIGHT,
-                    11,
-                )
+                clear_side = LEFT if speed.argmax() > len(speed) / 2 else RIGHT
+                caption = QRectF(0, 0, box.width(), 14)
+                draw_text(painter, caption, f"peak {peak:.2f} m/s", colours.muted, clear_side, 11)
 
 
 class MovementCard(QWidget):

@@ -17,6 +17,7 @@ class ScopeBar(QWidget):
     def __init__(self, document: Document, focus: Focus) -> None:
         super().__init__()
         self._document, self._focus = document, focus
+        self._wanted: frozenset[str] | None = None
         self.time = combo([])
         self.walking = combo([("With walking", True), ("Without walking", False)])
         self.accepted_only = QCheckBox("Accepted labels only")
@@ -25,7 +26,7 @@ class ScopeBar(QWidget):
         self.checked_only.setToolTip("Only the time on the Checked track")
         switches = row(self.accepted_only, STRETCH, self.checked_only)
         self.setLayout(column(row(self.time, self.walking), switches))
-        self._list_days()
+        self._list_days(apply=False)
         for box in (self.time, self.walking):
             box.currentIndexChanged.connect(self._apply)
         for switch in (self.accepted_only, self.checked_only):
@@ -38,13 +39,19 @@ class ScopeBar(QWidget):
     def awaits_selection(self) -> bool:
         return self.time.currentData() == SELECTION and self._focus.range is None
 
-    def _list_days(self) -> None:
+    def want(self, stems: frozenset[str]) -> None:
+        """Only the metrics on show need to follow an edit."""
+        self._wanted = stems
+        self._apply()
+
+    def _list_days(self, apply: bool = True) -> None:
         recording = self._document.contents.recording
         self._days = recording.clock.days(recording.duration_us)
         days = [(day.title, number) for number, day in enumerate(self._days)]
         choices = [("Whole Recording", WHOLE), ("Selection", SELECTION), *days * (len(days) > 1)]
         refill(self.time, choices, self.time.currentData())
-        self._apply()
+        if apply:
+            self._apply()
 
     def _apply(self) -> None:
         choice = self.time.currentData()
@@ -52,6 +59,6 @@ class ScopeBar(QWidget):
         if choice == SELECTION and self._focus.range:
             span = self._focus.range[:2]
         switches = self.accepted_only.isChecked(), self.checked_only.isChecked()
-        scope = Scope(span[0], span[1], self.walking.currentData(), *switches)
+        scope = Scope(span[0], span[1], self.walking.currentData(), *switches, self._wanted)
         self._document.analysis.set_scope(scope)
         self.changed.emit()

@@ -102,7 +102,12 @@ def paint_spans(
     cover = np.empty(columns, np.float32)
     zero, one, gain = np.float32(0), np.float32(1), np.float32(256 * opacity / passes)
     outer, green = np.uint32(colour & 0xFF00FF), np.uint32(colour & 0xFF00)
-    for y in range(top, bottom):
+    highest, lowest = float(bottom), float(top)
+    for k in range(passes):
+        for x in range(columns):
+            highest = tops[k, x] if tops[k, x] < highest else highest
+            lowest = bottoms[k, x] if bottoms[k, x] > lowest else lowest
+    for y in range(int(max(highest, top)), math.ceil(min(lowest, bottom))):
         upper, lower = np.float32(y), np.float32(y + 1)
         for x in range(columns):
             cover[x] = zero

@@ -27,7 +27,7 @@ class TraceStyle(NamedTuple):
 
 
 TRACES = {
-    "speed": TraceStyle("Speed", "m/s", False, (0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5), 0.5, 46),
+    "speed": TraceStyle("Speed", "m/s", False, (0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5), 1, 46),
     "elevation": TraceStyle("Elevation", "°", True, (45, 90), 90, 46, shown=False),
     "activity": TraceStyle("Activity", "g", False, (0.1, 0.25, 0.5, 1, 2, 4), 0.5, 40, shown=False),
     "acc": TraceStyle("Acceleration", "m/s²", True, (2, 5, 12, 15, 20, 30, 40, 80, 160), 15, 46),

@@ -66,13 +66,23 @@ class Canvas:
         rows, columns = self.pixels.shape
         self.image = QImage(self.pixels.data, columns, rows, QImage.Format.Format_RGB32)
         self.image.setDevicePixelRatio(ratio)
+        self.titles: object = None  # what the gutter was last painted from; scrolling leaves it be
 
 
 def paint_scene(canvas: Canvas, scene: Scene) -> None:
     colours, scale = theme.current(), scene.scale
-    canvas.image.fill(QColor(colours.canvas))
+    titles = (
+        scene.rows,
+        [scene.limit(row) for row in scene.rows if row.trace],
+        colours,
+        scene.contents.recording.affected,
+    )
+    are_titles_new, canvas.titles = titles != canvas.titles, titles
     ticks = scale.ticks(scene.contents.recording.clock)
     with QPainter(canvas.image) as painter:
+        width, left = canvas.size[0] + 1, 0 if are_titles_new else GUTTER_PX
+        painter.fillRect(0, 0, width, AXIS_PX, QColor(colours.canvas))
+        painter.fillRect(left, 0, width, scene.height + 1, QColor(colours.canvas))
         painter.setClipRect(GUTTER_PX, AXIS_PX, scale.width, scene.height)
         for time_us, _ in ticks:
             painter.fillRect(int(scale.x(time_us)), AXIS_PX, 1, scene.height, QColor(colours.grid))
@@ -86,7 +96,10 @@ def paint_scene(canvas: Canvas, scene: Scene) -> None:
                 _paint_track(painter, scene, row, row.track)
         painter.setClipRect(0, AXIS_PX, GUTTER_PX + scale.width, scene.height)
         for row in scene.rows:
-            _paint_title(painter, scene, row)
+            if row.is_heading:
+                painter.fillRect(0, row.top, width, 1, QColor(colours.line))
+            if are_titles_new:
+                _paint_title(painter, scene, row)
         painter.setClipping(False)
         _paint_axis(painter, scene, ticks)
 
@@ -167,7 +180,6 @@ def _paint_title(painter: QPainter, scene: Scene, row: Row) -> None:
     box = QRectF(20, row.top, GUTTER_PX - 24, row.height)
     if row.is_heading:
         side = theme.side_colour(side_of(row.group), scene.contents.recording.affected, solid=True)
-        painter.fillRect(0, row.top, GUTTER_PX + scene.scale.width, 1, QColor(colours.line))
         painter.fillRect(QRectF(9, box.center().y() - 4, 3, 12), QColor(side))
         draw_text(painter, box.adjusted(0, 4, 4, 0), row.title, colours.text, size_px=12, bold=True)
     elif row.trace is None or row.height < 32:

@@ -91,10 +91,7 @@ def test_garbage_in_a_marked_fault_changes_no_metric_by_more_than_1_percent(tmp_
 
 
 @pytest.mark.parametrize("garbage", GARBAGE)
-def test_garbage_does_not_turn_the_guess_of_the_forearm_axis(tmp_path, request, garbage):
-    if garbage == "huge":
-        why = "a window that is partly garbage passes as plausible, and outweighs all others"
-        request.applymarker(pytest.mark.xfail(reason=why, strict=True))
+def test_garbage_does_not_turn_the_guess_of_the_forearm_axis(tmp_path, garbage):
     arm = {"left_wrist": spoilt(openpack(), garbage)["left_wrist"]}
     review = review_of(tmp_path, arm, forearm_axes={})
     assert review.details()["forearm_axes"] == {"left_wrist": "-x"}

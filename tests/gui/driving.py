@@ -167,6 +167,10 @@ class Driver:
 
     def metrics(self):
         """The numbers behind the panel, by their keys."""
+        for fold in self.work.side.metrics.folds.values():
+            if not fold.stems:
+                fold.button.click()
+        self.settle()
         return self.work.document.analysis.result.evaluation.by_key()
 
     def shown(self, stem):
@@ -176,7 +180,7 @@ class Driver:
         from gui.dialogs.messages import Message
 
         dialog = QApplication.activeModalWidget()
-        if dialog is None or dialog in self._met:
+        if dialog is None or dialog in self._met or not self.window.isVisible():
             return
         self._met.add(dialog)
         # From a timer of its own, so that this one can meet a dialog that the handler opens.

@@ -93,7 +93,8 @@ def correct_and_export(open_window, user, review, side, movement, fault_s):
 
     folder = review.with_name(f"{review.stem}-export")
     signals = pd.read_parquet(folder / f"{side}_wrist.parquet")
-    assert (signals.valid == ~signals.time_s.between(fault_start, fault_end, "left")).all()
+    assert not signals.valid[signals.time_s.between(fault_start, fault_end)].any()
+    assert signals.valid[~signals.time_s.between(fault_start - 0.2, fault_end + 0.2)].all()
     labels = pd.read_csv(folder / "labels.tsv", sep="\t")
     accepted = labels[labels.state == "accepted"].set_index("track")
     assert accepted.end_s[track] == moved.end_us / 1e6

@@ -38,7 +38,7 @@ def test_a_day_runs_from_midnight_to_midnight(user, tmp_path):
     assert panel.scope.time.itemText(3) == "Sun 29 Mar 2026"
     choose(panel.scope.time, 1)
     user.settle()
-    assert panel.basis.text() == "30.0 s awake and clean of 30.0 s"
+    assert panel.basis.text() == "Over 30.0 s of 30.0 s"
     assert user.shown("activity_counts").texts[0] in ("18.9", "19.0", "19.1")
 
 
@@ -63,7 +63,9 @@ def test_what_cannot_be_computed_says_why(user, tmp_path):
     assert "The right wrist sensor has no gyroscope." in panel.reasons.text()
     for fold in panel.folds.values():
         fold.button.click()
+        user.settle()
         texts = [text for cells in fold.table.cells().values() for text in cells.texts]
         assert texts
         assert not any("nan" in text for text in texts)
+        assert all("Computing…" not in cells.reasons for cells in fold.table.cells().values())
     assert not panel.grab().isNull()
