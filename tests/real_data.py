@@ -1,4 +1,4 @@
-"""Public recordings, which are not part of the project: see docs/accuracy.md."""
+"""Public recordings, which are not part of the project: see docs/architecture.md."""
 
 import os
 from pathlib import Path

@@ -19,6 +19,7 @@ from gui.widgets import STRETCH, boxed, button, column, combo, label, readable, 
 
 # Numbers that take longer than this to follow an edit are dimmed meanwhile.
 PATIENCE_MS = 200
+_FOLDS = {"Arm use": "More on arm use", "Point-to-point": "All P2P variables"}
 
 
 class Fold(QWidget):
@@ -164,7 +165,7 @@ def _folded() -> dict[str, list[Metric]]:
     groups: dict[str, list[Metric]] = {}
     for metric in (*catalogue.OF_PAIR, *catalogue.OF_ARM, *catalogue.OF_RECORDING):
         is_effort = metric.source == WANG and metric.stem.startswith("p2p")
-        groups.setdefault("Effort of P2P movements" if is_effort else metric.group, []).append(
-            metric
-        )
+        groups.setdefault(
+            "Effort of P2P movements" if is_effort else _FOLDS.get(metric.group, metric.group), []
+        ).append(metric)
     return groups

@@ -1,0 +1,39 @@
+"""Takes the manual's pictures from the real window, on the demo: `python -m benchmarks.pictures`."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from annotation.demo import make_demo
+from gui.application import application
+from gui.preferences import Preferences
+from gui.window import Window
+from tests.gui.driving import Driver
+
+FOLDER = Path(__file__).parents[1] / "docs" / "images"
+
+
+def save(widget, name):
+    widget.grab().save(str(FOLDER / f"{name}.png"), quality=0)
+
+
+def main():
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        os.environ["REACHMARK_CACHE"] = f"{scratch}/cache"
+        application()
+        window = Window(Preferences(remember=False))
+        window.resize(1600, 900)
+        window.show()
+        user = Driver(window).open(make_demo(Path(scratch)))
+        user.press(*["Return"] * 8, "X", "Return", "K")
+        chosen = user.focus.only
+        user.look_at(chosen.start_us / 1e6 - 13, chosen.start_us / 1e6 + 7)
+        user.drag("p2p_left", chosen.end_us / 1e6, chosen.end_us / 1e6 - 0.3)
+        user.work.timeline.scroll_to("lane walking")
+        save(window, "window")
+        window.close()
+
+
+if __name__ == "__main__":
+    main()
