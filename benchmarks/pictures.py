@@ -1,4 +1,4 @@
-"""Takes the manual's pictures from the real window, on the demo: `python -m benchmarks.pictures`."""
+"""Takes the manual's pictures from the real window: `python -m benchmarks.pictures`."""
 
 import os
 import tempfile
