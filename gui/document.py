@@ -1,7 +1,7 @@
 """An open Review as the widgets see it: its contents, its results, and the way to change it."""
 
-from collections.abc import Callable
-from typing import Concatenate, ParamSpec
+from collections.abc import Callable, Mapping
+from typing import Concatenate, ParamSpec, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
@@ -9,10 +9,12 @@ from annotation.contents import Contents, Edit
 from annotation.live_review import LiveReview
 from annotation.store import SaveError
 from core.errors import ReachmarkError
+from core.progress import Progress
 from gui.analysis import Analysis
 from gui.jobs import Runner
 
 P = ParamSpec("P")
+T = TypeVar("T")
 
 
 class Document(QObject):
@@ -30,6 +32,8 @@ class Document(QObject):
         self.runner = Runner(self)  # for what the user starts: detection, export
         self.runner.failed.connect(self.failed)
         self.runner.cancelled.connect(lambda: self.said.emit("Cancelled; nothing was changed"))
+        # By a label's id: how likely the rater is to want it, where a learned model has a say.
+        self.likelihoods: Mapping[int, float] = {}
         self._edited.connect(self._follow)
         review.listeners.append(self._edited.emit)
 
@@ -49,6 +53,13 @@ class Document(QObject):
         if edit:
             self.said.emit(f"Saved · {edit.description}")
         return edit or None
+
+    def start(self, text: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
+        """Run a job that the user asked for, with progress and Cancel in the status bar."""
+        if self.runner.is_busy:
+            self.refused.emit("Wait for the job that is running, or cancel it.")
+        else:
+            self.runner.start(text, work, done)
 
     def travel(self, backwards: bool) -> Edit | None:
         """Undo or redo one step."""

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from gui.actions import ACTIONS, MENUS, Action, Needs, Submenu
+from gui.actions.entries import Action, Needs, Submenu
+from gui.actions.table import ACTIONS, MENUS
 
 if TYPE_CHECKING:
     from gui.window import Window
@@ -29,7 +30,8 @@ class Menus:
             (self.actions[a.name], a.needs) for a in ACTIONS
         ]
         for title, entries in MENUS.items():
-            menu = window.menuBar().addMenu(f"&{title}")
+            menu = window.menuBar().addMenu(title)
+            menu.aboutToShow.connect(partial(self._tick, window))
             for entry in entries:
                 if isinstance(entry, Action):
                     menu.addAction(self.actions[entry.name])
@@ -39,6 +41,11 @@ class Menus:
                     self._needs.append((submenu.menuAction(), entry.needs))
                 else:
                     menu.addSeparator()
+
+    def _tick(self, window: "Window") -> None:
+        for entry in ACTIONS:
+            if entry.is_on and (action := self.actions[entry.name]).isEnabled():
+                action.setChecked(entry.is_on(window))
 
     def offer(self, has_review: bool, is_editable: bool) -> None:
         met = {"nothing": True, "review": has_review, "editable": is_editable}
@@ -51,9 +58,8 @@ def _made(window: "Window", entry: Action) -> QAction:
     action.setShortcuts([QKeySequence(key) for key in entry.keys.split()])
     action.setToolTip(f"{entry.title} ({key_text(entry)})" if entry.keys else entry.title)
     # A key that is held down must not decide a hundred proposals.
-    action.setAutoRepeat(
-        entry.needs != "editable" or entry.name.startswith(("nudge", "undo", "redo"))
-    )
+    action.setAutoRepeat(entry.needs != "editable" or entry.repeats)
+    action.setCheckable(entry.is_on is not None)
     action.triggered.connect(lambda: entry.run(window))
     window.addAction(action)
     return action

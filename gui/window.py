@@ -101,6 +101,9 @@ class Window(QMainWindow):
     def show_keys(self) -> None:
         KeySheet(self).ask()
 
+    def open_menus(self) -> None:
+        self.menuBar().setActiveAction(self.menuBar().actions()[0])
+
     def show_about(self) -> None:
         messages.show_about(self)
 

@@ -9,12 +9,18 @@ from PySide6.QtWidgets import QMenu, QSplitter, QWidget
 
 from annotation.live_review import LiveReview
 from core.errors import ReachmarkError
+from gui.commands.cameras import CameraCommands
 from gui.commands.labelling import Labelling
 from gui.commands.navigation import Navigation
+from gui.commands.proposals import ProposalCommands
+from gui.commands.raters import RaterCommands
 from gui.commands.recording import RecordingCommands
 from gui.commands.reviewing import Reviewing
+from gui.commands.sync import SyncCommands
+from gui.desk import Desk
 from gui.document import Document
 from gui.focus import Focus
+from gui.jobs import Runner
 from gui.panels.side import SidePanel
 from gui.playback import Playback
 from gui.preferences import Preferences
@@ -53,6 +59,11 @@ class Workspace(QWidget):
         self.labelling = Labelling(document, focus, self)
         self.reviewing = Reviewing(document, focus, self.playback, self.navigation)
         self.recording = RecordingCommands(document, focus, self, self._reload)
+        desk = Desk(document, focus, self.playback, self.rows, self.wall, self.side, preferences)
+        self.cameras = CameraCommands(desk)
+        self.sync = SyncCommands(desk)
+        self.proposals = ProposalCommands(desk)
+        self.raters = RaterCommands(desk)
 
         tracks = boxed(column(self.transport, self.timeline, self.overview, spacing=0))
         self._upright = _splitter(Qt.Orientation.Vertical, self.wall, tracks)
@@ -71,10 +82,8 @@ class Workspace(QWidget):
     @property
     def is_settled(self) -> bool:
         """Whether all that is on show is up to date."""
-        document = self.document
-        runners = document.runner, self.side.metrics.movement.runner
-        is_idle = not any(runner.is_busy for runner in runners)
-        return is_idle and document.analysis.is_settled and self.wall.is_settled
+        is_idle = not any(runner.is_busy for runner in self.findChildren(Runner))
+        return is_idle and self.document.analysis.is_settled and self.wall.is_settled
 
     def begin(self) -> None:
         """Once the page has its size."""

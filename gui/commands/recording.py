@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
 
 from PySide6.QtWidgets import QWidget
 
@@ -15,16 +14,12 @@ from annotation.files import whole_file, write_lines
 from annotation.recording import Source
 from annotation.sources import SourceError
 from core.errors import ReachmarkError
-from core.progress import Progress
 from gui.dialogs import choosers, messages
 from gui.dialogs.details import DetailsDialog
 from gui.dialogs.export import ExportDialog
 from gui.dialogs.import_labels import ImportLabelsDialog
-from gui.dialogs.sync import SyncDialog
 from gui.document import Document
 from gui.focus import Focus
-
-T = TypeVar("T")
 
 
 class RecordingCommands:
@@ -43,23 +38,13 @@ class RecordingCommands:
             if then:
                 then()
 
-        self._start("Detecting", lambda progress: self._review.detect(only, progress), done)
+        self._document.start(
+            "Detecting", lambda progress: self._review.detect(only, progress), done
+        )
 
     def edit_details(self) -> None:
         if answer := DetailsDialog(self._parent, self._document.contents.recording).ask():
             self._document.perform(recording_edits.describe, answer.details, answer.forearm_axes)
-
-    def add_video(self) -> None:
-        if path := choosers.video(self._parent, self._review.path.parent):
-            self._start(
-                "Reading the video",
-                lambda progress: self._review.add_camera(path, progress=progress),
-                self._document.said.emit,
-            )
-
-    def sync(self) -> None:
-        if answer := SyncDialog(self._parent, self._document.contents.recording).ask():
-            self._document.perform(answer)
 
     def import_labels(self) -> None:
         if (path := choosers.label_file(self._parent, self._review.path.parent)) is None:
@@ -92,7 +77,7 @@ class RecordingCommands:
 
     def export(self) -> None:
         if answer := ExportDialog(self._parent, self._document.contents, self._review.path).ask():
-            self._start(
+            self._document.start(
                 "Exporting",
                 lambda progress: export(self._review, answer.folder, answer.options, progress),
                 lambda _: self._document.said.emit(f"Exported to {answer.folder}"),
@@ -126,15 +111,9 @@ class RecordingCommands:
             self._reload()
 
         # Its neighbours have most likely moved with it.
-        self._start(
+        self._document.start(
             "Looking for the sources", lambda p: self._review.relink([path.parent], p), done
         )
-
-    def _start(self, text: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
-        if self._document.runner.is_busy:
-            self._document.refused.emit("Wait for the job that is running, or cancel it.")
-        else:
-            self._document.runner.start(text, work, done)
 
 
 def _not_a_source(path: Path) -> ReachmarkError:

@@ -4,12 +4,18 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from gui import theme
-from gui.actions import GESTURES, MENUS, Action
+from gui.actions.entries import Action
+from gui.actions.table import GESTURES, MENUS
 from gui.dialogs.form import Dialog
 from gui.menus import key_text
 from gui.widgets import label, scrolling
 
-_COLUMNS = (("Labels", "Edit"), ("Go",), ("View", "File"), ("More", "Detect", "Help"))
+_COLUMNS = (
+    ("Labels", "Edit"),
+    ("Go", "Raters"),
+    ("View", "Video", "File"),
+    ("More", "Detect", "Help"),
+)
 
 
 def key_sections() -> dict[str, list[tuple[str, str]]]:

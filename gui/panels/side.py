@@ -2,14 +2,16 @@
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QTabWidget
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QTabBar, QTabWidget, QWidget
 
 from gui.document import Document
 from gui.focus import Focus
 from gui.panels.history import HistoryPanel
 from gui.panels.label_table import LabelPanel
 from gui.panels.metrics import MetricsPanel
+from gui.widgets import button
 
+FIXED_TABS = 3
 _Key = Qt.Key
 _LIST_KEYS = (
     _Key.Key_Up,
@@ -37,6 +39,7 @@ class SidePanel(QTabWidget):
             (self.history, "History"),
         ):
             self.addTab(page, title)
+        document.closing.connect(self.close_tool)
         self.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
@@ -44,6 +47,27 @@ class SidePanel(QTabWidget):
         """From the keys, which then go to that tab; Esc gives them back to the timeline."""
         self.setCurrentIndex(index)
         self.currentWidget().setFocus(Qt.FocusReason.TabFocusReason)
+
+    @property
+    def tool(self) -> QWidget | None:
+        return self.widget(FIXED_TABS)
+
+    def show_tool(self, tool: QWidget, title: str) -> None:
+        """As a tab that can be closed, in place of any other tool. The keys stay where they are."""
+        self.close_tool()
+        self.setCurrentIndex(self.addTab(tool, title))
+        cross = button("×", self.close_tool, "quiet")
+        cross.setToolTip("Close")
+        self.tabBar().setTabButton(FIXED_TABS, QTabBar.ButtonPosition.RightSide, cross)
+
+    def close_tool(self) -> None:
+        """The tool gets a close event, in which it stops its work, and is then deleted."""
+        if tool := self.tool:
+            if self.currentWidget() is tool:
+                self.setCurrentIndex(0)
+            self.removeTab(FIXED_TABS)
+            tool.close()
+            tool.deleteLater()
 
     def event(self, event: QEvent) -> bool:
         """A control that has the keys keeps those that work it, ahead of the window's actions."""

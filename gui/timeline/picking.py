@@ -43,6 +43,7 @@ def pick(pointer: Pointer, selected: list[int]) -> Pick:
     if y < AXIS_PX:
         return Pick("axis" if x >= GUTTER_PX else "gutter")
     if x < GUTTER_PX:
+        row = None if row and row.guest else row
         return Pick(
             "border" if row and y > row.bottom - 4 and not row.is_heading else "gutter", row
         )

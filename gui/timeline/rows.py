@@ -1,11 +1,13 @@
 """Which rows the timeline has, in what order and how high. The user's choices are remembered."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
 from annotation.contents import Contents
+from annotation.labels import Lane
 from annotation.recording import WornSensor
 from annotation.tracks import fault_track
 from core.placements import is_on_arm, is_wrist, side_of, spoken
@@ -37,6 +39,15 @@ TRACES = {
 }
 
 
+class Guest(NamedTuple):
+    """Labels from outside the Review, shown for comparison beneath one of its tracks."""
+
+    beneath: str
+    title: str
+    lane: Lane
+    colour: str = ""  # empty: the track's
+
+
 @dataclass(frozen=True)
 class Row:
     """A label lane if it has a `track`, and else a signal. A sensor's heading is its fault lane."""
@@ -50,6 +61,7 @@ class Row:
     is_heading: bool = False
     shown: bool = True
     scale: float | None = None  # None: from the signal
+    guest: Guest | None = None  # then it has neither a track nor a trace, and cannot be edited
     top: int = 0
 
     @property
@@ -68,6 +80,7 @@ class Rows(QObject):
             key: dict(value) for key, value in saved.items() if isinstance(value, dict)
         }
         self._contents = contents
+        self._guests: dict[str, Sequence[Guest]] = {}
         self.all = self._arranged()
 
     def follow(self, contents: Contents) -> None:
@@ -76,10 +89,16 @@ class Rows(QObject):
             self.all = rows
             self.changed.emit()
 
+    def host(self, owner: str, guests: Sequence[Guest]) -> None:
+        """Show these in place of the owner's earlier ones."""
+        self._guests[owner] = guests
+        self.changed.emit()
+
     def laid_out(self, room_px: int) -> list[Row]:
         """The rows on show, with their places. Signals grow into spare room."""
         folded = {row.group for row in self.all if row.is_heading and not row.shown}
-        shown = [row for row in self.all if row.shown and row.group not in folded]
+        own = [row for row in self.all if row.shown and row.group not in folded]
+        shown = [each for row in own for each in (row, *self._guests_of(row))]
         free = [
             row for row in shown if row.trace and "height" not in self._choices.get(row.key, {})
         ]
@@ -120,6 +139,13 @@ class Rows(QObject):
 
     def save(self) -> None:
         self._preferences.set("rows", self._choices)
+
+    def _guests_of(self, row: Row) -> list[Row]:
+        guests = [g for each in self._guests.values() for g in each if g.beneath == row.track]
+        return [
+            Row(f"guest {number} {row.key}", row.group, guest.title, LANE_PX, guest=guest)
+            for number, guest in enumerate(guests)
+        ]
 
     def _arranged(self) -> list[Row]:
         contents, recording = self._contents, self._contents.recording

@@ -94,6 +94,8 @@ def paint_scene(canvas: Canvas, scene: Scene) -> None:
         for row in scene.rows:
             if row.track:
                 _paint_track(painter, scene, row, row.track)
+            elif row.guest:
+                _paint_track(painter, scene, row, row.guest.beneath)
         painter.setClipRect(0, AXIS_PX, GUTTER_PX + scale.width, scene.height)
         for row in scene.rows:
             if row.is_heading:
@@ -108,6 +110,8 @@ def _paint_track(painter: QPainter, scene: Scene, row: Row, name: str) -> None:
     contents, pad = scene.contents, 4 * row.is_heading
     shade = theme.track_colour(name, contents.recording.affected)
     lane, track = contents.labels[name], contents.track(name)
+    if row.guest:
+        lane, shade = row.guest.lane, row.guest.colour or shade
     paint_lane(painter, scene.scale, lane, track, shade, row.top + pad, row.height - pad)
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import reachmark
 from core.detectors import catalogue
-from gui.actions import ACTIONS
+from gui.actions.table import ACTIONS
 from gui.dialogs import choosers
 from gui.dialogs.keys import key_sections
 from gui.jobs import JobBar

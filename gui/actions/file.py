@@ -1,0 +1,23 @@
+"""The File menu."""
+
+from gui.actions.entries import ALWAYS, EDITS, Action, Entry, Submenu
+
+# fmt: off
+ENTRIES: list[Entry] = [
+    Action("new", "New Review from files…", "Ctrl+N", lambda w: w.files.choose_files(), ALWAYS),
+    Action("open", "Open Review…", "Ctrl+O", lambda w: w.files.choose_review(), ALWAYS),
+    Submenu("recent", "Open recent", ALWAYS),
+    Action("demo", "Try the demo", "", lambda w: w.files.open_demo(), ALWAYS),
+    None,
+    Action("details", "Details…", "Ctrl+I", lambda w: w.work.recording.edit_details(), EDITS),
+    Action("locate", "Locate source files…", "", lambda w: w.work.recording.locate()),
+    None,
+    Action("import_labels", "Import labels…", "",
+           lambda w: w.work.recording.import_labels(), EDITS),
+    Action("export_labels", "Export labels…", "", lambda w: w.work.recording.export_labels()),
+    Action("export", "Export dataset…", "Ctrl+E", lambda w: w.work.recording.export()),
+    None,
+    Action("close", "Close Review", "Ctrl+W", lambda w: w.close_review()),
+    Action("quit", "Quit", "Ctrl+Q", lambda w: w.close(), ALWAYS),
+]
+# fmt: on
