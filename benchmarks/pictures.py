@@ -4,6 +4,8 @@ import os
 import tempfile
 from pathlib import Path
 
+from PySide6.QtCore import QPoint, QRect, QSize
+
 from annotation.demo import make_demo
 from gui.application import application
 from gui.preferences import Preferences
@@ -13,8 +15,8 @@ from tests.gui.driving import Driver
 FOLDER = Path(__file__).parents[1] / "docs" / "images"
 
 
-def save(widget, name):
-    widget.grab().save(str(FOLDER / f"{name}.png"), quality=0)
+def save(widget, name, *part):
+    widget.grab(*part).save(str(FOLDER / f"{name}.png"), quality=0)
 
 
 def main():
@@ -26,12 +28,15 @@ def main():
         window.resize(1600, 900)
         window.show()
         user = Driver(window).open(make_demo(Path(scratch)))
-        user.press(*["Return"] * 8, "X", "Return", "K")
+        user.press(*["Return"] * 8, "X", "Return", settle=False)
+        user.press("K")
         chosen = user.focus.only
         user.look_at(chosen.start_us / 1e6 - 13, chosen.start_us / 1e6 + 7)
         user.drag("p2p_left", chosen.end_us / 1e6, chosen.end_us / 1e6 - 0.3)
         user.work.timeline.scroll_to("lane walking")
         save(window, "window")
+        top = user.work.transport.mapTo(window, QPoint())
+        save(window, "review-loop", QRect(top, QSize(user.work.transport.width(), 240)))
         window.close()
 
 

@@ -48,11 +48,14 @@ class Document(QObject):
     def perform(
         self, make: Callable[Concatenate[Contents, P], Edit], *args: P.args, **kwargs: P.kwargs
     ) -> Edit | None:
-        """Gives the Edit that was saved. Where there is none, the user has been told why."""
+        """Gives the Edit, which is empty where there was nothing to change.
+
+        None means that it was refused or could not be saved, and the user has been told why.
+        """
         edit = self._attempt(lambda: self.review.change(make, *args, **kwargs))
         if edit:
             self.said.emit(f"Saved · {edit.description}")
-        return edit or None
+        return edit
 
     def start(self, text: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
         """Run a job that the user asked for, with progress and Cancel in the status bar."""

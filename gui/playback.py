@@ -52,7 +52,9 @@ class Playback(QObject):
         self.play(direction)
 
     def loop_around(self, start_us: int, end_us: int) -> None:
-        self.play(1, (max(start_us - LEAD_US, 0), min(end_us + LEAD_US, self._focus.duration_us)))
+        loop = max(start_us - LEAD_US, 0), min(end_us + LEAD_US, self._focus.duration_us)
+        if loop != self.loop:
+            self.play(1, loop)
 
     def set_speed(self, speed: float) -> None:
         self.speed = speed

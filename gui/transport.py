@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QAction, QPainter, QPaintEvent, QPolygonF, QResizeEvent
 from PySide6.QtWidgets import QProgressBar, QPushButton, QSizePolicy, QToolButton, QWidget
 
+from annotation.reviewing import Queue
 from gui import theme
 from gui.document import Document
 from gui.focus import Focus
@@ -95,9 +96,7 @@ class Transport(QWidget):
 
     def _show_progress(self) -> None:
         contents, track = self._document.contents, self._focus.track
-        lane = contents.labels[track]
-        total = len(lane.live) + len(lane.rejected)
-        done = len(lane.accepted) + len(lane.rejected)
+        done, total = Queue(contents, [track]).progress
         state = f"{done:,} of {total:,} reviewed" if total else "no labels"
         self.progress.setText(f"{contents.track(track).title}: {state}")
         self._bar.setRange(0, max(total, 1))

@@ -1,14 +1,12 @@
 """An open Review's page. It puts the parts together, and does nothing itself."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QSplitter, QWidget
 
 from annotation.live_review import LiveReview
-from core.errors import ReachmarkError
 from gui.commands.cameras import CameraCommands
 from gui.commands.labelling import Labelling
 from gui.commands.navigation import Navigation
@@ -56,10 +54,10 @@ class Workspace(QWidget):
         self.transport = Transport(document, focus, self.playback, actions)
         self.side = SidePanel(document, focus)
         self.navigation = Navigation(document, focus, self.playback, self.timeline, self.wall)
-        self.labelling = Labelling(document, focus, self)
-        self.reviewing = Reviewing(document, focus, self.playback, self.navigation)
         self.recording = RecordingCommands(document, focus, self, self._reload)
         desk = Desk(document, focus, self.playback, self.rows, self.wall, self.side, preferences)
+        self.labelling = Labelling(desk)
+        self.reviewing = Reviewing(desk)
         self.cameras = CameraCommands(desk)
         self.sync = SyncCommands(desk)
         self.proposals = ProposalCommands(desk)
@@ -72,6 +70,10 @@ class Workspace(QWidget):
         self.setLayout(column(self._across))
 
         document.changed.connect(lambda: self.rows.follow(document.contents))
+        # Not only on closing: after a crash, the review resumes at the last decision too.
+        self._bookmarking = QTimer(self, singleShot=True, interval=1000)
+        self._bookmarking.timeout.connect(self.navigation.keep_place)
+        document.changed.connect(lambda: self._bookmarking.start())
         self.rows.changed.connect(self._want_traces)
         self.timeline.menu_wanted.connect(self._show_menu)
         self.timeline.label_opened.connect(actions["edit"].trigger)
@@ -103,8 +105,8 @@ class Workspace(QWidget):
             self._preferences.set("video_share", self.wall.height() / max(self.height(), 1))
         self.wall.release()
         self.document.runner.close()
-        with suppress(ReachmarkError):  # a lost place is no reason to keep the window open
-            self.navigation.leave()
+        self._bookmarking.stop()
+        self.navigation.keep_place()
         self.document.close()
 
     def _reload(self) -> None:

@@ -2,35 +2,43 @@
 
 from collections.abc import Callable, Collection
 
-from PySide6.QtWidgets import QWidget
-
 from annotation import editing
 from annotation.contents import Contents, Edit
 from annotation.labels import REJECTED
+from gui.desk import Desk
 from gui.dialogs.fault import FaultDialog
 from gui.dialogs.label import LabelDialog
 from gui.dialogs.track import TrackDialog
-from gui.document import Document
-from gui.focus import Focus
+from gui.timeline.snapping import room_around, snapped
+
+# How far from where it was meant a key lands during playback, in real time.
+REACTION_US = 250_000
 
 
 class Labelling:
-    def __init__(self, document: Document, focus: Focus, parent: QWidget) -> None:
-        self._document, self._focus, self._parent = document, focus, parent
+    def __init__(self, desk: Desk) -> None:
+        self._document, self._focus, self._parent = desk.document, desk.focus, desk.side
+        self._playback = desk.playback
 
     def travel(self, backwards: bool) -> None:
         """Undo or redo, and show the labels that it was about."""
         edit = self._document.travel(backwards)
-        touched = (edit.added or edit.removed) if edit else ()
-        if edit and 0 < len(touched) <= 8:
-            self._focus.select(label for label in edit.added if label.state != REJECTED)
+        added, removed = (
+            [label for label in labels if label.track != "checked"]
+            for labels in ((edit.added, edit.removed) if edit else ((), ()))
+        )
+        if 0 < len(touched := added or removed) <= 8:
+            self._focus.select(label for label in added if label.state != REJECTED)
             first = min(touched, key=lambda label: label.start_us)
             if first.end_us < self._focus.start_us or first.start_us > self._focus.end_us:
                 self._focus.reveal(first.start_us, first.end_us)
                 self._focus.move_cursor(first.start_us)
 
     def open_label(self) -> None:
-        self._focus.open_label(self._focus.cursor_us)
+        """A loop turns into plain playback, so that the label's end can come."""
+        if self._playback.loop:
+            self._playback.play(1)
+        self._focus.open_label(self._meant_us())
         title = self._document.contents.track(self._focus.track).title
         self._document.said.emit(f"Press O where the new label on {title} ends")
 
@@ -38,7 +46,14 @@ class Labelling:
         """With no open label, a selected range becomes one."""
         focus = self._focus
         if focus.opened_us is not None:
-            start_us, end_us = sorted((focus.opened_us, focus.cursor_us))
+            start_us, end_us = sorted((focus.opened_us, self._meant_us()))
+            if start_us == end_us:  # both keys snapped to one minimum
+                start_us, end_us = sorted((focus.opened_us, focus.cursor_us))
+            first, last = room_around(
+                self._document.contents, focus.track, (start_us + end_us) // 2
+            )
+            if self._playback.direction and first < last:  # there is no second try at speed
+                start_us, end_us = max(start_us, first), min(end_us, last)
         elif focus.range:
             start_us, end_us = focus.range[:2]
         else:
@@ -135,6 +150,16 @@ class Labelling:
             self._document.perform(editing.remove_track, answer.name)
         elif answer and self._document.perform(editing.define_track, answer.name, answer.values):
             self._focus.select([], answer.name)
+
+    def _meant_us(self) -> int:
+        """The cursor; during playback, the nearest minimum of speed or edge within a key's aim."""
+        focus, contents = self._focus, self._document.contents
+        track = contents.track(focus.track)
+        if not self._playback.direction or track.is_stretch:
+            return focus.cursor_us
+        speed = self._document.analysis.traces.get((track.placement or "", "speed"))
+        reach_us = round(REACTION_US * min(self._playback.speed, 1.5))
+        return snapped(contents, track.name, speed, focus.cursor_us, reach_us)
 
     def _on_selection(self, make: Callable[[Contents, Collection[int]], Edit]) -> Edit | None:
         if not self._focus.selected:

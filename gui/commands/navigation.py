@@ -1,6 +1,9 @@
 """Moving about: the cursor, the view, and from label to label."""
 
+from contextlib import suppress
+
 from annotation.labels import Label
+from core.errors import ReachmarkError
 from core.units import SECOND_US
 from gui.dialogs.go_to import GoToDialog
 from gui.document import Document
@@ -44,10 +47,11 @@ class Navigation:
                 focus.select([seen[0]])
                 focus.move_cursor(seen[0].start_us)
 
-    def leave(self) -> None:
+    def keep_place(self) -> None:
         focus = self._focus
         place = [focus.start_us, focus.end_us, focus.cursor_us, focus.track, focus.ids[:1]]
-        self._document.review.set_bookmark("focus", place)
+        with suppress(ReachmarkError):  # a lost place is not worth a message
+            self._document.review.set_bookmark("focus", place)
 
     def step(self, direction: int) -> None:
         """One video frame where there is video, and else one sample."""
@@ -73,17 +77,12 @@ class Navigation:
         else:
             index = live.starts.searchsorted(focus.cursor_us if here is None else here) - 1
         if 0 <= index < len(live):
-            self.visit(live[int(index)], loop=self._playback.loop is not None)
+            focus.go_to(live[int(index)])
         else:
             title = self._document.contents.track(focus.track).title
             self._document.said.emit(
                 f"There is no {'later' if direction > 0 else 'earlier'} label on {title}"
             )
-
-    def visit(self, label: Label, loop: bool) -> None:
-        self._focus.go_to(label)
-        if loop:
-            self._playback.loop_around(label.start_us, label.end_us)
 
     def step_track(self, direction: int) -> None:
         """Also selects the label that the cursor is in there."""

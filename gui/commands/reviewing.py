@@ -1,40 +1,118 @@
-"""The review loop: one key decides a proposal and brings the next."""
-
-import numpy as np
+"""The review loop: one key decides a proposal, brings the next, and loops it in the video."""
 
 from annotation import editing
-from annotation.labels import ACCEPTED, REJECTED, Label
-from gui.commands.navigation import Navigation
-from gui.document import Document
-from gui.focus import Focus
-from gui.playback import Playback
+from annotation.labels import PROPOSED, Label
+from annotation.reviewing import Queue, decide
+from core.intervals import Intervals
+from core.units import SECOND_US
+from gui.desk import Desk
+from gui.dialogs.accept_all import AcceptAllDialog
+from gui.playback import LEAD_US
+
+# A longer label is not looped, and a longer pause between two proposals is not taken as seen.
+LONGEST_LOOK_US = 30 * SECOND_US
+ORDER, LOOPING = "least_confident_first", "loop_proposals"
 
 
 class Reviewing:
-    def __init__(
-        self, document: Document, focus: Focus, playback: Playback, navigation: Navigation
-    ) -> None:
-        self._document, self._focus = document, focus
-        self._playback, self._navigation = playback, navigation
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+        self._document, self._focus, self._playback = desk.document, desk.focus, desk.playback
+        self._last: Label | None = None  # the one decided last
+        self._focus.selection_changed.connect(self._follow)
+
+    @property
+    def least_confident_first(self) -> bool:
+        return self._desk.preferences.get(ORDER, False)
+
+    @property
+    def loops(self) -> bool:
+        return self._desk.preferences.get(LOOPING, True)
+
+    @property
+    def queue(self) -> Queue:
+        document = self._document
+        tracks = [self._focus.track]
+        return Queue(document.contents, tracks, self.least_confident_first, document.likelihoods)
 
     def decide(self, accept: bool) -> None:
         """With nothing selected, it only goes to the next proposal."""
         focus = self._focus
-        after_us = focus.selected[-1].start_us if focus.selected else focus.cursor_us
-        make, state = (editing.accept, ACCEPTED) if accept else (editing.reject, REJECTED)
-        ids = [label.id for label in focus.selected if label.state != state]
-        if ids and not self._document.perform(make, ids):
-            return
-        if label := self._next(after_us):
-            self._navigation.visit(label, loop=self._playback.loop is not None)
-        else:
-            self._playback.pause()
-            title = self._document.contents.track(focus.track).title
-            self._document.said.emit(f"No proposal is left on {title}")
+        from_us = focus.selected[-1].start_us if focus.selected else focus.cursor_us
+        if focus.selected:
+            seen = self._seen(focus.only) if focus.only else None
+            label, ids = focus.only, focus.ids
+            if self._document.perform(decide, ids, accept, seen) is None:
+                return
+            self._last = label
+        self._go_on(from_us)
 
-    def _next(self, after_us: int) -> Label | None:
-        live = self._document.contents.labels[self._focus.track].live
-        waiting = np.flatnonzero(~live.accepted)
-        if not len(waiting):
-            return None
-        return live[int(waiting[live.starts[waiting].searchsorted(after_us) % len(waiting)])]
+    def skip(self) -> None:
+        """To the next proposal, with this one left undecided."""
+        self._go_on(self._focus.only.start_us if self._focus.only else self._focus.cursor_us)
+
+    def switch_order(self) -> None:
+        self._desk.preferences.set(ORDER, not self.least_confident_first)
+        order = "least confident first" if self.least_confident_first else "in order of time"
+        self._document.said.emit(f"Proposals now come {order}")
+        if self.least_confident_first:
+            self._focus.select([])
+            self._go_on(self._focus.cursor_us)
+
+    def switch_looping(self) -> None:
+        self._desk.preferences.set(LOOPING, not self.loops)
+        self._playback.stop_looping()
+
+    def accept_all(self) -> None:
+        focus, title = self._focus, self._document.contents.track(self._focus.track).title
+        spans = {
+            "In view": (focus.start_us, focus.end_us),
+            "Whole Recording": (0, focus.duration_us),
+        }
+        spans = {"Selected time": focus.range[:2], **spans} if focus.range else spans
+        if ids := AcceptAllDialog(self._desk.side, self.queue, title, spans).ask():
+            self._document.perform(editing.accept, ids)
+
+    def _seen(self, label: Label) -> tuple[int, int] | None:
+        """The label with its lead, and back to the one before if that was decided just now."""
+        if self._document.contents.track(label.track).is_stretch:
+            return None  # a night or a fault is judged at a glance, which checks no movement
+        start_us, last = label.start_us - LEAD_US, self._last
+        if last and last.track == label.track and last.start_us < label.start_us:
+            is_near = start_us - last.end_us <= min(self._focus.span_us, LONGEST_LOOK_US)
+            start_us = min(last.end_us, start_us) if is_near else start_us
+        return start_us, label.end_us + LEAD_US
+
+    def _go_on(self, from_us: int) -> None:
+        queue, filmed, here = self.queue, self._filmed(), self._focus.only
+        upcoming = queue.upcoming(from_us, None if here and here.state == PROPOSED else 2, filmed)
+        if here and here in upcoming and len(upcoming) > 1:
+            place = upcoming.index(here) + 1
+            upcoming = upcoming[place:] + upcoming[:place]
+        if not upcoming:
+            self._playback.stop_looping()
+            title = self._document.contents.track(self._focus.track).title
+            self._document.said.emit(f"No proposal is left on {title}")
+            return
+        label, was_looping = upcoming[0], self._playback.loop is not None
+        self._playback.pause()
+        self._focus.go_to(label)
+        is_filmed = self.loops and bool(filmed.overlaps(label.start_us, label.end_us))
+        if (is_filmed or (was_looping and not filmed)) and label.duration_us <= LONGEST_LOOK_US:
+            self._playback.loop_around(label.start_us, label.end_us)
+        for following in upcoming[1:2]:
+            self._desk.wall.prepare(following.start_us - LEAD_US, following.end_us + LEAD_US)
+
+    def _filmed(self) -> Intervals:
+        cameras = self._document.contents.recording.cameras
+        return Intervals.of((clip.start_us, clip.end_us) for c in cameras for clip in c.clips)
+
+    def _follow(self) -> None:
+        """A loop stays with the selected label, also when that is edited or another is chosen."""
+        label = self._focus.only
+        if self._playback.loop is None or self._focus.range:
+            return
+        if label is None or label.duration_us > LONGEST_LOOK_US:
+            self._playback.pause()
+        else:
+            self._playback.loop_around(label.start_us, label.end_us)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from annotation.labels import Label
+from annotation.labels import PROPOSED, Label
 from annotation.tracks import faulted_placement
 from core.arrays import FloatArray
 from core.metrics.display import number_text
@@ -69,6 +69,7 @@ class Profile(QWidget):
         self.measured: Measured | Missing | None = None
         self.shade = ""
         self.cursor_share = -1.0
+        self.confidence: float | None = None
         self.setFixedHeight(82)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -92,6 +93,11 @@ class Profile(QWidget):
                 clear_side = LEFT if speed.argmax() > len(speed) / 2 else RIGHT
                 caption = QRectF(0, 0, box.width(), 14)
                 draw_text(painter, caption, f"peak {peak:.2f} m/s", colours.muted, clear_side, 11)
+                if self.confidence is not None:
+                    text = f"confidence {self.confidence:.2f}"
+                    draw_text(
+                        painter, caption.translated(0, 14), text, colours.muted, clear_side, 11
+                    )
 
 
 class MovementCard(QWidget):
@@ -175,6 +181,11 @@ class MovementCard(QWidget):
             peaks = int(values[ROW["speed_peaks"]])
             facts += [f"{distance:.3f} m", f"{peaks} peak{'s' * (peaks != 1)}"]
         self.summary.setText(" · ".join(facts))
+        self.profile.confidence = (
+            self._document.likelihoods.get(chosen.id, chosen.confidence)
+            if chosen.state == PROPOSED
+            else None
+        )
         self.summary.setToolTip(tooltip(f"Measured at the {sensor.placement.replace('_', ' ')}."))
         for number, value in zip(self._numbers, values, strict=True):
             whole = float(value).is_integer()

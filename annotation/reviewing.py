@@ -1,0 +1,94 @@
+"""Going through proposals: which comes next, and what a decision changes."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from annotation import editing
+from annotation.contents import Contents, Edit
+from annotation.labels import EMPTY, Label, Row
+from core.arrays import FloatArray
+from core.intervals import Intervals
+
+
+@dataclass(frozen=True)
+class Queue:
+    """The proposals of some tracks that still wait for a decision."""
+
+    contents: Contents
+    tracks: Sequence[str]
+    least_confident_first: bool = False
+    likelihoods: Mapping[int, float] = field(default_factory=dict)  # overrule a detector's own
+
+    @property
+    def waiting(self) -> Row:
+        """In order of time."""
+        row = Row.joined([EMPTY, *(self.contents.labels[track].live for track in self.tracks)])
+        row = row.where(~row.accepted)
+        return row.where(np.lexsort((row.ids, row.starts)))
+
+    @property
+    def progress(self) -> tuple[int, int]:
+        """How many labels are decided, and how many there are."""
+        lanes = [self.contents.labels[track] for track in self.tracks]
+        rejected = sum(len(lane.rejected) for lane in lanes)
+        accepted = sum(len(lane.accepted) for lane in lanes)
+        return accepted + rejected, sum(len(lane.live) for lane in lanes) + rejected
+
+    def confidence(self, label: Label) -> float:
+        """One that states none is taken as doubtful."""
+        return self.likelihoods.get(label.id, label.confidence or 0.0)
+
+    def confidences(self, row: Row) -> FloatArray:
+        return np.fromiter(map(self.confidence, row), float, len(row))
+
+    def upcoming(
+        self, from_us: int, count: int | None = 1, within: Intervals | None = None
+    ) -> list[Label]:
+        """By time they go on from `from_us`, and round to the start.
+
+        Least confident first, those `within` some time (as that on video) come before all others.
+        """
+        row = self.waiting
+        if not self.least_confident_first:
+            order = np.roll(np.arange(len(row)), -int(row.starts.searchsorted(from_us)))
+        else:
+            outside = ~within.overlaps(*row.spans) if within else np.zeros(len(row), bool)
+            order = np.lexsort((self.confidences(row), outside))
+        return list(row.where(order[:count]))
+
+    def at_least(self, confidence: float, start_us: int, end_us: int) -> list[int]:
+        """The ids of those that are so confident, and whose middle is in that time."""
+        row = self.waiting
+        row = row.where(Intervals.span(start_us, end_us).contains((row.starts + row.ends) // 2))
+        ids: list[int] = row.ids[self.confidences(row) >= confidence].tolist()
+        return ids
+
+
+def decide(
+    contents: Contents, ids: Collection[int], accept: bool, seen: tuple[int, int] | None = None
+) -> Edit:
+    """Accept or reject. The time `seen` becomes checked, less that track's undecided proposals."""
+    labels = editing.found(contents, ids)
+    edit = (editing.accept if accept else editing.reject)(contents, ids)
+    if seen is None or not labels:
+        return edit
+    near = contents.labels[labels[0].track].live.overlapping(*seen)
+    undecided = near.where(~near.accepted & ~np.isin(near.ids, list(ids)))
+    time = Intervals.span(*seen).clipped(0, contents.recording.duration_us) - undecided.time
+    removed, added = _checking(contents, time)
+    if not edit:
+        return Edit("Marked time as checked", removed, added)
+    return replace(edit, removed=edit.removed + removed, added=edit.added + added)
+
+
+def _checking(contents: Contents, time: Intervals) -> tuple[tuple[Label, ...], tuple[Label, ...]]:
+    """The rater's own plain stretches grow, so that the lane does not fill with crumbs."""
+    live, rater = contents.labels["checked"].live, contents.recording.rater
+    new = time - live.time
+    touching = live.where(new.widened(1).overlaps(*live.spans))
+    plain = Label("checked", 0, 0, "checked", rater=rater)
+    own = tuple(x for x in touching if x._replace(start_us=0, end_us=0, id=0) == plain)
+    grown = new | Intervals.of((label.start_us, label.end_us) for label in own)
+    return own, tuple(plain._replace(start_us=start, end_us=end) for start, end in grown)
