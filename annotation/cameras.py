@@ -1,18 +1,23 @@
 """Video files as a Recording's cameras."""
 
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from datetime import timedelta
+from dataclasses import replace
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from annotation import sources
 from annotation.recording import Camera, Clip, Recording, Source
+from annotation.split_videos import is_next_chapter
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 from core.signals.cache import cache_folder, cache_key
-from core.units import to_s
+from core.units import to_s, to_us
 from core.video.index import FrameIndex, read_index
 
 MOST_CAMERAS = 4
+# Files' clocks count whole seconds, so a smaller gap or overlap between two is no evidence of one.
+_CLOCK_SLACK_S = 2.0
 
 
 def index_of(path: Path, source: Source, progress: Progress = SILENT) -> FrameIndex:
@@ -37,12 +42,9 @@ def clip_from(path: Path, recording: Recording, progress: Progress) -> tuple[Cli
 
     Also gives a sentence that says which it was.
     """
-    progress = progress.part(0, 1, f"Reading {path.name}")
-    source = sources.identify(path, progress.part(0, 0.5))
-    index = index_of(path, source, progress.part(0.5, 1))
+    source, index = _read(path, progress)
     length_s = to_s(index.duration_us)
-    if index.created:
-        begun = index.created - timedelta(seconds=length_s * (index.created_marks == "end"))
+    if begun := _begun(index):
         comparable = begun.tzinfo is not None or recording.clock.knows_time_of_day
         start_us = recording.clock.time_us(begun) if comparable else None
         if start_us is not None and -index.duration_us < start_us < recording.duration_us:
@@ -55,11 +57,89 @@ def clip_from(path: Path, recording: Recording, progress: Progress) -> tuple[Cli
     )
 
 
-def with_new_camera(recording: Recording, name: str, clip: Clip) -> Recording:
-    if len(recording.cameras) >= MOST_CAMERAS:
+def further_clips(
+    camera: Camera, last_index: FrameIndex, paths: Sequence[Path], progress: Progress
+) -> tuple[list[Clip], list[str]]:
+    """More clips for a camera, and a sentence on how each was placed.
+
+    A file's clock is read against that of the camera's last clip, whose index is given, so a
+    clock that is set wrong does no harm, and that clip's sync carries over.
+    """
+    clips, notes = [], []
+    for number, path in enumerate(paths):
+        source, index = _read(path, progress.part(number / len(paths), (number + 1) / len(paths)))
+        last = camera.clips[-1]
+        clip = Clip(source, to_s(index.duration_us), to_s(last.end_us), last.drift_ppm)
+        if timed := _by_clock(clip, index, camera, last_index):
+            clip = timed
+            notes.append(
+                f"`{path.name}` was placed at {clip.offset_s:.1f} s by its own clock, which can be "
+                "seconds off. Check its sync."
+            )
+        else:
+            notes.append(
+                f"`{path.name}` was placed straight after `{last.source.name}`. If the camera was "
+                "stopped in between, set its sync."
+            )
+        camera = with_clips(camera, [clip])
+        if camera.clips[-1] is clip:
+            last_index = index
+        clips.append(clip)
+    return clips, notes
+
+
+def with_clips(camera: Camera, clips: Iterable[Clip]) -> Camera:
+    every = list(camera.clips)
+    for clip in clips:
+        if any(clip.source.sha256 == other.source.sha256 for other in every):
+            raise ReachmarkError(
+                f"`{clip.source.name}` is already a clip of “{camera.name}”. Leave it out."
+            )
+        every.append(clip)
+    return replace(camera, clips=tuple(sorted(every, key=lambda clip: clip.start_us)))
+
+
+def require_room(count: int, name: str) -> None:
+    """Refuse the file `name` as a further camera, where there are `count` already."""
+    if count >= MOST_CAMERAS:
         raise ReachmarkError(
-            f"`{clip.source.name}` would be camera {MOST_CAMERAS + 1}, and {MOST_CAMERAS} is the "
-            "most. Leave one out."
+            f"`{name}` would be camera {MOST_CAMERAS + 1}, and {MOST_CAMERAS} is the most. Leave "
+            "one out. If it continues another video, add it to that camera as a clip."
         )
+
+
+def with_new_camera(recording: Recording, name: str, clip: Clip) -> Recording:
+    require_room(len(recording.cameras), clip.source.name)
     number = max((camera.id for camera in recording.cameras), default=0) + 1
     return recording.with_camera(Camera(number, name, (clip,)))
+
+
+def _read(path: Path, progress: Progress) -> tuple[Source, FrameIndex]:
+    progress = progress.part(0, 1, f"Reading {path.name}")
+    source = sources.identify(path, progress.part(0, 0.5))
+    return source, index_of(path, source, progress.part(0.5, 1))
+
+
+def _begun(index: FrameIndex) -> datetime | None:
+    before_us = index.duration_us if index.created_marks == "end" else 0
+    return index.created - timedelta(microseconds=before_us) if index.created else None
+
+
+def _by_clock(clip: Clip, index: FrameIndex, camera: Camera, last_index: FrameIndex) -> Clip | None:
+    """None where the clocks say nothing, say end to end, or put it on top of another clip."""
+    last, begun, last_begun = camera.clips[-1], _begun(index), _begun(last_index)
+    if not begun or not last_begun or (begun.tzinfo is None) != (last_begun.tzinfo is None):
+        return None
+    after_s = (begun - last_begun).total_seconds()
+    if abs(after_s - last.length_s) <= _CLOCK_SLACK_S or is_next_chapter(
+        last.source.name, clip.source.name
+    ):
+        return None
+    if abs(after_s + clip.length_s) <= _CLOCK_SLACK_S and after_s < 0:
+        after_s = -clip.length_s
+    clip = replace(clip, offset_s=to_s(last.recording_us(to_us(after_s))))
+    shared_us = max(
+        min(other.end_us, clip.end_us) - max(other.start_us, clip.start_us)
+        for other in camera.clips
+    )
+    return clip if to_s(shared_us) < min(_CLOCK_SLACK_S, clip.length_s / 2) else None

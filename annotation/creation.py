@@ -7,7 +7,7 @@ from pathlib import Path
 from annotation import cameras, sources, store
 from annotation.alignment import align
 from annotation.contents import Contents
-from annotation.planning import Plan, PlannedSensor
+from annotation.planning import Plan, PlannedSensor, PlannedVideo, by_camera
 from annotation.recording import Recording, Source, WornSensor
 from annotation.recording_edits import checked_axis, checked_side
 from annotation.signals import Signals
@@ -27,6 +27,9 @@ def create(path: Path, plan: Plan, progress: Progress = SILENT) -> list[str]:
     """Gives a sentence for each thing that was guessed or mended."""
     store.refuse_existing(path)
     checked_side(plan.affected)
+    films = by_camera(plan.videos)
+    for count, videos in enumerate(films):
+        cameras.require_room(count, videos[0].path.name)
     guesses = [guess_of(sensor, plan.timezone) for sensor in plan.sensors]
     for sensor, guess in zip(plan.sensors, guesses, strict=True):
         require_readable(sensor, guess)
@@ -43,16 +46,11 @@ def create(path: Path, plan: Plan, progress: Progress = SILENT) -> list[str]:
     recording = replace(recording, sensors=tuple(measured))
     warnings += _oddities(recording, grids)
 
-    for number, video in enumerate(plan.videos):
-        count = len(plan.videos)
-        share = progress.part(sensors_end, 1).part(number / count, (number + 1) / count)
-        clip, placed = cameras.clip_from(video.path, recording, share)
-        if video.offset_s is None:
-            warnings.append(placed)
-        else:
-            clip = replace(clip, offset_s=video.offset_s)
-        recording = cameras.with_new_camera(recording, video.name or video.path.stem, clip)
-        paths[clip.source] = video.path
+    for number, videos in enumerate(films):
+        share = progress.part(sensors_end, 1).part(number / len(films), (number + 1) / len(films))
+        recording, files, notes = _with_camera(recording, videos, share)
+        paths |= files
+        warnings += notes
 
     progress.check()
     locations = {source.sha256: sources.location_of(file, path) for source, file in paths.items()}
@@ -127,6 +125,36 @@ def _recording(plan: Plan, guesses: list[Guess], progress: Progress) -> tuple[Re
         simulated=plan.simulated,
     )
     return recording, [w for guess in guesses for w in guess.warnings] + aligned.warnings
+
+
+def _with_camera(
+    recording: Recording, videos: list[PlannedVideo], progress: Progress
+) -> tuple[Recording, dict[Source, Path], list[str]]:
+    """Also gives where the camera's files are, and the notes on them."""
+    first, *rest = videos
+    clip, placed = cameras.clip_from(first.path, recording, progress.part(0, 1 / len(videos)))
+    notes = [placed] if first.offset_s is None else []
+    if first.offset_s is not None:
+        clip = replace(clip, offset_s=first.offset_s)
+    recording = cameras.with_new_camera(recording, first.name or first.path.stem, clip)
+    files, camera = {clip.source: first.path}, recording.cameras[-1]
+    if rest:
+        names = ", ".join(f"`{video.path.name}`" for video in videos)
+        notes.append(
+            f"{names} are named like parts of one film, so they became one camera, "
+            f"“{camera.name}”. If they are not, remove the clips and add each as a video."
+        )
+    for number, video in enumerate(rest, 1):
+        last = camera.clips[-1].source
+        share = progress.part(number / len(videos), (number + 1) / len(videos))
+        index = cameras.index_of(files[last], last)
+        (clip,), placings = cameras.further_clips(camera, index, [video.path], share)
+        if video.offset_s is None:
+            notes += placings
+        else:
+            clip = replace(clip, offset_s=video.offset_s)
+        camera, files[clip.source] = cameras.with_clips(camera, [clip]), video.path
+    return recording.with_camera(camera), files, notes
 
 
 def _measured(sensor: WornSensor, grid: Grid, axis: str | None) -> WornSensor:

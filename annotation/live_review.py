@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec
 
-from annotation import cameras, detection, recording_edits, sources
+from annotation import camera_edits, cameras, detection, sources
 from annotation.contents import Contents, Edit
 from annotation.labels import NEW
 from annotation.lock import EditLock, lock_for
@@ -16,6 +16,7 @@ from annotation.proposals import propose
 from annotation.recording import Source
 from annotation.scope import Scope, basis_of
 from annotation.signals import Signals
+from annotation.split_videos import in_filming_order
 from annotation.store import Location, Step, Store
 from core.errors import ReachmarkError
 from core.metrics.evaluation import Evaluation, evaluate
@@ -110,8 +111,22 @@ class LiveReview:
         self.require_editable()
         clip, placed = cameras.clip_from(path, self.contents.recording, progress)
         self.remember_location(clip.source, path)
-        self.change(recording_edits.add_camera, name or path.stem, clip)
+        self.change(camera_edits.add_camera, name or path.stem, clip)
         return placed
+
+    def add_clips(self, number: int, paths: Iterable[Path], progress: Progress = SILENT) -> str:
+        """Add files to a camera, as one Edit. Gives a sentence on how each was placed."""
+        self.require_editable()
+        camera, files = self.contents.recording.camera(number), in_filming_order(paths)
+        if not files:
+            raise ReachmarkError(f"No video was given for “{camera.name}”. Choose one or more.")
+        last = camera.clips[-1].source
+        index = cameras.index_of(self.find(last, progress.part(0, 0.05)), last)
+        clips, notes = cameras.further_clips(camera, index, files, progress.part(0.05, 1))
+        for clip, path in zip(clips, files, strict=True):
+            self.remember_location(clip.source, path)
+        self.change(camera_edits.add_clips, number, clips)
+        return " ".join(notes)
 
     def relink(self, places: Iterable[Path], progress: Progress = SILENT) -> list[Source]:
         """Look among these files and folders for the sources, by content. Gives those found."""

@@ -1,10 +1,11 @@
 """From the files that a user points at to a plan for a new Review."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
+from annotation.split_videos import continues, in_filming_order
 from core.errors import ReachmarkError
 from core.placements import checked_placement
 from core.readers.names import placement_from_name
@@ -73,6 +74,23 @@ def gather(paths: Iterable[Path], placed: Mapping[str, Path] | None = None) -> G
             else:
                 passed_over.append(path)
     return Gathered(tuple(sensors), tuple(videos), tuple(passed_over))
+
+
+def by_camera(videos: Sequence[PlannedVideo]) -> list[list[PlannedVideo]]:
+    """Each camera's files. A part that was given a name of its own starts another camera."""
+    films: list[list[PlannedVideo]] = []
+    order = in_filming_order(video.path for video in videos)
+    for video in sorted(videos, key=lambda video: order.index(video.path)):
+        film = films[-1] if films else []
+        if (
+            film
+            and continues(film[-1].path, video.path)
+            and video.name in ("", video.path.stem, film[0].name)
+        ):
+            film.append(video)
+        else:
+            films.append([video])
+    return sorted(films, key=lambda film: min(map(videos.index, film)))
 
 
 def files_in(folder: Path) -> list[Path]:

@@ -4,9 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from annotation.cameras import with_new_camera
 from annotation.contents import Contents, Edit
-from annotation.recording import Clip, Recording
+from annotation.recording import Recording
 from core.clock import zone_named
 from core.errors import ReachmarkError
 from core.placements import SIDES, spoken
@@ -55,18 +54,6 @@ def describe(
             replace(sensor, forearm_axis=checked_axis(axis), axis_is_weak=False)
         )
     return _edit(contents, recording, "Changed the Recording's details")
-
-
-def add_camera(contents: Contents, name: str, clip: Clip) -> Edit:
-    return _edit(
-        contents, with_new_camera(contents.recording, name, clip), f"Added the camera “{name}”"
-    )
-
-
-def remove_camera(contents: Contents, number: int) -> Edit:
-    gone = contents.recording.camera(number)
-    others = tuple(camera for camera in contents.recording.cameras if camera is not gone)
-    return _edit(contents, replace(contents.recording, cameras=others), f"Removed “{gone.name}”")
 
 
 def set_camera_offset(contents: Contents, number: int, offset_s: float) -> Edit:

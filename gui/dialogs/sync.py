@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
-from annotation import recording_edits
+from annotation import camera_edits, recording_edits
 from annotation.contents import Contents, Edit
 from annotation.recording import Recording
 from core.placements import spoken
@@ -51,4 +51,4 @@ class SyncDialog(Dialog[Change]):
 
     def _remove_camera(self) -> None:
         number = self.subject.currentData()
-        self.finish(lambda contents: recording_edits.remove_camera(contents, number))
+        self.finish(lambda contents: camera_edits.remove_camera(contents, number))

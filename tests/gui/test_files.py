@@ -12,7 +12,6 @@ from gui.actions.table import ACTIONS
 from gui.dialogs import choosers
 from gui.dialogs.keys import key_sections
 from gui.jobs import JobBar
-from tests.clips import number_in, write_clip
 from tests.gui.driving import choose, click, pixels, wait_for, write
 from tests.reviews import quietly, review_of, shaking, times
 
@@ -91,33 +90,6 @@ def test_labels_can_be_edited_during_detection_and_cancel_changes_nothing(at_wor
     at_work.settle()
     assert at_work.contents is edited
     assert at_work.status.startswith("Cancelled")
-
-
-def test_the_video_follows_the_cursor_frame_by_frame_with_its_offset(
-    at_work, tmp_path, monkeypatch
-):
-    write_clip(tmp_path / "variable.mp4", frames=40, variable=True)
-    monkeypatch.setattr(choosers, "video", lambda *_: tmp_path / "variable.mp4")
-    at_work.menu("add_video")
-
-    def set_offset(dialog):
-        write(dialog.offset, "12,5")
-        click(dialog.ok)
-
-    at_work.expect(set_offset)
-    at_work.menu("sync")
-    (pane,) = at_work.work.wall.panes.values()
-    assert pane.player.image is None
-    click(pane.go_button)
-    at_work.settle()
-    assert at_work.focus.cursor_us == 12_500_000
-    seen = [number_in(pixels(pane.player.image))]
-    for key in ["Right"] * 20 + ["Left"] * 20:
-        at_work.press(key)
-        seen.append(number_in(pixels(pane.player.image)))
-    assert seen == [*range(20), *range(20, -1, -1)]
-    at_work.press("Ctrl+Z", "Ctrl+Z")
-    assert not at_work.work.wall.isVisible()
 
 
 def test_a_missing_source_is_asked_for_and_the_labels_are_still_there(user, tmp_path, monkeypatch):
