@@ -8,7 +8,10 @@ from typing import Any
 from core.clock import SiteClock
 from core.errors import ReachmarkError
 from core.signals.gridding import SensorClock
-from core.units import to_s, to_us
+from core.units import to_us
+
+# What a person has lined up: seconds from a file's start on its own clock, and in the Recording.
+SyncPairs = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class WornSensor:
     drift_ppm: float = 0.0
     forearm_axis: str = "+x"
     axis_is_weak: bool = False
+    pairs: SyncPairs = ()
 
     @property
     def clock(self) -> SensorClock:
@@ -52,6 +56,7 @@ class Clip:
     length_s: float
     offset_s: float = 0.0  # the Recording time of its first frame
     drift_ppm: float = 0.0  # how much longer a second of the video really is
+    pairs: SyncPairs = ()
 
     @property
     def start_us(self) -> int:
@@ -87,12 +92,6 @@ class Camera:
 
     def nearest_clip(self, time_us: int) -> Clip:
         return min(self.clips, key=lambda c: max(c.start_us - time_us, time_us - c.end_us))
-
-    def starting_at(self, offset_s: float) -> "Camera":
-        """With its first frame at `offset_s`, and its other clips moved along."""
-        first = self.clips[0].start_us
-        clips = (replace(c, offset_s=offset_s + to_s(c.start_us - first)) for c in self.clips)
-        return replace(self, clips=tuple(clips))
 
 
 @dataclass(frozen=True)
@@ -155,7 +154,8 @@ class Recording:
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Recording":
         def sourced(entry: Mapping[str, Any]) -> dict[str, Any]:
-            return {**entry, "source": Source(**entry["source"])}
+            pairs = tuple(map(tuple, entry.get("pairs", ())))
+            return {**entry, "source": Source(**entry["source"]), "pairs": pairs}
 
         sensors = tuple(WornSensor(**sourced(sensor)) for sensor in data["sensors"])
         cameras = tuple(

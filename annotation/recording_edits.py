@@ -1,4 +1,4 @@
-"""Changes to a Review's details, sync and settings. Like label changes, each is one Edit."""
+"""Changes to a Review's details and settings. Like label changes, each is one Edit."""
 
 import math
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from annotation.contents import Contents, Edit
 from annotation.recording import Recording
 from core.clock import zone_named
 from core.errors import ReachmarkError
-from core.placements import SIDES, spoken
+from core.placements import SIDES
 from core.signals.derived import AXES
 from core.signals.gridding import LONGEST_DAYS
 
@@ -54,23 +54,6 @@ def describe(
             replace(sensor, forearm_axis=checked_axis(axis), axis_is_weak=False)
         )
     return _edit(contents, recording, "Changed the Recording's details")
-
-
-def set_camera_offset(contents: Contents, number: int, offset_s: float) -> Edit:
-    camera = contents.recording.camera(number).starting_at(checked_offset(offset_s))
-    description = f"Set “{camera.name}” to start at {offset_s:.3f} s"
-    return _edit(contents, contents.recording.with_camera(camera), description)
-
-
-def set_sensor_offset(contents: Contents, placement: str, offset_s: float) -> Edit:
-    sensor = replace(contents.recording.sensor(placement), offset_s=checked_offset(offset_s))
-    if sensor.end_s < 1:
-        raise ReachmarkError(
-            f"At {offset_s:g} s the {spoken(placement)} sensor would end before the Recording "
-            "starts. Give a later offset."
-        )
-    description = f"Set the {spoken(placement)} sensor to start at {offset_s:.3f} s"
-    return _edit(contents, contents.recording.with_sensor(sensor), description)
 
 
 def change_settings(contents: Contents, changes: Mapping[str, Mapping[str, object]]) -> Edit:

@@ -12,7 +12,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from annotation import cameras, editing, recording_edits, tables
+from annotation import cameras, editing, recording_edits, sync_edits, tables
 from annotation.contents import Edit
 from annotation.exchange.catalogue import label_lines, read_labels
 from annotation.exchange.importing import import_labels
@@ -262,14 +262,14 @@ class Review:
     def sync(self, camera: int = 1, *, offset_s: float | None = None) -> dict[str, Any]:
         """Gives a camera's sync, after setting the Recording time of its first frame if asked."""
         if offset_s is not None:
-            self._live.change(recording_edits.set_camera_offset, camera, offset_s)
+            self._live.change(sync_edits.set_sync, sync_edits.Subject(camera), offset_s)
         clip = self._live.refresh().recording.camera(camera).clips[0]
         return {"offset_s": clip.offset_s, "drift_ppm": clip.drift_ppm, "confidence": None}
 
     def sync_sensor(self, placement: str, *, offset_s: float | None = None) -> dict[str, Any]:
         """The same for a sensor and its first sample."""
         if offset_s is not None:
-            self._live.change(recording_edits.set_sensor_offset, placement, offset_s)
+            self._live.change(sync_edits.set_sync, sync_edits.Subject(placement), offset_s)
         sensor = self._live.refresh().recording.sensor(placement)
         return {"offset_s": sensor.offset_s, "drift_ppm": sensor.drift_ppm, "confidence": None}
 

@@ -13,7 +13,7 @@ import pytest
 from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
-from annotation import editing, recording_edits, sources, store
+from annotation import editing, recording_edits, sources, store, sync_edits
 from annotation.exchange.importing import import_labels
 from annotation.exchange.interface import LabelFile
 from annotation.labels import STATES, Label
@@ -99,7 +99,7 @@ class Session:
         self.live.change(recording_edits.change_settings, changes)
 
     def set_sensor_offset(self, rng):
-        self.live.change(recording_edits.set_sensor_offset, "right_wrist", rng.uniform(-3, 3))
+        self.live.change(sync_edits.set_sync, sync_edits.Subject("right_wrist"), rng.uniform(-3, 3))
 
     def undo(self, _):
         self.live.undo()
