@@ -5,17 +5,19 @@ Differs from van Meulen et al. 2016, who measure the hand against the pelvis wit
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from core.arrays import FloatArray, runs
 from core.detectors.hand_path import HandPath
-from core.detectors.interface import Detector, Evidence, Findings
-from core.detectors.wrists import LONGEST_S, Found, search_wrists
+from core.detectors.interface import Detector, Evidence, Findings, Proposal
+from core.detectors.wrists import LONGEST_S, Found, search_between, search_wrists
+from core.intervals import NEVER, Intervals
 from core.progress import Progress
 from core.rules import setting
+from core.signals.sensor import Sensor
 
 WRIST_ONLY_NOTE = "Wrist-only rule: measured from where the hand last rested."
 # A step towards the resting place of less than this is tremor, and does not move a reach's start.
@@ -25,6 +27,9 @@ NEARBY_S = 1.0
 
 @dataclass(frozen=True)
 class ReachRule:
+    """The distance holds at a sensitivity of 0.5. It halves at 1 and doubles at 0."""
+
+    sensitivity: float = setting(0.5, "Sensitivity", source="Reachmark", high=1)
     distance_m: float = setting(
         0.10, "Hand goes further than", "m", source="van Meulen et al. 2016", low=0.02, high=1
     )
@@ -44,6 +49,7 @@ def reaches(velocity_mps: FloatArray, rate_hz: int, rule: ReachRule) -> list[Fou
     """The reaches in an unbroken stretch, whose first sample stands in for a rest."""
     from scipy.ndimage import maximum_filter1d
 
+    rule = replace(rule, distance_m=rule.distance_m * 4 ** (0.5 - rule.sensitivity))
     path = HandPath.of(velocity_mps, rate_hz)
     moving = np.ones(len(velocity_mps), bool)
     # The velocity's error grows with the vigour of the movements around a pause.
@@ -57,6 +63,14 @@ def reaches(velocity_mps: FloatArray, rate_hz: int, rule: ReachRule) -> list[Fou
         between = path.cuts[path.cuts.searchsorted(first + 1) : path.cuts.searchsorted(last - 1)]
         found += _excursions(path, [first, *between.tolist(), last - 1], rule)
     return found
+
+
+def preview_reaches(
+    sensor: Sensor, start_us: int, end_us: int, rule: ReachRule, excluded: Intervals = NEVER
+) -> list[Proposal]:
+    """What detection would propose over a short range. `excluded` is walking and sleep."""
+    found = search_between(sensor, start_us, end_us, partial(reaches, rule=rule), excluded)
+    return [each._replace(note=WRIST_ONLY_NOTE) for each in found]
 
 
 def _excursions(path: HandPath, stops: list[int], rule: ReachRule) -> Iterator[Found]:

@@ -1,8 +1,9 @@
 """The part of the Detect menu that tunes the proposals."""
 
-from gui.actions.entries import Entry
+from gui.actions.entries import Action, Entry
 
 # fmt: off
 ENTRIES: list[Entry] = [
+    Action("proposals", "Sensitivity and learning", "P", lambda w: w.work.proposals.toggle()),
 ]
 # fmt: on
