@@ -109,6 +109,7 @@ class LiveReview:
     def add_camera(self, path: Path, name: str | None = None, progress: Progress = SILENT) -> str:
         """Gives a sentence on how the video was placed in time."""
         self.require_editable()
+        cameras.require_room(len(self.contents.recording.cameras), path.name)
         clip, placed = cameras.clip_from(path, self.contents.recording, progress)
         self.remember_location(clip.source, path)
         self.change(camera_edits.add_camera, name or path.stem, clip)

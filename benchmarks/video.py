@@ -20,11 +20,11 @@ SIZE = (1920, 1080)
 PANE = (960, 540)
 RATE_HZ = 30
 GOP = 120
-FRAMES = 4 * GOP
-PLAY_S = 3.5
+FRAMES = 3 * GOP
+PLAY_S = 2.5
 TICK_S = 1 / 60
-# OpenCV's steps cost the same in any order, so every 13th stands for them all.
-OPENCV_EVERY = 13
+# OpenCV's steps cost the same in any order, so every 23rd stands for them all.
+OPENCV_EVERY = 23
 
 
 def write_film(path: Path) -> None:
@@ -44,11 +44,11 @@ def write_film(path: Path) -> None:
 def feed_steps_ms(
     path: Path, index: FrameIndex, direction: int, size: Size | None, every_s: float
 ) -> list[float]:
-    """From request to picture, for a walk through the whole clip from a cold start."""
+    """From request to picture, for a walk through two whole GOPs from a cold start."""
     shown: queue.Queue[object] = queue.Queue()
     waits = []
     with closing(FrameFeed(path, index, lambda _, p: shown.put(number_in(p)), shown.put)) as feed:
-        for frame in range(FRAMES)[::direction]:
+        for frame in range(FRAMES)[::direction][: 2 * GOP]:
             start = time.perf_counter()
             feed.request(frame, direction, size)
             if (got := shown.get()) != frame:
@@ -71,7 +71,7 @@ def opencv_steps_ms(path: Path) -> list[float]:
 
 
 def play(path: Path, index: FrameIndex, cameras: int, speed: float) -> list[str]:
-    """Follow the wall clock as a window would, after a second's pause on the first frame."""
+    """Follow the wall clock as a window would, after a short pause on the first frame."""
     first = 0 if speed > 0 else FRAMES - 1
     shown: list[list[int]] = [[] for _ in range(cameras)]
     behind, late_s = [], []
@@ -85,7 +85,7 @@ def play(path: Path, index: FrameIndex, cameras: int, speed: float) -> list[str]
             feed.request(first, 0, PANE)
         while not all(shown):
             time.sleep(TICK_S)
-        time.sleep(1)
+        time.sleep(0.5)
         start, cursor = time.perf_counter(), first
         while (elapsed_s := time.perf_counter() - start) < PLAY_S:
             behind += [abs(cursor - seen[-1]) for seen in shown]
@@ -115,7 +115,7 @@ def main() -> None:
             "Back, no pause, full size": feed_steps_ms(path, index, -1, None, 0),
             "Back, no pause, 960 × 540": feed_steps_ms(path, index, -1, PANE, 0),
             "Back, 30 a second, 960 × 540": feed_steps_ms(path, index, -1, PANE, 1 / 30),
-            "Forward, 30 a second, 960 × 540": feed_steps_ms(path, index, 1, PANE, 1 / 30),
+            "Forward, no pause, 960 × 540": feed_steps_ms(path, index, 1, PANE, 0),
         }.items():
             mean = np.mean(waits)
             figures = (mean, np.median(waits), max(waits), np.mean(opencv) / mean)

@@ -13,7 +13,7 @@ from av import VideoFrame
 from core.errors import ReachmarkError
 from core.video.cache import FrameCache
 from core.video.container import COPY_AGAIN
-from core.video.decoder import Decoder
+from core.video.hurried import HurriedDecoder
 from core.video.index import FrameIndex
 from core.video.picture import Picture, Size, fitted
 
@@ -116,7 +116,7 @@ class _Worker:
     ) -> None:
         self.cache = FrameCache(index, cache_bytes)
         self._path, self._index, self._deliver, self._failed = path, index, deliver, failed
-        self._decoder: Decoder | None = None
+        self._decoder: HurriedDecoder | None = None
         self._request: _Request | None = None
         self._answered = True
         self._outrun = False
@@ -137,7 +137,9 @@ class _Worker:
         if self._answered and self._decoder is None:
             return None
         try:
-            self._decoder = self._decoder or Decoder(self._path, self._index)
+            self._decoder = self._decoder or HurriedDecoder(self._path, self._index)
+            is_behind = self._outrun and request.direction > 0
+            self._decoder.late_before = request.frame if is_behind else 0
             if self._answered:
                 return self._read_around(self._decoder, request)
             self._answer(self._decoder, request)
@@ -164,7 +166,7 @@ class _Worker:
         self._answered, self._outrun = True, False
         self._failed(message)
 
-    def _answer(self, decoder: Decoder, request: _Request) -> None:
+    def _answer(self, decoder: HurriedDecoder, request: _Request) -> None:
         overdue = self._outrun and time.monotonic() - self._shown_s >= _STAND_IN_EVERY_S
         if request.frame not in self.cache.frames:
             self._job = range(0)
@@ -187,7 +189,7 @@ class _Worker:
     def _is_just_before_shown(self, frame: int) -> bool:
         return self._shown is not None and frame < self._shown and self.cache.wants(self._shown)
 
-    def _read_around(self, decoder: Decoder, request: _Request) -> float | None:
+    def _read_around(self, decoder: HurriedDecoder, request: _Request) -> float | None:
         until_rest_s = request.made_s + _AT_REST_AFTER_S - time.monotonic()
         goal = self.cache.next_missing(self._job)
         if goal is None:
@@ -205,10 +207,10 @@ class _Worker:
                 self._keep(decoder, number, frame, request.size)
         return 0
 
-    def _keep(self, decoder: Decoder, number: int, frame: VideoFrame, size: Size) -> None:
+    def _keep(self, decoder: HurriedDecoder, number: int, frame: VideoFrame, size: Size) -> None:
         if number not in self.cache.frames:
             self.cache.put(number, decoder.converter.scaled(frame, size))
 
-    def _show(self, decoder: Decoder, number: int) -> None:
+    def _show(self, decoder: HurriedDecoder, number: int) -> None:
         self._shown, self._shown_s = number, time.monotonic()
         self._deliver(number, decoder.converter.upright(self.cache.frames[number]))

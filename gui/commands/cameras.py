@@ -2,6 +2,7 @@
 
 from gui.desk import Desk
 from gui.dialogs import choosers
+from gui.dialogs.cameras import CamerasDialog
 
 
 class CameraCommands:
@@ -15,3 +16,39 @@ class CameraCommands:
                 lambda progress: self._desk.document.review.add_camera(path, progress=progress),
                 self._desk.document.said.emit,
             )
+
+    def manage(self) -> None:
+        desk = self._desk
+        if not self._has_cameras(1):
+            return
+        desk.playback.pause()
+        if more := CamerasDialog(desk.side, desk.document, desk.wall.watched).ask():
+            desk.document.start(
+                "Reading the clips",
+                lambda progress: desk.document.review.add_clips(*more, progress),
+                desk.document.said.emit,
+            )
+
+    def switch_enlarged(self) -> None:
+        if self._has_cameras(2):
+            self._desk.wall.switch_enlarged()
+
+    def watch_next(self) -> None:
+        if self._has_cameras(2):
+            self._desk.wall.watch_next()
+
+    def switch_window(self) -> None:
+        wall = self._desk.wall
+        if self._has_cameras(1):
+            wall.attach() if wall.is_detached else wall.detach()
+
+    def _has_cameras(self, least: int) -> bool:
+        """Says so if not."""
+        count = len(self._desk.wall.panes)
+        if count < least:
+            self._desk.document.refused.emit(
+                "There is only one camera. Drag the line under it to give it more room."
+                if count
+                else "This Review has no video. Choose Video ▸ Add video."
+            )
+        return count >= least

@@ -1,13 +1,23 @@
 """One camera's pane."""
 
-from PySide6.QtCore import QRectF, QSizeF, Qt, QTimer, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPainterPath, QPaintEvent, QResizeEvent
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QMouseEvent,
+    QNativeGestureEvent,
+    QPainter,
+    QPainterPath,
+    QPaintEvent,
+    QPen,
+    QResizeEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QWidget
 
 from core.clock import duration_text
 from core.units import to_s
 from gui import theme
 from gui.focus import Focus
+from gui.video.lens import Lens
 from gui.video.player import Player
 from gui.widgets import (
     CENTRE,
@@ -23,24 +33,38 @@ from gui.widgets import (
 )
 
 BACKDROP, CAPTION = "#222933", "#e6e9ee"  # video is judged best on dark, in either theme
+MARK = "#8fb4dc"
+_ZOOM_PER_NOTCH = 1.25
 
 
 class Pane(QWidget):
     clicked = Signal()
+    double_clicked = Signal()
 
-    def __init__(self, player: Player, focus: Focus) -> None:
-        super().__init__()
+    def __init__(self, player: Player, focus: Focus, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.lens = Lens()
+        self.place = ""  # among the cameras, while the others are out of sight
+        self.is_marked = False
+        self._held_at: QPointF | None = None
         self.player, self._focus = player, focus
         self._message = label(wrap=True)
         self._message.setAlignment(CENTRE)
         self._message.setStyleSheet("color: #aab3c0")
         self.go_button = button("Go to the nearest video", self._go_to_nearest)
+        self.reset_button = button("", self.reset_zoom)
+        self.reset_button.setParent(self)
+        self.reset_button.hide()
         self.setLayout(
             column(
-                STRETCH, self._message, row(STRETCH, self.go_button, STRETCH), STRETCH, margins=12
+                STRETCH,
+                self._message,
+                row(STRETCH, self.go_button, STRETCH),
+                STRETCH,
+                margins=(6, 24, 6, 4),
+                spacing=4,
             )
         )
-        self.setMinimumSize(160, 110)
         # A new size empties the frame cache, so wait until a drag of the splitter is over.
         self._resized = QTimer(self, singleShot=True, interval=150)
         self._resized.timeout.connect(self.fit_picture)
@@ -48,13 +72,53 @@ class Pane(QWidget):
 
     def fit_picture(self) -> None:
         ratio = self.devicePixelRatioF()
-        self.player.set_size((round(self.width() * ratio), round(self.height() * ratio)))
+        size = round(self.width() * ratio), round(self.height() * ratio)
+        self.player.set_size(None if self.lens.zoom > 1 else size)
+
+    def mark(self, is_marked: bool) -> None:
+        self.is_marked = is_marked
+        self.update()
+
+    def zoom_at(self, point: QPointF, factor: float) -> None:
+        if image := self.player.image:
+            self.lens.zoom_at(point, factor, QSizeF(image.size()), QRectF(self.rect()))
+            self._follow_lens()
+
+    def reset_zoom(self) -> None:
+        self.lens.reset()
+        self._follow_lens()
+
+    def event(self, event: QEvent) -> bool:
+        if (
+            isinstance(event, QNativeGestureEvent)
+            and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture
+        ):
+            self.zoom_at(event.position(), 1 + event.value())
+            return True
+        return super().event(event)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._resized.start()
+        self._place_reset_button()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom_at(event.position(), _ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._held_at = event.position()
         self.clicked.emit()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._held_at is not None and (image := self.player.image):
+            by, self._held_at = event.position() - self._held_at, event.position()
+            self.lens.pan(by, QSizeF(image.size()), QRectF(self.rect()))
+            self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._held_at = None
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.double_clicked.emit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         box, image = QRectF(self.rect()), self.player.image
@@ -66,16 +130,36 @@ class Pane(QWidget):
             )
             painter.fillPath(outline, theme.colour(BACKDROP))
             if image is not None:
-                size = QSizeF(image.size()).scaled(box.size(), Qt.AspectRatioMode.KeepAspectRatio)
-                target = QRectF(box.topLeft(), size)
-                target.moveCenter(box.center())
-                painter.drawImage(target.toRect(), image)
-            _paint_caption(painter, box, self.player.camera.name, LEFT)
-            if self.player.frame is not None:
-                _paint_caption(painter, box, f"frame {self.player.frame:,}", RIGHT)
+                painter.setClipPath(outline)
+                painter.drawImage(self.lens.place(QSizeF(image.size()), box).toRect(), image)
+                painter.setClipping(False)
+            if self.is_marked:
+                painter.setPen(QPen(theme.colour(MARK), 1.5))
+                painter.drawRoundedRect(box.adjusted(0.75, 0.75, -0.75, -0.75), 6, 6)
+            player = self.player
+            name = " · ".join(filter(None, (player.camera.name, self.place)))
+            _paint_caption(painter, box, name, LEFT)
+            if player.frame is not None:
+                clip = f"clip {player.clip_number} ·" if len(player.camera.clips) > 1 else "frame"
+                _paint_caption(painter, box, f"{clip} {player.frame:,}", RIGHT)
+
+    def _follow_lens(self) -> None:
+        is_zoomed = self.lens.zoom > 1
+        self.reset_button.setText(f"{self.lens.zoom:.1f}× · Reset")
+        self.reset_button.setVisible(is_zoomed and self.player.image is not None)
+        self._place_reset_button()
+        self.setCursor(Qt.CursorShape.OpenHandCursor if is_zoomed else Qt.CursorShape.ArrowCursor)
+        self.fit_picture()
+        self.update()
+
+    def _place_reset_button(self) -> None:
+        reset = self.reset_button
+        reset.adjustSize()
+        reset.move(self.width() - reset.width() - 6, self.height() - reset.height() - 6)
 
     def _follow(self) -> None:
         player, time_us = self.player, self._focus.cursor_us
+        can_go = False
         if player.clip is None:
             clip = player.camera.nearest_clip(time_us)
             ahead_s, behind_s = to_s(clip.start_us - time_us), to_s(time_us - clip.end_us)
@@ -84,12 +168,15 @@ class Pane(QWidget):
                 if ahead_s > 0
                 else f"It ended {duration_text(behind_s)} earlier."
             )
-            text = f"No video here. {nearest}"
+            can_go = clip.end_us > 0 and clip.start_us <= self._focus.duration_us
+            advice = "" if can_go else " That is outside the Recording: check its sync."
+            text = f"No video here. {nearest}{advice}"
         else:
             text = readable(player.trouble) or ("" if player.image else "Opening the video…")
         self._message.setText(text)
         self._message.setVisible(bool(text))
-        self.go_button.setVisible(player.clip is None)
+        self.go_button.setVisible(can_go)
+        self.reset_button.setVisible(self.lens.zoom > 1 and player.image is not None)
         self.update()
 
     def _go_to_nearest(self) -> None:

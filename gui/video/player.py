@@ -15,12 +15,17 @@ from core.video.index import FrameIndex
 from core.video.picture import Picture, Size
 from gui.jobs import Runner
 
+# A clip this near the cursor is decoded ahead at its near end: a second of playback at 4×.
+_NEAR_US = 4_000_000
+# A step goes over a gap this short, so it cannot overshoot a clip's first frame.
+_STRIDE_US = 200_000
+
 
 class Player(QObject):
     changed = Signal()
     failed = Signal(object)
     _delivered = Signal(object, int, object)
-    _undecodable = Signal(str)
+    _undecodable = Signal(object, str)
 
     def __init__(self, review: LiveReview, camera: Camera, parent: QObject) -> None:
         super().__init__(parent)
@@ -30,11 +35,16 @@ class Player(QObject):
         self._opening: Source | None = None
         self._opened: dict[Source, tuple[Path, FrameIndex]] = {}
         self._broken: dict[Source, str] = {}
-        self._feed: tuple[Source, FrameFeed] | None = None
-        self._time_us, self._size = 0, (640, 360)
-        self._wanted: int | None = None
+        self._feeds: dict[Source, FrameFeed] = {}
+        self._asked: dict[Source, tuple[int, Size | None]] = {}
+        self._latest: dict[Source, tuple[int, QImage]] = {}
+        self._time_us = 0
+        self._size: Size | None = (640, 360)
+        self._stretch: tuple[int, int] | None = None
+        self._wanted: tuple[Source, int] | None = None
+        self._shown: tuple[Source, int] | None = None
+        self._is_resting = self._is_closed = False
         self.image: QImage | None = None
-        self.frame: int | None = None  # of `image`
         self.trouble = ""
         self._delivered.connect(self._take)
         self._undecodable.connect(self._note_trouble)
@@ -45,23 +55,49 @@ class Player(QObject):
         return self.camera.clip_at(self._time_us)
 
     @property
+    def frame(self) -> int | None:
+        """The number of `image` in its clip."""
+        return self._shown[1] if self._shown else None
+
+    @property
+    def clip_number(self) -> int | None:
+        """Which clip `image` is from, counted from 1."""
+        numbered = enumerate(self.camera.clips, 1)
+        return next((n for n, c in numbered if self._shown and c.source == self._shown[0]), None)
+
+    @property
     def is_settled(self) -> bool:
-        return self.clip is None or bool(self.trouble) or (self.frame == self._wanted is not None)
+        if self._is_resting or self.clip is None or self.trouble:
+            return True
+        return self._shown == self._wanted is not None
 
     def show(self, time_us: int, direction: int = 0) -> None:
-        self._time_us, clip = time_us, self.clip
-        self.trouble, self._wanted = self._broken.get(clip.source, "") if clip else "", None
-        if clip is None or clip.source not in self._opened:
-            self.image = self.frame = None
-            self._open((clip or self.camera.nearest_clip(time_us)).source)
-            self.changed.emit()
+        if self._is_closed:
             return
-        self._wanted = cameras.frame_at(clip, self._opened[clip.source][1], time_us)
-        self._feed_of(clip.source).request(self._wanted, direction, self._size)
+        self._time_us = time_us
+        clip, needed = self.clip, self._needed()
+        self.trouble, self._wanted = self._broken.get(clip.source, "") if clip else "", None
+        for each in [*needed, self.camera.nearest_clip(time_us)]:
+            self._open(each.source)
+        ready = {} if self._is_resting else {c.source: c for c in needed if self._index_of(c)}
+        for source in self._feeds.keys() - ready.keys():
+            self._close_feed(source)
+        if clip is None or clip.source not in ready:
+            self._display(None)
+        for each, at_us in needed.items():
+            if each.source in ready:
+                self._request(each, at_us, direction)
 
-    def set_size(self, size: Size) -> None:
+    def set_size(self, size: Size | None) -> None:
+        """None is the source's own."""
         if size != self._size:
             self._size = size
+            self.show(self._time_us)
+
+    def set_resting(self, is_resting: bool) -> None:
+        """Out of sight it decodes nothing, which leaves the processor to the other cameras."""
+        if is_resting != self._is_resting:
+            self._is_resting = is_resting
             self.show(self._time_us)
 
     def follow(self, camera: Camera) -> None:
@@ -70,24 +106,78 @@ class Player(QObject):
         self.show(self._time_us)
 
     def prepare(self, start_us: int, end_us: int) -> None:
-        """Decode a stretch ahead, if it lies in the clip that is open."""
-        clip = self.camera.clip_at(start_us)
-        if clip and self._feed and self._feed[0] == clip.source:
-            index = self._opened[clip.source][1]
-            self._feed[1].prepare(*(cameras.frame_at(clip, index, t) for t in (start_us, end_us)))
+        """Decode a stretch ahead, in whichever clips it lies."""
+        self._stretch = start_us, end_us
+        self._asked.clear()
+        self.show(self._time_us)
 
     def frame_time_us(self, time_us: int, step: int) -> int | None:
-        """When the frame so many after the one at an instant appears; None beyond the clip."""
-        clip = self.camera.clip_at(time_us)
-        if clip is None or clip.source not in self._opened:
-            return None
-        index = self._opened[clip.source][1]
-        frame = cameras.frame_at(clip, index, time_us) + step
-        return clip.recording_us(int(index.times_us[frame])) if 0 <= frame < len(index) else None
+        """When the next frame appears (`step` 1) or the one before did (-1), in any clip.
+
+        Forward from the last frame before a gap it is the clip's end. None where no frame is near.
+        """
+        clip, edge_us = self.camera.clip_at(time_us), time_us
+        if clip:
+            if (index := self._index_of(clip)) is None:
+                return None
+            frame = cameras.frame_at(clip, index, time_us) + step
+            if 0 <= frame < len(index):
+                return self._first_change_us(time_us, clip.recording_us(int(index.times_us[frame])))
+            edge_us = clip.end_us if step > 0 else clip.start_us
+        if step > 0:
+            reached_us = self._first_change_us(time_us, edge_us + _STRIDE_US)
+            return reached_us if reached_us < edge_us + _STRIDE_US else edge_us if clip else None
+        for before in reversed(self.camera.clips):
+            index = self._index_of(before)
+            if index and before.start_us < edge_us < before.end_us + _STRIDE_US:
+                frame = cameras.frame_at(before, index, edge_us - 1)
+                return before.recording_us(int(index.times_us[frame]))
+        return None
 
     def close(self) -> None:
+        self._is_closed = True
         self._runner.close()
-        self._close_feed()
+        for source in list(self._feeds):
+            self._close_feed(source)
+
+    def _first_change_us(self, from_us: int, to_us: int) -> int:
+        """`to_us`, unless another clip starts on the way there."""
+        starts = (clip.start_us for clip in self.camera.clips)
+        return min((start for start in starts if from_us < start < to_us), default=to_us)
+
+    def _index_of(self, clip: Clip) -> FrameIndex | None:
+        return self._opened[clip.source][1] if clip.source in self._opened else None
+
+    def _needed(self) -> dict[Clip, int]:
+        """The clips to keep decoded, the most urgent first, each with the instant to be at."""
+        now_us, clips, here = self._time_us, self.camera.clips, self.clip
+        needed = {here: now_us} if here else {}
+        before = [c for c in clips if c.start_us <= now_us < c.end_us + _NEAR_US and c is not here]
+        after = [c for c in clips if now_us < c.start_us < now_us + _NEAR_US]
+        for clip in after[:1] + before[-1:]:
+            needed[clip] = min(max(clip.start_us, now_us), clip.end_us)
+        if self._stretch:
+            for clip in [c for c in clips if self._is_to_prepare(c)][:2]:
+                needed.setdefault(clip, self._stretch[0])
+        return needed
+
+    def _is_to_prepare(self, clip: Clip) -> bool:
+        stretch = self._stretch
+        return stretch is not None and clip.start_us < stretch[1] and stretch[0] < clip.end_us
+
+    def _request(self, clip: Clip, time_us: int, direction: int) -> None:
+        source, index = clip.source, self._opened[clip.source][1]
+        feed, frame = self._feed_of(source), cameras.frame_at(clip, index, time_us)
+        if source not in self._asked and self._stretch and self._is_to_prepare(clip):
+            feed.prepare(*(cameras.frame_at(clip, index, t) for t in self._stretch))
+        if clip is self.clip:
+            self._wanted = source, frame
+            feed.request(frame, direction, self._size)
+            if self._shown != self._wanted and self._latest.get(source, (None,))[0] == frame:
+                self._display(source)
+        elif self._asked.get(source) != (frame, self._size):
+            feed.request(frame, 1 if clip.start_us > self._time_us else -1, self._size)
+        self._asked[source] = frame, self._size
 
     def _open(self, source: Source) -> None:
         if self._runner.is_busy or source in self._opened or source in self._broken:
@@ -105,34 +195,45 @@ class Player(QObject):
         self._runner.start("Opening the video", work, done)
 
     def _feed_of(self, source: Source) -> FrameFeed:
-        if self._feed is None or self._feed[0] != source:
-            self._close_feed()
-            self.image = self.frame = None
+        def deliver(frame: int, picture: Picture) -> None:
+            height, width, _ = picture.shape
+            image = QImage(picture.data, width, height, 3 * width, QImage.Format.Format_RGB888)
+            self._delivered.emit(source, frame, image.convertedTo(QImage.Format.Format_RGB32))
 
-            def deliver(frame: int, picture: Picture) -> None:
-                height, width, _ = picture.shape
-                image = QImage(picture.data, width, height, 3 * width, QImage.Format.Format_RGB888)
-                self._delivered.emit(source, frame, image.convertedTo(QImage.Format.Format_RGB32))
+        if source not in self._feeds:
+            self._feeds[source] = FrameFeed(
+                *self._opened[source], deliver, lambda why: self._undecodable.emit(source, why)
+            )
+        return self._feeds[source]
 
-            self._feed = source, FrameFeed(*self._opened[source], deliver, self._undecodable.emit)
-        return self._feed[1]
-
-    def _close_feed(self) -> None:
-        if self._feed:
-            self._feed[1].close()
-            self._feed = None
+    def _close_feed(self, source: Source) -> None:
+        self._feeds.pop(source).close()
+        self._asked.pop(source, None)
+        self._latest.pop(source, None)
 
     def _take(self, source: Source, frame: int, image: QImage) -> None:
-        if self.clip and self.clip.source == source:
-            self.image, self.frame = image, frame
-            self.changed.emit()
+        if source in self._feeds:
+            self._latest[source] = frame, image
+            if self.clip and self.clip.source == source:
+                self._display(source)
 
-    def _note_trouble(self, message: str) -> None:
-        self.trouble, self.image, self.frame = message, None, None
+    def _display(self, source: Source | None) -> None:
+        self._shown = self.image = None
+        if source:
+            frame, self.image = self._latest[source]
+            self._shown = source, frame
         self.changed.emit()
 
+    def _note_trouble(self, source: Source, message: str) -> None:
+        if self.clip and self.clip.source == source:
+            self.trouble = message
+            self._display(None)
+
     def _fail(self, error: ReachmarkError) -> None:
-        if self._opening:
-            self._broken[self._opening] = str(error)
+        source = self._opening
+        if source:
+            self._broken[source] = str(error)
         self.show(self._time_us)
-        self.failed.emit(error)
+        # Of a clip that was only opened ahead, the pane tells when the cursor gets there.
+        if source == (self.clip or self.camera.nearest_clip(self._time_us)).source:
+            self.failed.emit(error)
