@@ -19,6 +19,7 @@ _DOCUMENTS: dict[str, tuple[Callable[[Any], object], Callable[[Any], object]]] =
     "settings": (Settings.to_json, Settings().changed),
     "own_values": (dict, lambda data: {name: tuple(values) for name, values in data.items()}),
     "searched": (sorted, frozenset),
+    "consensus": (dict, dict),
 }
 
 
@@ -51,9 +52,12 @@ class Contents:
     # The user's own tracks with their values, and the values added to built-in tracks.
     own_values: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     searched: frozenset[str] = frozenset()  # the tracks that a detector has been over
+    # Empty but in a consensus: the two raters' Reviews, and whose labels were taken where.
+    consensus: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def from_documents(cls, documents: Mapping[str, str], labels: LabelSet) -> "Contents":
+        documents = {"consensus": "{}", **documents}
         return cls(labels=labels, **{name: _read(name, documents[name]) for name in _DOCUMENTS})
 
     def documents(self) -> dict[str, str]:

@@ -17,6 +17,7 @@ from core.signals.grid import ACC, GYR
 from core.signals.orientation import up_in_sensor
 from core.simulation.participant import simulate
 from core.simulation.trials import Movement, perform
+from core.statistics.agreement import matches
 from core.units import SECOND_US
 from tests.real_data import real
 from tests.sensors import evidence_from, read_arrays, sensor_from
@@ -110,14 +111,6 @@ def distances_m(sensor, spans_s):
 def labelled_errors(*cases):
     """Signed relative errors of distance over the true intervals, as for imported labels."""
     return np.concatenate([distances_m(c.sensor, c.spans_s) / c.distances_m - 1 for c in cases])
-
-
-def matches(found_s, true_s):
-    """Index pairs that share at least half of their union, which makes them one to one."""
-    starts = np.broadcast_arrays(found_s[:, :1], true_s[:, 0])
-    ends = np.broadcast_arrays(found_s[:, 1:], true_s[:, 1])
-    shared = np.minimum(*ends) - np.maximum(*starts)
-    return np.nonzero(shared > (np.maximum(*ends) - np.minimum(*starts)) / 2)
 
 
 def score(*cases, **settings):

@@ -1,0 +1,51 @@
+"""A copy of a Review for a second rater. It is written afresh, so nothing else is left in it."""
+
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from annotation import detection, sources, store
+from annotation.contents import Contents
+from annotation.labels import LabelSet
+from annotation.live_review import LiveReview
+from annotation.proposals import propose
+from core.errors import ReachmarkError
+from core.progress import SILENT, Progress
+
+
+def copy_for_rater(
+    review: Path, new: Path, rater: str, with_proposals: bool = False, progress: Progress = SILENT
+) -> tuple[str, ...]:
+    """Gives a sentence for each thing that the detectors could not search."""
+    if not rater.strip() or not rater.isprintable():
+        raise ReachmarkError(f"`{new.name}` needs its rater's name. Give one, on a single line.")
+    store.refuse_existing(new)
+    skipped: tuple[str, ...] = ()
+    with closing(LiveReview(review, read_only=True)) as first:
+        contents = blank(first.contents, rater.strip())
+        if with_proposals:
+            findings = detection.detect(contents, first.signals, None, progress)
+            contents, skipped = contents.after(propose(contents, findings.tracks)), findings.skipped
+    create_from(review, new, contents)
+    return skipped
+
+
+def blank(contents: Contents, rater: str) -> Contents:
+    """The Recording, the settings and the tracks with the values on offer."""
+    # Sorted, or they would be in the order in which the first rater came to use them.
+    values = {track: tuple(sorted(own)) for track, own in sorted(contents.own_values.items())}
+    return Contents(replace(contents.recording, rater=rater), contents.settings, own_values=values)
+
+
+def create_from(review: Path, new: Path, contents: Contents) -> None:
+    """Write a new Review that finds the sources of `review` from its own place."""
+    with closing(store.Store(review)) as first:
+        known = first.locations()
+    locations, folder = {}, review.absolute().parent
+    for source in contents.recording.sources:
+        relative, absolute = known.get(source.sha256, (None, None))
+        places = [folder / place for place in (relative, absolute, Path(source.name).name) if place]
+        there = (p for p in places if p.is_file() and p.stat().st_size == source.size)
+        locations[source.sha256] = sources.location_of(next(there, places[0]), new)
+    numbered = [label._replace(id=number) for number, label in enumerate(contents.labels, 1)]
+    store.create(new, replace(contents, labels=LabelSet().changed((), numbered)), locations)
