@@ -59,10 +59,7 @@ def features(
 def _measure(sensor: Sensor, spans: Spans, rule: KinematicsRule) -> FloatArray:
     table = np.empty((len(spans.starts), len(FEATURES) - 1))
     # Rejected labels may overlap others, which the table of movements does not allow.
-    left = np.arange(len(table))
-    while len(left):
-        free = spans.starts[left] >= np.maximum.accumulate(np.r_[0, spans.ends[left][:-1]])
-        rows, left = left[free], left[~free]
+    for rows in _layers(spans):
         values = movement_table(sensor, Spans(spans.starts[rows], spans.ends[rows]), rule).values
         table[rows, : len(_FROM_TABLE)] = values[[ROW[stem] for stem in _FROM_TABLE]].T
 
@@ -90,6 +87,18 @@ def _measure(sensor: Sensor, spans: Spans, rule: KinematicsRule) -> FloatArray:
         ]
     )
     return table
+
+
+def _layers(spans: Spans) -> list[list[int]]:
+    """The spans' numbers, in as few lists as will keep those that overlap apart."""
+    starts, ends = spans.starts.tolist(), spans.ends.tolist()
+    layers: list[list[int]] = []
+    for number, start in enumerate(starts):
+        if free := next((layer for layer in layers if ends[layer[-1]] <= start), None):
+            free.append(number)
+        else:
+            layers.append([number])
+    return layers
 
 
 def _forearm(sensor: Sensor, samples: IntArray) -> FloatArray:

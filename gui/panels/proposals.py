@@ -51,7 +51,7 @@ class ProposalsPanel(QWidget):
             grid.addWidget(cell, *divmod(number, 3))
             if number % 3:
                 cell.setAlignment(RIGHT)
-        how = label("The model is scored on decisions that it did not learn from.", "muted", True)
+        how = label("Scored on decisions the model has not seen.", "muted", True)
         self._scores = boxed(column(grid, how))
         where = label("They show on the timeline as “Unlikely”. One undo step.", "muted", True)
         self._offer = boxed(column(row(self.drop_button, STRETCH), where))
