@@ -12,6 +12,9 @@ from gui.video.player import Player
 from gui.video.stage import Stage
 from gui.widgets import row
 
+# Of the window's height. A single pane in the usual strip would be hardly larger than one of four.
+_ENLARGED_SHARE = 0.48
+
 
 class Wall(QWidget):
     failed = Signal(object)
@@ -145,6 +148,9 @@ class Wall(QWidget):
             pane.place = f"{number} of {len(self.panes)}" if key == self.enlarged else ""
             pane.setVisible(pane in shown)
             pane.player.set_resting(pane not in shown)
+        self.setMinimumHeight(
+            round(self.window().height() * _ENLARGED_SHARE) if self.enlarged else 0
+        )
         self.setVisible(bool(self.panes) and not self.is_detached)
         self._show(0)
 

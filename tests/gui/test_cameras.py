@@ -112,12 +112,15 @@ def test_four_cameras_share_the_room_and_one_can_take_it_all(at_work, four):
     assert not any(a.geometry().intersects(b.geometry()) for a in four for b in four if a is not b)
     at_work.press("Shift+V")
     assert [pane.is_marked for pane in four] == [False, True, False, False]
+    height = four[2].height()
     at_work.press("V", "Shift+V", "Right")
     assert [pane.isVisible() for pane in four] == [False, False, True, False]
     assert (seen(four[2]), at_work.focus.camera) == (21, 3)
     assert four[2].width() > 0.9 * at_work.work.wall.width()
+    assert four[2].height() > 1.5 * height
     QTest.mouseDClick(four[2], LEFT)
     at_work.settle()
+    assert four[2].height() == height
     assert [seen(pane) for pane in four] == [1, 11, 21, 31]
 
 
