@@ -64,9 +64,10 @@ def measure(made: Simulated, path: Path, unrelated: list[Path]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", nargs="+", default=["11:0.1", "12:0.5", "13:1"])
+    parser.add_argument("--runs", nargs="+", default=["11:0.05", "12:0.5", "13:1", "14:12"])
     parser.add_argument("--unrelated", nargs="*", type=Path, default=[])
-    options, films = parser.parse_args(), []
+    options = parser.parse_args()
+    films: list[Path] = []
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         os.environ["REACHMARK_CACHE"] = str(Path(scratch, "cache"))
         for run in options.runs:

@@ -88,11 +88,14 @@ def find(
     for number, piece in enumerate(pieces):
         progress.report(number / (len(pieces) + 1))
         matches.append(_peak(piece, reference, reach_s, rule))
+    progress.check()
     sure = [match for match in matches if not match.doubt]
     if len(sure) > 1:
         return _line(sure, rule)
     # Pieces that are each too weak may be clear together.
-    return max([_peak(probe, reference, reach_s, rule), *sure], key=lambda m: m.confidence)
+    whole = _peak(probe, reference, reach_s, rule)
+    progress.report(1)
+    return max([whole, *sure], key=lambda match: match.confidence)
 
 
 def _pieces(probe: Curve, rule: SyncRule) -> list[Curve]:
