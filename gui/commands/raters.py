@@ -170,6 +170,8 @@ class RaterCommands(QObject):
         if not self.panel or not compared:
             return
         self._compared, comparison = compared, compared.comparison
+        if self._here and self.panel.track.currentData() not in (None, self._here.track):
+            self._here = None  # its lanes are about to go, and it must not be settled unseen
         made_from = self._document.contents.consensus.get("fingerprint", compared.fingerprint)
         warnings = comparison.warnings + [CHANGED] * (made_from != compared.fingerprint)
         report = compared.reports[self.panel.accepted_only.isChecked()]
