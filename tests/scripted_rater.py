@@ -1,6 +1,9 @@
 """A scripted rater on OpenPack's wrists, whose tastes the learner is not told."""
 
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 
 import reachmark
 from annotation import editing
@@ -25,7 +28,7 @@ HELD_OUT = {
 }
 
 
-def packing(folder, side):
+def packing(folder: Path, side: str) -> tuple[LiveReview, pd.DataFrame]:
     """A Review with one wrist's P2P proposals, and a table of them in order of time."""
     wrist = real(f"openpack-wrists/U0209_boxes_01-10/{side}_wrist.parquet")
     with quietly(reachmark.new, folder / f"{side}.reachmark", [wrist], rater="AB") as review:
@@ -48,7 +51,7 @@ def decided(contents, ids, answers):
     return contents.after(editing.reject(contents, ids[~answers].tolist()))
 
 
-def trial(live, table, name, first=0):
+def trial(live: LiveReview, table: pd.DataFrame, name: str, first: int = 0) -> tuple[float, float]:
     """After 50 decisions in a row: the shares of the other wrong and wanted ones dropped."""
     ids, wanted = table.label.to_numpy(), (TUNING | HELD_OUT)[name](table).to_numpy()
     seen = np.zeros(len(ids), bool)
@@ -61,7 +64,7 @@ def trial(live, table, name, first=0):
     return dropped[~seen & ~wanted].mean(), dropped[~seen & wanted].mean()
 
 
-def is_fooled(live, table, seed):
+def is_fooled(live: LiveReview, table: pd.DataFrame, seed: int) -> bool:
     """Whether 50 answers at random put a model to use."""
     answers = np.random.default_rng(seed).random(DECISIONS) < 0.5
     contents = decided(live.contents, table.label.to_numpy()[:DECISIONS], answers)
