@@ -20,8 +20,8 @@ SIZE = (1920, 1080)
 PANE = (960, 540)
 RATE_HZ = 30
 GOP = 120
-FRAMES = 3 * GOP
-PLAY_S = 2.5
+FRAMES = 2 * GOP
+PLAY_S = 1.9  # at 4×, nearly the whole film
 TICK_S = 1 / 60
 # OpenCV's steps cost the same in any order, so every 23rd stands for them all.
 OPENCV_EVERY = 23
@@ -44,11 +44,11 @@ def write_film(path: Path) -> None:
 def feed_steps_ms(
     path: Path, index: FrameIndex, direction: int, size: Size | None, every_s: float
 ) -> list[float]:
-    """From request to picture, for a walk through two whole GOPs from a cold start."""
+    """From request to picture, for a walk through the whole clip from a cold start."""
     shown: queue.Queue[object] = queue.Queue()
     waits = []
     with closing(FrameFeed(path, index, lambda _, p: shown.put(number_in(p)), shown.put)) as feed:
-        for frame in range(FRAMES)[::direction][: 2 * GOP]:
+        for frame in range(FRAMES)[::direction]:
             start = time.perf_counter()
             feed.request(frame, direction, size)
             if (got := shown.get()) != frame:
@@ -113,7 +113,6 @@ def main() -> None:
         for name, waits in {
             "Back, OpenCV seek, full size": opencv,
             "Back, no pause, full size": feed_steps_ms(path, index, -1, None, 0),
-            "Back, no pause, 960 × 540": feed_steps_ms(path, index, -1, PANE, 0),
             "Back, 30 a second, 960 × 540": feed_steps_ms(path, index, -1, PANE, 1 / 30),
             "Forward, no pause, 960 × 540": feed_steps_ms(path, index, 1, PANE, 0),
         }.items():

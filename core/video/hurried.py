@@ -3,6 +3,9 @@
 import os
 from collections.abc import Iterator
 
+from av import VideoFrame
+
+from core.errors import ReachmarkError
 from core.video.container import Packet
 from core.video.decoder import Decoder
 from core.video.index import FrameIndex
@@ -12,12 +15,24 @@ class HurriedDecoder(Decoder):
     """Passes over the frames before `late_before` that no other frame is built from.
 
     Only in H.264: in HEVC a frame that is marked so may still serve a higher temporal layer.
+    And only with a packet to each frame: interlaced video can have one for each field.
     """
 
     def __init__(self, path: str | os.PathLike[str], index: FrameIndex) -> None:
         super().__init__(path, index)
         self.late_before = 0
+        self._can_hurry = index.codec == "h264" and bool((self._frame_of_packet >= 0).all())
         self._passed_over: set[int] = set()  # or possibly so, since the last seek
+
+    def step_towards(self, frame: int) -> tuple[int, VideoFrame]:
+        try:
+            return super().step_towards(frame)
+        except ReachmarkError:
+            if not self._passed_over:
+                raise
+        # Some streams lose a wanted frame along with the late ones. That is no damage.
+        self._can_hurry, self._decoded, self._latest = False, None, None
+        return super().step_towards(frame)
 
     def _lies_ahead(self, frame: int, entry: int) -> bool:
         return frame not in self._passed_over and super()._lies_ahead(frame, entry)
@@ -25,7 +40,7 @@ class HurriedDecoder(Decoder):
     def _seek(self, entry: int) -> Iterator[tuple[int, Packet]]:
         self._passed_over.clear()
         packets = super()._seek(entry)
-        return self._thinned(packets) if self._index.codec == "h264" else packets
+        return self._thinned(packets) if self._can_hurry else packets
 
     def _thinned(self, packets: Iterator[tuple[int, Packet]]) -> Iterator[tuple[int, Packet]]:
         for number, packet in packets:

@@ -5,6 +5,7 @@ import pytest
 from core.video.decoder import Decoder
 from core.video.hurried import HurriedDecoder
 from core.video.index import read_index
+from tests.real_data import real
 
 
 @pytest.mark.parametrize("name", ["b_frames.mp4", "open_gop.mp4", "variable.mp4", "hevc.ts"])
@@ -28,3 +29,12 @@ def test_hurrying_decodes_fewer_frames(clip):
         while decoder.step_towards(20)[0] != 20:
             steps += 1
     assert steps < 18
+
+
+def test_a_camcorder_s_frames_are_not_lost_by_hurrying():
+    path = real("formats/videos/sony_avchd.mts")
+    index = read_index(path)
+    with Decoder(path, index) as plain, HurriedDecoder(path, index) as hurried:
+        for frame in (4, 9, 14):
+            hurried.late_before = frame
+            assert zlib.crc32(hurried.picture(frame)) == zlib.crc32(plain.picture(frame))
