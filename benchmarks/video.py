@@ -21,7 +21,7 @@ PANE = (960, 540)
 RATE_HZ = 30
 GOP = 120
 FRAMES = 2 * GOP
-PLAY_S = 1.9  # at 4×, nearly the whole film
+PLAY_S = 4.0  # well beyond what is read ahead during the pause
 TICK_S = 1 / 60
 # OpenCV's steps cost the same in any order, so every 23rd stands for them all.
 OPENCV_EVERY = 23
@@ -72,6 +72,7 @@ def opencv_steps_ms(path: Path) -> list[float]:
 
 def play(path: Path, index: FrameIndex, cameras: int, speed: float) -> list[str]:
     """Follow the wall clock as a window would, after a short pause on the first frame."""
+    play_s = min(PLAY_S, (FRAMES - 1) / RATE_HZ / abs(speed))
     first = 0 if speed > 0 else FRAMES - 1
     shown: list[list[int]] = [[] for _ in range(cameras)]
     behind, late_s = [], []
@@ -87,15 +88,15 @@ def play(path: Path, index: FrameIndex, cameras: int, speed: float) -> list[str]
             time.sleep(TICK_S)
         time.sleep(0.5)
         start, cursor = time.perf_counter(), first
-        while (elapsed_s := time.perf_counter() - start) < PLAY_S:
+        while (elapsed_s := time.perf_counter() - start) < play_s:
             behind += [abs(cursor - seen[-1]) for seen in shown]
             cursor = first + int(elapsed_s * speed * RATE_HZ)
             for feed in feeds:
                 feed.request(cursor, 1 if speed > 0 else -1, PANE)
             time.sleep(TICK_S)
             late_s.append(time.perf_counter() - start - elapsed_s - TICK_S)
-    wanted_hz = min(abs(speed) * RATE_HZ, len(late_s) / PLAY_S)
-    held_hz = min(len(set(seen)) - 1 for seen in shown) / PLAY_S
+    wanted_hz = min(abs(speed) * RATE_HZ, len(late_s) / play_s)
+    held_hz = min(len(set(seen)) - 1 for seen in shown) / play_s
     figures = (wanted_hz, held_hz, np.mean(behind), np.percentile(late_s, 99) * 1000)
     return [str(cameras), f"{speed:g}×", *(f"{figure:.1f}" for figure in figures)]
 

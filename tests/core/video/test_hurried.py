@@ -35,6 +35,6 @@ def test_a_camcorder_s_frames_are_not_lost_by_hurrying():
     path = real("formats/videos/sony_avchd.mts")
     index = read_index(path)
     with Decoder(path, index) as plain, HurriedDecoder(path, index) as hurried:
-        for frame in (4, 9, 14):
+        for frame in (4, 9, 12):
             hurried.late_before = frame
             assert zlib.crc32(hurried.picture(frame)) == zlib.crc32(plain.picture(frame))
