@@ -6,10 +6,13 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from annotation.agreement import Comparison
+from annotation.consensus import make_consensus
 from annotation.creation import create
 from annotation.inspection import inspect_file
 from annotation.planning import Plan, PlannedVideo, gather
 from annotation.review import PathLike, Review, warn
+from annotation.second_rater import copy_for_rater
 from core.errors import ReachmarkError
 from core.placements import is_wrist
 from core.progress import Listener, Progress
@@ -90,6 +93,40 @@ def inspect(
     """The best reading of one sensor, video or label file."""
     answers = _answers(source_rate_hz, acc_unit, gyr_unit, time_unit, date_order)
     return inspect_file(Path(path), answers, Progress(progress))
+
+
+def copy(
+    path: PathLike,
+    new: PathLike,
+    rater: str,
+    *,
+    with_proposals: bool = False,
+    progress: Listener | None = None,
+) -> Review:
+    """Make a Review of the same Recording for a second rater, with none of the first's labels."""
+    for note in copy_for_rater(Path(path), Path(new), rater, with_proposals, Progress(progress)):
+        warn(note)
+    return Review(new)
+
+
+def agree(
+    a: PathLike,
+    b: PathLike,
+    track: str | Iterable[str] | None = None,
+    *,
+    accepted_only: bool = False,
+) -> dict[str, dict[str, Any]]:
+    """For each track: `kappa`, `event_f1`, `start_error_s`, `end_error_s` and their basis."""
+    tracks = None if track is None else [track] if isinstance(track, str) else list(track)
+    return Comparison.of(Path(a), Path(b)).report(tracks, accepted_only)
+
+
+def consensus(a: PathLike, b: PathLike, new: PathLike) -> dict[str, int]:
+    """Make a third Review from what two agree on. Gives how much was agreed, and how much not."""
+    agreed, left, notes = make_consensus(Path(a), Path(b), Path(new))
+    for note in notes:
+        warn(note)
+    return {"agreed": agreed, "disagreements": left}
 
 
 def _answers(*given: object) -> dict[str, str]:
