@@ -1,0 +1,135 @@
+"""Making a Review, and looking at files."""
+
+import itertools
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from cli.options import (
+    AccUnit,
+    Affected,
+    Axes,
+    DateOrder,
+    GyrUnit,
+    Json,
+    Rate,
+    ReviewPath,
+    TimeUnit,
+    Zone,
+    opened_review,
+    pairs,
+)
+from cli.terminal import progress_bar, say, show_facts, show_metrics
+
+
+def demo(
+    hours: Annotated[float | None, Option(metavar="H", help="Its length; 12 unless given.")] = None,
+    out: Annotated[Path | None, Option(metavar="FOLDER", help="[default: reachmark-demo]")] = None,
+    window: Annotated[bool, Option(help="Open it, where there is a display.")] = True,
+) -> None:
+    """Simulate a stroke survivor, detect, and open the Review.
+
+    With no window: print the metrics, and write a screenshot and an export beside the Review.
+    """
+    from gui import launch
+
+    folder = out or Path("reachmark-demo" if hours is None else f"reachmark-demo-{hours:g}h")
+    if window and launch.has_display():
+        launch.show_demo(folder, hours)
+        return
+    from annotation.demo import make_demo
+    from core.progress import Progress
+
+    with progress_bar() as listener:
+        path = make_demo(folder, hours, Progress(listener))
+    names = (folder / (f"export-{n}" if n > 1 else "export") for n in itertools.count(1))
+    with opened_review(path) as review:
+        print("A simulated participant: these numbers describe no real person.\n")
+        show_metrics(review.metrics(), review.details()["affected"])
+        with progress_bar() as listener:
+            exported = review.export(next(n for n in names if not n.exists()), progress=listener)
+    say(f"Review: {path}\nExport: {exported}")
+    launch.screenshot(path, folder / "demo.png")
+    say(f"Screenshot: {folder / 'demo.png'}")
+
+
+def inspect(
+    file: Annotated[Path, Argument(metavar="FILE")],
+    source_rate: Rate = None,
+    acc_unit: AccUnit = None,
+    gyr_unit: GyrUnit = None,
+    time_unit: TimeUnit = None,
+    date_order: DateOrder = None,
+    as_json: Json = False,
+) -> None:
+    """Say what a sensor, video or label file holds."""
+    from annotation import api
+
+    with progress_bar() as listener:
+        facts = api.inspect(
+            file,
+            source_rate_hz=source_rate,
+            acc_unit=acc_unit,
+            gyr_unit=gyr_unit,
+            time_unit=time_unit,
+            date_order=date_order,
+            progress=listener,
+        )
+    show_facts(facts, as_json)
+
+
+def new(
+    review: ReviewPath,
+    files: Annotated[list[Path] | None, Argument(metavar="[FILE|FOLDER]...")] = None,
+    sensor: Annotated[list[str] | None, Option(metavar="PLACEMENT=FILE")] = None,
+    video: Annotated[list[Path] | None, Option(metavar="FILE", help="One per camera.")] = None,
+    affected: Affected = None,
+    participant: Annotated[str, Option(metavar="ID")] = "",
+    visit: Annotated[str, Option(metavar="NAME")] = "",
+    rater: Annotated[str, Option(metavar="NAME")] = "",
+    source_rate: Rate = None,
+    start: Annotated[str | None, Option(metavar="DATETIME", help="Where no file has one.")] = None,
+    timezone: Zone = None,
+    forearm_axis: Axes = None,
+    acc_unit: AccUnit = None,
+    gyr_unit: GyrUnit = None,
+    time_unit: TimeUnit = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Make a Review. Placements come from file names. It never overwrites, and does not detect."""
+    from annotation import api
+
+    with progress_bar() as listener:
+        made = api.new(
+            review,
+            files or (),
+            sensors=pairs(sensor, "--sensor", "left_wrist=FILE"),
+            videos=video or (),
+            affected=affected,
+            participant=participant,
+            visit=visit,
+            rater=rater,
+            source_rate_hz=source_rate,
+            start=start,
+            timezone=timezone,
+            forearm_axes=pairs(forearm_axis, "--forearm-axis", "left_wrist=+x"),
+            acc_unit=acc_unit,
+            gyr_unit=gyr_unit,
+            time_unit=time_unit,
+            date_order=date_order,
+            progress=listener,
+        )
+    with made:
+        print(f"{review}: {made.duration_s:,.1f} s of {', '.join(made.placements)}")
+
+
+def relink(
+    review: ReviewPath, places: Annotated[list[Path], Argument(metavar="FILE|FOLDER...")]
+) -> None:
+    """Say where moved source files went. They are recognised by their content."""
+    with opened_review(review, read_only=False) as opened:
+        print("Found: " + ", ".join(opened.relink(*places)))
+
+
+COMMANDS = (demo, inspect, new, relink)

@@ -1,0 +1,59 @@
+"""Working with a second rater."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from cli.options import (
+    Json,
+    ReviewPath,
+    Tracks,
+)
+from cli.terminal import progress_bar, show_facts
+
+ReviewA = Annotated[Path, Argument(metavar="REVIEW_A")]
+ReviewB = Annotated[Path, Argument(metavar="REVIEW_B")]
+NewReview = Annotated[Path, Argument(metavar="NEW", help="The Review to make.")]
+
+
+def agree(
+    a: ReviewA,
+    b: ReviewB,
+    track: Tracks = None,
+    accepted_only: Annotated[bool, Option("--accepted-only", help="Ignore proposals.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Measure how well two raters agree, on each track."""
+    from annotation import api
+    from annotation.agreement import report_text
+
+    report = api.agree(a, b, track or None, accepted_only=accepted_only)
+    if as_json:
+        show_facts(report, as_json)
+    else:
+        print(report_text(report))
+
+
+def copy(
+    review: ReviewPath,
+    new: NewReview,
+    rater: Annotated[str, Option(metavar="NAME")],
+    with_proposals: Annotated[bool, Option("--with-proposals", help="Detect in it.")] = False,
+) -> None:
+    """Copy a Review for a second rater, without the first one's labels."""
+    from annotation import api
+
+    with progress_bar() as listener:
+        api.copy(review, new, rater, with_proposals=with_proposals, progress=listener).close()
+    print(new)
+
+
+def consensus(a: ReviewA, b: ReviewB, new: NewReview) -> None:
+    """Start a third Review from what two raters agree on; the window settles the rest."""
+    from annotation import api
+
+    show_facts(api.consensus(a, b, new), as_json=False)
+
+
+COMMANDS = (agree, copy, consensus)

@@ -1,0 +1,80 @@
+"""Numbers, datasets and pictures."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from cli.options import (
+    From,
+    Json,
+    ReviewPath,
+    To,
+    Tracks,
+    opened_review,
+)
+from cli.terminal import progress_bar, show_facts, show_metrics
+
+
+def metrics(
+    review: ReviewPath,
+    from_s: From = None,
+    to_s: To = None,
+    accepted_only: Annotated[bool, Option("--accepted-only", help="Ignore proposals.")] = False,
+    checked_only: Annotated[bool, Option("--checked-only", help="Only checked time.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Print the headline metrics, or all of them with --json."""
+    with opened_review(review) as opened:
+        with progress_bar() as listener:
+            flat = opened.metrics(
+                from_s,
+                to_s,
+                accepted_only=accepted_only,
+                checked_only=checked_only,
+                progress=listener,
+            )
+        if as_json:
+            show_facts(flat, as_json)
+        else:
+            show_metrics(flat, opened.details()["affected"])
+
+
+def movements(
+    review: ReviewPath,
+    track: Tracks = None,
+    placement: Annotated[str | None, Option(help="Measure here, not at the wrist.")] = None,
+) -> None:
+    """Print a row of kinematics for each P2P label, or for each label of a track."""
+    from annotation.tables import as_tsv
+
+    with opened_review(review) as opened:
+        sys.stdout.writelines(as_tsv(opened.movements(track or None, placement)))
+
+
+def export(
+    review: ReviewPath,
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="New or empty.")],
+    format: Annotated[str, Option(metavar="parquet|csv")] = "parquet",
+    faulty: Annotated[str, Option(metavar="flag|cut", help="Flag it, or cut it out.")] = "flag",
+) -> None:
+    """Write a curated dataset: signals, labels, movements, metrics and a manifest."""
+    with opened_review(review) as opened, progress_bar() as listener:
+        opened.export(folder, format, faulty=faulty, progress=listener)
+    print(folder)
+
+
+def screenshot(
+    review: ReviewPath,
+    out: Annotated[Path, Argument(metavar="OUT.png")],
+    from_s: From = None,
+    to_s: To = None,
+) -> None:
+    """Save a picture of the window."""
+    from gui import launch
+
+    launch.screenshot(review, out, from_s, to_s)
+
+
+COMMANDS = (metrics, movements, export, screenshot)
