@@ -13,6 +13,7 @@ from annotation.labels import DETECTED, EMPTY, IMPORTED, PROPOSED, REJECTED, Lab
 from annotation.learning_file import read_models, write_models
 from annotation.learning_kinds import KINDS, tracks_of
 from annotation.live_review import LiveReview
+from annotation.reviewing import IN_BULK
 from annotation.signals import Signals
 from core.learning.features import FEATURES, features
 from core.learning.judging import RULE, Decisions, Verdict, judge
@@ -148,5 +149,6 @@ def learn_review(
 
 
 def _is_decision(label: Label) -> bool:
-    """Imported labels may be anybody's, and so are left out."""
-    return label.state != PROPOSED and label.origin != IMPORTED and label.rater != MODEL_RATER
+    """Imported labels may be anybody's, and those accepted in bulk were not looked at."""
+    is_own = label.origin != IMPORTED and label.rater != MODEL_RATER
+    return label.state != PROPOSED and is_own and not label.note.endswith(IN_BULK)

@@ -12,12 +12,13 @@ from typing import Any, Self
 
 import pandas as pd
 
-from annotation import cameras, editing, recording_edits, sync_edits, tables
+from annotation import auto_sync, cameras, editing, recording_edits, sync_edits, tables
 from annotation.contents import Edit
 from annotation.exchange.catalogue import label_lines, read_labels
 from annotation.exchange.importing import import_labels
 from annotation.export.dataset import ExportOptions, export
 from annotation.files import whole_file, write_lines
+from annotation.learning import learn_review
 from annotation.live_review import LiveReview
 from annotation.metric_report import flat_metrics
 from annotation.scope import Scope
@@ -254,24 +255,52 @@ class Review:
         export(self._live, Path(folder), ExportOptions(format, faulty), Progress(progress))
         return Path(folder)
 
-    def add_video(self, path: PathLike, name: str | None = None) -> int:
-        """As a new camera. Gives its number."""
+    def add_video(self, path: PathLike, name: str | None = None, camera: int | None = None) -> int:
+        """As a new camera, or as a further clip of `camera`. Gives the camera's number."""
+        if camera is not None:
+            warn(self._live.add_clips(camera, [Path(path)]))
+            return camera
         warn(self._live.add_camera(Path(path), name))
         return len(self._live.contents.recording.cameras)
 
-    def sync(self, camera: int = 1, *, offset_s: float | None = None) -> dict[str, Any]:
-        """Gives a camera's sync, after setting the Recording time of its first frame if asked."""
-        if offset_s is not None:
-            self._live.change(sync_edits.set_sync, sync_edits.Subject(camera), offset_s)
-        clip = self._live.refresh().recording.camera(camera).clips[0]
-        return {"offset_s": clip.offset_s, "drift_ppm": clip.drift_ppm, "confidence": None}
+    def sync(
+        self,
+        camera: int = 1,
+        *,
+        sensor: str | None = None,
+        clip: int | None = None,
+        offset_s: float | None = None,
+        drift_ppm: float | None = None,
+        auto: bool = False,
+        move_labels: bool = False,
+        progress: Listener | None = None,
+    ) -> dict[str, Any]:
+        """Gives the sync of a camera, or of a `sensor`, after setting or finding it if asked.
 
-    def sync_sensor(self, placement: str, *, offset_s: float | None = None) -> dict[str, Any]:
-        """The same for a sensor and its first sample."""
-        if offset_s is not None:
-            self._live.change(sync_edits.set_sync, sync_edits.Subject(placement), offset_s)
-        sensor = self._live.refresh().recording.sensor(placement)
-        return {"offset_s": sensor.offset_s, "drift_ppm": sensor.drift_ppm, "confidence": None}
+        `offset_s` is the Recording time of its first frame or sample. A weak match changes nothing.
+        """
+        return auto_sync.sync(
+            self._live,
+            sync_edits.Subject(sensor) if sensor else sync_edits.Subject(camera, clip),
+            warn,
+            offset_s=offset_s,
+            drift_ppm=drift_ppm,
+            auto=auto,
+            move_labels=move_labels,
+            progress=Progress(progress),
+        )
+
+    def learn(
+        self,
+        *,
+        save: PathLike | None = None,
+        use: PathLike | None = None,
+        drop: bool = False,
+        progress: Listener | None = None,
+    ) -> dict[str, dict[str, Any]]:
+        """Learn from the rater's decisions, or `use` a saved model; `drop` the unlikely ones."""
+        saved, used = (None if path is None else Path(path) for path in (save, use))
+        return learn_review(self._live, saved, used, drop, Progress(progress))
 
     def frame(self, at_s: float, camera: int = 1) -> Picture:
         """The upright RGB picture that is on show at that instant."""

@@ -11,6 +11,8 @@ from annotation.labels import EMPTY, Label, Row
 from core.arrays import FloatArray
 from core.intervals import Intervals
 
+IN_BULK = "Accepted in bulk."
+
 
 @dataclass(frozen=True)
 class Queue:
@@ -81,6 +83,13 @@ def decide(
     if not edit:
         return Edit("Marked time as checked", removed, added)
     return replace(edit, removed=edit.removed + removed, added=edit.added + added)
+
+
+def accept_in_bulk(contents: Contents, ids: Collection[int]) -> Edit:
+    """Their notes say so, since nobody looked at them one by one."""
+    edit = editing.accept(contents, ids)
+    noted = (label._replace(note=f"{label.note} {IN_BULK}".lstrip()) for label in edit.added)
+    return replace(edit, added=tuple(noted))
 
 
 def _checking(contents: Contents, time: Intervals) -> tuple[tuple[Label, ...], tuple[Label, ...]]:

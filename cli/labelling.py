@@ -7,11 +7,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 from cli.options import (
+    Json,
     ReviewPath,
     Tracks,
     opened_review,
 )
-from cli.terminal import progress_bar
+from cli.terminal import progress_bar, show_facts
 
 
 def detect(
@@ -51,4 +52,20 @@ def import_labels(
         print(f"Imported labels: {opened.import_labels(file, track, rater)}")
 
 
-COMMANDS = (detect, labels, import_labels)
+def learn(
+    review: ReviewPath,
+    save: Annotated[Path | None, Option(metavar="MODEL.json", help="Save the model.")] = None,
+    use: Annotated[Path | None, Option(metavar="MODEL.json", help="Use a saved one.")] = None,
+    drop: Annotated[bool, Option("--drop", help="Reject the unlikely proposals.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Learn from the rater's decisions which proposals are wanted."""
+    with opened_review(review, read_only=not drop) as opened, progress_bar() as listener:
+        lessons = opened.learn(save=save, use=use, drop=drop, progress=listener)
+    flat = {
+        f"{kind}.{key}": value for kind, facts in lessons.items() for key, value in facts.items()
+    }
+    show_facts(lessons if as_json else flat, as_json)
+
+
+COMMANDS = (detect, learn, labels, import_labels)

@@ -11,7 +11,7 @@ from cli.options import (
     ReviewPath,
     opened_review,
 )
-from cli.terminal import show_facts
+from cli.terminal import progress_bar, show_facts
 
 
 def frame(
@@ -32,20 +32,38 @@ def sync(
     camera: CameraNumber = 1,
     sensor: Annotated[str | None, Option(metavar="PLACEMENT", help="Not a camera.")] = None,
     offset: Annotated[float | None, Option(metavar="S", help="Time of its first frame.")] = None,
+    drift: Annotated[float | None, Option(metavar="PPM", help="How slow its clock is.")] = None,
+    clip: Annotated[int | None, Option(metavar="N", help="Only this clip of the camera.")] = None,
+    auto: Annotated[bool, Option("--auto", help="Find it from the motion.")] = False,
+    move_labels: Annotated[
+        bool, Option("--move-labels", help="Take along the labels made from that camera.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
-    """Show or set where a camera or a sensor lies in the Recording."""
-    with opened_review(review, read_only=offset is None) as opened:
-        if sensor:
-            show_facts(opened.sync_sensor(sensor, offset_s=offset), as_json)
-        else:
-            show_facts(opened.sync(camera, offset_s=offset), as_json)
+    """Show, set or find where a camera or a sensor lies in the Recording."""
+    only_shows = offset is None and drift is None and not auto
+    with opened_review(review, only_shows) as opened, progress_bar() as listener:
+        facts = opened.sync(
+            camera,
+            sensor=sensor,
+            clip=clip,
+            offset_s=offset,
+            drift_ppm=drift,
+            auto=auto,
+            move_labels=move_labels,
+            progress=listener,
+        )
+    show_facts(facts, as_json)
 
 
-def add_video(review: ReviewPath, file: Annotated[Path, Argument(metavar="FILE")]) -> None:
-    """Add a video as a new camera."""
+def add_video(
+    review: ReviewPath,
+    file: Annotated[Path, Argument(metavar="FILE")],
+    camera: Annotated[int | None, Option(metavar="N", help="Add a clip to this one.")] = None,
+) -> None:
+    """Add a video as a new camera, or as a further clip of one."""
     with opened_review(review, read_only=False) as opened:
-        print(f"Camera {opened.add_video(file)}")
+        print(f"Camera {opened.add_video(file, camera=camera)}")
 
 
 COMMANDS = (frame, sync, add_video)

@@ -28,10 +28,10 @@ STRETCH = None
 # Where the window has what a message points to on the command line.
 _PLACES = {
     "--forearm-axis": "File ▸ Details",
-    "reachmark sync": "File ▸ Sync",
+    "reachmark sync": "Video ▸ Sync",
     "reachmark relink": "File ▸ Locate source files",
     "reachmark labels": "File ▸ Export labels",
-    "reachmark add-video": "File ▸ Add video",
+    "reachmark add-video": "Video ▸ Add video",
     "reachmark new": "File ▸ New Review from files",
 }
 

@@ -101,7 +101,7 @@ class Workspace(QWidget):
         self.playback.pause()
         self.rows.save()
         self._preferences.set("side_px", self.side.width())
-        if self.wall.isVisible():
+        if self.wall.isVisible() and not self.wall.enlarged:
             self._preferences.set("video_share", self.wall.height() / max(self.height(), 1))
         self.wall.release()
         self.document.runner.close()

@@ -41,4 +41,5 @@ GESTURES = (
     ("Alt+drag", "Do not snap"),
     ("Shift+drag", "Select many labels"),
     ("Drag on a signal", "Select time"),
+    ("Wheel on a video", "Zoom; drag to pan"),
 )

@@ -1,8 +1,7 @@
 """The review loop: one key decides a proposal, brings the next, and loops it in the video."""
 
-from annotation import editing
 from annotation.labels import PROPOSED, Label
-from annotation.reviewing import Queue, decide
+from annotation.reviewing import Queue, accept_in_bulk, decide
 from core.intervals import Intervals
 from core.units import SECOND_US
 from gui.desk import Desk
@@ -71,7 +70,7 @@ class Reviewing:
         }
         spans = {"Selected time": focus.range[:2], **spans} if focus.range else spans
         if ids := AcceptAllDialog(self._desk.side, self.queue, title, spans).ask():
-            self._document.perform(editing.accept, ids)
+            self._document.perform(accept_in_bulk, ids)
 
     def _seen(self, label: Label) -> tuple[int, int] | None:
         """The label with its lead, and back to the one before if that was decided just now."""

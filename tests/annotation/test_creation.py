@@ -60,7 +60,7 @@ def test_local_and_unix_time_are_lined_up_by_the_sites_zone_across_a_clock_chang
         reachmark.new(tmp_path / "a.reachmark", tmp_path)
     review = quietly(reachmark.new, tmp_path / "a.reachmark", tmp_path, timezone="Europe/Zurich")
     assert review.details()["start"] == "2026-03-29T00:59:50+00:00"
-    assert (review.sync_sensor("right_wrist")["offset_s"], review.duration_s) == (5, 25)
+    assert (review.sync(sensor="right_wrist")["offset_s"], review.duration_s) == (5, 25)
 
 
 def test_no_time_of_day_is_made_up(tmp_path):
@@ -72,6 +72,6 @@ def test_no_time_of_day_is_made_up(tmp_path):
 
 def test_an_offset_moves_a_sensors_samples(review):
     before = review.signals("left_wrist", 10, 11)["acc_x_mps2"].tolist()
-    review.sync_sensor("left_wrist", offset_s=2)
+    review.sync(sensor="left_wrist", offset_s=2)
     assert review.signals("left_wrist", 12, 13)["acc_x_mps2"].tolist() == before
     assert review.duration_s == 122

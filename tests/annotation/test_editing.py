@@ -86,7 +86,7 @@ def test_a_label_moved_to_another_track_takes_that_tracks_usual_value(review):
         (lambda r: r.mark_fault(1, 2, kind="odd"), "not a kind of fault"),
         (lambda r: r.set_details(affected="both"), "`left` or `right`"),
         (lambda r: r.set_details(forearm_axes={"left_wrist": "w"}), "not a forearm axis"),
-        (lambda r: r.sync_sensor("left_wrist", offset_s=-500), "before the Recording"),
+        (lambda r: r.sync(sensor="left_wrist", offset_s=-500), "before the Recording"),
     ],
 )
 def test_a_refused_gesture_says_why_and_changes_nothing(review, gesture, words):

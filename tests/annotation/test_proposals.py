@@ -33,7 +33,7 @@ def test_detecting_again_leaves_every_human_decision_as_it_was(detected, setting
     detected.delete(detected.add_label("p2p_left", 70, 70.5))
     detected.move(at(75), 20)  # past three proposals, onto a fourth
     detected.add_label("checked", 99, 103)
-    detected.sync_sensor("right_wrist", offset_s=0.5)
+    detected.sync(sensor="right_wrist", offset_s=0.5)
     detected.set_settings(settings)
 
     def decided():
@@ -42,7 +42,7 @@ def test_detecting_again_leaves_every_human_decision_as_it_was(detected, setting
     before = decided()
     detected.detect()
     pd.testing.assert_frame_equal(decided(), before)
-    assert detected.sync_sensor("right_wrist")["offset_s"] == 0.5
+    assert detected.sync(sensor="right_wrist")["offset_s"] == 0.5
     proposed = detected.labels("p2p_left").query("state == 'proposed'")
     assert proposed["start_s"].round().tolist() == [80, 85, 90, 100, 105]
 

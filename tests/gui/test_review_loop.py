@@ -44,7 +44,8 @@ def test_a_hundred_proposals_take_one_key_each_and_the_review_resumes(open_windo
 def test_the_next_proposal_loops_in_the_video_and_stops_beyond_it(filmed):
     (pane,), shown = filmed.work.wall.panes.values(), []
     filmed.press("Return", settle=False)
-    pane.player.changed.connect(lambda: shown.append(number_in(pixels(pane.player.image))))
+    player = pane.player
+    player.changed.connect(lambda: player.image and shown.append(number_in(pixels(player.image))))
     wait_for(lambda: (np.diff(shown[3:]) < -10).any())
     assert 7.6 * 29.97 < min(shown[3:]) < 8 * 29.97 < 8.6 * 29.97 < max(shown) < 9 * 29.97
     filmed.press("X", "Ctrl+Z", settle=False)
