@@ -10,7 +10,9 @@ from core.errors import ReachmarkError
 
 
 def add_camera(contents: Contents, name: str, clip: Clip) -> Edit:
-    recording = with_new_camera(contents.recording, name, clip)
+    # Labels still name a camera that was removed, and must not pass for this one's.
+    last_id = max((label.camera or 0 for label in contents.labels), default=0)
+    recording = with_new_camera(contents.recording, name, clip, last_id)
     return _edit(contents, recording, f"Added the camera “{name}”")
 
 

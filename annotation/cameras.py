@@ -108,9 +108,9 @@ def require_room(count: int, name: str) -> None:
         )
 
 
-def with_new_camera(recording: Recording, name: str, clip: Clip) -> Recording:
+def with_new_camera(recording: Recording, name: str, clip: Clip, last_id: int = 0) -> Recording:
     require_room(len(recording.cameras), clip.source.name)
-    number = max((camera.id for camera in recording.cameras), default=0) + 1
+    number = max([last_id, *(camera.id for camera in recording.cameras)]) + 1
     return recording.with_camera(Camera(number, name, (clip,)))
 
 

@@ -8,12 +8,15 @@ from PySide6.QtWidgets import QMenu, QSplitter, QWidget
 
 from annotation.live_review import LiveReview
 from gui.commands.cameras import CameraCommands
+from gui.commands.days import DayCommands
 from gui.commands.labelling import Labelling
 from gui.commands.navigation import Navigation
 from gui.commands.proposals import ProposalCommands
 from gui.commands.raters import RaterCommands
 from gui.commands.recording import RecordingCommands
+from gui.commands.repair import RepairCommands
 from gui.commands.reviewing import Reviewing
+from gui.commands.settings import SettingsCommands
 from gui.commands.sync import SyncCommands
 from gui.desk import Desk
 from gui.document import Document
@@ -61,6 +64,9 @@ class Workspace(QWidget):
         self.cameras = CameraCommands(desk)
         self.sync = SyncCommands(desk)
         self.proposals = ProposalCommands(desk)
+        self.repair = RepairCommands(desk)
+        self.days = DayCommands(desk)
+        self.settings = SettingsCommands(desk)
         self.raters = RaterCommands(desk)
 
         tracks = boxed(column(self.transport, self.timeline, self.overview, spacing=0))

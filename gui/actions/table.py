@@ -3,7 +3,23 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from gui.actions import detect, edit, file, go, help, labels, proposals, raters, sync, video, view
+from gui.actions import (
+    cleaning,
+    days,
+    detect,
+    edit,
+    file,
+    go,
+    help,
+    labels,
+    proposals,
+    raters,
+    repair,
+    settings,
+    sync,
+    video,
+    view,
+)
 from gui.actions.entries import EDITS, Action, Entry
 
 if TYPE_CHECKING:
@@ -16,7 +32,8 @@ MENUS: dict[str, list[Entry]] = {
     "Go": go.ENTRIES,
     "Labels": labels.ENTRIES,
     "Video": [*video.ENTRIES, None, *sync.ENTRIES],
-    "Detect": [*detect.ENTRIES, None, *proposals.ENTRIES],
+    "Detect": [*detect.ENTRIES, None, *proposals.ENTRIES, None, *settings.ENTRIES],
+    "Clean": [*days.ENTRIES, None, *cleaning.ENTRIES, *repair.ENTRIES],
     "Raters": raters.ENTRIES,
     "Help": help.ENTRIES,
 }

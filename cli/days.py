@@ -1,0 +1,3 @@
+"""Wear time and metrics by day and by hour."""
+
+COMMANDS = ()

@@ -1,0 +1,3 @@
+"""Thresholds, and the walking model."""
+
+COMMANDS = ()

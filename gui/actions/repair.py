@@ -1,0 +1,5 @@
+"""The part of the Clean menu that repairs faults."""
+
+from gui.actions.entries import Entry
+
+ENTRIES: list[Entry] = []
