@@ -85,11 +85,11 @@ class Focus(QObject):
     def reveal(self, start_us: int, end_us: int) -> None:
         """Bring a stretch into view, moving and zooming no more than it takes to see it well."""
         length, margin = end_us - start_us, self.span_us // 20
-        if length and self.span_us > max(200 * length, 30_000_000):
-            middle, half = (start_us + end_us) / 2, max(4 * length, 7_500_000)
+        if length and self.span_us > max(40 * length, 30_000_000):
+            middle, half = (start_us + end_us) / 2, max(2 * length, 7_500_000)
             self.show(middle - half, middle + half)
         elif length > self.span_us - 2 * margin:
-            self.show(start_us - length / 4, end_us + length / 4)
+            self.show(start_us - length / 2, end_us + length / 2)
         elif start_us < self.start_us + margin or end_us > self.end_us - margin:
             self.scroll(start_us - self.start_us - (self.span_us - length) / 4)
 

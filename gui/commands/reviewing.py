@@ -1,11 +1,14 @@
 """The review loop: one key decides a proposal, brings the next, and loops it in the video."""
 
+from annotation.fault_impact import fault_tracks
 from annotation.labels import PROPOSED, Label
 from annotation.reviewing import Queue, accept_in_bulk, decide
+from annotation.tracks import faulted_placement
 from core.intervals import Intervals
 from core.units import SECOND_US
 from gui.desk import Desk
 from gui.dialogs.accept_all import AcceptAllDialog
+from gui.panels.faults import FaultsPanel
 from gui.playback import LEAD_US
 
 # A longer label is not looped, and a longer pause between two proposals is not taken as seen.
@@ -31,7 +34,8 @@ class Reviewing:
     @property
     def queue(self) -> Queue:
         document = self._document
-        tracks = [self._focus.track]
+        track, faults = self._focus.track, fault_tracks(document.contents)
+        tracks = faults if track in faults else [track]  # all sensors' faults are one queue
         return Queue(document.contents, tracks, self.least_confident_first, document.likelihoods)
 
     def decide(self, accept: bool) -> None:
@@ -45,6 +49,13 @@ class Reviewing:
                 return
             self._last = label
         self._go_on(from_us)
+
+    def begin_faults(self) -> None:
+        if not isinstance(self._desk.side.tool, FaultsPanel):
+            self._desk.side.show_tool(FaultsPanel(self._document, self._focus), "Faults")
+        self._desk.side.setCurrentIndex(self._desk.side.count() - 1)
+        self._focus.select([], fault_tracks(self._document.contents)[0])
+        self._go_on(0)
 
     def skip(self) -> None:
         """To the next proposal, with this one left undecided."""
@@ -91,7 +102,10 @@ class Reviewing:
         if not upcoming:
             self._playback.stop_looping()
             title = self._document.contents.track(self._focus.track).title
-            self._document.said.emit(f"No proposal is left on {title}")
+            is_fault = faulted_placement(self._focus.track)
+            self._document.said.emit(
+                "No fault is left to review" if is_fault else f"No proposal is left on {title}"
+            )
             return
         label, was_looping = upcoming[0], self._playback.loop is not None
         self._playback.pause()

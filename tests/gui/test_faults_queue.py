@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+
+from annotation.proposals import propose
+from core.detectors.interface import Proposal
+from tests.reviews import review_of, shaking, times
+
+
+def test_faults_take_one_key_each_and_show_what_hangs_on_them(user, tmp_path):
+    time_s = times(120)
+    left = shaking(time_s, np.where(time_s < 60, 0.5, 0))  # 19 counts a minute, and then none
+    review_of(tmp_path, {"left_wrist": left, "pelvis": shaking(time_s)}, affected="left").close()
+    user.open(tmp_path / "visit.reachmark").press("Shift+F")
+    assert user.work.side.tool.count.text().startswith("No fault has been found")
+    found = {
+        "fault_pelvis": [Proposal(10_000_000, 20_000_000, 0.9, "noise")],
+        "fault_left_wrist": [Proposal(60_000_000, 120_000_000, 0.9, "not_worn", "<b>Flat</b>.")],
+    }
+    user.work.document.perform(propose, found)
+    user.press("Shift+F")
+    panel = user.work.side.tool
+    assert (user.focus.only.track, panel.impacts) == ("fault_pelvis", [])
+    user.press("Return")
+    assert panel.evidence.text() == "<b>Flat</b>."
+    impacts = {impact.metric.stem: impact.values for impact in panel.impacts}
+    assert impacts["valid"] == {"Exclude": 60, "Keep": 120}
+    assert impacts["activity_counts"] == pytest.approx({"Exclude": 19, "Keep": 9.5}, abs=0.15)
+    user.press("X")
+    assert user.metrics()["left.activity_counts_per_min"] == impacts["activity_counts"]["Keep"]
+    assert panel.count.text() == "2 of 2 faults reviewed"
+    assert not user.labels("checked")
+    assert user.status == "No fault is left to review"
