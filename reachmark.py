@@ -1,6 +1,6 @@
 """Reachmark's Python API: see docs/api.md."""
 
-from annotation.api import agree, consensus, copy, inspect, new, open
+from annotation.api import agree, consensus, copy, inspect, new, open, train_walking
 from annotation.review import Review
 from core.errors import ReachmarkError, ReachmarkWarning
 from core.version import VERSION as __version__
@@ -16,4 +16,5 @@ __all__ = [
     "inspect",
     "new",
     "open",
+    "train_walking",
 ]

@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from annotation import walking_training
 from annotation.agreement import Comparison
 from annotation.consensus import make_consensus
 from annotation.creation import create
@@ -127,6 +128,13 @@ def consensus(a: PathLike, b: PathLike, new: PathLike) -> dict[str, int]:
     for note in notes:
         warn(note)
     return {"agreed": agreed, "disagreements": left}
+
+
+def train_walking(
+    model: PathLike, reviews: PathLike | Iterable[PathLike], *, progress: Listener | None = None
+) -> dict[str, Any]:
+    """Write a walking model from checked time. Gives `f1` and `shipped_f1`, on Reviews left out."""
+    return walking_training.train_walking(Path(model), _paths(reviews), warn, Progress(progress))
 
 
 def _answers(*given: object) -> dict[str, str]:

@@ -25,7 +25,6 @@ from core.signals.motion_curve import (
 )
 from core.sync import Match, SyncRule, find, rhythm
 
-RULE = SyncRule()
 SHOWN_S = 30
 _DOUBTS = {
     "short": "There is too little time in common to match",
@@ -56,11 +55,10 @@ class Finding:
         return f"Matched {name} with confidence {match.confidence:.2f}. {drift}"
 
 
-def search(
-    review: LiveReview, subject: Subject, progress: Progress = SILENT, rule: SyncRule = RULE
-) -> Finding:
+def search(review: LiveReview, subject: Subject, progress: Progress = SILENT) -> Finding:
     """Near the present sync first, with all sensors and then with each; after that, far."""
     contents = review.contents
+    rule: SyncRule = contents.settings.rules["sync"]
     parts = subject.parts(contents.recording)
     sensors = review.signals.sensors(contents, progress=progress.part(0, 0.1))
     others = [sensor for placement, sensor in sensors.items() if placement != subject.of]

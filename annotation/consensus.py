@@ -1,7 +1,7 @@
 """A third Review, in which two raters' disagreements are settled one by one."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,16 +14,9 @@ from annotation.sources import location_of
 from annotation.store import refuse_existing
 from core.errors import ReachmarkError
 from core.intervals import Intervals
-from core.rules import setting
 from core.units import to_s, to_us
 
 RATER = "consensus"
-
-
-@dataclass(frozen=True)
-class ConsensusRule:
-    event_edge_s: float = setting(0.1, "Events agree within", "s", source="Reachmark")
-    stretch_edge_s: float = setting(1.0, "Stretches agree within", "s", source="Reachmark")
 
 
 class Disagreement(NamedTuple):
@@ -42,7 +35,7 @@ class Disagreement(NamedTuple):
 
 def sort_out(comparison: Comparison) -> tuple[list[Label], list[Disagreement]]:
     """The labels that the raters agree on, and their disagreements in order of time."""
-    agreed, disagreements, rule = [], [], ConsensusRule()
+    agreed, disagreements, rule = [], [], comparison.a.settings.rules["consensus"]
     for track in comparison.tracks():
         a, b = comparison.labels(track)
         is_stretch = comparison.a.track(track).is_stretch
@@ -113,7 +106,9 @@ def fingerprint(comparison: Comparison) -> str:
         for track in comparison.tracks()
         for side in comparison.labels(track)
     ]
-    return hashlib.sha256(ascii(spans).encode()).hexdigest()
+    return hashlib.sha256(
+        ascii([spans, comparison.a.settings.rules["consensus"]]).encode()
+    ).hexdigest()
 
 
 def take(contents: Contents, disagreement: Disagreement, side: int) -> Edit:

@@ -9,6 +9,7 @@ from annotation.recording import Recording
 from core.clock import zone_named
 from core.errors import ReachmarkError
 from core.placements import SIDES
+from core.settings import Settings
 from core.signals.derived import AXES
 from core.signals.gridding import LONGEST_DAYS
 
@@ -56,9 +57,23 @@ def describe(
     return _edit(contents, recording, "Changed the Recording's details")
 
 
-def change_settings(contents: Contents, changes: Mapping[str, Mapping[str, object]]) -> Edit:
-    documents = contents.changes_to(settings=contents.settings.changed(changes))
+def change_settings(
+    contents: Contents,
+    changes: Mapping[str, Mapping[str, object]],
+    base: Settings | None = None,
+) -> Edit:
+    """`changes` apply to `base`, or else to the present settings."""
+    documents = contents.changes_to(settings=(base or contents.settings).changed(changes))
     return Edit("Changed the settings", documents=documents)
+
+
+def stale_detectors(contents: Contents, before: Settings) -> list[str]:
+    """Those that have been run, and may propose otherwise than they would with `before`."""
+    return [
+        name
+        for name in contents.settings.detectors_changed_from(before)
+        if any(track == name or track.startswith(f"{name}_") for track in contents.searched)
+    ]
 
 
 def _edit(contents: Contents, recording: Recording, description: str) -> Edit:

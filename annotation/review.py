@@ -12,8 +12,17 @@ from typing import Any, Self
 
 import pandas as pd
 
-from annotation import auto_sync, cameras, editing, recording_edits, sync_edits, tables
+from annotation import (
+    auto_sync,
+    cameras,
+    editing,
+    recording_edits,
+    settings_file,
+    sync_edits,
+    tables,
+)
 from annotation.contents import Edit
+from annotation.days import day_table
 from annotation.exchange.catalogue import label_lines, read_labels
 from annotation.exchange.importing import import_labels
 from annotation.export.dataset import ExportOptions, export
@@ -24,6 +33,7 @@ from annotation.metric_report import flat_metrics
 from annotation.scope import Scope
 from core.errors import ReachmarkError, ReachmarkWarning
 from core.progress import Listener, Progress
+from core.settings import Settings
 from core.units import checked_us, to_s
 from core.video.decoder import Decoder
 from core.video.picture import Picture
@@ -100,10 +110,45 @@ class Review:
 
     def settings(self) -> dict[str, dict[str, float]]:
         """Every threshold, as `{group: {name: value}}`."""
-        return self._live.refresh().settings.to_json()
+        return self._live.refresh().settings.values()
 
-    def set_settings(self, changes: Mapping[str, Mapping[str, float]]) -> None:
-        self._live.change(recording_edits.change_settings, changes)
+    def set_settings(
+        self,
+        changes: Mapping[str, Mapping[str, float]] | None = None,
+        *,
+        reset: bool = False,
+        load: PathLike | None = None,
+        walking_model: PathLike | None = None,
+    ) -> None:
+        """One undo step: `reset` or `load`, then `changes` and a model's file or `"shipped"`."""
+        if reset and load is not None:
+            raise ReachmarkError("Either reset the settings or load them; not both.")
+        before = self._live.refresh().settings
+        base = Settings() if reset else before
+        if load is not None:
+            base = settings_file.read_settings(Path(load))
+        if walking_model == settings_file.SHIPPED:
+            base = base.with_walking_model(None)
+        elif walking_model is not None:
+            base = base.with_walking_model(settings_file.read_walking_model(Path(walking_model)))
+        self._live.change(recording_edits.change_settings, changes or {}, base)
+        if stale := recording_edits.stale_detectors(self._live.contents, before):
+            warn(f"The proposals of {', '.join(stale)} rest on other settings. Detect again.")
+
+    def save_settings(self, path: PathLike) -> None:
+        """As JSON, with the lab's walking model if one is in use."""
+        settings = self._live.refresh().settings
+        settings_file.write_settings(Path(path), settings, self._live.source_paths())
+
+    def load_settings(self, path: PathLike) -> None:
+        """Replace every setting with those of a saved file, in one undo step."""
+        self.set_settings(load=path)
+
+    def walking_model(self) -> dict[str, str] | None:
+        """The `name`, `trained_on` and `sha256` of the lab's model; None for the shipped one."""
+        if model := self._live.refresh().settings.walking_model:
+            return {"name": model.name, "trained_on": model.trained_on, "sha256": model.sha256}
+        return None
 
     def detect(
         self, only: Names | None = None, *, progress: Listener | None = None
@@ -224,6 +269,18 @@ class Review:
         """`{key: number or None}`, with the reason for each None under `"unavailable"`."""
         scope = Scope(_bound(from_s), _bound(to_s), True, accepted_only, checked_only)
         return flat_metrics(self._live, scope, self._live.refresh(), Progress(progress))
+
+    def days(
+        self,
+        by: str = "day",
+        *,
+        walking: bool = True,
+        accepted_only: bool = False,
+        progress: Listener | None = None,
+    ) -> pd.DataFrame:
+        """Each sensor's wear time and the headline metrics, a row per `"day"` or `"hour"`."""
+        scope = Scope(walking=walking, accepted_only=accepted_only)
+        return day_table(self._live, by, scope, Progress(progress))
 
     def movements(self, track: Names | None = None, placement: str | None = None) -> pd.DataFrame:
         """A row per P2P label, or per label of `track`, measured at the wrist or at `placement`."""

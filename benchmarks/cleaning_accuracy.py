@@ -1,6 +1,6 @@
 """Every score of the walking, sleep and fault detectors: `python -m benchmarks.cleaning_accuracy`.
 
-Name parts (`walking`, `hands`, `sleep`, `demo`) to run only those.
+Name parts (`walking`, `hands`, `sleep`, `faults`, `demo`) to run only those.
 """
 
 import functools
@@ -12,16 +12,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from benchmarks.fault_accuracy import faults
 from core.detectors.faults import FAULT
 from core.detectors.sleep import SLEEP
 from core.detectors.walking.detector import WALKING, WalkingRule, propose_walking
+from core.detectors.walking.fitting import Example, train
 from core.detectors.walking.model import Models, load_models, model_name, part_of
 from core.intervals import Intervals
 from core.progress import SILENT
 from core.units import to_s, to_us
 from tests.detecting import found, time_under
 from tests.sensors import evidence_from, read_arrays, sensor_from
-from training.fitting import Example, train
 from training.public_sets import FOLDER, OPEN_SETS, cases, load, subjects, time_of
 from training.simulated import participant
 from training.walking import training_subjects
@@ -206,7 +207,7 @@ def demo() -> None:
     for placement in sensors:
         seen, real = results[f"fault_{placement}"], truth.intervals(f"fault_{placement}")
         false += np.count_nonzero(~real.overlaps(seen.starts, seen.ends))
-        for kind in ("gap", "not_worn"):
+        for kind in ("gap", "not_worn", "stuck", "noise", "inverted", "swapped"):
             if true := truth.intervals(f"fault_{placement}", kind):
                 print(f"  {kind + ', ' + placement:42}R {_share(seen, true):.3f}")
     print(f"  false fault proposals on all five sensors: {false}")
@@ -216,7 +217,7 @@ def _against(seen: Intervals, true: Intervals) -> str:
     return scores([np.array([part.total_s for part in (seen & true, seen - true, true - seen)])])
 
 
-PARTS = {"walking": walking, "hands": hands, "sleep": sleep, "demo": demo}
+PARTS = {"walking": walking, "hands": hands, "sleep": sleep, "faults": faults, "demo": demo}
 
 if __name__ == "__main__":
     for chosen in sys.argv[1:] or PARTS:

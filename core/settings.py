@@ -1,29 +1,49 @@
 """Every threshold in one value, which a Review stores and each export states."""
 
-import dataclasses
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from core.detectors.catalogue import DETECTORS
+from core.detectors.faults.not_worn import WearRule
+from core.detectors.walking.lab_model import LabModel
 from core.errors import ReachmarkError
 from core.metrics.rules import CountsRule, GrossMovementRule, KinematicsRule, MetricRules
+from core.rules import Threshold, setting, thresholds_of
 from core.signals.bias import BiasRule
 from core.signals.derived import FilterRule, SignalRules
 from core.signals.gridding import GridRule
 from core.signals.velocity import VelocityRule
+from core.sync import SyncRule
 
-GROUPS: dict[str, type[Any]] = {
-    **{detector.name: detector.rule for detector in DETECTORS},
-    "counts": CountsRule,
-    "gross_movement": GrossMovementRule,
-    "kinematics": KinematicsRule,
-    "velocity": VelocityRule,
-    "filters": FilterRule,
-    "bias": BiasRule,
-    "grid": GridRule,
+
+@dataclass(frozen=True)
+class ConsensusRule:
+    event_edge_s: float = setting(0.1, "Events agree within", "s", source="Reachmark")
+    stretch_edge_s: float = setting(1.0, "Stretches agree within", "s", source="Reachmark")
+
+
+# Each group's title and rule. A detector's group comes with it.
+_GROUPS: dict[str, tuple[str, type[Any]]] = {
+    **{d.name: (d.title[0].upper() + d.title[1:], d.rule) for d in DETECTORS},
+    "counts": ("Activity counts", CountsRule),
+    "gross_movement": ("Gross movement", GrossMovementRule),
+    "kinematics": ("Kinematics", KinematicsRule),
+    "velocity": ("Hand velocity", VelocityRule),
+    "filters": ("Filters", FilterRule),
+    "bias": ("Gyroscope bias", BiasRule),
+    "grid": ("Resampling", GridRule),
+    "sync": ("Automatic sync", SyncRule),
+    "consensus": ("Consensus of raters", ConsensusRule),
 }
+GROUPS = {name: rule for name, (_, rule) in _GROUPS.items()}
+TITLES = {name: title for name, (title, _) in _GROUPS.items()}
+THRESHOLDS = {name: thresholds_of(name, rule) for name, rule in GROUPS.items()}
+MODEL = "walking_model"  # its key beside the groups in JSON
+_WEAR = tuple(thresholds_of("fault", WearRule))
+# Pairs of which the first may not be above the second.
+_ORDERED = (("filters", "rms_low_hz", "rms_high_hz"), ("sync", "near_s", "far_s"))
+_OF_ARMS = ("p2p", "reach")  # they read the hand's velocity, and no detector reads their labels
 
 
 @dataclass(frozen=True)
@@ -46,37 +66,80 @@ class Settings:
         rules = self.rules
         return MetricRules(rules["counts"], rules["gross_movement"], rules["kinematics"])
 
-    def to_json(self) -> dict[str, dict[str, float]]:
-        return {name: dataclasses.asdict(rule) for name, rule in self.rules.items()}
+    @property
+    def walking_model(self) -> LabModel | None:
+        """None where the shipped one is in use."""
+        model: LabModel | None = self.rules["walking"].model
+        return model
+
+    def value(self, threshold: Threshold) -> float:
+        value: float = getattr(self.rules[threshold.group], threshold.name)
+        return value
+
+    def values(self) -> dict[str, dict[str, float]]:
+        return {
+            group: {name: self.value(each) for name, each in members.items()}
+            for group, members in THRESHOLDS.items()
+        }
+
+    def to_json(self) -> dict[str, dict[str, Any]]:
+        """All that `changed` needs to make these settings from the defaults."""
+        model = self.walking_model
+        return {**self.values(), **({MODEL: model.to_json()} if model else {})}
+
+    def with_walking_model(self, model: LabModel | None) -> "Settings":
+        return Settings({**self.rules, "walking": replace(self.rules["walking"], model=model)})
 
     def changed(self, changes: Mapping[str, Mapping[str, object]]) -> "Settings":
         """With the values of `{group: {name: value}}`, each checked against its limits."""
         rules = dict(self.rules)
         for group, values in changes.items():
+            if group == MODEL:
+                rules["walking"] = replace(rules["walking"], model=LabModel.from_json(values))
+                continue
             if group not in GROUPS or not isinstance(values, Mapping):
-                raise ReachmarkError(
-                    f"`{group}` is not a group of settings. The groups are: {', '.join(GROUPS)}."
-                )
-            checked = {name: _checked(group, name, value) for name, value in values.items()}
-            rules[group] = dataclasses.replace(rules[group], **checked)
-        if rules["grid"].rate_hz not in (0, 50, 100):
-            raise ReachmarkError("`grid.rate_hz` must be 50, 100, or 0 to choose from the sensors.")
-        return Settings(rules)
+                raise _no_group(group)
+            if group == "sleep" and "fault" in changes and "flat_mps2" in values:
+                # Some stored settings repeat the thresholds of wear here.
+                values = {name: value for name, value in values.items() if name not in _WEAR}
+            checked = {name: threshold(group, name).checked(v) for name, v in values.items()}
+            rules[group] = replace(rules[group], **checked)
+        _check_together(rules)
+        wear = WearRule(**{name: getattr(rules["fault"], name) for name in _WEAR})
+        return Settings({**rules, "sleep": replace(rules["sleep"], wear=wear)})
+
+    def detectors_changed_from(self, before: "Settings") -> list[str]:
+        """Those that may now propose otherwise, if only because an earlier one does."""
+        groups = {name for name in GROUPS if self.rules[name] != before.rules[name]}
+        names, upstream = [], bool(groups & {"grid", "bias", "filters"})
+        for name in (detector.name for detector in DETECTORS):
+            if upstream or name in groups or (name in _OF_ARMS and "velocity" in groups):
+                names.append(name)
+                upstream = upstream or name not in _OF_ARMS
+        return names
 
 
-def _checked(group: str, name: str, value: object) -> float:
-    known = {entry.name: entry for entry in dataclasses.fields(GROUPS[group])}
-    if name not in known:
+def threshold(group: str, name: str) -> Threshold:
+    if group not in GROUPS:
+        raise _no_group(group)
+    if name not in (known := THRESHOLDS[group]):
         raise ReachmarkError(f"`{group}` has no setting `{name}`. It has: {', '.join(known)}.")
-    kind, limits = type(known[name].default), known[name].metadata
-    low, high = (0, 1) if kind is bool else (limits["low"], limits["high"])
-    if (
-        not isinstance(value, int | float)
-        or not math.isfinite(value)
-        or not low <= value <= high
-        or (kind is not float and value != int(value))
-    ):
-        what = "a number" if kind is float else "a whole number"
-        span = f"from {low:g} to {high:g}" if math.isfinite(high) else f"of {low:g} or more"
-        raise ReachmarkError(f"`{group}.{name}` must be {what} {span}, not `{value}`.")
-    return float(value) if kind is float else bool(value) if kind is bool else int(value)
+    return known[name]
+
+
+def _no_group(group: str) -> ReachmarkError:
+    return ReachmarkError(
+        f"`{group}` is not a group of settings. The groups are: {', '.join(GROUPS)}."
+    )
+
+
+def _check_together(rules: Mapping[str, Any]) -> None:
+    if rules["grid"].rate_hz not in (0, 50, 100):
+        raise ReachmarkError("`grid.rate_hz` must be 50, 100, or 0 to choose from the sensors.")
+    for group, lower, upper in _ORDERED:
+        if getattr(rules[group], lower) > getattr(rules[group], upper):
+            first, second = (threshold(group, name) for name in (lower, upper))
+            raise ReachmarkError(
+                f"`{first.key}` ({first.title}) must not be above `{second.key}` "
+                f"({second.title}). Change one of them."
+            )

@@ -3,11 +3,11 @@
 import numpy as np
 
 from core.arrays import FloatArray
+from core.detectors.walking.fitting import Example
 from core.intervals import NEVER
 from core.simulation.body import Frame
 from core.simulation.imu import NOMINAL_RATE_HZ, Imu
 from tests.sensors import sensor_from
-from training.fitting import Example
 
 BOUT_S = 15
 BOUTS = 40

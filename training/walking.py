@@ -2,9 +2,9 @@
 
 import sys
 
+from core.detectors.walking.fitting import Example, train
 from core.detectors.walking.model import WEIGHTS_FILE, save_models
 from training.drills import drills
-from training.fitting import Example, train
 from training.public_sets import FOLDER, OPEN_SETS, cases, subjects
 from training.simulated import participants
 

@@ -1,6 +1,6 @@
 """From stillness to nights and naps, by the rules of Leuenberger et al. 2017."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -26,8 +26,8 @@ HEES_2015, HEES_2018 = "van Hees et al. 2015", "van Hees et al. 2018"
 
 
 @dataclass(frozen=True)
-class SleepRule(WearRule):
-    """Holds the rule of wear too, since a sensor that is not worn is not asleep."""
+class SleepRule:
+    """A sensor that is not worn is not asleep, so the settings hand it the faults' rule of wear."""
 
     still_deg: float = setting(5.0, "Still: the arm turns less than", "°", source=HEES_2015)
     still_min: float = setting(
@@ -35,7 +35,7 @@ class SleepRule(WearRule):
     )
     quiet_deg: float = setting(
         0.3,
-        "Quiet: the median turn in 5 s is under the sensor's jitter, or",
+        "Quiet: the median turn in 5 s is under this, or under the sensor's jitter",
         "°",
         source="Reachmark",
     )
@@ -47,13 +47,14 @@ class SleepRule(WearRule):
         10.0, "A night starts with a stillness of at least", "min", source="Reachmark"
     )
     up_min: float = setting(
-        10.0, "A waking with a walk can end the night beyond", "min", source="Reachmark"
+        10.0, "Shortest waking with a walk that can end the night", "min", source="Reachmark"
     )
     night_h: float = setting(
         3.0, "With no time of day, a night is quiet for at least", "h", source="Reachmark"
     )
     nap_min: float = setting(60.0, "Shortest nap", "min", source="Leuenberger et al. 2017")
     stir_min: float = setting(2.0, "Longest stir within a nap", "min", source="Reachmark", high=60)
+    wear: WearRule = field(default_factory=WearRule)
 
 
 def propose_sleep(evidence: Evidence, rule: SleepRule, progress: Progress) -> Findings:
@@ -98,7 +99,7 @@ def _largest_changes_deg(
     largest = np.full(max(wrist.grid.end_us for wrist in wrists) // EPOCH_US + 1, np.nan)
     for done, wrist in enumerate(wrists):
         part = progress.part(done / len(wrists), (done + 1) / len(wrists))
-        unworn = Intervals.of(fault[:2] for fault in not_worn(wrist, evidence, rule, part))
+        unworn = Intervals.of(fault[:2] for fault in not_worn(wrist, evidence, rule.wear, part))
         changes = angle_changes_deg(wrist.grid, wrist.usable - unworn)
         largest[: len(changes)] = np.fmax(largest[: len(changes)], changes)
     return largest

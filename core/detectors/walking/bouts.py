@@ -8,6 +8,7 @@ import numpy as np
 
 from core.arrays import FloatArray, IntArray, norms
 from core.detectors.walking.features import HOP_S, WINDOW_S, features, windows_at
+from core.detectors.walking.lab_model import LabModel
 from core.detectors.walking.model import Svm
 from core.intervals import NEVER, Intervals
 from core.progress import Progress
@@ -41,6 +42,7 @@ class WalkingRule:
     fill_beyond_h: float = setting(
         6.0, "Fill gaps only in a Recording longer than", "h", source="Reachmark"
     )
+    model: LabModel | None = None  # None: the shipped classifiers
 
 
 class Sighting(NamedTuple):

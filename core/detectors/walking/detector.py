@@ -15,17 +15,17 @@ from core.progress import Progress
 from core.signals.sensor import Sensor
 from core.units import to_s, to_us
 
-__all__ = ["WALKING", "WalkingRule", "propose_walking"]
+__all__ = ["WALKING", "WalkingRule", "best_first", "propose_walking"]
 
 
 def propose_walking(
     evidence: Evidence, rule: WalkingRule, progress: Progress, models: Models | None = None
 ) -> Findings:
     """`models` stand in for the shipped classifiers of the same names."""
-    sensors = _best_first(evidence)
+    sensors = best_first(evidence)
     if not sensors:
         return Findings({}, (_why_not(evidence),))
-    models = {**load_models(), **(models or {})}
+    models = {**load_models(), **(rule.model.classifiers if rule.model else {}), **(models or {})}
     searched, walking, sightings = NEVER, NEVER, {}
     for rank, sensor in enumerate(sensors):
         usable = sensor.usable.at_least(WINDOW_US)
@@ -54,7 +54,7 @@ def propose_walking(
     return Findings({"walking": [_proposal(start, end, sightings) for start, end in bouts]})
 
 
-def _best_first(evidence: Evidence) -> list[Sensor]:
+def best_first(evidence: Evidence) -> list[Sensor]:
     parts = list(MODEL_OF_PART)
 
     def rank(sensor: Sensor) -> tuple[int, bool, str]:
@@ -78,7 +78,7 @@ def _proposal(start: int, end: int, sightings: Mapping[str, Sighting]) -> Propos
     margins = np.concatenate(
         [seen.margins[slice(*seen.centres_us.searchsorted(span))] for seen in witnesses.values()]
     )
-    margin = float(margins.mean()) if len(margins) else 0.0
+    margin = max(float(margins.mean()), -100) if len(margins) else 0.0
     note = f"Seen by the {' and the '.join(map(spoken, witnesses))}."
     return Proposal(start, end, 1 / (1 + math.exp(-2.5 * margin)), note=note)
 

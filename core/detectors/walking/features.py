@@ -2,7 +2,7 @@
 
 Each feature is built from lengths, dot products and eigenvalues, so none changes when the sensor
 is turned on the limb or moved to the other side. The weights depend on every constant here:
-after a change, run `python -m training.walking`.
+after a change, run `python -m training.walking`, and raise `lab_model.VERSION`.
 """
 
 import numpy as np

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from sklearn.svm import SVC
 
 from core.arrays import BoolArray, FloatArray
 from core.detectors.walking.bouts import WalkingRule, moving_windows, window_starts
-from core.detectors.walking.features import WINDOW_S, features, windows_at
+from core.detectors.walking.features import POINTS, WINDOW_S, features, windows_at
 from core.detectors.walking.model import Svm, model_name
 from core.intervals import Intervals
 from core.signals.grid import ACC
@@ -45,8 +44,8 @@ class Example:
         return tables
 
 
-def train(examples: Iterable[Example]) -> dict[str, Svm]:
-    """Each classifier for which the examples hold both walking and other movement."""
+def train(examples: Iterable[Example], least_windows: int = 1) -> dict[str, Svm]:
+    """Each classifier for which the examples hold enough of walking and of other movement."""
     tables: dict[str, list[tuple[FloatArray, BoolArray]]] = {}
     for example in examples:
         for name, table in example.tables.items():
@@ -54,12 +53,14 @@ def train(examples: Iterable[Example]) -> dict[str, Svm]:
     models = {}
     for name, parts in tables.items():
         rows, classes = (np.concatenate(column) for column in zip(*parts, strict=True))
-        if classes.any() and not classes.all():
+        if min(classes.sum(), (~classes).sum()) >= least_windows:
             models[name] = fit(rows, classes)
     return models
 
 
 def fit(rows: FloatArray, classes: BoolArray) -> Svm:
+    from sklearn.svm import SVC
+
     centre = rows.mean(axis=0)
     scale = (rows.std(axis=0) + 1e-6) * KERNEL_WIDTH * np.sqrt(rows.shape[1])
     svm = SVC(C=PENALTY, gamma=1.0).fit((rows - centre) / scale, classes)
@@ -67,15 +68,20 @@ def fit(rows: FloatArray, classes: BoolArray) -> Svm:
 
 
 def _replayed(sensor: Sensor, time: Intervals) -> FloatArray:
-    """The moving windows within `time`, at every pace."""
-    grid, parts = sensor.grid, []
+    """A sample of the moving windows within `time`, at every pace."""
+    grid, starts = sensor.grid, []
     for pace in PACES:
-        length_s = pace * WINDOW_S
-        firsts = window_starts(time & sensor.usable, grid.step_us, to_us(length_s))
-        windows = windows_at(grid, moving_windows(grid, firsts, WalkingRule()), length_s)
+        firsts = window_starts(time & sensor.usable, grid.step_us, to_us(pace * WINDOW_S))
+        starts.append(moving_windows(grid, firsts, WalkingRule()))
+    # Chosen before any is read, so that days of checked time need no more memory than minutes.
+    paces = np.repeat(PACES, [len(each) for each in starts])
+    chosen = np.random.default_rng(0).permutation(len(paces))[:MOST_WINDOWS]
+    firsts, paces = np.concatenate(starts)[chosen], paces[chosen]
+    replayed = np.empty((len(chosen), grid.samples.shape[1], POINTS), np.float32)
+    for pace in set(paces.tolist()):
+        windows = windows_at(grid, firsts[paces == pace], pace * WINDOW_S)
         # Slower steps are also shorter, and the limb's tilt does not shrink with the pace, so
         # everything that varies is scaled alike.
         level = windows.mean(axis=2, keepdims=True)
-        parts.append(level + (windows - level) * pace)
-    windows = np.concatenate(parts)
-    return windows[np.random.default_rng(0).permutation(len(windows))[:MOST_WINDOWS]]
+        replayed[paces == pace] = level + (windows - level) * pace
+    return replayed
