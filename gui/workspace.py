@@ -36,6 +36,7 @@ from gui.widgets import boxed, column
 
 SIDE_PX = 372
 VIDEO_SHARE = 0.29
+LARGEST_TOP_SHARE = 0.55  # of what stands in for the video
 # The actions that a right click offers on a label, and elsewhere. An empty name is a separator.
 ON_LABEL = ("accept", "reject", "", "edit", "split", "merge", "delete", "", "loop")
 ON_TIME = ("fault", "checked", "select_all", "", "loop", "zoom_selection", "show_all")
@@ -65,7 +66,7 @@ class Workspace(QWidget):
         self.sync = SyncCommands(desk)
         self.proposals = ProposalCommands(desk)
         self.repair = RepairCommands(desk)
-        self.days = DayCommands(desk)
+        self.days = DayCommands(desk, self._put_on_top, self.timeline)
         self.settings = SettingsCommands(desk)
         self.raters = RaterCommands(desk)
 
@@ -73,6 +74,9 @@ class Workspace(QWidget):
         self._upright = _splitter(Qt.Orientation.Vertical, self.wall, tracks)
         self._across = _splitter(Qt.Orientation.Horizontal, self._upright, self.side)
         self._across.setStretchFactor(0, 1)
+        self._wings = QWidget(self)  # holds the video while its place is taken
+        self._wings.hide()
+        self._video_sizes: list[int] = []
         self.setLayout(column(self._across))
 
         document.changed.connect(lambda: self.rows.follow(document.contents))
@@ -91,6 +95,7 @@ class Workspace(QWidget):
     def is_settled(self) -> bool:
         """Whether all that is on show is up to date."""
         is_idle = not any(runner.is_busy for runner in self.findChildren(Runner))
+        is_idle &= self.days.view is None or self.days.view.is_settled
         return is_idle and self.document.analysis.is_settled and self.wall.is_settled
 
     def begin(self) -> None:
@@ -114,6 +119,20 @@ class Workspace(QWidget):
         self._bookmarking.stop()
         self.navigation.keep_place()
         self.document.close()
+
+    def _put_on_top(self, view: QWidget | None) -> None:
+        """In the video's place. None brings the video back."""
+        if view is None:
+            self._upright.insertWidget(0, self.wall)
+            self.wall.follow()
+            self._upright.setSizes(self._video_sizes)
+            return
+        video_px = self._upright.sizes()[0] or round(self.height() * VIDEO_SHARE)
+        self._video_sizes = [video_px, self.height() - video_px]
+        self.wall.setParent(self._wings)
+        self._upright.insertWidget(0, view)
+        top_px = min(view.sizeHint().height(), round(self.height() * LARGEST_TOP_SHARE))
+        self._upright.setSizes([top_px, self.height() - top_px])
 
     def _reload(self) -> None:
         self.document.analysis.update()

@@ -1,8 +1,33 @@
 """The view of the days."""
 
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QWidget
+
+from gui.days.view import DaysView
 from gui.desk import Desk
 
 
 class DayCommands:
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    """The view exists only while it is shown, so it costs nothing otherwise."""
+
+    def __init__(
+        self, desk: Desk, put_on_top: Callable[[QWidget | None], None], timeline: QWidget
+    ) -> None:
+        self._desk, self._put_on_top, self._timeline = desk, put_on_top, timeline
+        self.view: DaysView | None = None
+
+    def switch(self) -> None:
+        if view := self.view:
+            self.view = None
+            self._timeline.setFocus()
+            view.close()
+            view.setParent(None)
+            view.deleteLater()
+            self._put_on_top(None)
+            return
+        view = self.view = DaysView(self._desk.document, self._desk.focus)
+        view.close_wanted.connect(self.switch)
+        view.chart.arrived.connect(self._timeline.setFocus)
+        self._put_on_top(view)
+        view.chart.setFocus()

@@ -1,0 +1,225 @@
+"""The chart of the days with its table, which is kept up to date in the background."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from PySide6.QtCore import QEvent, QRectF, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QApplication, QComboBox, QWidget
+
+from annotation.contents import Contents
+from annotation.days import Period, Summary, periods, summarise, summary_table
+from annotation.scope import Scope
+from annotation.tables import as_tsv
+from core.errors import ReachmarkError
+from gui import theme
+from gui.days.chart import DayChart
+from gui.days.sheet import AXIS_PX, USUAL_ROW_PX
+from gui.days.table import DayTable, subjects
+from gui.document import Document
+from gui.focus import Focus
+from gui.jobs import Runner
+from gui.timeline.lanes import paint_label
+from gui.widgets import (
+    RIGHT,
+    ElidedLabel,
+    boxed,
+    button,
+    column,
+    combo,
+    draw_text,
+    growing,
+    readable,
+    row,
+    scrolling,
+)
+
+TABLE_PX, HEAD_PX = 400, 32
+# The table waits for a pause in the edits, so that it never competes with one.
+PAUSE_MS = 150
+KEYS = "←→ time · ↑↓ day · Enter: timeline"
+
+
+class Question(NamedTuple):
+    contents: Contents
+    scope: Scope
+    periods: list[Period]
+
+
+class Legend(QWidget):
+    def __init__(self, document: Document, chart: DayChart) -> None:
+        super().__init__()
+        self._document, self._chart = document, chart
+        self.setFixedHeight(HEAD_PX)
+        chart.keys_changed.connect(self.update)
+        document.changed.connect(self._refresh)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours, recording = theme.current(), self._document.contents.recording
+        arms = ("Affected", "Other") if recording.affected else ("Left", "Right")
+        entries = [*zip(arms, (theme.ORANGE, theme.SKY), strict=True)]
+        entries += [(k.title(), theme.track_colour(k, None)) for k in ("sleep", "walking", "fault")]
+        is_utc = recording.clock.start and not recording.clock.knows_time_of_day
+        with QPainter(self) as painter:
+            title = "Days (UTC)" if is_utc else "Days"
+            draw_text(painter, QRectF(20, 0, 80, HEAD_PX), title, colours.text, bold=True)
+            left = 100.0
+            for text, shade in entries:
+                paint_label(painter, QRectF(left, HEAD_PX / 2 - 4, 9, 8), shade, True)
+                box = QRectF(left + 13, 0, 70, HEAD_PX)
+                draw_text(painter, box, text, colours.muted, size_px=11)
+                left += 24 + painter.fontMetrics().horizontalAdvance(text)
+            if self._chart.hasFocus() and (room := self.width() - left - 12) > 60:
+                draw_text(painter, QRectF(left, 0, room, HEAD_PX), KEYS, colours.muted, RIGHT, 11)
+
+    def _refresh(self) -> None:
+        self.update()
+
+
+class DaysView(QWidget):
+    close_wanted = Signal()
+
+    def __init__(self, document: Document, focus: Focus) -> None:
+        super().__init__()
+        self._document, self._focus = document, focus
+        self._answered: Question | None = None
+        self._summaries: list[Summary] = []
+        self._day = -1
+        self.chart, self.table = DayChart(document, focus), DayTable()
+        self.subject = combo(subjects())
+        self.by = combo([("Per day", "day"), ("Per hour", "hour")])
+        self.by.setMinimumContentsLength(7)
+        self.by.setToolTip("The hours are those of the day at the cursor")
+        self.copy_button = button("Copy", self._copy, "quiet")
+        self.copy_button.setToolTip("Copy these rows, with wear time and every headline metric")
+        cross = button("×", self.close_wanted.emit, "quiet")
+        cross.setToolTip("Close (W)")
+        self.note = ElidedLabel("muted")
+        self.note.setFont(theme.font(11))
+        self._area = scrolling(column(self.chart))
+        self._area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        head = row(growing(self.subject), self.by, self.copy_button, cross, spacing=4)
+        beside = boxed(
+            column(head, self.table, self.note, spacing=2, margins=(10, 4, 6, 4)), "panel"
+        )
+        beside.setFixedWidth(TABLE_PX)
+        drawn = column(Legend(document, self.chart), self._area, spacing=0)
+        self.setLayout(row(drawn, beside, spacing=0))
+
+        self._runner = Runner(self)
+        self._runner.cancelled.connect(self._follow)
+        self._runner.failed.connect(self._fail)
+        self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
+        self._pause.timeout.connect(self._compute)
+        for signal in (document.changed, document.analysis.evaluated, self.by.currentIndexChanged):
+            signal.connect(self._follow)
+        self.subject.currentIndexChanged.connect(self._show)
+        self.table.cellActivated.connect(self._go)
+        focus.cursor_moved.connect(self._follow_cursor)
+        document.closing.connect(self.close)
+        self._follow_cursor()
+        self._follow()
+
+    @property
+    def is_settled(self) -> bool:
+        return not (self._pause.isActive() or self._runner.is_busy)
+
+    def sizeHint(self) -> QSize:
+        rows_px = USUAL_ROW_PX * len(self.chart.sheet.days)
+        return QSize(2 * TABLE_PX, max(HEAD_PX + AXIS_PX + rows_px, 210))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._pause.stop()
+        self._pause.blockSignals(True)
+        self._runner.close()
+
+    def event(self, event: QEvent) -> bool:
+        """A list or a button that has the keys keeps those that work it."""
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            control, key = QApplication.focusWidget(), Qt.Key
+            keys = [key.Key_Space, key.Key_Return]
+            keys += [key.Key_Up, key.Key_Down] * isinstance(control, QComboBox)
+            if control not in (self.chart, self.table) and event.key() in keys:
+                event.accept()
+                return True
+        return super().event(event)
+
+    def _question(self) -> Question:
+        contents, sheet, by = self._document.contents, self.chart.sheet, self.by.currentData()
+        chosen = periods(sheet.clock, sheet.duration_us, by)
+        if by == "hour":
+            day = sheet.days[sheet.number_at(self._focus.cursor_us)].day
+            chosen = [period for period in chosen if period.day == day]
+        scope = replace(self._document.analysis.scope, start_us=None, end_us=None, wanted=None)
+        return Question(contents, scope, chosen)
+
+    def _follow(self) -> None:
+        self._runner.cancel()
+        self._pause.start()
+
+    def _follow_cursor(self) -> None:
+        day = self.chart.sheet.number_at(self._focus.cursor_us)
+        if day != self._day:
+            self._day = day
+            at = self.chart.point(self._focus.cursor_us).toPoint()
+            self._area.ensureVisible(at.x(), at.y(), 0, 30)
+            if self.by.currentData() == "hour":
+                self._follow()
+
+    def _compute(self) -> None:
+        """The panel's numbers come first; when they are there, this is asked again."""
+        question, analysis, review = (
+            self._question(),
+            self._document.analysis,
+            self._document.review,
+        )
+        if question == self._answered:
+            self._show()
+        elif analysis.error:
+            self._fail(analysis.error)
+        else:
+            self.note.setText("Computing…")
+            self.copy_button.setEnabled(False)
+            if self._runner.is_busy:
+                self._pause.start()
+            elif analysis.is_current:
+                contents, scope, chosen = question
+                self._runner.start(
+                    "Computing the days",
+                    lambda progress: summarise(review, contents, chosen, scope, progress),
+                    lambda summaries: self._take(question, summaries),
+                )
+
+    def _take(self, question: Question, summaries: list[Summary]) -> None:
+        self._answered, self._summaries = question, summaries
+        self._show()
+
+    def _fail(self, error: ReachmarkError) -> None:
+        self._answered, self._summaries = None, []
+        self.table.setRowCount(0)
+        self.copy_button.setEnabled(False)
+        self.note.setText(readable(error))
+
+    def _show(self) -> None:
+        if self._answered is None:
+            return
+        scope = self._answered.scope
+        self.table.fill(self.subject.currentData(), self._summaries)
+        if self._answered != self._question():
+            return
+        self.copy_button.setEnabled(True)
+        basis = ["With walking" if scope.walking else "Without walking"]
+        basis += ["accepted labels only"] * scope.accepted_only
+        basis += ["checked time only"] * scope.checked_only
+        reasons = [f"– {reason}" for reason in self.table.reasons]
+        self.note.setText(" ".join([f"{', '.join(basis)}.", *reasons]))
+
+    def _go(self, number: int) -> None:
+        _, _, start_us, end_us = self._summaries[number].period
+        self._focus.show(start_us, end_us)
+        self._focus.move_cursor(start_us)
+
+    def _copy(self) -> None:
+        table = summary_table(self._summaries, self.chart.sheet.clock)
+        QApplication.clipboard().setText("".join(as_tsv(table)))
+        self._document.said.emit("Copied the table, with wear time and every headline metric")
