@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from annotation.faults import Faults
 from annotation.labels import Label, LabelSet
 from annotation.recording import Recording
-from annotation.tracks import BUILT_IN, Track, checked_name, faulted_placement
+from annotation.tracks import BUILT_IN, REPAIRS, Track, checked_name, faulted_placement
 from core.errors import ReachmarkError
-from core.intervals import NEVER, Intervals
+from core.intervals import Intervals
 from core.settings import Settings
 
 # Beside its labels a Review holds a few JSON documents: for each, how it is written and read.
@@ -77,6 +78,8 @@ class Contents:
 
     def track(self, name: str) -> Track:
         own = self.own_values.get(name, ())
+        if faulted_placement(name):  # a repair is chosen by its own gesture, not from a list
+            own = tuple(value for value in own if value not in REPAIRS)
         if built_in := BUILT_IN.get(name):
             return replace(built_in, values=tuple(dict.fromkeys(built_in.values + own)))
         return Track(
@@ -104,12 +107,13 @@ class Contents:
                 )
         return checked
 
+    @cached_property
+    def fault_state(self) -> Faults:
+        return Faults.of(self.recording, self.labels)
+
     def faults(self, placement: str, accepted_only: bool = False) -> Intervals:
-        time = NEVER
-        for name, lane in self.labels.lanes.items():
-            if faulted_placement(name) == placement:
-                time |= lane.counted(accepted_only).time
-        return time
+        """The time that is left out of this placement's metrics. Repaired time is not."""
+        return self.fault_state.of_limb(placement, accepted_only)
 
 
 def _written(name: str, value: object) -> str:

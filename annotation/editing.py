@@ -4,11 +4,13 @@ from collections.abc import Collection, Sequence
 
 from annotation.contents import Contents, Edit
 from annotation.draft import Draft, remembered
+from annotation.faults import is_repair, time_of, twin_of, with_twins
 from annotation.labels import ACCEPTED, NEW, REJECTED, Label, by_track
-from annotation.tracks import BUILT_IN, FAULT_KINDS, checked_name, fault_track
+from annotation.room import carved, check_span, make_room
+from annotation.tracks import BUILT_IN, FAULT_KINDS, checked_name, fault_kind, fault_track
 from core.clock import duration_text
 from core.errors import ReachmarkError
-from core.intervals import Intervals
+from core.intervals import NEVER, Intervals
 from core.placements import spoken
 from core.units import to_s
 
@@ -43,12 +45,21 @@ def mark_fault(
 ) -> Edit:
     if kind not in FAULT_KINDS:
         raise ReachmarkError(f"`{kind}` is not a kind of fault. Use: {', '.join(FAULT_KINDS)}.")
-    draft, pieces = Draft(contents), []
-    for placement in dict.fromkeys(placements):
-        track = fault_track(contents.recording.sensor(placement).placement)
-        pieces += _drawn(contents, Label(track, start_us, end_us, kind, note=note))
+    check_span(contents, start_us, end_us)
+    draft, pieces, span = Draft(contents), [], Intervals.span(start_us, end_us)
+    wanted: dict[str, Intervals] = {}
+    for placement in placements:
+        # In a repaired swap, the signal on show is from the twin's file, so the fault is too.
+        swapped = contents.fault_state.swapped(contents.recording.sensor(placement).placement)
+        for name, time in ((placement, span - swapped), (twin_of(placement), span & swapped)):
+            wanted[fault_track(name)] = wanted.get(fault_track(name), NEVER) | time
+    for track, time in wanted.items():
+        taken = time_of([x for x in contents.labels[track].accepted if not is_repair(x)])
+        label = Label(track, start_us, end_us, kind, rater=contents.recording.rater, note=note)
+        pieces += carved(label, time - taken)
     if not pieces:
         raise ReachmarkError("That time is already marked as faulty.")
+    make_room(draft, pieces)
     draft.place(pieces)
     where = f"the {spoken(placements[0])}" if len(placements) == 1 else f"{len(placements)} sensors"
     return draft.edit(f"Marked {_length(end_us - start_us)} of {where} as faulty ({spoken(kind)})")
@@ -61,9 +72,16 @@ def resize(
     by_start, by_end = start_us - old.start_us, end_us - old.end_us
     if not by_start and not by_end:
         return Edit("")
-    _check_span(contents, start_us, end_us, old)
+    check_span(contents, start_us, end_us, old)
     new = _touched(contents, old)._replace(start_us=start_us, end_us=end_us)
-    draft = _replacing(contents, [old], [new._replace(camera=camera or old.camera)])
+    olds, news = [old], [new._replace(camera=camera or old.camera)]
+    for twin in _whole(contents, [label_id])[1:]:  # follows at the edges that it shares
+        first = start_us if twin.start_us == old.start_us else twin.start_us
+        last = end_us if twin.end_us == old.end_us else twin.end_us
+        if twin.track != old.track and first < last:
+            olds.append(twin)
+            news.append(_touched(contents, twin)._replace(start_us=first, end_us=last))
+    draft = _replacing(contents, olds, news)
     what = _spoken(contents, [old])
     if by_start and by_end:
         return draft.edit(f"Moved both ends of {what}")
@@ -72,11 +90,11 @@ def resize(
 
 
 def move(contents: Contents, ids: Collection[int], by_us: int) -> Edit:
-    old = found(contents, ids)
+    old = _whole(contents, ids)
     if not by_us:
         return Edit("")
     for label in old:
-        _check_span(contents, label.start_us + by_us, label.end_us + by_us, label)
+        check_span(contents, label.start_us + by_us, label.end_us + by_us, label)
     new = [
         _touched(contents, x)._replace(start_us=x.start_us + by_us, end_us=x.end_us + by_us)
         for x in old
@@ -87,7 +105,7 @@ def move(contents: Contents, ids: Collection[int], by_us: int) -> Edit:
 
 
 def split(contents: Contents, ids: Collection[int], at_us: int) -> Edit:
-    old = [label for label in found(contents, ids) if label.start_us < at_us < label.end_us]
+    old = [label for label in _whole(contents, ids) if label.start_us < at_us < label.end_us]
     if not old:
         raise ReachmarkError("To split a label, put the cursor inside it.")
     new = []
@@ -98,11 +116,13 @@ def split(contents: Contents, ids: Collection[int], at_us: int) -> Edit:
 
 def merge(contents: Contents, ids: Collection[int]) -> Edit:
     """On each track, one label from the first chosen to the last, with all of their notes."""
-    groups = [group for group in by_track(found(contents, ids)).values() if len(group) > 1]
+    groups = [group for group in by_track(_whole(contents, ids)).values() if len(group) > 1]
     if not groups:
         raise ReachmarkError("To merge, select two or more labels on one track.")
     draft, new = Draft(contents), []
     for group in groups:
+        if any(map(is_repair, group)) and len({label.value for label in group}) > 1:
+            raise ReachmarkError("A repaired fault can be merged only with one repaired alike.")
         whole = _touched(contents, group[0])._replace(
             end_us=max(label.end_us for label in group),
             note="; ".join(dict.fromkeys(label.note for label in group if label.note)),
@@ -143,6 +163,12 @@ def relabel(
             new.append(moved._replace(proposed_start_us=None, proposed_end_us=None))
         else:
             new.append(_touched(contents, changed))
+    if value is not None or target:
+        # Half a swap repairs nothing, so the other half goes back to excluding.
+        ended = [x.id for x in old if not any(y.id == x.id and y[:4] == x[:4] for y in new)]
+        twins = [x for x in _whole(contents, ended) if x not in old]
+        draft.remove(twins)
+        draft.set_aside(x._replace(value=fault_kind(x.value)) for x in twins)
     draft.place(new)
     what = _spoken(contents, old)
     if target:
@@ -159,7 +185,7 @@ def accept(contents: Contents, ids: Collection[int]) -> Edit:
 
 
 def reject(contents: Contents, ids: Collection[int]) -> Edit:
-    old, draft = [x for x in found(contents, ids) if x.state != REJECTED], Draft(contents)
+    old, draft = [x for x in _whole(contents, ids) if x.state != REJECTED], Draft(contents)
     draft.remove(old)
     draft.set_aside(label._replace(state=REJECTED, rater=contents.recording.rater) for label in old)
     return draft.edit(f"Rejected {_spoken(contents, old)}")
@@ -167,7 +193,7 @@ def reject(contents: Contents, ids: Collection[int]) -> Edit:
 
 def delete(contents: Contents, ids: Collection[int]) -> Edit:
     """What a detector had proposed stays behind as rejected, or it would be proposed again."""
-    old, draft = found(contents, ids), Draft(contents)
+    old, draft = _whole(contents, ids), Draft(contents)
     draft.remove(old)
     draft.bury(label for label in old if label.state != REJECTED)
     return draft.edit(f"Deleted {_spoken(contents, old)}")
@@ -200,24 +226,18 @@ def found(contents: Contents, ids: Collection[int]) -> list[Label]:
     return labels
 
 
+def _whole(contents: Contents, ids: Collection[int]) -> list[Label]:
+    """A repaired swap is one thing on two sensors."""
+    return with_twins(contents.fault_state, found(contents, ids))
+
+
 def _drawn(contents: Contents, label: Label) -> list[Label]:
-    _check_span(contents, label.start_us, label.end_us)
+    check_span(contents, label.start_us, label.end_us)
     label = label._replace(rater=contents.recording.rater)
     if not contents.track(label.track).is_stretch:
         return [label]
     free = Intervals.span(label.start_us, label.end_us) - contents.labels[label.track].accepted.time
-    return [label._replace(start_us=start, end_us=end) for start, end in free]
-
-
-def _check_span(contents: Contents, start_us: int, end_us: int, old: Label | None = None) -> None:
-    """An imported label may reach beyond the Recording; no edit takes it further."""
-    first = min(old.start_us, 0) if old else 0
-    last = max(old.end_us if old else 0, contents.recording.duration_us)
-    span = f"{to_s(start_us):.3f} to {to_s(end_us):.3f} s"
-    if end_us <= start_us:
-        raise ReachmarkError(f"A label must end after it starts, and {span} does not.")
-    if start_us < first or end_us > last:
-        raise ReachmarkError(f"{span} is not within the Recording (0 to {to_s(last):.3f} s).")
+    return carved(label, free)
 
 
 def _touched(contents: Contents, label: Label) -> Label:

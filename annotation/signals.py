@@ -1,4 +1,4 @@
-"""A Recording's sensors as `core` wants them: on the grid, with the Review's faults applied."""
+"""A Recording's sensors as `core` wants them: on the grid, with its faults and repairs applied."""
 
 import json
 import threading
@@ -13,10 +13,12 @@ from core.readers import catalogue as readers
 from core.signals.cache import BlockStore, cache_folder, cache_key
 from core.signals.grid import Grid, open_grid
 from core.signals.gridding import GridJob, GridRule, write_grid
+from core.signals.repair import repaired_grid, repaired_sensor
 from core.signals.sensor import Sensor
 
 FAST_SENSORS_HZ = 90
 REMEMBERED_SENSORS = 64
+REMEMBERED_REPAIRS = 2  # for each placement; few, since their repaired time is held in memory
 
 Finder = Callable[[Source, Progress], Path]
 
@@ -34,6 +36,7 @@ class Signals:
         self._grids: dict[str, Grid] = {}
         self._loading = threading.Lock()
         self._sensors = Memo(REMEMBERED_SENSORS * SMALL_BYTES)
+        self._repaired: dict[str, Memo] = {}
         self._store = BlockStore(cache_folder() / "blocks")
 
     def grids(self, contents: Contents, progress: Progress = SILENT) -> dict[str, Grid]:
@@ -56,16 +59,32 @@ class Signals:
         self, contents: Contents, accepted_only: bool = False, progress: Progress = SILENT
     ) -> dict[str, Sensor]:
         grids, rules = self.grids(contents, progress), contents.settings.signals
+        state = contents.fault_state
 
-        def sensor(worn: WornSensor) -> Sensor:
-            grid, faults = grids[worn.placement], contents.faults(worn.placement, accepted_only)
+        def device(worn: WornSensor) -> Sensor:
+            grid, faults = grids[worn.placement], state.of_device(worn.placement, accepted_only)
             parts = (faults, worn.forearm_axis, worn.has_gravity, rules)
             return self._sensors.get(
                 (worn.placement, grid, *parts),
                 lambda: Sensor(worn.placement, grid, self._store, *parts),
             )
 
-        return {worn.placement: sensor(worn) for worn in contents.recording.sensors}
+        devices = {worn.placement: device(worn) for worn in contents.recording.sensors}
+
+        def repaired(placement: str) -> Sensor:
+            repairs, faults = state.repairs[placement], state.of_limb(placement, accepted_only)
+            used = {name: devices[name] for name in (placement, *(r.source for r in repairs))}
+            memo = self._repaired.setdefault(placement, Memo(REMEMBERED_REPAIRS * SMALL_BYTES))
+            grid, sensors = memo.get(
+                (repairs, *(grids[name] for name in used)),
+                lambda: (repaired_grid(grids[placement], repairs, grids), Memo(8 * SMALL_BYTES)),
+            )
+            return sensors.get(
+                (faults, *used.values()),
+                lambda: repaired_sensor(placement, grid, faults, repairs, used),
+            )
+
+        return devices | {placement: repaired(placement) for placement in state.repairs}
 
     def _load(
         self, key: str, sensor: WornSensor, rate_hz: int, rule: GridRule, progress: Progress

@@ -60,7 +60,7 @@ def movements(
 
 
 def signal_table(sensor: Sensor, first: int, last: int) -> pd.DataFrame:
-    """Grid samples as they were recorded.
+    """Grid samples as they were recorded, or as they were repaired.
 
     `valid` is false where there are none, and in faults as far as the resampler has spread them.
     """

@@ -10,6 +10,23 @@ LONGEST_NAME = 100
 FAULT_KINDS = ("not_worn", "swapped", "inverted", "gap", "clipped", "stuck", "noise", "other")
 
 
+def repair_value(kind: str, about: str) -> str:
+    return f"{kind}_repaired_{about}" if about else f"{kind}_repaired"
+
+
+# A repair is held in the fault's value, so that it travels with the label through every format.
+# For each such value: the kind of fault, and the axis of the half turn that mends it, if any.
+REPAIRS = {
+    repair_value(kind, about): (kind, about)
+    for kind, axes in (("swapped", ("", *"xyz")), ("inverted", tuple("xyz")))
+    for about in axes
+}
+
+
+def fault_kind(value: str) -> str:
+    return REPAIRS[value][0] if value in REPAIRS else value
+
+
 @dataclass(frozen=True)
 class Track:
     name: str

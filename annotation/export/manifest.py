@@ -42,6 +42,18 @@ def manifest(contents: Contents, options: dict[str, Any], folder: Path) -> dict[
             }
             for sensor in recording.sensors
         ],
+        "repairs": [
+            {
+                "placement": placement,
+                "start_s": to_s(repair.start_us),
+                "end_s": to_s(repair.end_us),
+                "kind": "inverted" if repair.source == placement else "swapped",
+                "samples_from": repair.source,
+                "half_turn_about": repair.about or None,
+            }
+            for placement, repairs in contents.fault_state.repairs.items()
+            for repair in repairs
+        ],
         "cameras": [asdict(camera) for camera in recording.cameras],
         "units": {
             "signals": {"time_s": "s from the Recording's start", **signal_units},

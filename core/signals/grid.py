@@ -33,6 +33,9 @@ class Grid:
     recorded: Intervals  # standby included
     standby: Intervals
     warnings: tuple[str, ...]
+    folder: Path
+    # Where the samples are not those that `key` names: start and end in µs, and what they are.
+    patches: tuple[tuple[int, int, str], ...] = ()
 
     @property
     def has_gyro(self) -> bool:
@@ -71,30 +74,35 @@ class Grid:
         return Envelope(max(first, 0), 1, part, part)
 
 
-def open_grid(folder: Path) -> Grid | None:
-    """The grid in a cache folder; None if it is absent or not whole."""
+def open_grid(folder: Path, private: bool = False) -> Grid | None:
+    """The grid in a cache folder; None if it is absent or not whole.
+
+    A `private` one can be written to, which changes neither the files nor any other grid.
+    """
+
+    def mapped(name: str, shape: tuple[int, ...]) -> FloatArray:
+        file = np.memmap(folder / name, np.float32, "c" if private else "r")
+        return np.asarray(file).reshape(shape)
+
     try:
         facts = json.loads((folder / FACTS_FILE).read_text(encoding="utf-8"))
         count, channels, rate_hz = facts["samples"], facts["channels"], facts["rate_hz"]
         sizes = level_sizes(count)
         edges = np.cumsum([rows for _, rows in sizes])
-        pyramid = np.split(_mapped(folder / PYRAMID_FILE, (edges[-1], 2, channels)), edges[:-1])
-        seconds = _mapped(folder / SECONDS_FILE, (math.ceil(count / rate_hz), 2, channels))
+        pyramid = np.split(mapped(PYRAMID_FILE, (edges[-1], 2, channels)), edges[:-1])
+        seconds = mapped(SECONDS_FILE, (math.ceil(count / rate_hz), 2, channels))
         return Grid(
             key=folder.name,
             rate_hz=rate_hz,
             source_rate_hz=facts["source_rate_hz"],
-            samples=_mapped(folder / SAMPLES_FILE, (count, channels)),
+            samples=mapped(SAMPLES_FILE, (count, channels)),
             mean_per_second=seconds[:, 0],
             sd_per_second=seconds[:, 1],
             levels=[Level(step, rows) for (step, _), rows in zip(sizes, pyramid, strict=True)],
             recorded=Intervals.of(facts["recorded"]),
             standby=Intervals.of(facts["standby"]),
             warnings=tuple(facts["warnings"]),
+            folder=folder,
         )
     except (OSError, ValueError, KeyError, TypeError):
         return None
-
-
-def _mapped(path: Path, shape: tuple[int, ...]) -> FloatArray:
-    return np.asarray(np.memmap(path, np.float32, "r")).reshape(shape)

@@ -13,6 +13,9 @@ from core.jit import kernel
 # with what a fault holds, and rounding would then tip one way or the other.
 FILTER_REACH_S = 0.1403
 CUBIC_REACH_STEPS = 3.9
+# Beyond these, all that is left of a jump in the source is a faint ripple above 20 Hz.
+FILTER_MIXING_S = 0.0403
+CUBIC_MIXING_STEPS = 1.9
 PIECE_SAMPLES = 2**18
 # Unix time in a float64 is this coarse, so a sample this close to a grid time is on it.
 SAME_TIME_S = 1e-6
@@ -22,6 +25,12 @@ def reach_s(source_rate_hz: float, rate_hz: int) -> float:
     """How far one source sample can show in the grid."""
     filter_s = FILTER_REACH_S * _needs_filter(source_rate_hz, rate_hz)
     return filter_s + CUBIC_REACH_STEPS / source_rate_hz
+
+
+def mixing_s(source_rate_hz: float, rate_hz: int) -> float:
+    """How far to each side a jump in the source is smeared in the grid."""
+    filter_s = FILTER_MIXING_S * _needs_filter(source_rate_hz, rate_hz)
+    return filter_s + CUBIC_MIXING_STEPS / source_rate_hz
 
 
 def resample(

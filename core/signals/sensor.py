@@ -1,8 +1,8 @@
 """A sensor with its faults applied, and its derived signals block by block.
 
-A block is a pure function of what its key holds: the grid, the rules, the usable time and the
-gyroscope bias near it. So a new fault changes the keys of the blocks around it and of no others,
-and live results equal a fresh run's.
+A block is a pure function of what its key holds: the grid, the rules, and the usable time, repairs
+and gyroscope bias near it. So a new fault changes the keys of the blocks around it and of no
+others, and live results equal a fresh run's.
 """
 
 import math
@@ -50,6 +50,9 @@ class Sensor:
     forearm_axis: str = "+x"
     has_gravity: bool = True
     rules: SignalRules = field(default_factory=SignalRules)
+    # For a repaired grid: valid time that a fault has leaked into, and the devices' own bias.
+    tainted: Intervals = NEVER
+    known_bias: Bias | None = None
 
     @property
     def rate_hz(self) -> int:
@@ -63,7 +66,7 @@ class Sensor:
     @cached_property
     def usable(self) -> Intervals:
         """Valid time that no faulty sample can have leaked into through the resampler."""
-        clear = self._recorded - self.faults.widened(self._reach_us)
+        clear = self._recorded - self.faults.widened(self._reach_us) - self.tainted
         step = self.grid.step_us
         on_grid = Intervals(-(-clear.starts // step) * step, clear.ends // step * step)
         return on_grid.at_least(to_us(SHORTEST_STRETCH_S))
@@ -114,7 +117,15 @@ class Sensor:
             start_s, end_s = block * BLOCK_S - MARGIN_S, (block + 1) * BLOCK_S + MARGIN_S
             usable = self.usable.clipped(start_s * SECOND_US, end_s * SECOND_US)
             bias = self._bias.around(start_s, end_s).to_bytes() if usable else b""
-            keys.append(cache_key(shared, block, list(usable), bias))
+            # A second more, since a repair's bridge reaches beyond its edge.
+            first, last = (start_s - 1) * SECOND_US, (end_s + 1) * SECOND_US
+            patches = [
+                (max(a, first), min(b, last), name)
+                for a, b, name in self.grid.patches
+                if a < last and b > first
+            ]
+            until_us = min(self.grid.end_us, last)
+            keys.append(cache_key(shared, block, list(usable), bias, patches, until_us))
         return tuple(keys)
 
     @cached_property
@@ -179,7 +190,7 @@ class Sensor:
 
     @cached_property
     def _bias(self) -> Bias:
-        return gyroscope_bias(self.grid, self.usable, self.rules.bias)
+        return self.known_bias or gyroscope_bias(self.grid, self.usable, self.rules.bias)
 
     def _block(
         self, block: int, name: str, columns: int, derive: Callable[[FloatArray], FloatArray]

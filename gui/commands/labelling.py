@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from annotation import editing
 from annotation.contents import Contents, Edit
 from annotation.labels import REJECTED
+from gui.commands.repair import RepairCommands
 from gui.desk import Desk
 from gui.dialogs.fault import FaultDialog
 from gui.dialogs.label import LabelDialog
@@ -18,7 +19,7 @@ REACTION_US = 250_000
 class Labelling:
     def __init__(self, desk: Desk) -> None:
         self._document, self._focus, self._parent = desk.document, desk.focus, desk.side
-        self._playback = desk.playback
+        self._playback, self._repairs = desk.playback, RepairCommands(desk)
 
     def travel(self, backwards: bool) -> None:
         """Undo or redo, and show the labels that it was about."""
@@ -129,7 +130,10 @@ class Labelling:
             self._document.refused.emit("To mark a fault, first drag over the faulty signal.")
             return
         placement = focus.range.placement if focus.range else contents.track(focus.track).placement
-        if fault := FaultDialog(self._parent, contents.recording, *span, placement).ask():
+        fault = FaultDialog(self._parent, contents.recording, *span, placement).ask()
+        if fault and fault.repair:
+            self._repairs.mark(fault, *span)
+        elif fault:
             edit = self._document.perform(
                 editing.mark_fault, fault.placements, *span, fault.kind, fault.note
             )

@@ -5,18 +5,23 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from annotation.recording import Recording
+from annotation.repair import REPAIRABLE
 from annotation.tracks import FAULT_KINDS
 from core.clock import duration_text
 from core.placements import SIDES, spoken
 from core.units import to_s
 from gui.dialogs.form import Dialog, form
-from gui.widgets import combo, label
+from gui.widgets import combo, label, refill
+
+EXCLUDE = ("Leave this time out", "exclude")
 
 
 class Fault(NamedTuple):
     placements: list[str]
     kind: str
     note: str
+    repair: bool
+    about: str | None  # the axis of the repair's half turn; None: estimate it
 
 
 class FaultDialog(Dialog[Fault]):
@@ -38,13 +43,48 @@ class FaultDialog(Dialog[Fault]):
         self.sensors = combo(choices, placement or " ".join(placements))
         self.kind = combo(((spoken(kind).capitalize(), kind) for kind in FAULT_KINDS), "other")
         self.note = QLineEdit(placeholderText="What you saw (optional)")
+        self.remedy = combo([EXCLUDE])
+        self._effect = label(role="muted", wrap=True)
+        self.kind.currentIndexChanged.connect(self._offer)
+        self.remedy.currentIndexChanged.connect(self._explain)
+        self._offer()
         clock, length = recording.clock, duration_text(to_s(end_us - start_us))
         self.arrange(
             label(f"{clock.text(start_us, 1)} to {clock.text(end_us, 1)} ({length})", "heading"),
-            form(("Kind", self.kind), ("Sensor", self.sensors), ("Note", self.note)),
-            label("This time is left out of every metric of that sensor.", "muted"),
+            form(
+                ("Kind", self.kind),
+                ("Sensor", self.sensors),
+                ("Remedy", self.remedy),
+                ("Note", self.note),
+            ),
+            self._effect,
         )
         self.kind.setFocus()
 
     def answer(self) -> Fault:
-        return Fault(self.sensors.currentData().split(), self.kind.currentData(), self.note.text())
+        remedy = self.remedy.currentData()
+        return Fault(
+            self.sensors.currentData().split(),
+            self.kind.currentData(),
+            self.note.text(),
+            remedy != "exclude",
+            {"exclude": None, "repair": None, "unturned": ""}.get(remedy, remedy),
+        )
+
+    def _offer(self) -> None:
+        kind, choices = self.kind.currentData(), [EXCLUDE]
+        if kind in REPAIRABLE:
+            choices.append(("Repair", "repair"))
+            choices += [("Repair, with no turn", "unturned")] * (kind == "swapped")
+            choices += [(f"Repair, with a half turn about {axis}", axis) for axis in "xyz"]
+        refill(self.remedy, choices, "exclude")
+        self.remedy.setEnabled(len(choices) > 1)
+        self._explain()
+
+    def _explain(self) -> None:
+        if self.remedy.currentData() == "exclude":
+            self._effect.setText("This time is left out of every metric of that sensor.")
+        elif self.kind.currentData() == "swapped":
+            self._effect.setText("Left and right trade signals, and this time counts.")
+        else:
+            self._effect.setText("The signal is turned back, and this time counts.")

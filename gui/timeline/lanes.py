@@ -4,8 +4,9 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPen
 
+from annotation.faults import is_repair
 from annotation.labels import ACCEPTED, Label, Lane
-from annotation.tracks import Track
+from annotation.tracks import REPAIRS, Track
 from core.arrays import BoolArray
 from gui import theme
 from gui.timeline.scale import GUTTER_PX, Scale
@@ -14,6 +15,7 @@ from gui.widgets import draw_text
 # With more in view than this, labels are too narrow for shapes and are painted by column.
 MOST_SHAPES = 90
 PROPOSED_OPACITY = 0.42
+REPAIRED = "#56B4E9"  # Okabe and Ito's sky blue, far from the vermilion of what is left out
 
 
 def label_box(scale: Scale, start_us: int, end_us: int, top: float, height: float) -> QRectF:
@@ -38,7 +40,8 @@ def paint_lane(
         return
     for label in live.labels[first:last]:
         box = label_box(scale, label.start_us, label.end_us, top, height)
-        paint_label(painter, box, shade, label.state == ACCEPTED, _caption(label, track))
+        colour = REPAIRED if is_repair(label) else shade
+        paint_label(painter, box, colour, label.state == ACCEPTED, _caption(label, track))
 
 
 def paint_columns(
@@ -76,5 +79,8 @@ def paint_outline(painter: QPainter, box: QRectF, struck: bool = False) -> None:
 
 def _caption(label: Label, track: Track) -> str:
     value = label.value.replace("_", " ") if track.is_built_in else label.value
+    if is_repair(label):
+        kind, about = REPAIRS[label.value]
+        value = f"repaired: {kind}" + (f", turned about {about}" if about else "")
     note = "" if label.is_untouched else " ".join(label.note[:200].split())
     return " · ".join(part for part in ("" if value == "p2p" else value, note) if part)

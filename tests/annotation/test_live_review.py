@@ -13,7 +13,7 @@ import pytest
 from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
-from annotation import editing, recording_edits, sources, store, sync_edits
+from annotation import editing, recording_edits, repair, sources, store, sync_edits
 from annotation.exchange.importing import import_labels
 from annotation.exchange.interface import LabelFile
 from annotation.labels import STATES, Label
@@ -50,6 +50,14 @@ class Session:
     def mark_fault(self, rng):
         placements = ["left_wrist", "right_wrist"][rng.integers(2) :]
         self.live.change(editing.mark_fault, placements, *self._span(rng))
+
+    def mark_repaired(self, rng):
+        kind = repair.REPAIRABLE[rng.integers(2)]
+        repair.mark_fault(self.live, ["left_wrist"], *self._span(rng), kind, repair=True)
+
+    def switch_repair(self, rng):
+        for label in list(self.live.contents.labels["fault_left_wrist"].live)[:1]:
+            repair.repair(self.live, [label.id], "repaired" not in label.value)
 
     def resize(self, rng):
         label, (start_by, end_by) = self._some(rng)[0], rng.integers(-200_000, 4_000_000, 2)
@@ -177,6 +185,7 @@ def test_the_session_knows_every_gesture():
 @example(EVERY_GESTURE[:-1])
 @example(EVERY_GESTURE[::-1])
 @example([("mark_fault", 1), ("mark_fault", 2), ("undo", 0), ("undo", 0), ("redo", 0)])
+@example([*(("mark_repaired", n) for n in range(4)), ("mark_fault", 3), ("switch_repair", 0)])
 @example([("change_settings", 0)] * len(SETTINGS))
 def test_live_metrics_equal_a_fresh_run_and_undoing_everything_restores_the_start(start, steps):
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
