@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import time, timedelta
 from typing import TYPE_CHECKING, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 HOUR_US = 3600 * SECOND_US
 DAY_US = 24 * HOUR_US
 _WANTED = frozenset(metric.stem for metric, _ in catalogue.headlines())
+_activity_sums: WeakKeyDictionary[Grid, FloatArray] = WeakKeyDictionary()
 
 
 class Period(NamedTuple):
@@ -142,8 +144,9 @@ def activity_mps2(grid: Grid, edges_us: IntArray) -> FloatArray:
 
     It needs no orientation, so it is there at once, also in sleep and under a fault.
     """
-    per_second = np.nan_to_num(np.linalg.norm(grid.sd_per_second[:, ACC], axis=1))
-    sums = np.concatenate([[0], np.cumsum(per_second, dtype=float)])
+    if (sums := _activity_sums.get(grid)) is None:
+        per_second = np.nan_to_num(np.linalg.norm(grid.sd_per_second[:, ACC], axis=1))
+        sums = _activity_sums[grid] = np.concatenate([[0], np.cumsum(per_second, dtype=float)])
     edges_s = edges_us / SECOND_US
     return np.asarray(np.diff(np.interp(edges_s, np.arange(len(sums)), sums)) / np.diff(edges_s))
 

@@ -2,8 +2,16 @@
 
 from datetime import timedelta
 
-from PySide6.QtCore import QEvent, QLineF, QPointF, Qt, Signal
-from PySide6.QtGui import QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QMoveEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+)
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from annotation.days import DAY_US, HOUR_US
@@ -73,6 +81,12 @@ class DayChart(QWidget):
             at = sheet.box(sheet.number_at(focus.cursor_us), focus.cursor_us, focus.cursor_us)
             painter.setPen(QPen(theme.colour(text), 1.5))
             painter.drawLine(QLineF(at.topLeft(), at.bottomLeft()))
+            # The hours stay in sight when many days are scrolled.
+            axis = QRectF(0, 0, image.width(), AXIS_PX * image.devicePixelRatio())
+            painter.drawImage(QRectF(0, -self.y(), self.width(), AXIS_PX), image, axis)
+
+    def moveEvent(self, event: QMoveEvent) -> None:
+        self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.mouseMoveEvent(event)

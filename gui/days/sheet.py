@@ -20,7 +20,7 @@ from gui.timeline.scale import Scale
 from gui.widgets import draw_text
 
 LEFT_PX, RIGHT_PX, AXIS_PX = 100, 12, 18
-LEAST_ROW_PX, USUAL_ROW_PX = 24, 76
+LEAST_ROW_PX, USUAL_ROW_PX = 32, 76
 # A Recording shorter than this, within one day, would be a sliver of a whole day's row.
 SHORT_US = 6 * HOUR_US
 _FULL_MPS2 = 0.5  # at least this fills a row, so that a still Recording looks still
@@ -93,7 +93,7 @@ def arm_heights(
     }
     full = max([_FULL_MPS2, *(float(np.percentile(arm, 99.5)) for arm in arms.values())])
     cuts = np.cumsum([len(part) for part in edges])[:-1]
-    return {side: np.split(np.minimum(arm / full, 1), cuts) for side, arm in arms.items()}
+    return {side: np.split(np.minimum(arm / full, 1) ** 0.85, cuts) for side, arm in arms.items()}
 
 
 def paint_sheet(

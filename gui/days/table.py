@@ -74,7 +74,7 @@ def _arm_columns(
     scale, unit = scale_of(metric, max(sizes, default=0))
     return [
         (
-            f"{title},\n{unit}" if unit else title,
+            f"{title},\n{unit}" if len(unit) > 1 else f"{title}, {unit}".rstrip(", "),
             [v if isinstance(v, Missing) else number_text(v / scale, metric) for v in arm],
         )
         for title, arm in zip(titles, arms, strict=True)

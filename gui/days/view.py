@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QKeyEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QApplication, QComboBox, QWidget
+from PySide6.QtWidgets import QApplication, QComboBox, QScrollArea, QWidget
 
 from annotation.contents import Contents
 from annotation.days import Period, Summary, periods, summarise, summary_table
@@ -31,7 +31,6 @@ from gui.widgets import (
     growing,
     readable,
     row,
-    scrolling,
 )
 
 TABLE_PX, HEAD_PX = 400, 32
@@ -96,7 +95,8 @@ class DaysView(QWidget):
         cross.setToolTip("Close (W)")
         self.note = ElidedLabel("muted")
         self.note.setFont(theme.font(11))
-        self._area = scrolling(column(self.chart))
+        self._area = QScrollArea(widgetResizable=True)
+        self._area.setWidget(self.chart)
         self._area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         head = row(growing(self.subject), self.by, self.copy_button, cross, spacing=4)
         beside = boxed(
@@ -162,7 +162,7 @@ class DaysView(QWidget):
         if day != self._day:
             self._day = day
             at = self.chart.point(self._focus.cursor_us).toPoint()
-            self._area.ensureVisible(at.x(), at.y(), 0, 30)
+            self._area.ensureVisible(at.x(), at.y(), 0, 2 * AXIS_PX)
             if self.by.currentData() == "hour":
                 self._follow()
 
