@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import FloatArray
-from core.simulation.imu import Imu
+from core.simulation.imu import HALF_TURNED, Imu
+from core.simulation.life import HOUR_S, HOURS_FOR_A_NIGHT
 from core.units import GRAVITY_MPS2
 
 FACE_UP = np.array([0, 0, GRAVITY_MPS2, 0, 0, 0])
@@ -21,16 +22,20 @@ class Fault(NamedTuple):
 
 
 def usual_faults(duration_s: float, video_span_s: tuple[float, float]) -> tuple[Fault, ...]:
-    """One of each kind, all before the first night: noise on camera, then a hole in table work."""
+    """Noise on camera, then a hole in table work. Wrong wear needs many walks around it."""
     first_s, last_s = video_span_s
     noise_s = first_s + 0.75 * (last_s - first_s)
     off_s, stuck_s = min(0.78 * duration_s, 2400), min(0.94 * duration_s, 5400)
-    return (
+    faults = [
         Fault("left_wrist", "noise", noise_s, noise_s + 3.5),
         Fault("right_wrist", "gap", last_s + 5, last_s + 11),
         Fault("right_wrist", "not_worn", off_s, off_s + min(0.12 * duration_s, 2400)),
         Fault("left_shank", "stuck", stuck_s, stuck_s + min(0.03 * duration_s, 25)),
-    )
+    ]
+    if duration_s >= HOURS_FOR_A_NIGHT * HOUR_S:
+        put_back_s = faults[2].end_s
+        faults.append(Fault("right_wrist", "inverted", put_back_s, put_back_s + 2700))
+    return tuple(faults)
 
 
 class FaultySensor:
@@ -53,6 +58,10 @@ class FaultySensor:
                 part[:] = self._stuck_at.setdefault(fault, part[:, :1].copy())
             elif fault.kind == "noise":
                 part += LOOSE_CONTACT[:, None] * self._rng.standard_normal(part.shape)
+            elif fault.kind == "inverted":
+                # The bias belongs to the device, and does not turn with it.
+                bias = self._imu.bias[:, None]
+                part[:] = np.tile(HALF_TURNED.diagonal(), 2)[:, None] * (part - bias) + bias
             elif fault.kind == "not_worn":
                 noise = self._imu.noise[:, None] * self._rng.standard_normal(part.shape)
                 part[:] = (FACE_UP + self._imu.bias)[:, None] + noise

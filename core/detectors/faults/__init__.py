@@ -1,4 +1,4 @@
-"""Faults of each sensor: one file per kind, and one line for it in `detector.KINDS`.
+"""Faults of each sensor: one file per kind, which `detector` calls in order of precedence.
 
 May import `core.signals`, the walking detector and the modules directly in `core`.
 """

@@ -1,47 +1,102 @@
 """Every kind of fault, on every sensor.
 
 The kinds read recorded time, and neither faults nor labels, so a second run finds the same.
+Where two kinds claim the same time, the one that is searched for first has it.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 
+from core.detectors.faults.clipped import ClipRule, clipped
 from core.detectors.faults.gap import gap
-from core.detectors.faults.not_worn import WearRule, not_worn
+from core.detectors.faults.inverted import inverted
+from core.detectors.faults.noise import NoiseRule, noise
+from core.detectors.faults.not_worn import not_worn
+from core.detectors.faults.redonning import DonningRule
+from core.detectors.faults.stuck import StuckRule, stuck
+from core.detectors.faults.swapped import swapped
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
+from core.detectors.walking.detector import WalkingRule, propose_walking
 from core.intervals import NEVER, Intervals
+from core.placements import spoken
 from core.progress import Progress
 from core.signals.sensor import Sensor
 
 
 @dataclass(frozen=True)
-class FaultRule(WearRule):
+class FaultRule(DonningRule, ClipRule, NoiseRule, StuckRule):
     """The settings of all kinds: each kind's rule is a base class."""
 
 
 Kind = Callable[[Sensor, Evidence, FaultRule, Progress], list[Proposal]]
 
-# Where two kinds claim the same time, the earlier has it.
-KINDS: tuple[Kind, ...] = (
-    gap,
-    not_worn,
-)
+# The kinds that leave no signal to find walks in. The others follow, and use the walks.
+KINDS: tuple[Kind, ...] = (gap, stuck, not_worn, noise)
+
+
+@dataclass
+class _Track:
+    sensor: Sensor
+    faults: list[Proposal] = field(default_factory=list)
+    taken: Intervals = NEVER
+
+    @property
+    def free(self) -> Intervals:
+        return self.sensor.grid.recorded - self.taken
+
+    @property
+    def breaks(self) -> Intervals:
+        """When the sensor may have been off the body."""
+        off = Intervals.of(f[:2] for f in self.faults if f.value in ("gap", "not_worn"))
+        return off | self.sensor.grid.standby
+
+    def claim(self, found: Iterable[Proposal], but: Intervals = NEVER) -> None:
+        for fault in found:
+            free = Intervals.span(*fault[:2]) - self.taken.clipped(*fault[:2]) - but
+            self.faults += [fault._replace(start_us=start, end_us=end) for start, end in free]
+            self.taken |= free
 
 
 def propose_faults(evidence: Evidence, rule: FaultRule, progress: Progress) -> Findings:
-    tracks = {}
-    for done, (placement, sensor) in enumerate(evidence.sensors.items()):
-        part = progress.part(done / len(evidence.sensors), (done + 1) / len(evidence.sensors))
-        faults, taken = [], NEVER
+    tracks = {placement: _Track(sensor) for placement, sensor in evidence.sensors.items()}
+    for done, track in enumerate(tracks.values()):
+        part = progress.part(0.4 * done / len(tracks), 0.4 * (done + 1) / len(tracks))
         for kind in KINDS:
-            found = kind(sensor, evidence, rule, part)
-            for fault in found:
-                free = Intervals.span(*fault[:2]) - taken.clipped(*fault[:2])
-                faults += [fault._replace(start_us=start, end_us=end) for start, end in free]
-            taken |= Intervals.of(fault[:2] for fault in found)
-        tracks[f"fault_{placement}"] = sorted(faults)
+            track.claim(kind(track.sensor, evidence, rule, part))
         part.report(1)
-    return Findings(tracks)
+    walks = _walks(evidence, tracks, progress.part(0.4, 0.7))
+    for placement, left in tracks.items():
+        if placement.startswith("left_") and (right := tracks.get(f"right_{placement[5:]}")):
+            progress.check()
+            _claim_swaps(left, right, walks, rule)
+    for done, track in enumerate(tracks.values(), 1):
+        track.claim(inverted(track.sensor, walks & track.free, track.breaks, rule))
+        track.claim(clipped(track.sensor.grid, track.taken, walks, rule))
+        progress.report(0.7 + 0.3 * done / len(tracks))
+    return Findings({f"fault_{p}": sorted(track.faults) for p, track in tracks.items()})
+
+
+def _walks(evidence: Evidence, tracks: dict[str, _Track], progress: Progress) -> Intervals:
+    """Found afresh, since the walking track is empty at first and has its pauses filled later."""
+    sensors = {p: replace(track.sensor, faults=track.taken) for p, track in tracks.items()}
+    rule = WalkingRule(fill_beyond_h=math.inf)
+    found = propose_walking(replace(evidence, sensors=sensors), rule, progress)
+    return Intervals.of(walk[:2] for walk in found.tracks.get("walking", ()))
+
+
+def _claim_swaps(left: _Track, right: _Track, walks: Intervals, rule: FaultRule) -> None:
+    """Both get the same time, so that a repair never hands one the other's faulty samples."""
+    sound, breaks = left.free & right.free, left.breaks | right.breaks
+    swaps = swapped(left.sensor, right.sensor, walks & sound, breaks, rule)
+    unsound = Intervals.of(swap[:2] for swap in swaps) - sound
+    for track, partner in ((left, right), (right, left)):
+        track.claim(swaps, but=unsound)
+        note = (
+            f"Worn on the other side, while the {spoken(partner.sensor.placement)} has no sound "
+            "signal to swap back."
+        )
+        track.claim(swap._replace(value="other", note=note) for swap in swaps)
 
 
 FAULT = Detector("fault", "faults", FaultRule, propose_faults)

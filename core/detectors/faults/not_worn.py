@@ -14,7 +14,7 @@ from core.intervals import Intervals
 from core.placements import LEG_PARTS, spoken
 from core.progress import Progress
 from core.rules import setting
-from core.signals.grid import ACC, Grid
+from core.signals.grid import ACC, GYR, Grid
 from core.signals.sensor import Sensor
 from core.units import SECOND_US, to_us
 
@@ -35,6 +35,13 @@ class WearRule:
         60.0, "Not worn: flat while another sensor is busy, from", "min", source=OURS, low=1
     )
     busy_share: float = setting(0.5, "Busy: share of minutes with movement", source=OURS, high=1)
+    laid_down_min: float = setting(
+        3.0, "Not worn: level and dead still by day, from", "min", source=OURS, low=1
+    )
+    level_deg: float = setting(3.0, "Level: a face is this near to it", "°", source=OURS, high=45)
+    dead_still_dps: float = setting(
+        0.03, "Dead still: the turn per second varies less than", "°/s", source=OURS
+    )
     standby_min: float = setting(
         30.0, "Not worn: in standby outside sleep, from", "min", source=OURS, low=1
     )
@@ -135,6 +142,25 @@ def _while_another_is_busy(case: _Case) -> str | None:
     return None
 
 
+def _laid_down(case: _Case) -> str | None:
+    """A resting limb sways a little and is seldom level. Only a fine gyroscope can show that."""
+    if not (case.grid.has_gyro and case.lasts(case.rule.laid_down_min)):
+        return None
+    first, last = case.start // SECOND_US + 2, case.end // SECOND_US - 2
+    means = case.grid.mean_per_second[first:last]
+    pose = np.abs(means[:, ACC].mean(axis=0))
+    level = pose.max() > np.cos(np.radians(case.rule.level_deg)) * np.linalg.norm(pose)
+    flickers = (case.grid.sd_per_second[first:last, GYR] > 0).all()
+    dead = flickers and means[:, GYR].std(axis=0).max() < case.rule.dead_still_dps
+    if not (level and dead) or case.amid_sleep:
+        return None
+    for other in case.others:
+        moved = motion_per_second(other.grid, first, last) > 3 * case.rule.flat_mps2
+        if moved.sum() >= case.rule.walked_s:
+            return f"level and without a limb's sway, while the {spoken(other.placement)} moved"
+    return None
+
+
 def _never_moved(case: _Case) -> str | None:
     unmoved = case.grid.recorded.total_s - case.flat.clipped(case.start, case.end).total_s < 10
     return "which is all that it recorded" if unmoved and case.lasts(60) else None
@@ -174,4 +200,5 @@ REASONS: tuple[tuple[Callable[[_Case], str | None], float], ...] = (
     (_in_long_standby, 0.7),
     (_too_long_asleep, 0.8),
     (_too_long_awake, 0.6),
+    (_laid_down, 0.65),
 )

@@ -1,0 +1,52 @@
+"""A sensor whose long axis points the other way than in most of its walks."""
+
+import math
+
+import numpy as np
+
+from core.arrays import norms
+from core.detectors.faults import redonning
+from core.detectors.faults.redonning import PIECE_S, DonningRule
+from core.detectors.faults.time_of_day import spoken_length
+from core.detectors.interface import Proposal
+from core.intervals import Intervals
+from core.placements import is_on_arm
+from core.signals.grid import ACC
+from core.signals.sensor import Sensor
+from core.units import to_us
+
+
+def inverted(
+    sensor: Sensor, walks: Intervals, breaks: Intervals, rule: DonningRule
+) -> list[Proposal]:
+    """`walks` are those in which this sensor has no other fault."""
+    grid, pieces = sensor.grid, redonning.pieces_of(walks)
+    if not len(pieces) or not sensor.has_gravity:
+        return []
+    poses = grid.mean_per_second[:, ACC]
+    ups = np.nan_to_num(poses[pieces[:, None] + np.arange(PIECE_S)].mean(axis=1))
+    ups /= norms(ups)[:, None] + 1e-6
+    axis = int(np.abs(ups).sum(axis=0).argmax())
+    upright = np.abs(ups[:, axis]) > math.cos(math.radians(rule.inverted_deg))
+    votes = np.sign(ups[:, axis]).astype(np.int64) * upright
+    votes *= np.sign(votes.sum()) or votes[upright.argmax()]
+    runs = list(redonning.wrong_runs(pieces, votes, len(poses), rule.inverted_walk_s))
+    if not runs:
+        return []
+    as_worn = redonning.pose_odds(grid, poses, runs)
+    # The half turn may have been about either of the other axes.
+    turns = [np.where(np.arange(3) == kept, 1, -1) for kept in range(3) if kept != axis]
+    turned = [redonning.pose_odds(grid, poses * turn, runs) for turn in turns]
+    proposals = []
+    for run in runs:
+        odds = max(turned, key=lambda odds: odds[run.first - PIECE_S : run.last + PIECE_S].sum())
+        stretch = redonning.placed(run, [(grid, odds - as_worn)], breaks)
+        if is_on_arm(sensor.placement) and redonning.may_be_posture(stretch, run, rule):
+            continue
+        note = (
+            f"In {spoken_length(to_us(run.pieces * PIECE_S))} of walking, the {'xyz'[axis]} axis "
+            f"points the other way than in the other "
+            f"{spoken_length(to_us(int((votes > 0).sum()) * PIECE_S))}. {stretch.edges_in_words}"
+        )
+        proposals.append(Proposal(*stretch[:2], stretch.confidence, "inverted", note))
+    return proposals
