@@ -175,11 +175,10 @@ def _turn(contents: Contents, grids: Grids, placement: str, label: Label) -> str
         guess = mounting.forearm_axis_in(grids[source], label.start_us, label.end_us)
         if guess is None or guess.axis != contents.recording.sensor(source).forearm_axis:
             return ""
-        if guess.weak or guess.axis[1] != axis[1]:
+        if guess.axis[1] != axis[1]:
             raise ReachmarkError(
                 f"In this stretch the {spoken(placement)} may have {guess.axis} to the hand "
-                f"instead of its usual {axis}. Choose the turn yourself (F in the window), or "
-                "leave this time excluded."
+                f"instead of its usual {axis}, which no half turn mends. Leave this time excluded."
             )
     span, faults = Intervals.span(label.start_us, label.end_us), contents.fault_state
     ordinary = grids[placement].recorded - span - time_of(faults.labels.get(placement, []))

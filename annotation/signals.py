@@ -2,19 +2,23 @@
 
 import json
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
 from pathlib import Path
 
 from annotation.contents import Contents
 from annotation.recording import Recording, Source, WornSensor
+from core.arrays import FloatArray
 from core.memo import SMALL_BYTES, Memo
 from core.progress import SILENT, Progress
 from core.readers import catalogue as readers
 from core.signals.cache import BlockStore, cache_folder, cache_key
 from core.signals.grid import Grid, open_grid
 from core.signals.gridding import GridJob, GridRule, write_grid
-from core.signals.repair import repaired_grid, repaired_sensor
+from core.signals.repair import Excerpts, Repair, edges_us, repaired_grid, repaired_sensor
+from core.signals.seams import excerpts
 from core.signals.sensor import Sensor
+from core.units import SECOND_US
 
 FAST_SENSORS_HZ = 90
 REMEMBERED_SENSORS = 64
@@ -75,16 +79,46 @@ class Signals:
             repairs, faults = state.repairs[placement], state.of_limb(placement, accepted_only)
             used = {name: devices[name] for name in (placement, *(r.source for r in repairs))}
             memo = self._repaired.setdefault(placement, Memo(REMEMBERED_REPAIRS * SMALL_BYTES))
-            grid, sensors = memo.get(
-                (repairs, *(grids[name] for name in used)),
-                lambda: (repaired_grid(grids[placement], repairs, grids), Memo(8 * SMALL_BYTES)),
-            )
+
+            def make() -> tuple[Grid, Memo]:
+                rows = self._excerpts(contents.recording, grids, list(used), repairs, progress)
+                return repaired_grid(placement, repairs, grids, rows), Memo(8 * SMALL_BYTES)
+
+            grid, sensors = memo.get((repairs, *(grids[name] for name in used)), make)
             return sensors.get(
                 (faults, *used.values()),
                 lambda: repaired_sensor(placement, grid, faults, repairs, used),
             )
 
         return devices | {placement: repaired(placement) for placement in state.repairs}
+
+    def _excerpts(
+        self,
+        recording: Recording,
+        grids: Mapping[str, Grid],
+        placements: Sequence[str],
+        repairs: Sequence[Repair],
+        progress: Progress,
+    ) -> Excerpts:
+        """A source is read, once, only where an edge is new; its rows are then in the cache."""
+        edges, share = edges_us(repairs), progress.part(0, 1, "Repairing")
+
+        @cache
+        def read(placement: str) -> list[FloatArray]:
+            sensor, edges_s = recording.sensor(placement), [at_us / SECOND_US for at_us in edges]
+            path = self._find(sensor.source, share.part(0, 0.1))
+            chunks = readers.stream(path, sensor.reading, share.part(0.1, 1), lambda _: None)
+            channels = grids[placement].samples.shape[1]
+            return excerpts(path.name, chunks, sensor.clock, edges_s, channels)
+
+        def rows(placement: str, number: int) -> FloatArray:
+            return read(placement)[number]
+
+        return {
+            (name, at_us): self._store.get(f"{grids[name].key}-edge{at_us}", partial(rows, name, n))
+            for name in placements
+            for n, at_us in enumerate(edges)
+        }
 
     def _load(
         self, key: str, sensor: WornSensor, rate_hz: int, rule: GridRule, progress: Progress

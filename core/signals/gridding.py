@@ -100,7 +100,10 @@ def _write(folder: Path, job: GridJob, progress: Progress) -> None:
     count, channels, recorded = 0, 0, NEVER
     with (folder / layout.SAMPLES_FILE).open("w+b") as file:
         for piece in resample(
-            _timed(job), job.source_rate_hz, job.rate_hz, job.rule.longest_step_s
+            timed(job.name, job.chunks, job.clock),
+            job.source_rate_hz,
+            job.rate_hz,
+            job.rule.longest_step_s,
         ):
             progress.check()
             file.write(piece.data)
@@ -127,14 +130,17 @@ def _write(folder: Path, job: GridJob, progress: Progress) -> None:
     (folder / layout.FACTS_FILE).write_text(json.dumps(facts), encoding="utf-8")
 
 
-def _timed(job: GridJob) -> Iterator[tuple[FloatArray, FloatArray]]:
-    for chunk in job.chunks:
+def timed(
+    name: str, chunks: Iterable[Chunk], clock: SensorClock
+) -> Iterator[tuple[FloatArray, FloatArray]]:
+    """Each chunk as its Recording times and its channels."""
+    for chunk in chunks:
         if not len(chunk.time_s):
             continue
-        times = job.clock.recording_s(chunk.time_s)
+        times = clock.recording_s(chunk.time_s)
         if times[-1] > LONGEST_DAYS * 86400:
             raise ReachmarkError(
-                f"`{job.name}` has samples {times[-1] / 86400:,.0f} days after the Recording's "
+                f"`{name}` has samples {times[-1] / 86400:,.0f} days after the Recording's "
                 f"start, and the limit is {LONGEST_DAYS}. Check the sensor's clock and the unit "
                 "of its time column."
             )

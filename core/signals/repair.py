@@ -15,10 +15,11 @@ from core.signals.grid import Grid, open_grid
 from core.signals.gridding import moments
 from core.signals.pyramid import FACTOR, FIRST_STEP, Level, extremes, level_sizes
 from core.signals.resample import mixing_s, reach_s
+from core.signals.seams import ANCHORS, CONTEXT_S, bridge, resample_into
 from core.signals.sensor import Sensor
 from core.units import SECOND_US, to_us
 
-ANCHORS = 2  # the samples on each side that a bridge rests on
+SAME_RATE = 1.02
 SLAB_ROWS = 4096
 
 
@@ -31,33 +32,38 @@ class Repair(NamedTuple):
     about: str  # "x", "y" or "z"; empty for no turn
 
 
+Excerpts = Mapping[tuple[str, int], FloatArray]  # a source's rows, by placement and edge
+
+
+def edges_us(repairs: Sequence[Repair]) -> list[int]:
+    return sorted({at_us for repair in repairs for at_us in repair[:2]})
+
+
 def half_turn(about: str) -> FloatArray:
     """What a half turn about an axis multiplies x, y and z by."""
     return np.array([1 if about in ("", axis) else -1 for axis in "xyz"], np.float32)
 
 
-def repaired_grid(own: Grid, repairs: Sequence[Repair], grids: Mapping[str, Grid]) -> Grid:
+def repaired_grid(
+    placement: str, repairs: Sequence[Repair], grids: Mapping[str, Grid], excerpts: Excerpts
+) -> Grid:
     """The cached grid is mapped copy-on-write, so only the repaired time costs work and memory."""
+    own = grids[placement]
     step, channels = own.step_us, own.samples.shape[1]
     parts = [(_on_grid(own, r), grids[r.source], r.about) for r in repairs]
     ends = [min(last, len(grid.samples)) for (_, last), grid, _ in parts]
     new = _writable(own, max(len(own.samples), *ends))
     recorded, standby, patches = own.recorded, own.standby, []
-    for (first, last), source, about in parts:
+    for repair, ((first, last), source, about) in zip(repairs, parts, strict=True):
         into, taken = new.samples[first:last], source.samples[first:last]
         np.multiply(taken, np.tile(half_turn(about), channels // 3), out=into[: len(taken)])
         into[len(taken) :] = np.nan
         time = Intervals.span(first * step, last * step)
         recorded = (recorded - time) | (source.recorded & time)
         standby = (standby - time) | (source.standby & time)
-        patches.append((first * step, last * step, f"{source.key}{about}"))
+        patches.append((repair.start_us, repair.end_us, f"{source.key}{about}"))
     sources = [own, *(source for _, source, _ in parts)]
-    seams = _seams(own, repairs, grids)
-    for start_us, end_us in seams:
-        _bridge(new.samples, start_us // step, end_us // step)
-    for start_us, end_us in seams | Intervals.of(patch[:2] for patch in patches):
-        _summarise(new, max(start_us // step, 0), min(end_us // step, len(new.samples)))
-    return replace(
+    new = replace(
         new,
         source_rate_hz=max(
             (grid.source_rate_hz for grid in sources), key=lambda hz: reach_s(hz, own.rate_hz)
@@ -66,6 +72,12 @@ def repaired_grid(own: Grid, repairs: Sequence[Repair], grids: Mapping[str, Grid
         standby=standby,
         patches=tuple(patches),
     )
+    stints = _stints(placement, repairs, new.end_us)
+    for at_us in edges_us(repairs):
+        _mend(new, at_us, stints, grids, excerpts)
+    for start_us, end_us in _seams(new, repairs) | Intervals.of(patch[:2] for patch in patches):
+        _summarise(new, max(start_us // step, 0), min(new.index(end_us), len(new.samples)))
+    return new
 
 
 def repaired_sensor(
@@ -78,77 +90,100 @@ def repaired_sensor(
     """`devices` are the sensors as they recorded, each with the faults of its own samples."""
     own, step = devices[placement], grid.step_us
     reach_us = to_us(reach_s(grid.source_rate_hz, grid.rate_hz))
-    seams = _seams(grid, repairs, {name: device.grid for name, device in devices.items()})
-    stints = _stints(placement, grid, repairs)
+    seams, stints = _seams(grid, repairs), _stints(placement, repairs, grid.end_us)
     tainted = NEVER
     for start_us, end_us, source, _ in stints:
         tainted |= devices[source].faults.widened(reach_us).clipped(start_us, end_us)
-    # A bridge that rests on a faulty sample would carry it into clean time.
+    # A seam that rests on a faulty sample would carry it into clean time.
     leaky = tainted.overlaps(seams.starts - ANCHORS * step, seams.ends + ANCHORS * step)
     return replace(
         own,
         grid=grid,
         faults=faults,
         tainted=tainted | Intervals(seams.starts[leaky], seams.ends[leaky]),
-        known_bias=_bias(stints, devices, seams),
+        known_bias=_device_bias(placement, stints, devices, seams),
     )
 
 
-def _bias(stints: Sequence[Repair], devices: Mapping[str, Sensor], seams: Intervals) -> Bias:
+def _device_bias(
+    placement: str, stints: Sequence[Repair], devices: Mapping[str, Sensor], seams: Intervals
+) -> Bias | None:
     """The bias is the device's, so it is found in the device's own axes and turned with it.
 
-    It steps at each seam. A stint goes by its own still phases, and with none by those around it.
+    None where the still phases show that it stayed with the placement instead, as it does when
+    the mix-up was made in the files and not on the body.
     """
     biases = {
         name: gyroscope_bias(d.grid, d.usable - seams, d.rules.bias) for name, d in devices.items()
     }
-    times, rates = [], []
+    repaired = Intervals.of(s[:2] for s in stints if s[2:] != (placement, ""))
+    outside = {
+        name: Bias(bias.time_s[keep], bias.rate_dps[keep])
+        for name, bias in biases.items()
+        for keep in [~repaired.contains(bias.time_s * SECOND_US)]
+    }
+    times, rates, for_placement = [], [], 0.0
     for start_us, end_us, source, about in stints:
         bias, start_s, end_s = biases[source], start_us / SECOND_US, (end_us - 1) / SECOND_US
-        inside = (bias.time_s > start_s) & (bias.time_s < end_s)
+        inside = bias.time_s[(bias.time_s > start_s) & (bias.time_s < end_s)]
         # At the Recording's ends the bias is held anyway, and a knot would change block keys.
-        opening = [start_s] if start_us > stints[0].start_us or not inside.any() else []
-        closing = [end_s] if end_us < stints[-1].end_us or not inside.any() else []
-        times.append(np.concatenate([opening, bias.time_s[inside], closing]))
-        near = Bias(bias.time_s[inside], bias.rate_dps[inside]) if inside.any() else bias
-        rates.append(near.at(times[-1]) * half_turn(about) + 0.0)
+        opening = [start_s] * (start_us > stints[0].start_us or not len(inside))
+        closing = [end_s] * (end_us < stints[-1].end_us or not len(inside))
+        times.append(np.concatenate([opening, inside, closing]))
+        rates.append(bias.at(times[-1]) * half_turn(about))
+        if len(outside[source].time_s) and len(outside[placement].time_s):
+            seen = bias.at(inside) * half_turn(about)
+            for_placement += np.abs(seen - outside[source].at(inside) * half_turn(about)).sum()
+            for_placement -= np.abs(seen - outside[placement].at(inside)).sum()
+    if for_placement > 0 or not any(len(bias.time_s) for bias in biases.values()):
+        return None
     return Bias(np.concatenate(times), np.concatenate(rates))
 
 
-def _stints(placement: str, grid: Grid, repairs: Sequence[Repair]) -> list[Repair]:
-    """The repairs on the grid, and the time between them, in order."""
-    stints, step = [], grid.step_us
-    for repair in repairs:
-        first, last = _on_grid(grid, repair)
-        stints.append(repair._replace(start_us=first * step, end_us=last * step))
-    rest = Intervals.span(0, grid.end_us) - Intervals.of(stint[:2] for stint in stints)
-    stints += [Repair(start_us, end_us, placement, "") for start_us, end_us in rest]
-    return sorted(stint for stint in stints if stint.start_us < stint.end_us)
+def _stints(placement: str, repairs: Sequence[Repair], end_us: int) -> list[Repair]:
+    """The repairs and the time between them, in order."""
+    rest = Intervals.span(0, end_us) - Intervals.of(repair[:2] for repair in repairs)
+    return sorted([*repairs, *(Repair(*span, placement, "") for span in rest)])
 
 
 def _on_grid(grid: Grid, repair: Repair) -> tuple[int, int]:
     return max(grid.index(repair.start_us), 0), max(grid.index(repair.end_us), 0)
 
 
-def _seams(own: Grid, repairs: Sequence[Repair], grids: Mapping[str, Grid]) -> Intervals:
-    """The samples in which the resampler mixed both sides of a repair's edge."""
-    seams = []
-    for repair in repairs:
-        rates_hz = (own.source_rate_hz, grids[repair.source].source_rate_hz)
-        half_us = to_us(max(mixing_s(hz, own.rate_hz) for hz in rates_hz))
-        seams += [(own.index(at - half_us), own.index(at + half_us)) for at in repair[:2]]
-    return Intervals.of((first * own.step_us, last * own.step_us) for first, last in seams)
+def _seams(grid: Grid, repairs: Sequence[Repair]) -> Intervals:
+    """The samples that the resampler made from both sides of a repair's edge."""
+    reach_us = to_us(reach_s(grid.source_rate_hz, grid.rate_hz))
+    spans = [_around(grid, at_us, reach_us) for at_us in edges_us(repairs)]
+    return Intervals.of((first * grid.step_us, last * grid.step_us) for first, last in spans)
 
 
-def _bridge(samples: FloatArray, first: int, last: int) -> None:
-    """Beside a hole or an end there is no other side, and so nothing was mixed."""
-    from scipy.interpolate import PchipInterpolator
+def _around(grid: Grid, at_us: int, half_us: int) -> tuple[int, int]:
+    return grid.index(at_us - half_us), grid.index(at_us + half_us)
 
-    anchors = np.r_[first - ANCHORS : first, last : last + ANCHORS]
-    whole = samples[max(anchors[0], 0) : anchors[-1] + 1]
-    if len(whole) == last - first + 2 * ANCHORS and np.isfinite(whole).all():
-        curve = PchipInterpolator(anchors, samples[anchors].astype(np.float64))
-        samples[first:last] = curve(np.arange(first, last))
+
+def _mend(
+    grid: Grid,
+    at_us: int,
+    stints: Sequence[Repair],
+    grids: Mapping[str, Grid],
+    excerpts: Excerpts,
+) -> None:
+    context_us = CONTEXT_S * SECOND_US
+    near = [s for s in stints if s.start_us < at_us + context_us and s.end_us > at_us - context_us]
+    rates_hz = [grids[stint.source].source_rate_hz for stint in near]
+    if not near:
+        return
+    if max(rates_hz) > SAME_RATE * min(rates_hz):
+        half_us = to_us(max(mixing_s(hz, grid.rate_hz) for hz in rates_hz))
+        bridge(grid.samples, *_around(grid, at_us, half_us))
+        return
+    parts = []
+    for start_us, end_us, source, about in near:
+        rows = excerpts[source, at_us]
+        rows = rows[slice(*rows[:, 0].searchsorted([start_us / SECOND_US, end_us / SECOND_US]))]
+        parts.append(rows * np.r_[1, np.tile(half_turn(about), rows.shape[1] // 3)])
+    span = _around(grid, at_us, to_us(reach_s(grid.source_rate_hz, grid.rate_hz)))
+    resample_into(grid.samples, *span, np.concatenate(parts), rates_hz[0], grid.rate_hz)
 
 
 def _writable(grid: Grid, count: int) -> Grid:

@@ -117,8 +117,8 @@ class Sensor:
             start_s, end_s = block * BLOCK_S - MARGIN_S, (block + 1) * BLOCK_S + MARGIN_S
             usable = self.usable.clipped(start_s * SECOND_US, end_s * SECOND_US)
             bias = self._bias.around(start_s, end_s).to_bytes() if usable else b""
-            # A second more, since a repair's bridge reaches beyond its edge.
-            first, last = (start_s - 1) * SECOND_US, (end_s + 1) * SECOND_US
+            # Somewhat more, since a repair's seam reaches beyond its edge.
+            first, last = (start_s - 3) * SECOND_US, (end_s + 3) * SECOND_US
             patches = [
                 (max(a, first), min(b, last), name)
                 for a, b, name in self.grid.patches
