@@ -12,7 +12,7 @@ from annotation import editing
 from annotation.days import HOUR_US
 from core.clock import SiteClock
 from gui import theme
-from gui.days.sheet import Sheet
+from gui.days.sheet import AXIS_PX, Sheet
 from tests.gui.driving import LEFT, choose, click, pixels
 from tests.reviews import at_rest, review_of, shaking, times
 
@@ -108,3 +108,15 @@ def test_a_day_of_25_hours_has_a_longer_row():
     assert widths == pytest.approx([480, 500, 480])
     noon = sheet.box(1, 25 * HOUR_US, 25 * HOUR_US).center()
     assert clock.text(sheet.time_us(noon.x(), noon.y()), 0) == "12:00:00"
+
+
+def test_the_hours_stay_in_sight_when_the_days_are_scrolled(user, view):
+    port = view.chart.parentWidget()
+    view.setFixedHeight(85)
+    user.settle()
+    before = pixels(port.grab().toImage())
+    user.press("Down")
+    after = pixels(port.grab().toImage())
+    assert view.chart.y() < -AXIS_PX
+    assert (after[:AXIS_PX] == before[:AXIS_PX]).all()
+    assert (after[AXIS_PX:] != before[AXIS_PX:]).any()
