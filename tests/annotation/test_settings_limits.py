@@ -2,14 +2,19 @@
 
 import json
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from core.detectors.sleep import SLEEP
 from core.errors import ReachmarkError
 from core.settings import THRESHOLDS, Settings
+from tests.days import day, minutes, starting_at
+from tests.detecting import proposals
 from tests.reviews import quietly, reaching, review_of, shaking, times
+from tests.sensors import evidence_from
 
 EVERY = [each for members in THRESHOLDS.values() for each in members.values()]
 
@@ -63,3 +68,21 @@ def test_all_thresholds_can_be_at_one_end_at_once(review, end):
 @given(values=st.tuples(*map(allowed, EVERY)))
 def test_any_values_within_the_limits_give_results(review, values):
     use(review, zip(EVERY, values, strict=True))
+
+
+@pytest.fixture(scope="module")
+def night():
+    wrist = day("left_wrist", ("busy", 10), ("asleep", 70), ("busy", 15), ("asleep", 40))
+    return evidence_from(wrist, labelled={"walking": minutes((85, 87))})
+
+
+@settings(max_examples=40)
+@given(
+    values=st.fixed_dictionaries({name: allowed(x) for name, x in THRESHOLDS["sleep"].items()}),
+    noons_us=st.sampled_from([(), starting_at(23)]),
+)
+def test_any_values_for_sleep_give_ordered_proposals_on_a_night(night, values, noons_us):
+    found = proposals(SLEEP, replace(night, noons_us=noons_us), "sleep", **values)
+    edges = [edge for each in found for edge in each[:2]]
+    assert edges == sorted(edges)
+    assert all(0 <= each.confidence <= 1 for each in found)
