@@ -39,6 +39,10 @@ def is_repair(label: Label) -> bool:
     return label.value in REPAIRS and label.state == ACCEPTED and is_fault(label)
 
 
+def _is_swap(label: Label) -> bool:
+    return is_repair(label) and fault_kind(label.value) == "swapped"
+
+
 def is_fault(label: Label) -> bool:
     return faulted_placement(label.track) is not None
 
@@ -75,7 +79,10 @@ class Faults:
             counted = [x for x in labels if x.state == ACCEPTED or not accepted_only]
             asked = time_of([label for label in counted if is_repair(label)])
             plain = time_of([label for label in counted if not is_repair(label)])
-            self._known[key] = plain | (asked - self.repaired(placement))
+            # Half a swap casts doubt on both sensors.
+            theirs = [x for x in self.labels.get(twin_of(placement), []) if _is_swap(x)]
+            unmatched = time_of(theirs) - self.swapped(placement)
+            self._known[key] = plain | (asked - self.repaired(placement)) | unmatched
         return self._known[key]
 
     def of_limb(self, placement: str, accepted_only: bool = False) -> Intervals:
@@ -131,11 +138,11 @@ def with_twins(faults: Faults, labels: list[Label]) -> list[Label]:
     """These, and then the rest of each repaired swap among them, on both sensors."""
     whole = list(labels)
     for label in whole:  # grows as it goes
-        if is_repair(label) and fault_kind(label.value) == "swapped":
+        if _is_swap(label):
             whole += [
                 x
                 for x in faults.labels.get(twin_of(faulted_placement(label.track) or ""), [])
-                if is_repair(x) and fault_kind(x.value) == "swapped" and x not in whole
+                if _is_swap(x) and x not in whole
                 if x.start_us < label.end_us and x.end_us > label.start_us
             ]
     return whole

@@ -15,7 +15,7 @@ from gui.widgets import draw_text
 # With more in view than this, labels are too narrow for shapes and are painted by column.
 MOST_SHAPES = 90
 PROPOSED_OPACITY = 0.42
-REPAIRED = "#56B4E9"  # Okabe and Ito's sky blue, far from the vermilion of what is left out
+REPAIRED = "#B4BCC8"  # a quiet grey: neither the vermilion of what is left out, nor a side's colour
 
 
 def label_box(scale: Scale, start_us: int, end_us: int, top: float, height: float) -> QRectF:

@@ -72,6 +72,7 @@ def test_half_a_swap_or_a_mere_proposal_excludes_and_repairs_nothing(review):
     )
     review._live.change(lambda _: repair.Edit("Imported", added=labels))
     assert list(sensors(review)[LEFT].faults) == [(10e6, 30e6)]
+    assert list(sensors(review)[RIGHT].faults) == [(10e6, 20e6)]
     assert not any(sensor.grid.patches for sensor in sensors(review).values())
 
 
