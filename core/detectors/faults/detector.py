@@ -19,7 +19,6 @@ from core.detectors.faults.swapped import swapped
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
 from core.detectors.walking.detector import WalkingRule, propose_walking
 from core.intervals import NEVER, Intervals
-from core.placements import spoken
 from core.progress import Progress
 from core.signals.sensor import Sensor
 
@@ -51,9 +50,9 @@ class _Track:
         off = Intervals.of(f[:2] for f in self.faults if f.value in ("gap", "not_worn"))
         return off | self.sensor.grid.standby
 
-    def claim(self, found: Iterable[Proposal], but: Intervals = NEVER) -> None:
+    def claim(self, found: Iterable[Proposal]) -> None:
         for fault in found:
-            free = Intervals.span(*fault[:2]) - self.taken.clipped(*fault[:2]) - but
+            free = Intervals.span(*fault[:2]) - self.taken.clipped(*fault[:2])
             self.faults += [fault._replace(start_us=start, end_us=end) for start, end in free]
             self.taken |= free
 
@@ -69,7 +68,10 @@ def propose_faults(evidence: Evidence, rule: FaultRule, progress: Progress) -> F
     for placement, left in tracks.items():
         if placement.startswith("left_") and (right := tracks.get(f"right_{placement[5:]}")):
             progress.check()
-            _claim_swaps(left, right, walks, rule)
+            sound, breaks = walks & left.free & right.free, left.breaks | right.breaks
+            swaps = swapped(left.sensor, right.sensor, sound, breaks, rule)
+            left.claim(swaps)
+            right.claim(swaps)
     for done, track in enumerate(tracks.values(), 1):
         track.claim(inverted(track.sensor, walks & track.free, track.breaks, rule))
         track.claim(clipped(track.sensor.grid, track.taken, walks, rule))
@@ -83,20 +85,6 @@ def _walks(evidence: Evidence, tracks: dict[str, _Track], progress: Progress) ->
     rule = WalkingRule(fill_beyond_h=math.inf)
     found = propose_walking(replace(evidence, sensors=sensors), rule, progress)
     return Intervals.of(walk[:2] for walk in found.tracks.get("walking", ()))
-
-
-def _claim_swaps(left: _Track, right: _Track, walks: Intervals, rule: FaultRule) -> None:
-    """Both get the same time, so that a repair never hands one the other's faulty samples."""
-    sound, breaks = left.free & right.free, left.breaks | right.breaks
-    swaps = swapped(left.sensor, right.sensor, walks & sound, breaks, rule)
-    unsound = Intervals.of(swap[:2] for swap in swaps) - sound
-    for track, partner in ((left, right), (right, left)):
-        track.claim(swaps, but=unsound)
-        note = (
-            f"Worn on the other side, while the {spoken(partner.sensor.placement)} has no sound "
-            "signal to swap back."
-        )
-        track.claim(swap._replace(value="other", note=note) for swap in swaps)
 
 
 FAULT = Detector("fault", "faults", FaultRule, propose_faults)

@@ -114,7 +114,8 @@ def _edge(
     first: int, last: int, witnesses: Sequence[tuple[Grid, FloatArray]], breaks: Intervals, way: int
 ) -> tuple[int, str]:
     count = max(last - first, 1)
-    times = (first + np.arange(count)) * SECOND_US
+    seconds: IntArray = np.arange(first, first + count, dtype=np.int64)
+    times = seconds * SECOND_US
     odds, jolts, turned = np.zeros(count), np.zeros(count), np.zeros(count, bool)
     moments, sharpest = times.copy(), np.zeros(count)
     for grid, wrong in witnesses:
@@ -123,7 +124,9 @@ def _edge(
         sizes, offsets_us = _jolts(grid, first, count)
         moments = np.where(sizes > sharpest, times + offsets_us, moments)
         jolts, sharpest = jolts + sizes, np.maximum(sizes, sharpest)
-        around = np.clip(times // SECOND_US + [[-2], [2]], 0, len(grid.mean_per_second) - 1)
+        around: IntArray = np.clip(
+            seconds + np.array([[-2], [2]]), 0, len(grid.mean_per_second) - 1
+        )
         turned |= np.prod(grid.mean_per_second[around, ACC], axis=0).sum(axis=1) < -30
     broken = breaks.overlaps(times, times + SECOND_US)
     signs = np.maximum(np.minimum(jolts, 2 * BREAK), np.maximum(BREAK * broken, TURN * turned))

@@ -73,7 +73,9 @@ def signature(grid: Grid, pieces: IntArray, with_gyro: bool) -> FloatArray:
     up /= np.linalg.norm(up, axis=2, keepdims=True) + 1e-6
     rows -= rows.mean(axis=1, keepdims=True)
     series = [rows[..., ACC], rows[..., GYR]][: 1 + with_gyro]
-    columns, vertical, level = [], [], []
+    columns = []
+    vertical: list[FloatArray] = []
+    level: list[FloatArray] = []
     for values in (*series, *(np.gradient(values, axis=1) for values in series)):
         along = (values * up).sum(axis=2, keepdims=True)
         for part, parts in ((along, vertical), (values - along * up, level)):

@@ -125,13 +125,13 @@ def test_of_a_sensor_that_is_mostly_inverted_the_rest_is_proposed(shanks):
     assert fault[:2] == pytest.approx((0, 30e6), abs=3e6)
 
 
-def test_a_swap_leaves_out_on_both_sensors_the_time_in_which_one_is_stuck(shanks):
+def test_a_swap_has_the_same_edges_on_both_sensors_though_one_is_stuck_within_it(shanks):
     frozen, _ = inject(shanks, "right_shank", "stuck", 50, 54, None)
     evidence = spoilt(shanks | frozen, "left_shank", "swapped", 25, 75)
     left, right = FAULT.propose(evidence, FaultRule(), SILENT).tracks.values()
     assert [f.value for f in left] == ["swapped", "stuck", "swapped"]
-    assert [f.value for f in right] == ["swapped", "other", "swapped"]
-    assert [f[:2] for f in left] == [f[:2] for f in right]
+    assert [f.value for f in right] == ["swapped"]
+    assert time_under(left) == time_under(right)
 
 
 def test_a_few_clipped_samples_flag_the_movements_that_hold_them():
