@@ -5,13 +5,21 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter, QPen
 
+from annotation.faults import is_repair
 from annotation.labels import ACCEPTED, REJECTED, Label, by_track
 from core.clock import duration_text
 from core.intervals import Intervals
 from core.units import to_s
 from gui import theme
 from gui.focus import Focus
-from gui.timeline.lanes import MOST_SHAPES, label_box, paint_columns, paint_label, paint_outline
+from gui.timeline.lanes import (
+    MOST_SHAPES,
+    REPAIRED,
+    label_box,
+    paint_columns,
+    paint_label,
+    paint_outline,
+)
 from gui.timeline.rows import Row
 from gui.timeline.scale import GUTTER_PX
 from gui.timeline.scene import AXIS_PX, Scene
@@ -57,7 +65,7 @@ def _paint_chosen(
         box = label_box(scale, label.start_us, label.end_us, row.top + pad, row.height - pad)
         if extent and len(labels) == 1:
             below = QRectF(box.left(), row.bottom, box.width(), extent[1] - row.bottom)
-            painter.fillRect(below, theme.colour(shade, 0.12))
+            painter.fillRect(below, theme.colour(REPAIRED if is_repair(label) else shade, 0.12))
         if is_draft:
             paint_label(
                 painter, box, shade, label.state == ACCEPTED, duration_text(to_s(label.duration_us))
