@@ -4,8 +4,9 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import NamedTuple
 
-from annotation import editing
+from annotation import editing, repair
 from annotation.contents import Contents, Edit
+from annotation.faults import is_repair
 from annotation.labels import Label
 from annotation.live_review import LiveReview
 from annotation.scope import Scope
@@ -17,7 +18,6 @@ from core.placements import is_wrist, side_of
 from core.progress import SILENT, Progress
 
 Decision = Callable[[Contents, Collection[int]], Edit]
-DECISIONS: dict[str, Decision] = {"Exclude": editing.accept, "Keep": editing.reject}
 
 
 class Impact(NamedTuple):
@@ -29,10 +29,11 @@ class Impact(NamedTuple):
 
     @property
     def matters(self) -> bool:
+        """By a thousandth or more, which is about what shows."""
         numbers = [value for value in self.values.values() if not isinstance(value, Missing)]
         if len(numbers) < len(self.values):
             return bool(numbers)
-        return max(numbers) - min(numbers) > 1e-9 * max(map(abs, numbers))
+        return max(numbers) - min(numbers) > 1e-3 * max(map(abs, numbers))
 
 
 def impact_of(
@@ -48,7 +49,13 @@ def impact_of(
         shown = [(m, m.title) for m in catalogue.OF_RECORDING if m.stem in ("valid", "walking")]
     scope = replace(scope, wanted=frozenset(metric.stem for metric, _ in shown))
     impacts = [Impact(metric, title, {}) for metric, title in shown]
-    for name, decide in DECISIONS.items():
+    grids = review.signals.grids(contents, progress)
+    decisions: dict[str, Decision] = {
+        "Exclude": repair.excluding if is_repair(fault) else editing.accept,
+        "Keep": editing.reject,
+        "Repair": lambda contents, ids: repair.repairing(contents, grids, ids),
+    }
+    for name, decide in decisions.items():
         try:
             outcome = contents.after(decide(contents, [fault.id]))
         except ReachmarkError:  # not open to this fault

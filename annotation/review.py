@@ -21,6 +21,7 @@ from annotation import (
     sync_edits,
     tables,
 )
+from annotation import repair as repairs
 from annotation.contents import Edit
 from annotation.days import day_table
 from annotation.exchange.catalogue import label_lines, read_labels
@@ -181,12 +182,22 @@ class Review:
         placement: Names | None = None,
         kind: str = "other",
         note: str = "",
+        *,
+        repair: bool = False,
     ) -> None:
-        """On the sensors named, or on all."""
-        placements = _names(placement) or self.placements
-        self._live.change(
-            editing.mark_fault, placements, checked_us(start_s), checked_us(end_s), kind, str(note)
+        """On the sensors named, or on all. An inverted or swapped stretch can be repaired."""
+        placements, span = (
+            _names(placement) or self.placements,
+            (checked_us(start_s), checked_us(end_s)),
         )
+        repairs.mark_fault(self._live, placements, *span, kind, str(note), repair)
+
+    def repair(self, ids: Ids, repair: bool = True, about: str | None = None) -> None:
+        """Correct inverted or swapped faults, or exclude them again. `about` is the turn's axis."""
+        before = self._live.refresh()
+        repairs.repair(self._live, _ids(ids), repair, about)
+        for sentence in repairs.advice(before, self._live.contents):
+            warn(sentence)
 
     def resize(self, id: int, start_s: float | None = None, end_s: float | None = None) -> None:
         """Move one edge of a label, or both."""

@@ -104,9 +104,7 @@ class Store:
         with self._reading(), self._transaction("BEGIN"):
             documents = dict(self._db.execute("SELECT name, json FROM documents"))
             rows = self._db.execute(f"SELECT {', '.join(Label._fields)} FROM labels")
-            return Contents.from_documents(
-                documents, LabelSet().changed((), map(Label._make, rows))
-            )
+            return self._contents(documents, LabelSet().changed((), map(Label._make, rows)))
 
     def last_label_id(self) -> int:
         with self._reading():
@@ -164,6 +162,15 @@ class Store:
     def set_bookmark(self, name: str, value: object) -> None:
         with self._writing():
             self._db.execute("REPLACE INTO bookmarks VALUES (?, ?)", [name, json.dumps(value)])
+
+    def _contents(self, documents: Mapping[str, str], labels: LabelSet) -> Contents:
+        try:
+            return Contents.from_documents(documents, labels)
+        except ReachmarkError as error:
+            raise ReachmarkError(
+                f"`{self.path}` holds settings that this version cannot use; update Reachmark if "
+                f"a newer one made it. {error}"
+            ) from error
 
     def _check_format(self) -> None:
         with self._reading():

@@ -37,6 +37,10 @@ def main():
         save(window, "window")
         top = user.work.transport.mapTo(window, QPoint())
         save(window, "review-loop", QRect(top, QSize(user.work.transport.width(), 240)))
+        user.press("W", "Shift+F")
+        while user.focus.only.value != "inverted" or user.focus.only.duration_us < 60e6:
+            user.press("N")
+        save(window, "cleaning")
         window.close()
 
 

@@ -52,6 +52,6 @@ def run(begin: Callable[[Window], None]) -> None:
 
     sys.excepthook = report
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # every edit is saved, so Ctrl+C may just end it
-    window.show()
+    window.showMaximized() if window.wants_whole_screen else window.show()
     QTimer.singleShot(0, window, lambda: begin(window))
     app.exec()

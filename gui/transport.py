@@ -6,7 +6,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QAction, QPainter, QPaintEvent, QPolygonF, QResizeEvent
 from PySide6.QtWidgets import QProgressBar, QPushButton, QSizePolicy, QToolButton, QWidget
 
+from annotation.fault_impact import fault_tracks
 from annotation.reviewing import Queue
+from annotation.tracks import faulted_placement
 from gui import theme
 from gui.document import Document
 from gui.focus import Focus
@@ -96,9 +98,10 @@ class Transport(QWidget):
 
     def _show_progress(self) -> None:
         contents, track = self._document.contents, self._focus.track
-        done, total = Queue(contents, [track]).progress
+        is_fault = faulted_placement(track)
+        done, total = Queue(contents, fault_tracks(contents) if is_fault else [track]).progress
         state = f"{done:,} of {total:,} reviewed" if total else "no labels"
-        self.progress.setText(f"{contents.track(track).title}: {state}")
+        self.progress.setText(f"{'Faults' if is_fault else contents.track(track).title}: {state}")
         self._bar.setRange(0, max(total, 1))
         self._bar.setValue(done)
         self._bar.setVisible(total > 0 and self.width() >= 940)

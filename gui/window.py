@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from annotation.live_review import LiveReview
     from gui.workspace import Workspace
 
+USUAL_SIZE = QSize(1600, 950)
+
 
 class Window(QMainWindow):
     def __init__(self, preferences: Preferences) -> None:
@@ -42,8 +44,10 @@ class Window(QMainWindow):
         self._pages.addWidget(self._start)
         self.setCentralWidget(self._pages)
         self.setAcceptDrops(True)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 950)))
-        self.restoreGeometry(QByteArray.fromBase64(preferences.get("geometry", "").encode()))
+        self.resize(self.screen().availableSize().boundedTo(USUAL_SIZE))
+        saved = QByteArray.fromBase64(preferences.get("geometry", "").encode())
+        # On a small screen only the window manager knows how much room its frame leaves.
+        self.wants_whole_screen = not self.restoreGeometry(saved) and self.size() != USUAL_SIZE
         self._follow()
 
     @property

@@ -28,3 +28,9 @@ def number_text(value: float, metric: Metric | None = None, signed: bool = False
 
 def ratio_text(value: float) -> str:
     return f"{value:,.2f}".replace("-", "−")
+
+
+def change_text(change: float, shown: str) -> str:
+    """To the precision of the value on show; nothing where it is smaller than that."""
+    text = f"{change:+,.{len(shown.partition('.')[2])}f}".replace("-", "−")
+    return text if text.strip("+−0.") else ""

@@ -53,6 +53,10 @@ def guess_forearm_axis(grid: Grid) -> AxisGuess:
         decides = explained >= LEVER_DECIDES or length_m >= FOREARM_M
         cues.insert(0 if decides else len(cues), lever_m)
     axis = _nearest(cues[0])
+    points_clearly = np.abs(lever_m).max() >= CLEAR * length_m and length_m >= FOREARM_M / 2
+    if axis[1] == "z" and points_clearly and _nearest(lever_m)[1] != "z":
+        # Most devices have z through the case, which is also down for an arm that lies on a table.
+        return AxisGuess(_nearest(lever_m), weak=True)
     agreeing = [cue for cue in cues if _nearest(cue) == axis]
     clear = any(np.abs(cue).max() >= CLEAR * np.linalg.norm(cue) for cue in agreeing)
     disputed = heard and _nearest(lever_m) != axis

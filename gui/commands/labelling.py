@@ -17,9 +17,9 @@ REACTION_US = 250_000
 
 
 class Labelling:
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: Desk, repairs: RepairCommands) -> None:
         self._document, self._focus, self._parent = desk.document, desk.focus, desk.side
-        self._playback, self._repairs = desk.playback, RepairCommands(desk)
+        self._playback, self._repairs = desk.playback, repairs
 
     def travel(self, backwards: bool) -> None:
         """Undo or redo, and show the labels that it was about."""

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from annotation import repair
 from annotation.contents import Edit
 from annotation.faults import is_repair
+from annotation.labels import PROPOSED
 from annotation.store import SaveError
 from core.errors import ReachmarkError
 from core.progress import Progress
@@ -13,7 +14,8 @@ from gui.dialogs.fault import Fault
 
 
 class RepairCommands:
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: Desk, go_on: Callable[[], None]) -> None:
+        self._go_on = go_on
         self._document, self._focus = desk.document, desk.focus
 
     def toggle(self) -> None:
@@ -22,7 +24,8 @@ class RepairCommands:
             self._document.refused.emit("To repair, first select an inverted or swapped fault.")
             return
         wanted = not all(map(is_repair, labels))
-        self._start(lambda progress: repair.repair(review, ids, wanted, None, progress))
+        was_waiting = any(label.state == PROPOSED for label in labels)
+        self._start(lambda p: repair.repair(review, ids, wanted, None, p), goes_on=was_waiting)
 
     def turn(self) -> None:
         """Overrule the estimated axis with the next one."""
@@ -49,7 +52,7 @@ class RepairCommands:
             )
         )
 
-    def _start(self, change: Callable[[Progress], Edit]) -> None:
+    def _start(self, change: Callable[[Progress], Edit], goes_on: bool = False) -> None:
         """In the background, since estimating the turn reads the signals."""
         document, focus, before = self._document, self._focus, self._document.contents
 
@@ -68,6 +71,8 @@ class RepairCommands:
             subjects = edit.added[: edit.subjects]
             focus.set_range(None)
             focus.select([x for x in subjects if x.track == focus.track] or subjects[:1])
+            if goes_on:  # it was a decision in the queue, like Enter or X
+                self._go_on()
             advice = repair.advice(before, document.contents, "Press Ctrl+D to detect again.")
             document.said.emit(" · ".join(["Saved", edit.description, *advice]))
 

@@ -69,7 +69,8 @@ class CamerasDialog(Dialog[tuple[int, list[Path]]]):
     @property
     def _chosen(self) -> tuple[int, int]:
         """The numbers of the camera and of the clip, which is 0 for the camera itself."""
-        camera, clip = self.tree.currentItem().data(0, _PLACE)
+        item = self.tree.currentItem()
+        camera, clip = item.data(0, _PLACE) if item else (1, 0)
         return camera, clip
 
     def _fill(self, place: int) -> None:

@@ -1,6 +1,6 @@
 """The faults queue: every fault, the evidence for the selected one, and what hangs on it."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QGridLayout, QListWidget, QListWidgetItem, QWidget
 
@@ -10,7 +10,7 @@ from annotation.labels import ACCEPTED, PROPOSED, Label
 from annotation.scope import Scope
 from annotation.tracks import faulted_placement
 from core.clock import duration_text
-from core.metrics.display import number_text, scale_of
+from core.metrics.display import change_text, number_text, scale_of
 from core.metrics.interface import Missing
 from core.placements import spoken
 from core.units import to_s
@@ -21,6 +21,7 @@ from gui.jobs import Runner
 from gui.widgets import RIGHT, STRETCH, boxed, column, label, readable, scrolling, tooltip
 
 _KEYS = {"Exclude": "Enter", "Keep": "X", "Repair": "R"}
+_DETECT_AGAIN = "No movement is proposed within a fault. If you win the time back, detect again."
 _MARKS = {PROPOSED: "○", ACCEPTED: "●"}
 
 
@@ -82,6 +83,7 @@ class FaultsPanel(QWidget):
                 item = QListWidgetItem(
                     f"{_MARKS.get(fault.state, '–')}  {when}  {_name(fault)}", self.list
                 )
+                item.setSizeHint(QSize(0, 25))
                 item.setToolTip(tooltip(fault.state, fault.note[:600]))
                 if fault.state != PROPOSED:
                     item.setForeground(theme.colour(theme.current().muted))
@@ -132,7 +134,7 @@ class FaultsPanel(QWidget):
         elif impacts:
             self._show(
                 impacts,
-                "Movements are not proposed within a fault. After keeping or repairing one, detect again.",
+                _DETECT_AGAIN,
             )
         else:
             self._show(
@@ -162,6 +164,7 @@ def _grid(impacts: list[Impact]) -> QGridLayout:
     grid = QGridLayout()
     grid.setContentsMargins(0, 4, 0, 4)
     grid.setVerticalSpacing(5)
+    grid.setHorizontalSpacing(12)
     grid.setColumnStretch(0, 1)
     for place, name in enumerate(impacts[0].values, 1):
         head = label(f"{name}\n{_KEYS[name]}", "heading")
@@ -180,7 +183,7 @@ def _grid(impacts: list[Impact]) -> QGridLayout:
                 cells.append(label(number_text(value / scale, metric)))
             else:
                 change = (value - first) / scale
-                cells.append(label(number_text(change, metric, signed=True) if change else "same"))
+                cells.append(label(change_text(change, cells[1].text()) or "same"))
                 cells[-1].setToolTip(tooltip(f"It would be {number_text(value / scale, metric)}."))
         for place, cell in enumerate(cells):
             cell.setFont(theme.font(12, tabular=place > 0))

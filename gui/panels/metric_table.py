@@ -8,7 +8,7 @@ from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from core.metrics import catalogue
-from core.metrics.display import number_text, ratio_text, scale_of
+from core.metrics.display import change_text, number_text, ratio_text, scale_of
 from core.metrics.evaluation import Evaluation
 from core.metrics.interface import Metric, Missing, Value
 from gui import theme
@@ -64,17 +64,11 @@ def cells_of(
             continue
         texts.append(ratio_text(value) if ratio else number_text(value / scale, metric))
         change = (value - old) / (1 if ratio else scale) if isinstance(old, int | float) else 0
-        changes.append(_change_text(change, texts[-1]))
+        changes.append(change_text(change, texts[-1]))
     reasons = [readable(value.reason) for value in values if isinstance(value, Missing)]
     return Cells(
         title + (f", {unit}" if unit else ""), texts, changes, list(dict.fromkeys(reasons))
     )
-
-
-def _change_text(change: float, shown: str) -> str:
-    """To the precision of the value on show; nothing where it is smaller than that."""
-    text = f"{change:+,.{len(shown.partition('.')[2])}f}".replace("-", "−")
-    return text if text.strip("+−0.") else ""
 
 
 def column_boxes(box: QRectF) -> list[QRectF]:

@@ -28,7 +28,9 @@ class Sensitivity(QWidget):
         self._known = self._stored
         self._runner = Runner(self)
         self._runner.failed.connect(self._fail)
-        self.slider = QSlider(Qt.Orientation.Horizontal, maximum=NOTCHES, pageStep=2)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(NOTCHES)
+        self.slider.setPageStep(2)
         self.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.slider.setAccessibleName("Sensitivity")
         self.slider.setMinimumHeight(18)

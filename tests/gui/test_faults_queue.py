@@ -30,3 +30,25 @@ def test_faults_take_one_key_each_and_show_what_hangs_on_them(user, tmp_path):
     assert panel.count.text() == "2 of 2 faults reviewed"
     assert not user.labels("checked")
     assert user.status == "No fault is left to review"
+
+
+def test_a_repair_is_weighed_beside_the_other_decisions_and_goes_on(user, tmp_path):
+    time_s, acc, gyr = shaking(times(60))
+    acc[:, 0] = -5  # the hand hangs
+    acc[1000:2000, :2] *= -1
+    with review_of(tmp_path, {"left_wrist": (time_s, acc, gyr)}) as review:
+        review.mark_fault(20, 40, kind="inverted", repair=True)
+        clean_deg = review.metrics()["left.elevation_com_deg"]
+        review.undo()
+    found = [
+        Proposal(20_000_000, 40_000_000, 0.9, "inverted"),
+        Proposal(55_000_000, 56_000_000, 0.9, "noise"),
+    ]
+    user.open(review.path).work.document.perform(propose, {"fault_left_wrist": found})
+    user.press("Shift+F")
+    impacts = {impact.metric.stem: impact.values for impact in user.work.side.tool.impacts}
+    assert impacts["valid"] == {"Exclude": 39, "Keep": 59, "Repair": 59}
+    assert impacts["elevation_com"]["Repair"] == pytest.approx(clean_deg, abs=1)
+    assert impacts["elevation_com"]["Keep"] > clean_deg + 5
+    user.press("R")
+    assert user.focus.only.value == "noise"

@@ -73,7 +73,9 @@ def test_packing_boxes_gives_the_axis_of_gravity_and_says_that_the_lever_differs
     time_s, acc, gyr = read_arrays(real(f"openpack-wrists/U0209_boxes_01-10/{wrist}_wrist.parquet"))
     turn = MOUNTINGS[mounting]
     axis, weak = guess(time_s, acc @ turn.T, gyr @ turn.T)
-    assert AXES[axis] == pytest.approx(-turn[:, 0])
+    # Unless that would be z, which gives way to the lever arm: +y on the left, −y on the right.
+    lever = turn[:, 1] * (1 if wrist == "left" else -1)
+    assert AXES[axis] == pytest.approx(lever if abs(turn[2, 0]) > 0.5 else -turn[:, 0])
     assert weak
 
 
