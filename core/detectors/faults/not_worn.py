@@ -20,6 +20,7 @@ from core.units import SECOND_US, to_us
 
 MINUTE_US = MINUTE_S * SECOND_US
 CLOCK_SLACK_US = 15 * SECOND_US  # two sensors' clocks may disagree by this much
+AWAKE_SHARE = 0.1  # of the seconds, in which someone who is up moves a limb
 OURS = "Reachmark"
 
 
@@ -36,7 +37,7 @@ class WearRule:
     )
     busy_share: float = setting(0.5, "Busy: share of minutes with movement", source=OURS, high=1)
     laid_down_min: float = setting(
-        3.0, "Not worn: level and dead still by day, from", "min", source=OURS, low=1
+        3.0, "Not worn: level and dead still, from", "min", source=OURS, low=1
     )
     level_deg: float = setting(3.0, "Level: a face is this near to it", "°", source=OURS, high=45)
     dead_still_dps: float = setting(
@@ -152,11 +153,13 @@ def _laid_down(case: _Case) -> str | None:
     level = pose.max() > np.cos(np.radians(case.rule.level_deg)) * np.linalg.norm(pose)
     flickers = (case.grid.sd_per_second[first:last, GYR] > 0).all()
     dead = flickers and means[:, GYR].std(axis=0).max() < case.rule.dead_still_dps
-    if not (level and dead) or case.amid_sleep:
+    if not (level and dead):
         return None
+    # A sleeper stirs too, so in the hours of sleep it takes more than a few movements.
+    least_s = max(case.rule.walked_s, AWAKE_SHARE * (last - first) * case.amid_sleep)
     for other in case.others:
         moved = motion_per_second(other.grid, first, last) > 3 * case.rule.flat_mps2
-        if moved.sum() >= case.rule.walked_s:
+        if moved.sum() >= least_s:
             return f"level and without a limb's sway, while the {spoken(other.placement)} moved"
     return None
 

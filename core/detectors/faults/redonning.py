@@ -138,8 +138,10 @@ def _edge(
     best = int(scores.argmax())
     if at_outer[best]:
         return outer, f"the sensor's {'first' if way < 0 else 'last'} sample"
-    if broken[best]:
-        start, end = next(pause for pause in breaks if pause[1] > times[best])
+    # Taking a sensor off is an abrupt turn too, just outside the break that follows.
+    near = times[best] - 2 * SECOND_US, times[best] + 3 * SECOND_US
+    if breaks.overlaps(*near):
+        start, end = next(pause for pause in breaks if pause[1] > near[0])
         return end if way < 0 else start, "a break in wear or in the file"
     if jolts[best] >= TURN:
         return int(moments[best]), "an abrupt turn"
