@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from cli import days, labelling, making, raters, results, settings, video
+from cli import days, export, labelling, making, raters, results, settings, video
 from cli.terminal import prepare_streams, say
 from core.errors import ReachmarkError, ReachmarkWarning
 from core.version import VERSION
@@ -27,7 +27,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (making, labelling, results, days, settings, video, raters):
+for group in (making, labelling, results, export, days, settings, video, raters):
     for command in group.COMMANDS:
         app.command()(command)
 

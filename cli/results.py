@@ -1,4 +1,4 @@
-"""Numbers, datasets and pictures."""
+"""Numbers, reports and pictures."""
 
 import sys
 from pathlib import Path
@@ -53,18 +53,6 @@ def movements(
         sys.stdout.writelines(as_tsv(opened.movements(track or None, placement)))
 
 
-def export(
-    review: ReviewPath,
-    folder: Annotated[Path, Argument(metavar="FOLDER", help="New or empty.")],
-    format: Annotated[str, Option(metavar="parquet|csv")] = "parquet",
-    faulty: Annotated[str, Option(metavar="flag|cut", help="Flag it, or cut it out.")] = "flag",
-) -> None:
-    """Write a curated dataset: signals, labels, movements, metrics and a manifest."""
-    with opened_review(review) as opened, progress_bar() as listener:
-        opened.export(folder, format, faulty=faulty, progress=listener)
-    print(folder)
-
-
 def screenshot(
     review: ReviewPath,
     out: Annotated[Path, Argument(metavar="OUT.png")],
@@ -77,4 +65,4 @@ def screenshot(
     launch.screenshot(review, out, from_s, to_s)
 
 
-COMMANDS = (metrics, movements, export, screenshot)
+COMMANDS = (metrics, movements, screenshot)

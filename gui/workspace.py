@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QMenu, QSplitter, QWidget
 from annotation.live_review import LiveReview
 from gui.commands.cameras import CameraCommands
 from gui.commands.days import DayCommands
+from gui.commands.exchange import ExchangeCommands
+from gui.commands.export import ExportCommands
 from gui.commands.labelling import Labelling
 from gui.commands.navigation import Navigation
 from gui.commands.proposals import ProposalCommands
@@ -68,6 +70,8 @@ class Workspace(QWidget):
         self.proposals = ProposalCommands(desk)
         self.days = DayCommands(desk, self._put_on_top, self.timeline)
         self.settings = SettingsCommands(desk)
+        self.exchange = ExchangeCommands(desk)
+        self.export = ExportCommands(desk)
         self.raters = RaterCommands(desk)
 
         tracks = boxed(column(self.transport, self.timeline, self.overview, spacing=0))

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.arrays import BoolArray, FloatArray
+from core.placements import SIDES
 from core.simulation.imu import HALF_TURNED, Imu
 from core.simulation.life import HOUR_S, HOURS_FOR_A_NIGHT
 from core.units import GRAVITY_MPS2
@@ -35,6 +36,8 @@ def usual_faults(duration_s: float, video_span_s: tuple[float, float]) -> tuple[
     if duration_s >= HOURS_FOR_A_NIGHT * HOUR_S:
         put_back_s = faults[2].end_s
         faults.append(Fault("right_wrist", "inverted", put_back_s, put_back_s + 2700))
+    if duration_s >= 24 * HOUR_S:
+        faults += [Fault(f"{side}_wrist", "swapped", 13 * HOUR_S, 15.5 * HOUR_S) for side in SIDES]
     return tuple(faults)
 
 
@@ -45,12 +48,20 @@ class FaultySensor:
         self._imu, self._faults, self._rng = imu, tuple(faults), rng
         self._stuck_at: dict[Fault, FloatArray] = {}
 
+    def swapped(self, times_s: FloatArray) -> BoolArray:
+        """When the sensor is on the other side's limb, whose motion the caller must supply."""
+        swapped = np.zeros(len(times_s), bool)
+        for fault in self._faults:
+            if fault.kind == "swapped":
+                swapped[slice(*times_s.searchsorted([fault.start_s, fault.end_s]))] = True
+        return swapped
+
     def spoil(self, times_s: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The times and the (6, n) values that reach the file. `values` is overwritten."""
         for fault in self._faults:
             within = slice(*times_s.searchsorted([fault.start_s, fault.end_s]))
             part = values[:, within]
-            if not part.size:
+            if not part.size or fault.kind == "swapped":
                 continue
             if fault.kind == "gap":
                 times_s, values = np.delete(times_s, within), np.delete(values, within, axis=1)

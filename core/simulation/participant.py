@@ -95,8 +95,8 @@ def simulate(
         stack.callback(filming.cancelled.set)
         takes = [studio.submit(film, life.filmed, setups[path], path, filming) for path in setups]
         files = []
-        for (placement, imu), rng in zip(imus.items(), noise_rng.spawn(len(imus)), strict=True):
-            file = SensorFile(sensors[placement], placement, imu, planned, life.start_unix_s, rng)
+        for placement, rng in zip(imus, noise_rng.spawn(len(imus)), strict=True):
+            file = SensorFile(sensors[placement], placement, imus, planned, life.start_unix_s, rng)
             files.append(stack.enter_context(closing(file)))
         share = hours / (hours + VIDEO_TAIL_H * video)
         tracks = _record(life, files, duration_s, progress.part(0, share))

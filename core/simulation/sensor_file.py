@@ -1,11 +1,13 @@
 """One worn sensor, logging scene after scene to its Parquet file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from core.arrays import FloatArray
+from core.placements import other_side
 from core.simulation import body
 from core.simulation.actor import Scene
 from core.simulation.faults import Fault, FaultySensor
@@ -22,7 +24,7 @@ class SensorFile:
         self,
         path: Path,
         placement: str,
-        imu: Imu,
+        imus: Mapping[str, Imu],
         faults: Iterable[Fault],
         start_unix_s: float,
         rng: np.random.Generator,
@@ -30,9 +32,10 @@ class SensorFile:
         import pyarrow as pa
         import pyarrow.parquet as pq
 
+        imu, self._imus = imus[placement], imus
         self._placement, self._imu, self._start_unix_s = placement, imu, start_unix_s
         # Faults draw apart, so that the samples outside them are those of a run without faults.
-        self._rng, fault_rng = rng.spawn(2)
+        self._rng, fault_rng, self._swap_rng = rng.spawn(3)
         own = (fault for fault in faults if fault.placement == placement)
         self._sensor = FaultySensor(imu, own, fault_rng)
         self._times_s: list[FloatArray] = []
@@ -51,6 +54,8 @@ class SensorFile:
             times_s = imu.times_s(first, last)
             frame = body.segment(scene.motion, self._placement, times_s)
             values = imu.read(frame, last - first, self._rng)
+            if (swapped := self._sensor.swapped(times_s[MARGIN:-MARGIN])).any():
+                values[:, swapped] = self._on_other_side(scene, times_s)[:, swapped]
             times_s, values = self._sensor.spoil(times_s[MARGIN:-MARGIN], values)
             self._times_s.append(times_s)
             self._values.append(values)
@@ -62,6 +67,14 @@ class SensorFile:
             self._flush()
         finally:
             self._writer.close()
+
+    def _on_other_side(self, scene: Scene, times_s: FloatArray) -> FloatArray:
+        """What this device reads when strapped on as its twin usually is."""
+        side, _, part = self._placement.partition("_")
+        twin = f"{other_side(side)}_{part}"
+        imu = replace(self._imu, mounting=self._imus[twin].mounting)
+        frame = body.segment(scene.motion, twin, times_s)
+        return imu.read(frame, len(times_s) - 2 * MARGIN, self._swap_rng)
 
     def _flush(self) -> None:
         import pyarrow as pa

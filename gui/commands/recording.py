@@ -1,23 +1,17 @@
-"""Commands on the Review as a whole: detection, details, video, labels in and out, export."""
+"""Commands on the Review as a whole: detection, details, and finding its sources."""
 
 from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from annotation import recording_edits, tables
+from annotation import recording_edits
 from annotation.contents import Edit
-from annotation.exchange.catalogue import label_lines, read_labels
-from annotation.exchange.importing import import_labels
-from annotation.export.dataset import export
-from annotation.files import whole_file, write_lines
 from annotation.recording import Source
 from annotation.sources import SourceError
 from core.errors import ReachmarkError
 from gui.dialogs import choosers, messages
 from gui.dialogs.details import DetailsDialog
-from gui.dialogs.export import ExportDialog
-from gui.dialogs.import_labels import ImportLabelsDialog
 from gui.document import Document
 from gui.focus import Focus
 
@@ -45,43 +39,6 @@ class RecordingCommands:
     def edit_details(self) -> None:
         if answer := DetailsDialog(self._parent, self._document.contents.recording).ask():
             self._document.perform(recording_edits.describe, answer.details, answer.forearm_axes)
-
-    def import_labels(self) -> None:
-        if (path := choosers.label_file(self._parent, self._review.path.parent)) is None:
-            return
-        notes: list[str] = []
-        try:
-            file = read_labels(path)
-            if answer := ImportLabelsDialog(self._parent, self._document.contents, file).ask():
-                edit = self._review.change(
-                    import_labels, file, answer.track, answer.rater, notes.append
-                )
-                self._document.said.emit(
-                    f"Saved · {edit.description}" if edit else "Nothing was new"
-                )
-        except ReachmarkError as error:
-            messages.show_error(self._parent, error)
-            return
-        messages.show_notes(self._parent, "The labels were imported", notes)
-
-    def export_labels(self) -> None:
-        suggested = self._review.path.with_name(f"{self._review.path.stem}-labels.tsv")
-        if path := choosers.save_as(self._parent, "Export labels", suggested, "Tables (*.tsv)"):
-            try:
-                with whole_file(path, self._review.source_paths()) as scratch:
-                    labels = tables.chosen_labels(self._document.contents)
-                    write_lines(scratch, label_lines(labels, "tsv"))
-                self._document.said.emit(f"Wrote {len(labels):,} labels to {path}")
-            except ReachmarkError as error:
-                messages.show_error(self._parent, error)
-
-    def export(self) -> None:
-        if answer := ExportDialog(self._parent, self._document.contents, self._review.path).ask():
-            self._document.start(
-                "Exporting",
-                lambda progress: export(self._review, answer.folder, answer.options, progress),
-                lambda _: self._document.said.emit(f"Exported to {answer.folder}"),
-            )
 
     def report(self, error: ReachmarkError) -> None:
         """Of a failure in the background. A lost source is asked about once."""

@@ -1,0 +1,19 @@
+"""Curated datasets."""
+
+from annotation.export.dataset import export
+from gui.desk import Desk
+from gui.dialogs.export import ExportDialog
+
+
+class ExportCommands:
+    def __init__(self, desk: Desk) -> None:
+        self._document, self._focus, self._parent = desk.document, desk.focus, desk.side
+        self._review = desk.document.review
+
+    def export(self) -> None:
+        if answer := ExportDialog(self._parent, self._document.contents, self._review.path).ask():
+            self._document.start(
+                "Exporting",
+                lambda progress: export(self._review, answer.folder, answer.options, progress),
+                lambda _: self._document.said.emit(f"Exported to {answer.folder}"),
+            )
