@@ -62,6 +62,16 @@ def stream(
         raise unreadable(path, error) from error
 
 
+def column_names(path: Path, answers: Mapping[str, str] = NO_ANSWERS) -> tuple[str, ...]:
+    """What the answers `column.time`, `column.acc_x` ... `column.gyr_z` can be, besides `none`.
+
+    Also for a table that cannot be read yet. A column with no name of its own is `#3`, from 1.
+    """
+    head = first_bytes(path)
+    reader = next((reader for reader in READERS if reader.recognises(path, head)), None)
+    return reader.column_names(path) if reader else ()
+
+
 def require_answers(guess: Guess) -> None:
     """Raise for the first Question without whose answer the file cannot be read."""
     for question in guess.questions:

@@ -55,6 +55,10 @@ class Guess:
     preview: Chunk | None
     questions: tuple[Question, ...] = ()
     warnings: tuple[str, ...] = ()
+    # The names in a file that holds several sensors. The answer `sensor` picks one, else the first.
+    sensors: tuple[str, ...] = ()
+    device_id: str = ""  # serial number or MAC address, where the file gives one
+    has_acc: bool = True  # False: a gyroscope's own file, whose chunks hold zeros as acceleration
 
 
 @dataclass(frozen=True)
@@ -66,3 +70,5 @@ class Reader:
     guess: Callable[[Path, Mapping[str, str]], Guess]  # with the answers given so far
     # The last argument takes warnings that only the whole file shows, such as dropped rows.
     stream: Callable[[Path, Reading, Progress, Callable[[str], None]], Iterator[Chunk]]
+    # What `column.*` answers can name. Nothing where a format's channels are fixed.
+    column_names: Callable[[Path], tuple[str, ...]] = lambda path: ()
