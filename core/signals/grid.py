@@ -9,10 +9,12 @@ import numpy as np
 
 from core.arrays import FloatArray
 from core.intervals import Intervals
+from core.signals.peaks import PEAK_COLUMNS
 from core.signals.pyramid import Envelope, Level, envelope_from, level_sizes
 from core.units import SECOND_US
 
 SAMPLES_FILE, PYRAMID_FILE, SECONDS_FILE, FACTS_FILE = "samples", "pyramid", "seconds", "facts.json"
+PEAKS_FILE = "peaks"
 ACC, GYR = slice(0, 3), slice(3, 6)
 
 
@@ -53,6 +55,14 @@ class Grid:
     def gaps(self) -> Intervals:
         """The holes between the sensor's first and last sample that are not standby."""
         return Intervals(self.recorded.ends[:-1], self.recorded.starts[1:])
+
+    @property
+    def peaks(self) -> FloatArray:
+        """Those of the source: see `core.signals.peaks`. None once the cache has been cleared."""
+        try:
+            return np.fromfile(self.folder / PEAKS_FILE).reshape(-1, PEAK_COLUMNS)
+        except (OSError, ValueError):
+            return np.empty((0, PEAK_COLUMNS))
 
     def index(self, time_us: int) -> int:
         """The first sample at or after an instant."""

@@ -21,6 +21,7 @@ from core.rules import setting
 from core.signals import grid as layout
 from core.signals.cache import scratch_name
 from core.signals.grid import ACC, GYR, Grid, open_grid
+from core.signals.peaks import peaks_in
 from core.signals.pyramid import FACTOR, FIRST_STEP, extremes, level_sizes
 from core.signals.resample import resample
 from core.units import SECOND_US
@@ -98,9 +99,12 @@ def write_grid(folder: Path, job: GridJob, progress: Progress) -> Grid:
 def _write(folder: Path, job: GridJob, progress: Progress) -> None:
     step_us = SECOND_US // job.rate_hz
     count, channels, recorded = 0, 0, NEVER
-    with (folder / layout.SAMPLES_FILE).open("w+b") as file:
+    with (
+        (folder / layout.SAMPLES_FILE).open("w+b") as file,
+        (folder / layout.PEAKS_FILE).open("wb") as peaks_file,
+    ):
         for piece in resample(
-            timed(job.name, job.chunks, job.clock),
+            _noting_peaks(timed(job.name, job.chunks, job.clock), peaks_file),
             job.source_rate_hz,
             job.rate_hz,
             job.rule.longest_step_s,
@@ -128,6 +132,14 @@ def _write(folder: Path, job: GridJob, progress: Progress) -> None:
         "warnings": job.warnings,
     }
     (folder / layout.FACTS_FILE).write_text(json.dumps(facts), encoding="utf-8")
+
+
+def _noting_peaks(
+    chunks: Iterable[tuple[FloatArray, FloatArray]], file: BinaryIO
+) -> Iterator[tuple[FloatArray, FloatArray]]:
+    for times, values in chunks:
+        file.write(peaks_in(times, values).tobytes())
+        yield times, values
 
 
 def timed(

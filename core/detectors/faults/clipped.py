@@ -1,7 +1,7 @@
 """Movements in which a sensor reached the end of its range.
 
-The grid is resampled, so a clipped sample is seldom exactly at the limit. The limit shows as peaks
-that pile up at a usual full scale, or as flat tops that recur at one level.
+A limit shows in the source as flat tops, or as one highest value that recurs exactly. Where
+calibration has blurred it, it still shows as peaks that pile up at a usual full scale.
 """
 
 import math
@@ -18,9 +18,10 @@ from core.detectors.walking.bouts import WINDOW_US, motion_per_second
 from core.intervals import Intervals
 from core.rules import setting
 from core.signals.grid import ACC, GYR, Grid
+from core.signals.peaks import CHANNEL, TIME_S, VALUE, WIDTH
 from core.units import GRAVITY_MPS2, SECOND_US, to_us
 
-# The channels, their name and unit, the usual full scales, and the lowest flat top that counts.
+# The channels, their name and unit, the usual full scales, and the lowest peak that counts.
 INSTRUMENTS = (
     (ACC, "accelerometer", "m/s²", GRAVITY_MPS2 * np.array([2, 3, 4, 6, 8, 16]), 12.0),
     (GYR, "gyroscope", "°/s", np.array([250, 500, 1000, 2000]), 60.0),
@@ -31,7 +32,7 @@ BLUNTED = 0.9  # a lone clipped sample seldom falls on the grid
 # Below, at and beyond a full scale: narrow for lone spikes, wide for corners that overshoot.
 BANDS = ((0.91, 0.97, 1.03, OVERSHOOT), (0.83, REACHED, 1.07, OVERSHOOT))
 COARSE_SHARE = 0.01  # of seconds in which one axis stands still while another does not
-FLAT_TOP = 2e-5  # its samples differ by less than this share
+SPELL_US = 10 * SECOND_US  # flat tops this close belong together
 HABITUAL_PROPOSALS = 3
 
 
@@ -56,6 +57,8 @@ def clipped(grid: Grid, spoilt: Intervals, walks: Intervals, rule: ClipRule) -> 
     habitual = len(np.unique(starts // SECOND_US)) > max(rule.clipped_habit_share * moving_s, 30)
     movements = Intervals(starts, starts + row_us).widened(to_us(rule.clipped_margin_s))
     movements = (movements.bridged(SECOND_US) & grid.recorded) - walks.widened(WINDOW_US // 2)
+    if habitual:  # long spells of it are stairs, running, or a walk that was not recognised
+        movements -= movements.at_least(WINDOW_US)
     peaks = starts.searchsorted(movements.ends) - starts.searchsorted(movements.starts)
     most = rule.clipped_per_day * math.ceil(grid.end_us / (24 * HOUR_US))
     most = min(most, HABITUAL_PROPOSALS) if habitual else most
@@ -76,20 +79,23 @@ def clipped(grid: Grid, spoilt: Intervals, walks: Intervals, rule: ClipRule) -> 
 def _limits(grid: Grid, spoilt: Intervals, rule: ClipRule) -> Iterator[tuple[str, IntArray]]:
     """Each limit in words, with the rows of the pyramid's first level that reach it."""
     step, extremes = grid.levels[0]
+    row_us, source = step * grid.step_us, grid.peaks
+    source = source[(source[:, TIME_S] >= 0) & ~spoilt.contains(source[:, TIME_S] * SECOND_US)]
     sizes = np.maximum(-extremes[:, 0], extremes[:, 1])
     for channels, name, unit, scales, lowest in INSTRUMENTS[: 1 + grid.has_gyro]:
+        exact = [
+            (f"{name} is cut off at {abs(level):.0f} {unit}", times_us // row_us)
+            for channel in range(channels.start, channels.stop)
+            for level, times_us in _exact_limits(grid, source, channel, scales, rule)
+        ]
+        yield from exact
         x, y, z = sizes[:, channels].T
         rows = np.flatnonzero((x > lowest) | (y > lowest) | (z > lowest))
-        rows = rows[~spoilt.contains(rows * step * grid.step_us)]
+        rows = rows[~spoilt.contains(rows * row_us)]
         peaks = sizes[rows, channels]
-        if scale := _full_scale(peaks, scales, rule):
+        if not exact and (scale := _full_scale(peaks, scales, rule)):
             reached = rows[peaks.max(axis=1) >= BLUNTED * scale]
             yield f"{name} reaches the end of its range, {scale:.0f} {unit},", reached
-        for axis in range(3):
-            high = peaks[:, axis] > lowest
-            tops = _flat_tops(grid, channels.start + axis, rows[high], peaks[high, axis], rule)
-            for level, reached in tops:
-                yield f"{name} is cut off flat at {level:.0f} {unit}", reached
 
 
 def _full_scale(peaks: FloatArray, scales: FloatArray, rule: ClipRule) -> float | None:
@@ -102,26 +108,36 @@ def _full_scale(peaks: FloatArray, scales: FloatArray, rule: ClipRule) -> float 
     return None
 
 
-def _flat_tops(
-    grid: Grid, channel: int, rows: IntArray, peaks: FloatArray, rule: ClipRule
+def _exact_limits(
+    grid: Grid, source: FloatArray, channel: int, scales: FloatArray, rule: ClipRule
 ) -> Iterator[tuple[float, IntArray]]:
-    step = grid.levels[0].step
-    index = np.minimum(rows[:, None] * step + np.arange(step + 2), len(grid.samples) - 1)
-    values = np.abs(grid.samples[index, channel])
-    same = np.abs(np.diff(values, axis=1)) < FLAT_TOP * values[:, 1:]
-    same &= values[:, 1:] * OVERSHOOT > peaks[:, None]
-    topped = same.any(axis=1)
-    levels = values[topped, same[topped].argmax(axis=1)].round(2)
-    wide = levels[(same[topped, 1:] & same[topped, :-1]).any(axis=1)]
-    found, counts = np.unique(wide, return_counts=True)
-    # Chance leaves flat tops at every level, and clipping at its limit alone.
-    for level in found[counts >= len(wide) / 4]:
-        tops, reach = rows[topped][levels == level], 10 * grid.rate_hz // step
-        near = Intervals(tops - reach, tops + reach).contains(rows)
-        beyond = np.mean(peaks[near] > OVERSHOOT * level)
-        if len(tops) >= rule.clipped_peaks and beyond < 0.25 and not _is_coarse(grid, channel):
-            reached = (peaks >= REACHED * level) & (peaks < OVERSHOOT * level)
-            yield float(level), rows[near & reached]
+    """Each level that a channel does not get beyond, with the times at which it gets there."""
+    own = source[source[:, CHANNEL] == channel]
+    if not len(own):
+        return
+    # A coarse sensor repeats every value, so only its true range is believed.
+    is_coarse = _is_coarse(grid, channel)
+    for sign in (1, -1):
+        peaks = own[sign * own[:, VALUE] > 0]
+        times_us, sizes = (peaks[:, TIME_S] * SECOND_US).astype(np.int64), sign * peaks[:, VALUE]
+        highest = sizes.max(initial=0)
+        is_usual = np.abs(highest / scales - 1).min() < 0.05
+        samples = peaks[sizes == highest, WIDTH].sum()
+        if samples >= rule.clipped_peaks and (is_usual or not is_coarse):
+            yield float(highest), times_us[sizes == highest]
+        flat = np.flatnonzero((peaks[:, WIDTH] > 1) & (sizes < highest))
+        for level in np.unique(sizes[flat]) if not is_coarse else ():
+            tops = flat[sizes[flat] == level]
+            if peaks[tops, WIDTH].sum() < rule.clipped_peaks:
+                continue
+            # A range that was lower for a while: flat tops, and nothing higher between them.
+            for group in np.split(tops, np.flatnonzero(np.diff(times_us[tops]) > SPELL_US) + 1):
+                between = slice(group[0], group[-1] + 1)
+                if (
+                    peaks[group, WIDTH].sum() >= rule.clipped_peaks
+                    and sizes[between].max() == level
+                ):
+                    yield float(level), times_us[between][sizes[between] == level]
 
 
 def _is_coarse(grid: Grid, channel: int) -> bool:
