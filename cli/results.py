@@ -53,6 +53,13 @@ def movements(
         sys.stdout.writelines(as_tsv(opened.movements(track or None, placement)))
 
 
+def report(review: ReviewPath, out: Annotated[Path, Argument(metavar="OUT.html")]) -> None:
+    """Write one self-contained HTML page: days, metrics, corrections, exclusions and settings."""
+    with opened_review(review) as opened, progress_bar() as listener:
+        opened.report(out, progress=listener)
+    print(out)
+
+
 def screenshot(
     review: ReviewPath,
     out: Annotated[Path, Argument(metavar="OUT.png")],
@@ -65,4 +72,4 @@ def screenshot(
     launch.screenshot(review, out, from_s, to_s)
 
 
-COMMANDS = (metrics, movements, screenshot)
+COMMANDS = (metrics, movements, report, screenshot)

@@ -19,6 +19,11 @@ def side_of(name: str) -> str | None:
     return next((side for side in SIDES if side in words), None)
 
 
+def shown_sides(affected: str | None) -> tuple[str, str]:
+    """In the order in which they are shown: the affected one first, and otherwise the left."""
+    return ("right", "left") if affected == "right" else ("left", "right")
+
+
 def other_side(side: str) -> str:
     return "right" if side == "left" else "left"
 

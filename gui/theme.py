@@ -7,6 +7,7 @@ from string import Template
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QPalette
 from PySide6.QtWidgets import QApplication
 
+from core.placements import shown_sides
 from resources import FOLDER
 
 ORANGE, SKY, GREEN, YELLOW = "#E69F00", "#56B4E9", "#009E73", "#F0E442"
@@ -106,15 +107,10 @@ def colour(name: str, alpha: float = 1.0) -> QColor:
     return shade
 
 
-def sides(affected: str | None) -> tuple[str, str]:
-    """In the order in which they are shown: the affected one first, and otherwise the left."""
-    return ("right", "left") if affected == "right" else ("left", "right")
-
-
 def side_colour(side: str | None, affected: str | None, solid: bool = False) -> str:
     if side is None:
         return _current.muted
-    if side == sides(affected)[0]:
+    if side == shown_sides(affected)[0]:
         return ORANGE if solid else _current.affected
     return SKY if solid else _current.other
 

@@ -31,3 +31,8 @@ _HEADLINES = {
 def headlines() -> list[tuple[Metric, str]]:
     by_stem = {metric.stem: metric for metric in (*OF_ARM, *OF_PAIR)}
     return [(by_stem[stem], title or by_stem[stem].title) for stem, title in _HEADLINES.items()]
+
+
+def ends_in_ratio(metric: Metric) -> bool:
+    """Whether the last of its `Evaluation.columns` is a ratio, and so has no unit."""
+    return metric.stem.startswith("ratio.") or metric not in (*OF_RECORDING, *OF_PAIR)

@@ -9,10 +9,10 @@ from core.arrays import FloatArray
 from core.intervals import NEVER, Intervals
 from core.metrics import catalogue
 from core.metrics.arm_use import elevation_histogram
-from core.metrics.interface import Arm, Missing, Spans, Value
+from core.metrics.interface import Arm, Metric, Missing, Spans, Value
 from core.metrics.movements import P2P, summary
 from core.metrics.rules import MetricRules
-from core.placements import SIDES, other_side
+from core.placements import SIDES, other_side, shown_sides
 from core.progress import SILENT, Progress
 from core.signals.sensor import BLOCK_US, Sensor
 
@@ -48,6 +48,15 @@ class Evaluation:
     pair: Mapping[str, Value]
     elevation_histograms: Mapping[str, FloatArray | Missing]
     segment_distances_m: Mapping[str, FloatArray | Missing]
+
+    def columns(self, metric: Metric) -> list[Value | None]:
+        """As tables show it: the arms, and their ratio or a value that belongs to neither."""
+        if metric in catalogue.OF_RECORDING:
+            return [None, None, self.recording[metric.stem]]
+        if metric in catalogue.OF_PAIR:
+            return [None, None, self.pair[metric.stem]]
+        arms = [self.arms[side][metric.stem] for side in shown_sides(self.affected)]
+        return [*arms, self.ratios.get(metric.stem)]
 
     def by_key(self) -> dict[str, Value]:
         flat = {m.key(self.walking): self.recording[m.stem] for m in catalogue.OF_RECORDING}

@@ -38,6 +38,7 @@ class Metric:
     source: str = ""
     has_ratio: bool = True
     follows_walking: bool = True  # whether it also exists without walking
+    aggregate: str | None = None  # such as "median", where it sums up many labels
 
     def key(self, walking: bool = True) -> str:
         return self._name(walking) + (f"_{self.suffix}" if self.suffix else "")

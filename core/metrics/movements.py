@@ -87,6 +87,7 @@ class Kind:
                     f"{variable.definition} This is the {AGGREGATES[how]} over all {self.plural}.",
                     variable.source,
                     has_ratio=variable.stem not in _SIGNED,
+                    aggregate=how,
                 )
                 for variable, aggregates in self.variables
                 for how in aggregates

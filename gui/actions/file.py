@@ -16,6 +16,7 @@ ENTRIES: list[Entry] = [
            lambda w: w.work.exchange.import_labels(), EDITS),
     Action("export_labels", "Export labels…", "", lambda w: w.work.exchange.export_labels()),
     Action("export", "Export dataset…", "Ctrl+E", lambda w: w.work.export.export()),
+    Action("report", "Save a report…", "Ctrl+P", lambda w: w.work.recording.write_report()),
     None,
     Action("close", "Close Review", "Ctrl+W", lambda w: w.close_review()),
     Action("quit", "Quit", "Ctrl+Q", lambda w: w.close(), ALWAYS),

@@ -10,6 +10,7 @@ from annotation.contents import Edit
 from annotation.recording import Source
 from annotation.sources import SourceError
 from core.errors import ReachmarkError
+from core.progress import Progress
 from gui.dialogs import choosers, messages
 from gui.dialogs.details import DetailsDialog
 from gui.document import Document
@@ -39,6 +40,18 @@ class RecordingCommands:
     def edit_details(self) -> None:
         if answer := DetailsDialog(self._parent, self._document.contents.recording).ask():
             self._document.perform(recording_edits.describe, answer.details, answer.forearm_axes)
+
+    def write_report(self) -> None:
+        suggested = self._review.path.with_suffix(".html")
+        if path := choosers.save_as(self._parent, "Save the report", suggested, "Pages (*.html)"):
+
+            def work(progress: Progress) -> None:
+                from annotation.report.page import write_report  # Matplotlib is slow to load
+
+                write_report(self._review, path, progress)
+
+            said = self._document.said
+            self._document.start("Writing the report", work, lambda _: said.emit(f"Wrote {path}"))
 
     def report(self, error: ReachmarkError) -> None:
         """Of a failure in the background. A lost source is asked about once."""

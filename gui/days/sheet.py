@@ -13,6 +13,7 @@ from annotation.recording import Recording
 from annotation.tracks import faulted_placement
 from core.arrays import FloatArray
 from core.intervals import NEVER, Intervals
+from core.placements import shown_sides
 from core.signals.sensor import Sensor
 from gui import theme
 from gui.timeline.lanes import paint_label
@@ -126,7 +127,7 @@ def paint_sheet(
         _paint_title(painter, sheet, day, whole)
         strip_px = min(max(round(whole.height() / 8), 4), 10)
         arms = whole.adjusted(0, 1, 0, -2 * strip_px - 2)
-        for side, upwards in zip(theme.sides(affected), (True, False), strict=True):
+        for side, upwards in zip(shown_sides(affected), (True, False), strict=True):
             if side in heights:
                 shade = theme.side_colour(side, affected, solid=True)
                 _paint_arm(painter, arms, heights[side][number], shade, upwards)

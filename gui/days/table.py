@@ -14,7 +14,6 @@ from core.metrics.interface import Metric, Missing, Value
 from core.placements import spoken
 from gui import theme
 from gui.days.sheet import short_title
-from gui.panels.metric_table import values_of
 from gui.widgets import LEFT, RIGHT, readable, tooltip
 
 WEAR, TIME = "wear", "time"
@@ -59,7 +58,7 @@ def columns_of(subject: str, summaries: Sequence[Summary]) -> list[Column]:
     if subject == TIME:
         return spent
     metric = _METRICS[subject]
-    *arms, ratios = zip(*(values_of(metric, e) for e in found), strict=True)
+    *arms, ratios = zip(*(e.columns(metric) for e in found), strict=True)
     titles = ("Affected", "Other") if found[0].affected else ("Left", "Right")
     columns = _arm_columns(metric, titles, arms) if arms[0][0] is not None else []
     if ratios[0] is not None:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from core.arrays import FloatArray
 from core.metrics.arm_use import BIN_CENTRES_DEG, centre_of_mass_deg
 from core.metrics.interface import Missing
+from core.placements import shown_sides
 from gui import theme
 from gui.widgets import CENTRE, LEFT, RIGHT, draw_text, readable
 
@@ -42,7 +43,7 @@ class Chart(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, whole = theme.current(), QRectF(self.rect()).adjusted(6, 0, -6, 0)
-        ordered = [(side, self.data.get(side)) for side in theme.sides(self._affected)[::-1]]
+        ordered = [(side, self.data.get(side)) for side in shown_sides(self._affected)[::-1]]
         series = [
             (theme.side_colour(side, self._affected), values)
             for side, values in ordered

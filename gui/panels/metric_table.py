@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from core.metrics import catalogue
 from core.metrics.display import change_text, number_text, ratio_text, scale_of
 from core.metrics.evaluation import Evaluation
-from core.metrics.interface import Metric, Missing, Value
+from core.metrics.interface import Metric, Missing
 from gui import theme
 from gui.widgets import RIGHT, draw_text, readable, tooltip
 
@@ -34,22 +34,12 @@ class Cells(NamedTuple):
     reasons: list[str]
 
 
-def values_of(metric: Metric, evaluation: Evaluation) -> list[Value | None]:
-    """For the three columns; None where the metric has no such value."""
-    if metric in catalogue.OF_RECORDING:
-        return [None, None, evaluation.recording[metric.stem]]
-    if metric in catalogue.OF_PAIR:
-        return [None, None, evaluation.pair[metric.stem]]
-    arms = [evaluation.arms[side][metric.stem] for side in theme.sides(evaluation.affected)]
-    return [*arms, evaluation.ratios.get(metric.stem)]
-
-
 def cells_of(
     title: str, metric: Metric, now: Evaluation | None, before: Evaluation | None
 ) -> Cells:
-    values = values_of(metric, now) if now else [None] * 3
-    earlier = values_of(metric, before) if before else values
-    is_ratio = [False, False, values[0] is not None or metric.stem.startswith("ratio.")]
+    values = now.columns(metric) if now else [None] * 3
+    earlier = before.columns(metric) if before else values
+    is_ratio = [False, False, catalogue.ends_in_ratio(metric)]
     sizes = [
         abs(v)
         for v, ratio in zip(values, is_ratio, strict=True)

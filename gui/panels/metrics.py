@@ -30,7 +30,7 @@ class Fold(QWidget):
     def __init__(self, title: str, metrics: list[Metric]) -> None:
         super().__init__()
         self._title, self._metrics = title, metrics
-        offered = [how for how in AGGREGATES if any(_aggregate(m) == how for m in metrics)]
+        offered = [how for how in AGGREGATES if any(m.aggregate == how for m in metrics)]
         self.aggregate = combo(
             ((f"The {AGGREGATES[how]} of each", how) for how in offered), "median"
         )
@@ -57,11 +57,9 @@ class Fold(QWidget):
         how = self.aggregate.currentData()
         self.table.set_lines(
             [
-                Line(
-                    metric.title.rpartition(", ")[0] if _aggregate(metric) else metric.title, metric
-                )
+                Line(metric.title.rpartition(", ")[0] if metric.aggregate else metric.title, metric)
                 for metric in self._metrics
-                if _aggregate(metric) in (how, None)
+                if metric.aggregate in (how, None)
             ]
         )
 
@@ -145,11 +143,6 @@ class MetricsPanel(QWidget):
     def _show_progress(self, fraction: float, stage: str) -> None:
         if not self._analysis.is_current and not self._patience.isActive():
             self.basis.setText(f"{stage}… {100 * fraction:.0f} %")
-
-
-def _aggregate(metric: Metric) -> str | None:
-    how = metric.stem.rpartition("_")[2]
-    return how if how in AGGREGATES else None
 
 
 def _headline_lines() -> list[Line]:

@@ -15,7 +15,7 @@ from core.metrics.interface import Missing, Spans, lacking
 from core.metrics.movement_table import ROW, is_clean, is_long_enough, movement_table
 from core.metrics.rules import KinematicsRule
 from core.metrics.variables import VARIABLES
-from core.placements import side_of
+from core.placements import shown_sides, side_of
 from core.progress import Progress
 from core.signals.sensor import Sensor
 from core.signals.traces import derived_samples
@@ -149,7 +149,7 @@ class MovementCard(QWidget):
         sensors = self._document.analysis.sensors
         names = [
             f"{each}_wrist"
-            for each in ([side] if side else theme.sides(contents.recording.affected))
+            for each in ([side] if side else shown_sides(contents.recording.affected))
         ]
         sensor = next((sensors[name] for name in names if name in sensors), None)
         return (sensor, chosen, contents.settings.metrics.kinematics) if sensor else None

@@ -10,8 +10,7 @@ from annotation.contents import Contents
 from annotation.labels import Lane
 from annotation.recording import WornSensor
 from annotation.tracks import fault_track
-from core.placements import is_on_arm, is_wrist, side_of, spoken
-from gui import theme
+from core.placements import is_on_arm, is_wrist, shown_sides, side_of, spoken
 from gui.preferences import Preferences
 
 LANE_PX, HEADER_PX, LOWEST_PX, HIGHEST_PX = 21, 27, 16, 600
@@ -149,7 +148,7 @@ class Rows(QObject):
 
     def _arranged(self) -> list[Row]:
         contents, recording = self._contents, self._contents.recording
-        first_side = theme.sides(recording.affected)[0]
+        first_side = shown_sides(recording.affected)[0]
         sensors = sorted(
             recording.sensors,
             key=lambda s: (not is_wrist(s.placement), side_of(s.placement) != first_side),

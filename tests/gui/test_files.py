@@ -118,6 +118,12 @@ def test_labels_go_out_to_a_table_and_come_back(at_work, tmp_path, monkeypatch):
     assert at_work.spans("walking") == drawn
 
 
+def test_a_report_is_saved_from_the_window(at_work, tmp_path, monkeypatch):
+    monkeypatch.setattr(choosers, "save_as", lambda *_: tmp_path / "report.html")
+    at_work.press("Ctrl+P")
+    assert "P90 of distance" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_changing_the_affected_side_swaps_the_columns(at_work):
     def swap(dialog):
         choose(dialog.affected, "right")

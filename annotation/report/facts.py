@@ -1,0 +1,166 @@
+"""The tables of a Review's report, as text."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from annotation.contents import Contents
+from annotation.days import Summary
+from annotation.draft import proposed_span
+from annotation.fault_impact import all_faults
+from annotation.faults import is_repair
+from annotation.labels import ACCEPTED, DETECTED, MANUAL, PROPOSED, REJECTED, Label
+from annotation.report.html import Cell, Notes
+from annotation.tracks import fault_kind, faulted_placement
+from core import settings
+from core.clock import duration_text
+from core.metrics import catalogue
+from core.metrics.display import number_text, ratio_text, scale_of
+from core.metrics.evaluation import Evaluation
+from core.metrics.interface import Metric, Missing, Value
+from core.placements import is_wrist, shown_sides, spoken
+from core.rules import written
+from core.signals.sensor import Sensor
+from core.units import to_s
+
+Row = list[Cell]
+_FATES = ("Accepted as proposed", "Corrected", "Drawn", "Imported", "Rejected", "Not reviewed")
+
+
+class Table(NamedTuple):
+    heads: Sequence[str]
+    rows: Sequence[Row]
+    text_columns: int = 1  # the others hold numbers
+
+
+def metric_table(
+    metrics: Sequence[tuple[Metric, str]], both: Sequence[Evaluation], notes: Notes
+) -> Table:
+    """`both` is with walking, and without."""
+    rows = []
+    for metric, title in metrics:
+        values = [value for evaluation in both for value in evaluation.columns(metric)]
+        is_ratio = [n % 3 == 2 and catalogue.ends_in_ratio(metric) for n in range(len(values))]
+        sizes = [
+            abs(v)
+            for v, r in zip(values, is_ratio, strict=True)
+            if isinstance(v, int | float) and not r
+        ]
+        scale, unit = scale_of(metric, max(sizes, default=0))
+        cells = [
+            _cell(v, metric, None if r else scale, notes)
+            for v, r in zip(values, is_ratio, strict=True)
+        ]
+        rows.append([Cell(title + f", {unit}" * bool(unit)), *cells])
+    affected = both[0].affected
+    arms = ["Affected", "Other"] if affected else [side.title() for side in shown_sides(affected)]
+    return Table(["", *[*arms, "Ratio"] * 2], rows)
+
+
+def day_table(summaries: Sequence[Summary], notes: Notes) -> Table:
+    by_stem = {metric.stem: metric for metric in catalogue.OF_RECORDING}
+    counts = next(metric for metric in catalogue.OF_ARM if metric.stem == "activity_counts")
+    rows = []
+    for period, _, evaluation in summaries:
+        times = [evaluation.recording[stem] for stem in ("valid", "awake", "sleep", "walking")]
+        cells = [
+            notes.cell(t.reason) if isinstance(t, Missing) else Cell(_length(t)) for t in times
+        ]
+        *arms, ratio = evaluation.columns(counts)
+        cells += [
+            *(_cell(value, counts, 1, notes) for value in arms),
+            _cell(ratio, counts, None, notes),
+        ]
+        rows.append([Cell(period.day), *cells])
+    sides = shown_sides(summaries[0].evaluation.affected)
+    heads = [by_stem[stem].title for stem in ("valid", "awake", "sleep", "walking")]
+    return Table(["", *heads, *(f"Counts/min, {side}" for side in sides), "Ratio"], rows)
+
+
+def correction_table(contents: Contents) -> Table:
+    rows = []
+    for name in contents.track_names:
+        lane = contents.labels[name]
+        fates = Counter(map(_fate, (*lane.live, *lane.rejected)))
+        if fates and name != "checked":
+            rows.append(
+                [Cell(contents.track(name).title), *(Cell(f"{fates[f]:,}") for f in _FATES)]
+            )
+    return Table(["", *_FATES], rows)
+
+
+def fault_table(contents: Contents) -> Table:
+    clock, rows = contents.recording.clock, []
+    for fault in all_faults(contents):
+        if fault.state == REJECTED:
+            continue
+        moment = clock.local(fault.start_us)
+        when = (f"{moment.day} {moment:%b} " if moment else "") + clock.text(fault.start_us, 0)
+        fate = (
+            "repaired"
+            if is_repair(fault)
+            else "excluded" + ", not reviewed" * (fault.state == PROPOSED)
+        )
+        where, what = spoken(faulted_placement(fault.track) or ""), spoken(fault_kind(fault.value))
+        texts = (
+            where.capitalize(),
+            when,
+            _length(to_s(fault.duration_us)),
+            f"{what}: {fate}",
+            fault.note,
+        )
+        rows.append(list(map(Cell, texts)))
+    return Table(["Sensor", "From", "Length", "Fault", "Note"], rows, text_columns=5)
+
+
+def sensor_table(contents: Contents, sensors: Mapping[str, Sensor]) -> Table:
+    rows = []
+    for worn in contents.recording.sensors:
+        sensor = sensors[worn.placement]
+        axis = worn.forearm_axis + " (a weak guess)" * worn.axis_is_weak
+        texts = (
+            spoken(worn.placement).capitalize(),
+            worn.source.name,
+            axis if is_wrist(worn.placement) else "",
+            f"{worn.source_rate_hz:.4g} Hz",
+            _length(sensor.grid.recorded.total_s),
+            _length(sensor.valid.total_s),
+        )
+        rows.append(list(map(Cell, texts)))
+    return Table(["Sensor", "File", "Axis to the hand", "Rate", "Recorded", "Valid"], rows, 3)
+
+
+def setting_lines(contents: Contents) -> dict[str, list[tuple[str, str, str]]]:
+    """For each group: a title, the value, and the default where that differs."""
+    groups = {}
+    for group, thresholds in settings.THRESHOLDS.items():
+        values = [(each, contents.settings.value(each)) for each in thresholds.values()]
+        groups[settings.TITLES[group]] = [
+            (
+                each.title,
+                f"{written(value)} {each.unit}",
+                written(each.default) * (value != each.default),
+            )
+            for each, value in values
+        ]
+    return groups
+
+
+def _cell(value: Value | None, metric: Metric, scale: float | None, notes: Notes) -> Cell:
+    """With no `scale` it is a ratio."""
+    if value is None or isinstance(value, Missing):
+        return Cell("") if value is None else notes.cell(value.reason)
+    return Cell(ratio_text(value) if scale is None else number_text(value / scale, metric))
+
+
+def _length(seconds: float) -> str:
+    return duration_text(seconds) if seconds else "none"
+
+
+def _fate(label: Label) -> str:
+    as_proposed, corrected, drawn, imported, rejected, waiting = _FATES
+    if label.state != ACCEPTED:
+        return rejected if label.state == REJECTED else waiting
+    if label.origin == DETECTED:
+        return as_proposed if proposed_span(label) == (label.start_us, label.end_us) else corrected
+    return drawn if label.origin == MANUAL else imported

@@ -1,0 +1,76 @@
+"""One Review's report."""
+
+from pathlib import Path
+
+from annotation import days
+from annotation.files import whole_file, write_lines
+from annotation.live_review import LiveReview
+from annotation.report import facts, figures
+from annotation.report.html import Notes, embedded, figure_style, rendered
+from annotation.scope import Scope
+from core.clock import duration_text
+from core.metrics import catalogue
+from core.metrics.interface import Missing
+from core.progress import SILENT, Progress
+from core.units import to_s
+
+
+def write_report(review: LiveReview, path: Path, progress: Progress = SILENT) -> None:
+    page = report_page(review, progress.part(0, 1, "Writing the report"))
+    with whole_file(path, review.source_paths()) as scratch:
+        write_lines(scratch, [page])
+
+
+def report_page(review: LiveReview, progress: Progress) -> str:
+    contents, notes = review.refresh(), Notes()
+    recording, clock = contents.recording, contents.recording.clock
+    sensors = review.signals.sensors(contents, progress=progress.part(0, 0.3))
+    both = [
+        review.evaluate(Scope(walking=w), contents, progress.part(0.3, 0.7)) for w in (True, False)
+    ]
+    periods = days.periods(clock, recording.duration_us)
+    summaries = days.summarise(review, contents, periods, Scope(), progress.part(0.7, 0.9))
+    with figure_style():
+        drawn = {
+            "days": figures.days_figure(contents, sensors),
+            "elevation": figures.elevation_figure(both[0]),
+            "distance": figures.distance_figure(both[0]),
+        }
+        images = {name: x if isinstance(x, Missing) else embedded(x) for name, x in drawn.items()}
+    progress.check()
+    start, share = clock.local(0), both[0].recording["unreviewed_share"]
+    zone = recording.timezone or ("" if clock.knows_time_of_day else "UTC")
+    details = {
+        "Participant": recording.participant,
+        "Visit": recording.visit,
+        "Affected side": recording.affected or "not set",
+        "Rater": recording.rater,
+        "Start": f"{start:%Y-%m-%d %H:%M} {zone}" if start else "no time of day",
+        "Length": duration_text(to_s(recording.duration_us)),
+    }
+    headlines = catalogue.headlines()
+    further = [
+        (metric, metric.title + {"reach": " (reaches)"}.get(metric.stem.split("_")[0], ""))
+        for metric in (*catalogue.OF_ARM, *catalogue.OF_PAIR)
+        if metric.aggregate in (None, "median") and metric not in dict(headlines)
+    ]
+    model = contents.settings.walking_model
+    return rendered(
+        "review.html",
+        title=" · ".join(filter(None, (recording.participant, recording.visit)))
+        or review.path.stem,
+        simulated=recording.simulated,
+        details={name: text for name, text in details.items() if text},
+        unreviewed=0 if isinstance(share, Missing) else share,
+        checked=contents.labels["checked"].live.time.total_s / to_s(recording.duration_us),
+        images=images,
+        days=facts.day_table(summaries, notes),
+        headlines=facts.metric_table(headlines, both, notes),
+        further=facts.metric_table(further, both, notes),
+        corrections=facts.correction_table(contents),
+        faults=facts.fault_table(contents),
+        sensors=facts.sensor_table(contents, sensors),
+        settings=facts.setting_lines(contents),
+        has_own_model=model is not None,
+        notes=notes,
+    )
