@@ -88,7 +88,7 @@ def elevation_figure(evaluation: Evaluation) -> Figure | Missing:
         return series
     figure = Figure((WIDTH_IN / 2, 2.7), layout="constrained")
     axes, angles = (
-        figure.add_subplot(projection="polar", thetamin=-90, thetamax=90),
+        figure.add_subplot(projection="polar"),
         np.radians(BIN_CENTRES_DEG),
     )
     reach = np.sqrt(max(shares.max() for _, _, shares in series))
@@ -100,7 +100,8 @@ def elevation_figure(evaluation: Evaluation) -> Figure | Missing:
         )
     axes.set(yticks=[], ylim=(0, 1.12 * reach))
     axes.set_xticks(np.radians([-90, -30, 0, 30, 90]), ["down", "−30°", "0°", "+30°", "up"])
-    figure.legend(loc="upper left")
+    axes.set(xlim=(-np.pi / 2, np.pi / 2))
+    figure.legend(loc="outside upper center", ncols=2)
     return figure
 
 

@@ -50,7 +50,11 @@ def report_page(review: LiveReview, progress: Progress) -> str:
     }
     headlines = catalogue.headlines()
     further = [
-        (metric, metric.title + {"reach": " (reaches)"}.get(metric.stem.split("_")[0], ""))
+        (
+            metric,
+            "Reaches: " * (metric.stem.startswith("reach") and bool(metric.aggregate))
+            + metric.title,
+        )
         for metric in (*catalogue.OF_ARM, *catalogue.OF_PAIR)
         if metric.aggregate in (None, "median") and metric not in dict(headlines)
     ]

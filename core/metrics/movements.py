@@ -71,7 +71,7 @@ class Kind:
             Metric(
                 f"{name}_left_out_count",
                 "",
-                "Left out",
+                f"{title} left out",
                 "",
                 group,
                 f"The {self.plural} that touch a fault or time that was not recorded.",
