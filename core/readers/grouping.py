@@ -1,0 +1,104 @@
+"""Which of a folder's or an archive's files are one sensor, and which of them to read."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from core.errors import ReachmarkError
+from core.readers.interface import Guess
+from core.readers.joining import JOIN_RULE
+from core.readers.names import placement_in, words_in
+
+# In a folder, only these are taken for sensor files; a file that is named outright can be anything.
+SENSOR_SUFFIXES = (
+    *(".csv", ".tsv", ".txt", ".parquet", ".xlsx"),
+    *(".cwa", ".bin", ".gt3x", ".gz", ".zip"),
+)
+_MOTION = {"accelerometer", "acceleration", "accel", "acc", "gyroscope", "gyro", "gyr"}
+_KINDS = {"total", "linear"}
+# Some of these have x, y and z columns of about gravity's size, so only the name tells.
+_OTHER = {
+    *("uncalibrated", "gravity", "magnetometer", "magnetic", "mag", "compass", "orientation"),
+    *("quaternion", "euler", "barometer", "pressure", "temperature", "light", "location"),
+    *("metadata", "annotation"),
+}
+
+Guesser = Callable[[Path, Mapping[str, str]], Guess]
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    path: Path
+    guess: Guess | ReachmarkError
+    placement: str | None
+    sensor: str | None = None  # which one, of a file that holds several
+
+    @property
+    def device_id(self) -> str | None:
+        return self.guess.device_id if isinstance(self.guess, Guess) else None
+
+    @property
+    def is_readable(self) -> bool:
+        return isinstance(self.guess, Guess)
+
+
+def candidate(path: Path, guess: Guesser, answers: Mapping[str, str]) -> Candidate:
+    """Placed by its name, by what it says of itself, or by its folder if that is a phone's."""
+    placement = placement_in(_stem(path))
+    try:
+        found = guess(path, answers)
+    except ReachmarkError as error:
+        return Candidate(path, error, placement)
+    if not found.sensors:
+        placement = placement or found.placement
+    if _family(path) == () or words_in(_stem(path)) == ["raw", "data"]:
+        placement = placement or placement_in(path.absolute().parent.name)
+    return Candidate(path, found, placement)
+
+
+def grouped(candidates: Sequence[Candidate]) -> list[list[Candidate]]:
+    """By placement; else by device; else by names that differ only in the quantity."""
+    groups: dict[object, list[Candidate]] = {}
+    for each in candidates:
+        if each.device_id and not each.placement and not each.sensor:
+            worn = {c.placement for c in candidates if c.device_id == each.device_id} - {None}
+            each = replace(each, placement=worn.pop() if len(worn) == 1 else None)
+        key: object = (each.path, each.sensor)
+        if each.placement:
+            key = each.placement
+        elif each.is_readable and not each.sensor:
+            family = _family(each.path)
+            key = each.device_id or (key if family is None else (each.path.parent, family))
+        groups.setdefault(key, []).append(each)
+    return list(groups.values())
+
+
+def worth_reading(group: Sequence[Candidate]) -> list[Candidate]:
+    """Without other quantities, or acceleration without gravity beside the same with it."""
+    kept = [each for each in group if not _OTHER & set(words_in(_stem(each.path)))]
+    if not any(isinstance(each.guess, Guess) and each.guess.has_acc for each in kept):
+        kept = list(group)
+    guesses = [each.guess for each in kept if isinstance(each.guess, Guess)]
+    totals_s = [guess.first_time_s for guess in guesses if guess.has_acc and guess.has_gravity]
+
+    def is_lesser(guess: Guess | ReachmarkError) -> bool:
+        return (
+            isinstance(guess, Guess)
+            and guess.has_acc
+            and not guess.has_gravity
+            and any(abs(guess.first_time_s - at_s) < JOIN_RULE.twin_s for at_s in totals_s)
+        )
+
+    return [each for each in kept if not is_lesser(each.guess)]
+
+
+def _stem(path: Path) -> str:
+    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+
+
+def _family(path: Path) -> tuple[str, ...] | None:
+    """The name without its quantity; None where it names none."""
+    words = words_in(_stem(path))
+    if not (_MOTION | _OTHER) & set(words):
+        return None
+    return tuple(word for word in words if word not in _MOTION | _OTHER | _KINDS)
