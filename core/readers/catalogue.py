@@ -8,12 +8,14 @@ from types import MappingProxyType
 
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
+from core.readers.archives import archive_reader
 from core.readers.dialect import open_parquet, table_reader
 from core.readers.encoding import encoding_of, first_bytes, unreadable
 from core.readers.interface import Chunk, Guess, Reader, Reading
 
 # The first that recognises a file reads it, so dialects go above the plain text table.
 READERS: tuple[Reader, ...] = (
+    archive_reader(lambda *given: guess(*given), lambda *given: stream(*given)),
     table_reader("parquet", lambda path, head: head.startswith(b"PAR1"), opener=open_parquet),
     table_reader("csv", lambda path, head: encoding_of(head) is not None),
 )
@@ -100,11 +102,27 @@ def _checked(answers: Mapping[str, str]) -> dict[str, str]:
                 "such as `--source-rate 100`."
             )
         given["rate_hz"] = repr(rate_hz)
+    for key in given.keys() & {"acc_scale", "gyr_scale"}:
+        given[key] = repr(_scale(given[key]))
     if "timezone" in given:
         from core.readers.dates import zone_named
 
         zone_named(given["timezone"])
     return given
+
+
+def _scale(answer: str) -> float:
+    """A number or, as data sheets give it, a fraction."""
+    above, _, below = answer.replace(",", ".").partition("/")
+    try:
+        scale = float(above) / float(below or 1)
+    except (ValueError, ZeroDivisionError):
+        scale = math.nan
+    if not 1e-12 <= abs(scale) <= 1e6:
+        raise ReachmarkError(
+            f"`{answer}` is not a scale. Give the units per count, such as `0.001` or `1/16384`."
+        )
+    return scale
 
 
 def _not_a_sensor_file(path: Path, head: bytes) -> ReachmarkError:

@@ -36,6 +36,7 @@ class Clock:
     timezone: str | None = None  # where the column is this zone's wall-clock time
     step_s: float = 0.01  # the usual time from one sample to the next
     resolution_s: float = 0.01  # the usual step between timestamps that differ
+    pauses: Sequence[Sequence[float]] = ()  # where the column stood still, and for how long
 
     @property
     def period_s(self) -> float | None:
@@ -48,7 +49,11 @@ class Clock:
             return dates.moments(_cells(batch, self.columns), self.form, self.date_order).seconds
         ticks = to_numpy(batch[self.columns[0]]) if self.columns else np.arange(rows) + first_row
         with np.errstate(over="ignore"):
-            return ticks / round(1 / self.tick_s, 6) if self.tick_s < 1 else ticks * self.tick_s
+            time_s = ticks / round(1 / self.tick_s, 6) if self.tick_s < 1 else ticks * self.tick_s
+        if self.pauses:
+            at_s, lengths_s = np.transpose(self.pauses)
+            time_s += np.cumsum([0, *lengths_s])[np.searchsorted(at_s, time_s, side="right")]
+        return time_s
 
 
 @dataclass(frozen=True)
@@ -67,13 +72,15 @@ class ClockGuess:
 
 def clock_columns(table: Table, hints: Hints) -> list[int]:
     """The columns that `guess_clock` needs in its sample."""
-    return [*_time_columns(table, hints), *counter_columns(table)]
+    return [] if hints.counts_rows else [*_time_columns(table, hints), *counter_columns(table)]
 
 
 def guess_clock(
     table: Table, sample: list[Batch], hints: Hints, answers: Mapping[str, str]
 ) -> ClockGuess:
     """The best of the time columns; failing those, a rate with a counter or the rows' order."""
+    if hints.date_order:
+        answers = {"date_order": hints.date_order, **answers}
     cells = {column: pa.concat_arrays([batch[column] for batch in sample]) for column in sample[0]}
     forms = {c: dates.form_of(cells[c]) for c in _time_columns(table, hints) if c in cells}
     numbers = {
@@ -218,7 +225,7 @@ def _from_rate(
     rate_hz = float(answers.get("rate_hz") or hints.rate_hz or math.nan)
     if math.isnan(rate_hz):
         lacks = "no time column"
-        if named := time_columns(table, named_only=True):
+        if not hints.counts_rows and (named := time_columns(table, named_only=True)):
             lacks = f"no usable times in `{'` or `'.join(table.names[c] for c in named[:2])}`"
         stated = _rate_in(table.preamble)
         if stated is None:

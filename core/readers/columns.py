@@ -59,9 +59,13 @@ class Triple:
 
 @dataclass(frozen=True)
 class Channels:
-    acc: Triple
+    acc: Triple | None
     gyr: Triple | None
     warnings: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> list[int]:
+        return [column for triple in (self.acc, self.gyr) if triple for column in triple.columns]
 
 
 def count_known_names(cells: Sequence[str]) -> int:
@@ -70,30 +74,47 @@ def count_known_names(cells: Sequence[str]) -> int:
     return count if count > 1 else 0
 
 
-def find_channels(table: Table) -> Channels:
-    """The accelerometer's columns, and the gyroscope's if there is one."""
+def find_sensors(table: Table) -> dict[str, Channels]:
+    """The columns of each sensor, by the words in which their names differ."""
     name = table.path.name
     accs, gyrs = _triples(table, "acc"), _triples(table, "gyr")
     if not accs and not re.search(r"gyr|magn|orient|gravity|posit", name.lower()):
         accs = _triples(table, "")
-    if not accs:
-        raise _no_acceleration(table, bool(gyrs))
+    elif not accs and not gyrs and re.search("gyr", name.lower()) and "acc" not in name.lower():
+        gyrs = _triples(table, "")
+    if not accs and not gyrs:
+        raise no_acceleration(table)
     with_gravity = [acc for acc in accs if not acc.named_without_gravity] or accs
-    if _are_several_sensors(with_gravity) or _are_several_sensors(gyrs):
-        sensors = ", ".join(dict.fromkeys(acc.qualifier for acc in accs if acc.qualifier))
+    if any(len({(t.qualifier, t.unit) for t in ts}) < len(ts) for ts in (with_gravity, gyrs)):
         raise ReachmarkError(
-            f"`{name}` holds several sensors side by side{f' ({sensors})' if sensors else ''}. "
-            "Save each sensor as a file of its own."
+            f"`{name}` holds several sensors side by side, under the same column names. "
+            "Choose one sensor's columns by hand, or save each sensor as a file of its own."
         )
-    acc, warnings = with_gravity[0], []
-    if len(with_gravity) > 1:
-        warnings.append(
-            f"`{name}` has more than one set of acceleration columns. The set with "
-            f"`{table.names[acc.columns[0]]}` was read."
-        )
-    if not gyrs and any(channel and channel[0] == "gyr" for channel in _channels(table)):
+    if len(set(map(_sensor_of, with_gravity))) < 2 and len(set(map(_sensor_of, gyrs))) < 2:
+        return {"": _one_sensor(table, with_gravity, gyrs, alone=True)}
+    sensors = {}
+    for sensor in dict.fromkeys(map(_sensor_of, [*with_gravity, *gyrs])):
+        own = ([t for t in triples if _sensor_of(t) == sensor] for triples in (with_gravity, gyrs))
+        sensors[sensor or "unnamed"] = _one_sensor(table, *own, alone=False)
+    return sensors
+
+
+def _one_sensor(table: Table, accs: list[Triple], gyrs: list[Triple], *, alone: bool) -> Channels:
+    name, warnings = table.path.name, []
+    if len(accs) > 1:
+        warnings.append(second_accelerometer(table, accs[0].columns[0]))
+    if alone and not gyrs and any(channel and channel[0] == "gyr" for channel in _channels(table)):
         warnings.append(f"`{name}` lacks an axis of the gyroscope, so the gyroscope is not read.")
-    return Channels(acc, gyrs[0] if gyrs else None, tuple(warnings))
+    if alone and not accs and any(channel and channel[0] == "acc" for channel in _channels(table)):
+        raise no_acceleration(table)
+    return Channels(accs[0] if accs else None, gyrs[0] if gyrs else None, tuple(warnings))
+
+
+def second_accelerometer(table: Table, column_read: int) -> str:
+    return (
+        f"`{table.path.name}` has more than one set of acceleration columns. The set with "
+        f"`{table.names[column_read]}` was read."
+    )
 
 
 def time_columns(table: Table, *, named_only: bool = False) -> list[int]:
@@ -156,11 +177,10 @@ def _triples(table: Table, quantity: str) -> list[Triple]:
     )
 
 
-def _are_several_sensors(triples: list[Triple]) -> bool:
-    """Whether sets of columns differ by more than range, unit or calibration."""
-    variant = r"\b(?:ln|wr|raw|cal\w*|uncal\w*|filt\w*|low|high|total|g)\b"
-    sensors = {" ".join(re.sub(variant, "", triple.qualifier).split()) for triple in triples}
-    return len(sensors) > 1 or len({(t.qualifier, t.unit) for t in triples}) < len(triples)
+def _sensor_of(triple: Triple) -> str:
+    """A qualifier less the words for range, unit and calibration."""
+    variant = r"\b(?:ln|wr|raw|cal|calib\w*|uncal\w*|filt\w*|low|high|total|g|free|lin|linear)\b"
+    return " ".join(re.sub(variant, "", triple.qualifier).split())
 
 
 @lru_cache(maxsize=4096)
@@ -221,20 +241,16 @@ def _with_axis_apart(words: list[str]) -> list[str]:
     return words
 
 
-def _no_acceleration(table: Table, has_gyro: bool) -> ReachmarkError:
+def no_acceleration(table: Table) -> ReachmarkError:
     name, words = table.path.name, set(words_in(" ".join(table.names)))
-    if has_gyro:
-        return ReachmarkError(
-            f"`{name}` has a gyroscope but no acceleration columns. Choose a file that has both."
-        )
     if words & {"start", "onset", "begin"} and words & {"end", "stop", "duration", "offset"}:
         return ReachmarkError(
             f"`{name}` looks like a table of labels: it has no acceleration columns. "
             "Add it to a Review with `import-labels`."
         )
-    shown = ", ".join(cell[:30] for cell in table.names[:8] if cell)
+    shown = ", ".join(cell[:40] for cell in table.names[:8] if not re.fullmatch(r"(#\d+)?", cell))
     has = f"its columns are {shown}" if shown else "no row names the columns"
     return ReachmarkError(
         f"`{name}` has no acceleration columns for x, y and z ({has}). If it is a sensor's file, "
-        "name them `acc_x`, `acc_y` and `acc_z` in its first row."
+        "choose its columns by hand, or name them `acc_x`, `acc_y` and `acc_z` in its first row."
     )

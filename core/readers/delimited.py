@@ -47,7 +47,8 @@ class DelimitedTable:
     def sniffed(cls, path: Path) -> "DelimitedTable":
         found = sniff(path, first_bytes(path), count_known_names)
         written = found.encoding, found.separator, found.style, found.skip_lines, found.width
-        return cls(path, *written, found.names, found.units, found.preamble)
+        names = found.names or tuple(f"#{at + 1}" for at in range(found.width))
+        return cls(path, *written, names, found.units, found.preamble)
 
     @classmethod
     def reopened(cls, path: Path, stored: Mapping[str, Any]) -> "DelimitedTable":

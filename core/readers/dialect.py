@@ -44,4 +44,9 @@ def table_reader(
 
         return stream_table(opener(path, reading["table"]), reading, progress, warn)
 
-    return Reader(format, recognises, guess, stream)
+    def column_names(path: Path) -> tuple[str, ...]:
+        from core.readers import channels
+
+        return channels.column_names(opener(path, None))
+
+    return Reader(format, recognises, guess, stream, column_names)

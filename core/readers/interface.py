@@ -59,6 +59,8 @@ class Guess:
     sensors: tuple[str, ...] = ()
     device_id: str = ""  # serial number or MAC address, where the file gives one
     has_acc: bool = True  # False: a gyroscope's own file, whose chunks hold zeros as acceleration
+    # The first sample on a counter that synced devices share, and the time after which it wraps.
+    synced_s: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ class UnitRule:
     min_turns: int = setting(3, "Pieces that must show a turn", source="Reachmark")
     gain_factor: float = setting(4.0, "Tolerance on the gyroscope's gain", source="Reachmark")
     fastest_dps: float = setting(1000.0, "Fastest usual turning", "°/s", source="Reachmark")
+    fastest_rps: float = setting(35.0, "Widest range of a gyroscope", "rad/s", source="Reachmark")
     busiest_g: float = setting(1.7, "Usual size in vigorous movement", "g", source="Reachmark")
     noise_g: float = setting(0.003, "Least unsteadiness assumed", "g", source="Reachmark")
     min_dps_per_g: float = setting(15.0, "Least turning per shaking", "°/s/g", source="Reachmark")

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from core.arrays import FloatArray
 from core.errors import ReachmarkError
 from core.readers import physics
@@ -28,7 +30,7 @@ class Scales:
         # Movement alone can average 1 m/s² for a while, which looks like 1 g.
         needed = UNIT_RULE.min_share * (3 if triple.named_without_gravity else 1)
         if triple.unit == "counts" and not answer:
-            raise self._raw_counts(acc)
+            return self._raw_counts(acc)
         if shares[seen] < needed:
             vigorous = physics.unit_in_vigorous_movement(acc)
             if not vigorous or triple.named_without_gravity or given not in (None, vigorous):
@@ -59,7 +61,7 @@ class Scales:
     ) -> str:
         """`gain_dps` is what physics makes of one unit, where the sensor turned enough to tell."""
         if stated in ("counts", "mdeg/s") and not answer:
-            raise self._gyroscope_counts()
+            return self._gyroscope_counts()
         given = answer or (stated if stated in GYR_UNITS_DPS else None)
         seen = None
         for unit, factor in GYR_UNITS_DPS.items():
@@ -91,10 +93,10 @@ class Scales:
             raise ReachmarkError(
                 f"`{self.name}` has columns x, y and z, but neither their names nor gravity show "
                 "them to be acceleration in a known unit. If they are, give it (`--acc-unit g`); "
-                "raw counts must first be divided by the counts per g."
+                "for raw counts, give the g per count too (`--acc-scale 1/16384`)."
             )
         if too_large or (has_gravity and not given):
-            raise self._raw_counts(acc)
+            return self._raw_counts(acc)
         if has_gravity:
             self.warnings.append(
                 f"Read in {unit}, gravity in `{self.name}` is {steady_g:.2g} g and not 1 g. "
@@ -116,8 +118,11 @@ class Scales:
         self, acc_mps2: FloatArray, gyr: FloatArray, gain_dps: float | None
     ) -> str:
         if (gain_dps or 1) < 1 or physics.usual_size(gyr) > UNIT_RULE.fastest_dps:
-            raise self._gyroscope_counts()
-        is_degrees = physics.turning_per_g(acc_mps2, gyr) > UNIT_RULE.min_dps_per_g
+            return self._gyroscope_counts()
+        if acc_mps2.any():
+            is_degrees = physics.turning_per_g(acc_mps2, gyr) > UNIT_RULE.min_dps_per_g
+        else:
+            is_degrees = bool(np.quantile(np.abs(gyr), 0.999) > UNIT_RULE.fastest_rps)
         text = f"`{self.name}` gives no unit for its gyroscope, and its movement does not show it."
         return self._ask("gyr_unit", text, "deg/s" if is_degrees else "rad/s")
 
@@ -129,16 +134,23 @@ class Scales:
         )
         return guess
 
-    def _raw_counts(self, acc: FloatArray) -> ReachmarkError:
-        return ReachmarkError(
+    def _raw_counts(self, acc: FloatArray) -> tuple[str, bool]:
+        text = (
             f"`{self.name}` seems to hold raw counts: the acceleration's usual size is "
-            f"{physics.usual_size(acc):.5g}, and the file does not give the scale (counts per g). "
-            "Export it in g or m/s², or divide by the scale on the sensor's data sheet."
+            f"{physics.usual_size(acc):.5g}, and the file does not give the scale (counts per g)."
         )
+        remedy = "Give the g per count from the sensor's data sheet (`--acc-scale 1/16384`)."
+        self.questions.append(Question("acc_scale", text, remedy))
+        return "g", True
 
-    def _gyroscope_counts(self) -> ReachmarkError:
-        return ReachmarkError(
+    def _gyroscope_counts(self) -> str:
+        text = (
             f"The gyroscope of `{self.name}` is in neither deg/s nor rad/s. It seems to hold raw "
-            "counts, and the file does not give the scale (counts per deg/s). Export it in deg/s, "
-            "or state the unit if it is one of the two (`--gyr-unit`)."
+            "counts, and the file does not give the scale (counts per deg/s)."
         )
+        remedy = (
+            "Give the deg/s per count (`--gyr-scale 1/131`), or the unit if it is one of the two "
+            "(`--gyr-unit`)."
+        )
+        self.questions.append(Question("gyr_scale", text, remedy))
+        return "deg/s"

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from core.arrays import FloatArray, norms
+from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 from core.readers import catalogue
 from core.readers.interface import Guess
@@ -17,10 +18,32 @@ from core.readers.pace import RateMeter
 def summarise(
     path: Path, answers: Mapping[str, str] = catalogue.NO_ANSWERS, progress: Progress = SILENT
 ) -> dict[str, Any]:
-    """Read the whole file. Raises ReachmarkError where a Question must be answered first."""
+    """Read the whole file. Raises ReachmarkError where a Question must be answered first.
+
+    Of a file with several sensors, the values are the chosen one's, and `sensors` has each one's.
+    """
     guess = catalogue.guess(path, answers)
+    if not guess.sensors:
+        return _of_sensor(path, guess, progress)
+    catalogue.require_answers(guess)
+    count, chosen = len(guess.sensors), None
+    sensors: list[dict[str, Any]] = []
+    for at, name in enumerate(guess.sensors):
+        try:
+            own = catalogue.guess(path, {**answers, "sensor": name})
+            facts = _of_sensor(path, own, progress.part(at / count, (at + 1) / count))
+            chosen = facts if own.reading == guess.reading else chosen
+        except ReachmarkError as error:  # one dead sensor does not hide the others
+            facts = {"samples": 0, "warnings": [str(error)]}
+        sensors.append({"name": name} | facts)
+    return (chosen or _of_sensor(path, guess, SILENT)) | {"sensors": sensors}
+
+
+def _of_sensor(path: Path, guess: Guess, progress: Progress) -> dict[str, Any]:
     catalogue.require_answers(guess)
     warnings = list(guess.warnings)
+    if not guess.has_acc:
+        warnings.append(f"`{path.name}` holds only a gyroscope. Add its accelerometer's file too.")
     samples, last_s = 0, guess.first_time_s
     meter, acc, gyr = RateMeter(), _Sizes(), _Sizes()
     for chunk in catalogue.stream(path, guess.reading, progress, warnings.append):
@@ -37,11 +60,12 @@ def summarise(
         "duration_s": round(last_s - guess.first_time_s, 6),
         "start": _start(guess),
         "has_gyro": guess.has_gyro,
-        "has_gravity": guess.has_gravity,
-        "median_acc_norm_mps2": acc.quantile(0.5),
+        "has_gravity": guess.has_gravity if guess.has_acc else None,
+        "median_acc_norm_mps2": acc.quantile(0.5) if guess.has_acc else None,
         "p99_gyr_norm_dps": gyr.quantile(0.99) if guess.has_gyro else None,
         "placement": guess.placement,
-        "acc_unit": guess.acc_unit,
+        "device_id": guess.device_id or None,
+        "acc_unit": guess.acc_unit if guess.has_acc else None,
         "gyr_unit": guess.gyr_unit,
         "columns": dict(guess.columns),
         "warnings": warnings,

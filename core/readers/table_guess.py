@@ -2,19 +2,22 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import asdict, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from core.arrays import BoolArray
+from core.arrays import BoolArray, FloatArray
 from core.errors import ReachmarkError
 from core.progress import SILENT
 from core.readers import physics
+from core.readers.channels import ROLES, chosen_channels, column_names
 from core.readers.clock import ClockGuess, clock_columns, guess_clock
-from core.readers.columns import Channels, Triple, find_channels, sensor_id_columns
+from core.readers.columns import Channels, sensor_id_columns
+from core.readers.conversion import columns_of, converted
 from core.readers.dates import offset_at, zone_named
 from core.readers.interface import Chunk, Guess, Reading
 from core.readers.names import placement_from_name, placement_in
@@ -25,91 +28,148 @@ from core.readers.table_stream import no_samples, stream_table, values_of
 
 PREVIEW_ROWS = 3000
 _ENOUGH_ROWS = 500
-_ROLES = [f"{quantity}_{axis}" for quantity in ("acc", "gyr") for axis in "xyz"]
 
 
 def guess_table(format: str, table: Table, hints: Hints, answers: Mapping[str, str]) -> Guess:
     name = table.path.name
-    channels = _channels(table, hints)
+    channels, hints, sensors = chosen_channels(table, hints, answers)
     sample = _sample(table, channels, hints)
     channels = _without_empty_gyroscope(name, channels, sample)
-    acc, gyr = channels.acc, channels.gyr
-    timing = guess_clock(table, sample, hints, answers)
+    times = [
+        {c: batch[c] for c in clock_columns(table, hints) if c not in channels.columns}
+        for batch in sample
+    ]
+    timing = guess_clock(table, times, hints, answers)
 
-    rate_hz = 1 / timing.clock.step_s
-    columns = [*acc.columns, *(gyr.columns if gyr else ())]
-    pieces = physics.pieces_of([values_of(batch, columns) for batch in sample], rate_hz)
+    reading: dict[str, Any] = {"format": format, "table": table.stored(), "clock": _stored(timing)}
+    reading |= _channels_stored(table, channels, hints, timing.clock.resolution_s, answers)
+    stretches = [values_of(batch, columns_of(reading)) for batch in sample]
+    pieces = physics.pieces_of(stretches, 1 / timing.clock.step_s)
     if not len(pieces):
         raise no_samples(name)
-    scales, gyr_unit = Scales(name), None
-    acc_unit, has_gravity = scales.acc_unit(pieces[..., :3], acc, answers.get("acc_unit"))
-    if gyr:
-        acc_mps2, turning = pieces[..., :3] * physics.ACC_UNITS_MPS2[acc_unit], pieces[..., 3:]
-        can_compare = has_gravity and timing.pace
-        gain_dps = physics.gyroscope_gain_dps(acc_mps2, turning, rate_hz) if can_compare else None
-        gyr_unit = scales.gyr_unit(acc_mps2, turning, gain_dps, gyr.unit, answers.get("gyr_unit"))
+    scales = Scales(name)
+    if hints.acc_is_increment and not timing.pace:  # its size cannot be checked without the rate
+        acc_unit, gyr_unit, has_gravity = "m/s2", channels.gyr and channels.gyr.unit, True
+    else:
+        acc_unit, gyr_unit, has_gravity = _units(scales, pieces, reading, channels, timing, answers)
+    reading |= {"acc_unit": acc_unit, "gyr_unit": gyr_unit}
 
-    names = [column.lower() for column in table.names]
-    reading = {
-        "format": format,
-        "table": table.stored(),
-        "clock": _stored(timing),
-        "acc": list(acc.columns),
-        "gyr": list(gyr.columns) if gyr else None,
-        "valid": names.index("valid") if "valid" in names else None,
-        "acc_unit": acc_unit,
-        "gyr_unit": gyr_unit,
-    }
-    start = None
+    start, synced_s = None, None
     if timing.pace:
         timing = _placed_in_time(timing, table, reading, hints, answers)
         reading["clock"] = _stored(timing)
         start = _first_chunk(table, reading)
+        if hints.synced_period_s:
+            synced_s = float(start.time_s[0]) - timing.clock.origin_s, hints.synced_period_s
     offset_s = timing.utc_offset_s if hints.utc_offset_s is None else hints.utc_offset_s
     if start and timing.clock.timezone:
         offset_s = offset_at(zone_named(timing.clock.timezone), start.time_s[0])
     questions = (*timing.questions, *scales.questions)
     asked = [f"{q.text} {q.remedy}" for q in questions if q.guess is not None]
-    shown = dict(zip(_ROLES, (table.names[column] for column in columns), strict=False))
-    if timing.clock.columns:
-        shown = {
-            "time": " + ".join(table.names[c] or "index" for c in timing.clock.columns)
-        } | shown
+    said = (*hints.warnings, *channels.warnings, *timing.warnings, *scales.warnings, *asked)
     return Guess(
         reading=reading,
-        placement=hints.placement or placement_from_name(table.path) or placement_in(acc.qualifier),
+        placement=_placement(table, channels, hints, is_alone=not sensors),
         clock=timing.clock.kind,
         first_time_s=float(start.time_s[0]) if start else 0.0,
         utc_offset_s=offset_s,
         rate_hz=_rate_hz(start),
-        has_gyro=gyr is not None,
+        has_gyro=channels.gyr is not None,
         has_gravity=has_gravity,
         acc_unit=acc_unit,
         gyr_unit=gyr_unit,
-        columns=shown,
+        columns=_shown(table, channels, timing),
         preview=_preview(start),
         questions=questions,
-        warnings=(*channels.warnings, *timing.warnings, *scales.warnings, *asked),
+        warnings=said,
+        sensors=sensors,
+        device_id=hints.device_id,
+        has_acc=channels.acc is not None,
+        synced_s=synced_s,
     )
 
 
-def _channels(table: Table, hints: Hints) -> Channels:
-    if hints.acc:
-        found = Channels(Triple(hints.acc), Triple(hints.gyr) if hints.gyr else None)
-    else:
-        found = find_channels(table)
-    acc = replace(found.acc, unit=hints.acc_unit or found.acc.unit)
-    gyr = found.gyr and replace(found.gyr, unit=hints.gyr_unit or found.gyr.unit)
-    return replace(found, acc=acc, gyr=gyr)
+def _channels_stored(
+    table: Table, channels: Channels, hints: Hints, step_s: float, answers: Mapping[str, str]
+) -> dict[str, Any]:
+    names = [column.lower() for column in table.names]
+    stored: dict[str, Any] = {
+        "acc": channels.acc and list(channels.acc.columns),
+        "gyr": channels.gyr and list(channels.gyr.columns),
+        "valid": names.index("valid") if "valid" in names else None,
+    }
+    factors = {
+        "acc_scale": hints.acc_sign / (step_s if hints.acc_is_increment else 1),
+        "gyr_scale": 1 / (step_s if hints.gyr_is_increment else 1),
+    }
+    for key, factor in factors.items():
+        if (scale := factor * float(answers.get(key, 1))) != 1:
+            stored[key] = scale
+    rare = {
+        "gravity": list(hints.gravity or ()),
+        "gyr_is_increment": hints.gyr_is_increment,
+        "starts_blank": hints.starts_blank,
+    }
+    return stored | {key: value for key, value in rare.items() if value}
+
+
+def _units(
+    scales: Scales,
+    pieces: FloatArray,
+    reading: Reading,
+    channels: Channels,
+    timing: ClockGuess,
+    answers: Mapping[str, str],
+) -> tuple[str, str | None, bool]:
+    """The units of acceleration and angular rate, and whether gravity is there."""
+    acc, gyr = converted(pieces, reading)
+    acc_unit, has_gravity = "m/s2", False
+    if triple := channels.acc:
+        if "acc_scale" in answers and triple.unit == "counts":
+            triple = replace(triple, unit=None)
+        acc_unit, has_gravity = scales.acc_unit(acc, triple, answers.get("acc_unit"))
+    if gyr is None or channels.gyr is None:
+        return acc_unit, None, has_gravity
+    stated = channels.gyr.unit
+    acc_is_counts = "acc_scale" in answers or any(q.key == "acc_scale" for q in scales.questions)
+    if "gyr_scale" in answers:
+        stated = stated if stated in physics.GYR_UNITS_DPS else "deg/s"
+    elif acc_is_counts and not stated and (gyr == np.rint(gyr)).all():
+        stated = "counts"
+    acc_mps2, gain_dps = acc * physics.ACC_UNITS_MPS2[acc_unit], None
+    if has_gravity and timing.pace:
+        gain_dps = physics.gyroscope_gain_dps(acc_mps2, gyr, 1 / timing.clock.step_s)
+    gyr_unit = scales.gyr_unit(acc_mps2, gyr, gain_dps, stated, answers.get("gyr_unit"))
+    return acc_unit, gyr_unit, has_gravity
+
+
+def _placement(table: Table, channels: Channels, hints: Hints, *, is_alone: bool) -> str | None:
+    triple = channels.acc or channels.gyr
+    by_file = placement_from_name(table.path) if is_alone else None
+    return (
+        hints.placement
+        or by_file
+        or placement_in(hints.tag or (triple.qualifier if triple else ""))
+    )
+
+
+def _shown(table: Table, channels: Channels, timing: ClockGuess) -> dict[str, str]:
+    names, shown = column_names(table), {}
+    if timing.clock.columns:
+        shown["time"] = " + ".join(names[column] for column in timing.clock.columns)
+    for quantity, triple in (("acc", channels.acc), ("gyr", channels.gyr)):
+        if triple:
+            shown |= zip(ROLES[quantity], (names[c] for c in triple.columns), strict=True)
+    return shown
 
 
 def _sample(table: Table, channels: Channels, hints: Hints) -> list[Batch]:
-    numbers = [*channels.acc.columns, *(channels.gyr.columns if channels.gyr else ())]
+    numbers = [*channels.columns, *(hints.gravity or ())]
     ids = sensor_id_columns(table)
     others = sorted({*clock_columns(table, hints), *ids} - set(numbers))
 
     def filled(batch: Batch) -> int:
-        return int(_is_filled(batch, channels.acc).sum())
+        return int(_is_filled(batch, numbers[:3]).sum())
 
     sample = [batch for batch in table.sample(numbers, others) if len(batch[numbers[0]])]
     if sum(map(filled, sample)) < _ENOUGH_ROWS:
@@ -138,15 +198,15 @@ def _names_several_sensors(name: str, stretches: list[Cells]) -> bool:
     return sum(count > len(ids) / 50 for count in Counter(ids).values()) > 1
 
 
-def _is_filled(batch: Batch, triple: Triple) -> BoolArray:
-    return np.asarray(np.isfinite(values_of(batch, triple.columns)).all(axis=1))
+def _is_filled(batch: Batch, columns: Sequence[int]) -> BoolArray:
+    return np.asarray(np.isfinite(values_of(batch, columns)).all(axis=1))
 
 
 def _without_empty_gyroscope(name: str, channels: Channels, sample: list[Batch]) -> Channels:
-    if channels.gyr is None:
+    if channels.acc is None or channels.gyr is None:
         return channels
-    has_acc = np.concatenate([_is_filled(batch, channels.acc) for batch in sample])
-    has_gyr = np.concatenate([_is_filled(batch, channels.gyr) for batch in sample])
+    has_acc = np.concatenate([_is_filled(batch, channels.acc.columns) for batch in sample])
+    has_gyr = np.concatenate([_is_filled(batch, channels.gyr.columns) for batch in sample])
     if (has_acc & has_gyr).sum() >= has_acc.sum() / 2:
         return channels
     note = f"The gyroscope of `{name}` has empty cells in most rows, so it is not read."
@@ -162,6 +222,8 @@ def _placed_in_time(
     if clock.kind == "elapsed" and hints.start_s is not None:
         origin_s = hints.start_s - float(_first_chunk(table, reading).time_s[0])
         clock = replace(clock, kind=hints.start_clock, origin_s=origin_s)
+    elif clock.kind == "elapsed" and hints.origin_s is not None:
+        clock = replace(clock, kind=hints.start_clock, origin_s=hints.origin_s, pauses=hints.pauses)
     elif clock.kind == "elapsed" and re.search(r"(?i)start.*\d:\d\d", "\n".join(table.preamble)):
         note = f"The start time above the header of `{table.path.name}` is not read. Use `--start`."
         warnings = [*warnings, note]
@@ -171,7 +233,9 @@ def _placed_in_time(
 
 
 def _stored(timing: ClockGuess) -> dict[str, object] | None:
-    return asdict(timing.clock) | {"columns": list(timing.clock.columns)} if timing.pace else None
+    clock = timing.clock
+    lists = {"columns": list(clock.columns), "pauses": [list(pause) for pause in clock.pauses]}
+    return asdict(clock) | lists if timing.pace else None
 
 
 def _first_chunk(table: Table, reading: Reading) -> Chunk:

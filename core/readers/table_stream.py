@@ -12,6 +12,7 @@ from core.errors import ReachmarkError
 from core.progress import Progress
 from core.readers.cells import to_numpy
 from core.readers.clock import Clock
+from core.readers.conversion import columns_of, converted
 from core.readers.interface import Chunk, Reading
 from core.readers.ordering import Rows, TooDisordered, in_order
 from core.readers.physics import ACC_UNITS_MPS2, GYR_UNITS_DPS
@@ -54,7 +55,7 @@ def stream_table(
         raise ReachmarkError(f"The rate of `{name}` is not known. Enter it (`--source-rate 100`).")
     clock = Clock(**reading["clock"])
     acc_factor = ACC_UNITS_MPS2[reading["acc_unit"]]
-    gyr_factor = GYR_UNITS_DPS[reading["gyr_unit"]] if reading["gyr"] else None
+    gyr_factor = GYR_UNITS_DPS[reading["gyr_unit"]] if reading["gyr"] else 1.0
     try:
         for time_s, values in in_order(_rows(table, reading, clock, progress, tally), clock, tally):
             # Rows without values leave only now, since their times help to mend the clock.
@@ -64,9 +65,11 @@ def stream_table(
                 tally["no_value"] += int((~whole & ~is_hole).sum())
                 time_s, values = time_s[whole], values[whole]
             if len(time_s):
+                if not samples and reading.get("starts_blank") and not values[0].any():
+                    values = np.concatenate([values[:2][-1:], values[1:]])
                 samples += len(time_s)
-                gyr_dps = None if gyr_factor is None else values[:, 3:] * gyr_factor
-                yield Chunk(time_s, values[:, :3] * acc_factor, gyr_dps)
+                acc, gyr = converted(values, reading)
+                yield Chunk(time_s, acc * acc_factor, None if gyr is None else gyr * gyr_factor)
     except TooDisordered:
         raise ReachmarkError(
             f"The rows of `{name}` are far from the order of time, or its clock stands still. "
@@ -95,7 +98,7 @@ def values_of(batch: Batch, columns: Sequence[int]) -> FloatArray:
 def _rows(
     table: Table, reading: Reading, clock: Clock, progress: Progress, tally: Counter[str]
 ) -> Iterator[Rows]:
-    channels = [*reading["acc"], *(reading["gyr"] or ())]
+    channels = columns_of(reading)
     numbers = channels + ([] if clock.form else list(clock.columns))
     others = list(clock.columns) if clock.form else []
     if reading["valid"] is not None:

@@ -16,7 +16,6 @@ WRONG = {
     "table of labels": b"track\tstart_s\tend_s\nwalking\t1\t2\n",
     "no acceleration columns": b"time,heart_rate\n0,60\n1,61\n",
     "no row names the columns": b"0,0,0,1\n1,0,0,1\n",
-    "gyroscope but no acceleration": b"time,gyr_x,gyr_y,gyr_z\n0,1,2,3\n",
     "is a video": b"\0\0\0\x18ftypmp42" + bytes(100) + b"\x01",
     "archive or a workbook": b"PK\x03\x04" + bytes(range(256)),
     "not a CSV, TSV or Parquet": bytes(range(256)) * 4,

@@ -57,11 +57,17 @@ def test_the_columns_may_name_the_placement(swing, read):
     assert read(table, "visit.csv").guess.placement == "right_shank"
 
 
-def test_two_sensors_side_by_side_are_refused(swing, read):
+def test_two_sensors_side_by_side_are_read_one_at_a_time(swing, read):
     table = swing().set_index("time_s")
-    both = pd.concat([table.add_prefix("left_"), table.add_prefix("right_")], axis=1)
-    with pytest.raises(ReachmarkError, match=r"several sensors.*left, right"):
-        read(both.reset_index())
+    other = table * [1, -1, -1, 1, -1, -1]
+    both = pd.concat([table.add_prefix("left_wrist_"), other.add_prefix("right_wrist_")], axis=1)
+    first, second = read(both.reset_index()), read(both.reset_index(), sensor="Right wrist")
+    assert first.guess.sensors == second.guess.sensors == ("left wrist", "right wrist")
+    assert (first.guess.placement, second.guess.placement) == ("left_wrist", "right_wrist")
+    first.assert_holds(table.reset_index())
+    second.assert_holds(other.reset_index())
+    with pytest.raises(ReachmarkError, match=r"no sensor `hip`.*left wrist, right wrist"):
+        read(both.reset_index(), sensor="hip")
 
 
 def test_two_sensors_row_by_row_are_refused(swing, read):
