@@ -7,8 +7,11 @@ from datetime import UTC, datetime, timedelta
 from core.clock import offset_name, zone_named
 from core.errors import ReachmarkError
 from core.readers.interface import Guess
+from core.readers.joining import listed
 
 _EPOCH = datetime(1970, 1, 1)
+# Counters that stand further than this from the times of day were not synced.
+SYNCED_WITHIN_S = 5.0
 
 
 @dataclass(frozen=True)
@@ -46,9 +49,13 @@ def align(
     offsets |= {i: first_s - min(elapsed.values()) for i, first_s in elapsed.items()}
 
     warnings = []
+    if synced := _by_counter(guesses, [offsets[i] for i in range(len(guesses))]):
+        if max(abs(synced[i] - offsets[i]) for i in offsets) > 1e-3:
+            warnings.append(f"{listed(names)} were lined up by the counter that they share.")
+        offsets = dict(enumerate(synced))
     if moments and elapsed:
         warnings.append(
-            f"{_listed([names[i] for i in elapsed])}: no time of day in the file, so it is taken "
+            f"{listed([names[i] for i in elapsed])}: no time of day in the file, so it is taken "
             "to start with the other sensors. Check their sync."
         )
     if moments and start is not None:
@@ -62,5 +69,17 @@ def align(
     return Alignment([offsets[i] for i in range(len(guesses))], start, timezone, warnings)
 
 
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(f"`{name}`" for name in names)
+def _by_counter(guesses: Sequence[Guess], offsets_s: list[float]) -> list[float] | None:
+    """Finer offsets, where all devices share a counter that agrees with their clocks."""
+    counters = [guess.synced_s for guess in guesses if guess.synced_s]
+    if len(counters) < max(len(guesses), 2) or len({wrap_s for _, wrap_s in counters}) > 1:
+        return None
+    zero_s, wrap_s = counters[0]
+    finer = []
+    for (first_s, _), offset_s in zip(counters, offsets_s, strict=True):
+        expected_s = 0 if guesses[0].clock == "elapsed" else offset_s - offsets_s[0]
+        error_s = (first_s - zero_s - expected_s + wrap_s / 2) % wrap_s - wrap_s / 2
+        if guesses[0].clock != "elapsed" and abs(error_s) > SYNCED_WITHIN_S:
+            return None
+        finer.append(expected_s + error_s)
+    return [offset_s - min(finer) for offset_s in finer]

@@ -6,10 +6,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from annotation import walking_training
+from annotation import presets, walking_training
 from annotation.agreement import Comparison
 from annotation.consensus import make_consensus
-from annotation.creation import create
+from annotation.creation import create, name_of
 from annotation.inspection import inspect_file
 from annotation.planning import Plan, PlannedVideo, gather
 from annotation.review import PathLike, Review, warn
@@ -17,13 +17,14 @@ from annotation.second_rater import copy_for_rater
 from core.errors import ReachmarkError
 from core.placements import is_wrist
 from core.progress import Listener, Progress
+from core.readers.joining import listed
 
 
 def new(
     path: PathLike,
     files: PathLike | Iterable[PathLike] = (),
     *,
-    sensors: Mapping[str, PathLike] | None = None,
+    sensors: Mapping[str, PathLike | Iterable[PathLike]] | None = None,
     videos: PathLike | Iterable[PathLike] = (),
     affected: str | None = None,
     participant: str = "",
@@ -37,15 +38,34 @@ def new(
     gyr_unit: str | None = None,
     time_unit: str | None = None,
     date_order: str | None = None,
+    acc_scale: float | str | None = None,
+    gyr_scale: float | str | None = None,
+    sheet: str | None = None,
+    preset: PathLike | None = None,
     progress: Listener | None = None,
 ) -> Review:
     """Make a Review from files and folders, and open it. It never overwrites, and does not detect.
 
-    `sensors` gives the placement of files whose names do not. The rate, the units and the order of
-    dates are for files that do not settle them.
+    `sensors` gives the placement of files, folders or `FILE#NAME` whose names do not. The rate, the
+    units, the scales and the order of dates are for files that do not settle them, and overrule
+    the `preset`.
     """
-    found = gather(_paths(files), {name: Path(file) for name, file in (sensors or {}).items()})
-    answers = _answers(source_rate_hz, acc_unit, gyr_unit, time_unit, date_order)
+    answers = _answers(
+        preset,
+        source_rate_hz,
+        acc_unit,
+        gyr_unit,
+        time_unit,
+        date_order,
+        acc_scale,
+        gyr_scale,
+        sheet,
+    )
+    placed = [(name, file) for name, own in (sensors or {}).items() for file in _paths(own)]
+    found = gather(
+        _paths(files), placed, answers, Progress(progress).part(0, 0.05, "Looking at the files")
+    )
+    known = found.described
     axes = dict(forearm_axes or {})
     for placement in axes:
         if not is_wrist(placement) or placement not in [s.placement for s in found.sensors]:
@@ -56,21 +76,26 @@ def new(
     every_video = {video.resolve(): video for video in (*_paths(videos), *found.videos)}
     plan = Plan(
         sensors=tuple(
-            replace(sensor, answers=answers, forearm_axis=axes.get(sensor.placement or ""))
-            for sensor in found.sensors
+            replace(sensor, forearm_axis=axes.get(sensor.placement or "", sensor.forearm_axis))
+            for sensor in found.sensors or found.unplaced
         ),
         videos=tuple(map(PlannedVideo, every_video.values())),
-        participant=str(participant),
-        visit=str(visit),
+        participant=str(participant) or known.participant,
+        visit=str(visit) or known.visit,
         rater=str(rater),
-        affected=affected,
+        affected=affected or known.affected,
         start=_moment(start) if isinstance(start, str) else start,
-        timezone=timezone,
+        timezone=timezone or known.timezone,
+        simulated=known.simulated,
+        clock_zero=known.clock_zero,
     )
-    notes = create(Path(path), plan, Progress(progress))
+    notes = create(Path(path), plan, Progress(progress).part(0.05, 1))
     if found.passed_over:
-        names = ", ".join(f"`{file.name}`" for file in found.passed_over)
-        warn(f"Passed over {names}: not a table whose name gives a placement.")
+        names = listed(file.name for file in found.passed_over)
+        warn(f"Passed over {names}: not a sensor's samples, or not needed beside the others.")
+    if found.unplaced:
+        names = listed(map(name_of, found.unplaced))
+        warn(f"Passed over {names}: the name gives no placement (`--sensor PLACEMENT=FILE`).")
     for note in notes:
         warn(note)
     return Review(path)
@@ -89,10 +114,24 @@ def inspect(
     gyr_unit: str | None = None,
     time_unit: str | None = None,
     date_order: str | None = None,
+    acc_scale: float | str | None = None,
+    gyr_scale: float | str | None = None,
+    sheet: str | None = None,
+    preset: PathLike | None = None,
     progress: Listener | None = None,
 ) -> dict[str, Any]:
-    """The best reading of one sensor, video or label file."""
-    answers = _answers(source_rate_hz, acc_unit, gyr_unit, time_unit, date_order)
+    """The best reading of one sensor, video or label file, or of `FILE#NAME` among several."""
+    answers = _answers(
+        preset,
+        source_rate_hz,
+        acc_unit,
+        gyr_unit,
+        time_unit,
+        date_order,
+        acc_scale,
+        gyr_scale,
+        sheet,
+    )
     return inspect_file(Path(path), answers, Progress(progress))
 
 
@@ -137,9 +176,11 @@ def train_walking(
     return walking_training.train_walking(Path(model), _paths(reviews), warn, Progress(progress))
 
 
-def _answers(*given: object) -> dict[str, str]:
-    keys = ("rate_hz", "acc_unit", "gyr_unit", "time_unit", "date_order")
-    return {key: str(answer) for key, answer in zip(keys, given, strict=True) if answer is not None}
+def _answers(preset: PathLike | None, *given: object) -> dict[str, str]:
+    keys = ["rate_hz", "acc_unit", "gyr_unit", "time_unit", "date_order"]
+    keys += ["acc_scale", "gyr_scale", "sheet"]
+    said = {key: str(answer) for key, answer in zip(keys, given, strict=True) if answer is not None}
+    return (presets.load(str(preset)) if preset else {}) | said
 
 
 def _paths(paths: PathLike | Iterable[PathLike]) -> list[Path]:

@@ -1,7 +1,8 @@
 """Making a Review from a plan. The file is written last, so a failure leaves nothing behind."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
 from annotation import cameras, sources, store
@@ -12,9 +13,10 @@ from annotation.recording import Recording, Source, WornSensor
 from annotation.recording_edits import checked_axis, checked_side
 from annotation.signals import Signals
 from core.errors import ReachmarkError
-from core.placements import PLACEMENTS, is_wrist, spoken
+from core.placements import PLACEMENTS, is_wrist
 from core.progress import SILENT, Progress
 from core.readers import catalogue as readers
+from core.readers import joining
 from core.readers.interface import Guess
 from core.signals.forearm_axis import guess_forearm_axis
 from core.signals.grid import Grid
@@ -30,18 +32,23 @@ def create(path: Path, plan: Plan, progress: Progress = SILENT) -> list[str]:
     films = by_camera(plan.videos)
     for count, videos in enumerate(films):
         cameras.require_room(count, videos[0].path.name)
-    guesses = [guess_of(sensor, plan.timezone) for sensor in plan.sensors]
-    for sensor, guess in zip(plan.sensors, guesses, strict=True):
-        require_readable(sensor, guess)
+    by_placement: dict[object, list[PlannedSensor]] = {}
+    for number, sensor in enumerate(plan.sensors):
+        by_placement.setdefault(sensor.placement or number, []).append(sensor)
+    groups = list(by_placement.values())
+    guesses = [guess_of(group, plan.timezone) for group in groups]
+    for group, guess in zip(groups, guesses, strict=True):
+        require_readable(group[0], guess)
     require_placements(plan)
-    recording, warnings = _recording(plan, guesses, progress.part(0, 0.1, "Reading the sensors"))
-    paths = {w.source: s.path for w, s in zip(recording.sensors, plan.sensors, strict=True)}
+    recording, paths, warnings = _recording(
+        plan, groups, guesses, progress.part(0, 0.1, "Reading the sensors")
+    )
 
     sensors_end = 0.8 if plan.videos else 1
     signals = Signals(lambda source, _: paths[source])
     grids = signals.grids(Contents(recording), progress.part(0.1, sensors_end))
-    axes = {sensor.placement: sensor.forearm_axis for sensor in plan.sensors}
-    measured = [_measured(s, grids[s.placement], axes[s.placement]) for s in recording.sensors]
+    axes = {sensor.placement: sensor.forearm_axis for sensor in plan.sensors if sensor.forearm_axis}
+    measured = [_measured(s, grids[s.placement], axes.get(s.placement)) for s in recording.sensors]
     measured.sort(key=lambda sensor: PLACEMENTS.index(sensor.placement))
     recording = replace(recording, sensors=tuple(measured))
     warnings += _oddities(recording, grids)
@@ -58,12 +65,22 @@ def create(path: Path, plan: Plan, progress: Progress = SILENT) -> list[str]:
     return list(dict.fromkeys(warnings))
 
 
-def guess_of(sensor: PlannedSensor, timezone: str | None) -> Guess:
-    return readers.guess(sensor.path, {"timezone": timezone or "", **sensor.answers})
+def guess_of(sensors: Sequence[PlannedSensor], timezone: str | None) -> Guess:
+    """Of all their files as one sensor."""
+    files = [(path, sensor.answers) for sensor in sensors for path in sensor.paths]
+    return joining.join(
+        [path.name for path, _ in files],
+        [readers.guess(path, {**answers, "timezone": timezone or ""}) for path, answers in files],
+    )
 
 
 def require_readable(sensor: PlannedSensor, guess: Guess) -> None:
     readers.require_answers(guess)
+    if not guess.has_acc:
+        raise ReachmarkError(
+            f"`{sensor.path.name}` holds a gyroscope alone. Add the accelerometer's file of the "
+            "same sensor, with the same placement."
+        )
     if guess.rate_hz is None or guess.rate_hz < LOWEST_RATE_HZ:
         rate = (
             "too few samples to have a rate" if guess.rate_hz is None else f"{guess.rate_hz:.3g} Hz"
@@ -80,29 +97,35 @@ def require_placements(plan: Plan) -> None:
             "No sensor file was found. Name each for where it was worn, such as `left_wrist.csv`, "
             "or say so with `--sensor left_wrist=FILE`."
         )
-    taken: dict[str, Path] = {}
     for sensor in plan.sensors:
         if sensor.placement is None:
+            name = name_of(sensor)
+            options = " ".join(f"--sensor left_wrist={p.name}" for p in sensor.further)
             raise ReachmarkError(
-                f"The name of `{sensor.path.name}` does not say where it was worn. Give its "
-                f"placement (`--sensor left_wrist={sensor.path.name}`)."
+                f"The name of `{name}` does not say where it was worn. Give its "
+                f"placement (`{f'--sensor left_wrist={name} {options}'.strip()}`)."
             )
-        if sensor.placement in taken:
-            raise ReachmarkError(
-                f"`{taken[sensor.placement].name}` and `{sensor.path.name}` are both for the "
-                f"{spoken(sensor.placement)}. Leave one out, or give it another placement."
-            )
-        taken[sensor.placement] = sensor.path
 
 
-def _recording(plan: Plan, guesses: list[Guess], progress: Progress) -> tuple[Recording, list[str]]:
-    paths = [sensor.path for sensor in plan.sensors]
-    aligned = align([path.name for path in paths], guesses, plan.start, plan.timezone)
-    identified: list[Source] = progress.each(sources.identify, paths)
+def name_of(sensor: PlannedSensor) -> str:
+    return "#".join(filter(None, [sensor.path.name, sensor.answers.get("sensor")]))
+
+
+def _recording(
+    plan: Plan, groups: list[list[PlannedSensor]], guesses: list[Guess], progress: Progress
+) -> tuple[Recording, dict[Source, Path], list[str]]:
+    start = plan.start
+    if not start and plan.clock_zero and all(guess.clock == "elapsed" for guess in guesses):
+        start = plan.clock_zero + timedelta(seconds=min(g.first_time_s for g in guesses))
+    aligned = align([name_of(group[0]) for group in groups], guesses, start, plan.timezone)
+    files = [[path for sensor in group for path in sensor.paths] for group in groups]
+    paths = list(dict.fromkeys(path for own in files for path in own))
+    identified = dict(zip(paths, progress.each(sources.identify, paths), strict=True))
     sensors = (
         WornSensor(
-            placement=str(planned.placement),
-            source=source,
+            placement=str(group[0].placement),
+            source=identified[own[0]],
+            further=tuple(identified[path] for path in own[1:]),
             reading=guess.reading,
             origin_s=float(guess.first_time_s),
             offset_s=float(offset_s),
@@ -110,8 +133,8 @@ def _recording(plan: Plan, guesses: list[Guess], progress: Progress) -> tuple[Re
             has_gyro=bool(guess.has_gyro),
             has_gravity=bool(guess.has_gravity),
         )
-        for planned, guess, source, offset_s in zip(
-            plan.sensors, guesses, identified, aligned.offsets_s, strict=True
+        for group, guess, own, offset_s in zip(
+            groups, guesses, files, aligned.offsets_s, strict=True
         )
     )
     recording = Recording(
@@ -124,7 +147,8 @@ def _recording(plan: Plan, guesses: list[Guess], progress: Progress) -> tuple[Re
         affected=plan.affected,
         simulated=plan.simulated,
     )
-    return recording, [w for guess in guesses for w in guess.warnings] + aligned.warnings
+    warnings = [w for guess in guesses for w in guess.warnings] + aligned.warnings
+    return recording, {source: path for path, source in identified.items()}, warnings
 
 
 def _with_camera(
@@ -184,7 +208,8 @@ def _oddities(recording: Recording, grids: Mapping[str, Grid]) -> list[str]:
                 f"`{name}` shares no time with the other sensors. If their clocks differ, set its "
                 f"offset (`reachmark sync --sensor {sensor.placement} --offset 0`)."
             )
-        if twin := next((s for s in others if s.source.sha256 == sensor.source.sha256), None):
+        twins = (s for s in others if s.source.sha256 == sensor.source.sha256)
+        if twin := next((s for s in twins if s.reading == sensor.reading), None):
             first, second = sorted([name, twin.source.name])
             warnings.append(f"`{first}` and `{second}` hold the very same samples.")
     return warnings

@@ -38,6 +38,12 @@ class WornSensor:
     forearm_axis: str = "+x"
     axis_is_weak: bool = False
     pairs: SyncPairs = ()
+    further: tuple[Source, ...] = ()  # its other files: later parts, or its gyroscope's
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        """In the order in which its Reading counts them."""
+        return (self.source, *self.further)
 
     @property
     def clock(self) -> SensorClock:
@@ -121,7 +127,8 @@ class Recording:
     @property
     def sources(self) -> list[Source]:
         clips = [clip for camera in self.cameras for clip in camera.clips]
-        return [sensor.source for sensor in self.sensors] + [clip.source for clip in clips]
+        files = dict.fromkeys(source for sensor in self.sensors for source in sensor.sources)
+        return [*files, *(clip.source for clip in clips)]
 
     def sensor(self, placement: str) -> WornSensor:
         for sensor in self.sensors:
@@ -157,7 +164,11 @@ class Recording:
             pairs = tuple(map(tuple, entry.get("pairs", ())))
             return {**entry, "source": Source(**entry["source"]), "pairs": pairs}
 
-        sensors = tuple(WornSensor(**sourced(sensor)) for sensor in data["sensors"])
+        def worn(entry: Mapping[str, Any]) -> WornSensor:
+            further = tuple(Source(**source) for source in entry.get("further", ()))
+            return WornSensor(**sourced({**entry, "further": further}))
+
+        sensors = tuple(map(worn, data["sensors"]))
         cameras = tuple(
             Camera(c["id"], c["name"], tuple(Clip(**sourced(clip)) for clip in c["clips"]))
             for c in data["cameras"]

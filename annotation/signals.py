@@ -12,6 +12,7 @@ from core.arrays import FloatArray
 from core.memo import SMALL_BYTES, Memo
 from core.progress import SILENT, Progress
 from core.readers import catalogue as readers
+from core.readers import joining
 from core.signals.cache import BlockStore, cache_folder, cache_key
 from core.signals.grid import Grid, open_grid
 from core.signals.gridding import GridJob, GridRule, write_grid
@@ -106,10 +107,12 @@ class Signals:
         @cache
         def read(placement: str) -> list[FloatArray]:
             sensor, edges_s = recording.sensor(placement), [at_us / SECOND_US for at_us in edges]
-            path = self._find(sensor.source, share.part(0, 0.1))
-            chunks = readers.stream(path, sensor.reading, share.part(0.1, 1), lambda _: None)
+            paths = self._paths(sensor, share.part(0, 0.1))
+            chunks = joining.stream(
+                paths, sensor.reading, readers.stream, share.part(0.1, 1), lambda _: None
+            )
             channels = grids[placement].samples.shape[1]
-            return excerpts(path.name, chunks, sensor.clock, edges_s, channels)
+            return excerpts(paths[0].name, chunks, sensor.clock, edges_s, channels)
 
         def rows(placement: str, number: int) -> FloatArray:
             return read(placement)[number]
@@ -120,24 +123,32 @@ class Signals:
             for n, at_us in enumerate(edges)
         }
 
+    def _paths(self, sensor: WornSensor, progress: Progress) -> list[Path]:
+        count = len(sensor.sources)
+        return [
+            self._find(source, progress.part(n / count, (n + 1) / count))
+            for n, source in enumerate(sensor.sources)
+        ]
+
     def _load(
         self, key: str, sensor: WornSensor, rate_hz: int, rule: GridRule, progress: Progress
     ) -> Grid:
         # The source is checked even when the cache could serve, so a change never goes unreported.
-        path = self._find(sensor.source, progress.part(0, 0.1))
+        paths = self._paths(sensor, progress.part(0, 0.1))
         folder = cache_folder() / "grids" / key
         if grid := open_grid(folder):
             return grid
         warnings: list[str] = []
-        chunks = readers.stream(path, sensor.reading, progress.part(0.1, 0.95), warnings.append)
+        chunks = joining.stream(
+            paths, sensor.reading, readers.stream, progress.part(0.1, 0.95), warnings.append
+        )
         job = GridJob(
-            path.name, chunks, sensor.clock, sensor.source_rate_hz, rate_hz, rule, warnings
+            paths[0].name, chunks, sensor.clock, sensor.source_rate_hz, rate_hz, rule, warnings
         )
         return write_grid(folder, job, progress)
 
 
 def _key(sensor: WornSensor, rate_hz: int, rule: GridRule) -> str:
     reading = json.dumps(sensor.reading, sort_keys=True)
-    return cache_key(
-        sensor.source.sha256, reading, sensor.clock, sensor.source_rate_hz, rate_hz, rule
-    )
+    hashes = [source.sha256 for source in sensor.sources]
+    return cache_key(hashes, reading, sensor.clock, sensor.source_rate_hz, rate_hz, rule)

@@ -7,18 +7,23 @@ from typing import Annotated
 from typer import Argument, Option
 
 from cli.options import (
+    AccScale,
     AccUnit,
     Affected,
     Axes,
     DateOrder,
+    GyrScale,
     GyrUnit,
     Json,
+    Preset,
     Rate,
     ReviewPath,
+    Sheet,
     TimeUnit,
     Zone,
     opened_review,
     pairs,
+    repeated_pairs,
 )
 from cli.terminal import progress_bar, say, show_facts, show_metrics
 
@@ -61,6 +66,10 @@ def inspect(
     gyr_unit: GyrUnit = None,
     time_unit: TimeUnit = None,
     date_order: DateOrder = None,
+    acc_scale: AccScale = None,
+    gyr_scale: GyrScale = None,
+    sheet: Sheet = None,
+    preset: Preset = None,
     as_json: Json = False,
 ) -> None:
     """Say what a sensor, video or label file holds."""
@@ -74,6 +83,10 @@ def inspect(
             gyr_unit=gyr_unit,
             time_unit=time_unit,
             date_order=date_order,
+            acc_scale=acc_scale,
+            gyr_scale=gyr_scale,
+            sheet=sheet,
+            preset=preset,
             progress=listener,
         )
     show_facts(facts, as_json)
@@ -82,7 +95,10 @@ def inspect(
 def new(
     review: ReviewPath,
     files: Annotated[list[Path] | None, Argument(metavar="[FILE|FOLDER]...")] = None,
-    sensor: Annotated[list[str] | None, Option(metavar="PLACEMENT=FILE")] = None,
+    sensor: Annotated[
+        list[str] | None,
+        Option(metavar="PLACEMENT=FILE", help="Or a folder, or FILE#NAME. May be repeated."),
+    ] = None,
     video: Annotated[list[Path] | None, Option(metavar="FILE", help="One per camera.")] = None,
     affected: Affected = None,
     participant: Annotated[str, Option(metavar="ID")] = "",
@@ -96,6 +112,10 @@ def new(
     gyr_unit: GyrUnit = None,
     time_unit: TimeUnit = None,
     date_order: DateOrder = None,
+    acc_scale: AccScale = None,
+    gyr_scale: GyrScale = None,
+    sheet: Sheet = None,
+    preset: Preset = None,
 ) -> None:
     """Make a Review. Placements come from file names. It never overwrites, and does not detect."""
     from annotation import api
@@ -104,7 +124,7 @@ def new(
         made = api.new(
             review,
             files or (),
-            sensors=pairs(sensor, "--sensor", "left_wrist=FILE"),
+            sensors=repeated_pairs(sensor, "--sensor", "left_wrist=FILE"),
             videos=video or (),
             affected=affected,
             participant=participant,
@@ -118,6 +138,10 @@ def new(
             gyr_unit=gyr_unit,
             time_unit=time_unit,
             date_order=date_order,
+            acc_scale=acc_scale,
+            gyr_scale=gyr_scale,
+            sheet=sheet,
+            preset=preset,
             progress=listener,
         )
     with made:

@@ -28,6 +28,12 @@ AccUnit = Annotated[str | None, Option(metavar="g|mg|m/s2", help="Overrules the 
 GyrUnit = Annotated[str | None, Option(metavar="deg/s|rad/s", help="Overrules the guess.")]
 TimeUnit = Annotated[str | None, Option(metavar="s|ms|us|ns", help="Overrules the guess.")]
 DateOrder = Annotated[str | None, Option(metavar="dmy|mdy", help="For ambiguous dates.")]
+AccScale = Annotated[str | None, Option(metavar="G", help="Per raw count, such as 1/16384.")]
+GyrScale = Annotated[str | None, Option(metavar="DEG/S", help="Per raw count, such as 1/131.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="Of an Excel workbook.")]
+Preset = Annotated[
+    str | None, Option(metavar="NAME|FILE", help="Columns and units kept from the import dialog.")
+]
 
 
 def opened_review(path: Path, read_only: bool = True) -> "Review":
@@ -38,13 +44,19 @@ def opened_review(path: Path, read_only: bool = True) -> "Review":
         return Review(path, read_only=read_only)
 
 
-def pairs(items: Sequence[str] | None, flag: str, example: str) -> dict[str, str]:
-    named: dict[str, str] = {}
+def repeated_pairs(items: Sequence[str] | None, flag: str, example: str) -> dict[str, list[str]]:
+    named: dict[str, list[str]] = {}
     for item in items or ():
         name, equals, value = item.partition("=")
         if not (name and equals and value):
             raise ReachmarkError(f"`{flag} {item}` is incomplete. Write `{flag} {example}`.")
-        if name in named:
-            raise ReachmarkError(f"`{flag}` names `{name}` twice. Keep one of them.")
-        named[name] = value
+        named.setdefault(name, []).append(value)
     return named
+
+
+def pairs(items: Sequence[str] | None, flag: str, example: str) -> dict[str, str]:
+    named = repeated_pairs(items, flag, example)
+    for name, values in named.items():
+        if len(values) > 1:
+            raise ReachmarkError(f"`{flag}` names `{name}` twice. Keep one of them.")
+    return {name: values[0] for name, values in named.items()}

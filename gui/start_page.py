@@ -18,7 +18,9 @@ class StartPage(QWidget):
         self.setObjectName("canvas")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         invitation = label("Drop sensor files, videos or a folder here", "heading")
-        formats = label("CSV, TSV or Parquet, one file per sensor. Video is optional.", "muted")
+        formats = label(
+            "Tables, zips, or the files as the device saved them. Video is optional.", "muted"
+        )
         for text in (invitation, formats):
             text.setAlignment(CENTRE)
         self._buttons = boxed(

@@ -78,18 +78,23 @@ def worth_reading(group: Sequence[Candidate]) -> list[Candidate]:
     kept = [each for each in group if not _OTHER & set(words_in(_stem(each.path)))]
     if not any(isinstance(each.guess, Guess) and each.guess.has_acc for each in kept):
         kept = list(group)
-    guesses = [each.guess for each in kept if isinstance(each.guess, Guess)]
-    totals_s = [guess.first_time_s for guess in guesses if guess.has_acc and guess.has_gravity]
+    ranked = [
+        (each, each.guess.first_time_s, _rank(each.path, each.guess))
+        for each in kept
+        if isinstance(each.guess, Guess) and each.guess.has_acc
+    ]
+    lesser = [
+        each
+        for each, start_s, rank in ranked
+        if any(r > rank and abs(s - start_s) < JOIN_RULE.twin_s for _, s, r in ranked)
+    ]
+    return [each for each in kept if each not in lesser]
 
-    def is_lesser(guess: Guess | ReachmarkError) -> bool:
-        return (
-            isinstance(guess, Guess)
-            and guess.has_acc
-            and not guess.has_gravity
-            and any(abs(guess.first_time_s - at_s) < JOIN_RULE.twin_s for at_s in totals_s)
-        )
 
-    return [each for each in kept if not is_lesser(each.guess)]
+def _rank(path: Path, guess: Guess) -> tuple[bool, ...]:
+    """The name comes first: in a run, acceleration without gravity is as large as gravity."""
+    words = words_in(_stem(path))
+    return "total" in words, "linear" not in words, guess.has_gravity
 
 
 def _stem(path: Path) -> str:

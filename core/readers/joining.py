@@ -65,7 +65,7 @@ def join(names: Sequence[str], guesses: Sequence[Guess]) -> Guess:
     warnings += [_note_on_parts(parts) for parts in (acc, gyr) if len(parts) > 1]
     if not (acc and gyr):
         parts = acc or gyr
-        reading = {"format": FORMAT, "acc": _stored(parts), "gyr": None}
+        reading: Reading = {"format": FORMAT, "acc": _stored(parts), "gyr": None}
         return replace(
             parts[0].guess, reading=reading, questions=questions, warnings=tuple(warnings)
         )
@@ -228,30 +228,46 @@ def _side_by_side(
         (((c.time_s, c.acc_mps2) for c in acc), reading["acc"][0]["rate_hz"]),
         (((c.time_s, np.asarray(c.gyr_dps)) for c in gyr), reading["gyr"][0]["rate_hz"]),
     ]
-    (leader, lead_hz), (follower, follow_hz) = sides[::-1] if reading["gyr_leads"] else sides
+    (leader, _), (follower, follow_hz) = sides[::-1] if reading["gyr_leads"] else sides
     hole_s = max(CLOCK_RULE.gap_s, CLOCK_RULE.gap_steps / follow_hz)
     known_s, known = np.empty(0), np.empty((0, 3))
-    led = followed = kept = 0
+    led, followed, kept = _Held(hole_s), _Held(hole_s), _Held(hole_s)
     for time_s, values in leader:
-        led += len(time_s)
+        led.add(time_s)
         while len(time_s):
             if not len(known_s) or known_s[-1] < time_s[0]:
                 if (more := next(follower, None)) is None:
                     break
-                followed += len(more[0])
+                followed.add(more[0])
                 known_s = np.concatenate([known_s[-1:], more[0]])
                 known = np.concatenate([known[-1:], more[1]])
                 continue
             count = int(np.searchsorted(time_s, known_s[-1], side="right"))
             rows = _covered(time_s[:count], known_s, hole_s)
             if len(rows):
-                kept += len(rows)
                 at_s, own = time_s[rows], values[rows]
+                kept.add(at_s)
                 other = np.stack([np.interp(at_s, known_s, axis) for axis in known.T], axis=1)
                 yield Chunk(at_s, other, own) if reading["gyr_leads"] else Chunk(at_s, own, other)
             time_s, values = time_s[count:], values[count:]
-    followed += sum(len(time_s) for time_s, _ in follower)  # to the end, for its warnings too
-    lost_s += [(led - kept) / lead_hz, max(followed / follow_hz - kept / lead_hz, 0)]
+    for time_s, _ in follower:  # to the end, for its warnings too
+        followed.add(time_s)
+    lost_s += [led.total_s - kept.total_s, followed.total_s - kept.total_s]
+
+
+@dataclass
+class _Held:
+    """How much time the samples cover, without holes."""
+
+    hole_s: float
+    total_s: float = 0.0
+    last_s: float = -np.inf
+
+    def add(self, time_s: FloatArray) -> None:
+        if len(time_s):
+            steps_s = np.diff(time_s, prepend=self.last_s)
+            self.total_s += float(steps_s[steps_s <= self.hole_s].sum())
+            self.last_s = time_s[-1]
 
 
 def _covered(time_s: FloatArray, known_s: FloatArray, hole_s: float) -> Any:

@@ -2,27 +2,32 @@
 
 import os
 import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from PySide6.QtCore import QSize, QTimer
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from annotation import creation
-from annotation.planning import REVIEW_SUFFIX, SENSOR_SUFFIXES, Plan, PlannedSensor, gather
+from annotation.datasets import Described
+from annotation.planning import REVIEW_SUFFIX, Gathered, Plan, PlannedSensor, gather
 from core.errors import ReachmarkError
 from core.progress import Progress
 from core.readers.interface import Guess
 from gui.dialogs import choosers
+from gui.dialogs.columns import ColumnsDialog, column_names
 from gui.dialogs.fields import PlaceField, free_name, side_field, zone_field
 from gui.dialogs.form import Dialog, form
 from gui.dialogs.source_cards import Card, SensorCard, VideoCard
 from gui.jobs import JobBar, Runner
 from gui.preferences import Preferences
-from gui.widgets import STRETCH, ElidedLabel, boxed, button, column, restyle, row, scrolling
+from gui.widgets import STRETCH, ElidedLabel, boxed, button, column, label, restyle, row, scrolling
 
+T = TypeVar("T")
 TYPING_MS = 300
 
 
@@ -37,11 +42,13 @@ class NewReviewDialog(Dialog[Made]):
         super().__init__(parent, "New Review", "Make the Review")
         self._preferences = preferences
         self.cards: list[Card] = []
-        self._stale: list[tuple[SensorCard, bool]] = []  # and whether to drop it if unreadable
+        self._stale: list[SensorCard] = []
+        self._added: list[list[Path]] = []  # and not yet looked at
         self._passed_over: list[str] = []
+        self._described = Described()
         self.guesser, self.maker = Runner(self), Runner(self)
         self._list = column(STRETCH, spacing=6)
-        self._note = ElidedLabel("muted")
+        self._note, self._looking = ElidedLabel("muted"), label("Looking at the files…", "muted")
         self.participant, self.visit = QLineEdit(), QLineEdit()
         self.rater = QLineEdit(preferences.get("rater", ""))
         self.affected, self.zone = side_field(None), zone_field(None)
@@ -56,7 +63,7 @@ class NewReviewDialog(Dialog[Made]):
         when = form(
             ("Affected side", self.affected), ("Time zone", self.zone), ("Start", self.start)
         )
-        more = row(button("Add files…", self._choose_more), self._note, STRETCH)
+        more = row(button("Add files…", self._choose_more), self._note, STRETCH, self._looking)
         self._body = boxed(
             column(
                 scrolling(self._list),
@@ -78,8 +85,7 @@ class NewReviewDialog(Dialog[Made]):
             self.maker.busy_changed.connect(widget.setDisabled)
         self.finished.connect(self._stop)
         self.add(paths)
-        height = 330 + 64 * min(max(len(self.cards), 2), 6)
-        self.resize(QSize(980, height).boundedTo(self.screen().availableSize() - QSize(20, 60)))
+        self._fit()
         self.participant.setFocus()
 
     @property
@@ -88,25 +94,16 @@ class NewReviewDialog(Dialog[Made]):
 
     @property
     def is_settled(self) -> bool:
-        return not self._stale and not self.guesser.is_busy
+        return not (self._stale or self._added or self.guesser.is_busy)
 
     def add(self, paths: list[Path]) -> None:
-        """A folder's tables that name no placement are offered too, if they hold samples."""
-        found, known = gather(paths), [card.path for card in self.cards]
-        tables = [path for path in found.passed_over if path.suffix.lower() in SENSOR_SUFFIXES]
-        self._pass_over([path for path in found.passed_over if path not in tables])
-        for sensor in (*found.sensors, *(PlannedSensor(path, None) for path in tables)):
-            if sensor.path not in known:
-                card = SensorCard(sensor)
-                card.answered.connect(partial(self._guess_again, card))
-                self._stale.append((card, sensor.path in tables))
-                self._add_card(card)
-        for video in found.videos:
-            if video not in known:
-                self._add_card(VideoCard(video))
+        self._added.append(paths)
         self._guess_next()
 
     def submit(self) -> None:
+        if self._looking.isVisible():
+            self.complain("The files are still being looked at. Try again in a moment.")
+            return
         try:
             path, plan = self._path(), self._plan()
         except ReachmarkError as error:
@@ -144,13 +141,79 @@ class NewReviewDialog(Dialog[Made]):
             affected=self.affected.currentData() or None,
             start=start,
             timezone=self.zone.text().strip() or None,
+            simulated=self._described.simulated,
+            clock_zero=self._described.clock_zero,
         )
 
     def _choose_more(self) -> None:
-        try:
-            self.add(choosers.sources(self, self._home))
-        except ReachmarkError as error:
-            self.complain(error)
+        self.add(choosers.sources(self, self._home))
+
+    def _show_found(self, found: Gathered | ReachmarkError) -> None:
+        """Files that name no placement are offered too, if they hold samples."""
+        if isinstance(found, ReachmarkError):
+            self.complain(found)
+            return
+        self.complain("")
+        self._pass_over(found.passed_over)
+        known = {(p, c.answers.get("sensor")) for c in self.sensor_cards for p in c.sensor.paths}
+        for sensor in (*found.sensors, *found.unplaced):
+            if paths := [p for p in sensor.paths if (p, sensor.answers.get("sensor")) not in known]:
+                self._add_sensor(replace(sensor, path=paths[0], further=tuple(paths[1:])))
+        for video in found.videos:
+            if video not in [card.path for card in self.cards]:
+                self._add_card(VideoCard(video))
+        if found.described != Described():
+            self._describe(found.described)
+        self._fit()
+
+    def _describe(self, known: Described) -> None:
+        self._described = known
+        texts = (known.participant, known.visit, known.timezone)
+        for field, text in zip((self.participant, self.visit, self.zone), texts, strict=True):
+            field.setText(field.text() or text)
+        if known.affected and not self.affected.currentData():
+            self.affected.setCurrentIndex(self.affected.findData(known.affected))
+
+    def _fit(self) -> None:
+        joined = sum(bool(card.sensor.further) for card in self.sensor_cards)
+        size = QSize(1100, 330 + 64 * min(max(len(self.cards) + joined, 2), 6))
+        room = self.screen().availableGeometry().adjusted(10, 40, -10, -20)
+        self.resize(
+            (size.expandedTo(self.size()) if self.isVisible() else size).boundedTo(room.size())
+        )
+        if self.isVisible() and (below := self.geometry().bottom() - room.bottom()) > 0:
+            self.move(self.x(), self.y() - below)
+
+    def _add_sensor(self, sensor: PlannedSensor) -> None:
+        card = SensorCard(sensor)
+        card.answered.connect(partial(self._guess_again, card))
+        card.mapping_asked.connect(partial(self._map, card))
+        card.parting_asked.connect(partial(self._separate, card))
+        self._stale.append(card)
+        self._add_card(card)
+
+    def _separate(self, card: SensorCard) -> None:
+        self._remove(card)
+        for path in card.sensor.paths:
+            self._add_sensor(replace(card.planned(), path=path, further=()))
+        self._fit()
+        self._guess_next()
+
+    def _map(self, card: SensorCard) -> None:
+        # The sensors of one file have the same columns to choose from, but each its own.
+        alike = [
+            other
+            for other in self.sensor_cards
+            if other.column_names == card.column_names
+            and other is not card
+            and "sensor" not in other.answers
+            and not other.sensor.further
+            and (other.guess and other.guess.has_acc) == (card.guess and card.guess.has_acc)
+        ]
+        dialog = ColumnsDialog(self, card.path, card.column_names, card.answers, len(alike))
+        if mapped := dialog.ask():
+            for each in [card, *alike * mapped.for_all]:
+                each.take(mapped.answers)
 
     def _add_card(self, card: Card) -> None:
         self._list.insertWidget(len(self.cards), card)
@@ -163,40 +226,52 @@ class NewReviewDialog(Dialog[Made]):
         self._list.removeWidget(card)
         self._highlight()
 
-    def _pass_over(self, paths: list[Path]) -> None:
+    def _pass_over(self, paths: Sequence[Path]) -> None:
         self._passed_over += [path.name for path in paths]
         if self._passed_over:
-            self._note.setText(f"Not sensor files or videos: {', '.join(self._passed_over)}")
+            self._note.setText(f"Passed over: {', '.join(self._passed_over)}")
 
     def _guess_again(self, *cards: SensorCard) -> None:
-        self._stale += [(card, False) for card in cards if (card, False) not in self._stale]
+        self._stale += [card for card in cards if card not in self._stale]
         self._typing.start()
 
     def _guess_next(self) -> None:
-        if self.guesser.is_busy or not self._stale:
+        if self.guesser.is_busy:
             return
-        card, is_optional = self._stale.pop(0)
-        sensor, zone = card.planned(), self.zone.text().strip()
+        self._looking.setVisible(bool(self._added))
+        if self._added:
+            paths = self._added.pop(0)
+            self._read(lambda progress: gather(paths, progress=progress), self._show_found)
+        elif self._stale:
+            card = self._stale.pop(0)
+            sensor, zone = card.planned(), self.zone.text().strip()
 
-        def work(_: Progress) -> Guess | ReachmarkError:
+            def work(_: Progress) -> Guess:
+                card.column_names = column_names(sensor.path, sensor.answers)
+                return creation.guess_of([sensor], zone)
+
+            self._read(work, card.show_guess)
+
+    def _read(
+        self, work: Callable[[Progress], T], show: Callable[[T | ReachmarkError], None]
+    ) -> None:
+        def tried(progress: Progress) -> T | ReachmarkError:
             try:
-                return creation.guess_of(sensor, zone)
+                return work(progress)
             except ReachmarkError as error:
                 return error
 
-        def done(guess: Guess | ReachmarkError) -> None:
-            card.show_guess(guess)
-            if is_optional and card.guess is None and card in self.cards:
-                self._remove(card)
-                self._pass_over([card.path])
+        def done(outcome: T | ReachmarkError) -> None:
+            show(outcome)
             self._highlight()
             self._guess_next()
 
-        self.guesser.start("Reading", work, done)
+        self.guesser.start("Reading", tried, done)
 
     def _highlight(self) -> None:
         guesses = [card.guess for card in self.sensor_cards if card.guess]
         has_clock = any(guess.clock != "elapsed" for guess in guesses)
+        has_clock = has_clock or self._described.clock_zero is not None
         needs_zone = any(g.clock == "utc" and g.utc_offset_s is None for g in guesses)
         self.start.setEnabled(not has_clock)
         self.start.setPlaceholderText(

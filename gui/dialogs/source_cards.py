@@ -1,5 +1,6 @@
-"""A card for each file of a new Review: what was guessed, and what must be asked."""
+"""A card for each sensor and video of a new Review: what was guessed, and what must be asked."""
 
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -30,7 +31,8 @@ from gui.widgets import (
     tooltip,
 )
 
-_SPOKEN = {"m/s2": "m/s²", "deg/s": "°/s", "us": "µs", "dmy": "Day first", "mdy": "Month first"}
+SPOKEN = {"m/s2": "m/s²", "deg/s": "°/s", "us": "µs", "dmy": "Day first", "mdy": "Month first"}
+_HINTS = {"rate_hz": "Rate, Hz", "acc_scale": "g per count", "gyr_scale": "°/s per count"}
 _PREVIEW_POINTS = 240
 
 
@@ -97,24 +99,46 @@ class VideoCard(Card):
 
 class SensorCard(Card):
     answered = Signal()
+    mapping_asked = Signal()
+    parting_asked = Signal()
 
     def __init__(self, sensor: PlannedSensor) -> None:
         super().__init__(sensor.path)
-        self.answers: dict[str, str] = {}
+        self.sensor, self.answers = sensor, dict(sensor.answers)
+        self.column_names: tuple[str, ...] = ()
+        names = [path.name for path in sensor.paths]
+        if "sensor" in sensor.answers:
+            self._name.setText(f"{sensor.answers['sensor']} in {names[0]}")
+        elif sensor.further:
+            self._name.setText(f"{len(names)} files: {', '.join(names)}")
+        self._name.setToolTip(tooltip(*map(str, sensor.paths)))
+        if sensor.further:
+            self.more = button("Separate", self.parting_asked.emit, "quiet")
+            self.more.setToolTip("Give each file a card. Cards with one placement are joined.")
+        else:
+            self.more = button("Columns…", self.mapping_asked.emit, "quiet")
+            self.more.setToolTip("Say by hand what the columns hold")
+            self.more.setEnabled(False)
         self.guess: Guess | None = None
         self.facts.setText("Reading…")
         self._preview = Preview()
         places = [(spoken(name).capitalize(), name) for name in PLACEMENTS]
         self.placement = combo([("Worn where?", ""), *places], sensor.placement)
         self.axis = combo(
-            [("Guess the axis", ""), *((f"Hand at {text}", data) for text, data in AXES)]
+            [("Guess the axis", ""), *((f"Hand at {text}", data) for text, data in AXES)],
+            sensor.forearm_axis,
         )
         self.axis.setToolTip("The sensor's axis that points to the hand")
         self.units = {key: self._chooser(key, CHOICES[key]) for key in ("acc_unit", "gyr_unit")}
         self.units["acc_unit"].setToolTip("The unit of acceleration")
         self.units["gyr_unit"].setToolTip("The unit of angular rate")
-        controls = (self.placement, *self.units.values(), self.axis)
-        for control, width in zip(controls, (144, 72, 76, 134), strict=True):
+        controls = (
+            self.placement,
+            *self.units.values(),
+            self.axis,
+            self.more,
+        )
+        for control, width in zip(controls, (144, 72, 76, 134, 88), strict=True):
             control.setFixedWidth(width)
             policy = control.sizePolicy()
             policy.setRetainSizeWhenHidden(True)
@@ -138,24 +162,28 @@ class SensorCard(Card):
     def planned(self) -> PlannedSensor:
         placement = self.placement.currentData() or None
         axis = self.axis.currentData() if is_wrist(placement or "") else None
-        return PlannedSensor(self.path, placement, dict(self.answers), axis or None)
+        return PlannedSensor(
+            self.path, placement, dict(self.answers), axis or None, self.sensor.further
+        )
 
     def show_guess(self, guess: Guess | ReachmarkError) -> None:
         self.guess = guess if isinstance(guess, Guess) else None
+        self.more.setEnabled(bool(self.column_names or self.sensor.further))
         if isinstance(guess, ReachmarkError):
             self.facts.setText("Cannot be read")
             self._show_notes([str(guess)])
             return
         self._preview.chunk = guess.preview
         self._preview.update()
-        self.facts.setText(_facts(guess))
+        self.facts.setText(facts_of(guess))
         self.facts.setToolTip(
-            tooltip(_facts(guess), *(f"{k}: {v}" for k, v in guess.columns.items()))
+            tooltip(facts_of(guess), *(f"{k}: {v}" for k, v in guess.columns.items()))
         )
         open_keys = {question.key for question in guess.questions}
         for key, unit in (("acc_unit", guess.acc_unit), ("gyr_unit", guess.gyr_unit)):
             self.units[key].setCurrentIndex(self.units[key].findData(unit))
-        self.units["gyr_unit"].setVisible(guess.has_gyro)
+        self.units["gyr_unit"].setVisible(guess.has_gyro and "gyr_scale" not in self.answers)
+        self.units["acc_unit"].setVisible(guess.has_acc and "acc_scale" not in self.answers)
         for question in guess.questions:
             if question.key not in self.units | self.asked:
                 self._ask(question)
@@ -165,13 +193,23 @@ class SensorCard(Card):
         warnings = [text for text in guess.warnings if not text.startswith(tuple(asked))]
         self._show_notes([q.text for q in guess.questions if q.key in self.units] + warnings)
 
+    def take(self, answers: Mapping[str, str]) -> None:
+        """In place of its own, but for which of the file's sensors it is."""
+        own = {key: answer for key, answer in self.answers.items() if key == "sensor"}
+        self.answers = {key: answer for key, answer in answers.items() if key != "sensor"} | own
+        self.asked.clear()
+        while (item := self._questions.takeAt(0)) and (line := item.widget()):
+            line.hide()
+            line.deleteLater()
+        self.answered.emit()
+
     def _ask(self, question: Question) -> None:
         field: QWidget
         if question.choices:
             box = field = self._chooser(question.key, question.choices)
             box.setCurrentIndex(box.findData(question.guess))
         else:
-            hint = "Rate, Hz" if question.key == "rate_hz" else ""
+            hint = _HINTS.get(question.key, "")
             edit = field = QLineEdit(question.guess or "", placeholderText=hint)
             edit.textEdited.connect(partial(self._answer, question.key))
         field.setFixedWidth(134)
@@ -180,10 +218,10 @@ class SensorCard(Card):
             label(readable(question.text), "warning", wrap=True), field, margins=(0, 0, 34, 0)
         )
         line.setStretch(0, 1)
-        self._questions.addLayout(line)
+        self._questions.addWidget(boxed(line))
 
     def _chooser(self, key: str, choices: tuple[str, ...]) -> QComboBox:
-        box = combo((_SPOKEN.get(choice, choice), choice) for choice in choices)
+        box = combo((SPOKEN.get(choice, choice), choice) for choice in choices)
         box.activated.connect(lambda: self._answer(key, box.currentData()))
         return box
 
@@ -200,11 +238,13 @@ class SensorCard(Card):
         self.axis.setHidden(not is_wrist(self.placement.currentData()))
 
 
-def _facts(guess: Guess) -> str:
+def facts_of(guess: Guess) -> str:
     facts = [f"{guess.rate_hz:.4g} Hz" if guess.rate_hz else "rate not known"]
     if guess.clock == "elapsed":
         facts.append("no time of day")
     else:
         start = datetime.fromtimestamp(guess.first_time_s, UTC)
         facts.append(f"{start:%Y-%m-%d %H:%M:%S}{' UTC' * (guess.clock == 'utc')}")
-    return " · ".join(facts + ["no gyroscope"] * (not guess.has_gyro))
+    return " · ".join(
+        facts + ["no gyroscope"] * (not guess.has_gyro) + ["gyroscope only"] * (not guess.has_acc)
+    )
