@@ -53,6 +53,8 @@ class ColumnsDialog(Dialog[Mapped]):
     ) -> None:
         super().__init__(parent, "Columns", "Use these columns")
         self._path, self._given = path, dict(answers)
+        self._names = names
+        self._own: set[str] = set()  # the keys that a person or a preset has answered
         self._tried: dict[str, str] | None = None
         self.guesser = Runner(self)
         self._typing = QTimer(self, singleShot=True, interval=TYPING_MS)
@@ -124,25 +126,28 @@ class ColumnsDialog(Dialog[Mapped]):
         return box
 
     def _chosen(self, key: str) -> None:
-        """Axes nearly always stand side by side, so x fills in y and z where those are open."""
+        """Axes nearly always stand side by side, so y and z follow x until they are chosen."""
+        self._own.add(key)
         box = self.boxes[key]
-        rest = [self.boxes[key[:-1] + axis] for axis in "yz"] if key.endswith("_x") else []
-        if box.currentData() and not any(other.currentData() for other in rest):
-            for step, other in enumerate(rest, 1):
-                at = box.currentIndex() + step * (box.currentData() != "none")
-                if at < other.count() and (other.itemData(at) == "none") == (
-                    at == box.currentIndex()
-                ):
-                    other.setCurrentIndex(at)
+        for step, axis in enumerate("yz" if key.endswith("_x") else "", 1):
+            if (follower := key[:-1] + axis) not in self._own:
+                at = box.currentIndex()
+                if box.currentData() in self._names:
+                    at = at + step if at + step <= len(self._names) else 0
+                self.boxes[follower].setCurrentIndex(at)
         self._guess()
 
     def _answers(self) -> dict[str, str]:
         answers = self._given | {key: box.currentData() for key, box in self.boxes.items()}
         answers |= {key: edit.text().strip() for key, edit in self.edits.items()}
+        for kind, unit in (("acc", "g"), ("gyr", "deg/s")):
+            if answers[f"{kind}_scale"] and not answers[f"{kind}_unit"]:
+                answers[f"{kind}_unit"] = unit  # as the field says
         return {key: answer for key, answer in answers.items() if answer}
 
     def _fill(self, answers: Mapping[str, str]) -> None:
         self._given |= answers
+        self._own = set(answers)
         for key, box in self.boxes.items():
             # A preset for another kind of file keeps its column, so that the reader objects.
             if box.findData(answer := answers.get(key, "")) < 0:
