@@ -9,14 +9,22 @@ from types import MappingProxyType
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 from core.readers.archives import archive_reader
+from core.readers.devices_binary.readers import ACTIGRAPH, AXIVITY, GENEACTIV
+from core.readers.devices_text.catalogue import DIALECTS
 from core.readers.dialect import open_parquet, table_reader
 from core.readers.encoding import encoding_of, first_bytes, unreadable
 from core.readers.interface import Chunk, Guess, Reader, Reading
+from core.readers.sheet_reader import WORKBOOK
 
 # The first that recognises a file reads it, so dialects go above the plain text table.
 READERS: tuple[Reader, ...] = (
+    AXIVITY,
+    GENEACTIV,
+    ACTIGRAPH,
+    WORKBOOK,
     archive_reader(lambda *given: guess(*given), lambda *given: stream(*given)),
     table_reader("parquet", lambda path, head: head.startswith(b"PAR1"), opener=open_parquet),
+    *DIALECTS,
     table_reader("csv", lambda path, head: encoding_of(head) is not None),
 )
 

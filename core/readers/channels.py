@@ -24,14 +24,14 @@ def chosen_channels(
     """One sensor's columns and hints, and the names of all if the table holds several."""
     if hints.sensors:
         names = tuple(hints.sensors)
-        hints = hints.sensors[_sensor(table, names, answers)]
+        hints = hints.sensors[chosen_sensor(table, names, answers)]
         channels = _hinted(table, hints)
     elif hints.acc or hints.gyr:
         names, channels = (), _hinted(table, hints)
     else:
         found = _by_name(table, answers)
         names = tuple(found)
-        channels = found[_sensor(table, names, answers)]
+        channels = found[chosen_sensor(table, names, answers)]
     acc = channels.acc and replace(channels.acc, unit=hints.acc_unit or channels.acc.unit)
     gyr = channels.gyr and replace(channels.gyr, unit=hints.gyr_unit or channels.gyr.unit)
     mapped = Channels(_by_hand(table, "acc", acc, answers), _by_hand(table, "gyr", gyr, answers))
@@ -49,7 +49,7 @@ def chosen_channels(
     return mapped, hints, names if len(names) > 1 else ()
 
 
-def _sensor(table: Table, names: tuple[str, ...], answers: Mapping[str, str]) -> str:
+def chosen_sensor(table: Table, names: tuple[str, ...], answers: Mapping[str, str]) -> str:
     wanted = answers.get("sensor")
     if wanted is None or len(names) == 1:
         return names[0]

@@ -5,25 +5,24 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import asdict, replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from core.arrays import BoolArray, FloatArray
-from core.errors import ReachmarkError
 from core.progress import SILENT
 from core.readers import physics
-from core.readers.channels import ROLES, chosen_channels, column_names
+from core.readers.channels import ROLES, chosen_channels, chosen_sensor, column_names
 from core.readers.clock import ClockGuess, clock_columns, guess_clock
 from core.readers.columns import Channels, sensor_id_columns
 from core.readers.conversion import columns_of, converted
 from core.readers.dates import offset_at, zone_named
 from core.readers.interface import Chunk, Guess, Reading
+from core.readers.interleaved import OneSensor, sensors_in
 from core.readers.names import placement_from_name, placement_in
 from core.readers.pace import RateMeter
 from core.readers.scales import Scales
-from core.readers.table import Batch, Cells, Hints, Table
+from core.readers.table import Batch, Hints, Table
 from core.readers.table_stream import no_samples, stream_table, values_of
 
 PREVIEW_ROWS = 3000
@@ -34,14 +33,20 @@ def guess_table(format: str, table: Table, hints: Hints, answers: Mapping[str, s
     name = table.path.name
     channels, hints, sensors = chosen_channels(table, hints, answers)
     sample = _sample(table, channels, hints)
+    rows_of = {} if sensors else _rows_of(table, sample, answers)
+    if rows_of:
+        sensors, hints = tuple(rows_of["sensors"]), replace(hints, tag=rows_of["sensor"])
+        sample = _sample(OneSensor(table, **rows_of), channels, hints)
     channels = _without_empty_gyroscope(name, channels, sample)
-    times = [
+    times: list[Batch] = [
         {c: batch[c] for c in clock_columns(table, hints) if c not in channels.columns}
         for batch in sample
     ]
     timing = guess_clock(table, times, hints, answers)
 
     reading: dict[str, Any] = {"format": format, "table": table.stored(), "clock": _stored(timing)}
+    if rows_of:
+        reading["rows_of"] = rows_of
     reading |= _channels_stored(table, channels, hints, timing.clock.resolution_s, answers)
     stretches = [values_of(batch, columns_of(reading)) for batch in sample]
     pieces = physics.pieces_of(stretches, 1 / timing.clock.step_s)
@@ -49,7 +54,7 @@ def guess_table(format: str, table: Table, hints: Hints, answers: Mapping[str, s
         raise no_samples(name)
     scales = Scales(name)
     if hints.acc_is_increment and not timing.pace:  # its size cannot be checked without the rate
-        acc_unit, gyr_unit, has_gravity = "m/s2", channels.gyr and channels.gyr.unit, True
+        acc_unit, gyr_unit, has_gravity = "m/s2", hints.gyr_unit, True
     else:
         acc_unit, gyr_unit, has_gravity = _units(scales, pieces, reading, channels, timing, answers)
     reading |= {"acc_unit": acc_unit, "gyr_unit": gyr_unit}
@@ -165,8 +170,7 @@ def _shown(table: Table, channels: Channels, timing: ClockGuess) -> dict[str, st
 
 def _sample(table: Table, channels: Channels, hints: Hints) -> list[Batch]:
     numbers = [*channels.columns, *(hints.gravity or ())]
-    ids = sensor_id_columns(table)
-    others = sorted({*clock_columns(table, hints), *ids} - set(numbers))
+    others = sorted({*clock_columns(table, hints), *sensor_id_columns(table)} - set(numbers))
 
     def filled(batch: Batch) -> int:
         return int(_is_filled(batch, numbers[:3]).sum())
@@ -181,21 +185,16 @@ def _sample(table: Table, channels: Channels, hints: Hints) -> list[Batch]:
                 break
     if not sample:
         raise no_samples(table.path.name)
-    for column in ids:
-        if _names_several_sensors(table.names[column], [batch[column] for batch in sample]):
-            raise ReachmarkError(
-                f"`{table.path.name}` holds the rows of several sensors (see its column "
-                f"`{table.names[column]}`). Save each sensor as a file of its own."
-            )
     return sample
 
 
-def _names_several_sensors(name: str, stretches: list[Cells]) -> bool:
-    ids = [str(cell) for cells in stretches for cell in cells.to_pylist() if cell not in ("", None)]
-    if re.search("(?i)side|location", name):
-        # These may also describe the activity, which does not change from row to row.
-        return sum(a != b for a, b in pairwise(ids)) > len(ids) / 10
-    return sum(count > len(ids) / 50 for count in Counter(ids).values()) > 1
+def _rows_of(table: Table, sample: list[Batch], answers: Mapping[str, str]) -> dict[str, Any]:
+    """Which rows to read, where several sensors share the columns."""
+    for column in sensor_id_columns(table):
+        if sensors := sensors_in(table.names[column], [batch[column] for batch in sample]):
+            sensor = chosen_sensor(table, sensors, answers)
+            return {"column": column, "sensor": sensor, "sensors": list(sensors)}
+    return {}
 
 
 def _is_filled(batch: Batch, columns: Sequence[int]) -> BoolArray:

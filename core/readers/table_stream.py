@@ -14,6 +14,7 @@ from core.readers.cells import to_numpy
 from core.readers.clock import Clock
 from core.readers.conversion import columns_of, converted
 from core.readers.interface import Chunk, Reading
+from core.readers.interleaved import OneSensor
 from core.readers.ordering import Rows, TooDisordered, in_order
 from core.readers.physics import ACC_UNITS_MPS2, GYR_UNITS_DPS
 from core.readers.table import Batch, Table
@@ -24,6 +25,7 @@ _LARGEST_TIME_S = 1e11
 _NOTES = {
     "no_time": "{rows} with no readable time left out.",
     "no_value": "{rows} with an empty or non-numeric cell left out.",
+    "no_sensor": "{rows} with no sensor's name, or a rare one, left out.",
     "cut_off": "the last line is cut off, and was left out.",
     "wild": "{rows} with a timestamp far from the neighbours' left out.",
     "twice": "{rows} written twice, and read once.",
@@ -53,6 +55,8 @@ def stream_table(
     name, tally, samples = table.path.name, Counter[str](), 0
     if reading["clock"] is None:
         raise ReachmarkError(f"The rate of `{name}` is not known. Enter it (`--source-rate 100`).")
+    if "rows_of" in reading:
+        table = OneSensor(table, **reading["rows_of"])
     clock = Clock(**reading["clock"])
     acc_factor = ACC_UNITS_MPS2[reading["acc_unit"]]
     gyr_factor = GYR_UNITS_DPS[reading["gyr_unit"]] if reading["gyr"] else 1.0

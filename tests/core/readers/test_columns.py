@@ -70,11 +70,6 @@ def test_two_sensors_side_by_side_are_read_one_at_a_time(swing, read):
         read(both.reset_index(), sensor="hip")
 
 
-def test_two_sensors_row_by_row_are_refused(swing, read):
-    with pytest.raises(ReachmarkError, match=r"several sensors.*sensor_id"):
-        read(swing().assign(sensor_id=np.tile(["A", "B"], 300)))
-
-
 def test_a_gyroscope_that_lacks_an_axis_is_reported(swing, read):
     result = read(swing().iloc[:, :6])
     assert not result.guess.has_gyro

@@ -2,55 +2,94 @@ import json
 from datetime import datetime
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from core.errors import ReachmarkError
 from core.readers.summary import summarise
 from tests.real_data import real
 
-# Samples in these folders or files are plain enough that a refusal would be a fault.
-MUST_READ = (
-    "actigraph_csv/", "homemade/mpu6050", "mbientlab/Accelerometer", "_Accelerometer_12",
-    "movella_dot/knee", "movella_dot/LF3", "/Accelerometer.csv", "Raw Data", "TotalAcceleration",
-    "shimmer/triaxcal", "xio/", "xsens_mt/MT_", "xsens_mt/data",
-)  # fmt: skip
+# What cannot be read, with the fact that the refusal must name.
+REFUSED = {
+    "DATALOG.TXT": "no row names the columns",
+    "MT2022_ACC_GYRO_ROT_MAT_SEMICOLON_00B42D4B.txt": "gives no rate",
+    "default_exp_Session1_Shimmer_92E8_Calibrated_PC.csv": "no acceleration columns",
+    "sub-01_task-pullstand_tracksys-mocap_motion.tsv": "no acceleration channels",
+}
+FORMATS = {
+    "actigraph_csv": "actigraph_csv", "apdm_csv": "apdm_csv", "homemade": "csv",
+    "mbientlab": "mbientlab", "motion_bids": "motion_bids", "movella_dot": "movella_dot",
+    "phyphox": "phyphox", "sensor_logger": "sensor_logger", "shimmer": "shimmer", "xio": "xio",
+    "xsens_mt": "xsens_mt", "xsens_mvnx": "xsens_mvnx",
+}  # fmt: skip
 
 
-def test_every_real_sensor_file_is_read_rightly_or_refused_by_name():
-    folder = real("formats")
-    expected = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
-    files = [path for path in sorted((folder / "sensors").rglob("*")) if path.is_file()]
-    refusals = {}
-    for path in files:
-        key = path.relative_to(folder).as_posix()
-        try:
-            assert_agrees(summarise(path), expected[key], key)
-        except ReachmarkError as error:
-            refusals[key] = str(error)
-    assert len(files) > len(refusals)
-    for key, message in refusals.items():
-        assert not any(part in key for part in MUST_READ), message
-        assert key.rpartition("/")[2] in message
+def expected_in(folder):
+    expected = json.loads(real("formats/expected.json").read_text(encoding="utf-8"))
+    return {key: facts for key, facts in expected.items() if key.startswith(f"sensors/{folder}")}
+
+
+@pytest.mark.parametrize("folder", FORMATS)
+def test_every_real_text_file_is_read_rightly_or_refused_for_a_named_fact(folder):
+    samples = {k: v for k, v in expected_in(f"{folder}/").items() if not k.endswith(".zip")}
+    assert samples
+    for key, truth in samples.items():
+        path = real(f"formats/{key}")
+        if truth.get("companion") or path.name in REFUSED:
+            with pytest.raises(ReachmarkError, match=f"{path.name}.*{REFUSED.get(path.name, '')}"):
+                summarise(path)
+            continue
+        found = summarise(path)
+        if path.name.startswith("logfile_D4"):
+            # The expected count and duration take in 13 rows that hold a time and nothing else.
+            times = pd.read_csv(path).dropna()["SampleTimeFine"]
+            truth = truth | {"samples": len(times), "duration_s": np.ptp(times) / 1e4}
+            assert any("13 rows" in warning for warning in found["warnings"])
+        assert found["format"] == FORMATS[folder]
+        sensors = {sensor["name"]: sensor for sensor in found.get("sensors", [])}
+        assert list(sensors) == truth.get("sensors", [])
+        if sensors:
+            assert found["columns"] == found["sensors"][0]["columns"]
+        assert_agrees(sensors[truth["values_for"]] if sensors else found, truth, key)
+
+
+def test_a_real_log_of_raw_counts_agrees_once_it_is_mapped_by_hand():
+    ((key, truth),) = expected_in("homemade/DATALOG").items()
+    roles = ["time", "acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z"]
+    answers = {f"column.{role}": f"#{at}" for at, role in enumerate(roles, 1)} | {"time_unit": "ms"}
+    for missing, answer in (("acc_scale", "1/16384"), ("gyr_scale", "1/131")):
+        with pytest.raises(ReachmarkError, match=missing.replace("_", "-")):
+            summarise(real(f"formats/{key}"), answers)
+        answers[missing] = answer
+    assert_agrees(summarise(real(f"formats/{key}"), answers), truth, key)
+
+
+def test_a_real_export_with_no_rate_gets_it_from_its_velocity_increments():
+    found = summarise(real("stroke-treadmill/vendor/MT_012000E0_003-000_00B47786.txt"))
+    assert (found["samples"], found["rate_hz"], found["warnings"]) == (3000, 100, [])
+    assert (found["gyr_unit"], found["device_id"]) == ("rad/s", "00B47786")
 
 
 def assert_agrees(found, truth, key):
     assert found["samples"] == truth["samples"], key
     assert found["has_gyro"] == truth["has_gyro"], key
     assert found["has_gravity"] == truth["gravity_included"], key
+    says_so = any("holds no gravity" in warning for warning in found["warnings"])
+    assert says_so == (truth["gravity_included"] is False), key
     tolerances = {
         "rate_hz": 0.005,
-        "duration_s": 0.005,
         "median_acc_norm_mps2": 0.02,
         "p99_gyr_norm_dps": 0.02,
     }
     for name, tolerance in tolerances.items():
-        wanted = pytest.approx(truth[name], rel=tolerance) if name in truth else None
+        wanted = truth.get(name) and pytest.approx(truth[name], rel=tolerance)
         assert found[name] == wanted, (key, name)
+    assert found["duration_s"] == pytest.approx(truth["duration_s"], abs=0.001), key
+    assert bool(found["start"]) == bool(truth["start"]), key
     if found["start"]:
-        apart = datetime.fromisoformat(found["start"]) - datetime.fromisoformat(truth["start"])
-        assert abs(apart.total_seconds()) <= 0.001, key
-    elif truth["start"] and "phyphox" not in key:  # phyphox keeps its start in another file
-        assert any("start time" in warning for warning in found["warnings"]), key
+        start, wanted = (datetime.fromisoformat(facts["start"]) for facts in (found, truth))
+        assert abs((start - wanted).total_seconds()) <= 0.001, key
+        assert not wanted.utcoffset() or start.utcoffset() == wanted.utcoffset(), key
 
 
 def test_the_summary_of_many_chunks_equals_numpys_of_the_whole(swing, small_windows, tmp_path):
