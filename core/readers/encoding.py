@@ -45,7 +45,7 @@ def encoding_of(head: bytes) -> str | None:
     """The encoding of these bytes, or None if they are not text."""
     encoding = _unicode_encoding(head)
     start = head[:4096].decode(encoding or "latin-1", "replace").rstrip("\x00")
-    if len(_CONTROL.findall(start)) > len(start) / 50:
+    if len(_CONTROL.findall(start)) > len(start) / 50 and not _is_small_table(head, start):
         return None
     return encoding or _code_page(head)
 
@@ -70,7 +70,31 @@ def _unicode_encoding(head: bytes) -> str | None:
     return "utf-8" if broken <= whole / 2 else None
 
 
+def _is_small_table(head: bytes, text: str) -> bool:
+    """A clean header over rows, in which a few pasted control characters weigh much."""
+    header, *rows = re.split(r"[\r\n]+", text.strip("\r\n"))
+    if len(head) > 4096 or not rows or _CONTROL.search(header):
+        return False
+    return any(mark in header and mark in rows[0] for mark in ",;\t|")
+
+
+def _is_common_chinese(head: bytes) -> bool:
+    """Whether the high bytes pair up as GBK's everyday characters, which a detector misses in a
+    short note. Accented Latin letters come singly or inside words, and small Cyrillic and Greek
+    letters pair up as rare characters.
+    """
+    runs = re.findall(rb"[\x80-\xff]+", head)
+    apart = re.search(rb"(?<![A-Za-z\x80-\xff])[\x80-\xff]++(?![A-Za-z])|[\x80-\xff]{4}", head)
+    if not apart or any(len(run) % 2 or min(run) < 0xA1 for run in runs):
+        return False
+    leads = [lead for lead in b"".join(runs)[::2] if lead not in (0xA1, 0xA3)]  # not punctuation
+    is_korean = len(leads) >= 6 and max(leads) <= 0xC8  # where Hangul ends
+    return not is_korean and sum(0xB0 <= lead <= 0xD7 for lead in leads) > 0.9 * len(leads)
+
+
 def _code_page(head: bytes) -> str:
+    if _is_common_chinese(head):
+        return "gbk"
     # A few accents among plain letters tell a detector nothing, and mostly come from Western
     # Windows. Whole words of high bytes are another script, which it can tell.
     if re.search(rb"[\x80-\xff]{4}", head):

@@ -1,14 +1,16 @@
-"""The one sniffer for text tables, be they signals, labels or scores."""
+"""The one sniffer for tables, be they signals, labels or scores."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
+from itertools import count, islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from core.errors import ReachmarkError
+from core.readers import workbook
 from core.readers.encoding import decoded, encoding_of, first_bytes
 from core.readers.numbers import NumberStyle, looks_numeric, number_style
 
@@ -61,34 +63,46 @@ class TextTable:
         return self.layout.style.number(cell)
 
 
-def read_rows(path: Path, known_headers: Collection[str]) -> TextTable:
+def read_rows(path: Path, known_headers: Collection[str], sheet: str | None = None) -> TextTable:
     """Read a table whose header is the row with most of `known_headers` (in any letter case).
 
-    Blanks around a cell are dropped; whatever stands in quotes is kept as it is.
+    Blanks around a cell are dropped; whatever stands in quotes is kept as it is. A workbook in
+    which several sheets fit raises `WhichSheet`, unless `sheet` names one.
     """
     known = {_spelling(name) for name in known_headers}
-    data = first_bytes(path, -1)
-    layout = sniff(path, data, lambda cells: len(known.intersection(map(_spelling, cells))))
+
+    def score(cells: Sequence[str]) -> int:
+        return len(known.intersection(map(_spelling, cells)))
+
+    data, warnings = first_bytes(path, -1), []
+    if workbook.is_workbook(path, data):
+        sheets = workbook.sheets_with_table(path, score, 2, sheet)
+        if len(sheets) > 1:
+            raise workbook.WhichSheet(workbook.sheet_question(path, sheets))
+        layout, written = sheet_layout(sheets[0], score), map(Row._make, sheets[0].rows())
+    else:
+        layout = sniff(path, data, score)
+        text = decoded(data, layout.encoding)
+        written = map(Row._make, split_rows(text, layout.separator))
+        warnings += _about_letters(path, layout.encoding, text)
     width = len(layout.names)
     while width and not layout.names[width - 1]:
         width -= 1
-    text = decoded(data, layout.encoding)
     rows = tuple(
         Row(line, cells + ("",) * (width - len(cells)))
-        for line, cells in split_rows(text, layout.separator)
+        for line, cells in written
         if line > layout.skip_lines and not _is_remark(cells, width) and cells != layout.names
     )
-    warnings = []
-    if not layout.encoding.startswith("utf"):
-        warnings.append(
-            f"`{path.name}` does not say how its letters are encoded, and was read as "
-            f"{layout.encoding}. If accents look wrong, save it as UTF-8."
-        )
-    if "\ufffd" in text:
-        warnings.append(f"`{path.name}` has damaged letters, which are shown as \ufffd.")
-    if rows and layout.names and re.fullmatch(r"(?i)(grand )?totals?:?", rows[-1].cells[0]):
-        warnings.append(f"Line {rows[-1].line} of `{path.name}` is a total, and was left out.")
-        rows = rows[:-1]
+    if layout.names and _ends_with_word_total(rows):
+        place = f"Line {rows[-1].line} of `{path.name}`"
+        if _adds_up(rows, layout.style):
+            warnings.append(f"{place} is a total, and was left out.")
+            rows = rows[:-1]
+        else:
+            warnings.append(
+                f"{place} starts with `{rows[-1].cells[0]}` but is not the sum of the rows above, "
+                "so it was read like them."
+            )
     header = tuple(" ".join(name.lower().split()) for name in layout.names[:width])
     return TextTable(header, rows, layout, tuple(warnings))
 
@@ -101,6 +115,22 @@ def sniff(path: Path, head: bytes, score: HeaderScore) -> Layout:
     text = decoded(head, encoding)
     separator = max(SEPARATORS, key=lambda separator: _fit(text, separator, score))
     rows = list(islice(_rows_after_sep_line(text, separator), _STYLE_ROWS))
+    return _layout(rows, (match[1] for match in _LINE.finditer(text)), encoding, separator, score)
+
+
+def sheet_layout(sheet: workbook.Sheet, score: HeaderScore) -> Layout:
+    """The layout of the table on a sheet, whose rows count as lines."""
+    # A heading that is broken over two lines is still one row.
+    rows = [Row(*row) for row in islice(sheet.rows(), _STYLE_ROWS)]
+    rows = [Row(line, tuple(" ".join(cell.split()) for cell in cells)) for line, cells in rows]
+    texts = {line: " ".join(filter(None, cells)) for line, cells in rows}
+    lines = (texts.get(line, "") for line in count(1))
+    return replace(_layout(rows, lines, "utf-8", "\t", score), style=sheet.style)
+
+
+def _layout(
+    rows: list[Row], lines: Iterator[str], encoding: str, separator: str, score: HeaderScore
+) -> Layout:
     at = _header_index(rows[:_HEADER_ROWS], score)
     names: tuple[str, ...] = ()
     units: tuple[str, ...] = ()
@@ -113,9 +143,43 @@ def sniff(path: Path, head: bytes, score: HeaderScore) -> Layout:
             units, last, rows = below, rows[0], rows[1:]
         skip_lines = last.line + sum(cell.count("\n") for cell in last.cells)
     body = [row.cells for row in rows if not _is_remark(row.cells, len(names))]
-    preamble = tuple(match[1] for match in islice(_LINE.finditer(text), top))
+    preamble = tuple(islice(lines, top))
     style, width = number_style(body, separator), _usual_width(body) or len(names)
     return Layout(encoding, separator, style, preamble, names, units, skip_lines, width)
+
+
+def _about_letters(path: Path, encoding: str, text: str) -> Iterator[str]:
+    if not encoding.startswith("utf"):
+        yield (
+            f"`{path.name}` does not say how its letters are encoded, and was read as "
+            f"{encoding}. If accents look wrong, save it as UTF-8."
+        )
+    if "\ufffd" in text:
+        yield f"`{path.name}` has damaged letters, which are shown as \ufffd."
+
+
+def _ends_with_word_total(rows: Sequence[Row]) -> bool:
+    """Whether the last row, and no other, starts with that word."""
+    firsts = [row.cells[0] for row in rows]
+    is_word = firsts and re.fullmatch(r"(?i)(grand )?totals?:?", firsts[-1])
+    return bool(is_word) and firsts.count(firsts[-1]) == 1
+
+
+def _adds_up(rows: Sequence[Row], style: NumberStyle) -> bool:
+    """Whether every number in the last row is the sum of its column."""
+
+    def number(cell: str, otherwise: float) -> float:
+        try:
+            return style.number(cell)
+        except ValueError:
+            return otherwise
+
+    columns = zip_longest(*(row.cells for row in rows), fillvalue="")
+    return all(
+        math.isclose(number(last, math.nan), sum(number(cell, 0) for cell in above), abs_tol=0.01)
+        for *above, last in columns
+        if re.match(r"\W?\d", last)
+    )
 
 
 def split_rows(text: str, separator: str) -> Iterator[Row]:
