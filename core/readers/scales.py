@@ -105,8 +105,8 @@ class Scales:
             return unit, True
         self.warnings.append(
             f"`{self.name}` holds no gravity: it was removed before saving. Whatever needs the "
-            "sensor's tilt, such as elevation and movement distance, cannot be computed. "
-            "Export total acceleration if the device can."
+            "sensor's tilt cannot be computed from it: elevation, velocity, movement distance, "
+            "and proposals of walking and sleep. Export total acceleration if the device can."
         )
         if not given:
             self._ask(

@@ -11,6 +11,7 @@ from core.arrays import FloatArray, norms
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 from core.readers import catalogue
+from core.readers.archives import ONLY
 from core.readers.interface import Guess
 from core.readers.pace import RateMeter
 
@@ -24,25 +25,27 @@ def summarise(
     """
     guess = catalogue.guess(path, answers)
     if not guess.sensors:
-        return _of_sensor(path, guess, progress)
+        return _of_sensor(path, guess, answers, progress)
     catalogue.require_answers(guess)
     count, chosen = len(guess.sensors), None
     sensors: list[dict[str, Any]] = []
     for at, name in enumerate(guess.sensors):
         try:
             own = catalogue.guess(path, {**answers, "sensor": name})
-            facts = _of_sensor(path, own, progress.part(at / count, (at + 1) / count))
+            facts = _of_sensor(path, own, answers, progress.part(at / count, (at + 1) / count))
             chosen = facts if own.reading == guess.reading else chosen
         except ReachmarkError as error:  # one dead sensor does not hide the others
             facts = {"samples": 0, "warnings": [str(error)]}
         sensors.append({"name": name} | facts)
-    return (chosen or _of_sensor(path, guess, SILENT)) | {"sensors": sensors}
+    return (chosen or _of_sensor(path, guess, answers, SILENT)) | {"sensors": sensors}
 
 
-def _of_sensor(path: Path, guess: Guess, progress: Progress) -> dict[str, Any]:
+def _of_sensor(
+    path: Path, guess: Guess, answers: Mapping[str, str], progress: Progress
+) -> dict[str, Any]:
     catalogue.require_answers(guess)
     warnings = list(guess.warnings)
-    if not guess.has_acc:
+    if not guess.has_acc and ONLY not in answers:
         warnings.append(f"`{path.name}` holds only a gyroscope. Add its accelerometer's file too.")
     samples, last_s = 0, guess.first_time_s
     meter, acc, gyr = RateMeter(), _Sizes(), _Sizes()
