@@ -63,7 +63,8 @@ def _header(path: Path, answers: Mapping[str, str]) -> Header:
 
 
 def _rows(path: Path, reading: Reading, progress: Progress, tally: Counter[str]) -> Iterator[Rows]:
-    lines = ["Device Identity", *(f"{name}:{n}" for name, n in reading["calibration"].items())]
+    lines = ["Device Identity", "Calibration Data"]
+    lines += [f"{name}:{number}" for name, number in reading["calibration"].items()]
     head = ("\n".join(lines) + "\n" * (_HEADER_LINES + 1 - len(lines))).encode()
     count = 0
     for pages, is_last in _ranges(path, progress):

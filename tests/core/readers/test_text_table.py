@@ -111,3 +111,22 @@ def test_one_stray_byte_does_not_spoil_the_other_accents(table):
 def test_what_is_no_table_is_refused(table, content, cause):
     with pytest.raises(ReachmarkError, match=cause):
         table(content)
+
+
+@pytest.mark.parametrize("last", ["Total,30,40,", "Total,1,2,\nTotal,1203,4022.25,"])
+def test_a_track_called_total_keeps_its_last_label(table, last):
+    assert len(table(CLEAN + last).rows) == 2 + len(last.splitlines())
+
+
+def test_control_characters_in_a_note_do_not_make_a_small_table_binary(table):
+    assert table(CLEAN.replace("café", "a\x01\x02\x07\x1b\x08b")).rows[0].cells[3][1] == "\x01"
+
+
+@pytest.mark.parametrize(
+    ("note", "encoding"),
+    [(note, "gbk") for note in ("步行", "左手", "好", "喝水，休息", "用cup喝水")]
+    + [(note, "cp1252") for note in ("Größe", "AÇÃO", "±5°", "été à", "«ÉTÉ»", "ääni")]
+    + [("환자가 왼손으로 컵을 들고 물을 마신다", "cp949")],
+)
+def test_a_short_note_is_read_in_its_own_code_page(table, note, encoding):
+    assert table(CLEAN.replace("café", note).encode(encoding)).rows[0].cells[3] == note
