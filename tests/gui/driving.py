@@ -62,6 +62,7 @@ class Driver:
         self.window = window
         self.messages = []  # the text of each message that came up; all are dismissed
         self.failures = []
+        self.fallback = None  # meets the dialogs that nobody expects
         self._handlers, self._met = [], set()
         self._watch = QTimer(window, interval=5)
         self._watch.timeout.connect(self._meet_dialog)
@@ -193,6 +194,8 @@ class Driver:
             ):
                 self.messages.append(dialog.text.text())
                 dialog.reject()
+            elif self.fallback and not self._handlers:
+                self.fallback(dialog)
             else:
                 assert self._handlers, f"an unexpected dialog: {dialog.windowTitle()}"
                 self._handlers.pop(0)(dialog)
