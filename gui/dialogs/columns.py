@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QTimer
+from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QBoxLayout, QCheckBox, QComboBox, QLineEdit, QWidget
 
 from annotation import presets
@@ -13,6 +14,7 @@ from core.arrays import norms
 from core.errors import ReachmarkError
 from core.readers import catalogue as readers
 from core.readers.archives import plain_file
+from core.readers.encoding import encoding_of, first_bytes
 from core.readers.interface import Guess
 from core.readers.physics import ACC_UNITS_MPS2
 from gui.dialogs import choosers
@@ -24,6 +26,7 @@ from gui.widgets import STRETCH, ElidedLabel, button, column, combo, label, read
 TYPING_MS = 200
 # A worn sensor's median acceleration lies within this share of gravity, unless it is shaken.
 GRAVITY_SHARE = 0.15
+SHOWN_LINES = 4
 _SCALES = {"time": "rate_hz", "acc": "acc_scale", "gyr": "gyr_scale"}
 _HINTS = {"time": "or the rate, Hz", "acc": "or g per count", "gyr": "or °/s per count"}
 _TITLES = {"time": "Time", "acc": "Acceleration", "gyr": "Angular rate"}
@@ -82,6 +85,7 @@ class ColumnsDialog(Dialog[Mapped]):
         keep = row(self.keep_as, button("To a file…", self._save, "quiet"), STRETCH, self.for_all)
         self.arrange(
             column(heading, self.facts, spacing=2),
+            column(*map(_file_line, _first_lines(path)), spacing=0),
             form(("Preset", start), *lines, ("Keep as", keep)),
             row(STRETCH, self._preview, STRETCH, spacing=0),
             column(self.check, self.notes, spacing=4),
@@ -211,6 +215,24 @@ class ColumnsDialog(Dialog[Mapped]):
     def _stop(self) -> None:
         self._typing.stop()
         self.guesser.close()
+
+
+def _first_lines(path: Path) -> list[str]:
+    """So that a person can see what `#3` holds. None of a file that is not text."""
+    try:
+        head = first_bytes(plain_file(path))
+    except (ReachmarkError, OSError):
+        return []
+    encoding = encoding_of(head)
+    lines = head.decode(encoding, "replace").splitlines() if encoding else []
+    return [line[:400].expandtabs(4) for line in lines if line.strip()][:SHOWN_LINES]
+
+
+def _file_line(text: str) -> ElidedLabel:
+    line = ElidedLabel("muted")
+    line.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+    line.setText(text)
+    return line
 
 
 def _gravity_check(guess: Guess) -> str:

@@ -17,6 +17,7 @@ from annotation.datasets import Described
 from annotation.planning import REVIEW_SUFFIX, Gathered, Plan, PlannedSensor, gather
 from core.errors import ReachmarkError
 from core.progress import Progress
+from core.readers.grouping import SENSOR_SUFFIXES
 from core.readers.interface import Guess
 from gui.dialogs import choosers
 from gui.dialogs.columns import ColumnsDialog, column_names
@@ -154,6 +155,14 @@ class NewReviewDialog(Dialog[Made]):
             self.complain(found)
             return
         self.complain("")
+        if not (found.sensors or found.unplaced or self.sensor_cards):
+            # With nothing else, the tables may be the samples, with columns to be mapped by hand.
+            tables = [p for p in found.passed_over if p.suffix.lower() in SENSOR_SUFFIXES]
+            found = replace(
+                found,
+                unplaced=tuple(PlannedSensor(path, None) for path in tables),
+                passed_over=tuple(p for p in found.passed_over if p not in tables),
+            )
         self._pass_over(found.passed_over)
         known = {(p, c.answers.get("sensor")) for c in self.sensor_cards for p in c.sensor.paths}
         for sensor in (*found.sensors, *found.unplaced):

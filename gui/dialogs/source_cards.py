@@ -1,5 +1,6 @@
 """A card for each sensor and video of a new Review: what was guessed, and what must be asked."""
 
+import re
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from functools import partial
@@ -33,6 +34,7 @@ from gui.widgets import (
 
 SPOKEN = {"m/s2": "m/s²", "deg/s": "°/s", "us": "µs", "dmy": "Day first", "mdy": "Month first"}
 _HINTS = {"rate_hz": "Rate, Hz", "acc_scale": "g per count", "gyr_scale": "°/s per count"}
+_REMARK = re.compile("` .*were joined on their timestamps|`, passed over `")
 _PREVIEW_POINTS = 240
 
 
@@ -146,12 +148,14 @@ class SensorCard(Card):
         self.asked: dict[str, QWidget] = {}  # a field for each question that has come up
         self._questions = column(spacing=4)
         self.notes = label(role="warning", wrap=True)
-        self.notes.hide()
+        self.remarks = label(role="muted", wrap=True)  # what was done, and needs no answer
+        self._show_notes([])
         self.setLayout(
             column(
                 self.head(self._preview, *controls),
                 self._questions,
                 self.notes,
+                self.remarks,
                 spacing=4,
                 margins=(12, 8, 6, 8),
             )
@@ -168,9 +172,13 @@ class SensorCard(Card):
 
     def show_guess(self, guess: Guess | ReachmarkError) -> None:
         self.guess = guess if isinstance(guess, Guess) else None
-        self.more.setEnabled(bool(self.column_names or self.sensor.further))
+        # One mapping cannot fit both the accelerometer's and the gyroscope's file in a zip.
+        is_one_table = not self.guess or len(self.guess.reading.get("members", ())) < 2
+        self.more.setEnabled(bool(self.sensor.further or (self.column_names and is_one_table)))
         if isinstance(guess, ReachmarkError):
             self.facts.setText("Cannot be read")
+            for key, box in self.units.items():
+                box.setVisible(key in self.answers)
             self._show_notes([str(guess)])
             return
         self._preview.chunk = guess.preview
@@ -230,8 +238,11 @@ class SensorCard(Card):
         self.answered.emit()
 
     def _show_notes(self, notes: list[str]) -> None:
-        self.notes.setText("\n".join(map(readable, notes)))
-        self.notes.setVisible(bool(notes))
+        remarks = [text for text in notes if _REMARK.search(text)]
+        warnings = [text for text in notes if text not in remarks]
+        for line, texts in ((self.notes, warnings), (self.remarks, remarks)):
+            line.setText("\n".join(map(readable, texts)))
+            line.setVisible(bool(texts))
 
     def _follow_placement(self) -> None:
         restyle(self.placement, "unsure", not self.placement.currentData())

@@ -78,7 +78,7 @@ def test_a_zip_of_both_wrists_gives_both(tmp_path):
         assert review.sync(sensor="right_wrist")["offset_s"] == 3
 
 
-@pytest.mark.parametrize("format", ["parquet", "csv"])
+@pytest.mark.parametrize("format", ["parquet", "csv", "bids"])
 def test_an_export_opens_again_with_what_its_manifest_says(tmp_path, format):
     arms = {"left_wrist": shaking(times(20)), "right_wrist": shaking(times(20), 0.2)}
     facts = {"participant": "P7", "affected": "left", "timezone": "Asia/Tokyo"}

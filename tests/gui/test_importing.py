@@ -47,7 +47,7 @@ def test_each_sensor_has_one_card_however_many_files_it_has(user):
         *opals, phone = sorted(dialog.cards, key=lambda card: len(card.sensor.paths))
         assert {c.answers["sensor"] for c in opals} == {"Static", "Upper", "Middle", "Lower"}
         assert phone.guess.has_gyro
-        assert "were joined" in phone.notes.text()
+        assert "were joined" in phone.remarks.text()
         click(phone.more)
         wait_for(lambda: dialog.is_settled)
         assert [card.guess.has_acc for card in dialog.cards[-2:]] == [True, False]
