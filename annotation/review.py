@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import pandas as pd
 
@@ -24,10 +24,12 @@ from annotation import (
 from annotation import repair as repairs
 from annotation.contents import Edit
 from annotation.days import day_table
-from annotation.exchange.catalogue import label_lines, read_labels
-from annotation.exchange.importing import import_labels
-from annotation.export.dataset import ExportOptions, export
-from annotation.files import whole_file, write_lines
+from annotation.exchange import exporting, importing
+from annotation.exchange.catalogue import read_labels
+from annotation.export.dataset import export
+from annotation.export.options import ExportChoices, ExportOptions
+from annotation.export.plan import plan_of
+from annotation.export.preview import Preview, preview
 from annotation.learning import learn_review
 from annotation.live_review import LiveReview
 from annotation.metric_report import flat_metrics
@@ -249,24 +251,62 @@ class Review:
         return pd.DataFrame(self._live.history()[::-1], columns=columns).set_index("step")
 
     def import_labels(
-        self, path: PathLike, track: str | None = None, rater: str | None = None
+        self,
+        path: PathLike,
+        track: str | None = None,
+        rater: str | None = None,
+        *,
+        observation: str | None = None,
+        tiers: Mapping[str, str | None] | None = None,
+        clock: int | str | None = None,
+        points_s: float | None = None,
     ) -> int:
-        """One undo step. Gives the number of labels that were added, rejected ones aside."""
+        """One undo step. Gives the number of labels that were added, rejected ones aside.
+
+        `tiers` maps tiers to tracks, or to None to skip them. `clock` is a camera's number or
+        `"sensors"`. With `points_s`, point events are kept as labels of that length.
+        """
         notes: list[str] = []
-        edit = self._live.change(import_labels, read_labels(Path(path)), track, rater, notes.append)
+        file = read_labels(Path(path))
+        choices = importing.Choices(observation, tiers or {}, clock, points_s)
+        edit = self._live.change(importing.import_labels, file, track, rater, notes.append, choices)
         for note in notes:
             warn(note)
         return edit.subjects
 
-    def labels_as_text(self, track: Names | None = None, format: str = "tsv") -> str:
-        return "".join(
-            label_lines(tables.chosen_labels(self._live.refresh(), _names(track)), format)
-        )
+    def preview_import(
+        self,
+        path: PathLike,
+        track: str | None = None,
+        rater: str | None = None,
+        *,
+        observation: str | None = None,
+        tiers: Mapping[str, str | None] | None = None,
+        clock: int | str | None = None,
+        points_s: float | None = None,
+    ) -> pd.DataFrame:
+        """What `import_labels` would do with each of the file's events. Nothing is changed."""
+        choices = importing.Choices(observation, tiers or {}, clock, points_s)
+        plan = importing.plan(self._live.refresh(), read_labels(Path(path)), track, rater, choices)
+        for note in plan.notes:
+            warn(note)
+        return pd.DataFrame(plan.rows(), columns=list(importing.PREVIEW_COLUMNS))
 
-    def write_labels(self, path: PathLike, track: Names | None = None, format: str = "tsv") -> None:
-        text = self.labels_as_text(track, format)
-        with whole_file(Path(path), self._live.source_paths()) as scratch:
-            write_lines(scratch, [text])
+    def labels_as_text(
+        self, track: Names | None = None, format: str = "tsv", *, camera: int | None = None
+    ) -> str:
+        """As `tsv`, `eaf`, `boris` or `audacity`. An .eaf can start with a `camera`."""
+        return exporting.label_text(self._live, _names(track), format, camera, warn)
+
+    def write_labels(
+        self,
+        path: PathLike,
+        track: Names | None = None,
+        format: str = "tsv",
+        *,
+        camera: int | None = None,
+    ) -> None:
+        exporting.write_labels(self._live, Path(path), _names(track), format, camera, warn)
 
     def metrics(
         self,
@@ -316,12 +356,23 @@ class Review:
         folder: PathLike,
         format: str = "parquet",
         *,
-        faulty: str = "flag",
         progress: Listener | None = None,
+        **options: Unpack[ExportChoices],
     ) -> Path:
-        """Write a curated dataset to a new folder. `faulty="cut"` leaves invalid rows out."""
-        export(self._live, Path(folder), ExportOptions(format, faulty), Progress(progress))
+        """Write a curated dataset to a new folder. `ExportChoices` lists the options."""
+        export(self._live, Path(folder), ExportOptions.of(format, options), Progress(progress))
         return Path(folder)
+
+    def export_preview(self, format: str = "parquet", **options: Unpack[ExportChoices]) -> Preview:
+        """The `files` that `export` would write, and `notes` on what it would leave out."""
+        return preview(plan_of(self._live, ExportOptions.of(format, options)))
+
+    def report(self, path: PathLike, *, progress: Listener | None = None) -> Path:
+        """Write one self-contained HTML page."""
+        from annotation.report.page import write_report  # Matplotlib is slow to load
+
+        write_report(self._live, Path(path), Progress(progress))
+        return Path(path)
 
     def add_video(self, path: PathLike, name: str | None = None, camera: int | None = None) -> int:
         """As a new camera, or as a further clip of `camera`. Gives the camera's number."""

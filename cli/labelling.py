@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -11,8 +11,10 @@ from cli.options import (
     ReviewPath,
     Tracks,
     opened_review,
+    pairs,
 )
 from cli.terminal import progress_bar, show_facts
+from core.errors import ReachmarkError
 
 
 def detect(
@@ -30,26 +32,52 @@ def detect(
 def labels(
     review: ReviewPath,
     track: Tracks = None,
-    format: Annotated[str, Option(metavar="tsv")] = "tsv",
+    format: Annotated[str, Option(metavar="tsv|eaf|boris|audacity")] = "tsv",
     out: Annotated[Path | None, Option(metavar="FILE")] = None,
+    camera: Annotated[int | None, Option(metavar="N", help="Start an .eaf with it.")] = None,
 ) -> None:
     """Print the labels that are not rejected."""
     with opened_review(review) as opened:
         if out:
-            opened.write_labels(out, track or None, format)
+            opened.write_labels(out, track or None, format, camera=camera)
         else:
-            sys.stdout.write(opened.labels_as_text(track or None, format))
+            sys.stdout.write(opened.labels_as_text(track or None, format, camera=camera))
 
 
 def import_labels(
     review: ReviewPath,
     file: Annotated[Path, Argument(metavar="FILE")],
-    track: Annotated[str | None, Option("--track", help="Put every label on this track.")] = None,
+    track: Annotated[str | None, Option("--track", help="For every tier not mapped.")] = None,
     rater: Annotated[str | None, Option(metavar="NAME", help="For labels with none.")] = None,
+    observation: Annotated[str | None, Option(metavar="NAME", help="Of a BORIS file.")] = None,
+    mapped: Annotated[
+        list[str] | None, Option("--map", metavar="TIER=TRACK", help="May be repeated.")
+    ] = None,
+    skip: Annotated[list[str] | None, Option(metavar="TIER", help="May be repeated.")] = None,
+    camera: Annotated[int | None, Option(metavar="N", help="Times are this camera's.")] = None,
+    sensor_time: Annotated[bool, Option("--sensor-time", help="Times are the sensors'.")] = False,
+    keep_points: Annotated[
+        float | None, Option(metavar="S", help="Keep point events as labels this long.")
+    ] = None,
+    preview: Annotated[bool, Option("--preview", help="Only print what would happen.")] = False,
 ) -> None:
-    """Add the labels of a table with start_s, end_s and track, as one undo step."""
-    with opened_review(review, read_only=False) as opened:
-        print(f"Imported labels: {opened.import_labels(file, track, rater)}")
+    """Add the labels of a table, or of an ELAN, BORIS, Audacity or BIDS file, as one undo step."""
+    from annotation.exchange.spreadsheet import tsv_lines
+
+    if sensor_time and camera is not None:
+        raise ReachmarkError("Times are a camera's or the sensors'. Give only one of the two.")
+    choices: dict[str, Any] = {
+        "observation": observation,
+        "tiers": {**pairs(mapped, "--map", "Gait=walking"), **dict.fromkeys(skip or ())},
+        "clock": "sensors" if sensor_time else camera,
+        "points_s": keep_points,
+    }
+    with opened_review(review, read_only=preview) as opened:
+        if preview:
+            table = opened.preview_import(file, track, rater, **choices)
+            sys.stdout.writelines(tsv_lines(list(table.columns), table.itertuples(index=False)))
+        else:
+            print(f"Imported labels: {opened.import_labels(file, track, rater, **choices)}")
 
 
 def learn(

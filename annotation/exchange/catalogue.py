@@ -1,23 +1,96 @@
-"""Every label format."""
+"""Every label format. A file is recognised by what it holds, never by its name."""
 
-from collections.abc import Callable, Iterable, Iterator
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
-from annotation.exchange import table
-from annotation.exchange.interface import LabelFile
+from annotation.exchange import audacity, boris, boris_table, eaf, eaf_writer, elan_tab, table
+from annotation.exchange.interface import LabelFile, NotLabels, Outlet
 from annotation.labels import Label
 from core.errors import ReachmarkError
+from core.readers.encoding import decoded, encoding_of, first_bytes
+from core.readers.text_table import read_rows
 
-WRITERS: dict[str, Callable[[Iterable[Label]], Iterator[str]]] = {"tsv": table.write}
+
+class Writer(NamedTuple):
+    title: str
+    suffix: str
+    keeps: str
+    write: Callable[[Sequence[Label], Outlet], Iterator[str]]
+
+
+WRITERS = {
+    "tsv": Writer("Table", ".tsv", "Keeps everything.", lambda labels, _: table.write(labels)),
+    "eaf": Writer("ELAN", ".eaf", "Keeps everything, and links the videos.", eaf_writer.write),
+    "boris": Writer(
+        "BORIS", ".tsv", "Drops state, origin, rater and confidence.", boris_table.write
+    ),
+    "audacity": Writer(
+        "Audacity", ".txt", "Drops state, origin, rater, confidence and notes.", audacity.write
+    ),
+}
 
 
 def read_labels(path: Path) -> LabelFile:
-    return table.read(path)
+    data = first_bytes(path, -1)
+    encoding = encoding_of(data)
+    text = decoded(data, encoding) if encoding else ""  # a workbook is no text
+    if re.match(r"\s*<[?!A-Za-z][^\t]*?>\s*<", text[:4000]):
+        file = eaf.read(path, text)
+    elif re.match(r'\s*(?:\{\s*"|\[\s*\{)', text):
+        file = _from_json(path, text)
+    elif elan_tab.has_header(text) and (headed := elan_tab.read(path, text)):
+        file = headed
+    else:
+        try:
+            return _from_table(path, text)
+        except NotLabels:
+            if not (bare := audacity.read(path, text) or elan_tab.read(path, text)):
+                raise
+            file = bare
+    if encoding and (not encoding.startswith("utf") or "\ufffd" in text) and not file.unedited:
+        note = f"`{path.name}` was read as {encoding}. If accents look wrong, save it as UTF-8."
+        return replace(file, warnings=(*file.warnings, note))
+    return file
 
 
-def label_lines(labels: Iterable[Label], format: str) -> Iterator[str]:
+def _from_table(path: Path, text: str) -> LabelFile:
+    try:
+        rows = read_rows(path, table.HEADERS + boris_table.HEADERS)
+    except ReachmarkError as error:
+        raise NotLabels(str(error)) from None
+    # ELAN can leave the notation out of its header, and then whole numbers are milliseconds.
+    is_elan = "begin time" in rows.header and not {"track", "value", "label"} & set(rows.header)
+    if is_elan and (file := elan_tab.read(path, text)):
+        return file
+    return boris_table.read(path, rows) or table.read(path, rows)
+
+
+def _from_json(path: Path, text: str) -> LabelFile:
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        kind = ReachmarkError if '"observations"' in text else NotLabels
+        raise kind(f"`{path.name}` is damaged or cut off ({error}). Save it again.") from None
+    if isinstance(data, dict) and "observations" in data:
+        return boris.read_project(path, data)
+    first = data[0] if isinstance(data, list) else data
+    if {"annotations", "completions", "annotation_id", "predictions"} & set(first):
+        raise ReachmarkError(
+            f"`{path.name}` looks like an export of Label Studio, which Reachmark does not read. "
+            "Save its labels as a table with the columns `track`, `start_s` and `end_s`."
+        )
+    raise NotLabels(f"`{path.name}` is JSON, but no BORIS project. Choose the `.boris` file.")
+
+
+def label_lines(
+    labels: Iterable[Label], format: str, outlet: Outlet | None = None
+) -> Iterator[str]:
     if format not in WRITERS:
         raise ReachmarkError(
             f"This version cannot write labels as `{format}`. Use: {', '.join(WRITERS)}."
         )
-    return WRITERS[format](labels)
+    return WRITERS[format].write(list(labels), outlet or Outlet())

@@ -1,18 +1,52 @@
 """Bringing a file's labels into a Review as one Edit, without dropping any silently."""
 
 import re
-from collections import Counter
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from annotation.contents import Contents, Edit
 from annotation.draft import Draft
-from annotation.exchange.interface import LabelFile
-from annotation.labels import ACCEPTED, REJECTED, Label, by_track
-from annotation.scope import TRACKS
+from annotation.exchange.interface import LabelFile, built_in_track, listed
+from annotation.exchange.overflow import spread
+from annotation.exchange.spreadsheet import one_line
+from annotation.exchange.times import span_ms
+from annotation.exchange.timing import Clock, retimed
+from annotation.labels import NEW, REJECTED, Label, Row, by_track
 from annotation.tracks import checked_name, faulted_placement
 from core.errors import ReachmarkError
-from core.intervals import Intervals
-from core.units import to_s
+from core.units import to_s, to_us
+
+PREVIEW_COLUMNS = ("tier", "track", "start_s", "end_s", "value", "result", "note")
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What a person says about a file."""
+
+    observation: str | None = None
+    # From a tier, or BORIS's behaviour or subject, to a track; None skips it.
+    tiers: Mapping[str, str | None] = field(default_factory=dict)
+    clock: Clock = None
+    points_s: float | None = None  # the length that point events are given; None leaves them out
+
+
+class Fate(NamedTuple):
+    tier: str
+    label: Label  # in Recording time, on the track where it ends up
+    result: str
+
+
+@dataclass(frozen=True)
+class Plan:
+    edit: Edit
+    notes: Sequence[str]
+    fates: Sequence[Fate]  # one for each event of the file, in order of time
+
+    def rows(self) -> Iterator[tuple[object, ...]]:
+        for tier, x, result in self.fates:
+            yield tier, x.track, to_s(x.start_us), to_s(x.end_us), x.value, result, x.note
 
 
 def import_labels(
@@ -21,50 +55,98 @@ def import_labels(
     track: str | None,
     rater: str | None,
     warn: Callable[[str], None],
+    choices: Choices | None = None,
 ) -> Edit:
-    """`track` takes every label; `rater` is for those that name none."""
-    labels = [_completed(contents, file, label, track, rater or "") for label in file.labels]
-    _check_times(contents, file, labels, warn)
-    for warning in file.warnings:
-        warn(warning)
-    if file.points:
-        times = ", ".join(f"{to_s(point.start_us):g}" for point in file.points[:5])
-        warn(
-            f"`{file.name}` has {len(file.points)} event(s) with no length, which were left out "
-            f"(at {times} s). Give them an end after their start to import them."
+    planned = plan(contents, file, track, rater, choices or Choices())
+    for note in planned.notes:
+        warn(note)
+    return planned.edit
+
+
+def plan(
+    contents: Contents, file: LabelFile, track: str | None, rater: str | None, choices: Choices
+) -> Plan:
+    """`track` takes every tier that is not mapped; `rater` is for labels that name none."""
+    file = file.observation(choices.observation)
+    notes, events = list(file.warnings), file.labels + file.points
+    targets = _targets(file, track, choices.tiers)
+    point_us = _point_us(choices.points_s)
+    timed = retimed(contents.recording, file, events, choices.clock, notes.append)
+    # Until they are placed, the labels carry their number in the file as their id.
+    fates: dict[int, tuple[Label, str]] = {}
+    labels = []
+    for number, label in enumerate(timed):
+        if (target := targets[label.track]) is None:
+            fates[number] = label._replace(track=""), "skipped"
+            continue
+        label = _completed(contents, file, label, target, rater or "")
+        if label.duration_us or point_us:
+            end_us = label.end_us if label.duration_us else label.start_us + point_us
+            labels.append(label._replace(end_us=end_us, id=number))
+        else:
+            fates[number] = label, "left out: no length"
+    if points := [label for label, _ in fates.values() if label.track]:
+        times = ", ".join(f"{to_s(point.start_us):g}" for point in points[:5])
+        notes.append(
+            f"`{file.name}` has {len(points)} event(s) with no length, which were left out "
+            f"(at {times} s). They can be kept as short labels (`--keep-points 0.1`)."
         )
-    there = {_essence(label) for label in contents.labels}
-    # What an earlier import moved on to `x_2` is there too.
-    there |= {(re.sub(r"_\d+$", "", str(name)), *rest) for name, *rest in there}
-    new = [label for label in labels if _essence(label) not in there]
+    _check_times(contents, file, labels, notes.append)
+    new = _new(contents, labels)
     if len(new) < len(labels):
-        warn(f"{len(labels) - len(new)} label(s) of `{file.name}` were in the Review already.")
+        notes.append(
+            f"{len(labels) - len(new)} label(s) of `{file.name}` were in the Review already."
+        )
+    fates |= {label.id: (label, "left out: there already") for label in labels}
+    fates |= {label.id: (label, "added as rejected") for label in new}
 
-    draft, placed = Draft(contents), []
-    draft.set_aside(label for label in new if label.state == REJECTED)
-    waiting = by_track(label for label in new if label.state != REJECTED)
-    taken = {name: lane.accepted.time for name, lane in contents.labels.lanes.items()}
-    for name in sorted(waiting, key=len, reverse=True):  # a file's own `x_2` before `x` overflows
-        placed += _spread(waiting[name], name, taken, warn)
-        placement = faulted_placement(name)
-        if name.startswith("fault_") and placement not in contents.recording.placements:
-            warn(f"`{name}` names none of this Recording's sensors, so it excludes no time.")
-    draft.place(placed)
-    return draft.edit(f"Imported {len(new):,} label{'s' * (len(new) != 1)} from {file.name}")
+    draft = Draft(contents)
+    draft.set_aside(label._replace(id=NEW) for label in new if label.state == REJECTED)
+    placed = _placed(contents, [label for label in new if label.state != REJECTED], notes.append)
+    draft.place([label._replace(id=NEW) for label in placed])
+    edit = draft.edit(f"Imported {len(new):,} label{'s' * (len(new) != 1)} from {file.name}")
+    gone = {name: Row.of(group) for name, group in by_track(edit.removed).items()}
+    for label in placed:
+        fates[label.id] = label, _result(contents, label, fates[label.id][0].track, gone)
+    told = (Fate(events[number].track, *fate) for number, fate in sorted(fates.items()))
+    return Plan(edit, notes, sorted(told, key=lambda fate: fate.label.start_us))
 
 
-def _completed(
-    contents: Contents, file: LabelFile, label: Label, track: str | None, rater: str
-) -> Label:
-    if not (track or label.track):
+def _targets(
+    file: LabelFile, track: str | None, mapped: Mapping[str, str | None]
+) -> dict[str, str | None]:
+    names = {
+        n: (n, file.tier(n).behaviour or n, file.tier(n).subject or n) for n in file.tier_names
+    }
+    if unknown := set(mapped).difference(*names.values()):
+        raise ReachmarkError(
+            f"`{file.name}` has no tier {listed(sorted(unknown))}. It has: {listed(names)}."
+        )
+    return {
+        name: next((mapped[key] for key in keys if key in mapped), track or file.tier(name).track)
+        for name, keys in names.items()
+    }
+
+
+def _point_us(seconds: float | None) -> int:
+    if seconds is not None and not 0.001 <= seconds <= 3600:
+        raise ReachmarkError(f"A point cannot last {seconds:g} s. Give 0.001 to 3600 seconds.")
+    return to_us(seconds or 0)
+
+
+def _completed(contents: Contents, file: LabelFile, label: Label, track: str, rater: str) -> Label:
+    if not track:
         raise ReachmarkError(
             f"`{file.name}` names no track for the label at {to_s(label.start_us):g} s. Add a "
             "`track` column, or choose one for the whole file (`--track`)."
         )
-    spec = contents.track(checked_name(track or label.track))
+    spec, value = contents.track(checked_name(track)), label.value
+    behaviour = file.tier(label.track).behaviour
+    if built_in_track(behaviour) == spec.name:  # of `posture: sitting`, the track says the half
+        value = value.removeprefix(behaviour).removeprefix(": ")
     return label._replace(
         track=spec.name,
-        value=label.value or (spec.usual_value if spec.is_built_in else ""),
+        value=value or (spec.usual_value if spec.is_built_in else ""),
         rater=label.rater or ("" if label.is_untouched else rater),
     )
 
@@ -78,47 +160,52 @@ def _check_times(
     if outside and len(outside) == len(labels):
         raise ReachmarkError(
             f"All labels of `{file.name}` lie outside {span}; the first starts at "
-            f"{to_s(outside[0].start_us):.3f}. Give times in seconds from the Recording's start."
+            f"{to_s(outside[0].start_us):.3f}. Give times in seconds from the Recording's start, "
+            "or choose the camera that they were timed by (`--camera N`)."
         )
     if outside:
         warn(f"{len(outside)} label(s) of `{file.name}` lie outside {span}. They are kept.")
 
 
-def _essence(label: Label) -> tuple[object, ...]:
-    return label._replace(origin="", confidence=None)[: Label._fields.index("note") + 1]
+def _new(contents: Contents, labels: list[Label]) -> list[Label]:
+    """A label is there already if it adds nothing; some formats round times and drop words."""
+
+    def essence(label: Label, track: str) -> tuple[object, ...]:
+        return track, span_ms(label), one_line(label.value), label.state
+
+    there = defaultdict(list)
+    for old in contents.labels:
+        # What an earlier import moved on to `x_2` is there too.
+        for track in {old.track, re.sub(r"_\d+$", "", old.track)}:
+            there[essence(old, track)].append(old)
+    return [
+        label
+        for label in labels
+        if not any(
+            label.rater in ("", old.rater) and one_line(label.note) in ("", one_line(old.note))
+            for old in there.get(essence(label, label.track), ())
+        )
+    ]
 
 
-def _spread(
-    labels: list[Label], track: str, taken: dict[str, Intervals], warn: Callable[[str], None]
-) -> list[Label]:
-    """Onto `track` where there is room, and else onto `track_2`, `track_3` and so on."""
-    # Accepted labels get the room first.
-    waiting = sorted(labels, key=lambda label: (label.state != ACCEPTED, label.start_us))
-    placed: list[Label] = []
-    number = 1
-    while waiting:
-        name = track if number == 1 else f"{track}_{number}"
-        left: list[Label] = []
-        for accepted in (True, False):
-            group = [label for label in waiting if (label.state == ACCEPTED) == accepted]
-            fitting, others = _fit(group, taken.get(name, Intervals()))
-            taken[name] = taken.get(name, Intervals()) | Intervals.of(x[1:3] for x in fitting)
-            placed += [label._replace(track=name) for label in fitting]
-            left += others
-        waiting, number = left, number + 1
-    for name, count in Counter(label.track for label in placed if label.track != track).items():
-        ignored = ", which the metrics do not count" * (track in (*TRACKS, "checked"))
-        warn(f"{count} label(s) overlap others on `{track}`, and went to `{name}`{ignored}.")
+def _placed(contents: Contents, labels: list[Label], warn: Callable[[str], None]) -> list[Label]:
+    waiting, placed = by_track(labels), []
+    taken = {name: lane.accepted.time for name, lane in contents.labels.lanes.items()}
+    for name in sorted(waiting, key=len, reverse=True):  # a file's own `x_2` before `x` overflows
+        placed += spread(waiting[name], name, taken, warn)
+        placement = faulted_placement(name)
+        if name.startswith("fault_") and placement not in contents.recording.placements:
+            warn(f"`{name}` names none of this Recording's sensors, so it excludes no time.")
     return placed
 
 
-def _fit(labels: list[Label], taken: Intervals) -> tuple[list[Label], list[Label]]:
-    fitting: list[Label] = []
-    others = []
-    blocked = taken.overlaps([x.start_us for x in labels], [x.end_us for x in labels]).tolist()
-    for label, is_blocked in zip(labels, blocked, strict=True):
-        if is_blocked or (fitting and label.start_us < fitting[-1].end_us):
-            others.append(label)
-        else:
-            fitting.append(label)
-    return fitting, others
+def _result(contents: Contents, label: Label, wanted: str, gone: Mapping[str, Row]) -> str:
+    if label.track != wanted:
+        return f"overflows from {wanted}"
+    if (row := gone.get(label.track)) is not None and (
+        count := int(row.starts.searchsorted(label.end_us))
+        - int(row.ends.searchsorted(label.start_us, "right"))
+    ):
+        verb = "trims" if contents.track(label.track).is_stretch else "replaces"
+        return f"{verb} {count} proposal{'s' * (count != 1)}"
+    return "added"

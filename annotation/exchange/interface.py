@@ -1,8 +1,38 @@
-"""What every label reader gives."""
+"""What every label reader gives, and what every writer is given."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
+from typing import Any, NamedTuple
 
 from annotation.labels import Label
+from annotation.recording import Clip
+from annotation.tracks import BUILT_IN
+from core.errors import ReachmarkError
+
+EVENTS = "events"  # the track for a format that has none
+_MOST_TEXT_TIERS = 40
+
+
+class NotLabels(ReachmarkError):
+    """No label format fits the file. Any other error is about a file that was recognised."""
+
+
+class Tier(NamedTuple):
+    """A group of a file's labels that goes to one track."""
+
+    track: str  # where it goes unless a person says otherwise
+    subject: str = ""
+    behaviour: str = ""
+
+
+class Media(NamedTuple):
+    path: str
+    start_us: int | None  # the file's time at the first frame, where the file tells
+
+    @property
+    def name(self) -> str:
+        return PureWindowsPath(self.path).name  # which knows both kinds of slash
 
 
 @dataclass(frozen=True)
@@ -11,17 +41,93 @@ class LabelFile:
 
     name: str
     format: str
-    labels: tuple[Label, ...]
+    labels: tuple[Label, ...]  # each one's `track` is the name of its tier
     points: tuple[Label, ...] = ()  # events with no length
     warnings: tuple[str, ...] = ()
+    tiers: Mapping[str, Tier] = field(default_factory=dict)  # those not named like their track
+    media: tuple[Media, ...] = ()
+    video_start_us: int = 0  # the file's time at the first frame of its main video
+    played_us: int | None = None  # the length of all its videos together
+    follows_media: bool = False  # whether the format says that its times are the videos'
+    # In Reachmark's own .eaf: the Recording time of its zero, and the labels still as written.
+    zero_us: int = 0
+    unedited: frozenset[Label] = frozenset()
+    observations: Mapping[str, "LabelFile"] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, path: Path, format: str, events: Iterable[Label], **more: Any) -> "LabelFile":
+        events = list(events)
+        labels = tuple(event for event in events if event.duration_us)
+        points = tuple(event for event in events if not event.duration_us)
+        return cls(path.name, format, labels, points, **more)
+
+    def tier(self, name: str) -> Tier:
+        return self.tiers.get(name) or Tier(name, name)
+
+    @property
+    def tier_names(self) -> list[str]:
+        return list(dict.fromkeys(label.track for label in self.labels + self.points))
+
+    def observation(self, name: str | None) -> "LabelFile":
+        if name is None and len(self.observations) < 2:
+            return next(iter(self.observations.values()), self)
+        if name is not None and name in self.observations:
+            return self.observations[name]
+        if not self.observations:
+            raise ReachmarkError(f"`{self.name}` has no observations. Leave `--observation` out.")
+        cause = "holds several observations" if name is None else f"has no observation `{name}`"
+        raise ReachmarkError(
+            f"`{self.name}` {cause}. Choose one (`--observation NAME`): "
+            f"{listed(self.observations)}."
+        )
 
     def summary(self) -> dict[str, object]:
         """What `inspect --json` prints."""
-        return {
+        tracks = {self.tier(name).subject for name in self.tier_names}
+        facts: dict[str, object] = {
             "format": self.format,
             "labels": len(self.labels),
             "points": len(self.points),
-            "tracks": sorted({label.track for label in self.labels + self.points} - {""}),
+            "tracks": len(tracks),
             "total_duration_s": sum(label.duration_us for label in self.labels) / 1e6,
-            "warnings": list(self.warnings),
+            "tiers": sorted(set(self.tier_names) - {""}),
         }
+        if self.observations:
+            facts["observations"] = list(self.observations)
+        if self.media:
+            facts["media"] = [each.name for each in self.media]
+        return facts | {"warnings": list(self.warnings)}
+
+
+class Video(NamedTuple):
+    clip: Clip
+    path: Path
+
+
+@dataclass(frozen=True)
+class Outlet:
+    """What a writer may know beside the labels."""
+
+    videos: Sequence[Video] = ()
+    folder: Path | None = None  # where the file will lie
+    zero_us: int | None = None  # the Recording time that is to be the file's zero
+    warn: Callable[[str], None] = lambda _: None
+
+
+def listed(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def built_in_track(text: str) -> str:
+    """The built-in track that a word such as `Reach left` names, or nothing."""
+    name = "_".join(text.lower().split())
+    return name if name in BUILT_IN else ""
+
+
+def tiers_by_text(labels: Sequence[Label]) -> tuple[list[Label], dict[str, Tier]]:
+    """For a format with no tracks: a tier for each text, unless the texts are free prose."""
+    texts = {label.value for label in labels}
+    if len(texts) > _MOST_TEXT_TIERS:
+        texts = set(filter(built_in_track, texts))
+    tiered = [x._replace(track=x.value if x.value and x.value in texts else EVENTS) for x in labels]
+    return tiered, {x.track: Tier(built_in_track(x.track) or EVENTS, "", x.track) for x in tiered}

@@ -32,3 +32,13 @@ def _cell(value: object) -> str:
         return "" if value is None else str(value)
     text = guarded(value)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def one_line(text: str) -> str:
+    """For formats in which a tab or a line break would end the cell."""
+    return re.sub(r"[\x00-\x1f\x85\u2028\u2029]+", " ", text).strip()
+
+
+def spelling(name: str) -> str:
+    """A column's name without case, blanks and punctuation."""
+    return re.sub(r"[\W_]+", "", name.lower())

@@ -1,35 +1,44 @@
-"""Labels as a plain table: the form that `reachmark labels` prints, and tables like it."""
+"""Labels as a plain table: what `reachmark labels` prints, tables like it, and BIDS events."""
 
 import math
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from annotation.exchange.interface import LabelFile
-from annotation.exchange.spreadsheet import tsv_lines, unguarded
+from annotation.exchange.interface import LabelFile, NotLabels, Tier, tiers_by_text
+from annotation.exchange.spreadsheet import spelling, tsv_lines, unguarded
+from annotation.exchange.times import CLOCK, SECONDS, cell_us, line_fault, require_order
 from annotation.labels import ACCEPTED, IMPORTED, ORIGINS, STATES, Label
 from core.errors import ReachmarkError
-from core.readers.numbers import NumberStyle, number_style
-from core.readers.text_table import Row, TextTable, read_rows
-from core.units import to_s, to_us
+from core.readers.numbers import NumberStyle, looks_numeric, number_style
+from core.readers.text_table import Row, TextTable
+from core.units import to_s
 
 COLUMNS = ("track", "start_s", "end_s", "value", "state", "origin", "rater", "confidence", "note")
+_UNITS = ("s", "", "sec", "seconds", "hhmmss", "hhmmssmmm")
+
+
+def _timed(*stems: str) -> tuple[str, ...]:
+    return tuple(stem + word + unit for stem in stems for word in ("", "time") for unit in _UNITS)
+
+
 # Each column's other spellings, without blanks and punctuation; the first that is there is used.
 _SPELLINGS = {
     "track": ("track", "tier"),
-    "start_s": ("starts", "start", "starttimes", "starttime", "begin", "onset"),
-    "end_s": ("ends", "end", "endtimes", "endtime", "stops", "stop"),
-    "value": ("value", "label"),
+    "start_s": _timed("start", "begin", "onset"),
+    "end_s": _timed("end", "stop"),
+    "duration_s": _timed("duration"),
+    "value": ("value", "label", "annotation", "text", "activity", "behavior", "behaviour"),
+    "kind": ("trialtype", "eventtype"),
     "state": ("state",),
     "origin": ("origin",),
     "rater": ("rater",),
     "confidence": ("confidence",),
     "note": ("note", "notes", "comment"),
 }
+HEADERS = tuple(name for names in _SPELLINGS.values() for name in names)
 _NOTHING = ("", "na", "n/a", "nan", "null", "none", "-")
-_NUMBERS = ("start_s", "end_s", "confidence")
-_SECONDS = r"(?:s|secs?|seconds?)"
-_LONGEST_S = 1e11
+_TIMES = ("start_s", "end_s", "duration_s")
 
 
 def write(labels: Iterable[Label]) -> Iterator[str]:
@@ -38,84 +47,108 @@ def write(labels: Iterable[Label]) -> Iterator[str]:
     return tsv_lines(COLUMNS, rows)
 
 
-def read(path: Path) -> LabelFile:
-    table = read_rows(path, [name for names in _SPELLINGS.values() for name in names])
-    header = [re.sub(r"[\W_]+", "", name) for name in table.header]
+def read(path: Path, table: TextTable) -> LabelFile:
+    header = list(map(spelling, table.header))
     places = {
         column: header.index(found[0])
         for column, names in _SPELLINGS.items()
         if (found := [name for name in names if name in header])
     }
-    if "start_s" not in places or "end_s" not in places:
-        raise ReachmarkError(
+    if "end_s" in places:
+        places.pop("duration_s", None)
+    times = [places[column] for column in _TIMES if column in places]
+    if "start_s" not in places or len(times) < 2:
+        raise NotLabels(
             f"`{path.name}` is not a table of labels: it has no `start_s` and `end_s` columns. "
-            "Give it a header row with those two, in seconds, and a `track` column."
+            "Give it a header row with those two (or a start and a duration), in seconds, and a "
+            "`track` column. Files of ELAN, BORIS and Audacity are read as they were saved."
         )
-    _require_seconds(path, table, places)
+    _require_seconds(path, table, times)
     # A value or a note such as `0,5` has no say in how the times are written.
-    numbers = [[row.cells[places[c]] for c in _NUMBERS if c in places] for row in table.rows]
+    numeric = [places[column] for column in (*_TIMES, "confidence") if column in places]
+    numbers = [[row.cells[place] for place in numeric] for row in table.rows]
     style = number_style(numbers, table.layout.separator)
-    labels = [_label(path, row, places, len(header), style) for row in table.rows]
-    return LabelFile(
-        path.name,
-        "tsv",
-        tuple(label for label in labels if label.duration_us),
-        tuple(label for label in labels if not label.duration_us),
-        table.warnings,
-    )
+    is_bids = header[places["start_s"]] == "onset" and "duration_s" in places
+    rows, warnings = list(table.rows), list(table.warnings)
+    if is_bids and (untimed := [row.line for row in rows if row.cells[times[0]] == "n/a"]):
+        rows = [row for row in rows if row.cells[times[0]] != "n/a"]
+        warnings.append(
+            f"{len(untimed)} event(s) of `{path.name}` have no onset, and were left out (the first "
+            f"on line {untimed[0]})."
+        )
+    if any(CLOCK.fullmatch(row.cells[times[0]]) for row in rows):
+        warnings.append(
+            f"Times such as 00:01:30 in `{path.name}` are read as time since the start, not as "
+            "times of day."
+        )
+    labels = [_label(path, row, places, len(header), style, is_bids) for row in rows]
+    tiers: dict[str, Tier] = {}
+    if is_bids and "track" not in places:
+        tiers = {label.track: Tier(label.track) for label in labels}
+        if "" in tiers:
+            texts, by_text = tiers_by_text([label for label in labels if not label.track])
+            labels, tiers = [x for x in labels if x.track] + texts, by_text | tiers
+    format = "bids_events" if is_bids else "tsv"
+    return LabelFile.of(path, format, labels, warnings=tuple(warnings), tiers=tiers)
 
 
-def _require_seconds(path: Path, table: TextTable, places: dict[str, int]) -> None:
+def _require_seconds(path: Path, table: TextTable, times: list[int]) -> None:
     for place, unit in enumerate(table.layout.units):
-        is_time = place in (places["start_s"], places["end_s"])
-        if is_time and not re.fullmatch(rf"\W*{_SECONDS}?\W*", unit, re.IGNORECASE):
+        if place in times and not re.fullmatch(rf"\W*(?:{SECONDS}|h+:mm:ss\S*)?\W*", unit, re.I):
             raise ReachmarkError(
                 f"`{path.name}` gives `{table.header[place]}` in `{unit}`. Give times in seconds "
                 "from the Recording's start; nothing was read."
             )
 
 
-def _label(path: Path, row: Row, places: dict[str, int], width: int, style: NumberStyle) -> Label:
+def _label(
+    path: Path, row: Row, places: dict[str, int], width: int, style: NumberStyle, is_bids: bool
+) -> Label:
     cells = {column: unguarded(row.cells[place]) for column, place in places.items()}
-
-    def fault(cause: str, remedy: str) -> ReachmarkError:
-        return ReachmarkError(
-            f"`{path.name}`, line {row.line}: {cause}. {remedy}; nothing was read."
-        )
-
-    def number(column: str, low: float, high: float, wanted: str) -> float:
-        try:
-            value = style.number(re.sub(rf"(?<=\d)\s*{_SECONDS}$", "", cells[column]))
-        except ValueError:
-            value = math.nan
-        if not low <= value <= high:
-            raise fault(f"`{column}` is {cells[column][:40]!r}", f"Give {wanted}")
-        return value
+    if is_bids:
+        cells = {column: "" if cell == "n/a" else cell for column, cell in cells.items()}
+        cells["duration_s"] = cells["duration_s"] or "0"
 
     def choice(column: str, choices: tuple[str, ...], usual: str) -> str:
         word = cells.get(column, "").strip().lower()
         if word not in (*choices, *_NOTHING):
-            raise fault(f"`{column}` is {word[:40]!r}", f"Use one of: {', '.join(choices)}")
+            cause = f"`{column}` is {word[:40]!r}"
+            raise line_fault(path, row.line, cause, f"Use one of: {', '.join(choices)}")
         return word if word in choices else usual
 
     if any(row.cells[width:]):
-        raise fault(
-            "it has more cells than the header", "Put quotes around text that holds the separator"
-        )
-    start_s, end_s = (
-        number(column, -_LONGEST_S, _LONGEST_S, "a number of seconds") for column in COLUMNS[1:3]
-    )
-    if end_s < start_s:
-        raise fault(f"it ends ({end_s:g} s) before it starts ({start_s:g} s)", "Correct that row")
-    is_rated = cells.get("confidence", "").strip().lower() not in _NOTHING
+        remedy = "Put quotes around text that holds the separator"
+        raise line_fault(path, row.line, "it has more cells than the header", remedy)
+    start_us, last_us = (cell_us(path, row.line, c, cells[c], style) for c in _TIMES if c in cells)
+    end_us = last_us if "end_s" in cells else start_us + last_us
+    require_order(path, row.line, start_us, end_us)
+    track, value, kind, note = (cells.get(c, "") for c in ("track", "value", "kind", "note"))
+    if kind and "track" not in cells and looks_numeric(value):  # a trigger's code
+        value, note = kind, note or f"value {value}"
+    elif kind and value:
+        track = track or kind
+    elif not (track and "value" in cells):
+        value = value or kind
     return Label(
-        track=cells.get("track", ""),
-        start_us=to_us(start_s),
-        end_us=to_us(end_s),
-        value=cells.get("value", ""),
+        track=track,
+        start_us=start_us,
+        end_us=end_us,
+        value=value,
         state=choice("state", STATES, ACCEPTED),
         origin=choice("origin", ORIGINS, IMPORTED),
         rater=cells.get("rater", ""),
-        confidence=number("confidence", 0, 1, "a number from 0 to 1") if is_rated else None,
-        note=cells.get("note", ""),
+        confidence=_confidence(path, row.line, cells.get("confidence", ""), style),
+        note=note,
     )
+
+
+def _confidence(path: Path, line: int, cell: str, style: NumberStyle) -> float | None:
+    if cell.strip().lower() in _NOTHING:
+        return None
+    try:
+        value = style.number(cell)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value <= 1:
+        raise line_fault(path, line, f"`confidence` is {cell[:40]!r}", "Give a number from 0 to 1")
+    return value

@@ -134,7 +134,7 @@ def test_inspect_knows_sensor_label_and_video_files(folder):
     write_clip(folder / "v.mp4", 30, rate=30, rotation=-90)
     for name, expected in {
         "P01_LeftWrist.csv": {"format": "csv", "samples": 1500, "start": None, "has_gyro": True},
-        "l.csv": {"labels": 2, "points": 1, "tracks": ["a", "b"], "total_duration_s": 2.5},
+        "l.csv": {"labels": 2, "points": 1, "tracks": 2, "total_duration_s": 2.5},
         "v.mp4": {"frames": 30, "duration_s": pytest.approx(1), "variable_rate": False},
     }.items():
         facts = json.loads(command("inspect", name, "--json").out)

@@ -4,6 +4,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from annotation.exchange import table
+from annotation.exchange.catalogue import read_labels
 from annotation.labels import Label
 from core.errors import ReachmarkError
 
@@ -28,7 +29,7 @@ words = st.sampled_from(AWKWARD) | st.text(
 def read(tmp_path, text):
     path = tmp_path / "labels.csv"
     path.write_bytes(text.encode() if isinstance(text, str) else text)
-    return table.read(path)
+    return read_labels(path)
 
 
 @given(st.lists(st.tuples(words, words, words, st.integers(0, 5 * 10**12)), max_size=4))

@@ -1,0 +1,67 @@
+"""Audacity's label track: start, end and text, with tabs between and no header."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from pathlib import Path
+
+from annotation.exchange.interface import LabelFile, Outlet, tiers_by_text
+from annotation.exchange.spreadsheet import guarded, one_line, unguarded
+from annotation.exchange.times import cell_us, require_order
+from annotation.labels import IMPORTED, Label
+from core.readers.numbers import looks_numeric, number_style
+from core.units import to_s
+
+_WITH_TRACK = re.compile(r"(.+?) \|(?: (.*))?")
+
+
+def write(labels: Sequence[Label], outlet: Outlet) -> Iterator[str]:
+    outlet.warn(
+        "An Audacity file keeps times, tracks and values. It drops state, origin, rater, "
+        "confidence and notes, and tabs and line breaks in a value become blanks."
+    )
+    for label in labels:
+        text = f"{label.track.replace(' |', '|')} | {one_line(label.value)}".rstrip()
+        yield f"{to_s(label.start_us):.6f}\t{to_s(label.end_us):.6f}\t{guarded(text)}\n"
+
+
+def read(path: Path, text: str) -> LabelFile | None:
+    """None for a text of another kind."""
+    rows = [
+        (number, [cell.strip() for cell in line.rstrip().split("\t")])
+        for number, line in enumerate(re.split(r"\r*\n|\r", text), 1)
+        if line.strip() and not line.startswith("\\")  # such a line holds frequencies
+    ]
+    if not rows or not all(2 <= len(cells) <= 3 and looks_numeric(cells[0]) for _, cells in rows):
+        return None
+    for _, cells in rows:
+        if len(cells) == 2 and not looks_numeric(cells[1]):  # a point may have one time only
+            cells.insert(1, cells[0])
+        cells.append("")
+    # Audacity parts no thousands, and writes the decimal mark of its language.
+    times = [[cell.replace(",", ".") for cell in cells[:2]] for _, cells in rows]
+    style, labels = number_style(times, "\t"), []
+    for (line, cells), (start, end) in zip(rows, times, strict=True):
+        span = cell_us(path, line, "start", start, style), cell_us(path, line, "end", end, style)
+        labels.append(Label("", *span, unguarded(cells[2]), origin=IMPORTED))
+    if all(not x.value or looks_numeric(x.value) for x in labels) and (
+        any(x.duration_us < 0 for x in labels)
+        or any(b.start_us < a.start_us for a, b in pairwise(labels))
+    ):
+        return None  # columns of numbers, such as a sensor's
+    for (line, _), label in zip(rows, labels, strict=True):
+        require_order(path, line, label.start_us, label.end_us)
+    warnings = []
+    if all(cell.isdigit() for row in times for cell in row):
+        warnings.append(
+            f"`{path.name}` has no header, and its whole numbers were read as seconds. If ELAN "
+            "wrote them in milliseconds, export again with the tier names."
+        )
+    named = [match for label in labels if (match := _WITH_TRACK.fullmatch(label.value))]
+    if len(named) == len(labels):
+        labels = [
+            x._replace(track=m[1], value=m[2] or "") for x, m in zip(labels, named, strict=True)
+        ]
+        return LabelFile.of(path, "audacity", labels, warnings=tuple(warnings))
+    labels, tiers = tiers_by_text(labels)
+    return LabelFile.of(path, "audacity", labels, warnings=tuple(warnings), tiers=tiers)

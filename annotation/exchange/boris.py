@@ -1,0 +1,135 @@
+"""BORIS projects, and what they share with its tables: events that pair into labels."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from annotation.exchange.interface import LabelFile, Media, Tier, built_in_track, listed
+from annotation.exchange.times import bounded_us
+from annotation.labels import IMPORTED, Label
+from core.errors import ReachmarkError
+from core.units import to_s
+
+START, STOP, POINT = "start", "stop", "point"
+TOGGLE = "toggle"  # a start if none is open, and else a stop
+NO_VALUE = "(no value)"  # BORIS has no behaviour without a name
+_NO_SUBJECT = "No focal subject"
+
+
+class Event(NamedTuple):
+    time_us: int
+    kind: str
+    subject: str
+    behaviour: str
+    modifiers: str
+    comment: str
+    end_us: int | None = None  # in a table that has paired them already
+
+
+def read_project(path: Path, project: Mapping[str, Any]) -> LabelFile:
+    try:
+        is_state = {
+            behaviour["code"]: "state" in behaviour["type"].lower()
+            for behaviour in project["behaviors_conf"].values()
+        }
+        parts = {
+            name: _observation(path, name, observation, is_state)
+            for name, observation in project["observations"].items()
+        }
+    except (KeyError, TypeError, ValueError, AttributeError):
+        raise ReachmarkError(
+            f"`{path.name}` is a damaged BORIS project. Open it in BORIS and save it again."
+        ) from None
+    return together(path, "boris_project", parts)
+
+
+def together(path: Path, format: str, parts: Mapping[str, LabelFile]) -> LabelFile:
+    """A file of observations, which counts them all."""
+    return LabelFile.of(
+        path,
+        format,
+        (label for part in parts.values() for label in part.labels + part.points),
+        warnings=tuple(dict.fromkeys(note for part in parts.values() for note in part.warnings)),
+        tiers={name: tier for part in parts.values() for name, tier in part.tiers.items()},
+        observations=parts,
+    )
+
+
+def paired(
+    path: Path, format: str, name: str, events: Iterable[Event], notes: Sequence[str] = ()
+) -> LabelFile:
+    """One observation. Starts and stops pair by subject, behaviour and modifiers."""
+    whole: list[Event] = []
+    opened: dict[tuple[str, ...], Event] = {}
+    lone = []
+    for event in sorted(events, key=lambda event: event.time_us):
+        key = event.subject, event.behaviour, event.modifiers
+        if event.kind == POINT or event.end_us is not None:
+            whole.append(event)
+        elif event.kind != START and (start := opened.pop(key, None)):
+            comment = "; ".join(filter(None, dict.fromkeys([start.comment, event.comment])))
+            whole.append(start._replace(end_us=event.time_us, comment=comment))
+        elif event.kind == STOP:
+            lone.append(event)
+        else:
+            lone += [opened[key]] if key in opened else []
+            opened[key] = event
+    warnings = list(notes)
+    if lone := sorted([*lone, *opened.values()], key=lambda event: event.time_us):
+        where = ", ".join(f"`{x.behaviour}` at {to_s(x.time_us):.3f} s" for x in lone[:5])
+        warnings.append(
+            f"{len(lone)} state event(s) of `{name or path.name}` were never closed or never "
+            f"started, and were left out ({where}). Fix the unpaired events in BORIS."
+        )
+    subjects = {event.subject for event in whole} - {"", _NO_SUBJECT}
+    labels, tiers = [], {}
+    for event in whole:
+        subject = event.subject if event.subject in subjects else ""
+        # A lone participant's `walking` is ours; two people's must not be mixed.
+        is_plain = not subject or (len(subjects) == 1 and not built_in_track(subject))
+        track = (is_plain and built_in_track(event.behaviour)) or subject or event.behaviour
+        tier = ": ".join(filter(None, [subject, event.behaviour]))
+        tiers[tier] = Tier(track, subject, event.behaviour)
+        modifiers = ", ".join(m for m in event.modifiers.split("|") if m not in ("", "None"))
+        value = ": ".join(filter(None, [event.behaviour, modifiers]))
+        span = event.time_us, event.time_us if event.end_us is None else event.end_us
+        labels.append(Label(tier, *span, value, origin=IMPORTED, note=event.comment))
+    return LabelFile.of(path, format, labels, warnings=tuple(warnings), tiers=tiers)
+
+
+def _observation(
+    path: Path, name: str, observation: Mapping[str, Any], is_state: Mapping[str, bool]
+) -> LabelFile:
+    events, notes = [], []
+    for time, *words in observation["events"]:
+        subject, behaviour, modifiers, comment = (str(word or "") for word in words[:4])
+        kind = TOGGLE if is_state.get(behaviour) else POINT
+        if str(time).lower() not in ("na", "nan", "none"):
+            events.append(Event(_us(time), kind, subject, behaviour, modifiers, comment))
+    if untimed := len(observation["events"]) - len(events):
+        notes.append(f"{untimed} event(s) of `{name}` have no time, and were left out.")
+    if unknown := sorted({event.behaviour for event in events} - set(is_state)):
+        notes.append(f"The ethogram lacks {listed(unknown)}; in `{name}` they count as points.")
+    offset_us = _us(observation.get("time offset") or 0)
+    return replace(
+        paired(path, "boris_project", name, events, notes),
+        media=tuple(_media(observation, offset_us)),
+        video_start_us=offset_us,
+        follows_media=True,
+    )
+
+
+def _media(observation: Mapping[str, Any], offset_us: int) -> Iterator[Media]:
+    """Each player shows its files end to end, and BORIS adds the offset to the time it stores."""
+    info = observation.get("media_info") or {}
+    for player, files in sorted(dict(observation.get("file") or {}).items()):
+        start_us: int | None = offset_us + _us(info.get("offset", {}).get(player, 0))
+        for file in files:
+            yield Media(str(file), start_us)
+            length_s = info.get("length", {}).get(file)
+            start_us = None if start_us is None or not length_s else start_us + _us(length_s)
+
+
+def _us(seconds: Any) -> int:
+    return bounded_us(float(seconds))

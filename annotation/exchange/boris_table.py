@@ -1,0 +1,152 @@
+"""BORIS's two event exports, and the table that it imports."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from annotation.exchange.boris import NO_VALUE, POINT, START, STOP, TOGGLE, Event, paired, together
+from annotation.exchange.interface import LabelFile, Media, Outlet, Tier
+from annotation.exchange.spreadsheet import one_line, spelling, tsv_lines, unguarded
+from annotation.exchange.times import cell_us, line_fault, require_order, span_ms, time_us
+from annotation.labels import Label
+from core.readers.numbers import NumberStyle, number_style
+from core.readers.text_table import TextTable, split_rows
+
+_IMPORTED_COLUMNS = ("time", "subject", "code", "modifier", "comment")
+HEADERS = (*_IMPORTED_COLUMNS, "behavior", "behaviortype", "status", "observationid")
+_TIMES = ("time", "starts", "stops")
+
+Cells = Mapping[str, str]
+
+
+def write(labels: Sequence[Label], outlet: Outlet) -> Iterator[str]:
+    outlet.warn(
+        "A BORIS table keeps times, tracks (as subjects), values (as behaviours) and notes. It "
+        "drops state, origin, rater and confidence, and tabs and line breaks become blanks. Save "
+        "it as .xlsx to import it into an open observation, with each behaviour a state event."
+    )
+    for clip, path in outlet.videos[:1]:
+        if clip.start_us:
+            outlet.warn(
+                f"Times are the Recording's. To code on `{path.name}`, give the observation a "
+                f"time offset of {clip.offset_s:.3f} s."
+            )
+    events = []
+    for label in labels:
+        (start_ms, end_ms), code = span_ms(label), one_line(label.value) or NO_VALUE
+        # BORIS tells a start from a stop by their order, so at one instant the stop comes first.
+        events += [
+            (start_ms, 1, label.track, code, one_line(label.note)),
+            (end_ms, 0, label.track, code, ""),
+        ]
+    rows = ((ms / 1000, track, code, "", note) for ms, _, track, code, note in sorted(events))
+    return tsv_lines(_IMPORTED_COLUMNS, rows)
+
+
+def read(path: Path, table: TextTable) -> LabelFile | None:
+    """None for a table of another kind."""
+    header = list(map(spelling, table.header))
+    if (format := _format(set(header))) is None:
+        return None
+    # The project's own variables come before BORIS's columns, and may have the same names.
+    rows = [
+        (row.line, dict(zip(header, map(unguarded, row.cells), strict=False))) for row in table.rows
+    ]
+    numbers = [[cells.get(name, "") for name in _TIMES] for _, cells in rows]
+    style = number_style(numbers, table.layout.separator)
+    above = {
+        spelling(row.cells[0]): row.cells[1]
+        for row in split_rows("\n".join(table.layout.preamble), table.layout.separator)
+        if len(row.cells) > 1
+    }
+    groups = defaultdict(list)
+    for line, cells in rows:
+        groups[(above | cells).get("observationid", "")].append((line, above | cells))
+    parts = {}
+    for name, group in groups.items():
+        events = [_event(path, line, cells, style, format) for line, cells in group]
+        if format == "boris_tabular":
+            events = _stops_first(events)
+        part = paired(path, format, name, events, table.warnings)
+        parts[name] = _with_media(path, part, group, style)
+    if format == "boris_table":
+        return _by_subject(parts.get("") or together(path, format, parts))
+    return together(path, format, parts)
+
+
+def _format(header: set[str]) -> str | None:
+    if header >= {"behavior", "subject", "starts", "stops", "behaviortype"}:
+        return "boris_aggregated"
+    if header >= {"behavior", "subject", "time"} and header & {"status", "behaviortype"}:
+        return "boris_tabular"
+    return "boris_table" if header >= set(_IMPORTED_COLUMNS) else None
+
+
+def _event(path: Path, line: int, cells: Cells, style: NumberStyle, format: str) -> Event:
+    modifiers = "|".join(v for name, v in cells.items() if re.fullmatch(r"modifiers?\d*", name))
+    comments = (cells.get(name, "") for name in ("comment", "commentstart", "commentstop"))
+    behaviour = cells["code" if format == "boris_table" else "behavior"]
+    words = cells["subject"], behaviour, modifiers, "; ".join(filter(None, dict.fromkeys(comments)))
+    if format == "boris_aggregated":
+        start_us = cell_us(path, line, "Start (s)", cells["starts"], style)
+        if cells["behaviortype"].lower() == POINT:
+            return Event(start_us, POINT, *words)
+        if cells["stops"].lower() in ("", "na", "nan"):
+            return Event(start_us, START, *words)
+        end_us = cell_us(path, line, "Stop (s)", cells["stops"], style)
+        require_order(path, line, start_us, end_us)
+        return Event(start_us, START, *words, end_us)
+    kind = cells.get("behaviortype", cells.get("status", TOGGLE)).lower()
+    if format == "boris_tabular" and kind not in (START, STOP, POINT):
+        raise line_fault(path, line, f"its type is {kind[:40]!r}", "Give START, STOP or POINT")
+    return Event(cell_us(path, line, "Time", cells["time"], style), kind, *words)
+
+
+def _stops_first(events: list[Event]) -> list[Event]:
+    """Where one label ends as the next begins, whichever way the rows were sorted."""
+    ordered: list[Event] = []
+    open_keys = set()
+    instants = defaultdict(list)
+    for event in events:
+        instants[event.time_us, event[2:5]].append(event)
+    for (_, key), group in sorted(instants.items()):
+        group.sort(key=lambda event: (event.kind == STOP) != (key in open_keys))
+        for event in group:
+            if event.kind == START:
+                open_keys.add(key)
+            elif event.kind == STOP:
+                open_keys.discard(key)
+        ordered += group
+    return ordered
+
+
+def _with_media(
+    path: Path, part: LabelFile, rows: Sequence[tuple[int, Cells]], style: NumberStyle
+) -> LabelFile:
+    line, first = rows[0]
+    offset = first.get("timeoffsets", "")
+    offset_us = 0 if offset in ("", "NA") else cell_us(path, line, "Time offset", offset, style)
+    columns = ("mediafilename", "mediafilepath", "mediafile")
+    names = dict.fromkeys(cells.get(column, "") for _, cells in rows for column in columns)
+    files = [name for name in names if name not in ("", "NA", "LIVE")]
+    played_us = None
+    with suppress(ValueError):
+        lengths = first.get("mediadurations", first.get("totallength", "")).split(";")
+        played_us = sum(time_us(length, style) for length in lengths)
+    media = tuple(Media(file, offset_us if len(files) == 1 else None) for file in files)
+    return replace(part, media=media, video_start_us=offset_us, played_us=played_us)
+
+
+def _by_subject(file: LabelFile) -> LabelFile:
+    """In the table that Reachmark writes, a subject is a track whatever its behaviour is called."""
+
+    def restored(label: Label) -> Label:
+        value = "" if label.value == NO_VALUE else label.value
+        return label._replace(track=file.tier(label.track).subject or label.track, value=value)
+
+    tiers: dict[str, Tier] = {name: t for name, t in file.tiers.items() if not t.subject}
+    labels, points = (tuple(map(restored, group)) for group in (file.labels, file.points))
+    return replace(file, labels=labels, points=points, tiers=tiers)

@@ -1,0 +1,186 @@
+"""Reading ELAN's .eaf."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
+
+from annotation.exchange.eaf_writer import DETAILS, NOTE_TYPE, ZERO, legible
+from annotation.exchange.interface import LabelFile, Media, NotLabels
+from annotation.exchange.times import bounded_us
+from annotation.labels import IMPORTED, ORIGINS, STATES, Label
+from core.errors import ReachmarkError
+
+Span = tuple[int, int]
+
+
+class _Annotation(NamedTuple):
+    tier: Element
+    element: Element
+
+    @property
+    def text(self) -> str:
+        return self.element.findtext("ANNOTATION_VALUE") or ""
+
+
+def read(path: Path, text: str) -> LabelFile:
+    if "<ANNOTATION_DOCUMENT" not in text:
+        raise NotLabels(f"`{path.name}` is XML, but not ELAN's. Choose the `.eaf` file.")
+    try:
+        return _read(path, fromstring(text.lstrip()))
+    except (ParseError, DefusedXmlException, ValueError, KeyError, TypeError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise ReachmarkError(
+            f"`{path.name}` is a damaged ELAN file ({cause}). Open it in ELAN and save it again."
+        ) from None
+
+
+def _read(path: Path, root: Element) -> LabelFile:
+    header = root.find("HEADER")
+    if header is not None and (unit := header.get("TIME_UNITS")) not in (None, "milliseconds"):
+        raise ReachmarkError(
+            f"`{path.name}` counts time in `{unit}`. Save it again in ELAN, which writes "
+            "milliseconds."
+        )
+    annotations = {
+        element.attrib["ANNOTATION_ID"]: _Annotation(tier, element)
+        for tier in root.iterfind("TIER")
+        for element in tier.iterfind("ANNOTATION/*")
+    }
+    if len(annotations) < len(root.findall("TIER/ANNOTATION/*")):
+        raise ValueError("two annotations have one id")
+    spans = dict(_spans(root, annotations))
+    properties = {each.get("NAME"): each.text or "" for each in root.iterfind("HEADER/PROPERTY")}
+    details = dict(json.loads(properties.get(DETAILS) or "{}"))
+    own_notes = {
+        key: each
+        for key, each in annotations.items()
+        if each.tier.get("LINGUISTIC_TYPE_REF") == NOTE_TYPE
+    }
+    notes = {each.element.get("ANNOTATION_REF"): each.text for each in own_notes.values()}
+    labels, unedited = [], []
+    for key, each in annotations.items():
+        if key in spans and key not in own_notes:
+            tier, rater = each.tier.attrib["TIER_ID"], each.tier.get("ANNOTATOR", "")
+            label = Label(tier, *spans[key], each.text, origin=IMPORTED, rater=rater)
+            label = label._replace(note=notes.get(key, ""))
+            if label.duration_us < 0:
+                raise ValueError(f"annotation {key} on `{tier}` ends before it starts")
+            if written := key in details and _as_written(label, dict(details[key])):
+                unedited.append(label := written)
+            labels.append(label)
+    warnings = []
+    if untimed := len(annotations) - len(spans):
+        warnings.append(
+            f"{untimed} annotation(s) of `{path.name}` have no time, and were left out. Align "
+            "them in ELAN to import them."
+        )
+    media = tuple(
+        Media(each.get("MEDIA_URL", ""), -_us(each.get("TIME_ORIGIN", "0")))
+        for each in root.iterfind("HEADER/MEDIA_DESCRIPTOR")
+    )
+    return LabelFile.of(
+        path,
+        "elan_eaf",
+        labels,
+        warnings=tuple(warnings),
+        media=media,
+        video_start_us=media[0].start_us if media else 0,
+        follows_media=True,
+        zero_us=_us(properties.get(ZERO, "0")),
+        unedited=frozenset(unedited),
+    )
+
+
+def _us(milliseconds: str) -> int:
+    return bounded_us(float(milliseconds) / 1000)
+
+
+def _as_written(label: Label, details: Mapping[str, Any]) -> Label | None:
+    """With what Reachmark knew of it, unless someone has since moved or renamed it in ELAN."""
+
+    def is_same(shown: str, exact: str) -> bool:
+        return shown.split() == legible(exact).split()
+
+    value, note, confidence = str(details["value"]), details.get("note"), details.get("confidence")
+    if [ms * 1000 for ms in details["ms"]] != [*label[1:3]] or not is_same(label.value, value):
+        return None
+    state, origin = details["state"], details["origin"]
+    if state not in STATES or origin not in ORIGINS or not 0 <= (confidence or 0) <= 1:
+        raise ValueError("Reachmark's details in its header were changed")
+    return label._replace(
+        value=value,
+        state=state,
+        origin=origin,
+        rater=str(details.get("rater", "")),
+        confidence=confidence,
+        note=str(note) if note and is_same(label.note, str(note)) else label.note,
+    )
+
+
+def _spans(root: Element, annotations: Mapping[str, _Annotation]) -> Iterator[tuple[str, Span]]:
+    times = _slot_times(root)
+    known: list[tuple[str, Span]] = []
+    children: defaultdict[str, dict[Element, list[Element]]] = defaultdict(dict)
+    for key, (tier, element) in annotations.items():
+        if element.tag == "REF_ANNOTATION":
+            children[element.attrib["ANNOTATION_REF"]].setdefault(tier, []).append(element)
+        elif all(slot in times for slot in _slots(element)):
+            first, last = _slots(element)
+            known.append((key, (times[first], times[last])))
+    while known:
+        key, (start_us, end_us) = known.pop()
+        yield key, (start_us, end_us)
+        # Several on one tier that refer to one parent share its time evenly, as ELAN draws them.
+        for siblings in children.pop(key, {}).values():
+            edges = _evenly(start_us, end_us, len(siblings))
+            known += zip(_in_order(siblings), pairwise(edges), strict=True)
+
+
+def _slots(element: Element) -> tuple[str, str]:
+    return element.attrib["TIME_SLOT_REF1"], element.attrib["TIME_SLOT_REF2"]
+
+
+def _evenly(start_us: int, end_us: int, parts: int) -> list[int]:
+    return [start_us + (end_us - start_us) * number // parts for number in range(parts + 1)]
+
+
+def _in_order(siblings: list[Element]) -> list[str]:
+    after = {each.get("PREVIOUS_ANNOTATION"): each.attrib["ANNOTATION_ID"] for each in siblings}
+    chain: list[str] = []
+    while following := after.pop(chain[-1] if chain else None, None):
+        chain.append(following)
+    return chain if len(chain) == len(siblings) else [x.attrib["ANNOTATION_ID"] for x in siblings]
+
+
+def _slot_times(root: Element) -> dict[str, int]:
+    """A slot with no time is spread evenly between the timed ones before and after on its tier."""
+    times = {
+        slot.attrib["TIME_SLOT_ID"]: _us(value)
+        for slot in root.iterfind("TIME_ORDER/TIME_SLOT")
+        if (value := slot.get("TIME_VALUE"))
+    }
+    tiers = {tier.get("TIER_ID"): tier for tier in root.iterfind("TIER")}
+
+    def depth(tier: Element) -> int:
+        steps = 0
+        while (parent := tier.get("PARENT_REF")) and parent in tiers and steps < len(tiers):
+            tier, steps = tiers[parent], steps + 1
+        return steps
+
+    for tier in sorted(tiers.values(), key=depth):  # a child's edges may be its parent's
+        following = dict(map(_slots, tier.iterfind("ANNOTATION/ALIGNABLE_ANNOTATION")))
+        for first in [slot for slot in following if slot in times]:
+            chain = [first, following.pop(first)]
+            while chain[-1] not in times and chain[-1] in following:
+                chain.append(following.pop(chain[-1]))
+            if chain[-1] in times:
+                edges = _evenly(times[first], times[chain[-1]], len(chain) - 1)
+                times.update(zip(chain, edges, strict=True))
+    return times

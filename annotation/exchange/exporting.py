@@ -1,0 +1,60 @@
+"""A Review's labels as another program's file."""
+
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+from annotation import tables
+from annotation.exchange.catalogue import label_lines
+from annotation.exchange.interface import Outlet, Video
+from annotation.files import whole_file, write_lines
+from annotation.live_review import LiveReview
+from annotation.recording import Clip
+from core.errors import ReachmarkError
+
+
+def label_text(
+    review: LiveReview,
+    tracks: Collection[str] | None,
+    format: str,
+    camera: int | None,
+    warn: Callable[[str], None],
+    folder: Path | None = None,
+) -> str:
+    """With `camera`, an .eaf starts at that camera's first frame."""
+    contents = review.refresh()
+    cameras, zero_us = list(contents.recording.cameras), None
+    if camera is not None:
+        if format != "eaf":
+            raise ReachmarkError("Only an .eaf can start with a camera. Leave `--camera` out.")
+        main = contents.recording.camera(camera)
+        cameras.sort(key=lambda each: each is not main)
+        zero_us = main.clips[0].start_us
+    clips = [clip for each in cameras for clip in each.clips]
+    # Only an .eaf links the files, and looking for them may be slow.
+    videos = [
+        Video(clip, _place(review, clip, warn) if format == "eaf" else Path(clip.source.name))
+        for clip in clips
+    ]
+    outlet = Outlet(videos, folder, zero_us, warn)
+    return "".join(label_lines(tables.chosen_labels(contents, tracks), format, outlet))
+
+
+def write_labels(
+    review: LiveReview,
+    path: Path,
+    tracks: Collection[str] | None,
+    format: str,
+    camera: int | None,
+    warn: Callable[[str], None],
+) -> None:
+    text = label_text(review, tracks, format, camera, warn, path.parent.resolve())
+    with whole_file(path, review.source_paths()) as scratch:
+        write_lines(scratch, [text])
+
+
+def _place(review: LiveReview, clip: Clip, warn: Callable[[str], None]) -> Path:
+    try:
+        return review.find(clip.source).resolve()
+    except ReachmarkError:
+        warn(f"`{clip.source.name}` was not found, so ELAN will ask where it is.")
+        return review.path.resolve().with_name(clip.source.name)

@@ -1,0 +1,104 @@
+"""From the times in a label file to the Recording's."""
+
+from collections.abc import Callable, Sequence
+from itertools import accumulate
+from urllib.parse import unquote
+
+from annotation.exchange.interface import LabelFile, Media, listed
+from annotation.exchange.times import to_ms
+from annotation.labels import Label
+from annotation.recording import Camera, Clip, Recording
+from core.errors import ReachmarkError
+from core.units import SECOND_US, to_s, to_us
+
+SENSORS = "sensors"
+Clock = int | str | None  # a camera's number, `SENSORS`, or None for what the file implies
+Pieces = list[tuple[int, Clip]]  # each clip, after the file's time at its first frame
+
+
+def retimed(
+    recording: Recording,
+    file: LabelFile,
+    labels: Sequence[Label],
+    clock: Clock,
+    warn: Callable[[str], None],
+) -> list[Label]:
+    """`labels` are the file's own. Those that were timed by a camera remember it."""
+    if isinstance(clock, str) and clock != SENSORS:
+        raise ReachmarkError(f"`{clock}` is no clock. Give a camera's number, or `{SENSORS}`.")
+    camera = recording.camera(clock) if isinstance(clock, int) else None
+    # What Reachmark wrote is on the sensors' clock, wherever the video has been moved since.
+    kept = file.unedited if clock is None else frozenset()
+    if clock is None and not kept.issuperset(labels):
+        camera = _implied(recording, file, warn)
+    pieces = _pieces(file, camera) if camera else []
+
+    def moved(label: Label) -> Label:
+        if camera is None or label in kept:
+            span = label.start_us + file.zero_us, label.end_us + file.zero_us
+            return label._replace(start_us=span[0], end_us=span[1])
+        start_us = _recording_us(pieces, label.start_us, label.start_us)
+        end_us = _recording_us(pieces, label.end_us, max(label.end_us - 1, label.start_us))
+        if kept:  # so that one drawn up to an unedited neighbour does not overlap it
+            start_us, end_us = to_ms(start_us) * 1000, to_ms(end_us) * 1000
+        if end_us <= start_us:
+            end_us = start_us + label.duration_us
+        return label._replace(start_us=start_us, end_us=end_us, camera=camera.id)
+
+    return [moved(label) for label in labels]
+
+
+def _implied(recording: Recording, file: LabelFile, warn: Callable[[str], None]) -> Camera | None:
+    for media in file.media:
+        found = [c for c in recording.cameras if any(_shows(media, clip) for clip in c.clips)]
+        if found and not file.follows_media:
+            warn(
+                f"`{file.name}` names the video `{media.name}`, but its times are read as the "
+                f"sensors'. If they are the video's, choose “{found[0].name}” "
+                f"(`--camera {recording.cameras.index(found[0]) + 1}`)."
+            )
+            return None
+        if len(found) > 1:
+            raise ReachmarkError(
+                f"`{file.name}` links `{media.name}`, and several cameras have a video of that "
+                "name. Say which camera it is (`--camera N`)."
+            )
+        if found:
+            which = "what was drawn or changed in ELAN is" if file.unedited else "its times are"
+            warn(
+                f"`{file.name}` links `{media.name}`, so {which} read by the clock of "
+                f"“{found[0].name}”, which starts at {to_s(found[0].clips[0].start_us):.3f} s. If "
+                "that is wrong, choose the sensors' clock (`--sensor-time`)."
+            )
+            return found[0]
+    if file.media and not file.unedited:
+        warn(
+            f"`{file.name}` was made on {listed(each.name for each in file.media[:4])}, which this "
+            "Review does not have. Its times are read as the sensors'."
+        )
+    return None
+
+
+def _shows(media: Media, clip: Clip) -> bool:
+    return clip.source.name.casefold() in (media.name.casefold(), unquote(media.name).casefold())
+
+
+def _pieces(file: LabelFile, camera: Camera) -> Pieces:
+    """Where the file places the camera's clips, or else all of them end to end."""
+    named = [
+        (media.start_us, clip)
+        for media in file.media
+        for clip in camera.clips
+        if media.start_us is not None
+        and _shows(media, clip)
+        # An export names only the videos with events in them, and others may have come first.
+        and (file.played_us is None or file.played_us < to_us(clip.length_s) + SECOND_US)
+    ]
+    lengths = [to_us(clip.length_s) for clip in camera.clips[:-1]]
+    in_turn = zip(accumulate(lengths, initial=file.video_start_us), camera.clips, strict=True)
+    return sorted(named or in_turn, key=lambda piece: piece[0])
+
+
+def _recording_us(pieces: Pieces, time_us: int, within_us: int) -> int:
+    start_us, clip = next((p for p in reversed(pieces) if p[0] <= within_us), pieces[0])
+    return clip.recording_us(time_us - start_us)
