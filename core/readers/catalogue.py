@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from types import MappingProxyType
 
+from core.clock import zone_named
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 from core.readers.archives import archive_reader
@@ -113,8 +114,6 @@ def _checked(answers: Mapping[str, str]) -> dict[str, str]:
     for key in given.keys() & {"acc_scale", "gyr_scale"}:
         given[key] = repr(_scale(given[key]))
     if "timezone" in given:
-        from core.readers.dates import zone_named
-
         zone_named(given["timezone"])
     return given
 

@@ -1,16 +1,15 @@
 """Dates and times of day, written as text or typed by Parquet, as seconds."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, tzinfo
 from typing import Literal
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from core.arrays import FloatArray
-from core.errors import ReachmarkError
+from core.clock import zone_named as zone_named
 from core.readers.cells import is_text, to_numpy
 from core.readers.table import Cells
 
@@ -86,16 +85,7 @@ def day_and_month(cells: Cells) -> tuple[FloatArray, FloatArray]:
     return _field(fields, "a"), _field(fields, "b")
 
 
-def zone_named(name: str) -> ZoneInfo:
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError) as error:
-        raise ReachmarkError(
-            f"`{name}` is not a time zone. Give a name such as `--timezone Europe/Zurich`."
-        ) from error
-
-
-def offset_at(zone: ZoneInfo, unix_s: float) -> int:
+def offset_at(zone: tzinfo, unix_s: float) -> int:
     offset = datetime.fromtimestamp(min(max(unix_s, DAY_S), 3e10), zone).utcoffset()
     return int(offset.total_seconds()) if offset else 0
 

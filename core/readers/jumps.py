@@ -5,8 +5,9 @@ from collections import Counter
 import numpy as np
 
 from core.arrays import BoolArray, FloatArray, IntArray
+from core.clock import zone_named
 from core.readers.clock import Clock
-from core.readers.dates import DAY_S, offset_at, zone_named
+from core.readers.dates import DAY_S, offset_at
 from core.readers.pace import CLOCK_RULE
 
 _HOUR_S = 3600

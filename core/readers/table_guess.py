@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from core.arrays import BoolArray, FloatArray
+from core.clock import zone_named
 from core.progress import SILENT
 from core.readers import physics
 from core.readers.channels import ROLES, chosen_channels, chosen_sensor, column_names
 from core.readers.clock import ClockGuess, clock_columns, guess_clock
 from core.readers.columns import Channels, sensor_id_columns
 from core.readers.conversion import columns_of, converted
-from core.readers.dates import offset_at, zone_named
+from core.readers.dates import offset_at
 from core.readers.interface import Chunk, Guess, Reading
 from core.readers.interleaved import OneSensor, sensors_in
 from core.readers.names import placement_from_name, placement_in

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from core.clock import zone_named
 from core.errors import ReachmarkError
 from core.readers.devices_text.common import (
     axes,
@@ -56,7 +57,7 @@ def _hints(table: Table) -> Hints:
 
 
 def _utc_offset_s(about: dict[str, str]) -> int | None:
-    from core.readers.dates import offset_at, zone_named
+    from core.readers.dates import offset_at
 
     try:
         zone = zone_named(about["recording timezone"])

@@ -184,3 +184,10 @@ def test_a_device_that_ignores_the_clock_change_gets_no_false_hole(swing, read, 
     result = read(timed(table, time=local), timezone="Europe/Zurich")
     result.assert_holds(table, start_s=local[0].timestamp() - offset_s)
     assert result.said("runs straight through")
+
+
+def test_a_zone_may_be_a_fixed_offset_as_exports_state_it(swing, read):
+    table = swing()
+    local = [f"2024-03-05 13:00:{second:06.3f}" for second in table["time_s"]]
+    result = read(table.assign(time_s=local), timezone="+01:00")
+    result.assert_holds(table, start_s=1_709_640_000)
