@@ -5,22 +5,62 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cli.options import (
-    ReviewPath,
-    opened_review,
-)
+from cli.options import From, ReviewPath, To, Tracks, opened_review
 from cli.terminal import progress_bar
+
+Sensors = Annotated[
+    list[str] | None, Option("--sensor", metavar="PLACEMENT", help="May be repeated.")
+]
 
 
 def export(
     review: ReviewPath,
     folder: Annotated[Path, Argument(metavar="FOLDER", help="New or empty.")],
-    format: Annotated[str, Option(metavar="parquet|csv")] = "parquet",
-    faulty: Annotated[str, Option(metavar="flag|cut", help="Flag it, or cut it out.")] = "flag",
+    format: Annotated[str, Option(metavar="parquet|csv|mat|bids")] = "parquet",
+    faulty: Annotated[str, Option(metavar="flag|blank|cut", help="For faulty time.")] = "flag",
+    sensors: Sensors = None,
+    tracks: Tracks = None,
+    from_s: From = None,
+    to_s: To = None,
+    accepted_only: Annotated[bool, Option("--accepted-only", help="No proposals.")] = False,
+    label_columns: Annotated[
+        bool, Option("--label-columns", help="Each track's label on every sample.")
+    ] = False,
+    window: Annotated[float | None, Option(metavar="S", help="List windows this long.")] = None,
+    step: Annotated[float | None, Option(metavar="S", help="From one window to the next.")] = None,
+    clips: Annotated[bool, Option("--clips", help="A video clip for each label.")] = False,
+    anonymous: Annotated[
+        bool, Option("--anonymous", help="Remove dates, names, paths and notes.")
+    ] = False,
+    preview: Annotated[bool, Option("--preview", help="Only say what would be written.")] = False,
 ) -> None:
-    """Write a curated dataset: signals, labels, movements, metrics and a manifest."""
-    with opened_review(review) as opened, progress_bar() as listener:
-        opened.export(folder, format, faulty=faulty, progress=listener)
+    """Write a curated dataset: signals, labels, movements, metrics, a README and checksums."""
+    from annotation.export.options import ExportChoices
+    from annotation.export.preview import size_text
+
+    choices = ExportChoices(
+        faulty=faulty,
+        sensors=sensors or None,
+        tracks=tracks or None,
+        from_s=from_s,
+        to_s=to_s,
+        accepted_only=accepted_only,
+        label_columns=label_columns,
+        window_s=window,
+        step_s=step,
+        clips=clips,
+        anonymous=anonymous,
+    )
+    with opened_review(review) as opened:
+        if preview:
+            foreseen = opened.export_preview(format, **choices)
+            for name, rows, about_bytes in foreseen.files:
+                counted = "" if rows is None else f"{rows:,} rows"
+                print(f"{size_text(about_bytes):>8} {counted:>16}  {name}")
+            print(foreseen.headline, *foreseen.notes, sep="\n")
+            return
+        with progress_bar() as listener:
+            opened.export(folder, format, progress=listener, **choices)
     print(folder)
 
 

@@ -1,4 +1,4 @@
-"""Curated datasets: `dataset` writes one, with a signal format from `formats`.
+"""Curated datasets: `options` make a `plan`, which `preview` describes and `dataset` writes.
 
 May import `core` and the rest of `annotation`.
 """

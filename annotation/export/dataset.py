@@ -1,79 +1,94 @@
 """Writing a curated dataset."""
 
+import hashlib
 import json
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable
 from pathlib import Path
-
-import pyarrow as pa
 
 from annotation import tables
 from annotation.exchange.catalogue import label_lines
+from annotation.export import bids, clips
 from annotation.export.formats import SIGNAL_WRITERS
 from annotation.export.manifest import manifest
+from annotation.export.options import ExportOptions
+from annotation.export.plan import Plan, plan_of
+from annotation.export.preview import (
+    extras_folder,
+    movement_ids,
+    preview,
+    table_name,
+    written_tables,
+)
+from annotation.export.readme import readme
+from annotation.export.signal_tables import LargeTable
 from annotation.files import whole_folder, write_lines
 from annotation.live_review import LiveReview
 from annotation.metric_report import flat_metrics
-from annotation.scope import Scope
-from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
-from core.signals.sensor import Sensor
 
-FAULTY_CHOICES = ("flag", "cut")
-PIECE_SAMPLES = 2**18
-
-
-@dataclass(frozen=True)
-class ExportOptions:
-    format: str = "parquet"
-    faulty: str = "flag"  # "flag": keep it, with `valid` false; "cut": leave its rows out
-
-    def __post_init__(self) -> None:
-        if self.format not in SIGNAL_WRITERS:
-            raise ReachmarkError(
-                f"This version cannot export as `{self.format}`. Use: {', '.join(SIGNAL_WRITERS)}."
-            )
-        if self.faulty not in FAULTY_CHOICES:
-            raise ReachmarkError(f"Faulty time is `flag` or `cut`, not `{self.faulty}`.")
+_HASHED_BYTES = 2**24
 
 
 def export(
     review: LiveReview, folder: Path, options: ExportOptions, progress: Progress = SILENT
 ) -> None:
     """Of the Review as it is now; edits made meanwhile are not in it."""
-    contents = review.refresh()
     with whole_folder(folder) as scratch:
-        sensors = review.signals.sensors(contents, progress=progress.part(0, 0.05))
-        metrics = flat_metrics(review, Scope(), contents, progress.part(0.05, 0.2))
-        _write_json(scratch / "metrics.json", metrics)
-        write_lines(scratch / "labels.tsv", label_lines(tables.chosen_labels(contents), "tsv"))
-        write_lines(scratch / "movements.tsv", tables.as_tsv(tables.movements(contents, sensors)))
-        progress.part(0.25, 0.95, "Writing the signals").each(
-            lambda sensor, share: _write_signals(scratch, sensor, options, share),
-            list(sensors.values()),
-        )
-        _write_json(scratch / "manifest.json", manifest(contents, asdict(options), scratch))
-        progress.report(1)
+        plan = plan_of(review, options, progress.part(0, 0.05))
+        write_plan(review, plan, scratch, progress.part(0.05, 1))
 
 
-def _write_signals(
-    folder: Path, sensor: Sensor, options: ExportOptions, progress: Progress
-) -> None:
-    count = len(sensor.grid.samples)
+def write_plan(review: LiveReview, plan: Plan, folder: Path, progress: Progress = SILENT) -> None:
+    """Into a new or empty folder, which the caller removes if this fails."""
+    foreseen, extras = preview(plan), folder / extras_folder(plan)
+    metrics = flat_metrics(review, plan.scope, plan.contents, progress.part(0, 0.15))
+    _write(extras / "metrics.json", metrics)
+    _write(extras / "labels.tsv", label_lines(plan.labels, "tsv"))
+    movements = tables.movements(plan.contents, plan.sensors)
+    chosen = movements[movements.index.isin(movement_ids(plan))]
+    _write(extras / "movements.tsv", tables.as_tsv(chosen))
+    if plan.options.format == "bids":
+        for name, held in bids.sidecars(plan).items():
+            _write(folder / name, held)
+    until = 0.4 if plan.options.clips else 0.9
+    progress.part(0.2, until, "Writing the signals").each(
+        lambda table, share: _write_table(folder, plan, table, share), written_tables(plan)
+    )
+    if plan.options.clips:
+        share = progress.part(until, 0.9, "Cutting the clips")
+        _write(extras / "clips.tsv", clips.write_clips(review, clips.cuts(plan), extras, share))
 
-    def piece(first: int, last: int) -> pa.Table:
-        table = tables.signal_table(sensor, first, last)
-        table = table[table["valid"]] if options.faulty == "cut" else table
-        return pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata()
-
-    def pieces() -> Iterator[pa.Table]:
-        for first in range(0, count, PIECE_SAMPLES):
-            progress.report(first / count)
-            yield piece(first, min(first + PIECE_SAMPLES, count))
-
-    path = folder / f"{sensor.placement}.{options.format}"
-    SIGNAL_WRITERS[options.format](path, piece(0, 0).schema, pieces())
+    share = progress.part(0.9, 1, "Taking checksums")
+    names = sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
+    sums = dict(zip(names, share.map(lambda n: _sha256(folder / n, share), names), strict=True))
+    _write(folder / "README.md", readme(plan, foreseen, sums))
+    sums["README.md"] = _sha256(folder / "README.md", share)
+    _write(folder / "manifest.json", manifest(plan, sums))
+    sums["manifest.json"] = _sha256(folder / "manifest.json", share)
+    _write(folder / "SHA256SUMS", (f"{sha}  {name}\n" for name, sha in sums.items()))
+    progress.report(1)
 
 
-def _write_json(path: Path, data: object) -> None:
-    write_lines(path, [json.dumps(data, indent=1, allow_nan=False), "\n"])
+def _write_table(folder: Path, plan: Plan, table: LargeTable, progress: Progress) -> None:
+    path = folder / table_name(plan, table)
+    if path.name.endswith("_motion.tsv"):
+        bids.write_motion(path, plan, table, table.pieces(progress))
+    else:
+        SIGNAL_WRITERS[path.suffix[1:]](path, table.schema, table.pieces(progress))
+
+
+def _write(path: Path, held: Iterable[str] | dict[str, object]) -> None:
+    """Lines as they are, and a dictionary as JSON."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if isinstance(held, dict):
+        held = [json.dumps(held, indent=1, allow_nan=False), "\n"]
+    write_lines(path, held)
+
+
+def _sha256(path: Path, progress: Progress) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(_HASHED_BYTES):
+            progress.check()
+            digest.update(block)
+    return digest.hexdigest()

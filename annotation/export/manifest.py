@@ -1,22 +1,24 @@
 """What an export holds, in what units, and what it was made from."""
 
-import hashlib
+from collections.abc import Mapping
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
-from annotation.contents import Contents
-from annotation.signals import grid_rate_hz
+from annotation.export.plan import Plan
 from annotation.tables import SIGNAL_COLUMNS
 from core.metrics import catalogue
 from core.metrics.variables import VARIABLES
 from core.placements import is_wrist
+from core.settings import MODEL
 from core.units import to_s
 from core.version import VERSION
 
 
-def manifest(contents: Contents, options: dict[str, Any], folder: Path) -> dict[str, Any]:
-    recording = contents.recording
+def manifest(plan: Plan, checksums: Mapping[str, str]) -> dict[str, Any]:
+    contents, recording, anonymous = plan.contents, plan.recording, plan.options.anonymous
+    settings = contents.settings.to_json()
+    if anonymous and MODEL in settings:
+        settings[MODEL] |= {"name": "", "trained_on": ""}
     signal_units = dict(zip(SIGNAL_COLUMNS, ["m/s²"] * 3 + ["°/s"] * 3, strict=True))
     metrics = (*catalogue.OF_RECORDING, *catalogue.OF_PAIR, *catalogue.OF_ARM)
     return {
@@ -28,12 +30,14 @@ def manifest(contents: Contents, options: dict[str, Any], folder: Path) -> dict[
         "start": recording.start,
         "timezone": recording.timezone,
         "duration_s": to_s(recording.duration_us),
-        "rate_hz": grid_rate_hz(recording, contents.settings.grid),
-        "options": options,
+        "rate_hz": plan.rate_hz,
+        "options": asdict(plan.options),
+        # A source's hash would tie the export to a named file, so it goes with the name.
+        "sources": [] if anonymous else [asdict(source) for source in recording.sources],
         "sensors": [
             {
                 "placement": sensor.placement,
-                "source": asdict(sensor.source),
+                "source": None if anonymous else asdict(sensor.source),
                 "source_rate_hz": sensor.source_rate_hz,
                 "offset_s": sensor.offset_s,
                 "drift_ppm": sensor.drift_ppm,
@@ -41,6 +45,7 @@ def manifest(contents: Contents, options: dict[str, Any], folder: Path) -> dict[
                 "has_gravity": sensor.has_gravity,
             }
             for sensor in recording.sensors
+            if sensor.placement in plan.sensors
         ],
         "repairs": [
             {
@@ -52,6 +57,7 @@ def manifest(contents: Contents, options: dict[str, Any], folder: Path) -> dict[
                 "half_turn_about": repair.about or None,
             }
             for placement, repairs in contents.fault_state.repairs.items()
+            if placement in plan.sensors
             for repair in repairs
         ],
         "cameras": [asdict(camera) for camera in recording.cameras],
@@ -60,11 +66,6 @@ def manifest(contents: Contents, options: dict[str, Any], folder: Path) -> dict[
             "movements": {variable.column: variable.unit for variable in VARIABLES},
             "metrics": {metric.key(): metric.unit for metric in metrics},
         },
-        "settings": contents.settings.to_json(),
-        "files": {path.name: {"sha256": _sha256(path)} for path in sorted(folder.iterdir())},
+        "settings": settings,
+        "files": {name: {"sha256": sha256} for name, sha256 in checksums.items()},
     }
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -11,7 +11,7 @@ class ExportCommands:
         self._review = desk.document.review
 
     def export(self) -> None:
-        if answer := ExportDialog(self._parent, self._document.contents, self._review.path).ask():
+        if answer := ExportDialog(self._parent, self._review, self._focus.chosen_span).ask():
             self._document.start(
                 "Exporting",
                 lambda progress: export(self._review, answer.folder, answer.options, progress),

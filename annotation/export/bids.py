@@ -1,0 +1,156 @@
+"""Motion-BIDS. Each sensor is a tracking system of its own, since they can end at other times."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute
+import pyarrow.csv
+
+from annotation.exchange.spreadsheet import tsv_lines
+from annotation.export.dictionary import LABELS, SIGNALS
+from annotation.export.names import plain_name
+from annotation.export.plan import Plan
+from annotation.export.signal_tables import LargeTable
+from annotation.tables import SIGNAL_COLUMNS
+from core.units import SECOND_US, to_s
+from core.version import VERSION
+
+BIDS_VERSION = "1.10.0"
+TASK = "recording"
+EXTRAS = "derivatives/reachmark"  # for the files that BIDS has no place for
+MISSING = "n/a"
+_EVENT_COLUMNS = ("value", "state", "origin", "rater", "confidence", "note")
+_CHANNEL_COLUMNS = ("name", "component", "type", "tracked_point", "units", "placement")
+_KINDS = {"acc": ("ACCEL", "m/s^2"), "gyr": ("GYRO", "deg/s")}
+
+
+def motion_name(plan: Plan, placement: str) -> str:
+    return f"{_system(plan, placement)}_motion.tsv"
+
+
+def sidecars(plan: Plan) -> dict[str, Iterable[str] | dict[str, object]]:
+    """By name, the lines or the JSON of every BIDS file but the samples."""
+    recording, entities = plan.recording, _entities(plan)
+    placements = [name for name in plan.sensors if plan.rows(name)]
+    start = recording.clock.local(plan.first * plan.step_us) if recording.start else None
+    if start and start.tzinfo and recording.clock.start and recording.clock.start.tzinfo:
+        acquired = start.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
+    else:
+        acquired = start.strftime("%Y-%m-%dT%H:%M:%S.%f") if start else MISSING
+    scans = [(f"motion/{Path(motion_name(plan, name)).name}", acquired) for name in placements]
+    files: dict[str, Iterable[str] | dict[str, object]] = {
+        ".bidsignore": ["SHA256SUMS\n", "manifest.json\n"],
+        "dataset_description.json": {
+            "Name": f"{'Simulated w' if recording.simulated else 'W'}earable sensor recording",
+            "BIDSVersion": BIDS_VERSION,
+            "DatasetType": "raw",
+            "GeneratedBy": [{"Name": "Reachmark", "Version": VERSION}],
+        },
+        "participants.tsv": _tsv(
+            ("participant_id", "affected_side"), [(entities[0], recording.affected)]
+        ),
+        "participants.json": {"affected_side": {"Description": "The more affected side."}},
+        f"{'/'.join(entities)}/{'_'.join(entities)}_scans.tsv": _tsv(
+            ("filename", "acq_time"), scans
+        ),
+    }
+    if plan.labels:
+        files[f"{_stem(plan)}_events.tsv"] = _events(plan)
+        files[f"{_stem(plan)}_events.json"] = {
+            "trial_type": {"Description": LABELS["track"]},
+            **{name: {"Description": LABELS[name]} for name in _EVENT_COLUMNS},
+        }
+    for name in placements:
+        channels = _channels(name, plan.sensors[name].grid.has_gyro)
+        files[f"{_system(plan, name)}_channels.tsv"] = _tsv(
+            (*_CHANNEL_COLUMNS, "description"), channels
+        )
+        files[f"{_system(plan, name)}_motion.json"] = _motion(plan, name, channels)
+    return files
+
+
+def write_motion(path: Path, plan: Plan, table: LargeTable, pieces: Iterator[pa.Table]) -> None:
+    """With no header: the channels file names the columns."""
+    options = pyarrow.csv.WriteOptions(include_header=False, delimiter="\t", quoting_style="none")
+    signals = [name for name in table.schema.names if name in SIGNAL_COLUMNS]
+    with path.open("wb") as file:
+        for piece in pieces:
+            samples = (piece["time_s"].to_numpy() * plan.rate_hz).round() - plan.first
+            columns = [
+                *(pyarrow.compute.fill_null(piece[n].cast(pa.string()), MISSING) for n in signals),
+                samples / plan.rate_hz,
+                piece["valid"].cast(pa.int8()),
+            ]
+            pyarrow.csv.write_csv(pa.table(columns, [*signals, "latency", "valid"]), file, options)
+
+
+def _entities(plan: Plan) -> list[str]:
+    participant, visit = plan.recording.participant, plan.recording.visit
+    subject = plain_name(participant.removeprefix("sub-"), "") if participant else "01"
+    session = [f"ses-{plain_name(visit.removeprefix('ses-'), '')}"] if visit else []
+    return [f"sub-{subject}", *session]
+
+
+def _stem(plan: Plan) -> str:
+    entities = _entities(plan)
+    return f"{'/'.join(entities)}/motion/{'_'.join(entities)}_task-{TASK}"
+
+
+def _system(plan: Plan, placement: str) -> str:
+    return f"{_stem(plan)}_tracksys-{plain_name(placement, '')}"
+
+
+def _channels(placement: str, has_gyro: bool) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = []
+    for column in SIGNAL_COLUMNS[: 6 if has_gyro else 3]:
+        quantity, axis, _ = column.split("_")
+        kind, unit = _KINDS[quantity]
+        name = f"{placement}_{quantity}_{axis}"
+        rows.append((name, axis, kind, placement, unit, placement, SIGNALS[column]))
+    return [
+        *rows,
+        ("latency", "", "LATENCY", "", "s", "", "Seconds from the first row."),
+        ("valid", "", "MISC", "", "", "", "1 for a sound sample, 0 for a faulty or missing one."),
+    ]
+
+
+def _motion(plan: Plan, placement: str, channels: list[tuple[str, ...]]) -> dict[str, object]:
+    kinds = [channel[_CHANNEL_COLUMNS.index("type")] for channel in channels]
+    return {
+        "TaskName": TASK,
+        "TrackingSystemName": placement,
+        "SamplingFrequency": plan.rate_hz,
+        "SamplingFrequencyEffective": plan.rate_hz,
+        "RecordingDuration": plan.time(placement).total_s,
+        "RecordingType": "continuous",
+        "MissingValues": MISSING,
+        "MotionChannelCount": len(kinds),
+        "TrackedPointsCount": 1,
+        **{f"{k}ChannelCount": kinds.count(k) for k in ("ACCEL", "GYRO", "LATENCY", "MISC")},
+        "SoftwareVersions": f"Reachmark {VERSION}",
+    }
+
+
+def _events(plan: Plan) -> Iterator[str]:
+    origin_us = plan.first * plan.step_us
+    rows = (
+        (
+            (label.start_us - origin_us) / SECOND_US,
+            to_s(label.duration_us),
+            label.track,
+            *(getattr(label, name) for name in _EVENT_COLUMNS),
+        )
+        for label in plan.labels
+    )
+    return _tsv(("onset", "duration", "trial_type", *_EVENT_COLUMNS), rows)
+
+
+def _tsv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+    def cell(value: object) -> object:
+        # BIDS tools split at every tab and line break, quoted or not.
+        value = " ".join(value.split()) if isinstance(value, str) else value
+        return MISSING if value in ("", None) else value
+
+    return tsv_lines(header, ([cell(value) for value in row] for row in rows))

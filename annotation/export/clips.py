@@ -1,0 +1,78 @@
+"""A video clip for each label, from each camera that filmed it."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from annotation import cameras
+from annotation.exchange.spreadsheet import tsv_lines
+from annotation.export.dictionary import CLIPS
+from annotation.export.plan import Plan
+from annotation.labels import Label
+from annotation.live_review import LiveReview
+from annotation.recording import Clip
+from core.intervals import NEVER, Intervals
+from core.progress import Progress
+from core.units import to_s
+
+FOLDER = "clips"
+
+
+class Cut(NamedTuple):
+    name: str
+    label: Label
+    camera: int  # numbered from 1
+    parts: tuple[tuple[int, int, Clip], ...]  # in order: from when to when each file is on show
+
+    @property
+    def length_s(self) -> float:
+        return to_s(sum(end_us - start_us for start_us, end_us, _ in self.parts))
+
+
+def cuts(plan: Plan) -> list[Cut]:
+    """Of a label, only what lies within the time range."""
+    found = []
+    for number, camera in enumerate(plan.recording.cameras if plan.options.clips else (), 1):
+        shown, later = [], NEVER
+        for clip in reversed(camera.clips):
+            time = Intervals.span(clip.start_us, clip.end_us)
+            shown += [(*span, clip) for span in (time - later).clipped(*plan.span_us)]
+            later |= time
+        shown.sort(key=lambda part: part[0])
+        for row, label in enumerate(plan.labels, 1):
+            if parts := tuple(
+                (max(start_us, label.start_us), min(end_us, label.end_us), clip)
+                for start_us, end_us, clip in shown
+                if start_us < label.end_us and end_us > label.start_us
+            ):
+                name = f"{FOLDER}/{row:05}_{plan.track_names[label.track]}_camera{number}.mp4"
+                found.append(Cut(name, label, number, parts))
+    return found
+
+
+def write_clips(
+    review: LiveReview, wanted: Sequence[Cut], folder: Path, progress: Progress
+) -> Iterator[str]:
+    """Gives the lines of the table that lists them."""
+    from core.video.cutting import Shot, write_cut
+
+    used = dict.fromkeys(clip.source for cut in wanted for *_, clip in cut.parts)
+    paths = {source: review.find(source, progress.part(0, 0)) for source in used}
+    indexes = {s: cameras.index_of(path, s, progress.part(0, 0)) for s, path in paths.items()}
+    rows, done_s, total_s = [], 0.0, sum(cut.length_s for cut in wanted)
+    for cut in wanted:
+        shots = []
+        for start_us, end_us, clip in cut.parts:
+            index = indexes[clip.source]
+            first, last = (cameras.frame_at(clip, index, at) for at in (start_us, end_us - 1))
+            edges = [*index.times_us[first : last + 2].tolist(), index.duration_us]
+            edges_us = [clip.recording_us(time_us) for time_us in edges[: last - first + 2]]
+            shots.append(Shot(paths[clip.source], index, first, edges_us))
+        (folder / FOLDER).mkdir(exist_ok=True)
+        share = progress.part(done_s / total_s, (done_s + cut.length_s) / total_s)
+        frames = write_cut(folder / cut.name, shots, share)
+        done_s += cut.length_s
+        label, first_s = cut.label, to_s(shots[0].edges_us[0])
+        span_s = to_s(label.start_us), to_s(label.end_us)
+        rows.append((cut.name, label.track, *span_s, label.value, cut.camera, first_s, frames))
+    return tsv_lines(list(CLIPS), rows)

@@ -1,0 +1,135 @@
+"""The part of a Review that an export holds. Both the preview and the files follow from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from annotation import tables
+from annotation.contents import Contents
+from annotation.export.classes import Classes
+from annotation.export.names import plain_names
+from annotation.export.options import ExportOptions
+from annotation.labels import ACCEPTED, Label
+from annotation.live_review import LiveReview
+from annotation.recording import Recording
+from annotation.scope import Scope
+from core.errors import ReachmarkError
+from core.intervals import Intervals
+from core.progress import SILENT, Progress
+from core.signals.sensor import Sensor
+from core.units import SECOND_US, checked_us, to_s
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Writers take details from `recording` and text from `labels`, which can be anonymous."""
+
+    options: ExportOptions
+    contents: Contents
+    scope: Scope
+    sensors: Mapping[str, Sensor]
+    tracks: tuple[str, ...]
+
+    @cached_property
+    def recording(self) -> Recording:
+        recording = self.contents.recording
+        if not self.options.anonymous:
+            return recording
+        return replace(
+            recording, cameras=(), start=None, timezone=None, participant="", visit="", rater=""
+        )
+
+    @cached_property
+    def labels(self) -> list[Label]:
+        """One that reaches into the time range is kept whole."""
+        start_us, end_us = self.scope.start_us, self.scope.end_us
+        labels = [
+            label
+            for label in tables.chosen_labels(self.contents, self.tracks)
+            if label.state == ACCEPTED or not self.options.accepted_only
+            if start_us is None or label.end_us > start_us
+            if end_us is None or label.start_us < end_us
+        ]
+        if self.options.anonymous:
+            return [label._replace(rater="", note="") for label in labels]
+        return labels
+
+    @cached_property
+    def span_us(self) -> tuple[int, int]:
+        (span,) = self.scope.selection(self.contents)
+        return span
+
+    @cached_property
+    def track_names(self) -> dict[str, str]:
+        """Each track as the names of columns and files spell it."""
+        names = plain_names([*self.contents.track_names, *self.tracks])
+        return {track: names[track] for track in self.tracks}
+
+    @cached_property
+    def classes(self) -> dict[str, Classes]:
+        """By the track's plain name."""
+        return {
+            name: Classes.of(self.contents, track, self.options.accepted_only)
+            for track, name in self.track_names.items()
+        }
+
+    @property
+    def rate_hz(self) -> int:
+        return next(iter(self.sensors.values())).rate_hz
+
+    @property
+    def step_us(self) -> int:
+        return SECOND_US // self.rate_hz
+
+    @property
+    def first(self) -> int:
+        """The grid sample at which every sensor's table begins."""
+        return -(-self.span_us[0] // self.step_us)
+
+    def last(self, placement: str) -> int:
+        grid = self.sensors[placement].grid
+        wanted = len(grid.samples) if self.scope.end_us is None else grid.index(self.scope.end_us)
+        return max(min(wanted, len(grid.samples)), self.first)
+
+    def time(self, placement: str) -> Intervals:
+        return Intervals.span(self.first * self.step_us, self.last(placement) * self.step_us)
+
+    def valid(self, placement: str) -> Intervals:
+        return self.time(placement) & self.sensors[placement].usable
+
+    def written(self, placement: str) -> Intervals:
+        """The time that has rows."""
+        return self.valid(placement) if self.options.faulty == "cut" else self.time(placement)
+
+    def rows(self, placement: str) -> int:
+        return round(self.written(placement).total_s * self.rate_hz)
+
+
+def plan_of(review: LiveReview, options: ExportOptions, progress: Progress = SILENT) -> Plan:
+    """Of the Review as it is now; later edits are not in it."""
+    contents = review.refresh()
+    recording = contents.recording
+    chosen = [recording.sensor(name).placement for name in options.sensors or recording.placements]
+    tracks = contents.track_names if options.tracks is None else options.tracks
+    start_us, end_us = (
+        None if seconds is None else checked_us(seconds)
+        for seconds in (options.from_s, options.to_s)
+    )
+    scope = Scope(start_us, end_us, accepted_only=options.accepted_only)
+    scope.selection(contents)
+    if options.clips:
+        recording.camera(1)
+    sensors = review.signals.sensors(contents, options.accepted_only, progress)
+    plan = Plan(
+        options,
+        contents,
+        scope,
+        {name: sensors[name] for name in recording.placements if name in chosen},
+        tuple(contents.known_tracks(tracks)),
+    )
+    if not any(plan.time(name) for name in plan.sensors):
+        raise ReachmarkError(
+            f"The chosen sensors have no sample from {to_s(plan.span_us[0]):g} to "
+            f"{to_s(plan.span_us[1]):g} s. Choose other sensors or another time."
+        )
+    return plan

@@ -1,0 +1,110 @@
+"""The page that lets a stranger use an export."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from annotation.export import dictionary, exclusions
+from annotation.export.options import FORMATS
+from annotation.export.plan import Plan
+from annotation.export.preview import Preview
+from core.placements import spoken
+from core.units import to_s
+from core.version import VERSION
+
+# An underscore within a word is no markup. The last three would make a link of an address.
+_MARKUP = re.compile(r"[\\`*\[\]<>|&~$@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")
+
+
+def readme(plan: Plan, preview: Preview, checksums: Mapping[str, str]) -> Iterator[str]:
+    yield from _about(plan)
+    yield "## Excluded and repaired\n\n"
+    for note in preview.notes or ["Nothing was excluded or repaired."]:
+        yield f"- {_text(note.replace('`valid`', 'valid'))}\n"
+    yield "\n"
+    if stretches := exclusions.stretches(plan):
+        yield from _table(
+            ("Sensor", "From (s)", "To (s)", "Why"),
+            ((spoken(x.placement), to_s(x.start_us), to_s(x.end_us), x.why) for x in stretches),
+        )
+    yield from _dictionary(plan)
+    yield "## Files\n\n"
+    yield (
+        "`manifest.json` holds the options, the sync and every setting. `SHA256SUMS` covers it and "
+        "this page too: check all files with `sha256sum -c SHA256SUMS`.\n\n"
+    )
+    rows = {file.name: file.rows for file in preview.files}
+    yield from _table(
+        ("File", "Rows", "SHA-256"), ((name, rows[name], sha) for name, sha in checksums.items())
+    )
+
+
+def _about(plan: Plan) -> Iterator[str]:
+    recording = plan.recording
+    yield f"# {'Simulated w' if recording.simulated else 'W'}earable sensor recording\n\n"
+    yield f"Exported by Reachmark {VERSION} as {FORMATS[plan.options.format]}.\n\n"
+    flat = [spoken(name) for name, sensor in plan.sensors.items() if not sensor.has_gravity]
+    facts = {
+        "Participant": recording.participant,
+        "Visit": recording.visit,
+        "Affected side": recording.affected,
+        "The Recording's start": recording.start,
+        "Time zone": recording.timezone,
+        "Time": " to ".join(f"{to_s(at_us):.3f}" for at_us in plan.span_us) + " s",
+        "Sensors": f"{', '.join(map(spoken, plan.sensors))}, resampled to {plan.rate_hz} Hz",
+        "Saved without gravity": ", ".join(flat),
+        "Labels": f"{len(plan.labels):,}; one that reaches beyond the time above is kept whole",
+    }
+    yield from _table(("Detail", "Value"), (fact for fact in facts.items() if fact[1]))
+
+
+def _dictionary(plan: Plan) -> Iterator[str]:
+    options = plan.options
+    yield "## Data dictionary\n\n"
+    yield (
+        "In TSV and CSV files, text that a spreadsheet would run as a formula has an apostrophe "
+        "put before it. A missing number is an empty cell, NaN or, in BIDS, `n/a`.\n\n"
+    )
+    if options.label_columns or options.window_s:
+        yield dictionary.CLASSES + "\n\n"
+    yield from _columns("Signals", dictionary.signal_columns(plan))
+    if options.format == "bids":
+        origin_s = plan.first / plan.rate_hz
+        said = f"Add {origin_s} s to `latency` and `onset` for the times of the other files."
+        yield from _columns("BIDS", dictionary.BIDS, said)
+    if options.window_s:
+        said = (
+            f"A row per window of {round(options.window_s * plan.rate_hz)} samples, every "
+            f"{options.step_s or options.window_s:g} s. Only windows in which every sensor is "
+            "valid throughout are listed. Their samples are in the signal files."
+        )
+        yield from _columns("Windows", dictionary.window_columns(plan), said)
+    yield from _columns("labels.tsv", dictionary.LABELS)
+    yield from _columns("movements.tsv", dictionary.MOVEMENTS, "A row per point-to-point label.")
+    if options.clips:
+        yield from _columns("clips.tsv", dictionary.CLIPS)
+    said = (
+        "Over the exported time less faults and sleep, from all of the Review's sensors and "
+        "tracks. A key may begin with a side or `ratio`, and `_no_walking` leaves walking out. "
+        "`unavailable` says why a value is null."
+    )
+    yield from _columns("metrics.json", dictionary.METRICS, said)
+
+
+def _columns(title: str, meanings: Mapping[str, str], introduction: str = "") -> Iterator[str]:
+    yield f"### {title}\n\n"
+    if introduction:
+        yield f"{introduction}\n\n"
+    yield from _table(("Name", "Meaning"), meanings.items())
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+    yield f"| {' | '.join(header)} |\n|{'---|' * len(header)}\n"
+    for row in rows:
+        yield f"| {' | '.join('' if cell is None else _text(str(cell)) for cell in row)} |\n"
+    yield "\n"
+
+
+def _text(words: str) -> str:
+    """On one line, and never markup."""
+    entities = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
+    return _MARKUP.sub(lambda m: entities.get(m[0], f"\\{m[0]}"), " ".join(words.split()))
