@@ -55,7 +55,8 @@ def show_facts(facts: Mapping[str, Any], as_json: bool) -> None:
             for warning in value:
                 say(f"Warning: {warning}")
         elif isinstance(value, list | tuple):
-            print(f"{key}: {', '.join(map(str, value))}")
+            names = (each["name"] if isinstance(each, dict) else each for each in value)
+            print(f"{key}: {', '.join(map(str, names))}")
         else:
             text = f"{value:.8g}" if isinstance(value, float) else value
             print(f"{key}: {'not known' if value is None else text}")
