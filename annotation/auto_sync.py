@@ -12,8 +12,9 @@ from annotation.live_review import LiveReview
 from annotation.recording import Clip, Recording
 from annotation.sync_edits import Subject
 from core.errors import ReachmarkError
+from core.folders import cache_folder
 from core.progress import SILENT, Progress
-from core.signals.cache import BlockStore, cache_folder, cache_key
+from core.signals.cache import BlockStore, cache_key
 from core.signals.motion_curve import (
     RATE_HZ,
     Curve,

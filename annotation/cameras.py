@@ -10,8 +10,9 @@ from annotation import sources
 from annotation.recording import Camera, Clip, Recording, Source
 from annotation.split_videos import is_next_chapter
 from core.errors import ReachmarkError
+from core.folders import cache_folder
 from core.progress import SILENT, Progress
-from core.signals.cache import cache_folder, cache_key
+from core.signals.cache import cache_key
 from core.units import to_s, to_us
 from core.video.index import FrameIndex, read_index
 

@@ -11,7 +11,6 @@ from annotation import camera_edits, cameras, detection, sources
 from annotation.contents import Contents, Edit
 from annotation.labels import NEW
 from annotation.lock import EditLock, lock_for
-from annotation.planning import files_in
 from annotation.proposals import propose
 from annotation.recording import Source
 from annotation.scope import Scope, basis_of
@@ -131,7 +130,7 @@ class LiveReview:
 
     def relink(self, places: Iterable[Path], progress: Progress = SILENT) -> list[Source]:
         """Look among these files and folders for the sources, by content. Gives those found."""
-        files = [f for place in places for f in (files_in(place) if place.is_dir() else [place])]
+        files = [file for place in places for file in sources.files_under(place)]
         found = []
         for source in self.contents.recording.sources:
             if path := next((f for f in files if sources.is_same(f, source, progress)), None):

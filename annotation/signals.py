@@ -9,11 +9,12 @@ from pathlib import Path
 from annotation.contents import Contents
 from annotation.recording import Recording, Source, WornSensor
 from core.arrays import FloatArray
+from core.folders import cache_folder
 from core.memo import SMALL_BYTES, Memo
 from core.progress import SILENT, Progress
 from core.readers import catalogue as readers
 from core.readers import joining
-from core.signals.cache import BlockStore, cache_folder, cache_key
+from core.signals.cache import BlockStore, cache_key
 from core.signals.grid import Grid, open_grid
 from core.signals.gridding import GridJob, GridRule, write_grid
 from core.signals.repair import Excerpts, Repair, edges_us, repaired_grid, repaired_sensor

@@ -8,8 +8,9 @@ from pathlib import Path
 from annotation.recording import Source
 from annotation.store import Location
 from core.errors import ReachmarkError
+from core.folders import cache_folder
 from core.progress import SILENT, Progress
-from core.signals.cache import cache_folder, cache_key
+from core.signals.cache import cache_key
 
 
 class SourceError(ReachmarkError):
@@ -82,3 +83,13 @@ def find(source: Source, location: Location | None, review: Path, progress: Prog
         f"`{os.path.normpath(places[0])}`. Say where it went with `reachmark relink`. The labels "
         "are safe, and `reachmark labels` still exports them.",
     )
+
+
+def files_under(place: Path, depth: int = 3) -> list[Path]:
+    """A phone's or a BIDS data set's files lie a few folders down. Shut ones are skipped."""
+    if not place.is_dir():
+        return [place]
+    with suppress(OSError):
+        inside = sorted(place.iterdir()) if depth >= 0 else []
+        return [file for each in inside for file in files_under(each, depth - 1)]
+    return []

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-import platformdirs
+from core.folders import config_folder
 
 T = TypeVar("T")
 MOST_RECENT = 6
@@ -14,10 +14,7 @@ MOST_RECENT = 6
 
 class Preferences:
     def __init__(self, *, remember: bool = True) -> None:
-        folder = os.environ.get("REACHMARK_CONFIG") or platformdirs.user_config_dir(
-            "reachmark", False
-        )
-        self._path = Path(folder) / "preferences.json" if remember else None
+        self._path = config_folder() / "preferences.json" if remember else None
         self._values: dict[str, Any] = {}
         with suppress(OSError, ValueError, TypeError):
             self._values = dict(json.loads(self._path.read_bytes())) if self._path else {}

@@ -2,25 +2,18 @@
 
 import functools
 import hashlib
-import os
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-import platformdirs
 
 from core.arrays import FloatArray
 from core.memo import Memo
 
 BLOCK_BYTES = 64 * 2**20
 RESULT_BYTES = 256 * 2**20
-
-
-def cache_folder() -> Path:
-    chosen = os.environ.get("REACHMARK_CACHE")
-    return Path(chosen) if chosen else platformdirs.user_cache_path("reachmark", appauthor=False)
 
 
 def cache_key(*parts: object) -> str:
