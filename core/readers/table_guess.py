@@ -131,8 +131,8 @@ def _units(
     acc, gyr = converted(pieces, reading)
     acc_unit, has_gravity = "m/s2", False
     if triple := channels.acc:
-        if "acc_scale" in answers and triple.unit == "counts":
-            triple = replace(triple, unit=None)
+        if "acc_scale" in answers and triple.unit in ("counts", None):
+            triple = replace(triple, unit="g")  # a scale is in g per count
         acc_unit, has_gravity = scales.acc_unit(acc, triple, answers.get("acc_unit"))
     if gyr is None or channels.gyr is None:
         return acc_unit, None, has_gravity
