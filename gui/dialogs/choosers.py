@@ -17,7 +17,8 @@ def review(parent: QWidget, folder: Path) -> Path | None:
 
 
 def label_file(parent: QWidget, folder: Path) -> Path | None:
-    return any_file(parent, "Import labels", folder, "Tables (*.tsv *.csv *.txt)")
+    kinds = "Labels (*.eaf *.boris *.tsv *.csv *.txt *.xlsx *.xls *.ods)"
+    return any_file(parent, "Import labels", folder, kinds)
 
 
 def video(parent: QWidget, folder: Path) -> Path | None:

@@ -111,6 +111,7 @@ def test_labels_go_out_to_a_table_and_come_back(at_work, tmp_path, monkeypatch):
     monkeypatch.setattr(choosers, "label_file", lambda *_: tmp_path / "labels.tsv")
     at_work.drag("walking", 2, 9)
     drawn = at_work.spans("walking")
+    at_work.expect(lambda dialog: click(dialog.ok))
     at_work.menu("export_labels")
     at_work.press("Ctrl+Z")
     at_work.expect(lambda dialog: click(dialog.ok))
