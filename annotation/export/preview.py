@@ -16,8 +16,8 @@ from annotation.tables import P2P_TRACKS
 # Rough sizes, in bytes.
 _TEXT_CELL, _LABEL_ROW, _MOVEMENT_CELL, _SIDECAR = 10, 75, 14, 500
 _CLIP_SECOND = 400_000
-_DOCUMENTS = {"README.md": 20_000, "manifest.json": 12_000, "SHA256SUMS": 1000}
-_METRICS = 30_000
+_DOCUMENTS = {"README.md": 50_000, "manifest.json": 20_000, "SHA256SUMS": 1000}
+_METRICS = 160_000
 
 
 class File(NamedTuple):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QCheckBox, QLayout, QListWidget, QListWidgetItem, QWidget
 
 from annotation.export.options import FORMATS, LONGEST_WINDOW_S, ExportOptions
 from annotation.live_review import LiveReview
@@ -15,7 +15,7 @@ from core.units import to_s
 from gui.dialogs.export_preview import PreviewPane
 from gui.dialogs.fields import NumberField, PlaceField, free_name
 from gui.dialogs.form import Dialog, form
-from gui.widgets import STRETCH, boxed, column, combo, growing, label, row
+from gui.widgets import STRETCH, boxed, button, column, combo, growing, label, row
 
 _FAULTY = [
     ("Keep it, marked in a “valid” column", "flag"),
@@ -40,7 +40,20 @@ class TickList(QListWidget):
             self.names.append(name)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.ensurePolished()
-        self.setFixedHeight(self.sizeHintForRow(0) * min(self.count(), most_rows) + 6)
+        self.setFixedHeight(
+            self.sizeHintForRow(0) * min(self.count(), most_rows) + 2 * self.frameWidth()
+        )
+
+    def tick_all(self, ticked: bool) -> None:
+        for number in range(self.count()):
+            self.item(number).setCheckState(
+                Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked
+            )
+
+    def with_buttons(self) -> QLayout:
+        every = button("All", lambda: self.tick_all(True), "quiet")
+        none = button("None", lambda: self.tick_all(False), "quiet")
+        return row(self, column(every, none, STRETCH, spacing=2), spacing=4, margins=(0, 0, 0, 6))
 
     @property
     def ticked(self) -> tuple[str, ...] | None:
@@ -84,9 +97,10 @@ class ExportDialog(Dialog[ExportRequest]):
             row(growing(self.length), label("every", "muted"), growing(self.step))
         )
         self._form = form(
+            ("New folder", self.place),
             ("Format", self.format),
-            ("Sensors", self.sensors),
-            ("Tracks", self.tracks),
+            ("Sensors", self.sensors.with_buttons()),
+            ("Tracks", self.tracks.with_buttons()),
             ("Time", self.time),
             ("", self._span),
             ("Faulty time", self.faulty),
@@ -94,10 +108,8 @@ class ExportDialog(Dialog[ExportRequest]):
             ("", self._windows),
             ("", column(self.accepted_only, self.clips, self.anonymous)),
         )
-        self.arrange(
-            row(column(self._form, STRETCH), self.preview, spacing=24),
-            form(("New folder", self.place)),
-        )
+        self.place.setMinimumWidth(340)
+        self.arrange(row(column(self._form, STRETCH), self.preview, spacing=24))
         self.preview.judged.connect(self._judge)
         self.finished.connect(self.preview.runner.close)
         self.time.currentIndexChanged.connect(self._offer_span)
