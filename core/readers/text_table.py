@@ -74,17 +74,23 @@ def read_rows(path: Path, known_headers: Collection[str], sheet: str | None = No
     def score(cells: Sequence[str]) -> int:
         return len(known.intersection(map(_spelling, cells)))
 
-    data, warnings = first_bytes(path, -1), []
+    data = first_bytes(path, -1)
+    warnings: list[str] = []
     if workbook.is_workbook(path, data):
         sheets = workbook.sheets_with_table(path, score, 2, sheet)
         if len(sheets) > 1:
             raise workbook.WhichSheet(workbook.sheet_question(path, sheets))
-        layout, written = sheet_layout(sheets[0], score), map(Row._make, sheets[0].rows())
+        layout, written = sheet_layout(sheets[0], score), [Row(*row) for row in sheets[0].rows()]
     else:
         layout = sniff(path, data, score)
         text = decoded(data, layout.encoding)
-        written = map(Row._make, split_rows(text, layout.separator))
+        written = list(split_rows(text, layout.separator))
         warnings += _about_letters(path, layout.encoding, text)
+        if not text.endswith(("\n", "\r")) and _stops_short(written, layout):
+            warnings.append(
+                f"Line {written[-1].line} of `{path.name}` has fewer cells than the others, and "
+                "may be cut off. Check its last value."
+            )
     width = len(layout.names)
     while width and not layout.names[width - 1]:
         width -= 1
@@ -156,6 +162,15 @@ def _about_letters(path: Path, encoding: str, text: str) -> Iterator[str]:
         )
     if "\ufffd" in text:
         yield f"`{path.name}` has damaged letters, which are shown as \ufffd."
+
+
+def _stops_short(rows: Sequence[Row], layout: Layout) -> bool:
+    widths = [
+        len(cells)
+        for line, cells in rows
+        if line > layout.skip_lines and not _is_remark(cells, len(layout.names))
+    ]
+    return len(widths) > 1 and widths[-1] < min(widths[:-1])
 
 
 def _ends_with_word_total(rows: Sequence[Row]) -> bool:

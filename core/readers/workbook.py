@@ -1,6 +1,8 @@
 """The sheets of an Excel or OpenDocument workbook, as rows of text like those of a text table."""
 
 import re
+import subprocess
+import sys
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
@@ -24,6 +26,15 @@ _OPEN_DOCUMENT = b"mimetypeapplication/vnd.oasis.opendocument.spreadsheet"
 _FILLED_CELL = re.compile(rb'[<:]c r="([A-Z]{1,3})(\d{1,7})"[^<>]*+(?<!/)>')
 _HARMLESS_BYTES = 1 << 26
 _MOST_PACKING = 200  # samples and sheets shrink to a twentieth at best
+_TRIAL = """
+import sys, python_calamine as calamine
+try:
+    book = calamine.CalamineWorkbook.from_filelike(sys.stdin.buffer)
+except calamine.PasswordError:
+    sys.exit()
+sys.exit(any(book.get_sheet_by_name(name).total_width > 256 for name in book.sheet_names))
+"""
+_TRIAL_S = 20
 
 
 class WhichSheet(ReachmarkError):
@@ -127,6 +138,8 @@ def _opened(path: Path) -> Iterator[Any]:
         try:
             if file.read(2) == b"PK":
                 _require_fitting(path)
+            elif not _survives_trial(path):
+                raise CalamineError
             file.seek(0)
             yield CalamineWorkbook.from_filelike(file)
         except PasswordError as error:
@@ -143,6 +156,23 @@ def _opened(path: Path) -> Iterator[Any]:
 def is_panic(error: BaseException) -> bool:
     """Whether a library in Rust gave up. That error is no Exception, and cannot be imported."""
     return type(error).__name__ == "PanicException"
+
+
+def _survives_trial(path: Path) -> bool:
+    """An `.xls` has no checksums, and a damaged one can make calamine hang or end the process,
+    so another process opens it first. The format has 256 columns.
+    """
+    with path.open("rb") as file:
+        try:
+            trial = subprocess.run(
+                [sys.executable, "-P", "-c", _TRIAL],
+                stdin=file,
+                capture_output=True,
+                timeout=_TRIAL_S,
+            )
+        except subprocess.TimeoutExpired:
+            return False
+    return trial.returncode == 0
 
 
 def _require_fitting(path: Path) -> None:

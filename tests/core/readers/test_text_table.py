@@ -35,6 +35,9 @@ FORMS = {
     .replace("20.25", '"20,25"')
     .replace("1200.5", '"1200,5"'),
     "thousands marks": SEMICOLONS.replace("1200,5", "1.200,5").replace("4000", "4.000"),
+    "capitals": CLEAN.replace("track,start_s,end_s,note", "TRACK,Start_S,END_S,Note"),
+    "bars": CLEAN.replace(",", "|"),
+    "no last line end": CLEAN.rstrip(),
     "tabs": CLEAN.replace(",", "\t"),
     "sep line": "sep=;\n" + SEMICOLONS,
     "title": "Note: visit 2, left track\n\n" + CLEAN,
@@ -130,3 +133,8 @@ def test_control_characters_in_a_note_do_not_make_a_small_table_binary(table):
 )
 def test_a_short_note_is_read_in_its_own_code_page(table, note, encoding):
     assert table(CLEAN.replace("café", note).encode(encoding)).rows[0].cells[3] == note
+
+
+def test_a_last_line_that_may_be_cut_off_is_said(table):
+    assert "Line 3" in table(CLEAN[:-3]).warnings[0]
+    assert table(CLEAN.rstrip()).warnings == ()
