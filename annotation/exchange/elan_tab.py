@@ -16,6 +16,7 @@ from annotation.labels import IMPORTED, Label, by_track
 from core.errors import ReachmarkError
 from core.readers.numbers import NumberStyle, looks_numeric
 from core.readers.text_table import Row, split_rows
+from core.units import SECOND_US
 
 _ROLES = ("begin", "end", "duration")
 _FRAMES = re.compile(r"(\d+):(\d\d):(\d\d)[:;](\d\d)")
@@ -198,8 +199,13 @@ def _fitting(
     if len(columns) == 3:
         values = [[_us(path, row, column) for column in columns] for row in rows]
         adds_up = all(abs(end - begin - length) <= _SLACK_US for begin, end, length in values)
-        return _Times(dict(zip(_ROLES, columns, strict=True)), first, after) if adds_up else None
-    if all(kinds):  # nothing but numbers
+        is_whole = not any(time % SECOND_US for row in values for time in row)
+        doubt = "has no header; its whole numbers were read as seconds, not milliseconds"
+        doubt *= is_whole and columns[0].notation == "ss.msec"
+        found = _Times(dict(zip(_ROLES, columns, strict=True)), first, after, doubt)
+        return found if adds_up else None
+    # Nothing but numbers, or a third time that does not fit the other two.
+    if all(kinds) or (after + 1 < len(kinds) and kinds[after]):
         return None
     fitting = []
     for roles in (("begin", "end"), ("begin", "duration"), ("end", "duration")):

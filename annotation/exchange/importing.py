@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
+from unicodedata import normalize
 
 from annotation.contents import Contents, Edit
 from annotation.draft import Draft
@@ -69,7 +70,7 @@ def plan(
     """`track` takes every tier that is not mapped; `rater` is for labels that name none."""
     file = file.observation(choices.observation)
     notes, events = list(file.warnings), file.labels + file.points
-    targets = _targets(file, track, choices.tiers)
+    targets = _spelt_alike(_targets(file, track, choices.tiers), contents.track_names)
     point_us = _point_us(choices.points_s)
     timed = retimed(contents.recording, file, events, choices.clock, notes.append)
     # Until they are placed, the labels carry their number in the file as their id.
@@ -125,6 +126,15 @@ def _targets(
     return {
         name: next((mapped[key] for key in keys if key in mapped), track or file.tier(name).track)
         for name, keys in names.items()
+    }
+
+
+def _spelt_alike(targets: Mapping[str, str | None], known: Sequence[str]) -> dict[str, str | None]:
+    """macOS may store `é` as two characters, which must not make a second track."""
+    tracks = {normalize("NFC", name): name for name in known}
+    return {
+        tier: track and tracks.setdefault(normalize("NFC", track), track)
+        for tier, track in targets.items()
     }
 
 

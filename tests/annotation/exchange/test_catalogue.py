@@ -78,6 +78,7 @@ def test_other_spellings_give_the_same_times(tmp_path, text):
         '<?xml version="1.0"?>\n<ANNOTATION_DOCUMENT><HEADER',
         '{"observations": {"a": 3}, "behaviors_conf": {}}',
         "0.3\t0.1\t9.8\n0.2\t0.4\t9.7\n",
+        "arm\t\t1,120\t1,750\t630\tup\n",
         "track,start,end\ntask,10:30,10:45\n",
     ],
 )

@@ -71,3 +71,8 @@ def test_nothing_is_dropped_or_ignored_silently(review, row, words):
 def test_labels_on_another_clock_or_on_no_track_are_refused(review, text, words):
     with pytest.raises(ReachmarkError, match=words):
         import_text(review, text)
+
+
+def test_an_accent_stored_in_two_ways_makes_one_track(review):
+    import_text(review, HEADER + "caf\u00e9,1,2\ncafe\u0301,3,4\n")
+    assert spans(review, "caf\u00e9") == [(1, 2), (3, 4)]
