@@ -28,6 +28,11 @@ class Cut(NamedTuple):
     def length_s(self) -> float:
         return to_s(sum(end_us - start_us for start_us, end_us, _ in self.parts))
 
+    @property
+    def about_bytes(self) -> int:
+        """At the bit rate of the camera's own files."""
+        return round(sum(to_s(b - a) * c.source.size / c.length_s for a, b, c in self.parts))
+
 
 def cuts(plan: Plan) -> list[Cut]:
     """Of a label, only what lies within the time range."""

@@ -15,7 +15,6 @@ from annotation.tables import P2P_TRACKS
 
 # Rough sizes, in bytes.
 _TEXT_CELL, _LABEL_ROW, _MOVEMENT_CELL, _SIDECAR = 10, 75, 14, 500
-_CLIP_SECOND = 400_000
 _DOCUMENTS = {"README.md": 50_000, "manifest.json": 20_000, "SHA256SUMS": 1000}
 _METRICS = 160_000
 
@@ -101,7 +100,7 @@ def preview(plan: Plan) -> Preview:
     if plan.options.clips:
         cuts = clips.cuts(plan)
         files.append(File(f"{extras}clips.tsv", len(cuts), len(cuts) * _LABEL_ROW))
-        files += [File(extras + cut.name, None, round(cut.length_s * _CLIP_SECOND)) for cut in cuts]
+        files += [File(extras + cut.name, None, cut.about_bytes) for cut in cuts]
         if unfilmed := labels - len({cut.label.id for cut in cuts}):
             notes.append(f"Labels with no clip, since no camera filmed them: {unfilmed:,}.")
         notes.append("The clips show people. They have no sound.")
