@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from annotation.exchange.catalogue import read_labels
+from annotation.exchange.interface import NotLabels
 from annotation.planning import split_name
 from core.errors import ReachmarkError
 from core.progress import Progress
@@ -29,7 +30,7 @@ def inspect_file(path: Path, answers: Mapping[str, str], progress: Progress) -> 
             raise
         try:
             return read_labels(path).summary()
-        except ReachmarkError:
+        except NotLabels:
             raise not_a_sensor from None
     if guess.reading["format"] == archives.FORMAT:
         return _archive(path, guess, answers, progress)
