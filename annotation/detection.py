@@ -25,6 +25,7 @@ def evidence_of(contents: Contents, signals: Signals, progress: Progress) -> Evi
         recording.affected,
         {track: lane.live.time for track, lane in contents.labels.lanes.items()},
         recording.clock.noons_us(recording.duration_us),
+        marked_faulty={p: contents.faults(p, accepted_only=True) for p in recording.placements},
     )
 
 

@@ -171,7 +171,9 @@ def _independent(x: FloatArray, y: FloatArray) -> float:
 
     def moving(values: FloatArray) -> float:
         # 3 is a normal distribution's kurtosis, for which every sample counts.
-        return min(3 * float(np.sum(values**2) ** 2 / np.sum(values**4)), np.count_nonzero(values))
+        return min(
+            3 * float(np.sum(values**2) ** 2 / np.sum(values**4)), int(np.count_nonzero(values))
+        )
 
     alike = 2 * float(autocorrelation(x) @ autocorrelation(y)) - 1
     return min(moving(x), moving(y)) / max(alike, 1)

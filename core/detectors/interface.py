@@ -29,6 +29,8 @@ class Evidence:
     labelled: Mapping[str, Intervals] = field(default_factory=dict)
     # Noon at the site on each day, in Recording time; empty where no file gives a time of day.
     noons_us: tuple[int, ...] = ()
+    # By placement: the faults that a person has marked or accepted.
+    marked_faulty: Mapping[str, Intervals] = field(default_factory=dict)
 
     def on(self, track: str) -> Intervals:
         return self.labelled.get(track, NEVER)

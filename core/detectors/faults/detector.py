@@ -8,6 +8,8 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from core.detectors.faults.clipped import ClipRule, clipped
 from core.detectors.faults.gap import gap
 from core.detectors.faults.inverted import inverted
@@ -21,6 +23,7 @@ from core.detectors.walking.detector import WalkingRule, propose_walking
 from core.intervals import NEVER, Intervals
 from core.progress import Progress
 from core.signals.sensor import Sensor
+from core.units import SECOND_US
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,11 @@ class _Track:
 
 
 def propose_faults(evidence: Evidence, rule: FaultRule, progress: Progress) -> Findings:
-    tracks = {placement: _Track(sensor) for placement, sensor in evidence.sensors.items()}
+    tracks = {
+        placement: _unmarked(sensor, evidence.marked_faulty.get(placement, NEVER))
+        for placement, sensor in evidence.sensors.items()
+    }
+    evidence = replace(evidence, sensors={p: track.sensor for p, track in tracks.items()})
     for done, track in enumerate(tracks.values()):
         part = progress.part(0.4 * done / len(tracks), 0.4 * (done + 1) / len(tracks))
         for kind in KINDS:
@@ -77,6 +84,21 @@ def propose_faults(evidence: Evidence, rule: FaultRule, progress: Progress) -> F
         track.claim(clipped(track.sensor.grid, track.taken, walks, rule))
         progress.report(0.7 + 0.3 * done / len(tracks))
     return Findings({f"fault_{p}": sorted(track.faults) for p, track in tracks.items()})
+
+
+def _unmarked(sensor: Sensor, marked: Intervals) -> _Track:
+    """Blind to what a person has marked, so that its samples decide nothing about other time."""
+    if not marked:
+        return _Track(sensor)
+    grid, unseen = sensor.grid, marked.widened(SECOND_US // 2)
+    starts = np.arange(len(grid.sd_per_second)) * SECOND_US
+    blank = unseen.overlaps(starts, starts + SECOND_US)[:, None]
+    grid = replace(
+        grid,
+        mean_per_second=np.where(blank, np.nan, grid.mean_per_second),
+        sd_per_second=np.where(blank, np.nan, grid.sd_per_second),
+    )
+    return _Track(replace(sensor, grid=grid), taken=unseen)
 
 
 def _walks(evidence: Evidence, tracks: dict[str, _Track], progress: Progress) -> Intervals:
