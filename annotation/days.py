@@ -15,7 +15,7 @@ from annotation.scope import Scope
 from core.arrays import FloatArray, IntArray
 from core.clock import SiteClock
 from core.errors import ReachmarkError
-from core.metrics import catalogue
+from core.metrics import catalogue, time_use
 from core.metrics.evaluation import Evaluation
 from core.metrics.interface import Missing, Value
 from core.placements import SIDES
@@ -155,7 +155,7 @@ def _values(summary: Summary) -> Iterator[tuple[str, Value]]:
     found = summary.evaluation
     for placement, seconds in summary.wear_s.items():
         yield f"{placement}.wear_s", seconds
-    for metric in catalogue.OF_RECORDING:
+    for metric in time_use.OF_RECORDING:
         yield metric.key(found.walking), found.recording[metric.stem]
     awake = next(metric for metric in catalogue.OF_ARM if metric.stem == "awake")
     for metric in (awake, *(metric for metric, _ in catalogue.headlines())):

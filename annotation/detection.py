@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
+from annotation.body import body_of
 from annotation.contents import Contents
 from annotation.proposals import propose
 from annotation.signals import Signals
@@ -19,12 +20,15 @@ _WEIGHTS = {"walking": 3, "p2p": 14}
 
 def evidence_of(contents: Contents, signals: Signals, progress: Progress) -> Evidence:
     recording = contents.recording
+    sensors = signals.sensors(contents, progress=progress)
     return Evidence(
-        signals.sensors(contents, progress=progress),
+        sensors,
         recording.duration_us,
         recording.affected,
         {track: lane.live.time for track, lane in contents.labels.lanes.items()},
         recording.clock.noons_us(recording.duration_us),
+        body=body_of(contents, sensors),
+        valued={t: contents.labels[t].live.by_value for t in ("posture", "calibration", "task")},
         marked_faulty={p: contents.faults(p, accepted_only=True) for p in recording.placements},
     )
 

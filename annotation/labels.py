@@ -99,6 +99,11 @@ class Row:
     def time(self) -> Intervals:
         return Intervals(self.starts, self.ends)
 
+    @cached_property
+    def by_value(self) -> dict[str, Spans]:
+        values = np.array([label.value for label in self], object)
+        return {value: self.spans.where(values == value) for value in dict.fromkeys(values)}
+
     @property
     def _arrays(self) -> tuple[NDArray[Any], ...]:
         return self.labels, self.ids, self.starts, self.ends, self.accepted

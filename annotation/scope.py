@@ -5,17 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from annotation.body import body_of
 from annotation.contents import Contents
 from annotation.tracks import faulted_placement
 from core.errors import ReachmarkError
 from core.intervals import Intervals
-from core.metrics.evaluation import Basis
+from core.metrics.basis import Basis
 from core.metrics.interface import Missing, Spans, Value, lacking
 from core.placements import SIDES
 from core.signals.sensor import Sensor
 from core.units import to_s
 
 TRACKS = ("walking", "sleep", *(f"{kind}_{side}" for kind in ("p2p", "reach") for side in SIDES))
+
+VALUED_TRACKS = ("posture", "arm_left", "arm_right", "task")
 
 
 @dataclass(frozen=True)
@@ -47,11 +50,14 @@ def basis_of(contents: Contents, sensors: Mapping[str, Sensor], scope: Scope) ->
     return Basis(
         sensors=sensors,
         selection=selection,
-        tracks={track: _counted(contents, sensors, track, scope) for track in TRACKS},
+        tracks={track: _counted(contents, sensors, track, scope) for track in TRACKS + VALUED_TRACKS},
         affected=contents.recording.affected,
         unreviewed_share=_unreviewed_share(contents, selection, scope),
         rules=contents.settings.metrics,
         wanted=scope.wanted,
+        body=body_of(contents, sensors, scope.accepted_only),
+        valued={t: contents.labels[t].counted(scope.accepted_only).by_value for t in VALUED_TRACKS},
+        settings=contents.settings.rules,
     )
 
 
@@ -71,7 +77,7 @@ def _unreviewed_share(contents: Contents, selection: Intervals, scope: Scope) ->
     rows = [
         lane.counted(scope.accepted_only)
         for track, lane in contents.labels.lanes.items()
-        if track in TRACKS or faulted_placement(track)
+        if track in TRACKS + VALUED_TRACKS or faulted_placement(track)
     ]
     states = [row.accepted[selection.overlaps(*row.spans)] for row in rows]
     accepted = np.concatenate([np.empty(0, bool), *states])

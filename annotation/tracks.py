@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from core.body.interface import ITEMS, NEUTRAL, STEPS
 from core.errors import ReachmarkError
 from core.placements import PLACEMENTS, SIDES, spoken
 
@@ -60,8 +61,8 @@ def _built_in() -> list[Track]:
         Track("sleep", "Sleep", "sleep label", ("sleep",), "sleep", True),
         Track("checked", "Checked", "checked stretch", ("checked",), "checked", True),
         Track("posture", "Posture", "posture label", postures, "standing", True),
-        Track("task", "Tasks", "task"),
-        Track("calibration", "Calibration", "calibration label"),
+        Track("task", "Tasks", "task", ITEMS),
+        Track("calibration", "Calibration", "calibration label", STEPS, NEUTRAL, True),
     ]
     for side in SIDES:
         wrist = f"{side}_wrist"

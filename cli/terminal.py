@@ -64,7 +64,7 @@ def show_facts(facts: Mapping[str, Any], as_json: bool) -> None:
 
 def show_metrics(flat: Mapping[str, Any], affected: str | None) -> None:
     """The headline metrics. A number that cannot be computed points to its reason."""
-    from core.metrics import catalogue
+    from core.metrics import catalogue, time_use
     from core.metrics.display import number_text, ratio_text, scale_of
     from core.metrics.interface import Metric
     from core.placements import SIDES
@@ -100,7 +100,7 @@ def show_metrics(flat: Mapping[str, Any], affected: str | None) -> None:
                 *map(Text, cells(metric, keys, title + " without walking" * (not walking)))
             )
     times = Table("", "", box=None, pad_edge=False, show_header=False)
-    for metric in catalogue.OF_RECORDING:
+    for metric in time_use.OF_RECORDING:
         times.add_row(*map(Text, cells(metric, [metric.key()], metric.title)))
     console = Console(highlight=False)
     console.print(arms, "", times)

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from annotation.body import body_of
 from annotation.contents import Contents
 from annotation.live_review import LiveReview
 from annotation.scope import Scope
+from core.body.interface import Body
 from core.errors import ReachmarkError
 from core.metrics.evaluation import Evaluation
 from core.progress import Progress
@@ -40,6 +42,7 @@ class Analysis(QObject):
         self.runner.failed.connect(self._fail)
         self.scope = Scope()
         self.sensors: dict[str, Sensor] = {}
+        self.body: Body | None = None
         self.traces: dict[TraceKey, Trace] = {}
         self.result: Result | None = None
         self.error: ReachmarkError | None = None
@@ -81,8 +84,8 @@ class Analysis(QObject):
         if self._sensors_of is not contents:
             self.runner.start(
                 "Reading the sensors",
-                lambda progress: review.signals.sensors(contents, progress=progress),
-                lambda sensors: self._take_sensors(contents, sensors),
+                lambda progress: _sensors_and_body(review, contents, progress),
+                lambda found: self._take_sensors(contents, *found),
             )
         elif not self.is_current:
             self.runner.start(
@@ -108,8 +111,9 @@ class Analysis(QObject):
 
         return (lambda progress: derived_trace(sensor, key[1], progress)), take
 
-    def _take_sensors(self, contents: Contents, sensors: dict[str, Sensor]) -> None:
-        changed, self.sensors, self._sensors_of = sensors != self.sensors, sensors, contents
+    def _take_sensors(self, contents: Contents, sensors: dict[str, Sensor], body: Body | None) -> None:
+        changed = sensors != self.sensors or body is not self.body
+        self.sensors, self.body, self._sensors_of = sensors, body, contents
         for placement, sensor in sensors.items():
             for name, channels in (("acc", ACC), ("gyr", GYR))[: 1 + sensor.grid.has_gyro]:
                 if self._traced.get((placement, name)) is not sensor.grid:
@@ -128,3 +132,10 @@ class Analysis(QObject):
         self.error, self.result = error, None
         self.evaluated.emit()
         self.failed.emit(error)
+
+
+def _sensors_and_body(
+    review: LiveReview, contents: Contents, progress: Progress
+) -> tuple[dict[str, Sensor], Body | None]:
+    sensors = review.signals.sensors(contents, progress=progress)
+    return sensors, body_of(contents, sensors)

@@ -4,7 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
+from core.body.interface import Body
 from core.intervals import NEVER, Intervals
+from core.metrics.interface import Spans
 from core.progress import Progress
 from core.signals.sensor import Sensor
 
@@ -31,6 +33,9 @@ class Evidence:
     noons_us: tuple[int, ...] = ()
     # By placement: the faults that a person has marked or accepted.
     marked_faulty: Mapping[str, Intervals] = field(default_factory=dict)
+    body: Body | None = None
+    # For `posture`, `calibration` and `task`: the labels so far, by their value.
+    valued: Mapping[str, Mapping[str, Spans]] = field(default_factory=dict)
 
     def on(self, track: str) -> Intervals:
         return self.labelled.get(track, NEVER)

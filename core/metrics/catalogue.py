@@ -1,17 +1,24 @@
 """Every metric: its key, title, unit and source."""
 
 from core.metrics import time_use
+from core.metrics.activity import ACTIVITY
 from core.metrics.arm_use import ARM_USE
+from core.metrics.fugl_meyer import FUGL_MEYER
+from core.metrics.gait import GAIT
 from core.metrics.interface import Metric
 from core.metrics.movements import P2P_MOVEMENTS, REACHES
+from core.metrics.reaching_space import REACHING_SPACE
 from core.metrics.symmetry import SYMMETRY
 
 ARM_FAMILIES = (ARM_USE, REACHES, P2P_MOVEMENTS)
 PAIR_FAMILIES = (SYMMETRY,)
+BODY_FAMILIES = (ACTIVITY, REACHING_SPACE, GAIT, FUGL_MEYER)
+BODY_FAMILY_OF = {metric: family.name for family in BODY_FAMILIES for metric in family.metrics}
 
-OF_ARM = (*(m for family in ARM_FAMILIES for m in family.metrics), *time_use.OF_ARM)
+OF_WRIST = (*(m for family in ARM_FAMILIES for m in family.metrics), *time_use.OF_ARM)
+OF_ARM = (*OF_WRIST, *(metric for family in BODY_FAMILIES for metric in family.of_side))
 OF_PAIR = tuple(metric for family in PAIR_FAMILIES for metric in family.metrics)
-OF_RECORDING = time_use.OF_RECORDING
+OF_RECORDING = (*time_use.OF_RECORDING, *(m for family in BODY_FAMILIES for m in family.of_whole))
 
 # What the panel and the command line lead with: a stem, and a shorter title where it needs one.
 _HEADLINES = {

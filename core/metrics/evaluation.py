@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -9,31 +10,14 @@ from core.arrays import FloatArray
 from core.intervals import NEVER, Intervals
 from core.metrics import catalogue
 from core.metrics.arm_use import elevation_histogram
-from core.metrics.interface import Arm, Metric, Missing, Spans, Value
+from core.metrics.basis import Basis, BodyFamily, BodyResult
+from core.metrics.interface import NOT_ASKED, Arm, Metric, Missing, Spans, Value
 from core.metrics.movements import P2P, summary
-from core.metrics.rules import MetricRules
 from core.placements import SIDES, other_side, shown_sides
 from core.progress import SILENT, Progress
-from core.signals.sensor import BLOCK_US, Sensor
+from core.signals.sensor import BLOCK_US
 
 NO_SIDE = Missing("The affected side is not set.")
-
-
-@dataclass(frozen=True)
-class Basis:
-    """Everything that the metrics rest on. A track that nobody has searched yet is `Missing`."""
-
-    sensors: Mapping[str, Sensor]
-    selection: Intervals
-    tracks: Mapping[str, Spans | Missing]
-    affected: str | None = None
-    unreviewed_share: Value = 0.0
-    rules: MetricRules = field(default_factory=MetricRules)
-    wanted: frozenset[str] | None = None  # see `Arm`
-
-    def time_on(self, track: str) -> Intervals:
-        labels = self.tracks[track]
-        return NEVER if isinstance(labels, Missing) else Intervals(*labels)
 
 
 @dataclass(frozen=True)
@@ -48,6 +32,13 @@ class Evaluation:
     pair: Mapping[str, Value]
     elevation_histograms: Mapping[str, FloatArray | Missing]
     segment_distances_m: Mapping[str, FloatArray | Missing]
+    # The `detail` of each body family that applies to this Recording, by its name.
+    body_details: Mapping[str, Any] = field(default_factory=dict)
+
+    def shows(self, metric: Metric) -> bool:
+        """False for the metrics of a body family that does not apply to this Recording."""
+        family = catalogue.BODY_FAMILY_OF.get(metric)
+        return family is None or family in self.body_details
 
     def columns(self, metric: Metric) -> list[Value | None]:
         """As tables show it: the arms, and their ratio or a value that belongs to neither."""
@@ -78,11 +69,26 @@ def evaluate(basis: Basis, walking: bool = True, progress: Progress = SILENT) ->
     arms = {side: _arm(basis, side, time) for side in SIDES}
     _prepare([arm for arm in arms.values() if isinstance(arm, Arm)], progress)
     ratios, pair = _compare(arms, basis.affected)
+    recording = _of_recording(basis, time)
+    sides = {side: _of_arm(arm, basis.selection) for side, arm in arms.items()}
+    details = {}
+    for family in catalogue.BODY_FAMILIES:
+        progress.check()
+        result = _of_body(family, basis, time)
+        recording |= result.whole
+        for side, values in result.sides.items():
+            sides[side] |= values
+        for stem in (metric.stem for metric in family.of_side if metric.has_ratio):
+            above, below = (sides[side][stem] for side in shown_sides(basis.affected))
+            ratios[stem] = _ratio(above, below) if basis.affected else NO_SIDE
+        if family.applies(basis):
+            details[family.name] = result.detail
     return Evaluation(
         walking=walking,
         affected=basis.affected,
-        recording=_of_recording(basis, time),
-        arms={side: _of_arm(arm, basis.selection) for side, arm in arms.items()},
+        body_details=details,
+        recording=recording,
+        arms=sides,
         ratios=ratios,
         pair=pair,
         elevation_histograms={
@@ -94,6 +100,14 @@ def evaluate(basis: Basis, walking: bool = True, progress: Progress = SILENT) ->
             for side, arm in arms.items()
         },
     )
+
+
+def _of_body(family: BodyFamily, basis: Basis, time: Intervals) -> BodyResult:
+    if basis.wanted is None or any(metric.stem in basis.wanted for metric in family.metrics):
+        return family.compute(basis, time)
+    sides = dict.fromkeys((metric.stem for metric in family.of_side), NOT_ASKED)
+    whole = dict.fromkeys((metric.stem for metric in family.of_whole), NOT_ASKED)
+    return BodyResult(dict.fromkeys(SIDES, sides), whole)
 
 
 def _arm(basis: Basis, side: str, time: Intervals) -> Arm | Missing:
@@ -140,7 +154,7 @@ def _of_recording(basis: Basis, time: Intervals) -> dict[str, Value]:
 
 def _of_arm(arm: Arm | Missing, selection: Intervals) -> dict[str, Value]:
     if isinstance(arm, Missing):
-        return dict.fromkeys((metric.stem for metric in catalogue.OF_ARM), arm)
+        return dict.fromkeys((metric.stem for metric in catalogue.OF_WRIST), arm)
     times = {"valid": (selection & arm.sensor.valid).total_s, "awake": arm.scope.total_s}
     return {**_of_families(arm), **times}
 
@@ -155,7 +169,7 @@ def _of_families(arm: Arm) -> dict[str, Value]:
 def _compare(
     arms: Mapping[str, Arm | Missing], affected: str | None
 ) -> tuple[dict[str, Value], dict[str, Value]]:
-    stems = [metric.stem for metric in catalogue.OF_ARM if metric.has_ratio]
+    stems = [metric.stem for metric in catalogue.OF_WRIST if metric.has_ratio]
     ours, theirs = (arms[affected], arms[other_side(affected)]) if affected else (NO_SIDE, NO_SIDE)
     if isinstance(ours, Missing) or isinstance(theirs, Missing):
         why = next(arm for arm in (*arms.values(), NO_SIDE) if isinstance(arm, Missing))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from gui.actions import (
+    body,
     cleaning,
     days,
     detect,
@@ -34,6 +35,7 @@ MENUS: dict[str, list[Entry]] = {
     "Video": [*video.ENTRIES, None, *sync.ENTRIES],
     "Detect": [*detect.ENTRIES, None, *proposals.ENTRIES, None, *settings.ENTRIES],
     "Clean": [*days.ENTRIES, None, *cleaning.ENTRIES, *repair.ENTRIES],
+    "Body": body.ENTRIES,
     "Raters": raters.ENTRIES,
     "Help": help.ENTRIES,
 }

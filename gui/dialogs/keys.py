@@ -14,7 +14,7 @@ _COLUMNS = (
     ("Labels", "Edit"),
     ("Go", "Raters"),
     ("View", "Video", "File"),
-    ("More", "Detect", "Clean", "Help"),
+    ("More", "Detect", "Clean", "Body", "Help"),
 )
 
 

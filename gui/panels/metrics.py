@@ -9,6 +9,7 @@ from core.metrics.aggregates import AGGREGATES
 from core.metrics.evaluation import Evaluation
 from core.metrics.interface import WANG, Metric, Missing
 from gui.analysis import Result
+from gui.body.catalogue import CHARTS
 from gui.document import Document
 from gui.focus import Focus
 from gui.panels.charts import DistanceChart, ElevationChart
@@ -38,10 +39,21 @@ class Fold(QWidget):
         self.table = MetricTable([])
         self.button = button(f"▸ {title}", self._toggle, "fold")
         chooser = [column(self.aggregate, margins=(6, 0, 6, 0))] if offered else []
-        self._body = boxed(column(*chooser, self.table, spacing=4, margins=(0, 0, 0, 6)))
+        self._family = catalogue.BODY_FAMILY_OF.get(metrics[0], "")
+        self.chart = CHARTS[self._family]() if self._family in CHARTS else None
+        charts = [self.chart] if self.chart else []
+        if self._family:
+            self.hide()
+        self._body = boxed(column(*charts, *chooser, self.table, spacing=4, margins=(0, 0, 0, 6)))
         self._body.hide()
         self.setLayout(column(column(self.button, margins=(6, 0, 6, 0)), self._body, spacing=0))
         self._list()
+
+    def follow(self, now: Evaluation) -> None:
+        """A body family is there only for a Recording that it applies to."""
+        self.setVisible(now.shows(self._metrics[0]))
+        if self.chart:
+            self.chart.show_detail(now.body_details.get(self._family), now.affected)
 
     def _toggle(self) -> None:
         self._body.setHidden(not self._body.isHidden())
@@ -118,6 +130,9 @@ class MetricsPanel(QWidget):
         for table in (self.headlines, *(fold.table for fold in self.folds.values())):
             table.show_values(now, self._before)
             table.setEnabled(self._analysis.is_current or self._patience.isActive())
+        if now:
+            for fold in self.folds.values():
+                fold.follow(now)
         self.elevation.show_data(now.elevation_histograms if now else {}, affected)
         self.distance.show_data(now.segment_distances_m if now else {}, affected)
         reasons = [reason for cells in self.headlines.cells().values() for reason in cells.reasons]

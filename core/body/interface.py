@@ -1,0 +1,70 @@
+"""What the rest of the app may ask of a body, be it worked out from sensors or read from a file."""
+
+from collections.abc import Mapping
+from typing import Protocol
+
+from core.arrays import FloatArray
+from core.intervals import Intervals
+
+# Series are named `<side>_<name>`. Angles are signed degrees, zero in the neutral pose, and
+# positive in flexion, abduction and pronation on either side.
+ANGLES = (
+    "shoulder_flexion",
+    "shoulder_abduction",
+    "elbow_flexion",
+    "wrist_flexion",
+    "pronation",
+    "thumb_flexion",
+    "index_flexion",
+    "middle_flexion",
+    "knee_flexion",
+)
+# Three columns in metres, from the pelvis: x forwards as the pelvis is headed, y left, z up.
+HAND_POSITION = "hand_position"
+
+# The values of `calibration`. The ten steps are those of Bhagubai et al. 2020, Table 1; a step of
+# one arm counts for each arm that does it. `neutral` alone is enough for a body model.
+NEUTRAL = "neutral"
+STEPS = (
+    "hand_flat",
+    "hand_sideways",
+    "thumb_flat",
+    "thumb_sideways",
+    "palm_down",
+    "pronation",
+    "shoulder_adducted",
+    "shoulder_abducted",
+    NEUTRAL,
+    "hip_flexion",
+)
+# The values of `task` that are Fugl-Meyer items.
+ITEMS = ("A2", "A3", "A4", "B")
+
+
+class Body(Protocol):
+    """Immutable. Its series are on the grid, and made block by block as a `Sensor`'s are."""
+
+    @property
+    def rate_hz(self) -> int: ...
+
+    @property
+    def samples(self) -> int: ...
+
+    def obstacle(self, series: str) -> str | None:
+        """A sentence on why there is no such series: which sensors or which labels it lacks."""
+
+    def usable(self, series: str) -> Intervals:
+        """Where it has values: its sensors are usable, and the model is to be trusted."""
+
+    def key(self, series: str, block: int) -> str:
+        """A name for everything that the series depends on in one block, to remember results by."""
+
+    def series(self, series: str, first: int, last: int) -> FloatArray:
+        """Samples `first` to `last` as (samples, columns). NaN where it is not usable."""
+
+    def joints(self, time_us: int) -> Mapping[str, FloatArray]:
+        """For drawing: the points that are known then, on the axes of `HAND_POSITION`.
+
+        They are `pelvis`, `neck`, `head`, and for each side `<side>_` and `shoulder`, `elbow`,
+        `wrist`, `hand`, `thumb`, `index`, `middle`, `hip`, `knee`, `ankle` and `toe`.
+        """
