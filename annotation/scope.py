@@ -50,7 +50,9 @@ def basis_of(contents: Contents, sensors: Mapping[str, Sensor], scope: Scope) ->
     return Basis(
         sensors=sensors,
         selection=selection,
-        tracks={track: _counted(contents, sensors, track, scope) for track in TRACKS + VALUED_TRACKS},
+        tracks={
+            track: _counted(contents, sensors, track, scope) for track in TRACKS + VALUED_TRACKS
+        },
         affected=contents.recording.affected,
         unreviewed_share=_unreviewed_share(contents, selection, scope),
         rules=contents.settings.metrics,

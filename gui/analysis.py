@@ -111,7 +111,9 @@ class Analysis(QObject):
 
         return (lambda progress: derived_trace(sensor, key[1], progress)), take
 
-    def _take_sensors(self, contents: Contents, sensors: dict[str, Sensor], body: Body | None) -> None:
+    def _take_sensors(
+        self, contents: Contents, sensors: dict[str, Sensor], body: Body | None
+    ) -> None:
         changed = sensors != self.sensors or body is not self.body
         self.sensors, self.body, self._sensors_of = sensors, body, contents
         for placement, sensor in sensors.items():

@@ -56,7 +56,9 @@ def report_page(review: LiveReview, progress: Progress) -> str:
             + metric.title,
         )
         for metric in (*catalogue.OF_ARM, *catalogue.OF_PAIR)
-        if metric.aggregate in (None, "median") and metric not in dict(headlines) and both[0].shows(metric)
+        if metric.aggregate in (None, "median")
+        and metric not in dict(headlines)
+        and both[0].shows(metric)
     ]
     model = contents.settings.walking_model
     return rendered(

@@ -2,4 +2,6 @@
 
 from core.metrics.basis import BodyFamily, BodyResult
 
-REACHING_SPACE = BodyFamily("reaching_space", (), (), lambda basis: False, lambda basis, time: BodyResult())
+REACHING_SPACE = BodyFamily(
+    "reaching_space", (), (), lambda basis: False, lambda basis, time: BodyResult()
+)
