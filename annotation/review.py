@@ -14,6 +14,7 @@ import pandas as pd
 
 from annotation import (
     auto_sync,
+    body_tables,
     cameras,
     editing,
     recording_edits,
@@ -33,11 +34,13 @@ from annotation.export.preview import Preview, preview
 from annotation.learning import learn_review
 from annotation.live_review import LiveReview
 from annotation.metric_report import flat_metrics
-from annotation.scope import Scope
+from annotation.scope import Scope, basis_of
 from core.errors import ReachmarkError, ReachmarkWarning
+from core.metrics.basis import Basis
+from core.metrics.fugl_meyer import NO_BODY
 from core.progress import Listener, Progress
 from core.settings import Settings
-from core.units import checked_us, to_s
+from core.units import SECOND_US, checked_us, to_s
 from core.video.decoder import Decoder
 from core.video.picture import Picture
 
@@ -339,6 +342,23 @@ class Review:
         return tables.movements(
             contents, self._live.signals.sensors(contents), _names(track), placement
         )
+
+    def joint_angles(self, from_s: float | None = None, to_s: float | None = None) -> pd.DataFrame:
+        """The body model's angles and hand positions on the grid, as far as the sensors allow."""
+        basis = self._basis(Scope(_bound(from_s), _bound(to_s)))
+        if basis.body is None or not body_tables.body_columns(basis.body):
+            why = basis.body.obstacle("left_elbow_flexion") if basis.body else NO_BODY.reason
+            raise ReachmarkError(f"`{self.path.name}` has no joint angles. {why}")
+        first, last = (-(-t * basis.body.rate_hz // SECOND_US) for t in next(iter(basis.selection)))
+        return body_tables.body_table(basis.body, first, last)
+
+    def items(self) -> pd.DataFrame:
+        """A row for each repetition of a Fugl-Meyer item, with the angles over its hold."""
+        return body_tables.item_table(self._basis(Scope()))
+
+    def _basis(self, scope: Scope) -> Basis:
+        contents = self._live.refresh()
+        return basis_of(contents, self._live.signals.sensors(contents), scope)
 
     def signals(
         self, placement: str, from_s: float | None = None, to_s: float | None = None

@@ -18,7 +18,7 @@ from core.units import to_s
 
 TRACKS = ("walking", "sleep", *(f"{kind}_{side}" for kind in ("p2p", "reach") for side in SIDES))
 
-VALUED_TRACKS = ("posture", "arm_left", "arm_right", "task")
+VALUED_TRACKS = ("posture", "arm_left", "arm_right", "task", "hold_left", "hold_right")
 
 
 @dataclass(frozen=True)

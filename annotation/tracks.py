@@ -69,6 +69,7 @@ def _built_in() -> list[Track]:
         tracks += [
             Track(f"reach_{side}", f"Reaches {side}", "reach", ("reach",), "reach", False, wrist),
             Track(f"p2p_{side}", f"P2P {side}", "P2P label", ("p2p",), "p2p", False, wrist),
+            Track(f"hold_{side}", f"Holds {side}", "hold", ITEMS, ITEMS[0]),
             Track(f"arm_{side}", f"Arm {side}", "arm label", ("moving",), "moving", True),
         ]
     return tracks + [

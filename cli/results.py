@@ -53,6 +53,14 @@ def movements(
         sys.stdout.writelines(as_tsv(opened.movements(track or None, placement)))
 
 
+def items(review: ReviewPath) -> None:
+    """Print a row of joint angles for each repetition of a Fugl-Meyer item."""
+    from annotation.tables import as_tsv
+
+    with opened_review(review) as opened:
+        sys.stdout.writelines(as_tsv(opened.items()))
+
+
 def report(review: ReviewPath, out: Annotated[Path, Argument(metavar="OUT.html")]) -> None:
     """Write one self-contained HTML page: days, metrics, corrections, exclusions and settings."""
     with opened_review(review) as opened, progress_bar() as listener:
@@ -72,4 +80,4 @@ def screenshot(
     launch.screenshot(review, out, from_s, to_s)
 
 
-COMMANDS = (metrics, movements, report, screenshot)
+COMMANDS = (metrics, movements, items, report, screenshot)

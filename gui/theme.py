@@ -117,7 +117,7 @@ def side_colour(side: str | None, affected: str | None, solid: bool = False) -> 
 
 def track_colour(track: str, affected: str | None) -> str:
     kind, _, rest = track.partition("_")
-    if kind in ("p2p", "arm") and rest in ("left", "right"):
+    if kind in ("p2p", "arm", "hold") and rest in ("left", "right"):
         return side_colour(rest, affected, solid=True)
     by_kind = {"walking": GREEN, "sleep": "#5b8fd6", "reach": PURPLE, "fault": VERMILION}
     return by_kind.get(kind, "#8d98a8" if track == "checked" else "#c9bd3a")

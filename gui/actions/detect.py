@@ -22,6 +22,7 @@ ENTRIES: list[Entry] = [
         for name, title in (
             ("walking", "Walking"), ("sleep", "Sleep"), ("p2p", "P2P movements"),
             ("reach", "Reaches"), ("fault", "Faults"),
+            ("posture", "Posture and arm activity"), ("hold", "Target postures of items"),
         )
     ),
 ]

@@ -3,5 +3,8 @@
 from collections.abc import Callable
 
 from gui.body.charts import BodyChart
+from gui.body.items_chart import ItemsChart
 
-CHARTS: dict[str, Callable[[], BodyChart]] = {}
+CHARTS: dict[str, Callable[[], BodyChart]] = {
+    "fugl_meyer": ItemsChart,
+}
