@@ -47,6 +47,8 @@ def write_plan(review: LiveReview, plan: Plan, folder: Path, progress: Progress 
     movements = tables.movements(plan.contents, plan.sensors)
     chosen = movements[movements.index.isin(movement_ids(plan))]
     _write(extras / "movements.tsv", tables.as_tsv(chosen))
+    if len(plan.items):
+        _write(extras / "items.tsv", tables.as_tsv(plan.items))
     if plan.options.format == "bids":
         for name, held in bids.sidecars(plan).items():
             _write(folder / name, held)

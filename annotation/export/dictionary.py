@@ -1,8 +1,10 @@
 """What every column of an export means."""
 
+from annotation.body_tables import body_columns
 from annotation.export.classes import ESCAPE, NONE, NOT_CHECKED
 from annotation.export.plan import Plan
 from annotation.tables import SIGNAL_COLUMNS
+from core.body.protocol_items import ARM_ANGLES
 from core.metrics import catalogue
 from core.metrics.variables import VARIABLES
 
@@ -33,6 +35,18 @@ MOVEMENTS = {
     "placement": "The sensor that measured it.",
     **{name: LABELS[name] for name in ("value", "state")},
     "unavailable": "Why any of the row's cells are empty.",
+}
+ITEMS = {
+    "item": "The Fugl-Meyer item.",
+    "side": "The arm that did it.",
+    "affected": "Whether that is the affected arm.",
+    "repetition": "Its number for that item and arm.",
+    "start_s": f"The start of the hold of the target posture, {_CLOCK}.",
+    "end_s": LABELS["end_s"],
+    **{f"{angle}_deg": "The median over the hold, in degrees." for angle in ARM_ANGLES},
+    "wrist_range_deg": "The range of wrist flexion over the hold, in degrees.",
+    "targets": "The angles that the item asks for, in degrees.",
+    "unavailable": MOVEMENTS["unavailable"],
 }
 CLIPS = {
     "file": "The clip. Its name begins with the label's row in labels.tsv.",
@@ -69,6 +83,13 @@ def signal_columns(plan: Plan) -> dict[str, str]:
     for track, name in plan.track_names.items() if plan.options.label_columns else ():
         columns |= _class_columns(plan, name, f"The class on the track “{track}”.")
     return columns
+
+
+def joint_columns(plan: Plan) -> dict[str, str]:
+    angle = "In degrees: zero in the neutral pose, positive in flexion, abduction and pronation."
+    place = "The hand, in metres from the pelvis: x is forwards, y to the left and z up."
+    names = [name for names in body_columns(plan.basis.body).values() for name in names]
+    return {name: angle if name.endswith("_deg") else place for name in names}
 
 
 def window_columns(plan: Plan) -> dict[str, str]:

@@ -4,7 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import pandas as pd
+
 from annotation import tables
+from annotation.body_tables import item_table
 from annotation.contents import Contents
 from annotation.export.classes import Classes
 from annotation.export.names import plain_names
@@ -12,9 +15,10 @@ from annotation.export.options import ExportOptions
 from annotation.labels import ACCEPTED, Label
 from annotation.live_review import LiveReview
 from annotation.recording import Recording
-from annotation.scope import Scope
+from annotation.scope import Scope, basis_of
 from core.errors import ReachmarkError
 from core.intervals import Intervals
+from core.metrics.basis import Basis
 from core.progress import SILENT, Progress
 from core.signals.sensor import Sensor
 from core.units import SECOND_US, checked_us, to_s
@@ -29,6 +33,11 @@ class Plan:
     scope: Scope
     sensors: Mapping[str, Sensor]
     tracks: tuple[str, ...]
+    basis: Basis  # of the metrics, with all of the Review's sensors
+
+    @cached_property
+    def items(self) -> pd.DataFrame:
+        return item_table(self.basis)
 
     @cached_property
     def recording(self) -> Recording:
@@ -126,6 +135,7 @@ def plan_of(review: LiveReview, options: ExportOptions, progress: Progress = SIL
         scope,
         {name: sensors[name] for name in recording.placements if name in chosen},
         tuple(contents.known_tracks(tracks)),
+        basis_of(contents, sensors, scope),
     )
     if not any(plan.time(name) for name in plan.sensors):
         raise ReachmarkError(

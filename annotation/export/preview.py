@@ -10,7 +10,7 @@ from annotation.export import bids, clips, exclusions, matlab
 from annotation.export.classes import CLASS_TYPE
 from annotation.export.dictionary import MOVEMENTS
 from annotation.export.plan import Plan
-from annotation.export.signal_tables import WINDOWS, LargeTable, large_tables
+from annotation.export.signal_tables import LargeTable, large_tables
 from annotation.tables import P2P_TRACKS
 
 # Rough sizes, in bytes.
@@ -54,8 +54,8 @@ def extras_folder(plan: Plan) -> str:
 def table_name(plan: Plan, table: LargeTable) -> str:
     if plan.options.format != "bids":
         return f"{table.name}.{plan.options.format}"
-    if table.name == WINDOWS:
-        return f"{bids.EXTRAS}/{WINDOWS}.csv"
+    if table.name not in plan.sensors:
+        return f"{bids.EXTRAS}/{table.name}.csv"
     return bids.motion_name(plan, table.name)
 
 
@@ -91,6 +91,10 @@ def preview(plan: Plan) -> Preview:
         File(f"{extras}movements.tsv", movements, movements * len(MOVEMENTS) * _MOVEMENT_CELL),
         File(f"{extras}metrics.json", None, _METRICS),
     ]
+    if items := len(plan.items):
+        files.append(
+            File(f"{extras}items.tsv", items, items * plan.items.shape[1] * _MOVEMENT_CELL)
+        )
     if plan.options.format == "bids":
         for name in bids.sidecars(plan):
             is_events = name.endswith("events.tsv")

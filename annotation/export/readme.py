@@ -78,6 +78,13 @@ def _dictionary(plan: Plan) -> Iterator[str]:
             "valid throughout are listed. Their samples are in the signal files."
         )
         yield from _columns("Windows", dictionary.window_columns(plan), said)
+    if columns := dictionary.joint_columns(plan):
+        said = "From all of the Review's sensors. Empty where the body model cannot be used."
+        yield from _columns(
+            "joint_angles", {"time_s": dictionary.SIGNALS["time_s"], **columns}, said
+        )
+    if len(plan.items):
+        yield from _columns("items.tsv", dictionary.ITEMS, "A row per repetition and arm.")
     yield from _columns("labels.tsv", dictionary.LABELS)
     yield from _columns("movements.tsv", dictionary.MOVEMENTS, "A row per point-to-point label.")
     if options.clips:

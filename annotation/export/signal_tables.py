@@ -9,13 +9,15 @@ import numpy as np
 import pyarrow as pa
 
 from annotation import tables
+from annotation.body_tables import body_columns, body_table
 from annotation.export.plan import Plan
+from core.body.interface import Body
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 from core.units import SECOND_US
 
 PIECE_ROWS = 2**18
-WINDOWS = "windows"
+WINDOWS, JOINT_ANGLES = "windows", "joint_angles"
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,9 @@ def large_tables(plan: Plan) -> list[LargeTable]:
         )
         for name in plan.sensors
     ]
+    if (body := plan.basis.body) and body_columns(body):
+        extent = range(plan.first, max(map(plan.last, plan.sensors)))
+        found.append(LargeTable(JOINT_ANGLES, len(extent), extent, partial(_angles, body)))
     if length_s := plan.options.window_s:
         found.append(_windows(plan, length_s, plan.options.step_s or length_s))
     return found
@@ -58,6 +63,11 @@ def _samples(plan: Plan, placement: str, first: int, last: int) -> pa.Table:
         for name, classes in plan.classes.items():
             table = table.append_column(f"label_{name}", classes.at(times_us))
     return table.filter(pa.array(valid)) if plan.options.faulty == "cut" else table
+
+
+def _angles(body: Body, first: int, last: int) -> pa.Table:
+    frame = body_table(body, first, last)
+    return pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
 
 
 def _windows(plan: Plan, length_s: float, step_s: float) -> LargeTable:
