@@ -8,6 +8,7 @@ from core.detectors.catalogue import DETECTORS
 from core.detectors.faults.not_worn import WearRule
 from core.detectors.walking.lab_model import LabModel
 from core.errors import ReachmarkError
+from core.metrics.reaching_space import ReachingSpaceRule
 from core.metrics.rules import CountsRule, GrossMovementRule, KinematicsRule, MetricRules
 from core.rules import Threshold, setting, thresholds_of
 from core.signals.bias import BiasRule
@@ -29,6 +30,7 @@ _GROUPS: dict[str, tuple[str, type[Any]]] = {
     "counts": ("Activity counts", CountsRule),
     "gross_movement": ("Gross movement", GrossMovementRule),
     "kinematics": ("Kinematics", KinematicsRule),
+    "reaching_space": ("Reaching space", ReachingSpaceRule),
     "velocity": ("Hand velocity", VelocityRule),
     "filters": ("Filters", FilterRule),
     "bias": ("Gyroscope bias", BiasRule),
