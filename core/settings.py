@@ -8,6 +8,7 @@ from core.detectors.catalogue import DETECTORS
 from core.detectors.faults.not_worn import WearRule
 from core.detectors.walking.lab_model import LabModel
 from core.errors import ReachmarkError
+from core.gait.rule import GaitRule
 from core.metrics.reaching_space import ReachingSpaceRule
 from core.metrics.rules import CountsRule, GrossMovementRule, KinematicsRule, MetricRules
 from core.rules import Threshold, setting, thresholds_of
@@ -31,6 +32,7 @@ _GROUPS: dict[str, tuple[str, type[Any]]] = {
     "gross_movement": ("Gross movement", GrossMovementRule),
     "kinematics": ("Kinematics", KinematicsRule),
     "reaching_space": ("Reaching space", ReachingSpaceRule),
+    "gait": ("Gait", GaitRule),
     "velocity": ("Hand velocity", VelocityRule),
     "filters": ("Filters", FilterRule),
     "bias": ("Gyroscope bias", BiasRule),

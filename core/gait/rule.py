@@ -1,0 +1,22 @@
+"""The thresholds of gait."""
+
+from dataclasses import dataclass
+
+from core.rules import setting
+
+
+@dataclass(frozen=True)
+class GaitRule:
+    window_s: float = setting(0.1, "Foot flat: window", "s", source="Reachmark", low=0.04, high=1)
+    flat_dps: float = setting(50.0, "Foot flat: rate under", "°/s", source="Reachmark", low=1)
+    flat_mps2: float = setting(
+        1.5, "Foot flat: acceleration under", "m/s²", source="Reachmark", low=0.05, high=20
+    )
+    shortest_m: float = setting(0.1, "Shortest stride", "m", source="Reachmark", low=0.02, high=2)
+    longest_m: float = setting(2.5, "Longest stride", "m", source="Reachmark", low=0.5, high=10)
+    longest_move_s: float = setting(
+        3.0, "Longest time between flat phases", "s", source="Reachmark", low=0.5, high=4
+    )
+    longest_stance_s: float = setting(
+        3.0, "A stance is a pause from", "s", source="Reachmark", low=0.5, high=5
+    )

@@ -1,0 +1,129 @@
+"""A foot's strides, each from one flat phase to the next."""
+
+from dataclasses import dataclass, fields
+from itertools import pairwise
+
+import numpy as np
+
+from core.arrays import BoolArray, FloatArray, IntArray, runs
+from core.gait.flat import unrest, windowed
+from core.gait.path import foot_path, swing_of
+from core.gait.rule import GaitRule
+from core.intervals import Intervals
+from core.signals.grid import ACC, GYR
+from core.signals.orientation import madgwick, rotate
+from core.signals.sensor import BLOCK_US, OVERHANG_S, Sensor
+from core.units import SECOND_US
+
+PROFILE_POINTS = 33
+ANCHOR_WITHIN_S = 0.4  # of the movement, so that a long stand is not integrated
+
+
+@dataclass(frozen=True)
+class Strides:
+    """A row per stride, in order of time."""
+
+    toe_off_us: IntArray
+    swing_s: FloatArray
+    stance_s: FloatArray  # before the swing; NaN after a pause, a fault or the start
+    travel_m: FloatArray  # (strides, 3), z up; the heading holds within a block's usable stretch
+    profile_m: FloatArray  # (strides, PROFILE_POINTS, 2): distance along the stride, and height
+
+    def __len__(self) -> int:
+        return len(self.toe_off_us)
+
+    @property
+    def length_m(self) -> FloatArray:
+        return np.asarray(np.hypot(self.travel_m[:, 0], self.travel_m[:, 1]))
+
+    @property
+    def mid_swing_us(self) -> IntArray:
+        return self.toe_off_us + (self.swing_s * SECOND_US / 2).astype(np.int64)
+
+    @property
+    def nbytes(self) -> int:
+        return sum(column.nbytes for column in self._columns)
+
+    def where(self, keep: BoolArray) -> "Strides":
+        return Strides(*(column[keep] for column in self._columns))
+
+    @classmethod
+    def joined(cls, parts: list["Strides"]) -> "Strides":
+        return cls(*map(np.concatenate, zip(*(p._columns for p in [_NONE, *parts]), strict=True)))
+
+    @property
+    def _columns(self) -> list[np.ndarray]:
+        return [getattr(self, column.name) for column in fields(self)]
+
+
+_NONE = Strides(
+    np.empty(0, np.int64),
+    np.empty(0),
+    np.empty(0),
+    np.empty((0, 3)),
+    np.empty((0, PROFILE_POINTS, 2), np.float32),
+)
+
+
+def strides_in(sensor: Sensor, time: Intervals, rule: GaitRule) -> Strides:
+    """Those whose mid-swing is in `time`. Needs a gyroscope and gravity."""
+    blocks = [_of_block(sensor, block, rule) for block in sensor.blocks_in(time & sensor.usable)]
+    strides = Strides.joined(blocks)
+    return strides.where(time.contains(strides.mid_swing_us))
+
+
+def _of_block(sensor: Sensor, block: int, rule: GaitRule) -> Strides:
+    """Walking or not, so that moving a label computes nothing again."""
+
+    def make() -> Strides:
+        first, last = sensor.block_samples(block)
+        overhang = OVERHANG_S * sensor.rate_hz
+        strides = Strides.joined(
+            [
+                find_strides(sensor.clean(a, b), sensor.rate_hz, rule, a * sensor.grid.step_us)
+                for a, b in sensor.stretches(first - overhang, last + overhang)
+            ]
+        )
+        return strides.where(strides.mid_swing_us // BLOCK_US == block)
+
+    return sensor.store.results.get(("strides", sensor.keys[block], rule), make)
+
+
+def find_strides(samples: FloatArray, rate_hz: int, rule: GaitRule, start_us: int = 0) -> Strides:
+    """In one unbroken stretch of clean samples."""
+    restless = unrest(samples, rate_hz, rule)
+    flats = runs(restless < 1)
+    if len(flats) < 2:
+        return _NONE
+    # The gyroscope alone: each stride is levelled anew by gravity at its two ends.
+    turned = madgwick(samples[:, ACC], samples[:, GYR], rate_hz, beta=0)
+    acc, gyr = rotate(turned, samples[:, ACC]), rotate(turned, samples[:, GYR])
+    gravity, near = windowed(acc, rate_hz, rule.window_s), round(ANCHOR_WITHIN_S * rate_hz)
+    rows, landed_s = [], np.nan
+    for (settled, lifted), (landed, leaves) in pairwise(flats):
+        if landed - lifted > rule.longest_move_s * rate_hz:
+            landed_s = np.nan
+            continue
+        first = max(settled, lifted - near)
+        first += int(restless[first:lifted].argmin())
+        last = landed + int(restless[landed : min(leaves, landed + near)].argmin())
+        stride = slice(first, last + 1)
+        path = foot_path(acc[stride], gyr[stride], gravity[first], gravity[last], rate_hz)
+        if path.length_m < rule.shortest_m:
+            continue  # a shift of weight, which is part of the stance
+        if path.length_m > rule.longest_m:
+            landed_s = np.nan
+            continue
+        toe_off_s, contact_s = ((first + at) / rate_hz for at in swing_of(path))
+        stance_s = toe_off_s - landed_s
+        rows.append(
+            (
+                start_us + round(toe_off_s * SECOND_US),
+                contact_s - toe_off_s,
+                stance_s if stance_s < rule.longest_stance_s else np.nan,
+                path.position_m[-1],
+                path.profile_m(PROFILE_POINTS),
+            )
+        )
+        landed_s = contact_s
+    return Strides(*map(np.array, zip(*rows, strict=True))) if rows else _NONE
