@@ -32,29 +32,50 @@ class FootPath:
 
 
 def foot_path(
-    acc_mps2: FloatArray,
-    gyr_dps: FloatArray,
-    up_before: FloatArray,
-    up_after: FloatArray,
-    rate_hz: int,
+    acc_mps2: FloatArray, gyr_dps: FloatArray, gravity: FloatArray, rate_hz: int
 ) -> FootPath:
-    """From signals in a frame that does not turn, and gravity in it at either end."""
-    gravity = (up_before + up_after) / 2
+    """From signals in a frame that does not turn, and gravity in it as the stride begins."""
     level = _levelling(gravity)
-    velocity = _integral((acc_mps2 - gravity) @ level.T, rate_hz)
-    velocity -= np.linspace(0, 1, len(velocity))[:, None] * velocity[-1]
+    free = (acc_mps2 - gravity) @ level.T
+    velocity = _integral(free, rate_hz)
+    # What is left at the end is error. Most of it arises where acceleration changes faster than
+    # it is sampled, at the heel's impact, so it is taken off there rather than evenly.
+    doubt = _integral((np.gradient(free, axis=0) ** 2).sum(axis=1) + 1e-12, rate_hz)
+    velocity -= np.outer(doubt / doubt[-1], velocity[-1])
     return FootPath(_integral(velocity, rate_hz), velocity, gyr_dps @ level.T)
 
 
-def swing_of(path: FootPath) -> tuple[float, float]:
-    """Toe-off and initial contact, in samples."""
+def swing_of(path: FootPath, landing_share: float) -> tuple[float, float]:
+    """Toe-off and initial contact, in samples.
+
+    The foot pitches down fastest as it leaves the ground, and starts to pitch down again as the
+    heel lands. A dropped foot does so in the air, so it must have slowed down too.
+    """
     x, y, _ = path.forwards
-    toes_down = path.rate_dps @ [-y, x, 0]
+    pitching = path.rate_dps @ np.array([-y, x, 0])
     speed = path.velocity_mps @ path.forwards
     fastest = int(speed.argmax())
-    toe_off = int(toes_down[: fastest + 1].argmax())
-    contact = fastest + int((speed[fastest:] < 0.15 * speed[fastest]).argmax())
-    return toe_off, contact
+    slowed = _rise(landing_share * speed[fastest] - speed, fastest)
+    # A foot that is set down flat may never pitch: then it has landed once it has stopped.
+    contact = max(slowed, min(_rise(pitching, fastest), _rise(-speed, fastest)))
+    return _peak(pitching, int(pitching[: fastest + 1].argmax())), contact
+
+
+def _rise(values: FloatArray, first: int) -> float:
+    """Where they are first above zero from `first` on, between samples; or else their end."""
+    above = np.flatnonzero(values[first:] > 0)
+    if not len(above):
+        return len(values) - 1
+    at = first + int(above[0])
+    return at - float(values[at] / (values[at] - values[at - 1])) if at > first else first
+
+
+def _peak(values: FloatArray, at: int) -> float:
+    """The top of the parabola through a peak and its neighbours."""
+    if not 0 < at < len(values) - 1 or values[at] <= max(values[at - 1], values[at + 1]):
+        return at
+    before, top, after = values[at - 1 : at + 2]
+    return at + float((before - after) / (before - 2 * top + after)) / 2
 
 
 def _integral(values: FloatArray, rate_hz: int) -> FloatArray:
@@ -62,7 +83,10 @@ def _integral(values: FloatArray, rate_hz: int) -> FloatArray:
 
 
 def _levelling(up: FloatArray) -> FloatArray:
-    """The shortest turn that takes `up` to z."""
+    """A turn that takes `up` to z."""
+    if up[2] < 0:  # the shortest turn is ill-defined from straight down
+        over = np.diag([1.0, -1.0, -1.0])
+        return np.asarray(_levelling(over @ up) @ over)
     x, y, z = up / np.linalg.norm(up)
-    k = 1 / max(1 + z, 1e-12)
+    k = 1 / (1 + z)
     return np.array([[1 - k * x * x, -k * x * y, -x], [-k * x * y, 1 - k * y * y, -y], [x, y, z]])

@@ -20,3 +20,6 @@ class GaitRule:
     longest_stance_s: float = setting(
         3.0, "A stance is a pause from", "s", source="Reachmark", low=0.5, high=5
     )
+    landing_share: float = setting(
+        0.3, "Contact: foot under this share of its peak speed", source="Reachmark", high=0.9
+    )

@@ -95,7 +95,7 @@ def find_strides(samples: FloatArray, rate_hz: int, rule: GaitRule, start_us: in
     flats = runs(restless < 1)
     if len(flats) < 2:
         return _NONE
-    # The gyroscope alone: each stride is levelled anew by gravity at its two ends.
+    # The gyroscope alone: each stride is levelled anew by gravity at its start.
     turned = madgwick(samples[:, ACC], samples[:, GYR], rate_hz, beta=0)
     acc, gyr = rotate(turned, samples[:, ACC]), rotate(turned, samples[:, GYR])
     gravity, near = windowed(acc, rate_hz, rule.window_s), round(ANCHOR_WITHIN_S * rate_hz)
@@ -108,13 +108,13 @@ def find_strides(samples: FloatArray, rate_hz: int, rule: GaitRule, start_us: in
         first += int(restless[first:lifted].argmin())
         last = landed + int(restless[landed : min(leaves, landed + near)].argmin())
         stride = slice(first, last + 1)
-        path = foot_path(acc[stride], gyr[stride], gravity[first], gravity[last], rate_hz)
+        path = foot_path(acc[stride], gyr[stride], gravity[first], rate_hz)
         if path.length_m < rule.shortest_m:
             continue  # a shift of weight, which is part of the stance
         if path.length_m > rule.longest_m:
             landed_s = np.nan
             continue
-        toe_off_s, contact_s = ((first + at) / rate_hz for at in swing_of(path))
+        toe_off_s, contact_s = ((first + at) / rate_hz for at in swing_of(path, rule.landing_share))
         stance_s = toe_off_s - landed_s
         rows.append(
             (
