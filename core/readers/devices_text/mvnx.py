@@ -1,7 +1,7 @@
 """Xsens MVN's XML export, seen as a table with a row for each frame."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from itertools import islice
 from pathlib import Path
@@ -9,15 +9,18 @@ from typing import Any
 
 import numpy as np
 
+from core.arrays import FloatArray
 from core.errors import ReachmarkError
-from core.progress import SILENT, Progress
+from core.progress import Progress
 from core.readers.devices_text.common import axes, starts_like
+from core.readers.devices_text.mvnx_frames import SIGNALS, Parser, decoded, digest_of
 from core.readers.dialect import table_reader
 from core.readers.numbers import NumberStyle
 from core.readers.table import Batch, Hints, Table
 
-_SIGNALS = ("sensorAcceleration", "sensorFreeAcceleration", "sensorAngularVelocity")
-_BATCH_FRAMES = 1024
+FORMAT = "xsens_mvnx"
+_SAMPLE_FRAMES, _BATCH_FRAMES = 256, 8192
+_WORN_AS = {"T8": "Sternum"}  # MVN names a sensor for its segment
 
 
 class _Frames:
@@ -25,72 +28,57 @@ class _Frames:
         self.path, self.style = path, NumberStyle()
         self.units: tuple[str, ...] = ()
         self.preamble: tuple[str, ...] = ()
-        self._sensors: list[str] = []
-        with closing(self._frames(SILENT, Counter())) as frames:
-            first: dict[str, str] = next(frames, {})
-        self._signals = [signal for signal in _SIGNALS if signal in first]
-        if not self._signals or not self._sensors:
+        parser = Parser(path)
+        with closing(parser.rows()) as rows:
+            next(rows, None)
+        layout = parser.layout
+        if not layout.signals or not layout.sensors:
             raise ReachmarkError(
                 f"`{path.name}` holds no sensor's acceleration. Export it from MVN again, with "
                 "the sensor data ticked."
             )
-        self._clock = "ms" if first.get("ms", "0") != "0" else "time"
-        names = (f"{s}/{q}/{axis}" for q in self._signals for s in self._sensors for axis in "XYZ")
-        self.names: tuple[str, ...] = (self._clock, *names)
+        names = (f"{s}/{q}/{a}" for q in layout.signals for s in layout.sensors for a in "XYZ")
+        self.names: tuple[str, ...] = (layout.clock, *names)
 
     def stored(self) -> dict[str, Any]:
-        return {}
+        return {"frames": digest_of(self.path)}
 
     def sample(self, numbers: Sequence[int], others: Sequence[int]) -> list[Batch]:
-        return list(islice(self.batches(numbers, others, SILENT, Counter()), 1))
+        with closing(Parser(self.path).rows()) as rows:
+            return [_batch(np.array(list(islice(rows, _SAMPLE_FRAMES))), (*numbers, *others))]
 
     def batches(
         self, numbers: Sequence[int], others: Sequence[int], progress: Progress, tally: Counter[str]
     ) -> Iterator[Batch]:
-        import pyarrow as pa
+        frames = decoded(self.path, progress)
+        if frames.is_cut_off:
+            tally["cut_off"] += 1
+        for first in range(0, len(frames.table), _BATCH_FRAMES):
+            yield _batch(frames.table[first : first + _BATCH_FRAMES], (*numbers, *others))
 
-        frames = self._frames(progress, tally)
-        while rows := [self._row(frame) for frame in islice(frames, _BATCH_FRAMES)]:
-            values = np.array(rows)
-            yield {column: pa.array(values[:, column]) for column in (*numbers, *others)}
 
-    def _row(self, frame: dict[str, str]) -> list[float]:
-        try:
-            cells = " ".join(frame[key] for key in (self._clock, *self._signals)).split()
-            row = [float(cell) for cell in cells]
-        except (KeyError, ValueError):
-            row = []
-        return row if len(row) == len(self.names) else [np.nan] * len(self.names)
+def _batch(rows: FloatArray, columns: Sequence[int]) -> Batch:
+    import pyarrow as pa
 
-    def _frames(self, progress: Progress, tally: Counter[str]) -> Any:
-        """Each frame's attributes and signals. The calibration poses that come first are none."""
-        from defusedxml.ElementTree import ParseError, iterparse
+    return {column: pa.array(np.array(rows[:, column])) for column in columns}
 
-        size, sensors, has_frames = self.path.stat().st_size, [], False
-        with self.path.open("rb") as file:
-            try:
-                for _, element in iterparse(file):
-                    if (tag := element.tag.rpartition("}")[2]) == "sensor":
-                        sensors.append(element.get("label", ""))
-                    elif tag == "frame" and element.get("type", "normal") == "normal":
-                        progress.report(file.tell() / size)
-                        self._sensors, has_frames = sensors, True
-                        texts = {part.tag.rpartition("}")[2]: part.text or "" for part in element}
-                        yield texts | element.attrib
-                        element.clear()
-            except (ParseError, ValueError):
-                if not has_frames or file.read(1):
-                    raise ReachmarkError(
-                        f"`{self.path.name}` is a damaged MVNX file. Export it again."
-                    ) from None
-                tally["cut_off"] += 1
+
+def frames_named_in(reading: object) -> list[str]:
+    """The digests of the MVNX files of a Reading, be they in an archive or parts of a series."""
+    if isinstance(reading, Mapping):
+        if reading.get("format") == FORMAT:
+            return [reading["table"]["frames"]] if "frames" in reading["table"] else []
+        reading = list(reading.values())
+    inner = reading if isinstance(reading, list | tuple) else ()
+    return [digest for each in inner for digest in frames_named_in(each)]
 
 
 def _hints(table: Table) -> Hints:
     sensors = {}
     for sensor in dict.fromkeys(name.rsplit("/", 2)[0] for name in table.names[1:]):
-        acc, free, gyr = (axes(table, f"{sensor}/{signal}/{{}}") for signal in _SIGNALS)
-        sensors[sensor] = Hints(
+        acc, free, gyr = (axes(table, f"{sensor}/{signal}/{{}}") for signal in SIGNALS)
+        name = _WORN_AS.get(sensor, sensor)
+        sensors[name] = Hints(
             acc=acc or free,
             gyr=gyr,
             lacks_gravity=acc is None,
@@ -98,9 +86,9 @@ def _hints(table: Table) -> Hints:
             gyr_unit="rad/s",
             time=0,
             tick_s=1e-3,
-            tag="sternum" if sensor == "T8" else sensor,
+            tag=name,
         )
     return Hints(sensors=sensors)
 
 
-MVNX = table_reader("xsens_mvnx", starts_like(r"<mvnx\b"), _hints, lambda path, _: _Frames(path))
+MVNX = table_reader(FORMAT, starts_like(r"<mvnx\b"), _hints, lambda path, _: _Frames(path))
