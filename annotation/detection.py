@@ -9,11 +9,13 @@ from annotation.proposals import propose
 from annotation.signals import Signals
 from core.detectors.catalogue import DETECTORS
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
+from core.detectors.posture import has_thigh
 from core.errors import ReachmarkError
+from core.metrics.reaching_space import has_arm
 from core.progress import Progress
 
-# Named by the command line's contract, and not detected by this version.
-NOT_DETECTED = {"posture": "Posture is not detected by this version; label it by hand."}
+# What `posture` brings with it: the neutral pose that it rests on, and the arms' activity.
+_WITH_POSTURE = ("calibration", "arm")
 # Roughly each detector's share of the time, for an even progress bar. P2P makes the blocks.
 _WEIGHTS = {"walking": 3, "p2p": 14}
 
@@ -37,9 +39,9 @@ def detect(
     contents: Contents, signals: Signals, only: Collection[str] | None, progress: Progress
 ) -> Findings:
     """Changes nothing: the caller proposes the findings to the labels as they are by then."""
-    chosen = _chosen(only)
+    chosen = _chosen(only, contents.recording.placements)
     tracks: dict[str, list[Proposal]] = {}
-    skipped = [why for name, why in NOT_DETECTED.items() if only and name in only]
+    skipped: list[str] = []
     total, done = sum(_WEIGHTS.get(detector.name, 1) for detector in chosen), 0
     for detector in chosen:
         weight = _WEIGHTS.get(detector.name, 1)
@@ -56,9 +58,17 @@ def detect(
     return Findings(tracks, tuple(dict.fromkeys(skipped)))
 
 
-def _chosen(only: Collection[str] | None) -> list[Detector[Any]]:
+def _chosen(only: Collection[str] | None, placements: Collection[str]) -> list[Detector[Any]]:
     names = [detector.name for detector in DETECTORS]
     for name in only or ():
-        if name not in names and name not in NOT_DETECTED:
+        if name not in names:
             raise ReachmarkError(f"`{name}` is not a detector. Choose from: {', '.join(names)}.")
-    return [detector for detector in DETECTORS if only is None or detector.name in only]
+    wanted = set(names if only is None else only)
+    # Those who wear no sensors for the activity monitor hear of it only if they ask.
+    expected = {"posture": has_thigh(placements), "arm": has_arm(placements)}
+    expected["calibration"] = any(expected.values())
+    if only is None:
+        wanted -= {name for name in ("posture", "arm") if not expected[name]}
+    elif "posture" in only:
+        wanted |= {name for name in _WITH_POSTURE if expected[name]}
+    return [detector for detector in DETECTORS if detector.name in wanted]

@@ -34,7 +34,7 @@ from annotation.export.preview import Preview, preview
 from annotation.learning import learn_review
 from annotation.live_review import LiveReview
 from annotation.metric_report import flat_metrics
-from annotation.scope import Scope, basis_of
+from annotation.scope import Scope, basis_of, checked_activity
 from core.errors import ReachmarkError, ReachmarkWarning
 from core.metrics.basis import Basis
 from core.metrics.fugl_meyer import NO_BODY
@@ -318,11 +318,17 @@ class Review:
         *,
         accepted_only: bool = False,
         checked_only: bool = False,
+        activity: str | None = None,
         progress: Listener | None = None,
     ) -> dict[str, Any]:
-        """`{key: number or None}`, with the reason for each None under `"unavailable"`."""
-        scope = Scope(_bound(from_s), _bound(to_s), True, accepted_only, checked_only)
-        return flat_metrics(self._live, scope, self._live.refresh(), Progress(progress))
+        """`{key: number or None}`, with the reason for each None under `"unavailable"`.
+
+        `activity` limits them to a posture, such as `sitting`, or to `arm_left` or `arm_right`.
+        """
+        contents, bounds = self._live.refresh(), (_bound(from_s), _bound(to_s))
+        activity = checked_activity(contents, activity)
+        scope = Scope(*bounds, True, accepted_only, checked_only, activity=activity)
+        return flat_metrics(self._live, scope, contents, Progress(progress))
 
     def days(
         self,

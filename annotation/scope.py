@@ -9,16 +9,18 @@ from annotation.body import body_of
 from annotation.contents import Contents
 from annotation.tracks import faulted_placement
 from core.errors import ReachmarkError
-from core.intervals import Intervals
+from core.intervals import NEVER, Intervals
+from core.metrics.activity import POSTURES
 from core.metrics.basis import Basis
 from core.metrics.interface import Missing, Spans, Value, lacking
-from core.placements import SIDES
+from core.placements import SIDES, spoken
 from core.signals.sensor import Sensor
 from core.units import to_s
 
 TRACKS = ("walking", "sleep", *(f"{kind}_{side}" for kind in ("p2p", "reach") for side in SIDES))
 
 VALUED_TRACKS = ("posture", "arm_left", "arm_right", "task", "hold_left", "hold_right")
+ARM_ACTIVITIES = {"arm_left": "Left arm moving", "arm_right": "Right arm moving"}
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Scope:
     accepted_only: bool = False
     checked_only: bool = False
     wanted: frozenset[str] | None = None  # the stems of the metrics on show; None: all of them
+    activity: str | None = None  # a value of `posture`, or one of `ARM_ACTIVITIES`
 
     def selection(self, contents: Contents) -> Intervals:
         duration_us = contents.recording.duration_us
@@ -42,7 +45,43 @@ class Scope:
                 f"From {to_s(start):g} to {to_s(end):g} s holds none of the Recording, which runs "
                 f"from 0 to {to_s(duration_us):g} s. Give times within it, the earlier one first."
             )
+        if self.activity is not None:
+            selection &= _time_in(contents, self.activity, self.accepted_only)
         return selection & contents.labels["checked"].live.time if self.checked_only else selection
+
+
+def activities(contents: Contents) -> dict[str, str]:
+    """The title of each activity that has a label."""
+    postures = contents.labels["posture"].live.by_value
+    ordered = dict.fromkeys(
+        [*(value for value in POSTURES if value in postures), *sorted(postures)]
+    )
+    return {value: spoken(value).capitalize() for value in ordered} | {
+        track: title for track, title in ARM_ACTIVITIES.items() if contents.labels[track].live.time
+    }
+
+
+def checked_activity(contents: Contents, activity: str | None) -> str | None:
+    """For one that a user named. A posture that simply never occurs is a fair question."""
+    if activity is None or activity in activities(contents):
+        return activity
+    known = dict.fromkeys([*POSTURES, *ARM_ACTIVITIES, *activities(contents)])
+    if activity not in known:
+        raise ReachmarkError(f"`{activity}` is not an activity. Choose from: {', '.join(known)}.")
+    track = activity if activity in ARM_ACTIVITIES else "posture"
+    if track not in contents.searched and track not in contents.labels.lanes:
+        raise ReachmarkError(
+            f"The metrics cannot be limited to `{activity}`: nothing has been detected or "
+            f"labelled on `{track}` yet. Detect posture first, or label it."
+        )
+    return activity
+
+
+def _time_in(contents: Contents, activity: str, accepted_only: bool) -> Intervals:
+    if activity in ARM_ACTIVITIES:
+        return contents.labels[activity].counted(accepted_only).time
+    spans = contents.labels["posture"].counted(accepted_only).by_value.get(activity)
+    return NEVER if spans is None else Intervals(*spans)
 
 
 def basis_of(contents: Contents, sensors: Mapping[str, Sensor], scope: Scope) -> Basis:

@@ -23,6 +23,9 @@ def metrics(
     to_s: To = None,
     accepted_only: Annotated[bool, Option("--accepted-only", help="Ignore proposals.")] = False,
     checked_only: Annotated[bool, Option("--checked-only", help="Only checked time.")] = False,
+    activity: Annotated[
+        str | None, Option(help="Only a posture, such as sitting, or arm_left or arm_right.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Print the headline metrics, or all of them with --json."""
@@ -33,6 +36,7 @@ def metrics(
                 to_s,
                 accepted_only=accepted_only,
                 checked_only=checked_only,
+                activity=activity,
                 progress=listener,
             )
         if as_json:

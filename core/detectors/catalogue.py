@@ -6,8 +6,10 @@ from core.detectors.faults import FAULT
 from core.detectors.holds import HOLD
 from core.detectors.interface import Detector
 from core.detectors.p2p import P2P
+from core.detectors.posture import POSTURE
+from core.detectors.posture_arms import ARM
 from core.detectors.reach import REACH
 from core.detectors.sleep import SLEEP
 from core.detectors.walking import WALKING
 
-DETECTORS: tuple[Detector[Any], ...] = (FAULT, WALKING, SLEEP, P2P, REACH, HOLD)
+DETECTORS: tuple[Detector[Any], ...] = (FAULT, WALKING, SLEEP, POSTURE, ARM, P2P, REACH, HOLD)

@@ -1,20 +1,24 @@
 """Reaches from a wrist sensor alone: excursions from where the hand last rested.
 
-Differs from van Meulen et al. 2016, who measure the hand against the pelvis with a body model.
+Wherever a body model gives the hand's position, the paper's rule in `reach_body` is used instead.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress, pairwise
 
 import numpy as np
 
 from core.arrays import FloatArray, runs
+from core.body.interface import HAND_POSITION
 from core.detectors.hand_path import HandPath
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
+from core.detectors.reach_body import BodyReachRule, body_reaches
 from core.detectors.wrists import LONGEST_S, Found, search_between, search_wrists
 from core.intervals import NEVER, Intervals
+from core.placements import SIDES
 from core.progress import Progress
 from core.rules import setting
 from core.signals.sensor import Sensor
@@ -26,7 +30,7 @@ NEARBY_S = 1.0
 
 
 @dataclass(frozen=True)
-class ReachRule:
+class ReachRule(BodyReachRule):
     """The distance holds at a sensitivity of 0.5. It halves at 1 and doubles at 0."""
 
     sensitivity: float = setting(0.5, "Sensitivity", source="Reachmark", high=1)
@@ -44,12 +48,16 @@ class ReachRule:
     )
     rest_s: float = setting(0.5, "Rest: lasts at least", "s", source="Reachmark", low=0.1, high=5)
 
+    @property
+    def least_m(self) -> float:
+        return float(self.distance_m * 4 ** (0.5 - self.sensitivity))
+
 
 def reaches(velocity_mps: FloatArray, rate_hz: int, rule: ReachRule) -> list[Found]:
     """The reaches in an unbroken stretch, whose first sample stands in for a rest."""
     from scipy.ndimage import maximum_filter1d
 
-    rule = replace(rule, distance_m=rule.distance_m * 4 ** (0.5 - rule.sensitivity))
+    rule = replace(rule, distance_m=rule.least_m)
     path = HandPath.of(velocity_mps, rate_hz)
     moving = np.ones(len(velocity_mps), bool)
     # The velocity's error grows with the vigour of the movements around a pause.
@@ -111,9 +119,26 @@ def _departure(away_m: list[float], rule: ReachRule) -> int:
 
 def _propose(evidence: Evidence, rule: ReachRule, progress: Progress) -> Findings:
     search = partial(reaches, rule=rule)
-    return search_wrists(
-        evidence, search, progress, track="reach", what="reaches", note=WRIST_ONLY_NOTE
+    body = evidence.body
+    modelled = [side for side in SIDES if body and not body.obstacle(f"{side}_{HAND_POSITION}")]
+    shares = [progress.part(a, b) for a, b in pairwise(np.linspace(0, 1, len(modelled) + 2))]
+    by_wrist = search_wrists(
+        evidence, search, shares[0], track="reach", what="reaches", note=WRIST_ONLY_NOTE
     )
+    tracks = dict(by_wrist.tracks)
+    for side, share in zip(modelled, shares[1:], strict=True):
+        assert body
+        series, found = f"{side}_{HAND_POSITION}", tracks.get(f"reach_{side}", [])
+        known = body.usable(series).overlaps([p.start_us for p in found], [p.end_us for p in found])
+        tracks[f"reach_{side}"] = sorted(
+            [
+                *compress(found, ~known),
+                *body_reaches(evidence, body, series, rule.least_m, rule, share),
+            ]
+        )
+    # A wrist that cannot be searched is no loss where the body model knows the hand.
+    skipped = [why for why in by_wrist.skipped if not any(f"{s} arm" in why for s in modelled)]
+    return Findings(tracks, tuple(skipped))
 
 
 REACH = Detector("reach", "reaches", ReachRule, _propose)

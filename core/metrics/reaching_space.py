@@ -4,6 +4,7 @@ A reach belongs to a scope that holds its middle. One that the body model does n
 left out of the means.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -135,28 +136,38 @@ _OF_REACHES = (
 )
 
 
-def _lacking(basis: Basis, side: str) -> list[str]:
+def _lacking(placements: Collection[str], side: str) -> list[str]:
     needed = (("pelvis", "sternum"), (f"{side}_upper_arm",), (f"{side}_wrist",))
-    return [" or ".join(map(spoken, n)) for n in needed if basis.sensors.keys().isdisjoint(n)]
+    return [" or ".join(map(spoken, n)) for n in needed if set(n).isdisjoint(placements)]
 
 
-def _body_with(basis: Basis, side: str, name: str) -> Body | Missing:
-    if basis.body is None:
-        lacking = ", ".join(_lacking(basis, side))
+def has_arm(placements: Collection[str]) -> bool:
+    """Whether these sensors could give the position of either hand."""
+    return any(not _lacking(placements, side) for side in SIDES)
+
+
+def body_with(
+    body: Body | None, placements: Collection[str], side: str, name: str
+) -> Body | Missing:
+    """The body if it gives that series of an arm, and otherwise what it lacks."""
+    if body is None:
+        lacking = ", ".join(_lacking(placements, side))
         return Missing(
             f"It needs a body model, which lacks these sensors: {lacking}."
             if lacking
             else "It needs a body model, which these sensors do not give."
         )
-    obstacle = basis.body.obstacle(f"{side}_{name}")
-    return Missing(obstacle) if obstacle else basis.body
+    obstacle = body.obstacle(f"{side}_{name}")
+    return Missing(obstacle) if obstacle else body
+
+
+def _body_with(basis: Basis, side: str, name: str) -> Body | Missing:
+    return body_with(basis.body, basis.sensors, side, name)
 
 
 def _applies(basis: Basis) -> bool:
-    return any(
-        not _lacking(basis, side) or not isinstance(_body_with(basis, side, HAND_POSITION), Missing)
-        for side in SIDES
-    )
+    bodies = (_body_with(basis, side, HAND_POSITION) for side in SIDES)
+    return has_arm(basis.sensors) or not all(isinstance(body, Missing) for body in bodies)
 
 
 def _compute(basis: Basis, time: Intervals) -> BodyResult:

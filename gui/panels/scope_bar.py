@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from annotation.scope import Scope
+from annotation.scope import Scope, activities
 from gui.document import Document
 from gui.focus import Focus
 from gui.widgets import STRETCH, column, combo, refill, row
@@ -20,20 +20,25 @@ class ScopeBar(QWidget):
         self._wanted: frozenset[str] | None = None
         self.time = combo([])
         self.walking = combo([("With walking", True), ("Without walking", False)])
+        self.activity = combo([])
+        self.activity.setToolTip("Only the time in one posture, or in which one arm moves")
+        self._activities: dict[str, str] | None = None
         self.accepted_only = QCheckBox("Accepted labels only")
         self.accepted_only.setToolTip("Leave out the proposals that nobody has looked at")
         self.checked_only = QCheckBox("Checked time only")
         self.checked_only.setToolTip("Only the time on the Checked track")
         switches = row(self.accepted_only, STRETCH, self.checked_only)
-        self.setLayout(column(row(self.time, self.walking), switches))
+        self.setLayout(column(row(self.time, self.walking), self.activity, switches))
         self._list_days(apply=False)
-        for box in (self.time, self.walking):
+        self._list_activities()
+        for box in (self.time, self.walking, self.activity):
             box.currentIndexChanged.connect(self._apply)
         for switch in (self.accepted_only, self.checked_only):
             switch.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             switch.toggled.connect(self._apply)
         focus.range_changed.connect(self._apply)
         document.changed.connect(lambda edit: self._list_days() if edit.documents else None)
+        document.changed.connect(lambda _: self._list_activities())
 
     @property
     def awaits_selection(self) -> bool:
@@ -53,12 +58,24 @@ class ScopeBar(QWidget):
         if apply:
             self._apply()
 
+    def _list_activities(self) -> None:
+        """The choice is there only while such labels are."""
+        listed, chosen = activities(self._document.contents), self.activity.currentData()
+        if listed != self._activities:
+            self._activities = listed
+            choices = [("Any activity", ""), *((title, name) for name, title in listed.items())]
+            refill(self.activity, choices, chosen)
+            self.activity.setVisible(bool(listed))
+            if chosen and chosen not in listed:
+                self._apply()
+
     def _apply(self) -> None:
         choice = self.time.currentData()
         span = self._days[choice][1:] if choice >= 0 else (None, None)
         if choice == SELECTION and self._focus.range:
             span = self._focus.range[:2]
         switches = self.accepted_only.isChecked(), self.checked_only.isChecked()
-        scope = Scope(span[0], span[1], self.walking.currentData(), *switches, self._wanted)
+        walking, activity = self.walking.currentData(), self.activity.currentData() or None
+        scope = Scope(span[0], span[1], walking, *switches, self._wanted, activity)
         self._document.analysis.set_scope(scope)
         self.changed.emit()
