@@ -113,7 +113,8 @@ def _propose(evidence: Evidence, rule: PostureRule, progress: Progress) -> Findi
     knees, steps, watched = [], [], Intervals.span(0, evidence.duration_us)
     for number, side in enumerate(SIDES):
         share, sensor = progress.part(number / 2, (number + 1) / 2), _stepper(evidence, side)
-        assert evidence.body and sensor
+        assert evidence.body
+        assert sensor
         series = f"{side}_knee_flexion"
         knees.append(per_second(evidence.body, series, _least, share.part(0, 0.9)))
         found = share.part(0.9, 1).map(partial(steps_in_block, sensor, rule=rule), sensor.blocks)
