@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from core.detectors.calibration import CALIBRATION
 from core.detectors.faults import FAULT
 from core.detectors.holds import HOLD
 from core.detectors.interface import Detector
@@ -12,4 +13,14 @@ from core.detectors.reach import REACH
 from core.detectors.sleep import SLEEP
 from core.detectors.walking import WALKING
 
-DETECTORS: tuple[Detector[Any], ...] = (FAULT, WALKING, SLEEP, POSTURE, ARM, P2P, REACH, HOLD)
+DETECTORS: tuple[Detector[Any], ...] = (
+    FAULT,
+    WALKING,
+    SLEEP,
+    CALIBRATION,
+    POSTURE,
+    ARM,
+    P2P,
+    REACH,
+    HOLD,
+)
