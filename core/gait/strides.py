@@ -37,6 +37,10 @@ class Strides:
         return np.asarray(np.hypot(self.travel_m[:, 0], self.travel_m[:, 1]))
 
     @property
+    def lift_m(self) -> FloatArray:
+        return np.asarray(self.profile_m[:, :, 1].max(axis=1), np.float64)
+
+    @property
     def mid_swing_us(self) -> IntArray:
         return self.toe_off_us + (self.swing_s * SECOND_US / 2).astype(np.int64)
 

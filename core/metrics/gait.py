@@ -107,7 +107,7 @@ def _of_foot(strides: Strides | Missing) -> dict[str, Value]:
         "stance": strides.stance_s,
         "swing": strides.swing_s,
         "stride_time": strides.stance_s + strides.swing_s,
-        "foot_lift": strides.profile_m[:, :, 1].max(axis=1).astype(float),
+        "foot_lift": strides.lift_m,
     }
     values: dict[str, Value] = {"step_count": float(len(strides))}
     for stem, column in columns.items():
