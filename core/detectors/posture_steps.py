@@ -52,15 +52,13 @@ def cyclical_time(left: Intervals, right: Intervals, rule: StepRule) -> Interval
     steps = [(a, b, side) for side, foot in enumerate((left, right)) for a, b in foot]
     bouts: list[list[int]] = []  # start, end, steps
     last_side, last_middle, last_end = -1, 0, 0
+    # Feet that move together do not take turns.
+    soonest_us, latest_us = to_us(rule.shortest_step_s), to_us(rule.longest_step_s)
     for start, end, side in sorted(steps, key=lambda step: step[0] + step[1]):
         middle = (start + end) // 2
         if side == last_side and start - last_end <= to_us(PAUSE_S):
             bouts[-1][1] = max(bouts[-1][1], end)
-        elif (
-            side == 1 - last_side
-            and middle - last_middle <= to_us(rule.longest_step_s)
-            and middle >= last_end  # feet that move together do not take turns
-        ):
+        elif side == 1 - last_side and soonest_us <= middle - last_middle <= latest_us:
             bouts[-1][1:] = end, bouts[-1][2] + 1
         else:
             bouts.append([start, end, 1])
