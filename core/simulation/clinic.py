@@ -12,10 +12,11 @@ import numpy as np
 
 from core.arrays import FloatArray
 from core.body.interface import ANGLES, HAND_POSITION, ITEMS
-from core.placements import ARM_PARTS, LEG_PARTS, SIDES, other_side
+from core.placements import ARM_PARTS, LEG_PARTS, SIDES, is_wrist, other_side
 from core.simulation import exercises
 from core.simulation.imu import MARGIN, Imu
 from core.simulation.motion import Motion
+from core.simulation.participant import all_or_nothing
 from core.simulation.performer import Performer, Pose, Stride
 from core.simulation.sensor_file import CHANNELS
 from core.simulation.skeleton import Skeleton
@@ -24,6 +25,7 @@ from core.simulation.truth import Truth
 RATE_HZ = 100
 START_UNIX_S = 1_741_078_800.0  # 4 March 2025, 09:00 UTC
 SWAY_DEG, SWAY_HZ = 0.25, 0.23
+ALONG_FOREARM = np.array([[0.0, 0, -1], [1, 0, 0], [0, -1, 0]])
 BODY_SENSORS = (
     "sternum",
     "pelvis",
@@ -75,12 +77,12 @@ class Visit:
         import pyarrow as pa
         import pyarrow.parquet as pq
 
-        folder.mkdir(parents=True, exist_ok=True)
         paths = {placement: folder / f"{placement}.parquet" for placement in self.signals}
-        for placement, path in paths.items():
-            columns = [self.times_s + START_UNIX_S, *self.signals[placement].T]
-            table = pa.table(columns, names=["time_s", *CHANNELS])
-            pq.write_table(table, path, compression="none", use_dictionary=False)
+        with all_or_nothing(folder, list(paths.values())):
+            for placement, path in paths.items():
+                columns = [self.times_s + START_UNIX_S, *self.signals[placement].T]
+                table = pa.table(columns, names=["time_s", *CHANNELS])
+                pq.write_table(table, path, compression="none", use_dictionary=False)
         return paths
 
 
@@ -91,8 +93,12 @@ def record(
     seed: int = 0,
     rate_hz: int = RATE_HZ,
     perfect: bool = False,
+    wrists_aligned: bool = False,
 ) -> Visit:
-    """What sensors strapped on any way round would read; if `perfect`, without noise or bias."""
+    """What sensors strapped on any way round would read; if `perfect`, without noise or bias.
+
+    With `wrists_aligned`, +x of each wrist sensor points to the hand, as the wrist metrics need.
+    """
     from scipy.spatial.transform import Rotation
 
     count = round(person.now_s * rate_hz)
@@ -103,6 +109,8 @@ def record(
     imus, signals = {}, {}
     for placement in placements:
         mounting = Rotation.from_quat(rng.normal(size=4)).as_matrix()
+        if wrists_aligned and is_wrist(placement):
+            mounting = ALONG_FOREARM
         errors = Imu() if perfect else Imu.drawn(rng)
         imus[placement] = imu = Imu(rate_hz, 0.0, mounting, errors.bias, errors.noise)
         segment, point = skeleton.worn[placement]
@@ -153,6 +161,7 @@ def item_visit(
     affected: str = "right",
     impairment: float = 0.6,
     seed: int = 0,
+    wrists_aligned: bool = False,
 ) -> Visit:
     """The protocol, then each item with the unaffected arm and with the affected one."""
     person, rng = Performer(affected, impairment), np.random.default_rng(seed)
@@ -162,7 +171,7 @@ def item_visit(
             for _ in range(repetitions):
                 effort = 1 + rng.normal(0, 0.01 + 0.04 * person.weakness(side))
                 exercises.item(person, name, side, effort)
-    return record(person, arm_sensors(), seed=seed)
+    return record(person, arm_sensors(), seed=seed, wrists_aligned=wrists_aligned)
 
 
 def body_visit(
@@ -172,6 +181,7 @@ def body_visit(
     affected: str = "right",
     impairment: float = 0.6,
     seed: int = 0,
+    wrists_aligned: bool = False,
 ) -> Visit:
     """Quiet standing, then rounds of about 100 s: there and back, reaches standing and sitting."""
     person, rng = Performer(affected, impairment), np.random.default_rng(seed)
@@ -193,7 +203,7 @@ def body_visit(
         reaches()
         person.stand()
         person.wait(3.0)
-    return record(person, BODY_SENSORS, seed=seed)
+    return record(person, BODY_SENSORS, seed=seed, wrists_aligned=wrists_aligned)
 
 
 def _swaying(person: Performer) -> Motion:

@@ -88,7 +88,7 @@ def simulate(
     sensors = {placement: folder / f"{placement}.parquet" for placement in imus}
     setups = {folder / f"camera_{setup.name.lower()}.mp4": setup for setup in SETUPS if video}
 
-    with _all_or_nothing(folder, [*sensors.values(), *setups]), ExitStack() as stack:
+    with all_or_nothing(folder, [*sensors.values(), *setups]), ExitStack() as stack:
         studio = stack.enter_context(ThreadPoolExecutor(1, thread_name_prefix="reachmark-film"))
         # Its own flag, so that a failure here stops the cameras too.
         filming = Progress()
@@ -164,7 +164,7 @@ def _append(
 
 
 @contextmanager
-def _all_or_nothing(folder: Path, paths: Sequence[Path]) -> Iterator[None]:
+def all_or_nothing(folder: Path, paths: Sequence[Path]) -> Iterator[None]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         yield
