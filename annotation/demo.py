@@ -1,50 +1,155 @@
-"""The demo: a simulated participant's files, taken through the real readers and detectors."""
+"""The demos: a simulated participant's files, taken through the real readers and detectors."""
 
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
+from annotation.contents import Contents, Edit
 from annotation.creation import create
+from annotation.labels import Label
 from annotation.live_review import LiveReview
 from annotation.planning import Plan, PlannedSensor, PlannedVideo
 from core.errors import ReachmarkError
+from core.placements import is_wrist
 from core.progress import SILENT, Progress
-from core.simulation.participant import DEFAULT_HOURS, simulate
-from core.units import to_s
+from core.simulation import clinic
+from core.simulation.participant import DEFAULT_HOURS, MOUNTINGS, simulate
+from core.units import to_s, to_us
 
 REVIEW_NAME = "demo.reachmark"
+HOME = "home"
+GIVEN_NOTE = "Given by the simulation, as a therapist would mark it."
 
 
-def make_demo(folder: Path, hours: float | None = None, progress: Progress = SILENT) -> Path:
+class _ClinicDemo(NamedTuple):
+    visit: Callable[[], clinic.Visit]
+    placements: tuple[str, ...]
+    # It opens at the middle of this one of a track's true labels, with so many seconds around.
+    opening: tuple[str, int]
+    around_s: tuple[float, float]
+    track: str
+
+
+_CLINIC = {
+    # In a two-handed reach, between a walk and sitting down.
+    "body": _ClinicDemo(
+        partial(clinic.body_visit, rounds=2, wrists_aligned=True),
+        clinic.BODY_SENSORS,
+        ("reach_right", 1),
+        (32.0, 32.0),
+        "posture",
+    ),
+    # The affected arm's first try at A3, after the other arm's three.
+    "arm": _ClinicDemo(
+        partial(clinic.item_visit, wrists_aligned=True),
+        clinic.arm_sensors(),
+        ("hold_right", 3),
+        (28.0, 22.0),
+        "task",
+    ),
+}
+
+
+def make_demo(
+    folder: Path, hours: float | None = None, progress: Progress = SILENT, sensors: str = HOME
+) -> Path:
     """Gives the Review. One that is there already is kept, with whatever was done to it."""
+    demo = _chosen(sensors, hours)
+    visit = cache(demo.visit) if demo else None
     path = folder / REVIEW_NAME
     if not path.exists():
-        _create(path, DEFAULT_HOURS if hours is None else hours, progress.part(0, 0.6))
+        simulating = progress.part(0, 0.4, "Simulating a participant")
+        simulating.report(0)
+        files = folder / "simulated"
+        plan = _clinic_plan(files, visit()) if visit else _home_plan(files, hours, simulating)
+        create(path, plan, progress.part(0.4, 0.6))
     review = LiveReview(path)
     try:
-        recording = review.contents.recording
-        lasts_h = to_s(recording.duration_us) / 3600
-        if not recording.simulated or (hours is not None and abs(lasts_h - hours) > 0.01):
-            raise ReachmarkError(
-                f"`{path}` already exists ({lasts_h:.3g} h), and a Review is never overwritten. "
-                "Choose another folder with `--out`."
-            )
-        if not review.history(limit=1) and not review.why_read_only:
+        _require_same(review, hours, demo.placements if demo else tuple(MOUNTINGS))
+        if review.why_read_only:
+            return path
+        if demo and visit and not review.history(limit=1):
+            review.change(_given_items, visit())
+            review.set_bookmark("focus", _opening(demo, visit()))
+        # The given items are a step of their own, after which detection may have been cancelled.
+        if len(review.history(limit=2)) <= (sensors == "arm"):
             review.detect(progress=progress.part(0.6, 1))
     finally:
         review.close()
     return path
 
 
-def _create(path: Path, hours: float, progress: Progress) -> None:
-    made = simulate(
-        path.parent / "simulated", hours, progress=progress.part(0, 0.7, "Simulating a participant")
-    )
-    plan = Plan(
-        sensors=tuple(PlannedSensor(file, placement) for placement, file in made.sensors.items()),
-        videos=tuple(PlannedVideo(c.path, c.name, c.offset_s) for c in made.cameras),
+def _chosen(sensors: str, hours: float | None) -> _ClinicDemo | None:
+    if sensors == HOME:
+        return None
+    if sensors not in _CLINIC:
+        raise ReachmarkError(
+            f"`{sensors}` is not a demo. Choose from: {HOME}, {', '.join(_CLINIC)}."
+        )
+    if hours is not None:
+        raise ReachmarkError(
+            f"The `{sensors}` demo always lasts a few minutes. Leave out `--hours`."
+        )
+    return _CLINIC[sensors]
+
+
+def _require_same(review: LiveReview, hours: float | None, placements: tuple[str, ...]) -> None:
+    recording = review.contents.recording
+    lasts_h = to_s(recording.duration_us) / 3600
+    if (
+        not recording.simulated
+        or set(recording.placements) != set(placements)
+        or (hours is not None and abs(lasts_h - hours) > 0.01)
+    ):
+        raise ReachmarkError(
+            f"`{review.path}` already exists ({lasts_h:.3g} h, {len(recording.placements)} "
+            "sensors), and a Review is never overwritten. Choose another folder with `--out`."
+        )
+
+
+def _home_plan(folder: Path, hours: float | None, progress: Progress) -> Plan:
+    made = simulate(folder, DEFAULT_HOURS if hours is None else hours, progress=progress)
+    videos = tuple(PlannedVideo(c.path, c.name, c.offset_s) for c in made.cameras)
+    return _plan(made.sensors, made.affected, made.timezone, videos=videos)
+
+
+def _clinic_plan(folder: Path, visit: clinic.Visit) -> Plan:
+    return _plan(visit.write(folder), visit.affected, "UTC", forearm_axis="+x")
+
+
+def _plan(
+    files: Mapping[str, Path],
+    affected: str,
+    timezone: str,
+    videos: tuple[PlannedVideo, ...] = (),
+    forearm_axis: str | None = None,
+) -> Plan:
+    return Plan(
+        sensors=tuple(
+            PlannedSensor(file, name, forearm_axis=forearm_axis if is_wrist(name) else None)
+            for name, file in files.items()
+        ),
+        videos=videos,
         participant="Simulated",
         visit="demo",
-        affected=made.affected,
-        timezone=made.timezone,
+        affected=affected,
+        timezone=timezone,
         simulated=True,
     )
-    create(path, plan, progress.part(0.7, 1))
+
+
+def _given_items(contents: Contents, visit: clinic.Visit) -> Edit:
+    labels = tuple(
+        Label("task", to_us(item.start_s), to_us(item.end_s), item.value, note=GIVEN_NOTE)
+        for item in visit.truth.tracks.get("task", ())
+    )
+    return Edit(f"Marked {len(labels)} repetitions of Fugl-Meyer items", added=labels)
+
+
+def _opening(demo: _ClinicDemo, visit: clinic.Visit) -> list[object]:
+    """The place in the window, as it keeps it between one opening and the next."""
+    track, number = demo.opening
+    label = visit.truth.tracks[track][number]
+    at_s, (before_s, after_s) = (label.start_s + label.end_s) / 2, demo.around_s
+    return [to_us(at_s - before_s), to_us(at_s + after_s), to_us(at_s), demo.track, []]

@@ -2,7 +2,7 @@
 
 import itertools
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
@@ -29,7 +29,13 @@ from cli.terminal import progress_bar, say, show_facts, show_metrics
 
 
 def demo(
-    hours: Annotated[float | None, Option(metavar="H", help="Its length; 12 unless given.")] = None,
+    sensors: Annotated[
+        Literal["home", "body", "arm"],
+        Option(help="A day with five sensors, or minutes with the whole body's or the arms'."),
+    ] = "home",
+    hours: Annotated[
+        float | None, Option(metavar="H", help="The length of `home`; 12 unless given.")
+    ] = None,
     out: Annotated[Path | None, Option(metavar="FOLDER", help="[default: reachmark-demo]")] = None,
     window: Annotated[bool, Option(help="Open it, where there is a display.")] = True,
 ) -> None:
@@ -39,15 +45,16 @@ def demo(
     """
     from gui import launch
 
-    folder = out or Path("reachmark-demo" if hours is None else f"reachmark-demo-{hours:g}h")
+    name = "reachmark-demo" if sensors == "home" else f"reachmark-demo-{sensors}"
+    folder = out or Path(name if hours is None else f"{name}-{hours:g}h")
     if window and launch.has_display():
-        launch.show_demo(folder, hours)
+        launch.show_demo(folder, hours, sensors)
         return
     from annotation.demo import make_demo
     from core.progress import Progress
 
     with progress_bar() as listener:
-        path = make_demo(folder, hours, Progress(listener))
+        path = make_demo(folder, hours, Progress(listener), sensors)
     names = (folder / (f"export-{n}" if n > 1 else "export") for n in itertools.count(1))
     with opened_review(path) as review:
         print("A simulated participant: these numbers describe no real person.\n")

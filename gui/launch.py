@@ -27,11 +27,11 @@ def show(paths: list[Path]) -> None:
     run(lambda window: window.files.open_paths(paths))
 
 
-def show_demo(folder: Path, hours: float | None) -> None:
+def show_demo(folder: Path, hours: float | None, sensors: str = "home") -> None:
     system.require_libraries()
     from gui.application import run
 
-    run(lambda window: window.files.open_demo(folder, hours))
+    run(lambda window: window.files.open_demo(folder, hours, sensors))
 
 
 def screenshot(

@@ -10,6 +10,12 @@ from gui.jobs import JobBar
 from gui.preferences import Preferences
 from gui.widgets import CENTRE, STRETCH, boxed, button, column, label, restyle, row, tooltip
 
+DEMOS = (
+    ("home", "A day at home", "Five sensors and two cameras: arm use, walking and sleep."),
+    ("body", "Whole body", "Twelve sensors: posture, gait and reaching space."),
+    ("arm", "Arm and hand", "From sternum to fingers: joint angles in four Fugl-Meyer items."),
+)
+
 
 class StartPage(QWidget):
     def __init__(self, files: Files, preferences: Preferences) -> None:
@@ -28,7 +34,6 @@ class StartPage(QWidget):
                 STRETCH,
                 button("Choose files…", files.choose_files, "primary"),
                 button("Open a Review…", files.choose_review),
-                button("Try the demo", files.open_demo),
                 STRETCH,
                 margins=(0, 14, 0, 0),
             )
@@ -38,12 +43,18 @@ class StartPage(QWidget):
             column(STRETCH, invitation, formats, self._buttons, job, STRETCH, margins=20), "drop"
         )
         self._drop.setFixedHeight(210)
+        demos = row(label("Or try a demo, with simulated data:", "muted"), STRETCH)
+        for sensors, title, hint in DEMOS:
+            demo = button(title, partial(files.open_demo, sensors=sensors))
+            demo.setToolTip(tooltip(hint))
+            files.runner.busy_changed.connect(demo.setDisabled)
+            demos.addWidget(demo)
         self._recent = column(spacing=0)
         page = boxed(
             column(
                 label("Reachmark", "title"),
                 label("Review wearable-sensor recordings of arm use after stroke.", "muted"),
-                column(self._drop, margins=(0, 14, 0, 14)),
+                column(self._drop, demos, spacing=12, margins=(0, 14, 0, 14)),
                 self._recent,
             )
         )

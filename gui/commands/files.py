@@ -51,12 +51,15 @@ class Files:
     def open_review(self, path: Path, detect: bool = False) -> None:
         self._open("Opening", lambda _: path, detect)
 
-    def open_demo(self, folder: Path | None = None, hours: float | None = None) -> None:
+    def open_demo(
+        self, folder: Path | None = None, hours: float | None = None, sensors: str = "home"
+    ) -> None:
         def make(progress: Progress) -> Path:
             from annotation.demo import make_demo
 
-            usual = platformdirs.user_data_path("reachmark", appauthor=False) / "demo"
-            return make_demo(folder or usual, hours, progress)
+            name = "demo" if sensors == "home" else f"demo-{sensors}"
+            usual = platformdirs.user_data_path("reachmark", appauthor=False) / name
+            return make_demo(folder or usual, hours, progress, sensors)
 
         self._open("Making the demo", make, detect=False)
 

@@ -10,7 +10,7 @@ from gui.actions.table import ACTIONS
 from tests.gui.driving import ALT, CTRL, LEFT, NONE, SHIFT
 
 # These end the run, leave the window, or take long.
-AVOIDED = {"quit", "close", "demo", "menus", "theme", "export"}
+AVOIDED = {"quit", "close", "demo", "demo_body", "demo_arm", "menus", "theme", "export"}
 TEXTS = ("", "0", "3", "-1", "0,5", "1e99", "x", "<b>&", "12:00", "left")
 
 
