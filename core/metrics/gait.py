@@ -11,7 +11,7 @@ import numpy as np
 from core.gait.rule import GaitRule
 from core.gait.strides import Strides, strides_in
 from core.intervals import Intervals
-from core.metrics.aggregates import aggregate
+from core.metrics.aggregates import AGGREGATES, aggregate
 from core.metrics.basis import Basis, BodyFamily, BodyResult
 from core.metrics.interface import Metric, Missing, Value, lacking
 from core.placements import SIDES, other_side
@@ -30,7 +30,7 @@ _OF_STRIDE = (
     ("stride_time", "s", "Stride time", "the time from one initial contact to the next"),
     ("foot_lift", "m", "Foot lift", "the greatest height of the sensor above where it stood"),
 )
-_AGGREGATES = {"median": ("", ""), "mean": ("_mean", ", mean"), "sd": ("_sd", ", SD")}
+_ENDINGS = {"median": "", "mean": "_mean", "sd": "_sd"}
 
 
 def _metric(stem: str, suffix: str, title: str, unit: str, definition: str) -> Metric:
@@ -40,15 +40,19 @@ def _metric(stem: str, suffix: str, title: str, unit: str, definition: str) -> M
 OF_FOOT = (
     _metric("step_count", "", "Steps", "", "The swings of this foot within walking labels."),
     *(
-        _metric(
+        Metric(
             stem + ending,
             unit,
-            title + more,
+            f"{title}, {AGGREGATES[how]}",
             unit,
-            f"The {more[2:] or name} over strides of {meaning}.",
+            GROUP,
+            f"The {AGGREGATES[how]} over strides of {meaning}.",
+            SOURCE,
+            follows_walking=False,
+            aggregate=how,
         )
-        for name, (ending, more) in _AGGREGATES.items()
         for stem, unit, title, meaning in _OF_STRIDE
+        for how, ending in _ENDINGS.items()
     ),
 )
 OF_WALK = (
@@ -114,7 +118,7 @@ def _of_foot(strides: Strides | Missing) -> dict[str, Value]:
         found = aggregate(column)
         if np.isnan(column).all():
             found = dict.fromkeys(found, NO_CYCLE if len(strides) else NO_STRIDE)
-        values |= {stem + ending: found[name] for name, (ending, _) in _AGGREGATES.items()}
+        values |= {stem + ending: found[how] for how, ending in _ENDINGS.items()}
     return values
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -13,13 +14,13 @@ from core.arrays import FloatArray
 from core.errors import ReachmarkError
 from core.progress import Progress
 from core.readers.devices_text.common import axes, starts_like
-from core.readers.devices_text.mvnx_frames import SIGNALS, Parser, decoded, digest_of
+from core.readers.devices_text.mvnx_frames import SIGNALS, Layout, Parser, decoded, digest_of
 from core.readers.dialect import table_reader
 from core.readers.numbers import NumberStyle
 from core.readers.table import Batch, Hints, Table
 
 FORMAT = "xsens_mvnx"
-_SAMPLE_FRAMES, _BATCH_FRAMES = 256, 8192
+_SAMPLE_FRAMES, _BATCH_FRAMES = 1024, 8192
 _WORN_AS = {"T8": "Sternum"}  # MVN names a sensor for its segment
 
 
@@ -28,10 +29,7 @@ class _Frames:
         self.path, self.style = path, NumberStyle()
         self.units: tuple[str, ...] = ()
         self.preamble: tuple[str, ...] = ()
-        parser = Parser(path)
-        with closing(parser.rows()) as rows:
-            next(rows, None)
-        layout = parser.layout
+        layout, self._first_rows = _opening(path, digest_of(path))
         if not layout.signals or not layout.sensors:
             raise ReachmarkError(
                 f"`{path.name}` holds no sensor's acceleration. Export it from MVN again, with "
@@ -44,8 +42,7 @@ class _Frames:
         return {"frames": digest_of(self.path)}
 
     def sample(self, numbers: Sequence[int], others: Sequence[int]) -> list[Batch]:
-        with closing(Parser(self.path).rows()) as rows:
-            return [_batch(np.array(list(islice(rows, _SAMPLE_FRAMES))), (*numbers, *others))]
+        return [_batch(self._first_rows, (*numbers, *others))]
 
     def batches(
         self, numbers: Sequence[int], others: Sequence[int], progress: Progress, tally: Counter[str]
@@ -55,6 +52,15 @@ class _Frames:
             tally["cut_off"] += 1
         for first in range(0, len(frames.table), _BATCH_FRAMES):
             yield _batch(frames.table[first : first + _BATCH_FRAMES], (*numbers, *others))
+
+
+@lru_cache(4)
+def _opening(path: Path, digest: str) -> tuple[Layout, FloatArray]:
+    """Remembered, since each of the file's sensors is guessed at in turn."""
+    parser = Parser(path)
+    with closing(parser.rows()) as rows:
+        first = np.array(list(islice(rows, _SAMPLE_FRAMES)))
+    return parser.layout, first
 
 
 def _batch(rows: FloatArray, columns: Sequence[int]) -> Batch:

@@ -5,13 +5,13 @@ import hashlib
 import json
 import tempfile
 import threading
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.arrays import FloatArray, IntArray
 from core.errors import ReachmarkError
 from core.folders import cache_folder
 from core.progress import SILENT, Progress
@@ -19,6 +19,7 @@ from core.progress import SILENT, Progress
 SIGNALS = ("sensorAcceleration", "sensorFreeAcceleration", "sensorAngularVelocity")
 _POSE = {"orientation": 4, "position": 3}
 _TABLE, _FACTS = "table", "facts.json"
+_CHUNK_ROWS = 4096
 _decoding = threading.Lock()  # a file's sensors are read side by side
 
 
@@ -47,14 +48,21 @@ class Frames:
     table: FloatArray  # memory-mapped
     is_cut_off: bool
 
-    def poses(self, rows: np.ndarray) -> tuple[FloatArray, FloatArray]:
-        """Quaternions (scalar first) and positions in metres, as (rows, segments, 4 or 3)."""
-        count = len(self.layout.segments)
-        poses = self.table[rows, -7 * count :]
-        return (
-            poses[:, : 4 * count].reshape(-1, count, 4),
-            poses[:, 4 * count :].reshape(-1, count, 3),
-        )
+    def poses(self, rows: IntArray, segments: Sequence[int]) -> FloatArray:
+        """As (rows, segments, 7): a quaternion with its scalar first, and a position in metres."""
+        count, at = len(self.layout.segments), np.array(segments)[:, None]
+        columns = np.hstack([4 * at + np.arange(4) - 7 * count, 3 * at + np.arange(3) - 3 * count])
+        return np.asarray(self.table[rows[:, None, None], columns])
+
+    def posed_rows(self) -> IntArray:
+        """Those with a time and with every segment's pose."""
+        count, whole = len(self.layout.segments), []
+        for first in range(0, len(self.table), _CHUNK_ROWS):
+            rows = self.table[first : first + _CHUNK_ROWS]
+            turns = rows[:, -7 * count : -3 * count].reshape(-1, count, 4)
+            is_turn = (np.abs(np.linalg.norm(turns, axis=2) - 1) < 0.01).all(axis=1)
+            whole.append(is_turn & np.isfinite(rows[:, [0, *range(-3 * count, 0)]]).all(axis=1))
+        return np.flatnonzero(np.concatenate(whole))
 
 
 class Parser:
