@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from core.body.rule import BodyRule
 from core.detectors.catalogue import DETECTORS
 from core.detectors.faults.not_worn import WearRule
 from core.detectors.walking.lab_model import LabModel
@@ -33,6 +34,7 @@ _GROUPS: dict[str, tuple[str, type[Any]]] = {
     "kinematics": ("Kinematics", KinematicsRule),
     "reaching_space": ("Reaching space", ReachingSpaceRule),
     "gait": ("Gait", GaitRule),
+    "body": ("Body model", BodyRule),
     "velocity": ("Hand velocity", VelocityRule),
     "filters": ("Filters", FilterRule),
     "bias": ("Gyroscope bias", BiasRule),
@@ -59,6 +61,11 @@ class Settings:
     @property
     def grid(self) -> GridRule:
         rule: GridRule = self.rules["grid"]
+        return rule
+
+    @property
+    def body(self) -> BodyRule:
+        rule: BodyRule = self.rules["body"]
         return rule
 
     @property

@@ -1,0 +1,91 @@
+"""One sensor's orientation, in a frame of its own that holds from block to block.
+
+Its heading is arbitrary, and starts anew after each break in the sensor's usable time.
+"""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from core.arrays import FloatArray
+from core.body.pose import Z, about_vertical
+from core.signals.cache import cache_key
+from core.signals.grid import ACC, GYR
+from core.signals.orientation import offline_vqf
+from core.signals.sensor import BLOCK_S, Block, Sensor
+
+
+@cache
+def code_key() -> str:
+    """For the keys of what this package makes: `cache_key` itself knows only the signal code."""
+    return cache_key(*(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+
+
+def rotations(sensor: Sensor, first: int, last: int) -> FloatArray:
+    """From the sensor to its frame, as (samples, 3, 3). NaN where it is not usable."""
+    found = np.full((last - first, 3, 3), np.nan)
+    size = BLOCK_S * sensor.rate_hz
+    for block in range(max(first, 0) // size, min(-(-last // size), len(sensor.blocks))):
+        start = max(first, block * size)
+        end = min(last, (block + 1) * size, len(sensor.grid.samples))
+        if start < end:
+            turn = about_vertical(block_turns_rad(sensor)[block])
+            found[start - first : end - first] = turn @ in_block(sensor, block, start, end)
+    return found
+
+
+def in_block(sensor: Sensor, block: int, first: int, last: int) -> FloatArray:
+    """As `rotations`, but in the block's own heading, and reaching into its overhang."""
+    w, x, y, z = _quaternions(sensor, block).rows(first, last).astype(np.float64).T
+    rows = [
+        [0.5 - y * y - z * z, x * y - w * z, x * z + w * y],
+        [x * y + w * z, 0.5 - x * x - z * z, y * z - w * x],
+        [x * z - w * y, y * z + w * x, 0.5 - x * x - y * y],
+    ]
+    return 2 * np.moveaxis(np.array(rows), -1, 0)
+
+
+def block_turns_rad(sensor: Sensor) -> FloatArray:
+    """What brings each block's heading to that of the first."""
+
+    def seam_rad(block: int) -> float:
+        at = sensor.block_samples(block)[0]
+        before, after = (in_block(sensor, each, at, at + 1)[0] for each in (block - 1, block))
+        return float(np.nan_to_num(turn_between_rad(after, before)))
+
+    def make() -> FloatArray:
+        seams = [
+            sensor.store.results.get(
+                ("seam", *sensor.keys[block - 1 : block + 1]),
+                lambda block=block: seam_rad(block),  # type: ignore[misc]
+            )
+            for block in sensor.blocks[1:]
+        ]
+        return np.cumsum([0.0, *seams])
+
+    return sensor.store.results.get(("seams", sensor.key), make)
+
+
+def turn_between_rad(start: FloatArray, goal: FloatArray) -> float:
+    """The turn about the vertical that brings the columns of `start` nearest those of `goal`."""
+    return float(np.angle(np.sum(level(goal) * level(start).conj())))
+
+
+def level(columns: FloatArray) -> np.ndarray:
+    """The horizontal part of each column, as x + iy."""
+    return np.asarray(columns[..., 0, :] + 1j * columns[..., 1, :])
+
+
+def ups(sensor: Sensor, first: int, last: int) -> FloatArray:
+    """Straight up on the sensor's axes, which no drift of the heading touches."""
+    return rotations(sensor, first, last)[:, Z]
+
+
+def _quaternions(sensor: Sensor, block: int) -> Block:
+    return sensor._block(
+        block,
+        f"attitude{code_key()[:8]}",
+        4,
+        lambda part: offline_vqf(part[:, ACC], part[:, GYR], sensor.rate_hz),
+    )

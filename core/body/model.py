@@ -1,0 +1,259 @@
+"""A `Body` from worn sensors and calibration labels."""
+
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import FloatArray
+from core.body.attitude import code_key, rotations
+from core.body.calibration import Calibration
+from core.body.interface import HAND_POSITION, NEUTRAL
+from core.body.pose import (
+    SERIES,
+    TRUNK,
+    Pose,
+    Z,
+    about_vertical,
+    joints_of,
+    outwards,
+    segments_for,
+    series_of,
+)
+from core.body.pronation import RateIntegral
+from core.body.rule import BodyRule
+from core.body.skeleton import is_segment
+from core.body.steps import Step
+from core.intervals import NEVER, Intervals
+from core.placements import spoken
+from core.signals.cache import cache_key
+from core.signals.sensor import Sensor
+
+
+class Doubt(NamedTuple):
+    """Time in which a series has no values although its sensors were recording, and why."""
+
+    time: Intervals
+    reason: str
+
+
+def made_from(series: str, placements: Collection[str], rule: BodyRule) -> tuple[str, ...]:
+    """As `segments_for`, but pronation is made from one sensor where it is integrated."""
+    segments = segments_for(series, placements)
+    lacking = not set(segments) <= set(placements)
+    if series.endswith("pronation"):
+        alone = segments[-1].endswith("hand") if lacking else rule.integrate_pronation
+        return segments[-1:] if alone else segments
+    return segments
+
+
+def allows_a_series(placements: Collection[str]) -> bool:
+    return any(set(segments_for(series, placements)) <= set(placements) for series in SERIES)
+
+
+def listed(placements: Sequence[str]) -> str:
+    *most, last = map(spoken, placements)
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+class SensorBody:
+    """Making one costs nothing: each part is worked out when it is first asked for."""
+
+    def __init__(
+        self,
+        sensors: Mapping[str, Sensor],
+        steps: Sequence[Step],
+        rule: BodyRule,
+        taken_off: Mapping[str, Intervals] | None = None,
+    ) -> None:
+        self._worn, self._steps, self._rule = dict(sensors), tuple(steps), rule
+        self._taken_off = dict(taken_off or {})
+        self._sensors = {
+            name: sensor
+            for name, sensor in sorted(sensors.items())
+            if is_segment(name) and not sensor.motion_obstacle
+        }
+        self.calibration = Calibration(self._sensors, self._steps, rule)
+        self._usable: dict[tuple[str, ...], Intervals] = {}
+
+    @property
+    def rate_hz(self) -> int:
+        return next(iter(self._worn.values())).rate_hz
+
+    @property
+    def samples(self) -> int:
+        return max(len(sensor.grid.samples) for sensor in self._worn.values())
+
+    def obstacle(self, series: str) -> str | None:
+        segments = self._segments(series)
+        if lacking := [name for name in segments if name not in self._worn]:
+            return f"Needs {'sensors' if lacking[1:] else 'a sensor'} on the {listed(lacking)}."
+        for name in segments:
+            if reason := self._worn[name].motion_obstacle:
+                return f"The {spoken(name)} sensor {reason}."
+        if not any(step.value == NEUTRAL for step in self._steps):
+            return "Needs a `neutral` label on `calibration`: standing still, arms hanging."
+        if restless := [name for name in segments if not self.calibration.readings(name)]:
+            return (
+                f"Needs a `neutral` label on `calibration` in which the {listed(restless)} "
+                f"{'are' if restless[1:] else 'is'} held still, with no fault."
+            )
+        if segments[1:] and (lost := [n for n in segments if not self.calibration.seat(n)]):
+            remedy = "" if series.endswith("knee_flexion") else ", or a `hip_flexion` label"
+            return (
+                f"Nothing shows which way is forwards for the {listed(lost)}. It needs a few "
+                f"steps of walking soon after the `neutral` label{remedy}."
+            )
+        return None
+
+    def usable(self, series: str) -> Intervals:
+        if self.obstacle(series):
+            return NEVER
+        segments = self._segments(series)
+        trusted = self._trusted(segments)
+        return trusted if segments[1:] else trusted & self._integral(segments[0]).usable
+
+    def doubts(self, series: str) -> list[Doubt]:
+        """Where the model is not to be trusted for a series, and why. Faults are not listed."""
+        if self.obstacle(series):
+            return []
+        segments, found = self._segments(series), []
+        left = self._recorded(segments) - self.usable(series)
+        for name in segments:
+            reason = (
+                f"The {spoken(name)} sensor was taken off between the calibration and this time, "
+                "so it may sit differently. Make a Review for each wearing."
+            )
+            found.append(Doubt(left - self._as_calibrated(name), reason))
+            left &= self._as_calibrated(name)
+        remedy = "Add a `neutral` label where the person stands still with hanging arms."
+        for name in segments[1:]:
+            pair = listed([self.calibration.proximal(name) or "", name])
+            reason = (
+                f"The heading between the {pair} is not known to within "
+                f"{self._rule.trusted_deg:g}°: it has drifted, or was lost in a fault. {remedy}"
+            )
+            found.append(Doubt(left - self._headed(name), reason))
+        if not segments[1:]:
+            reason = f"A fault or too much time lies between this and a neutral pose. {remedy}"
+            found.append(Doubt(left, reason))
+        return [doubt for doubt in found if doubt.time]
+
+    def note(self, series: str) -> str | None:
+        """A sentence on what stands in for a sensor that the series would rather have."""
+        segments = self._segments(series)
+        trunk = [name for name in TRUNK if name in segments]
+        if not set(segments) <= set(self._sensors):
+            return None
+        if trunk == ["pelvis"]:
+            return "With no sternum sensor, the trunk is taken to move with the pelvis."
+        if trunk == ["sternum"] and series.endswith(HAND_POSITION):
+            return "With no pelvis sensor, the pelvis is taken to move with the sternum."
+        if not segments[1:]:
+            return "Pronation is the integral of one sensor's rate, so the shoulder adds to it."
+        if series.endswith("pronation") and not segments[-1].endswith("hand"):
+            return "With no hand sensor, pronation is that of the forearm's sensor."
+        return None
+
+    def key(self, series: str, block: int) -> str:
+        """Headings are smoothed over the whole Recording, so every block depends on all of it."""
+        return f"{self._key}-{series}-{block}"
+
+    def series(self, series: str, first: int, last: int) -> FloatArray:
+        table = np.full((last - first, 3 if series.endswith(HAND_POSITION) else 1), np.nan)
+        usable = self.usable(series).contains(np.arange(first, last) * self._step_us)
+        if usable.any():
+            segments = self._segments(series)
+            if segments[1:]:
+                values = series_of(series, self._pose(segments, first, last), self._rule)
+            else:
+                values = self._integral(segments[0]).degrees(first, last)[:, None]
+            table[usable] = values[usable]
+        return table
+
+    def joints(self, time_us: int) -> Mapping[str, FloatArray]:
+        at = time_us // self._step_us
+        known = [
+            chain[-1] for chain in self._chains if self._trusted(chain).contains(at * self._step_us)
+        ]
+        points = joints_of(self._pose(known, at, at + 1), self._rule)
+        return {name: point[0] for name, point in points.items()}
+
+    @cached_property
+    def _key(self) -> str:
+        sensors = [(name, sensor.key) for name, sensor in self._sensors.items()]
+        return cache_key(
+            code_key(), sensors, self._steps, self._rule, sorted(self._taken_off.items())
+        )
+
+    @cached_property
+    def _chains(self) -> list[tuple[str, ...]]:
+        """From the trunk to each segment that has a seat, as have all before it. Short first."""
+        root = next((name for name in TRUNK if name in self._sensors), None)
+        chains: list[tuple[str, ...]] = [(root,)] if root and self.calibration.seat(root) else []
+        for chain in chains:
+            chains += [
+                (*chain, name)
+                for name in self._sensors
+                if self.calibration.proximal(name) == chain[-1] and self.calibration.seat(name)
+            ]
+        return chains
+
+    @property
+    def _step_us(self) -> int:
+        return next(iter(self._worn.values())).grid.step_us
+
+    def _segments(self, series: str) -> tuple[str, ...]:
+        if series not in SERIES:
+            raise KeyError(series)
+        return made_from(series, self._sensors, self._rule)
+
+    def _pose(self, segments: Sequence[str], first: int, last: int) -> Pose:
+        """Each segment comes after the one that it hangs from."""
+        times_us = np.arange(first, last, dtype=float) * self._step_us
+        turns: dict[str | None, FloatArray] = {}
+        pose = {}
+        for name in segments:
+            seat, above = self.calibration.seat(name), turns.get(self.calibration.proximal(name))
+            assert seat
+            if above is None:
+                turns[name] = np.zeros(last - first)
+            else:
+                turns[name] = above + self.calibration.heading(name).at(times_us)
+            worn = rotations(self._sensors[name], first, last)
+            pose[name] = about_vertical(turns[name]) @ worn @ seat.axes
+        return pose
+
+    def _recorded(self, segments: Sequence[str]) -> Intervals:
+        time = self._sensors[segments[0]].usable
+        for name in segments[1:]:
+            time &= self._sensors[name].usable
+        return time
+
+    def _trusted(self, segments: tuple[str, ...]) -> Intervals:
+        if segments not in self._usable:
+            time = self._recorded(segments) & self._as_calibrated(segments[0])
+            for name in segments[1:]:
+                time = time & self._as_calibrated(name) & self._headed(name)
+            self._usable[segments] = time
+        return self._usable[segments]
+
+    def _headed(self, distal: str) -> Intervals:
+        known = self.calibration.heading(distal).known_within(self._rule.trusted_deg)
+        step_us = self._step_us
+        return Intervals(-(-known.starts // step_us) * step_us, known.ends // step_us * step_us)
+
+    def _as_calibrated(self, segment: str) -> Intervals:
+        """The wearing that holds the sensor's first neutral pose."""
+        at_us = self.calibration.readings(segment)[0].first * self._step_us
+        worn = Intervals.span(0, self.samples * self._step_us) - self._taken_off.get(segment, NEVER)
+        return Intervals.of(ends for ends in worn if ends[0] <= at_us < ends[1])
+
+    def _integral(self, segment: str) -> RateIntegral:
+        neutrals = self.calibration.readings(segment)
+        seat = self.calibration.seat(segment)
+        long_axis = seat.axes[:, Z] if seat else neutrals[0].axis
+        axis = -outwards(segment.partition("_")[0]) * long_axis
+        zeros = [(reading.first + reading.last) // 2 for reading in neutrals]
+        return RateIntegral(self._sensors[segment], axis, zeros, self._rule)
