@@ -1,10 +1,13 @@
 """Reaches from a body model: the hand is away from its preferred position (van Meulen et al. 2016).
 
 Differs from the paper: a reach has a least and a greatest length, and both of its ends are seen.
+Where much reaching has drawn the mean away from where the hand rests, the median is preferred.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
+from operator import or_
 
 import numpy as np
 
@@ -13,15 +16,15 @@ from core.body.interface import Body
 from core.detectors.interface import Evidence, Proposal
 from core.detectors.posture_arms import in_posture
 from core.intervals import Intervals
-from core.memo import Memo
 from core.metrics.activity import CYCLICAL, STANDING, VARIABLE
-from core.metrics.hand_space import blocks_in, hand_space
+from core.metrics.hand_space import blocks_in
 from core.progress import Progress
 from core.rules import setting
 from core.signals.sensor import BLOCK_S
 from core.units import SECOND_US, to_us
 
 BODY_NOTE = "Body-model rule: measured from the hand's preferred position around the pelvis."
+PREFERRED_HZ = 5  # enough for a mean or a median, and days of it fit in memory
 
 
 @dataclass(frozen=True)
@@ -44,11 +47,8 @@ def body_reaches(
 ) -> list[Proposal]:
     swinging = in_posture(evidence, CYCLICAL) | evidence.on("walking")
     searched = body.usable(series) - swinging - evidence.on("sleep") - evidence.on("calibration")
-    preferred = [
-        (time, space.total_m / space.samples)
-        for time in (searched & each for each in _postures(evidence))
-        if (space := hand_space(body, series, time, Memo(0)))
-    ]
+    postures = _postures(evidence)
+    preferred = list(_preferred(body, series, [searched & each for each in postures], distance_m))
     step_us = SECOND_US // body.rate_hz
     away_m = np.zeros(body.samples, np.float16)  # small enough for days; only for confidence
     search = partial(_away, body, series, preferred, distance_m, away_m)
@@ -58,6 +58,10 @@ def body_reaches(
     found = found.bridged(to_us(rule.shortest_s)).at_least(to_us(rule.shortest_s))
     whole = searched.covers(found.starts - step_us, found.ends + step_us)
     whole &= found.ends - found.starts <= to_us(rule.longest_s)
+    # The preferred position jumps where the posture changes, and that is no movement of the hand.
+    changes = np.concatenate([edges for time in postures for edges in (time.starts, time.ends)])
+    changing = Intervals(changes, changes + step_us).widened(to_us(rule.shortest_s))
+    whole &= ~changing.contains(found.starts) & ~changing.contains(found.ends)
     return [
         Proposal(
             start,
@@ -81,6 +85,31 @@ def _postures(evidence: Evidence) -> list[Intervals]:
     ]
 
 
+def _preferred(
+    body: Body, series: str, times: list[Intervals], distance_m: float
+) -> Iterator[tuple[Intervals, FloatArray]]:
+    """Each of these times with the hand's preferred position in it."""
+    parts: list[list[FloatArray]] = [[np.empty((0, 3))] for _ in times]
+    for block in blocks_in(reduce(or_, times)):
+        first, position_m = _positions(body, series, block)
+        rows = np.arange(0, len(position_m), body.rate_hz // PREFERRED_HZ)
+        for time, part in zip(times, parts, strict=True):
+            part.append(position_m[rows[time.contains((first + rows) * SECOND_US // body.rate_hz)]])
+    for time, part in zip(times, parts, strict=True):
+        position_m = np.concatenate(part)
+        position_m = position_m[np.isfinite(position_m).all(axis=1)]
+        if len(position_m):
+            mean_m = position_m.mean(axis=0)
+            mostly_away = np.median(norms(position_m - mean_m)) > distance_m
+            yield time, np.median(position_m, axis=0) if mostly_away else mean_m
+
+
+def _positions(body: Body, series: str, block: int) -> tuple[int, FloatArray]:
+    """A block's first sample, and its rows."""
+    first = block * BLOCK_S * body.rate_hz
+    return first, body.series(series, first, min(first + BLOCK_S * body.rate_hz, body.samples))
+
+
 def _away(
     body: Body,
     series: str,
@@ -90,9 +119,8 @@ def _away(
     block: int,
 ) -> Intervals:
     """The time in one block that the hand is further than that. Fills its part of `away_m`."""
-    first, step_us = block * BLOCK_S * body.rate_hz, SECOND_US // body.rate_hz
-    last = min(first + BLOCK_S * body.rate_hz, body.samples)
-    position_m, from_home_m = body.series(series, first, last), np.zeros(last - first)
+    (first, position_m), step_us = _positions(body, series, block), SECOND_US // body.rate_hz
+    last, from_home_m = first + len(position_m), np.zeros(len(position_m))
     for time, home_m in preferred:
         now = time.contains(np.arange(first, last) * step_us)
         from_home_m[now] = np.nan_to_num(norms(position_m[now] - home_m))

@@ -25,7 +25,6 @@ _CELLS = round(2 * MAP_REACH_M / MAP_CELL_M)
 @dataclass(frozen=True)
 class HandSpace:
     samples: int
-    total_m: FloatArray  # the sum of the positions
     total_distance_m: float
     furthest_m: float
     outline_m: FloatArray  # the corners of the work area in order, as (forwards, left)
@@ -48,7 +47,6 @@ def hand_space(body: Body, series: str, time: Intervals, memo: Memo) -> HandSpac
         return None
     return HandSpace(
         sum(part.samples for part in parts),
-        np.sum([part.total_m for part in parts], axis=0),
         sum(part.total_distance_m for part in parts),
         max(part.furthest_m for part in parts),
         _hull(np.concatenate([part.outline_m for part in parts])),
@@ -114,7 +112,6 @@ def _space_of(position_m: FloatArray) -> HandSpace:
     counts = np.bincount(cells[:, 0] * _CELLS + cells[:, 1], minlength=_CELLS**2)
     return HandSpace(
         len(position_m),
-        position_m.sum(axis=0),
         float(distance_m.sum()),
         float(distance_m.max()),
         _hull(position_m[:, :2]),

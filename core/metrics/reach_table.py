@@ -54,7 +54,7 @@ def _rows(
         margin = sample_at(MARGIN_US, body.rate_hz)
         origin = max(first - margin, 0)
         samples = body.series(series, origin, min(last + margin, body.samples)).astype(np.float64)
-        for a, b in runs(np.isfinite(samples).all(axis=1)):
+        for a, b in runs(np.isfinite(samples.sum(axis=1))):
             if origin + a <= first < last <= origin + b:
                 return measure(samples[a:b], first - origin - a, last - origin - a)
         return np.full(columns, np.nan)

@@ -107,15 +107,15 @@ class ReachingChart(BodyChart):
         durations_s = np.concatenate([hand.durations_s for hand in hands.values()])
         longest_s = math.ceil(np.percentile(durations_s, 90))
         highest_m = math.ceil(max(hand.traces_m.max() for hand in hands.values()) * 5 + 0.01) / 5
-        for share in (0, 0.5, 1):
+        for share, align in ((0, LEFT), (0.5, CENTRE), (1, RIGHT)):
             y, x = box.bottom() - share * box.height(), box.left() + share * box.width()
             painter.setPen(theme.colour(colours.line))
             painter.drawLine(QLineF(box.left(), y, box.right(), y))
             text = f"{share * highest_m:.1f} m"
             draw_text(painter, QRectF(0, y - 7, box.left() - 5, 14), text, colours.muted, RIGHT, 10)
-            below, align = QRectF(x - 50 * share, box.bottom() + 3, 50, 14), {0: LEFT, 1: RIGHT}
+            below = QRectF(x - 50 * share, box.bottom() + 3, 50, 14)
             text = f"{share * longest_s:g} s"
-            draw_text(painter, below, text, colours.muted, align.get(share, CENTRE), 10)
+            draw_text(painter, below, text, colours.muted, align, 10)
         painter.setClipRect(box)
         for side in (side for side in shown_sides(self._affected)[::-1] if side in hands):
             hand = hands[side]

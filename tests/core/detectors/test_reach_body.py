@@ -58,6 +58,13 @@ def test_the_wrist_rule_takes_over_where_the_body_model_is_not_usable():
     assert notes == [BODY_NOTE, WRIST_ONLY_NOTE]
 
 
+def test_a_resting_hand_is_no_reach_however_far_the_reaches_draw_its_mean():
+    starts_s = [2, 6, 10, 14]
+    forwards_m = 0.8 * sum(out_and_back(times(18), start_s) for start_s in starts_s)
+    assert forwards_m.mean() > 0.15
+    assert middles_s(evidence_with(forwards_m)) == [3, 7, 11, 15]
+
+
 def test_a_reach_whose_end_is_not_seen_is_not_proposed():
     forwards_m = 0.3 * (out_and_back(times(60), 10) + out_and_back(times(60), 40))
     assert middles_s(evidence_with(forwards_m, [(41, 45)])) == [11]
