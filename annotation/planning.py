@@ -14,6 +14,7 @@ from core.placements import checked_placement
 from core.progress import SILENT, Progress
 from core.readers import catalogue as readers
 from core.readers import grouping, unpacking
+from core.readers.devices_text import mvnx
 from core.readers.encoding import first_bytes
 from core.readers.grouping import SENSOR_SUFFIXES, Candidate
 from core.readers.interface import Guess
@@ -145,7 +146,11 @@ def _sensors_in(path: Path, answers: Mapping[str, str], progress: Progress) -> l
     whole = grouping.candidate(path, readers.guess, answers)
     if not isinstance(whole.guess, Guess) or len(whole.guess.sensors) < 2:
         return [whole]
-    return [replace(whole, sensor=n, placement=placement_in(n)) for n in whole.guess.sensors]
+    known = mvnx.WORN_ON if mvnx.frames_named_in(whole.guess.reading) else {}
+    return [
+        replace(whole, sensor=name, placement=known.get(name) or placement_in(name))
+        for name in whole.guess.sensors
+    ]
 
 
 def split_name(path: Path) -> tuple[Path, str | None]:

@@ -21,7 +21,7 @@ from core.readers.table import Batch, Hints, Table
 
 FORMAT = "xsens_mvnx"
 _SAMPLE_FRAMES, _BATCH_FRAMES = 1024, 8192
-_WORN_AS = {"T8": "Sternum"}  # MVN names a sensor for its segment
+WORN_ON = {"T8": "sternum"}  # MVN names a sensor for its segment, and this one for a vertebra
 
 
 class _Frames:
@@ -83,8 +83,7 @@ def _hints(table: Table) -> Hints:
     sensors = {}
     for sensor in dict.fromkeys(name.rsplit("/", 2)[0] for name in table.names[1:]):
         acc, free, gyr = (axes(table, f"{sensor}/{signal}/{{}}") for signal in SIGNALS)
-        name = _WORN_AS.get(sensor, sensor)
-        sensors[name] = Hints(
+        sensors[sensor] = Hints(
             acc=acc or free,
             gyr=gyr,
             lacks_gravity=acc is None,
@@ -92,7 +91,7 @@ def _hints(table: Table) -> Hints:
             gyr_unit="rad/s",
             time=0,
             tick_s=1e-3,
-            tag=name,
+            tag=WORN_ON.get(sensor, sensor),
         )
     return Hints(sensors=sensors)
 
