@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from annotation.body_tracks import body_tracks
 from annotation.faults import Faults
 from annotation.labels import Label, LabelSet
 from annotation.recording import Recording
@@ -90,10 +91,11 @@ class Contents:
     def track_names(self) -> list[str]:
         """The tracks that this Recording's sensors call for, and every other one in use."""
         placements = self.recording.placements
+        wanted = {"walking", "sleep", "checked"} | body_tracks(self.recording)
         usual = [
             name
             for name, track in BUILT_IN.items()
-            if track.placement in placements or name in ("walking", "sleep", "checked")
+            if track.placement in placements or name in wanted
         ]
         return list(dict.fromkeys([*usual, *self.own_values, *sorted(self.labels.lanes)]))
 

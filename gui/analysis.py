@@ -1,6 +1,7 @@
 """Keeping signals and metrics in step with the labels, in the background."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
@@ -10,15 +11,24 @@ from annotation.contents import Contents
 from annotation.live_review import LiveReview
 from annotation.scope import Scope
 from core.body.interface import Body
+from core.body.traces import body_trace
 from core.errors import ReachmarkError
 from core.metrics.evaluation import Evaluation
+from core.placements import SIDES
 from core.progress import Progress
 from core.signals.grid import ACC, GYR, Grid
 from core.signals.sensor import Sensor
 from core.signals.traces import Trace, derived_trace, raw_trace
+from gui.body.survey import Survey, survey_of
 from gui.jobs import Runner
 
 TraceKey = tuple[str, str]  # placement, and "acc", "gyr" or a derived trace's name
+# In place of a placement, for the body's series: each side's group.
+JOINTS = {f"{side}_side": side for side in SIDES}
+
+
+def series_of(key: TraceKey) -> str:
+    return f"{JOINTS[key[0]]}_{key[1]}"
 
 
 class Result(NamedTuple):
@@ -28,7 +38,7 @@ class Result(NamedTuple):
 
 
 class Analysis(QObject):
-    """Does whatever is out of date, the most urgent first: sensors, metrics, derived traces."""
+    """Does whatever is out of date, the most urgent first: sensors, metrics, body, traces."""
 
     signals_changed = Signal()
     evaluated = Signal()
@@ -43,11 +53,12 @@ class Analysis(QObject):
         self.scope = Scope()
         self.sensors: dict[str, Sensor] = {}
         self.body: Body | None = None
+        self.survey: Survey | None = None  # of an earlier body, until the present one's is ready
         self.traces: dict[TraceKey, Trace] = {}
         self.result: Result | None = None
         self.error: ReachmarkError | None = None
         self._sensors_of: Contents | None = None
-        self._traced: dict[TraceKey, Grid | Sensor] = {}
+        self._traced: dict[TraceKey, Grid | Sensor | Body] = {}
         self._wanted: list[TraceKey] = []
         self._interruptible = False
 
@@ -95,27 +106,43 @@ class Analysis(QObject):
                 ),
                 self._take_result,
             )
-        elif stale := [k for k in self._wanted if self._traced.get(k) is not self.sensors[k[0]]]:
+        elif (body := self.body) and not (self.survey and self.survey.body is body):
+            self._interruptible = True
+            surveying = partial(survey_of, contents, self.sensors, body)
+            self.runner.start("Working out the body model", surveying, self._take_survey)
+        elif stale := [k for k in self._wanted if self._traced.get(k) is not self._source(k)]:
             self._interruptible = True
             self.runner.start(f"Computing {stale[0][1]}", *self._tracing(stale[0]))
+
+    def _source(self, key: TraceKey) -> Sensor | Body | None:
+        if key[0] not in JOINTS:
+            return self.sensors[key[0]]
+        survey = self.survey
+        return survey.body if survey and not survey.obstacles[series_of(key)] else None
 
     def _tracing(
         self, key: TraceKey
     ) -> tuple[Callable[[Progress], Trace], Callable[[Trace], None]]:
-        sensor = self.sensors[key[0]]
+        source = self._source(key)
+        assert source is not None
 
         def take(trace: Trace) -> None:
-            self.traces[key], self._traced[key] = trace, sensor
+            self.traces[key], self._traced[key] = trace, source
             self.signals_changed.emit()
             self._advance()
 
-        return (lambda progress: derived_trace(sensor, key[1], progress)), take
+        if isinstance(source, Sensor):
+            return partial(derived_trace, source, key[1]), take
+        results = next(iter(self.sensors.values())).store.results
+        return partial(body_trace, source, series_of(key), results), take
 
     def _take_sensors(
         self, contents: Contents, sensors: dict[str, Sensor], body: Body | None
     ) -> None:
         changed = sensors != self.sensors or body is not self.body
         self.sensors, self.body, self._sensors_of = sensors, body, contents
+        if body is None:
+            self._keep_survey(None)
         for placement, sensor in sensors.items():
             for name, channels in (("acc", ACC), ("gyr", GYR))[: 1 + sensor.grid.has_gyro]:
                 if self._traced.get((placement, name)) is not sensor.grid:
@@ -124,6 +151,18 @@ class Analysis(QObject):
         self._advance()
         if changed:
             self.signals_changed.emit()
+
+    def _take_survey(self, survey: Survey) -> None:
+        self._keep_survey(survey)
+        self.signals_changed.emit()
+        self._advance()
+
+    def _keep_survey(self, survey: Survey | None) -> None:
+        """Angles that the model no longer gives, or that are out of sight, must not linger."""
+        self.survey = survey
+        for key in [key for key in self.traces if key[0] in JOINTS]:
+            if key not in self._wanted or not self._source(key):
+                del self.traces[key], self._traced[key]
 
     def _take_result(self, result: Result) -> None:
         self.result = result

@@ -29,8 +29,9 @@ class Menus:
         self._needs: list[tuple[QAction, Needs]] = [
             (self.actions[a.name], a.needs) for a in ACTIONS
         ]
+        self.by_title: dict[str, QMenu] = {}
         for title, entries in MENUS.items():
-            menu = window.menuBar().addMenu(title)
+            menu = self.by_title[title] = window.menuBar().addMenu(title)
             menu.aboutToShow.connect(partial(self._tick, window))
             for entry in entries:
                 if isinstance(entry, Action):
@@ -47,10 +48,14 @@ class Menus:
             if entry.is_on and (action := self.actions[entry.name]).isEnabled():
                 action.setChecked(entry.is_on(window))
 
-    def offer(self, has_review: bool, is_editable: bool) -> None:
+    def offer(self, has_review: bool, is_editable: bool, has_body: bool) -> None:
         met = {"nothing": True, "review": has_review, "editable": is_editable}
         for action, needs in self._needs:
             action.setEnabled(met[needs])
+        self.by_title["Body"].menuAction().setVisible(has_body)
+        if not has_body:
+            for action in self.by_title["Body"].actions():
+                action.setEnabled(action.isSeparator())
 
 
 def _made(window: "Window", entry: Action) -> QAction:

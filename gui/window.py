@@ -133,7 +133,8 @@ class Window(QMainWindow):
     def _follow(self) -> None:
         document = self.workspace.document if self.workspace else None
         is_editable = self._is_posing or bool(document and document.is_editable)
-        self.menus.offer(document is not None, is_editable)
+        has_body = bool(self.workspace and self.workspace.body.is_on_offer)
+        self.menus.offer(document is not None, is_editable, has_body)
         if document is None:
             self.setWindowTitle("Reachmark")
             self._caption.setText("")

@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QSplitter, QWidget
 
 from annotation.live_review import LiveReview
+from gui.commands.body import BodyCommands
 from gui.commands.cameras import CameraCommands
 from gui.commands.days import DayCommands
 from gui.commands.exchange import ExchangeCommands
@@ -73,6 +74,7 @@ class Workspace(QWidget):
         self.exchange = ExchangeCommands(desk)
         self.export = ExportCommands(desk)
         self.raters = RaterCommands(desk)
+        self.body = BodyCommands(desk)
 
         tracks = boxed(column(self.transport, self.timeline, self.overview, spacing=0))
         self._upright = _splitter(Qt.Orientation.Vertical, self.wall, tracks)
@@ -149,7 +151,7 @@ class Workspace(QWidget):
     def _show_menu(self, found: Pick, where: QPoint) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        if found.part not in ("gutter", "border"):
+        if found.part not in ("gutter", "border", "fold"):
             for name in ON_LABEL if found.label else ON_TIME:
                 menu.addAction(self._actions[name]) if name else menu.addSeparator()
         elif found.row:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, Qt
 
 from annotation import editing
 from annotation.labels import ACCEPTED, REJECTED, Label
+from core.placements import PLACEMENTS
 from gui.document import Document
 from gui.focus import Focus, Range
 from gui.timeline.rows import Row, Rows
@@ -72,9 +73,8 @@ class SelectRange(Gesture):
     def drag(self, pointer: Pointer) -> None:
         start, end = sorted((self.pressed.time_us, pointer.time_us))
         row = self.pressed.row
-        self.focus.set_range(
-            Range(start, end, (row and row.group) or None) if start < end else None
-        )
+        placement = row.group if row and row.group in PLACEMENTS else None
+        self.focus.set_range(Range(start, end, placement) if start < end else None)
         super().drag(pointer)
 
     def click(self) -> None:
@@ -220,6 +220,15 @@ class ArrangeRow(Gesture):
     def click(self) -> None:
         if self._row.track:
             self.focus.select([], self._row.track)
+
+
+class Fold(Gesture):
+    def __init__(self, document: Document, focus: Focus, pressed: Pointer, rows: Rows) -> None:
+        super().__init__(document, focus, pressed)
+        self._rows = rows
+
+    def click(self) -> None:
+        self._rows.switch_fold()
 
 
 def _within(value: int, low: int, high: int) -> int:

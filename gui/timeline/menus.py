@@ -4,7 +4,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu
 
-from gui.timeline.rows import TRACES, Row, Rows
+from gui.timeline.rows import FOLD, Row, Rows
+from gui.timeline.styles import TRACES
 from gui.widgets import literal
 
 
@@ -12,19 +13,26 @@ def fill_rows_menu(menu: QMenu, rows: Rows) -> None:
     """A tick for each row, with a submenu for each sensor."""
     target = menu
     for row in rows.all:
+        if row.key == FOLD:
+            menu.addAction(row.title, rows.switch_fold)
+            continue
         if row.is_heading:
             target = menu.addMenu(literal(row.title))
-        _add_tick(target, rows, row, "Show this sensor" if row.is_heading else row.title)
+        whole = "Show this sensor" if row.track else "Show this side"
+        _add_tick(target, rows, row, whole if row.is_heading else row.title)
         if row.is_heading:
             target.addSeparator()
 
 
 def fill_row_menu(menu: QMenu, rows: Rows, row: Row) -> None:
     """For one row: its scale, its place, and the other rows of its sensor."""
+    if row.key == FOLD:
+        fill_rows_menu(menu, rows)
+        return
     if row.trace:
         style, scales = TRACES[row.trace], menu.addMenu("Scale")
         for scale in (None, *style.scales):
-            text = f"{'±' * style.signed}{scale:g} {style.unit}" if scale else "Automatic"
+            text = style.span_text(scale) if scale else "Automatic"
             action = scales.addAction(text, partial(rows.choose, row.key, scale=scale))
             action.setCheckable(True)
             action.setChecked(scale == row.scale)

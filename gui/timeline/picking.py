@@ -12,16 +12,17 @@ from gui.document import Document
 from gui.focus import Focus
 from gui.timeline import gestures
 from gui.timeline.gestures import Gesture, Keys, Pointer
-from gui.timeline.rows import TRACES, Row, Rows
+from gui.timeline.rows import FOLD, Row, Rows
 from gui.timeline.scale import GUTTER_PX
 from gui.timeline.scene import AXIS_PX
+from gui.timeline.styles import TRACES
 from gui.widgets import tooltip
 
 GRIP_PX = 5
 
 
 class Pick(NamedTuple):
-    part: str  # "axis", "gutter", "border", "signal", "lane", "body", "start" or "end"
+    part: str  # "axis", "gutter", "border", "fold", "signal", "lane", "body", "start" or "end"
     row: Row | None = None
     label: Label | None = None
 
@@ -34,6 +35,7 @@ class Pick(NamedTuple):
             "end": shapes.SizeHorCursor,
             "lane": shapes.CrossCursor,
             "signal": shapes.IBeamCursor,
+            "fold": shapes.PointingHandCursor,
         }
         return by_part.get(self.part, shapes.ArrowCursor)
 
@@ -42,6 +44,8 @@ def pick(pointer: Pointer, selected: list[int]) -> Pick:
     x, y, row = pointer.position.x(), pointer.position.y(), pointer.row
     if y < AXIS_PX:
         return Pick("axis" if x >= GUTTER_PX else "gutter")
+    if row and row.key == FOLD:
+        return Pick("fold", row)
     if x < GUTTER_PX:
         row = None if row and row.guest else row
         return Pick(
@@ -69,6 +73,8 @@ def gesture_for(document: Document, focus: Focus, rows: Rows, pointer: Pointer) 
     common = document, focus, pointer
     if part == "axis":
         return Gesture(*common)
+    if part == "fold":
+        return gestures.Fold(*common, rows)
     if part in ("gutter", "border"):
         return gestures.ArrangeRow(*common, rows, row, part == "border") if row else None
     if row is None or row.track is None:
@@ -98,6 +104,8 @@ def tooltip_for(pointer: Pointer) -> str:
         )
     if row is None:
         return ""
+    if part == "fold":
+        return tooltip("Click to show or hide them. View ▸ Tracks shows one at a time.")
     if part in ("gutter", "border"):
         return tooltip(
             row.title, "Drag to reorder; drag its lower edge to resize; right-click for more."
@@ -105,6 +113,8 @@ def tooltip_for(pointer: Pointer) -> str:
     if row.track:
         what = f"mark the {spoken(row.group)} as faulty" if row.is_heading else "draw a label"
         return tooltip(f"Drag to {what}.")
+    if row.trace and (reason := pointer.scene.why_no_value(row, pointer.time_us)):
+        return tooltip(reason)
     if (trace := pointer.scene.traces.get((row.group, str(row.trace)))) is None:
         return ""
     index = round(pointer.time_us * trace.rate_hz / SECOND_US)

@@ -1,41 +1,27 @@
 """Which rows the timeline has, in what order and how high. The user's choices are remembered."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from annotation.body_tracks import offered_series
 from annotation.contents import Contents
 from annotation.labels import Lane
-from annotation.recording import WornSensor
+from annotation.recording import Recording, WornSensor
 from annotation.tracks import fault_track
 from core.placements import is_on_arm, is_wrist, shown_sides, side_of, spoken
+from gui.analysis import JOINTS
 from gui.preferences import Preferences
+from gui.timeline.styles import BODY_TRACES, SENSOR_TRACES
 
 LANE_PX, HEADER_PX, LOWEST_PX, HIGHEST_PX = 21, 27, 16, 600
 MOST_STRETCH = 4.0
-
-
-class TraceStyle(NamedTuple):
-    title: str
-    unit: str
-    signed: bool
-    scales: tuple[float, ...]
-    usual_scale: float  # the least that is chosen unasked
-    height: int
-    shown: bool = True
-
-
-TRACES = {
-    "speed": TraceStyle("Speed", "m/s", False, (0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5), 1, 46),
-    "elevation": TraceStyle("Elevation", "°", True, (45, 90), 90, 46, shown=False),
-    "activity": TraceStyle("Activity", "g", False, (0.1, 0.25, 0.5, 1, 2, 4), 0.5, 40, shown=False),
-    "acc": TraceStyle("Acceleration", "m/s²", True, (2, 5, 12, 15, 20, 30, 40, 80, 160), 15, 46),
-    "gyr": TraceStyle(
-        "Angular rate", "°/s", True, (10, 50, 100, 200, 300, 500, 1000, 2000), 100, 42
-    ),
-}
+MOST_SENSORS = 6  # with more, all but the wrists are folded away at first
+MOST_ANGLES = 3  # of one side, at first
+FOLD = "fold"  # the key and the group of the row that opens and closes the other sensors
+_ARM_HOMES = {f"arm_{side}": group for group, side in JOINTS.items()}
 
 
 class Guest(NamedTuple):
@@ -52,7 +38,7 @@ class Row:
     """A label lane if it has a `track`, and else a signal. A sensor's heading is its fault lane."""
 
     key: str
-    group: str  # a placement; empty for the lanes on top
+    group: str  # a placement, one of `JOINTS`, or `FOLD`; empty for the lanes on top
     title: str
     height: int
     track: str | None = None
@@ -131,6 +117,9 @@ class Rows(QObject):
                 self._choices.setdefault(key, {})["rank"] = rank
             self.follow(self._contents)
 
+    def switch_fold(self) -> None:
+        self.choose(FOLD, open=not self._is_unfolded)
+
     def reset(self) -> None:
         self._choices.clear()
         self.follow(self._contents)
@@ -138,6 +127,10 @@ class Rows(QObject):
 
     def save(self) -> None:
         self._preferences.set("rows", self._choices)
+
+    @property
+    def _is_unfolded(self) -> bool:
+        return bool(self._choices.get(FOLD, {}).get("open"))
 
     def _guests_of(self, row: Row) -> list[Row]:
         guests = [g for each in self._guests.values() for g in each if g.beneath == row.track]
@@ -154,10 +147,31 @@ class Rows(QObject):
             key=lambda s: (not is_wrist(s.placement), side_of(s.placement) != first_side),
         )
         headings = [_heading(sensor.placement, recording.affected) for sensor in sensors]
-        rows = self._chosen(_lanes(contents, ""))
-        for heading in self._chosen(headings):
-            own = _lanes(contents, heading.group) + _traces(recording.sensor(heading.group))
-            rows += [heading, *self._chosen(own)]
+        # A sensor with a fault stays in sight: the fault is reviewed against its signals.
+        spare = [
+            row
+            for row in headings
+            if len(sensors) > MOST_SENSORS
+            and not (is_wrist(row.group) or row.track in contents.labels.lanes)
+        ]
+        traces = _body_traces(recording)
+        main = [_heading(group, recording.affected) for group in traces]
+        main += [row for row in headings if row not in spare]
+        traces |= {sensor.placement: _traces(sensor) for sensor in sensors}
+
+        def groups(headings: list[Row]) -> list[Row]:
+            return [
+                row
+                for heading in self._chosen(headings)
+                for own in [_lanes(contents, heading.group, traces) + traces[heading.group]]
+                for row in (heading, *self._chosen(own))
+            ]
+
+        rows = self._chosen(_lanes(contents, "", traces)) + groups(main)
+        if spare:
+            title = f"{'▾' if self._is_unfolded else '▸'} {len(spare)} more sensor"
+            rows.append(Row(FOLD, FOLD, title + "s" * (len(spare) > 1), HEADER_PX, is_heading=True))
+            rows += groups([replace(row, shown=self._is_unfolded) for row in spare])
         return rows
 
     def _chosen(self, rows: list[Row]) -> list[Row]:
@@ -178,17 +192,17 @@ class Rows(QObject):
 
 def _heading(placement: str, affected: str | None) -> Row:
     title = spoken(placement).capitalize()
-    if affected and is_wrist(placement) and side_of(placement) == affected:
+    if affected and (is_wrist(placement) or placement in JOINTS) and side_of(placement) == affected:
         title += " · affected"
-    key, track = f"sensor {placement}", fault_track(placement)
-    return Row(key, placement, title, HEADER_PX, track, is_heading=True)
+    track = None if placement in JOINTS else fault_track(placement)
+    return Row(f"sensor {placement}", placement, title, HEADER_PX, track, is_heading=True)
 
 
-def _lanes(contents: Contents, group: str) -> list[Row]:
+def _lanes(contents: Contents, group: str, groups: Collection[str]) -> list[Row]:
     rows = []
     for track in map(contents.track, contents.track_names):
-        home = track.placement if track.placement in contents.recording.placements else ""
-        if home == group and track.name != fault_track(group):
+        home = _ARM_HOMES.get(track.name, track.placement)
+        if (home if home in groups else "") == group and track.name != fault_track(group):
             side = f" {side_of(group)}"
             title = track.title.removesuffix(side) if track.is_built_in else track.title
             rows.append(Row(f"lane {track.name}", group, title, LANE_PX, track.name))
@@ -213,6 +227,22 @@ def _traces(sensor: WornSensor) -> list[Row]:
             trace=name,
             shown=style.shown and (name != "speed" or is_wrist(placement)),
         )
-        for name, style in TRACES.items()
+        for name, style in SENSOR_TRACES.items()
         if offered[name]
     ]
+
+
+def _body_traces(recording: Recording) -> dict[str, list[Row]]:
+    """By group, the affected side first. A side whose sensors give no series has none."""
+    offered, groups = offered_series(recording), {}
+    for group in sorted(JOINTS, key=lambda g: shown_sides(recording.affected).index(JOINTS[g])):
+        styles = {n: s for n, s in BODY_TRACES.items() if f"{JOINTS[group]}_{n}" in offered}
+        usual = [name for name, style in styles.items() if style.shown] or list(styles)
+        if len(usual) > MOST_ANGLES:  # the distance to the pelvis tells of the shoulder too
+            usual = [name for name in usual if not name.startswith("shoulder")]
+        if styles:
+            groups[group] = [
+                Row(f"{group} {name}", group, s.title, s.height, trace=name, shown=name in usual)
+                for name, s in styles.items()
+            ]
+    return groups

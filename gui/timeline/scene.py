@@ -17,15 +17,18 @@ from core.signals.sensor import Sensor
 from core.signals.traces import Trace
 from core.units import SECOND_US
 from gui import theme
-from gui.analysis import TraceKey
+from gui.analysis import JOINTS, TraceKey, series_of
+from gui.body.survey import Survey
 from gui.timeline.lanes import paint_columns, paint_lane
 from gui.timeline.raster import Placing, draw_envelope
-from gui.timeline.rows import TRACES, Row
+from gui.timeline.rows import FOLD, Row
 from gui.timeline.scale import GUTTER_PX, Scale
-from gui.widgets import RIGHT, draw_text
+from gui.timeline.styles import TRACES
+from gui.widgets import RIGHT, draw_text, readable
 
 AXIS_PX = 24
 DOTS_FROM_PX = 12  # between samples
+WORDS_FROM_PX = 120
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Scene:
     rows: list[Row]  # those in view, placed in the widget
     scale: Scale
     height: int
+    survey: Survey | None = None
 
     def limit(self, row: Row) -> float:
         """The value at the top of a signal's row."""
@@ -48,6 +52,12 @@ class Scene:
         ]
         wanted = max([style.usual_scale, *peaks])
         return row.scale or next((s for s in style.scales if s >= wanted), style.scales[-1])
+
+    def why_no_value(self, row: Row, time_us: int) -> str:
+        """Of a row of the body's. Empty for any other, and where there is a value."""
+        if self.survey is None or row.group not in JOINTS:
+            return ""
+        return readable(self.survey.why_no_value(series_of((row.group, str(row.trace))), time_us))
 
     def extent(self, group: str) -> tuple[int, int] | None:
         """The top and the bottom of a sensor's rows, less its heading."""
@@ -89,6 +99,8 @@ def paint_scene(canvas: Canvas, scene: Scene) -> None:
         for row in scene.rows:
             if row.trace:
                 _paint_trace(painter, canvas, scene, row)
+            if row.trace and row.group in JOINTS:
+                _paint_unusable(painter, scene, row)
         for placement in scene.sensors:
             _paint_exclusions(painter, scene, placement)
         for row in scene.rows:
@@ -128,12 +140,12 @@ def _paint_trace(painter: QPainter, canvas: Canvas, scene: Scene, row: Row) -> N
     top, bottom = int(max(row.top, AXIS_PX) * ratio), int(min(row.bottom, scene.height) * ratio)
     first, last = int(scale.start_us // step_us) - 1, int(scale.end_us // step_us) + 3
     envelope = trace.envelope(first, last, right - left)
-    signed, inner = TRACES[str(row.trace)].signed, row.height - 6
+    below, inner = TRACES[str(row.trace)].below, row.height - 6
     placing = Placing(
         first_x=scale.x(envelope.first * step_us) * ratio - left,
         px_per_row=envelope.step * step_us / scale.us_per_px * ratio,
-        zero_y=(row.top + 3 + inner / (1 + signed)) * ratio,
-        px_per_unit=inner / (1 + signed) / scene.limit(row) * ratio,
+        zero_y=(row.top + 3 + inner / (1 + below)) * ratio,
+        px_per_unit=inner / (1 + below) / scene.limit(row) * ratio,
         pen_px=1.1 * ratio,
     )
     if envelope.low.shape[1] == 3:
@@ -141,9 +153,12 @@ def _paint_trace(painter: QPainter, canvas: Canvas, scene: Scene, row: Row) -> N
     else:
         shades = [theme.side_colour(side_of(row.group), scene.contents.recording.affected)]
     codes = [int(shade[1:], 16) for shade in shades]
-    draw_envelope(
-        canvas.pixels, (left, top, right, bottom), envelope, placing, codes, 0.16 * (not signed)
-    )
+    if below and row.group in JOINTS:
+        painter.fillRect(
+            GUTTER_PX, int(placing.zero_y / ratio), scale.width, 1, QColor(colours.line)
+        )
+    fill = 0.0 if below else 0.16
+    draw_envelope(canvas.pixels, (left, top, right, bottom), envelope, placing, codes, fill)
     if envelope.step == 1 and placing.px_per_row >= DOTS_FROM_PX * ratio:
         _paint_dots(painter, row, envelope, placing, shades, ratio)
 
@@ -173,16 +188,40 @@ def _paint_exclusions(painter: QPainter, scene: Scene, placement: str) -> None:
     excluded = scale.columns(faulty) | scale.columns(labels["sleep"].live.time)
     box = QRectF(GUTTER_PX, top, scale.width, bottom - top)
     paint_columns(painter, box, theme.current().canvas, excluded, 0.6)
-    hatch = QBrush(theme.colour(theme.VERMILION, 0.5), Qt.BrushStyle.BDiagPattern)
+    _hatch(painter, scale, faulty, top, bottom, theme.VERMILION)
+
+
+def _paint_unusable(painter: QPainter, scene: Scene, row: Row) -> None:
+    """Hatch the time in which a series of the body's has no value, and say why."""
+    scale, colours, series = scene.scale, theme.current(), series_of((row.group, str(row.trace)))
+    if scene.survey is None or series not in scene.survey.usable:
+        return
+    span = scale.start_us, scale.end_us
+    lost = Intervals.span(*span) - scene.survey.usable[series].clipped(*span)
+    if not scene.survey.obstacles[series]:
+        _hatch(painter, scale, lost, row.top, row.bottom, colours.faint)
+    for start_us, end_us in lost.at_least(round(WORDS_FROM_PX * scale.us_per_px)):
+        left = scale.x(start_us) + 8
+        box = QRectF(left, row.top, scale.x(end_us) - left - 8, row.height)
+        reason = scene.why_no_value(row, (start_us + end_us) // 2)
+        draw_text(painter, box, reason, colours.muted, size_px=11)
+
+
+def _hatch(
+    painter: QPainter, scale: Scale, time: Intervals, top: int, bottom: int, shade: str
+) -> None:
+    hatch = QBrush(theme.colour(shade, 0.5), Qt.BrushStyle.BDiagPattern)
     painter.setBrushOrigin(QPointF(scale.x(0) % 8, 0))  # so that it scrolls along
-    for left, width in scale.strips(faulty):
+    for left, width in scale.strips(time):
         painter.fillRect(left, top, width, bottom - top, hatch)
 
 
 def _paint_title(painter: QPainter, scene: Scene, row: Row) -> None:
     colours = theme.current()
     box = QRectF(20, row.top, GUTTER_PX - 24, row.height)
-    if row.is_heading:
+    if row.key == FOLD:
+        draw_text(painter, box.adjusted(-11, 4, 4, 0), row.title, colours.muted, size_px=12)
+    elif row.is_heading:
         side = theme.side_colour(side_of(row.group), scene.contents.recording.affected, solid=True)
         painter.fillRect(QRectF(9, box.center().y() - 4, 3, 12), QColor(side))
         draw_text(painter, box.adjusted(0, 4, 4, 0), row.title, colours.text, size_px=12, bold=True)
@@ -190,12 +229,10 @@ def _paint_title(painter: QPainter, scene: Scene, row: Row) -> None:
         draw_text(painter, box, row.title, colours.muted, size_px=12)
     else:
         style, limit = TRACES[row.trace], scene.limit(row)
-        unit = style.unit if style.unit == "°" else f" {style.unit}"
         upper = QRectF(box.left(), box.center().y() - 15, box.width(), 16)
         lower = upper.translated(0, 15)
         draw_text(painter, upper, row.title, colours.muted, size_px=12)
-        scale_text = f"±{limit:g}{unit}" if style.signed else f"0 to {limit:g}{unit}"
-        draw_text(painter, lower, scale_text, colours.muted, size_px=10)
+        draw_text(painter, lower, style.span_text(limit), colours.muted, size_px=10)
         if row.trace in ("acc", "gyr"):
             for number, (name, shade) in enumerate(
                 zip("zyx", (colours.z, colours.y, colours.x), strict=True)

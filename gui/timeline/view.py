@@ -72,8 +72,10 @@ class Timeline(QWidget):
         ]
         width = max(self.width() - GUTTER_PX - BAR_PX, 1)
         scale = Scale(self._focus.start_us, self._focus.end_us, width)
-        contents = self._document.contents
-        return Scene(contents, analysis.sensors, dict(analysis.traces), rows, scale, self.height())
+        contents, traces = self._document.contents, dict(analysis.traces)
+        return Scene(
+            contents, analysis.sensors, traces, rows, scale, self.height(), analysis.survey
+        )
 
     @property
     def tracks(self) -> list[str]:

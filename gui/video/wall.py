@@ -1,10 +1,12 @@
-"""All cameras on the one clock. With none, or with the video in its own window, it is not there."""
+"""All cameras and the stick figure, on the one clock. With nothing to show, it is not there."""
 
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
+from annotation.body_tracks import has_figure
+from gui.body.figure import Figure
 from gui.document import Document
 from gui.focus import Focus
 from gui.video.pane import Pane
@@ -27,7 +29,9 @@ class Wall(QWidget):
         self.stage = Stage(self)
         # Later, since Qt hides a window after telling it that it is closed.
         self.stage.closed.connect(self.attach, Qt.ConnectionType.QueuedConnection)
-        self._layout = row(self.stage)
+        self.figure = Figure(document, focus, self)
+        self._wants_figure = True
+        self._layout = row(self.stage, self.figure, spacing=0)
         self.setLayout(self._layout)
         document.changed.connect(
             lambda edit: self.follow() if "recording" in edit.documents else None
@@ -42,6 +46,10 @@ class Wall(QWidget):
     @property
     def is_detached(self) -> bool:
         return self.stage.isWindow()
+
+    @property
+    def shows_figure(self) -> bool:
+        return self._wants_figure and has_figure(self._document.contents.recording)
 
     @property
     def watched(self) -> int | None:
@@ -65,6 +73,11 @@ class Wall(QWidget):
         if not cameras:
             self.attach()
         self._arrange()
+
+    def want_figure(self, is_wanted: bool) -> None:
+        if is_wanted != self._wants_figure:
+            self._wants_figure = is_wanted
+            self._arrange()
 
     def frame_time_us(self, step: int) -> int | None:
         """Where a step of one frame leads: in the watched camera, or onto a clip close by."""
@@ -121,7 +134,7 @@ class Wall(QWidget):
             self.stage.removeAction(action)
         self.stage.setWindowState(Qt.WindowState.WindowNoState)
         self.stage.setParent(self, Qt.WindowType.Widget)
-        self._layout.addWidget(self.stage)
+        self._layout.insertWidget(0, self.stage)
         self.stage.show()
         self._arrange()
         self.window().activateWindow()
@@ -151,7 +164,15 @@ class Wall(QWidget):
         self.setMinimumHeight(
             round(self.window().height() * _ENLARGED_SHARE) if self.enlarged else 0
         )
-        self.setVisible(bool(self.panes) and not self.is_detached)
+        has_video = bool(self.panes) and not self.is_detached
+        if not self.is_detached:
+            self.stage.setVisible(has_video)
+            self._layout.setStretchFactor(self.stage, 2 if len(shown) < 2 else 3)
+        self._layout.setStretchFactor(self.figure, 1)
+        self.figure.setContentsMargins(0 if has_video else 10, 8, 10, 8)
+        self.figure.setVisible(self.shows_figure)
+        self.figure.follow()
+        self.setVisible(has_video or self.shows_figure)
         self._show(0)
 
     def _show(self, direction: int) -> None:

@@ -1,0 +1,223 @@
+"""The guide through calibration: each step's state and quality, and what the model then gives."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
+
+from annotation import editing, recording_edits
+from annotation.body import step_quality
+from annotation.contents import Contents, Edit
+from annotation.labels import ACCEPTED, PROPOSED
+from core.body.interface import NEUTRAL, STEPS
+from core.body.quality import Quality
+from core.rules import written
+from core.settings import threshold
+from gui import theme
+from gui.body.steps import MISSING, TRACK, WORDS, labels_of, mark_step, state_of
+from gui.body.survey import FROM_FILE
+from gui.document import Document
+from gui.focus import Focus
+from gui.jobs import Runner
+from gui.widgets import (
+    STRETCH,
+    boxed,
+    button,
+    column,
+    combo,
+    label,
+    readable,
+    restyle,
+    row,
+    scrolling,
+    tooltip,
+)
+
+ROW_PX = 24
+_MARKS = {MISSING: "–", PROPOSED: "○", ACCEPTED: "●"}
+_HEIGHT = ("body", "height_m")
+
+
+class CalibrationPanel(QWidget):
+    def __init__(self, document: Document, focus: Focus) -> None:
+        super().__init__()
+        self._document, self._focus = document, focus
+        self._runner = Runner(self)
+        self._qualities: Mapping[int, Quality] = {}
+        self._judged: object = None  # what those were worked out from
+        contents = document.contents
+        is_full = any(x.value != NEUTRAL for x in contents.labels[TRACK].live) or any(
+            name.endswith(("thumb", "index", "middle")) for name in contents.recording.placements
+        )
+        self.protocol = combo([("Neutral pose alone", False), ("Ten steps", True)], is_full)
+        self.list = QListWidget()
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.instruction, self.quality = label(wrap=True), label(role="muted", wrap=True)
+        self.mark_button = button("", self.mark)
+        self.height_field = QLineEdit()
+        self.height_field.setFixedWidth(64)
+        self.height_field.setEnabled(document.is_editable)
+        self.height_field.setAccessibleName("Body height in metres")
+        self.given = label("Working them out…", wrap=True)
+        self.lacking = label(role="muted", wrap=True)
+        step = column(self.instruction, self.quality, self.mark_button, margins=(16, 4, 16, 8))
+        results = column(
+            row(label("Body height"), STRETCH, self.height_field, label("m", "muted")),
+            label("Results", "heading"),
+            self.given,
+            self.lacking,
+            margins=(16, 10, 16, 8),
+        )
+        self.guide = boxed(
+            column(
+                column(self.protocol, margins=(16, 10, 16, 0)),
+                column(self.list, margins=(10, 0, 10, 0)),
+                step,
+                spacing=4,
+            )
+        )
+        parts = column(self.guide, boxed(results, "ruled"), STRETCH, spacing=4)
+        self.setLayout(column(scrolling(parts)))
+        self.setFocusProxy(self.list)
+        self.protocol.currentIndexChanged.connect(self._list)
+        self.list.currentRowChanged.connect(self._go)
+        self.list.itemClicked.connect(self._go)
+        self.height_field.editingFinished.connect(self._set_height)
+        self._runner.failed.connect(lambda error: self.quality.setText(readable(error)))
+        self._links = [
+            (document.changed, self._show),
+            (document.analysis.signals_changed, self._show),
+            (focus.range_changed, self._show_step),
+            (focus.selection_changed, self._follow),
+        ]
+        for signal, slot in self._links:
+            signal.connect(slot)
+        self._list()
+
+    @property
+    def steps(self) -> tuple[str, ...]:
+        return STEPS if self.protocol.currentData() else (NEUTRAL,)
+
+    @property
+    def step(self) -> str:
+        return self.steps[self.list.currentRow()]
+
+    def mark(self) -> None:
+        """The selected time becomes the step; with none, the step's proposal is accepted."""
+        document, focus = self._document, self._focus
+        if self.guide.isHidden():
+            document.refused.emit(FROM_FILE)
+            return
+        if focus.range:
+            edit = document.perform(mark_step, self.step, *focus.range[:2])
+        elif proposed := self._proposed():
+            edit = document.perform(editing.accept, proposed)
+        else:
+            document.refused.emit("First drag over a signal, where the step was done.")
+            return
+        if edit is not None:
+            focus.set_range(None)
+            self.list.setCurrentRow(self._first_open(self.list.currentRow()))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._runner.close()
+        for signal, slot in self._links:
+            signal.disconnect(slot)
+
+    def _proposed(self) -> list[int]:
+        return [x.id for x in labels_of(self._document.contents, self.step) if x.state == PROPOSED]
+
+    def _first_open(self, start: int) -> int:
+        """The first step from there on that is not accepted yet."""
+        states = [state_of(labels_of(self._document.contents, step)) for step in self.steps]
+        return next((n for n in range(start, len(states)) if states[n] != ACCEPTED), start)
+
+    def _list(self) -> None:
+        self.list.blockSignals(True)
+        self.list.clear()
+        for _ in self.steps:
+            QListWidgetItem(self.list).setSizeHint(QSize(0, ROW_PX))
+        self.list.setFixedHeight(ROW_PX * len(self.steps) + 4)
+        self.list.setCurrentRow(self._first_open(0))
+        self.list.blockSignals(False)
+        self._show()
+
+    def _go(self) -> None:
+        """Not while time is selected, which is about to become this step."""
+        labels = labels_of(self._document.contents, self.step)
+        if labels and not self._focus.range and self._focus.only not in labels:
+            self._focus.go_to(labels[0])
+            self._focus.move_cursor((labels[0].start_us + labels[0].end_us) / 2)
+        self._show_step()
+
+    def _follow(self) -> None:
+        if (chosen := self._focus.only) and chosen.track == TRACK and chosen.value in self.steps:
+            self.list.setCurrentRow(self.steps.index(chosen.value))
+
+    def _show(self) -> None:
+        contents, analysis = self._document.contents, self._document.analysis
+        for number, step in enumerate(self.steps):
+            state, (text, is_poor) = state_of(labels_of(contents, step)), self._verdict(step)
+            item, (title, instruction) = self.list.item(number), WORDS[step]
+            place = f"{number + 1}. " * (len(self.steps) > 1)
+            item.setText(f"{_MARKS[state]}  {place}{title} · {state}{', check it' * is_poor}")
+            item.setToolTip(tooltip(instruction, text))
+            shade = theme.colour(theme.current().warning) if is_poor else None
+            item.setData(Qt.ItemDataRole.ForegroundRole, shade)
+        if not self.height_field.isModified():
+            self.height_field.setText(written(contents.settings.value(threshold(*_HEIGHT))))
+        if survey := analysis.survey:
+            given, lacking = survey.results()
+            self.guide.setVisible(survey.needs_calibration)
+            self.given.setText(f"{given or 'None yet'}.")
+            self.lacking.setText(readable("\n\n".join([*lacking, *survey.notes])))
+        self._show_step()
+        sensors, asked = (
+            analysis.sensors,
+            (contents.labels[TRACK], contents.settings, analysis.sensors),
+        )
+        if sensors and asked != self._judged and not self._runner.is_busy:
+            self._judged = asked
+            self._runner.start("Checking", lambda _: step_quality(contents, sensors), self._take)
+
+    def _show_step(self) -> None:
+        text, is_poor = self._verdict(self.step)
+        self.instruction.setText(WORDS[self.step][1])
+        self.quality.setText(text)
+        restyle(self.quality, "role", "warning" if is_poor else "muted")
+        accepts = not self._focus.range and bool(self._proposed())
+        self.mark_button.setText(
+            "Accept this step  T" if accepts else "The selected time is this step  T"
+        )
+        self.mark_button.setEnabled(
+            self._document.is_editable and (accepts or bool(self._focus.range))
+        )
+
+    def _verdict(self, step: str) -> tuple[str, bool]:
+        """The quality of the step's first poor label, or else of its first; and whether poor."""
+        if not (labels := labels_of(self._document.contents, step)):
+            return "Not marked yet. Drag over a signal where it was done.", False
+        if not (found := [self._qualities[x.id] for x in labels if x.id in self._qualities]):
+            return "Checking…", False
+        worst = min(found, key=lambda quality: quality.good)
+        return readable(worst.sentence), not worst.good
+
+    def _take(self, found: Mapping[int, Quality]) -> None:
+        self._qualities = found
+        self._show()
+
+    def _set_height(self) -> None:
+        if self.height_field.isModified():
+            self.height_field.setModified(False)
+            self._document.perform(_with_height, self.height_field.text())
+            self._show()
+
+
+def _with_height(contents: Contents, text: str) -> Edit:
+    group, name = _HEIGHT
+    return recording_edits.change_settings(
+        contents, {group: {name: threshold(*_HEIGHT).parsed(text)}}
+    )
