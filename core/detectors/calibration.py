@@ -7,8 +7,10 @@ import numpy as np
 
 from core.arrays import FloatArray
 from core.body.interface import NEUTRAL, STEPS
+from core.body.pose import SERIES, segments_for
+from core.body.steps import apart_deg, unit
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
-from core.detectors.poses import CalibrationRule, Frames, apart_deg, unit
+from core.detectors.poses import CalibrationRule, Frames
 from core.detectors.ten_steps import find_steps
 from core.intervals import Intervals
 from core.placements import SIDES, is_wrist
@@ -17,20 +19,6 @@ from core.signals.sensor import Sensor
 from core.units import to_us
 
 TRACK = "calibration"
-# A body model needs the sensors on both sides of at least one joint.
-JOINTS = tuple(
-    (inner.format(side), outer.format(side))
-    for side in SIDES
-    for inner, outer in (
-        ("sternum", "{}_upper_arm"),
-        ("{}_upper_arm", "{}_wrist"),
-        ("{}_wrist", "{}_hand"),
-        ("{}_hand", "{}_thumb"),
-        ("{}_hand", "{}_index"),
-        ("{}_hand", "{}_middle"),
-        ("{}_thigh", "{}_shank"),
-    )
-)
 # Of a long stand only the start is taken: the longer it lasts, the more the arms wander.
 LONGEST_NEUTRAL_S = 5.0
 LEAST_STEPPING_S = 3.0
@@ -57,9 +45,10 @@ def _propose(evidence: Evidence, rule: CalibrationRule, progress: Progress) -> F
 
 
 def _modelled(sensors: Mapping[str, Sensor]) -> dict[str, Sensor]:
-    """The sensors that span a joint."""
+    """The sensors from which a body model could make a series."""
     able = {name for name, each in sensors.items() if not each.motion_obstacle and each.usable}
-    return {name: sensors[name] for joint in JOINTS if able.issuperset(joint) for name in joint}
+    chains = (segments_for(series, able) for series in SERIES)
+    return {name: sensors[name] for chain in chains if able.issuperset(chain) for name in chain}
 
 
 def _protocol(frames: Frames, rule: CalibrationRule) -> list[Proposal]:
@@ -92,12 +81,14 @@ def _standing(
     for first, last in frames.stills(sensors, rule.still_dps, rule.standing_s):
         span = (first, min(last, first + round(LONGEST_NEUTRAL_S / frames.frame_s)))
         if upright:
-            off_deg = [apart_deg(frames.up(name, span), up) for name, up in upright.items()]
+            # The mean, since a shank leans further in walking than a thigh does.
+            angles = [float(apart_deg(frames.up(name, span), up)) for name, up in upright.items()]
+            off_deg = float(np.mean(angles))
         else:
             # Either end of the axis will do: nobody rests with a forearm straight up.
-            angles = (apart_deg(frames.up(name, span), axis) for name, axis in forearms.items())
-            off_deg = [min(angle, 180 - angle) for angle in angles]
-        if off_deg and max(off_deg) <= rule.tolerance_deg:
+            angles = [float(apart_deg(frames.up(name, span), x)) for name, x in forearms.items()]
+            off_deg = max((min(angle, 180 - angle) for angle in angles), default=180)
+        if off_deg <= rule.tolerance_deg:
             return [Proposal(*frames.time_us(span), 0.8 if upright else 0.5, NEUTRAL, NEUTRAL_NOTE)]
     return []
 

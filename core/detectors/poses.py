@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import FloatArray, runs
+from core.body.steps import unit
 from core.progress import Progress
 from core.rules import setting
 from core.signals.grid import GYR
@@ -24,7 +25,7 @@ class CalibrationRule:
         10.0, "Still: every sensor slower than", "°/s", source="Reachmark", low=1, high=30
     )
     step_s: float = setting(
-        1.0, "A step is held for at least", "s", source="Reachmark", low=0.6, high=10
+        2.0, "A step is held for at least", "s", source="Reachmark", low=0.6, high=10
     )
     standing_s: float = setting(
         2.0, "Quiet standing lasts at least", "s", source="Reachmark", low=1, high=30
@@ -79,18 +80,9 @@ class Frames:
 
     def stills(self, placements: Iterable[str], below_dps: float, least_s: float) -> list[Span]:
         """Less two frames at each end, in which the body is still settling or setting off."""
-        still = (self.speeds_dps(placements) < below_dps).all(axis=0)
+        still = self.speeds_dps(placements).max(axis=0) < below_dps
         return [(a + 2, b - 2) for a, b in runs(still) if (b - a) * self.frame_s >= least_s]
 
     def up(self, placement: str, span: Span) -> FloatArray:
         """The vertical in the sensor's axes."""
         return unit(np.median(self.acc_mps2[placement][span[0] : span[1]], axis=0))
-
-
-def unit(vector: FloatArray) -> FloatArray:
-    return np.asarray(vector / max(float(np.linalg.norm(vector)), 1e-9))
-
-
-def apart_deg(one: FloatArray, other: FloatArray) -> float:
-    """Between two unit vectors."""
-    return float(np.degrees(np.arccos(np.clip(one @ other, -1, 1))))

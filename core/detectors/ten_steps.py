@@ -12,7 +12,8 @@ import numpy as np
 
 from core.arrays import runs
 from core.body.interface import NEUTRAL, STEPS
-from core.detectors.poses import CalibrationRule, Frames, Span, apart_deg, unit
+from core.body.steps import apart_deg, unit
+from core.detectors.poses import CalibrationRule, Frames, Span
 
 # How many still poses may be looked back over: for one shoulder step, and for the five hand steps.
 SHOULDER_POSES, HAND_POSES = 3, 14
@@ -26,7 +27,8 @@ def find_steps(frames: Frames, side: str, rule: CalibrationRule) -> Steps:
     """All ten steps of one arm; or `neutral` alone, where only the last four are sure; or none."""
     if not {"sternum", f"{side}_upper_arm", f"{side}_wrist"} <= set(frames.acc_mps2):
         return {}
-    arm, found = _Arm(frames, side, rule), {}
+    arm = _Arm(frames, side, rule)
+    found: Steps = {}
     for last_four in arm.endings():
         if first_six := arm.beginning(last_four):
             return first_six | last_four
@@ -78,7 +80,7 @@ class _Arm:
         return [still for still in self._stills if still[1] <= span[0]][-count:]
 
     def _apart_deg(self, part: str, one: Span, other: Span) -> float:
-        return apart_deg(self._up[part, one], self._up[part, other])
+        return float(apart_deg(self._up[part, one], self._up[part, other]))
 
     def _is_at(self, part: str, pose: Span, other: Span, angle_deg: float) -> bool:
         return abs(self._apart_deg(part, pose, other) - angle_deg) <= self._rule.tolerance_deg
@@ -125,7 +127,8 @@ class _Arm:
         speeds = frames.speeds_dps([self._worn["wrist"], self._worn["upper_arm"]])
         turns = []
         for first, last in runs(along > rule.still_dps):
-            turned, wrist, upper_arm = along[first:last].sum(), *speeds[:, first:last].sum(axis=1)
+            turned = along[first:last].sum()
+            wrist, upper_arm = speeds[:, first:last].sum(axis=1)
             pure = turned >= wrist * np.cos(np.radians(rule.tolerance_deg)) > 3 * upper_arm
             if pure and turned * frames.frame_s >= rule.pronation_deg:
                 turns.append((first, last))

@@ -69,6 +69,22 @@ def test_steps_left_out_or_out_of_order_give_the_neutral_pose_alone(order, monke
     assert_within(proposed(evidence_of(visit)), truth)
 
 
+def test_poses_that_are_a_few_degrees_off_in_every_joint_are_still_found():
+    rng = np.random.default_rng(0)
+
+    class Sloppy(Performer):
+        def start_pose(self, side, pose, duration_s):
+            off = {
+                name: pose.get(name, 0) + rng.normal(0, 4) for name in exercises.MIXED_RANGES_DEG
+            }
+            super().start_pose(side, off, duration_s)
+
+    person = Sloppy()
+    exercises.protocol(person, ["left"])
+    visit = arm_recording(person)
+    assert_within(proposed(evidence_of(visit)), visit.truth.tracks["calibration"])
+
+
 def test_ten_minutes_of_mixed_movement_hold_no_steps():
     person = Performer()
     exercises.mixed(person, ["left"], 600)
