@@ -19,7 +19,6 @@ from core.units import to_s, to_us
 
 REVIEW_NAME = "demo.reachmark"
 HOME = "home"
-GIVEN_NOTE = "Given by the simulation, as a therapist would mark it."
 
 
 class _ClinicDemo(NamedTuple):
@@ -140,11 +139,12 @@ def _plan(
 
 
 def _given_items(contents: Contents, visit: clinic.Visit) -> Edit:
+    """As a therapist would have marked them: no detector knows which item was asked for."""
     labels = tuple(
-        Label("task", to_us(item.start_s), to_us(item.end_s), item.value, note=GIVEN_NOTE)
+        Label("task", to_us(item.start_s), to_us(item.end_s), item.value)
         for item in visit.truth.tracks.get("task", ())
     )
-    return Edit(f"Marked {len(labels)} repetitions of Fugl-Meyer items", added=labels)
+    return Edit(f"Given by the simulation: {len(labels)} Fugl-Meyer labels", added=labels)
 
 
 def _opening(demo: _ClinicDemo, visit: clinic.Visit) -> list[object]:
