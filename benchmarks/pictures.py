@@ -19,6 +19,19 @@ def save(widget, name, *part):
     widget.grab(*part).save(str(FOLDER / f"{name}.png"), quality=0)
 
 
+def take_body(user, scratch):
+    user.open(make_demo(scratch / "body", sensors="body"))
+    sitting = next(x for x in user.labels("posture") if x.value == "sitting")
+    reach = next(x for x in user.labels("reach_right") if x.start_us > sitting.start_us + 2e6)
+    user.press("Esc", "Ctrl+B")
+    user.focus.select([], "calibration")
+    user.look_at(0, sitting.end_us / 1e6 + 5)
+    user.focus.move_cursor((reach.start_us + reach.end_us) / 2)
+    user.settle()
+    user.window.pose()
+    save(user.window, "body")
+
+
 def main():
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
@@ -41,6 +54,7 @@ def main():
         while user.focus.only.value != "inverted" or user.focus.only.duration_us < 60e6:
             user.press("N")
         save(window, "cleaning")
+        take_body(user, Path(scratch))
         window.close()
 
 

@@ -80,6 +80,7 @@ class CalibrationPanel(QWidget):
             )
         )
         parts = column(self.guide, boxed(results, "ruled"), STRETCH, spacing=4)
+        parts.setStretch(2, 1)
         self.setLayout(column(scrolling(parts)))
         self.setFocusProxy(self.list)
         self.protocol.currentIndexChanged.connect(self._list)

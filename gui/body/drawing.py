@@ -1,6 +1,7 @@
 """Painting the stick figure. Far parts are painted first, thinner and paler than near ones."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -11,7 +12,13 @@ from gui import theme
 from gui.body.skeleton import HEAD_M, Joints, Room, Viewpoint, bones_of, has_feet
 
 EYE_RADII = 9  # the onlooker's distance, in radii of the room
-PALEST = 0.5
+PALEST = 0.4
+
+
+class Spot(NamedTuple):
+    at: QPointF
+    depth_m: float  # towards the onlooker, from the middle of the room
+    px_per_m: float
 
 
 class Lens:
@@ -20,21 +27,17 @@ class Lens:
     def __init__(self, box: QRectF, room: Room, viewpoint: Viewpoint) -> None:
         above, tall_m = math.radians(viewpoint.above_deg), float(room.high[2] - room.low[2])
         high_m = tall_m * math.cos(above) + 2 * room.radius_m * math.sin(above)
-        self.px_per_m = 0.96 * min(box.height() / high_m, box.width() / (2 * room.radius_m))
-        self._centre, self._room, self._axes = box.center(), room, viewpoint.axes
+        self._px_per_m = 0.96 * min(box.height() / high_m, box.width() / (2 * room.radius_m))
+        self._centre, self._middle, self._axes = box.center(), room.middle, viewpoint.axes
         self._eye_m = EYE_RADII * max(room.radius_m, tall_m / 2)
 
-    def depth_m(self, point: FloatArray) -> float:
-        """Towards the onlooker, from the middle of the room."""
-        return float(self._axes[2] @ (point - self._room.middle))
-
-    def gain(self, point: FloatArray) -> float:
-        """Pixels per metre at that point."""
-        return self.px_per_m * self._eye_m / (self._eye_m - self.depth_m(point))
-
-    def place(self, point: FloatArray) -> QPointF:
-        right, up, _ = self._axes @ (point - self._room.middle) * self.gain(point)
-        return self._centre + QPointF(right, -up)
+    def seen(self, points: FloatArray) -> list[Spot]:
+        right, up, depth_m = self._axes @ (points - self._middle).T
+        gain = self._px_per_m * self._eye_m / (self._eye_m - depth_m)
+        table = np.array(
+            [self._centre.x() + right * gain, self._centre.y() - up * gain, depth_m, gain]
+        )
+        return [Spot(QPointF(x, y), *rest) for x, y, *rest in table.T.tolist()]
 
 
 def paint_figure(
@@ -48,16 +51,21 @@ def paint_figure(
     colours, lens, bones = theme.current(), Lens(box, room, viewpoint), bones_of(joints)
     floor_m = 0.0 if has_feet(joints) else float(room.low[2])
     _paint_floor(painter, lens, room, floor_m)
+    points = np.array(list(joints.values()))
+    spots = dict(zip(joints, lens.seen(points), strict=True))
+    points[:, 2] = floor_m
+    shadows = dict(zip(joints, lens.seen(points), strict=True))
+    shadow = _mixed(colours.raised, colours.faint, 0.3)
     for bone in bones:
-        start, end = (np.array([*joints[name][:2], floor_m]) for name in bone[:2])
-        _stroke(painter, lens, start, end, bone.width_m, _mixed(colours.raised, colours.faint, 0.3))
-    parts = [(joints[b.start], joints[b.end], b.width_m, b.side) for b in bones]
-    if "head" in joints:
-        parts.append((joints["head"], joints["head"], 2 * HEAD_M, None))
-    for start, end, width_m, side in sorted(parts, key=lambda p: lens.depth_m(p[0] + p[1])):
+        _stroke(painter, shadows[bone.start], shadows[bone.end], bone.width_m, shadow)
+    parts = [(spots[bone.start], spots[bone.end], bone.width_m, bone.side) for bone in bones]
+    if "head" in spots:
+        parts.append((spots["head"], spots["head"], 2 * HEAD_M, None))
+    radius_m = room.radius_m
+    for start, end, width_m, side in sorted(parts, key=lambda p: p[0].depth_m + p[1].depth_m):
         shade = theme.side_colour(side, affected, solid=True)
-        far = min(max(0.3 - lens.depth_m((start + end) / 2) / room.radius_m, 0), 1)
-        _stroke(painter, lens, start, end, width_m, _mixed(shade, colours.panel, PALEST * far))
+        far = min(max(0.3 - (start.depth_m + end.depth_m) / 2 / radius_m, 0), 1)
+        _stroke(painter, start, end, width_m, _mixed(shade, colours.panel, PALEST * far))
 
 
 def _paint_floor(painter: QPainter, lens: Lens, room: Room, floor_m: float) -> None:
@@ -66,8 +74,8 @@ def _paint_floor(painter: QPainter, lens: Lens, room: Room, floor_m: float) -> N
 
     def polygon(points: list[tuple[float, float]], shade: str) -> None:
         painter.setBrush(QColor(shade))
-        corners = [lens.place(middle + radius_m * np.array([x, y, 0])) for x, y in points]
-        painter.drawPolygon(QPolygonF(corners))
+        corners = lens.seen(middle + radius_m * np.array([(x, y, 0) for x, y in points]))
+        painter.drawPolygon(QPolygonF([corner.at for corner in corners]))
 
     painter.setPen(Qt.PenStyle.NoPen)
     rim = [(math.cos(turn), math.sin(turn)) for turn in np.linspace(0, math.tau, 48)]
@@ -75,13 +83,10 @@ def _paint_floor(painter: QPainter, lens: Lens, room: Room, floor_m: float) -> N
     polygon([(0.96, 0), (0.74, 0.13), (0.74, -0.13)], theme.current().faint)
 
 
-def _stroke(
-    painter: QPainter, lens: Lens, start: FloatArray, end: FloatArray, width_m: float, shade: QColor
-) -> None:
-    width_px = max(width_m * lens.gain((start + end) / 2), 1.5)
+def _stroke(painter: QPainter, start: Spot, end: Spot, width_m: float, shade: QColor) -> None:
+    width_px = max(width_m * (start.px_per_m + end.px_per_m) / 2, 1.5)
     painter.setPen(QPen(shade, width_px, c=Qt.PenCapStyle.RoundCap))
-    first, last = lens.place(start), lens.place(end)
-    painter.drawPoint(first) if first == last else painter.drawLine(first, last)
+    painter.drawPoint(start.at) if start.at == end.at else painter.drawLine(start.at, end.at)
 
 
 def _mixed(shade: str, other: str, share: float) -> QColor:

@@ -34,7 +34,7 @@ class Figure(QWidget):
     def __init__(self, document: Document, focus: Focus, parent: QWidget) -> None:
         super().__init__(parent)
         self._document, self._focus = document, focus
-        self.pose, self.viewpoint = Pose(), Viewpoint()
+        self.pose, self.viewpoint = Pose(), self._usual_viewpoint()
         self._room: Room | None = None
         self._held_at: QPointF | None = None
         # A pose may have to wait for a block of the model, and the window must not.
@@ -61,7 +61,7 @@ class Figure(QWidget):
         self.update()
 
     def reset(self) -> None:
-        self.viewpoint = Viewpoint()
+        self.viewpoint = self._usual_viewpoint()
         self._room = room_for(self.pose.joints) if self.pose.joints else None
         self.update()
 
@@ -83,6 +83,8 @@ class Figure(QWidget):
                 paint_figure(painter, inner, joints, self._room, self.viewpoint, affected)
                 draw_text(painter, top, self.viewpoint.caption, colours.muted, RIGHT, 11)
                 bottom = top.translated(0, inner.height() - 16)
+                if remark:
+                    painter.fillRect(bottom, theme.colour(colours.panel, 0.9))
                 draw_text(painter, bottom, remark, colours.warning, size_px=11)
             else:
                 painter.setFont(theme.font(12))
@@ -105,6 +107,11 @@ class Figure(QWidget):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.reset()
+
+    def _usual_viewpoint(self) -> Viewpoint:
+        """With the affected arm in front."""
+        is_right = self._document.contents.recording.affected == "right"
+        return Viewpoint(-Viewpoint.around_deg) if is_right else Viewpoint()
 
     def _take(self, pose: Pose) -> None:
         if pose.body is not self.pose.body:

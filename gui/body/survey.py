@@ -76,7 +76,7 @@ def survey_of(
         progress.check()
         usable[series] = body.usable(series)
         doubts[series] = [
-            Doubt(sensors[name].faults, f"The {spoken(name)} sensor has a fault here.")
+            Doubt(sensors[name].faults, f"Fault in the {spoken(name)} sensor.")
             for name in needed[series]
             if name in sensors
         ]

@@ -238,8 +238,10 @@ def _body_traces(recording: Recording) -> dict[str, list[Row]]:
     for group in sorted(JOINTS, key=lambda g: shown_sides(recording.affected).index(JOINTS[g])):
         styles = {n: s for n, s in BODY_TRACES.items() if f"{JOINTS[group]}_{n}" in offered}
         usual = [name for name, style in styles.items() if style.shown] or list(styles)
-        if len(usual) > MOST_ANGLES:  # the distance to the pelvis tells of the shoulder too
-            usual = [name for name in usual if not name.startswith("shoulder")]
+        if len(usual) > MOST_ANGLES:  # daily life is read from the hand, and a test from the angles
+            spare = "shoulder" if "knee_flexion" in usual else "hand"
+            usual = [name for name in usual if not name.startswith(spare)]
+        usual = usual[:MOST_ANGLES]
         if styles:
             groups[group] = [
                 Row(f"{group} {name}", group, s.title, s.height, trace=name, shown=name in usual)

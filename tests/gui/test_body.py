@@ -137,7 +137,7 @@ def test_a_fault_takes_the_pose_and_the_angle_away_and_is_named(arm):
     arm.work.document.perform(
         editing.mark_fault, ["left_upper_arm"], to_us(bent - 0.3), to_us(bent + 0.3), "noise"
     )
-    assert pose_at(arm, bent).remark == "The left upper arm sensor has a fault here."
+    assert pose_at(arm, bent).remark == "Fault in the left upper arm sensor."
     assert "left_elbow" not in pose_at(arm, bent).joints
     assert np.isnan(traced_deg(arm, bent))
     assert "sensor left_upper_arm" in on_show(arm)
