@@ -16,7 +16,7 @@ from core.body.interface import Body
 from core.detectors.interface import Evidence, Proposal
 from core.detectors.posture_arms import in_posture
 from core.intervals import Intervals
-from core.metrics.activity import CYCLICAL, STANDING, VARIABLE
+from core.metrics.activity import CYCLICAL, SITTING, STANDING, VARIABLE
 from core.metrics.hand_space import blocks_in
 from core.progress import Progress
 from core.rules import setting
@@ -34,6 +34,13 @@ class BodyReachRule:
     )
     longest_s: float = setting(
         30.0, "Body model: a reach lasts at most", "s", source="Reachmark", low=2
+    )
+    rising_s: float = setting(
+        1.0,
+        "Body model: none this near to sitting down or rising",
+        "s",
+        source="Reachmark",
+        high=10,
     )
 
 
@@ -62,6 +69,10 @@ def body_reaches(
     changes = np.concatenate([edges for time in postures for edges in (time.starts, time.ends)])
     changing = Intervals(changes, changes + step_us).widened(to_us(rule.shortest_s))
     whole &= ~changing.contains(found.starts) & ~changing.contains(found.ends)
+    # Nor has either posture's position any meaning while sitting down or getting up.
+    sitting, margin_us = in_posture(evidence, SITTING), to_us(rule.rising_s)
+    rising = sitting.widened(margin_us) & (evidence.on("posture") - sitting).widened(margin_us)
+    whole &= ~rising.overlaps(found.starts, found.ends)
     return [
         Proposal(
             start,

@@ -56,7 +56,7 @@ def _arm_metrics(stem: str, title: str, state: str) -> list[Metric]:
         name = spoken(posture)
         metrics += _time_and_share(
             f"{stem}_{posture}",
-            f"{name.capitalize()}: {title.lower()}",
+            f"{name.capitalize()}: {title.lower().removeprefix('arm ')}",
             BY_POSTURE,
             f"of {name} {when}",
             f"the {name} that could be judged",

@@ -128,9 +128,9 @@ _OF_REACHES = (
     ),
     *(
         metric
-        for stem, _, name in _JOINTS
+        for (stem, _, name), word in zip(_JOINTS, ("elbow", "flexion", "abduction"), strict=True)
         for metric in _per_reach(
-            stem, "deg", f"Reach {name}", "°", f"The range of {name} within a reach."
+            stem, "deg", f"Reach {word} range", "°", f"The range of {name} within a reach."
         )
     ),
 )

@@ -39,7 +39,7 @@ class ReachingChart(BodyChart):
         width = self.width() - 12
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self._title(painter, 0, "Hands from above, facing up", f"rings of {RING_M * 100:g} cm")
+            self._title(painter, 0, "Hand positions from above", f"rings of {RING_M * 100:g} cm")
             for number, side in enumerate(SIDES):
                 box = QRectF(6 + number * (width / 2 + 3), TITLE_PX, width / 2 - 3, MAP_PX - 4)
                 self._paint_map(painter, box, side)

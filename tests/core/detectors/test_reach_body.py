@@ -35,10 +35,10 @@ def test_a_reach_lasts_while_the_hand_is_ten_centimetres_from_its_mean_even_acro
     assert ["right arm" in why for why in skipped] == [True]
 
 
-def test_each_posture_has_its_own_preferred_position_and_arm_swing_is_no_reach():
+def test_each_posture_has_its_own_preferred_position_and_arm_swing_or_sitting_down_is_no_reach():
     time_s = times(90)
     forwards_m = 0.3 * ((time_s >= 30) & (time_s < 60))
-    forwards_m += 0.3 * sum(out_and_back(time_s, start_s) for start_s in (10, 40, 70))
+    forwards_m += 0.3 * sum(out_and_back(time_s, start_s) for start_s in (10, 28, 40, 70))
     postures = {"standing": (0, 30), "sitting": (30, 60), "cyclical_walking": (60, 90)}
     evidence = evidence_with(
         forwards_m,
