@@ -6,6 +6,7 @@ from core.body.model import allows_a_series, made_from
 from core.body.pose import SERIES, TRUNK
 from core.body.rule import BodyRule
 from core.placements import SIDES
+from core.readers.devices_text.mvnx import frames_named_in
 
 
 def offered_series(recording: Recording) -> list[str]:
@@ -24,7 +25,7 @@ def body_tracks(recording: Recording) -> set[str]:
     offered = offered_series(recording)
     has_posture = all(f"{side}_knee_flexion" in offered for side in SIDES)
     calls = {
-        "calibration": bool(offered),
+        "calibration": bool(offered) and not _posed(recording),
         "posture": has_posture,
         "task": any("shoulder" in series for series in offered),
         **{f"arm_{side}": has_posture and f"{side}_{HAND_POSITION}" in offered for side in SIDES},
@@ -33,4 +34,10 @@ def body_tracks(recording: Recording) -> set[str]:
 
 
 def _able(recording: Recording) -> set[str]:
-    return {each.placement for each in recording.sensors if each.has_gyro and each.has_gravity}
+    worn = {each.placement for each in recording.sensors if each.has_gyro and each.has_gravity}
+    return _posed(recording) or worn
+
+
+def _posed(recording: Recording) -> set[str]:
+    """The placements whose poses an MVNX file holds. It need not hold their angular rates."""
+    return {each.placement for each in recording.sensors if frames_named_in(each.reading)}

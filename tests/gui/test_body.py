@@ -13,6 +13,7 @@ from core.units import to_us
 from gui import theme
 from gui.body.skeleton import Viewpoint
 from tests.gui.driving import LEFT, click, pixels, wait_for, write
+from tests.real_data import real
 from tests.reviews import quietly
 
 
@@ -190,3 +191,13 @@ def test_the_body_height_is_entered_and_a_slip_is_refused(arm):
         assert arm.contents.settings.rules["body"].height_m == 1.62
     assert "must be" in arm.status
     assert field.text() == "1.62"
+
+
+def test_poses_from_a_file_are_shown_with_nothing_to_calibrate(user, tmp_path):
+    file = min(real("ulimb-stroke-mvnx/README.md").parent.rglob("*.mvnx*"))
+    quietly(reachmark.new, tmp_path / "visit.reachmark", [file]).close()
+    user.open(tmp_path / "visit.reachmark").press("Ctrl+B")
+    assert "left_elbow" in pose_at(user, 1).joints
+    assert np.isfinite(traced_deg(user, 1))
+    assert "calibration" not in user.contents.track_names
+    assert not user.work.side.tool.list.isVisible()
