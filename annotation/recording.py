@@ -7,7 +7,6 @@ from typing import Any
 
 from core.clock import SiteClock
 from core.errors import ReachmarkError
-from core.readers.devices_text.mvnx import frames_named_in
 from core.signals.gridding import SensorClock
 from core.units import to_us
 
@@ -45,11 +44,6 @@ class WornSensor:
     def sources(self) -> tuple[Source, ...]:
         """In the order in which its Reading counts them."""
         return (self.source, *self.further)
-
-    @property
-    def has_pose(self) -> bool:
-        """Whether its file is of a kind that holds its segment's pose, as MVNX does."""
-        return bool(frames_named_in(self.reading))
 
     @property
     def clock(self) -> SensorClock:
