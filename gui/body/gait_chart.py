@@ -16,7 +16,7 @@ from gui.body.charts import BodyChart
 from gui.widgets import CENTRE, LEFT, RIGHT, draw_text, readable
 
 MOST_PROFILES = 60  # of a foot; more would only be a blot
-BOXES_HEIGHT, PROFILES_HEIGHT, EMPTY_HEIGHT = 130, 140, 48
+BOXES_HEIGHT, PROFILES_HEIGHT = 130, 140
 _BOXED = {"Stride, m": "length_m", "Stance, s": "stance_s", "Swing, s": "swing_s"}
 
 
@@ -32,7 +32,7 @@ class GaitChart(BodyChart):
     def __init__(self) -> None:
         super().__init__()
         self._affected: str | None = None
-        self.setFixedHeight(EMPTY_HEIGHT)
+        self.setFixedHeight(BOXES_HEIGHT + PROFILES_HEIGHT)
         self.show_detail(None, None)
 
     def show_detail(self, detail: Any, affected: str | None) -> None:
@@ -50,8 +50,6 @@ class GaitChart(BodyChart):
             }
             for title, column in _BOXED.items()
         }
-        if detail is not None:  # while it waits for numbers, what is below it stays put
-            self.setFixedHeight(BOXES_HEIGHT + PROFILES_HEIGHT if self.feet else EMPTY_HEIGHT)
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
