@@ -9,8 +9,8 @@ from core.metrics.interface import Missing
 from gui.body.activity_chart import ActivityChart
 from gui.body.reaching_chart import MAP_PX, TITLE_PX, ReachingChart
 from gui.panels.scope_bar import ScopeBar
-from tests.bodies import GivenBody, out_and_back, spans_of
 from tests.core.metrics.test_reaching_space import result_of
+from tests.given_body import GivenBody, out_and_back, spans_of
 from tests.gui.driving import choose, pixels
 from tests.reviews import times
 

@@ -6,8 +6,8 @@ from core.detectors.posture import PostureRule, postures
 from core.detectors.posture_arms import ARM
 from core.detectors.posture_steps import StepRule, cyclical_time, steps_in_block
 from core.intervals import NEVER
-from tests.bodies import GivenBody, spans_of, time_of
 from tests.detecting import found
+from tests.given_body import GivenBody, spans_of, time_of
 from tests.real_data import real
 from tests.reviews import times
 from tests.sensors import read_arrays, sensor_from

@@ -8,8 +8,8 @@ from core.detectors.reach import REACH, WRIST_ONLY_NOTE, ReachRule
 from core.detectors.reach_body import BODY_NOTE
 from core.progress import SILENT
 from core.units import to_us
-from tests.bodies import GivenBody, out_and_back, spans_of, time_of
 from tests.detecting import proposals
+from tests.given_body import GivenBody, out_and_back, spans_of, time_of
 from tests.reviews import reaching, times
 from tests.sensors import sensor_from
 

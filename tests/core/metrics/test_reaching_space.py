@@ -10,7 +10,7 @@ from core.metrics.basis import Basis
 from core.metrics.hand_space import MAP_CELL_M, MAP_REACH_M
 from core.metrics.interface import Missing
 from core.metrics.reaching_space import REACHING_SPACE
-from tests.bodies import GivenBody, out_and_back, spans_of, time_of
+from tests.given_body import GivenBody, out_and_back, spans_of, time_of
 from tests.reviews import at_rest, times
 from tests.sensors import sensor_from
 
