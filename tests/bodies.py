@@ -1,53 +1,81 @@
-"""A body model whose series are given outright, for tests with a closed form."""
+"""Reviews with a body model, from a simulated visit or from public data."""
 
-import uuid
-from dataclasses import dataclass, field
+import csv
 
 import numpy as np
 
-from core.intervals import NEVER, Intervals
-from core.metrics.interface import Spans
-from core.units import SECOND_US, to_us
+import reachmark
+from annotation.body import body_of, step_quality
+from tests.real_data import real
+from tests.reviews import quietly
 
 
-@dataclass(frozen=True)
-class GivenBody:
-    given: dict
-    rate_hz: int = 50
-    faults: Intervals = NEVER
-    name: str = field(default_factory=lambda: uuid.uuid4().hex)
-    reads: list = field(default_factory=list)
-
-    @property
-    def samples(self):
-        return len(next(iter(self.given.values())))
-
-    def obstacle(self, series):
-        return None if series in self.given else f"There is no {series}."
-
-    def usable(self, series):
-        return Intervals.span(0, self.samples * SECOND_US // self.rate_hz) - self.faults
-
-    def key(self, series, block):
-        return f"{self.name} {series} {block} {self.faults.clipped(block * 6e8, (block + 1) * 6e8)}"
-
-    def series(self, series, first, last):
-        self.reads.append((series, first, last))
-        rows = np.array(self.given[series][first:last], float).reshape(last - first, -1)
-        rows[self.faults.contains(np.arange(first, last) * SECOND_US // self.rate_hz)] = np.nan
-        return rows
+def review_of_visit(folder, visit, placements=None, steps=None):
+    """With the true calibration labels, or those of them whose values are in `steps`."""
+    files = visit.write(folder / "sensors")
+    sensors = {name: files[name] for name in placements or files}
+    review = quietly(reachmark.new, folder / "visit.reachmark", sensors=sensors)
+    for label in visit.truth.tracks["calibration"]:
+        if steps is None or label.value in steps:
+            review.add_label("calibration", label.start_s, label.end_s, label.value)
+    return review
 
 
-def spans_of(*pairs_s):
-    table = np.array([[to_us(a), to_us(b)] for a, b in pairs_s], np.int64).reshape(-1, 2)
-    return Spans(table[:, 0], table[:, 1])
+def hipose_files():
+    table = real("hipose-mtw-awinda/placements.tsv")
+    rows = csv.DictReader(table.read_text().splitlines(), delimiter="\t")
+    return {row["placement"]: table.parent / "calibration" / row["file"] for row in rows}
 
 
-def time_of(*pairs_s):
-    return Intervals(*spans_of(*pairs_s))
+def qmt_files():
+    files = real("qmt-full-body/stand_sit_walk").glob("*.parquet")
+    return {file.stem: file for file in files if "back" not in file.stem}
 
 
-def out_and_back(time_s, start_s, move_s=1.0):
-    """From 0 to 1 and straight back, each way a minimum-jerk movement."""
-    out, back = (np.clip((time_s - start_s) / move_s - n, 0, 1) for n in (0, 1))
-    return sum(sign * (10 * x**3 - 15 * x**4 + 6 * x**5) for sign, x in ((1, out), (-1, back)))
+def standing_first(folder, files):
+    """Both public sets begin with four seconds of quiet standing."""
+    review = quietly(reachmark.new, folder / "visit.reachmark", sensors=files)
+    review.add_label("calibration", 0.2, 3.8, "neutral")
+    return review
+
+
+def parts(review):
+    contents = review._live.contents
+    return contents, review._live.signals.sensors(contents)
+
+
+def body(review):
+    return body_of(*parts(review))
+
+
+def quality(review):
+    return step_quality(*parts(review))
+
+
+def values(model, series, start_s=0, end_s=None):
+    last = model.samples if end_s is None else round(end_s * model.rate_hz)
+    return model.series(series, round(start_s * model.rate_hz), last)
+
+
+def errors(model, visit, series, start_s=0, end_s=None):
+    """The distance from the truth at each sample."""
+    found, first = values(model, series, start_s, end_s), round(start_s * visit.rate_hz)
+    true = visit.series[series][first : first + len(found)]
+    return np.linalg.norm(found[: len(true)] - true, axis=1)
+
+
+def tilt_errors_deg(review, files):
+    """For each sensor of hipose, the RMS angle from the vertical of its file's own quaternions."""
+    from scipy.spatial.transform import Rotation
+
+    from core.body.attitude import ups
+
+    found = {}
+    for name, sensor in body(review).calibration.sensors.items():
+        rows = np.loadtxt(files[name], delimiter=";", skiprows=5, usecols=(11, 12, 13, 10))
+        theirs = Rotation.from_quat(rows).as_matrix()[:, 2]
+        # Ten times a second, a sample of the file's 60 Hz falls on the grid.
+        ours = ups(sensor, 0, 20 * sensor.rate_hz)[:: sensor.rate_hz // 10]
+        cosines = np.sum(ours * theirs[::6][: len(ours)], axis=1)
+        found[name] = np.sqrt(np.mean(np.degrees(np.arccos(np.minimum(cosines, 1))) ** 2))
+    return found

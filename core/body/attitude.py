@@ -3,6 +3,7 @@
 Its heading is arbitrary, and starts anew after each break in the sensor's usable time.
 """
 
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -10,16 +11,35 @@ import numpy as np
 
 from core.arrays import FloatArray
 from core.body.pose import Z, about_vertical
+from core.signals.bias import Bias, gyroscope_bias
 from core.signals.cache import cache_key
 from core.signals.grid import ACC, GYR
-from core.signals.orientation import offline_vqf
 from core.signals.sensor import BLOCK_S, Block, Sensor
+
+_PHASES = 5
 
 
 @cache
 def code_key() -> str:
     """For the keys of what this package makes: `cache_key` itself knows only the signal code."""
     return cache_key(*(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+
+
+def steadied(sensor: Sensor) -> Sensor:
+    """With the bias of each still phase replaced by the median of the nearest few.
+
+    A slow, even turn can pass for a still phase. Tilt forgives that, but a heading would drift by
+    its rate for all the minutes to the next phase.
+    """
+    if sensor.known_bias:
+        return sensor
+    bias = gyroscope_bias(sensor.grid, sensor.usable, sensor.rules.bias)
+    count = len(bias.time_s)
+    if count < 3:
+        return sensor
+    size = min(_PHASES, count)
+    nearest = np.clip(np.arange(count) - size // 2, 0, count - size)[:, None] + np.arange(size)
+    return replace(sensor, known_bias=Bias(bias.time_s, np.median(bias.rate_dps[nearest], axis=1)))
 
 
 def rotations(sensor: Sensor, first: int, last: int) -> FloatArray:
@@ -43,7 +63,7 @@ def in_block(sensor: Sensor, block: int, first: int, last: int) -> FloatArray:
         [x * y + w * z, 0.5 - x * x - z * z, y * z - w * x],
         [x * z - w * y, y * z + w * x, 0.5 - x * x - y * y],
     ]
-    return 2 * np.moveaxis(np.array(rows), -1, 0)
+    return np.asarray(np.moveaxis(2 * np.array(rows), -1, 0))
 
 
 def block_turns_rad(sensor: Sensor) -> FloatArray:
@@ -83,9 +103,12 @@ def ups(sensor: Sensor, first: int, last: int) -> FloatArray:
 
 
 def _quaternions(sensor: Sensor, block: int) -> Block:
-    return sensor._block(
-        block,
-        f"attitude{code_key()[:8]}",
-        4,
-        lambda part: offline_vqf(part[:, ACC], part[:, GYR], sensor.rate_hz),
-    )
+    def derive(samples: FloatArray) -> FloatArray:
+        from vqf import offlineVQF
+
+        rates, acc = np.radians(samples[:, GYR], order="C"), np.ascontiguousarray(samples[:, ACC])
+        # VQF too takes a slow turn for rest, and `steadied` has done that work.
+        found = offlineVQF(rates, acc, None, 1 / sensor.rate_hz, {"restBiasEstEnabled": False})
+        return np.asarray(found["quat6D"])
+
+    return sensor._block(block, f"attitude{code_key()[:8]}", 4, derive)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import FloatArray
-from core.body.attitude import code_key, rotations
+from core.body.attitude import code_key, rotations, steadied
 from core.body.calibration import Calibration
 from core.body.interface import HAND_POSITION, NEUTRAL
 from core.body.pose import (
@@ -69,13 +69,11 @@ class SensorBody:
     ) -> None:
         self._worn, self._steps, self._rule = dict(sensors), tuple(steps), rule
         self._taken_off = dict(taken_off or {})
-        self._sensors = {
-            name: sensor
-            for name, sensor in sorted(sensors.items())
-            if is_segment(name) and not sensor.motion_obstacle
-        }
-        self.calibration = Calibration(self._sensors, self._steps, rule)
         self._usable: dict[tuple[str, ...], Intervals] = {}
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        return Calibration(self._sensors, self._steps, self._rule)
 
     @property
     def rate_hz(self) -> int:
@@ -179,6 +177,14 @@ class SensorBody:
         ]
         points = joints_of(self._pose(known, at, at + 1), self._rule)
         return {name: point[0] for name, point in points.items()}
+
+    @cached_property
+    def _sensors(self) -> dict[str, Sensor]:
+        return {
+            name: steadied(sensor)
+            for name, sensor in sorted(self._worn.items())
+            if is_segment(name) and not sensor.motion_obstacle
+        }
 
     @cached_property
     def _key(self) -> str:

@@ -64,7 +64,7 @@ def series_of(series: str, pose: Pose, rule: BodyRule) -> FloatArray:
         return joints_of(pose, rule)[f"{side}_wrist"]
     segments = [pose[segment] for segment in segments_for(series, pose)]
     if name == "pronation":
-        return _pronation_deg(*segments[:2], segments[-1], side)[:, None]
+        return _pronation_deg(segments[0], segments[1], segments[-1], side)[:, None]
     distal = -np.einsum("nij,ni->nj", segments[0], segments[1][:, :, Z])
     distal[:, Y] *= outwards(side)
     if name in _HINGES:
