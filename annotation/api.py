@@ -12,7 +12,8 @@ from annotation.consensus import make_consensus
 from annotation.creation import create, name_of
 from annotation.inspection import inspect_file
 from annotation.planning import Plan, PlannedVideo, gather
-from annotation.review import PathLike, Review, warn
+from annotation.review import Review
+from annotation.review_base import PathLike, warn
 from annotation.second_rater import copy_for_rater
 from core.errors import ReachmarkError
 from core.placements import is_wrist

@@ -103,6 +103,16 @@ def gather(
             else:
                 passed_over.append(path)
 
+    # Beside `pelvis.csv`, a folder's `lower_back.csv` is another sensor, and no part of the pelvis.
+    outright = {each.placement for each in found if each.path.stem == each.placement}
+    found = [
+        replace(each, placement=None)
+        if each.placement in outright
+        and each.path not in paths
+        and str(each.placement) not in each.path.stem
+        else each
+        for each in found
+    ]
     described = next(filter(None, map(datasets.described, paths)), Described())
     sensors, unplaced = list[PlannedSensor](), list[PlannedSensor]()
     for group in grouping.grouped(said + found):

@@ -19,7 +19,7 @@ from core.errors import ReachmarkError
 
 def detect(
     review: ReviewPath,
-    only: Annotated[str | None, Option(metavar="walking,sleep,p2p,reach,fault")] = None,
+    only: Annotated[str | None, Option(metavar="walking,sleep,p2p,reach,fault,posture")] = None,
 ) -> None:
     """Propose labels. Only untouched proposals are replaced."""
     names = None if only is None else [name.strip() for name in only.split(",")]

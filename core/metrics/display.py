@@ -7,7 +7,7 @@ from core.metrics.interface import Metric
 
 def scale_of(metric: Metric, largest: float) -> tuple[float, str]:
     """What to divide by, and the unit then: long times are shown in minutes or hours."""
-    if metric.stem == "unreviewed_share":
+    if metric.stem.endswith("_share"):
         return 0.01, "%"
     if metric.unit == "s" and largest >= 300:
         return (3600, "h") if largest >= 36000 else (60, "min")

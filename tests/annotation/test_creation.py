@@ -75,3 +75,10 @@ def test_an_offset_moves_a_sensors_samples(review):
     review.sync(sensor="left_wrist", offset_s=2)
     assert review.signals("left_wrist", 12, 13)["acc_x_mps2"].tolist() == before
     assert review.duration_s == 122
+
+
+def test_a_file_named_for_its_placement_wins_over_a_near_synonym_in_a_folder(tmp_path):
+    for name in ("pelvis", "lower_back"):
+        write_sensor(tmp_path / f"{name}.csv", *at_rest(times(3)))
+    with pytest.warns(reachmark.ReachmarkWarning, match="lower_back.csv"):
+        assert reachmark.new(tmp_path / "visit.reachmark", tmp_path).placements == ["pelvis"]

@@ -1,0 +1,70 @@
+"""What the parts of the public `Review` share: the open file, and taking in arguments."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+from annotation.live_review import LiveReview
+from core.errors import ReachmarkWarning
+from core.units import checked_us, to_s
+
+PathLike = str | os.PathLike[str]
+Ids = int | Iterable[int]
+Names = str | Iterable[str]
+
+
+class OpenReview:
+    def __init__(self, path: PathLike, *, read_only: bool = False) -> None:
+        self._live = LiveReview(Path(path), read_only=read_only)
+        if self._live.why_read_only and not read_only:
+            warn(f"`{self.path.name}` was opened read-only: {self._live.why_read_only}.")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Review {str(self.path)!r}>"
+
+    def close(self) -> None:
+        """Let other processes edit it. Nothing needs saving."""
+        self._live.close()
+
+    @property
+    def path(self) -> Path:
+        return self._live.path
+
+    @property
+    def read_only(self) -> bool:
+        return self._live.why_read_only is not None
+
+    @property
+    def duration_s(self) -> float:
+        return to_s(self._live.refresh().recording.duration_us)
+
+    @property
+    def placements(self) -> list[str]:
+        return self._live.refresh().recording.placements
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, ReachmarkWarning, stacklevel=3)
+
+
+def bound_us(seconds: float | None) -> int | None:
+    return None if seconds is None else checked_us(seconds)
+
+
+def id_list(ids: Ids) -> list[int]:
+    return [int(each) for each in ids] if isinstance(ids, Iterable) else [int(ids)]
+
+
+def name_list(names: Names | None) -> list[str] | None:
+    return None if names is None else [names] if isinstance(names, str) else list(names)

@@ -1,0 +1,121 @@
+"""The public `Review`'s results: metrics, tables, exports and the report."""
+
+from pathlib import Path
+from typing import Any, Unpack
+
+import pandas as pd
+
+from annotation import (
+    body_tables,
+    tables,
+)
+from annotation.days import day_table
+from annotation.export.dataset import export
+from annotation.export.options import ExportChoices, ExportOptions
+from annotation.export.plan import plan_of
+from annotation.export.preview import Preview, preview
+from annotation.metric_report import flat_metrics
+from annotation.review_base import (
+    Names,
+    OpenReview,
+    PathLike,
+    bound_us,
+    name_list,
+)
+from annotation.scope import Scope, basis_of, checked_activity
+from core.errors import ReachmarkError
+from core.metrics.basis import Basis
+from core.metrics.fugl_meyer import NO_BODY
+from core.progress import Listener, Progress
+from core.units import SECOND_US
+
+
+class ReviewResults(OpenReview):
+    def metrics(
+        self,
+        from_s: float | None = None,
+        to_s: float | None = None,
+        *,
+        accepted_only: bool = False,
+        checked_only: bool = False,
+        activity: str | None = None,
+        progress: Listener | None = None,
+    ) -> dict[str, Any]:
+        """`{key: number or None}`, with the reason for each None under `"unavailable"`.
+
+        `activity` limits them to a posture, such as `sitting`, or to `arm_left` or `arm_right`.
+        """
+        contents, bounds = self._live.refresh(), (bound_us(from_s), bound_us(to_s))
+        activity = checked_activity(contents, activity)
+        scope = Scope(*bounds, True, accepted_only, checked_only, activity=activity)
+        return flat_metrics(self._live, scope, contents, Progress(progress))
+
+    def days(
+        self,
+        by: str = "day",
+        *,
+        walking: bool = True,
+        accepted_only: bool = False,
+        progress: Listener | None = None,
+    ) -> pd.DataFrame:
+        """Each sensor's wear time and the headline metrics, a row per `"day"` or `"hour"`."""
+        scope = Scope(walking=walking, accepted_only=accepted_only)
+        return day_table(self._live, by, scope, Progress(progress))
+
+    def movements(self, track: Names | None = None, placement: str | None = None) -> pd.DataFrame:
+        """A row per P2P label, or per label of `track`, measured at the wrist or at `placement`."""
+        contents = self._live.refresh()
+        return tables.movements(
+            contents, self._live.signals.sensors(contents), name_list(track), placement
+        )
+
+    def joint_angles(self, from_s: float | None = None, to_s: float | None = None) -> pd.DataFrame:
+        """The body model's angles and hand positions on the grid, as far as the sensors allow."""
+        basis = self._basis(Scope(bound_us(from_s), bound_us(to_s)))
+        if basis.body is None or not body_tables.body_columns(basis.body):
+            why = basis.body.obstacle("left_elbow_flexion") if basis.body else NO_BODY.reason
+            raise ReachmarkError(f"`{self.path.name}` has no joint angles. {why}")
+        first, last = (-(-t * basis.body.rate_hz // SECOND_US) for t in next(iter(basis.selection)))
+        return body_tables.body_table(basis.body, first, last)
+
+    def items(self) -> pd.DataFrame:
+        """A row for each repetition of a Fugl-Meyer item, with the angles over its hold."""
+        return body_tables.item_table(self._basis(Scope()))
+
+    def _basis(self, scope: Scope) -> Basis:
+        contents = self._live.refresh()
+        return basis_of(contents, self._live.signals.sensors(contents), scope)
+
+    def signals(
+        self, placement: str, from_s: float | None = None, to_s: float | None = None
+    ) -> pd.DataFrame:
+        """One sensor's samples on the grid, with a `valid` column."""
+        contents = self._live.refresh()
+        sensor = self._live.signals.sensors(contents)[
+            contents.recording.sensor(placement).placement
+        ]
+        ((start_us, end_us),) = Scope(bound_us(from_s), bound_us(to_s)).selection(contents)
+        return tables.signal_table(sensor, sensor.grid.index(start_us), sensor.grid.index(end_us))
+
+    def export(
+        self,
+        folder: PathLike,
+        format: str = "parquet",
+        *,
+        progress: Listener | None = None,
+        **options: Unpack[ExportChoices],
+    ) -> Path:
+        """Write a curated dataset to a new folder. `ExportChoices` lists the options."""
+        export(self._live, Path(folder), ExportOptions.of(format, options), Progress(progress))
+        return Path(folder)
+
+    def export_preview(self, format: str = "parquet", **options: Unpack[ExportChoices]) -> Preview:
+        """The `files` that `export` would write, and `notes` on what it would leave out."""
+        return preview(plan_of(self._live, ExportOptions.of(format, options)))
+
+    def report(self, path: PathLike, *, progress: Listener | None = None) -> Path:
+        """Write one self-contained HTML page."""
+        from annotation.report.page import write_report  # Matplotlib is slow to load
+
+        write_report(self._live, Path(path), Progress(progress))
+        return Path(path)
