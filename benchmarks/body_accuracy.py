@@ -19,7 +19,7 @@ MOVEMENTS = [{name: 90.0} for name in ARM_ANGLES]
 MIXED_S = 600
 
 
-def main(first_seed: int = 200, seeds: int = 4) -> None:
+def main(first_seed: int = 300, seeds: int = 4) -> None:
     worst: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
 
     def note(case: str, name: str, errors: np.ndarray) -> None:

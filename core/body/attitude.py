@@ -107,8 +107,13 @@ def _quaternions(sensor: Sensor, block: int) -> Block:
         from vqf import offlineVQF
 
         rates, acc = np.radians(samples[:, GYR], order="C"), np.ascontiguousarray(samples[:, ACC])
-        # VQF too takes a slow turn for rest, and `steadied` has done that work.
-        found = offlineVQF(rates, acc, None, 1 / sensor.rate_hz, {"restBiasEstEnabled": False})
+        # VQF too takes a slow turn for rest, and what it learns in movement is rougher than a
+        # still phase. So it looks for a bias only where there was none.
+        options = {
+            "restBiasEstEnabled": False,
+            "motionBiasEstEnabled": not len(sensor._bias.time_s),
+        }
+        found = offlineVQF(rates, acc, None, 1 / sensor.rate_hz, options)
         return np.asarray(found["quat6D"])
 
     return sensor._block(block, f"attitude{code_key()[:8]}", 4, derive)
