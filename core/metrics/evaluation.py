@@ -187,4 +187,4 @@ def _ratio(above: Value, below: Value) -> Value:
         return above
     if isinstance(below, Missing):
         return below
-    return above / below if below else Missing("It is zero for the unaffected arm.")
+    return above / below if below else Missing("It is zero on the unaffected side.")

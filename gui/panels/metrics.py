@@ -40,7 +40,11 @@ class Fold(QWidget):
         self.button = button(f"▸ {title}", self._toggle, "fold")
         chooser = [column(self.aggregate, margins=(6, 0, 6, 0))] if offered else []
         self._family = catalogue.BODY_FAMILY_OF.get(metrics[0], "")
-        self.chart = CHARTS[self._family]() if self._family in CHARTS else None
+        # A family with several folds has its chart in the first.
+        first = next(
+            (m for m, name in catalogue.BODY_FAMILY_OF.items() if name == self._family), None
+        )
+        self.chart = CHARTS[self._family]() if first in metrics else None
         charts = [self.chart] if self.chart else []
         if self._family:
             self.hide()
