@@ -1,6 +1,8 @@
 """Running the detectors over a Review, each on what the earlier ones found."""
 
+import itertools
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 from annotation.body import body_of
@@ -42,6 +44,7 @@ def detect(
     chosen = _chosen(only, contents.recording.placements)
     tracks: dict[str, list[Proposal]] = {}
     skipped: list[str] = []
+    spare_ids = itertools.count(-1, -1)
     total, done = sum(_WEIGHTS.get(detector.name, 1) for detector in chosen), 0
     for detector in chosen:
         weight = _WEIGHTS.get(detector.name, 1)
@@ -53,7 +56,10 @@ def detect(
         skipped += findings.skipped
         done += weight
         if stretches := {t: p for t, p in findings.tracks.items() if contents.track(t).is_stretch}:
-            contents = contents.after(propose(contents, stretches))
+            # The body model tells its calibration labels apart by id, so these need their own.
+            edit = propose(contents, stretches)
+            added = tuple(label._replace(id=next(spare_ids)) for label in edit.added)
+            contents = contents.after(replace(edit, added=added))
     progress.check()
     return Findings(tracks, tuple(dict.fromkeys(skipped)))
 

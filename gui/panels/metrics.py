@@ -1,6 +1,6 @@
 """The metrics tab: about ten numbers, two charts, and the rest folded away."""
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from core.clock import duration_text
@@ -20,6 +20,7 @@ from gui.widgets import STRETCH, boxed, button, column, combo, label, readable, 
 
 # Numbers that take longer than this to follow an edit are dimmed meanwhile.
 PATIENCE_MS = 200
+SCROLL_BAR_PX = 10
 _FOLDS = {"Arm use": "More on arm use", "Point-to-point": "All P2P variables"}
 
 
@@ -39,14 +40,14 @@ class Fold(QWidget):
         self.table = MetricTable([])
         self.button = button(f"▸ {title}", self._toggle, "fold")
         chooser = [column(self.aggregate, margins=(6, 0, 6, 0))] if offered else []
-        self._family = catalogue.BODY_FAMILY_OF.get(metrics[0], "")
+        self.family = catalogue.BODY_FAMILY_OF.get(metrics[0], "")
         # A family with several folds has its chart in the first.
         first = next(
-            (m for m, name in catalogue.BODY_FAMILY_OF.items() if name == self._family), None
+            (m for m, name in catalogue.BODY_FAMILY_OF.items() if name == self.family), None
         )
-        self.chart = CHARTS[self._family]() if first in metrics else None
+        self.chart = CHARTS[self.family]() if first in metrics else None
         charts = [self.chart] if self.chart else []
-        if self._family:
+        if self.family:
             self.hide()
         self._body = boxed(column(*charts, *chooser, self.table, spacing=4, margins=(0, 0, 0, 6)))
         self._body.hide()
@@ -57,7 +58,7 @@ class Fold(QWidget):
         """A body family is there only for a Recording that it applies to."""
         self.setVisible(now.shows(self._metrics[0]))
         if self.chart:
-            self.chart.show_detail(now.body_details.get(self._family), now.affected)
+            self.chart.show_detail(now.body_details.get(self.family), now.affected)
 
     def _toggle(self) -> None:
         self._body.setHidden(not self._body.isHidden())
@@ -94,18 +95,24 @@ class MetricsPanel(QWidget):
         self.elevation, self.distance = ElevationChart(), DistanceChart()
         self.folds = {title: Fold(title, metrics) for title, metrics in _folded().items()}
         self.movement = MovementCard(document, focus)
+        # Where a body family applies at all, its sensors were worn for it, so it comes first.
+        of_body = [fold for fold in self.folds.values() if fold.family]
+        charts = column(self.elevation, self.distance, margins=(0, 8, 0, 4))
         body = column(
-            self._heads,
+            *of_body,
             self.headlines,
             self.reasons,
-            column(self.elevation, self.distance, margins=(0, 8, 0, 4)),
-            *self.folds.values(),
+            charts,
+            *(fold for fold in self.folds.values() if not fold.family),
             STRETCH,
             spacing=0,
             margins=(10, 0, 10, 8),
         )
+        numbers = scrolling(body)
+        numbers.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        heads = column(self._heads, margins=(10, 0, 10 + SCROLL_BAR_PX, 0))
         top = column(self.scope, self.basis, margins=(16, 10, 16, 2))
-        self.setLayout(column(top, scrolling(body), self.movement, spacing=0))
+        self.setLayout(column(top, heads, numbers, self.movement, spacing=0))
         self.setFocusProxy(self.scope.time)
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
         self._patience.timeout.connect(self._follow)

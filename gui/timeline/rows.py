@@ -21,7 +21,7 @@ MOST_STRETCH = 4.0
 MOST_SENSORS = 6  # with more, all but the wrists are folded away at first
 MOST_ANGLES = 3  # of one side, at first
 FOLD = "fold"  # the key and the group of the row that opens and closes the other sensors
-_ARM_HOMES = {f"arm_{side}": group for group, side in JOINTS.items()}
+_ARM_HOMES = {f"{kind}_{side}": group for group, side in JOINTS.items() for kind in ("arm", "hold")}
 
 
 class Guest(NamedTuple):

@@ -94,3 +94,12 @@ def test_without_a_body_model_there_are_reasons(tmp_path):
     with pytest.raises(reachmark.ReachmarkError, match="no joint angles"):
         review.joint_angles()
     assert review.items().empty
+
+
+def test_one_detection_goes_from_proposed_calibration_to_the_holds(tmp_path):
+    visit = item_visit(["A3"], repetitions=1, seed=6, wrists_aligned=True)
+    with quietly(reachmark.new, tmp_path / "v.reachmark", visit.write(tmp_path).values()) as review:
+        for label in visit.truth.tracks["task"]:
+            review.add_label("task", label.start_s, label.end_s, label.value)
+        quietly(review.detect)
+        assert sorted(review.items().side) == ["left", "right"]
