@@ -144,7 +144,14 @@ class Signals:
             paths, sensor.reading, readers.stream, progress.part(0.1, 0.95), warnings.append
         )
         job = GridJob(
-            paths[0].name, chunks, sensor.clock, sensor.source_rate_hz, rate_hz, rule, warnings
+            paths[0].name,
+            chunks,
+            sensor.clock,
+            sensor.source_rate_hz,
+            rate_hz,
+            rule,
+            warnings,
+            keeps_holes=joining.keeps_holes(sensor.reading),
         )
         return write_grid(folder, job, progress)
 

@@ -97,6 +97,12 @@ def join(names: Sequence[str], guesses: Sequence[Guess]) -> Guess:
     )
 
 
+def keeps_holes(reading: Reading) -> bool:
+    """Whether every hole is time that an export left out, and so must not be filled."""
+    parts = [p["reading"] for p in reading["acc"]] if reading["format"] == FORMAT else [reading]
+    return all(part.get("keeps_holes") for part in parts)
+
+
 def stream(
     paths: Sequence[Path], reading: Reading, read: Stream, progress: Progress, warn: Warn
 ) -> Iterator[Chunk]:

@@ -28,6 +28,7 @@ from core.readers.table_stream import no_samples, stream_table, values_of
 
 PREVIEW_ROWS = 3000
 _ENOUGH_ROWS = 500
+_FINEST_GRID_HZ = 100
 
 
 def guess_table(format: str, table: Table, hints: Hints, answers: Mapping[str, str]) -> Guess:
@@ -65,6 +66,8 @@ def guess_table(format: str, table: Table, hints: Hints, answers: Mapping[str, s
         timing = _placed_in_time(timing, table, reading, hints, answers)
         reading["clock"] = _stored(timing)
         start = _first_chunk(table, reading)
+        if _is_own_export(table, start):
+            reading["keeps_holes"] = True
         if hints.synced_period_s:
             synced_s = float(start.time_s[0]) - timing.clock.origin_s, hints.synced_period_s
     offset_s = timing.utc_offset_s if hints.utc_offset_s is None else hints.utc_offset_s
@@ -117,6 +120,15 @@ def _channels_stored(
         "starts_blank": hints.starts_blank,
     }
     return stored | {key: value for key, value in rare.items() if value}
+
+
+def _is_own_export(table: Table, start: Chunk) -> bool:
+    """By its columns and its exact steps, since a file may be copied without its manifest."""
+    names = list(table.names)
+    is_plain = names[:2] == ["time_s", "acc_x_mps2"] and "valid" in names
+    is_bids = names[0].endswith("_acc_x") and names[-2:] == ["latency", "valid"]
+    steps = np.diff(start.time_s) * _FINEST_GRID_HZ
+    return (is_plain or is_bids) and bool(np.allclose(steps, steps.round(), rtol=0, atol=1e-3))
 
 
 def _units(

@@ -71,6 +71,7 @@ class GridJob:
     rate_hz: int
     rule: GridRule
     warnings: list[str]  # the reader adds to it while the chunks are read
+    keeps_holes: bool = False  # no hole is interpolated or standby, down to one missing sample
 
 
 def write_grid(folder: Path, job: GridJob, progress: Progress) -> Grid:
@@ -107,7 +108,7 @@ def _write(folder: Path, job: GridJob, progress: Progress) -> None:
             _noting_peaks(timed(job.name, job.chunks, job.clock), peaks_file),
             job.source_rate_hz,
             job.rate_hz,
-            job.rule.longest_step_s,
+            1.5 / job.source_rate_hz if job.keeps_holes else job.rule.longest_step_s,
         ):
             progress.check()
             file.write(piece.data)
@@ -119,7 +120,7 @@ def _write(folder: Path, job: GridJob, progress: Progress) -> None:
                 "right file, that it was copied whole, and its offset."
             )
         samples = _Rows(file, (channels,))
-        standby = _fill_standby(samples, recorded, job)
+        standby = NEVER if job.keeps_holes else _fill_standby(samples, recorded, job)
         _write_summaries(folder, samples, count, job.rate_hz, progress)
         _flush(file)
     facts = {

@@ -310,3 +310,28 @@ def test_an_export_opens_again_with_the_same_samples(labelled, tmp_path, format,
             np.testing.assert_allclose(
                 theirs[ours.valid].iloc[:, :7], ours[ours.valid].iloc[:, :7], atol=1e-5
             )
+
+
+@pytest.mark.parametrize(
+    ("format", "faulty"),
+    [("parquet", "cut"), ("parquet", "blank"), ("csv", "cut"), ("csv", "blank"), ("bids", "blank")],
+)
+def test_time_that_an_export_left_out_of_a_rest_stays_out(tmp_path, format, faulty):
+    with review_of(
+        tmp_path / "in", {"left_wrist": at_rest(times(60))}, start="2026-03-01T09:00"
+    ) as review:
+        review.mark_fault(10, 20, "left_wrist")  # would pass for standby
+        review.mark_fault(30, 30.2, "left_wrist")  # would be interpolated
+        folder = review.export(tmp_path / "out", format, faulty=faulty)
+        valid = review.signals("left_wrist")["valid"]
+    with quietly(reachmark.new, tmp_path / "again.reachmark", folder) as again:
+        assert again.signals("left_wrist")["valid"].tolist() == valid.tolist()
+        assert again.metrics()["left.valid_s"] == pytest.approx(60 - 10.2, abs=0.4)
+
+
+def test_a_lab_s_table_with_uneven_times_and_a_valid_column_is_still_interpolated(tmp_path):
+    time_s = np.delete(times(60) + np.random.default_rng(0).uniform(0, 0.004, 3000), [500, 501])
+    path = write_sensor(tmp_path / "left_wrist.parquet", *at_rest(time_s))
+    pd.read_parquet(path).assign(valid=True).to_parquet(path)
+    with quietly(reachmark.new, tmp_path / "lab.reachmark", path) as review:
+        assert review.signals("left_wrist")["valid"].all()
