@@ -14,7 +14,7 @@ def scale_of(metric: Metric, largest: float) -> tuple[float, str]:
     return 1, metric.unit
 
 
-def number_text(value: float, metric: Metric | None = None, signed: bool = False) -> str:
+def number_text(value: float, metric: Metric | None = None) -> str:
     """About three significant digits, with a true minus sign."""
     size = abs(value)
     if metric and metric.stem.endswith("_count"):
@@ -23,11 +23,11 @@ def number_text(value: float, metric: Metric | None = None, signed: bool = False
         decimals = 1
     else:
         decimals = 0 if size == 0 else min(max(2 - math.floor(math.log10(size)), 0), 6)
-    return f"{value:{'+' if signed else ''},.{decimals}f}".replace("-", "−")
+    return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
 def ratio_text(value: float) -> str:
-    return f"{value:,.2f}".replace("-", "−")
+    return f"{value:z,.2f}".replace("-", "−")
 
 
 def change_text(change: float, shown: str) -> str:
