@@ -15,7 +15,7 @@ from annotation.exchange.spreadsheet import one_line
 from annotation.exchange.times import span_ms
 from annotation.exchange.timing import Clock, retimed
 from annotation.labels import NEW, REJECTED, Label, Row, by_track
-from annotation.tracks import checked_name, faulted_placement
+from annotation.tracks import BUILT_IN, checked_name, faulted_placement
 from core.errors import ReachmarkError
 from core.units import to_s, to_us
 
@@ -93,6 +93,7 @@ def plan(
             f"(at {times} s). They can be kept as short labels (`--keep-points 0.1`)."
         )
     _check_times(contents, file, labels, notes.append)
+    _check_postures(file, labels, timed, notes.append)
     new = _new(contents, labels)
     if len(new) < len(labels):
         notes.append(
@@ -175,6 +176,25 @@ def _check_times(
         )
     if outside:
         warn(f"{len(outside)} label(s) of `{file.name}` lie outside {span}. They are kept.")
+
+
+def _check_postures(
+    file: LabelFile, labels: list[Label], given: Sequence[Label], warn: Callable[[str], None]
+) -> None:
+    """The metrics read a posture's value, so a missing or unknown one must not pass unseen."""
+    spec = BUILT_IN["posture"]
+    postures = [label for label in labels if label.track == spec.name]
+    remedy = f"The values are: {', '.join(spec.values)}."
+    if bare := sum(not given[label.id].value for label in postures):
+        warn(
+            f"{bare} posture label(s) of `{file.name}` have no value, and were taken as "
+            f"`{spec.usual_value}`. {remedy}"
+        )
+    if unknown := sorted({label.value for label in postures}.difference(spec.values)):
+        warn(
+            f"`{file.name}` has postures that the metrics do not know: {listed(unknown)}. "
+            f"They are kept, and add to no posture's time. {remedy}"
+        )
 
 
 def _new(contents: Contents, labels: list[Label]) -> list[Label]:

@@ -76,3 +76,14 @@ def test_labels_on_another_clock_or_on_no_track_are_refused(review, text, words)
 def test_an_accent_stored_in_two_ways_makes_one_track(review):
     import_text(review, HEADER + "caf\u00e9,1,2\ncafe\u0301,3,4\n")
     assert spans(review, "caf\u00e9") == [(1, 2), (3, 4)]
+
+
+@pytest.mark.parametrize(
+    ("given", "kept", "said"),
+    [("", "standing", "no value, and were taken as `standing`"), ("lying", "lying", "do not know")],
+)
+def test_a_posture_with_no_value_or_an_unknown_one_is_kept_and_said(review, given, kept, said):
+    text = f"track,start_s,end_s,value\nposture,0,5,{given}\nposture,5,9,sitting\n"
+    with pytest.warns(ReachmarkWarning, match=f"{said}.*cyclical_walking"):
+        import_text(review, text)
+    assert review.labels("posture")["value"].tolist() == [kept, "sitting"]
