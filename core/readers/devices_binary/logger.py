@@ -31,8 +31,8 @@ _NOTES = {
     "cut_off": "the file ends in the middle of its last {one_block}, which was left out.",
     "missing": "the header promises {count:,} more {block} than the file holds. Download it again.",
     "idle_s": (
-        "the sensor stored nothing for {count:,} s in all, as in idle sleep mode. That time stays "
-        "a hole, so sleep and stillness in it are not counted."
+        "the sensor stored nothing for {count:,} s in all, as in idle sleep mode. That time counts "
+        "as rest where the sensor lies still in one pose before and after, and else as a gap."
     ),
     "wild": "samples with a time far from their neighbours' were left out ({count:,}).",
     "twice": "samples that were written twice were read once ({count:,}).",
