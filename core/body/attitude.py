@@ -11,10 +11,11 @@ import numpy as np
 
 from core.arrays import FloatArray
 from core.body.pose import Z, about_vertical
-from core.signals.bias import Bias, gyroscope_bias
+from core.signals.bias import Bias
 from core.signals.cache import cache_key
 from core.signals.grid import ACC, GYR
 from core.signals.sensor import BLOCK_S, Block, Sensor
+from core.signals.vqf_process import BiasSearch, orientations
 
 _PHASES = 5
 
@@ -33,7 +34,7 @@ def steadied(sensor: Sensor) -> Sensor:
     """
     if sensor.known_bias:
         return sensor
-    bias = gyroscope_bias(sensor.grid, sensor.usable, sensor.rules.bias)
+    bias = sensor.bias
     count = len(bias.time_s)
     if count < 3:
         return sensor
@@ -104,16 +105,11 @@ def ups(sensor: Sensor, first: int, last: int) -> FloatArray:
 
 def _quaternions(sensor: Sensor, block: int) -> Block:
     def derive(samples: FloatArray) -> FloatArray:
-        from vqf import offlineVQF
-
-        rates, acc = np.radians(samples[:, GYR], order="C"), np.ascontiguousarray(samples[:, ACC])
+        rates = np.radians(samples[:, GYR], order="C")
+        acc = np.ascontiguousarray(samples[:, ACC], np.float64)
         # VQF too takes a slow turn for rest, and what it learns in movement is rougher than a
         # still phase. So it looks for a bias only where there was none.
-        options = {
-            "restBiasEstEnabled": False,
-            "motionBiasEstEnabled": not len(sensor._bias.time_s),
-        }
-        found = offlineVQF(rates, acc, None, 1 / sensor.rate_hz, options)
-        return np.asarray(found["quat6D"])
+        search = BiasSearch(at_rest=False, in_movement=not len(sensor.bias.time_s))
+        return orientations(rates, acc, 1 / sensor.rate_hz, search)
 
-    return sensor._block(block, f"attitude{code_key()[:8]}", 4, derive)
+    return sensor.derived_block(block, f"attitude{code_key()[:8]}", 4, derive)

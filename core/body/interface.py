@@ -1,7 +1,7 @@
 """What the rest of the app may ask of a body, be it worked out from sensors or read from a file."""
 
 from collections.abc import Mapping
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from core.arrays import FloatArray
 from core.intervals import Intervals
@@ -37,8 +37,21 @@ STEPS = (
     NEUTRAL,
     "hip_flexion",
 )
+# What a sentence calls each step.
+TITLES = {step: step.replace("_", " ").capitalize() for step in STEPS} | {
+    "shoulder_adducted": "Arm at the side",
+    "shoulder_abducted": "Arm out to the side",
+    NEUTRAL: "Neutral pose",
+}
 # The values of `task` that are Fugl-Meyer items.
 ITEMS = ("A2", "A3", "A4", "B")
+
+
+class Doubt(NamedTuple):
+    """Time in which a series has no values although its sensors were recording, and why."""
+
+    time: Intervals
+    reason: str
 
 
 class Body(Protocol):
@@ -50,11 +63,21 @@ class Body(Protocol):
     @property
     def samples(self) -> int: ...
 
+    @property
+    def needs_calibration(self) -> bool:
+        """Whether it rests on the labels on `calibration`."""
+
     def obstacle(self, series: str) -> str | None:
         """A sentence on why there is no such series: which sensors or which labels it lacks."""
 
     def usable(self, series: str) -> Intervals:
         """Where it has values: its sensors are usable, and the model is to be trusted."""
+
+    def doubts(self, series: str) -> list[Doubt]:
+        """Where the model is not to be trusted for a series, and why. Faults are not listed."""
+
+    def note(self, series: str) -> str | None:
+        """A sentence on what stands in for a sensor that the series would rather have."""
 
     def key(self, series: str, block: int) -> str:
         """A name for everything that the series depends on in one block, to remember results by."""

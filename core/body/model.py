@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from core.arrays import FloatArray
 from core.body.attitude import code_key, rotations, steadied
 from core.body.calibration import Calibration
 from core.body.interface import HAND_POSITION, NEUTRAL
+from core.body.interface import Doubt as Doubt
 from core.body.pose import (
     SERIES,
     TRUNK,
@@ -29,13 +29,6 @@ from core.intervals import NEVER, Intervals
 from core.placements import spoken
 from core.signals.cache import cache_key
 from core.signals.sensor import Sensor
-
-
-class Doubt(NamedTuple):
-    """Time in which a series has no values although its sensors were recording, and why."""
-
-    time: Intervals
-    reason: str
 
 
 def made_from(series: str, placements: Collection[str], rule: BodyRule) -> tuple[str, ...]:
@@ -76,6 +69,10 @@ class SensorBody:
         return Calibration(self._sensors, self._steps, self._rule)
 
     @property
+    def needs_calibration(self) -> bool:
+        return True
+
+    @property
     def rate_hz(self) -> int:
         return next(iter(self._worn.values())).rate_hz
 
@@ -113,7 +110,6 @@ class SensorBody:
         return trusted if segments[1:] else trusted & self._integral(segments[0]).usable
 
     def doubts(self, series: str) -> list[Doubt]:
-        """Where the model is not to be trusted for a series, and why. Faults are not listed."""
         if self.obstacle(series):
             return []
         segments, found = self._segments(series), []
@@ -139,7 +135,6 @@ class SensorBody:
         return [doubt for doubt in found if doubt.time]
 
     def note(self, series: str) -> str | None:
-        """A sentence on what stands in for a sensor that the series would rather have."""
         segments = self._segments(series)
         trunk = [name for name in TRUNK if name in segments]
         if not set(segments) <= set(self._sensors):

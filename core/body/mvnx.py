@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from core.arrays import FloatArray
-from core.body.interface import HAND_POSITION
+from core.body.interface import HAND_POSITION, Doubt
 from core.body.mvnx_poses import Poses
 from core.body.pose import SERIES, about_vertical, heading_rad, segments_for, series_of
 from core.body.rule import BodyRule
@@ -65,6 +65,10 @@ class MvnxBody:
         return self._is_lost or bool(self._known)
 
     @property
+    def needs_calibration(self) -> bool:
+        return False
+
+    @property
     def rate_hz(self) -> int:
         return self._grid.rate_hz
 
@@ -88,6 +92,13 @@ class MvnxBody:
 
     def usable(self, series: str) -> Intervals:
         return NEVER if self.obstacle(series) else self._clean(self._segments(series))
+
+    def doubts(self, series: str) -> list[Doubt]:
+        """The file does not say how sure its poses are."""
+        return []
+
+    def note(self, series: str) -> str | None:
+        return None
 
     def key(self, series: str, block: int) -> str:
         near = [

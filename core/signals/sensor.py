@@ -102,7 +102,7 @@ class Sensor:
             samples[start - first : end - first] = self.grid.samples[start:end]
         if self.grid.has_gyro:
             index = np.arange(first, last)
-            bias = self._bias.around(first / self.rate_hz, last / self.rate_hz)
+            bias = self.bias.around(first / self.rate_hz, last / self.rate_hz)
             offsets = bias.at(index / self.rate_hz)
             if self.grid.standby:
                 offsets[self.grid.standby.contains(index * self.grid.step_us)] = 0
@@ -116,7 +116,7 @@ class Sensor:
         for block in self.blocks:
             start_s, end_s = block * BLOCK_S - MARGIN_S, (block + 1) * BLOCK_S + MARGIN_S
             usable = self.usable.clipped(start_s * SECOND_US, end_s * SECOND_US)
-            bias = self._bias.around(start_s, end_s).to_bytes() if usable else b""
+            bias = self.bias.around(start_s, end_s).to_bytes() if usable else b""
             # Somewhat more, since a repair's seam reaches beyond its edge.
             first, last = (start_s - 3) * SECOND_US, (end_s + 3) * SECOND_US
             patches = [
@@ -135,7 +135,7 @@ class Sensor:
 
     def forearm(self, block: int) -> Block:
         """Activity, elevation and yaw: see `derived.forearm`."""
-        return self._block(
+        return self.derived_block(
             block,
             f"forearm{self.forearm_axis}",
             derived.FOREARM_COLUMNS,
@@ -144,7 +144,7 @@ class Sensor:
 
     def motion(self, block: int) -> Block:
         """Velocity and Wang's series: see `derived.motion`. Each block has its own heading."""
-        return self._block(
+        return self.derived_block(
             block,
             "motion",
             derived.MOTION_COLUMNS,
@@ -175,26 +175,18 @@ class Sensor:
             done, block = until, block + 1
         return table
 
-    @property
-    def _reach_us(self) -> int:
-        return to_us(reach_s(self.grid.source_rate_hz, self.rate_hz))
-
     @cached_property
-    def _recorded(self) -> Intervals:
-        """A hole is standby on the word of the samples beside it, so those must not be faulty."""
-        starts, ends = self.grid.standby.starts, self.grid.standby.ends
-        beside_us = to_us(REST_S) + self._reach_us
-        doubtful = self.faults.overlaps(starts - beside_us, starts)
-        doubtful |= self.faults.overlaps(ends, ends + beside_us)
-        return self.grid.recorded - Intervals(starts[doubtful], ends[doubtful])
-
-    @cached_property
-    def _bias(self) -> Bias:
+    def bias(self) -> Bias:
+        """The gyroscope's, which `clean` takes off."""
         return self.known_bias or gyroscope_bias(self.grid, self.usable, self.rules.bias)
 
-    def _block(
+    def derived_block(
         self, block: int, name: str, columns: int, derive: Callable[[FloatArray], FloatArray]
     ) -> Block:
+        """`derive` applied to each usable stretch of `clean` samples, and kept in the store.
+
+        `name` must stand for all that `derive` depends on beyond what `keys` holds.
+        """
         first, last = self.block_samples(block)
         last = min(last, len(self.grid.samples))
         margin, overhang = MARGIN_S * self.rate_hz, OVERHANG_S * self.rate_hz
@@ -208,6 +200,19 @@ class Sensor:
             return table[margin - overhang : overhang - margin].copy()
 
         return Block(first - overhang, self.store.get(f"{self.keys[block]}-{name}", make))
+
+    @property
+    def _reach_us(self) -> int:
+        return to_us(reach_s(self.grid.source_rate_hz, self.rate_hz))
+
+    @cached_property
+    def _recorded(self) -> Intervals:
+        """A hole is standby on the word of the samples beside it, so those must not be faulty."""
+        starts, ends = self.grid.standby.starts, self.grid.standby.ends
+        beside_us = to_us(REST_S) + self._reach_us
+        doubtful = self.faults.overlaps(starts - beside_us, starts)
+        doubtful |= self.faults.overlaps(ends, ends + beside_us)
+        return self.grid.recorded - Intervals(starts[doubtful], ends[doubtful])
 
 
 def _headed_like(rows: FloatArray, theirs: FloatArray, ours: FloatArray) -> FloatArray:

@@ -10,7 +10,7 @@ import os
 import subprocess
 import sys
 from contextlib import suppress
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,21 +22,36 @@ FEWEST_SAMPLES = 8000
 _idle: list["subprocess.Popen[bytes]"] = []
 
 
-def orientations(gyr_radps: Array, acc_mps2: Array, step_s: float) -> Array:
+class BiasSearch(NamedTuple):
+    """Where VQF looks for the gyroscope's bias. The defaults are the library's."""
+
+    at_rest: bool = True
+    in_movement: bool = True
+
+
+_EVERYWHERE = BiasSearch()
+
+
+def orientations(
+    gyr_radps: Array, acc_mps2: Array, step_s: float, search: BiasSearch = _EVERYWHERE
+) -> Array:
     """The same numbers as `in_process`, which also stands in where no worker can be had."""
     if len(acc_mps2) >= FEWEST_SAMPLES:
         with suppress(OSError, EOFError):
-            return _by_worker(gyr_radps, acc_mps2, step_s)
-    return in_process(gyr_radps, acc_mps2, step_s)
+            return _by_worker(gyr_radps, acc_mps2, step_s, search)
+    return in_process(gyr_radps, acc_mps2, step_s, search)
 
 
-def in_process(gyr_radps: Array, acc_mps2: Array, step_s: float) -> Array:
+def in_process(
+    gyr_radps: Array, acc_mps2: Array, step_s: float, search: BiasSearch = _EVERYWHERE
+) -> Array:
     from vqf import offlineVQF
 
-    return np.asarray(offlineVQF(gyr_radps, acc_mps2, None, step_s)["quat6D"])
+    options = {"restBiasEstEnabled": search.at_rest, "motionBiasEstEnabled": search.in_movement}
+    return np.asarray(offlineVQF(gyr_radps, acc_mps2, None, step_s, options)["quat6D"])
 
 
-def _by_worker(gyr_radps: Array, acc_mps2: Array, step_s: float) -> Array:
+def _by_worker(gyr_radps: Array, acc_mps2: Array, step_s: float, search: BiasSearch) -> Array:
     try:
         worker = _idle.pop()
     except IndexError:
@@ -51,7 +66,7 @@ def _by_worker(gyr_radps: Array, acc_mps2: Array, step_s: float) -> Array:
     assert worker.stdin
     assert worker.stdout
     try:
-        _send(worker.stdin, np.array([len(acc_mps2), step_s]), gyr_radps, acc_mps2)
+        _send(worker.stdin, np.array([len(acc_mps2), step_s, *search]), gyr_radps, acc_mps2)
         result = _receive(worker.stdout, len(acc_mps2), 4)
     except BaseException:
         _end(worker)
@@ -88,9 +103,9 @@ def _serve() -> None:
     source, sink = sys.stdin.buffer, sys.stdout.buffer
     with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
         while True:
-            count, step_s = _receive(source, 1, 2)[0]
+            count, step_s, *search = _receive(source, 1, 4)[0]
             gyr_radps, acc_mps2 = _receive(source, int(count), 3), _receive(source, int(count), 3)
-            _send(sink, in_process(gyr_radps, acc_mps2, step_s))
+            _send(sink, in_process(gyr_radps, acc_mps2, step_s, BiasSearch(*map(bool, search))))
 
 
 if sys.platform != "win32":  # a forked child must not talk to its parent's workers
