@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
@@ -16,6 +17,7 @@ from core.progress import Progress
 from core.readers.devices_text.common import axes, starts_like
 from core.readers.devices_text.mvnx_frames import SIGNALS, Layout, Parser, decoded, digest_of
 from core.readers.dialect import table_reader
+from core.readers.interface import Guess
 from core.readers.numbers import NumberStyle
 from core.readers.table import Batch, Hints, Table
 
@@ -96,4 +98,24 @@ def _hints(table: Table) -> Hints:
     return Hints(sensors=sensors)
 
 
-MVNX = table_reader(FORMAT, starts_like(r"<mvnx\b"), _hints, lambda path, _: _Frames(path))
+def _guess(path: Path, answers: Mapping[str, str]) -> Guess:
+    """The format fixes the units of free acceleration, and says that it holds no gravity.
+
+    So what its size suggests is void: a hand in steady movement can average 1 m/s², or "1 g".
+    """
+    layout, _ = _opening(path, digest_of(path))
+    if SIGNALS[0] in layout.signals:
+        return _AS_TABLE.guess(path, answers)
+    stated = {"acc_unit": "m/s2", "gyr_unit": "rad/s"}
+    found = _AS_TABLE.guess(path, stated | {key: value for key, value in answers.items() if value})
+    free = (
+        f"`{path.name}` holds no gravity, only free acceleration. Joint angles and hand positions "
+        "come from its segment poses, if it has them. Elevation, velocity, movement distance, and "
+        "proposals of walking and sleep cannot be computed."
+    )
+    others = (warning for warning in found.warnings if "gravity" not in warning)
+    return replace(found, has_gravity=False, warnings=(free, *others))
+
+
+_AS_TABLE = table_reader(FORMAT, starts_like(r"<mvnx\b"), _hints, lambda path, _: _Frames(path))
+MVNX = replace(_AS_TABLE, guess=_guess)

@@ -8,6 +8,8 @@ import pytest
 import reachmark
 from annotation.body import body_of
 from core.errors import ReachmarkError
+from core.readers.devices_text.mvnx import MVNX
+from tests.bodies import body
 from tests.mvnx_truth import PEAKS_M, mvnx_file, mvnx_text, own_angles_deg
 from tests.reviews import command, quietly
 
@@ -114,3 +116,22 @@ def test_a_damaged_file_leaves_no_review(tmp_path):
     with pytest.raises(ReachmarkError, match="damaged MVNX"):
         review_from(tmp_path, mvnx_text(CASE).replace("</sensors>", "</sens>"))
     assert not (tmp_path / "take.reachmark").exists()
+
+
+def test_free_acceleration_is_never_taken_for_gravity_and_is_mentioned_once(tmp_path):
+    path = tmp_path / "take.reachmark"
+    # The left hand of this one averages 0.98 m/s², which looks like 1 g.
+    with pytest.warns(UserWarning, match="no gravity") as said:
+        review = reachmark.new(path, [mvnx_file("P04_T11_L1")])
+    with review:
+        sensors = review._live.contents.recording.sensors
+    assert not any(each.has_gravity for each in sensors)
+    (tmp_path / "take.mvnx").write_text(mvnx_text("P04_T11_L1"))
+    hand = MVNX.guess(tmp_path / "take.mvnx", {"sensor": "LeftHand"})
+    assert (hand.acc_unit, hand.questions) == ("m/s2", ())
+    assert ["free acceleration" in str(each.message) for each in said] == [True]
+
+
+def test_a_files_poses_need_no_calibration_and_raise_no_doubts(review):
+    model, series = body(review), "left_elbow_flexion"
+    assert (model.needs_calibration, model.doubts(series), model.note(series)) == (False, [], None)
