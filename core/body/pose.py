@@ -5,7 +5,7 @@ one frame with z up. A segment is named by its sensor's placement, so `left_wris
 In the neutral pose (upright, arms hanging, palms to the thighs, fingers and thumbs down) each
 segment has x forwards, y left and z up.
 
-Differs from Bhagubai et al. 2020, appendix A: see `_shoulder_deg` and `_pronation_deg`.
+Differs from Bhagubai et al. 2020, appendix A: see `_shoulder_deg`, `_elbow_deg`, `_pronation_deg`.
 """
 
 from collections.abc import Collection, Mapping
@@ -33,6 +33,8 @@ _HINGES = {
     "knee_flexion": ("thigh", "shank", X, -1),
 }
 _PROJECTED_UP_TO_DEG, _OUT_OF_PLANE_FROM_DEG = 60, 80
+# How far a forearm is out of the elbow's plane. A carrying angle stays well under the first.
+_ELBOW_ASKEW_DEG = (30, 45)
 
 
 def outwards(side: str) -> int:
@@ -67,7 +69,9 @@ def series_of(series: str, pose: Pose, rule: BodyRule) -> FloatArray:
         return _pronation_deg(segments[0], segments[1], segments[-1], side)[:, None]
     distal = -np.einsum("nij,ni->nj", segments[0], segments[1][:, :, Z])
     distal[:, Y] *= outwards(side)
-    if name in _HINGES:
+    if name == "elbow_flexion":
+        angle = _elbow_deg(distal[:, X], distal[:, Y], -distal[:, Z])
+    elif name in _HINGES:
         axis, sign = _HINGES[name][2:]
         angle = _angle_deg(sign * distal[:, axis], -distal[:, Z], lowest_deg=-100)
     else:
@@ -152,6 +156,16 @@ def _shoulder_deg(along: FloatArray, across: FloatArray, down: FloatArray) -> Fl
     raised = np.interp(down, ends, [1, 0])
     lesser = np.clip(2 - 2 * np.abs(along) / np.maximum(np.abs(across), 1e-9), 0, 1)
     return _angle_deg(along, down + raised * lesser * (np.hypot(across, down) - down), -135)
+
+
+def _elbow_deg(along: FloatArray, across: FloatArray, down: FloatArray) -> FloatArray:
+    """The projection, passing over into the angle between the segments where that plane is lost.
+
+    A sensor on the upper arm's flesh lags the bone's turn about itself. The forearm then seems to
+    leave the elbow's plane, and its projection swings to 0° or 180° however the elbow is bent.
+    """
+    askew = np.interp(np.abs(across), np.sin(np.radians(_ELBOW_ASKEW_DEG)), [0, 1])
+    return _angle_deg(along + askew * (np.hypot(along, across) - along), down, -100)
 
 
 def _pronation_deg(

@@ -43,3 +43,20 @@ def test_an_entered_length_overrules_the_height_whichever_way_the_person_faces()
     pose = {"pelvis": facing, "left_upper_arm": facing, "left_wrist": ahead}
     found = series_of("left_hand_position", pose, BodyRule(height_m=2.0, forearm_m=0.3))
     assert found[0] == pytest.approx([0.3, 0.259, 2 * (0.288 - 0.186)])
+
+
+def elbow(flexion, twist):
+    pose = {"left_upper_arm": turned(), "left_wrist": turned("yz", -flexion, twist)}
+    return series_of("left_elbow_flexion", pose, BodyRule()).item()
+
+
+@given(st.floats(50, 130), st.floats(70, 110))
+def test_an_elbow_keeps_its_bend_where_the_upper_arms_sensor_has_lost_its_plane(flexion, twist):
+    assert elbow(flexion, twist) == pytest.approx(flexion, abs=1e-6)
+
+
+@given(st.floats(-20, 160), st.floats(-30, 30))
+def test_an_elbow_near_its_plane_has_the_papers_projection(flexion, twist):
+    bent, askew = np.radians([flexion, twist])
+    expected = np.degrees(np.arctan2(np.sin(bent) * np.cos(askew), np.cos(bent)))
+    assert elbow(flexion, twist) == pytest.approx(expected, abs=1e-6)
