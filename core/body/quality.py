@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from core.body.interface import NEUTRAL, STEPS
+from core.body.interface import NEUTRAL, STEPS, TITLES
 from core.body.model import listed
 from core.body.pose import TRUNK
 from core.body.rule import BodyRule
@@ -104,25 +104,29 @@ def _fit(
     for name in names:
         sensor = sensors[name]
         if not (neutrals := good_readings(sensor, steps, NEUTRAL, rule)):
-            return Quality(True, f"{done}. It is used once there is a good `neutral` label.")
+            return Quality(
+                True, f"{done}. It is used once there is a good “{TITLES[NEUTRAL]}” label."
+            )
         pair = dict(PAIRS.get(part_of(name), ())) if step.value != HIP_FLEXION else {}
         partner = next((value for value in pair if value != step.value), NEUTRAL)
         own, others = read(sensor, step, rule), good_readings(sensor, steps, partner, rule)
         if not own or not others:
-            return Quality(True, f"{done}. It is used once there is a good `{partner}` label.")
+            return Quality(
+                True, f"{done}. It is used once there is a good “{TITLES[partner]}” label."
+            )
         angles.append(max(90 - abs(90 - float(apart_deg(own.axis, r.axis))) for r in others))
         if angles[-1] < rule.apart_deg:
             return Quality(
                 False,
-                f"The {spoken(name)}'s axis is only {angles[-1]:.0f}° from that of `{partner}`, "
-                f"and {rule.apart_deg:g}° are needed. Check both labels.",
+                f"The {spoken(name)}'s axis is only {angles[-1]:.0f}° from that of "
+                f"“{TITLES[partner]}”, and {rule.apart_deg:g}° are needed. Check both labels.",
             )
         rest = [other for other in steps if other == step or other.value != step.value]
         if pair and not mount_from_steps(sensor, rest, neutrals[0], rule):
             return Quality(
                 False,
-                f"With `{partner}`, it does not fit how the {spoken(name)} hangs in the neutral "
-                "pose. Check that the two labels are not exchanged.",
+                f"With “{TITLES[partner]}”, it does not fit how the {spoken(name)} hangs in "
+                "the neutral pose. Check that the two labels are not exchanged.",
             )
     arm = f" on the {side}" if (side := side_of(names[0])) else ""
-    return Quality(True, f"{done}{arm}, {min(angles):.0f}° from `{partner}`.")
+    return Quality(True, f"{done}{arm}, {min(angles):.0f}° from “{TITLES[partner]}”.")

@@ -8,9 +8,9 @@ import numpy as np
 from core.arrays import FloatArray
 from core.body.interface import NEUTRAL, STEPS
 from core.body.pose import SERIES, segments_for
-from core.body.steps import apart_deg, unit
+from core.body.steps import MOVEMENTS, apart_deg, unit
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
-from core.detectors.poses import CalibrationRule, Frames
+from core.detectors.poses import SETTLING_FRAMES, CalibrationRule, Frames
 from core.detectors.ten_steps import find_steps
 from core.intervals import Intervals
 from core.placements import SIDES, is_wrist
@@ -59,7 +59,9 @@ def _protocol(frames: Frames, rule: CalibrationRule) -> list[Proposal]:
     for span, step in sorted(
         (span, step) for steps in whole or arms for step, span in steps.items()
     ):
-        start_us, end_us = frames.time_us(span)
+        # A movement is found by its brisk part. Its slow ends are what the stills beside it lose.
+        slow = SETTLING_FRAMES * (step in MOVEMENTS)
+        start_us, end_us = frames.time_us((span[0] - slow, span[1] + slow))
         if found and found[-1].value == step and start_us < found[-1].end_us:
             end_us = min(end_us, found.pop().end_us)
         found.append(Proposal(start_us, end_us, 0.9, step, STEP_NOTE))

@@ -13,6 +13,7 @@ from core.signals.grid import GYR
 from core.signals.sensor import Sensor
 
 FRAMES_HZ = 10
+SETTLING_FRAMES = 2
 Span = tuple[int, int]  # frames, the last one left out
 
 
@@ -79,9 +80,10 @@ class Frames:
         return np.array([np.linalg.norm(self.gyr_dps[each], axis=1) for each in placements])
 
     def stills(self, placements: Iterable[str], below_dps: float, least_s: float) -> list[Span]:
-        """Less two frames at each end, in which the body is still settling or setting off."""
+        """Less the frames at each end, in which the body is still settling or setting off."""
         still = self.speeds_dps(placements).max(axis=0) < below_dps
-        return [(a + 2, b - 2) for a, b in runs(still) if (b - a) * self.frame_s >= least_s]
+        long = ((a, b) for a, b in runs(still) if (b - a) * self.frame_s >= least_s)
+        return [(a + SETTLING_FRAMES, b - SETTLING_FRAMES) for a, b in long]
 
     def up(self, placement: str, span: Span) -> FloatArray:
         """The vertical in the sensor's axes."""

@@ -49,6 +49,14 @@ def test_the_ten_steps_are_found_however_the_sensors_are_mounted(seed, sides):
     assert_within(proposed(evidence_of(visit)), visit.truth.tracks["calibration"])
 
 
+def test_a_movements_label_holds_nearly_all_of_it():
+    visit = clinic.arm_visit(sides=["right"])
+    found = {value: end_s - start_s for start_s, end_s, value in proposed(evidence_of(visit))}
+    true = {label.value: label.end_s - label.start_s for label in visit.truth.tracks["calibration"]}
+    for step in ("pronation", "hip_flexion"):
+        assert found[step] > 0.85 * true[step], step
+
+
 def test_arms_that_take_turns_get_ten_steps_each_also_after_other_movement():
     person = Performer()
     exercises.mixed(person, ["left", "right"], 20)
