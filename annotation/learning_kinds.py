@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from annotation.contents import Contents, Edit
 from annotation.detection import detect, evidence_of
@@ -10,20 +10,31 @@ from annotation.labels import Row
 from annotation.live_review import LiveReview
 from annotation.proposals import propose
 from annotation.signals import Signals
-from core.detectors.interface import Proposal
+from core.detectors.interface import Evidence, Proposal
 from core.detectors.p2p import preview_p2p
-from core.detectors.reach import preview_reaches
+from core.detectors.reach import reaches_between
 from core.placements import SIDES
 from core.progress import SILENT, Progress
 
 
 class Kind(NamedTuple):
     title: str
-    preview: Callable[..., list[Proposal]]
+    # For a side, a span and a rule. None where that arm cannot be searched.
+    preview: Callable[[Evidence, str, tuple[int, int], Any, Progress], list[Proposal] | None]
+
+
+def _p2p_between(
+    evidence: Evidence, side: str, span_us: tuple[int, int], rule: Any, progress: Progress
+) -> list[Proposal] | None:
+    sensor, excluded = (
+        evidence.sensors[f"{side}_wrist"],
+        evidence.on("walking") | evidence.on("sleep"),
+    )
+    return None if sensor.motion_obstacle else preview_p2p(sensor, *span_us, rule, excluded)
 
 
 # By the name of the detector, which is also that of its settings and the stem of its tracks.
-KINDS = {"p2p": Kind("P2P movements", preview_p2p), "reach": Kind("Reaches", preview_reaches)}
+KINDS = {"p2p": Kind("P2P movements", _p2p_between), "reach": Kind("Reaches", reaches_between)}
 
 
 def tracks_of(contents: Contents, kind: str) -> list[str]:
@@ -41,12 +52,11 @@ def preview(
     """The labels that each track would have in that time, the rater's own among them."""
     evidence, found = evidence_of(contents, signals, progress), {}
     rule = _tuned(contents, kind, sensitivity).settings.rules[kind]
-    excluded = evidence.on("walking") | evidence.on("sleep")
     for track in tracks_of(contents, kind):
         progress.check()
-        sensor = evidence.sensors[str(contents.track(track).placement)]
-        if not sensor.motion_obstacle:
-            found[track] = KINDS[kind].preview(sensor, *span_us, rule, excluded)
+        side = track.removeprefix(f"{kind}_")
+        if (proposals := KINDS[kind].preview(evidence, side, span_us, rule, progress)) is not None:
+            found[track] = proposals
     after = contents.after(propose(contents, found))
     return {track: after.labels[track].live.overlapping(*span_us) for track in found}
 

@@ -19,7 +19,7 @@ from core.detectors.reach_body import BodyReachRule, body_reaches
 from core.detectors.wrists import LONGEST_S, Found, search_between, search_wrists
 from core.intervals import NEVER, Intervals
 from core.placements import SIDES
-from core.progress import Progress
+from core.progress import SILENT, Progress
 from core.rules import setting
 from core.signals.sensor import Sensor
 
@@ -76,7 +76,7 @@ def reaches(velocity_mps: FloatArray, rate_hz: int, rule: ReachRule) -> list[Fou
 def preview_reaches(
     sensor: Sensor, start_us: int, end_us: int, rule: ReachRule, excluded: Intervals = NEVER
 ) -> list[Proposal]:
-    """What detection would propose over a short range. `excluded` is walking and sleep."""
+    """What the wrist rule would propose over a short range. `excluded` is walking and sleep."""
     found = search_between(sensor, start_us, end_us, partial(reaches, rule=rule), excluded)
     return [each._replace(note=WRIST_ONLY_NOTE) for each in found]
 
@@ -117,25 +117,48 @@ def _departure(away_m: list[float], rule: ReachRule) -> int:
     return stop
 
 
+def reaches_between(
+    evidence: Evidence, side: str, span_us: tuple[int, int], rule: ReachRule, progress: Progress
+) -> list[Proposal] | None:
+    """What detection would propose in that time. None where neither rule can search that arm."""
+    sensor, by_wrist = evidence.sensors.get(f"{side}_wrist"), None
+    if sensor and not sensor.motion_obstacle:
+        excluded = evidence.on("walking") | evidence.on("sleep")
+        by_wrist = preview_reaches(sensor, *span_us, rule, excluded)
+    elif not _is_modelled(evidence, side):
+        return None
+    found = _by_best_rule(evidence, side, by_wrist or [], rule, progress)
+    return [each for each in found if span_us[0] < each.end_us and each.start_us < span_us[1]]
+
+
+def _is_modelled(evidence: Evidence, side: str) -> bool:
+    return bool(evidence.body and not evidence.body.obstacle(f"{side}_{HAND_POSITION}"))
+
+
+def _by_best_rule(
+    evidence: Evidence, side: str, by_wrist: list[Proposal], rule: ReachRule, progress: Progress
+) -> list[Proposal]:
+    """The body model's reaches, and the wrist's where that does not know the hand."""
+    series, barred, by_body = f"{side}_{HAND_POSITION}", evidence.on("calibration"), []
+    if evidence.body and _is_modelled(evidence, side):
+        barred |= evidence.body.usable(series)
+        by_body = body_reaches(evidence, evidence.body, series, rule.least_m, rule, progress)
+    out = barred.overlaps([p.start_us for p in by_wrist], [p.end_us for p in by_wrist])
+    return sorted([*compress(by_wrist, ~out), *by_body])
+
+
 def _propose(evidence: Evidence, rule: ReachRule, progress: Progress) -> Findings:
     search = partial(reaches, rule=rule)
-    body = evidence.body
-    modelled = [side for side in SIDES if body and not body.obstacle(f"{side}_{HAND_POSITION}")]
+    modelled = [side for side in SIDES if _is_modelled(evidence, side)]
     shares = [progress.part(a, b) for a, b in pairwise(np.linspace(0, 1, len(modelled) + 2))]
     by_wrist = search_wrists(
         evidence, search, shares[0], track="reach", what="reaches", note=WRIST_ONLY_NOTE
     )
-    tracks = dict(by_wrist.tracks)
-    for side, share in zip(modelled, shares[1:], strict=True):
-        assert body
-        series, found = f"{side}_{HAND_POSITION}", tracks.get(f"reach_{side}", [])
-        known = body.usable(series).overlaps([p.start_us for p in found], [p.end_us for p in found])
-        tracks[f"reach_{side}"] = sorted(
-            [
-                *compress(found, ~known),
-                *body_reaches(evidence, body, series, rule.least_m, rule, share),
-            ]
-        )
+    tracks, share_of = dict(by_wrist.tracks), dict(zip(modelled, shares[1:], strict=True))
+    for side in SIDES:
+        if (track := f"reach_{side}") in tracks or side in modelled:
+            share = share_of.get(side, SILENT)
+            tracks[track] = _by_best_rule(evidence, side, tracks.get(track, []), rule, share)
     # A wrist that cannot be searched is no loss where the body model knows the hand.
     skipped = [why for why in by_wrist.skipped if not any(f"{s} arm" in why for s in modelled)]
     return Findings(tracks, tuple(skipped))

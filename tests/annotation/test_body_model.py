@@ -2,12 +2,15 @@ import numpy as np
 import pytest
 
 import reachmark
+from annotation.learning_kinds import apply_sensitivity, preview
 from core.body.interface import ANGLES
 from core.body.model import allows_a_series
+from core.detectors.reach_body import BODY_NOTE
 from core.placements import SIDES
 from core.simulation.clinic import arm_visit, body_visit
 from tests import bodies
 from tests.bodies import body, errors, values
+from tests.reviews import quietly
 
 LEG = ["left_thigh", "left_shank"]
 
@@ -28,7 +31,34 @@ def test_every_arm_angle_is_within_three_degrees_after_the_protocol(tmp_path, ar
         for series in (f"{side}_{name}" for side in SIDES for name in ANGLES[:-1]):
             assert errors(body(review), arms, series, start_s).max() < 3, series
         assert [q.sentence for q in bodies.quality(review).values() if not q.good] == []
+        said = " ".join(q.sentence for q in bodies.quality(review).values())
+        assert "“Hand sideways”" in said
+        assert not {"_", "`"} & set(said)
         assert "left thigh and left shank" in body(review).obstacle("left_knee_flexion")
+
+
+def test_one_detection_finds_the_steps_then_holds_and_no_reach_among_the_steps(tmp_path, arms):
+    end_s = arms.truth.tracks["calibration"][-1].end_s
+    left = [name for name in arms.signals if not name.startswith("right")]
+    with bodies.review_of_visit(tmp_path, arms, left, steps=()) as review:
+        flexion = next(x for x in arms.truth.tracks["hold_left"] if x.value == "shoulder_flexion")
+        review.add_label("task", flexion.start_s - 2, flexion.end_s + 2, "A3")
+        quietly(review.detect)
+        labels = review.labels()
+        assert labels[labels.track == "reach_left"].start_s.min() > end_s
+        assert review.metrics()["left.fma_a3_shoulder_flexion_deg"] == pytest.approx(90, abs=3)
+
+
+def test_the_preview_of_reaches_is_what_detection_finds_with_a_body(tmp_path, walk):
+    worn = ["pelvis", "sternum", "left_upper_arm", "left_wrist", *LEG]
+    with bodies.review_of_visit(tmp_path, walk, worn) as review:
+        live, span_us = review._live, (0, 10**9)
+        shown = preview(live.contents, live.signals, "reach", 0.7, span_us)["reach_left"]
+        apply_sensitivity(live, "reach", 0.7)
+        found = live.contents.labels["reach_left"].live
+        assert {label.note for label in found} == {BODY_NOTE}
+        assert shown.starts.tolist() == found.starts.tolist()
+        assert shown.ends.tolist() == found.ends.tolist()
 
 
 def test_without_an_upper_arm_pronation_is_the_integral_of_the_hands_rate(tmp_path):
@@ -116,6 +146,12 @@ def test_a_real_person_sits_with_bent_knees_and_hands_in_front(tmp_path):
             assert abs(values(model, f"{side}_knee_flexion", 13, 38) - 80).max() < 10
             assert model.joints(25_000_000)[f"{side}_knee"][0] > 0.3
             assert values(model, f"{side}_hand_position", 13, 38)[:, 0].min() > 0
+
+
+def test_a_real_elbow_bends_no_further_than_an_elbow_can(tmp_path):
+    with bodies.standing_first(tmp_path, bodies.qmt_files()) as review:
+        for side in SIDES:
+            assert 100 < np.nanmax(values(body(review), f"{side}_elbow_flexion")) < 150
 
 
 def test_hipose_calibrates_from_its_n_pose_and_tilts_as_its_own_quaternions(tmp_path):

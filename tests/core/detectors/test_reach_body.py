@@ -68,3 +68,12 @@ def test_a_resting_hand_is_no_reach_however_far_the_reaches_draw_its_mean():
 def test_a_reach_whose_end_is_not_seen_is_not_proposed():
     forwards_m = 0.3 * (out_and_back(times(60), 10) + out_and_back(times(60), 40))
     assert middles_s(evidence_with(forwards_m, [(41, 45)])) == [11]
+
+
+def test_the_wrist_rule_proposes_no_reach_in_a_calibration_step():
+    wrist = sensor_from(*reaching(times(60), [10, 11, 40, 41], duration_s=1))
+    evidence = Evidence(
+        {"left_wrist": wrist}, to_us(60), labelled={"calibration": time_of((9, 13))}
+    )
+    (reach,) = proposals(REACH, evidence, "reach_left")
+    assert reach.start_us > 39e6
