@@ -60,7 +60,7 @@ class Scales:
         answer: str | None,
     ) -> str:
         """`gain_dps` is what physics makes of one unit, where the sensor turned enough to tell."""
-        if stated in ("counts", "mdeg/s") and not answer:
+        if stated == "counts" and not answer:
             return self._gyroscope_counts()
         given = answer or (stated if stated in GYR_UNITS_DPS else None)
         seen = None

@@ -40,6 +40,8 @@ def guess_table(format: str, table: Table, hints: Hints, answers: Mapping[str, s
         sensors, hints = tuple(rows_of["sensors"]), replace(hints, tag=rows_of["sensor"])
         sample = _sample(OneSensor(table, **rows_of), channels, hints)
     channels = _without_empty_gyroscope(name, channels, sample)
+    if channels.gyr and channels.gyr.unit == "mdeg/s" and "gyr_unit" not in answers:
+        answers = {"gyr_scale": "0.001", **answers}  # the header states the scale
     times: list[Batch] = [
         {c: batch[c] for c in clock_columns(table, hints) if c not in channels.columns}
         for batch in sample

@@ -102,3 +102,12 @@ def test_a_long_file_comes_in_pieces_and_can_be_cancelled(swing, read, small_win
     progress.cancelled.set()
     with pytest.raises(Cancelled):
         list(chunks)
+
+
+def test_a_gyroscope_that_states_millidegrees_is_read_without_a_question(swing, read):
+    table = swing()
+    milli = table.copy()
+    milli.iloc[:, 4:] *= 1000
+    result = read(milli.rename(columns=lambda name: name.replace("_dps", " [mdps]")))
+    result.assert_holds(table)
+    assert result.warnings == []
