@@ -124,6 +124,7 @@ class Settings:
         groups = {name for name in GROUPS if self.rules[name] != before.rules[name]}
         names, upstream = [], bool(groups & {"grid", "bias", "filters"})
         for name in (detector.name for detector in DETECTORS):
+            upstream |= name == "calibration" and "body" in groups  # the first to use the body
             if upstream or name in groups or (name in _OF_ARMS and "velocity" in groups):
                 names.append(name)
                 upstream = upstream or name not in _OF_ARMS

@@ -50,7 +50,10 @@ def test_a_decimal_comma_is_read_unless_it_could_part_thousands():
         ({"counts": {"active_g": 0.1}}, []),
         ({"p2p": {"sensitivity": 1}}, ["p2p"]),
         ({"velocity": {"smoothing_hz": 3}}, ["p2p", "reach"]),
-        ({"sleep": {"nap_min": 30}}, ["sleep", "p2p", "reach"]),
+        (
+            {"sleep": {"nap_min": 30}},
+            ["sleep", "calibration", "posture", "arm", "p2p", "reach", "hold"],
+        ),
     ],
 )
 def test_a_change_reaches_its_detector_and_those_that_read_its_labels(changes, names):

@@ -42,6 +42,7 @@ def correct_and_export(open_window, user, review, side, movement, fault_s):
     untouched = user.metrics()
 
     user.look_at(start_s - 1.5, end_s + 1.5)
+    user.click(track, (start_s + end_s) / 2)  # of an edge that two share, the selected one moves
     user.drag(track, end_s, end_s - 0.12, ALT)
     (moved,) = user.contents.labels.with_ids([movement.id])
     assert moved.end_us / 1e6 == pytest.approx(end_s - 0.12, abs=0.01)
