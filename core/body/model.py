@@ -1,7 +1,8 @@
 """A `Body` from worn sensors and calibration labels."""
 
 from collections.abc import Collection, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -26,9 +27,14 @@ from core.body.rule import BodyRule
 from core.body.skeleton import is_segment
 from core.body.steps import Step
 from core.intervals import NEVER, Intervals
+from core.memo import Memo
 from core.placements import spoken
-from core.signals.cache import cache_key
-from core.signals.sensor import Sensor
+from core.signals.cache import BlockStore, cache_key
+from core.signals.sensor import BLOCK_S, Sensor
+
+# Blocks of series, which each Scope and each reach ask for again.
+RECENT_BYTES = 96 * 2**20
+_recent: WeakKeyDictionary[BlockStore, Memo] = WeakKeyDictionary()
 
 
 def made_from(series: str, placements: Collection[str], rule: BodyRule) -> tuple[str, ...]:
@@ -50,6 +56,10 @@ def listed(placements: Sequence[str]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
+def _columns(series: str) -> int:
+    return 3 if series.endswith(HAND_POSITION) else 1
+
+
 class SensorBody:
     """Making one costs nothing: each part is worked out when it is first asked for."""
 
@@ -63,6 +73,7 @@ class SensorBody:
         self._worn, self._steps, self._rule = dict(sensors), tuple(steps), rule
         self._taken_off = dict(taken_off or {})
         self._usable: dict[tuple[str, ...], Intervals] = {}
+        self._keys: dict[str, str] = {}
 
     @cached_property
     def calibration(self) -> Calibration:
@@ -150,19 +161,30 @@ class SensorBody:
         return None
 
     def key(self, series: str, block: int) -> str:
-        """Headings are smoothed over the whole Recording, so every block depends on all of it."""
-        return f"{self._key}-{series}-{block}"
+        """Headings are smoothed over the whole Recording, so each block depends on all of it.
+
+        Other sensors count only through the seats, so a fault on a leg leaves the arms alone.
+        """
+        if series not in self._keys:
+            segments = () if self.obstacle(series) else self._segments(series)
+            parts: list[object] = [self.samples]
+            for name in segments:
+                seat = self.calibration.seat(name)
+                parts += [name, self._sensors[name].key, list(self._taken_off.get(name, NEVER))]
+                parts += [seat and (seat.axes.tobytes(), seat.variance)]
+            self._keys[series] = cache_key(code_key(), self._steps, self._rule, *parts)
+        return f"{self._keys[series]}-{series}-{block}"
 
     def series(self, series: str, first: int, last: int) -> FloatArray:
-        table = np.full((last - first, 3 if series.endswith(HAND_POSITION) else 1), np.nan)
-        usable = self.usable(series).contains(np.arange(first, last) * self._step_us)
-        if usable.any():
-            segments = self._segments(series)
-            if segments[1:]:
-                values = series_of(series, self._pose(segments, first, last), self._rule)
-            else:
-                values = self._integral(segments[0]).degrees(first, last)[:, None]
-            table[usable] = values[usable]
+        table = np.full((last - first, _columns(series)), np.nan)
+        size, end = BLOCK_S * self.rate_hz, min(last, self.samples)
+        recent = _recent.setdefault(next(iter(self._worn.values())).store, Memo(RECENT_BYTES))
+        for block in range(max(first, 0) // size, -(-end // size)):
+            origin = block * size
+            make = partial(self._values, series, origin, min(origin + size, self.samples))
+            start = max(first, origin)
+            rows = recent.get(self.key(series, block), make)[start - origin : end - origin]
+            table[start - first :][: len(rows)] = rows
         return table
 
     def joints(self, time_us: int) -> Mapping[str, FloatArray]:
@@ -180,13 +202,6 @@ class SensorBody:
             for name, sensor in sorted(self._worn.items())
             if is_segment(name) and not sensor.motion_obstacle
         }
-
-    @cached_property
-    def _key(self) -> str:
-        sensors = [(name, sensor.key) for name, sensor in self._sensors.items()]
-        return cache_key(
-            code_key(), sensors, self._steps, self._rule, sorted(self._taken_off.items())
-        )
 
     @cached_property
     def _chains(self) -> list[tuple[str, ...]]:
@@ -210,6 +225,18 @@ class SensorBody:
             raise KeyError(series)
         return made_from(series, self._sensors, self._rule)
 
+    def _values(self, series: str, first: int, last: int) -> FloatArray:
+        table = np.full((last - first, _columns(series)), np.nan)
+        usable = self.usable(series).contains(np.arange(first, last) * self._step_us)
+        if usable.any():
+            segments = self._segments(series)
+            if segments[1:]:
+                values = series_of(series, self._pose(segments, first, last), self._rule)
+            else:
+                values = self._integral(segments[0]).degrees(first, last)[:, None]
+            table[usable] = values[usable]
+        return table
+
     def _pose(self, segments: Sequence[str], first: int, last: int) -> Pose:
         """Each segment comes after the one that it hangs from."""
         times_us = np.arange(first, last, dtype=float) * self._step_us
@@ -223,7 +250,8 @@ class SensorBody:
             else:
                 turns[name] = above + self.calibration.heading(name).at(times_us)
             worn = rotations(self._sensors[name], first, last)
-            pose[name] = about_vertical(turns[name]) @ worn @ seat.axes
+            seated = worn @ seat.axes
+            pose[name] = seated if above is None else about_vertical(turns[name]) @ seated
         return pose
 
     def _recorded(self, segments: Sequence[str]) -> Intervals:

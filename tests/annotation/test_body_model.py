@@ -101,6 +101,16 @@ def test_the_frame_is_found_again_after_a_fault_and_live_equals_fresh(tmp_path, 
         np.testing.assert_array_equal(values(body(fresh), "left_knee_flexion"), live)
 
 
+def test_a_fault_changes_only_the_series_that_rest_on_its_sensor(tmp_path, arms):
+    worn = ["sternum", *(f"{side}_{part}" for side in SIDES for part in ("upper_arm", "wrist"))]
+    with bodies.review_of_visit(tmp_path, arms, worn) as review:
+        names = ("left_elbow_flexion", "left_shoulder_flexion", "right_hand_position")
+        before = [body(review).key(name, 0) for name in names]
+        review.add_label("fault_left_wrist", 60, 62, "noise")
+        kept = [body(review).key(name, 0) == key for name, key in zip(names, before, strict=True)]
+        assert kept == [False, True, True]
+
+
 def test_a_sensor_that_was_taken_off_is_not_trusted_again(tmp_path, walk):
     with bodies.review_of_visit(tmp_path, walk, LEG) as review:
         review.add_label("fault_left_shank", 30, 35, "not_worn")
