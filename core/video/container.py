@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import av
 from av import VideoFrame, VideoStream
@@ -19,6 +19,10 @@ COPY_AGAIN = "Copy it from the camera again, or convert it to MP4 (H.264)."
 
 # FFmpeg picks a format by content, and its playlist formats open whatever they name.
 _SELF_CONTAINED = "mov,matroska,avi,mpegts,mpeg,asf,flv,mxf,dv,ogg"
+# Before version 19, PyAV refuses a file whose tags are not UTF-8 unless it is told not to.
+_LENIENT_METADATA: dict[str, Any] = (
+    {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
+)
 
 
 class Container:
@@ -34,7 +38,7 @@ class Container:
                     "format_whitelist": _SELF_CONTAINED,
                     "protocol_whitelist": "file",
                 },
-                metadata_errors="replace",
+                **_LENIENT_METADATA,
             )
         except av.FFmpegError as error:
             raise ReachmarkError(
