@@ -9,8 +9,7 @@ import numpy as np
 from core.arrays import FloatArray
 from core.body.attitude import code_key, rotations, steadied
 from core.body.calibration import Calibration
-from core.body.interface import HAND_POSITION, NEUTRAL
-from core.body.interface import Doubt as Doubt
+from core.body.interface import HAND_POSITION, NEUTRAL, Doubt
 from core.body.pose import (
     SERIES,
     TRUNK,

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from annotation.body_tracks import offered_series
 from annotation.contents import Contents
-from core.body.interface import Body
-from core.body.model import Doubt, SensorBody, made_from
+from core.body.interface import Body, Doubt
+from core.body.model import made_from
 from core.body.pose import SERIES
 from core.intervals import Intervals
 from core.placements import SIDES, spoken
@@ -29,7 +29,7 @@ class Survey:
 
     @property
     def needs_calibration(self) -> bool:
-        return isinstance(self.body, SensorBody)
+        return self.body.needs_calibration
 
     def why_no_value(self, series: str, time_us: int) -> str:
         """Empty where the series has a value at that instant."""
@@ -71,7 +71,7 @@ def survey_of(
 ) -> Survey:
     needed = {series: made_from(series, sensors, contents.settings.body) for series in SERIES}
     usable, doubts = {}, {}
-    notes = [None if isinstance(body, SensorBody) else FROM_FILE]
+    notes = [None if body.needs_calibration else FROM_FILE]
     for series in offered_series(contents.recording):
         progress.check()
         usable[series] = body.usable(series)
@@ -80,12 +80,11 @@ def survey_of(
             for name in needed[series]
             if name in sensors
         ]
-        if isinstance(body, SensorBody):
-            doubts[series] += [
-                doubt._replace(reason=f"Not to be trusted. {doubt.reason}")
-                for doubt in body.doubts(series)
-            ]
-            notes.append(body.note(series))
+        doubts[series] += [
+            doubt._replace(reason=f"Not to be trusted. {doubt.reason}")
+            for doubt in body.doubts(series)
+        ]
+        notes.append(body.note(series))
     obstacles = {series: body.obstacle(series) for series in SERIES}
     lacking = {s: [n for n in needed[s] if obstacles[s] and n not in sensors] for s in SERIES}
     return Survey(body, obstacles, lacking, usable, doubts, [*filter(None, dict.fromkeys(notes))])
