@@ -26,7 +26,7 @@ def import_and_detect(user, folder, review, affected):
     user.drop(folder)
     assert not len(user.contents.labels)
     assert user.shown("p2p_count").texts[0] == "–"
-    user.press("Ctrl+D")
+    user.menu("detect_p2p")  # not the faults: the one marked below is to be the only one
 
 
 def changed_keys(before, after):
