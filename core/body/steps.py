@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import FloatArray, norms
-from core.body.interface import NEUTRAL
 from core.body.pose import X, Y, Z, outwards
 from core.body.rule import BodyRule
 from core.placements import side_of
@@ -135,10 +134,6 @@ def bending_axis(reading: Reading, neutral: Reading) -> FloatArray:
     """The y axis from a hip flexion: bending forwards tips gravity towards the back."""
     backwards = np.cross(neutral.axis, reading.axis) @ reading.up > 0
     return reading.axis if backwards else -reading.axis
-
-
-def neutral_readings(sensor: Sensor, steps: Sequence[Step], rule: BodyRule) -> list[Reading]:
-    return good_readings(sensor, steps, NEUTRAL, rule)
 
 
 def frame(two: dict[int, FloatArray]) -> FloatArray:

@@ -10,12 +10,12 @@ from annotation import editing, recording_edits
 from annotation.body import step_quality
 from annotation.contents import Contents, Edit
 from annotation.labels import ACCEPTED, PROPOSED
-from core.body.interface import NEUTRAL, STEPS
+from core.body.interface import NEUTRAL, STEPS, TITLES
 from core.body.quality import Quality
 from core.rules import written
 from core.settings import threshold
 from gui import theme
-from gui.body.steps import MISSING, TRACK, WORDS, labels_of, mark_step, state_of
+from gui.body.steps import INSTRUCTIONS, MISSING, TRACK, labels_of, mark_step, state_of
 from gui.body.survey import FROM_FILE
 from gui.document import Document
 from gui.focus import Focus
@@ -162,7 +162,7 @@ class CalibrationPanel(QWidget):
         contents, analysis = self._document.contents, self._document.analysis
         for number, step in enumerate(self.steps):
             state, (text, is_poor) = state_of(labels_of(contents, step)), self._verdict(step)
-            item, (title, instruction) = self.list.item(number), WORDS[step]
+            item, title, instruction = self.list.item(number), TITLES[step], INSTRUCTIONS[step]
             place = f"{number + 1}. " * (len(self.steps) > 1)
             item.setText(f"{_MARKS[state]}  {place}{title} · {state}{', check it' * is_poor}")
             item.setToolTip(tooltip(instruction, text))
@@ -186,7 +186,7 @@ class CalibrationPanel(QWidget):
 
     def _show_step(self) -> None:
         text, is_poor = self._verdict(self.step)
-        self.instruction.setText(WORDS[self.step][1])
+        self.instruction.setText(INSTRUCTIONS[self.step])
         self.quality.setText(text)
         restyle(self.quality, "role", "warning" if is_poor else "muted")
         accepts = not self._focus.range and bool(self._proposed())

@@ -3,22 +3,22 @@
 from annotation.contents import Contents, Edit
 from annotation.draft import Draft
 from annotation.labels import ACCEPTED, PROPOSED, Label
-from core.body.interface import NEUTRAL
+from core.body.interface import NEUTRAL, TITLES
 
 TRACK = "calibration"
 MISSING = "missing"
-# A title and an instruction for each of Bhagubai et al. 2020, Table 1.
-WORDS = {
-    "hand_flat": ("Hand flat", "Hold the hand and fingers flat on a table."),
-    "hand_sideways": ("Hand sideways", "Hold the hand on its edge, elbow at 90°."),
-    "thumb_flat": ("Thumb flat", "Hold the thumb flat on a table, nail up."),
-    "thumb_sideways": ("Thumb sideways", "Hold the thumb on its side, palm down."),
-    "palm_down": ("Palm down", "Hold the forearm level, palm down."),
-    "pronation": ("Pronation", "Turn the forearm from palm up to palm down."),
-    "shoulder_adducted": ("Arm at the side", "Hold the upper arm at the side, elbow bent."),
-    "shoulder_abducted": ("Arm out to the side", "Hold the upper arm out at 90°, elbow bent."),
-    NEUTRAL: ("Neutral pose", "Stand straight and still, arms along the body."),
-    "hip_flexion": ("Hip flexion", "Bow from the hips, arms moving with the trunk."),
+# An instruction for each step of Bhagubai et al. 2020, Table 1.
+INSTRUCTIONS = {
+    "hand_flat": "Hold the hand and fingers flat on a table.",
+    "hand_sideways": "Hold the hand on its edge, elbow at 90°.",
+    "thumb_flat": "Hold the thumb flat on a table, nail up.",
+    "thumb_sideways": "Hold the thumb on its side, palm down.",
+    "palm_down": "Hold the forearm level, palm down.",
+    "pronation": "Turn the forearm from palm up to palm down.",
+    "shoulder_adducted": "Hold the upper arm at the side, elbow bent.",
+    "shoulder_abducted": "Hold the upper arm out at 90°, elbow bent.",
+    NEUTRAL: "Stand straight and still, arms along the body.",
+    "hip_flexion": "Bow from the hips, arms moving with the trunk.",
 }
 
 
@@ -39,4 +39,4 @@ def mark_step(contents: Contents, step: str, start_us: int, end_us: int) -> Edit
     new = Label(TRACK, start_us, end_us, step, rater=contents.recording.rater)
     draft.remove(old)
     draft.place([draft.instead_of(new, old)])
-    return draft.edit(f"Marked the calibration step “{WORDS[step][0]}”")
+    return draft.edit(f"Marked the calibration step “{TITLES[step]}”")
