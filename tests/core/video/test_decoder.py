@@ -84,7 +84,7 @@ def test_a_real_picture_looks_as_opencv_shows_it(name):
 def test_colours_come_back_as_they_were_written(tmp_path, name):
     colour = np.array([220, 90, 30], np.uint8)
     path = tmp_path / name
-    write_clip(path, 2, **KINDS[name], draw=lambda _, size: np.tile(colour, (*size[::-1], 1)))
+    write_clip(path, 6, **KINDS[name], draw=lambda _, size: np.tile(colour, (*size[::-1], 1)))
     with Decoder(path, read_index(path)) as decoder:
         for size in (None, (51, 51)):
             assert decoder.picture(1, size).mean(axis=(0, 1)) == pytest.approx(colour, abs=5)
