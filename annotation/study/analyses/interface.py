@@ -1,0 +1,48 @@
+"""What every analysis asks, and what it gives back."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+import pandas as pd
+
+from annotation.study.cohort import Cohort
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Choice(NamedTuple):
+    """One thing to pick, such as a metric or a score."""
+
+    name: str
+    title: str
+    options: Mapping[str, str]  # the title of each value
+    default: str  # empty where there is nothing to pick
+
+
+class Ink(NamedTuple):
+    """A figure's colours, which follow the window's theme. The defaults are for paper."""
+
+    paper: str = "#ffffff"
+    text: str = "#1f2328"
+    faint: str = "#8c959f"
+    affected: str = "#d55e00"
+    unaffected: str = "#0072b2"
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    headline: str  # the finding in a sentence, or why there is none and what to do
+    table: pd.DataFrame = field(default_factory=pd.DataFrame)  # `unavailable` explains each gap
+    notes: Sequence[str] = ()  # who was left out, how many variables were screened
+    draw: Callable[["Figure", Ink], None] | None = None  # None where there is nothing to draw
+
+
+@dataclass(frozen=True)
+class Analysis:
+    name: str
+    title: str
+    source: str  # the paper
+    choices: Callable[[Cohort], Sequence[Choice]]
+    run: Callable[[Cohort, Mapping[str, str]], Result]  # with a value for every choice

@@ -1,0 +1,129 @@
+"""A Study at one moment: its Reviews' summaries beside the scores. Every analysis reads this."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from annotation.study.names import name_key
+from annotation.study.summary import Summary
+from core.arrays import FloatArray
+from core.errors import ReachmarkError
+
+EVERY_VISIT = ""  # the one sample of a Study in which nobody has two visits
+UNNAMED_VISIT = "(no visit)"
+
+
+@dataclass(frozen=True)
+class Member:
+    file: str  # from the Study's folder, with forward slashes
+    summary: Summary
+    scores: Mapping[str, float] = field(default_factory=dict)  # those that this row has
+
+    @property
+    def participant(self) -> str:
+        """A Review that names none goes by its file."""
+        return self.summary.participant or self.file.removesuffix(".reachmark")
+
+    @property
+    def visit(self) -> str:
+        return self.summary.visit
+
+
+class Failure(NamedTuple):
+    file: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Members among whom no participant stands twice, so that they are independent."""
+
+    visit: str
+    members: tuple[Member, ...]
+
+    def metric(self, key: str) -> FloatArray:
+        """NaN where a member has none."""
+        return np.array([m.summary.metrics.get(key) for m in self.members], float)
+
+    def score(self, name: str) -> FloatArray:
+        return np.array([m.scores.get(name) for m in self.members], float)
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    name: str = ""  # of the folder
+    members: tuple[Member, ...] = ()  # by participant, then visit
+    failures: tuple[Failure, ...] = ()  # the Reviews that gave no result
+    score_names: tuple[str, ...] = ()
+    scores_file: str = ""
+    score_notes: tuple[str, ...] = ()  # a sentence for all that did not match or was no number
+    accepted_only: bool = False
+
+    @cached_property
+    def counted(self) -> tuple[Member, ...]:
+        """One Review of each participant and visit: a consensus, or else the most reviewed."""
+        return tuple(ranked[0] for ranked in self._repeats)
+
+    @cached_property
+    def repeat_notes(self) -> tuple[str, ...]:
+        return tuple(
+            f"{' and '.join(f'`{m.file}`' for m in ranked)} are of the same participant and "
+            f"visit. Only `{ranked[0].file}` counts in the analyses."
+            for ranked in self._repeats
+            if len(ranked) > 1
+        )
+
+    @cached_property
+    def by_participant(self) -> dict[str, tuple[Member, ...]]:
+        """The counted Reviews of each."""
+        groups = _grouped(self.counted, [name_key(m.participant) for m in self.counted])
+        return {group[0].participant: tuple(group) for group in groups}
+
+    @cached_property
+    def samples(self) -> dict[str, Sample]:
+        """By visit, the largest first. Where nobody has two visits, all make one sample."""
+        if len(self.by_participant) == len(self.counted):
+            return {EVERY_VISIT: Sample(EVERY_VISIT, self.counted)}
+        groups = _grouped(self.counted, [name_key(m.visit) for m in self.counted])
+        groups.sort(key=lambda group: (-len(group), name_key(group[0].visit)))
+        named = {group[0].visit or UNNAMED_VISIT: tuple(group) for group in groups}
+        return {visit: Sample(visit, members) for visit, members in named.items()}
+
+    def sample(self, visit: str | None = None) -> Sample:
+        """The largest, unless one is named."""
+        for name, sample in self.samples.items():
+            if not visit or name_key(name) == name_key(visit):
+                return sample
+        members = tuple(m for m in self.counted if name_key(m.visit) == name_key(visit or ""))
+        if not members:
+            known = ", ".join(dict.fromkeys(m.visit for m in self.counted if m.visit)) or "none"
+            raise ReachmarkError(f"This Study has no visit `{visit}`. It has: {known}.")
+        return Sample(members[0].visit, members)
+
+    @cached_property
+    def metric_keys(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(key for m in self.members for key in m.summary.metrics))
+
+    @property
+    def simulated(self) -> bool:
+        """Whether any of it is."""
+        return any(m.summary.simulated for m in self.members)
+
+    @cached_property
+    def _repeats(self) -> list[list[Member]]:
+        keys = [(name_key(m.participant), name_key(m.visit)) for m in self.members]
+        return [
+            sorted(group, key=lambda m: (not m.summary.is_consensus, -m.summary.reviewed, m.file))
+            for group in _grouped(self.members, keys)
+        ]
+
+
+def _grouped(members: Sequence[Member], keys: Sequence[object]) -> list[list[Member]]:
+    groups = defaultdict(list)
+    for member, key in zip(members, keys, strict=True):
+        groups[key].append(member)
+    return list(groups.values())

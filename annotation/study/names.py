@@ -1,0 +1,19 @@
+"""When two spellings name the same participant or visit."""
+
+import re
+import unicodedata
+
+
+def name_key(name: str) -> tuple[tuple[int, str], ...]:
+    """The same for `P01`, `p1` and `P-001`, but not for `1-11` and `11-1`. It sorts naturally."""
+    parts = re.findall(r"[0-9]+|[^\W0-9_]+", unicodedata.normalize("NFKC", name).casefold())
+    key: list[tuple[int, str]] = []
+    for part in parts:
+        if part.isascii() and part.isdigit():
+            digits = part.lstrip("0") or "0"
+            key.append((len(digits), digits))
+        elif key and not key[-1][0]:
+            key[-1] = (0, key[-1][1] + part)
+        else:
+            key.append((0, part))
+    return tuple(key) or ((0, name.strip()),)

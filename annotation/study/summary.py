@@ -1,0 +1,53 @@
+"""All that a Study needs of one Review. It is small, and travels and is kept as JSON."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+# Wang's metrics, and after them the standards that they are compared against.
+EFFORT_STEMS = ("wac", "ac", "dav", "rms", "iaa", "ngec", "ngec_absolute", "travel_distance")
+
+
+class EffortSums(NamedTuple):
+    """Enough to correlate any two of `EFFORT_STEMS` over labels, in one Review or pooled."""
+
+    kind: str  # `p2p`, `reach` or `task`
+    placement: str
+    count: int
+    means: Sequence[float]
+    products: Sequence[Sequence[float]]  # the sums of products of deviations from the means
+
+
+@dataclass(frozen=True)
+class Summary:
+    participant: str = ""
+    visit: str = ""
+    rater: str = ""
+    affected: str | None = None
+    simulated: bool = False
+    is_consensus: bool = False
+    placements: Sequence[str] = ()
+    settings: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    walking_model: Mapping[str, str] | None = None  # a lab's: `name`, `trained_on`, `sha256`
+    proposals: int = 0  # all that detectors proposed
+    reviewed: int = 0  # those of them that a person has accepted, changed or rejected
+    metrics: Mapping[str, float | None] = field(default_factory=dict)
+    unavailable: Mapping[str, str] = field(default_factory=dict)  # the reason for each None
+    # A P2P key such as `affected.p2p_distance_p90_m`, over the odd and over the even movements.
+    halves: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    # By `left`, `right`, `affected` and `unaffected`: P0 to P100 of the segments' distance.
+    distance_percentiles_m: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    effort: Sequence[EffortSums] = ()
+
+    @property
+    def reviewed_share(self) -> float | None:
+        return self.reviewed / self.proposals if self.proposals else None
+
+    def to_json(self) -> str:
+        return json.dumps(vars(self), allow_nan=False)
+
+    @classmethod
+    def from_json(cls, text: str) -> "Summary":
+        data: dict[str, Any] = json.loads(text)
+        return cls(**{**data, "effort": [EffortSums(*sums) for sums in data["effort"]]})
