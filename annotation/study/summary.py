@@ -14,7 +14,7 @@ class EffortSums(NamedTuple):
 
     kind: str  # `p2p`, `reach` or `task`
     placement: str
-    count: int
+    labels: int
     means: Sequence[float]
     products: Sequence[Sequence[float]]  # the sums of products of deviations from the means
 

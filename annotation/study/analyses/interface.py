@@ -27,7 +27,7 @@ class Ink(NamedTuple):
     paper: str = "#ffffff"
     text: str = "#1f2328"
     faint: str = "#8c959f"
-    affected: str = "#d55e00"
+    affected: str = "#e69f00"
     unaffected: str = "#0072b2"
 
 
