@@ -26,6 +26,7 @@ from cli.options import (
     repeated_pairs,
 )
 from cli.terminal import progress_bar, say, show_facts, show_metrics
+from core.errors import ReachmarkError
 
 
 def demo(
@@ -38,6 +39,7 @@ def demo(
     ] = None,
     out: Annotated[Path | None, Option(metavar="FOLDER", help="[default: reachmark-demo]")] = None,
     window: Annotated[bool, Option(help="Open it, where there is a display.")] = True,
+    study: Annotated[bool, Option("--study", help="A Study of 17 people, with scores.")] = False,
 ) -> None:
     """Simulate a stroke survivor, detect, and open the Review.
 
@@ -45,6 +47,13 @@ def demo(
     """
     from gui import launch
 
+    if study:
+        if hours is not None or sensors != "home":
+            raise ReachmarkError(
+                "The simulated Study has visits of its own. Leave out `--hours` and `--sensors`."
+            )
+        _study_demo(out or Path("reachmark-demo-study"), window)
+        return
     name = "reachmark-demo" if sensors == "home" else f"reachmark-demo-{sensors}"
     folder = out or Path(name if hours is None else f"{name}-{hours:g}h")
     if window and launch.has_display():
@@ -64,6 +73,22 @@ def demo(
     say(f"Review: {path}\nExport: {exported}")
     launch.screenshot(path, folder / "demo.png")
     say(f"Screenshot: {folder / 'demo.png'}")
+
+
+def _study_demo(folder: Path, window: bool) -> None:
+    from gui import launch
+
+    if window and launch.has_display():
+        launch.show_study_demo(folder)
+        return
+    from annotation.study.demo import SCORES_NAME, make_study_demo
+    from cli.study import study
+    from core.progress import Progress
+
+    with progress_bar() as listener:
+        make_study_demo(folder, Progress(listener))
+    print("A simulated Study: these numbers describe no real person.\n")
+    study(folder, scores=folder / SCORES_NAME)
 
 
 def inspect(

@@ -1,0 +1,146 @@
+"""A small simulated Study, taken through the real readers and detectors."""
+
+import csv
+import io
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+from annotation.creation import create
+from annotation.demo import _given_items
+from annotation.files import whole_file, write_lines
+from annotation.live_review import LiveReview
+from annotation.planning import REVIEW_SUFFIX, Plan, PlannedSensor
+from core.errors import ReachmarkError
+from core.progress import SILENT, Progress
+from core.simulation import clinic, cohort
+from core.simulation.actor import AFFECTED
+from core.simulation.cohort import Person
+from core.simulation.life import TIMEZONE
+from core.simulation.participant import FOREARM_AXES, MOUNTINGS
+
+SCORES_NAME = "scores.csv"
+CLINIC, HOME, ITEMS = "clinic", "home", "items"
+SHORTEST_MINUTES = 0.5
+_TITLE = "Simulated scores: they describe no real person"
+_WRISTS = ("left_wrist", "right_wrist")
+
+
+def true_impairments(participants: int = 17) -> dict[str, float]:
+    """By participant, from 0 (none) to 1 (severe)."""
+    return {who.name: who.impairment for who in map(cohort.person, range(1, participants + 1))}
+
+
+def make_study_demo(
+    folder: Path,
+    progress: Progress = SILENT,
+    participants: int = 17,
+    minutes: float = 3.0,
+    *,
+    at_home: int = 12,
+    with_items: int = 8,
+) -> Path:
+    """Gives the folder. What is there already is kept, with whatever was done to it.
+
+    Everybody works at a table for `minutes` in the clinic. The first `at_home` do so at home too,
+    after a walk, and the first `with_items` do Fugl-Meyer items with the arms' sensors.
+    """
+    if participants < 1 or not minutes >= SHORTEST_MINUTES:
+        raise ReachmarkError(
+            f"A simulated Study cannot have {participants} participants for {minutes:g} minutes. "
+            f"Choose at least 1, for {SHORTEST_MINUTES:g} minutes or more."
+        )
+    people = [cohort.person(number) for number in range(1, participants + 1)]
+    counts = {CLINIC: participants, HOME: at_home, ITEMS: with_items}
+    visits = [(who, visit) for who in people for visit in counts if who.number <= counts[visit]]
+    _require_no_real_review(folder)
+    _write_scores(folder / SCORES_NAME, visits)
+    for number, (who, visit) in enumerate(visits):
+        share = progress.part(number / len(visits), (number + 1) / len(visits))
+        _make(folder, who, visit, 60 * minutes, _under(f"Simulating {who.name}", share))
+    progress.report(1)
+    return folder
+
+
+def _under(text: str, progress: Progress) -> Progress:
+    """One caption for a Review's many short stages."""
+    share = progress.part(0, 1, text)
+    return Progress(lambda fraction, _: share.report(fraction), progress.cancelled)
+
+
+def _require_no_real_review(folder: Path) -> None:
+    for path in folder.glob(f"*{REVIEW_SUFFIX}"):
+        try:
+            review = LiveReview(path, read_only=True)
+        except ReachmarkError:  # the Study reports it
+            continue
+        review.close()
+        if not review.contents.recording.simulated:
+            raise ReachmarkError(
+                f"`{folder}` holds `{path.name}`, which is not simulated, and the two would make "
+                "one Study. Choose another folder with `--out`."
+            )
+
+
+def _write_scores(path: Path, visits: list[tuple[Person, str]]) -> None:
+    if path.exists():
+        return
+    text = io.StringIO()
+    table = csv.writer(text, lineterminator="\n")
+    table.writerows([[_TITLE], ["participant", "visit", *visits[0][0].scores()]])
+    table.writerows([who.name, visit, *who.scores().values()] for who, visit in visits)
+    with whole_file(path) as scratch:
+        write_lines(scratch, [text.getvalue()])
+
+
+def _make(folder: Path, who: Person, visit: str, work_s: float, progress: Progress) -> None:
+    progress.report(0)
+    path = folder / f"{who.name}_{visit}{REVIEW_SUFFIX}"
+    items = cache(lambda: _item_visit(who))
+    if not path.exists():
+        plan = _plan(folder / "simulated" / who.name / visit, who, visit, work_s, items)
+        create(path, plan, progress.part(0.2, 0.4))
+    try:
+        review = LiveReview(path)
+    except ReachmarkError:  # the Study reports it
+        return
+    try:
+        if review.why_read_only:
+            return
+        if visit == ITEMS and not review.history(limit=1):
+            review.change(_given_items, items())
+        if len(review.history(limit=2)) <= (visit == ITEMS):
+            review.detect(progress=progress.part(0.4, 1))
+    finally:
+        review.close()
+
+
+def _item_visit(who: Person) -> clinic.Visit:
+    return clinic.item_visit(
+        repetitions=1,
+        affected=AFFECTED,
+        impairment=who.impairment,
+        seed=who.number,
+        wrists_aligned=True,
+    )
+
+
+def _plan(
+    folder: Path, who: Person, visit: str, work_s: float, items: Callable[[], clinic.Visit]
+) -> Plan:
+    if visit == ITEMS:
+        files, axes = items().write(folder), dict.fromkeys(_WRISTS, "+x")
+    else:
+        placements = tuple(MOUNTINGS) if visit == HOME else _WRISTS
+        files = cohort.write_visit(folder, who, placements, work_s, visit == HOME)
+        axes = FOREARM_AXES
+    return Plan(
+        sensors=tuple(
+            PlannedSensor(file, name, forearm_axis=axes.get(name)) for name, file in files.items()
+        ),
+        participant=who.name,
+        visit=visit,
+        affected=AFFECTED,
+        timezone=TIMEZONE,
+        simulated=True,
+    )
