@@ -1,12 +1,12 @@
 """How a long job reports its progress and learns that it was cancelled."""
 
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
+from core import threads
 from core.errors import Cancelled
 
 T = TypeVar("T")
@@ -14,9 +14,6 @@ R = TypeVar("R")
 
 # Hears the fraction of a job that is done, and what is being done.
 Listener = Callable[[float, str], None]
-
-# Each worker holds a few blocks, so the cap also bounds memory.
-WORKERS = min(os.cpu_count() or 1, 6)
 
 
 @dataclass(frozen=True)
@@ -52,7 +49,7 @@ class Progress:
             self.check()
             return [function(item) for item in items]
         results = []
-        pool = ThreadPoolExecutor(WORKERS, thread_name_prefix="reachmark-block")
+        pool = ThreadPoolExecutor(threads.count(), thread_name_prefix="reachmark-block")
         try:
             for result in pool.map(function, items):
                 results.append(result)

@@ -1,6 +1,5 @@
 """The cache folder. All in it can be made again from the sources, so it is safe to delete."""
 
-import functools
 import hashlib
 import uuid
 from collections.abc import Callable
@@ -10,30 +9,21 @@ from pathlib import Path
 import numpy as np
 
 from core.arrays import FloatArray
+from core.code import code_digest
 from core.memo import Memo
 
 BLOCK_BYTES = 64 * 2**20
 RESULT_BYTES = 256 * 2**20
+_CODE = ("core/*.py", "core/readers", "core/signals", "core/video/index.py")
 
 
 def cache_key(*parts: object) -> str:
     """A name for a result, from all that it depends on: bytes, or values with a full `repr`."""
-    digest = hashlib.blake2b(_code_digest(), digest_size=16)
+    digest = hashlib.blake2b(code_digest(*_CODE).encode(), digest_size=16)
     for part in parts:
         data = part if isinstance(part, bytes) else repr(part).encode()
         digest.update(len(data).to_bytes(8, "little") + data)
     return digest.hexdigest()
-
-
-@functools.cache
-def _code_digest() -> bytes:
-    """The code is an input too: a corrected method must never meet results of the old one."""
-    digest = hashlib.blake2b()
-    core = Path(__file__).parents[1]
-    for pattern in ("*.py", "readers/**/*.py", "signals/**/*.py", "video/index.py"):
-        for path in sorted(core.glob(pattern)):
-            digest.update(path.read_bytes())
-    return digest.digest()
 
 
 def scratch_name(final: Path) -> Path:

@@ -36,7 +36,9 @@ def orientations(
     gyr_radps: Array, acc_mps2: Array, step_s: float, search: BiasSearch = _EVERYWHERE
 ) -> Array:
     """The same numbers as `in_process`, which also stands in where no worker can be had."""
-    if len(acc_mps2) >= FEWEST_SAMPLES:
+    from core import threads  # not above: as a script, this file sees no package
+
+    if len(acc_mps2) >= FEWEST_SAMPLES and not threads.is_worker():
         with suppress(OSError, EOFError):
             return _by_worker(gyr_radps, acc_mps2, step_s, search)
     return in_process(gyr_radps, acc_mps2, step_s, search)

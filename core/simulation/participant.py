@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core import threads
 from core.errors import ReachmarkError
-from core.progress import SILENT, WORKERS, Progress
+from core.progress import SILENT, Progress
 from core.simulation.actor import AFFECTED
 from core.simulation.faults import usual_faults
 from core.simulation.filming import SETUPS, film
@@ -136,7 +137,7 @@ def _record(
 ) -> defaultdict[str, list[TrueLabel]]:
     """Play the scenes to every sensor, and gather their labels."""
     tracks: defaultdict[str, list[TrueLabel]] = defaultdict(list)
-    with ThreadPoolExecutor(WORKERS, thread_name_prefix="reachmark-sensor") as pool:
+    with ThreadPoolExecutor(threads.count(), thread_name_prefix="reachmark-sensor") as pool:
         scene = next(life.scenes)
         while scene.start_s < duration_s:
             progress.report(scene.start_s / duration_s)

@@ -9,8 +9,8 @@ from av import VideoFrame, VideoStream
 from av.container import InputContainer
 from av.stream import Discard, Disposition
 
+from core import threads
 from core.errors import ReachmarkError
-from core.progress import WORKERS
 
 Packet: TypeAlias = "av.Packet[VideoStream]"
 
@@ -52,7 +52,7 @@ class Container:
         self.format = self.file.format.name.split(",")[0]
         self.codec = self.stream.codec_context
         self.codec.thread_type = "AUTO"
-        self.codec.thread_count = WORKERS
+        self.codec.thread_count = threads.count()
 
     def close(self) -> None:
         self.file.close()

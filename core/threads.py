@@ -1,0 +1,24 @@
+"""How many threads one job may use."""
+
+import os
+
+# Each thread holds a few blocks, so the cap also bounds memory.
+_MOST = 6
+_count = min(
+    len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, _MOST
+)
+_is_worker = False
+
+
+def count() -> int:
+    return _count
+
+
+def is_worker() -> bool:
+    return _is_worker
+
+
+def use_one() -> None:
+    """For a Study's worker, which shares the machine with others of its kind."""
+    global _count, _is_worker
+    _count, _is_worker = 1, True
