@@ -1,0 +1,45 @@
+"""Every analysis, and running one by its name."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from types import MappingProxyType
+
+from annotation.study.analyses.correlation import CORRELATION, SCREEN
+from annotation.study.analyses.interface import Analysis, Choice, Result
+from annotation.study.analyses.reliability import RELIABILITY
+from annotation.study.cohort import Cohort
+from annotation.study.names import name_key
+from core.errors import ReachmarkError
+
+ANALYSES: tuple[Analysis, ...] = (CORRELATION, SCREEN, RELIABILITY)
+_MOST_LISTED = 12
+
+
+def analyse(cohort: Cohort, name: str, picks: Mapping[str, str] = MappingProxyType({})) -> Result:
+    """A choice that `picks` lacks, or leaves empty, takes its default."""
+    analysis = next((each for each in ANALYSES if each.name == name), None)
+    if analysis is None:
+        known = ", ".join(each.name for each in ANALYSES)
+        raise ReachmarkError(f"There is no analysis `{name}`. There are: {known}.")
+    choices = {choice.name: choice for choice in analysis.choices(cohort)}
+    for picked, value in picks.items():
+        if value and picked not in choices:
+            raise ReachmarkError(
+                f"The analysis `{name}` has no choice `{picked}` in this Study. "
+                f"It has: {', '.join(choices)}."
+            )
+    return analysis.run(cohort, {n: _value(c, picks.get(n, "")) for n, c in choices.items()})
+
+
+def _value(choice: Choice, picked: str) -> str:
+    if not picked or picked in choice.options:
+        return picked or choice.default
+    alike = [option for option in choice.options if name_key(option) == name_key(str(picked))]
+    if len(alike) == 1 and choice.name in ("participant", "visit", "first_visit", "second_visit"):
+        return alike[0]
+    if len(choice.options) > _MOST_LISTED:
+        nearest = get_close_matches(str(picked), choice.options, 3, 0)
+        remedy = f"The nearest are: {', '.join(nearest)}."
+    else:
+        remedy = f"It has: {', '.join(choice.options) or 'none'}."
+    raise ReachmarkError(f"This Study has no `{picked}` to pick for `{choice.name}`. {remedy}")

@@ -1,0 +1,170 @@
+"""A metric against a score, and all of them against it."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from annotation.study.analyses import drawing, picking
+from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
+from annotation.study.analyses.reliability import EXCELLENT, reliability_of
+from annotation.study.analyses.wording import counted, estimate, named, p_text
+from annotation.study.cohort import Cohort, Sample
+from core.arrays import FloatArray
+from core.metrics.interface import LEE, LEUENBERGER
+from core.statistics.columns import complete
+from core.statistics.correlation import pearson
+from core.statistics.multiplicity import benjamini_hochberg, holm
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_FIRST = ("metric", "score", "n", "r", "p", "r_low", "r_high")
+_LINES = ("tls_slope", "tls_intercept", "tls_raw_slope", "tls_raw_intercept")
+COLUMNS = (*_FIRST, "p_holm", "p_bh", "screened", *_LINES, "visit", "unavailable")
+LINE_NOTES = {
+    "tls": "The line is the total-least-squares fit with both variables in units of their SD, so "
+    "it does not depend on their units.",
+    "tls_raw": "The line is the total-least-squares fit in the variables' own units, and would be "
+    "another in other units.",
+}
+
+
+def correlation_table(cohort: Cohort) -> pd.DataFrame:
+    """Every metric against every score. P is adjusted over the metrics of one score and visit."""
+    tables = [
+        screened(cohort.metric_keys, picking.matrix(cohort, sample), sample, score)
+        for sample in cohort.samples.values()
+        for score in cohort.score_names
+    ]
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=list(COLUMNS))
+
+
+def screened(keys: Sequence[str], values: FloatArray, sample: Sample, score: str) -> pd.DataFrame:
+    """A row for each key and column of `values`. Those that have a p are one family."""
+    found = pearson(values, sample.score(score))
+    columns = found._asdict() | {
+        "metric": list(keys),
+        "score": score,
+        "p_holm": holm(found.p),
+        "p_bh": benjamini_hochberg(found.p),
+        "screened": np.count_nonzero(~np.isnan(found.p)),
+        "visit": sample.visit,
+    }
+    return pd.DataFrame({name: columns[name] for name in COLUMNS})
+
+
+def scatter(
+    axes: "Axes", score: FloatArray, metric: FloatArray, colour: str, line: Sequence[float]
+) -> None:
+    """`line` is a slope and an intercept."""
+    score, metric = complete(score, metric)
+    drawing.dots(axes, score, metric, colour)
+    if np.isfinite(line).all():
+        axes.set_ylim(axes.get_ylim())  # a steep line must not squash the points
+        ends = np.array([score.min(), score.max()])
+        axes.plot(ends, line[1] + line[0] * ends, color=colour, linewidth=1.2)
+
+
+def _pair_choices(cohort: Cohort) -> list[Choice]:
+    lines = {"tls": "In units of SD", "tls_raw": "In their own units"}
+    return [
+        picking.metric_choice(cohort),
+        picking.score_choice(cohort),
+        picking.choice("line", "Line", lines),
+        *picking.visit_choices(cohort),
+    ]
+
+
+def _pair(cohort: Cohort, picks: Mapping[str, str]) -> Result:
+    key, score, line = picks["metric"], picks["score"], picks["line"]
+    if not key or not score:
+        return picking.NO_SCORES if key else picking.NO_REVIEWS
+    sample = picking.sample_of(cohort, picks)
+    metric = sample.metric(key)
+    full = screened([key], metric[:, None], sample, score)
+    table = full[list(_FIRST)].assign(
+        tls_slope=full[f"{line}_slope"],
+        tls_intercept=full[f"{line}_intercept"],
+        unavailable=full["unavailable"],
+    )
+    row, notes = table.iloc[0], picking.sample_notes(sample, [key], score)
+    subject = f"{named(key).title} against {score}"
+    if np.isnan(row.r):
+        return Result(f"{subject}: no correlation can be given. {row.unavailable}", table, notes)
+    finding = f"{estimate('r', row.r, row.r_low, row.r_high)}, {p_text(row.p)}, n = {row.n:,}"
+
+    def draw(figure: "Figure", ink: Ink) -> None:
+        axes = figure.add_subplot()
+        fit = row.tls_slope, row.tls_intercept
+        scatter(axes, sample.score(score), metric, drawing.colour_of(key, ink), fit)
+        axes.set_xlabel(drawing.wrapped(score, figure, across=0.8))
+        axes.set_ylabel(drawing.wrapped(named(key).label, figure, up=0.75))
+        drawing.title(axes, finding)
+
+    notes += [LINE_NOTES[line], "This p is not adjusted. It holds for a metric chosen beforehand."]
+    return Result(f"{subject}: {finding}.", table, notes, drawing.styled(draw))
+
+
+def _screen_choices(cohort: Cohort) -> list[Choice]:
+    side = picking.arms(cohort)[0]
+    among = {
+        "all": "All metrics",
+        "arm": f"Those of the {side} arm",
+        "reliable": f"Its P2P variables with ICC above {EXCELLENT:.2f}",
+    }
+    choices = picking.score_choice(cohort), picking.choice("among", "Among", among)
+    return [*choices, *picking.visit_choices(cohort)]
+
+
+def _screen(cohort: Cohort, picks: Mapping[str, str]) -> Result:
+    score, side = picks["score"], picking.arms(cohort)[0]
+    if not cohort.metric_keys or not score:
+        return picking.NO_SCORES if cohort.metric_keys else picking.NO_REVIEWS
+    sample = picking.sample_of(cohort, picks)
+    keys, values = cohort.metric_keys, picking.matrix(cohort, sample)
+    notes = picking.sample_notes(sample, score=score) + picking.sideless(sample, side)
+    if picks["among"] != "all":
+        wanted = {key for key in keys if key.startswith(f"{side}.")}
+        if picks["among"] == "reliable":
+            iccs = reliability_of(sample)
+            wanted &= set(iccs.metric[iccs.icc > EXCELLENT])
+        values = values[:, np.array([key in wanted for key in keys])]
+        keys = tuple(key for key in keys if key in wanted)
+    if not keys:
+        return Result("No metric is of that kind, so there is nothing to screen.", notes=notes)
+    table = screened(keys, values, sample, score).sort_values("p", kind="stable", ignore_index=True)
+    tested = int(table.screened[0])
+    table = table[["metric", "n", "r", "r_low", "r_high", "p", "p_holm", "p_bh", "unavailable"]]
+    if not tested:
+        why = table.unavailable[table.n.idxmax()]
+        return Result(f"No metric can be correlated with {score}. {why}", table, notes)
+
+    def draw(figure: "Figure", ink: Ink) -> None:
+        top = table[: min(tested, max(int(figure.get_figheight() * 2.8), 3))]
+        names = [drawing.wrapped(named(key).title, figure, across=0.55) for key in top.metric]
+        colours = [drawing.colour_of(key, ink) for key in top.metric]
+        axes = figure.add_subplot(xlim=(-1.04, 1.04), xticks=[-1, -0.5, 0, 0.5, 1])
+        drawing.forest(axes, names, top[["r", "r_low", "r_high"]].to_numpy(), colours, ink)
+        axes.set_xlabel(drawing.wrapped(f"r with {score}, and 95 % CI", figure, across=0.4))
+        drawing.title(axes, f"The first {len(top)} of {tested:,}, by p")
+
+    notes.append(
+        f"P is adjusted over the {counted(tested, 'metric')} with a result; "
+        f"{len(keys) - tested:,} more have none. The intervals are not adjusted, and the strongest "
+        "of many correlations overstates its true value."
+    )
+    return Result(
+        f"{counted(tested, 'metric')} screened against {score}. P is under 0.05 for "
+        f"{(table.p < 0.05).sum():,} unadjusted, for {(table.p_bh < 0.05).sum():,} after "
+        f"Benjamini–Hochberg, and for {(table.p_holm < 0.05).sum():,} after Holm.",
+        table,
+        notes,
+        drawing.styled(draw),
+    )
+
+
+CORRELATION = Analysis("correlation", "A metric against a score", LEUENBERGER, _pair_choices, _pair)
+SCREEN = Analysis("screen", "All metrics against a score", LEE, _screen_choices, _screen)

@@ -1,0 +1,105 @@
+"""The choices that analyses share, the numbers that they pick, and who is left out."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from annotation.study.analyses.interface import Choice, Result
+from annotation.study.analyses.wording import listed, named
+from annotation.study.cohort import Cohort, Member, Sample
+from core.arrays import FloatArray
+from core.statistics.columns import FEWEST
+
+P90 = "p2p_distance_p90_m"
+NO_SIDE = "The affected side is not set."
+NO_REVIEWS = Result("This Study has no Review with results yet.")
+NO_SCORES = Result("There are no scores. Add a table with a row for each participant.")
+
+_matrices: WeakKeyDictionary[Sample, FloatArray] = WeakKeyDictionary()
+
+
+def arms(cohort: Cohort) -> tuple[str, str]:
+    """The sides that defaults use: left and right where too few have an affected one."""
+    known = sum(m.summary.affected is not None for m in cohort.counted)
+    enough = known >= min(FEWEST, len(cohort.counted))
+    return ("affected", "unaffected") if enough else ("left", "right")
+
+
+def choice(name: str, title: str, options: Mapping[str, str], *preferred: str) -> Choice:
+    default = next((value for value in (*preferred, *options) if value in options), "")
+    return Choice(name, title, options, default)
+
+
+def metric_choice(
+    cohort: Cohort, key: str = P90, name: str = "metric", title: str = "Metric"
+) -> Choice:
+    """The default is `key` of the affected arm, or activity counts where nobody has that."""
+    keys = [f"{side}.{k}" for k in (key, "activity_counts_per_min") for side in arms(cohort)]
+    measured = [
+        k for k in keys if any(m.summary.metrics.get(k) is not None for m in cohort.counted)
+    ]
+    options = {k: named(k).title for k in cohort.metric_keys}
+    return choice(name, title, options, *measured, *keys)
+
+
+def score_choice(cohort: Cohort) -> Choice:
+    """The default is the first that looks like a Fugl-Meyer score, or else the first."""
+    names = cohort.score_names
+    likely = [name for name in names if name.casefold().startswith(("fm", "fugl", "ue-fm"))]
+    return choice("score", "Score", {name: name for name in names}, *likely)
+
+
+def visit_choices(cohort: Cohort) -> list[Choice]:
+    """None where all make one sample."""
+    visits = {visit: visit for visit in cohort.samples}
+    return [choice("visit", "Visit", visits)] if len(visits) > 1 else []
+
+
+def sample_of(cohort: Cohort, picks: Mapping[str, str]) -> Sample:
+    return cohort.sample(picks.get("visit"))
+
+
+def matrix(cohort: Cohort, sample: Sample) -> FloatArray:
+    """Member × `cohort.metric_keys`."""
+    if sample not in _matrices:
+        keys = cohort.metric_keys
+        values = np.empty((len(sample.members), len(keys)))
+        for row, member in zip(values, sample.members, strict=True):
+            row[:] = list(map(member.summary.metrics.get, keys))
+        _matrices[sample] = values
+    return _matrices[sample]
+
+
+def why_none(member: Member, *keys: str, score: str = "") -> str:
+    """Why the member lacks one of these, or else nothing."""
+    summary = member.summary
+    for key in keys:
+        if summary.metrics.get(key) is None:
+            if summary.affected is None and key.startswith(("affected.", "unaffected.")):
+                return NO_SIDE
+            return summary.unavailable.get(key) or f"There is no value of `{key}`."
+    return f"There is no score of {score}." if score and score not in member.scores else ""
+
+
+def left_out(reasons: Iterable[tuple[Member, str]]) -> list[str]:
+    """A note for each reason, with those whom it concerns."""
+    names = defaultdict(list)
+    for member, reason in reasons:
+        if reason:
+            names[reason].append(member.participant)
+    return [f"Left out: {listed(who)}. {reason}" for reason, who in names.items()]
+
+
+def sample_notes(sample: Sample, keys: Sequence[str] = (), score: str = "") -> list[str]:
+    """Which visit this is of, and who lacks one of `keys` or the score."""
+    visit = [f"Of the visit {sample.visit} only, so that nobody counts twice."]
+    reasons = ((m, why_none(m, *keys, score=score)) for m in sample.members)
+    return visit * bool(sample.visit) + left_out(reasons)
+
+
+def sideless(sample: Sample, side: str) -> list[str]:
+    """The note for those who have no such arm."""
+    lacking = side.endswith("affected")
+    return left_out((m, NO_SIDE) for m in sample.members if lacking and not m.summary.affected)

@@ -1,0 +1,117 @@
+"""Each P2P variable over the odd movements against the same over the even ones."""
+
+from collections.abc import Mapping, Sequence
+from itertools import chain, repeat
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from annotation.study.analyses import drawing, picking
+from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
+from annotation.study.analyses.wording import coefficient, counted, estimate, named
+from annotation.study.cohort import Cohort, Member, Sample
+from core.arrays import FloatArray
+from core.metrics.interface import LEE
+from core.statistics.reliability import Limits, bland_altman, icc_3_1
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+EXCELLENT = 0.90
+COLUMNS = ("metric", "n", "icc", "icc_low", "icc_high", *Limits._fields, "visit", "unavailable")
+_NO_HALVES = "There are too few measured P2P movements to split into odd and even."
+
+_tables: WeakKeyDictionary[Sample, pd.DataFrame] = WeakKeyDictionary()
+
+
+def reliability_table(cohort: Cohort) -> pd.DataFrame:
+    """A row for each variable and visit. The bias is odd less even."""
+    tables = [table for s in cohort.samples.values() if len(table := reliability_of(s))]
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=list(COLUMNS))
+
+
+def reliability_of(sample: Sample) -> pd.DataFrame:
+    if sample not in _tables:
+        keys = _keys(sample.members)
+        halves = _halves(sample, keys)
+        found = icc_3_1(halves)
+        limits = np.where(np.isnan(found.icc), np.nan, bland_altman(*halves))
+        columns = found._asdict() | dict(zip(Limits._fields, limits, strict=True))
+        columns |= {"metric": keys, "visit": sample.visit}
+        _tables[sample] = pd.DataFrame({name: columns[name] for name in COLUMNS})
+    return _tables[sample]
+
+
+def _keys(members: Sequence[Member]) -> list[str]:
+    return list(dict.fromkeys(chain.from_iterable(m.summary.halves for m in members)))
+
+
+def _halves(sample: Sample, keys: Sequence[str]) -> FloatArray:
+    """Half × member × key."""
+    values = np.empty((len(sample.members), 2 * len(keys)))
+    for row, member in zip(values, sample.members, strict=True):
+        pairs = map(member.summary.halves.get, keys, repeat((np.nan, np.nan)))
+        row[:] = list(chain.from_iterable(pairs))
+    return np.stack((values[:, 0::2], values[:, 1::2]))
+
+
+def _choices(cohort: Cohort) -> list[Choice]:
+    variables = {key: named(key).title for key in _keys(cohort.counted)}
+    preferred = (f"{side}.{picking.P90}" for side in picking.arms(cohort))
+    show = {"all": "All variables", "reliable": f"ICC above {EXCELLENT:.2f}"}
+    return [
+        picking.choice("metric", "Variable", variables, *preferred),
+        picking.choice("show", "Table", show),
+        *picking.visit_choices(cohort),
+    ]
+
+
+def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
+    key, sample = picks["metric"], picking.sample_of(cohort, picks)
+    whole, side = reliability_of(sample), key.partition(".")[0]
+    if key not in set(whole.metric):
+        return Result(_NO_HALVES) if cohort.members else picking.NO_REVIEWS
+    table = whole[whole.metric.str.startswith(f"{side}.")].drop(columns="visit")
+    row = table[table.metric == key].iloc[0]
+    tested, reliable = int(table.icc.count()), table.icc > EXCELLENT
+    table = table[reliable] if picks["show"] == "reliable" else table
+    table = table.sort_values("icc", ascending=False, kind="stable", ignore_index=True)
+    notes = picking.sample_notes(sample) + picking.left_out(
+        (m, picking.why_none(m, key) or _NO_HALVES)
+        for m in sample.members
+        if key not in m.summary.halves
+    )
+    if row.unavailable:
+        return Result(f"{named(key).title}: no ICC can be given. {row.unavailable}", table, notes)
+
+    def draw(figure: "Figure", ink: Ink) -> None:
+        odd, even = _halves(sample, [key])[:, :, 0]
+        unit, colour = f" ({u})" if (u := named(key).unit) else "", drawing.colour_of(key, ink)
+        left, right = figure.subplots(1, 2)
+        drawing.dots(left, odd, even, colour)
+        ends = min(*left.get_xlim(), *left.get_ylim()), max(*left.get_xlim(), *left.get_ylim())
+        left.plot(ends, ends, color=ink.faint, linewidth=0.8)
+        left.set(xlim=ends, ylim=ends, xlabel="Odd movements" + unit)
+        left.set_ylabel("Even movements" + unit)
+        drawing.title(left, f"ICC(3,1) = {coefficient(row.icc)}, n = {row.n:,}")
+        drawing.dots(right, (odd + even) / 2, odd - even, colour)
+        for level, style in ((row.bias, "-"), (row.limit_low, "--"), (row.limit_high, "--")):
+            drawing.rule(right, ink, y=level, style=style)
+        right.set(xlabel="Mean of both" + unit, ylabel="Odd − even" + unit)
+        drawing.title(right, "Bias ± 1.96 SD")
+        figure.suptitle(drawing.wrapped(named(key).title, figure, 0.9), fontsize=drawing.FONT_PT)
+
+    notes.append(f"The table is of the {side} arm. Bias and limits are of odd less even.")
+    return Result(
+        f"{named(key).title}: {estimate('ICC(3,1)', row.icc, row.icc_low, row.icc_high)}, "
+        f"n = {row.n:,}. The ICC is above {EXCELLENT:.2f} for {reliable.sum():,} of "
+        f"{counted(tested, 'variable')}.",
+        table,
+        notes,
+        drawing.styled(draw),
+    )
+
+
+RELIABILITY = Analysis("reliability", "Reliability, odd against even", LEE, _choices, _run)

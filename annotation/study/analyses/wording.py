@@ -1,0 +1,133 @@
+"""Metrics, numbers and lists of names, as an analysis words them."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from numbers import Integral, Real
+from typing import NamedTuple
+
+from core.metrics import catalogue
+from core.metrics.display import number_text
+
+SIDE_NAMES = ("affected", "unaffected", "left", "right")
+_MOST_NAMES = 30
+_COEFFICIENTS = ("r", "icc", "d", "z")
+_HEADS = {
+    "n": "n",
+    "r": "r",
+    "p": "p",
+    "d": "d",
+    "z": "Z",
+    "icc": "ICC",
+    "p_holm": "p, Holm",
+    "p_bh": "p, BH",
+    "tls_slope": "Slope",
+    "tls_intercept": "Intercept",
+    "limit_low": "Lower limit",
+    "limit_high": "Upper limit",
+    **{f"{name}_low": "95 % from" for name in _COEFFICIENTS},
+    **{f"{name}_high": "to" for name in _COEFFICIENTS},
+}
+
+
+class Named(NamedTuple):
+    title: str
+    unit: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.title + f" ({self.unit})" * bool(self.unit)
+
+
+def named(key: str) -> Named:
+    """A metric's key in words. One that the catalogue lacks goes by its key."""
+    return _names().get(key) or Named(key)
+
+
+def of_either_arm(key: str) -> Named:
+    """The same for a key that is given without its side."""
+    title, unit = named(f"left.{key}")
+    return Named(title.replace(", left", "").removeprefix("left."), unit)
+
+
+def without_walking(key: str) -> str | None:
+    """None where the metric has no such variant, and the key itself where it is one."""
+    return key if "_no_walking" in key else _walkless().get(key)
+
+
+def with_walking(key: str) -> str:
+    return key.replace("_no_walking", "")
+
+
+def listed(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMES
+    return ", ".join(names[:_MOST_NAMES]) + f" and {more:,} more" * (more > 0)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def coefficient(value: float, decimals: int = 2) -> str:
+    return f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def estimate(name: str, value: float, low: float, high: float) -> str:
+    return f"{name} = {coefficient(value)} (95 % CI {coefficient(low)} to {coefficient(high)})"
+
+
+def p_text(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def column_title(column: str) -> str:
+    """The heading for a column of a result's table."""
+    words = column.replace("_", " ")
+    is_symbol = column.partition("_")[0] in _HEADS
+    return _HEADS.get(column) or (words if is_symbol else words[:1].upper() + words[1:])
+
+
+def cell_text(column: str, value: object) -> str:
+    """A cell of a result's table. A gap is a dash, which the row's `unavailable` explains."""
+    if isinstance(value, Integral):
+        return f"{value:,}"
+    if not isinstance(value, Real):
+        return "–" if value is None else str(value)
+    number, symbol = float(value), column.partition("_")[0]
+    if not math.isfinite(number):
+        return "–"
+    if symbol == "p":
+        return "< 0.001" if number < 0.001 else f"{number:.3f}"
+    if symbol in _COEFFICIENTS:
+        return coefficient(number, 3)
+    if column == "statistic":
+        return f"{number:,.1f}".removesuffix(".0")
+    if number and not 1e-4 <= abs(number) < 1e9:
+        return f"{number:.2e}".replace("-", "−")
+    return number_text(number)
+
+
+@cache
+def _names() -> dict[str, Named]:
+    names = {}
+    for walking, tail in ((False, ", no walking"), (True, "")):
+        for metric in (*catalogue.OF_RECORDING, *catalogue.OF_PAIR):
+            names[metric.key(walking)] = Named(metric.title + tail, metric.unit)
+        for metric in catalogue.OF_ARM:
+            title = metric.title
+            if metric.stem == "p2p_distance_p90":
+                title = "P90 of distance"
+            elif metric.aggregate and not title.startswith("Reach"):
+                title = ("Reaches: " if metric.stem.startswith("reach") else "P2P: ") + title
+            for side in SIDE_NAMES:
+                names[f"{side}.{metric.key(walking)}"] = Named(
+                    f"{title}, {side}{tail}", metric.unit
+                )
+            if metric.has_ratio:
+                names[metric.ratio_key(walking)] = Named(f"{title}, ratio{tail}")
+    return names
+
+
+@cache
+def _walkless() -> dict[str, str]:
+    return {with_walking(key): key for key in _names() if "_no_walking" in key}
