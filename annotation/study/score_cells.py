@@ -1,0 +1,156 @@
+"""A column of typed cells as scores, with a sentence for each cell that is not a plain number."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from annotation.study.score_notes import listed, quoted
+from core.readers.numbers import NumberStyle
+
+_MISSING = re.compile(r"[-–—−.?/*]*|#?n[./]?[adt]\.?|nan|null|none|missing|#[\w/]+[!?]", re.I)
+_DATE = re.compile(
+    r"(?:\d{1,4}([-./])\d\d?\1\d{1,4}|\d\d?[-. ]+[^\W\d]{3,9}[-. ]+\d{2,4}"
+    r"|[^\W\d]{3,9}\.? \d\d?,? \d{4})(?:[ T].*)?|\d\d?:\d\d.*"
+)
+_DATE_HEADING = re.compile(r"(?<![a-z])(?:date|dob|fecha)(?![a-z])|datum", re.I)
+_SUFFIXED = re.compile(
+    r"(?P<number>[-+−]?[\d.,]{1,30}) ?(?:(?P<mark>[*†‡§]+)|/ ?(?P<most>[0-9]{1,4})"
+    r"|(?P<unit>%|°|deg|m?s|sec|min|h|[cm]?m|m/s|kg|y|yrs?|years?|months?|weeks?|days?|pts?|points?))",
+    re.I,
+)
+_EITHER = re.compile(r"[-+−–]?[1-9]\d{0,2}([.,])\d{3}")  # about one, or over a thousand
+_DECIMAL = re.compile(r"[-+−–]?(?:\d*|\d{1,3}(?:[., ]\d{3})+(?!\.\d{3}$|,\d{3}$))([.,])\d+")
+_GROUPED = re.compile(r"[-+−–]?\d{1,3}([.,])\d{3}(?:\1\d{3}|(?!\1)[.,]\d)[\d.,]*")
+_MISSING_CODES = (-9999, -999, -99, 999, 9999)
+_OTHER = {".": ",", ",": "."}
+
+
+class Cell(NamedTuple):
+    row: int  # from 1
+    text: str
+    number: float | None = None  # where a workbook holds a true number
+
+
+class Column(NamedTuple):
+    values: dict[int, float]  # by row
+    notes: tuple[str, ...] = ()
+    instead: str = ""  # what it holds, if not scores
+
+
+def is_missing(text: str) -> bool:
+    return _MISSING.fullmatch(text) is not None
+
+
+def is_number(text: str) -> bool:
+    return any(_number(text, NumberStyle(mark, True)) is not None for mark in _OTHER)
+
+
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """The marks that some typed cell can only be using as its decimal mark."""
+    texts = (_bare(cell.text) for cell in cells if cell.number is None)
+    found = (_DECIMAL.fullmatch(text) for text in texts if not _EITHER.fullmatch(text))
+    return {match[1] for match in found if match}
+
+
+def read_column(name: str, cells: Sequence[Cell], table_marks: set[str]) -> Column:
+    """`table_marks` are the table's decimal marks, for a column that does not show its own."""
+    filled = [cell for cell in cells if not is_missing(cell.text)]
+    if not filled:
+        return Column({}, instead="no values")
+    if _holds_dates(name, filled):
+        return Column({}, instead="dates or times")
+    style, suffixes = _style(filled, table_marks), _harmless_suffixes(filled)
+    values: dict[int, float] = {}
+    remarks: dict[str, list[tuple[int, str]]] = defaultdict(list)
+    for cell in cells:
+        value, remark = _read(cell, style, suffixes)
+        if value is not None:
+            values[cell.row] = value
+        if remark:
+            remarks[remark].append((cell.row, cell.text))
+    # `refused` may stand in most rows of a score, but it is one word.
+    numeric = sum(c.row in values or bool(_EITHER.fullmatch(c.text)) for c in filled)
+    words = {c.text.casefold() for c in filled if not re.match(r"\W{0,3}\d", c.text)}
+    if not numeric or numeric < len(words):
+        return Column({}, instead="text")
+    largest = max((abs(v) for v in values.values() if v not in _MISSING_CODES), default=999)
+    for cell in filled:
+        if (value := values.get(cell.row, 0)) in _MISSING_CODES and abs(value) > 5 * largest:
+            remark = "was used as written, but may have a code for a missing value"
+            remarks[remark].append((cell.row, cell.text))
+    notes = (f"{quoted(name)} {remark}: {listed(found)}." for remark, found in remarks.items())
+    return Column(values, tuple(notes))
+
+
+def _read(cell: Cell, style: NumberStyle | None, suffixes: set[str]) -> tuple[float | None, str]:
+    if cell.number is not None and abs(cell.number) < float("inf"):
+        return cell.number, ""
+    if is_missing(cell.text):
+        return None, "has no value"
+    text, remark = cell.text, ""
+    if (found := _SUFFIXED.fullmatch(text)) and found.lastgroup in suffixes:
+        text, remark = found["number"], "was read without what follows the number"
+    either = _EITHER.fullmatch(text)
+    if either and (style is None or (either[1] != style.decimal and not style.grouped)):
+        return None, (
+            "was left out where a mark may part decimals or thousands (write thousands without "
+            "one, or add a 0 to the decimals)"
+        )
+    value = _number(text, style or NumberStyle())
+    if value is None:
+        value = _number(text, NumberStyle(_OTHER[(style or NumberStyle()).decimal]))
+    if value is None:
+        return None, "was left out where it is not a number"
+    return value, remark
+
+
+def _number(text: str, style: NumberStyle) -> float | None:
+    # To a clinician `4-` is a grade and `(4)` a doubt, and neither is the accountants' -4.
+    if text.endswith(("-", "−", "–", "－", ")")):
+        return None
+    try:
+        return style.number(text)
+    except ValueError:
+        return None
+
+
+def _bare(text: str) -> str:
+    found = _SUFFIXED.fullmatch(text)
+    return found["number"] if found else text
+
+
+def _style(cells: Sequence[Cell], table_marks: set[str]) -> NumberStyle | None:
+    """None where nothing shows which mark parts the decimals."""
+    thousands = {found[1] for cell in cells if (found := _GROUPED.fullmatch(cell.text))}
+    marks = decimal_marks(cells) | {_OTHER[mark] for mark in thousands} or table_marks
+    return NumberStyle(min(marks), bool(thousands)) if len(marks) == 1 else None
+
+
+def _harmless_suffixes(cells: Sequence[Cell]) -> set[str]:
+    """`45/66` is 45 and `3 s` is 3 only if the whole column has that one maximum or unit."""
+    found = [match for cell in cells if (match := _SUFFIXED.fullmatch(cell.text))]
+    units = {match["unit"].lower() for match in found if match["unit"]}
+    fractions = [match for match in found if match["most"]]
+    plain = [v for cell in cells if (v := _number(cell.text, NumberStyle())) is not None]
+    harmless = {"mark"}
+    # A workbook holds 45% as 0.45, and a lone `2 min` among bare numbers is not in their unit.
+    with_unit = sum(bool(match["unit"]) for match in found)
+    if len(units) == 1 and with_unit > len(plain) and not ("%" in units and plain):
+        harmless.add("unit")
+    if len({match["most"] for match in fractions}) == 1:
+        above = [_number(match["number"], NumberStyle()) or 0 for match in fractions]
+        if max(above + plain) <= int(fractions[0]["most"]):
+            harmless.add("most")
+    return harmless
+
+
+def _holds_dates(name: str, cells: Sequence[Cell]) -> bool:
+    """Also as a spreadsheet's count of days, or as 20240131, under a heading that says so."""
+    pattern = re.compile(r"\d{5,8}(?:[.,]\d+)?") if _DATE_HEADING.search(name) else _DATE
+    dates = sum(
+        bool(pattern.fullmatch(cell.text) or _DATE.fullmatch(cell.text))
+        and not _GROUPED.fullmatch(cell.text)
+        for cell in cells
+    )
+    return dates > len(cells) / 2

@@ -1,0 +1,208 @@
+"""A table of clinical scores, read as people keep it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from annotation.study.score_cells import Cell, decimal_marks, is_missing, is_number, read_column
+from annotation.study.score_header import Header, headers, names_participant
+from annotation.study.score_notes import column_letter, listed, on_sheet, quoted
+from annotation.study.sheets import Sheet, read_sheets
+from core.errors import ReachmarkError
+
+_SUMMARY = re.compile(
+    r"(?:(?:group|grand|overall) )?(?:mean|average|avg|median|s\.?d|std|st\.? ?dev|std\.? ?dev|"
+    r"standard (?:deviation|error)|sem?|iqr|min(?:imum)?|max(?:imum)?|range|totals?|sum|count|n|"
+    r"mittelwert|mw|summe|gesamt|moyenne|media|gemiddelde|notes?|source|legend|abbreviations?)"
+    r"(?:\.|\s*[:=(±/].*|\s+[^\W\d].*)?",
+    re.I | re.S,
+)
+_PARTICIPANT_CODE = re.compile(r"(?:p|sub|subject|patient|participant)[-_ ]?\d+", re.I)
+
+
+class ScoreRow(NamedTuple):
+    sheet: str  # empty unless the workbook has several
+    number: int  # as the user sees it
+    participant: str
+    visit: str  # empty for every visit
+    values: Mapping[str, float]
+    is_remark: bool = False  # a mean or a note, unless a participant is called `Max` or `SD`
+
+
+@dataclass(frozen=True)
+class ScoreTable:
+    file: str
+    names: tuple[str, ...]  # of the scores, as the header spells them
+    rows: tuple[ScoreRow, ...]
+    notes: tuple[str, ...]  # what was left out or assumed in reading
+
+
+def read_scores(path: Path) -> ScoreTable:
+    """The scores on every visible sheet. Raises if there are no participants or no numbers."""
+    sheets = read_sheets(path, names_participant)
+    found = [(sheet, headers(sheet)) for sheet in sheets]
+    if not any(tables for _, tables in found):
+        raise ReachmarkError(
+            f"`{path.name}` has no column of participants. Give it a header row with "
+            "`participant` above their codes, and each score's name above its numbers."
+        )
+    names: list[str] = []
+    rows: list[ScoreRow] = []
+    notes: list[str] = []
+    for sheet, tables in found:
+        title = sheet.name if len(sheets) > 1 else ""
+        said = list(sheet.notes)
+        if not tables:
+            said.append("It has no column of participants, and was left out.")
+        elif above := _numbers_above(sheet, tables[0]):
+            said.append(f"Left out, as it stands above the header: {listed(above)}.")
+        for header in tables:
+            _require_upright(path, sheet, header)
+            if header is not tables[0]:
+                said.append(f"Row {header.top + 1} was read as a new header.")
+            said += header.notes
+            some = _rows(sheet, header, title, said)
+            columns = _scores(sheet, header, some, said)
+            names += columns
+            for row in some:
+                values = {name: of[row.number] for name, of in columns.items() if row.number in of}
+                rows.append(row._replace(values=values))
+        notes += (on_sheet(title, note) for note in said)
+    if not names:
+        raise ReachmarkError(
+            f"`{path.name}` has no column of numbers beside its participants. Give each score a "
+            f"column, with its name in the header row. {' '.join(notes)[:600]}".strip()
+        )
+    return ScoreTable(path.name, tuple(dict.fromkeys(names)), tuple(rows), tuple(notes))
+
+
+def _text(cells: Sequence[str]) -> str:
+    return " ".join(filter(None, cells))
+
+
+def _numbers_above(sheet: Sheet, header: Header) -> list[tuple[int, str]]:
+    """The rows that may be more than a title."""
+    rows = enumerate(sheet.rows[: header.top], 1)
+    return [(number, _text(row)) for number, row in rows if any(map(is_number, row))]
+
+
+def _require_upright(path: Path, sheet: Sheet, header: Header) -> None:
+    others = [name for c, name in enumerate(header.names) if name and c != header.participant]
+    ids = (sheet.rows[r][header.participant] for r in header.body)
+    across = len(others) > 2 and all(map(_PARTICIPANT_CODE.fullmatch, others))
+    if across and not any(is_number(id) or _PARTICIPANT_CODE.fullmatch(id) for id in ids):
+        raise ReachmarkError(
+            f"`{path.name}` has a column for each participant. Transpose it, so that each has a "
+            "row, and each score a column."
+        )
+
+
+def _shown(sheet: Sheet, r: int, c: int) -> tuple[int, int]:
+    """A cell that is merged downwards holds for each of its rows."""
+    top, left = sheet.merged.get((r, c), (r, c))
+    return (top, c) if left == c and not sheet.rows[r][c] else (r, c)
+
+
+def _rows(sheet: Sheet, header: Header, title: str, notes: list[str]) -> list[ScoreRow]:
+    """Who and which visit each row is of, as yet without values."""
+    rows: list[ScoreRow] = []
+    said = defaultdict(list)
+    shifted = _shifted(sheet, header)
+    visits: set[str] = set()  # since a participant was last named
+    for r in header.body:
+        cells = sheet.rows[r]
+        if not any(cells):
+            continue
+        who = sheet.rows[_shown(sheet, r, header.participant)[0]][header.participant]
+        visit = ""
+        if header.visit is not None:
+            visit = sheet.rows[_shown(sheet, r, header.visit)[0]][header.visit]
+            visit = "" if is_missing(visit) else visit
+        is_summary = bool(_SUMMARY.fullmatch(who or next(filter(None, cells))))
+        follows = bool(rows) and rows[-1].number == r and bool(rows[-1].visit)
+        if who:
+            visits.clear()
+        elif visit and follows and visit not in visits and not is_summary:
+            who = rows[-1].participant
+            is_summary = rows[-1].is_remark
+            said["Rows without a participant were given the one above"].append((r + 1, who))
+        else:
+            said["Left out, as it names no participant"].append((r + 1, _text(cells)))
+            continue
+        visits.add(visit)
+        has_figures = any(cell[:1].isdigit() for cell in cells)
+        is_note = not has_figures and (len(who.split()) > 2 or who[0] in "*#†")
+        if r in shifted and not (is_summary or is_note):
+            cause = (
+                "Left out, as its cells do not line up with the header (put quotes around "
+                "decimal commas, and around text with a separator in it)"
+            )
+            said[cause].append((r + 1, sheet.separator.join(cells).rstrip(sheet.separator)))
+        else:
+            rows.append(ScoreRow(title, r + 1, who, visit, {}, is_summary or is_note))
+    notes += (f"{cause}: {listed(found)}." for cause, found in said.items())
+    return rows
+
+
+def _shifted(sheet: Sheet, header: Header) -> set[int]:
+    """The rows in which a stray or missing separator may have moved values to other columns."""
+    if sheet.name:
+        return set()
+    width = max((c + 1 for c, name in enumerate(header.names) if name), default=1)
+    rows = {r: sheet.rows[r] for r in header.body}
+    if sheet.separator == " ":
+        return {r for r, row in rows.items() if sum(map(bool, row)) != width}
+    # Words beside a last column of numbers are a remark in the margin.
+    lasts = [row[width - 1] for row in rows.values() if not any(row[width:])]
+    ends_in_words = any(cell[:1].isalpha() and not is_missing(cell) for cell in lasts)
+    return {
+        r
+        for r, row in rows.items()
+        if any(row[width : width + 1])
+        and (is_number(row[width]) or (ends_in_words and is_number(row[width - 1])))
+        and sheet.separator == ","
+    }
+
+
+def _scores(
+    sheet: Sheet, header: Header, rows: Sequence[ScoreRow], notes: list[str]
+) -> dict[str, dict[int, float]]:
+    """Each score's values, by row number."""
+
+    def cells_of(c: int, is_remark: bool) -> list[Cell]:
+        places = {
+            r.number: _shown(sheet, r.number - 1, c) for r in rows if r.is_remark == is_remark
+        }
+        return [
+            Cell(n, sheet.rows[r][c], sheet.numbers.get((r, c))) for n, (r, _) in places.items()
+        ]
+
+    columns = {
+        c: cells_of(c, False)
+        for c in range(len(header.names))
+        if c not in (header.participant, header.visit, *header.others)
+    }
+    marks = decimal_marks(cell for cells in columns.values() for cell in cells)
+    # Semicolons come from where a point parts thousands, so they give no licence to assume one.
+    marks = marks or (set() if sheet.separator == ";" else {"."})
+    scores, unused = {}, defaultdict(list)
+    for c, kind in header.others.items():
+        unused[kind].append(quoted(header.names[c]))
+    for c, cells in columns.items():
+        if not (name := header.names[c]):
+            if filled := [(cell.row, cell.text) for cell in cells if cell.text]:
+                notes.append(
+                    f"Column {column_letter(c)} has no heading, and was left out: {listed(filled)}."
+                )
+            continue
+        column = read_column(name, cells, marks)
+        notes += column.notes
+        if column.instead:
+            unused[column.instead].append(quoted(name))
+        elif column.values:
+            scores[name] = column.values | read_column(name, cells_of(c, True), marks).values
+    notes += (f"Not scores, as they hold {kind}: {', '.join(of)}." for kind, of in unused.items())
+    return scores
