@@ -5,18 +5,15 @@ import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Option
 
-from cli import days, export, labelling, making, raters, results, settings, video
+from cli import batch, days, export, labelling, making, raters, results, settings, study, video
 from cli.terminal import prepare_streams, say
 from core.errors import ReachmarkError, ReachmarkWarning
 from core.version import VERSION
-
-if TYPE_CHECKING:
-    pass
 
 app = typer.Typer(
     help="Review wearable-sensor recordings of arm use after stroke.\n\n"
@@ -27,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (making, labelling, results, export, days, settings, video, raters):
+for group in (making, batch, labelling, results, export, days, settings, video, raters, study):
     for command in group.COMMANDS:
         app.command()(command)
 

@@ -2,6 +2,7 @@
 
 from annotation.api import agree, consensus, copy, inspect, new, open, train_walking
 from annotation.review import Review
+from annotation.study.api import Study
 from core.errors import ReachmarkError, ReachmarkWarning
 from core.version import VERSION as __version__
 
@@ -9,6 +10,7 @@ __all__ = [
     "ReachmarkError",
     "ReachmarkWarning",
     "Review",
+    "Study",
     "__version__",
     "agree",
     "consensus",

@@ -23,7 +23,7 @@ def whole_file(path: Path, keep: Iterable[Path] = ()) -> Iterator[Path]:
         raise ReachmarkError(f"`{path}` is not an ordinary file. Give the name of one to write.")
     scratch = scratch_name(path.absolute()).with_suffix(path.suffix)
     try:
-        with _explained(path):
+        with explained(path):
             path.parent.mkdir(parents=True, exist_ok=True)
             yield scratch
             scratch.replace(path)
@@ -35,7 +35,7 @@ def whole_file(path: Path, keep: Iterable[Path] = ()) -> Iterator[Path]:
 @contextmanager
 def whole_folder(path: Path) -> Iterator[Path]:
     """Gives a scratch folder, which then becomes `path`. That must be absent or empty."""
-    with _explained(path):
+    with explained(path):
         if path.exists() and (not path.is_dir() or any(path.iterdir())):
             raise ReachmarkError(
                 f"`{path}` already exists and is not an empty folder, and nothing is overwritten. "
@@ -62,12 +62,13 @@ def _is_database(path: Path) -> bool:
     # By its name where that will do: closing any handle on a database drops SQLite's locks on it.
     if path.suffix.lower() == ".reachmark":
         return True
-    with _explained(path), path.open("rb") as file:
+    with explained(path), path.open("rb") as file:
         return file.read(15) == b"SQLite format 3"
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def explained(path: Path) -> Iterator[None]:
+    """Turns the system's refusal to write into a message for a person."""
     try:
         yield
     except OSError as error:

@@ -57,6 +57,14 @@ class LiveReview:
                 self._show(self.contents, Edit("Read again", documents=anything))
             return self.contents
 
+    def fingerprinted(self) -> tuple[Contents, str]:
+        """The contents, and the fingerprint of those very contents."""
+        with self._turn:
+            while True:
+                contents, fingerprint = self.refresh(), self._store.fingerprint()
+                if self.refresh() is contents:
+                    return contents, fingerprint
+
     def change(
         self, make: Callable[Concatenate[Contents, P], Edit], *args: P.args, **kwargs: P.kwargs
     ) -> Edit:

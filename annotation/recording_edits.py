@@ -1,7 +1,7 @@
 """Changes to a Review's details and settings. Like label changes, each is one Edit."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from annotation.contents import Contents, Edit
@@ -69,9 +69,13 @@ def change_settings(
 
 def stale_detectors(contents: Contents, before: Settings) -> list[str]:
     """Those that have been run, and may propose otherwise than they would with `before`."""
+    return detectors_run(contents, contents.settings.detectors_changed_from(before))
+
+
+def detectors_run(contents: Contents, among: Iterable[str]) -> list[str]:
     return [
         name
-        for name in contents.settings.detectors_changed_from(before)
+        for name in among
         if any(track == name or track.startswith(f"{name}_") for track in contents.searched)
     ]
 

@@ -96,9 +96,8 @@ class Review(ReviewLabels, ReviewResults):
 
     def walking_model(self) -> dict[str, str] | None:
         """The `name`, `trained_on` and `sha256` of the lab's model; None for the shipped one."""
-        if model := self._live.refresh().settings.walking_model:
-            return {"name": model.name, "trained_on": model.trained_on, "sha256": model.sha256}
-        return None
+        model = self._live.refresh().settings.walking_model
+        return model.identity if model else None
 
     def add_video(self, path: PathLike, name: str | None = None, camera: int | None = None) -> int:
         """As a new camera, or as a further clip of `camera`. Gives the camera's number."""

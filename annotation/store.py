@@ -1,5 +1,6 @@
 """A Review on disk: one SQLite file, in which each Edit is one transaction with its history row."""
 
+import hashlib
 import json
 import os
 import sqlite3
@@ -105,6 +106,16 @@ class Store:
             documents = dict(self._db.execute("SELECT name, json FROM documents"))
             rows = self._db.execute(f"SELECT {', '.join(Label._fields)} FROM labels")
             return self._contents(documents, LabelSet().changed((), map(Label._make, rows)))
+
+    def fingerprint(self) -> str:
+        """The same for the same labels, Recording and settings, wherever the user has scrolled."""
+        digest = hashlib.blake2b(digest_size=16)
+        with self._reading(), self._transaction("BEGIN"):
+            for query in ("documents ORDER BY name", "labels ORDER BY id"):
+                rows = self._db.execute(f"SELECT * FROM {query}")
+                while some := rows.fetchmany(10_000):
+                    digest.update(json.dumps(some).encode())
+        return digest.hexdigest()
 
     def last_label_id(self) -> int:
         with self._reading():

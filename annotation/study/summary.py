@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from sys import intern
 from typing import Any, NamedTuple
 
 # Wang's metrics, and after them the standards that they are compared against.
@@ -50,4 +51,8 @@ class Summary:
     @classmethod
     def from_json(cls, text: str) -> "Summary":
         data: dict[str, Any] = json.loads(text)
+        # A thousand Reviews share a few thousand keys and reasons.
+        for name in ("metrics", "halves"):
+            data[name] = {intern(key): value for key, value in data[name].items()}
+        data["unavailable"] = {intern(k): intern(v) for k, v in data["unavailable"].items()}
         return cls(**{**data, "effort": [EffortSums(*sums) for sums in data["effort"]]})

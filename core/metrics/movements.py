@@ -129,6 +129,34 @@ def summary(kind: Kind, arm: Arm) -> Summary:
     return arm.sensor.store.results.get(key, lambda: _summarise(kind, arm, labels, asked))
 
 
+def measured(kind: Kind, arm: Arm) -> MovementTable | Missing:
+    """The variables of each label that counts, in order of time."""
+    labels = arm.labels[kind.name] if arm.scope else NO_TIME
+    if isinstance(labels, Missing):
+        return labels
+    asked = labels.centred_in(arm.time)
+    return _table(kind, arm, labels, asked.where(is_clean(arm.sensor, asked)))
+
+
+def halves(table: MovementTable) -> dict[str, tuple[float, float]]:
+    """Each P2P aggregate by its stem, over the odd movements and over the even ones (Lee)."""
+    is_odd = np.arange(table.values.shape[1]) % 2 == 0  # they are counted from 1
+    parts, found = (table.where(is_odd), table.where(~is_odd)), {}
+    for variable, aggregates in P2P.variables:
+        odd, even = (aggregate(_column(part, variable)) for part in parts)
+        for how in aggregates:
+            first, second = odd[how], even[how]
+            if not isinstance(first, Missing) and not isinstance(second, Missing):
+                found[f"{P2P.name}_{variable.stem}_{how}"] = first, second
+    return found
+
+
+def _column(table: MovementTable, variable: Variable) -> FloatArray:
+    if variable is SEGMENT_DISTANCE:
+        return table.segment_distances_m
+    return np.asarray(table.values[ROW[variable.stem]])
+
+
 def _summarise(kind: Kind, arm: Arm, labels: Spans, asked: Spans) -> Summary:
     clean = asked.where(is_clean(arm.sensor, asked))
     table = _table(kind, arm, labels, clean)
@@ -145,10 +173,8 @@ def _summarise(kind: Kind, arm: Arm, labels: Spans, asked: Spans) -> Summary:
             results = aggregate((clean.ends - clean.starts) / 1e6)  # needs no gyroscope
         elif isinstance(table, Missing):
             results = dict.fromkeys(aggregates, table)
-        elif variable is SEGMENT_DISTANCE:
-            results = aggregate(table.segment_distances_m)
         else:
-            results = aggregate(table.values[ROW[variable.stem]])
+            results = aggregate(_column(table, variable))
         values |= {stem: results[how] for how, stem in stems.items()}
     return Summary(values, table if isinstance(table, Missing) else table.segment_distances_m)
 

@@ -34,12 +34,14 @@ class LabModel:
             digest.update(b"".join([key.encode(), *_packed(svm).values()]))
         return cls(name, trained_on, digest.hexdigest(), classifiers)
 
+    @property
+    def identity(self) -> dict[str, str]:
+        return {"name": self.name, "trained_on": self.trained_on, "sha256": self.sha256}
+
     def to_json(self) -> dict[str, Any]:
         return {
             "version": VERSION,
-            "name": self.name,
-            "trained_on": self.trained_on,
-            "sha256": self.sha256,
+            **self.identity,
             "classifiers": {
                 key: {part: base64.b64encode(raw).decode() for part, raw in _packed(svm).items()}
                 for key, svm in self.classifiers.items()

@@ -1,0 +1,139 @@
+"""The pooled dataset: each Review's export, and their labels and movements in one table each."""
+
+import hashlib
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from annotation.exchange.spreadsheet import tsv_line
+from annotation.export.names import plain_names
+from annotation.files import whole_file, write_lines
+from annotation.study.cohort import Cohort
+from annotation.study.tables import review_table, write_csv
+from core.progress import Progress
+from core.version import VERSION
+
+POOLED = ("labels.tsv", "movements.tsv")
+FILES = ("reviews.csv", *POOLED, "README.md", "SHA256SUMS")
+SET_ASIDE = "set-aside"
+_WHO = ("participant", "visit", "review", "affected")
+_SIGNALS = """\
+| `reviews/<folder>/` | One Review's signals as Parquet, with its labels, metrics and settings. Its \
+own `README.md` explains every column, and its `SHA256SUMS` covers it. |"""
+_TABLES = "| `reviews/<folder>/` | One Review's labels and movements |"
+_README = """\
+# A pooled dataset
+
+{reviews:,} Reviews of {participants:,} participants, written by Reachmark {version}. It holds \
+{labels}.{simulated}
+
+| File | Holds |
+|---|---|
+| `reviews.csv` | A row per Review, with its scores and its `folder`. Where two are of the same \
+participant and visit, `counted` marks the one that the analyses use. |
+| `labels.tsv` | Every label, after the `participant`, `visit`, `review` and `affected` side that \
+it belongs to. A `proposed` one is a detector's, and has not been looked at. |
+| `movements.tsv` | Every P2P movement with its kinematics, likewise |
+{reviews_row}
+
+Times are seconds from the start of each Recording. Columns end in their unit.
+"""
+
+
+class Dataset:
+    """A note of each share's key is written after the share, so that none passes for whole."""
+
+    def __init__(self, folder: Path, files: Sequence[str], signals: bool) -> None:
+        self.folder, self.signals = folder.absolute(), signals
+        stems = {file: file[: -len(".reachmark")] for file in files}
+        names = plain_names(list(stems.values()))
+        self._names = {file: names[stem] for file, stem in stems.items()}
+        self._shares, self._notes = self.folder / "reviews", self.folder / ".keys"
+        for place in (self._shares, self._notes):
+            place.mkdir(parents=True, exist_ok=True)
+        for left_over in self._shares.glob(".*.part"):
+            shutil.rmtree(left_over, ignore_errors=True)
+
+    def folder_of(self, file: str) -> Path:
+        if file not in self._names:  # it has come since the run began
+            self._names[file] = plain_names([*self._names.values(), file])[file]
+        return self._shares / self._names[file]
+
+    def has(self, file: str, key: str) -> bool:
+        with suppress(OSError):
+            return self._note(file).read_bytes() == self._state(file, key)
+        return False
+
+    def begin(self, file: str) -> None:
+        self._note(file).write_bytes(b"")
+
+    def finish(self, file: str, key: str) -> None:
+        self._note(file).write_bytes(self._state(file, key))
+
+    def pool(self, cohort: Cohort, progress: Progress) -> None:
+        self._drop_others(cohort)
+        (self.folder / "SHA256SUMS").unlink(missing_ok=True)
+        table = review_table(cohort).head(len(cohort.members)).drop(columns="problem")
+        table.insert(3, "folder", [self.folder_of(member.file).name for member in cohort.members])
+        write_csv(self.folder / "reviews.csv", table)
+        for number, name in enumerate(POOLED):
+            share = progress.part(number / len(POOLED), (number + 1) / len(POOLED))
+            self._write(name, self._pooled(cohort, name, share))
+        self._write("README.md", [self._readme(cohort)])
+        self._write("SHA256SUMS", [f"{self._sha256(name)}  {name}\n" for name in FILES[:-1]])
+
+    def _note(self, file: str) -> Path:
+        return self._notes / self.folder_of(file).name
+
+    def _state(self, file: str, key: str) -> bytes:
+        """With the sizes, so that a file that was removed or cut short is written again."""
+        paths = sorted(self.folder_of(file).iterdir())
+        sizes = [(path.name, path.stat().st_size) for path in paths if path.name[0] != "."]
+        return ascii((key, self.signals, sizes)).encode()
+
+    def _drop_others(self, cohort: Cohort) -> None:
+        """The labels of a Review that is damaged or gone may survive only here, so they stay."""
+        current = {self.folder_of(member.file).name for member in cohort.members}
+        for note in [note for note in self._notes.glob("[!.]*") if note.name not in current]:
+            share, aside = self._shares / note.name, self.folder.with_name(SET_ASIDE)
+            if (share / "labels.tsv").is_file():
+                aside.mkdir(exist_ok=True)
+                (share / "labels.tsv").replace(aside / f"{note.name}_labels.tsv")
+            if share.is_dir():
+                shutil.rmtree(share)
+            note.unlink()
+
+    def _pooled(self, cohort: Cohort, name: str, progress: Progress) -> Iterator[str]:
+        for number, member in enumerate(cohort.members):
+            progress.report(number / len(cohort.members))
+            who = (member.participant, member.visit, member.file, member.summary.affected)
+            with (self.folder_of(member.file) / name).open(encoding="utf-8", newline="") as file:
+                header, before = file.readline(), tsv_line(who)[:-1]
+                if not number:
+                    yield f"{tsv_line(_WHO)[:-1]}\t{header}"
+                quoted = False  # a note may run over several lines
+                for line in file:
+                    yield line if quoted else f"{before}\t{line}"
+                    quoted ^= line.count('"') % 2 == 1
+
+    def _readme(self, cohort: Cohort) -> str:
+        return _README.format(
+            reviews=len(cohort.members),
+            participants=len(cohort.by_participant),
+            version=VERSION,
+            labels="accepted labels only"
+            if cohort.accepted_only
+            else "all but the rejected labels",
+            simulated="\n\n**It holds simulated Reviews, which describe no real person.**"
+            * cohort.simulated,
+            reviews_row=_SIGNALS if self.signals else _TABLES,
+        )
+
+    def _write(self, name: str, lines: Iterator[str] | list[str]) -> None:
+        with whole_file(self.folder / name) as scratch:
+            write_lines(scratch, lines)
+
+    def _sha256(self, name: str) -> str:
+        with (self.folder / name).open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()

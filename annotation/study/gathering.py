@@ -1,0 +1,182 @@
+"""From a folder of Reviews to a cohort, computing only what has changed."""
+
+import os
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+from annotation.study import keeping
+from annotation.study.cohort import Cohort, Failure, Member
+from annotation.study.names import name_key
+from annotation.study.running import HERE, TaskFailed, Where, run_tasks
+from annotation.study.scores import ScoreTable, match, read_scores
+from annotation.study.summary import Summary
+from core.errors import ReachmarkError
+from core.progress import SILENT, Progress
+
+_PARTIAL_EVERY_S = 0.5
+
+
+class Shares(Protocol):
+    """The dataset, to which each Review adds its share while it is being worked on anyway."""
+
+    signals: bool
+
+    def folder_of(self, file: str) -> Path: ...
+    def has(self, file: str, key: str) -> bool: ...
+    def begin(self, file: str) -> None: ...
+    def finish(self, file: str, key: str) -> None: ...
+
+
+class _Known(NamedTuple):
+    key: str
+    summary: Summary
+
+
+def review_files(folder: Path) -> list[Path]:
+    """Also in the folders below. Hidden ones are backups and the system's own."""
+    if not folder.is_dir():
+        raise ReachmarkError(f"`{folder}` is not a folder. Give the one that holds the Reviews.")
+    found = []
+    for root, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        found += [
+            Path(root, name)
+            for name in names
+            if name.lower().endswith(".reachmark") and not name.startswith(".")
+        ]
+    return sorted(found)
+
+
+class Gatherer:
+    """`gather` is for one thread at a time."""
+
+    def __init__(self, folder: Path, accepted_only: bool = False, where: Where = HERE) -> None:
+        self.folder, self.accepted_only, self.where = folder.absolute(), accepted_only, where
+        self.computed: list[str] = []  # the files that the last `gather` had to work on
+        self._known: dict[str, _Known] = {}
+        self._seen: dict[Path, keeping.Stamp] | None = None
+        self._unsettled: list[keeping.Stamp] = []
+
+    @property
+    def keys(self) -> dict[str, str]:
+        """For each file with a result, a name that changes whenever that result could."""
+        return {file: known.key for file, known in sorted(self._known.items())}
+
+    def has_changed(self, scores: Path | None = None) -> bool:
+        """From the files' stamps. One that was too young to trust gets a second look."""
+        if self._unsettled and all(map(keeping.is_settled, self._unsettled)):
+            return True
+        return self._stamps(review_files(self.folder), scores) != self._seen
+
+    def gather(
+        self,
+        scores: Path | None = None,
+        progress: Progress = SILENT,
+        partial: Callable[[Cohort], None] | None = None,
+        shares: Shares | None = None,
+    ) -> Cohort:
+        """`partial` hears of the cohort so far, now and then."""
+        from annotation.study.task import work
+
+        paths = review_files(self.folder)
+        seen = self._stamps(paths, scores)
+        unsettled = [stamp for stamp in seen.values() if not keeping.is_settled(stamp)]
+        table = read_scores(scores) if scores else None
+        files = [path.relative_to(self.folder).as_posix() for path in paths]
+        self._known = {file: self._known[file] for file in files if file in self._known}
+        failures: dict[str, str] = {}
+        looking = progress.part(0, 0.05, "Looking for changes")
+        self.computed = pending = self._pending(files, failures, shares, looking)
+        tasks = []
+        for file in pending:
+            folder = str(shares.folder_of(file)) if shares else ""
+            signals = bool(shares and shares.signals)
+            tasks.append((str(self.folder / file), self.accepted_only, folder, signals))
+            if shares:
+                shares.begin(file)
+        share = progress.part(0.05, 1, f"Computing {len(tasks):,} of {len(files):,} Reviews")
+        told_at = time.monotonic()
+        if tasks:
+            share.report(0)
+            if partial:
+                partial(self._cohort(failures, table, scores, whole=False))
+        for number, outcome in run_tasks(work, tasks, self.where, share):
+            self._take(pending[number], outcome, failures, shares)
+            if partial and time.monotonic() - told_at > _PARTIAL_EVERY_S:
+                partial(self._cohort(failures, table, scores, whole=False))
+                told_at = time.monotonic()
+        self._seen, self._unsettled = seen, unsettled
+        return self._cohort(failures, table, scores)
+
+    def _stamps(self, paths: list[Path], scores: Path | None) -> dict[Path, keeping.Stamp]:
+        return {path: keeping.stamp_of(path) for path in (*paths, scores) if path}
+
+    def _key(self, fingerprint: str) -> str:
+        return keeping.digest_of(fingerprint, self.accepted_only)
+
+    def _pending(
+        self, files: list[str], failures: dict[str, str], shares: Shares | None, progress: Progress
+    ) -> list[str]:
+        pending = []
+        for number, file in enumerate(files):
+            progress.report(number / len(files))
+            try:
+                key = self._key(keeping.fingerprint_of(self.folder / file))
+            except ReachmarkError as error:
+                self._take(file, TaskFailed(str(error)), failures, None)
+                continue
+            if not self._recall(file, key) or (shares and not shares.has(file, key)):
+                pending.append(file)
+        return pending
+
+    def _recall(self, file: str, key: str) -> bool:
+        if file in self._known and self._known[file].key == key:
+            return True
+        if summary := keeping.kept_summary(key):
+            self._known[file] = _Known(key, summary)
+        return summary is not None
+
+    def _take(
+        self, file: str, outcome: str | TaskFailed, failures: dict[str, str], shares: Shares | None
+    ) -> None:
+        if isinstance(outcome, TaskFailed):
+            # A report travels, and should not name the folders of this machine.
+            failures[file] = outcome.reason.replace(f"{self.folder}{os.sep}", "")
+            self._known.pop(file, None)
+            return
+        fingerprint, _, text = outcome.partition("\n")
+        key = self._key(fingerprint)
+        keeping.keep(key, text)
+        self._known[file] = _Known(key, Summary.from_json(text))
+        if shares:
+            shares.finish(file, key)
+
+    def _cohort(
+        self,
+        failures: dict[str, str],
+        table: ScoreTable | None,
+        scores: Path | None,
+        whole: bool = True,
+    ) -> Cohort:
+        members = [Member(file, known.summary) for file, known in self._known.items()]
+        members.sort(key=lambda m: (name_key(m.participant), name_key(m.visit), m.file))
+        cohort = Cohort(
+            name=self.folder.resolve().name,
+            members=tuple(members),
+            failures=tuple(Failure(*failure) for failure in sorted(failures.items())),
+            accepted_only=self.accepted_only,
+        )
+        if table is None or scores is None:
+            return cohort
+        matched = match(table, [(member.participant, member.visit) for member in members])
+        scored = (replace(m, scores=own) for m, own in zip(members, matched.values, strict=True))
+        return replace(
+            cohort,
+            members=tuple(scored),
+            score_names=matched.names,
+            scores_file=scores.name,
+            score_notes=matched.notes if whole else (),  # the rest may yet match
+        )

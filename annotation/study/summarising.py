@@ -1,0 +1,96 @@
+"""From one Review to its Summary."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from annotation.contents import Contents
+from annotation.draft import proposed_span
+from annotation.labels import PROPOSED
+from annotation.live_review import LiveReview
+from annotation.metric_report import flat_metrics
+from annotation.scope import Scope, basis_of
+from annotation.study.summary import EFFORT_STEMS, EffortSums, Summary
+from core.metrics.basis import Basis
+from core.metrics.interface import Arm, Missing
+from core.metrics.movement_table import ROW, MovementTable
+from core.metrics.movements import P2P, halves, measured
+from core.placements import SIDES, other_side
+from core.progress import SILENT, Progress
+
+_EFFORT_PARTS = ("hand", "wrist", "upper_arm")  # Wang's three placements
+
+
+def summarise(
+    review: LiveReview, contents: Contents, accepted_only: bool, progress: Progress = SILENT
+) -> Summary:
+    scope, recording = Scope(accepted_only=accepted_only), contents.recording
+    metrics = flat_metrics(review, scope, contents, progress.part(0, 0.9))
+    basis = basis_of(contents, review.signals.sensors(contents, accepted_only), scope)
+    names = {side: side for side in SIDES}
+    if recording.affected:
+        names |= {"affected": recording.affected, "unaffected": other_side(recording.affected)}
+    tables = {side: _table(basis, f"p2p_{side}", f"{side}_wrist") for side in SIDES}
+    moved = {side: table for side, table in tables.items() if table}
+    split, keys = {s: halves(t) for s, t in moved.items()}, {m.stem: m.key() for m in P2P.metrics}
+    model, (proposals, reviewed) = contents.settings.walking_model, _reviewing(contents)
+    return Summary(
+        participant=recording.participant,
+        visit=recording.visit,
+        rater=recording.rater,
+        affected=recording.affected,
+        simulated=recording.simulated,
+        is_consensus=bool(contents.consensus),
+        placements=recording.placements,
+        settings=contents.settings.values(),
+        walking_model=model.identity if model else None,
+        proposals=proposals,
+        reviewed=reviewed,
+        unavailable=metrics.pop("unavailable"),
+        metrics=metrics,
+        halves={
+            f"{name}.{keys[stem]}": pair
+            for name, side in names.items()
+            for stem, pair in split.get(side, {}).items()
+        },
+        distance_percentiles_m={
+            name: np.percentile(moved[side].segment_distances_m, range(101)).tolist()
+            for name, side in names.items()
+            if side in moved
+        },
+        effort=list(_effort(basis, progress)),
+    )
+
+
+def _table(basis: Basis, track: str, placement: str) -> MovementTable | None:
+    """Of the labels that the metrics count; None where there is none to measure."""
+    if placement not in basis.sensors:
+        return None
+    arm = Arm(basis.sensors[placement], basis.selection - basis.time_on("sleep"), rules=basis.rules)
+    table = measured(P2P, replace(arm, labels={P2P.name: basis.tracks[track]}))
+    return None if isinstance(table, Missing) or not table.values.size else table
+
+
+def _effort(basis: Basis, progress: Progress) -> Iterator[EffortSums]:
+    for side in SIDES:
+        for placement in (f"{side}_{part}" for part in _EFFORT_PARTS):
+            for kind in ("p2p", "reach", "task"):
+                progress.check()
+                table = _table(basis, kind if kind == "task" else f"{kind}_{side}", placement)
+                if table is None:
+                    continue
+                values = table.values[[ROW[stem] for stem in EFFORT_STEMS]]
+                values = values[:, np.isfinite(values).all(axis=0)]
+                if count := values.shape[1]:
+                    means = values.mean(axis=1)
+                    deviations = values - means[:, None]
+                    # Not BLAS, whose last digits follow its number of threads.
+                    products = np.einsum("in,jn->ij", deviations, deviations)
+                    yield EffortSums(kind, placement, count, means.tolist(), products.tolist())
+
+
+def _reviewing(contents: Contents) -> tuple[int, int]:
+    """The labels that stem from a proposal, and those of them that a person has decided on."""
+    proposals = [x for x in contents.labels if proposed_span(x)]
+    return len(proposals), sum(label.state != PROPOSED for label in proposals)

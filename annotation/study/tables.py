@@ -1,0 +1,73 @@
+"""A cohort's own tables, and any table as CSV."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from annotation.exchange.spreadsheet import csv_lines
+from annotation.files import whole_file, write_lines
+from annotation.study.cohort import Cohort, Member
+from annotation.study.settings import differences
+
+_WHO = ["participant", "visit"]
+_NO_SIDE = "The affected side is not set."
+
+
+def metric_table(cohort: Cohort) -> pd.DataFrame:
+    """A row per Review: `participant`, `visit`, then the metric keys."""
+    keys = cohort.metric_keys
+    values = np.array([[m.summary.metrics.get(key) for key in keys] for m in cohort.members], float)
+    numbers = pd.DataFrame(values.reshape(len(cohort.members), len(keys)), columns=list(keys))
+    return pd.concat([pd.DataFrame(map(_who, cohort.members), columns=_WHO), numbers], axis=1)
+
+
+def review_table(cohort: Cohort) -> pd.DataFrame:
+    """The rows of `metric_table` in the same order, and after them the Reviews that failed."""
+    unlike, counted = differences(cohort), {member.file for member in cohort.counted}
+    rows: list[dict[str, object]] = [
+        {
+            "participant": member.participant,
+            "visit": member.visit,
+            "review": member.file,
+            "rater": summary.rater,
+            "affected": summary.affected,
+            "simulated": summary.simulated,
+            "counted": member.file in counted,
+            "valid_h": (summary.metrics.get("valid_s") or 0) / 3600,
+            "proposals": summary.proposals,
+            "reviewed_share": summary.reviewed_share,
+            "other_settings": "; ".join(unlike.get(member.file, ())),
+            **{f"score.{name}": value for name, value in member.scores.items()},
+        }
+        for member in cohort.members
+        for summary in [member.summary]
+    ]
+    rows += [{"review": file, "counted": False, "problem": why} for file, why in cohort.failures]
+    columns = [*_WHO, "review", "rater", "affected", "simulated", "counted", "valid_h"]
+    columns += ["proposals", "reviewed_share", "other_settings", "problem"]
+    return pd.DataFrame(rows, columns=[*columns, *(f"score.{n}" for n in cohort.score_names)])
+
+
+def unavailable_table(cohort: Cohort) -> pd.DataFrame:
+    """Why each empty cell of `metric_table` is empty: a row per Review and reason."""
+    rows = []
+    for member in cohort.members:
+        summary, keys = member.summary, defaultdict(list)
+        for key in cohort.metric_keys:
+            if summary.metrics.get(key) is None:
+                keys[summary.unavailable.get(key, _NO_SIDE)].append(key)
+        rows += [(*_who(member), member.file, why, " ".join(own)) for why, own in keys.items()]
+    return pd.DataFrame(rows, columns=[*_WHO, "review", "reason", "metrics"])
+
+
+def write_csv(path: Path, table: pd.DataFrame, keep: Iterable[Path] = ()) -> None:
+    rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+    with whole_file(path, keep) as scratch:
+        write_lines(scratch, csv_lines([str(name) for name in table.columns], rows))
+
+
+def _who(member: Member) -> tuple[str, str]:
+    return member.participant, member.visit

@@ -1,0 +1,66 @@
+"""What a worker does for one Review of a Study."""
+
+import shutil
+from contextlib import closing, suppress
+from pathlib import Path
+
+from annotation import tables
+from annotation.contents import Contents
+from annotation.exchange.catalogue import label_lines
+from annotation.export.dataset import export
+from annotation.export.options import ExportOptions
+from annotation.files import whole_folder, write_lines
+from annotation.labels import ACCEPTED
+from annotation.live_review import LiveReview
+from annotation.study.summarising import summarise
+from core.progress import Progress
+from core.signals.cache import scratch_name
+
+
+def work(path: str, accepted_only: bool, folder: str, signals: bool, progress: Progress) -> str:
+    """Gives the Review's fingerprint and, on the next line, its Summary.
+
+    With a `folder`, it also puts the Review's share of the dataset there.
+    """
+    with closing(LiveReview(Path(path), read_only=True)) as review:
+        while True:
+            contents, fingerprint = review.fingerprinted()
+            share = progress.part(0, 0.6 if folder else 1)
+            summary = summarise(review, contents, accepted_only, share)
+            if folder:
+                _export(review, contents, Path(folder), accepted_only, signals, progress)
+            # Someone may be labelling meanwhile, and the dataset must hold what the numbers do.
+            if not folder or review.fingerprinted()[1] == fingerprint:
+                return f"{fingerprint}\n{summary.to_json()}"
+
+
+def _export(
+    review: LiveReview,
+    contents: Contents,
+    folder: Path,
+    accepted_only: bool,
+    signals: bool,
+    progress: Progress,
+) -> None:
+    """What was there stays until the new one is whole."""
+    new, old = scratch_name(folder), scratch_name(folder)
+    try:
+        if signals:
+            export(review, new, ExportOptions(accepted_only=accepted_only), progress.part(0.6, 1))
+        else:
+            _write_tables(review, contents, new, accepted_only)
+        with suppress(FileNotFoundError):
+            folder.rename(old)
+        new.rename(folder)
+    finally:
+        for scratch in (new, old):
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _write_tables(review: LiveReview, contents: Contents, folder: Path, accepted: bool) -> None:
+    labels = [x for x in tables.chosen_labels(contents) if x.state == ACCEPTED or not accepted]
+    movements = tables.movements(contents, review.signals.sensors(contents, accepted))
+    movements = movements[movements.index.isin([label.id for label in labels])]
+    with whole_folder(folder) as scratch:
+        write_lines(scratch / "labels.tsv", label_lines(labels, "tsv"))
+        write_lines(scratch / "movements.tsv", tables.as_tsv(movements))

@@ -1,0 +1,101 @@
+"""From a folder of Reviews to a study's results."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from cli.options import pairs
+from cli.terminal import progress_bar, say
+from core.errors import ReachmarkError
+
+Folder = Annotated[Path, Argument(metavar="FOLDER", help="Holds the Reviews, also in subfolders.")]
+Scores = Annotated[
+    Path | None, Option(metavar="TABLE", help="CSV or Excel. [default: FOLDER/scores.*]")
+]
+AcceptedOnly = Annotated[bool, Option("--accepted-only", help="Count no proposals.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Local processes, of one thread each.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Of a Dask cluster.")]
+
+
+def study(
+    folder: Folder,
+    scores: Scores = None,
+    out: Annotated[Path | None, Option(metavar="FOLDER", help="[default: FOLDER/results]")] = None,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+    accepted_only: AcceptedOnly = False,
+    dataset: Annotated[
+        str, Option(metavar="full|tables|none", help="With signals, without them, or none.")
+    ] = "full",
+    settings: Annotated[
+        Path | None, Option(metavar="FILE", help="First load these settings into every Review.")
+    ] = None,
+    detect: Annotated[bool, Option("--detect", help="With --settings: detect again.")] = False,
+    strict: Annotated[bool, Option("--strict", help="Exit with 2 if a Review failed.")] = False,
+) -> None:
+    """Write a study's metrics, correlations, reliability, pooled dataset and report.
+
+    Only Reviews that have changed are computed again, so an interrupted run resumes.
+    """
+    from annotation.study.api import Study
+    from annotation.study.output import REPORT
+
+    if detect and settings is None:
+        raise ReachmarkError("`--detect` goes with `--settings FILE`. Give the settings too.")
+    table = _scores(folder, scores)
+    with progress_bar() as listener:
+        opened = Study(
+            folder,
+            table,
+            accepted_only=accepted_only,
+            workers=workers,
+            scheduler=scheduler,
+            progress=listener,
+        )
+        for note in opened.apply_settings(settings, detect=detect) if settings else ():
+            say(note)
+        written = opened.write(out, dataset=dataset)
+    print(opened.headline, f"Results: {written}", f"Report: {written / REPORT}", sep="\n")
+    if strict and opened.failed:
+        raise ReachmarkError(
+            f"{len(opened.failed):,} of the Reviews gave no result, and the tables lack them. "
+            f"`{written / 'reviews.csv'}` says why."
+        )
+
+
+def analyse(
+    folder: Folder,
+    name: Annotated[str, Argument(metavar="[ANALYSIS]", help="Leave it out for a list.")] = "",
+    scores: Scores = None,
+    pick: Annotated[
+        list[str] | None, Option(metavar="CHOICE=VALUE", help="May be repeated.")
+    ] = None,
+    figure: Annotated[Path | None, Option(metavar="FILE", help="SVG, PNG or PDF.")] = None,
+    accepted_only: AcceptedOnly = False,
+) -> None:
+    """Print one analysis of a study as TSV, and save its figure."""
+    from annotation.study.api import Study
+    from annotation.tables import as_tsv
+
+    picks, table = pairs(pick, "--pick", "score=FMA-UE"), _scores(folder, scores)
+    with progress_bar() as listener:
+        opened = Study(folder, table, accepted_only=accepted_only, progress=listener)
+        result = opened.analyse(name, picks, figure=figure) if name else opened.analyses()
+    for line in (result.attrs.get("headline"), *result.attrs.get("notes", ())):
+        if line:
+            say(line)
+    sys.stdout.writelines(as_tsv(result))
+
+
+def _scores(folder: Path, given: Path | None) -> Path | None:
+    from annotation.study.scores import find_scores
+
+    if given is None and folder.is_dir() and (found := find_scores(folder)):
+        say(f"Scores: {found}")
+        return found
+    return given
+
+
+COMMANDS = (study, analyse)
