@@ -1,0 +1,144 @@
+"""One Review that a batch is to make: whose it is, its files, and what they turn out to hold."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+
+from annotation.creation import guess_of, name_of, require_placements, require_readable
+from annotation.planning import Plan, PlannedVideo, gather, split_name
+from core.clock import zone_named
+from core.errors import ReachmarkError
+from core.placements import PLACEMENTS
+from core.progress import Progress
+from core.readers.joining import listed
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What holds for every entry's files."""
+
+    answers: Mapping[str, str] = field(default_factory=dict)  # to the readers' Questions
+    forearm_axes: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Paths are absolute, and text, so that it can travel to a worker."""
+
+    origin: str  # its folder, or its rows of the table
+    participant: str = ""
+    visit: str = ""
+    affected: str = ""  # `left`, `right`, or whatever else was written
+    rater: str = ""
+    timezone: str = ""
+    start: str = ""
+    files: tuple[str, ...] = ()  # and folders; their names give the placements
+    sensors: tuple[tuple[str, str], ...] = ()  # a placement and its file
+    videos: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    problem: str = ""  # why it cannot be made
+    # What `examined` found:
+    placements: tuple[str, ...] = ()
+    sensor_files: tuple[str, ...] = ()
+    video_count: int = 0
+
+    def doubting(self, *doubts: str) -> "Entry":
+        return replace(self, doubts=(*self.doubts, *doubts))
+
+    def to_json(self) -> str:
+        return json.dumps(vars(self))
+
+    @classmethod
+    def from_json(cls, text: str) -> "Entry":
+        return cls(**json.loads(text))
+
+
+def examined(entry: Entry, reading: Reading, progress: Progress) -> Entry:
+    """With what the beginnings of its files show."""
+    if entry.problem:
+        return entry
+    try:
+        plan, notes = plan_of(entry, reading, progress)
+        placements = [name for name in PLACEMENTS if name in {s.placement for s in plan.sensors}]
+        entry = replace(
+            entry.doubting(*notes),
+            affected=plan.affected or "",
+            visit=plan.visit,
+            placements=tuple(placements),
+            sensor_files=tuple(str(path.resolve()) for s in plan.sensors for path in s.paths),
+            video_count=len(plan.videos),
+        )
+        _require_sensors(plan)
+        for placement in placements:
+            group = [sensor for sensor in plan.sensors if sensor.placement == placement]
+            require_readable(group[0], guess_of(group, plan.timezone))
+    except ReachmarkError as error:
+        return replace(entry, problem=str(error))
+    except (OSError, ValueError) as error:  # such as a name that no file system takes
+        return replace(entry, problem=f"Its files cannot be read ({error}). Check their names.")
+    return entry
+
+
+def plan_of(entry: Entry, reading: Reading, progress: Progress) -> tuple[Plan, list[str]]:
+    """Also gives a sentence on the files that are passed over."""
+    placed = [(placement, Path(file)) for placement, file in entry.sensors]
+    files, videos = list(map(Path, entry.files)), list(map(Path, entry.videos))
+    for path in (*files, *videos, *(split_name(file)[0] for _, file in placed)):
+        if not path.exists():
+            raise ReachmarkError(
+                f"`{path}` does not exist. Correct its name; a table's paths start at its folder."
+            )
+    if entry.timezone:
+        zone_named(entry.timezone)
+    found = gather(files, placed, reading.answers, progress)
+    known, axes = found.described, reading.forearm_axes
+    every_video = {video.resolve(): video for video in (*videos, *found.videos)}
+    plan = Plan(
+        sensors=tuple(
+            replace(sensor, forearm_axis=axes.get(sensor.placement or "", sensor.forearm_axis))
+            for sensor in found.sensors or found.unplaced
+        ),
+        videos=tuple(map(PlannedVideo, every_video.values())),
+        participant=entry.participant,
+        visit=entry.visit or known.visit,
+        rater=entry.rater,
+        affected=entry.affected or known.affected,
+        start=_moment(entry.start) if entry.start else None,
+        timezone=entry.timezone or known.timezone,
+        simulated=known.simulated,
+        clock_zero=known.clock_zero,
+    )
+    notes = []
+    if found.passed_over:
+        notes.append(f"Passed over {listed(file.name for file in found.passed_over)}.")
+    if found.sensors and found.unplaced:
+        names = listed(map(name_of, found.unplaced))
+        notes.append(f"Passed over the samples in {names}: the name gives no placement.")
+    return plan, notes
+
+
+def _require_sensors(plan: Plan) -> None:
+    try:
+        require_placements(plan)
+    except ReachmarkError:  # its remedy is that of a single Review
+        unplaced = [name_of(sensor) for sensor in plan.sensors if not sensor.placement]
+        cause = (
+            f"The name of `{unplaced[0]}` does not say where it was worn."
+            if unplaced
+            else "No sensor file was found."
+        )
+        raise ReachmarkError(
+            f"{cause} Name each file for its placement, such as `left_wrist.csv`, or list them "
+            "in a table with the columns `placement` and `file`."
+        ) from None
+
+
+def _moment(text: str) -> datetime:
+    try:
+        if ":" in text:  # a bare date would pass for midnight
+            return datetime.fromisoformat(text)
+    except ValueError:
+        pass
+    raise ReachmarkError(f"`{text}` is not a date and time. Write it as `2026-03-29 14:25:00`.")

@@ -1,0 +1,218 @@
+"""Which Review each entry of a batch becomes, among those that the Study has already."""
+
+import itertools
+import os
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+from annotation.live_review import LiveReview
+from annotation.planning import REVIEW_SUFFIX
+from annotation.study.batch_entry import Entry
+from annotation.study.names import name_key
+from core.errors import ReachmarkError
+from core.placements import SIDES
+from core.progress import SILENT, Progress
+from core.readers.joining import listed
+from core.settings import Settings
+
+NEW, UNFINISHED, MADE, KEPT, FAILED = "new", "unfinished", "made", "kept", "failed"
+SETTINGS_STEP = "Took the batch's settings"
+_LONGEST_PART = 24  # letters; three parts then fit a file name in any script
+_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # no file's name on Windows
+
+
+class Existing(NamedTuple):
+    file: str
+    participant: str = ""
+    visit: str = ""
+    rater: str = ""
+    affected: str = ""
+    sources: frozenset[str] = frozenset()
+    settings: Settings | None = None
+    is_fresh: bool = False
+    damage: str = ""
+
+
+class Row(NamedTuple):
+    entry: Entry
+    file: str  # from the Study's folder; empty where there is to be none
+    status: str
+    reason: str = ""  # why it failed, or would
+    notes: tuple[str, ...] = ()
+
+    @property
+    def is_due(self) -> bool:
+        return self.status in (NEW, UNFINISHED)
+
+    @property
+    def title(self) -> str:
+        entry = self.entry
+        return " ".join(filter(None, [entry.participant or entry.origin, entry.visit]))
+
+
+def is_fresh(review: LiveReview) -> bool:
+    """Made, and nothing done since but what a batch does before it detects."""
+    contents = review.contents
+    steps = {step.description for step in review.history(limit=10)}
+    untouched = not contents.searched and not contents.labels.lanes and not contents.consensus
+    return untouched and steps <= {SETTINGS_STEP}
+
+
+def existing_in(study: Path, progress: Progress = SILENT) -> list[Existing]:
+    if study.exists() and not study.is_dir():
+        raise ReachmarkError(f"`{study}` is a file. Give a folder for the Study's Reviews.")
+    names = sorted(path.relative_to(study) for path in study.rglob(f"*{REVIEW_SUFFIX}"))
+    names = [name for name in names if not any(part.startswith(".") for part in name.parts)]
+    found = []
+    for number, name in enumerate(names):
+        progress.report(number / len(names))
+        try:
+            found.append(_existing(study, name))
+        except ReachmarkError as error:
+            found.append(Existing(name.as_posix(), damage=str(error)))
+    return found
+
+
+def _existing(study: Path, name: Path) -> Existing:
+    with closing(LiveReview(study / name, read_only=True)) as review:
+        recording = review.contents.recording
+        return Existing(
+            name.as_posix(),
+            recording.participant,
+            recording.visit,
+            recording.rater,
+            recording.affected or "",
+            frozenset(map(os.path.realpath, review.source_paths())),
+            review.contents.settings,
+            is_fresh(review),
+        )
+
+
+def plan_rows(
+    entries: Sequence[Entry], existing: Sequence[Existing], settings: Settings | None = None
+) -> list[Row]:
+    """A row for every entry, in their order. It reads no file, so it can follow each correction."""
+    matches = _matches(entries, existing)
+    taken = {_folded(review.file) for review in existing}
+    rows, seen = [], dict[tuple[str, str, str], Entry]()
+    for number, (entry, twins) in enumerate(zip(entries, _twin_notes(entries), strict=True)):
+        first = seen.setdefault(_who(entry), entry)
+        notes = (*entry.doubts, *twins)
+        if review := matches.get(number):
+            rows.append(_row_of_existing(entry, review, settings))
+        elif reason := _problem(entry, first):
+            rows.append(Row(entry, "", FAILED, reason, notes))
+        else:
+            file = next(name for name in _file_names(entry) if _folded(name) not in taken)
+            taken.add(_folded(file))
+            rows.append(Row(entry, file, NEW, "", notes))
+    return rows
+
+
+def sideless_note(rows: Sequence[Row]) -> str:
+    count = sum(row.status == NEW and not row.entry.affected for row in rows)
+    if not count:
+        return ""
+    return (
+        f"The affected side is not known for {count} of {len(rows)}. A Study needs it to pool the "
+        "affected arms (`--details TABLE`)."
+    )
+
+
+def _problem(entry: Entry, first: Entry) -> str:
+    if not entry.participant:
+        return f"No participant is named for {entry.origin}. Fill in the name."
+    if entry.affected not in ("", *SIDES):
+        return f"The affected side is given as `{entry.affected}`. Make it `left` or `right`."
+    if first is not entry:
+        return f"`{first.origin}` has the same participant and visit. Give each its own."
+    return entry.problem
+
+
+def _row_of_existing(entry: Entry, review: Existing, settings: Settings | None) -> Row:
+    if review.damage:
+        return Row(entry, review.file, FAILED, f"{review.damage} To make it anew, move it away.")
+    notes = []
+    if _who(review)[:2] != _who(entry)[:2]:
+        notes.append(f"It is there as `{f'{review.participant} {review.visit}'.strip()}`.")
+    if entry.sensor_files and not _shares_files(entry, review):
+        notes.append(f"`{review.file}` was made from other files, or they have moved.")
+    if entry.affected and entry.affected != review.affected:
+        notes.append(
+            f"Its affected side stays `{review.affected or 'not known'}`, not `{entry.affected}`. "
+            "Change it in the Review's details."
+        )
+    # Another rater's Review may be empty on purpose, so that they label blind.
+    resumes = review.is_fresh and review.rater == entry.rater
+    if not resumes and settings and review.settings and _differ(settings, review.settings):
+        notes.append("It keeps its own settings, which differ from the file's.")
+    return Row(entry, review.file, UNFINISHED if resumes else KEPT, "", tuple(notes))
+
+
+def _differ(a: Settings, b: Settings) -> bool:
+    return a.to_json() != b.to_json()
+
+
+def _matches(entries: Sequence[Entry], existing: Sequence[Existing]) -> dict[int, Existing]:
+    """By who it is; else by its files, since names get corrected; a damaged one by its name."""
+    tests: list[Callable[[Entry, Existing], bool]] = [
+        lambda entry, review: _who(entry) == _who(review) and _shares_files(entry, review),
+        lambda entry, review: _who(entry) == _who(review) and bool(entry.participant),
+        lambda entry, review: entry.rater in ("", review.rater) and _shares_files(entry, review),
+        lambda entry, review: bool(review.damage) and review.file == next(_file_names(entry)),
+    ]
+    matches: dict[int, Existing] = {}
+    free = list(existing)
+    for test in tests:
+        for number, entry in enumerate(entries):
+            if number not in matches and (found := next((r for r in free if test(entry, r)), None)):
+                matches[number] = found
+                free.remove(found)
+    return matches
+
+
+def _who(each: Entry | Existing) -> tuple[str, str, str]:
+    return each.participant, each.visit, each.rater
+
+
+def _shares_files(entry: Entry, review: Existing) -> bool:
+    return bool(entry.sensor_files) and review.sources.issuperset(entry.sensor_files)
+
+
+def _twin_notes(entries: Sequence[Entry]) -> list[list[str]]:
+    """Names that a Study takes for one, and files that are given to two: likely slips."""
+    spellings, owners = defaultdict(set), defaultdict(set)
+    for entry in entries:
+        spellings[name_key(entry.participant)].add(entry.participant)
+        for file in entry.sensor_files:
+            owners[file].add(f"{entry.participant} {entry.visit}".strip())
+    notes: list[list[str]] = []
+    for entry in entries:
+        notes.append([])
+        if len(names := spellings[name_key(entry.participant)]) > 1:
+            notes[-1].append(f"A Study takes {listed(sorted(names))} for the same person.")
+        if both := next((file for file in entry.sensor_files if len(owners[file]) > 1), None):
+            notes[-1].append(f"`{Path(both).name}` is given for {listed(sorted(owners[both]))}.")
+    return notes
+
+
+def _file_names(entry: Entry) -> Iterator[str]:
+    parts = ("-".join(re.findall(r"\w+", _composed(text)))[:_LONGEST_PART] for text in _who(entry))
+    stem = "_".join(filter(None, parts)) or "review"
+    stem += "_" * bool(_DEVICES.fullmatch(stem))
+    further = (f"{stem}-{number}{REVIEW_SUFFIX}" for number in itertools.count(2))
+    return itertools.chain([stem + REVIEW_SUFFIX], further)
+
+
+def _composed(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
+
+
+def _folded(name: str) -> str:
+    """Alike for names that Windows or macOS takes for one."""
+    return _composed(name).casefold()

@@ -1,0 +1,84 @@
+"""Making and detecting the Reviews of a plan, a task each."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from annotation.contents import Contents, Edit
+from annotation.creation import create
+from annotation.live_review import LiveReview
+from annotation.recording_edits import change_settings
+from annotation.study.batch_entry import Entry, Reading, plan_of
+from annotation.study.batch_plan import FAILED, KEPT, MADE, NEW, SETTINGS_STEP, Row, is_fresh
+from annotation.study.running import TaskFailed, Where, run_tasks
+from core.errors import ReachmarkError
+from core.progress import SILENT, Progress
+from core.settings import Settings
+
+
+def run_batch(
+    rows: Sequence[Row],
+    study: Path,
+    reading: Reading,
+    settings: Settings | None,
+    where: Where,
+    progress: Progress = SILENT,
+) -> Iterator[tuple[int, Row]]:
+    """The number of each row that was due, and what became of it, as they finish."""
+    due = [number for number, row in enumerate(rows) if row.is_due]
+    if due:
+        _make_folder(study)
+    shared = json.dumps([reading.answers, reading.forearm_axes, settings and settings.to_json()])
+    tasks = [
+        (
+            str(study.absolute() / rows[n].file),
+            rows[n].entry.to_json() if rows[n].status == NEW else "",
+            shared,
+        )
+        for n in due
+    ]
+    for at, outcome in run_tasks(make_one, tasks, where, progress):
+        row = rows[due[at]]
+        if isinstance(outcome, TaskFailed):
+            yield due[at], row._replace(status=FAILED, reason=outcome.reason)
+        else:
+            status, notes = json.loads(outcome)
+            notes = tuple(dict.fromkeys([*row.notes, *notes]))
+            yield due[at], row._replace(status=status, notes=notes)
+
+
+def make_one(file: str, entry: str, shared: str, progress: Progress = SILENT) -> str:
+    """Safe to repeat, as a cluster does when it loses a worker. Without `entry` it only resumes."""
+    path, notes = Path(file), []
+    answers, forearm_axes, settings = json.loads(shared)
+    wanted = Entry.from_json(entry) if entry else None
+    if wanted and not path.exists():
+        plan, _ = plan_of(wanted, Reading(answers, forearm_axes), progress.part(0, 0.05))
+        notes = create(path, plan, progress.part(0.05, 0.4))
+    with closing(LiveReview(path)) as review:
+        if wanted and review.contents.recording.participant != wanted.participant:
+            raise ReachmarkError(
+                f"`{path.name}` has meanwhile been made for somebody else. Run the batch again."
+            )
+        if not is_fresh(review):
+            return json.dumps([KEPT, notes])
+        if settings:
+            review.change(_with_settings, Settings().changed(settings))
+        _, skipped = review.detect(progress=progress.part(0.4, 1))
+    return json.dumps([MADE, [*notes, *skipped]])
+
+
+def _with_settings(contents: Contents, settings: Settings) -> Edit:
+    return replace(change_settings(contents, {}, settings), description=SETTINGS_STEP)
+
+
+def _make_folder(study: Path) -> None:
+    try:
+        study.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ReachmarkError(
+            f"The folder `{study}` cannot be made: {error.strerror}. Choose a place that you can "
+            "write to."
+        ) from error

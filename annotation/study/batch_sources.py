@@ -1,0 +1,157 @@
+"""From a folder of participants, or a table of files, to the entries of a batch."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from annotation.planning import REVIEW_SUFFIX, files_in
+from annotation.recording_edits import checked_axis, checked_side
+from annotation.study.batch_entry import Entry, Reading, examined
+from annotation.study.batch_table import table_entries, with_details
+from core.clock import zone_named
+from core.errors import ReachmarkError
+from core.placements import checked_placement, is_wrist
+from core.progress import SILENT, Progress
+from core.readers.joining import listed
+from core.readers.names import placement_in
+
+DETAILS_NAMES = tuple(f"participants.{suffix}" for suffix in ("csv", "tsv", "xlsx", "xls", "ods"))
+AS_THEY_ARE = Reading()
+
+
+class Found(NamedTuple):
+    entries: tuple[Entry, ...]
+    notes: tuple[str, ...]  # on the source as a whole
+
+
+def find_entries(
+    source: Path,
+    study: Path | None = None,
+    *,
+    details: Path | None = None,
+    affected: str | None = None,
+    visit: str = "",
+    rater: str = "",
+    timezone: str | None = None,
+    reading: Reading = AS_THEY_ARE,
+    progress: Progress = SILENT,
+) -> Found:
+    """`affected`, `visit`, `rater` and `timezone` are for the entries that have none."""
+    _check(affected, timezone, reading)
+    if source.is_dir():
+        entries, notes, details = _folder_entries(source.absolute(), study, details)
+    elif source.exists():
+        entries, notes = table_entries(source)
+    else:
+        raise ReachmarkError(
+            f"`{source}` does not exist. Give a folder with a folder for each participant, or a "
+            "table of files."
+        )
+    entries = [replace(entry, visit=entry.visit or visit) for entry in entries]
+    seen = []
+    for number, entry in enumerate(entries):
+        share = progress.part(number / len(entries), (number + 1) / len(entries))
+        share.report(0)
+        seen.append(examined(entry, reading, Progress(None, progress.cancelled)))
+    entries = _without_containers(seen, notes) if source.is_dir() else seen
+    if details:
+        entries, more = with_details(entries, details)
+        notes += more
+    entries = [
+        replace(
+            entry,
+            affected=entry.affected or affected or "",
+            rater=entry.rater or rater,
+            timezone=entry.timezone or timezone or "",
+        )
+        for entry in entries
+    ]
+    return Found(tuple(entries), tuple(notes))
+
+
+def _check(affected: str | None, timezone: str | None, reading: Reading) -> None:
+    checked_side(affected)
+    if timezone:
+        zone_named(timezone)
+    for placement, axis in reading.forearm_axes.items():
+        checked_axis(axis)
+        if not is_wrist(checked_placement(placement)):
+            raise ReachmarkError(f"`{placement}` has no forearm axis. Give it for a wrist.")
+
+
+def _folder_entries(
+    source: Path, study: Path | None, details: Path | None
+) -> tuple[list[Entry], list[str], Path | None]:
+    """Every folder that may be a Recording's. Also gives the table of details, if there is one."""
+    loose, notes = files_in(source), []
+    if details is None:
+        tables = [file for file in loose if file.name.lower() in DETAILS_NAMES]
+        if len(tables) > 1:
+            raise ReachmarkError(
+                f"`{source.name}` holds {listed(table.name for table in tables)}. Keep one, or "
+                "name it (`--details FILE`)."
+            )
+        details = tables[0] if tables else None
+    if names := [f.name for f in loose if not details or f.resolve() != details.resolve()]:
+        notes.append(f"Passed over {listed(names)}: in no participant's folder.")
+    entries = []
+    for person in _folders_in(source, study):
+        visits = [inner for inner in _folders_in(person, study) if not placement_in(inner.name)]
+        entries.append(Entry(person.name, person.name, files=(str(person),)))
+        entries += [
+            Entry(f"{person.name}/{inner.name}", person.name, inner.name, files=(str(inner),))
+            for inner in visits
+        ]
+    if not entries:
+        raise ReachmarkError(
+            f"`{source}` holds no participant's folder. Give the folder that holds one for each, "
+            "or a table of files."
+        )
+    return entries, notes, details
+
+
+def _folders_in(folder: Path, study: Path | None) -> list[Path]:
+    try:
+        inner = [path for path in sorted(folder.iterdir()) if path.is_dir()]
+    except OSError:  # said when its entry is examined
+        return []
+    return [
+        path
+        for path in inner
+        if not path.name.startswith((".", "__MACOSX", "$RECYCLE"))
+        and not (study and path.resolve() == study.resolve() and _holds_no_sensors(path))
+    ]
+
+
+def _holds_no_sensors(study: Path) -> bool:
+    names = [path.name for path in study.iterdir()]
+    return not names or any(name.endswith(REVIEW_SUFFIX) for name in names)
+
+
+def _without_containers(entries: Sequence[Entry], notes: list[str]) -> list[Entry]:
+    """A participant's folder is a Recording, or holds visits, or both."""
+    people: dict[str, list[Entry]] = {}
+    for entry in entries:
+        people.setdefault(entry.participant, []).append(entry)
+    kept = []
+    for own, *inner in people.values():
+        visits = [entry for entry in inner if entry.sensor_files]
+        is_own = bool(own.sensor_files)
+        if is_own and any(set(own.sensor_files) & set(v.sensor_files) for v in visits):
+            # Motion-BIDS is found from either level: a session is a visit, `motion` is none.
+            is_own = not any(visit.origin.split("/")[1].startswith("ses-") for visit in visits)
+            inner = [entry for entry in inner if not (is_own and entry in visits)]
+        if is_own:
+            empty = [entry.origin for entry in inner if not entry.sensor_files]
+            kept.append(
+                own.doubting(f"Passed over {listed(empty)}: no sensor files.") if empty else own
+            )
+            kept += [entry for entry in inner if entry.sensor_files]
+        elif inner:
+            kept += inner
+            if names := [f"{own.origin}/{file.name}" for file in files_in(Path(own.files[0]))]:
+                notes.append(f"Passed over {listed(names)}: in no visit's folder.")
+        else:
+            kept.append(own)
+    return kept

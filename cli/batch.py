@@ -1,0 +1,129 @@
+"""Setting up many Reviews at once."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+from typer import Argument, Option
+
+from cli.options import (
+    AccScale,
+    AccUnit,
+    Axes,
+    DateOrder,
+    GyrScale,
+    GyrUnit,
+    Json,
+    Preset,
+    Rate,
+    Sheet,
+    TimeUnit,
+    Zone,
+    pairs,
+)
+from cli.terminal import progress_bar, say
+from core.errors import ReachmarkError
+
+_FOR_THE_REST = "For those that have none."
+_NAMED = 8  # of those that share a note
+
+
+def batch(
+    source: Annotated[
+        Path, Argument(metavar="SOURCE", help="A folder of participants' folders, or a table.")
+    ],
+    folder: Annotated[Path, Argument(metavar="STUDY_FOLDER", help="Where the Reviews go.")],
+    details: Annotated[
+        Path | None, Option(metavar="TABLE", help="Each participant's affected side.")
+    ] = None,
+    settings: Annotated[Path | None, Option(metavar="FILE", help="To detect with.")] = None,
+    affected: Annotated[str | None, Option(metavar="left|right", help=_FOR_THE_REST)] = None,
+    visit: Annotated[str, Option(metavar="NAME", help=_FOR_THE_REST)] = "",
+    rater: Annotated[str, Option(metavar="NAME", help=_FOR_THE_REST)] = "",
+    timezone: Zone = None,
+    forearm_axis: Axes = None,
+    source_rate: Rate = None,
+    acc_unit: AccUnit = None,
+    gyr_unit: GyrUnit = None,
+    time_unit: TimeUnit = None,
+    date_order: DateOrder = None,
+    acc_scale: AccScale = None,
+    gyr_scale: GyrScale = None,
+    sheet: Sheet = None,
+    preset: Preset = None,
+    preview: Annotated[bool, Option("--preview", help="Show the plan; write nothing.")] = False,
+    workers: Annotated[int | None, Option(metavar="N", help="Local processes.")] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Of a Dask cluster.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Make and detect many Reviews. It never overwrites, and run again it resumes."""
+    from annotation.study import batch_api
+
+    with progress_bar() as listener:
+        rows = batch_api.batch(
+            source,
+            folder,
+            details=details,
+            settings=settings,
+            affected=affected,
+            visit=visit,
+            rater=rater,
+            timezone=timezone,
+            forearm_axes=pairs(forearm_axis, "--forearm-axis", "left_wrist=+x"),
+            source_rate_hz=source_rate,
+            acc_unit=acc_unit,
+            gyr_unit=gyr_unit,
+            time_unit=time_unit,
+            date_order=date_order,
+            acc_scale=acc_scale,
+            gyr_scale=gyr_scale,
+            sheet=sheet,
+            preset=preset,
+            preview=preview,
+            workers=workers,
+            scheduler=scheduler,
+            progress=listener,
+        )
+    if as_json:
+        print(json.dumps(rows, indent=1))
+    else:
+        _show(rows)
+    if failed := [f"{_title(row)}: {row['reason']}" for row in rows if row["reason"]]:
+        verb = "cannot" if preview else "could not"
+        raise ReachmarkError("\n".join([f"{len(failed)} of {len(rows)} {verb} be made:", *failed]))
+
+
+def _title(row: Mapping[str, Any]) -> str:
+    return f"{row['participant'] or row['source']} {row['visit']}".strip()
+
+
+def _show(rows: Sequence[Mapping[str, Any]]) -> None:
+    headings = ("Participant", "Visit", "Affected", "Status", "Review", "Found")
+    table = Table(*headings, box=None, pad_edge=False)
+    about = defaultdict(list)
+    for row in rows:
+        found = [*row["placements"], *["video"] * row["videos"]]
+        cells = [row[key] or "" for key in ("participant", "visit", "affected", "status")]
+        table.add_row(*map(Text, [*cells, Path(row["review"] or "").name, " ".join(found)]))
+        for note in row["notes"]:
+            about[note].append(_title(row))
+    console = Console(highlight=False)
+    for column in table.columns:
+        column.overflow = "fold"
+    if not console.is_terminal:
+        console.width = 1000
+    console.print(table)
+    counts = Counter(row["status"] for row in rows)
+    print(", ".join(f"{count} {status}" for status, count in counts.items()))
+    for note, titles in about.items():
+        more = f" and {len(titles) - _NAMED} more (`--json` lists them)" * (len(titles) > _NAMED)
+        who = "All" if len(titles) == len(rows) > 1 else ", ".join(titles[:_NAMED]) + more
+        say(f"{who}: {note}")
+
+
+COMMANDS = (batch,)
