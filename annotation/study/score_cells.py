@@ -97,6 +97,10 @@ def _read(cell: Cell, style: NumberStyle | None, suffixes: set[str]) -> tuple[fl
             "was left out where a mark may part decimals or thousands (write thousands without "
             "one, or add a 0 to the decimals)"
         )
+    if either and style and either[1] != style.decimal:
+        remark = "was read as thousands"
+    elif either and either[1] == ",":
+        remark = "was read with a decimal comma, like other numbers of the table"
     value = _number(text, style or NumberStyle())
     if value is None:
         value = _number(text, NumberStyle(_OTHER[(style or NumberStyle()).decimal]))
@@ -123,8 +127,15 @@ def _bare(text: str) -> str:
 def _style(cells: Sequence[Cell], table_marks: set[str]) -> NumberStyle | None:
     """None where nothing shows which mark parts the decimals."""
     thousands = {found[1] for cell in cells if (found := _GROUPED.fullmatch(cell.text))}
-    marks = decimal_marks(cells) | {_OTHER[mark] for mark in thousands} or table_marks
-    return NumberStyle(min(marks), bool(thousands)) if len(marks) == 1 else None
+    own = decimal_marks(cells) | {_OTHER[mark] for mark in thousands}
+    if len(marks := own or table_marks) != 1:
+        return None
+    (decimal,) = marks
+    if own or not any(re.fullmatch(r"\d{3,}", cell.text) for cell in cells):
+        return NumberStyle(decimal, bool(thousands))
+    # Among counts such as 987, `1,250` is hardly one and a quarter.
+    either = {found[1] for cell in cells if (found := _EITHER.fullmatch(cell.text))}
+    return None if decimal in either else NumberStyle(decimal, True)
 
 
 def _harmless_suffixes(cells: Sequence[Cell]) -> set[str]:

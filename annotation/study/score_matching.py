@@ -1,7 +1,7 @@
 """Which rows of a table of scores belong to which Reviews."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -125,8 +125,8 @@ def _aliases(
                     fits = others
             if len(fits) == 1:
                 aliases[a] = fits[0]
-    targets = list(aliases.values())
-    return {a: b for a, b in aliases.items() if targets.count(b) == 1}
+    targets = Counter(aliases.values())
+    return {a: b for a, b in aliases.items() if targets[b] == 1}
 
 
 def _is_prefixed(a: Key, b: Key, neutral: Sequence[str]) -> bool:
