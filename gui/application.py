@@ -48,7 +48,7 @@ def run(begin: Callable[[Window], None]) -> None:
         log = "".join(traceback.format_exception(kind, error, trace))
         print(log, file=sys.stderr)
         # Not from within the failed handler, which may be painting.
-        QTimer.singleShot(0, window, lambda: show_unexpected(window, log))
+        QTimer.singleShot(0, window, lambda: show_unexpected(window.studies.front, log))
 
     sys.excepthook = report
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # every edit is saved, so Ctrl+C may just end it

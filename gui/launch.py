@@ -8,11 +8,11 @@ from core.errors import ReachmarkError
 from gui import system
 from gui.system import has_display
 
-__all__ = ["has_display", "screenshot", "show", "show_demo"]
+__all__ = ["has_display", "screenshot", "show", "show_demo", "show_study_demo"]
 
 
 def show(paths: list[Path]) -> None:
-    """Open a Review, or the import dialog for other files, or the start page."""
+    """Open a Review or a Study, or the import dialog for other files, or the start page."""
     for path in paths:
         if not path.exists():
             raise ReachmarkError(f"`{path}` does not exist. Check the name.")
@@ -32,6 +32,13 @@ def show_demo(folder: Path, hours: float | None, sensors: str = "home") -> None:
     from gui.application import run
 
     run(lambda window: window.files.open_demo(folder, hours, sensors))
+
+
+def show_study_demo(folder: Path) -> None:
+    system.require_libraries()
+    from gui.application import run
+
+    run(lambda window: window.studies.open_demo(folder))
 
 
 def screenshot(

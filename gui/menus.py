@@ -1,20 +1,18 @@
-"""The action table, made into Qt's actions and menus."""
+"""An action table, made into Qt's actions and menus."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Generic, TypeVar
 
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMainWindow, QMenu
 
 from gui.actions.entries import Action, Needs, Submenu
-from gui.actions.table import ACTIONS, MENUS
 
-if TYPE_CHECKING:
-    from gui.window import Window
+W = TypeVar("W", bound=QMainWindow)
 
 
-def key_text(action: Action) -> str:
+def key_text(action: Action[W]) -> str:
     """As this system writes the action's first key."""
     first = QKeySequence(action.keys.split()[0]) if action.keys else QKeySequence()
     text = first.toString(QKeySequence.SequenceFormat.NativeText)
@@ -23,16 +21,25 @@ def key_text(action: Action) -> str:
     return {"Up": "↑", "Down": "↓"}.get(text, text)
 
 
-class Menus:
-    def __init__(self, window: "Window", fillers: dict[str, Callable[[QMenu], None]]) -> None:
-        self.actions = {action.name: _made(window, action) for action in ACTIONS}
+class Menus(Generic[W]):
+    def __init__(
+        self,
+        window: W,
+        table: Mapping[str, Sequence[Action[W] | Submenu | None]],
+        fillers: Mapping[str, Callable[[QMenu], None]],
+        unlisted: Sequence[Action[W]] = (),
+    ) -> None:
+        self._window = window
+        listed = [e for entries in table.values() for e in entries if isinstance(e, Action)]
+        self._entries = [*listed, *unlisted]
+        self.actions = {action.name: _made(window, action) for action in self._entries}
         self._needs: list[tuple[QAction, Needs]] = [
-            (self.actions[a.name], a.needs) for a in ACTIONS
+            (self.actions[a.name], a.needs) for a in self._entries
         ]
         self.by_title: dict[str, QMenu] = {}
-        for title, entries in MENUS.items():
+        for title, entries in table.items():
             menu = self.by_title[title] = window.menuBar().addMenu(title)
-            menu.aboutToShow.connect(partial(self._tick, window))
+            menu.aboutToShow.connect(self._tick)
             for entry in entries:
                 if isinstance(entry, Action):
                     menu.addAction(self.actions[entry.name])
@@ -43,22 +50,28 @@ class Menus:
                 else:
                     menu.addSeparator()
 
-    def _tick(self, window: "Window") -> None:
-        for entry in ACTIONS:
-            if entry.is_on and (action := self.actions[entry.name]).isEnabled():
-                action.setChecked(entry.is_on(window))
+    def open(self) -> None:
+        bar = self._window.menuBar()
+        bar.setActiveAction(bar.actions()[0])
 
-    def offer(self, has_review: bool, is_editable: bool, has_body: bool) -> None:
-        met = {"nothing": True, "review": has_review, "editable": is_editable}
+    def offer(self, met: Collection[Needs]) -> None:
         for action, needs in self._needs:
-            action.setEnabled(met[needs])
-        self.by_title["Body"].menuAction().setVisible(has_body)
-        if not has_body:
-            for action in self.by_title["Body"].actions():
+            action.setEnabled(needs in met)
+
+    def withdraw(self, title: str, is_withdrawn: bool) -> None:
+        """Hide a whole menu, and its keys with it. It lasts until the next `offer`."""
+        self.by_title[title].menuAction().setVisible(not is_withdrawn)
+        if is_withdrawn:
+            for action in self.by_title[title].actions():
                 action.setEnabled(action.isSeparator())
 
+    def _tick(self) -> None:
+        for entry in self._entries:
+            if entry.is_on and (action := self.actions[entry.name]).isEnabled():
+                action.setChecked(entry.is_on(self._window))
 
-def _made(window: "Window", entry: Action) -> QAction:
+
+def _made(window: W, entry: Action[W]) -> QAction:
     action = QAction(entry.title, window)
     action.setShortcuts([QKeySequence(key) for key in entry.keys.split()])
     action.setToolTip(f"{entry.title} ({key_text(entry)})" if entry.keys else entry.title)

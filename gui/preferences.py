@@ -1,4 +1,4 @@
-"""What is remembered between runs: layout, theme and recent Reviews. Never any result."""
+"""What is remembered between runs: layout, theme, recent files, chosen scores. Never any result."""
 
 import json
 import os
@@ -36,9 +36,16 @@ class Preferences:
 
     @property
     def recent(self) -> list[Path]:
-        names: list[str] = self.get("recent", [])
-        return [Path(name) for name in names if isinstance(name, str)]
+        return self._paths("recent")
 
-    def note_recent(self, path: Path) -> None:
-        others = [str(other) for other in self.recent if other != path]
-        self.set("recent", [str(path), *others][:MOST_RECENT])
+    @property
+    def recent_studies(self) -> list[Path]:
+        return self._paths("recent_studies")
+
+    def note_recent(self, path: Path, kind: str = "recent") -> None:
+        others = [str(other) for other in self._paths(kind) if other != path]
+        self.set(kind, [str(path), *others][:MOST_RECENT])
+
+    def _paths(self, kind: str) -> list[Path]:
+        names: list[str] = self.get(kind, [])
+        return [Path(name) for name in names if isinstance(name, str)]

@@ -1,13 +1,16 @@
 """What the window shows before a Review is open."""
 
+from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from gui.commands.files import Files
+from gui.commands.studies import Studies
 from gui.jobs import JobBar
-from gui.preferences import Preferences
+from gui.preferences import MOST_RECENT, Preferences
 from gui.widgets import CENTRE, STRETCH, boxed, button, column, label, restyle, row, tooltip
 
 DEMOS = (
@@ -18,9 +21,9 @@ DEMOS = (
 
 
 class StartPage(QWidget):
-    def __init__(self, files: Files, preferences: Preferences) -> None:
+    def __init__(self, files: Files, studies: Studies, preferences: Preferences) -> None:
         super().__init__()
-        self._files, self._preferences = files, preferences
+        self._files, self._studies, self._preferences = files, studies, preferences
         self.setObjectName("canvas")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         invitation = label("Drop sensor files, videos or a folder here", "heading")
@@ -49,12 +52,22 @@ class StartPage(QWidget):
             demo.setToolTip(tooltip(hint))
             files.runner.busy_changed.connect(demo.setDisabled)
             demos.addWidget(demo)
+        cohort = row(label("Many participants make a Study:", "muted"), STRETCH)
+        for title, pressed, hint in (
+            ("Set up…", studies.set_up, "Make many Reviews from folders of sensor files."),
+            ("Open a Study…", studies.choose, "A folder of Reviews: their metrics and analyses."),
+            ("Simulated Study", studies.open_demo, "A small cohort with graded impairment."),
+        ):
+            way = button(title, pressed)
+            way.setToolTip(tooltip(hint))
+            files.runner.busy_changed.connect(way.setDisabled)
+            cohort.addWidget(way)
         self._recent = column(spacing=0)
         page = boxed(
             column(
                 label("Reachmark", "title"),
                 label("Review wearable-sensor recordings of arm use after stroke.", "muted"),
-                column(self._drop, demos, spacing=12, margins=(0, 14, 0, 14)),
+                column(self._drop, demos, cohort, spacing=12, margins=(0, 14, 0, 14)),
                 self._recent,
             )
         )
@@ -70,12 +83,17 @@ class StartPage(QWidget):
         while (item := self._recent.takeAt(0)) and (widget := item.widget()):
             widget.hide()
             widget.deleteLater()
-        if recent := self._preferences.recent:
+        studies = self._preferences.recent_studies[: MOST_RECENT // 2]
+        reviews = self._preferences.recent[: MOST_RECENT - len(studies)]
+        recent: list[tuple[str, Path, Callable[[Path], None]]]
+        recent = [(f"{path.name} (Study)", path, self._studies.open) for path in studies]
+        recent += [(path.stem, path, self._files.open_review) for path in reviews]
+        if recent:
             self._recent.addWidget(label("Recent", "muted"))
-        for path in recent:
+        for name, path, opener in recent:
             text = self.fontMetrics().elidedText(
-                f"{path.stem}   ·   {path.parent}", Qt.TextElideMode.ElideMiddle, 570
+                f"{name}   ·   {path.parent}", Qt.TextElideMode.ElideMiddle, 570
             )
-            entry = button(text, partial(self._files.open_review, path), "row")
+            entry = button(text, partial(opener, path), "row")
             entry.setToolTip(tooltip(str(path)))
             self._recent.addWidget(entry)

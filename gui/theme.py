@@ -59,6 +59,13 @@ def current() -> Theme:
     return _current
 
 
+def switch() -> str:
+    """To the other theme, whose name it gives."""
+    name = "light" if _current is THEMES["dark"] else "dark"
+    apply(name)
+    return name
+
+
 def apply(name: str) -> None:
     global _current
     _current = THEMES.get(name, THEMES["dark"])

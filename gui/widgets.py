@@ -32,6 +32,7 @@ _PLACES = {
     "reachmark relink": "File ▸ Locate source files",
     "reachmark labels": "File ▸ Export labels",
     "reachmark add-video": "Video ▸ Add video",
+    "--scores": "Study ▸ Choose scores",
     "reachmark new": "File ▸ New Review from files",
 }
 

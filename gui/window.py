@@ -9,9 +9,12 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEv
 from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget
 
 from gui import theme
+from gui.actions.entries import Needs
+from gui.actions.table import MENUS, VALUE_KEYS
 from gui.commands.files import Files
+from gui.commands.studies import Studies, bring_forward
 from gui.dialogs import messages
-from gui.dialogs.keys import KeySheet
+from gui.dialogs.keys import KeySheet, key_sections
 from gui.menus import Menus
 from gui.preferences import Preferences
 from gui.start_page import StartPage
@@ -31,17 +34,19 @@ class Window(QMainWindow):
         self._preferences = preferences
         self._is_posing = False
         self.workspace: Workspace | None = None
-        self.files: Files = Files(self, preferences, self.show_review)
-        self.menus = Menus(self, {"recent": self._fill_recent, "tracks": self._fill_tracks})
+        self.studies: Studies = Studies(self, preferences)
+        self.files: Files = Files(self, preferences, self.show_review, self.studies)
+        fillers = {"recent": self._fill_recent, "tracks": self._fill_tracks}
+        self.menus: Menus[Window] = Menus(self, MENUS, fillers, VALUE_KEYS)
         self.status = Status(self.show_keys)
         self.setStatusBar(self.status)
         self._caption = ElidedLabel("muted", RIGHT)
         self._caption.setFixedWidth(520)
         self._caption.setContentsMargins(0, 3, 12, 0)
         self.menuBar().setCornerWidget(self._caption)
-        self._start = StartPage(self.files, preferences)
+        self.start = StartPage(self.files, self.studies, preferences)
         self._pages = QStackedWidget()
-        self._pages.addWidget(self._start)
+        self._pages.addWidget(self.start)
         self.setCentralWidget(self._pages)
         self.setAcceptDrops(True)
         self.resize(self.screen().availableSize().boundedTo(USUAL_SIZE))
@@ -60,6 +65,8 @@ class Window(QMainWindow):
         from gui.workspace import Workspace
 
         self.close_review()
+        if self.studies.window:
+            bring_forward(self)
         work = self.workspace = Workspace(review, self._preferences, self.menus.actions)
         work.document.said.connect(self.status.say)
         work.document.refused.connect(self.status.warn)
@@ -87,9 +94,17 @@ class Window(QMainWindow):
             work.end()
             self._pages.removeWidget(work)
             work.deleteLater()
-            self._start.list_recent()
+            self.start.list_recent()
             self.status.say("")
             self._follow()
+
+    def leave_review(self) -> None:
+        """For the Study, where one is open, or else for the start page."""
+        if self.studies.window:
+            self.close()
+            self.studies.come_back()
+        else:
+            self.close_review()
 
     def pose(self) -> None:
         """For a picture: as it looks to someone who may edit, with no message."""
@@ -98,15 +113,10 @@ class Window(QMainWindow):
         self._follow()
 
     def switch_theme(self) -> None:
-        name = "light" if theme.current() is theme.THEMES["dark"] else "dark"
-        theme.apply(name)
-        self._preferences.set("theme", name)
+        self._preferences.set("theme", theme.switch())
 
     def show_keys(self) -> None:
-        KeySheet(self).ask()
-
-    def open_menus(self) -> None:
-        self.menuBar().setActiveAction(self.menuBar().actions()[0])
+        KeySheet(self, key_sections()).ask()
 
     def show_about(self) -> None:
         messages.show_about(self)
@@ -114,27 +124,34 @@ class Window(QMainWindow):
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
-            self._start.highlight(True)
+            self.start.highlight(True)
 
     def dragLeaveEvent(self, event: QDragLeaveEvent) -> None:
-        self._start.highlight(False)
+        self.start.highlight(False)
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self._start.highlight(False)
+        self.start.highlight(False)
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         # Later, or the program that the files came from would hang until the dialog closes.
         QTimer.singleShot(0, self, partial(self.files.open_paths, paths))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._preferences.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
-        self.files.runner.close()
+        # While a Study is open, this window comes back for its next Review.
+        self.files.runner.cancel() if self.studies.window else self.files.runner.close()
         self.close_review()
 
     def _follow(self) -> None:
         document = self.workspace.document if self.workspace else None
         is_editable = self._is_posing or bool(document and document.is_editable)
         has_body = bool(self.workspace and self.workspace.body.is_on_offer)
-        self.menus.offer(document is not None, is_editable, has_body)
+        met: dict[Needs, bool] = {
+            "nothing": True,
+            "review": bool(document),
+            "editable": is_editable,
+        }
+        self.menus.offer({needs for needs, is_met in met.items() if is_met})
+        self.menus.withdraw("Body", not has_body)
         if document is None:
             self.setWindowTitle("Reachmark")
             self._caption.setText("")
@@ -152,6 +169,9 @@ class Window(QMainWindow):
     def _fill_recent(self, menu: QMenu) -> None:
         for path in self._preferences.recent:
             menu.addAction(literal(str(path)), partial(self.files.open_review, path))
+        menu.addSeparator()
+        for path in self._preferences.recent_studies:
+            menu.addAction(literal(f"Study: {path}"), partial(self.studies.open, path))
         if menu.isEmpty():
             menu.addAction("None yet").setEnabled(False)
 

@@ -5,7 +5,7 @@ from gui.actions.entries import EDITS, Action, Entry
 TURN_DEG = 15
 
 
-def _turning(name: str, title: str, keys: str, around: int, above: int) -> Action:
+def _turning(name: str, title: str, keys: str, around: int, above: int) -> Entry:
     return Action(
         name, title, keys, lambda w: w.work.body.turn(around * TURN_DEG, above * TURN_DEG)
     )

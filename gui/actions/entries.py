@@ -1,24 +1,28 @@
 """What the action table is made of."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Final, Literal, NamedTuple
+from typing import TYPE_CHECKING, Final, Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
 if TYPE_CHECKING:
     from gui.window import Window
 
-# What must be there for an action to be on offer.
-Needs = Literal["nothing", "review", "editable"]
+W = TypeVar("W")  # the window that an action is of
+
+# What must be there for an action to be on offer: in the main window, and in the Study window.
+Needs = Literal[
+    "nothing", "review", "editable", "members", "scores", "row", "table", "figure", "job"
+]
 ALWAYS: Final = "nothing"
 EDITS: Final = "editable"
 
 
-class Action(NamedTuple):
+class Action(NamedTuple, Generic[W]):
     name: str
     title: str
     keys: str  # alternatives are parted by spaces
-    run: Callable[["Window"], object]
+    run: Callable[[W], object]
     needs: Needs = "review"
-    is_on: Callable[["Window"], bool] | None = None  # for a switch: whether it is ticked
+    is_on: Callable[[W], bool] | None = None  # for a switch: whether it is ticked
     repeats: bool = False  # whether an edit is made again while its key is held
 
 
@@ -30,4 +34,4 @@ class Submenu(NamedTuple):
     needs: Needs = "review"
 
 
-Entry = Action | Submenu | None  # None is a separator
+Entry: TypeAlias = "Action[Window] | Submenu | None"  # None is a separator

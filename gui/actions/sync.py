@@ -3,7 +3,7 @@
 from gui.actions.entries import EDITS, Action, Entry
 
 
-def _nudging(name: str, title: str, keys: str, frames: int) -> Action:
+def _nudging(name: str, title: str, keys: str, frames: int) -> Entry:
     return Action(name, title, keys, lambda w: w.work.sync.nudge(frames), EDITS, repeats=True)
 
 

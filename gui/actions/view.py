@@ -17,6 +17,7 @@ ENTRIES: list[Entry] = [
     Action("labels", "Label table", "Ctrl+2", lambda w: w.work.side.open_tab(1)),
     Action("history", "History", "Ctrl+3", lambda w: w.work.side.open_tab(2)),
     Action("tool", "Open tool", "Ctrl+4", lambda w: w.work.side.open_tab(3)),
+    Action("study", "The Study", "Ctrl+0", lambda w: w.studies.come_back(), ALWAYS),
     None,
     Action("theme", "Light or dark", "Ctrl+T", lambda w: w.switch_theme(), ALWAYS),
 ]

@@ -15,17 +15,23 @@ from gui.preferences import Preferences
 
 if TYPE_CHECKING:
     from annotation.live_review import LiveReview
+    from gui.commands.studies import Studies
 
 # The numerical libraries take seconds to load, so they are imported only once there is a Review.
 
 
 class Files:
     def __init__(
-        self, parent: QWidget, preferences: Preferences, show: Callable[["LiveReview", bool], None]
+        self,
+        parent: QWidget,
+        preferences: Preferences,
+        show: Callable[["LiveReview", bool], None],
+        studies: "Studies",
     ) -> None:
         self._parent, self._preferences, self._show = parent, preferences, show
+        self._studies = studies
         self.runner = Runner(parent)
-        self.runner.failed.connect(lambda error: messages.show_error(parent, error))
+        self.runner.failed.connect(lambda error: messages.show_error(studies.front, error))
 
     def choose_review(self) -> None:
         if path := choosers.review(self._parent, self._last_folder):
@@ -35,7 +41,10 @@ class Files:
         self.open_paths(choosers.sources(self._parent, self._last_folder))
 
     def open_paths(self, paths: list[Path]) -> None:
-        """A Review opens, as does the only one in a folder; anything else is imported."""
+        """A Review opens, as does the only one in a folder; a folder of Reviews opens as a Study.
+
+        Anything else is imported.
+        """
         reviews = [path for path in paths if path.suffix.lower() == ".reachmark"]
         if (
             len(paths) == 1
@@ -45,6 +54,8 @@ class Files:
             reviews = inside
         if reviews:
             self.open_review(reviews[0])
+        elif len(paths) == 1 and paths[0].is_dir():
+            self._open_folder(paths[0])
         elif paths:
             self._import(paths)
 
@@ -71,6 +82,18 @@ class Files:
 
         if not self.runner.is_busy:
             self.runner.start(text, work, lambda review: self._show(review, detect))
+
+    def _open_folder(self, folder: Path) -> None:
+        def work(_: Progress) -> bool:
+            from gui.study.folders import is_study
+
+            return is_study(folder)
+
+        def done(is_study: bool) -> None:
+            self._studies.open(folder) if is_study else self._import([folder])
+
+        if not self.runner.is_busy:
+            self.runner.start("Opening", work, done)
 
     def _import(self, paths: list[Path]) -> None:
         from gui.dialogs.new_review import NewReviewDialog

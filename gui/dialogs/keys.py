@@ -1,10 +1,13 @@
 """The key sheet, made from the action table."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from gui import theme
-from gui.actions.entries import Action
+from gui.actions.entries import Action, Submenu
 from gui.actions.table import GESTURES, MENUS
 from gui.dialogs.form import Dialog
 from gui.menus import key_text
@@ -18,23 +21,31 @@ _COLUMNS = (
 )
 
 
-def key_sections() -> dict[str, list[tuple[str, str]]]:
+Sections = dict[str, list[tuple[str, str]]]
+
+
+def key_sections(
+    menus: Mapping[str, Sequence[Action[Any] | Submenu | None]] = MENUS,
+    gestures: Sequence[tuple[str, str]] = GESTURES,
+) -> Sections:
     sections = {
         title: [
             (key_text(e), e.title.rstrip("…")) for e in entries if isinstance(e, Action) and e.keys
         ]
-        for title, entries in MENUS.items()
+        for title, entries in menus.items()
     }
-    return sections | {"More": list(GESTURES)}
+    return sections | {"More": list(gestures)}
 
 
 class KeySheet(Dialog[None]):
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(
+        self, parent: QWidget, sections: Sections, columns: Sequence[Sequence[str]] = _COLUMNS
+    ) -> None:
         super().__init__(parent, "Keys", "Close", cancel="")
-        grid, sections = QGridLayout(), key_sections()
+        grid = QGridLayout()
         grid.setVerticalSpacing(4)
         grid.setHorizontalSpacing(10)
-        for place, titles in enumerate(_COLUMNS):
+        for place, titles in enumerate(columns):
             line = 0
             for title in titles:
                 grid.addWidget(label(title, "heading"), line, 2 * place, 1, 2)

@@ -11,6 +11,7 @@ from tests.gui.driving import ALT, CTRL, LEFT, NONE, SHIFT
 
 # These end the run, leave the window, or take long.
 AVOIDED = {"quit", "close", "demo", "demo_body", "demo_arm", "menus", "theme", "export"}
+AVOIDED |= {"batch", "demo_study"}
 TEXTS = ("", "0", "3", "-1", "0,5", "1e99", "x", "<b>&", "12:00", "left")
 
 

@@ -1,0 +1,193 @@
+"""One analysis at a time: its choices, its finding, its figure and its table."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtCore import QEvent, QRectF, QSizeF, Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QImage, QPainter, QPaintEvent, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QListWidget, QSplitter, QWidget
+
+from annotation.study.analyses.interface import Ink
+from gui import theme
+from gui.study.analyst import Analyst, Answer, Canvas, Question
+from gui.study.follower import Follower
+from gui.study.notes import Filter, Notes
+from gui.study.picker import Picker
+from gui.study.table import Table
+from gui.widgets import STRETCH, boxed, button, column, label, readable, row, scrolling
+
+SIDE_PX, NOTES_PX = 330, 270
+SETTLE_MS = 60  # a window that is being dragged to size is drawn once, at the end
+
+
+class FigureView(QWidget):
+    outdated = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.picture = QImage()
+        self.setMinimumSize(320, 200)
+        self.setAccessibleName("Figure")
+
+    @property
+    def canvas(self) -> Canvas:
+        now = theme.current()
+        ink = Ink(now.canvas, now.text, now.muted, now.affected, now.other)
+        return Canvas(self.width(), self.height(), self.devicePixelRatioF(), ink)
+
+    def show_picture(self, picture: QImage) -> None:
+        self.picture = picture
+        self.update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.outdated.emit()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.StyleChange, QEvent.Type.DevicePixelRatioChange):
+            self.outdated.emit()
+        return super().event(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        size, room = self.picture.deviceIndependentSize(), QSizeF(self.size())
+        if size.boundedTo(room) != size:  # until it has been drawn again
+            size.scale(room, Qt.AspectRatioMode.KeepAspectRatio)
+        with QPainter(self) as painter:
+            painter.drawImage(QRectF(0, 0, size.width(), size.height()), self.picture)
+
+
+class AnalysesPage(QWidget):
+    def __init__(self, follower: Follower, actions: Mapping[str, QAction]) -> None:
+        super().__init__()
+        self._follower = follower
+        self.analyst = Analyst(self)
+        self._name = ""
+        self._picks: dict[str, dict[str, str]] = defaultdict(dict)  # by analysis
+        self._laid_out: tuple[str, ...] = ()
+        self.pickers: dict[str, Picker] = {}
+        self.list = QListWidget()
+        self.list.setAccessibleName("Analyses")
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setFixedHeight(0)
+        self._choices = column(spacing=4)
+        side = scrolling(column(self.list, self._choices, STRETCH, margins=(16, 10, 16, 10)))
+        side.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        panel = boxed(column(side), "panel")
+        panel.setFixedWidth(SIDE_PX)
+
+        self.headline = label("Analysing…", "finding", wrap=True)
+        self.headline.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.figure, self.notes, self.table = FigureView(), Notes("Notes"), Table("Results")
+        self.notes.setMinimumWidth(NOTES_PX)
+        self.filter = Filter(self.table, "Filter the rows")
+        self._count = label(role="muted")
+        self.save_figure = button("Save figure…", actions["save_figure"].trigger)
+        self.save_table = button("Save table…", actions["save_table"].trigger)
+        tools = row(self.filter, self._count, STRETCH, self.save_figure, self.save_table)
+        self._lower = boxed(column(tools, self.table, margins=(0, 8, 0, 0)))
+        upper = row(self.figure, self.notes, spacing=16, margins=(0, 0, 0, 6))
+        upper.setStretch(0, 3)
+        upper.setStretch(1, 1)
+        parts = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
+        parts.addWidget(boxed(upper))
+        parts.addWidget(self._lower)
+        parts.setSizes([6200, 3800])
+        results = column(self.headline, parts, spacing=10, margins=(18, 12, 16, 4))
+        results.setStretch(1, 1)
+        self.setLayout(row(panel, results, spacing=0))
+        self._lower.hide()
+
+        self._soon = QTimer(self, singleShot=True, interval=SETTLE_MS)
+        self._soon.timeout.connect(self._ask)
+        self.figure.outdated.connect(self._soon.start)
+        follower.changed.connect(self._ask)
+        self.list.currentRowChanged.connect(self._choose)
+        self.analyst.answered.connect(self._follow)
+        self.table.arranged.connect(self._count_rows)
+
+    @property
+    def is_settled(self) -> bool:
+        return self.analyst.is_settled and not self._soon.isActive()
+
+    def end(self) -> None:
+        self._soon.stop()
+        self.analyst.close()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._soon.start()
+
+    def _ask(self) -> None:
+        if self.isVisible():
+            cohort, picks = self._follower.roster.cohort, dict(self._picks[self._name])
+            self.analyst.ask(Question(cohort, self._name, picks), self.figure.canvas)
+
+    def _choose(self, at: int) -> None:
+        if answer := self.analyst.answer:
+            self._name = answer.analyses[at].name
+            self._ask()
+
+    def _pick(self, analysis: str, choice: str, value: str) -> None:
+        self._picks[analysis][choice] = value
+        self._ask()
+
+    def _follow(self) -> None:
+        answer = self.analyst.answer
+        assert answer
+        if not self.list.count():
+            self.list.addItems([analysis.title for analysis in answer.analyses])
+            self.list.setFixedHeight(self.list.count() * self.list.sizeHintForRow(0) + 4)
+            self.list.setCurrentRow(0)
+        self._offer(answer)
+        self.headline.setText(readable(answer.result.headline))
+        self.notes.fill([*self._cautions(answer), *answer.result.notes, answer.analysis.source])
+        self.figure.show_picture(answer.picture)
+        self.figure.setVisible(bool(answer.result.draw))
+        if answer.cells is not self.table.cells:
+            self.table.fill(answer.cells)
+        self._lower.setVisible(bool(answer.cells.rows))
+        self.save_figure.setEnabled(bool(answer.result.draw))
+
+    def _cautions(self, answer: Answer) -> list[str]:
+        roster, cohort = self._follower.roster, answer.question.cohort
+        to_check = len(roster.review_notes) + len(roster.score_notes)
+        cautions = {
+            "Not every Review has been computed yet.": not self._follower.is_whole,
+            "Simulated data: these numbers describe no real person.": cohort.simulated,
+            "Only accepted labels count.": cohort.accepted_only,
+            f"To check on the Reviews tab: {to_check:,}.": to_check and self._follower.is_whole,
+            "There are no scores: choose Study ▸ Choose scores, or drop a table here.": (
+                "score" in answer.picks and not cohort.score_names
+            ),
+        }
+        return [text for text, applies in cautions.items() if applies]
+
+    def _offer(self, answer: Answer) -> None:
+        name = answer.analysis.name
+        layout = (name, *(choice.name for choice in answer.choices))
+        if layout != self._laid_out:
+            if layout[:1] != self._laid_out[:1]:
+                self.filter.clear()
+            self._laid_out, self.pickers = layout, {}
+            while (item := self._choices.takeAt(0)) and (widget := item.widget()):
+                widget.hide()
+                widget.deleteLater()
+            before: QWidget = self.list
+            for choice in answer.choices:
+                picker = self.pickers[choice.name] = Picker(choice.title)
+                picker.picked.connect(partial(self._pick, name, choice.name))
+                title = label(choice.title, "muted")
+                title.setContentsMargins(0, 6, 0, 0)
+                self._choices.addWidget(title)
+                self._choices.addWidget(picker)
+                QWidget.setTabOrder(before, picker)
+                before = picker
+        for choice in answer.choices:
+            # The user may have picked again while this answer was being made.
+            latest = self._picks[name].get(choice.name, "")
+            chosen = latest if latest in choice.options else answer.picks[choice.name]
+            self.pickers[choice.name].offer(choice.options, chosen)
+
+    def _count_rows(self) -> None:
+        shown, every = len(self.table.keys), len(self.table.cells.rows)
+        part = f"{shown:,} of " if shown < every else ""
+        self._count.setText(f"{part}{every:,} row{'s' * (every != 1)}")

@@ -1,0 +1,153 @@
+"""What a user can do with a Study: ask, then run it off the window's thread."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from annotation.study.figure_file import save_figure
+from annotation.study.running import HERE
+from annotation.study.settings import apply_settings, detect_again
+from core.errors import ReachmarkError
+from core.progress import Progress
+from gui.dialogs import choosers, messages
+from gui.dialogs.form import Dialog, form
+from gui.jobs import Runner
+from gui.widgets import button, combo, label, row
+
+if TYPE_CHECKING:
+    from gui.study.window import StudyWindow
+
+SCORE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+class ExportDialog(Dialog[tuple[Path, str]]):
+    def __init__(self, parent: QWidget, study: Path, facts: str) -> None:
+        from annotation.study.output import DATASETS, USUAL_FOLDER
+
+        super().__init__(parent, "Export results", "Export")
+        self._study = study
+        self.folder = QLineEdit(str(study / USUAL_FOLDER))
+        self.dataset = combo(((title, value) for value, title in DATASETS.items()), "full")
+        text = "Writes the tables of metrics, correlations and reliability, and a report. "
+        text += "Earlier results in the folder are brought up to date."
+        self.setMinimumWidth(600)
+        self.arrange(
+            label(f"{text} {facts}", "muted", wrap=True),
+            form(
+                ("Folder", row(self.folder, button("Choose…", self._choose))),
+                ("Pooled dataset", self.dataset),
+            ),
+        )
+
+    def answer(self) -> tuple[Path, str]:
+        if not (name := self.folder.text().strip()):
+            raise ReachmarkError("Name a folder for the results.")
+        return self._study / Path(name).expanduser(), self.dataset.currentData()
+
+    def _choose(self) -> None:
+        if folder := choosers.directory(self, "A folder for the results", self._study):
+            self.folder.setText(str(folder))
+
+
+class StudyCommands:
+    def __init__(self, window: "StudyWindow") -> None:
+        self._window, self._follower = window, window.follower
+        self.saver = Runner(window)
+        self.saver.failed.connect(window.follower.failed)
+
+    def choose_scores(self) -> None:
+        kinds = f"Tables ({' '.join(f'*{suffix}' for suffix in SCORE_SUFFIXES)})"
+        if path := choosers.any_file(self._window, "Choose scores", self._follower.folder, kinds):
+            self._follower.use_scores(path)
+
+    def save_figure(self) -> None:
+        if answer := self._window.analyses.analyst.answer:
+            name, kinds = f"{answer.analysis.name}.svg", "SVG (*.svg);;PNG (*.png);;PDF (*.pdf)"
+            self._save("Save figure", name, kinds, partial(save_figure, answer.result))
+
+    def save_table(self) -> None:
+        """All of the table on show, unrounded."""
+        window, cells = self._window, self._window.reviews.table.cells
+        scores = self._follower.scores
+        answer = window.analyses.analyst.answer if window.page is window.analyses else None
+
+        def write(path: Path) -> None:
+            import pandas as pd
+
+            from annotation.study.tables import write_csv
+
+            titles = ["File", *(" ".join(head.title.split()) for head in cells.heads)]
+            rows = [[file, *(cell.value for cell in row)] for file, row in cells.rows.items()]
+            table = answer.result.table if answer else pd.DataFrame(rows, columns=titles)
+            write_csv(path, table, keep=[scores] if scores else [])
+
+        name = answer.analysis.name if answer else "reviews"
+        self._save("Save table", f"{name}.csv", "CSV (*.csv)", write)
+
+    def export(self) -> None:
+        follower = self._follower
+        scores = None if follower.roster.scores_problem else follower.scores
+        facts = "Only accepted labels count. " * follower.accepted_only
+        facts += f"The scores are those of “{scores.name}”." if scores else "There are no scores."
+        if not (chosen := ExportDialog(self._window, follower.folder, facts).ask()):
+            return
+        gatherer, (out, dataset) = follower.gatherer, chosen
+
+        def work(progress: Progress) -> list[str]:
+            from annotation.study.output import write_study
+
+            cohort = write_study(gatherer, out, scores, dataset, progress)
+            return [f"`{file}`: {reason}" for file, reason in cohort.failures]
+
+        def done(left_out: list[str]) -> None:
+            follower.said.emit(f"The results are in `{out}`")
+            messages.show_notes(self._window, "These Reviews were left out", left_out)
+
+        follower.start("Exporting", work, done)
+
+    def apply_settings(self) -> None:
+        window, files = self._window, self._files()
+        path = choosers.any_file(window, "Choose settings", self._follower.folder, "JSON (*.json)")
+        if not path:
+            window.status.say("To make a settings file, open a Review and save its Settings.")
+            return
+        text = (
+            f"All {len(files):,} Reviews get the settings in `{path.name}`. No label changes, and "
+            "it is one step in each Review's history, which can be undone there."
+        )
+        if messages.confirm(window, "Apply these settings to every Review?", text, "Apply"):
+            self._change("Applying the settings", files, partial(apply_settings, files, path))
+
+    def detect_again(self) -> None:
+        files = self._files()
+        text = (
+            f"All {len(files):,} Reviews are searched again, each with its settings. Only the "
+            "proposals that nobody has touched are replaced."
+        )
+        if messages.confirm(self._window, "Detect again in every Review?", text, "Detect"):
+            self._change("Detecting", files, partial(detect_again, files, HERE))
+
+    def _files(self) -> list[Path]:
+        return [self._follower.folder / m.file for m in self._follower.roster.cohort.members]
+
+    def _change(
+        self, text: str, files: Sequence[Path], work: Callable[[Progress], list[str]]
+    ) -> None:
+        def done(notes: list[str]) -> None:
+            self._follower.said.emit(f"{text} is done")
+            messages.show_notes(self._window, f"{text} is done", notes)
+
+        self._window.studies.release(files)
+        self._follower.start(text, work, done)
+
+    def _save(self, title: str, name: str, kinds: str, write: Callable[[Path], None]) -> None:
+        follower = self._follower
+        if self.saver.is_busy:
+            follower.warned.emit("The last file is still being saved. Try again in a moment.")
+        elif path := choosers.save_as(self._window, title, follower.folder / name, kinds):
+            self.saver.start(
+                title, lambda _: write(path), lambda _: follower.said.emit(f"Saved `{path}`")
+            )

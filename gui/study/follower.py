@@ -1,0 +1,176 @@
+"""An open Study as the widgets see it. It follows the disk, and runs one job at a time."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from annotation.study.cohort import Cohort
+from annotation.study.gathering import Gatherer
+from annotation.study.scores import find_scores
+from core.errors import ReachmarkError
+from core.progress import Progress
+from gui.jobs import Runner
+from gui.preferences import Preferences
+from gui.study.roster import Roster, roster_of
+
+T = TypeVar("T")
+POLL_MS = 400
+_Stamp = tuple[int, int] | None
+
+
+class Follower(QObject):
+    changed = Signal()
+    said = Signal(str)
+    warned = Signal(str)
+    failed = Signal(object)  # a ReachmarkError that the user must not miss
+    _partly = Signal(object)
+
+    def __init__(self, folder: Path, preferences: Preferences, parent: QObject) -> None:
+        super().__init__(parent)
+        self.folder, self._preferences = folder, preferences
+        self.roster = Roster()
+        self.is_whole = False  # whether every Review has its row
+        self.halted = ""  # why the rows no longer follow the disk
+        self.scores: Path | None = None  # the table in use
+        self.gatherer = Gatherer(folder)
+        self.accepted_only = False
+        self.runner, self._looker = Runner(self), Runner(self)
+        self._is_due, self._is_gathering, self._is_closed = True, False, False
+        self._waiting: Callable[[], None] | None = None  # a job that the user asked for
+        self._refused: _Stamp = None  # of the scores, when they could not be used
+        self.runner.failed.connect(self._fail)
+        self.runner.cancelled.connect(self._stop)
+        self.runner.busy_changed.connect(self._advance, Qt.ConnectionType.QueuedConnection)
+        self._partly.connect(self._grow, Qt.ConnectionType.QueuedConnection)
+        self._poll = QTimer(self, interval=POLL_MS)
+        self._poll.timeout.connect(self._look)
+        self._poll.start()
+
+    @property
+    def is_settled(self) -> bool:
+        return not (self._is_due or self._waiting or self.runner.is_busy)
+
+    def refresh(self) -> None:
+        self._is_due, self.halted = True, ""
+        self._advance()
+
+    def use_scores(self, path: Path | None) -> None:
+        chosen: dict[str, str] = self._preferences.get("scores", {})
+        self._preferences.set("scores", {**chosen, str(self.folder): str(path or "")})
+        self._start_over()
+
+    def count_accepted_only(self, is_on: bool) -> None:
+        if is_on != self.accepted_only:
+            self.accepted_only = is_on
+            self.gatherer = Gatherer(self.folder, accepted_only=is_on)
+            self._start_over()
+
+    def start(self, text: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
+        """Run a job that the user asked for. Computing the rows gives way, and resumes after."""
+        if self._waiting or (self.runner.is_busy and not self._is_gathering):
+            self.warned.emit("Wait for the job that is running, or cancel it.")
+            return
+        self._waiting = partial(self.runner.start, text, work, done)
+        self._start_over()
+
+    def close(self) -> None:
+        self._is_closed = True
+        self._poll.stop()
+        self.runner.close()
+        self._looker.close()
+
+    def _start_over(self) -> None:
+        if self._is_gathering:
+            self.runner.cancel()
+        self.refresh()
+
+    def _advance(self) -> None:
+        if self.runner.is_busy or self._is_closed:
+            return
+        job, self._waiting, self._is_gathering = self._waiting, None, False
+        if job:
+            job()
+        elif self._is_due:
+            self._is_due, self._is_gathering = False, True
+            chosen = self._preferences.get("scores", dict[str, str]()).get(str(self.folder))
+            self.runner.start("Computing", partial(self._gather, self.gatherer, chosen), self._show)
+
+    def _gather(
+        self, gatherer: Gatherer, chosen: str | None, progress: Progress
+    ) -> tuple[Roster, Path | None, _Stamp]:
+        """`chosen` is None where the user has not said, and empty for no scores."""
+        due_s, problem = 0.0, ""
+
+        def tell(cohort: Cohort) -> None:
+            nonlocal due_s
+            if (began_s := time.monotonic()) >= due_s:
+                self._partly.emit(roster_of(cohort, problem))
+                # However many rows there are, showing them takes a tenth of the time at most.
+                due_s = began_s + 10 * (time.monotonic() - began_s)
+
+        scores, stamp = None, None
+        try:
+            scores = (
+                find_scores(self.folder) if chosen is None else Path(chosen) if chosen else None
+            )
+            stamp = _stamp(scores)
+            return roster_of(gatherer.gather(scores, progress, tell)), scores, stamp
+        except ReachmarkError as error:
+            problem = str(error)
+        # If this goes well, the scores were at fault, and the Reviews are worth seeing without.
+        return roster_of(gatherer.gather(None, progress, tell), problem), scores, stamp
+
+    def _grow(self, roster: Roster) -> None:
+        # A row that is being computed again keeps its last numbers, and its place, until then.
+        if not self._is_closed and len(roster.cells.rows) > len(self.roster.cells.rows):
+            self.roster, self.is_whole = roster, False
+            self.changed.emit()
+
+    def _show(self, outcome: tuple[Roster, Path | None, _Stamp]) -> None:
+        self.roster, self.scores, self._refused = outcome
+        self.is_whole = True
+        self.changed.emit()
+
+    def _look(self) -> None:
+        if not self.is_settled or self.halted or self._looker.is_busy:
+            return
+        gatherer, scores, refused = self.gatherer, self.scores, self._refused
+        is_refused = bool(self.roster.scores_problem)
+
+        def look(_: Progress) -> bool:
+            try:
+                if is_refused:
+                    return gatherer.has_changed(None) or _stamp(scores) != refused
+                return gatherer.has_changed(scores)
+            except ReachmarkError:
+                return True  # gathering meets the same, and says so
+
+        self._looker.start("", look, lambda has_changed: self.refresh() if has_changed else None)
+
+    def _fail(self, error: ReachmarkError) -> None:
+        if self._is_gathering:
+            self._halt(f"{error} F5 tries again.")
+        else:
+            self.failed.emit(error)
+
+    def _stop(self) -> None:
+        if not self._is_gathering:
+            self.said.emit("Cancelled")
+        elif not self._is_due:
+            self._halt("Computing was cancelled, so the rows may be out of date. F5 goes on.")
+
+    def _halt(self, why: str) -> None:
+        self.halted = why
+        self.changed.emit()
+
+
+def _stamp(path: Path | None) -> _Stamp:
+    try:
+        status = path.stat() if path else None
+    except OSError:
+        return None
+    return (status.st_mtime_ns, status.st_size) if status else None

@@ -1,0 +1,139 @@
+"""Picking one of a few options, or of thousands by typing some words."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import QEvent, QObject, QPoint, QSize, QStringListModel, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QApplication, QComboBox, QFrame, QLineEdit, QListView
+
+from gui.widgets import column, label, refill, tooltip
+
+SEARCHED_FROM = 16  # options
+_Key = Qt.Key
+_STEPS = (_Key.Key_Up, _Key.Key_Down, _Key.Key_PageUp, _Key.Key_PageDown)
+
+
+class Picker(QComboBox):
+    """With many options it holds only the chosen one, and opens a search."""
+
+    picked = Signal(str)
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self._options: Mapping[str, str] = {}
+        self.search: Search | None = None
+        self.setAccessibleName(name)
+        self.setPlaceholderText("None")
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMaxVisibleItems(SEARCHED_FROM)
+        self.activated.connect(lambda: self.picked.emit(self.currentData()))
+
+    def offer(self, options: Mapping[str, str], chosen: str) -> None:
+        if options == self._options and chosen == self.currentData():
+            return
+        self._options = options
+        values = [chosen] if self._is_searched else options
+        refill(self, ((options.get(value, ""), value) for value in values), chosen)
+        self.setToolTip(tooltip(self.currentText(), chosen if self._is_searched else ""))
+        self.setEnabled(bool(options))
+
+    def showPopup(self) -> None:
+        if not self._is_searched:
+            super().showPopup()
+            return
+        if self.search is None:
+            self.search = Search(self)
+            self.search.found.connect(self._take)
+        self.search.begin(self._options, self.currentData())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        is_typed = event.text().isalnum()
+        if self._is_searched and (is_typed or event.key() in _STEPS):
+            self.showPopup()
+            if self.search and is_typed:
+                self.search.words.setText(event.text())
+        else:
+            super().keyPressEvent(event)
+
+    @property
+    def _is_searched(self) -> bool:
+        return len(self._options) >= SEARCHED_FROM
+
+    def _take(self, value: str) -> None:
+        self.offer(self._options, value)
+        self.picked.emit(value)
+
+
+class Search(QFrame):
+    found = Signal(str)
+
+    def __init__(self, picker: Picker) -> None:
+        super().__init__(picker, Qt.WindowType.Popup)
+        self.setObjectName("search")
+        self._picker = picker
+        self._options: Mapping[str, str] = {}
+        self._texts: dict[str, str] = {}
+        self.values: list[str] = []  # of those that match
+        self.words = QLineEdit(placeholderText="Type words of a title or a key")
+        self._titles = QStringListModel(self)
+        self.list = QListView(uniformItemSizes=True)
+        self.list.setModel(self._titles)
+        self.list.setEditTriggers(QListView.EditTrigger.NoEditTriggers)
+        self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._count = label(role="muted")
+        self.setLayout(column(self.words, self.list, self._count, margins=8))
+        self.words.installEventFilter(self)
+        self.words.textChanged.connect(self._match)
+        self.list.clicked.connect(self._take)
+        self.list.selectionModel().currentChanged.connect(self._describe)
+
+    def begin(self, options: Mapping[str, str], chosen: str) -> None:
+        self._options = options
+        self._texts = {value: f"{title} {value}".casefold() for value, title in options.items()}
+        self.words.clear()
+        self._match()
+        screen = self._picker.screen().availableGeometry()
+        self.resize(QSize(640, 400).boundedTo(screen.size()))
+        corner = self._picker.mapToGlobal(QPoint(0, self._picker.height() + 2))
+        self.move(
+            min(corner.x(), screen.right() - self.width()),
+            min(corner.y(), screen.bottom() - self.height()),
+        )
+        self.show()
+        self.words.setFocus()
+        if chosen in options:
+            self.list.setCurrentIndex(self._titles.index(self.values.index(chosen)))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress):
+            return False
+        if event.key() in _STEPS:
+            QApplication.sendEvent(self.list, event)
+        elif event.key() in (_Key.Key_Return, _Key.Key_Enter):
+            self._take()
+        else:
+            return False
+        return True
+
+    def _match(self) -> None:
+        texts, wanted = self._texts, self.words.text().casefold().split()
+        self.values = list(texts)
+        for word in wanted:
+            self.values = [value for value in self.values if word in texts[value]]
+        # "affected" also finds "unaffected", but after what it was meant for.
+        self.values.sort(key=lambda v: sum(f" {word}" not in f" {texts[v]}" for word in wanted))
+        self._titles.setStringList([self._options[value] for value in self.values])
+        self.list.setCurrentIndex(self._titles.index(0))
+        self._describe()
+
+    def _describe(self) -> None:
+        if (at := self.list.currentIndex().row()) < 0:
+            self._count.setText("Nothing matches. Try fewer words.")
+        else:
+            self._count.setText(f"{len(self.values):,} of {len(self._texts):,} · {self.values[at]}")
+
+    def _take(self) -> None:
+        if (at := self.list.currentIndex().row()) >= 0:
+            self.hide()
+            self.found.emit(self.values[at])

@@ -1,0 +1,124 @@
+"""A Study's Reviews as rows, and what about them wants a look."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from annotation.study.cohort import Cohort, Member
+from annotation.study.settings import differences
+from core.metrics import catalogue
+from core.metrics.display import number_text, ratio_text, scale_of
+from core.metrics.interface import Metric
+from gui.study.cells import Cell, Cells, Head, gap, words
+
+NO_SIDE = "The affected side is not named. Open the Review, and name it under File ▸ Details."
+_WORDS = ("Participant", "Visit", "Rater", "Status")
+_TIME = (
+    Head("Valid,\nh", tip="Time that at least one sensor recorded without a fault."),
+    Head("Reviewed,\n%", tip="The share of all proposals that a person has decided."),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    cohort: Cohort = field(default_factory=Cohort)
+    cells: Cells = field(default_factory=Cells)  # by file
+    differing: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    scores_problem: str = ""  # why the table of scores could not be used at all
+
+    @property
+    def score_notes(self) -> list[str]:
+        return [self.scores_problem] if self.scores_problem else list(self.cohort.score_notes)
+
+    @property
+    def review_notes(self) -> list[str]:
+        return [
+            *(_about(file, reason) for file, reason in self.cohort.failures),
+            *(
+                f"`{file}` has other settings: {_joined(how)}"
+                for file, how in self.differing.items()
+            ),
+            *self.cohort.repeat_notes,
+        ]
+
+
+def roster_of(cohort: Cohort, scores_problem: str = "") -> Roster:
+    differing = differences(cohort)
+    heads = [*(Head(title, False) for title in _WORDS), *_TIME]
+    counted = {member.file for member in cohort.counted}
+    rows = {m.file: _facts(m, differing.get(m.file, ()), m.file in counted) for m in cohort.members}
+    columns = [_metric(cohort.members, *headline) for headline in catalogue.headlines()]
+    columns += [_score(cohort, name) for name in cohort.score_names]
+    for head, cells in columns:
+        heads.append(head)
+        for row, cell in zip(rows.values(), cells, strict=True):
+            row.append(cell)
+    for file, reason in cohort.failures:
+        name = words(file.removesuffix(".reachmark"), file)
+        start = [name, words(""), words(""), words("No result", reason, "warning")]
+        rows[file] = start + [gap(reason)] * (len(heads) - len(start))
+    return Roster(cohort, Cells(heads, rows), differing, scores_problem)
+
+
+def _facts(member: Member, differences: Sequence[str], is_counted: bool) -> list[Cell]:
+    summary, share = member.summary, member.summary.reviewed_share
+    flags = {
+        "Other settings": _joined(differences),
+        "Not counted": "" if is_counted else "Another Review of this visit counts in the analyses.",
+        "Simulated": "These numbers describe no real person." if summary.simulated else "",
+    }
+    raised = {flag: why for flag, why in flags.items() if why}
+    is_wrong = bool(differences) or not is_counted
+    valid_s = summary.metrics.get("valid_s")
+    decided = f"{summary.reviewed:,} of {summary.proposals:,} proposals"
+    return [
+        words(member.participant, member.file),
+        words(member.visit, member.visit),
+        words(summary.rater, summary.rater),
+        words(", ".join(raised), "\n".join(raised.values()), "warning" if is_wrong else "muted"),
+        gap(summary.unavailable.get("valid_s", ""))
+        if valid_s is None
+        else Cell(f"{valid_s / 3600:,.2f}", valid_s / 3600),
+        gap("Nothing has been proposed. Open the Review, and detect.")
+        if share is None
+        # Rounded down, so that 100 means that none is left.
+        else Cell(str(100 * summary.reviewed // summary.proposals), 100 * share, decided),
+    ]
+
+
+def _metric(members: Sequence[Member], metric: Metric, title: str) -> tuple[Head, list[Cell]]:
+    is_pair = metric in catalogue.OF_PAIR
+    key = metric.key() if is_pair else f"affected.{metric.key()}"
+    values = [member.summary.metrics.get(key) for member in members]
+    scale, unit = scale_of(metric, max((abs(v) for v in values if v is not None), default=0))
+
+    def cell(member: Member, value: float | None) -> Cell:
+        if value is None:
+            return gap(member.summary.unavailable.get(key, NO_SIDE))
+        text = ratio_text(value) if is_pair else number_text(value / scale, metric)
+        return Cell(text, value / scale)
+
+    side = "" if is_pair else "Of the affected arm. "
+    tip = f"{side}{metric.definition}\n{key}"
+    head = Head(_two_lines(f"{title}, {unit}" if unit else title), tip=tip)
+    return head, list(map(cell, members, values))
+
+
+def _score(cohort: Cohort, name: str) -> tuple[Head, list[Cell]]:
+    values = (member.scores.get(name) for member in cohort.members)
+    lacking = gap(f"`{cohort.scores_file}` gives no `{name}` for this Review.")
+    cells = [lacking if v is None else Cell(f"{v:g}".replace("-", "−"), v) for v in values]
+    return Head(_two_lines(name), tip=f"{name}\nA score from `{cohort.scores_file}`."), cells
+
+
+def _two_lines(title: str) -> str:
+    parts = title.split()
+    splits = ((" ".join(parts[:n]), " ".join(parts[n:])) for n in range(1, len(parts)))
+    return "\n".join(min(splits, key=lambda lines: max(map(len, lines)), default=parts))
+
+
+def _joined(sentences: Sequence[str]) -> str:
+    return "; ".join(text.rstrip(".") for text in sentences) + "." * bool(sentences)
+
+
+def _about(file: str, reason: str) -> str:
+    return reason if file in reason else f"`{file}` gave no result. {reason}"

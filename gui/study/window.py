@@ -1,0 +1,192 @@
+"""The Study window. It puts the parts together, and does nothing itself."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QByteArray, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QMainWindow,
+    QMenu,
+    QStackedWidget,
+    QTabBar,
+)
+
+from gui import theme
+from gui.actions.entries import Needs
+from gui.dialogs import messages
+from gui.dialogs.keys import KeySheet, key_sections
+from gui.menus import Menus
+from gui.preferences import Preferences
+from gui.status import Status
+from gui.study.actions import GESTURES, MENUS, SHEET
+from gui.study.analyses_page import AnalysesPage
+from gui.study.commands import SCORE_SUFFIXES, StudyCommands
+from gui.study.follower import Follower
+from gui.study.reviews_page import ReviewsPage
+from gui.widgets import RIGHT, STRETCH, ElidedLabel, boxed, button, column, literal, row, tooltip
+
+if TYPE_CHECKING:
+    from gui.commands.studies import Studies
+
+
+class StudyWindow(QMainWindow):
+    review_wanted = Signal(object)  # its path
+    dropped = Signal(object)  # paths that are not scores
+    closed = Signal()
+
+    def __init__(self, folder: Path, preferences: Preferences, studies: "Studies") -> None:
+        super().__init__()
+        self._preferences = preferences
+        self.studies: Studies = studies
+        self.setWindowTitle(f"{folder.name.replace('[*]', '[*][*]')} – Study – Reachmark")
+        follower = Follower(folder, preferences, self)
+        self.follower: Follower = follower
+        self.commands: StudyCommands = StudyCommands(self)
+        self.menus: Menus[StudyWindow] = Menus(self, MENUS, {"sort": self._fill_sort})
+        actions = self.menus.actions
+        self.status = Status(self.show_keys)
+        self.setStatusBar(self.status)
+        self.job = self.status.watch(follower.runner)
+        self.caption = ElidedLabel("muted", RIGHT)
+        self.caption.setFixedWidth(620)
+        self.caption.setContentsMargins(0, 3, 12, 0)
+        self.menuBar().setCornerWidget(self.caption)
+
+        self.reviews = ReviewsPage(follower, actions)
+        self.analyses = AnalysesPage(follower, actions)
+        self.tabs, self._pages = QTabBar(drawBase=False), QStackedWidget()
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.tabs.setUsesScrollButtons(False)
+        for title, page in (("Reviews", self.reviews), ("Analyses", self.analyses)):
+            self.tabs.addTab(title)
+            self._pages.addWidget(page)
+            page.table.arranged.connect(self._offer)
+        self.accepted: QCheckBox = QCheckBox("Accepted labels only")
+        self.accepted.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.accepted.setToolTip(tooltip("Leave out the proposals that nobody has looked at."))
+        self.scores = button("", actions["scores"].trigger)
+        self.export = button("Export results…", actions["export"].trigger, "primary")
+        tools = row(self.accepted, self.scores, self.export, spacing=12, margins=(0, 4, 0, 6))
+        bar = boxed(row(self.tabs, STRETCH, tools, margins=(16, 0, 16, 0)), "bar")
+        self.setCentralWidget(boxed(column(bar, self._pages, spacing=0)))
+        self.setAcceptDrops(True)
+
+        self.tabs.currentChanged.connect(self.open_tab)
+        self.accepted.toggled.connect(follower.count_accepted_only)
+        self.reviews.table.opened.connect(lambda file: self.review_wanted.emit(folder / file))
+        self.analyses.analyst.answered.connect(self._offer)
+        follower.changed.connect(self._follow)
+        follower.runner.busy_changed.connect(self._offer)
+        follower.said.connect(self.status.say)
+        follower.warned.connect(self.status.warn)
+        follower.failed.connect(partial(messages.show_error, self))
+        self.status.say("Enter or a double click opens a Review. Its row follows every edit.")
+        self._follow()
+        self.open_tab(0)
+        follower.refresh()
+
+    @property
+    def page(self) -> ReviewsPage | AnalysesPage:
+        return self.analyses if self.tabs.currentIndex() else self.reviews
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether all that is on show is up to date."""
+        is_saving = self.commands.saver.is_busy
+        return self.follower.is_settled and self.analyses.is_settled and not is_saving
+
+    def show_like(self, other: QMainWindow) -> None:
+        """As it last was, or else as large as `other`."""
+        saved = QByteArray.fromBase64(self._preferences.get("study_geometry", "").encode())
+        if not self.restoreGeometry(saved):
+            self.resize(other.size())
+            self.setWindowState(other.windowState() & Qt.WindowState.WindowMaximized)
+        self.show()
+
+    def open_tab(self, at: int) -> None:
+        self.tabs.setCurrentIndex(at)
+        self._pages.setCurrentIndex(at)
+        (self.analyses.list if at else self.reviews.table).setFocus()
+        self._offer()
+
+    def open_current(self) -> None:
+        if file := self.reviews.table.current:
+            self.reviews.table.opened.emit(file)
+
+    def copy_rows(self) -> None:
+        table = self.page.table
+        QApplication.clipboard().setText(table.copied())
+        count = len(table.selected or table.keys)
+        self.status.say(f"Copied {count:,} row{'s' * (count != 1)}")
+
+    def clear_filter(self) -> None:
+        self.page.filter.clear()
+        if self.page.filter.hasFocus():
+            self.page.table.setFocus()
+
+    def switch_theme(self) -> None:
+        self._preferences.set("theme", theme.switch())
+
+    def show_keys(self) -> None:
+        KeySheet(self, key_sections(MENUS, GESTURES), SHEET).ask()
+
+    def show_about(self) -> None:
+        messages.show_about(self)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        if len(paths) == 1 and paths[0].suffix.lower() in SCORE_SUFFIXES:
+            self.follower.use_scores(paths[0])
+        else:
+            QTimer.singleShot(0, self, partial(self.dropped.emit, paths))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        geometry = bytes(self.saveGeometry().toBase64().data()).decode()
+        self._preferences.set("study_geometry", geometry)
+        self.follower.close()
+        self.analyses.end()
+        self.commands.saver.close()
+        self.closed.emit()
+
+    def _follow(self) -> None:
+        cohort, scores = self.follower.roster.cohort, self.follower.scores
+        people = len(cohort.by_participant)
+        facts = (
+            "Simulated data" if cohort.simulated else "",
+            self.follower.folder.name,
+            f"{people:,} participant{'s' * (people != 1)}" if people else "",
+            "accepted labels only" if cohort.accepted_only else "",
+        )
+        self.caption.setText(" · ".join(fact for fact in facts if fact))
+        text = f"Scores: {scores.name}" if scores else "Choose scores…"
+        fitted = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, 300)
+        self.scores.setText(literal(fitted))
+        self.scores.setToolTip(tooltip(str(scores or ""), "Choose or drop a CSV or Excel table."))
+        self._offer()
+
+    def _offer(self) -> None:
+        answer, table = self.analyses.analyst.answer, self.page.table
+        met: dict[Needs, object] = {
+            "nothing": True,
+            "members": self.follower.roster.cohort.members,
+            "scores": self.follower.scores,
+            "job": self.follower.runner.is_busy,
+            "table": table.cells.rows,
+            "row": self.page is self.reviews and table.keys,
+            "figure": self.page is self.analyses and answer and answer.result.draw,
+        }
+        self.menus.offer({needs for needs, is_met in met.items() if is_met})
+        self.export.setEnabled(bool(met["members"]))
+
+    def _fill_sort(self, menu: QMenu) -> None:
+        table = self.page.table
+        for at, head in enumerate(table.cells.heads):
+            menu.addAction(literal(" ".join(head.title.split())), partial(table.sort_by, at))
