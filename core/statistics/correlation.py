@@ -7,7 +7,15 @@ import numpy as np
 from scipy import special
 
 from core.arrays import FloatArray, IntArray
-from core.statistics.columns import Z_95, centred, reasons, too_few
+from core.statistics.columns import (
+    FEWEST,
+    ROUNDING_FLOOR,
+    ROUNDING_SHARE,
+    Z_95,
+    centred,
+    reasons,
+    too_few,
+)
 
 _PERFECT = 1 - 1e-12
 
@@ -82,3 +90,31 @@ def steiger(r1: float, r2: float, r12: float, n: int) -> Steiger:
         return Steiger(unavailable="The two metrics are too nearly the same to be told apart.")
     z = (math.atanh(r1) - math.atanh(r2)) * math.sqrt((n - 3) / variance)
     return Steiger(z, math.erfc(abs(z) / math.sqrt(2)))
+
+
+class Sums(NamedTuple):
+    """Of several variables, in each of several groups."""
+
+    n: IntArray
+    means: FloatArray  # group × variable
+    products: FloatArray  # group × variable × variable: the sums of products of deviations
+
+
+def pooled(groups: Sums) -> Sums:
+    """The one group that all their rows make."""
+    n = groups.n.sum(keepdims=True)
+    mean = (groups.n[:, None] * groups.means).sum(axis=0, keepdims=True) / n
+    apart = groups.means - mean
+    between = np.einsum("g,gi,gj->ij", groups.n, apart, apart)
+    return Sums(n, mean, groups.products.sum(axis=0, keepdims=True) + between)
+
+
+def r_of_sums(groups: Sums, first: int, second: int) -> FloatArray:
+    """In each group. NaN where it has too few rows, or either variable is constant."""
+    both = [first, second]
+    sds = np.sqrt(groups.products[:, both, both] / groups.n[:, None])
+    rounding = np.maximum(ROUNDING_SHARE * np.abs(groups.means[:, both]), ROUNDING_FLOOR)
+    known = (groups.n >= FEWEST) & (sds > rounding).all(axis=1)
+    scale = np.where(known, groups.n * sds.prod(axis=1), np.nan)
+    r: FloatArray = (groups.products[:, first, second] / scale).clip(-1, 1)
+    return r

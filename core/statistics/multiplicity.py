@@ -9,7 +9,7 @@ def holm(p: FloatArray) -> FloatArray:
     """Bounds the chance of any false finding."""
     order, adjusted = _ascending(p), np.full(len(p), np.nan)
     adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1))
-    return np.minimum(adjusted, 1.0)
+    return adjusted.clip(max=1.0)
 
 
 def benjamini_hochberg(p: FloatArray) -> FloatArray:

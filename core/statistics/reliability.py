@@ -27,7 +27,7 @@ class Limits(NamedTuple):
 
 def icc_3_1(measurements: FloatArray) -> Consistency:
     """From an array of measurement × participant × variable, over the complete participants."""
-    k, present = len(measurements), np.isfinite(measurements).all(axis=0)
+    k, present = len(measurements), np.asarray(np.isfinite(measurements).all(axis=0))
     each = [centred(measurement, present) for measurement in measurements]
     why = reasons(each[0].n, {"The variable": np.any([m.constant for m in each], axis=0)})
     n = np.where([not reason for reason in why], each[0].n, np.nan)

@@ -4,14 +4,32 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from types import MappingProxyType
 
+from annotation.study.analyses.arms import ARMS, ARMS_WITHIN
 from annotation.study.analyses.correlation import CORRELATION, SCREEN
+from annotation.study.analyses.effort import EFFORT
+from annotation.study.analyses.fugl_meyer import FUGL_MEYER
 from annotation.study.analyses.interface import Analysis, Choice, Result
+from annotation.study.analyses.percentile import PERCENTILE
 from annotation.study.analyses.reliability import RELIABILITY
+from annotation.study.analyses.steiger import STEIGER
+from annotation.study.analyses.visits import TWO_VISITS, VISITS
 from annotation.study.cohort import Cohort
 from annotation.study.names import name_key
 from core.errors import ReachmarkError
 
-ANALYSES: tuple[Analysis, ...] = (CORRELATION, SCREEN, RELIABILITY)
+ANALYSES: tuple[Analysis, ...] = (
+    CORRELATION,
+    SCREEN,
+    STEIGER,
+    RELIABILITY,
+    PERCENTILE,
+    ARMS,
+    ARMS_WITHIN,
+    FUGL_MEYER,
+    EFFORT,
+    TWO_VISITS,
+    VISITS,
+)
 _MOST_LISTED = 12
 
 

@@ -60,12 +60,14 @@ def scatter(
     axes: "Axes", score: FloatArray, metric: FloatArray, colour: str, line: Sequence[float]
 ) -> None:
     """`line` is a slope and an intercept."""
+    from matplotlib.lines import Line2D
+
     score, metric = complete(score, metric)
     drawing.dots(axes, score, metric, colour)
     if np.isfinite(line).all():
-        axes.set_ylim(axes.get_ylim())  # a steep line must not squash the points
         ends = np.array([score.min(), score.max()])
-        axes.plot(ends, line[1] + line[0] * ends, color=colour, linewidth=1.2)
+        # Not plotted, so that the points alone set the limits.
+        axes.add_artist(Line2D(ends, line[1] + line[0] * ends, color=colour, linewidth=1.2))
 
 
 def _pair_choices(cohort: Cohort) -> list[Choice]:
@@ -139,14 +141,14 @@ def _screen(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     tested = int(table.screened[0])
     table = table[["metric", "n", "r", "r_low", "r_high", "p", "p_holm", "p_bh", "unavailable"]]
     if not tested:
-        why = table.unavailable[table.n.idxmax()]
+        why = table.unavailable.iloc[int(table.n.argmax())]
         return Result(f"No metric can be correlated with {score}. {why}", table, notes)
 
     def draw(figure: "Figure", ink: Ink) -> None:
-        top = table[: min(tested, max(int(figure.get_figheight() * 2.8), 3))]
+        top = table[: min(tested, max(int(figure.get_figheight() * 2.6), 3))]
         names = [drawing.wrapped(named(key).title, figure, across=0.55) for key in top.metric]
         colours = [drawing.colour_of(key, ink) for key in top.metric]
-        axes = figure.add_subplot(xlim=(-1.04, 1.04), xticks=[-1, -0.5, 0, 0.5, 1])
+        axes = figure.add_subplot(xlim=drawing.r_limits(top.r_low.min(), top.r_high.max()))
         drawing.forest(axes, names, top[["r", "r_low", "r_high"]].to_numpy(), colours, ink)
         axes.set_xlabel(drawing.wrapped(f"r with {score}, and 95 % CI", figure, across=0.4))
         drawing.title(axes, f"The first {len(top)} of {tested:,}, by p")

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -27,18 +27,29 @@ def styled(draw: Draw) -> Draw:
         figure.set_layout_engine("constrained", w_pad=0.08, h_pad=0.08)
         figure.set_facecolor(ink.paper)
         draw(figure, ink)
+        scale = _scale(figure)
+        for text in figure.findobj(Text):
+            text.set(color=ink.text, parse_math=False, fontsize=scale * FONT_PT)
+        small_pt = scale * (FONT_PT - 1)
         for axes in figure.axes:
             axes.set_facecolor(ink.paper)
             axes.spines[["top", "right"]].set_visible(False)
             axes.spines[:].set_color(ink.faint)
-            axes.tick_params(color=ink.faint, labelcolor=ink.text, labelsize=FONT_PT - 1, length=3)
+            axes.tick_params(color=ink.faint, labelcolor=ink.text, labelsize=small_pt, length=3)
             for axis in (axes.xaxis, axes.yaxis):
-                axis.label.set_fontsize(FONT_PT)
-                axis.get_offset_text().set_fontsize(FONT_PT - 1)
-        for text in figure.findobj(Text):
-            text.set(color=ink.text, parse_math=False)
+                axis.get_offset_text().set_fontsize(small_pt)
 
     return draw_styled
+
+
+def _scale(figure: "Figure") -> float:
+    """Text and dots grow a little in a large figure."""
+    return float(np.clip(min(figure.get_figwidth() / 7.5, figure.get_figheight() / 4.5), 1, 1.25))
+
+
+def r_limits(least: float, most: float) -> tuple[float, float]:
+    """For an axis of correlations: from zero to ±1 on each side that is used."""
+    return -1.03 if least < 0 else -0.03, 1.03 if most > 0 else 0.03
 
 
 def colour_of(key: str, ink: Ink) -> str:
@@ -52,11 +63,13 @@ def colour_of(key: str, ink: Ink) -> str:
 def wrapped(text: str, figure: "Figure", across: float = 0, up: float = 0, lines: int = 2) -> str:
     """To fit that share of the figure's width, or of its height."""
     inches = across * figure.get_figwidth() + up * figure.get_figheight()
-    return textwrap.fill(text, max(int(inches * 14), 10), max_lines=lines, placeholder="…")
+    letters = max(int(14 * inches / _scale(figure)), 10)
+    return textwrap.fill(text, letters, max_lines=lines, placeholder="…")
 
 
 def dots(axes: "Axes", x: FloatArray, y: FloatArray, colour: str, label: str = "") -> None:
     size, alpha = (5.5, 0.9) if len(x) <= 60 else (3, 0.55)
+    size *= _scale(cast("Figure", axes.figure))
     axes.plot(x, y, "o", color=colour, ms=size, alpha=alpha, mew=0, label=label, zorder=3)
 
 
@@ -69,7 +82,7 @@ def rule(axes: "Axes", ink: Ink, x: float | None = None, y: float = 0, style: st
 
 
 def title(axes: "Axes", text: str) -> None:
-    axes.set_title(text, loc="left", fontsize=FONT_PT)
+    axes.set_title(text, loc="left")
 
 
 def legend(figure: "Figure") -> None:
@@ -84,7 +97,7 @@ def legend(figure: "Figure") -> None:
         loc="outside upper center",
         ncols=len(entries) if sum(map(len, entries)) < 50 or figure.get_figwidth() > 7 else 2,
         frameon=False,
-        fontsize=FONT_PT - 1,
+        fontsize=FONT_PT,
     )
 
 

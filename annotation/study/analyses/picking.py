@@ -1,7 +1,7 @@
 """The choices that analyses share, the numbers that they pick, and who is left out."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -51,10 +51,18 @@ def score_choice(cohort: Cohort) -> Choice:
     return choice("score", "Score", {name: name for name in names}, *likely)
 
 
-def visit_choices(cohort: Cohort) -> list[Choice]:
-    """None where all make one sample."""
-    visits = {visit: visit for visit in cohort.samples}
-    return [choice("visit", "Visit", visits)] if len(visits) > 1 else []
+def visit_choices(cohort: Cohort, has: Callable[[Member], bool] = bool) -> list[Choice]:
+    """None where all make one sample. The default is that in which the most have what it takes."""
+    samples = cohort.samples
+    fullest = max(samples, key=lambda visit: sum(map(has, samples[visit].members)))
+    visits = {visit: visit for visit in samples}
+    return [choice("visit", "Visit", visits, fullest)] if len(visits) > 1 else []
+
+
+def sideless_keys(cohort: Cohort) -> list[str]:
+    """The keys of the metrics of an arm, less the side."""
+    prefix = f"{arms(cohort)[0]}."
+    return [key.removeprefix(prefix) for key in cohort.metric_keys if key.startswith(prefix)]
 
 
 def sample_of(cohort: Cohort, picks: Mapping[str, str]) -> Sample:

@@ -64,7 +64,7 @@ def _choices(cohort: Cohort) -> list[Choice]:
     return [
         picking.choice("metric", "Variable", variables, *preferred),
         picking.choice("show", "Table", show),
-        *picking.visit_choices(cohort),
+        *picking.visit_choices(cohort, lambda member: bool(member.summary.halves)),
     ]
 
 
@@ -101,7 +101,7 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
             drawing.rule(right, ink, y=level, style=style)
         right.set(xlabel="Mean of both" + unit, ylabel="Odd − even" + unit)
         drawing.title(right, "Bias ± 1.96 SD")
-        figure.suptitle(drawing.wrapped(named(key).title, figure, 0.9), fontsize=drawing.FONT_PT)
+        figure.suptitle(drawing.wrapped(named(key).title, figure, 0.9))
 
     notes.append(f"The table is of the {side} arm. Bias and limits are of odd less even.")
     return Result(

@@ -6,6 +6,8 @@ from functools import cache
 from numbers import Integral, Real
 from typing import NamedTuple
 
+import pandas as pd
+
 from core.metrics import catalogue
 from core.metrics.display import number_text
 
@@ -21,6 +23,14 @@ _HEADS = {
     "icc": "ICC",
     "p_holm": "p, Holm",
     "p_bh": "p, BH",
+    "r_first": "r, first",
+    "r_second": "r, second",
+    "r_between": "r between",
+    "r_median": "Median r",
+    "r_least": "Least r",
+    "r_most": "Greatest r",
+    "sd_first": "SD, first",
+    "sd_second": "SD, second",
     "tls_slope": "Slope",
     "tls_intercept": "Intercept",
     "limit_low": "Lower limit",
@@ -59,9 +69,9 @@ def with_walking(key: str) -> str:
     return key.replace("_no_walking", "")
 
 
-def listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str], between: str = ", ") -> str:
     more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + f" and {more:,} more" * (more > 0)
+    return between.join(names[:_MOST_NAMES]) + f" and {more:,} more" * (more > 0)
 
 
 def counted(number: int, noun: str) -> str:
@@ -83,7 +93,7 @@ def p_text(p: float) -> str:
 def column_title(column: str) -> str:
     """The heading for a column of a result's table."""
     words = column.replace("_", " ")
-    is_symbol = column.partition("_")[0] in _HEADS
+    is_symbol = column.startswith("n_")
     return _HEADS.get(column) or (words if is_symbol else words[:1].upper() + words[1:])
 
 
@@ -91,8 +101,10 @@ def cell_text(column: str, value: object) -> str:
     """A cell of a result's table. A gap is a dash, which the row's `unavailable` explains."""
     if isinstance(value, Integral):
         return f"{value:,}"
+    if column == "metric":
+        return named(str(value)).label
     if not isinstance(value, Real):
-        return "–" if value is None else str(value)
+        return "–" if value is None or value is pd.NA else str(value)
     number, symbol = float(value), column.partition("_")[0]
     if not math.isfinite(number):
         return "–"

@@ -1,0 +1,92 @@
+"""Cohen's d between the arms: across the cohort, and within each participant as Lee does."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from annotation.study.analyses import drawing, picking
+from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
+from annotation.study.analyses.paired import paired_result
+from annotation.study.analyses.wording import coefficient, counted, of_either_arm
+from annotation.study.cohort import Cohort, Member
+from core.metrics.interface import LEE
+from core.statistics.differences import Effect, Moments, cohens_d
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_OF_SEGMENTS = ("p2p_distance_mean_m", "p2p_distance_sd_m", "p2p_segments_mean", "p2p_count")
+
+
+def _choices(cohort: Cohort) -> list[Choice]:
+    options = {key: of_either_arm(key).title for key in picking.sideless_keys(cohort)}
+    usual = picking.metric_choice(cohort).default.partition(".")[2]
+    return [picking.choice("metric", "Metric", options, usual), *picking.visit_choices(cohort)]
+
+
+def _across(cohort: Cohort, picks: Mapping[str, str]) -> Result:
+    if not picks["metric"]:
+        return picking.NO_REVIEWS
+    sample, sides = picking.sample_of(cohort, picks), picking.arms(cohort)
+    keys = [f"{side}.{picks['metric']}" for side in sides]
+    values, notes = [sample.metric(key) for key in keys], picking.sample_notes(sample, keys)
+    return paired_result(of_either_arm(picks["metric"]), sides, values, sides, notes)
+
+
+def _row(member: Member, sides: tuple[str, str]) -> dict[str, Any]:
+    row: dict[str, Any] = {"participant": member.participant}
+    moments = []
+    for side in sides:
+        keys = [f"{side}.{key}" for key in _OF_SEGMENTS]
+        if why := picking.why_none(member, *keys):
+            return row | Effect(unavailable=why)._asdict()
+        mean, sd, segments, movements = (member.summary.metrics[key] or 0.0 for key in keys)
+        moments.append(Moments(round(segments * movements), mean, sd))
+        row |= {f"n_{side}": moments[-1].n, f"mean_{side}_m": mean}
+    return row | cohens_d(*moments)._asdict()
+
+
+def _within(cohort: Cohort, picks: Mapping[str, str]) -> Result:
+    if not cohort.members:
+        return picking.NO_REVIEWS
+    sample, sides = picking.sample_of(cohort, picks), picking.arms(cohort)
+    counts = [f"n_{side}" for side in sides]
+    columns = ["participant", *counts, *(f"mean_{side}_m" for side in sides), *Effect._fields]
+    table = pd.DataFrame([_row(member, sides) for member in sample.members], columns=columns)
+    table = table.astype(dict.fromkeys(counts, "Int64"))
+    notes = picking.sample_notes(sample)
+    notes += picking.left_out(zip(sample.members, table.unavailable, strict=True))
+    known = table[table.d.notna()].sort_values("d", kind="stable")
+    subject = f"Segment distance, {sides[0]} less {sides[1]}"
+    if known.empty:
+        return Result(f"{subject}, has no effect size. {table.unavailable[0]}", table, notes)
+
+    def draw(figure: "Figure", ink: Ink) -> None:
+        axes = figure.add_subplot(xlabel="Cohen's d, and 95 % CI")
+        fit = len(known) <= 6.4 * (figure.get_figheight() - 0.8)
+        names = [drawing.wrapped(n, figure, 0.25, lines=1) for n in known.participant if fit]
+        intervals = known[["d", "d_low", "d_high"]].to_numpy()
+        drawing.forest(axes, names, intervals, [ink.affected] * len(known), ink)
+        axes.set_ylabel("" if fit else f"{len(known):,} participants, by d")
+        drawing.title(axes, subject)
+
+    notes.append(
+        "d is the difference of the arms' mean segment distances over their pooled SD. Its "
+        "interval takes a participant's segments as independent."
+    )
+    return Result(
+        f"{subject}: the median d is {coefficient(float(np.median(known.d)))}. The 95 % CI is "
+        f"wholly below zero for {(known.d_high < 0).sum():,} of "
+        f"{counted(len(known), 'participant')}, and above it for {(known.d_low > 0).sum():,}.",
+        table,
+        notes,
+        drawing.styled(draw),
+    )
+
+
+ARMS = Analysis("arms", "Between the arms, across the cohort", "", _choices, _across)
+ARMS_WITHIN = Analysis(
+    "arms_within", "Between the arms, in each participant", LEE, picking.visit_choices, _within
+)

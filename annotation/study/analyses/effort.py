@@ -1,0 +1,141 @@
+"""How closely each of Wang's metrics, at each placement, follows NGEC from label to label."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from annotation.study.analyses import drawing, picking
+from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
+from annotation.study.analyses.wording import SIDE_NAMES, coefficient, counted
+from annotation.study.cohort import Cohort, Member
+from annotation.study.summary import EFFORT_STEMS, EffortSums
+from core.metrics.interface import WANG
+from core.metrics.variables import EFFORT as VARIABLES
+from core.placements import other_side, spoken
+from core.statistics.columns import FEWEST
+from core.statistics.correlation import Sums, pooled, r_of_sums
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_TITLES = {variable.stem: variable.title for variable in VARIABLES}
+_METRICS, _STANDARDS = EFFORT_STEMS[:5], EFFORT_STEMS[5:]
+_KINDS = {"p2p": "P2P movements", "reach": "Reaches", "task": "Tasks"}
+_PARTS = ("hand", "wrist", "upper_arm")
+
+
+def _choices(cohort: Cohort) -> list[Choice]:
+    present = {sums.kind for member in cohort.counted for sums in member.summary.effort}
+    sides = {side: side.title() for side in SIDE_NAMES}
+
+    def placements(member: Member) -> int:
+        return len({sums.placement for sums in member.summary.effort})
+
+    most = max(map(placements, cohort.counted), default=0)
+    return [
+        picking.choice("kind", "Labels", _KINDS, *(kind for kind in _KINDS if kind in present)),
+        picking.choice("standard", "Against", {stem: _TITLES[stem] for stem in _STANDARDS}),
+        picking.choice("side", "Arm", sides, *picking.arms(cohort)),
+        *picking.visit_choices(cohort, lambda member: placements(member) == most),
+    ]
+
+
+def _of_arm(member: Member, side: str, kind: str) -> dict[str, EffortSums]:
+    """By the part of the arm."""
+    if side.endswith("affected"):
+        if not (affected := member.summary.affected):
+            return {}
+        side = affected if side == "affected" else other_side(affected)
+    return {
+        sums.placement.removeprefix(f"{side}_"): sums
+        for sums in member.summary.effort
+        if sums.kind == kind and sums.placement.startswith(f"{side}_")
+    }
+
+
+def _rows(part: str, members: Sequence[EffortSums], standard: str) -> Iterator[dict[str, Any]]:
+    each = Sums(*(np.array(column) for column in list(zip(*members, strict=True))[2:]))
+    whole, against = pooled(each), EFFORT_STEMS.index(standard)
+    labels = int(whole.n[0])
+    for column, stem in enumerate(_METRICS):
+        r, own = r_of_sums(whole, column, against)[0], r_of_sums(each, column, against)
+        own, why = own[~np.isnan(own)], ""
+        if labels < FEWEST:
+            why = f"Too few labels: {labels}, and it takes at least {FEWEST}."
+        elif np.isnan(r):
+            why = f"{_TITLES[stem]} or {_TITLES[standard]} is constant: the same for every label."
+        elif not len(own):
+            why = f"No participant has {FEWEST} labels that differ, for an r of their own."
+        least, median, most = np.percentile(own, [0, 50, 100]) if len(own) else [np.nan] * 3
+        yield {
+            "placement": spoken(part).capitalize(),
+            "variable": _TITLES[stem],
+            "participants": len(members),
+            "labels": labels,
+            "r": r,
+            "r_median": median,
+            "r_least": least,
+            "r_most": most,
+            "unavailable": why,
+        }
+
+
+def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
+    if not cohort.members:
+        return picking.NO_REVIEWS
+    kind, standard, side = picks["kind"], picks["standard"], picks["side"]
+    sample, by_part, reasons = picking.sample_of(cohort, picks), defaultdict(list), []
+    none = f"{_KINDS[kind]}: none was measured on the {side} arm."
+    for member in sample.members:
+        own = _of_arm(member, side, kind)
+        has_side = member.summary.affected or not side.endswith("affected")
+        reasons.append((member, "" if own else none if has_side else picking.NO_SIDE))
+        for part, sums in own.items():
+            by_part[part].append(sums)
+    notes = picking.sample_notes(sample) + picking.left_out(reasons)
+    parts = [part for part in dict.fromkeys((*_PARTS, *by_part)) if part in by_part]
+    if not parts:
+        return Result(none, notes=notes)
+    table = pd.DataFrame(row for part in parts for row in _rows(part, by_part[part], standard))
+    subject = f"{_KINDS[kind]} of the {side} arm, against {_TITLES[standard]}"
+    if table.r.isna().all():
+        return Result(f"{subject}: there is no correlation. {table.unavailable[0]}", table, notes)
+    best = table.iloc[int(table.r.argmax())]
+
+    def draw(figure: "Figure", ink: Ink) -> None:
+        panels = figure.subplots(1, len(parts), sharey=True, squeeze=False)[0]
+        places, colour = np.arange(len(_METRICS), dtype=float), drawing.colour_of(side, ink)
+        for axes, (placement, rows) in zip(
+            panels, table.groupby("placement", sort=False), strict=True
+        ):
+            label = "Range of the participants' own r"
+            axes.vlines(places, rows.r_least, rows.r_most, colour, lw=6, alpha=0.25, label=label)
+            drawing.dots(axes, places, rows.r.to_numpy(), colour, "All labels pooled")
+            axes.set_xticks(places, rows.variable)
+            axes.tick_params(axis="x", rotation=90 * (figure.get_figwidth() < 2.2 * len(parts)))
+            axes.set_xlim(-0.6, len(places) - 0.4)
+            drawing.rule(axes, ink)
+            drawing.title(axes, str(placement))
+        panels[0].set_ylim(min(0.0, table.r.min(), table.r_least.min()) - 0.03, 1.03)
+        panels[0].set_ylabel(f"r with {_TITLES[standard]}, {side} arm")
+        drawing.legend(figure)
+
+    notes.append(
+        "r is over the labels of all participants pooled; the median, least and greatest are of "
+        "each participant's own r. One person's labels are not independent, so there is no p. A "
+        "metric and its standard come from the same sensor."
+    )
+    return Result(
+        f"{subject}: of {counted(int(table.r.count()), 'correlation')}, the highest is that of "
+        f"{best.variable} at the {best.placement.lower()}, r = {coefficient(best.r)} over "
+        f"{best.labels:,} labels.",
+        table,
+        notes,
+        drawing.styled(draw),
+    )
+
+
+EFFORT = Analysis("effort", "Metrics and placements against NGEC", WANG, _choices, _run)

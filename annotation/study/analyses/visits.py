@@ -1,0 +1,151 @@
+"""Two visits compared, such as clinic and home: of one participant, and across the cohort."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from annotation.study.analyses import drawing, picking
+from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
+from annotation.study.analyses.paired import paired_result
+from annotation.study.analyses.wording import cell_text, named, of_either_arm
+from annotation.study.cohort import UNNAMED_VISIT, Cohort, Member, Sample
+from annotation.study.names import name_key
+from core.metrics import catalogue
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_NO_PAIRS = Result("Nobody has two visits. Name the participant and the visit in each Review.")
+_SAME = Result("Both visits are the same. Pick two that differ.")
+_VAN_MEULEN = "van Meulen et al. 2016"
+_OF_BODY = ("hand_pelvis_max_m", "work_area_m2", "arm_moving_share", "stride_length_m")
+_OF_WHOLE = ("valid_s", "walking_s", "walking_speed_mps")
+_DRAWN = (
+    picking.P90,
+    "activity_counts_per_min",
+    "elevation_com_deg",
+    "hand_pelvis_max_m",
+    "work_area_m2",
+    "p2p_speed_peak_median_mps",
+    "gross_movement_s",
+    "reach_count",
+)
+
+
+def _at(members: Sequence[Member], visit: str) -> Member | None:
+    return next((m for m in members if name_key(m.visit or UNNAMED_VISIT) == name_key(visit)), None)
+
+
+def _visit_choices(cohort: Cohort) -> list[Choice]:
+    """The defaults are the two visits that the most participants have both of."""
+    visits = {visit: visit for visit in cohort.samples if visit}
+    spelt = {name_key(visit): visit for visit in visits}
+    pairs: Counter[tuple[str, ...]] = Counter()
+    for members in cohort.by_participant.values() if visits else ():
+        own = [spelt[key] for key in sorted(name_key(m.visit or UNNAMED_VISIT) for m in members)]
+        pairs.update((a, b) for place, a in enumerate(own) for b in own[place + 1 :])
+    first, second = pairs.most_common(1)[0][0] if pairs else ("", "")
+    return [
+        picking.choice("first_visit", "First visit", visits, first),
+        picking.choice("second_visit", "Second visit", visits, second),
+    ]
+
+
+def _own_choices(cohort: Cohort) -> list[Choice]:
+    visits = _visit_choices(cohort)
+    people = {name: own for name, own in cohort.by_participant.items() if len(own) > 1}
+    fitting = (n for n, own in people.items() if all(_at(own, v.default) for v in visits))
+    return [
+        picking.choice("participant", "Participant", {n: n for n in people}, next(fitting, "")),
+        *visits,
+        picking.choice("show", "Table", {"headlines": "Headline metrics", "all": "All metrics"}),
+    ]
+
+
+def _headline_keys(sides: Sequence[str]) -> list[str]:
+    keys = list(_OF_WHOLE)
+    for metric, _ in catalogue.headlines():
+        is_pair = metric in catalogue.OF_PAIR
+        keys += [metric.key()] if is_pair else [f"{side}.{metric.key()}" for side in sides]
+    return keys + [f"{side}.{key}" for key in _OF_BODY for side in sides]
+
+
+def _row(key: str, pair: Mapping[str, Member]) -> dict[str, Any]:
+    first, second = np.array([m.summary.metrics.get(key) for m in pair.values()], float)
+    reasons = (f"{visit}: {why}" for visit, m in pair.items() if (why := picking.why_none(m, key)))
+    values = {"first": first, "second": second, "difference": first - second}
+    return {"metric": key, **values, "unavailable": " ".join(reasons)}
+
+
+def _own(cohort: Cohort, picks: Mapping[str, str]) -> Result:
+    who, visits = picks["participant"], (picks["first_visit"], picks["second_visit"])
+    if not who or visits[0] == visits[1]:
+        return _SAME if who else _NO_PAIRS
+    members = cohort.by_participant[who]
+    pair = {visit: member for visit in visits if (member := _at(members, visit))}
+    if len(pair) < 2:
+        known = ", ".join(m.visit or UNNAMED_VISIT for m in members)
+        return Result(f"{who} lacks one of those visits. Pick two of these: {known}.")
+    has_side = all(m.summary.affected for m in pair.values())
+    sides = ("affected", "unaffected") if has_side else ("left", "right")
+    both = Sample("", tuple(pair.values()))
+    keys = cohort.metric_keys if picks["show"] == "all" else _headline_keys(sides)
+    rows = [_row(key, pair) for key in keys if np.isfinite(both.metric(key)).any()]
+    if not rows:
+        return Result(f"{who} has none of these metrics in either visit.")
+    series = {key: [both.metric(f"{side}.{key}") for side in sides] for key in _DRAWN}
+    shown = [key for key, arms in series.items() if np.isfinite(arms).all(axis=1).any()][:6]
+
+    def draw(figure: "Figure", ink: Ink) -> None:
+        across = min(len(shown), 2 if len(shown) == 4 else 3)
+        for place, key in enumerate(shown):
+            axes = figure.add_subplot(-(-len(shown) // across), across, place + 1, xlim=(-0.4, 1.4))
+            for side, values in zip(sides, series[key], strict=True):
+                colour = drawing.colour_of(side, ink)
+                axes.plot(values, "o-", color=colour, ms=5, mew=0, lw=1.2, label=side.title())
+            axes.update_datalim([(0, 0)])  # from zero, so that a small change looks small
+            axes.margins(y=0.1)
+            axes.locator_params(axis="y", nbins=4)
+            axes.set_xticks([0, 1], [drawing.wrapped(v, figure, 0.35 / across) for v in visits])
+            drawing.title(axes, drawing.wrapped(of_either_arm(key).label, figure, 0.75 / across))
+        drawing.legend(figure)
+
+    headline = f"{who}: {visits[0]} (first) against {visits[1]} (second)."
+    for key in shown[:1]:
+        side = next(s for s, v in zip(sides, series[key], strict=True) if np.isfinite(v).all())
+        first, second = (cell_text("", value) for value in both.metric(f"{side}.{key}"))
+        title, unit = named(f"{side}.{key}")
+        headline += f" {title}: {first} against {second} {unit}".rstrip() + "."
+    notes = [
+        "The difference is first less second. Counts and times grow with a visit's length: "
+        "compare them with its valid time."
+    ]
+    return Result(headline, pd.DataFrame(rows), notes, drawing.styled(draw) if shown else None)
+
+
+def _cohort_choices(cohort: Cohort) -> list[Choice]:
+    return [picking.metric_choice(cohort), *_visit_choices(cohort)]
+
+
+def _across(cohort: Cohort, picks: Mapping[str, str]) -> Result:
+    key, visits = picks["metric"], (picks["first_visit"], picks["second_visit"])
+    if not visits[0] or visits[0] == visits[1]:
+        return _SAME if visits[0] else _NO_PAIRS
+    pairs, reasons = [], []
+    for members in cohort.by_participant.values():
+        own = [_at(members, visit) for visit in visits]
+        pairs.append([m.summary.metrics.get(key) if m else None for m in own])
+        lacks = [
+            picking.why_none(m, key) if m else f"There is no visit {visit}."
+            for m, visit in zip(own, visits, strict=True)
+        ]
+        reasons.append((members[0], lacks[0] or lacks[1]))
+    values = list(np.array(pairs, float).T)
+    return paired_result(named(key), visits, values, (key, key), picking.left_out(reasons))
+
+
+TWO_VISITS = Analysis("two_visits", "One participant's two visits", _VAN_MEULEN, _own_choices, _own)
+VISITS = Analysis("visits", "Two visits, across the cohort", "", _cohort_choices, _across)

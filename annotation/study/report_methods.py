@@ -1,0 +1,146 @@
+"""The methods paragraph of a Study's report, written from what the Reviews hold."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+
+from annotation.study.analyses.reliability import EXCELLENT
+from annotation.study.analyses.wording import counted, listed
+from annotation.study.cohort import Cohort
+from annotation.study.summary import Summary
+from core.placements import SIDES, spoken
+from core.rules import written
+from core.settings import THRESHOLDS
+from core.version import VERSION
+
+# Each is written where some Review has a value of its key. `{group[name]}` is a setting.
+_MEASURES = {
+    "activity_counts_per_min": "Activity counts are the norm of acceleration, high-passed at "
+    "{filters[high_pass_hz]} Hz and zeroed under {counts[active_g]} g (Leuenberger et al. 2017).",
+    "gross_movement_s": "Gross movement was counted in windows of {gross_movement[window_s]} s, "
+    "every {gross_movement[hop_s]} s, in which the forearm stayed within "
+    "±{gross_movement[max_elevation_deg]}° of the horizontal and its ranges of elevation and yaw "
+    "summed to at least {gross_movement[min_range_deg]}°, with orientation from Madgwick's filter "
+    "(β = {filters[madgwick_beta]}).",
+    "p2p_distance_p90_m": "Hand velocity was integrated from earth-frame acceleration (offline "
+    "VQF), with a high-pass against drift at {velocity[drift_cutoff_hz]} Hz and a low-pass at "
+    "{velocity[smoothing_hz]} Hz. The detector of point-to-point (P2P) movements was set to a "
+    "distance of at least {p2p[distance_m]} m, a peak speed of at least {p2p[peak_mps]} m/s "
+    "({p2p[rest_to_rest_peak_mps]} m/s from rest to rest), a straightness of at least "
+    "{p2p[straightness]} and a sensitivity of {p2p[sensitivity]}. Each movement was split at the "
+    "zero crossings of velocity along its axis, ignoring segments under "
+    "{kinematics[shortest_segment_m]} m, and P90 of distance is the 90th percentile of the "
+    "segments' absolute distance (Lee et al. 2024).",
+}
+# Each is written where its analysis has a result.
+_STATISTICS = {
+    "correlation": "Metrics were related to scores by Pearson's r, over the participants with "
+    "both values, with a 95 % interval from Fisher's z. Lines are total-least-squares fits to the "
+    "standardised variables.",
+    "screen": "Where all metrics were screened against a score, p was adjusted over those "
+    "metrics, after Holm and after Benjamini and Hochberg.",
+    "steiger": "Dependent correlations were compared by Steiger's Z.",
+    "reliability": "Reliability is the ICC(3,1) between odd and even movements, taken as "
+    f"excellent above {EXCELLENT:.2f}, with Bland–Altman limits at 1.96 SD.",
+    "arms": "Arms were compared across participants by Cohen's d, over the root of the mean "
+    "variance, and by Wilcoxon's signed-rank test.",
+    "arms_within": "Within a participant, the arms' segment distances were compared by Cohen's d "
+    "over the pooled SD.",
+    "fugl_meyer": "Fugl-Meyer angles were compared between arms by Wilcoxon's signed-rank test, "
+    "and between any groups, split at the median score, by the Mann–Whitney U test (Bhagubai et "
+    "al. 2020).",
+    "effort": "WAC, AC, DAV, RMS and IAA were correlated with NGEC over the pooled labels (Wang et "
+    "al.).",
+    "visits": "Visits were compared across participants by Cohen's d, over the root of the mean "
+    "variance, and by Wilcoxon's signed-rank test.",
+}
+
+
+def methods(
+    cohort: Cohort, common: Summary, unlike: Mapping[str, list[str]], answered: Collection[str]
+) -> str:
+    """`common` has the usual settings, and `answered` names the analyses that had a result."""
+    settings = {g: {n: written(v) for n, v in own.items()} for g, own in common.settings.items()}
+    sentences = [*_data(cohort), *_labels(cohort, common)]
+    if settings:
+        rate = settings["grid"]["rate_hz"]
+        sentences.append(
+            "Signals were resampled to "
+            + (
+                f"{rate} Hz."
+                if float(rate)
+                else "50 Hz, or to 100 Hz where all ran at 90 Hz or more."
+            )
+        )
+        for key, sentence in _MEASURES.items():
+            values = (m.summary.metrics.get(f"{s}.{key}") for m in cohort.counted for s in SIDES)
+            if any(value is not None for value in values):
+                sentences.append(sentence.format(**settings))
+        changed = [
+            f"{each.key} = {written(value)} {each.unit}".strip()
+            for group, thresholds in THRESHOLDS.items()
+            for name, each in thresholds.items()
+            if (value := common.settings[group][name]) != each.default
+        ]
+        sentences.append(
+            f"Settings were the defaults, except {', '.join(changed)}."
+            if changed
+            else "Settings were the defaults."
+        )
+    if unlike:
+        phrases = Counter(phrase for own in unlike.values() for phrase in own)
+        where = [f"{phrase} (in {number:,})" for phrase, number in phrases.most_common()]
+        sentences.append(
+            f"That holds for {len(cohort.members) - len(unlike):,} of the "
+            f"{len(cohort.members):,} Reviews; the rest differ: {listed(where, '; ')}."
+        )
+    sentences += [sentence for name, sentence in _STATISTICS.items() if name in answered]
+    if set(answered) - {"arms_within", "effort", "two_visits", "reliability"}:
+        sentences.append("Tests are two-sided.")
+    return " ".join(sentences)
+
+
+def _data(cohort: Cohort) -> list[str]:
+    summaries = [member.summary for member in cohort.counted]
+    worn = Counter(placement for each in summaries for placement in each.placements)
+    places = [spoken(p) + f" (in {n:,})" * (n < len(summaries)) for p, n in worn.items()]
+    simulated = sum(each.simulated for each in summaries)
+    sentences = [
+        f"Reachmark {VERSION} was used to analyse {counted(len(summaries), 'recording')} of "
+        f"{counted(len(cohort.by_participant), 'participant')}"
+        + f", with sensors at: {', '.join(places)}" * bool(places)
+        + "."
+    ]
+    if simulated:
+        share = "The data are" if simulated == len(summaries) else f"Of these, {simulated:,} are"
+        sentences.append(f"{share} simulated.")
+    if len(cohort.samples) > 1:
+        sentences.append("Each visit was analysed apart, so that no participant counts twice.")
+    return sentences
+
+
+def _labels(cohort: Cohort, common: Summary) -> list[str]:
+    proposals = sum(member.summary.proposals for member in cohort.counted)
+    reviewed = sum(member.summary.reviewed for member in cohort.counted)
+    sentences = []
+    if proposals:
+        sentences.append(
+            f"Detectors proposed {counted(proposals, 'label')}, of which {reviewed:,} "
+            f"({share_text(reviewed / proposals)} %) had been reviewed."
+        )
+    sentences.append(
+        "Only accepted labels were counted."
+        if cohort.accepted_only
+        else "All labels that were not rejected were counted, reviewed or not."
+    )
+    if model := common.walking_model:
+        sentences.append(f"Walking was detected with the lab's own model, “{model['name']}”.")
+    sentences.append(
+        "Time marked as a sensor fault or as sleep was excluded from the arms' metrics, and "
+        "walking where that is stated."
+    )
+    return sentences
+
+
+def share_text(share: float) -> str:
+    """In per cent, and never 0 or 100 by rounding alone."""
+    return f"{min(max(100 * share, 0.1), 99.9) if 0 < share < 1 else 100 * share:.1f}"
