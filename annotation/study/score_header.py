@@ -78,8 +78,9 @@ def _named_start(rows: Sequence[Sequence[str]]) -> tuple[int, int] | None:
     best: tuple[int, int] | None = None
     for r, row in enumerate(rows[:_HEADER_ROWS]):
         if best and sum(map(bool, row)) > 1 and _words(row) < sum(map(bool, row)):
-            below = rows[best[0] + 1 : r + 1]
-            if _words(rows[best[0]]) > 1 and all(map(any, below)):
+            top, column = best
+            least = 2 if re.search(r"\d", row[column]) else 3  # not `Code, A7` over `Year, 2024`
+            if _words(rows[top]) >= least and all(map(any, rows[top:r])):
                 break  # it has rows of numbers, so what follows is data
         columns = [c for c, cell in enumerate(row) if names_participant(cell)]
         if columns and (best is None or _words(row) > _words(rows[best[0]])):

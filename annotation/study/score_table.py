@@ -121,7 +121,8 @@ def _rows(sheet: Sheet, header: Header, title: str, notes: list[str]) -> list[Sc
         if header.visit is not None:
             visit = sheet.rows[_shown(sheet, r, header.visit)[0]][header.visit]
             visit = "" if is_missing(visit) else visit
-        is_summary = bool(_SUMMARY.fullmatch(who or next(filter(None, cells))))
+        label = who or next((cell for cell in cells if not is_missing(cell)), "")
+        is_summary = bool(_SUMMARY.fullmatch(label))
         follows = bool(rows) and rows[-1].number == r and bool(rows[-1].visit)
         if who:
             visits.clear()

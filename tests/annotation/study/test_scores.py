@@ -156,6 +156,16 @@ def test_codes_under_an_unknown_heading_are_participants(matched, heading):
     assert said(result, "Participants were read from")
 
 
+def test_a_title_of_names_and_values_is_no_header(matched):
+    result = matched("Study ID,ABC\nYear,2024\nSex,ID,FMA\nm,P1,40\n", "P1")
+    assert result.values == [{"FMA": 40}]
+
+
+def test_a_row_that_starts_with_n_a_is_no_count(matched):
+    result = matched("id,a,b,visit\nP1,1,2,pre\n,n/a,3,post\n", "P1@post")
+    assert result.values == [{"b": 3}]
+
+
 def test_a_group_called_patient_is_no_header(matched):
     result = matched("id,group,x\nP1,patient,n/a\nP2,control,4\nP3,patient,5\n", "P2", "P3")
     assert result.values == [{"x": 4}, {"x": 5}]
