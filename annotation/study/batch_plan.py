@@ -5,7 +5,7 @@ import os
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
@@ -63,16 +63,19 @@ def is_fresh(review: LiveReview) -> bool:
     return untouched and steps <= {SETTINGS_STEP}
 
 
-def existing_in(study: Path, progress: Progress = SILENT) -> list[Existing]:
+def existing_in(
+    study: Path, progress: Progress = SILENT, known: Iterable[Existing] = ()
+) -> list[Existing]:
+    """The Study's Reviews. Those that are `known` are not read again."""
     if study.exists() and not study.is_dir():
         raise ReachmarkError(f"`{study}` is a file. Give a folder for the Study's Reviews.")
     names = sorted(path.relative_to(study) for path in study.rglob(f"*{REVIEW_SUFFIX}"))
     names = [name for name in names if not any(part.startswith(".") for part in name.parts)]
-    found = []
+    found, by_file = [], {review.file: review for review in known}
     for number, name in enumerate(names):
         progress.report(number / len(names))
         try:
-            found.append(_existing(study, name))
+            found.append(by_file.get(name.as_posix()) or _existing(study, name))
         except ReachmarkError as error:
             found.append(Existing(name.as_posix(), damage=str(error)))
     return found

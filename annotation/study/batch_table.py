@@ -1,6 +1,7 @@
 """A table of who is who, and of where their files are."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -59,13 +60,13 @@ def table_entries(path: Path) -> tuple[list[Entry], list[str]]:
     rows, notes = _read(path, _FILES, "`folder`, `file` or a placement such as `left_wrist`")
     visits = defaultdict(list)
     for row in rows:
-        visits[row["participant"] or row.number, row["visit"]].append(row)
+        visits[row["participant"] or row.number, name_key(row["visit"])].append(row)
     entries = []
     for own in visits.values():
-        raters = _distinct(row["rater"] for row in own)
+        raters = {name_key(row["rater"]) for row in own if row["rater"]}
         groups = defaultdict(list)
         for row in own:
-            groups[row["rater"] if len(raters) > 1 else ""].append(row)
+            groups[name_key(row["rater"] if len(raters) > 1 else "")].append(row)
         entries += [_entry(group, path.absolute().parent) for group in groups.values()]
     # The side is the person's, so once is enough.
     for number, entry in enumerate(entries):
@@ -105,6 +106,8 @@ def _described(entry: Entry, rows: Sequence[_Row]) -> Entry:
     for role in _DETAILS:
         texts = [getattr(entry, role), *(row[role] for row in rows)]
         said = _distinct(map(side_from, texts) if role == "affected" else texts)
+        if role == "rater" and len(set(map(name_key, said))) == 1:
+            said = said[:1]
         details[role] = " / ".join(said)
         if len(said) > 1 and role != "affected":  # which is judged later, and can be corrected
             problem = f"Its {role} is given as {listed(said)}. Keep one of them."
@@ -223,7 +226,8 @@ def _rows(
             text = sheet.rows[at_row][at_column]
             # `NA` may be somebody's initials.
             if role and text and (text.lower() not in _NOTHING or role in ("participant", "rater")):
-                cells.append((role, text))
+                is_name = role in ("participant", "visit", "rater")
+                cells.append((role, unicodedata.normalize("NFC", text) if is_name else text))
             elif text and not role:
                 unread.add(c)
         rows.append(_Row(r + 1, tuple(cells)))

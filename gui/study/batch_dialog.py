@@ -32,7 +32,7 @@ from gui.dialogs.form import Dialog
 from gui.jobs import JobBar, Runner
 from gui.study.batch_fields import BatchFields, Choices
 from gui.study.batch_rows import PlanTable, account_of
-from gui.widgets import STRETCH, boxed, label, readable, row
+from gui.widgets import STRETCH, boxed, button, label, readable, row
 
 _BEGIN = "Choose the recordings. Nothing is written until you have seen the plan."
 
@@ -91,7 +91,8 @@ class BatchDialog(Dialog[Path]):
         self.summary = label(_BEGIN)
         self.account = QPlainTextEdit(readOnly=True)
         self.account.setFixedHeight(104)
-        status = boxed(row(self.summary, STRETCH, JobBar(self.runner)))
+        self.again = button("Look again", self._look_again, "quiet")
+        status = boxed(row(self.summary, STRETCH, JobBar(self.runner), self.again))
         status.setFixedHeight(32)
         self.arrange(self.fields, self.table, status, self.account)
         self.setMinimumWidth(940)
@@ -126,8 +127,10 @@ class BatchDialog(Dialog[Path]):
                 ):
                     self._row_done.emit(due[at], done)
             finally:  # whatever ended it, so that the next plan knows what is there
-                looked.existing[:] = existing_in(looked.study)
-                if {r.file for r in rows} & {review.file for review in looked.existing}:
+                files = {each.file for each in rows}
+                others = [review for review in looked.existing if review.file not in files]
+                looked.existing[:] = existing_in(looked.study, known=others)
+                if any(review.file in files for review in looked.existing):
                     self.made_in = looked.study
 
         self._is_making = self._has_run = True
@@ -146,9 +149,12 @@ class BatchDialog(Dialog[Path]):
         self.fields.blockSignals(True)  # losing the focus would start another look
         self.runner.close()
 
-    def _look(self) -> None:
+    def _look_again(self) -> None:
+        self._look(anyway=True)
+
+    def _look(self, anyway: bool = False) -> None:
         choices = self.fields.choices
-        if choices == self._asked or self._is_making:
+        if (choices == self._asked and not anyway) or self._is_making:
             return
         if self.runner.is_busy:
             self.runner.cancel()  # and `_stopped` looks again
@@ -228,6 +234,7 @@ class BatchDialog(Dialog[Path]):
         left_out = set(range(len(self.rows))) - set(self._chosen())
         self.table.show_rows(self.rows, left_out, self._is_making)
         self.fields.setEnabled(not self._is_making)
+        self.again.setVisible(bool(self.fields.source.path) and not self.runner.is_busy)
         count = len(self._due())
         is_over = self._has_run and not count and not self._is_making
         verb = f"Make {count:,} Review{'s' * (count > 1)}" if count else "Make the Reviews"
