@@ -39,29 +39,36 @@ def study(
 
     Only Reviews that have changed are computed again, so an interrupted run resumes.
     """
-    from annotation.study.api import Study
-    from annotation.study.output import REPORT
+    from annotation.study.record import REPORT, USUAL_FOLDER, read_record, still_current
 
     if detect and settings is None:
         raise ReachmarkError("`--detect` goes with `--settings FILE`. Give the settings too.")
-    table = _scores(folder, scores)
-    with progress_bar() as listener:
-        opened = Study(
-            folder,
-            table,
-            accepted_only=accepted_only,
-            workers=workers,
-            scheduler=scheduler,
-            progress=listener,
-        )
-        for note in opened.apply_settings(settings, detect=detect) if settings else ():
-            say(note)
-        written = opened.write(out, dataset=dataset)
-    print(opened.headline, f"Results: {written}", f"Report: {written / REPORT}", sep="\n")
-    if strict and opened.failed:
+    table, out = _scores(folder, scores), out or folder / USUAL_FOLDER
+    record = None if settings else still_current(folder, out, table, accepted_only, dataset)
+    if record:
+        say("Nothing has changed since the last run.")
+        for note in record["notes"]:
+            say(f"Warning: {note}")
+    else:
+        from annotation.study.api import Study
+
+        with progress_bar() as listener:
+            opened = Study(
+                folder,
+                table,
+                accepted_only=accepted_only,
+                workers=workers,
+                scheduler=scheduler,
+                progress=listener,
+            )
+            for note in opened.apply_settings(settings, detect=detect) if settings else ():
+                say(note)
+            record = read_record(opened.write(out, dataset=dataset))
+    print(record["headline"], f"Results: {out}", f"Report: {out / REPORT}", sep="\n")
+    if strict and record["failed"]:
         raise ReachmarkError(
-            f"{len(opened.failed):,} of the Reviews gave no result, and the tables lack them. "
-            f"`{written / 'reviews.csv'}` says why."
+            f"{len(record['failed']):,} of the Reviews gave no result, and the tables lack them. "
+            f"`{out / 'reviews.csv'}` says why."
         )
 
 

@@ -8,12 +8,14 @@ import pandas as pd
 from annotation.review_base import PathLike, warn
 from annotation.study import settings, tables
 from annotation.study.cohort import Cohort
+from annotation.study.concerns import concerns
 from annotation.study.figure_file import save_figure
-from annotation.study.gathering import Gatherer, review_files
-from annotation.study.output import USUAL_FOLDER, write_study
+from annotation.study.gathering import Gatherer
+from annotation.study.output import write_study
+from annotation.study.record import DATASET, USUAL_FOLDER
 from annotation.study.running import Where
+from annotation.study.stamps import review_files
 from core.progress import Listener, Progress
-from core.readers.joining import listed
 
 
 class Study:
@@ -33,27 +35,10 @@ class Study:
         self._scores = None if scores is None else Path(scores).absolute()
         self._progress = Progress(progress)
         self._warned: set[str] = set()
-        self._last: Cohort | None = None
         review_files(Path(folder))
 
     def __repr__(self) -> str:
         return f"<Study {str(self._gatherer.folder)!r}>"
-
-    @property
-    def headline(self) -> str:
-        """How many Reviews and participants the last call saw."""
-        cohort = self._last or self._cohort()
-        return (
-            f"Reviews: {len(cohort.members):,} ({len(self._gatherer.computed):,} worked on now)"
-            + f", and {len(cohort.failures):,} left out" * bool(cohort.failures)
-            + f". Participants: {len(cohort.by_participant):,}."
-            + " Simulated: these numbers describe no real person." * cohort.simulated
-        )
-
-    @property
-    def failed(self) -> dict[str, str]:
-        """The reason for each Review that gave no result in the last call."""
-        return dict((self._last or self._cohort()).failures)
 
     def reviews(self) -> pd.DataFrame:
         """A row per Review, with its scores, and the `problem` of any that gave no result."""
@@ -115,31 +100,16 @@ class Study:
         """The tables, the pooled dataset and the report. It renews an earlier run's."""
         out = self._gatherer.folder / USUAL_FOLDER if folder is None else Path(folder)
         self._told(write_study(self._gatherer, out, self._scores, dataset, self._progress))
-        if dataset == "none" and (out / "dataset").exists():
-            warn(f"`{out / 'dataset'}` is from an earlier run, and was not brought up to date.")
+        if dataset == "none" and (out / DATASET).exists():
+            warn(f"`{out / DATASET}` is from an earlier run, and was not brought up to date.")
         return out
 
     def _cohort(self) -> Cohort:
         return self._told(self._gatherer.gather(self._scores, self._progress))
 
     def _told(self, cohort: Cohort) -> Cohort:
-        self._last = cohort
-        for note in _concerns(cohort):
+        for note in concerns(cohort):
             if note not in self._warned:
                 self._warned.add(note)
                 warn(note)
         return cohort
-
-
-def _concerns(cohort: Cohort) -> list[str]:
-    notes = [f"`{file}` was left out. {reason}" for file, reason in cohort.failures]
-    notes += [
-        f"`{file}` has other settings than most: {'; '.join(phrases)}."
-        for file, phrases in settings.differences(cohort).items()
-    ]
-    if sideless := [m.file for m in cohort.members if not m.summary.affected]:
-        notes.append(
-            f"The affected side is not set in {listed(sideless)}, so the `affected.` and "
-            "`unaffected.` keys are empty there. Set it in the Review's details."
-        )
-    return [*notes, *cohort.repeat_notes, *cohort.score_notes]

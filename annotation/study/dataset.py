@@ -19,8 +19,8 @@ FILES = ("reviews.csv", *POOLED, "README.md", "SHA256SUMS")
 SET_ASIDE = "set-aside"
 _WHO = ("participant", "visit", "review", "affected")
 _SIGNALS = """\
-| `reviews/<folder>/` | One Review's signals as Parquet, with its labels, metrics and settings. Its \
-own `README.md` explains every column, and its `SHA256SUMS` covers it. |"""
+| `reviews/<folder>/` | One Review's signals as Parquet, with its labels, metrics and settings. \
+Its own `README.md` explains every column, and its `SHA256SUMS` covers it. |"""
 _TABLES = "| `reviews/<folder>/` | One Review's labels and movements |"
 _README = """\
 # A pooled dataset
@@ -52,8 +52,7 @@ class Dataset:
         self._shares, self._notes = self.folder / "reviews", self.folder / ".keys"
         for place in (self._shares, self._notes):
             place.mkdir(parents=True, exist_ok=True)
-        for left_over in self._shares.glob(".*.part"):
-            shutil.rmtree(left_over, ignore_errors=True)
+        self._sweep()
 
     def folder_of(self, file: str) -> Path:
         if file not in self._names:  # it has come since the run began
@@ -72,6 +71,7 @@ class Dataset:
         self._note(file).write_bytes(self._state(file, key))
 
     def pool(self, cohort: Cohort, progress: Progress) -> None:
+        self._sweep()
         self._drop_others(cohort)
         (self.folder / "SHA256SUMS").unlink(missing_ok=True)
         table = review_table(cohort).head(len(cohort.members)).drop(columns="problem")
@@ -82,6 +82,11 @@ class Dataset:
             self._write(name, self._pooled(cohort, name, share))
         self._write("README.md", [self._readme(cohort)])
         self._write("SHA256SUMS", [f"{self._sha256(name)}  {name}\n" for name in FILES[:-1]])
+
+    def _sweep(self) -> None:
+        """What a killed worker has left."""
+        for left_over in self._shares.glob(".*.part"):
+            shutil.rmtree(left_over, ignore_errors=True)
 
     def _note(self, file: str) -> Path:
         return self._notes / self.folder_of(file).name

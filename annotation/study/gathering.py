@@ -12,7 +12,10 @@ from annotation.study.cohort import Cohort, Failure, Member
 from annotation.study.names import name_key
 from annotation.study.running import HERE, TaskFailed, Where, run_tasks
 from annotation.study.scores import ScoreTable, match, read_scores
+from annotation.study.stamps import Stamp, digest_of, is_settled, stamp_of
+from annotation.study.stamps import review_files as review_files
 from annotation.study.summary import Summary
+from annotation.study.task import work
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 
@@ -35,21 +38,6 @@ class _Known(NamedTuple):
     summary: Summary
 
 
-def review_files(folder: Path) -> list[Path]:
-    """Also in the folders below. Hidden ones are backups and the system's own."""
-    if not folder.is_dir():
-        raise ReachmarkError(f"`{folder}` is not a folder. Give the one that holds the Reviews.")
-    found = []
-    for root, folders, names in os.walk(folder):
-        folders[:] = [name for name in folders if not name.startswith(".")]
-        found += [
-            Path(root, name)
-            for name in names
-            if name.lower().endswith(".reachmark") and not name.startswith(".")
-        ]
-    return sorted(found)
-
-
 class Gatherer:
     """`gather` is for one thread at a time."""
 
@@ -57,8 +45,8 @@ class Gatherer:
         self.folder, self.accepted_only, self.where = folder.absolute(), accepted_only, where
         self.computed: list[str] = []  # the files that the last `gather` had to work on
         self._known: dict[str, _Known] = {}
-        self._seen: dict[Path, keeping.Stamp] | None = None
-        self._unsettled: list[keeping.Stamp] = []
+        self._seen: dict[Path, Stamp] | None = None
+        self._unsettled: list[Stamp] = []
 
     @property
     def keys(self) -> dict[str, str]:
@@ -67,7 +55,7 @@ class Gatherer:
 
     def has_changed(self, scores: Path | None = None) -> bool:
         """From the files' stamps. One that was too young to trust gets a second look."""
-        if self._unsettled and all(map(keeping.is_settled, self._unsettled)):
+        if self._unsettled and all(map(is_settled, self._unsettled)):
             return True
         return self._stamps(review_files(self.folder), scores) != self._seen
 
@@ -79,11 +67,9 @@ class Gatherer:
         shares: Shares | None = None,
     ) -> Cohort:
         """`partial` hears of the cohort so far, now and then."""
-        from annotation.study.task import work
-
         paths = review_files(self.folder)
         seen = self._stamps(paths, scores)
-        unsettled = [stamp for stamp in seen.values() if not keeping.is_settled(stamp)]
+        unsettled = [stamp for stamp in seen.values() if not is_settled(stamp)]
         table = read_scores(scores) if scores else None
         files = [path.relative_to(self.folder).as_posix() for path in paths]
         self._known = {file: self._known[file] for file in files if file in self._known}
@@ -111,11 +97,11 @@ class Gatherer:
         self._seen, self._unsettled = seen, unsettled
         return self._cohort(failures, table, scores)
 
-    def _stamps(self, paths: list[Path], scores: Path | None) -> dict[Path, keeping.Stamp]:
-        return {path: keeping.stamp_of(path) for path in (*paths, scores) if path}
+    def _stamps(self, paths: list[Path], scores: Path | None) -> dict[Path, Stamp]:
+        return {path: stamp_of(path) for path in (*paths, scores) if path}
 
     def _key(self, fingerprint: str) -> str:
-        return keeping.digest_of(fingerprint, self.accepted_only)
+        return digest_of(fingerprint, self.accepted_only)
 
     def _pending(
         self, files: list[str], failures: dict[str, str], shares: Shares | None, progress: Progress

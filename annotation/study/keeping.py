@@ -1,39 +1,15 @@
 """Summaries kept in the cache, by all that they depend on. This is how a run resumes."""
 
-import hashlib
 import os
-import time
 import zlib
 from contextlib import closing, suppress
 from pathlib import Path
 
 from annotation.store import Store
+from annotation.study.stamps import digest_of, is_settled, stamp_of
 from annotation.study.summary import Summary
-from core.code import code_digest
 from core.folders import cache_folder
 from core.signals.cache import scratch_name
-
-Stamp = tuple[int, int, int]
-# Shares and memory sticks keep a file's time to two seconds, so a younger stamp proves nothing.
-_SETTLED_NS = 3 * 10**9
-
-
-def stamp_of(path: Path) -> Stamp:
-    """Zeros for a file that cannot be looked at."""
-    try:
-        stat = path.stat()
-    except OSError:
-        return 0, 0, 0
-    return stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
-
-
-def is_settled(stamp: Stamp) -> bool:
-    return abs(time.time_ns() - stamp[1]) > _SETTLED_NS
-
-
-def digest_of(*parts: object) -> str:
-    text = ascii((code_digest("core", "annotation"), *parts))
-    return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
 
 
 def fingerprint_of(path: Path) -> str:

@@ -2,17 +2,29 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from annotation.files import explained, whole_file, write_lines
 from annotation.lock import lock_for
-from annotation.study import keeping, tables
+from annotation.study import tables
 from annotation.study.cohort import Cohort
-from annotation.study.dataset import FILES as DATASET_FILES
+from annotation.study.concerns import concerns, headline
 from annotation.study.dataset import SET_ASIDE, Dataset
-from annotation.study.gathering import Gatherer, review_files
+from annotation.study.gathering import Gatherer
+from annotation.study.record import (
+    DATASET,
+    FORMAT,
+    RECORD,
+    REPORT,
+    TABLES,
+    inputs_key,
+    outputs_key,
+    read_record,
+)
+from annotation.study.record import USUAL_FOLDER as USUAL_FOLDER
 from annotation.study.scores import read_scores
+from annotation.study.stamps import digest_of, review_files
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 from core.version import VERSION
@@ -22,10 +34,6 @@ DATASETS = {
     "tables": "Labels and movements",
     "none": "No dataset",
 }
-USUAL_FOLDER = "results"
-REPORT, RECORD = "report.html", "study.json"
-TABLES = ("metrics.csv", "correlations.csv", "reliability.csv", "reviews.csv", "unavailable.csv")
-_FORMAT = "reachmark-study"
 
 
 def write_study(
@@ -35,7 +43,6 @@ def write_study(
     dataset: str = "full",
     progress: Progress = SILENT,
 ) -> Cohort:
-    """`study.json` says whether the files beside it are complete, and of which state."""
     if dataset not in DATASETS:
         raise ReachmarkError(f"The dataset is one of {', '.join(DATASETS)}, not `{dataset}`.")
     folder = gatherer.folder
@@ -44,36 +51,33 @@ def write_study(
         raise ReachmarkError(
             f"`{folder}` holds no Review. Make some with `reachmark batch` or `reachmark new`."
         )
+    inputs = inputs_key(folder, scores, gatherer.accepted_only, dataset)
     if scores:
         read_scores(scores)  # a mistake in it should leave the last results as they are
     with explained(out), _claimed(out) as before:
-        pooled = None if dataset == "none" else Dataset(out / "dataset", files, dataset == "full")
-        _record(out, {"complete": False})
+        _record(out, complete=False)
+        pooled = None if dataset == "none" else Dataset(out / DATASET, files, dataset == "full")
         cohort = gatherer.gather(scores, progress.part(0, 0.85), shares=pooled)
         if not cohort.members:
             reasons = " ".join(failure.reason for failure in cohort.failures[:3])
             raise ReachmarkError(f"No Review in `{folder}` could be used. {reasons}")
-        names = [*TABLES, REPORT, *(f"dataset/{name}" for name in DATASET_FILES if pooled)]
         scored = [member.scores for member in cohort.members]
         facts = (cohort.name, cohort.failures, cohort.score_names, cohort.scores_file)
-        key = keeping.digest_of(gatherer.keys, scored, facts, cohort.score_notes, dataset)
-        if before.get("key") != key or before.get("files") != _stamps(out, names):
-            _write_tables(cohort, out, progress.part(0.85, 0.9, "Writing the tables"))
+        key = digest_of(gatherer.keys, scored, facts, cohort.score_notes, dataset)
+        if (before.get("results"), before.get("outputs")) != (key, outputs_key(out, dataset)):
+            write_tables(cohort, out, progress.part(0.85, 0.9, "Writing the tables"))
             if pooled:
                 pooled.pool(cohort, progress.part(0.9, 0.93, "Pooling the dataset"))
-            _write_report(cohort, out, progress.part(0.93, 1, "Writing the report"))
+            write_report(cohort, out, progress.part(0.93, 1, "Writing the report"))
         _record(
             out,
-            {
-                "complete": True,
-                "reviews": len(cohort.members),
-                "failed": [failure.file for failure in cohort.failures],
-                "accepted_only": cohort.accepted_only,
-                "simulated": cohort.simulated,
-                "dataset": dataset,
-                "key": key,
-                "files": _stamps(out, names),
-            },
+            complete=True,
+            headline=headline(cohort),
+            notes=concerns(cohort),
+            failed=[failure.file for failure in cohort.failures],
+            inputs=inputs,
+            results=key,
+            outputs=outputs_key(out, dataset),
         )
     return cohort
 
@@ -81,11 +85,9 @@ def write_study(
 @contextmanager
 def _claimed(out: Path) -> Iterator[dict[str, object]]:
     """Gives the last run's record. Only what an earlier run wrote is ever replaced."""
-    record: dict[str, object] = {}
-    with suppress(OSError, ValueError, TypeError, RecursionError):
-        record = dict(json.loads((out / RECORD).read_bytes()))
-    if record.get("format") != _FORMAT:
-        ours = (*TABLES, REPORT, RECORD, "dataset", SET_ASIDE)
+    record = read_record(out)
+    if not record:
+        ours = (*TABLES, REPORT, RECORD, DATASET, SET_ASIDE)
         if taken := [name for name in ours if (out / name).exists()]:
             raise ReachmarkError(
                 f"`{out}` has a `{taken[0]}` that is not from a run of this kind, and it would be "
@@ -101,18 +103,13 @@ def _claimed(out: Path) -> Iterator[dict[str, object]]:
         del lock
 
 
-def _record(out: Path, facts: dict[str, object]) -> None:
-    text = json.dumps({"format": _FORMAT, "reachmark_version": VERSION, **facts}, indent=1)
+def _record(out: Path, **facts: object) -> None:
+    text = json.dumps({"format": FORMAT, "reachmark_version": VERSION, **facts}, indent=1)
     with whole_file(out / RECORD) as scratch:
         write_lines(scratch, [text, "\n"])
 
 
-def _stamps(out: Path, names: list[str]) -> dict[str, list[int]]:
-    """Size and time, by which a file that was removed or edited is written again."""
-    return {name: list(keeping.stamp_of(out / name)[:2]) for name in names}
-
-
-def _write_tables(cohort: Cohort, out: Path, progress: Progress) -> None:
+def write_tables(cohort: Cohort, out: Path, progress: Progress) -> None:
     from annotation.study.analyses.correlation import correlation_table
     from annotation.study.analyses.reliability import reliability_table
 
@@ -123,7 +120,7 @@ def _write_tables(cohort: Cohort, out: Path, progress: Progress) -> None:
         tables.write_csv(out / name, make(cohort))
 
 
-def _write_report(cohort: Cohort, out: Path, progress: Progress) -> None:
-    from annotation.study.report import write_report  # Matplotlib is slow to load
+def write_report(cohort: Cohort, out: Path, progress: Progress) -> None:
+    from annotation.study import report  # Matplotlib is slow to load
 
-    write_report(cohort, out / REPORT, progress)
+    report.write_report(cohort, out / REPORT, progress)

@@ -1,0 +1,28 @@
+"""What a person should be told of a cohort before trusting its numbers."""
+
+from annotation.study.cohort import Cohort
+from annotation.study.settings import differences
+from core.readers.joining import listed
+
+
+def headline(cohort: Cohort) -> str:
+    return (
+        f"Reviews: {len(cohort.members):,}"
+        + f", and {len(cohort.failures):,} left out" * bool(cohort.failures)
+        + f". Participants: {len(cohort.by_participant):,}."
+        + " Simulated: these numbers describe no real person." * cohort.simulated
+    )
+
+
+def concerns(cohort: Cohort) -> list[str]:
+    notes = [f"`{file}` was left out. {reason}" for file, reason in cohort.failures]
+    notes += [
+        f"`{file}` has other settings than most: {'; '.join(phrases)}."
+        for file, phrases in differences(cohort).items()
+    ]
+    if sideless := [m.file for m in cohort.members if not m.summary.affected]:
+        notes.append(
+            f"The affected side is not set in {listed(sideless)}, so the `affected.` and "
+            "`unaffected.` keys are empty there. Set it in the Review's details."
+        )
+    return [*notes, *cohort.repeat_notes, *cohort.score_notes]

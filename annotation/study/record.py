@@ -1,0 +1,51 @@
+"""`study.json`: whether the results beside it are complete, and what they were made from.
+
+It loads nothing heavy, so that a run with nothing to do ends at once.
+"""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from annotation.study.stamps import digest_of, is_settled, review_files, stamp_of, visible_files
+
+USUAL_FOLDER = "results"
+RECORD, REPORT, DATASET = "study.json", "report.html", "dataset"
+TABLES = ("metrics.csv", "correlations.csv", "reliability.csv", "reviews.csv", "unavailable.csv")
+FORMAT = "reachmark-study"
+
+
+def read_record(out: Path) -> dict[str, Any]:
+    """Empty where no run has written there."""
+    with suppress(OSError, ValueError, TypeError, RecursionError):
+        record = dict(json.loads((out / RECORD).read_bytes()))
+        if record.get("format") == FORMAT:
+            return record
+    return {}
+
+
+def inputs_key(folder: Path, scores: Path | None, accepted_only: bool, dataset: str) -> str | None:
+    """None while a file is too young for its stamp to prove anything."""
+    paths = [*review_files(folder), *([scores] if scores else [])]
+    stamps = {str(path.resolve()): stamp_of(path) for path in paths}
+    settled = all(map(is_settled, stamps.values()))
+    return digest_of(stamps, accepted_only, dataset) if settled else None
+
+
+def outputs_key(out: Path, dataset: str) -> str:
+    """By this, a file that was removed or edited is written again."""
+    paths = [out / name for name in (*TABLES, REPORT)]
+    paths += visible_files(out / DATASET) if dataset != "none" else []
+    return digest_of([(path.relative_to(out).as_posix(), stamp_of(path)[:2]) for path in paths])
+
+
+def still_current(
+    folder: Path, out: Path, scores: Path | None, accepted_only: bool, dataset: str
+) -> dict[str, Any] | None:
+    """The last run's record, if a new run would change nothing. A failure is worth another try."""
+    record = read_record(out)
+    if not record.get("inputs") or record.get("failed") != []:
+        return None
+    same = record["inputs"] == inputs_key(folder, scores, accepted_only, dataset)
+    return record if same and record.get("outputs") == outputs_key(out, dataset) else None

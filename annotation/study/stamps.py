@@ -1,0 +1,47 @@
+"""Telling from the outside whether a Study's files have changed. It loads nothing heavy."""
+
+import hashlib
+import os
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from core.code import code_digest
+from core.errors import ReachmarkError
+
+Stamp = tuple[int, int, int]
+_SECOND_NS = 10**9
+
+
+def visible_files(folder: Path) -> Iterator[Path]:
+    """Also in the folders below. Hidden ones are backups, unfinished work and the system's own."""
+    for root, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        yield from (Path(root, name) for name in sorted(names) if not name.startswith("."))
+
+
+def review_files(folder: Path) -> list[Path]:
+    if not folder.is_dir():
+        raise ReachmarkError(f"`{folder}` is not a folder. Give the one that holds the Reviews.")
+    return sorted(path for path in visible_files(folder) if path.suffix.lower() == ".reachmark")
+
+
+def stamp_of(path: Path) -> Stamp:
+    """Zeros for a file that cannot be looked at."""
+    try:
+        stat = path.stat()
+    except OSError:
+        return 0, 0, 0
+    return stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
+
+
+def is_settled(stamp: Stamp) -> bool:
+    """Whether another write would show. Some shares and memory sticks count time in seconds."""
+    tick_ns = _SECOND_NS // 10 if stamp[1] % _SECOND_NS else 3 * _SECOND_NS
+    return abs(time.time_ns() - stamp[1]) > tick_ns
+
+
+def digest_of(*parts: object) -> str:
+    """A name for a result, from these values and the code."""
+    text = ascii((code_digest("core", "annotation"), *parts))
+    return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()

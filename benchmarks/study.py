@@ -1,0 +1,126 @@
+"""How `reachmark study` scales: `python -m benchmarks.study`.
+
+Each figure is the whole command, with an empty cache and no earlier results, unless it is a rerun.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import psutil
+
+from annotation.demo import make_demo
+from annotation.study.demo import make_study_demo
+from annotation.study.gathering import Gatherer
+from annotation.study.output import write_report, write_tables
+from core.progress import SILENT
+
+MAIN = Path(__file__).parents[1] / "main.py"
+SIZES = (10, 30, 100)
+
+
+def run(folder: Path, scratch: Path, workers: int, again: bool = False) -> tuple[float, float]:
+    """Seconds, and the most private memory of any one process in GB."""
+    if not again:
+        shutil.rmtree(scratch, ignore_errors=True)
+    environment = os.environ | {"REACHMARK_CACHE": str(scratch / "cache")}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    command = [sys.executable, MAIN, "study", folder, "--out", scratch / "out"]
+    began, peak = time.perf_counter(), 0
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with psutil.Popen([*command, f"--workers={workers}"], env=environment, **quiet) as process:
+        while True:
+            try:
+                assert process.wait(0.25) == 0
+                return time.perf_counter() - began, peak / 1e9
+            except psutil.TimeoutExpired:
+                peak = max(peak, *map(private_bytes, [process, *process.children()]))
+
+
+def private_bytes(process: psutil.Process) -> int:
+    try:
+        memory = process.memory_info()
+    except psutil.Error:
+        return 0
+    return memory.rss - getattr(memory, "shared", 0)
+
+
+def size_gb(folder: Path) -> float:
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e9
+
+
+def first_of(cohort: Path, count: int) -> Path:
+    folder = cohort.with_name(f"first-{count}")
+    folder.mkdir(exist_ok=True)
+    for path in [*sorted(cohort.glob("*.reachmark"))[:count], cohort / "scores.csv"]:
+        shutil.copy(path, folder)
+    return folder
+
+
+def scaling(home: Path, minutes: float) -> None:
+    cohort = make_study_demo(home / "cohort", SILENT, SIZES[-1], minutes, at_home=0, with_items=0)
+    folders, scratch = {count: first_of(cohort, count) for count in SIZES}, home / "scratch"
+    run(first_of(cohort, 2), scratch, 2)  # compiles what has not been compiled
+    print(f"Reviews of two wrists and {minutes:g} minutes")
+    seconds = {}
+    for count, folder in folders.items():
+        seconds[count], _ = run(folder, scratch, 2)
+        rerun, _ = run(folder, scratch, 2, again=True)
+        print(
+            f"{count:4} Reviews, two workers: {seconds[count]:6.1f} s; unchanged rerun "
+            f"{rerun:.2f} s, 1/{seconds[count] / rerun:.0f} of it"
+        )
+    slopes = [(seconds[b] - seconds[a]) / (b - a) for a, b in (SIZES[:2], SIZES[1:])]
+    print(f"Each further Review: {slopes[0]:.3f} s up to {SIZES[1]}, {slopes[1]:.3f} s beyond")
+    alone, _ = run(folders[SIZES[-1]], scratch, 1)
+    print(f"One worker: {alone:.1f} s, so two are {alone / seconds[SIZES[-1]]:.2f} times as fast")
+    pooling(folders[SIZES[-1]], scratch)
+
+
+def pooling(folder: Path, scratch: Path) -> None:
+    """What the coordinating process does at the end, for ten copies of each Summary."""
+    os.environ["REACHMARK_CACHE"] = str(scratch / "cache")
+    cohort = Gatherer(folder).gather(folder / "scores.csv")
+    members = tuple(
+        replace(m, file=f"{n}{m.file}", summary=replace(m.summary, participant=f"{n}{m.file}"))
+        for n in range(10)
+        for m in cohort.members
+    )
+    cohort, began = replace(cohort, members=members), time.perf_counter()
+    write_tables(cohort, scratch, SILENT)
+    write_report(cohort, scratch, SILENT)
+    print(f"Tables and report of {len(members):,} Reviews: {time.perf_counter() - began:.0f} s")
+
+
+def one_long_review(home: Path, hours: float) -> None:
+    review = make_demo(home / f"long-{hours:g}", hours)
+    seconds, peak_gb = run(review.parent, home / "scratch", 1)
+    sizes = (size_gb(home / "scratch" / name) for name in ("cache", "out"))
+    print(
+        f"One Review of five sensors and {hours:g} h, one worker: {seconds:.0f} s, "
+        f"{peak_gb:.2f} GB of memory, " + "{:.2f} GB of cache, {:.2f} GB of results".format(*sizes)
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--folder", type=Path, help="keeps the simulated Reviews for the next run")
+    parser.add_argument("--minutes", type=float, default=15)
+    parser.add_argument("--hours", type=float, default=48)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as temporary:
+        home = options.folder or Path(temporary)
+        os.environ["REACHMARK_CACHE"] = str(Path(temporary) / "cache")
+        scaling(home, options.minutes)
+        one_long_review(home, options.hours)
+        shutil.rmtree(home / "scratch")
+
+
+if __name__ == "__main__":
+    main()
