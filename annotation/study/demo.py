@@ -57,7 +57,7 @@ def make_study_demo(
     _write_scores(folder / SCORES_NAME, visits)
     for number, (who, visit) in enumerate(visits):
         share = progress.part(number / len(visits), (number + 1) / len(visits))
-        _make(folder, who, visit, 60 * minutes, _under(f"Simulating {who.name}", share))
+        _make(folder, who, visit, 60 * minutes, _under("Simulating a Study", share))
     progress.report(1)
     return folder
 

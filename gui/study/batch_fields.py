@@ -14,6 +14,7 @@ from gui.dialogs.form import form
 from gui.widgets import button, combo, row
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods)"
+_BUTTON_PX = 84  # alike, so that the fields line up
 
 
 class Choices(NamedTuple):
@@ -47,7 +48,9 @@ class PathField(QWidget):
             self.changed.emit()
 
     def _button(self, title: str, ask: Callable[[Path], Path | None]) -> QWidget:
-        return button(title, lambda: self.choose(ask(self.path or Path.home())))
+        widget = button(title, lambda: self.choose(ask(self.path or Path.home())))
+        widget.setFixedWidth(_BUTTON_PX)
+        return widget
 
 
 class BatchFields(QWidget):

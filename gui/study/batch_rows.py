@@ -18,10 +18,11 @@ from core.placements import SIDES, spoken
 from gui import theme
 from gui.dialogs.fields import side_field
 from gui.widgets import LEFT, readable, tooltip
+from resources import FOLDER
 
 SOURCE, PARTICIPANT, VISIT, AFFECTED, FOUND, STATE = range(6)
 _HEADINGS = ("From", "Participant", "Visit", "Affected", "Found", "State")
-_WIDTHS = (150, 120, 90, 100, 230)
+_WIDTHS = (180, 150, 90, 100, 190)
 _FIELDS = {PARTICIPANT: "participant", VISIT: "visit", AFFECTED: "affected"}
 _STATES = {NEW: "Ready", UNFINISHED: "To be detected", MADE: "Made", KEPT: "Already there"}
 _NOT_KNOWN = "Not known"
@@ -59,6 +60,12 @@ class PlanTable(QTableWidget):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(28)
         self.setShowGrid(False)
+        shades, tick = theme.current(), (FOLDER / "tick.svg").as_posix()
+        self.setStyleSheet(
+            "QTableView::indicator { width: 13px; height: 13px; border-radius: 3px; "
+            f"border: 1px solid {shades.faint}; }} QTableView::indicator:checked "
+            f'{{ background: {shades.primary}; image: url("{tick}"); }}'
+        )
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
