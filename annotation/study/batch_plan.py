@@ -7,6 +7,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -142,7 +143,7 @@ def _row_of_existing(entry: Entry, review: Existing, settings: Settings | None) 
         return Row(entry, review.file, FAILED, f"{review.damage} To make it anew, move it away.")
     notes = []
     if _who(review)[:2] != _who(entry)[:2]:
-        notes.append(f"It is there as `{f'{review.participant} {review.visit}'.strip()}`.")
+        notes.append(f"The files of `{entry.origin}` are in `{review.file}` already.")
     if entry.sensor_files and not _shares_files(entry, review):
         notes.append(f"`{review.file}` was made from other files, or they have moved.")
     if entry.affected and entry.affected != review.affected:
@@ -154,6 +155,13 @@ def _row_of_existing(entry: Entry, review: Existing, settings: Settings | None) 
     resumes = review.is_fresh and review.rater == entry.rater
     if not resumes and settings and review.settings and _differ(settings, review.settings):
         notes.append("It keeps its own settings, which differ from the file's.")
+    entry = replace(
+        entry,
+        participant=review.participant or entry.participant,
+        visit=review.visit,
+        rater=review.rater,
+        affected=review.affected,
+    )
     return Row(entry, review.file, UNFINISHED if resumes else KEPT, "", tuple(notes))
 
 

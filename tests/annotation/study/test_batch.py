@@ -93,7 +93,8 @@ def test_a_review_that_was_renamed_and_corrected_is_not_made_twice(raw, study):
         review.set_details(participant="A7")
     (row,) = quietly(batch, raw, study, affected="right")
     assert (row["status"], row["review"]) == ("kept", str(moved))
-    assert "`A7`" in row["notes"][0]
+    assert (row["participant"], row["affected"]) == ("A7", "left")
+    assert "`done/anna.reachmark` already" in row["notes"][0]
     assert "stays `left`" in row["notes"][1]
 
 
