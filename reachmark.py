@@ -3,6 +3,7 @@
 from annotation.api import agree, consensus, copy, inspect, new, open, train_walking
 from annotation.review import Review
 from annotation.study.api import Study
+from annotation.study.batch_api import batch
 from core.errors import ReachmarkError, ReachmarkWarning
 from core.version import VERSION as __version__
 
@@ -13,6 +14,7 @@ __all__ = [
     "Study",
     "__version__",
     "agree",
+    "batch",
     "consensus",
     "copy",
     "inspect",

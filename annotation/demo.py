@@ -69,7 +69,7 @@ def make_demo(
         if review.why_read_only:
             return path
         if demo and visit and not review.history(limit=1):
-            review.change(_given_items, visit())
+            review.change(given_items, visit())
             review.set_bookmark("focus", _opening(demo, visit()))
         # The given items are a step of their own, after which detection may have been cancelled.
         if len(review.history(limit=2)) <= (sensors == "arm"):
@@ -138,7 +138,7 @@ def _plan(
     )
 
 
-def _given_items(contents: Contents, visit: clinic.Visit) -> Edit:
+def given_items(contents: Contents, visit: clinic.Visit) -> Edit:
     """As a therapist would have marked them: no detector knows which item was asked for."""
     labels = tuple(
         Label("task", to_us(item.start_s), to_us(item.end_s), item.value)

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from annotation.creation import create
-from annotation.demo import _given_items
+from annotation.demo import given_items
 from annotation.files import whole_file, write_lines
 from annotation.live_review import LiveReview
 from annotation.planning import REVIEW_SUFFIX, Plan, PlannedSensor
@@ -108,7 +108,7 @@ def _make(folder: Path, who: Person, visit: str, work_s: float, progress: Progre
         if review.why_read_only:
             return
         if visit == ITEMS and not review.history(limit=1):
-            review.change(_given_items, items())
+            review.change(given_items, items())
         if len(review.history(limit=2)) <= (visit == ITEMS):
             review.detect(progress=progress.part(0.4, 1))
     finally:
