@@ -16,7 +16,7 @@ from annotation.report.html import Cell, Notes, embedded, figure_style, rendered
 from annotation.study import settings
 from annotation.study.analyses import picking
 from annotation.study.analyses.catalogue import ANALYSES, analyse
-from annotation.study.analyses.correlation import CORRELATION
+from annotation.study.analyses.correlation import CORRELATION, SCREEN, without_twins
 from annotation.study.analyses.interface import Analysis, Ink, Result
 from annotation.study.analyses.wording import cell_text, column_title, named
 from annotation.study.cohort import Cohort
@@ -24,7 +24,7 @@ from annotation.study.report_methods import methods, share_text
 from core.progress import SILENT, Progress
 
 _MOST_ROWS, _MOST_SCATTERS = 30, 8
-_SHORT_TABLES = {"screen": 15, "reliability": 15}
+_SHORT_TABLES = {"reliability": 15, "fugl_meyer": 24}
 
 
 class Section(NamedTuple):
@@ -34,6 +34,7 @@ class Section(NamedTuple):
     images: Sequence[tuple[str, str]]  # each one's address, and what it shows
     table: Table
     notes: Sequence[str]
+    answered: bool  # whether it has a statistic, for the methods to name
 
 
 def write_report(cohort: Cohort, path: Path, progress: Progress = SILENT) -> None:
@@ -49,7 +50,7 @@ def report_page(cohort: Cohort, progress: Progress = SILENT) -> str:
         make = _headlines if analysis is CORRELATION and cohort.score_names else _section
         sections[analysis.name] = make(cohort, analysis, notes)
     common, unlike = settings.usual(cohort), settings.differences(cohort)
-    answered = [name for name, section in sections.items() if section.images]
+    answered = [name for name, section in sections.items() if section.answered]
     alike = defaultdict(list)
     for file, phrases in unlike.items():
         alike["; ".join(phrases)].append(file)
@@ -82,8 +83,12 @@ def report_page(cohort: Cohort, progress: Progress = SILENT) -> str:
 def _section(cohort: Cohort, analysis: Analysis, notes: Notes) -> Section:
     result = analyse(cohort, analysis.name)
     table, remarks = result.table, list(result.notes)
+    answered = bool(table.filter(["r", "p", "d", "icc"]).notna().any(axis=None))
     if not result.draw:
         table = table[:0]  # the headline says why it has no numbers
+    elif analysis is SCREEN:
+        table = without_twins(table)[:15]
+        remarks.append("So does the table, which has the strongest; `correlations.csv` has all.")
     elif "percentile" in table:
         table = table[table.percentile % 10 == 0]
     elif len(table) > (most := _SHORT_TABLES.get(analysis.name, _MOST_ROWS)):
@@ -91,7 +96,9 @@ def _section(cohort: Cohort, analysis: Analysis, notes: Notes) -> Section:
         table = table[:most]
     images = [(_image(result, WIDTH_IN, 3.7), analysis.title)] if result.draw else []
     cells = _table(table, notes)
-    return Section(analysis.title, analysis.source, result.headline, images, cells, remarks)
+    return Section(
+        analysis.title, analysis.source, result.headline, images, cells, remarks, answered
+    )
 
 
 def _headlines(cohort: Cohort, analysis: Analysis, notes: Notes) -> Section:
@@ -118,7 +125,8 @@ def _headlines(cohort: Cohort, analysis: Analysis, notes: Notes) -> Section:
         remarks.append(f"The first {_MOST_SCATTERS} scores are drawn.")
     title = f"{named(defaults['metric']).title}, against each score"
     headline = results[largest, defaults["score"]].headline
-    return Section(title, analysis.source, headline, images, _table(table, notes), remarks)
+    answered = any(result.draw for result in results.values())
+    return Section(title, "", headline, images, _table(table, notes), remarks, answered)
 
 
 def _image(result: Result, width_in: float, height_in: float) -> str:

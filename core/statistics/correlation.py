@@ -80,7 +80,7 @@ def steiger(r1: float, r2: float, r12: float, n: int) -> Steiger:
     if n < 4:
         return Steiger(unavailable=too_few(n, 4))
     if abs(r12) > _PERFECT:
-        return Steiger(unavailable="The two metrics are the same, but for their scale.")
+        return Steiger(unavailable="The two metrics have the same values, or differ only in scale.")
     if max(abs(r1), abs(r2)) > _PERFECT:
         return Steiger(unavailable="One correlation is perfect, so its Fisher's z is infinite.")
     square = ((r1 + r2) / 2) ** 2

@@ -110,6 +110,15 @@ def _pair(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     return Result(f"{subject}: {finding}.", table, notes, drawing.styled(draw))
 
 
+def without_twins(table: pd.DataFrame) -> pd.DataFrame:
+    """A screen's results, less those that repeat one above, as `left.` may repeat `affected.`."""
+    return table[table.r.notna() & ~table[["n", "r"]].round(12).duplicated()]
+
+
+def _rounded(p: float) -> float:
+    return float(f"{p:.8e}")
+
+
 def _screen_choices(cohort: Cohort) -> list[Choice]:
     side = picking.arms(cohort)[0]
     among = {
@@ -137,7 +146,10 @@ def _screen(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         keys = tuple(key for key in keys if key in wanted)
     if not keys:
         return Result("No metric is of that kind, so there is nothing to screen.", notes=notes)
-    table = screened(keys, values, sample, score).sort_values("p", kind="stable", ignore_index=True)
+    table = screened(keys, values, sample, score)
+    by_side = table.metric.str.startswith(("left.", "right."))  # of twins, `affected.` leads
+    table = table.iloc[np.lexsort((by_side, -table.r.abs().round(12), table.p.map(_rounded)))]
+    table = table.reset_index(drop=True)
     tested = int(table.screened[0])
     table = table[["metric", "n", "r", "r_low", "r_high", "p", "p_holm", "p_bh", "unavailable"]]
     if not tested:
@@ -145,18 +157,19 @@ def _screen(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         return Result(f"No metric can be correlated with {score}. {why}", table, notes)
 
     def draw(figure: "Figure", ink: Ink) -> None:
-        top = table[: min(tested, max(int(figure.get_figheight() * 2.6), 3))]
+        top = without_twins(table)[: max(int(figure.get_figheight() * 2.6), 3)]
         names = [drawing.wrapped(named(key).title, figure, across=0.55) for key in top.metric]
         colours = [drawing.colour_of(key, ink) for key in top.metric]
         axes = figure.add_subplot(xlim=drawing.r_limits(top.r_low.min(), top.r_high.max()))
         drawing.forest(axes, names, top[["r", "r_low", "r_high"]].to_numpy(), colours, ink)
         axes.set_xlabel(drawing.wrapped(f"r with {score}, and 95 % CI", figure, across=0.4))
-        drawing.title(axes, f"The first {len(top)} of {tested:,}, by p")
+        drawing.title(axes, f"The strongest of {tested:,}")
 
     notes.append(
         f"P is adjusted over the {counted(tested, 'metric')} with a result; "
         f"{len(keys) - tested:,} more have none. The intervals are not adjusted, and the strongest "
-        "of many correlations overstates its true value."
+        "of many correlations overstates its true value. Of metrics with the very same r, the "
+        "figure shows one."
     )
     return Result(
         f"{counted(tested, 'metric')} screened against {score}. P is under 0.05 for "

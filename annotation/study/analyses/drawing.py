@@ -105,9 +105,10 @@ def forest(
     axes: "Axes", names: Sequence[str], intervals: FloatArray, colours: Sequence[str], ink: Ink
 ) -> None:
     """A row for each name, from its value, low end and high end."""
-    rows = np.arange(len(intervals))
-    axes.hlines(rows, intervals[:, 1], intervals[:, 2], colors=colours, linewidth=1.2)
-    axes.scatter(intervals[:, 0], rows, c=colours, s=26 if names else 4, linewidths=0, zorder=3)
+    rows, is_dense = np.arange(len(intervals)), len(intervals) > 60
+    width = min(60 / len(rows), 1.2)  # many lines make a pale band, on which the values show
+    axes.hlines(rows, intervals[:, 1], intervals[:, 2], colors=colours, linewidth=width)
+    axes.scatter(intervals[:, 0], rows, c=colours, s=4 if is_dense else 26, linewidths=0, zorder=3)
     axes.set_yticks(rows[: len(names)], names)
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.tick_params(axis="y", left=False)

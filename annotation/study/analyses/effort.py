@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
 _TITLES = {variable.stem: variable.title for variable in VARIABLES}
 _METRICS, _STANDARDS = EFFORT_STEMS[:5], EFFORT_STEMS[5:]
-_KINDS = {"p2p": "P2P movements", "reach": "Reaches", "task": "Tasks"}
+# Reaches come first: like Wang's motions they go out and back, so NGEC's signed height cancels.
+_KINDS = {"reach": "Reaches", "task": "Tasks", "p2p": "P2P movements"}
 _PARTS = ("hand", "wrist", "upper_arm")
 
 
@@ -123,6 +124,11 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         panels[0].set_ylabel(f"r with {_TITLES[standard]}, {side} arm")
         drawing.legend(figure)
 
+    if standard == "ngec":
+        notes.append(
+            "NGEC as published counts a descent as negative, so on a label that ends higher or "
+            "lower than it began it mostly tells up from down. The variant with |Δh| does not."
+        )
     notes.append(
         "r is over the labels of all participants pooled; the median, least and greatest are of "
         "each participant's own r. One person's labels are not independent, so there is no p. A "

@@ -32,6 +32,11 @@ _PUBLISHED_CUT, _MOST_CUTS = 22, 100
 _NO_ANGLES = "There are no Fugl-Meyer angles. They need labelled items and a body model."
 
 
+def _is_aimed_at(key: str) -> bool:
+    item, angle = _ANGLES[key]
+    return angle in ITEM_TABLE[item].targets_deg
+
+
 def _has_angles(member: Member) -> bool:
     return any(member.summary.metrics.get(key) is not None for key in _KEYS)
 
@@ -50,9 +55,8 @@ def _choices(cohort: Cohort) -> list[Choice]:
         if any(m.summary.metrics.get(f"{side}.{key}") is not None for m in cohort.counted)
     ]
     angles = {key: of_either_arm(key).title for key in measured}
-    aimed = [key for key in measured if _ANGLES[key][1] in ITEM_TABLE[_ANGLES[key][0]].rising]
     return [
-        picking.choice("angle", "Angle", angles, *aimed),
+        picking.choice("angle", "Angle", angles, *filter(_is_aimed_at, measured)),
         picking.score_choice(cohort),
         picking.choice("cut", "Groups", cuts),
         *picking.visit_choices(cohort, _has_angles),
@@ -85,7 +89,7 @@ def _row(
 ) -> dict[str, Any]:
     row = {"test": test, "comparison": what, "n_first": len(first), "n_second": len(second)}
     for place, values in (("first", first), ("second", second)):
-        row[f"median_{place}"] = np.median(values) if len(values) else np.nan
+        row[f"median_{place}_deg"] = np.median(values) if len(values) else np.nan
     return row | found._asdict()
 
 
@@ -100,8 +104,8 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     groups = _groups(sample, score, picks["cut"])
     is_split = len(groups) == 2
     table = pd.DataFrame(
-        {"angle": of_either_arm(key).label, **row}
-        for key in sorted(angles, key=lambda key: key != shown)
+        {"angle": of_either_arm(key).title, **row}
+        for key in sorted(angles, key=lambda key: (key != shown, not _is_aimed_at(key)))
         for row in _tests(angles[key], groups)
     )
     p = table.p.to_numpy(float)

@@ -10,7 +10,6 @@ from annotation.study.analyses.correlation import screened
 from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
 from annotation.study.analyses.wording import SIDE_NAMES, coefficient, estimate
 from annotation.study.cohort import Cohort
-from core.metrics.interface import LEE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -70,4 +69,4 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     )
 
 
-PERCENTILE = Analysis("percentile", "The percentile of distance", LEE, _choices, _run)
+PERCENTILE = Analysis("percentile", "The percentile of distance", "", _choices, _run)

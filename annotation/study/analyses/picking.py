@@ -110,4 +110,5 @@ def sample_notes(sample: Sample, keys: Sequence[str] = (), score: str = "") -> l
 def sideless(sample: Sample, side: str) -> list[str]:
     """The note for those who have no such arm."""
     lacking = side.endswith("affected")
-    return left_out((m, NO_SIDE) for m in sample.members if lacking and not m.summary.affected)
+    why = f"{NO_SIDE} They do count in the metrics of left and right."
+    return left_out((m, why) for m in sample.members if lacking and not m.summary.affected)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from annotation.study.analyses import drawing, picking
 from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
-from annotation.study.analyses.wording import coefficient, counted, estimate, named
+from annotation.study.analyses.wording import cell_text, coefficient, counted, estimate, named
 from annotation.study.cohort import Cohort, Member, Sample
 from core.arrays import FloatArray
 from core.metrics.interface import LEE
@@ -99,11 +99,16 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         drawing.dots(right, (odd + even) / 2, odd - even, colour)
         for level, style in ((row.bias, "-"), (row.limit_low, "--"), (row.limit_high, "--")):
             drawing.rule(right, ink, y=level, style=style)
+        right.autoscale_view()  # a rule near the edge would lie on it
         right.set(xlabel="Mean of both" + unit, ylabel="Odd − even" + unit)
         drawing.title(right, "Bias ± 1.96 SD")
         figure.suptitle(drawing.wrapped(named(key).title, figure, 0.9))
 
-    notes.append(f"The table is of the {side} arm. Bias and limits are of odd less even.")
+    bias, low, high = (cell_text(name, row[name]) for name in Limits._fields)
+    notes.append(
+        f"The bias, odd less even, is {bias}, with limits of agreement from {low} to {high}. "
+        f"The table is of the {side} arm."
+    )
     return Result(
         f"{named(key).title}: {estimate('ICC(3,1)', row.icc, row.icc_low, row.icc_high)}, "
         f"n = {row.n:,}. The ICC is above {EXCELLENT:.2f} for {reliable.sum():,} of "

@@ -92,6 +92,9 @@ def p_text(p: float) -> str:
 
 def column_title(column: str) -> str:
     """The heading for a column of a result's table."""
+    for suffix, unit in (("_m", "m"), ("_deg", "°")):
+        if column.endswith(suffix):
+            return f"{column_title(column.removesuffix(suffix))} ({unit})"
     words = column.replace("_", " ")
     is_symbol = column.startswith("n_")
     return _HEADS.get(column) or (words if is_symbol else words[:1].upper() + words[1:])
@@ -112,8 +115,8 @@ def cell_text(column: str, value: object) -> str:
         return "< 0.001" if number < 0.001 else f"{number:.3f}"
     if symbol in _COEFFICIENTS:
         return coefficient(number, 3)
-    if column == "statistic":
-        return f"{number:,.1f}".removesuffix(".0")
+    if column == "statistic" or (number.is_integer() and abs(number) < 1e9):
+        return f"{number:z,.1f}".removesuffix(".0").replace("-", "−")
     if number and not 1e-4 <= abs(number) < 1e9:
         return f"{number:.2e}".replace("-", "−")
     return number_text(number)
