@@ -39,12 +39,12 @@ class Runner(QObject):
     def start(self, text: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
         assert not self.is_busy
         self._stop = threading.Event()
-        last_s = 0.0
+        last_s, last_stage = 0.0, text
 
         def listen(fraction: float, stage: str) -> None:
-            nonlocal last_s
-            if time.monotonic() - last_s > _REPORT_EVERY_S:
-                last_s = time.monotonic()
+            nonlocal last_s, last_stage
+            if time.monotonic() - last_s > _REPORT_EVERY_S or stage != last_stage:
+                last_s, last_stage = time.monotonic(), stage
                 self.progressed.emit(fraction, stage)
 
         def run(progress: Progress) -> None:

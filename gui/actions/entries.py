@@ -10,7 +10,7 @@ W = TypeVar("W")  # the window that an action is of
 
 # What must be there for an action to be on offer: in the main window, and in the Study window.
 Needs = Literal[
-    "nothing", "review", "editable", "members", "scores", "row", "table", "figure", "job"
+    "nothing", "review", "editable", "members", "whole", "scores", "row", "table", "figure", "job"
 ]
 ALWAYS: Final = "nothing"
 EDITS: Final = "editable"

@@ -46,12 +46,6 @@ class Files:
         Anything else is imported.
         """
         reviews = [path for path in paths if path.suffix.lower() == ".reachmark"]
-        if (
-            len(paths) == 1
-            and paths[0].is_dir()
-            and len(inside := list(paths[0].glob("*.reachmark"))) == 1
-        ):
-            reviews = inside
         if reviews:
             self.open_review(reviews[0])
         elif len(paths) == 1 and paths[0].is_dir():
@@ -90,7 +84,12 @@ class Files:
             return is_study(folder)
 
         def done(is_study: bool) -> None:
-            self._studies.open(folder) if is_study else self._import([folder])
+            if is_study:
+                self._studies.open(folder)
+            elif len(inside := list(folder.glob("*.reachmark"))) == 1:
+                self.open_review(inside[0])
+            else:
+                self._import([folder])
 
         if not self.runner.is_busy:
             self.runner.start("Opening", work, done)

@@ -47,6 +47,10 @@ class Studies:
 
         self._open("Making the simulated Study", make)
 
+    def new_review(self) -> None:
+        bring_forward(self._main)
+        self._main.files.choose_files()
+
     def come_back(self) -> None:
         """To the Study that is open, or else to one that the user chooses."""
         bring_forward(self.window) if self.window else self.choose()
@@ -87,7 +91,7 @@ class Studies:
                     f"The folder `{folder}` is not there. If it has moved, open it where it is now."
                 )
             # What the window needs takes seconds to load, so that is done here.
-            import annotation.study.analyses.interface
+            import annotation.study.analyses.catalogue
             import annotation.study.gathering
             import annotation.study.scores
             import annotation.study.settings  # noqa: F401

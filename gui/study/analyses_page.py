@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QRectF, QSizeF, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QImage, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QListWidget, QSplitter, QWidget
 
+from annotation.study.analyses.catalogue import ANALYSES
 from annotation.study.analyses.interface import Ink
 from gui import theme
 from gui.study.analyst import Analyst, Answer, Canvas, Question
@@ -53,6 +54,7 @@ class FigureView(QWidget):
         if size.boundedTo(room) != size:  # until it has been drawn again
             size.scale(room, Qt.AspectRatioMode.KeepAspectRatio)
         with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.drawImage(QRectF(0, 0, size.width(), size.height()), self.picture)
 
 
@@ -61,14 +63,16 @@ class AnalysesPage(QWidget):
         super().__init__()
         self._follower = follower
         self.analyst = Analyst(self)
-        self._name = ""
         self._picks: dict[str, dict[str, str]] = defaultdict(dict)  # by analysis
         self._laid_out: tuple[str, ...] = ()
         self.pickers: dict[str, Picker] = {}
         self.list = QListWidget()
         self.list.setAccessibleName("Analyses")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.setFixedHeight(0)
+        self.list.addItems([analysis.title for analysis in ANALYSES])
+        self.list.setCurrentRow(0)
+        self.list.ensurePolished()
+        self.list.setFixedHeight(len(ANALYSES) * self.list.sizeHintForRow(0) + 4)
         self._choices = column(spacing=4)
         side = scrolling(column(self.list, self._choices, STRETCH, margins=(16, 10, 16, 10)))
         side.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -101,7 +105,7 @@ class AnalysesPage(QWidget):
         self._soon.timeout.connect(self._ask)
         self.figure.outdated.connect(self._soon.start)
         follower.changed.connect(self._ask)
-        self.list.currentRowChanged.connect(self._choose)
+        self.list.currentRowChanged.connect(self._ask)
         self.analyst.answered.connect(self._follow)
         self.table.arranged.connect(self._count_rows)
 
@@ -118,13 +122,10 @@ class AnalysesPage(QWidget):
 
     def _ask(self) -> None:
         if self.isVisible():
-            cohort, picks = self._follower.roster.cohort, dict(self._picks[self._name])
-            self.analyst.ask(Question(cohort, self._name, picks), self.figure.canvas)
-
-    def _choose(self, at: int) -> None:
-        if answer := self.analyst.answer:
-            self._name = answer.analyses[at].name
-            self._ask()
+            analysis = ANALYSES[self.list.currentRow()]
+            picks = dict(self._picks[analysis.name])
+            question = Question(self._follower.roster.cohort, analysis, picks)
+            self.analyst.ask(question, self.figure.canvas)
 
     def _pick(self, analysis: str, choice: str, value: str) -> None:
         self._picks[analysis][choice] = value
@@ -133,13 +134,11 @@ class AnalysesPage(QWidget):
     def _follow(self) -> None:
         answer = self.analyst.answer
         assert answer
-        if not self.list.count():
-            self.list.addItems([analysis.title for analysis in answer.analyses])
-            self.list.setFixedHeight(self.list.count() * self.list.sizeHintForRow(0) + 4)
-            self.list.setCurrentRow(0)
         self._offer(answer)
         self.headline.setText(readable(answer.result.headline))
-        self.notes.fill([*self._cautions(answer), *answer.result.notes, answer.analysis.source])
+        source = answer.question.analysis.source
+        notes = [*self._cautions(answer), *answer.result.notes]
+        self.notes.fill([*notes, f"Method: {source}"] if source else notes)
         self.figure.show_picture(answer.picture)
         self.figure.setVisible(bool(answer.result.draw))
         if answer.cells is not self.table.cells:
@@ -162,7 +161,7 @@ class AnalysesPage(QWidget):
         return [text for text, applies in cautions.items() if applies]
 
     def _offer(self, answer: Answer) -> None:
-        name = answer.analysis.name
+        name = answer.question.analysis.name
         layout = (name, *(choice.name for choice in answer.choices))
         if layout != self._laid_out:
             if layout[:1] != self._laid_out[:1]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QImage
 
+from annotation.study.analyses.catalogue import analyse
 from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
 from annotation.study.cohort import Cohort
 from core.errors import ReachmarkError
@@ -21,7 +22,7 @@ SCREEN_DPI = 96
 
 class Question(NamedTuple):
     cohort: Cohort
-    name: str  # empty for the first analysis
+    analysis: Analysis
     picks: Mapping[str, str]
 
 
@@ -35,8 +36,6 @@ class Canvas(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Answer:
     question: Question
-    analyses: Sequence[Analysis]  # all that there are
-    analysis: Analysis
     choices: Sequence[Choice]
     picks: Mapping[str, str]  # a value for each of the choices
     result: Result
@@ -83,10 +82,7 @@ def _work(question: Question, canvas: Canvas, last: Answer | None, _: Progress) 
 
 
 def _answer(question: Question) -> Answer:
-    from annotation.study.analyses.catalogue import ANALYSES, analyse
-
-    cohort, name, wished = question
-    analysis = next((each for each in ANALYSES if each.name == name), ANALYSES[0])
+    cohort, analysis, wished = question
     choices = analysis.choices(cohort)
     # What was picked may have gone, as a score does with its table.
     picks = {
@@ -96,7 +92,7 @@ def _answer(question: Question) -> Answer:
         result = analyse(cohort, analysis.name, {k: v for k, v in picks.items() if v})
     except ReachmarkError as error:
         result = Result(str(error))
-    return Answer(question, ANALYSES, analysis, choices, picks, result, cells_of(result.table))
+    return Answer(question, choices, picks, result, cells_of(result.table))
 
 
 def _picture(result: Result, canvas: Canvas) -> QImage:

@@ -53,6 +53,8 @@ def cells_of(table: "pd.DataFrame") -> Cells:
     """An analysis's table. A row is known by its words, which stay when its numbers change."""
     from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
+    if "unavailable" in table and not table["unavailable"].fillna("").astype(bool).any():
+        table = table.drop(columns="unavailable")
     heads = [
         Head(str(name), is_numeric_dtype(kind) and not is_bool_dtype(kind))
         for name, kind in table.dtypes.items()

@@ -65,7 +65,10 @@ class StudyCommands:
 
     def save_figure(self) -> None:
         if answer := self._window.analyses.analyst.answer:
-            name, kinds = f"{answer.analysis.name}.svg", "SVG (*.svg);;PNG (*.png);;PDF (*.pdf)"
+            name, kinds = (
+                f"{answer.question.analysis.name}.svg",
+                "SVG (*.svg);;PNG (*.png);;PDF (*.pdf)",
+            )
             self._save("Save figure", name, kinds, partial(save_figure, answer.result))
 
     def save_table(self) -> None:
@@ -84,7 +87,7 @@ class StudyCommands:
             table = answer.result.table if answer else pd.DataFrame(rows, columns=titles)
             write_csv(path, table, keep=[scores] if scores else [])
 
-        name = answer.analysis.name if answer else "reviews"
+        name = answer.question.analysis.name if answer else "reviews"
         self._save("Save table", f"{name}.csv", "CSV (*.csv)", write)
 
     def export(self) -> None:
@@ -131,7 +134,7 @@ class StudyCommands:
             self._change("Detecting", files, partial(detect_again, files, HERE))
 
     def _files(self) -> list[Path]:
-        return [self._follower.folder / m.file for m in self._follower.roster.cohort.members]
+        return [self._follower.folder / file for file in self._follower.roster.cells.rows]
 
     def _change(
         self, text: str, files: Sequence[Path], work: Callable[[Progress], list[str]]

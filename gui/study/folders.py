@@ -13,8 +13,12 @@ _TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 
 
 def is_study(folder: Path) -> bool:
-    """Whether it holds Reviews, and no sensor's files that importing it would find."""
-    if not review_files(folder) or datasets.signal_files(folder):
+    """Whether it holds Reviews, and no sensor's files that importing it would find.
+
+    One Review that stands alone in it is no Study.
+    """
+    reviews = review_files(folder)
+    if [path.parent for path in reviews] in ([], [folder]) or datasets.signal_files(folder):
         return False
     inner = [path for path in folder.iterdir() if path.is_dir() and placement_in(path.name)]
     return not any(_is_sensor(file) for place in (folder, *inner) for file in files_in(place))

@@ -18,7 +18,8 @@ from gui.preferences import Preferences
 from gui.study.roster import Roster, roster_of
 
 T = TypeVar("T")
-POLL_MS = 400
+POLL_MS = 300
+LONGEST_REST_S = 30.0
 _Stamp = tuple[int, int] | None
 
 
@@ -27,7 +28,7 @@ class Follower(QObject):
     said = Signal(str)
     warned = Signal(str)
     failed = Signal(object)  # a ReachmarkError that the user must not miss
-    _partly = Signal(object)
+    _partly = Signal(object, object)
 
     def __init__(self, folder: Path, preferences: Preferences, parent: QObject) -> None:
         super().__init__(parent)
@@ -38,10 +39,12 @@ class Follower(QObject):
         self.scores: Path | None = None  # the table in use
         self.gatherer = Gatherer(folder)
         self.accepted_only = False
+        self.is_in_front = True
+        self._began_s = self._rested_s = 0.0
         self.runner, self._looker = Runner(self), Runner(self)
         self._is_due, self._is_gathering, self._is_closed = True, False, False
         self._waiting: Callable[[], None] | None = None  # a job that the user asked for
-        self._refused: _Stamp = None  # of the scores, when they could not be used
+        self._scores_stamp: _Stamp = None  # by which a table that was refused is tried again
         self.runner.failed.connect(self._fail)
         self.runner.cancelled.connect(self._stop)
         self.runner.busy_changed.connect(self._advance, Qt.ConnectionType.QueuedConnection)
@@ -95,7 +98,7 @@ class Follower(QObject):
         if job:
             job()
         elif self._is_due:
-            self._is_due, self._is_gathering = False, True
+            self._is_due, self._is_gathering, self._began_s = False, True, time.monotonic()
             chosen = self._preferences.get("scores", dict[str, str]()).get(str(self.folder))
             self.runner.start("Computing", partial(self._gather, self.gatherer, chosen), self._show)
 
@@ -108,7 +111,7 @@ class Follower(QObject):
         def tell(cohort: Cohort) -> None:
             nonlocal due_s
             if (began_s := time.monotonic()) >= due_s:
-                self._partly.emit(roster_of(cohort, problem))
+                self._partly.emit(roster_of(cohort, problem), scores)
                 # However many rows there are, showing them takes a tenth of the time at most.
                 due_s = began_s + 10 * (time.monotonic() - began_s)
 
@@ -124,32 +127,40 @@ class Follower(QObject):
         # If this goes well, the scores were at fault, and the Reviews are worth seeing without.
         return roster_of(gatherer.gather(None, progress, tell), problem), scores, stamp
 
-    def _grow(self, roster: Roster) -> None:
+    def _grow(self, roster: Roster, scores: Path | None) -> None:
         # A row that is being computed again keeps its last numbers, and its place, until then.
         if not self._is_closed and len(roster.cells.rows) > len(self.roster.cells.rows):
-            self.roster, self.is_whole = roster, False
+            self.roster, self.scores, self.is_whole = roster, scores, False
             self.changed.emit()
 
     def _show(self, outcome: tuple[Roster, Path | None, _Stamp]) -> None:
-        self.roster, self.scores, self._refused = outcome
-        self.is_whole = True
+        self.roster, self.scores, self._scores_stamp = outcome
+        self.is_whole, now_s = True, time.monotonic()
+        # Someone who labels a long Review should not share the machine with this all the time.
+        took_s = now_s - self._began_s if len(self.gatherer.computed) == 1 else 0
+        self._rested_s = now_s + min(took_s, LONGEST_REST_S)
         self.changed.emit()
 
     def _look(self) -> None:
-        if not self.is_settled or self.halted or self._looker.is_busy:
+        is_resting = not self.is_in_front and time.monotonic() < self._rested_s
+        if not self.is_settled or self.halted or self._looker.is_busy or is_resting:
             return
-        gatherer, scores, refused = self.gatherer, self.scores, self._refused
+        gatherer, scores, stamp = self.gatherer, self.scores, self._scores_stamp
         is_refused = bool(self.roster.scores_problem)
 
         def look(_: Progress) -> bool:
             try:
                 if is_refused:
-                    return gatherer.has_changed(None) or _stamp(scores) != refused
+                    return gatherer.has_changed(None) or _stamp(scores) != stamp
                 return gatherer.has_changed(scores)
             except ReachmarkError:
                 return True  # gathering meets the same, and says so
 
-        self._looker.start("", look, lambda has_changed: self.refresh() if has_changed else None)
+        def done(has_changed: bool) -> None:
+            if has_changed and not self.halted:
+                self.refresh()
+
+        self._looker.start("", look, done)
 
     def _fail(self, error: ReachmarkError) -> None:
         if self._is_gathering:

@@ -70,6 +70,8 @@ class Search(QFrame):
     def __init__(self, picker: Picker) -> None:
         super().__init__(picker, Qt.WindowType.Popup)
         self.setObjectName("search")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.setFrameShape(QFrame.Shape.StyledPanel)
         self._picker = picker
         self._options: Mapping[str, str] = {}
         self._texts: dict[str, str] = {}

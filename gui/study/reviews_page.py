@@ -64,7 +64,7 @@ class ReviewsPage(QWidget):
             if roster.scores_problem
             else f"Scores to check: {len(scores):,}"
         )
-        self.apply.setVisible(bool(roster.differing))
+        self.apply.setVisible(bool(roster.differing) and follower.is_whole)
         self._reviews.setVisible(bool(reviews))
         self._scores.setVisible(bool(scores))
         self._below.setVisible(bool(reviews or scores))

@@ -8,6 +8,7 @@ from PySide6.QtCore import (
     QItemSelectionModel,
     QModelIndex,
     QPersistentModelIndex,
+    QRectF,
     Qt,
     Signal,
 )
@@ -17,12 +18,12 @@ from PySide6.QtWidgets import QHeaderView, QTableView
 from annotation.exchange.spreadsheet import tsv_lines
 from gui import theme
 from gui.study.cells import Cells
-from gui.widgets import CENTRE, LEFT, RIGHT, readable, tooltip
+from gui.widgets import CENTRE, LEFT, RIGHT, draw_text, label, readable, tooltip
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
-WIDEST_PX, PADDING_PX = 420, 12
+WIDEST_PX, PADDING_PX = 420, 14
 
 
 class _Model(QAbstractTableModel):
@@ -76,6 +77,7 @@ class Table(QTableView):
         self._model = _Model(self)
         self._wanted: list[str] = []
         self._widths: list[int] = []
+        self.setObjectName("cells")
         self.setModel(self._model)
         self.setAccessibleName(name)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -92,6 +94,11 @@ class Table(QTableView):
         header.setHighlightSections(False)
         header.sectionPressed.disconnect()  # which would select everything
         header.sectionClicked.connect(self.sort_by)
+        self._name = label(role="pinned")
+        self._name.setParent(header)
+        self._name.setFont(header.font())
+        self._name.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignBottom)
+        self._name.hide()
         self.doubleClicked.connect(lambda index: self.opened.emit(self.keys[index.row()]))
 
     @property
@@ -151,6 +158,8 @@ class Table(QTableView):
         if event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right):
             bar = self.horizontalScrollBar()
             bar.setValue(bar.value() + (80 if event.key() == Qt.Key.Key_Right else -80))
+        elif event.key() == Qt.Key.Key_Down and not self.selectionModel().hasSelection():
+            self.selectRow(0)
         else:
             super().keyPressEvent(event)
 
@@ -160,7 +169,10 @@ class Table(QTableView):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if not self.keys:
+        if self._is_pinned:
+            with QPainter(self.viewport()) as painter:
+                self._pin(painter)
+        elif not self.keys:
             text = (
                 "No row matches the filter. Esc clears it." if self.cells.rows else self.empty_text
             )
@@ -168,6 +180,29 @@ class Table(QTableView):
                 painter.setPen(theme.colour(theme.current().muted))
                 box = self.viewport().rect().adjusted(60, 0, -60, 0)
                 painter.drawText(box, CENTRE | Qt.TextFlag.TextWordWrap, text)
+
+    def scrollContentsBy(self, dx: int, dy: int) -> None:
+        super().scrollContentsBy(dx, dy)
+        self.viewport().update()
+        self._name.setVisible(self._is_pinned)
+        if self._is_pinned:
+            self._name.setText(self.cells.heads[0].title)
+            self._name.setGeometry(0, 0, self.columnWidth(0), self.horizontalHeader().height())
+
+    @property
+    def _is_pinned(self) -> bool:
+        """Whether the first column has scrolled away, and so is drawn over the others."""
+        return bool(self.keys) and self.horizontalOffset() > 0
+
+    def _pin(self, painter: QPainter) -> None:
+        now, width = theme.current(), self.columnWidth(0)
+        last = self.rowAt(self.viewport().height())
+        for at in range(max(self.rowAt(0), 0), len(self.keys) if last < 0 else last + 1):
+            box = QRectF(0, self.rowViewportPosition(at), width, self.rowHeight(at))
+            is_chosen = self.selectionModel().isRowSelected(at)
+            painter.fillRect(box, theme.colour(now.selection if is_chosen else now.panel))
+            text = self.cells.rows[self.keys[at]][0].text
+            draw_text(painter, box.adjusted(6, 0, -6, 0), text, now.text)
 
     def _in_order(self, cells: Cells) -> list[str]:
         rows, keys = cells.rows, list(cells.rows)
@@ -210,7 +245,7 @@ class Table(QTableView):
             if key in chosen:
                 selection.select(model.index(row, 0), model.index(row, len(cells.heads) - 1))
         if keys:
-            at = keys.index(current) if current in keys else 0
+            at = keys.index(current) if current in keys and chosen else 0
             self.selectionModel().setCurrentIndex(model.index(at, 0), flag.NoUpdate)
         self.selectionModel().select(selection, flag.ClearAndSelect)
         self._spread()
@@ -221,10 +256,10 @@ class Table(QTableView):
     def _measure(self) -> None:
         """Columns only grow, so that they hold still while rows come and go."""
         text, title = self.fontMetrics(), self.horizontalHeader().fontMetrics()
-        for at, head in enumerate(self.cells.heads):
+        for at in range(len(self.cells.heads)):
             longest = max((row[at].text for row in self.cells.rows.values()), key=len, default="")
-            lines = f"{head.title} ↑".split("\n")
-            wanted = max(text.horizontalAdvance(longest) + 6, *map(title.horizontalAdvance, lines))
+            lines = self._model.headerData(at, Qt.Orientation.Horizontal).split("\n")
+            wanted = max(text.horizontalAdvance(longest) + 2, *map(title.horizontalAdvance, lines))
             self._widths[at] = max(self._widths[at], min(wanted + PADDING_PX, WIDEST_PX))
         self._spread()
 

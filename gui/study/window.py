@@ -4,15 +4,17 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, Qt, QTimer, Signal
+from PySide6.QtCore import QByteArray, QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
     QApplication,
     QCheckBox,
+    QLabel,
     QMainWindow,
     QMenu,
     QStackedWidget,
     QTabBar,
+    QTextEdit,
 )
 
 from gui import theme
@@ -31,6 +33,11 @@ from gui.widgets import RIGHT, STRETCH, ElidedLabel, boxed, button, column, lite
 
 if TYPE_CHECKING:
     from gui.commands.studies import Studies
+
+HINTS = (
+    "Enter or a double click opens a Review. Its row follows every edit.",
+    "Type on a metric to search them all. The results follow every edit.",
+)
 
 
 class StudyWindow(QMainWindow):
@@ -84,7 +91,6 @@ class StudyWindow(QMainWindow):
         follower.said.connect(self.status.say)
         follower.warned.connect(self.status.warn)
         follower.failed.connect(partial(messages.show_error, self))
-        self.status.say("Enter or a double click opens a Review. Its row follows every edit.")
         self._follow()
         self.open_tab(0)
         follower.refresh()
@@ -110,6 +116,7 @@ class StudyWindow(QMainWindow):
     def open_tab(self, at: int) -> None:
         self.tabs.setCurrentIndex(at)
         self._pages.setCurrentIndex(at)
+        self.status.say(HINTS[at])
         (self.analyses.list if at else self.reviews.table).setFocus()
         self._offer()
 
@@ -117,8 +124,15 @@ class StudyWindow(QMainWindow):
         if file := self.reviews.table.current:
             self.reviews.table.opened.emit(file)
 
-    def copy_rows(self) -> None:
-        table = self.page.table
+    def copy(self) -> None:
+        """The words that are selected, or else the table's rows."""
+        focus, table = self.focusWidget(), self.page.table
+        if isinstance(focus, QTextEdit) and focus.textCursor().hasSelection():
+            focus.copy()
+            return
+        if isinstance(focus, QLabel) and focus.hasSelectedText():
+            QApplication.clipboard().setText(focus.selectedText())
+            return
         QApplication.clipboard().setText(table.copied())
         count = len(table.selected or table.keys)
         self.status.say(f"Copied {count:,} row{'s' * (count != 1)}")
@@ -136,6 +150,11 @@ class StudyWindow(QMainWindow):
 
     def show_about(self) -> None:
         messages.show_about(self)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.ActivationChange:
+            self.follower.is_in_front = self.isActiveWindow()
+        super().changeEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -177,6 +196,7 @@ class StudyWindow(QMainWindow):
         met: dict[Needs, object] = {
             "nothing": True,
             "members": self.follower.roster.cohort.members,
+            "whole": self.follower.is_whole and self.reviews.table.cells.rows,
             "scores": self.follower.scores,
             "job": self.follower.runner.is_busy,
             "table": table.cells.rows,

@@ -34,7 +34,7 @@ def open_window(qtbot, tmp_path, monkeypatch):
 
     yield opened
     for driver in drivers:
-        driver.window.close()
+        driver.window.studies.quit()
         driver.window.deleteLater()
     failures = [failure for driver in drivers for failure in driver.failures]
     drivers.clear()
