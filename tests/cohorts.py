@@ -31,7 +31,6 @@ def made_up_summary(participant="P01", ability=0.5, affected="left", seed=0, **f
         counts, gross = level * random.normal((8, 400), (0.8, 30))
         own = {
             "p2p_count": 200.0,
-            "p2p_segments_mean": 2.0,
             "activity_counts_per_min": counts + metrics["walking_s"] / 100,
             "activity_counts_no_walking_per_min": counts,
             "gross_movement_s": gross + random.normal(20, 5),
@@ -74,6 +73,7 @@ def made_up_summary(participant="P01", ability=0.5, affected="left", seed=0, **f
         unavailable={} if affected else {"ratio.use": "The affected side is not set."},
         halves=halves,
         distance_percentiles_m=percentiles,
+        segments=dict.fromkeys(percentiles, 400),
         effort=effort,
     )
     return replace(summary, **fields)

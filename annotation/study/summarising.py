@@ -34,6 +34,7 @@ def summarise(
     tables = {side: _table(basis, f"p2p_{side}", f"{side}_wrist") for side in SIDES}
     moved = {side: table for side, table in tables.items() if table}
     split, keys = {s: halves(t) for s, t in moved.items()}, {m.stem: m.key() for m in P2P.metrics}
+    distances = {name: moved[s].segment_distances_m for name, s in names.items() if s in moved}
     model, (proposals, reviewed) = contents.settings.walking_model, _reviewing(contents)
     return Summary(
         participant=recording.participant,
@@ -55,10 +56,9 @@ def summarise(
             for stem, pair in split.get(side, {}).items()
         },
         distance_percentiles_m={
-            name: np.percentile(moved[side].segment_distances_m, range(101)).tolist()
-            for name, side in names.items()
-            if side in moved
+            name: np.percentile(own, range(101)).tolist() for name, own in distances.items()
         },
+        segments={name: len(own) for name, own in distances.items()},
         effort=list(_effort(basis, progress)),
     )
 

@@ -39,6 +39,7 @@ class Summary:
     halves: Mapping[str, Sequence[float]] = field(default_factory=dict)
     # By `left`, `right`, `affected` and `unaffected`: P0 to P100 of the segments' distance.
     distance_percentiles_m: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    segments: Mapping[str, int] = field(default_factory=dict)  # how many those are of
     effort: Sequence[EffortSums] = ()
 
     @property

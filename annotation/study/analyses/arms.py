@@ -17,7 +17,7 @@ from core.statistics.differences import Effect, Moments, cohens_d
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_OF_SEGMENTS = ("p2p_distance_mean_m", "p2p_distance_sd_m", "p2p_segments_mean", "p2p_count")
+_OF_SEGMENTS = ("p2p_distance_mean_m", "p2p_distance_sd_m")
 
 
 def _choices(cohort: Cohort) -> list[Choice]:
@@ -42,8 +42,8 @@ def _row(member: Member, sides: tuple[str, str]) -> dict[str, Any]:
         keys = [f"{side}.{key}" for key in _OF_SEGMENTS]
         if why := picking.why_none(member, *keys):
             return row | Effect(unavailable=why)._asdict()
-        mean, sd, segments, movements = (member.summary.metrics[key] or 0.0 for key in keys)
-        moments.append(Moments(round(segments * movements), mean, sd))
+        mean, sd = (member.summary.metrics[key] or 0.0 for key in keys)
+        moments.append(Moments(member.summary.segments[side], mean, sd))
         row |= {f"n_{side}": moments[-1].n, f"mean_{side}_m": mean}
     return row | cohens_d(*moments)._asdict()
 

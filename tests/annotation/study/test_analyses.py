@@ -134,16 +134,10 @@ def test_d_between_the_arms_is_affected_less_unaffected():
 
 
 def test_d_within_a_participant_is_of_the_segments():
-    metrics = {}
-    for side, mean, movements in (("affected", 0.10, 50), ("unaffected", 0.15, 200)):
-        own = {
-            "distance_mean_m": mean,
-            "distance_sd_m": 0.1,
-            "segments_mean": 2,
-            "count": movements,
-        }
-        metrics |= {f"{side}.p2p_{key}": [value] for key, value in own.items()}
-    row = analyse(cohort_of(metrics), "arms_within").table.iloc[0]
+    metrics = {"affected.p2p_distance_mean_m": 0.10, "unaffected.p2p_distance_mean_m": 0.15}
+    metrics |= {f"{side}.p2p_distance_sd_m": 0.1 for side in ("affected", "unaffected")}
+    cohort = made_up_cohort(1, metrics=metrics, segments={"affected": 100, "unaffected": 400})
+    row = analyse(cohort, "arms_within").table.iloc[0]
     assert (row.n_affected, row.n_unaffected, row.d) == pytest.approx((100, 400, -0.5))
 
 
