@@ -7,10 +7,12 @@ from pathlib import Path
 from PySide6.QtCore import QPoint, QRect, QSize
 
 from annotation.demo import make_demo
+from annotation.study.demo import make_study_demo
 from gui.application import application
 from gui.preferences import Preferences
 from gui.window import Window
 from tests.gui.driving import Driver
+from tests.gui.studying import StudyDriver
 
 FOLDER = Path(__file__).parents[1] / "docs" / "images"
 
@@ -30,6 +32,16 @@ def take_body(user, scratch):
     user.settle()
     user.window.pose()
     save(user.window, "body")
+
+
+def take_study(user, scratch):
+    user.window.close_review()
+    user.window.studies.open(make_study_demo(scratch / "simulated"))
+    user.settle()
+    study = StudyDriver(user)
+    study.window.resize(1366, 740)
+    study.press("Ctrl+2")
+    save(study.window, "study")
 
 
 def main():
@@ -55,7 +67,8 @@ def main():
             user.press("N")
         save(window, "cleaning")
         take_body(user, Path(scratch))
-        window.close()
+        take_study(user, Path(scratch))
+        window.studies.quit()
 
 
 if __name__ == "__main__":

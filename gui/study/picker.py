@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from PySide6.QtCore import QEvent, QObject, QPoint, QSize, QStringListModel, Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QApplication, QComboBox, QFrame, QLineEdit, QListView
+from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QListView, QWidget
 
-from gui.widgets import column, label, refill, tooltip
+from gui.widgets import boxed, column, label, refill, tooltip
 
 SEARCHED_FROM = 16  # options
 _Key = Qt.Key
@@ -64,14 +64,11 @@ class Picker(QComboBox):
         self.picked.emit(value)
 
 
-class Search(QFrame):
+class Search(QWidget):
     found = Signal(str)
 
     def __init__(self, picker: Picker) -> None:
         super().__init__(picker, Qt.WindowType.Popup)
-        self.setObjectName("search")
-        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self.setFrameShape(QFrame.Shape.StyledPanel)
         self._picker = picker
         self._options: Mapping[str, str] = {}
         self._texts: dict[str, str] = {}
@@ -84,7 +81,9 @@ class Search(QFrame):
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._count = label(role="muted")
-        self.setLayout(column(self.words, self.list, self._count, margins=8))
+        self.setLayout(
+            column(boxed(column(self.words, self.list, self._count, margins=8), "search"))
+        )
         self.words.installEventFilter(self)
         self.words.textChanged.connect(self._match)
         self.list.clicked.connect(self._take)
@@ -92,7 +91,9 @@ class Search(QFrame):
 
     def begin(self, options: Mapping[str, str], chosen: str) -> None:
         self._options = options
-        self._texts = {value: f"{title} {value}".casefold() for value, title in options.items()}
+        side = chosen.partition(".")[0]  # its other metrics are the likeliest to be wanted
+        values = sorted(options, key=lambda value: "." in chosen and not value.startswith(side))
+        self._texts = {value: f"{options[value]} {value}".casefold() for value in values}
         self.words.clear()
         self._match()
         screen = self._picker.screen().availableGeometry()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from annotation.study.cohort import Cohort, Member
 from annotation.study.settings import differences
 from core.metrics import catalogue
-from core.metrics.display import number_text, ratio_text, scale_of
+from core.metrics.display import number_text, scale_of
 from core.metrics.interface import Metric
 from gui.study.cells import Cell, Cells, Head, gap, words
 
@@ -74,7 +74,9 @@ def _facts(member: Member, differences: Sequence[str], is_counted: bool) -> list
         words(member.participant, member.file),
         words(member.visit, member.visit),
         words(summary.rater, summary.rater),
-        words(", ".join(raised), "\n".join(raised.values()), "warning" if is_wrong else "muted"),
+        words(
+            next(iter(raised), ""), "\n".join(raised.values()), "warning" if is_wrong else "muted"
+        ),
         gap(summary.unavailable.get("valid_s", ""))
         if valid_s is None
         else Cell(f"{valid_s / 3600:,.2f}", valid_s / 3600),
@@ -89,13 +91,15 @@ def _metric(members: Sequence[Member], metric: Metric, title: str) -> tuple[Head
     is_pair = metric in catalogue.OF_PAIR
     key = metric.key() if is_pair else f"affected.{metric.key()}"
     values = [member.summary.metrics.get(key) for member in members]
-    scale, unit = scale_of(metric, max((abs(v) for v in values if v is not None), default=0))
+    sizes = sorted(abs(value) for value in values if value) or [0]
+    scale, unit = scale_of(metric, sizes[-1])
+    # The middle value sets the decimals, so that the column lines up.
+    decimals = 2 if is_pair else _decimals(number_text(sizes[len(sizes) // 2] / scale, metric))
 
     def cell(member: Member, value: float | None) -> Cell:
         if value is None:
             return gap(member.summary.unavailable.get(key, NO_SIDE))
-        text = ratio_text(value) if is_pair else number_text(value / scale, metric)
-        return Cell(text, value / scale)
+        return _number(value / scale, decimals)
 
     side = "" if is_pair else "Of the affected arm. "
     tip = f"{side}{metric.definition}\n{key}"
@@ -104,10 +108,19 @@ def _metric(members: Sequence[Member], metric: Metric, title: str) -> tuple[Head
 
 
 def _score(cohort: Cohort, name: str) -> tuple[Head, list[Cell]]:
-    values = (member.scores.get(name) for member in cohort.members)
+    values = [member.scores.get(name) for member in cohort.members]
+    decimals = max((_decimals(f"{v:.4f}".rstrip("0")) for v in values if v), default=0)
     lacking = gap(f"`{cohort.scores_file}` gives no `{name}` for this Review.")
-    cells = [lacking if v is None else Cell(f"{v:g}".replace("-", "−"), v) for v in values]
+    cells = [lacking if v is None else _number(v, decimals) for v in values]
     return Head(_two_lines(name), tip=f"{name}\nA score from `{cohort.scores_file}`."), cells
+
+
+def _number(value: float, decimals: int) -> Cell:
+    return Cell(f"{value:z,.{decimals}f}".replace("-", "−"), value)
+
+
+def _decimals(text: str) -> int:
+    return len(text.partition(".")[2])
 
 
 def _two_lines(title: str) -> str:

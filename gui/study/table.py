@@ -31,7 +31,6 @@ class _Model(QAbstractTableModel):
         super().__init__(parent)
         self.cells = Cells()
         self.keys: list[str] = []  # of the rows on show, in order
-        self.changed: set[tuple[str, int]] = set()
         self.order: tuple[int, bool] | None = None  # a column, and whether it descends
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
@@ -59,11 +58,8 @@ class _Model(QAbstractTableModel):
             return cell.text
         if role == _Role.TextAlignmentRole:
             return RIGHT if self.cells.heads[at].is_number else LEFT
-        is_changed = (key, at) in self.changed
         if role == _Role.ForegroundRole:
             return theme.colour(getattr(theme.current(), cell.shade))
-        if role == _Role.BackgroundRole and is_changed:
-            return theme.colour(theme.current().accent, 0.18)
         return tooltip(readable(cell.tip)) if role == _Role.ToolTipRole else None
 
 
@@ -76,6 +72,7 @@ class Table(QTableView):
         self.empty_text = ""
         self._model = _Model(self)
         self._wanted: list[str] = []
+        self._changed: set[tuple[str, int]] = set()  # cells, by key and column
         self._widths: list[int] = []
         self.setObjectName("cells")
         self.setModel(self._model)
@@ -124,17 +121,17 @@ class Table(QTableView):
     def fill(self, cells: Cells, mark_changes: bool = False) -> None:
         model, before = self._model, self.cells
         if cells.heads != before.heads:
-            model.changed = set()
+            self._changed = set()
             if model.order:
                 by, descends = before.heads[model.order[0]], model.order[1]
                 model.order = (cells.heads.index(by), descends) if by in cells.heads else None
         elif mark_changes:
-            model.changed = {
+            self._changed = {
                 (key, at)
                 for key, row in cells.rows.items()
                 for at, old in enumerate(before.rows.get(key, ()))
                 if old.value != row[at].value
-            } or model.changed
+            } or self._changed
         self._arrange(cells)
 
     def filter(self, text: str) -> None:
@@ -169,17 +166,18 @@ class Table(QTableView):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if self._is_pinned:
-            with QPainter(self.viewport()) as painter:
-                self._pin(painter)
-        elif not self.keys:
-            text = (
-                "No row matches the filter. Esc clears it." if self.cells.rows else self.empty_text
-            )
-            with QPainter(self.viewport()) as painter:
-                painter.setPen(theme.colour(theme.current().muted))
-                box = self.viewport().rect().adjusted(60, 0, -60, 0)
-                painter.drawText(box, CENTRE | Qt.TextFlag.TextWordWrap, text)
+        now, box = theme.current(), self.viewport().rect()
+        last = self.rowAt(box.height())
+        with QPainter(self.viewport()) as painter:
+            for at in range(max(self.rowAt(0), 0), len(self.keys) if last < 0 else last + 1):
+                self._paint_over(painter, at)
+            if not self.keys:
+                unmatched = "No row matches the filter. Esc clears it."
+                text = unmatched if self.cells.rows else self.empty_text
+                painter.setPen(theme.colour(now.muted))
+                painter.drawText(
+                    box.adjusted(60, 0, -60, 0), CENTRE | Qt.TextFlag.TextWordWrap, text
+                )
 
     def scrollContentsBy(self, dx: int, dy: int) -> None:
         super().scrollContentsBy(dx, dy)
@@ -194,15 +192,18 @@ class Table(QTableView):
         """Whether the first column has scrolled away, and so is drawn over the others."""
         return bool(self.keys) and self.horizontalOffset() > 0
 
-    def _pin(self, painter: QPainter) -> None:
-        now, width = theme.current(), self.columnWidth(0)
-        last = self.rowAt(self.viewport().height())
-        for at in range(max(self.rowAt(0), 0), len(self.keys) if last < 0 else last + 1):
-            box = QRectF(0, self.rowViewportPosition(at), width, self.rowHeight(at))
+    def _paint_over(self, painter: QPainter, at: int) -> None:
+        """What changed is marked on top, since its row is usually the selected one."""
+        now, key = theme.current(), self.keys[at]
+        for column in range(len(self.cells.heads)):
+            if (key, column) in self._changed:
+                cell = self.visualRect(self._model.index(at, column))
+                painter.fillRect(cell, theme.colour(now.accent, 0.25))
+        if self._is_pinned:
+            box = QRectF(0, self.rowViewportPosition(at), self.columnWidth(0), self.rowHeight(at))
             is_chosen = self.selectionModel().isRowSelected(at)
             painter.fillRect(box, theme.colour(now.selection if is_chosen else now.panel))
-            text = self.cells.rows[self.keys[at]][0].text
-            draw_text(painter, box.adjusted(6, 0, -6, 0), text, now.text)
+            draw_text(painter, box.adjusted(6, 0, -6, 0), self.cells.rows[key][0].text, now.text)
 
     def _in_order(self, cells: Cells) -> list[str]:
         rows, keys = cells.rows, list(cells.rows)
