@@ -12,6 +12,7 @@ import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 
 import psutil
 
@@ -37,7 +38,7 @@ def run(folder: Path, scratch: Path, workers: int, again: bool = False) -> tuple
     with psutil.Popen([*command, f"--workers={workers}"], env=environment, **quiet) as process:
         while True:
             try:
-                assert process.wait(0.25) == 0
+                assert process.wait(0.25) == 0  # it returns within 0.04 s of the end
                 return time.perf_counter() - began, peak / 1e9
             except psutil.TimeoutExpired:
                 peak = max(peak, *map(private_bytes, [process, *process.children()]))
@@ -63,23 +64,27 @@ def first_of(cohort: Path, count: int) -> Path:
     return folder
 
 
-def scaling(home: Path, minutes: float) -> None:
+def scaling(home: Path, minutes: float, rounds: int) -> None:
     cohort = make_study_demo(home / "cohort", SILENT, SIZES[-1], minutes, at_home=0, with_items=0)
     folders, scratch = {count: first_of(cohort, count) for count in SIZES}, home / "scratch"
     run(first_of(cohort, 2), scratch, 2)  # compiles what has not been compiled
     print(f"Reviews of two wrists and {minutes:g} minutes")
-    seconds = {}
-    for count, folder in folders.items():
-        seconds[count], _ = run(folder, scratch, 2)
-        rerun, _ = run(folder, scratch, 2, again=True)
+    firsts, reruns, alone = {count: [] for count in SIZES}, {count: [] for count in SIZES}, []
+    for _ in range(rounds):  # they take turns, so that a noisy machine treats all alike
+        for count, folder in folders.items():
+            firsts[count].append(run(folder, scratch, 2)[0])
+            reruns[count].append(run(folder, scratch, 2, again=True)[0])
+        alone.append(run(folders[SIZES[-1]], scratch, 1)[0])
+    seconds = {count: median(times) for count, times in firsts.items()}
+    for count, rerun in ((count, median(times)) for count, times in reruns.items()):
         print(
             f"{count:4} Reviews, two workers: {seconds[count]:6.1f} s; unchanged rerun "
             f"{rerun:.2f} s, 1/{seconds[count] / rerun:.0f} of it"
         )
     slopes = [(seconds[b] - seconds[a]) / (b - a) for a, b in (SIZES[:2], SIZES[1:])]
     print(f"Each further Review: {slopes[0]:.3f} s up to {SIZES[1]}, {slopes[1]:.3f} s beyond")
-    alone, _ = run(folders[SIZES[-1]], scratch, 1)
-    print(f"One worker: {alone:.1f} s, so two are {alone / seconds[SIZES[-1]]:.2f} times as fast")
+    speed_up = median(alone) / seconds[SIZES[-1]]
+    print(f"One worker: {median(alone):.1f} s, so two are {speed_up:.2f} times as fast")
     pooling(folders[SIZES[-1]], scratch)
 
 
@@ -113,11 +118,12 @@ def main() -> None:
     parser.add_argument("--folder", type=Path, help="keeps the simulated Reviews for the next run")
     parser.add_argument("--minutes", type=float, default=15)
     parser.add_argument("--hours", type=float, default=48)
+    parser.add_argument("--rounds", type=int, default=3, help="figures are their median")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
         home = options.folder or Path(temporary)
         os.environ["REACHMARK_CACHE"] = str(Path(temporary) / "cache")
-        scaling(home, options.minutes)
+        scaling(home, options.minutes, options.rounds)
         one_long_review(home, options.hours)
         shutil.rmtree(home / "scratch")
 

@@ -12,8 +12,7 @@ from annotation.study.cohort import Cohort, Failure, Member
 from annotation.study.names import name_key
 from annotation.study.running import HERE, TaskFailed, Where, run_tasks
 from annotation.study.scores import ScoreTable, match, read_scores
-from annotation.study.stamps import Stamp, digest_of, is_settled, stamp_of
-from annotation.study.stamps import review_files as review_files
+from annotation.study.stamps import Stamp, digest_of, is_settled, review_files, stamp_of
 from annotation.study.summary import Summary
 from annotation.study.task import work
 from core.errors import ReachmarkError
@@ -45,6 +44,7 @@ class Gatherer:
         self.folder, self.accepted_only, self.where = folder.absolute(), accepted_only, where
         self.computed: list[str] = []  # the files that the last `gather` had to work on
         self._known: dict[str, _Known] = {}
+        self._failures: dict[str, str] = {}
         self._seen: dict[Path, Stamp] | None = None
         self._unsettled: list[Stamp] = []
 
@@ -65,17 +65,27 @@ class Gatherer:
         progress: Progress = SILENT,
         partial: Callable[[Cohort], None] | None = None,
         shares: Shares | None = None,
+        retry: bool = True,
     ) -> Cohort:
-        """`partial` hears of the cohort so far, now and then."""
+        """`partial` hears of the cohort so far, now and then.
+
+        Without `retry`, a Review that failed is left alone until its file changes.
+        """
         paths = review_files(self.folder)
         seen = self._stamps(paths, scores)
         unsettled = [stamp for stamp in seen.values() if not is_settled(stamp)]
         table = read_scores(scores) if scores else None
         files = [path.relative_to(self.folder).as_posix() for path in paths]
         self._known = {file: self._known[file] for file in files if file in self._known}
-        failures: dict[str, str] = {}
+        failures = {
+            file: reason
+            for file, reason in self._failures.items()
+            if not retry and seen.get(path := self.folder / file) == (self._seen or {}).get(path)
+        }
         looking = progress.part(0, 0.05, "Looking for changes")
-        self.computed = pending = self._pending(files, failures, shares, looking)
+        self.computed = pending = self._pending(
+            [file for file in files if file not in failures], failures, shares, looking
+        )
         tasks = []
         for file in pending:
             folder = str(shares.folder_of(file)) if shares else ""
@@ -83,7 +93,7 @@ class Gatherer:
             tasks.append((str(self.folder / file), self.accepted_only, folder, signals))
             if shares:
                 shares.begin(file)
-        share = progress.part(0.05, 1, f"Computing {len(tasks):,} of {len(files):,} Reviews")
+        share = progress.part(0.05, 1, f"Computing {len(tasks):,} Review{'s' * (len(tasks) > 1)}")
         told_at = time.monotonic()
         if tasks:
             share.report(0)
@@ -94,7 +104,7 @@ class Gatherer:
             if partial and time.monotonic() - told_at > _PARTIAL_EVERY_S:
                 partial(self._cohort(failures, table, scores, whole=False))
                 told_at = time.monotonic()
-        self._seen, self._unsettled = seen, unsettled
+        self._seen, self._unsettled, self._failures = seen, unsettled, failures
         return self._cohort(failures, table, scores)
 
     def _stamps(self, paths: list[Path], scores: Path | None) -> dict[Path, Stamp]:

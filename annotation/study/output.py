@@ -22,7 +22,6 @@ from annotation.study.record import (
     outputs_key,
     read_record,
 )
-from annotation.study.record import USUAL_FOLDER as USUAL_FOLDER
 from annotation.study.scores import read_scores
 from annotation.study.stamps import digest_of, review_files
 from core.errors import ReachmarkError

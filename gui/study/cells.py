@@ -53,10 +53,12 @@ def cells_of(table: "pd.DataFrame") -> Cells:
     """An analysis's table. A row is known by its words, which stay when its numbers change."""
     from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
+    from annotation.study.analyses.wording import column_title, named
+
     if "unavailable" in table and not table["unavailable"].fillna("").astype(bool).any():
         table = table.drop(columns="unavailable")
     heads = [
-        Head(str(name), is_numeric_dtype(kind) and not is_bool_dtype(kind))
+        Head(column_title(str(name)), is_numeric_dtype(kind) and not is_bool_dtype(kind), str(name))
         for name, kind in table.dtypes.items()
     ]
     plain = table.astype(object).where(table.notna(), None)
@@ -65,7 +67,10 @@ def cells_of(table: "pd.DataFrame") -> Cells:
     for values, reason in zip(plain.itertuples(index=False, name=None), reasons, strict=True):
         key = "\t".join(value for value in values if isinstance(value, str))
         rows[f"{key}\t{len(rows)}" if key in rows else key] = [
-            _cell(value, head, reason or "") for value, head in zip(values, heads, strict=True)
+            Cell(named(value).label, value, value)
+            if head.tip == "metric"
+            else _cell(value, head, reason or "")
+            for value, head in zip(values, heads, strict=True)
         ]
     return Cells(heads, rows)
 

@@ -25,7 +25,8 @@ SCORE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 class ExportDialog(Dialog[tuple[Path, str]]):
     def __init__(self, parent: QWidget, study: Path, facts: str) -> None:
-        from annotation.study.output import DATASETS, USUAL_FOLDER
+        from annotation.study.output import DATASETS
+        from annotation.study.record import USUAL_FOLDER
 
         super().__init__(parent, "Export results", "Export")
         self._study = study

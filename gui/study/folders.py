@@ -4,7 +4,7 @@ from pathlib import Path
 
 from annotation import datasets
 from annotation.planning import files_in
-from annotation.study.gathering import review_files
+from annotation.study.stamps import review_files
 from core.readers import catalogue, grouping
 from core.readers.interface import Guess
 from core.readers.names import placement_in

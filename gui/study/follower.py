@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from annotation.study.cohort import Cohort
 from annotation.study.gathering import Gatherer
 from annotation.study.scores import find_scores
+from annotation.study.stamps import Stamp, stamp_of
 from core.errors import ReachmarkError
 from core.progress import Progress
 from gui.jobs import Runner
@@ -20,7 +21,6 @@ from gui.study.roster import Roster, roster_of
 T = TypeVar("T")
 POLL_MS = 300
 LONGEST_REST_S = 30.0
-_Stamp = tuple[int, int] | None
 
 
 class Follower(QObject):
@@ -43,8 +43,9 @@ class Follower(QObject):
         self._began_s = self._rested_s = 0.0
         self.runner, self._looker = Runner(self), Runner(self)
         self._is_due, self._is_gathering, self._is_closed = True, False, False
+        self._retry = True  # the Reviews that failed; an edit elsewhere is no cause for that
         self._waiting: Callable[[], None] | None = None  # a job that the user asked for
-        self._scores_stamp: _Stamp = None  # by which a table that was refused is tried again
+        self._scores_stamp: Stamp | None = None  # by which a table that was refused is tried again
         self.runner.failed.connect(self._fail)
         self.runner.cancelled.connect(self._stop)
         self.runner.busy_changed.connect(self._advance, Qt.ConnectionType.QueuedConnection)
@@ -57,8 +58,8 @@ class Follower(QObject):
     def is_settled(self) -> bool:
         return not (self._is_due or self._waiting or self.runner.is_busy)
 
-    def refresh(self) -> None:
-        self._is_due, self.halted = True, ""
+    def refresh(self, retry: bool = True) -> None:
+        self._is_due, self._retry, self.halted = True, retry, ""
         self._advance()
 
     def use_scores(self, path: Path | None) -> None:
@@ -104,7 +105,7 @@ class Follower(QObject):
 
     def _gather(
         self, gatherer: Gatherer, chosen: str | None, progress: Progress
-    ) -> tuple[Roster, Path | None, _Stamp]:
+    ) -> tuple[Roster, Path | None, Stamp | None]:
         """`chosen` is None where the user has not said, and empty for no scores."""
         due_s, problem = 0.0, ""
 
@@ -120,8 +121,12 @@ class Follower(QObject):
             scores = (
                 find_scores(self.folder) if chosen is None else Path(chosen) if chosen else None
             )
-            stamp = _stamp(scores)
-            return roster_of(gatherer.gather(scores, progress, tell)), scores, stamp
+            stamp = stamp_of(scores) if scores else None
+            return (
+                roster_of(gatherer.gather(scores, progress, tell, retry=self._retry)),
+                scores,
+                stamp,
+            )
         except ReachmarkError as error:
             problem = str(error)
         # If this goes well, the scores were at fault, and the Reviews are worth seeing without.
@@ -133,7 +138,7 @@ class Follower(QObject):
             self.roster, self.scores, self.is_whole = roster, scores, False
             self.changed.emit()
 
-    def _show(self, outcome: tuple[Roster, Path | None, _Stamp]) -> None:
+    def _show(self, outcome: tuple[Roster, Path | None, Stamp | None]) -> None:
         self.roster, self.scores, self._scores_stamp = outcome
         self.is_whole, now_s = True, time.monotonic()
         # Someone who labels a long Review should not share the machine with this all the time.
@@ -151,14 +156,17 @@ class Follower(QObject):
         def look(_: Progress) -> bool:
             try:
                 if is_refused:
-                    return gatherer.has_changed(None) or _stamp(scores) != stamp
+                    return (
+                        gatherer.has_changed(None)
+                        or (stamp_of(scores) if scores else None) != stamp
+                    )
                 return gatherer.has_changed(scores)
             except ReachmarkError:
                 return True  # gathering meets the same, and says so
 
         def done(has_changed: bool) -> None:
             if has_changed and not self.halted:
-                self.refresh()
+                self.refresh(retry=False)
 
         self._looker.start("", look, done)
 
@@ -177,11 +185,3 @@ class Follower(QObject):
     def _halt(self, why: str) -> None:
         self.halted = why
         self.changed.emit()
-
-
-def _stamp(path: Path | None) -> _Stamp:
-    try:
-        status = path.stat() if path else None
-    except OSError:
-        return None
-    return (status.st_mtime_ns, status.st_size) if status else None

@@ -184,7 +184,7 @@ def test_a_metric_is_searched_drawn_in_the_theme_and_saved(enter, folder, tmp_pa
     QTest.keyClicks(picker.search.words, "2p_speed_peak_median affected")
     QTest.keyClick(picker.search.words, Qt.Key.Key_Return)
     study.settle()
-    assert study.column("metric") == ["affected.p2p_speed_peak_median_mps"]
+    assert study.column("Metric") == ["P2P: Peak speed, median, affected (m/s)"]
     dark = pixels(study.analyses.figure.picture)
     study.press("Ctrl+T")
     assert np.median(dark) < 50 < 200 < np.median(pixels(study.analyses.figure.picture))
@@ -207,7 +207,7 @@ def test_a_metric_is_searched_drawn_in_the_theme_and_saved(enter, folder, tmp_pa
 
 def test_every_analysis_is_shown_and_rows_keep_their_place(enter, folder, monkeypatch):
     cohorts = [made_up_cohort(30, ("clinic", "home"), simulated=True)]
-    monkeypatch.setattr(gathering.Gatherer, "gather", lambda *_: cohorts[-1])
+    monkeypatch.setattr(gathering.Gatherer, "gather", lambda *_, **__: cohorts[-1])
     monkeypatch.setattr(gathering.Gatherer, "has_changed", lambda *_: False)
     monkeypatch.setattr(analyst, "_picture", lambda *_: QImage())  # each has a test of its own
     study = enter(folder)

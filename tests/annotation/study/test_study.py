@@ -25,7 +25,7 @@ from annotation.study.running import Where
 from annotation.study.settings import differences
 from core.errors import Cancelled, ReachmarkError
 from core.progress import Progress
-from tests.reviews import command, numbers, quietly
+from tests.reviews import at_rest, command, numbers, quietly, review_of, times
 
 P90 = "affected.p2p_distance_p90_m"
 TABLES = ("metrics.csv", "correlations.csv", "reliability.csv", "reviews.csv")
@@ -188,7 +188,7 @@ def test_an_unchanged_rerun_writes_nothing_and_a_lost_file_comes_back(
     assert "P17" in again.err  # the scores that match no Review are still listed
     lost = study / "results" / "dataset" / "reviews" / "P02_clinic" / "labels.tsv"
     lost.unlink()
-    assert "Computing 1 of 4" in command(*arguments).err
+    assert "Computing 1 Review…" in command(*arguments).err
     assert lost.exists()
 
 
@@ -208,6 +208,16 @@ def test_a_damaged_review_is_reported_and_the_others_finish(study, one_process, 
     assert "P02" not in set(table(out / "dataset" / "labels.tsv")["participant"])
     assert len(table(out / "set-aside" / "P02_clinic_labels.tsv"))
     assert command("study", study, "--strict").code == 2
+
+
+def test_a_review_whose_source_has_gone_is_tried_again_only_when_asked(tmp_path):
+    review_of(tmp_path, {"left_wrist": at_rest(times(7))}).close()
+    source = (tmp_path / "left_wrist.parquet").rename(tmp_path / "elsewhere")
+    gatherer = Gatherer(tmp_path)
+    assert "relink" in gatherer.gather().failures[0].reason
+    source.rename(tmp_path / "left_wrist.parquet")
+    assert gatherer.gather(retry=False).failures
+    assert not gatherer.gather().failures
 
 
 def test_an_interrupted_run_resumes(study, one_process, no_report, tmp_path, monkeypatch):
