@@ -1,11 +1,10 @@
 """Starting Qt, and keeping the app going when something unexpected happens."""
 
+import platform
 import signal
 import sys
-import traceback
 import warnings
 from collections.abc import Callable
-from types import TracebackType
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QFontDatabase, QIcon
@@ -14,8 +13,9 @@ from PySide6.QtWidgets import QApplication
 from core.errors import ReachmarkWarning
 from core.version import VERSION
 from gui import system, theme
-from gui.dialogs.messages import show_unexpected
+from gui.dialogs.messages import Message
 from gui.preferences import Preferences
+from gui.unexpected import Reporter
 from gui.window import Window
 from resources import FOLDER
 
@@ -37,20 +37,28 @@ def application(theme_name: str = "dark") -> QApplication:
     return app
 
 
+def report_errors(window: Window) -> None:
+    def show(log: str) -> None:
+        text = (
+            "Every edit that was shown as saved is safe, and you can go on. Please send this log "
+            "to the maintainers."
+        )
+        log = f"Reachmark {VERSION}, Python {platform.python_version()}, {sys.platform}\n{log}"
+        parent = QApplication.activeModalWidget() or window.studies.front
+        Message(parent, "Something unexpected went wrong", text, log=log).ask()
+
+    def remind() -> None:
+        for each in filter(None, (window, window.studies.window)):
+            each.status.warn("The same unexpected error came again. Saved edits are safe.")
+
+    Reporter(window, show, remind).install()
+
+
 def run(begin: Callable[[Window], None]) -> None:
     preferences = Preferences()
     app = application(preferences.get("theme", "dark"))
     window = Window(preferences)
-
-    def report(
-        kind: type[BaseException], error: BaseException, trace: TracebackType | None
-    ) -> None:
-        log = "".join(traceback.format_exception(kind, error, trace))
-        print(log, file=sys.stderr)
-        # Not from within the failed handler, which may be painting.
-        QTimer.singleShot(0, window, lambda: show_unexpected(window.studies.front, log))
-
-    sys.excepthook = report
+    report_errors(window)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # every edit is saved, so Ctrl+C may just end it
     window.showMaximized() if window.wants_whole_screen else window.show()
     QTimer.singleShot(0, window, lambda: begin(window))
