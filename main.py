@@ -1,6 +1,7 @@
 """The command line: it opens the window, or runs one of the commands in `cli`."""
 
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -19,6 +20,7 @@ app = typer.Typer(
     help="Review wearable-sensor recordings of arm use after stroke.\n\n"
     "`reachmark [REVIEW | FILE... | FOLDER]` opens the window; the commands need no display. "
     "Times are seconds from the Recording's start.",
+    epilog="`reachmark demo` is a good start. `reachmark COMMAND --help` lists the options.",
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -26,7 +28,9 @@ app = typer.Typer(
 )
 for group in (making, batch, labelling, results, export, days, settings, video, raters, study):
     for command in group.COMMANDS:
-        app.command()(command)
+        # The whole first sentence; typer would cut it off at the end of the line.
+        summary = re.split(r"(?<=\.)\s", str(command.__doc__))[0]
+        app.command(short_help=summary)(command)
 
 
 @app.callback(invoke_without_command=True)
@@ -49,7 +53,15 @@ def _wants_window(arguments: Sequence[str]) -> bool:
     # A bare word that is no file is more likely a misspelt command, which typer explains.
     first = Path(arguments[0])
     is_file = first.exists() or bool(first.suffix) or len(first.parts) > 1
-    return arguments[0] not in commands and not arguments[0].startswith("-") and is_file
+    if arguments[0] in commands or arguments[0].startswith("-") or not is_file:
+        return False
+    for word in arguments[1:]:
+        if (word in commands or word.startswith("-")) and not Path(word).exists():
+            raise ReachmarkError(
+                f"`{word}` is no file, and the window takes only files. A command comes first, as "
+                "in `reachmark metrics REVIEW --json`; `reachmark --help` lists them."
+            )
+    return True
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
@@ -70,6 +82,8 @@ def run() -> None:
     except ReachmarkError as error:
         say(error)
         sys.exit(2)
+    except KeyboardInterrupt:  # while the window's libraries load; typer does the same in a command
+        sys.exit(130)
     except BrokenPipeError:  # as in `reachmark labels ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:  # a name that is too long, a share that has gone, a full disk

@@ -11,21 +11,7 @@ from rich.table import Table
 from rich.text import Text
 from typer import Argument, Option
 
-from cli.options import (
-    AccScale,
-    AccUnit,
-    Axes,
-    DateOrder,
-    GyrScale,
-    GyrUnit,
-    Json,
-    Preset,
-    Rate,
-    Sheet,
-    TimeUnit,
-    Zone,
-    pairs,
-)
+from cli.options import Axes, Json, Scheduler, Workers, Zone, pairs, with_reading_options
 from cli.terminal import progress_bar, say
 from core.errors import ReachmarkError
 
@@ -33,6 +19,7 @@ _FOR_THE_REST = "For those that have none."
 _NAMED = 8  # of those that share a note
 
 
+@with_reading_options
 def batch(
     source: Annotated[
         Path, Argument(metavar="SOURCE", help="A folder of participants' folders, or a table.")
@@ -47,19 +34,11 @@ def batch(
     rater: Annotated[str, Option(metavar="NAME", help=_FOR_THE_REST)] = "",
     timezone: Zone = None,
     forearm_axis: Axes = None,
-    source_rate: Rate = None,
-    acc_unit: AccUnit = None,
-    gyr_unit: GyrUnit = None,
-    time_unit: TimeUnit = None,
-    date_order: DateOrder = None,
-    acc_scale: AccScale = None,
-    gyr_scale: GyrScale = None,
-    sheet: Sheet = None,
-    preset: Preset = None,
     preview: Annotated[bool, Option("--preview", help="Show the plan; write nothing.")] = False,
-    workers: Annotated[int | None, Option(metavar="N", help="Local processes.")] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Of a Dask cluster.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
+    **reading: Any,
 ) -> None:
     """Make and detect many Reviews. It never overwrites, and run again it resumes."""
     from annotation.study import batch_api
@@ -75,19 +54,11 @@ def batch(
             rater=rater,
             timezone=timezone,
             forearm_axes=pairs(forearm_axis, "--forearm-axis", "left_wrist=+x"),
-            source_rate_hz=source_rate,
-            acc_unit=acc_unit,
-            gyr_unit=gyr_unit,
-            time_unit=time_unit,
-            date_order=date_order,
-            acc_scale=acc_scale,
-            gyr_scale=gyr_scale,
-            sheet=sheet,
-            preset=preset,
             preview=preview,
             workers=workers,
             scheduler=scheduler,
             progress=listener,
+            **reading,
         )
     if as_json:
         print(json.dumps(rows, indent=1))

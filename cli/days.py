@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from cli.options import ReviewPath, opened_review
+from cli.options import AcceptedOnly, ReviewPath, opened_review
 from cli.terminal import progress_bar
 
 
@@ -13,7 +13,7 @@ def days(
     review: ReviewPath,
     hours: Annotated[bool, Option("--hours", help="A row per hour.")] = False,
     no_walking: Annotated[bool, Option("--no-walking", help="Leave walking out.")] = False,
-    accepted_only: Annotated[bool, Option("--accepted-only", help="Ignore proposals.")] = False,
+    accepted_only: AcceptedOnly = False,
 ) -> None:
     """Print each sensor's wear time and the headline metrics, a row per day."""
     from annotation.tables import as_tsv

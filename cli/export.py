@@ -5,24 +5,27 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cli.options import From, ReviewPath, To, Tracks, opened_review
+from cli.options import AcceptedOnly, From, ReviewPath, To, Tracks, opened_review
 from cli.terminal import progress_bar
 
 Sensors = Annotated[
-    list[str] | None, Option("--sensor", metavar="PLACEMENT", help="May be repeated.")
+    list[str] | None,
+    Option("--sensor", metavar="PLACEMENT", help="Only this one. May be repeated."),
 ]
 
 
 def export(
     review: ReviewPath,
     folder: Annotated[Path, Argument(metavar="FOLDER", help="New or empty.")],
-    format: Annotated[str, Option(metavar="parquet|csv|mat|bids")] = "parquet",
+    format: Annotated[
+        str, Option(metavar="parquet|csv|mat|bids", help="mat is MATLAB's.")
+    ] = "parquet",
     faulty: Annotated[str, Option(metavar="flag|blank|cut", help="For faulty time.")] = "flag",
     sensors: Sensors = None,
     tracks: Tracks = None,
     from_s: From = None,
     to_s: To = None,
-    accepted_only: Annotated[bool, Option("--accepted-only", help="No proposals.")] = False,
+    accepted_only: AcceptedOnly = False,
     label_columns: Annotated[
         bool, Option("--label-columns", help="Each track's label on every sample.")
     ] = False,

@@ -6,20 +6,20 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from cli.options import (
-    Json,
-    ReviewPath,
-    Tracks,
-    opened_review,
-    pairs,
-)
+from cli.options import Json, ReviewPath, Tracks, opened_review, pairs
 from cli.terminal import progress_bar, show_facts
 from core.errors import ReachmarkError
 
 
 def detect(
     review: ReviewPath,
-    only: Annotated[str | None, Option(metavar="walking,sleep,p2p,reach,fault,posture")] = None,
+    only: Annotated[
+        str | None,
+        Option(
+            metavar="NAME,...",
+            help="Of fault, walking, sleep, calibration, posture, arm, p2p, reach and hold.",
+        ),
+    ] = None,
 ) -> None:
     """Propose labels. Only untouched proposals are replaced."""
     names = None if only is None else [name.strip() for name in only.split(",")]
@@ -32,8 +32,8 @@ def detect(
 def labels(
     review: ReviewPath,
     track: Tracks = None,
-    format: Annotated[str, Option(metavar="tsv|eaf|boris|audacity")] = "tsv",
-    out: Annotated[Path | None, Option(metavar="FILE")] = None,
+    format: Annotated[str, Option(metavar="tsv|eaf|boris|audacity", help="eaf is ELAN's.")] = "tsv",
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write them there instead.")] = None,
     camera: Annotated[int | None, Option(metavar="N", help="Start an .eaf with it.")] = None,
 ) -> None:
     """Print the labels that are not rejected."""
@@ -46,14 +46,19 @@ def labels(
 
 def import_labels(
     review: ReviewPath,
-    file: Annotated[Path, Argument(metavar="FILE")],
-    track: Annotated[str | None, Option("--track", help="For every tier not mapped.")] = None,
+    file: Annotated[Path, Argument(metavar="FILE", help="Its format is recognised.")],
+    track: Annotated[
+        str | None, Option("--track", metavar="TRACK", help="For every tier not mapped.")
+    ] = None,
     rater: Annotated[str | None, Option(metavar="NAME", help="For labels with none.")] = None,
     observation: Annotated[str | None, Option(metavar="NAME", help="Of a BORIS file.")] = None,
     mapped: Annotated[
-        list[str] | None, Option("--map", metavar="TIER=TRACK", help="May be repeated.")
+        list[str] | None,
+        Option("--map", metavar="TIER=TRACK", help="Where a tier goes. May be repeated."),
     ] = None,
-    skip: Annotated[list[str] | None, Option(metavar="TIER", help="May be repeated.")] = None,
+    skip: Annotated[
+        list[str] | None, Option(metavar="TIER", help="Leave it out. May be repeated.")
+    ] = None,
     camera: Annotated[int | None, Option(metavar="N", help="Times are this camera's.")] = None,
     sensor_time: Annotated[bool, Option("--sensor-time", help="Times are the sensors'.")] = False,
     keep_points: Annotated[

@@ -2,28 +2,20 @@
 
 import itertools
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
 from cli.options import (
-    AccScale,
-    AccUnit,
     Affected,
     Axes,
-    DateOrder,
-    GyrScale,
-    GyrUnit,
     Json,
-    Preset,
-    Rate,
     ReviewPath,
-    Sheet,
-    TimeUnit,
     Zone,
     opened_review,
     pairs,
     repeated_pairs,
+    with_reading_options,
 )
 from cli.terminal import progress_bar, say, show_facts, show_metrics
 from core.errors import ReachmarkError
@@ -32,7 +24,7 @@ from core.errors import ReachmarkError
 def demo(
     sensors: Annotated[
         Literal["home", "body", "arm"],
-        Option(help="A day with five sensors, or minutes with the whole body's or the arms'."),
+        Option(help="home: a day with five sensors. body, arm: minutes with a body model."),
     ] = "home",
     hours: Annotated[
         float | None, Option(metavar="H", help="The length of `home`; 12 unless given.")
@@ -91,65 +83,46 @@ def _study_demo(folder: Path, window: bool) -> None:
     study(folder, scores=folder / SCORES_NAME)
 
 
+@with_reading_options
 def inspect(
-    file: Annotated[Path, Argument(metavar="FILE")],
-    source_rate: Rate = None,
-    acc_unit: AccUnit = None,
-    gyr_unit: GyrUnit = None,
-    time_unit: TimeUnit = None,
-    date_order: DateOrder = None,
-    acc_scale: AccScale = None,
-    gyr_scale: GyrScale = None,
-    sheet: Sheet = None,
-    preset: Preset = None,
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="Or FILE#NAME, for one sensor of several.")
+    ],
     as_json: Json = False,
+    **reading: Any,
 ) -> None:
     """Say what a sensor, video or label file holds."""
     from annotation import api
 
     with progress_bar() as listener:
-        facts = api.inspect(
-            file,
-            source_rate_hz=source_rate,
-            acc_unit=acc_unit,
-            gyr_unit=gyr_unit,
-            time_unit=time_unit,
-            date_order=date_order,
-            acc_scale=acc_scale,
-            gyr_scale=gyr_scale,
-            sheet=sheet,
-            preset=preset,
-            progress=listener,
-        )
+        facts = api.inspect(file, progress=listener, **reading)
     show_facts(facts, as_json)
 
 
+@with_reading_options
 def new(
     review: ReviewPath,
-    files: Annotated[list[Path] | None, Argument(metavar="[FILE|FOLDER]...")] = None,
+    files: Annotated[
+        list[Path] | None, Argument(metavar="FILE|FOLDER", help="Sensor files and videos.")
+    ] = None,
     sensor: Annotated[
         list[str] | None,
         Option(metavar="PLACEMENT=FILE", help="Or a folder, or FILE#NAME. May be repeated."),
     ] = None,
     video: Annotated[list[Path] | None, Option(metavar="FILE", help="One per camera.")] = None,
     affected: Affected = None,
-    participant: Annotated[str, Option(metavar="ID")] = "",
-    visit: Annotated[str, Option(metavar="NAME")] = "",
-    rater: Annotated[str, Option(metavar="NAME")] = "",
-    source_rate: Rate = None,
+    participant: Annotated[str, Option(metavar="ID", help="As in the study's scores.")] = "",
+    visit: Annotated[str, Option(metavar="NAME", help="Such as baseline.")] = "",
+    rater: Annotated[str, Option(metavar="NAME", help="Who will label.")] = "",
     start: Annotated[str | None, Option(metavar="DATETIME", help="Where no file has one.")] = None,
     timezone: Zone = None,
     forearm_axis: Axes = None,
-    acc_unit: AccUnit = None,
-    gyr_unit: GyrUnit = None,
-    time_unit: TimeUnit = None,
-    date_order: DateOrder = None,
-    acc_scale: AccScale = None,
-    gyr_scale: GyrScale = None,
-    sheet: Sheet = None,
-    preset: Preset = None,
+    **reading: Any,
 ) -> None:
-    """Make a Review. Placements come from file names. It never overwrites, and does not detect."""
+    """Make a Review from sensor files and videos.
+
+    Placements come from file names. It never overwrites, and does not detect.
+    """
     from annotation import api
 
     with progress_bar() as listener:
@@ -162,26 +135,19 @@ def new(
             participant=participant,
             visit=visit,
             rater=rater,
-            source_rate_hz=source_rate,
             start=start,
             timezone=timezone,
             forearm_axes=pairs(forearm_axis, "--forearm-axis", "left_wrist=+x"),
-            acc_unit=acc_unit,
-            gyr_unit=gyr_unit,
-            time_unit=time_unit,
-            date_order=date_order,
-            acc_scale=acc_scale,
-            gyr_scale=gyr_scale,
-            sheet=sheet,
-            preset=preset,
             progress=listener,
+            **reading,
         )
     with made:
         print(f"{review}: {made.duration_s:,.1f} s of {', '.join(made.placements)}")
 
 
 def relink(
-    review: ReviewPath, places: Annotated[list[Path], Argument(metavar="FILE|FOLDER...")]
+    review: ReviewPath,
+    places: Annotated[list[Path], Argument(metavar="FILE|FOLDER", help="Where they are now.")],
 ) -> None:
     """Say where moved source files went. They are recognised by their content."""
     with opened_review(review, read_only=False) as opened:

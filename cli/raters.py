@@ -5,15 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cli.options import (
-    Json,
-    ReviewPath,
-    Tracks,
-)
+from cli.options import AcceptedOnly, Json, ReviewPath, Tracks
 from cli.terminal import progress_bar, show_facts
 
-ReviewA = Annotated[Path, Argument(metavar="REVIEW_A")]
-ReviewB = Annotated[Path, Argument(metavar="REVIEW_B")]
+ReviewA = Annotated[Path, Argument(metavar="REVIEW_A", help="The first rater's.")]
+ReviewB = Annotated[Path, Argument(metavar="REVIEW_B", help="The second's, of the same Recording.")]
 NewReview = Annotated[Path, Argument(metavar="NEW", help="The Review to make.")]
 
 
@@ -21,7 +17,7 @@ def agree(
     a: ReviewA,
     b: ReviewB,
     track: Tracks = None,
-    accepted_only: Annotated[bool, Option("--accepted-only", help="Ignore proposals.")] = False,
+    accepted_only: AcceptedOnly = False,
     as_json: Json = False,
 ) -> None:
     """Measure how well two raters agree, on each track."""
@@ -38,7 +34,7 @@ def agree(
 def copy(
     review: ReviewPath,
     new: NewReview,
-    rater: Annotated[str, Option(metavar="NAME")],
+    rater: Annotated[str, Option(metavar="NAME", help="The second rater.")],
     with_proposals: Annotated[bool, Option("--with-proposals", help="Detect in it.")] = False,
 ) -> None:
     """Copy a Review for a second rater, without the first one's labels."""

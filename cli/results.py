@@ -6,14 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cli.options import (
-    From,
-    Json,
-    ReviewPath,
-    To,
-    Tracks,
-    opened_review,
-)
+from cli.options import AcceptedOnly, From, Json, PictureFile, ReviewPath, To, Tracks, opened_review
 from cli.terminal import progress_bar, show_facts, show_metrics
 
 
@@ -21,10 +14,11 @@ def metrics(
     review: ReviewPath,
     from_s: From = None,
     to_s: To = None,
-    accepted_only: Annotated[bool, Option("--accepted-only", help="Ignore proposals.")] = False,
+    accepted_only: AcceptedOnly = False,
     checked_only: Annotated[bool, Option("--checked-only", help="Only checked time.")] = False,
     activity: Annotated[
-        str | None, Option(help="Only a posture, such as sitting, or arm_left or arm_right.")
+        str | None,
+        Option(metavar="NAME", help="Only a posture, such as sitting, or arm_left or arm_right."),
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -48,7 +42,10 @@ def metrics(
 def movements(
     review: ReviewPath,
     track: Tracks = None,
-    placement: Annotated[str | None, Option(help="Measure here, not at the wrist.")] = None,
+    placement: Annotated[
+        str | None,
+        Option("--placement", metavar="PLACEMENT", help="Measure here, not at the wrist."),
+    ] = None,
 ) -> None:
     """Print a row of kinematics for each P2P label, or for each label of a track."""
     from annotation.tables import as_tsv
@@ -65,7 +62,10 @@ def items(review: ReviewPath) -> None:
         sys.stdout.writelines(as_tsv(opened.items()))
 
 
-def report(review: ReviewPath, out: Annotated[Path, Argument(metavar="OUT.html")]) -> None:
+def report(
+    review: ReviewPath,
+    out: Annotated[Path, Argument(metavar="OUT.html", help="The file to write.")],
+) -> None:
     """Write one self-contained HTML page: days, metrics, corrections, exclusions and settings."""
     with opened_review(review) as opened, progress_bar() as listener:
         opened.report(out, progress=listener)
@@ -74,7 +74,7 @@ def report(review: ReviewPath, out: Annotated[Path, Argument(metavar="OUT.html")
 
 def screenshot(
     review: ReviewPath,
-    out: Annotated[Path, Argument(metavar="OUT.png")],
+    out: PictureFile,
     from_s: From = None,
     to_s: To = None,
 ) -> None:

@@ -56,7 +56,7 @@ def settings(
 
 def train_walking(
     model: Annotated[Path, Argument(metavar="MODEL.json", help="The file to write.")],
-    reviews: Annotated[list[Path], Argument(metavar="REVIEW...", help="Two or more.")],
+    reviews: Annotated[list[Path], Argument(metavar="REVIEW", help="Two or more.")],
     as_json: Json = False,
 ) -> None:
     """Train a walking model from the checked time of your own Reviews."""

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cli.options import pairs
+from cli.options import AcceptedOnly, Scheduler, Workers, pairs
 from cli.terminal import progress_bar, say
 from core.errors import ReachmarkError
 
@@ -14,9 +14,6 @@ Folder = Annotated[Path, Argument(metavar="FOLDER", help="Holds the Reviews, als
 Scores = Annotated[
     Path | None, Option(metavar="TABLE", help="CSV or Excel. [default: FOLDER/scores.*]")
 ]
-AcceptedOnly = Annotated[bool, Option("--accepted-only", help="Count no proposals.")]
-Workers = Annotated[int | None, Option(metavar="N", help="Local processes, of one thread each.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Of a Dask cluster.")]
 
 
 def study(
@@ -74,7 +71,7 @@ def study(
 
 def analyse(
     folder: Folder,
-    name: Annotated[str, Argument(metavar="[ANALYSIS]", help="Leave it out for a list.")] = "",
+    name: Annotated[str, Argument(metavar="ANALYSIS", help="Leave it out for a list.")] = "",
     scores: Scores = None,
     pick: Annotated[
         list[str] | None, Option(metavar="CHOICE=VALUE", help="May be repeated.")

@@ -5,19 +5,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cli.options import (
-    CameraNumber,
-    Json,
-    ReviewPath,
-    opened_review,
-)
+from cli.options import CameraNumber, Json, PictureFile, ReviewPath, opened_review
 from cli.terminal import progress_bar, show_facts
 
 
 def frame(
     review: ReviewPath,
-    out: Annotated[Path, Argument(metavar="OUT.png")],
-    at: Annotated[float, Option(metavar="S")],
+    out: PictureFile,
+    at: Annotated[float, Option(metavar="S", help="The instant, in the Recording's time.")],
     camera: CameraNumber = 1,
 ) -> None:
     """Save the video frame that is on show at an instant, bare and upright."""
@@ -30,7 +25,9 @@ def frame(
 def sync(
     review: ReviewPath,
     camera: CameraNumber = 1,
-    sensor: Annotated[str | None, Option(metavar="PLACEMENT", help="Not a camera.")] = None,
+    sensor: Annotated[
+        str | None, Option(metavar="PLACEMENT", help="Sync this sensor, not a camera.")
+    ] = None,
     offset: Annotated[float | None, Option(metavar="S", help="Time of its first frame.")] = None,
     drift: Annotated[float | None, Option(metavar="PPM", help="How slow its clock is.")] = None,
     clip: Annotated[int | None, Option(metavar="N", help="Only this clip of the camera.")] = None,
@@ -58,7 +55,7 @@ def sync(
 
 def add_video(
     review: ReviewPath,
-    file: Annotated[Path, Argument(metavar="FILE")],
+    file: Annotated[Path, Argument(metavar="FILE", help="A video.")],
     camera: Annotated[int | None, Option(metavar="N", help="Add a clip to this one.")] = None,
 ) -> None:
     """Add a video as a new camera, or as a further clip of one."""
