@@ -11,6 +11,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -18,6 +19,15 @@ VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
 OLDEST_PYTHON = (3, 11)
+# mypy comes first: it takes longer than the others together, which run beside it.
+STATIC_CHECKS = (
+    ["-m", "mypy"],
+    ["-m", "gui.system"],
+    ["-m", "ruff", "check", "."],
+    ["-m", "ruff", "format", "--check", "."],
+    ["-c", "from importlinter.cli import lint_imports_command as run; run()"],
+)
+PYTEST = ["-m", "pytest", "-q", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
 
 
 def fail(message: str) -> None:
@@ -61,26 +71,24 @@ def install(extra: str) -> None:
 def test(options: list[str]) -> int:
     environment = {**os.environ, "QT_QPA_PLATFORM": "offscreen"}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # the tests start Python many times
-    checks = (
-        ["-m", "gui.system"],
-        ["-m", "ruff", "check", "."],
-        ["-m", "ruff", "format", "--check", "."],
-        ["-c", "from importlinter.cli import lint_imports_command as run; run()"],
-        ["-m", "mypy"],
-        [
-            "-m",
-            "pytest",
-            "-q",
-            "--numprocesses=auto",
-            "--maxprocesses=4",
-            "--dist=loadfile",
-            *options,
-        ],
-    )
-    for check in checks:
-        if code := subprocess.call([PYTHON, *check], cwd=ROOT, env=environment):
-            return code
-    return 0
+    if os.name == "nt":  # there, Qt's offscreen platform finds no fonts by itself
+        environment.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
+
+    def run(arguments: list[str], output: int | None = None) -> subprocess.CompletedProcess[bytes]:
+        command = [PYTHON, *arguments]
+        errors = None if output is None else subprocess.STDOUT
+        return subprocess.run(command, stdout=output, stderr=errors, cwd=ROOT, env=environment)
+
+    def passes(check: list[str]) -> bool:
+        done = run(check, subprocess.PIPE)  # in one piece, not amid another check's lines
+        sys.stdout.buffer.write(done.stdout)
+        sys.stdout.flush()
+        return done.returncode == 0
+
+    with ThreadPoolExecutor(2) as pool:
+        if not all(list(pool.map(passes, STATIC_CHECKS))):
+            return 1
+    return run([*PYTEST, *options]).returncode
 
 
 def main(arguments: list[str]) -> int:

@@ -1,4 +1,24 @@
-"""Reachmark's Python API: see docs/api.md."""
+"""Reachmark's Python API: see docs/cli.md."""
+
+
+def _require_own_packages() -> None:
+    """Python looks beside a script first, so a user's `core.py` would be taken for our `core`."""
+    from importlib.util import find_spec
+    from pathlib import Path
+
+    for name in ("annotation", "core", "resources"):
+        spec = find_spec(name)
+        ours = Path(__file__).resolve().parent / name / "__init__.py"
+        if spec and spec.origin and not (ours.exists() and ours.samefile(spec.origin)):
+            found = Path(spec.origin)
+            raise ImportError(
+                f"`{found.parent if found.stem == '__init__' else found}` hides Reachmark's own "
+                f"package `{name}`. Rename it, or keep the script that uses Reachmark in another "
+                "folder. If it came with another package, give Reachmark an environment of its own."
+            )
+
+
+_require_own_packages()
 
 from annotation.api import agree, consensus, copy, inspect, new, open, train_walking
 from annotation.review import Review
