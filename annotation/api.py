@@ -18,7 +18,7 @@ from annotation.second_rater import copy_for_rater
 from core.errors import ReachmarkError
 from core.placements import is_wrist
 from core.progress import Listener, Progress
-from core.readers.joining import listed
+from core.wording import listed
 
 
 def new(

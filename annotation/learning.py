@@ -19,6 +19,7 @@ from core.learning.features import FEATURES, features
 from core.learning.judging import RULE, Decisions, Verdict, judge
 from core.learning.model import Model, quantiles_of
 from core.progress import SILENT, Progress
+from core.wording import counted
 
 # In a label's `rater`: no person decided this. Accepting the label puts a person's name there.
 MODEL_RATER = "(learned model)"
@@ -107,7 +108,7 @@ def drop(contents: Contents, unlikely: Iterable[Label]) -> Edit:
 
 
 def unlikely_text(count: int) -> str:
-    return f"{count:,} unlikely proposal{'s' * (count != 1)}"
+    return counted(count, "unlikely proposal")
 
 
 def models_in_use(lessons: Mapping[str, Lesson]) -> dict[str, Model]:

@@ -15,6 +15,7 @@ from core.clock import duration_text
 from core.errors import ReachmarkError
 from core.placements import spoken
 from core.units import to_s, to_us
+from core.wording import counted
 
 # 30 frames a second taken for 29.97 is 1,000 ppm. A sensor's nominal rate can be percents off.
 MOST_CAMERA_PPM, MOST_SENSOR_PPM = 2_000, 50_000
@@ -220,7 +221,7 @@ def _edit(contents: Contents, subject: Subject, new: Sequence[Timed], move_label
     if not math.isclose(new[0].drift_ppm, old[0].drift_ppm, abs_tol=0.05):
         description += f", with a drift of {new[0].drift_ppm:,.1f} ppm"
     if chosen:
-        description += f", and moved {len(chosen):,} label{'s' * (len(chosen) > 1)} with it"
+        description += f", and moved {counted(len(chosen), 'label')} with it"
     edit = draft.edit(description)
     documents = {**edit.documents, **contents.changes_to(recording=recording)}
     return replace(edit, documents=documents, subjects=0)

@@ -12,7 +12,7 @@ from core.clock import zone_named
 from core.errors import ReachmarkError
 from core.placements import PLACEMENTS
 from core.progress import Progress
-from core.readers.joining import listed
+from core.wording import listed
 
 
 @dataclass(frozen=True)

@@ -18,8 +18,8 @@ from annotation.study.names import name_key
 from core.errors import ReachmarkError
 from core.placements import SIDES
 from core.progress import SILENT, Progress
-from core.readers.joining import listed
 from core.settings import Settings
+from core.wording import listed
 
 NEW, UNFINISHED, MADE, KEPT, FAILED = "new", "unfinished", "made", "kept", "failed"
 SETTINGS_STEP = "Took the batch's settings"

@@ -13,8 +13,8 @@ from core.clock import zone_named
 from core.errors import ReachmarkError
 from core.placements import checked_placement, is_wrist
 from core.progress import SILENT, Progress
-from core.readers.joining import listed
 from core.readers.names import placement_in
+from core.wording import listed
 
 DETAILS_NAMES = tuple(f"participants.{suffix}" for suffix in ("csv", "tsv", "xlsx", "xls", "ods"))
 AS_THEY_ARE = Reading()

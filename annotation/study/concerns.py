@@ -2,7 +2,7 @@
 
 from annotation.study.cohort import Cohort
 from annotation.study.settings import differences
-from core.readers.joining import listed
+from core.wording import listed
 
 
 def headline(cohort: Cohort) -> str:

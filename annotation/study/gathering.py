@@ -17,6 +17,7 @@ from annotation.study.summary import Summary
 from annotation.study.task import work
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
+from core.wording import counted
 
 _PARTIAL_EVERY_S = 0.5
 
@@ -93,7 +94,7 @@ class Gatherer:
             tasks.append((str(self.folder / file), self.accepted_only, folder, signals))
             if shares:
                 shares.begin(file)
-        share = progress.part(0.05, 1, f"Computing {len(tasks):,} Review{'s' * (len(tasks) > 1)}")
+        share = progress.part(0.05, 1, f"Computing {counted(len(tasks), 'Review')}")
         told_at = time.monotonic()
         if tasks:
             share.report(0)

@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 
 from annotation.study.analyses.reliability import EXCELLENT
-from annotation.study.analyses.wording import counted, listed
+from annotation.study.analyses.wording import first_of
 from annotation.study.cohort import Cohort
 from annotation.study.summary import Summary
 from core.placements import SIDES, spoken
 from core.rules import written
 from core.settings import THRESHOLDS
 from core.version import VERSION
+from core.wording import counted
 
 # Each is written where some Review has a value of its key. `{group[name]}` is a setting.
 _MEASURES = {
@@ -91,7 +92,7 @@ def methods(
         where = [f"{phrase} (in {number:,})" for phrase, number in phrases.most_common()]
         sentences.append(
             f"That holds for {len(cohort.members) - len(unlike):,} of the "
-            f"{len(cohort.members):,} Reviews; the rest differ: {listed(where, '; ')}."
+            f"{len(cohort.members):,} Reviews; the rest differ: {first_of(where, '; ')}."
         )
     sentences += [sentence for name, sentence in _STATISTICS.items() if name in answered]
     if set(answered) - {"arms_within", "effort", "two_visits", "reliability"}:

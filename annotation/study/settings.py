@@ -15,8 +15,8 @@ from annotation.study.summary import Summary
 from core.detectors.catalogue import DETECTORS
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
-from core.readers.joining import listed
 from core.rules import written
+from core.wording import listed
 
 
 def usual(cohort: Cohort) -> Summary | None:

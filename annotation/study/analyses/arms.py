@@ -9,10 +9,11 @@ import pandas as pd
 from annotation.study.analyses import drawing, picking
 from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
 from annotation.study.analyses.paired import paired_result
-from annotation.study.analyses.wording import coefficient, counted, of_either_arm
+from annotation.study.analyses.wording import coefficient, of_either_arm
 from annotation.study.cohort import Cohort, Member
 from core.metrics.interface import LEE
 from core.statistics.differences import Effect, Moments, cohens_d
+from core.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

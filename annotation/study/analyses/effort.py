@@ -9,7 +9,7 @@ import pandas as pd
 
 from annotation.study.analyses import drawing, picking
 from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
-from annotation.study.analyses.wording import SIDE_NAMES, coefficient, counted
+from annotation.study.analyses.wording import SIDE_NAMES, coefficient
 from annotation.study.cohort import Cohort, Member
 from annotation.study.summary import EFFORT_STEMS, EffortSums
 from core.metrics.interface import WANG
@@ -17,6 +17,7 @@ from core.metrics.variables import EFFORT as VARIABLES
 from core.placements import other_side, spoken
 from core.statistics.columns import FEWEST
 from core.statistics.correlation import Sums, pooled, r_of_sums
+from core.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

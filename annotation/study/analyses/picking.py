@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from annotation.study.analyses.interface import Choice, Result
-from annotation.study.analyses.wording import listed, named
+from annotation.study.analyses.wording import first_of, named
 from annotation.study.cohort import Cohort, Member, Sample
 from core.arrays import FloatArray
 from core.statistics.columns import FEWEST
@@ -97,7 +97,7 @@ def left_out(reasons: Iterable[tuple[Member, str]]) -> list[str]:
     for member, reason in reasons:
         if reason:
             names[reason].append(member.participant)
-    return [f"Left out: {listed(who)}. {reason}" for reason, who in names.items()]
+    return [f"Left out: {first_of(who)}. {reason}" for reason, who in names.items()]
 
 
 def sample_notes(sample: Sample, keys: Sequence[str] = (), score: str = "") -> list[str]:

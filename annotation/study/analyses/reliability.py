@@ -10,11 +10,12 @@ import pandas as pd
 
 from annotation.study.analyses import drawing, picking
 from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
-from annotation.study.analyses.wording import cell_text, coefficient, counted, estimate, named
+from annotation.study.analyses.wording import cell_text, coefficient, estimate, named
 from annotation.study.cohort import Cohort, Member, Sample
 from core.arrays import FloatArray
 from core.metrics.interface import LEE
 from core.statistics.reliability import Limits, bland_altman, icc_3_1
+from core.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

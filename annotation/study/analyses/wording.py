@@ -69,13 +69,9 @@ def with_walking(key: str) -> str:
     return key.replace("_no_walking", "")
 
 
-def listed(names: Sequence[str], between: str = ", ") -> str:
+def first_of(names: Sequence[str], between: str = ", ") -> str:
     more = len(names) - _MOST_NAMES
     return between.join(names[:_MOST_NAMES]) + f" and {more:,} more" * (more > 0)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def coefficient(value: float, decimals: int = 2) -> str:
