@@ -22,7 +22,7 @@ from core.readers.cells import as_floats
 from core.readers.columns import count_known_names
 from core.readers.encoding import decoded, first_bytes
 from core.readers.numbers import NumberStyle
-from core.readers.table import SAMPLE_PLACES, Batch
+from core.readers.table import SAMPLE_PLACES, Batch, Cells
 from core.readers.text_table import COMMENT_MARKS, sniff, split_rows
 
 BLOCK_BYTES = 1 << 22
@@ -142,9 +142,11 @@ class DelimitedTable:
             block = b"\n".join(b" ".join(line.split()) for line in block.splitlines())
         types = {str(column): pa.float64() for column in numbers}
         types |= {str(column): pa.string() for column in others}
+        names = [str(column) for column in range(self.width)]
         table = csv.read_csv(
             pa.BufferReader(block),
-            csv.ReadOptions(column_names=[str(column) for column in range(self.width)]),
+            # In one piece on this thread, so that no columns need joining.
+            csv.ReadOptions(use_threads=False, block_size=len(block) + 1, column_names=names),
             csv.ParseOptions(delimiter=self.separator),
             csv.ConvertOptions(
                 column_types=types,
@@ -155,7 +157,7 @@ class DelimitedTable:
         )
         if b'"' in block and table.num_rows < len(block.splitlines()):
             raise pa.ArrowInvalid("a stray quote may have swallowed lines")
-        return {int(name): table[name].combine_chunks() for name in types}
+        return {int(name): _in_one_piece(table[name]) for name in types}
 
     def _parsed_by_line(self, block: bytes, numbers: Sequence[int], others: Sequence[int]) -> Batch:
         most = max(self.width, len(self.names))
@@ -180,6 +182,10 @@ class DelimitedTable:
             else:
                 rows.append(line.split(separator))
         return rows
+
+
+def _in_one_piece(column: Any) -> Cells:
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
 def _last_line_start(data: bytes) -> int:

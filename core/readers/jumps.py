@@ -28,9 +28,12 @@ class Jumps:
         self._zone = zone_named(clock.timezone) if clock.timezone else None
         self._offset_s: int | None = None
 
-    def wild(
-        self, time_s: FloatArray, start: int, stop: int, *, ends: tuple[bool, bool]
-    ) -> BoolArray:
+    def is_steady(self, time_s: FloatArray) -> bool:
+        """Whether time neither steps back nor jumps, so that there is nothing to mend."""
+        steps_s = np.diff(time_s)
+        return bool(steps_s.min() >= 0 and steps_s.max() <= self._jump_s)
+
+    def wild(self, time_s: FloatArray, start: int, stop: int, ends: tuple[bool, bool]) -> BoolArray:
         """The rows whose time leaves the clock's run, fits nowhere else, and comes back.
 
         Only departures from row `start` to `stop` count. `ends` says whether the window holds
@@ -65,7 +68,7 @@ class Jumps:
             if start <= row < stop:
                 self._shift(time_s, row, self._zone_change(time_s[row - 1], time_s[row]))
                 self._shift(time_s, row, self._correction(time_s, values, row, end))
-        self._follows_zone(time_s[stop - 1])
+        self.follows_zone(time_s[stop - 1])
 
     def _jumps(self, time_s: FloatArray) -> IntArray:
         """The rows that come after a jump."""
@@ -144,7 +147,7 @@ class Jumps:
 
     def _zone_change(self, before_s: float, after_s: float) -> float:
         """What to add where the wall clock jumped because the zone's offset changed."""
-        if self._offset_s is None or not self._follows_zone(before_s):
+        if self._offset_s is None or not self.follows_zone(before_s):
             return 0.0
         old = self._offset_s
         offsets = self._offsets(after_s + old)
@@ -153,7 +156,7 @@ class Jumps:
         self._offset_s = ahead[0] if ahead else old
         return old - self._offset_s
 
-    def _follows_zone(self, time_s: float) -> bool:
+    def follows_zone(self, time_s: float) -> bool:
         """False from when a clock has run straight through a change, as most devices' do."""
         if self._zone and self._offset_s is not None:
             local_s = time_s + self._offset_s - CLOCK_RULE.stray_s

@@ -48,11 +48,14 @@ class _Window:
         time_s, values = (np.concatenate(parts) for parts in zip(*self._parts, strict=True))
         is_first = self._last_s == -np.inf
         judged = len(time_s) - (0 if is_last else WINDOW_ROWS)
-        wild = self._jumps.wild(time_s, self._judged, judged, ends=(is_first, is_last))
-        if wild.any():
+        is_steady = not (is_first or is_last) and self._jumps.is_steady(time_s)
+        ends = (is_first, is_last)
+        if not is_steady and (wild := self._jumps.wild(time_s, self._judged, judged, ends)).any():
             self._tally["wild"] += int(wild.sum())
             time_s, values, judged = time_s[~wild], values[~wild], int((~wild[:judged]).sum())
-        if judged:
+        if is_steady:
+            self._jumps.follows_zone(time_s[judged - 1])
+        elif judged:
             self._jumps.mend(time_s, values, self._judged, judged)
             self._sort(time_s[:judged], values[:judged])
         cut = judged
@@ -102,8 +105,8 @@ class _Window:
 
     def _rising(self, time_s: FloatArray, values: FloatArray) -> Rows:
         time_s = time_s + self._clock.origin_s
-        keep = time_s > np.maximum.accumulate(np.concatenate([[self._last_s], time_s]))[:-1]
-        if not keep.all():
+        if (time_s[:1] <= self._last_s).any() or (time_s[1:] <= time_s[:-1]).any():
+            keep = time_s > np.maximum.accumulate(np.concatenate([[self._last_s], time_s]))[:-1]
             if (~keep).sum() > WINDOW_ROWS / 2:
                 raise TooDisordered
             self._tally["late"] += int((~keep).sum())

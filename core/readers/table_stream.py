@@ -63,7 +63,7 @@ def stream_table(
     try:
         for time_s, values in in_order(_rows(table, reading, clock, progress, tally), clock, tally):
             # Rows without values leave only now, since their times help to mend the clock.
-            if not np.abs(values).max(initial=0) < _LARGEST_VALUE:
+            if not _all_within(values, _LARGEST_VALUE):
                 whole = (np.abs(values) < _LARGEST_VALUE).all(axis=1)
                 is_hole = np.isnan(values).all(axis=1) & (reading["valid"] is not None)
                 tally["no_value"] += int((~whole & ~is_hole).sum())
@@ -73,7 +73,8 @@ def stream_table(
                     values = np.concatenate([values[:2][-1:], values[1:]])
                 samples += len(time_s)
                 acc, gyr = converted(values, reading)
-                yield Chunk(time_s, acc * acc_factor, None if gyr is None else gyr * gyr_factor)
+                gyr_dps = None if gyr is None else _times(gyr, gyr_factor)
+                yield Chunk(time_s, _times(acc, acc_factor), gyr_dps)
     except TooDisordered:
         raise ReachmarkError(
             f"The rows of `{name}` are far from the order of time, or its clock stands still. "
@@ -96,7 +97,16 @@ def no_samples(name: str) -> ReachmarkError:
 
 
 def values_of(batch: Batch, columns: Sequence[int]) -> FloatArray:
-    return np.stack([to_numpy(batch[column]) for column in columns], axis=1)
+    """(rows, columns), with each column in one piece: weaving them into rows takes far longer."""
+    return np.stack([to_numpy(batch[column]) for column in columns]).T
+
+
+def _all_within(values: FloatArray, largest: float) -> bool:
+    return bool(-largest < values.min(initial=0) and values.max(initial=0) < largest)
+
+
+def _times(values: FloatArray, factor: float) -> FloatArray:
+    return values if factor == 1 else values * factor
 
 
 def _rows(
@@ -118,8 +128,8 @@ def _rows(
             marks = pc.cast(batch[reading["valid"]], pa.string())
             not_valid = to_numpy(pc.is_in(marks, pa.array(["0", "false", "False", "FALSE"]))) > 0
             tally["not_valid"] += int((not_valid & np.isfinite(values[:, 0])).sum())
-        timed = np.abs(time_s) < _LARGEST_TIME_S
-        if not timed.all():
+        if not _all_within(time_s, _LARGEST_TIME_S):
+            timed = np.abs(time_s) < _LARGEST_TIME_S
             tally["no_time"] += int((~timed & np.isfinite(values).any(axis=1)).sum())
             time_s, values = time_s[timed], values[timed]
         yield time_s, values
