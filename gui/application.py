@@ -48,8 +48,10 @@ def report_errors(window: Window) -> None:
         Message(parent, "Something unexpected went wrong", text, log=log).ask()
 
     def remind() -> None:
-        for each in filter(None, (window, window.studies.window)):
-            each.status.warn("The same unexpected error came again. Saved edits are safe.")
+        text = "The same unexpected error came again. Saved edits are safe."
+        window.status.warn(text)
+        if study := window.studies.window:
+            study.status.warn(text)
 
     Reporter(window, show, remind).install()
 

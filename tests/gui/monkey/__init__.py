@@ -1,0 +1,1 @@
+"""Random use of the real window: a `world` of files, `moves` in it, `checks`, and a `run`."""
