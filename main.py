@@ -11,7 +11,19 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from cli import batch, days, export, labelling, making, raters, results, settings, study, video
+from cli import (
+    batch,
+    cache,
+    days,
+    export,
+    labelling,
+    making,
+    raters,
+    results,
+    settings,
+    study,
+    video,
+)
 from cli.terminal import prepare_streams, say
 from core.errors import ReachmarkError, ReachmarkWarning
 from core.version import VERSION
@@ -26,7 +38,19 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (making, batch, labelling, results, export, days, settings, video, raters, study):
+for group in (
+    making,
+    batch,
+    labelling,
+    results,
+    export,
+    days,
+    settings,
+    video,
+    raters,
+    study,
+    cache,
+):
     for command in group.COMMANDS:
         # The whole first sentence; typer would cut it off at the end of the line.
         summary = re.split(r"(?<=\.)\s", str(command.__doc__))[0]

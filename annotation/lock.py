@@ -3,13 +3,14 @@
 The lock is on a file beside the Review: on the Review itself it would clash with SQLite's locks.
 """
 
-import errno
 import os
 import sys
 import threading
 import weakref
 from contextlib import suppress
 from pathlib import Path
+
+from core.locks import take_lock
 
 
 class EditLock:
@@ -31,7 +32,8 @@ def lock_for(review: Path) -> EditLock | None:
         lock = _held.get(path)
         while lock is None:
             descriptor = os.open(path, os.O_RDWR | os.O_CREAT | getattr(os, "O_NOFOLLOW", 0), 0o666)
-            if not _take(descriptor):
+            # A share with no locks is still edited safely: each Edit first rereads what changed.
+            if not take_lock(descriptor):
                 os.close(descriptor)
                 return None
             if os.fstat(descriptor).st_nlink:
@@ -39,22 +41,6 @@ def lock_for(review: Path) -> EditLock | None:
             else:  # its last holder removed it just now
                 os.close(descriptor)
         return lock
-
-
-def _take(descriptor: int) -> bool:
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        # A share with no locks is still edited safely: each Edit first rereads what has changed.
-        return error.errno not in (errno.EAGAIN, errno.EACCES, errno.EDEADLK)
-    return True
 
 
 def _release(path: Path, descriptor: int, owner: int) -> None:

@@ -2,15 +2,21 @@
 
 import hashlib
 import os
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
+from annotation.places import is_file, places_of, trust_share_of
 from annotation.recording import Source
 from annotation.store import Location
-from core.errors import ReachmarkError
+from core.cache.notes import keep_note, kept_note
+from core.errors import Cancelled, ReachmarkError
 from core.folders import cache_folder
 from core.progress import SILENT, Progress
 from core.signals.cache import cache_key
+
+T = TypeVar("T")
 
 
 class SourceError(ReachmarkError):
@@ -24,25 +30,48 @@ class SourceError(ReachmarkError):
 def identify(path: Path, progress: Progress = SILENT) -> Source:
     """A file's hash is worked out once, and again when its size or its times change."""
     try:
-        stat = path.stat()
-        stamp = cache_key(str(path.resolve()), stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)
-        note = cache_folder() / "hashes" / stamp
-        with suppress(OSError, ValueError):
-            if len(known := bytes.fromhex(note.read_text("ascii"))) == hashlib.sha256().digest_size:
-                return Source(path.name, stat.st_size, known.hex())
+        before = _stamp(path)
+        trust_share_of(path)
+        size, note = before[0], cache_folder() / "hashes" / cache_key(str(path.resolve()), *before)
+        if known := kept_note(note):
+            return Source(path.name, size, known)
         digest = hashlib.sha256()
         with path.open("rb") as file:
             while piece := file.read(2**22):
                 digest.update(piece)
-                progress.report(file.tell() / max(stat.st_size, 1))
+                progress.report(file.tell() / max(size, 1))
+        if _stamp(path) != before:
+            raise ReachmarkError(_unsteady(path, "changed"))
     except OSError as error:
         raise ReachmarkError(
             f"`{path}` cannot be read: {error.strerror}. Check the name and your access to it."
         ) from error
-    with suppress(OSError):
-        note.parent.mkdir(parents=True, exist_ok=True)
-        note.write_text(digest.hexdigest(), "ascii")
-    return Source(path.name, stat.st_size, digest.hexdigest())
+    keep_note(note, digest.hexdigest())
+    return Source(path.name, size, digest.hexdigest())
+
+
+def while_unchanged(
+    chunks: Iterable[T], sources: Sequence[Source], paths: Sequence[Path]
+) -> Iterator[T]:
+    """What is read from these files. It ends in `SourceError` if they are no longer the sources.
+
+    Otherwise other samples would be kept under a source's hash, for every Review of it.
+    """
+
+    def check() -> None:
+        for source, path in zip(sources, paths, strict=True):
+            if not is_same(path, source):
+                what = "changed" if path.exists() else "vanished"
+                raise SourceError(source, _unsteady(path, what))
+
+    try:
+        yield from chunks
+    except Cancelled:
+        raise
+    except Exception:
+        check()  # the likelier cause of whatever the reader met
+        raise
+    check()
 
 
 def location_of(path: Path, review: Path) -> Location:
@@ -55,32 +84,30 @@ def location_of(path: Path, review: Path) -> Location:
 
 
 def is_same(path: Path, source: Source, progress: Progress = SILENT) -> bool:
-    return (
-        path.is_file()
-        and path.stat().st_size == source.size
-        and identify(path, progress).sha256 == source.sha256
-    )
+    with suppress(OSError):
+        if is_file(path) and path.stat().st_size == source.size:
+            return identify(path, progress).sha256 == source.sha256
+    return False
 
 
 def find(source: Source, location: Location | None, review: Path, progress: Progress) -> Path:
     """Where it was from the Review, where it was on the disk, or beside the Review."""
-    relative, absolute = location or (None, None)
-    folder = review.absolute().parent
-    places = [folder / place for place in (relative, absolute, Path(source.name).name) if place]
+    places = places_of([*(location or ()), Path(source.name).name], review)
     for path in places:
         if is_same(path, source, progress):
             return path
-    if changed := next((path for path in places if path.is_file()), None):
+    if changed := next((path for path in places if is_file(path)), None):
         raise SourceError(
             source,
             f"`{os.path.normpath(changed)}` has changed since `{review.name}` was made from it, "
             "so the labels may not fit it. Put the original back, or point to a copy of it with "
             "`reachmark relink`. The labels are safe, and `reachmark labels` still exports them.",
         )
+    where = places[0] if places else review.parent
     raise SourceError(
         source,
         f"`{source.name}`, a source of `{review.name}`, is no longer at "
-        f"`{os.path.normpath(places[0])}`. Say where it went with `reachmark relink`. The labels "
+        f"`{os.path.normpath(where)}`. Say where it went with `reachmark relink`. The labels "
         "are safe, and `reachmark labels` still exports them.",
     )
 
@@ -93,3 +120,15 @@ def files_under(place: Path, depth: int = 3) -> list[Path]:
         inside = sorted(place.iterdir()) if depth >= 0 else []
         return [file for each in inside for file in files_under(each, depth - 1)]
     return []
+
+
+def _stamp(path: Path) -> tuple[int, int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _unsteady(path: Path, what: str) -> str:
+    return (
+        f"`{path}` {what} while it was being read, so nothing of it was kept. Wait until it has "
+        "been copied whole, check that its drive is connected, and try again."
+    )

@@ -1,20 +1,33 @@
-"""The cache folder. All in it can be made again from the sources, so it is safe to delete."""
+"""Grids and blocks in the cache. All can be made again from the sources."""
 
 import hashlib
-import uuid
+import io
+import os
+import weakref
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+from numpy.lib import format as npy
 
 from core.arrays import FloatArray
+from core.cache.claims import Claim
+from core.cache.limit import Budget
+from core.cache.seals import discard_if_broken, seal
 from core.code import code_digest
+from core.errors import ReachmarkError
 from core.memo import Memo
+from core.scratch import measure, write_whole
+from core.scratch import scratch_name as scratch_name
+from core.signals.grid import Grid, open_grid
 
 BLOCK_BYTES = 64 * 2**20
 RESULT_BYTES = 256 * 2**20
 _CODE = ("core/*.py", "core/readers", "core/signals", "core/video/index.py")
+_CRC_BYTES = 4
+_LONGEST_HEADER = 512
 
 
 def cache_key(*parts: object) -> str:
@@ -26,43 +39,87 @@ def cache_key(*parts: object) -> str:
     return digest.hexdigest()
 
 
-def scratch_name(final: Path) -> Path:
-    """Where to build `final`, so that a half-written one never passes for a whole one."""
-    return final.with_name(f".{uuid.uuid4().hex[:12]}.part")
-
-
 class BlockStore:
-    """Arrays by key: the recent ones in memory, all of them on disk."""
+    """Arrays by key: the recent ones in memory, all of them on disk.
+
+    A key begins with a `cache_key`. What was asked for stays in the cache until this is closed.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._recent = Memo(BLOCK_BYTES)
         self._seen: set[str] = set()
         self.results = Memo(RESULT_BYTES)  # for what is worked out from the blocks
+        self._claim, self._budget = Claim(folder.parent), Budget(folder.parent)
+        self.close = weakref.finalize(self, _leave, self._claim, self._budget)
 
     def __contains__(self, key: str) -> bool:
-        if key not in self._seen and (self._folder / f"{key}.npy").exists():
+        if key not in self._seen and (path := self._folder / f"{key}.npy").exists():
+            self._claim.add(path)
             self._seen.add(key)
         return key in self._seen
 
     def get(self, key: str, make: Callable[[], FloatArray]) -> FloatArray:
         return self._recent.get(key, lambda: self._load_or_make(key, make))
 
+    def grid(self, key: str, write: Callable[[Path], Grid], again: bool = False) -> Grid:
+        """From the cache, or else from `write`, which makes it in the folder that it is given.
+
+        `again` is for when something that the reader leaves in the cache beside it has gone.
+        """
+        folder = self._folder.with_name("grids") / key
+        self._claim.add(folder)
+        try:
+            discard_if_broken(folder)
+        except OSError as error:
+            raise ReachmarkError(
+                f"The working copy in `{folder}` is damaged, and could not be replaced: "
+                f"{error.strerror}. Close other windows on this Recording, or delete that folder."
+            ) from error
+        found = None if again else open_grid(folder)
+        grid = found or write(folder)
+        seal(folder)
+        if not found:
+            with suppress(OSError):
+                self._budget.add(measure(folder)[0])
+        return grid
+
     def _load_or_make(self, key: str, make: Callable[[], FloatArray]) -> FloatArray:
         path = self._folder / f"{key}.npy"
-        with suppress(OSError, ValueError, EOFError):
-            loaded: FloatArray = np.load(path, allow_pickle=False)
-            return loaded
+        self._claim.add(path)
+        with suppress(OSError, ValueError):
+            return _read(path)
         array = make()
         self._seen.add(key)
-        scratch = scratch_name(path)
-        try:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            with scratch.open("wb") as file:
-                np.save(file, array, allow_pickle=False)
-            scratch.replace(path)
-        except OSError:
-            # A full or read-only cache costs time, not results.
-            with suppress(OSError):
-                scratch.unlink()
+        if _write(path, array):  # a full or read-only cache costs time, not results
+            self._budget.add(array.nbytes)
         return array
+
+
+def _leave(claim: Claim, budget: Budget) -> None:
+    """In this order, so that the Review used last stays whole even if it is above the limit."""
+    budget.settle()
+    claim.release()
+
+
+def _write(path: Path, array: FloatArray) -> bool:
+    """As NumPy's format, followed by a checksum of the name and the content."""
+    facts, header = npy.header_data_from_array_1_0(array), io.BytesIO()
+    npy.write_array_header_1_0(header, facts)
+    body = array.ravel("F" if facts["fortran_order"] else "C").view(np.uint8).data
+    crc = zlib.crc32(body, zlib.crc32(path.name.encode() + header.getvalue()))
+    return write_whole(path, header.getvalue(), body, crc.to_bytes(_CRC_BYTES, "little"))
+
+
+def _read(path: Path) -> FloatArray:
+    with path.open("rb") as file:
+        data = np.empty(os.fstat(file.fileno()).st_size, np.uint8)
+        file.readinto(data.data)
+    crc = zlib.crc32(data[:-_CRC_BYTES].data, zlib.crc32(path.name.encode()))
+    if crc.to_bytes(_CRC_BYTES, "little") != data[-_CRC_BYTES:].tobytes():
+        raise ValueError("not as it was written")
+    header = io.BytesIO(data[:_LONGEST_HEADER].tobytes())
+    npy.read_magic(header)
+    shape, is_fortran, dtype = npy.read_array_header_1_0(header)
+    body = data[header.tell() : -_CRC_BYTES].view(dtype)
+    return body.reshape(shape, order="F" if is_fortran else "C")

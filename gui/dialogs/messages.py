@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox, QPlainTextEdit, QW
 
 from core.version import VERSION
 from gui.dialogs.form import Dialog
+from gui.unexpected import UnexpectedError
 from gui.widgets import button, label, readable
 
 
@@ -36,7 +37,8 @@ class Message(Dialog[bool]):
 
 
 def show_error(parent: QWidget, error: object) -> None:
-    Message(parent, "That did not work", str(error)).ask()
+    if not isinstance(error, UnexpectedError):  # that has a dialog of its own
+        Message(parent, "That did not work", str(error)).ask()
 
 
 def show_notes(parent: QWidget, title: str, notes: Sequence[str]) -> None:
@@ -50,18 +52,6 @@ def show_notes(parent: QWidget, title: str, notes: Sequence[str]) -> None:
 
 def confirm(parent: QWidget, title: str, text: str, verb: str) -> bool:
     return bool(Message(parent, title, text, verb, "Not now").ask())
-
-
-def show_unexpected(parent: QWidget, log: str) -> None:
-    """One at a time: a fault in painting would otherwise bury the window."""
-    if not any(each.isVisible() for each in parent.findChildren(Message)):
-        text = (
-            "Every edit that was shown as saved is safe, and you can go on. Please send this log "
-            "to the maintainers."
-        )
-        Message(
-            parent, "Something unexpected went wrong", text, log=f"Reachmark {VERSION}\n{log}"
-        ).ask()
 
 
 def show_about(parent: QWidget) -> None:

@@ -1,0 +1,21 @@
+"""Short texts in the cache. zlib's checksum tells a damaged one."""
+
+import zlib
+from contextlib import suppress
+from pathlib import Path
+
+from core.cache.claims import touch
+from core.scratch import write_whole
+
+
+def keep_note(path: Path, text: str) -> None:
+    """A full or read-only cache costs time, not results."""
+    write_whole(path, zlib.compress(text.encode(), 1))
+
+
+def kept_note(path: Path) -> str | None:
+    with suppress(OSError, zlib.error):
+        text = zlib.decompress(path.read_bytes()).decode()
+        touch(path)
+        return text
+    return None

@@ -1,0 +1,65 @@
+"""Hidden names for what is being written, and clearing those that a dead process left."""
+
+import os
+import re
+import shutil
+import stat
+import time
+import uuid
+from contextlib import suppress
+from pathlib import Path
+
+# Beside the user's files, a writer may only be asleep with its laptop.
+ABANDONED_S = 24 * 3600
+_SCRATCH = re.compile(r"\.[0-9a-f]{12}\.part(\.\w+|-journal)?")
+
+
+def scratch_name(final: Path) -> Path:
+    """Where to build `final`, so that a half-written one never passes for a whole one."""
+    return final.with_name(f".{uuid.uuid4().hex[:12]}.part")
+
+
+def sweep(folder: Path) -> None:
+    """Remove the scratch files and folders here that nothing has written to for a day."""
+    with suppress(OSError):
+        for name in filter(_SCRATCH.fullmatch, os.listdir(folder)):  # noqa: PTH208 (much quicker)
+            with suppress(OSError):
+                if time.time() - measure(folder / name)[1] > ABANDONED_S:
+                    remove(folder / name)
+
+
+def measure(path: str | Path) -> tuple[int, float]:
+    """The bytes of a file or of all in a folder, and the latest time of change among them."""
+    status = os.lstat(path)
+    if not stat.S_ISDIR(status.st_mode):
+        return status.st_size, status.st_mtime
+    with os.scandir(path) as entries:
+        inside = [measure(entry.path) for entry in entries]
+    return sum(size for size, _ in inside), max([status.st_mtime, *(at for _, at in inside)])
+
+
+def remove(path: Path) -> None:
+    """Whole, or not at all with an `OSError`: Windows refuses while a file is open or mapped."""
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path.rename(scratch_name(path)), ignore_errors=True)
+    else:
+        path.unlink()
+
+
+def write_whole(path: Path, *pieces: bytes | memoryview) -> bool:
+    """For what can be done without. False where the disk is full or the folder is read-only."""
+    scratch = scratch_name(path)
+    try:
+        try:
+            file = scratch.open("wb")
+        except FileNotFoundError:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            file = scratch.open("wb")
+        with file:
+            file.writelines(pieces)
+        scratch.replace(path)
+    except OSError:
+        with suppress(OSError):
+            scratch.unlink()
+        return False
+    return True
