@@ -71,8 +71,6 @@ def install(extra: str) -> None:
 def test(options: list[str]) -> int:
     environment = {**os.environ, "QT_QPA_PLATFORM": "offscreen"}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # the tests start Python many times
-    if os.name == "nt":  # there, Qt's offscreen platform finds no fonts by itself
-        environment.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
 
     def run(arguments: list[str], output: int | None = None) -> subprocess.CompletedProcess[bytes]:
         command = [PYTHON, *arguments]

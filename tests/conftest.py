@@ -6,6 +6,8 @@ from hypothesis import HealthCheck, settings
 
 if not os.environ.get("REACHMARK_TEST_DISPLAY"):
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    if os.name == "nt":  # there, Qt's offscreen platform finds no fonts by itself
+        os.environ.setdefault("QT_QPA_FONTDIR", rf"{os.environ['WINDIR']}\Fonts")
 os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", f"{tempfile.gettempdir()}/hypothesis")
 
 settings.register_profile(
