@@ -16,7 +16,7 @@ import time
 import warnings
 from pathlib import Path
 
-SITTING = 200  # moves
+SITTING = 400  # moves
 MOST_GROWTH = 1.25  # of memory, from the second quarter of the sittings to the last
 _CHANGES = {"os.mkdir": 1, "os.remove": 1, "os.rmdir": 1, "os.rename": 2, "sqlite3.connect": 1}
 # Said by Qt of a display with no window manager, or of a click beyond the window's edge.

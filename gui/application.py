@@ -14,6 +14,7 @@ from core.errors import ReachmarkWarning
 from core.version import VERSION
 from gui import system, theme
 from gui.dialogs.messages import Message
+from gui.focus_ring import show_focus_rings
 from gui.preferences import Preferences
 from gui.unexpected import Reporter
 from gui.window import Window
@@ -34,6 +35,7 @@ def application(theme_name: str = "dark") -> QApplication:
         )
         warnings.warn(message, ReachmarkWarning, stacklevel=1)
     theme.apply(theme_name)
+    show_focus_rings(app)
     return app
 
 

@@ -8,17 +8,20 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from gui.actions.entries import Action, Needs, Submenu
+from gui.keys import alternatives, key_name, with_mnemonics
 
 W = TypeVar("W", bound=QMainWindow)
+# macOS moves these to its own menu. Left to guess, Qt would take "Copy for…" for its Copy.
+_ROLES = {
+    "Quit": QAction.MenuRole.QuitRole,
+    "About Reachmark": QAction.MenuRole.AboutRole,
+    "Settings…": QAction.MenuRole.PreferencesRole,
+}
 
 
 def key_text(action: Action[W]) -> str:
     """As this system writes the action's first key."""
-    first = QKeySequence(action.keys.split()[0]) if action.keys else QKeySequence()
-    text = first.toString(QKeySequence.SequenceFormat.NativeText)
-    for word, sign in (("Left", "←"), ("Right", "→"), ("Return", "Enter")):
-        text = text.replace(word, sign)
-    return {"Up": "↑", "Down": "↓"}.get(text, text)
+    return key_name(alternatives(action.keys)[0])
 
 
 class Menus(Generic[W]):
@@ -37,8 +40,8 @@ class Menus(Generic[W]):
             (self.actions[a.name], a.needs) for a in self._entries
         ]
         self.by_title: dict[str, QMenu] = {}
-        for title, entries in table.items():
-            menu = self.by_title[title] = window.menuBar().addMenu(title)
+        for (title, entries), marked in zip(table.items(), with_mnemonics([*table]), strict=True):
+            menu = self.by_title[title] = window.menuBar().addMenu(marked)
             menu.aboutToShow.connect(self._tick)
             for entry in entries:
                 if isinstance(entry, Action):
@@ -49,6 +52,9 @@ class Menus(Generic[W]):
                     self._needs.append((submenu.menuAction(), entry.needs))
                 else:
                     menu.addSeparator()
+            _mark(menu)
+        # The menus at the top of a Mac's screen are opened by the system's own key.
+        self.actions["menus"].setVisible(not window.menuBar().isNativeMenuBar())
 
     def open(self) -> None:
         bar = self._window.menuBar()
@@ -73,7 +79,8 @@ class Menus(Generic[W]):
 
 def _made(window: W, entry: Action[W]) -> QAction:
     action = QAction(entry.title, window)
-    action.setShortcuts([QKeySequence(key) for key in entry.keys.split()])
+    action.setShortcuts([QKeySequence(key) for key in alternatives(entry.keys)])
+    action.setMenuRole(_ROLES.get(entry.title, QAction.MenuRole.NoRole))
     action.setToolTip(f"{entry.title} ({key_text(entry)})" if entry.keys else entry.title)
     # A key that is held down must not decide a hundred proposals.
     action.setAutoRepeat(entry.needs != "editable" or entry.repeats)
@@ -81,6 +88,12 @@ def _made(window: W, entry: Action[W]) -> QAction:
     action.triggered.connect(lambda: entry.run(window))
     window.addAction(action)
     return action
+
+
+def _mark(menu: QMenu) -> None:
+    actions = [action for action in menu.actions() if not action.isSeparator()]
+    for action, text in zip(actions, with_mnemonics([a.text() for a in actions]), strict=True):
+        action.setText(text)
 
 
 def _refill(menu: QMenu, fill: Callable[[QMenu], None]) -> None:

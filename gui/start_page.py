@@ -11,7 +11,18 @@ from gui.commands.files import Files
 from gui.commands.studies import Studies
 from gui.jobs import JobBar
 from gui.preferences import MOST_RECENT, Preferences
-from gui.widgets import CENTRE, STRETCH, boxed, button, column, label, restyle, row, tooltip
+from gui.widgets import (
+    CENTRE,
+    STRETCH,
+    boxed,
+    button,
+    column,
+    emptied,
+    label,
+    restyle,
+    row,
+    tooltip,
+)
 
 DEMOS = (
     ("home", "A day at home", "Five sensors and two cameras: arm use, walking and sleep."),
@@ -80,9 +91,7 @@ class StartPage(QWidget):
         restyle(self._drop, "active", active)
 
     def list_recent(self) -> None:
-        while (item := self._recent.takeAt(0)) and (widget := item.widget()):
-            widget.hide()
-            widget.deleteLater()
+        emptied(self._recent)
         studies = self._preferences.recent_studies[: MOST_RECENT // 2]
         reviews = self._preferences.recent[: MOST_RECENT - len(studies)]
         recent: list[tuple[str, Path, Callable[[Path], None]]]

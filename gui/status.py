@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QStatusBar
+from PySide6.QtWidgets import QMainWindow, QStatusBar
 
 from gui.jobs import JobBar, Runner
-from gui.widgets import ElidedLabel, button, readable, restyle
+from gui.widgets import RIGHT, ElidedLabel, button, readable, restyle
 
 
 class Status(QStatusBar):
@@ -16,6 +16,17 @@ class Status(QStatusBar):
         self.message = ElidedLabel("muted")
         self.addWidget(self.message, 1)
         self.addPermanentWidget(button("?  Keys", show_keys, "quiet"))
+
+    def add_caption(self, window: QMainWindow, width_px: int) -> ElidedLabel:
+        """Beside the menus; here where those are at the top of the screen, as on a Mac."""
+        caption, bar = ElidedLabel("muted", RIGHT), window.menuBar()
+        if bar.isNativeMenuBar():
+            self.insertPermanentWidget(1, caption)
+        else:
+            caption.setFixedWidth(width_px)
+            caption.setContentsMargins(0, 3, 12, 0)
+            bar.setCornerWidget(caption)
+        return caption
 
     def say(self, text: str) -> None:
         restyle(self.message, "role", "muted")

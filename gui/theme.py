@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 from core.placements import shown_sides
 from resources import FOLDER
 
-ORANGE, SKY, GREEN, YELLOW = "#E69F00", "#56B4E9", "#009E73", "#F0E442"
+ORANGE, SKY, GREEN = "#E69F00", "#56B4E9", "#009E73"
 BLUE, VERMILION, PURPLE = "#0072B2", "#D55E00", "#CC79A7"
 INK = "#10131a"  # text on a solid label, in both themes
 
@@ -28,6 +28,7 @@ class Theme:
     faint: str
     selection: str
     warning: str
+    focus: str
     affected: str  # as text or a thin line, which needs more contrast than a solid label
     other: str
     x: str
@@ -44,11 +45,13 @@ THEMES = {
         canvas="#14171c", panel="#1b2027", raised="#272e38", hover="#343d4a", line="#2b323c",
         grid="#1f242c", text="#e6e9ee", muted="#98a2b1", faint="#5f6977", selection="#33465e",
         warning="#f2b95c", affected=ORANGE, other=SKY, x="#e8896b", y="#6cc9a6", z="#9db4f0",
+        focus="#c5d7f2",
     ),
     "light": Theme(
         canvas="#ffffff", panel="#f4f5f7", raised="#e6e9ed", hover="#d6dbe2", line="#d9dde3",
         grid="#eef0f3", text="#1b2027", muted="#586272", faint="#9aa3af", selection="#cfe2f7",
         warning="#9a5b00", affected="#b06f00", other=BLUE, x=VERMILION, y=GREEN, z="#4a66c0",
+        focus="#27415f",
     ),
 }
 # fmt: on

@@ -32,7 +32,7 @@ class ShapeButton(QToolButton):
         self.setFixedSize(30, 28)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setToolTip(action.toolTip())
-        self.setAccessibleName(action.text())
+        self.setAccessibleName(action.iconText())
         self.clicked.connect(action.trigger)
 
     def paintEvent(self, event: QPaintEvent) -> None:

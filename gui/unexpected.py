@@ -18,7 +18,7 @@ class UnexpectedError(ReachmarkError):
     """What a job's owner hears in place of such an error, which gets its own dialog."""
 
     def __init__(self) -> None:
-        super().__init__("An unexpected error stopped this. Try it again.")
+        super().__init__("An unexpected error stopped this.")
 
 
 class Reporter(QObject):

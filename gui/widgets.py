@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QSplitter,
     QVBoxLayout,
     QWidget,
 )
@@ -25,6 +26,7 @@ LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
 STRETCH = None
+DIVIDER_PX = 40
 # Where the window has what a message points to on the command line.
 _PLACES = {
     "--forearm-axis": "File ▸ Details",
@@ -162,6 +164,23 @@ def scrolling(layout: QLayout) -> QScrollArea:
 def growing(widget: QWidget) -> QWidget:
     widget.setSizePolicy(QSizePolicy.Policy.Expanding, widget.sizePolicy().verticalPolicy())
     return widget
+
+
+def move_divider(widget: QWidget, steps: int) -> None:
+    """Move the line of the nearest splitter around `widget`, down or to the right."""
+    while (parent := widget.parentWidget()) and not isinstance(parent, QSplitter):
+        widget = parent
+    if isinstance(parent, QSplitter):
+        first, second = parent.sizes()
+        parent.setSizes([max(first + steps * DIVIDER_PX, 1), max(second - steps * DIVIDER_PX, 1)])
+
+
+def emptied(layout: QLayout) -> None:
+    """Delete its widgets."""
+    while item := layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
 
 
 def draw_text(

@@ -19,7 +19,7 @@ from gui.menus import Menus
 from gui.preferences import Preferences
 from gui.start_page import StartPage
 from gui.status import Status
-from gui.widgets import RIGHT, ElidedLabel, literal
+from gui.widgets import literal
 
 if TYPE_CHECKING:
     from annotation.live_review import LiveReview
@@ -36,14 +36,16 @@ class Window(QMainWindow):
         self.workspace: Workspace | None = None
         self.studies: Studies = Studies(self, preferences)
         self.files: Files = Files(self, preferences, self.show_review, self.studies)
-        fillers = {"recent": self._fill_recent, "tracks": self._fill_tracks}
+        fillers = {
+            "recent": self._fill_recent,
+            "tracks": self._fill_tracks,
+            "arrange": self._fill_arranging,
+            "sort": self._fill_sorting,
+        }
         self.menus: Menus[Window] = Menus(self, MENUS, fillers, VALUE_KEYS)
         self.status = Status(self.show_keys)
         self.setStatusBar(self.status)
-        self._caption = ElidedLabel("muted", RIGHT)
-        self._caption.setFixedWidth(520)
-        self._caption.setContentsMargins(0, 3, 12, 0)
-        self.menuBar().setCornerWidget(self._caption)
+        self._caption = self.status.add_caption(self, 520)
         self.start = StartPage(self.files, self.studies, preferences)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start)
@@ -115,6 +117,11 @@ class Window(QMainWindow):
     def switch_theme(self) -> None:
         self._preferences.set("theme", theme.switch())
 
+    def cancel_jobs(self) -> None:
+        self.files.runner.cancel()
+        if self.workspace:
+            self.workspace.document.runner.cancel()
+
     def show_keys(self) -> None:
         KeySheet(self, key_sections()).ask()
 
@@ -179,3 +186,13 @@ class Window(QMainWindow):
         from gui.timeline.menus import fill_rows_menu
 
         fill_rows_menu(menu, self.work.rows)
+
+    def _fill_arranging(self, menu: QMenu) -> None:
+        from gui.commands.arranging import fill_arranging_menu
+
+        fill_arranging_menu(menu, self.work.rows, self.work.timeline.height())
+
+    def _fill_sorting(self, menu: QMenu) -> None:
+        from gui.commands.arranging import fill_sorting_menu
+
+        fill_sorting_menu(menu, self.work.side.labels.table)

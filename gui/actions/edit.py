@@ -1,6 +1,6 @@
 """The Edit menu."""
 
-from gui.actions.entries import EDITS, Action, Entry
+from gui.actions.entries import ALWAYS, EDITS, Action, Entry
 
 # fmt: off
 ENTRIES: list[Entry] = [
@@ -16,5 +16,7 @@ ENTRIES: list[Entry] = [
     Action("range_right", "Select time rightwards", "Ctrl+Shift+Right",
            lambda w: w.work.navigation.extend_range(1)),
     Action("escape", "Select nothing", "Esc", lambda w: w.work.navigation.escape()),
+    None,
+    Action("cancel", "Cancel what is running", "Ctrl+.", lambda w: w.cancel_jobs(), ALWAYS),
 ]
 # fmt: on

@@ -8,7 +8,7 @@ ENTRIES: list[Entry] = [
            lambda w: w.work.reviewing.decide(True), EDITS),
     Action("reject", "Reject, and go on", "X", lambda w: w.work.reviewing.decide(False), EDITS),
     Action("skip", "Skip to the next proposal", "N", lambda w: w.work.reviewing.skip()),
-    Action("accept_all", "Accept the confident ones…", "Shift+Return",
+    Action("accept_all", "Accept the confident ones…", "Shift+Return Shift+Enter",
            lambda w: w.work.reviewing.accept_all(), EDITS),
     Action("order", "Least confident first", "Q", lambda w: w.work.reviewing.switch_order(),
            is_on=lambda w: w.work.reviewing.least_confident_first),

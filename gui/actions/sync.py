@@ -14,7 +14,10 @@ ENTRIES: list[Entry] = [
     Action("sync_pair", "This frame is this instant", "Y", lambda w: w.work.sync.mark(), EDITS),
     _nudging("nudge_earlier", "Nudge a frame earlier", "Alt+Shift+Left", -1),
     _nudging("nudge_later", "Nudge a frame later", "Alt+Shift+Right", 1),
-    _nudging("nudge_far_earlier", "Nudge 10 frames earlier", "Ctrl+Alt+Shift+Left", -10),
-    _nudging("nudge_far_later", "Nudge 10 frames later", "Ctrl+Alt+Shift+Right", 10),
+    # GNOME keeps Ctrl+Alt+Shift with an arrow for itself, so these have a second key.
+    _nudging("nudge_far_earlier", "Nudge 10 frames earlier",
+             "Ctrl+Alt+Shift+Left Alt+Shift+PgUp", -10),
+    _nudging("nudge_far_later", "Nudge 10 frames later",
+             "Ctrl+Alt+Shift+Right Alt+Shift+PgDown", 10),
 ]
 # fmt: on

@@ -97,6 +97,7 @@ class CalibrationPanel(QWidget):
         for signal, slot in self._links:
             signal.connect(slot)
         self._list()
+        self._go()  # or T would accept a step that was never shown
 
     @property
     def steps(self) -> tuple[str, ...]:

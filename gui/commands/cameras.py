@@ -3,6 +3,7 @@
 from gui.desk import Desk
 from gui.dialogs import choosers
 from gui.dialogs.cameras import CamerasDialog
+from gui.focus_ring import FocusRing
 
 
 class CameraCommands:
@@ -37,6 +38,21 @@ class CameraCommands:
         if self._has_cameras(2):
             self._desk.wall.watch_next()
 
+    def take_keys(self) -> None:
+        wall = self._desk.wall
+        if not self._has_cameras(1) or wall.watched is None:
+            return
+        pane = wall.panes[wall.watched]
+        if pane.isVisible():
+            pane.activateWindow()
+            pane.setFocus()
+            FocusRing(pane)
+            self._desk.document.said.emit(
+                "+ and − zoom the video, arrows pan it, and Esc goes back"
+            )
+        else:
+            self._desk.document.refused.emit("The days are in the video's place. Press W first.")
+
     def switch_window(self) -> None:
         wall = self._desk.wall
         if self._has_cameras(1):
@@ -47,7 +63,7 @@ class CameraCommands:
         count = len(self._desk.wall.panes)
         if count < least:
             self._desk.document.refused.emit(
-                "There is only one camera. Drag the line under it to give it more room."
+                "There is only one camera. Choose View ▸ More room for the video."
                 if count
                 else "This Review has no video. Choose Video ▸ Add video."
             )

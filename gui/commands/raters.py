@@ -16,6 +16,7 @@ from annotation.second_rater import copy_for_rater
 from core.clock import duration_text
 from core.progress import Progress
 from core.units import to_s
+from core.wording import counted
 from gui.commands.reviewing import LONGEST_LOOK_US, LOOPING
 from gui.desk import Desk
 from gui.dialogs import choosers, messages
@@ -200,7 +201,7 @@ class RaterCommands(QObject):
         self.panel.progress.setText(
             f"{settled:,} of {len(chosen):,} settled"
             if self._is_consensus
-            else f"{len(chosen):,} disagreement{'s' * (len(chosen) != 1)}"
+            else counted(len(chosen), "disagreement")
         )
         lines = []
         if here:

@@ -11,6 +11,7 @@ from core.errors import ReachmarkError
 from core.progress import Progress
 from gui.desk import Desk
 from gui.dialogs.fault import Fault
+from gui.keys import key_name
 
 
 class RepairCommands:
@@ -73,7 +74,8 @@ class RepairCommands:
             focus.select([x for x in subjects if x.track == focus.track] or subjects[:1])
             if goes_on:  # it was a decision in the queue, like Enter or X
                 self._go_on()
-            advice = repair.advice(before, document.contents, "Press Ctrl+D to detect again.")
+            again = f"Press {key_name('Ctrl+D')} to detect again."
+            advice = repair.advice(before, document.contents, again)
             document.said.emit(" · ".join(["Saved", edit.description, *advice]))
 
         document.start("Repairing", work, done)

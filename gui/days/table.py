@@ -43,14 +43,16 @@ def columns_of(subject: str, summaries: Sequence[Summary]) -> list[Column]:
     longest_s = max(s.period.end_us - s.period.start_us for s in summaries) / 1e6
     scale, unit = (3600, "h") if longest_s > 7200 else (60, "min")
 
-    def times(title: str, values: Sequence[Value]) -> Column:
+    def times(title: str, values: Sequence[Value], space: str = " ") -> Column:
         cells = [v if isinstance(v, Missing) else f"{v / scale:.1f}" for v in values]
-        return f"{title}, {unit}", cells
+        return f"{title},{space}{unit}", cells
 
     if subject == WEAR:
         return [
             times(
-                spoken(name).capitalize().replace(" ", "\n", 1), [s.wear_s[name] for s in summaries]
+                spoken(name).capitalize().replace(" ", "\n", 1),
+                [s.wear_s[name] for s in summaries],
+                "\n",
             )
             for name in summaries[0].wear_s
         ]

@@ -69,7 +69,10 @@ class Legend(QWidget):
                 draw_text(painter, box, text, colours.muted, size_px=11)
                 left += 24 + painter.fontMetrics().horizontalAdvance(text)
             if self._chart.hasFocus() and (room := self.width() - left - 12) > 60:
-                draw_text(painter, QRectF(left, 0, room, HEAD_PX), KEYS, colours.muted, RIGHT, 11)
+                keys = (
+                    KEYS if painter.fontMetrics().horizontalAdvance(KEYS) < room else "←→↑↓ Enter"
+                )
+                draw_text(painter, QRectF(left, 0, room, HEAD_PX), keys, colours.muted, RIGHT, 11)
 
     def _refresh(self) -> None:
         self.update()

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QFileDialog,
     QHeaderView,
     QLineEdit,
     QTreeWidget,
@@ -15,19 +14,12 @@ from PySide6.QtWidgets import (
 from annotation import camera_edits
 from core.clock import duration_text
 from core.units import to_s
-from core.video.index import SUFFIXES
+from gui.dialogs import choosers
 from gui.dialogs.form import Dialog, form
 from gui.document import Document
 from gui.widgets import STRETCH, button, label, row
 
 _PLACE = Qt.ItemDataRole.UserRole
-
-
-def choose_clips(parent: QWidget, folder: Path) -> list[Path]:
-    patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in SUFFIXES)
-    kinds = f"Videos ({patterns});;All files (*)"
-    names, _ = QFileDialog.getOpenFileNames(parent, "Add clips", str(folder), kinds)
-    return [Path(name) for name in names]
 
 
 class CamerasDialog(Dialog[tuple[int, list[Path]]]):
@@ -47,8 +39,6 @@ class CamerasDialog(Dialog[tuple[int, list[Path]]]):
         self.name = QLineEdit(maxLength=80)
         self.add_button = button("Add clips…", self._add)
         self.remove_button = button("Remove camera", self._remove)
-        for each in (self.add_button, self.remove_button):
-            each.setAutoDefault(False)
         self.arrange(
             self.tree,
             form(("Camera's name", self.name)),
@@ -109,7 +99,7 @@ class CamerasDialog(Dialog[tuple[int, list[Path]]]):
 
     def _add(self) -> None:
         self._rename()
-        if paths := choose_clips(self, self._document.review.path.parent):
+        if paths := choosers.clips(self, self._document.review.path.parent):
             self.finish((self._chosen[0], paths))
 
     def _remove(self) -> None:

@@ -22,10 +22,14 @@ def label_file(parent: QWidget, folder: Path) -> Path | None:
 
 
 def video(parent: QWidget, folder: Path) -> Path | None:
-    from core.video.index import SUFFIXES
+    return any_file(parent, "Add a video", folder, _videos())
 
-    patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in SUFFIXES)
-    return any_file(parent, "Add a video", folder, f"Videos ({patterns})")
+
+def clips(parent: QWidget, folder: Path) -> list[Path]:
+    names, _ = QFileDialog.getOpenFileNames(
+        parent, "Add clips", str(folder), f"{_videos()};;{_ANY}"
+    )
+    return [Path(name) for name in names]
 
 
 def sources(parent: QWidget, folder: Path) -> list[Path]:
@@ -39,6 +43,12 @@ def save_as(parent: QWidget, title: str, suggested: Path, kinds: str) -> Path | 
 
 def directory(parent: QWidget, title: str, folder: Path) -> Path | None:
     return _path(QFileDialog.getExistingDirectory(parent, title, str(folder)))
+
+
+def _videos() -> str:
+    from core.video.index import SUFFIXES
+
+    return f"Videos ({' '.join(f'*{suffix} *{suffix.upper()}' for suffix in SUFFIXES)})"
 
 
 def _path(name: str) -> Path | None:

@@ -92,6 +92,7 @@ class ColumnsDialog(Dialog[Mapped]):
         )
         self.for_all.setVisible(others > 0)
         self.finished.connect(self._stop)
+        self.guesser.failed.connect(self._show)
         self._fill(answers)
 
     @property
@@ -184,14 +185,7 @@ class ColumnsDialog(Dialog[Mapped]):
         if self.guesser.is_busy or self.is_settled:
             return
         answers = self._tried = self._answers()
-
-        def work(_: object) -> Guess | ReachmarkError:
-            try:
-                return readers.guess(self._path, answers)
-            except ReachmarkError as error:
-                return error
-
-        self.guesser.start("Reading", work, self._show)
+        self.guesser.start("Reading", lambda _: readers.guess(self._path, answers), self._show)
 
     def _show(self, guess: Guess | ReachmarkError) -> None:
         if isinstance(guess, Guess):

@@ -10,7 +10,6 @@ from annotation.export.plan import plan_of
 from annotation.export.preview import File, Preview, preview, size_text
 from annotation.live_review import LiveReview
 from core.errors import ReachmarkError
-from core.progress import Progress
 from gui.jobs import Runner
 from gui.widgets import RIGHT, STRETCH, column, label, readable, scrolling, tooltip
 
@@ -25,6 +24,8 @@ class PreviewPane(QWidget):
         self._review = review
         self._wanted: ExportOptions | None = None
         self.runner = Runner(self)
+        self._begun: ExportOptions | None = None
+        self.runner.failed.connect(self._take)
         self.headline = label(role="heading")
         self.files = QTreeWidget()
         self.files.setHeaderLabels(["File", "Rows", "About"])
@@ -49,23 +50,17 @@ class PreviewPane(QWidget):
         if options is None:
             self._show(None)
         elif not self.runner.is_busy:
-            self._start(options)
+            self._begun, review = options, self._review
+            self.runner.start(
+                "Counting", lambda p: preview(plan_of(review, options, p)), self._take
+            )
 
-    def _start(self, options: ExportOptions) -> None:
-        def work(progress: Progress) -> Preview | ReachmarkError:
-            try:
-                return preview(plan_of(self._review, options, progress))
-            except ReachmarkError as error:
-                return error
-
-        def done(outcome: Preview | ReachmarkError) -> None:
-            if options != self._wanted:
-                self.follow(self._wanted)
-            else:
-                self._show(outcome if isinstance(outcome, Preview) else None)
-                self.judged.emit("" if isinstance(outcome, Preview) else str(outcome))
-
-        self.runner.start("Counting", work, done)
+    def _take(self, outcome: Preview | ReachmarkError) -> None:
+        if self._begun != self._wanted:
+            self.follow(self._wanted)
+        else:
+            self._show(outcome if isinstance(outcome, Preview) else None)
+            self.judged.emit("" if isinstance(outcome, Preview) else str(outcome))
 
     def _show(self, foreseen: Preview | None) -> None:
         self.files.clear()

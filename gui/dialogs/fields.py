@@ -67,6 +67,11 @@ def editable_combo(choices: list[str], text: str, placeholder: str = "") -> QCom
     return box
 
 
+def from_home(text: str) -> Path:
+    """A typed path. `expanduser` would take "~draft" for a user's folder, and raise."""
+    return Path.home() / text[2:] if text.startswith(("~/", "~\\")) else Path(text)
+
+
 def free_name(path: Path) -> Path:
     """`path`, or the first of `name-2`, `name-3`, ... that is not taken."""
     names = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in itertools.count(1))
@@ -86,7 +91,7 @@ class PlaceField(QWidget):
     def path(self) -> Path:
         if not (text := self.text.text().strip()) or "\0" in text:
             raise ReachmarkError("Say where it is to be saved.")
-        return self._home / Path(text).expanduser()
+        return self._home / from_home(text)
 
     def _browse(self) -> None:
         current = self._home / self.text.text().strip()

@@ -2,7 +2,7 @@
 
 from typing import Generic, TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QPushButton, QWidget
 
 from core.errors import ReachmarkError
@@ -21,6 +21,8 @@ def form(*fields: tuple[str, Item]) -> QFormLayout:
         if field is not None:
             caption = label(title, "muted")
             caption.setMinimumHeight(26)
+            if isinstance(field, QWidget):
+                caption.setBuddy(field)  # which gives a screen reader the field's name
             layout.addRow(caption, field)
     return layout
 
@@ -50,6 +52,10 @@ class Dialog(QDialog, Generic[T]):
     def arrange(self, *items: Item) -> None:
         self.setLayout(column(*items, self.problem, self.buttons, spacing=12, margins=18))
         self.ok.setDefault(True)
+
+    def fit(self, size: QSize) -> None:
+        """Take that size, or as much of it as the screen has room for beside a title bar."""
+        self.resize(size.boundedTo(self.screen().availableSize() - QSize(20, 60)))
 
     def answer(self) -> T:
         """Raises `ReachmarkError` to keep the dialog open, with what is wrong."""

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QSize, QTimer
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
 
 from annotation.contents import Contents
@@ -71,7 +71,7 @@ class ImportLabelsDialog(Dialog[Destination]):
         sides.setStretch(0, 2)
         sides.setStretch(1, 3)
         self.arrange(heading, sides)
-        self.resize(1080, 580)
+        self.fit(QSize(1080, 580))
         self.observation.currentIndexChanged.connect(self._list_tiers)
         self.clock.currentIndexChanged.connect(self._show_plan)
         self.keep_points.toggled.connect(self._show_plan)

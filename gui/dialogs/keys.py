@@ -10,6 +10,7 @@ from gui import theme
 from gui.actions.entries import Action, Submenu
 from gui.actions.table import GESTURES, MENUS
 from gui.dialogs.form import Dialog
+from gui.keys import key_name
 from gui.menus import key_text
 from gui.widgets import label, scrolling
 
@@ -34,7 +35,7 @@ def key_sections(
         ]
         for title, entries in menus.items()
     }
-    return sections | {"More": list(gestures)}
+    return sections | {"More": [(key_name(keys), meaning) for keys, meaning in gestures]}
 
 
 class KeySheet(Dialog[None]):
@@ -58,8 +59,7 @@ class KeySheet(Dialog[None]):
         sheet = scrolling(grid)
         sheet.setHorizontalScrollBarPolicy(sheet.verticalScrollBarPolicy())
         self.arrange(sheet)
-        wanted = grid.sizeHint() + QSize(60, 100)
-        self.resize(wanted.boundedTo(self.screen().availableSize() - QSize(20, 60)))
+        self.fit(grid.sizeHint() + QSize(60, 100))
         self.ok.setFocus()
 
     def answer(self) -> None:

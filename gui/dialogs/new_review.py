@@ -26,10 +26,25 @@ from gui.dialogs.form import Dialog, form
 from gui.dialogs.source_cards import Card, SensorCard, VideoCard
 from gui.jobs import JobBar, Runner
 from gui.preferences import Preferences
-from gui.widgets import STRETCH, ElidedLabel, boxed, button, column, label, restyle, row, scrolling
+from gui.widgets import (
+    CENTRE,
+    STRETCH,
+    ElidedLabel,
+    boxed,
+    button,
+    column,
+    label,
+    restyle,
+    row,
+    scrolling,
+)
 
 T = TypeVar("T")
 TYPING_MS = 300
+_EMPTY = (
+    "There is no sensor file here. Choose Add files. For a folder of several participants, close "
+    "this and choose File ▸ Set up a Study."
+)
 
 
 class Made(NamedTuple):
@@ -48,7 +63,11 @@ class NewReviewDialog(Dialog[Made]):
         self._passed_over: list[str] = []
         self._described = Described()
         self.guesser, self.maker = Runner(self), Runner(self)
-        self._list = column(STRETCH, spacing=6)
+        self.empty = label(_EMPTY, "muted", wrap=True)
+        self.empty.setAlignment(CENTRE)
+        self.empty.setContentsMargins(0, 24, 0, 0)
+        self._list = column(self.empty, STRETCH, spacing=6)
+        self._area = scrolling(self._list)
         self._note, self._looking = ElidedLabel("muted"), label("Looking at the files…", "muted")
         self.participant, self.visit = QLineEdit(), QLineEdit()
         self.rater = QLineEdit(preferences.get("rater", ""))
@@ -67,7 +86,7 @@ class NewReviewDialog(Dialog[Made]):
         more = row(button("Add files…", self._choose_more), self._note, STRETCH, self._looking)
         self._body = boxed(
             column(
-                scrolling(self._list),
+                self._area,
                 more,
                 row(who, when, spacing=24),
                 form(("Save as", self.place)),
@@ -82,6 +101,7 @@ class NewReviewDialog(Dialog[Made]):
         self.affected.currentIndexChanged.connect(self._highlight)
         self.zone.textChanged.connect(self._highlight)
         self.maker.failed.connect(self.complain)
+        self.guesser.failed.connect(self._give_up)
         for widget in (self._body, self.ok):
             self.maker.busy_changed.connect(widget.setDisabled)
         self.finished.connect(self._stop)
@@ -104,6 +124,14 @@ class NewReviewDialog(Dialog[Made]):
     def submit(self) -> None:
         if self._looking.isVisible():
             self.complain("The files are still being looked at. Try again in a moment.")
+            return
+        if not self.sensor_cards:
+            self.complain("A Review needs at least one sensor file. Choose Add files.")
+            return
+        if card := next((c for c in self.sensor_cards if not c.placement.currentData()), None):
+            self._area.ensureWidgetVisible(card)
+            card.placement.setFocus()
+            self.complain(f"Say where `{card.path.name}` was worn, or leave it out with its ×.")
             return
         try:
             path, plan = self._path(), self._plan()
@@ -186,10 +214,8 @@ class NewReviewDialog(Dialog[Made]):
     def _fit(self) -> None:
         joined = sum(bool(card.sensor.further) for card in self.sensor_cards)
         size = QSize(1100, 330 + 64 * min(max(len(self.cards) + joined, 2), 6))
-        room = self.screen().availableGeometry().adjusted(10, 40, -10, -20)
-        self.resize(
-            (size.expandedTo(self.size()) if self.isVisible() else size).boundedTo(room.size())
-        )
+        self.fit(size.expandedTo(self.size()) if self.isVisible() else size)
+        room = self.screen().availableGeometry().adjusted(0, 0, 0, -20)
         if self.isVisible() and (below := self.geometry().bottom() - room.bottom()) > 0:
             self.move(self.x(), self.y() - below)
 
@@ -233,6 +259,7 @@ class NewReviewDialog(Dialog[Made]):
         self.cards.remove(card)
         card.hide()
         self._list.removeWidget(card)
+        self.empty.setVisible(not self.sensor_cards)
         self._highlight()
 
     def _pass_over(self, paths: Sequence[Path]) -> None:
@@ -248,6 +275,7 @@ class NewReviewDialog(Dialog[Made]):
         if self.guesser.is_busy:
             return
         self._looking.setVisible(bool(self._added))
+        self.empty.setVisible(not (self._added or self.sensor_cards))
         if self._added:
             paths = self._added.pop(0)
             self._read(lambda progress: gather(paths, progress=progress), self._show_found)
@@ -276,6 +304,10 @@ class NewReviewDialog(Dialog[Made]):
             self._guess_next()
 
         self.guesser.start("Reading", tried, done)
+
+    def _give_up(self, error: ReachmarkError) -> None:
+        self.complain(error)
+        self._guess_next()
 
     def _highlight(self) -> None:
         guesses = [card.guess for card in self.sensor_cards if card.guess]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QPushButton, QWidget
 
@@ -71,7 +71,7 @@ class SettingsDialog(Dialog[Settings]):
         top = row(self.search, self.only_changed, spacing=16)
         self.setLayout(column(top, table, self.problem, tools, spacing=12, margins=18))
         self.ok.setDefault(True)
-        self.resize(1040, 620)
+        self.fit(QSize(1040, 620))
 
         self._show(settings)
         for line in self.rows.values():

@@ -25,6 +25,7 @@ from gui.widgets import (
     button,
     column,
     combo,
+    emptied,
     label,
     readable,
     restyle,
@@ -206,9 +207,7 @@ class SensorCard(Card):
         own = {key: answer for key, answer in self.answers.items() if key == "sensor"}
         self.answers = {key: answer for key, answer in answers.items() if key != "sensor"} | own
         self.asked.clear()
-        while (item := self._questions.takeAt(0)) and (line := item.widget()):
-            line.hide()
-            line.deleteLater()
+        emptied(self._questions)
         self.answered.emit()
 
     def _ask(self, question: Question) -> None:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from annotation.agreement import Comparison, Report, figures, remarks
 from core.clock import duration_text
+from gui.keys import key_name
 from gui.widgets import (
     RIGHT,
     STRETCH,
@@ -16,6 +17,7 @@ from gui.widgets import (
     button,
     column,
     combo,
+    emptied,
     label,
     refill,
     row,
@@ -64,7 +66,8 @@ class ComparePanel(QWidget):
             row(self.progress, self.track),
             self.here,
             row(
-                button("Previous (Shift+D)", lambda: step(-1)), button("Next (D)", lambda: step(1))
+                button(f"Previous ({key_name('Shift+D')})", lambda: step(-1)),
+                button("Next (D)", lambda: step(1)),
             ),
             settling,
             self.notes,
@@ -78,10 +81,7 @@ class ComparePanel(QWidget):
         titles = {track: comparison.a.track(track).title for track in report}
         choices = [("All tracks", None), *((title, track) for track, title in titles.items())]
         refill(self.track, choices, self.track.currentData())
-        while item := self._table.takeAt(0):
-            if old := item.widget():
-                old.hide()
-                old.deleteLater()
+        emptied(self._table)
         rows = [(titles[track], *figures(facts)) for track, facts in report.items()]
         notes = [f"{titles[track]}: {' '.join(remarks(facts))}" for track, facts in report.items()]
         tips = ["Start and End are median absolute errors.", *notes]

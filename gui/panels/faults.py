@@ -18,7 +18,7 @@ from gui import theme
 from gui.document import Document
 from gui.focus import Focus
 from gui.jobs import Runner
-from gui.widgets import RIGHT, STRETCH, boxed, column, label, readable, scrolling, tooltip
+from gui.widgets import RIGHT, STRETCH, boxed, column, emptied, label, readable, scrolling, tooltip
 
 _KEYS = {"Exclude": "Enter", "Keep": "X", "Repair": "R"}
 _DETECT_AGAIN = "No movement is proposed within a fault. If you win the time back, detect again."
@@ -144,9 +144,7 @@ class FaultsPanel(QWidget):
     def _show(self, impacts: list[Impact] | None, remark: str) -> None:
         self.impacts = impacts
         self.remark.setText(remark)
-        while (item := self._table.takeAt(0)) and (old := item.widget()):
-            old.hide()
-            old.deleteLater()
+        emptied(self._table)
         if impacts:
             self._table.addWidget(boxed(_grid(impacts)))
 

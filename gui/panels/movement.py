@@ -19,6 +19,7 @@ from core.placements import shown_sides, side_of
 from core.progress import Progress
 from core.signals.sensor import Sensor
 from core.signals.traces import derived_samples
+from core.wording import counted
 from gui import theme
 from gui.document import Document
 from gui.focus import Focus
@@ -108,6 +109,7 @@ class MovementCard(QWidget):
         self._document, self._focus = document, focus
         self.runner = Runner(document)
         document.closing.connect(self.runner.close)
+        self.runner.failed.connect(self._fail)
         self._asked: tuple[Sensor, Label, KinematicsRule] | None = None
         self.setObjectName("ruled")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
@@ -168,6 +170,10 @@ class MovementCard(QWidget):
             "Measuring", work, lambda measured: self._show(question[0], question[1], measured)
         )
 
+    def _fail(self, error: object) -> None:
+        if self._asked:
+            self._show(*self._asked[:2], Missing(str(error)))
+
     def _show(self, sensor: Sensor, chosen: Label, measured: Measured | Missing) -> None:
         affected = self._document.contents.recording.affected
         self.profile.measured = measured
@@ -179,7 +185,7 @@ class MovementCard(QWidget):
                 ROW["net_distance" if chosen.track.startswith("p2p") else "excursion"]
             ]
             peaks = int(values[ROW["speed_peaks"]])
-            facts += [f"{distance:.3f} m", f"{peaks} peak{'s' * (peaks != 1)}"]
+            facts += [f"{distance:.3f} m", counted(peaks, "peak")]
         self.summary.setText(" · ".join(facts))
         self.profile.confidence = (
             self._document.likelihoods.get(chosen.id, chosen.confidence)

@@ -1,7 +1,7 @@
 """The Sync tab: by motion, by a pair, or by typing."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QCloseEvent, QImage, QKeySequence, QPixmap
+from PySide6.QtGui import QCloseEvent, QImage, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from annotation.auto_sync import Finding
@@ -10,6 +10,7 @@ from annotation.sync_edits import MOST_SENSOR_PPM, Subject
 from core.placements import spoken
 from gui.dialogs.fields import NumberField, seconds_field
 from gui.dialogs.form import form
+from gui.keys import key_name
 from gui.panels.sync_curves import MatchCurves
 from gui.widgets import (
     CENTRE,
@@ -57,11 +58,10 @@ class SyncPanel(QWidget):
         self.drift.setToolTip("How much longer its seconds really are; 100 ppm is 0.36 s an hour")
         for field in (self.offset, self.drift):
             field.editingFinished.connect(self._submit)
-        keys = QKeySequence("Alt+Shift+Left").toString(QKeySequence.SequenceFormat.NativeText)
         page = column(
             self.choice,
             form(("Starts at", self.offset), ("Drift", self.drift)),
-            label(f"Nudge with {keys} or Right.", "muted", wrap=True),
+            label(f"Nudge with {key_name('Alt+Shift+Left')} or →.", "muted", wrap=True),
             self.problem,
             _section("By hand"),
             self.hint,

@@ -3,6 +3,8 @@
 from typing import TYPE_CHECKING
 
 from gui.actions.entries import ALWAYS, Action, Submenu
+from gui.keys import REFRESH_KEYS
+from gui.widgets import move_divider
 
 if TYPE_CHECKING:
     from gui.study.window import StudyWindow
@@ -34,6 +36,10 @@ MENUS: dict[str, list["Action[StudyWindow] | Submenu | None"]] = {
         Action("reviews", "Reviews", "Ctrl+1", lambda w: w.open_tab(0), ALWAYS),
         Action("analyses", "Analyses", "Ctrl+2", lambda w: w.open_tab(1), ALWAYS),
         Submenu("sort", "Sort by", "table"),
+        Action("larger", "Larger figure", "Alt+Down",
+               lambda w: move_divider(w.analyses.figure, 1), "figure"),
+        Action("smaller", "Smaller figure", "Alt+Up",
+               lambda w: move_divider(w.analyses.figure, -1), "figure"),
         None,
         Action("theme", "Light or dark", "Ctrl+T", lambda w: w.switch_theme(), ALWAYS),
     ],
@@ -43,7 +49,8 @@ MENUS: dict[str, list["Action[StudyWindow] | Submenu | None"]] = {
         None,
         Action("accepted", "Accepted labels only", "Ctrl+Shift+A", lambda w: w.accepted.toggle(),
                ALWAYS, is_on=lambda w: w.accepted.isChecked()),
-        Action("refresh", "Look for changes", "F5", lambda w: w.follower.refresh(), ALWAYS),
+        Action("refresh", "Look for changes", REFRESH_KEYS,
+               lambda w: w.follower.refresh(), ALWAYS),
         None,
         Action("settings", "Apply one settings file to all…", "",
                lambda w: w.commands.apply_settings(), "whole"),

@@ -10,13 +10,15 @@ from PySide6.QtWidgets import QListWidget, QSplitter, QWidget
 
 from annotation.study.analyses.catalogue import ANALYSES
 from annotation.study.analyses.interface import Ink
+from core.wording import counted
 from gui import theme
 from gui.study.analyst import Analyst, Answer, Canvas, Question
+from gui.study.cells import Cells
 from gui.study.follower import Follower
 from gui.study.notes import Filter, Notes
 from gui.study.picker import Picker
 from gui.study.table import Table
-from gui.widgets import STRETCH, boxed, button, column, label, readable, row, scrolling
+from gui.widgets import STRETCH, boxed, button, column, emptied, label, readable, row, scrolling
 
 SIDE_PX, NOTES_PX = 330, 270
 SETTLE_MS = 60  # a window that is being dragged to size is drawn once, at the end
@@ -107,6 +109,7 @@ class AnalysesPage(QWidget):
         follower.changed.connect(self._ask)
         self.list.currentRowChanged.connect(self._ask)
         self.analyst.answered.connect(self._follow)
+        self.analyst.runner.failed.connect(self._fail)
         self.table.arranged.connect(self._count_rows)
 
     @property
@@ -146,6 +149,15 @@ class AnalysesPage(QWidget):
         self._lower.setVisible(bool(answer.cells.rows))
         self.save_figure.setEnabled(bool(answer.result.draw))
 
+    def _fail(self, error: object) -> None:
+        """The last answer must not pass for this question's."""
+        self.analyst.answer = None
+        self.headline.setText(readable(error))
+        self.notes.fill([])
+        self.figure.show_picture(QImage())
+        self.table.fill(Cells())
+        self._lower.hide()
+
     def _cautions(self, answer: Answer) -> list[str]:
         roster, cohort = self._follower.roster, answer.question.cohort
         to_check = len(roster.review_notes) + len(roster.score_notes)
@@ -167,9 +179,7 @@ class AnalysesPage(QWidget):
             if layout[:1] != self._laid_out[:1]:
                 self.filter.clear()
             self._laid_out, self.pickers = layout, {}
-            while (item := self._choices.takeAt(0)) and (widget := item.widget()):
-                widget.hide()
-                widget.deleteLater()
+            emptied(self._choices)
             before: QWidget = self.list
             for choice in answer.choices:
                 picker = self.pickers[choice.name] = Picker(choice.title)
@@ -189,4 +199,4 @@ class AnalysesPage(QWidget):
     def _count_rows(self) -> None:
         shown, every = len(self.table.keys), len(self.table.cells.rows)
         part = f"{shown:,} of " if shown < every else ""
-        self._count.setText(f"{part}{every:,} row{'s' * (every != 1)}")
+        self._count.setText(part + counted(every, "row"))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
@@ -28,6 +28,7 @@ from annotation.study.running import Where
 from core.errors import ReachmarkError
 from core.progress import Progress
 from core.settings import Settings
+from core.wording import counted
 from gui.dialogs.form import Dialog
 from gui.jobs import JobBar, Runner
 from gui.study.batch_fields import BatchFields, Choices
@@ -96,7 +97,7 @@ class BatchDialog(Dialog[Path]):
         status.setFixedHeight(32)
         self.arrange(self.fields, self.table, status, self.account)
         self.setMinimumWidth(940)
-        self.resize(1040, 660)
+        self.fit(QSize(1040, 660))
 
         self.fields.changed.connect(self._look)
         self.fields.affected.currentIndexChanged.connect(self._plan)
@@ -237,7 +238,7 @@ class BatchDialog(Dialog[Path]):
         self.again.setVisible(bool(self.fields.source.path) and not self.runner.is_busy)
         count = len(self._due())
         is_over = self._has_run and not count and not self._is_making
-        verb = f"Make {count:,} Review{'s' * (count > 1)}" if count else "Make the Reviews"
+        verb = f"Make {counted(count, 'Review')}" if count else "Make the Reviews"
         self.ok.setText("Done" if is_over else verb)
         self.ok.setEnabled(not self.runner.is_busy and (is_over or count > 0))
         self._show_summary()

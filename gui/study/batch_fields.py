@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from annotation import presets
 from gui.dialogs import choosers
-from gui.dialogs.fields import side_field, zone_field
+from gui.dialogs.fields import from_home, side_field, zone_field
 from gui.dialogs.form import form
 from gui.widgets import button, combo, row
 
@@ -38,9 +38,7 @@ class PathField(QWidget):
     @property
     def path(self) -> Path | None:
         text = self.text.text().strip().strip('"').replace("\0", "")
-        if text.startswith(("~/", "~\\")):
-            return Path.home() / text[2:]
-        return Path(text).absolute() if text else None
+        return from_home(text).absolute() if text else None
 
     def choose(self, path: Path | None) -> None:
         if path:

@@ -15,10 +15,10 @@ from PySide6.QtWidgets import (
 
 from annotation.study.batch_plan import FAILED, KEPT, MADE, NEW, UNFINISHED, Row
 from core.placements import SIDES, spoken
+from core.wording import counted
 from gui import theme
 from gui.dialogs.fields import side_field
 from gui.widgets import LEFT, readable, tooltip
-from resources import FOLDER
 
 SOURCE, PARTICIPANT, VISIT, AFFECTED, FOUND, STATE = range(6)
 _HEADINGS = ("From", "Participant", "Visit", "Affected", "Found", "State")
@@ -60,12 +60,6 @@ class PlanTable(QTableWidget):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(28)
         self.setShowGrid(False)
-        shades, tick = theme.current(), (FOLDER / "tick.svg").as_posix()
-        self.setStyleSheet(
-            "QTableView::indicator { width: 13px; height: 13px; border-radius: 3px; "
-            f"border: 1px solid {shades.faint}; }} QTableView::indicator:checked "
-            f'{{ background: {shades.primary}; image: url("{tick}"); }}'
-        )
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
@@ -120,7 +114,7 @@ class PlanTable(QTableWidget):
 def _found(row: Row) -> str:
     placements, videos = row.entry.placements, row.entry.video_count
     parts = list(map(spoken, placements)) if len(placements) < 3 else [f"{len(placements)} sensors"]
-    parts += [f"{videos} video{'s' * (videos > 1)}"] * bool(videos)
+    parts += [counted(videos, "video")] * bool(videos)
     return ", ".join(parts).capitalize()
 
 
@@ -128,7 +122,7 @@ def _state(row: Row) -> str:
     if row.status == FAILED:
         return readable(row.reason)
     count = len(row.notes)
-    return _STATES[row.status] + f", with {count} note{'s' * (count > 1)}" * bool(count)
+    return _STATES[row.status] + f", with {counted(count, 'note')}" * bool(count)
 
 
 def account_of(row: Row) -> str:

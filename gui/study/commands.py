@@ -13,6 +13,7 @@ from annotation.study.settings import apply_settings, detect_again
 from core.errors import ReachmarkError
 from core.progress import Progress
 from gui.dialogs import choosers, messages
+from gui.dialogs.fields import from_home
 from gui.dialogs.form import Dialog, form
 from gui.jobs import Runner
 from gui.widgets import button, combo, label, row
@@ -46,7 +47,7 @@ class ExportDialog(Dialog[tuple[Path, str]]):
     def answer(self) -> tuple[Path, str]:
         if not (name := self.folder.text().strip()):
             raise ReachmarkError("Name a folder for the results.")
-        return self._study / Path(name).expanduser(), self.dataset.currentData()
+        return self._study / from_home(name), self.dataset.currentData()
 
     def _choose(self) -> None:
         if folder := choosers.directory(self, "A folder for the results", self._study):

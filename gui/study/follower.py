@@ -15,12 +15,14 @@ from annotation.study.stamps import Stamp, stamp_of
 from core.errors import ReachmarkError
 from core.progress import Progress
 from gui.jobs import Runner
+from gui.keys import REFRESH_KEYS, alternatives, key_name
 from gui.preferences import Preferences
 from gui.study.roster import Roster, roster_of
 
 T = TypeVar("T")
 POLL_MS = 300
 LONGEST_REST_S = 30.0
+_REFRESH = key_name(alternatives(REFRESH_KEYS)[0])
 
 
 class Follower(QObject):
@@ -47,6 +49,7 @@ class Follower(QObject):
         self._waiting: Callable[[], None] | None = None  # a job that the user asked for
         self._scores_stamp: Stamp | None = None  # by which a table that was refused is tried again
         self.runner.failed.connect(self._fail)
+        self._looker.failed.connect(lambda error: self._halt(f"{error} {_REFRESH} tries again."))
         self.runner.cancelled.connect(self._stop)
         self.runner.busy_changed.connect(self._advance, Qt.ConnectionType.QueuedConnection)
         self._partly.connect(self._grow, Qt.ConnectionType.QueuedConnection)
@@ -172,7 +175,7 @@ class Follower(QObject):
 
     def _fail(self, error: ReachmarkError) -> None:
         if self._is_gathering:
-            self._halt(f"{error} F5 tries again.")
+            self._halt(f"{error} {_REFRESH} tries again.")
         else:
             self.failed.emit(error)
 
@@ -180,7 +183,9 @@ class Follower(QObject):
         if not self._is_gathering:
             self.said.emit("Cancelled")
         elif not self._is_due:
-            self._halt("Computing was cancelled, so the rows may be out of date. F5 goes on.")
+            self._halt(
+                f"Computing was cancelled, so the rows may be out of date. {_REFRESH} goes on."
+            )
 
     def _halt(self, why: str) -> None:
         self.halted = why

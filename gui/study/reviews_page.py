@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
+from core.wording import counted
 from gui.study.follower import Follower
 from gui.study.notes import Filter, Notes
 from gui.study.table import Table
@@ -72,5 +73,5 @@ class ReviewsPage(QWidget):
     def _count(self) -> None:
         shown, every = len(self.table.keys), len(self.table.cells.rows)
         part = f"{shown:,} of " if shown < every else ""
-        text = f"{part}{every:,} Review{'s' * (every != 1)} · Metrics are of the affected arm"
+        text = f"{part}{counted(every, 'Review')} · Metrics are of the affected arm"
         self.count.setText(f"{text}, with walking" if every else "")

@@ -38,6 +38,7 @@ class Roster:
                 for file, how in self.differing.items()
             ),
             *self.cohort.repeat_notes,
+            *self.cohort.consensus_notes,
         ]
 
 

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QTextEdit,
 )
 
+from core.wording import counted
 from gui import theme
 from gui.actions.entries import Needs
 from gui.dialogs import messages
@@ -29,7 +30,7 @@ from gui.study.analyses_page import AnalysesPage
 from gui.study.commands import SCORE_SUFFIXES, StudyCommands
 from gui.study.follower import Follower
 from gui.study.reviews_page import ReviewsPage
-from gui.widgets import RIGHT, STRETCH, ElidedLabel, boxed, button, column, literal, row, tooltip
+from gui.widgets import STRETCH, boxed, button, column, literal, row, tooltip
 
 if TYPE_CHECKING:
     from gui.commands.studies import Studies
@@ -58,13 +59,9 @@ class StudyWindow(QMainWindow):
         self.status = Status(self.show_keys)
         self.setStatusBar(self.status)
         self.job = self.status.watch(follower.runner)
-        self.caption = ElidedLabel("muted", RIGHT)
-        self.caption.setFixedWidth(620)
-        self.caption.setContentsMargins(0, 3, 12, 0)
-        self.menuBar().setCornerWidget(self.caption)
-
-        self.reviews = ReviewsPage(follower, actions)
-        self.analyses = AnalysesPage(follower, actions)
+        self.caption = self.status.add_caption(self, 620)
+        self.reviews: ReviewsPage = ReviewsPage(follower, actions)
+        self.analyses: AnalysesPage = AnalysesPage(follower, actions)
         self.tabs, self._pages = QTabBar(drawBase=False), QStackedWidget()
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.tabs.setUsesScrollButtons(False)
@@ -135,7 +132,7 @@ class StudyWindow(QMainWindow):
             return
         QApplication.clipboard().setText(table.copied())
         count = len(table.selected or table.keys)
-        self.status.say(f"Copied {count:,} row{'s' * (count != 1)}")
+        self.status.say(f"Copied {counted(count, 'row')}")
 
     def clear_filter(self) -> None:
         self.page.filter.clear()
@@ -181,7 +178,7 @@ class StudyWindow(QMainWindow):
         facts = (
             "Simulated data" if cohort.simulated else "",
             self.follower.folder.name,
-            f"{people:,} participant{'s' * (people != 1)}" if people else "",
+            counted(people, "participant") if people else "",
             "accepted labels only" if cohort.accepted_only else "",
         )
         self.caption.setText(" · ".join(fact for fact in facts if fact))

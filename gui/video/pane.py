@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt, QTimer, Signal
 from PySide6.QtGui import (
+    QKeyEvent,
     QMouseEvent,
     QNativeGestureEvent,
     QPainter,
@@ -35,6 +36,14 @@ from gui.widgets import (
 BACKDROP, CAPTION = "#222933", "#e6e9ee"  # video is judged best on dark, in either theme
 MARK = "#8fb4dc"
 _ZOOM_PER_NOTCH = 1.25
+_Key = Qt.Key
+_ZOOMS: dict[int, int] = {_Key.Key_Plus: 1, _Key.Key_Equal: 1, _Key.Key_Minus: -1}
+_PANS: dict[int, tuple[int, int]] = {  # of the picture, in pixels
+    _Key.Key_Left: (40, 0),
+    _Key.Key_Right: (-40, 0),
+    _Key.Key_Up: (0, 40),
+    _Key.Key_Down: (0, -40),
+}
 
 
 class Pane(QWidget):
@@ -95,7 +104,20 @@ class Pane(QWidget):
         ):
             self.zoom_at(event.position(), 1 + event.value())
             return True
+        is_offered = event.type() == QEvent.Type.ShortcutOverride and self.hasFocus()
+        if is_offered and isinstance(event, QKeyEvent) and event.key() in _ZOOMS | _PANS:
+            event.accept()
+            return True
         return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        box, key = QRectF(self.rect()), event.key()
+        if key in _ZOOMS:
+            self.zoom_at(box.center(), _ZOOM_PER_NOTCH ** _ZOOMS[key])
+        elif key in _PANS:
+            self._pan(QPointF(*_PANS[key]))
+        else:
+            super().keyPressEvent(event)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._resized.start()
@@ -109,10 +131,9 @@ class Pane(QWidget):
         self.clicked.emit()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._held_at is not None and (image := self.player.image):
-            by, self._held_at = event.position() - self._held_at, event.position()
-            self.lens.pan(by, QSizeF(image.size()), QRectF(self.rect()))
-            self.update()
+        if self._held_at is not None:
+            self._pan(event.position() - self._held_at)
+            self._held_at = event.position()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._held_at = None
@@ -142,6 +163,11 @@ class Pane(QWidget):
             if player.frame is not None:
                 clip = f"clip {player.clip_number} ·" if len(player.camera.clips) > 1 else "frame"
                 _paint_caption(painter, box, f"{clip} {player.frame:,}", RIGHT)
+
+    def _pan(self, by: QPointF) -> None:
+        if image := self.player.image:
+            self.lens.pan(by, QSizeF(image.size()), QRectF(self.rect()))
+            self.update()
 
     def _follow_lens(self) -> None:
         is_zoomed = self.lens.zoom > 1

@@ -174,7 +174,7 @@ def test_keys_work_from_the_video_s_own_window_and_closing_it_brings_it_back(at_
 def test_clips_are_added_and_removed_and_a_camera_renamed(at_work, tmp_path, monkeypatch):
     add(at_work, film(tmp_path / "a.mp4"), 2)
     more = [film(tmp_path / "part10.mp4", 20), film(tmp_path / "part9.mp4", 10)]
-    monkeypatch.setattr(dialogs, "choose_clips", lambda *_: more)
+    monkeypatch.setattr(dialogs.choosers, "clips", lambda *_: more)
 
     def rename_and_add(dialog):
         write(dialog.name, "<b>Front")

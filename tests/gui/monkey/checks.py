@@ -5,6 +5,7 @@ import os
 import shutil
 import tempfile
 import threading
+from collections import Counter
 from pathlib import Path
 from unittest.mock import patch
 
@@ -15,7 +16,10 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from annotation.live_review import LiveReview
+from core import threads
 from core.metrics.interface import Missing
+
+MOST_JOBS = 4  # that need orientations at one time: metrics, detection, the days and a tool
 
 
 def state_of(contents):
@@ -78,7 +82,10 @@ def leftovers(scratch):
     found = [f"widget {type(w).__name__}" for w in QApplication.allWidgets() if not _is_tip(w)]
     found += [f"thread {t.name}" for t in threading.enumerate() if "reachmark" in t.name]
     found += [f"file {f.path}" for f in me.open_files() if Path(f.path).is_relative_to(scratch)]
-    return found + [f"process {child.cmdline()}" for child in me.children() if _is_worker(child)]
+    # Idle VQF workers are kept for the next Review, and Python keeps a tracker of semaphores.
+    children = [line for line in map(_command, me.children()) if "resource_tracker" not in line]
+    kept = [line for line in children if "vqf_process" in line][: MOST_JOBS * threads.count()]
+    return found + [f"process {line}" for line in (Counter(children) - Counter(kept)).elements()]
 
 
 def live_reviews():
@@ -95,9 +102,8 @@ def _is_tip(widget):
     return widget.inherits("QTipLabel")
 
 
-def _is_worker(process):
-    """Python keeps one tracker of semaphores for as long as it runs."""
+def _command(process):
     try:
-        return "resource_tracker" not in " ".join(process.cmdline())
+        return " ".join(process.cmdline())
     except psutil.Error:
-        return False
+        return "that has ended, and was not waited for"

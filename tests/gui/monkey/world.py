@@ -14,6 +14,7 @@ from annotation.live_review import LiveReview
 from annotation.second_rater import copy_for_rater
 from annotation.settings_file import write_settings
 from annotation.study.demo import make_study_demo
+from core.simulation.participant import simulate
 from tests.clips import write_clip
 from tests.reviews import quietly, reaching, review_of, times
 from tests.sensors import write_sensor
@@ -40,10 +41,8 @@ class World:
         self._write_others()
         self.demos = dict.fromkeys(("home", "body", "arm"), self.minute)
         if with_demos:
-            self.demos = {
-                name: make_demo(home / name, 1.0 if name == "home" else None, sensors=name)
-                for name in self.demos
-            }
+            self.demos = {name: make_demo(home / name, sensors=name) for name in ("body", "arm")}
+            self.demos["home"] = _at_home(home / "home")
             self.study = make_study_demo(
                 home / "cohort", participants=5, minutes=0.5, at_home=3, with_items=0
             )
@@ -118,6 +117,19 @@ class World:
         write_clip(self.home / "more.mp4", frames=60)
         rows = (f"{n},0.0{n % 7},0.1,0.98\n" for n in range(600))
         (self.home / "unnamed.csv").write_text("".join(rows), encoding="utf-8")
+
+
+def _at_home(folder):
+    """The demo's sensors. Its videos would spend most of the run on decoding."""
+    made = simulate(folder / "simulated", 0.5, video=False)
+    path = folder / "home.reachmark"
+    with quietly(reachmark.new, path, made.sensors.values(), affected=made.affected) as review:
+        write_clip(folder / "room.mp4", frames=1800)
+        quietly(review.add_video, folder / "room.mp4")
+        quietly(review.detect)
+        for placement, start_s, kind in (("left_wrist", 20, "inverted"), ("pelvis", 90, "other")):
+            review.add_label(f"fault_{placement}", start_s, start_s + 15, kind)
+    return path
 
 
 def _minute(folder):
