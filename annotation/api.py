@@ -1,17 +1,17 @@
 """The functions of the public API."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from annotation import presets, walking_training
+from annotation import walking_training
 from annotation.agreement import Comparison
 from annotation.consensus import make_consensus
 from annotation.creation import create, name_of
+from annotation.given import answers_from, is_bare_date, plan_from, start_from
 from annotation.inspection import inspect_file
-from annotation.planning import Plan, PlannedVideo, gather
+from annotation.planning import Plan, gather
 from annotation.review import Review
 from annotation.review_base import PathLike, warn
 from annotation.second_rater import copy_for_rater
@@ -51,7 +51,7 @@ def new(
     units, the scales and the order of dates are for files that do not settle them, and overrule
     the `preset`.
     """
-    answers = _answers(
+    answers = answers_from(
         preset,
         source_rate_hz,
         acc_unit,
@@ -66,7 +66,6 @@ def new(
     found = gather(
         _paths(files), placed, answers, Progress(progress).part(0, 0.05, "Looking at the files")
     )
-    known = found.described
     axes = dict(forearm_axes or {})
     for placement in axes:
         if not is_wrist(placement) or placement not in [s.placement for s in found.sensors]:
@@ -74,23 +73,22 @@ def new(
                 f"A forearm axis was given for `{placement}`, which is not a wrist among these "
                 "files. Check the placement."
             )
-    every_video = {video.resolve(): video for video in (*_paths(videos), *found.videos)}
-    plan = Plan(
-        sensors=tuple(
-            replace(sensor, forearm_axis=axes.get(sensor.placement or "", sensor.forearm_axis))
-            for sensor in found.sensors or found.unplaced
-        ),
-        videos=tuple(map(PlannedVideo, every_video.values())),
-        participant=str(participant) or known.participant,
-        visit=str(visit) or known.visit,
+    said = Plan(
+        sensors=(),
+        participant=str(participant),
+        visit=str(visit),
         rater=str(rater),
-        affected=affected or known.affected,
-        start=_moment(start) if isinstance(start, str) else start,
-        timezone=timezone or known.timezone,
-        simulated=known.simulated,
-        clock_zero=known.clock_zero,
+        affected=affected,
+        start=start_from(start, or_midnight=True) if isinstance(start, str) else start,
+        timezone=timezone,
     )
+    plan = plan_from(found, _paths(videos), axes, said)
     notes = create(Path(path), plan, Progress(progress).part(0.05, 1))
+    if isinstance(start, str) and is_bare_date(start):
+        warn(
+            f"The start `{start}` has no time of day, so it was taken for midnight. If that is "
+            "wrong, make the Review again with one such as `2026-03-29T14:25:00`."
+        )
     if found.passed_over:
         names = listed(file.name for file in found.passed_over)
         warn(f"Passed over {names}: not a sensor's samples, or not needed beside the others.")
@@ -122,7 +120,7 @@ def inspect(
     progress: Listener | None = None,
 ) -> dict[str, Any]:
     """The best reading of one sensor, video or label file, or of `FILE#NAME` among several."""
-    answers = _answers(
+    answers = answers_from(
         preset,
         source_rate_hz,
         acc_unit,
@@ -177,23 +175,7 @@ def train_walking(
     return walking_training.train_walking(Path(model), _paths(reviews), warn, Progress(progress))
 
 
-def _answers(preset: PathLike | None, *given: object) -> dict[str, str]:
-    keys = ["rate_hz", "acc_unit", "gyr_unit", "time_unit", "date_order"]
-    keys += ["acc_scale", "gyr_scale", "sheet"]
-    said = {key: str(answer) for key, answer in zip(keys, given, strict=True) if answer is not None}
-    return (presets.load(str(preset)) if preset else {}) | said
-
-
 def _paths(paths: PathLike | Iterable[PathLike]) -> list[Path]:
     if isinstance(paths, str) or not isinstance(paths, Iterable):
         return [Path(paths)]
     return [Path(path) for path in paths]
-
-
-def _moment(text: str) -> datetime:
-    try:
-        return datetime.fromisoformat(text.strip())
-    except ValueError:
-        raise ReachmarkError(
-            f"`{text}` is not a date and time. Write the start as `2026-03-29T14:25:00`."
-        ) from None

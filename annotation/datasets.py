@@ -30,7 +30,7 @@ def described(folder: Path) -> Described | None:
         places += [*folder.glob("*/manifest.json"), *folder.glob("*/*/manifest.json")]
     for path in places:
         # Other programs write files of this name too.
-        with suppress(OSError, ValueError, TypeError, KeyError, AttributeError):
+        with suppress(OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
             facts = json.loads(path.read_bytes())
             if facts["reachmark_version"]:
                 start = facts.get("start")

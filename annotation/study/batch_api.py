@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from annotation import presets
+from annotation.given import answers_from
 from annotation.review_base import PathLike, warn
 from annotation.settings_file import read_settings
 from annotation.study.batch_entry import Reading
@@ -47,18 +47,8 @@ def batch(
     `unfinished` for those that would be worked on.
     """
     study, where, job = Path(folder), Where(workers, scheduler), Progress(progress)
-    said = {
-        "rate_hz": source_rate_hz,
-        "acc_unit": acc_unit,
-        "gyr_unit": gyr_unit,
-        "time_unit": time_unit,
-        "date_order": date_order,
-        "acc_scale": acc_scale,
-        "gyr_scale": gyr_scale,
-        "sheet": sheet,
-    }
-    answers = presets.load(str(preset)) if preset else {}
-    answers |= {key: str(answer) for key, answer in said.items() if answer is not None}
+    units = acc_unit, gyr_unit, time_unit
+    answers = answers_from(preset, source_rate_hz, *units, date_order, acc_scale, gyr_scale, sheet)
     reading = Reading(answers, dict(forearm_axes or {}))
     chosen = None if settings is None else read_settings(Path(settings))
     looking = job.part(0, 1 if preview else 0.1, "Looking at the files")

@@ -3,11 +3,11 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import datetime
 from pathlib import Path
 
 from annotation.creation import guess_of, name_of, require_placements, require_readable
-from annotation.planning import Plan, PlannedVideo, gather, split_name
+from annotation.given import plan_from, start_from
+from annotation.planning import Plan, gather, split_name
 from core.clock import zone_named
 from core.errors import ReachmarkError
 from core.placements import PLACEMENTS
@@ -43,6 +43,7 @@ class Entry:
     placements: tuple[str, ...] = ()
     sensor_files: tuple[str, ...] = ()
     video_count: int = 0
+    is_sensorless: bool = False  # its files could be looked at, and none holds samples
 
     def doubting(self, *doubts: str) -> "Entry":
         return replace(self, doubts=(*self.doubts, *doubts))
@@ -69,6 +70,7 @@ def examined(entry: Entry, reading: Reading, progress: Progress) -> Entry:
             placements=tuple(placements),
             sensor_files=tuple(str(path.resolve()) for s in plan.sensors for path in s.paths),
             video_count=len(plan.videos),
+            is_sensorless=not plan.sensors,
         )
         _require_sensors(plan)
         for placement in placements:
@@ -93,23 +95,16 @@ def plan_of(entry: Entry, reading: Reading, progress: Progress) -> tuple[Plan, l
     if entry.timezone:
         zone_named(entry.timezone)
     found = gather(files, placed, reading.answers, progress)
-    known, axes = found.described, reading.forearm_axes
-    every_video = {video.resolve(): video for video in (*videos, *found.videos)}
-    plan = Plan(
-        sensors=tuple(
-            replace(sensor, forearm_axis=axes.get(sensor.placement or "", sensor.forearm_axis))
-            for sensor in found.sensors or found.unplaced
-        ),
-        videos=tuple(map(PlannedVideo, every_video.values())),
+    said = Plan(
+        sensors=(),
         participant=entry.participant,
-        visit=entry.visit or known.visit,
+        visit=entry.visit,
         rater=entry.rater,
-        affected=entry.affected or known.affected,
-        start=_moment(entry.start) if entry.start else None,
-        timezone=entry.timezone or known.timezone,
-        simulated=known.simulated,
-        clock_zero=known.clock_zero,
+        affected=entry.affected,
+        start=start_from(entry.start) if entry.start else None,
+        timezone=entry.timezone,
     )
+    plan = plan_from(found, videos, reading.forearm_axes, said)
     notes = []
     if found.passed_over:
         notes.append(f"Passed over {listed(file.name for file in found.passed_over)}.")
@@ -133,12 +128,3 @@ def _require_sensors(plan: Plan) -> None:
             f"{cause} Name each file for its placement, such as `left_wrist.csv`, or list them "
             "in a table with the columns `placement` and `file`."
         ) from None
-
-
-def _moment(text: str) -> datetime:
-    try:
-        if ":" in text:  # a bare date would pass for midnight
-            return datetime.fromisoformat(text)
-    except ValueError:
-        pass
-    raise ReachmarkError(f"`{text}` is not a date and time. Write it as `2026-03-29 14:25:00`.")

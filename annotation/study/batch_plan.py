@@ -15,6 +15,7 @@ from annotation.live_review import LiveReview
 from annotation.planning import REVIEW_SUFFIX
 from annotation.study.batch_entry import Entry
 from annotation.study.names import name_key
+from annotation.study.stamps import review_files
 from core.errors import ReachmarkError
 from core.placements import SIDES
 from core.progress import SILENT, Progress
@@ -70,8 +71,7 @@ def existing_in(
     """The Study's Reviews. Those that are `known` are not read again."""
     if study.exists() and not study.is_dir():
         raise ReachmarkError(f"`{study}` is a file. Give a folder for the Study's Reviews.")
-    names = sorted(path.relative_to(study) for path in study.rglob(f"*{REVIEW_SUFFIX}"))
-    names = [name for name in names if not any(part.startswith(".") for part in name.parts)]
+    names = [path.relative_to(study) for path in review_files(study)] if study.exists() else []
     found, by_file = [], {review.file: review for review in known}
     for number, name in enumerate(names):
         progress.report(number / len(names))

@@ -9,6 +9,7 @@ from annotation.planning import REVIEW_SUFFIX, files_in
 from annotation.recording_edits import checked_axis, checked_side
 from annotation.study.batch_entry import Entry, Reading, examined
 from annotation.study.batch_table import table_entries, with_details
+from annotation.study.names import name_key
 from core.clock import zone_named
 from core.errors import ReachmarkError
 from core.placements import checked_placement, is_wrist
@@ -134,24 +135,35 @@ def _without_containers(entries: Sequence[Entry], notes: list[str]) -> list[Entr
     people: dict[str, list[Entry]] = {}
     for entry in entries:
         people.setdefault(entry.participant, []).append(entry)
+    visit_names = {name_key(_folder_of(entry)) for entry in entries if entry.sensor_files}
     kept = []
     for own, *inner in people.values():
         visits = [entry for entry in inner if entry.sensor_files]
         is_own = bool(own.sensor_files)
         if is_own and any(set(own.sensor_files) & set(v.sensor_files) for v in visits):
             # Motion-BIDS is found from either level: a session is a visit, `motion` is none.
-            is_own = not any(visit.origin.split("/")[1].startswith("ses-") for visit in visits)
+            is_own = not any(_folder_of(visit).startswith("ses-") for visit in visits)
             inner = [entry for entry in inner if not (is_own and entry in visits)]
+        # Such as `photos`. One named like somebody's visit is a visit whose files are missing.
+        others = [
+            entry.origin
+            for entry in inner
+            if entry.is_sensorless
+            and (is_own or (visits and name_key(_folder_of(entry)) not in visit_names))
+        ]
+        passed = [f"Passed over {listed(others)}: no sensor files."] if others else []
+        inner = [entry for entry in inner if entry.origin not in others]
         if is_own:
-            empty = [entry.origin for entry in inner if not entry.sensor_files]
-            kept.append(
-                own.doubting(f"Passed over {listed(empty)}: no sensor files.") if empty else own
-            )
-            kept += [entry for entry in inner if entry.sensor_files]
+            kept += [own.doubting(*passed), *inner]
         elif inner:
             kept += inner
+            notes += passed
             if names := [f"{own.origin}/{file.name}" for file in files_in(Path(own.files[0]))]:
                 notes.append(f"Passed over {listed(names)}: in no visit's folder.")
         else:
             kept.append(own)
     return kept
+
+
+def _folder_of(entry: Entry) -> str:
+    return entry.origin.rpartition("/")[2]

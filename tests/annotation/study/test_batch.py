@@ -147,3 +147,32 @@ def test_real_folders_are_planned_with_their_five_sensors(study):
     rows = quietly(batch, real("stroke-treadmill"), study, preview=True)
     people = [row for row in rows if row["participant"].startswith("pp")]
     assert [(row["status"], len(row["placements"])) for row in people] == [("new", 5)] * 6
+
+
+def test_a_folder_among_the_visits_fails_only_if_it_could_be_one(raw, study):
+    record(raw / "P2" / "clinic")
+    record(raw / "P3" / "home")
+    for name in ("photos", "home"):
+        (raw / "P2" / name).mkdir()
+    with pytest.warns(reachmark.ReachmarkWarning) as notes:
+        rows = batch(raw, study, preview=True)
+    assert [(row["source"], row["status"]) for row in rows if row["participant"] == "P2"] == [
+        ("P2/clinic", "new"),
+        ("P2/home", "failed"),
+    ]
+    assert any("`P2/photos`: no sensor files" in str(note.message) for note in notes)
+
+
+def test_a_visit_that_cannot_be_read_is_not_said_to_have_no_sensor_files(raw, study):
+    (raw / "P1" / "later").mkdir()
+    for task in ("a", "b"):
+        (raw / "P1" / "later" / f"sub-1_task-{task}_tracksys-imu_motion.tsv").write_text("")
+    first, second = quietly(batch, raw, study, preview=True)
+    assert (first["status"], second["status"]) == ("new", "failed")
+    assert "holds 2 recordings" in second["reason"]
+
+
+def test_a_start_with_no_time_of_day_does_not_pass_for_midnight_unsaid(raw, tmp_path):
+    with pytest.warns(reachmark.ReachmarkWarning) as notes:
+        reachmark.new(tmp_path / "a.reachmark", raw / "P1", start="2026-03-29").close()
+    assert any("midnight" in str(note.message) for note in notes)
