@@ -9,20 +9,17 @@ import numpy as np
 
 from annotation.contents import Contents, Edit
 from annotation.draft import proposed_span
-from annotation.labels import DETECTED, EMPTY, IMPORTED, PROPOSED, REJECTED, Label, Row
+from annotation.labels import DETECTED, EMPTY, IMPORTED, REJECTED, Label, Row
 from annotation.learning_file import read_models, write_models
 from annotation.learning_kinds import KINDS, tracks_of
 from annotation.live_review import LiveReview
-from annotation.reviewing import IN_BULK
+from annotation.reviewing import MODEL_RATER, how_decided
 from annotation.signals import Signals
 from core.learning.features import FEATURES, features
 from core.learning.judging import RULE, Decisions, Verdict, judge
 from core.learning.model import Model, quantiles_of
 from core.progress import SILENT, Progress
 from core.wording import counted
-
-# In a label's `rater`: no person decided this. Accepting the label puts a person's name there.
-MODEL_RATER = "(learned model)"
 
 
 @dataclass(frozen=True)
@@ -151,5 +148,4 @@ def learn_review(
 
 def _is_decision(label: Label) -> bool:
     """Imported labels may be anybody's, and those accepted in bulk were not looked at."""
-    is_own = label.origin != IMPORTED and label.rater != MODEL_RATER
-    return label.state != PROPOSED and is_own and not label.note.endswith(IN_BULK)
+    return label.origin != IMPORTED and how_decided(label) == "looked_at"

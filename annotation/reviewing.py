@@ -2,16 +2,21 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
 from annotation import editing
 from annotation.contents import Contents, Edit
-from annotation.labels import EMPTY, Label, Row
+from annotation.labels import ACCEPTED, EMPTY, PROPOSED, Label, Row
 from core.arrays import FloatArray
 from core.intervals import Intervals
 
 IN_BULK = "Accepted in bulk."
+# In a label's `rater`: no person decided this. Accepting the label puts a person's name there.
+MODEL_RATER = "(learned model)"
+
+Decided = Literal["not_yet", "looked_at", "in_bulk", "by_model"]
 
 
 @dataclass(frozen=True)
@@ -90,6 +95,16 @@ def accept_in_bulk(contents: Contents, ids: Collection[int]) -> Edit:
     edit = editing.accept(contents, ids)
     noted = (label._replace(note=f"{label.note} {IN_BULK}".lstrip()) for label in edit.added)
     return replace(edit, added=tuple(noted))
+
+
+def how_decided(label: Label) -> Decided:
+    if label.state == PROPOSED:
+        return "not_yet"
+    if label.rater == MODEL_RATER:
+        return "by_model"
+    # The note stays when the label is later corrected or rejected.
+    is_as_proposed = label.state == ACCEPTED and label.proposed_start_us is None
+    return "in_bulk" if is_as_proposed and label.note.endswith(IN_BULK) else "looked_at"
 
 
 def _checking(contents: Contents, time: Intervals) -> tuple[tuple[Label, ...], tuple[Label, ...]]:

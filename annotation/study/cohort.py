@@ -12,9 +12,11 @@ from annotation.study.names import name_key
 from annotation.study.summary import Summary
 from core.arrays import FloatArray
 from core.errors import ReachmarkError
+from core.wording import listed
 
 EVERY_VISIT = ""  # the one sample of a Study in which nobody has two visits
 UNNAMED_VISIT = "(no visit)"
+NO_SIDE = "The affected side is not set."
 
 
 @dataclass(frozen=True)
@@ -65,16 +67,27 @@ class Cohort:
 
     @cached_property
     def counted(self) -> tuple[Member, ...]:
-        """One Review of each participant and visit: a consensus, or else the most reviewed."""
+        """One of each participant and visit: a consensus of the whole, or the most reviewed."""
         return tuple(ranked[0] for ranked in self._repeats)
 
     @cached_property
     def repeat_notes(self) -> tuple[str, ...]:
         return tuple(
-            f"{' and '.join(f'`{m.file}`' for m in ranked)} are of the same participant and "
+            f"{listed(m.file for m in ranked)} are of the same participant and "
             f"visit. Only `{ranked[0].file}` counts in the analyses."
             for ranked in self._repeats
             if len(ranked) > 1
+        )
+
+    @cached_property
+    def consensus_notes(self) -> tuple[str, ...]:
+        return tuple(
+            f"`{m.file}` is a consensus of only {int(100 * (m.summary.consensus_share or 0))} % "
+            "of its Recording, the time that both raters checked. Its metrics are of the whole, "
+            "where it lacks movements, sleep and faults, so it counts only if no rater's own "
+            "Review is in the Study."
+            for m in self.members
+            if m.summary.is_partial_consensus
         )
 
     @cached_property
@@ -116,10 +129,12 @@ class Cohort:
     @cached_property
     def _repeats(self) -> list[list[Member]]:
         keys = [(name_key(m.participant), name_key(m.visit)) for m in self.members]
-        return [
-            sorted(group, key=lambda m: (not m.summary.is_consensus, -m.summary.reviewed, m.file))
-            for group in _grouped(self.members, keys)
-        ]
+        return [sorted(group, key=_rank) for group in _grouped(self.members, keys)]
+
+
+def _rank(member: Member) -> tuple[bool, bool, int, str]:
+    own = member.summary
+    return own.is_partial_consensus, own.consensus_share is None, -own.reviewed, member.file
 
 
 def _grouped(members: Sequence[Member], keys: Sequence[object]) -> list[list[Member]]:

@@ -25,4 +25,4 @@ def concerns(cohort: Cohort) -> list[str]:
             f"The affected side is not set in {listed(sideless)}, so the `affected.` and "
             "`unaffected.` keys are empty there. Set it in the Review's details."
         )
-    return [*notes, *cohort.repeat_notes, *cohort.score_notes]
+    return [*notes, *cohort.repeat_notes, *cohort.consensus_notes, *cohort.score_notes]

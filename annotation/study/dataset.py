@@ -1,6 +1,7 @@
 """The pooled dataset: each Review's export, and their labels and movements in one table each."""
 
 import hashlib
+import itertools
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -99,15 +100,24 @@ class Dataset:
 
     def _drop_others(self, cohort: Cohort) -> None:
         """The labels of a Review that is damaged or gone may survive only here, so they stay."""
-        current = {self.folder_of(member.file).name for member in cohort.members}
+        current = {self._note(member.file).name for member in cohort.members}
         for note in [note for note in self._notes.glob("[!.]*") if note.name not in current]:
-            share, aside = self._shares / note.name, self.folder.with_name(SET_ASIDE)
+            # Windows and macOS keep the old spelling when a Review's name changes only in case.
+            twins = (self._notes / name for name in current if name.lower() == note.name.lower())
+            if any(map(note.samefile, twins)):
+                continue
+            share = self._shares / note.name
             if (share / "labels.tsv").is_file():
-                aside.mkdir(exist_ok=True)
-                (share / "labels.tsv").replace(aside / f"{note.name}_labels.tsv")
+                self._set_aside(share / "labels.tsv", note.name)
             if share.is_dir():
                 shutil.rmtree(share)
             note.unlink()
+
+    def _set_aside(self, labels: Path, name: str) -> None:
+        aside = self.folder.with_name(SET_ASIDE)
+        aside.mkdir(exist_ok=True)
+        places = (aside / f"{name}_labels{f'-{n}' * (n > 1)}.tsv" for n in itertools.count(1))
+        labels.rename(next(place for place in places if not place.exists()))
 
     def _pooled(self, cohort: Cohort, name: str, progress: Progress) -> Iterator[str]:
         for number, member in enumerate(cohort.members):

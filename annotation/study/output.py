@@ -10,7 +10,7 @@ from annotation.lock import lock_for
 from annotation.study import tables
 from annotation.study.cohort import Cohort
 from annotation.study.concerns import concerns, headline
-from annotation.study.dataset import SET_ASIDE, Dataset
+from annotation.study.dataset import FILES, SET_ASIDE, Dataset
 from annotation.study.gathering import Gatherer
 from annotation.study.record import (
     DATASET,
@@ -52,6 +52,7 @@ def write_study(
         )
     inputs = inputs_key(folder, scores, gatherer.accepted_only, dataset)
     if scores:
+        _require_apart(scores, out)
         read_scores(scores)  # a mistake in it should leave the last results as they are
     with explained(out), _claimed(out) as before:
         _record(out, complete=False)
@@ -79,6 +80,15 @@ def write_study(
             outputs=outputs_key(out, dataset),
         )
     return cohort
+
+
+def _require_apart(scores: Path, out: Path) -> None:
+    ours = [*(out / name for name in TABLES), *(out / DATASET / name for name in FILES)]
+    if scores.exists() and any(path.exists() and path.samefile(scores) for path in ours):
+        raise ReachmarkError(
+            f"The scores are in `{scores}`, which each run writes anew. Move it out of `{out}`, "
+            "and give its new place."
+        )
 
 
 @contextmanager

@@ -55,7 +55,7 @@ def report_page(cohort: Cohort, progress: Progress = SILENT) -> str:
     for file, phrases in unlike.items():
         alike["; ".join(phrases)].append(file)
     proposals = sum(member.summary.proposals for member in cohort.counted)
-    waiting = proposals - sum(member.summary.reviewed for member in cohort.counted)
+    waiting = sum(member.summary.waiting for member in cohort.counted)
     details = {
         "Reviews": f"{len(cohort.members):,}",
         "Participants": f"{len(cohort.by_participant):,}",

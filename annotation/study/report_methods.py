@@ -128,6 +128,18 @@ def _labels(cohort: Cohort, common: Summary) -> list[str]:
             f"Detectors proposed {counted(proposals, 'label')}, of which {reviewed:,} "
             f"({share_text(reviewed / proposals)} %) had been reviewed."
         )
+    in_bulk = sum(member.summary.accepted_in_bulk for member in cohort.counted)
+    dropped = sum(member.summary.dropped_by_model for member in cohort.counted)
+    unseen = [
+        f"{number:,} {'was' if number == 1 else 'were'} {fate}"
+        for number, fate in (
+            (in_bulk, "accepted in bulk"),
+            (dropped, "dropped by a model of the rater's decisions"),
+        )
+        if number
+    ]
+    if unseen:
+        sentences.append(f"Of the others, {', and '.join(unseen)}.")
     sentences.append(
         "Only accepted labels were counted."
         if cohort.accepted_only

@@ -1,5 +1,6 @@
 """From one Review to its Summary."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -7,19 +8,18 @@ import numpy as np
 
 from annotation.contents import Contents
 from annotation.draft import proposed_span
-from annotation.labels import PROPOSED
 from annotation.live_review import LiveReview
 from annotation.metric_report import flat_metrics
+from annotation.reviewing import Decided, how_decided
 from annotation.scope import Scope, basis_of
-from annotation.study.summary import EFFORT_STEMS, EffortSums, Summary
+from annotation.study.summary import EFFORT_PARTS, EFFORT_STEMS, EffortSums, Summary
+from core.intervals import Intervals
 from core.metrics.basis import Basis
 from core.metrics.interface import Arm, Missing
 from core.metrics.movement_table import ROW, MovementTable
 from core.metrics.movements import P2P, halves, measured
 from core.placements import SIDES, other_side
 from core.progress import SILENT, Progress
-
-_EFFORT_PARTS = ("hand", "wrist", "upper_arm")  # Wang's three placements
 
 
 def summarise(
@@ -35,19 +35,21 @@ def summarise(
     moved = {side: table for side, table in tables.items() if table}
     split, keys = {s: halves(t) for s, t in moved.items()}, {m.stem: m.key() for m in P2P.metrics}
     distances = {name: moved[s].segment_distances_m for name, s in names.items() if s in moved}
-    model, (proposals, reviewed) = contents.settings.walking_model, _reviewing(contents)
+    model, decisions = contents.settings.walking_model, _decisions(contents)
     return Summary(
         participant=recording.participant,
         visit=recording.visit,
         rater=recording.rater,
         affected=recording.affected,
         simulated=recording.simulated,
-        is_consensus=bool(contents.consensus),
+        consensus_share=_consensus_share(contents),
         placements=recording.placements,
         settings=contents.settings.values(),
         walking_model=model.identity if model else None,
-        proposals=proposals,
-        reviewed=reviewed,
+        proposals=decisions.total(),
+        reviewed=decisions["looked_at"],
+        accepted_in_bulk=decisions["in_bulk"],
+        dropped_by_model=decisions["by_model"],
         unavailable=metrics.pop("unavailable"),
         metrics=metrics,
         halves={
@@ -74,7 +76,7 @@ def _table(basis: Basis, track: str, placement: str) -> MovementTable | None:
 
 def _effort(basis: Basis, progress: Progress) -> Iterator[EffortSums]:
     for side in SIDES:
-        for placement in (f"{side}_{part}" for part in _EFFORT_PARTS):
+        for placement in (f"{side}_{part}" for part in EFFORT_PARTS):
             for kind in ("p2p", "reach", "task"):
                 progress.check()
                 table = _table(basis, kind if kind == "task" else f"{kind}_{side}", placement)
@@ -90,7 +92,14 @@ def _effort(basis: Basis, progress: Progress) -> Iterator[EffortSums]:
                     yield EffortSums(kind, placement, count, means.tolist(), products.tolist())
 
 
-def _reviewing(contents: Contents) -> tuple[int, int]:
-    """The labels that stem from a proposal, and those of them that a person has decided on."""
-    proposals = [x for x in contents.labels if proposed_span(x)]
-    return len(proposals), sum(label.state != PROPOSED for label in proposals)
+def _decisions(contents: Contents) -> Counter[Decided]:
+    """Of each proposal once, though it may have been split since."""
+    ways = {(x.track, span): how_decided(x) for x in contents.labels if (span := proposed_span(x))}
+    return Counter(ways.values())
+
+
+def _consensus_share(contents: Contents) -> float | None:
+    if not contents.consensus:
+        return None
+    whole = Intervals.span(0, contents.recording.duration_us)
+    return ((contents.labels["checked"].live.time & whole) or whole).total_s / whole.total_s

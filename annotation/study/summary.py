@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 # Wang's metrics, and after them the standards that they are compared against.
 EFFORT_STEMS = ("wac", "ac", "dav", "rms", "iaa", "ngec", "ngec_absolute", "travel_distance")
+EFFORT_PARTS = ("hand", "wrist", "upper_arm")  # Wang's three placements
+WHOLE_SHARE = 0.99  # checked time that is drawn by hand seldom reaches the very ends
 
 
 class EffortSums(NamedTuple):
@@ -27,12 +29,14 @@ class Summary:
     rater: str = ""
     affected: str | None = None
     simulated: bool = False
-    is_consensus: bool = False
+    consensus_share: float | None = None  # in a consensus: of the Recording, what was compared
     placements: Sequence[str] = ()
     settings: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     walking_model: Mapping[str, str] | None = None  # a lab's: `name`, `trained_on`, `sha256`
     proposals: int = 0  # all that detectors proposed
-    reviewed: int = 0  # those of them that a person has accepted, changed or rejected
+    reviewed: int = 0  # those of them that a person has looked at and decided on
+    accepted_in_bulk: int = 0
+    dropped_by_model: int = 0
     metrics: Mapping[str, float | None] = field(default_factory=dict)
     unavailable: Mapping[str, str] = field(default_factory=dict)  # the reason for each None
     # A P2P key such as `affected.p2p_distance_p90_m`, over the odd and over the even movements.
@@ -45,6 +49,15 @@ class Summary:
     @property
     def reviewed_share(self) -> float | None:
         return self.reviewed / self.proposals if self.proposals else None
+
+    @property
+    def waiting(self) -> int:
+        """The proposals that are still no more than that."""
+        return self.proposals - self.reviewed - self.accepted_in_bulk - self.dropped_by_model
+
+    @property
+    def is_partial_consensus(self) -> bool:
+        return self.consensus_share is not None and self.consensus_share < WHOLE_SHARE
 
     def to_json(self) -> str:
         return json.dumps(vars(self), allow_nan=False)

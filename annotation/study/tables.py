@@ -9,11 +9,10 @@ import pandas as pd
 
 from annotation.exchange.spreadsheet import csv_lines
 from annotation.files import whole_file, write_lines
-from annotation.study.cohort import Cohort, Member
+from annotation.study.cohort import NO_SIDE, Cohort, Member
 from annotation.study.settings import differences
 
 _WHO = ["participant", "visit"]
-_NO_SIDE = "The affected side is not set."
 
 
 def metric_table(cohort: Cohort) -> pd.DataFrame:
@@ -58,7 +57,7 @@ def unavailable_table(cohort: Cohort) -> pd.DataFrame:
         summary, keys = member.summary, defaultdict(list)
         for key in cohort.metric_keys:
             if summary.metrics.get(key) is None:
-                keys[summary.unavailable.get(key, _NO_SIDE)].append(key)
+                keys[summary.unavailable.get(key, NO_SIDE)].append(key)
         rows += [(*_who(member), member.file, why, " ".join(own)) for why, own in keys.items()]
     return pd.DataFrame(rows, columns=[*_WHO, "review", "reason", "metrics"])
 

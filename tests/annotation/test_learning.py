@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 
 from annotation import editing
-from annotation.learning import MODEL_RATER, drop, learn, learn_review
+from annotation.learning import drop, learn, learn_review
 from annotation.learning_file import read_models, write_models
 from annotation.learning_kinds import apply_sensitivity, preview
 from annotation.live_review import LiveReview
+from annotation.reviewing import MODEL_RATER
 from core.errors import ReachmarkError
 from core.learning.features import FEATURES, features
 from core.learning.model import Model, quantiles_of

@@ -10,8 +10,8 @@ import pandas as pd
 from annotation.study.analyses import drawing, picking
 from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
 from annotation.study.analyses.wording import SIDE_NAMES, coefficient
-from annotation.study.cohort import Cohort, Member
-from annotation.study.summary import EFFORT_STEMS, EffortSums
+from annotation.study.cohort import NO_SIDE, Cohort, Member
+from annotation.study.summary import EFFORT_PARTS, EFFORT_STEMS, EffortSums
 from core.metrics.interface import WANG
 from core.metrics.variables import EFFORT as VARIABLES
 from core.placements import other_side, spoken
@@ -26,7 +26,6 @@ _TITLES = {variable.stem: variable.title for variable in VARIABLES}
 _METRICS, _STANDARDS = EFFORT_STEMS[:5], EFFORT_STEMS[5:]
 # Reaches come first: like Wang's motions they go out and back, so NGEC's signed height cancels.
 _KINDS = {"reach": "Reaches", "task": "Tasks", "p2p": "P2P movements"}
-_PARTS = ("hand", "wrist", "upper_arm")
 
 
 def _choices(cohort: Cohort) -> list[Choice]:
@@ -94,11 +93,11 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     for member in sample.members:
         own = _of_arm(member, side, kind)
         has_side = member.summary.affected or not side.endswith("affected")
-        reasons.append((member, "" if own else none if has_side else picking.NO_SIDE))
+        reasons.append((member, "" if own else none if has_side else NO_SIDE))
         for part, sums in own.items():
             by_part[part].append(sums)
     notes = picking.sample_notes(sample) + picking.left_out(reasons)
-    parts = [part for part in dict.fromkeys((*_PARTS, *by_part)) if part in by_part]
+    parts = [part for part in dict.fromkeys((*EFFORT_PARTS, *by_part)) if part in by_part]
     if not parts:
         return Result(none, notes=notes)
     table = pd.DataFrame(row for part in parts for row in _rows(part, by_part[part], standard))

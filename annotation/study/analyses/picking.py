@@ -8,12 +8,11 @@ import numpy as np
 
 from annotation.study.analyses.interface import Choice, Result
 from annotation.study.analyses.wording import first_of, named
-from annotation.study.cohort import Cohort, Member, Sample
+from annotation.study.cohort import NO_SIDE, Cohort, Member, Sample
 from core.arrays import FloatArray
 from core.statistics.columns import FEWEST
 
 P90 = "p2p_distance_p90_m"
-NO_SIDE = "The affected side is not set."
 NO_REVIEWS = Result("This Study has no Review with results yet.")
 NO_SCORES = Result("There are no scores. Add a table with a row for each participant.")
 

@@ -15,6 +15,8 @@ def test_numbers_sort_as_numbers(numbers):
     assert sorted((f"P{n}" for n in numbers), key=name_key) == [f"P{n}" for n in sorted(numbers)]
 
 
-@pytest.mark.parametrize("names", [("1-11", "11-1"), ("P10", "P1"), ("P1", "C1"), ("?", "!")])
+@pytest.mark.parametrize(
+    "names", [("1-11", "11-1"), ("P10", "P1"), ("P1", "C1"), ("?", "!"), ("राम", "रीमा")]
+)
 def test_other_people_stay_apart(names):
     assert name_key(names[0]) != name_key(names[1])
