@@ -3,8 +3,9 @@
 import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import cache
 from typing import NamedTuple
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from core.errors import ReachmarkError
 from core.units import SECOND_US
@@ -26,10 +27,18 @@ def zone_named(name: str) -> tzinfo:
     try:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
+        # Windows and macOS take any letter case, and their Reviews must open on Linux too.
+        if spelt := _zones_by_lower_case().get(name.lower()):
+            return ZoneInfo(spelt)
         raise ReachmarkError(
             f"`{name}` is not a time zone. Use a name such as `Europe/Zurich`, or an offset such "
             "as `+09:00`."
         ) from None
+
+
+@cache
+def _zones_by_lower_case() -> dict[str, str]:
+    return {name.lower(): name for name in available_timezones()}
 
 
 def offset_name(offset_s: float) -> str:
@@ -118,8 +127,7 @@ class SiteClock:
     def noons_us(self, duration_us: int) -> tuple[int, ...]:
         if not self.knows_time_of_day:
             return ()
-        noons = (self.at(day, time(12)) for day in self._dates(duration_us))
-        return tuple(noons)
+        return tuple(self.at(day, time(12)) for day in self._dates(duration_us))
 
     def at(self, day: date, time_of_day: time) -> int:
         """The Recording time of a local date and time. Needs a `start`."""

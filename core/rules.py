@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
+import numpy as np
+
 from core.errors import ReachmarkError
 
 T = TypeVar("T", float, int, bool)
@@ -53,6 +55,7 @@ class Threshold:
 
     def checked(self, value: object) -> float:
         kind = type(self.default)
+        value = value.item() if isinstance(value, np.generic) else value
         low, high = (0, 1) if kind is bool else (self.low, self.high)
         if (
             not isinstance(value, int | float)

@@ -52,3 +52,7 @@ def test_times_read_as_a_person_writes_them():
     assert elapsed_text(-123_450_000, 1) == "−2:03.4"
     texts = [duration_text(seconds) for seconds in (0.25, 0.9999, 45, 600, 9000)]
     assert texts == ["250 ms", "1.00 s", "45.0 s", "10.0 min", "2.5 h"]
+
+
+def test_a_zone_is_known_in_any_letter_case_on_every_system():
+    assert str(zone_named("europe/zurich")).lower() == "europe/zurich"

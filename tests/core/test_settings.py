@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -81,3 +82,9 @@ def test_a_change_reaches_its_detector_and_those_that_read_its_labels(changes, n
 def test_a_wrong_setting_is_explained(changes, words):
     with pytest.raises(ReachmarkError, match=words):
         Settings().changed(changes)
+
+
+def test_numpys_numbers_are_numbers():
+    changed = Settings().changed({"grid": {"rate_hz": np.int64(50)}})
+    assert type(changed.grid.rate_hz) is int
+    assert changed.grid.rate_hz == 50
