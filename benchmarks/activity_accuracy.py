@@ -1,4 +1,4 @@
-"""The activity monitor and the reaching space: the figures of docs/activity.md.
+"""The activity monitor and the reaching space: the figures of docs/accuracy.md.
 
 REACHMARK_DATA=FOLDER python -m benchmarks.activity_accuracy
 """

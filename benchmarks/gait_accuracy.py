@@ -1,4 +1,4 @@
-"""Gait against a treadmill's belt, optical strides and closed loops: the figures of docs/gait.md.
+"""Gait against a treadmill's belt, optical strides and closed loops: see docs/accuracy.md.
 
 REACHMARK_DATA=FOLDER python -m benchmarks.gait_accuracy
 """

@@ -1,7 +1,7 @@
 """Accuracy and cost of orientation, velocity, P2P and reach proposals, and the forearm axis.
 
 Run `python -m benchmarks.movement_accuracy`; `--hours 48` adds the cost on a long Recording.
-The figures are explained in docs/accuracy-movements.md.
+The figures are explained in docs/accuracy.md.
 """
 
 import argparse

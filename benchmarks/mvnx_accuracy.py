@@ -1,4 +1,4 @@
-"""What Reachmark makes of MVNX poses beside MVN's own numbers: see docs/accuracy-body.md.
+"""What Reachmark makes of MVNX poses beside MVN's own numbers: see docs/accuracy.md.
 
 REACHMARK_DATA=FOLDER python -m benchmarks.mvnx_accuracy
 """

@@ -1,4 +1,4 @@
-"""The public recordings as examples, by subject. docs/accuracy-cleaning.md credits them."""
+"""The public recordings as examples, by subject. docs/accuracy.md credits them."""
 
 import functools
 from pathlib import Path
