@@ -1,6 +1,7 @@
 """Making a Review from a plan. The file is written last, so a failure leaves nothing behind."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -45,8 +46,8 @@ def create(path: Path, plan: Plan, progress: Progress = SILENT) -> list[str]:
     )
 
     sensors_end = 0.8 if plan.videos else 1
-    signals = Signals(lambda source, _: paths[source])
-    grids = signals.grids(Contents(recording), progress.part(0.1, sensors_end))
+    with closing(Signals(lambda source, _: paths[source])) as signals:
+        grids = signals.grids(Contents(recording), progress.part(0.1, sensors_end))
     axes = {sensor.placement: sensor.forearm_axis for sensor in plan.sensors if sensor.forearm_axis}
     measured = [_measured(s, grids[s.placement], axes.get(s.placement)) for s in recording.sensors]
     measured.sort(key=lambda sensor: PLACEMENTS.index(sensor.placement))
@@ -54,7 +55,7 @@ def create(path: Path, plan: Plan, progress: Progress = SILENT) -> list[str]:
     warnings += _oddities(recording, grids)
 
     for number, videos in enumerate(films):
-        share = progress.part(sensors_end, 1).part(number / len(films), (number + 1) / len(films))
+        share = progress.part(sensors_end, 1).nth(number, len(films))
         recording, files, notes = _with_camera(recording, videos, share)
         paths |= files
         warnings += notes
@@ -170,7 +171,7 @@ def _with_camera(
         )
     for number, video in enumerate(rest, 1):
         last = camera.clips[-1].source
-        share = progress.part(number / len(videos), (number + 1) / len(videos))
+        share = progress.nth(number, len(videos))
         index = cameras.index_of(files[last], last)
         (clip,), placings = cameras.further_clips(camera, index, [video.path], share)
         if video.offset_s is None:

@@ -13,6 +13,7 @@ from core.detectors.catalogue import DETECTORS
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
 from core.detectors.posture import has_thigh
 from core.errors import ReachmarkError
+from core.intervals import Intervals
 from core.metrics.reaching_space import has_arm
 from core.progress import Progress
 
@@ -34,7 +35,13 @@ def evidence_of(contents: Contents, signals: Signals, progress: Progress) -> Evi
         body=body_of(contents, sensors),
         valued={t: contents.labels[t].live.by_value for t in ("posture", "calibration", "task")},
         marked_faulty={p: contents.faults(p, accepted_only=True) for p in recording.placements},
+        marked_worn={p: _marked_worn(contents, p) for p in recording.placements},
     )
+
+
+def _marked_worn(contents: Contents, placement: str) -> Intervals:
+    rejected = contents.labels[f"fault_{placement}"].rejected
+    return Intervals.of((x.start_us, x.end_us) for x in rejected if x.value == "not_worn")
 
 
 def detect(

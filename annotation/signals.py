@@ -2,20 +2,24 @@
 
 import json
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from pathlib import Path
 
 from annotation.contents import Contents
 from annotation.recording import Recording, Source, WornSensor
+from annotation.sources import while_unchanged
 from core.arrays import FloatArray
 from core.folders import cache_folder
 from core.memo import SMALL_BYTES, Memo
 from core.progress import SILENT, Progress
 from core.readers import catalogue as readers
 from core.readers import joining
+from core.readers.devices_text.mvnx import frames_named_in
+from core.readers.devices_text.mvnx_frames import cached
+from core.readers.interface import Chunk
 from core.signals.cache import BlockStore, cache_key
-from core.signals.grid import Grid, open_grid
+from core.signals.grid import Grid
 from core.signals.gridding import GridJob, GridRule, write_grid
 from core.signals.repair import Excerpts, Repair, edges_us, repaired_grid, repaired_sensor
 from core.signals.seams import excerpts
@@ -44,6 +48,10 @@ class Signals:
         self._sensors = Memo(REMEMBERED_SENSORS * SMALL_BYTES)
         self._repaired: dict[str, Memo] = {}
         self._store = BlockStore(cache_folder() / "blocks")
+
+    def close(self) -> None:
+        """Lets the cache drop what only this was using."""
+        self._store.close()
 
     def grids(self, contents: Contents, progress: Progress = SILENT) -> dict[str, Grid]:
         """Reads the sources where the cache lacks them. Raises `SourceError`."""
@@ -109,9 +117,7 @@ class Signals:
         def read(placement: str) -> list[FloatArray]:
             sensor, edges_s = recording.sensor(placement), [at_us / SECOND_US for at_us in edges]
             paths = self._paths(sensor, share.part(0, 0.1))
-            chunks = joining.stream(
-                paths, sensor.reading, readers.stream, share.part(0.1, 1), lambda _: None
-            )
+            chunks = _chunks(sensor, paths, share.part(0.1, 1), lambda _: None)
             channels = grids[placement].samples.shape[1]
             return excerpts(paths[0].name, chunks, sensor.clock, edges_s, channels)
 
@@ -127,8 +133,7 @@ class Signals:
     def _paths(self, sensor: WornSensor, progress: Progress) -> list[Path]:
         count = len(sensor.sources)
         return [
-            self._find(source, progress.part(n / count, (n + 1) / count))
-            for n, source in enumerate(sensor.sources)
+            self._find(source, progress.nth(n, count)) for n, source in enumerate(sensor.sources)
         ]
 
     def _load(
@@ -136,24 +141,31 @@ class Signals:
     ) -> Grid:
         # The source is checked even when the cache could serve, so a change never goes unreported.
         paths = self._paths(sensor, progress.part(0, 0.1))
-        folder = cache_folder() / "grids" / key
-        if grid := open_grid(folder):
-            return grid
-        warnings: list[str] = []
-        chunks = joining.stream(
-            paths, sensor.reading, readers.stream, progress.part(0.1, 0.95), warnings.append
-        )
-        job = GridJob(
-            paths[0].name,
-            chunks,
-            sensor.clock,
-            sensor.source_rate_hz,
-            rate_hz,
-            rule,
-            warnings,
-            keeps_holes=joining.keeps_holes(sensor.reading),
-        )
-        return write_grid(folder, job, progress)
+
+        def write(folder: Path) -> Grid:
+            warnings: list[str] = []
+            job = GridJob(
+                paths[0].name,
+                _chunks(sensor, paths, progress.part(0.1, 0.95), warnings.append),
+                sensor.clock,
+                sensor.source_rate_hz,
+                rate_hz,
+                rule,
+                warnings,
+                keeps_holes=joining.keeps_holes(sensor.reading),
+            )
+            return write_grid(folder, job, progress)
+
+        # The cache's limit can drop an MVNX file's poses apart from its sensors' grids.
+        has_poses = all(map(cached, frames_named_in(sensor.reading)))
+        return self._store.grid(key, write, again=not has_poses)
+
+
+def _chunks(
+    sensor: WornSensor, paths: list[Path], progress: Progress, warn: Callable[[str], None]
+) -> Iterator[Chunk]:
+    chunks = joining.stream(paths, sensor.reading, readers.stream, progress, warn)
+    return while_unchanged(chunks, sensor.sources, paths)
 
 
 def _key(sensor: WornSensor, rate_hz: int, rule: GridRule) -> str:

@@ -43,6 +43,10 @@ class Progress:
             self, low=self._overall(low), high=self._overall(high), text=text or self.text
         )
 
+    def nth(self, number: int, count: int, text: str = "") -> "Progress":
+        """One of `count` equal parts, from 0."""
+        return self.part(number / count, (number + 1) / count, text)
+
     def map(self, function: Callable[[T], R], items: Sequence[T]) -> list[R]:
         """`function` of each item, in order, computed on all cores."""
         if len(items) < 2:

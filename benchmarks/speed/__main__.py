@@ -97,8 +97,8 @@ def main() -> None:
     for scale in sorted(firsts)[1:]:
         short, long = firsts[min(firsts)], firsts[scale]
         print(
-            f"At {scale / min(firsts):g} times the length: {long.seconds / short.seconds:.1f} times "
-            f"the time, and {long.private_gb / short.private_gb:.2f} times the peak private memory"
+            f"At {scale / min(firsts):g} times the length: {long.seconds / short.seconds:.1f} "
+            f"times the time, and {long.private_gb / short.private_gb:.2f} times the peak memory"
         )
 
 

@@ -33,6 +33,8 @@ class Evidence:
     noons_us: tuple[int, ...] = ()
     # By placement: the faults that a person has marked or accepted.
     marked_faulty: Mapping[str, Intervals] = field(default_factory=dict)
+    # By placement: where a person has rejected the proposal that it was not worn.
+    marked_worn: Mapping[str, Intervals] = field(default_factory=dict)
     body: Body | None = None
     # For `posture`, `calibration` and `task`: the labels so far, by their value.
     valued: Mapping[str, Mapping[str, Spans]] = field(default_factory=dict)

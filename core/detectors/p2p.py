@@ -11,7 +11,7 @@ import numpy as np
 from core.arrays import BoolArray, FloatArray, IntArray, norms
 from core.detectors.hand_path import STILL_MPS, HandPath
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
-from core.detectors.wrists import LONGEST_S, Found, search_between, search_wrists
+from core.detectors.wrists import LONGEST_S, Found, findings_of, search_between, search_wrists
 from core.intervals import NEVER, Intervals
 from core.progress import Progress
 from core.rules import setting
@@ -139,8 +139,8 @@ def _share(part: FloatArray, whole: FloatArray) -> FloatArray:
 
 
 def _propose(evidence: Evidence, rule: P2PRule, progress: Progress) -> Findings:
-    search = partial(p2p_movements, rule=rule)
-    return search_wrists(evidence, search, progress, track="p2p", what="P2P movements")
+    found = search_wrists(evidence, partial(p2p_movements, rule=rule), progress)
+    return findings_of(evidence, found, "p2p", "P2P movements")
 
 
 P2P = Detector("p2p", "P2P movements", P2PRule, _propose)

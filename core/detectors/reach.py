@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import compress, pairwise
+from itertools import compress
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from core.body.interface import HAND_POSITION
 from core.detectors.hand_path import HandPath
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
 from core.detectors.reach_body import BodyReachRule, body_reaches
-from core.detectors.wrists import LONGEST_S, Found, search_between, search_wrists
+from core.detectors.wrists import LONGEST_S, Found, findings_of, search_between, search_wrists
 from core.intervals import NEVER, Intervals
 from core.placements import SIDES
 from core.progress import SILENT, Progress
@@ -148,20 +148,17 @@ def _by_best_rule(
 
 
 def _propose(evidence: Evidence, rule: ReachRule, progress: Progress) -> Findings:
-    search = partial(reaches, rule=rule)
     modelled = [side for side in SIDES if _is_modelled(evidence, side)]
-    shares = [progress.part(a, b) for a, b in pairwise(np.linspace(0, 1, len(modelled) + 2))]
-    by_wrist = search_wrists(
-        evidence, search, shares[0], track="reach", what="reaches", note=WRIST_ONLY_NOTE
-    )
-    tracks, share_of = dict(by_wrist.tracks), dict(zip(modelled, shares[1:], strict=True))
+    parts, found = 1 + len(modelled), {}
+    search = partial(reaches, rule=rule)
+    by_wrist = search_wrists(evidence, search, progress.nth(0, parts), WRIST_ONLY_NOTE)
+    shares = {side: progress.nth(number, parts) for number, side in enumerate(modelled, 1)}
     for side in SIDES:
-        if (track := f"reach_{side}") in tracks or side in modelled:
-            share = share_of.get(side, SILENT)
-            tracks[track] = _by_best_rule(evidence, side, tracks.get(track, []), rule, share)
-    # A wrist that cannot be searched is no loss where the body model knows the hand.
-    skipped = [why for why in by_wrist.skipped if not any(f"{s} arm" in why for s in modelled)]
-    return Findings(tracks, tuple(skipped))
+        # A wrist that cannot be searched is no loss where the body model knows the hand.
+        if side in by_wrist or side in modelled:
+            share = shares.get(side, SILENT)
+            found[side] = _by_best_rule(evidence, side, by_wrist.get(side, []), rule, share)
+    return findings_of(evidence, found, "reach", "reaches")
 
 
 REACH = Detector("reach", "reaches", ReachRule, _propose)

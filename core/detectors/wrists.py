@@ -1,6 +1,6 @@
 """Searching the wrists' velocity block by block, for the detectors of arm movements."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 import numpy as np
@@ -23,30 +23,38 @@ Search = Callable[[FloatArray, int], Iterable[Found]]
 
 
 def search_wrists(
-    evidence: Evidence, search: Search, progress: Progress, *, track: str, what: str, note: str = ""
+    evidence: Evidence, search: Search, progress: Progress, note: str = ""
+) -> dict[str, list[Proposal]]:
+    """By side, for the wrists that can be searched."""
+    excluded, found = evidence.on("walking") | evidence.on("sleep"), {}
+    sides = [side for side in SIDES if not _obstacle(evidence, side)]
+    for number, side in enumerate(sides):
+        sensor, share = evidence.sensors[f"{side}_wrist"], progress.nth(number, len(sides))
+        own = search_between(sensor, 0, sensor.grid.end_us, search, excluded, share)
+        found[side] = [each._replace(note=note) for each in own] if note else own
+    return found
+
+
+def findings_of(
+    evidence: Evidence, found: Mapping[str, list[Proposal]], track: str, what: str
 ) -> Findings:
-    """Proposals on `<track>_left` and `<track>_right`. `what` names them in a sentence."""
-    excluded = evidence.on("walking") | evidence.on("sleep")
-    wrists, skipped = {}, []
-    for side in SIDES:
-        sensor = evidence.sensors.get(f"{side}_wrist")
-        if sensor and sensor.motion_obstacle:
-            skipped.append(
-                f"No {what} were proposed for the {side} arm: "
-                f"the sensor on the {spoken(sensor.placement)} {sensor.motion_obstacle}."
-            )
-        elif sensor:
-            wrists[side] = sensor
-        else:
-            skipped.append(
-                f"No {what} were proposed for the {side} arm: there is no sensor on that wrist."
-            )
-    tracks = {}
-    for index, (side, sensor) in enumerate(wrists.items()):
-        share = progress.part(index / len(wrists), (index + 1) / len(wrists))
-        found = search_between(sensor, 0, sensor.grid.end_us, search, excluded, share)
-        tracks[f"{track}_{side}"] = [each._replace(note=note) for each in found] if note else found
-    return Findings(tracks, tuple(skipped))
+    """On `<track>_left` and `<track>_right`. `what` names them where a side was not searched."""
+    return Findings(
+        {f"{track}_{side}": proposals for side, proposals in found.items()},
+        tuple(
+            f"No {what} were proposed for the {side} arm: {_obstacle(evidence, side)}."
+            for side in SIDES
+            if side not in found
+        ),
+    )
+
+
+def _obstacle(evidence: Evidence, side: str) -> str | None:
+    sensor = evidence.sensors.get(f"{side}_wrist")
+    if sensor is None:
+        return "there is no sensor on that wrist"
+    why = sensor.motion_obstacle
+    return why and f"the sensor on the {spoken(sensor.placement)} {why}"
 
 
 def search_between(

@@ -57,10 +57,12 @@ NO_BIAS = Bias(np.empty(0), np.empty((0, 3)))
 def gyroscope_bias(grid: Grid, usable: Intervals, rule: BiasRule) -> Bias:
     if not grid.has_gyro:
         return NO_BIAS
-    rates = np.asarray(grid.mean_per_second[:, GYR], np.float64)
+    rates = grid.mean_per_second[:, GYR]
     limits = np.empty(6)
     limits[ACC], limits[GYR] = rule.acc_sd_mps2, rule.rate_sd_dps
-    still = (grid.sd_per_second < limits).all(axis=1) & (np.abs(rates) < rule.rate_dps).all(axis=1)
+    still = (grid.sd_per_second < limits).all(axis=1) & (
+        np.abs(rates) < np.float64(rule.rate_dps)
+    ).all(axis=1)
     seconds = np.flatnonzero(still)
     seconds = seconds[
         (usable - grid.standby).covers(seconds * SECOND_US, (seconds + 1) * SECOND_US)
@@ -69,6 +71,6 @@ def gyroscope_bias(grid: Grid, usable: Intervals, rule: BiasRule) -> Bias:
         return NO_BIAS
     opens = np.flatnonzero((np.diff(seconds, prepend=-2) > 1) | (seconds % LONGEST_PHASE_S == 0))
     lengths = np.diff(opens, append=len(seconds))
-    means = np.add.reduceat(rates[seconds], opens) / lengths[:, None]
+    means = np.add.reduceat(rates[seconds], opens, dtype=np.float64) / lengths[:, None]
     long = lengths >= rule.shortest_s
     return Bias((seconds[opens] + lengths / 2)[long], means[long])

@@ -36,6 +36,7 @@ class Grid:
     standby: Intervals
     warnings: tuple[str, ...]
     folder: Path
+    peaks: FloatArray  # those of the source: see `core.signals.peaks`
     # Where the samples are not those that `key` names: start and end in µs, and what they are.
     patches: tuple[tuple[int, int, str], ...] = ()
 
@@ -55,14 +56,6 @@ class Grid:
     def gaps(self) -> Intervals:
         """The holes between the sensor's first and last sample that are not standby."""
         return Intervals(self.recorded.ends[:-1], self.recorded.starts[1:])
-
-    @property
-    def peaks(self) -> FloatArray:
-        """Those of the source: see `core.signals.peaks`. None once the cache has been cleared."""
-        try:
-            return np.fromfile(self.folder / PEAKS_FILE).reshape(-1, PEAK_COLUMNS)
-        except (OSError, ValueError):
-            return np.empty((0, PEAK_COLUMNS))
 
     def index(self, time_us: int) -> int:
         """The first sample at or after an instant."""
@@ -113,6 +106,12 @@ def open_grid(folder: Path, private: bool = False) -> Grid | None:
             standby=Intervals.of(facts["standby"]),
             warnings=tuple(facts["warnings"]),
             folder=folder,
+            peaks=_peaks(folder / PEAKS_FILE),
         )
     except (OSError, ValueError, KeyError, TypeError):
         return None
+
+
+def _peaks(path: Path) -> FloatArray:
+    table = np.memmap(path, np.float64, "r") if path.stat().st_size else np.empty(0)
+    return np.asarray(table).reshape(-1, PEAK_COLUMNS)

@@ -18,8 +18,8 @@ from core.jit import kernel
 from core.progress import Progress
 from core.readers.interface import Chunk
 from core.rules import setting
+from core.scratch import scratch_name
 from core.signals import grid as layout
-from core.signals.cache import scratch_name
 from core.signals.grid import ACC, GYR, Grid, open_grid
 from core.signals.peaks import peaks_in
 from core.signals.pyramid import FACTOR, FIRST_STEP, extremes, level_sizes

@@ -3,6 +3,7 @@
 import numpy as np
 
 from core.arrays import FloatArray
+from core.jit import kernel
 
 # Columns of a table of peaks.
 TIME_S, CHANNEL, VALUE, WIDTH = range(4)
@@ -16,17 +17,30 @@ CORNER = 0.97
 
 def peaks_in(time_s: FloatArray, values: FloatArray) -> FloatArray:
     """A row for each. Its width is the samples of a flat top with a corner, and otherwise 1."""
-    rows, channels = np.nonzero(np.abs(values[1:-1]) > LOWEST[: values.shape[1]])
-    rows += 1
-    rising = np.abs(values[rows - 1, channels]) < np.abs(values[rows, channels])
-    rows, channels = rows[rising], channels[rising]
-    tops, last = values[rows, channels], len(values) - 1
-    width = np.ones(len(rows), np.intp)
-    for _ in range(WIDEST - 1):
-        width += (rows + width < last) & (values[np.minimum(rows + width, last), channels] == tops)
-    before, after = (np.abs(values[at, channels]) for at in (rows - 1, rows + width))
-    # A whole row that repeats is a lost packet, not a limit.
-    is_flat = (values[rows] != values[rows + 1]).any(axis=1)
-    is_flat &= (np.minimum(before, after) < CORNER * np.abs(tops)) | (width == WIDEST)
-    table = np.column_stack([time_s[rows], channels, tops, np.where(is_flat, width, 1)])
-    return np.asarray(table[after <= np.abs(tops)])
+    table = np.empty((values.size // 2 + 1, PEAK_COLUMNS))  # only what is used of it takes memory
+    times = np.require(time_s, np.float64, ["C", "W"])
+    return table[: _peaks(times, np.require(values, None, ["F", "W"]), table)]
+
+
+@kernel
+def _peaks(time_s: FloatArray, values: FloatArray, table: FloatArray) -> int:
+    count, last = 0, len(values) - 1
+    for row in range(1, last):
+        for channel in range(values.shape[1]):
+            top = values[row, channel]
+            size, before = abs(top), abs(values[row - 1, channel])
+            if not (size > LOWEST[channel] and before < size):
+                continue
+            width = 1
+            while width < WIDEST and row + width < last and values[row + width, channel] == top:
+                width += 1
+            after = abs(values[row + width, channel])
+            if not after <= size:
+                continue
+            # A whole row that repeats is a lost packet, not a limit.
+            is_flat = width > 1 and (values[row] != values[row + 1]).any()
+            is_flat = is_flat and (min(before, after) < CORNER * size or width == WIDEST)
+            table[count, TIME_S], table[count, CHANNEL] = time_s[row], channel
+            table[count, VALUE], table[count, WIDTH] = top, width if is_flat else 1
+            count += 1
+    return count

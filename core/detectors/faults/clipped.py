@@ -34,6 +34,7 @@ BANDS = ((0.91, 0.97, 1.03, OVERSHOOT), (0.83, REACHED, 1.07, OVERSHOOT))
 COARSE_SHARE = 0.01  # of seconds in which one axis stands still while another does not
 SPELL_US = 10 * SECOND_US  # flat tops this close belong together
 HABITUAL_PROPOSALS = 3
+SLAB_ROWS = 2**16
 
 
 @dataclass(frozen=True)
@@ -80,22 +81,32 @@ def _limits(grid: Grid, spoilt: Intervals, rule: ClipRule) -> Iterator[tuple[str
     """Each limit in words, with the rows of the pyramid's first level that reach it."""
     step, extremes = grid.levels[0]
     row_us, source = step * grid.step_us, grid.peaks
-    source = source[(source[:, TIME_S] >= 0) & ~spoilt.contains(source[:, TIME_S] * SECOND_US)]
-    sizes = np.maximum(-extremes[:, 0], extremes[:, 1])
+    is_sound = (source[:, TIME_S] >= 0) & ~spoilt.contains(source[:, TIME_S] * SECOND_US)
     for channels, name, unit, scales, lowest in INSTRUMENTS[: 1 + grid.has_gyro]:
         exact = [
             (f"{name} is cut off at {abs(level):.0f} {unit}", times_us // row_us)
             for channel in range(channels.start, channels.stop)
-            for level, times_us in _exact_limits(grid, source, channel, scales, rule)
+            for level, times_us in _exact_limits(
+                grid, source[is_sound & (source[:, CHANNEL] == channel)], channel, scales, rule
+            )
         ]
         yield from exact
-        x, y, z = sizes[:, channels].T
-        rows = np.flatnonzero((x > lowest) | (y > lowest) | (z > lowest))
+        rows = _rows_beyond(extremes[:, :, channels], lowest)
         rows = rows[~spoilt.contains(rows * row_us)]
-        peaks = sizes[rows, channels]
+        peaks = np.maximum(-extremes[rows, 0, channels], extremes[rows, 1, channels])
         if not exact and (scale := _full_scale(peaks, scales, rule)):
             reached = rows[peaks.max(axis=1) >= BLUNTED * scale]
             yield f"{name} reaches the end of its range, {scale:.0f} {unit},", reached
+
+
+def _rows_beyond(extremes: FloatArray, size: float) -> IntArray:
+    """A slab at a time, since the pyramid of a fortnight is large."""
+    found = []
+    for first in range(0, len(extremes), SLAB_ROWS):
+        slab = extremes[first : first + SLAB_ROWS]
+        x, y, z = (np.maximum(-slab[:, 0], slab[:, 1]) > size).T
+        found.append(first + np.flatnonzero(x | y | z))
+    return np.concatenate(found)
 
 
 def _full_scale(peaks: FloatArray, scales: FloatArray, rule: ClipRule) -> float | None:
@@ -109,10 +120,9 @@ def _full_scale(peaks: FloatArray, scales: FloatArray, rule: ClipRule) -> float 
 
 
 def _exact_limits(
-    grid: Grid, source: FloatArray, channel: int, scales: FloatArray, rule: ClipRule
+    grid: Grid, own: FloatArray, channel: int, scales: FloatArray, rule: ClipRule
 ) -> Iterator[tuple[float, IntArray]]:
     """Each level that a channel does not get beyond, with the times at which it gets there."""
-    own = source[source[:, CHANNEL] == channel]
     if not len(own):
         return
     # A coarse sensor repeats every value, so only its true range is believed.

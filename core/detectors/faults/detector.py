@@ -67,7 +67,7 @@ def propose_faults(evidence: Evidence, rule: FaultRule, progress: Progress) -> F
     }
     evidence = replace(evidence, sensors={p: track.sensor for p, track in tracks.items()})
     for done, track in enumerate(tracks.values()):
-        part = progress.part(0.4 * done / len(tracks), 0.4 * (done + 1) / len(tracks))
+        part = progress.part(0, 0.4).nth(done, len(tracks))
         for kind in KINDS:
             track.claim(kind(track.sensor, evidence, rule, part))
         part.report(1)
@@ -102,7 +102,10 @@ def _unmarked(sensor: Sensor, marked: Intervals) -> _Track:
 
 
 def _walks(evidence: Evidence, tracks: dict[str, _Track], progress: Progress) -> Intervals:
-    """Found afresh, since the walking track is empty at first and has its pauses filled later."""
+    """Found afresh, since the walking track is empty at first and has its pauses filled later.
+
+    The shipped model and thresholds judge, as the faults' own thresholds were set with them.
+    """
     sensors = {p: replace(track.sensor, faults=track.taken) for p, track in tracks.items()}
     rule = WalkingRule(fill_beyond_h=math.inf)
     found = propose_walking(replace(evidence, sensors=sensors), rule, progress)

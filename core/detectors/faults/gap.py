@@ -4,6 +4,7 @@ from core.detectors.faults.time_of_day import spoken_length
 from core.detectors.interface import Evidence, Proposal
 from core.progress import Progress
 from core.signals.sensor import Sensor
+from core.wording import counted
 
 
 def gap(sensor: Sensor, evidence: Evidence, rule: object, progress: Progress) -> list[Proposal]:
@@ -15,6 +16,6 @@ def gap(sensor: Sensor, evidence: Evidence, rule: object, progress: Progress) ->
     for index, (start, end) in enumerate(gaps):
         note = f"The file has no samples for {spoken_length(end - start)}"
         if count := sum(bool(covered[index]) for covered in running):
-            note += f", while {count} other sensor{'s' * (count > 1)} kept recording"
+            note += f", while {counted(count, 'other sensor')} kept recording"
         proposals.append(Proposal(start, end, 1.0, "gap", f"{note}."))
     return proposals

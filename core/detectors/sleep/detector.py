@@ -98,8 +98,9 @@ def _largest_changes_deg(
     """Over the wrists that are worn, since a paretic arm also lies still by day."""
     largest = np.full(max(wrist.grid.end_us for wrist in wrists) // EPOCH_US + 1, np.nan)
     for done, wrist in enumerate(wrists):
-        part = progress.part(done / len(wrists), (done + 1) / len(wrists))
+        part = progress.nth(done, len(wrists))
         unworn = Intervals.of(fault[:2] for fault in not_worn(wrist, evidence, rule.wear, part))
+        unworn -= evidence.marked_worn.get(wrist.placement, NEVER)
         changes = angle_changes_deg(wrist.grid, wrist.usable - unworn)
         largest[: len(changes)] = np.fmax(largest[: len(changes)], changes)
     return largest

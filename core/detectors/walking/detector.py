@@ -38,7 +38,7 @@ def propose_walking(
             turn.widened(WINDOW_US) & usable,
             judges(models, sensor.placement, sensor.grid.has_gyro),
             rule,
-            progress.part(rank / len(sensors), (rank + 1) / len(sensors)),
+            progress.nth(rank, len(sensors)),
         )
         sightings[sensor.placement] = seen._replace(bouts=seen.bouts & turn)
         searched, walking = searched | turn, walking | (seen.bouts & turn)
