@@ -14,6 +14,7 @@ from gui.actions.table import MENUS, VALUE_KEYS
 from gui.commands.files import Files
 from gui.commands.studies import Studies, bring_forward
 from gui.dialogs import messages
+from gui.dialogs.form import dismiss_dialogs
 from gui.dialogs.keys import KeySheet, key_sections
 from gui.menus import Menus
 from gui.preferences import Preferences
@@ -93,6 +94,7 @@ class Window(QMainWindow):
     def close_review(self) -> None:
         if work := self.workspace:
             self.workspace = None
+            dismiss_dialogs(work)
             work.end()
             self._pages.removeWidget(work)
             work.deleteLater()

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QCloseEvent
+from PySide6.QtGui import QCloseEvent, QFocusEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from annotation import editing, recording_edits
@@ -82,7 +82,6 @@ class CalibrationPanel(QWidget):
         parts = column(self.guide, boxed(results, "ruled"), STRETCH, spacing=4)
         parts.setStretch(2, 1)
         self.setLayout(column(scrolling(parts)))
-        self.setFocusProxy(self.list)
         self.protocol.currentIndexChanged.connect(self._list)
         self.list.currentRowChanged.connect(self._go)
         self.list.itemClicked.connect(self._go)
@@ -123,6 +122,9 @@ class CalibrationPanel(QWidget):
         if edit is not None:
             focus.set_range(None)
             self.list.setCurrentRow(self._first_open(self.list.currentRow()))
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self.list.setFocus()  # not as a focus proxy, for which Tab would skip what comes before
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._runner.close()

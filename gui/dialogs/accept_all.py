@@ -42,5 +42,7 @@ class AcceptAllDialog(Dialog[list[int]]):
         there = len(self._queue.at_least(0, *self._spans[self.time.currentData()]))
         self.count.setText(
             f"{chosen:,} of the {there:,} proposals there. Their time is not marked as checked."
+            if there
+            else "No proposal waits there. Choose a longer time, or another track."
         )
         self.ok.setEnabled(chosen > 0)

@@ -31,7 +31,7 @@ class PreviewPane(QWidget):
         self.files.setHeaderLabels(["File", "Rows", "About"])
         self.files.setRootIsDecorated(False)
         self.files.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
-        self.files.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.files.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.files.setTextElideMode(Qt.TextElideMode.ElideLeft)
         header = self.files.header()
         header.setStretchLastSection(False)

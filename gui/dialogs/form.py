@@ -4,6 +4,7 @@ from typing import Generic, TypeVar
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QPushButton, QWidget
+from shiboken6 import isValid
 
 from core.errors import ReachmarkError
 from gui.widgets import LEFT, Item, column, label, literal, readable
@@ -25,6 +26,13 @@ def form(*fields: tuple[str, Item]) -> QFormLayout:
                 caption.setBuddy(field)  # which gives a screen reader the field's name
             layout.addRow(caption, field)
     return layout
+
+
+def dismiss_dialogs(parent: QWidget) -> None:
+    """Before `parent` goes: cancel its dialogs, which also stops their jobs."""
+    for dialog in parent.findChildren(QDialog):
+        if dialog.isVisible():
+            dialog.reject()
 
 
 class Dialog(QDialog, Generic[T]):
@@ -78,6 +86,13 @@ class Dialog(QDialog, Generic[T]):
 
     def ask(self) -> T | None:
         """None where the user cancels."""
+        if not self.testAttribute(Qt.WidgetAttribute.WA_Resized):
+            # Qt would measure wrapped text at a narrower width, and leave gaps around it.
+            self.ensurePolished()
+            width = max(self.sizeHint().width(), self.minimumWidth())
+            height = self.heightForWidth(width)
+            self.fit(QSize(width, height if height > 0 else self.sizeHint().height()))
         self.exec()
-        self.deleteLater()
+        if isValid(self):  # it goes with its Review, where another was opened meanwhile
+            self.deleteLater()
         return self._answer

@@ -15,10 +15,10 @@ from gui.menus import key_text
 from gui.widgets import label, scrolling
 
 _COLUMNS = (
-    ("Labels", "Edit"),
-    ("Go", "Raters"),
-    ("View", "Video", "File"),
-    ("More", "Detect", "Clean", "Body", "Help"),
+    ("Labels", "Edit", "Help"),
+    ("Go", "Raters", "Clean"),
+    ("View", "File", "Detect"),
+    ("More", "Video", "Body"),
 )
 
 
@@ -44,7 +44,7 @@ class KeySheet(Dialog[None]):
     ) -> None:
         super().__init__(parent, "Keys", "Close", cancel="")
         grid = QGridLayout()
-        grid.setVerticalSpacing(4)
+        grid.setVerticalSpacing(3)
         grid.setHorizontalSpacing(10)
         for place, titles in enumerate(columns):
             line = 0

@@ -40,6 +40,7 @@ class SettingsDialog(Dialog[Settings]):
         self.search = QLineEdit(placeholderText="Search all settings", clearButtonEnabled=True)
         self.only_changed = QCheckBox("Changed only")
         self.groups = QListWidget()
+        self.groups.ensurePolished()  # or its rows are measured without the theme's padding
         self.groups.addItems(list(TITLES.values()))
         self.groups.setFixedWidth(180)
         self.groups.setCurrentRow(0)

@@ -162,6 +162,9 @@ class AnalysesPage(QWidget):
         roster, cohort = self._follower.roster, answer.question.cohort
         to_check = len(roster.review_notes) + len(roster.score_notes)
         cautions = {
+            "Choose File ▸ Set up a Study, or put Reviews into the folder.": (
+                self._follower.is_whole and not roster.cells.rows
+            ),
             "Not every Review has been computed yet.": not self._follower.is_whole,
             "Simulated data: these numbers describe no real person.": cohort.simulated,
             "Only accepted labels count.": cohort.accepted_only,

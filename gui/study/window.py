@@ -21,6 +21,7 @@ from core.wording import counted
 from gui import theme
 from gui.actions.entries import Needs
 from gui.dialogs import messages
+from gui.dialogs.form import dismiss_dialogs
 from gui.dialogs.keys import KeySheet, key_sections
 from gui.menus import Menus
 from gui.preferences import Preferences
@@ -167,6 +168,7 @@ class StudyWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         geometry = bytes(self.saveGeometry().toBase64().data()).decode()
         self._preferences.set("study_geometry", geometry)
+        dismiss_dialogs(self)
         self.follower.close()
         self.analyses.end()
         self.commands.saver.close()

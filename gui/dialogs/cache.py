@@ -1,0 +1,58 @@
+"""The cache: its size, its limit, and clearing it."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QDoubleSpinBox, QWidget
+
+from core.cache import limit
+from core.folders import cache_folder
+from core.progress import Progress
+from gui.dialogs.form import Dialog, form
+from gui.jobs import Runner
+from gui.widgets import STRETCH, ElidedLabel, button, label, row
+
+_ABOUT = (
+    "Working copies of the signals make a Review open at once. They hold no labels, and are made "
+    "again when needed. Above the limit, those unused for longest go; an open Review keeps its own."
+)
+
+
+class CacheDialog(Dialog[float]):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, "Cache", "OK")
+        self.setMinimumWidth(500)
+        self.runner = Runner(self)
+        self.used = label()
+        self.clear_button = button("Clear", lambda: self._run("Clearing…", limit.clear))
+        self.limit = QDoubleSpinBox(suffix=" GB", decimals=1)
+        self.limit.setRange(0.1, limit.HIGHEST_LIMIT_GB)
+        self.limit.setValue(limit.limit_gb())
+        self._limit_shown = self.limit.value()
+        folder = ElidedLabel()
+        folder.setText(str(cache_folder()))
+        fields = form(
+            ("Folder", folder),
+            ("Size", row(self.used, STRETCH, self.clear_button)),
+            ("Limit", row(self.limit, STRETCH)),
+        )
+        self.arrange(label(_ABOUT, "muted", wrap=True), fields)
+        self.runner.busy_changed.connect(self.clear_button.setDisabled)
+        self.finished.connect(self.runner.close)
+        self._run("Measuring…", lambda: None)
+
+    def answer(self) -> float:
+        if self.limit.value() != self._limit_shown:
+            limit.set_limit_gb(self.limit.value())
+        return self.limit.value()
+
+    def _run(self, text: str, job: Callable[[], None]) -> None:
+        def work(_: Progress) -> limit.Usage:
+            job()
+            return limit.usage()
+
+        self.used.setText(text)
+        self.runner.start(text, work, self._show)
+
+    def _show(self, usage: limit.Usage) -> None:
+        size, in_use = map(limit.size_text, usage)
+        self.used.setText(f"{size}, of which {in_use} is in use" if usage.in_use_bytes else size)

@@ -1,0 +1,23 @@
+"""Loading libraries and compiled code within a job, so that the window never waits for them."""
+
+from importlib import import_module
+
+from core.progress import Progress
+
+# Not needed for the first frame, but for the first edit, the first export and the like.
+_LATER = ("scipy.signal", "gui.commands.export", "gui.commands.exchange")
+
+
+def for_import() -> None:
+    import_module("gui.dialogs.new_review")
+
+
+def for_review() -> None:
+    import_module("gui.workspace")
+    import_module("gui.timeline.raster").load_kernels()
+
+
+def for_later(progress: Progress) -> None:
+    for name in _LATER:
+        progress.check()
+        import_module(name)
