@@ -92,7 +92,15 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     say(f"Warning: {message}")
 
 
+def _restart_in_utf_8() -> None:
+    """Where names are taken for ASCII (`LC_ALL=C`), no library can open a path with an accent."""
+    if sys.getfilesystemencoding() == "ascii":
+        os.environ["PYTHONUTF8"] = "1"  # for the workers
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
+
+
 def run() -> None:
+    _restart_in_utf_8()
     prepare_streams()
     warnings.simplefilter("always", ReachmarkWarning)
     warnings.showwarning = _show_warning

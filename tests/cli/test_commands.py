@@ -159,15 +159,20 @@ def test_frame_shows_the_frame_at_an_instant_and_an_offset_is_applied_once(folde
     assert_refused(folder, "frame", "v", "g.png", "--at", 1, "--camera", 2, words="no camera 2")
 
 
-def test_a_real_process_prints_utf_8_in_any_locale(folder):
+def test_a_real_process_takes_and_prints_utf_8_in_any_locale(folder):
     (folder / "l.csv").write_text("track,start_s,end_s\n手,1,2\n", "utf-8")
     command("import-labels", "r", "l.csv")
+    (folder / "P01_LeftWrist.csv").rename("Zoé.csv")
     ascii_only = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONIOENCODING": "ascii"}
-    done = subprocess.run(
-        [sys.executable, ROOT / "main.py", "labels", "r"], capture_output=True, env=ascii_only
-    )
-    assert (done.returncode, done.stderr) == (0, b"")
-    assert "\n手\t1\t2\t" in done.stdout.decode()
+    for arguments, words in {
+        ("labels", "r"): "\n手\t1\t2\t",
+        ("new", "é", "--sensor", "left_wrist=Zoé.csv", "--forearm-axis", "left_wrist=+x"): "é: 30",
+    }.items():
+        done = subprocess.run(
+            [sys.executable, ROOT / "main.py", *arguments], capture_output=True, env=ascii_only
+        )
+        assert (done.returncode, b"Warning" in done.stderr) == (0, False), done.stderr
+        assert words in done.stdout.decode()
 
 
 def test_help_loads_no_heavy_library():
