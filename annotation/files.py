@@ -1,12 +1,18 @@
-"""Writing results so that they appear whole or not at all."""
+"""Users' files: results that appear whole or not at all, and small files read with care."""
 
+import errno
+import os
 import shutil
+import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from annotation.places import is_file
 from core.errors import ReachmarkError
-from core.signals.cache import scratch_name
+from core.scratch import scratch_name, sweep
+
+_LEFT_BY_FILE_BROWSERS = (".DS_Store", "desktop.ini", "Thumbs.db")
 
 
 @contextmanager
@@ -15,17 +21,20 @@ def whole_file(path: Path, keep: Iterable[Path] = ()) -> Iterator[Path]:
 
     A Review is never replaced, nor any of the files in `keep`.
     """
-    if path.is_file() and (
-        _is_database(path) or any(k.exists() and path.samefile(k) for k in keep)
-    ):
+    if is_file(path) and (_is_database(path) or any(is_file(k) and path.samefile(k) for k in keep)):
         raise ReachmarkError(f"`{path}` is a Review or one of its sources. Choose another name.")
-    if path.exists() and not path.is_file():
+    with explained(path):
+        is_other = path.exists() and not path.is_file()
+    if is_other:
         raise ReachmarkError(f"`{path}` is not an ordinary file. Give the name of one to write.")
-    scratch = scratch_name(path.absolute()).with_suffix(path.suffix)
+    scratch = Path(f"{scratch_name(path.absolute())}{path.suffix}")
+    sweep(scratch.parent)
     try:
         with explained(path):
             path.parent.mkdir(parents=True, exist_ok=True)
             yield scratch
+            with scratch.open("r+b") as file:  # a share may tell only now that it is full
+                os.fsync(file.fileno())
             scratch.replace(path)
     finally:
         with suppress(OSError):
@@ -36,21 +45,41 @@ def whole_file(path: Path, keep: Iterable[Path] = ()) -> Iterator[Path]:
 def whole_folder(path: Path) -> Iterator[Path]:
     """Gives a scratch folder, which then becomes `path`. That must be absent or empty."""
     with explained(path):
-        if path.exists() and (not path.is_dir() or any(path.iterdir())):
+        if not is_vacant(path):
             raise ReachmarkError(
                 f"`{path}` already exists and is not an empty folder, and nothing is overwritten. "
                 "Choose a new folder."
             )
         final = path.resolve()
         scratch = scratch_name(final)
+        sweep(final.parent)
         try:
-            scratch.mkdir(parents=True)
+            # Were the folder removed meanwhile, later files would make a part of it again.
+            (witness := scratch / ".unfinished").mkdir(parents=True)
             yield scratch
+            witness.rmdir()
             if final.exists():
+                for name in _LEFT_BY_FILE_BROWSERS:
+                    (final / name).unlink(missing_ok=True)
                 final.rmdir()
             scratch.rename(final)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
+
+
+def is_vacant(folder: Path) -> bool:
+    """Whether it is absent, or looks empty to the user."""
+    if not folder.is_dir():
+        return not folder.exists()
+    return all(path.name in _LEFT_BY_FILE_BROWSERS for path in folder.iterdir())
+
+
+def read_start(path: Path, most_bytes: int) -> bytes:
+    """Raises `OSError`, also for a pipe or a device, which could keep a reader waiting for ever."""
+    if not stat.S_ISREG(path.stat().st_mode):
+        raise OSError(errno.EINVAL, "it is not an ordinary file")
+    with path.open("rb") as file:
+        return file.read(most_bytes)
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:
@@ -62,8 +91,8 @@ def _is_database(path: Path) -> bool:
     # By its name where that will do: closing any handle on a database drops SQLite's locks on it.
     if path.suffix.lower() == ".reachmark":
         return True
-    with explained(path), path.open("rb") as file:
-        return file.read(15) == b"SQLite format 3"
+    with explained(path):
+        return read_start(path, 15) == b"SQLite format 3"
 
 
 @contextmanager

@@ -4,7 +4,8 @@ import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from annotation.files import whole_file
+from annotation.database import BAD_VALUE
+from annotation.files import read_start, whole_file, write_lines
 from annotation.learning_kinds import KINDS
 from core.errors import ReachmarkError
 from core.learning.model import Model
@@ -22,13 +23,12 @@ def write_models(path: Path, models: Mapping[str, Model], keep: Iterable[Path] =
     held = {kind: model.to_json() for kind, model in models.items()}
     with whole_file(path, keep) as scratch:
         text = json.dumps({"format": FORMAT, "version": VERSION, "models": held}, allow_nan=False)
-        scratch.write_text(text + "\n", encoding="utf-8")
+        write_lines(scratch, [text, "\n"])
 
 
 def read_models(path: Path) -> dict[str, Model]:
     try:
-        with path.open("rb") as file:
-            text = file.read(LARGEST_BYTES)
+        text = read_start(path, LARGEST_BYTES)
     except OSError as error:
         raise ReachmarkError(
             f"`{path}` cannot be read: {error.strerror}. Choose a saved model."
@@ -43,7 +43,7 @@ def read_models(path: Path) -> dict[str, Model]:
                 "Open the Review that it was learned from, and save the model again."
             )
         return {kind: Model.from_json(data["models"][kind]) for kind in data["models"]}
-    except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
+    except BAD_VALUE as error:
         raise ReachmarkError(
             f"`{path.name}` is not a model saved by Reachmark, or it is damaged. "
             "Choose another file, or save the model again."

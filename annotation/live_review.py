@@ -1,22 +1,27 @@
 """An open Review. The window and the public `Review` both work through it, so they agree."""
 
+import errno
 import os
 import threading
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec
 
 from annotation import camera_edits, cameras, detection, sources
+from annotation.backups import Backups
 from annotation.contents import Contents, Edit
+from annotation.database import DamagedReview
 from annotation.labels import NEW
 from annotation.lock import EditLock, lock_for
+from annotation.places import places_of
 from annotation.proposals import propose
 from annotation.recording import Source
 from annotation.scope import Scope, basis_of
 from annotation.signals import Signals
 from annotation.split_videos import in_filming_order
-from annotation.store import Location, Step, Store
+from annotation.store import Location, Outdated, Step, Store
 from core.errors import ReachmarkError
 from core.metrics.evaluation import Evaluation, evaluate
 from core.progress import SILENT, Progress
@@ -33,6 +38,9 @@ class LiveReview:
         self._turn = threading.RLock()
         self._lock: EditLock | None = None
         self.listeners: list[Callable[[Edit], None]] = []  # called on the thread that edited
+        self.damage: DamagedReview | None = None  # found since it was opened
+        self.damage_listeners: list[Callable[[DamagedReview], None]] = []  # on any thread
+        self._backups: Backups | None = None
         self.why_read_only = "it was opened that way" if read_only else self._take_lock()
         self._locations: dict[str, Location] = {}
         self.signals = Signals(self.find)
@@ -41,17 +49,25 @@ class LiveReview:
         except ReachmarkError:
             self.close()
             raise
+        if not self.why_read_only:
+            self._backups = Backups(self.path, self._found_damage)
 
     def close(self) -> None:
         with self._turn:
+            self.damage_listeners.clear()
+            if self._backups:
+                self._backups.wait() if self.damage else self._backups.close()
+            self._backups = None
             self._store.close()
             self._lock = None
+            self.signals.close()
             self.signals = Signals(self.find)  # lets go of the mapped files
+            self.signals.close()
 
     def refresh(self) -> Contents:
         """The contents, read again if something else has changed the file."""
         with self._turn:
-            if self._store.revision() != self._revision:
+            if self._store.is_outdated:
                 self._load()
                 anything = {name: (text, text) for name, text in self.contents.documents().items()}
                 self._show(self.contents, Edit("Read again", documents=anything))
@@ -69,14 +85,18 @@ class LiveReview:
         self, make: Callable[Concatenate[Contents, P], Edit], *args: P.args, **kwargs: P.kwargs
     ) -> Edit:
         """Make an Edit of the present contents and save it. Gives it back with its labels' ids."""
-        with self._turn:
-            self.require_editable()
-            edit = self._numbered(make(self.refresh(), *args, **kwargs))
-            if edit:
+        with self._editing():
+            while True:
+                edit = self._numbered(make(self.refresh(), *args, **kwargs))
+                if not edit:
+                    return edit
                 after = self.contents.after(edit)
-                self._store.record(edit, after.recording.rater)
+                try:
+                    self._store.record(edit, after)
+                except Outdated:
+                    continue
                 self._show(after, edit)
-            return edit
+                return edit
 
     def undo(self) -> Edit | None:
         return self._travel(backwards=True)
@@ -109,9 +129,7 @@ class LiveReview:
 
     def source_paths(self) -> list[Path]:
         """Where the sources were last seen."""
-        return [
-            self.path.parent / place for pair in self._locations.values() for place in pair if place
-        ]
+        return [path for pair in self._locations.values() for path in places_of(pair, self.path)]
 
     def add_camera(self, path: Path, name: str | None = None, progress: Progress = SILENT) -> str:
         """Gives a sentence on how the video was placed in time."""
@@ -159,12 +177,31 @@ class LiveReview:
 
     def set_bookmark(self, name: str, value: object) -> None:
         with self._turn:
-            if not self.why_read_only and self._store.bookmark(name) != value:
+            if not (self.why_read_only or self.damage) and self._store.bookmark(name) != value:
                 self._store.set_bookmark(name, value)
 
     def require_editable(self) -> None:
         if self.why_read_only:
             raise ReachmarkError(f"`{self.path.name}` is read-only: {self.why_read_only}.")
+        if self.damage:
+            raise DamagedReview(self.path, self.damage.problem)
+
+    @contextmanager
+    def _editing(self) -> Iterator[None]:
+        with self._turn:
+            self.require_editable()
+            try:
+                yield
+            except DamagedReview as error:
+                self.damage = error
+                raise
+            if self._backups:
+                self._backups.note_edit()
+
+    def _found_damage(self, error: DamagedReview) -> None:
+        self.damage = error
+        for listener in list(self.damage_listeners):
+            listener(error)
 
     def _take_lock(self) -> str | None:
         no_access = "you may not write to it or to its folder. Copy it elsewhere to edit it"
@@ -172,14 +209,15 @@ class LiveReview:
             if not os.access(self.path, os.W_OK):
                 return no_access
             self._lock = lock_for(self.path)
-        except OSError:
+        except OSError as error:
+            if error.errno == errno.ENOSPC:
+                return "its disk is full. Free some space, then open it again"
             return no_access
         if self._lock is None:
             return "another window or script is editing it. Close that one, then open it again"
         return None
 
     def _load(self) -> None:
-        self._revision = self._store.revision()
         self.contents = self._store.load()
         self._locations = self._store.locations()
         self._last_id = self._store.last_label_id()
@@ -197,12 +235,12 @@ class LiveReview:
         return replace(edit, added=tuple(added))
 
     def _travel(self, backwards: bool) -> Edit | None:
-        with self._turn:
-            self.require_editable()
-            before = self.refresh()
-            if edit := self._store.travel(backwards):
-                self._last_id = max([self._last_id, *(label.id for label in edit.added)])
-                self._show(before.after(edit), edit)
+        with self._editing():
+            if (taken := self._store.travel(backwards, self.refresh())) is None:
+                return None
+            edit, after = taken
+            self._last_id = max([self._last_id, *(label.id for label in edit.added)])
+            self._show(after, edit)
             return edit
 
     def _show(self, contents: Contents, edit: Edit) -> None:

@@ -31,7 +31,7 @@ def lock_for(review: Path) -> EditLock | None:
     with _guard:
         lock = _held.get(path)
         while lock is None:
-            descriptor = os.open(path, os.O_RDWR | os.O_CREAT | getattr(os, "O_NOFOLLOW", 0), 0o666)
+            descriptor = _open(path)
             # A share with no locks is still edited safely: each Edit first rereads what changed.
             if not take_lock(descriptor):
                 os.close(descriptor)
@@ -41,6 +41,16 @@ def lock_for(review: Path) -> EditLock | None:
             else:  # its last holder removed it just now
                 os.close(descriptor)
         return lock
+
+
+def _open(path: Path) -> int:
+    flags = getattr(os, "O_NOFOLLOW", 0) | getattr(os, "O_NONBLOCK", 0)
+    try:
+        return os.open(path, os.O_RDWR | os.O_CREAT | flags, 0o666)
+    except PermissionError:  # a colleague's, which a crash may have left in a shared folder
+        if not os.access(path.parent, os.W_OK):
+            raise
+        return os.open(path, os.O_RDONLY | flags)
 
 
 def _release(path: Path, descriptor: int, owner: int) -> None:

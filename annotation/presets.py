@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from annotation.files import whole_file
+from annotation.files import read_start, whole_file
 from core.errors import ReachmarkError
 from core.folders import config_folder
 
@@ -21,7 +21,7 @@ _LARGEST_BYTES = 2**16
 
 
 def names() -> list[str]:
-    return sorted((path.stem for path in _folder().glob("*.json")), key=str.casefold)
+    return sorted((path.stem for path in _folder().glob("[!.]*.json")), key=str.casefold)
 
 
 def save(name: str, answers: Mapping[str, str]) -> Path:
@@ -30,6 +30,8 @@ def save(name: str, answers: Mapping[str, str]) -> Path:
         raise ReachmarkError(
             f"`{name}` cannot name a preset. Use up to 60 letters, digits, spaces and hyphens."
         )
+    if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *", name):
+        raise ReachmarkError(f"Windows keeps the name `{name}` for a device. Choose another.")
     return write(_folder() / f"{name}.json", answers)
 
 
@@ -45,8 +47,7 @@ def load(preset: str | Path) -> dict[str, str]:
     """By its name, or from a file."""
     path = _folder() / f"{preset}.json" if preset in names() else Path(preset)
     try:
-        with path.open("rb") as file:
-            stored = json.loads(file.read(_LARGEST_BYTES))
+        stored = json.loads(read_start(path, _LARGEST_BYTES))
         version, answers = stored["reachmark_preset"], dict(stored["answers"])
     except OSError:
         known = f"Choose from: {', '.join(names())}." if names() else "None has been kept yet."

@@ -1,14 +1,15 @@
 """What the parts of the public `Review` share: the open file, and taking in arguments."""
 
+import numbers
 import os
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from types import TracebackType
-from typing import Self
+from typing import Self, cast
 
 from annotation.live_review import LiveReview
-from core.errors import ReachmarkWarning
+from core.errors import ReachmarkError, ReachmarkWarning
 from core.units import checked_us, to_s
 
 PathLike = str | os.PathLike[str]
@@ -35,7 +36,10 @@ class OpenReview:
 
     def close(self) -> None:
         """Let other processes edit it. Nothing needs saving."""
+        was_known = self._live.damage
         self._live.close()
+        if self._live.damage and not was_known:
+            warn(str(self._live.damage))
 
     @property
     def path(self) -> Path:
@@ -63,7 +67,17 @@ def bound_us(seconds: float | None) -> int | None:
 
 
 def id_list(ids: Ids) -> list[int]:
-    return [int(each) for each in ids] if isinstance(ids, Iterable) else [int(ids)]
+    is_one = isinstance(ids, str) or not isinstance(ids, Iterable)
+    return [_id(ids)] if is_one else [_id(each) for each in cast(Iterable[object], ids)]
+
+
+def _id(given: object) -> int:
+    """A mask of True and False, or a time, would otherwise pass for the ids of other labels."""
+    if isinstance(given, str) and given.strip().isdecimal():
+        return int(given)
+    if isinstance(given, numbers.Real) and not isinstance(given, bool) and given % 1 == 0:
+        return int(float(given))
+    raise ReachmarkError(f"`{given}` is not a label's id. Give the index of `labels()`.")
 
 
 def name_list(names: Names | None) -> list[str] | None:

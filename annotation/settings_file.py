@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from annotation.files import whole_file, write_lines
+from annotation.files import read_start, whole_file, write_lines
 from core.detectors.walking.lab_model import LabModel
 from core.errors import ReachmarkError
 from core.settings import Settings
@@ -52,8 +52,7 @@ def _read(path: Path, kind: str, key: str, make: Callable[[Any], T]) -> T:
     if path.suffix.lower() == ".reachmark":
         raise ReachmarkError(f"`{path.name}` is a Review. Choose {noun}, which ends in `.json`.")
     try:
-        with path.open("rb") as file:
-            data = json.loads(file.read(LARGEST_BYTES))
+        data = json.loads(read_start(path, LARGEST_BYTES))
         if (other := _NOUNS[data["format"]]) != noun:
             raise ReachmarkError(f"`{path.name}` is {other}. Choose {noun} here.")
         if data["version"] > VERSION:

@@ -4,24 +4,35 @@ import hashlib
 import json
 import os
 import sqlite3
-import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from annotation import stored_values
 from annotation.contents import Contents, Edit
+from annotation.database import BAD_VALUE, DamagedReview, Database, journal_of
+from annotation.database import SaveError as SaveError
 from annotation.labels import Label, LabelSet
 from annotation.schema import APPLICATION_ID, FORMAT_VERSION, TABLES
 from core.errors import ReachmarkError
-from core.signals.cache import scratch_name
+from core.scratch import scratch_name, sweep
 
 _INSERT_LABEL = f"INSERT INTO labels VALUES ({', '.join('?' * len(Label._fields))})"
+_PAGES_AT_A_TIME = 256  # of a copy; an Edit waits for no more than these
+_PATIENCE_S = 10
+_ODD_STEPS = """
+SELECT count(*) FROM history WHERE undone NOT IN (0, 1) OR typeof(edit) != 'blob'
+OR step NOT BETWEEN 1 AND 1e15
+OR datetime(time_utc, '+0 days') IS NOT replace(substr(time_utc, 1, 19), 'T', ' ')
+OR time_utc NOT GLOB '[12]???-??-??T??:??:??+00:00' OR time_utc < '1971'
+"""
 
 
-class SaveError(ReachmarkError):
-    """A change did not reach the disk, and so was not made."""
+class Outdated(SaveError):
+    """Something else has changed the file since it was loaded."""
 
 
 class Location(NamedTuple):
@@ -48,9 +59,11 @@ def refuse_existing(path: Path) -> None:
 def create(path: Path, contents: Contents, locations: Mapping[str, Location]) -> None:
     """Write a new Review, which appears whole or not at all."""
     scratch = scratch_name(path)
+    _check_storable(path, contents.labels, contents)
+    sweep(path.parent)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with closing(sqlite3.connect(scratch)) as db, db:
+        with closing(sqlite3.connect(scratch.absolute())) as db, db:
             db.executescript(
                 f"BEGIN; PRAGMA application_id = {APPLICATION_ID}; "
                 f"PRAGMA user_version = {FORMAT_VERSION}; {TABLES}"
@@ -59,6 +72,8 @@ def create(path: Path, contents: Contents, locations: Mapping[str, Location]) ->
             db.executemany(_INSERT_LABEL, contents.labels)
             rows = [(sha256, *location) for sha256, location in locations.items()]
             db.executemany("INSERT INTO locations VALUES (?, ?, ?)", rows)
+        if not os.path.lexists(path):  # that of a deleted Review would be played back into this
+            journal_of(path).unlink(missing_ok=True)
         try:
             os.link(scratch, path)  # unlike a rename, this fails where the name is taken
         except OSError:  # taken, or a file system with no links
@@ -70,42 +85,73 @@ def create(path: Path, contents: Contents, locations: Mapping[str, Location]) ->
             "a folder that you can write to, with some free space."
         ) from error
     finally:
-        if scratch.exists():
+        with suppress(OSError):
             scratch.unlink()
 
 
-class Store:
-    """Not thread-safe: its owner takes turns."""
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        if not path.is_file():
-            what = "is a folder, not a Review" if path.is_dir() else "does not exist"
-            raise ReachmarkError(
-                f"`{path}` {what}. Check the name, or make one with `reachmark new`."
-            )
-        with self._reading():
-            # Also a reader may write: after a crash it is the one to roll back the journal.
-            self._db = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
-        try:
-            self._check_format()
-        except ReachmarkError:
-            self._db.close()
-            raise
-
-    def close(self) -> None:
-        self._db.close()
-
-    def revision(self) -> int:
-        """Changes whenever another connection has changed the file."""
-        with self._reading():
-            return int(self._one("PRAGMA data_version"))
+class Store(Database):
+    _loaded: int | None = None  # the revision
 
     def load(self) -> Contents:
         with self._reading(), self._transaction("BEGIN"):
-            documents = dict(self._db.execute("SELECT name, json FROM documents"))
-            rows = self._db.execute(f"SELECT {', '.join(Label._fields)} FROM labels")
-            return self._contents(documents, LabelSet().changed((), map(Label._make, rows)))
+            if self._loaded is None:
+                self._check_structure()
+            contents, self._loaded = self._contents(), self.revision()
+            return contents
+
+    @property
+    def is_outdated(self) -> bool:
+        return self.revision() != self._loaded
+
+    def salvage(self) -> Contents:
+        """Whatever has become of the history."""
+        self.check_pages("labels", "documents", "locations")
+        with self._reading():
+            return self._contents()
+
+    def check_quickly(self) -> None:
+        """Pages and checksums. It leaves Python's lock free nearly all the time."""
+        with self._reading():
+            self._check_structure()
+            self._contents(with_labels=False)
+            for (blob,) in self._db.execute("SELECT edit FROM history"):
+                stored_values.inflated(blob)
+
+    def check_thoroughly(self) -> Contents:
+        """Also that each step can be undone or redone."""
+        contents = self.load()
+        with self._reading():
+            for backwards, which in (
+                (True, "<= ? ORDER BY step DESC"),
+                (False, "> ? ORDER BY step"),
+            ):
+                state, query = contents, f"SELECT edit FROM history WHERE step {which}"
+                ids = {label.id for label in contents.labels}
+                for (blob,) in self._db.execute(query, [self._last_done()]):
+                    edit = stored_values.unpacked("", blob)
+                    edit = edit.inverse if backwards else edit
+                    ids -= {label.id for label in edit.removed}
+                    count = len(ids) + len(edit.added)
+                    ids |= {label.id for label in edit.added}
+                    if len(ids) != count:
+                        raise ValueError("its history does not fit its labels")
+                    state = self._after(state, Edit("", documents=edit.documents))
+        return contents
+
+    def copy_to(self, path: Path) -> None:
+        """As it is at one instant. Raises `TimeoutError` where Edits keep coming in between."""
+        deadline, least = time.monotonic() + _PATIENCE_S, None
+
+        def watch(_: int, remaining: int, __: int) -> None:
+            nonlocal deadline, least
+            if least is None or 0 < remaining < least:
+                deadline, least = time.monotonic() + _PATIENCE_S, remaining or None
+            if time.monotonic() > deadline:
+                raise TimeoutError
+
+        with closing(sqlite3.connect(path.absolute())) as copy:
+            copy.execute("PRAGMA journal_mode = OFF")
+            self._db.backup(copy, pages=_PAGES_AT_A_TIME, progress=watch, sleep=0.02)
 
     def fingerprint(self) -> str:
         """The same for the same labels, Recording and settings, wherever the user has scrolled."""
@@ -121,44 +167,58 @@ class Store:
         with self._reading():
             return int(self._one("SELECT coalesce(max(id), 0) FROM labels"))
 
-    def record(self, edit: Edit, rater: str) -> None:
+    def record(self, edit: Edit, after: Contents) -> None:
         """Returns once the Edit is on the disk."""
-        packed = {"removed": edit.removed, "added": edit.added, "documents": edit.documents}
+        _check_storable(self.path, edit.added, after if edit.documents else None)
         now = datetime.now(UTC).isoformat(timespec="seconds")
         with self._writing():
+            self._require_current()
             self._db.execute("DELETE FROM history WHERE step > ?", [self._last_done()])
             self._apply(edit)
             self._db.execute(
                 "INSERT INTO history (time_utc, rater, description, edit) VALUES (?, ?, ?, ?)",
-                [now, rater, edit.description, zlib.compress(json.dumps(packed).encode(), 1)],
+                [now, after.recording.rater, edit.description, stored_values.packed(edit)],
             )
 
-    def travel(self, backwards: bool) -> Edit | None:
-        """Undo or redo one step. Gives the Edit that was applied, if there was a step to take."""
+    def travel(self, backwards: bool, before: Contents) -> tuple[Edit, Contents] | None:
+        """Undo or redo a step, if there is one. Gives the Edit that was applied, and its result."""
         with self._writing():
+            self._require_current()
             step = self._last_done() + (0 if backwards else 1)
-            row = self._db.execute(
-                "SELECT description, edit FROM history WHERE step = ?", [step]
-            ).fetchone()
-            if row is None:
-                return None
             with self._reading():
-                edit = _unpacked(*row).inverse if backwards else _unpacked(*row)
-            self._apply(edit)
+                query = "SELECT CAST(description AS BLOB), edit FROM history WHERE step = ?"
+                if (row := self._db.execute(query, [step]).fetchone()) is None:
+                    return None
+                edit = stored_values.unpacked(_text(row[0]), row[1])
+                edit = edit.inverse if backwards else edit
+                after = self._after(before, edit)
+            try:
+                self._apply(edit)
+            except sqlite3.IntegrityError as error:
+                raise DamagedReview.by(self.path, "its history does not fit its labels") from error
             self._db.execute("UPDATE history SET undone = ? WHERE step = ?", [backwards, step])
-            return edit
+            return edit, after
 
     def history(self, limit: int = -1) -> list[Step]:
         """The newest steps, newest first."""
-        query = "SELECT step, time_utc, rater, description, undone FROM history ORDER BY step DESC"
+        query = (
+            "SELECT step, time_utc, CAST(rater AS BLOB), CAST(description AS BLOB), undone "
+            "FROM history ORDER BY step DESC LIMIT ?"
+        )
         with self._reading():
-            rows = self._db.execute(f"{query} LIMIT ?", [limit]).fetchall()
-        return [Step(*row)._replace(undone=bool(row[4])) for row in rows]
+            return [
+                Step(number, time_utc, _text(rater), _text(description), bool(undone))
+                for number, time_utc, rater, description, undone in self._db.execute(query, [limit])
+            ]
 
     def locations(self) -> dict[str, Location]:
+        """One that is no text is as good as unknown."""
         with self._reading():
             rows = self._db.execute("SELECT sha256, relative, absolute FROM locations").fetchall()
-        return {sha256: Location(relative, absolute) for sha256, relative, absolute in rows}
+        return {
+            sha256: Location(*(place if isinstance(place, str) else None for place in places))
+            for sha256, *places in rows
+        }
 
     def set_location(self, sha256: str, location: Location) -> None:
         with self._writing():
@@ -168,44 +228,49 @@ class Store:
         """Where the user was. Bookmarks are no decisions, so they stay out of the history."""
         with self._reading():
             row = self._db.execute("SELECT json FROM bookmarks WHERE name = ?", [name]).fetchone()
-            return json.loads(row[0]) if row else None
+            return stored_values.bookmark_in(row[0]) if row else None
 
     def set_bookmark(self, name: str, value: object) -> None:
         with self._writing():
             self._db.execute("REPLACE INTO bookmarks VALUES (?, ?)", [name, json.dumps(value)])
 
-    def _contents(self, documents: Mapping[str, str], labels: LabelSet) -> Contents:
+    def _check_structure(self) -> None:
+        self.check_pages()
+        if self._one(_ODD_STEPS):
+            raise ValueError("a step of its history is not valid")
+
+    def _contents(self, with_labels: bool = True) -> Contents:
+        documents = dict(self._db.execute("SELECT name, json FROM documents"))
+        query = f"SELECT {', '.join(Label._fields)} FROM labels"
+        labels = list(map(Label._make, self._db.execute(query))) if with_labels else []
+        stored_values.check_labels(labels)
+        with self._understanding():
+            contents = Contents.from_documents(documents, LabelSet().changed((), labels))
+            stored_values.check_documents(contents)
+        return contents
+
+    def _after(self, contents: Contents, edit: Edit) -> Contents:
+        """Of an Edit from the history."""
+        with self._understanding():
+            after = contents.after(edit)
+            if edit.documents:
+                stored_values.check_documents(after)
+        return after
+
+    @contextmanager
+    def _understanding(self) -> Iterator[None]:
         try:
-            return Contents.from_documents(documents, labels)
+            yield
         except ReachmarkError as error:
-            raise ReachmarkError(
-                f"`{self.path}` holds settings that this version cannot use; update Reachmark if "
-                f"a newer one made it. {error}"
+            raise DamagedReview(
+                self.path,
+                f"`{self.path}` holds settings that this version cannot use. {error} Update "
+                "Reachmark if a newer one made it; otherwise it is damaged.",
             ) from error
 
-    def _check_format(self) -> None:
-        with self._reading():
-            try:
-                ours = self._one("PRAGMA application_id") == APPLICATION_ID
-            except sqlite3.DatabaseError as error:
-                if error.sqlite_errorcode != sqlite3.SQLITE_NOTADB:
-                    raise
-                ours = False
-            if not ours:
-                what = "is not a Review" if self.path.stat().st_size else "is empty"
-                raise ReachmarkError(
-                    f"`{self.path}` {what}. Open a `.reachmark` file, or make one from sensor "
-                    "files with `reachmark new`."
-                )
-            version = self._one("PRAGMA user_version")
-            self._db.executescript(
-                "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA trusted_schema = OFF"
-            )
-        if version > FORMAT_VERSION:
-            raise ReachmarkError(
-                f"`{self.path}` was made by a newer Reachmark (format {version}; this one reads "
-                f"up to {FORMAT_VERSION}). Update Reachmark to open it."
-            )
+    def _require_current(self) -> None:
+        if self.is_outdated:
+            raise Outdated(f"`{self.path}` was changed by something else just now. Try again.")
 
     def _apply(self, edit: Edit) -> None:
         self._db.executemany("DELETE FROM labels WHERE id = ?", ([x.id] for x in edit.removed))
@@ -217,52 +282,17 @@ class Store:
         query = "SELECT step FROM history WHERE NOT undone ORDER BY step DESC LIMIT 1"
         return int(self._one(f"SELECT coalesce(({query}), 0)"))
 
-    def _one(self, query: str) -> Any:
-        return self._db.execute(query).fetchone()[0]
 
-    @contextmanager
-    def _transaction(self, begin: str) -> Iterator[None]:
-        self._db.execute(begin)
-        try:
-            yield
-            self._db.execute("COMMIT")
-        finally:
-            if self._db.in_transaction:
-                self._db.execute("ROLLBACK")
-
-    @contextmanager
-    def _reading(self) -> Iterator[None]:
-        try:
-            yield
-        except (sqlite3.ProgrammingError, sqlite3.OperationalError) as error:
-            raise ReachmarkError(
-                f"`{self.path}` cannot be read: {str(error).rstrip('.')}. Check that it is still "
-                "there and that you may read it, then open it again."
-            ) from error
-        except (sqlite3.Error, zlib.error, KeyError, TypeError, ValueError) as error:
-            raise ReachmarkError(
-                f"`{self.path}` is damaged ({error}). Keep the file, and open a copy from your "
-                "backup."
-            ) from error
-
-    @contextmanager
-    def _writing(self) -> Iterator[None]:
-        try:
-            with self._transaction("BEGIN IMMEDIATE"):
-                yield
-        except (sqlite3.Error, UnicodeError) as error:
-            raise SaveError(
-                f"That change could not be saved to `{self.path}`: {str(error).rstrip('.')}. All "
-                "earlier changes are safe. Check that the disk has space and that you may write "
-                "to the file, then make the change again."
-            ) from error
+def _check_storable(path: Path, labels: Iterable[Label], contents: Contents | None) -> None:
+    try:
+        stored_values.check_labels(list(labels))
+        if contents:
+            stored_values.check_documents(contents)
+    except BAD_VALUE as error:
+        raise ReachmarkError(
+            f"That cannot be stored in `{path.name}`: {error}. Check what you gave for it."
+        ) from error
 
 
-def _unpacked(description: str, blob: bytes) -> Edit:
-    data = json.loads(zlib.decompress(blob))
-    return Edit(
-        description,
-        tuple(Label(*row) for row in data["removed"]),
-        tuple(Label(*row) for row in data["added"]),
-        {name: (before, after) for name, (before, after) in data["documents"].items()},
-    )
+def _text(stored: bytes) -> str:
+    return stored.decode(errors="replace")

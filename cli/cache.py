@@ -1,9 +1,11 @@
-"""The cache's size and limit."""
+"""Upkeep: the cache, and restoring a damaged Review."""
 
 from typing import Annotated
 
 from typer import Option
 
+from cli.options import ReviewPath
+from core.errors import ReachmarkError
 from core.folders import cache_folder
 
 
@@ -28,4 +30,21 @@ def cache(
     print(f"Limit: {limits.limit_gb():g} GB")
 
 
-COMMANDS = (cache,)
+def restore(review: ReviewPath) -> None:
+    """Put the newest sound backup in the place of a damaged Review. The damaged file is kept."""
+    from annotation import restoring
+    from annotation.backups import backups_of
+
+    is_deleted = not review.exists() and backups_of(review)
+    if not is_deleted and not restoring.is_damaged(review):
+        print(f"`{review.name}` is sound, so nothing was changed.")
+        return
+    if (remedy := restoring.remedy_for(review)) is None:
+        raise ReachmarkError(restoring.no_remedy(review))
+    kept = restoring.restore(review, remedy)
+    print(f"Restored `{review.name}`. {remedy.description}")
+    if kept:
+        print(f"The damaged file is now `{kept.name}`.")
+
+
+COMMANDS = (cache, restore)

@@ -1,12 +1,12 @@
 """What is remembered between runs: layout, theme, recent files, chosen scores. Never any result."""
 
 import json
-import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 from core.folders import config_folder
+from core.scratch import write_whole
 
 T = TypeVar("T")
 MOST_RECENT = 6
@@ -16,7 +16,7 @@ class Preferences:
     def __init__(self, *, remember: bool = True) -> None:
         self._path = config_folder() / "preferences.json" if remember else None
         self._values: dict[str, Any] = {}
-        with suppress(OSError, ValueError, TypeError):
+        with suppress(OSError, ValueError, TypeError, RecursionError):
             self._values = dict(json.loads(self._path.read_bytes())) if self._path else {}
 
     def get(self, name: str, default: T) -> T:
@@ -27,12 +27,8 @@ class Preferences:
         if self._values.get(name) == value:
             return
         self._values[name] = json.loads(json.dumps(value))
-        if self._path:
-            with suppress(OSError):  # losing a preference is not worth a message
-                self._path.parent.mkdir(parents=True, exist_ok=True)
-                scratch = self._path.with_suffix(f".{os.getpid()}")
-                scratch.write_text(json.dumps(self._values), encoding="utf-8")
-                scratch.replace(self._path)
+        if self._path:  # losing a preference is not worth a message
+            write_whole(self._path, json.dumps(self._values).encode())
 
     @property
     def recent(self) -> list[Path]:

@@ -11,6 +11,7 @@ from annotation.fault_impact import all_faults
 from annotation.faults import is_repair
 from annotation.labels import ACCEPTED, DETECTED, MANUAL, PROPOSED, REJECTED, Label
 from annotation.report.html import Cell, Notes
+from annotation.reviewing import how_decided
 from annotation.tracks import fault_kind, faulted_placement
 from core import settings
 from core.clock import duration_text
@@ -25,6 +26,8 @@ from core.units import to_s
 
 Row = list[Cell]
 _FATES = ("Accepted as proposed", "Corrected", "Drawn", "Imported", "Rejected", "Not reviewed")
+# Nobody looked at these one by one. They have a column only where there are any.
+_UNSEEN = {"in_bulk": "Accepted in bulk", "by_model": "Dropped by the model"}
 
 
 class Table(NamedTuple):
@@ -78,15 +81,18 @@ def day_table(summaries: Sequence[Summary], notes: Notes) -> Table:
 
 
 def correction_table(contents: Contents) -> Table:
-    rows = []
-    for name in contents.track_names:
-        lane = contents.labels[name]
-        fates = Counter(map(_fate, (*lane.live, *lane.rejected)))
-        if fates and name != "checked":
-            rows.append(
-                [Cell(contents.track(name).title), *(Cell(f"{fates[f]:,}") for f in _FATES)]
-            )
-    return Table(["", *_FATES], rows)
+    fates = {
+        name: Counter(map(_fate, (*contents.labels[name].live, *contents.labels[name].rejected)))
+        for name in contents.track_names
+        if name != "checked"
+    }
+    heads = [*_FATES, *(head for head in _UNSEEN.values() if any(f[head] for f in fates.values()))]
+    rows = [
+        [Cell(contents.track(name).title), *(Cell(f"{counts[head]:,}") for head in heads)]
+        for name, counts in fates.items()
+        if counts
+    ]
+    return Table(["", *heads], rows)
 
 
 def fault_table(contents: Contents) -> Table:
@@ -159,6 +165,8 @@ def _length(seconds: float) -> str:
 
 def _fate(label: Label) -> str:
     as_proposed, corrected, drawn, imported, rejected, waiting = _FATES
+    if unseen := _UNSEEN.get(how_decided(label)):
+        return unseen
     if label.state != ACCEPTED:
         return rejected if label.state == REJECTED else waiting
     if label.origin == DETECTED:

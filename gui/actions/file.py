@@ -27,6 +27,8 @@ ENTRIES: list[Entry] = [
     Action("export", "Export dataset…", "Ctrl+E", lambda w: w.work.export.export()),
     Action("report", "Save a report…", "Ctrl+P", lambda w: w.work.recording.write_report()),
     None,
+    Action("cache", "Cache…", "", lambda w: w.files.manage_cache(), ALWAYS),
+    None,
     Action("close", "Close Review", "Ctrl+W", lambda w: w.leave_review()),
     Action("quit", "Quit", "Ctrl+Q", lambda w: w.studies.quit(), ALWAYS),
 ]

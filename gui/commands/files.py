@@ -1,4 +1,4 @@
-"""Getting a Review into the window: opening one, making one, or the demo."""
+"""Getting a Review into the window: opening one, making one, restoring one, or the demo."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import platformdirs
 from PySide6.QtWidgets import QWidget
 
+from core.cache import limit
 from core.errors import ReachmarkError
 from core.progress import Progress
 from gui.dialogs import choosers, messages
@@ -14,6 +15,7 @@ from gui.jobs import Runner
 from gui.preferences import Preferences
 
 if TYPE_CHECKING:
+    from annotation.database import DamagedReview
     from annotation.live_review import LiveReview
     from gui.commands.studies import Studies
 
@@ -31,7 +33,7 @@ class Files:
         self._parent, self._preferences, self._show = parent, preferences, show
         self._studies = studies
         self.runner = Runner(parent)
-        self.runner.failed.connect(lambda error: messages.show_error(studies.front, error))
+        self.runner.failed.connect(self._report)
 
     def choose_review(self) -> None:
         if path := choosers.review(self._parent, self._last_folder):
@@ -68,6 +70,43 @@ class Files:
 
         self._open("Making the demo", make, detect=False)
 
+    def manage_cache(self) -> None:
+        from gui.dialogs.cache import CacheDialog
+
+        if CacheDialog(self._parent).ask() and not self.runner.is_busy:
+            self.runner.start("Trimming the cache", lambda _: limit.enforce(), lambda _: None)
+
+    def _report(self, error: ReachmarkError) -> None:
+        from annotation.database import DamagedReview
+
+        if isinstance(error, DamagedReview):
+            self.offer_remedy(error)
+        else:
+            messages.show_error(self._studies.front, error)
+
+    def offer_remedy(
+        self, error: "DamagedReview", release: Callable[[], None] = lambda: None
+    ) -> None:
+        """`release` closes the Review, where it is open."""
+        from annotation import restoring
+
+        path, front, title = error.path, self._studies.front, "This Review is damaged"
+
+        def ask(remedy: restoring.Remedy | None) -> None:
+            if remedy is None:
+                messages.show_notes(front, title, [error.problem, restoring.no_remedy(path)])
+                return
+            text = f"{error.problem}\n\n{remedy.description} The damaged file is kept beside it."
+            if messages.confirm(front, title, text, "Restore") and not self.runner.is_busy:
+                release()
+                self.runner.start("Restoring", lambda _: restoring.restore(path, remedy), reopen)
+
+        def reopen(_: Path | None) -> None:
+            self.open_review(path)
+
+        if not self.runner.is_busy:
+            self.runner.start("Looking for a backup", lambda _: restoring.remedy_for(path), ask)
+
     def _open(self, text: str, find: Callable[[Progress], Path], detect: bool) -> None:
         def work(progress: Progress) -> "LiveReview":
             from annotation.live_review import LiveReview
@@ -86,7 +125,7 @@ class Files:
         def done(is_study: bool) -> None:
             if is_study:
                 self._studies.open(folder)
-            elif len(inside := list(folder.glob("*.reachmark"))) == 1:
+            elif len(inside := list(folder.glob("[!.]*.reachmark"))) == 1:
                 self.open_review(inside[0])
             else:
                 self._import([folder])
@@ -103,8 +142,8 @@ class Files:
             messages.show_error(self._parent, error)
             return
         if made:
-            messages.show_notes(self._parent, "The Review was made", made.notes)
             self.open_review(made.path, made.detect)
+            messages.show_notes(self._parent, "The Review was made", made.notes)
 
     @property
     def _last_folder(self) -> Path:

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication, QWidget
 
 from annotation import recording_edits
 from annotation.contents import Edit
+from annotation.database import DamagedReview
 from annotation.recording import Source
 from annotation.sources import SourceError
 from core.errors import ReachmarkError
@@ -16,6 +19,9 @@ from gui.dialogs.details import DetailsDialog
 from gui.document import Document
 from gui.focus import Focus
 
+if TYPE_CHECKING:
+    from gui.window import Window
+
 
 class RecordingCommands:
     def __init__(
@@ -24,6 +30,9 @@ class RecordingCommands:
         self._document, self._focus, self._parent = document, focus, parent
         self._review, self._reload = document.review, reload
         self._asked_about: set[Source] = set()
+        self._review.damage_listeners.append(document.failed.emit)
+        if damage := self._review.damage:
+            QTimer.singleShot(0, document, lambda: self.report(damage))
 
     def detect(self, only: list[str] | None = None, then: Callable[[], None] | None = None) -> None:
         def done(outcome: tuple[Edit, tuple[str, ...]]) -> None:
@@ -55,7 +64,11 @@ class RecordingCommands:
 
     def report(self, error: ReachmarkError) -> None:
         """Of a failure in the background. A lost source is asked about once."""
-        if not isinstance(error, SourceError):
+        if isinstance(error, DamagedReview):
+            if not QApplication.activeModalWidget():  # the next edit asks again
+                window = cast("Window", self._parent.window())
+                window.files.offer_remedy(error, window.close_review)
+        elif not isinstance(error, SourceError):
             messages.show_error(self._parent, error)
         elif error.source not in self._asked_about:
             self._asked_about.add(error.source)

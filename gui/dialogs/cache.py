@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QDoubleSpinBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from core.cache import limit
 from core.folders import cache_folder
 from core.progress import Progress
+from gui.dialogs.fields import NumberField
 from gui.dialogs.form import Dialog, form
 from gui.jobs import Runner
 from gui.widgets import STRETCH, ElidedLabel, button, label, row
@@ -24,9 +25,7 @@ class CacheDialog(Dialog[float]):
         self.runner = Runner(self)
         self.used = label()
         self.clear_button = button("Clear", lambda: self._run("Clearing…", limit.clear))
-        self.limit = QDoubleSpinBox(suffix=" GB", decimals=1)
-        self.limit.setRange(0.1, limit.HIGHEST_LIMIT_GB)
-        self.limit.setValue(limit.limit_gb())
+        self.limit = NumberField(limit.limit_gb(), 0.1, limit.HIGHEST_LIMIT_GB, 1, "GB")
         self._limit_shown = self.limit.value()
         folder = ElidedLabel()
         folder.setText(str(cache_folder()))

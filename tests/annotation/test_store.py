@@ -74,9 +74,8 @@ def test_undo_and_redo_survive_a_restart_and_a_new_edit_ends_the_redo(review):
         again.add_label("task", 5, 6)
         assert again.redo() is None
         assert spans(again, "task") == [(1, 2), (5, 6)]
-    assert sorted(path.suffix for path in review.path.parent.iterdir()) == [".parquet"] * 2 + [
-        ".reachmark"
-    ]
+    left = {path.suffix for path in review.path.parent.iterdir()}
+    assert left == {".parquet", ".reachmark", ".backups"}
 
 
 def test_a_full_disk_gives_a_message_and_loses_nothing(review):

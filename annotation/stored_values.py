@@ -1,0 +1,152 @@
+"""Checking what a Review's file holds, since it may be damaged or come from anyone.
+
+The same checks run before writing, so that nothing is stored that would not open again. Each
+raises `ValueError`, which says what is wrong.
+"""
+
+import json
+import re
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from operator import itemgetter
+from types import NoneType, UnionType
+from typing import Any, get_args, get_origin
+
+from annotation.contents import Contents, Edit
+from annotation.labels import ORIGINS, STATES, Label
+from annotation.recording import Recording
+from core.clock import zone_named
+from core.placements import PLACEMENTS, SIDES
+from core.signals.derived import AXES
+from core.signals.gridding import LONGEST_DAYS
+
+_LARGEST = 2**61  # so that sums and differences fit 64 bits
+_LONGEST_SENSOR_S = 3 * LONGEST_DAYS * 86400  # it may start that early, and end that late
+_LONGEST_VIDEO_S = 1e11
+_MOST_PPM = 200_000
+_DOCUMENT_TYPES: dict[str, Any] = {
+    "recording": Recording,
+    "own_values": Mapping[str, tuple[str, ...]],
+    "searched": frozenset[str],
+}
+_CONSENSUS_TYPES: dict[str, Any] = {
+    "reviews": tuple[tuple[str | None, str | None], ...],
+    "fingerprint": str,
+    "taken": Mapping[str, str],
+}
+
+
+def check_labels(labels: Sequence[Label]) -> None:
+    """A column at a time, which is quick."""
+    for number, (name, hint) in enumerate(Label.__annotations__.items()):
+        column = list(map(itemgetter(number), labels))
+        kinds = set(map(type, column))
+        allowed = hint | int if name == "confidence" else hint
+        _require(all(issubclass(kind, allowed) for kind in kinds), f"a label's {name}")
+        if hint is not str:
+            numbers = list(filter(None, column)) if NoneType in kinds else column
+            low = 1 if name == "id" else -_LARGEST
+            is_within = not numbers or not (min(numbers) < low or max(numbers) > _LARGEST)
+            _require(is_within, f"a label's {name}")
+
+
+def check_documents(contents: Contents) -> None:
+    for name, hint in _DOCUMENT_TYPES.items():
+        _check_type(getattr(contents, name), hint, name)
+    for name, hint in _CONSENSUS_TYPES.items() if contents.consensus else ():
+        _check_type(contents.consensus.get(name), hint, f"the consensus's {name}")
+    _check_recording(contents.recording)
+
+
+def packed(edit: Edit) -> bytes:
+    text = json.dumps({"removed": edit.removed, "added": edit.added, "documents": edit.documents})
+    blob = zlib.compress(text.encode(), 1)
+    return blob if len(text) < _most_unpacked(blob) else zlib.compress(text.encode(), 0)
+
+
+def inflated(blob: bytes) -> bytes:
+    """zlib's checksum tells a damaged step of the history."""
+    unpacker = zlib.decompressobj()
+    text = unpacker.decompress(blob, _most_unpacked(blob))
+    if not unpacker.eof:
+        raise ValueError("a step of its history is cut short, or far too large")
+    return text
+
+
+def unpacked(description: str, blob: bytes) -> Edit:
+    data = json.loads(inflated(blob))
+    removed, added = (tuple(map(Label._make, data[key])) for key in ("removed", "added"))
+    check_labels(labels := removed + added)
+    is_sound = (x.start_us < x.end_us and x.state in STATES and x.origin in ORIGINS for x in labels)
+    _require(all(is_sound), "a label in its history")
+    documents = {name: (before, after) for name, (before, after) in data["documents"].items()}
+    return Edit(description, removed, added, documents)
+
+
+def bookmark_in(text: object) -> Any:
+    """None where it makes no sense: a lost place is no reason to refuse a Review."""
+    try:
+        return (
+            json.loads(text) if isinstance(text, str) and not re.search(r"\d{18}", text) else None
+        )
+    except (ValueError, RecursionError):
+        return None
+
+
+def _most_unpacked(blob: bytes) -> int:
+    """Real steps shrink about tenfold."""
+    return 2**25 + 40 * len(blob)
+
+
+def _check_recording(recording: Recording) -> None:
+    placements = recording.placements
+    _require(0 < len(placements) == len(set(placements) & set(PLACEMENTS)), "a placement")
+    _require(recording.affected in (None, *SIDES), "the affected side")
+    for sensor in recording.sensors:
+        _require(sensor.forearm_axis in AXES, "a forearm axis")
+        _require(1 <= sensor.source_rate_hz <= 1e9, "a sensor's rate")
+        _require(abs(sensor.offset_s) <= _LONGEST_SENSOR_S, "a sensor's offset")
+        _require(0 <= sensor.length_s <= _LONGEST_SENSOR_S, "a sensor's length")
+        _require(abs(sensor.drift_ppm) <= _MOST_PPM, "a sensor's drift")
+        json.dumps(sensor.reading, allow_nan=False)
+    for camera in recording.cameras:
+        _require(bool(camera.clips), "a camera")
+        for clip in camera.clips:
+            _require(abs(clip.offset_s) <= _LONGEST_VIDEO_S, "a video's offset")
+            _require(0 <= clip.length_s <= _LONGEST_VIDEO_S, "a video's length")
+            _require(abs(clip.drift_ppm) <= _MOST_PPM, "a video's drift")
+    if recording.timezone:
+        zone_named(recording.timezone)
+    for time_us in (0, recording.duration_us):
+        recording.clock.local(time_us)
+
+
+def _check_type(value: Any, hint: Any, name: str) -> None:
+    kind, inner = get_origin(hint) or hint, get_args(hint)
+    if kind is UnionType:
+        if value is not None:
+            _check_type(value, inner[0], name)
+    elif is_dataclass(kind):
+        for field in fields(kind):
+            _check_type(getattr(value, field.name), field.type, field.name)
+    elif kind is Mapping:
+        _require(isinstance(value, Mapping), name)
+        for each in value.items() if inner[1] is not Any else ():
+            _check_type(each, tuple.__class_getitem__(inner), name)
+    elif kind in (tuple, frozenset):
+        _require(isinstance(value, kind | list), name)
+        hints = inner[:1] * len(value) if inner[-1] is ... or kind is frozenset else inner
+        _require(len(hints) == len(value), name)
+        for each, its_hint in zip(value, hints, strict=True):
+            _check_type(each, its_hint, name)
+    elif kind in (int, float):
+        _require(isinstance(value, kind | int) and abs(value) <= _LARGEST, name)
+    else:
+        _require(isinstance(value, kind), name)
+        _require(kind is not str or not re.search("[\ud800-\udfff]", value), name)
+
+
+def _require(is_so: bool, what: str) -> None:
+    if not is_so:
+        raise ValueError(f"{what} is not valid")
