@@ -1,6 +1,7 @@
 """Sets of time, so that interval logic reads like a sentence: `selection - faults - sleep`."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +23,7 @@ class Intervals:
         opens = np.ones(len(first), bool)
         opens[1:] = first[1:] > reach[:-1]
         self.starts: IntArray = first[opens]
-        self.ends: IntArray = reach[np.roll(opens, -1)]
+        self.ends: IntArray = np.concatenate([reach[:-1][opens[1:]], reach[-1:]])
         self._bytes = self.starts.tobytes() + self.ends.tobytes()
 
     @classmethod
@@ -59,8 +60,8 @@ class Intervals:
         return f"Intervals.of({list(self)})"
 
     def __or__(self, other: "Intervals") -> "Intervals":
-        if not other:
-            return self
+        if not other or not self:
+            return self or other
         return Intervals(
             np.concatenate([self.starts, other.starts]), np.concatenate([self.ends, other.ends])
         )
@@ -99,6 +100,17 @@ class Intervals:
         """The part within `[start, end)`, without a pass over the rest."""
         near = slice(self.ends.searchsorted(start, "right"), self.starts.searchsorted(end))
         return Intervals(np.maximum(self.starts[near], start), np.minimum(self.ends[near], end))
+
+    def pieces(self, length: int) -> Iterator[tuple[int, IntArray]]:
+        """Cut at each multiple of `length`: each part's number, and its rows of start and end."""
+        first, counts = self.starts // length, (self.ends - 1) // length - self.starts // length + 1
+        owner = np.repeat(np.arange(len(self)), counts)
+        parts = np.arange(len(owner)) + (first - np.cumsum(counts) + counts)[owner]
+        starts = np.maximum(self.starts[owner], parts * length)
+        rows = np.column_stack([starts, np.minimum(self.ends[owner], (parts + 1) * length)])
+        numbers, cuts = np.unique(parts, return_index=True)
+        for number, (a, b) in zip(numbers.tolist(), pairwise([*cuts, len(rows)]), strict=True):
+            yield number, rows[a:b]
 
     def widened(self, margin_us: int) -> "Intervals":
         return Intervals(self.starts - margin_us, self.ends + margin_us)

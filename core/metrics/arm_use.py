@@ -5,12 +5,12 @@ one-minute epochs. The two agree on whole minutes, and this one also holds for a
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from core.arrays import BoolArray, FloatArray
-from core.intervals import Intervals
+from core.arrays import BoolArray, FloatArray, IntArray
 from core.metrics.interface import (
     LEUENBERGER,
     NO_TIME,
@@ -21,6 +21,7 @@ from core.metrics.interface import (
     Value,
     lacking,
 )
+from core.metrics.kept import Recipe, kept
 from core.metrics.rules import CountsRule, GrossMovementRule, MetricRules
 from core.signals.cache import cache_key
 from core.signals.derived import ACTIVITY_G, ELEVATION_DEG, YAW_DEG
@@ -98,29 +99,28 @@ def _compute(arm: Arm) -> dict[str, Value]:
 
 
 def _totals(arm: Arm) -> Totals:
-    sensor, scope, results = arm.sensor, arm.scope, arm.sensor.store.results
-    name = cache_key("arm use", sensor.forearm_axis, arm.rules)
+    sensor, shared = arm.sensor, ("arm use", arm.sensor.forearm_axis, arm.rules)
 
-    def of_block(block: int) -> FloatArray:
-        part = scope.clipped(block * BLOCK_US, (block + 1) * BLOCK_US)
-        key = (name, sensor.keys[block], part)
-        return results.get(key, lambda: _block_sums(sensor, block, part, arm.rules))
+    def recipe(block: int, spans_us: IntArray) -> Recipe:
+        key = sensor.keys[block].encode() + spans_us.tobytes()
+        return Recipe(block, key, partial(_block_sums, sensor, block, spans_us, arm.rules))
 
     def add_up() -> Totals:
-        return Totals(
-            sum(map(of_block, sensor.blocks_in(scope)), np.zeros(3 + len(BIN_CENTRES_DEG)))
-        )
+        pieces = arm.scope.clipped(0, len(sensor.blocks) * BLOCK_US).pieces(BLOCK_US)
+        recipes = [recipe(*piece) for piece in pieces]
+        parts = kept(sensor.store, shared, recipes, arm.progress)
+        return Totals(sum(parts, np.zeros(3 + len(BIN_CENTRES_DEG))))
 
-    return results.get(cache_key(name, sensor.key, bytes(scope)), add_up)
+    return sensor.store.results.get(cache_key(*shared, sensor.key, bytes(arm.scope)), add_up)
 
 
-def _block_sums(sensor: Sensor, block: int, scope: Intervals, rules: MetricRules) -> FloatArray:
+def _block_sums(sensor: Sensor, block: int, spans_us: IntArray, rules: MetricRules) -> FloatArray:
     first, last = sensor.block_samples(block)
     last = min(last, len(sensor.grid.samples))
     forearm, rate_hz = sensor.forearm(block), sensor.rate_hz
     rows = forearm.rows(first, last)
     inside = np.zeros(len(rows), bool)
-    for start, end in scope:
+    for start, end in spans_us.tolist():
         inside[sensor.grid.index(start) - first : sensor.grid.index(end) - first] = True
     inside &= ~np.isnan(rows[:, ACTIVITY_G])
     activity_g = counted_g(rows[inside, ACTIVITY_G], rules.counts)

@@ -18,6 +18,7 @@ from core.progress import SILENT, Progress
 from core.signals.sensor import BLOCK_US
 
 NO_SIDE = Missing("The affected side is not set.")
+_STAGE = "Computing the metrics"
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Evaluation:
 def evaluate(basis: Basis, walking: bool = True, progress: Progress = SILENT) -> Evaluation:
     awake = basis.selection - basis.time_on("sleep")
     time = awake if walking else awake - basis.time_on("walking")
-    arms = {side: _arm(basis, side, time) for side in SIDES}
+    arms = {side: _arm(basis, side, time, progress) for side in SIDES}
     _prepare([arm for arm in arms.values() if isinstance(arm, Arm)], progress)
     ratios, pair = _compare(arms, basis.affected)
     recording = _of_recording(basis, time)
@@ -110,12 +111,12 @@ def _of_body(family: BodyFamily, basis: Basis, time: Intervals) -> BodyResult:
     return BodyResult(dict.fromkeys(SIDES, sides), whole)
 
 
-def _arm(basis: Basis, side: str, time: Intervals) -> Arm | Missing:
+def _arm(basis: Basis, side: str, time: Intervals, progress: Progress) -> Arm | Missing:
     sensor = basis.sensors.get(f"{side}_wrist")
     if sensor is None:
         return Missing(f"There is no sensor on the {side} wrist.")
     labels = {kind: basis.tracks[f"{kind}_{side}"] for kind in ("p2p", "reach")}
-    return Arm(sensor, time, labels, basis.rules, basis.wanted)
+    return Arm(sensor, time, labels, basis.rules, basis.wanted, progress.part(1, 1, _STAGE))
 
 
 def _prepare(arms: list[Arm], progress: Progress) -> None:
@@ -125,11 +126,13 @@ def _prepare(arms: list[Arm], progress: Progress) -> None:
         sensor = arm.sensor
         labelled = [x.centred_in(arm.time) for x in arm.labels.values() if isinstance(x, Spans)]
         moving = {
-            b for x in labelled for b in np.flatnonzero(np.bincount(x.starts.clip(0) // BLOCK_US))
+            block
+            for spans in labelled
+            for block in np.flatnonzero(np.bincount(spans.starts.clip(0) // BLOCK_US)).tolist()
         }
         for block in sensor.blocks_in(arm.scope):
             jobs += sensor.unmade(block, motion=block in moving)
-    progress.part(0, 1, "Computing the metrics").map(lambda job: job(), jobs)
+    progress.part(0, 1, _STAGE).map(lambda job: job(), jobs)
 
 
 def _of_recording(basis: Basis, time: Intervals) -> dict[str, Value]:

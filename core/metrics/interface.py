@@ -9,6 +9,7 @@ from core.arrays import BoolArray, IntArray
 from core.intervals import Intervals
 from core.metrics.rules import MetricRules
 from core.placements import spoken
+from core.progress import SILENT, Progress
 from core.signals.sensor import Sensor
 
 LEUENBERGER = "Leuenberger et al. 2017"
@@ -27,8 +28,10 @@ NOT_ASKED = Missing("Computing…")
 NO_TIME = Missing("There is no valid, awake time in this scope.")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Metric:
+    """Each exists once, in the catalogue."""
+
     stem: str  # the key, less its side and unit
     suffix: str  # the unit, as the key spells it
     title: str
@@ -72,6 +75,7 @@ class Arm:
     labels: Mapping[str, Spans | Missing] = field(default_factory=dict)
     rules: MetricRules = field(default_factory=MetricRules)
     wanted: frozenset[str] | None = None  # stems; a family may give `NOT_ASKED` for the others
+    progress: Progress = SILENT  # so that a first, long computation can be cancelled
 
     @cached_property
     def scope(self) -> Intervals:

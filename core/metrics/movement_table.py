@@ -1,6 +1,8 @@
 """The variables of many labels on one sensor, worked out and remembered block by block."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -8,10 +10,12 @@ import numpy as np
 from core.arrays import BoolArray, FloatArray
 from core.metrics.effort import effort
 from core.metrics.interface import Spans
+from core.metrics.kept import Recipe, kept
 from core.metrics.kinematics import kinematics
 from core.metrics.ragged import Ragged
 from core.metrics.rules import KinematicsRule
 from core.metrics.variables import VARIABLES
+from core.progress import SILENT, Progress
 from core.signals.derived import VELOCITY_MPS
 from core.signals.grid import ACC
 from core.signals.sensor import BLOCK_US, Sensor
@@ -25,9 +29,10 @@ class MovementTable:
     values: FloatArray  # (variables, labels), in the order of `VARIABLES`
     segment_distances_m: FloatArray  # of all the labels, in order
 
-    @property
-    def nbytes(self) -> int:
-        return self.values.nbytes + self.segment_distances_m.nbytes
+    @classmethod
+    def joined(cls, parts: Sequence["MovementTable"]) -> "MovementTable":
+        values = np.concatenate([np.empty((len(VARIABLES), 0)), *(p.values for p in parts)], axis=1)
+        return cls(values, np.concatenate([np.empty(0), *(p.segment_distances_m for p in parts)]))
 
     def where(self, keep: BoolArray) -> "MovementTable":
         if keep.all():
@@ -49,22 +54,33 @@ def is_long_enough(sensor: Sensor, labels: Spans) -> BoolArray:
 
 def movement_table(sensor: Sensor, labels: Spans, rule: KinematicsRule) -> MovementTable:
     """For labels that are clean and long enough, on a sensor with no `motion_obstacle`."""
+    return MovementTable.joined(block_tables(sensor, labels, rule))
+
+
+def block_tables(
+    sensor: Sensor, labels: Spans, rule: KinematicsRule, progress: Progress = SILENT
+) -> list[MovementTable]:
+    """The same in parts: one for each block in which a label starts."""
     blocks = labels.starts // BLOCK_US
     cuts = [*np.flatnonzero(np.diff(blocks, prepend=-1)).tolist(), len(blocks)]
 
-    def of_block(first: int, last: int) -> MovementTable:
-        part = Spans(labels.starts[first:last], labels.ends[first:last])
-        keys = sensor.keys[blocks[first] : part.ends[-1] // BLOCK_US + 1]
-        key = ("movements", keys, rule, part.starts.tobytes(), part.ends.tobytes())
-        return sensor.store.results.get(key, lambda: _measure(sensor, part, rule))
+    def recipe(first: int, last: int) -> Recipe:
+        block, part = int(blocks[first]), Spans(labels.starts[first:last], labels.ends[first:last])
+        keys = " ".join(sensor.keys[block : int(part.ends[-1]) // BLOCK_US + 1])
+        key = f"{keys}:".encode() + part.starts.tobytes() + part.ends.tobytes()
+        return Recipe(block, key, partial(_measure, sensor, part, rule))
 
-    parts = [of_block(first, last) for first, last in pairwise(cuts)]
-    values = np.concatenate([np.empty((len(VARIABLES), 0)), *(p.values for p in parts)], axis=1)
-    distances = np.concatenate([np.empty(0), *(part.segment_distances_m for part in parts)])
-    return MovementTable(values, distances)
+    recipes = [recipe(first, last) for first, last in pairwise(cuts)]
+    rows = kept(sensor.store, ("movements", rule), recipes, progress)
+    sizes = (np.diff(cuts) * len(VARIABLES)).tolist()
+    return [
+        MovementTable(row[:size].reshape(len(VARIABLES), -1), row[size:])
+        for row, size in zip(rows, sizes, strict=True)
+    ]
 
 
-def _measure(sensor: Sensor, spans: Spans, rule: KinematicsRule) -> MovementTable:
+def _measure(sensor: Sensor, spans: Spans, rule: KinematicsRule) -> FloatArray:
+    """Each variable's values in turn, and then the segments' distances."""
     # The last half step of the usable time belongs to a sample that is not there.
     usable_ends = sensor.usable.ends[sensor.usable.ends.searchsorted(spans.ends)]
     ends = np.minimum(spans.ends, usable_ends - sensor.grid.step_us // 2)
@@ -76,8 +92,7 @@ def _measure(sensor: Sensor, spans: Spans, rule: KinematicsRule) -> MovementTabl
     acc = sensor.grid.samples[index, ACC].astype(np.float64)
     columns |= effort(motion, acc, _reference(sensor, labels, rule), labels)
     columns["duration"] = (spans.ends - spans.starts) / 1e6
-    values = np.array([columns[variable.stem] for variable in VARIABLES])
-    return MovementTable(values, parts.distance_m)
+    return np.concatenate([*(columns[variable.stem] for variable in VARIABLES), parts.distance_m])
 
 
 def _reference(sensor: Sensor, labels: Ragged, rule: KinematicsRule) -> FloatArray:

@@ -3,13 +3,15 @@
 A label belongs to a scope that holds its middle. One that touches a fault is left out.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from core.arrays import FloatArray
+from core.memo import SMALL_BYTES, Memo
 from core.metrics.aggregates import AGGREGATES, aggregate
 from core.metrics.interface import (
     NO_TIME,
@@ -25,9 +27,9 @@ from core.metrics.interface import (
 from core.metrics.movement_table import (
     ROW,
     MovementTable,
+    block_tables,
     is_clean,
     is_long_enough,
-    movement_table,
 )
 from core.metrics.variables import (
     DURATION,
@@ -38,7 +40,7 @@ from core.metrics.variables import (
     Variable,
 )
 from core.signals.cache import cache_key
-from core.signals.sensor import BLOCK_US
+from core.signals.sensor import BLOCK_US, Sensor
 
 _CENTRES = ("mean", "median")
 _SIGNED = ("speed_skewness", "ngec")
@@ -135,7 +137,8 @@ def measured(kind: Kind, arm: Arm) -> MovementTable | Missing:
     if isinstance(labels, Missing):
         return labels
     asked = labels.centred_in(arm.time)
-    return _table(kind, arm, labels, asked.where(is_clean(arm.sensor, asked)))
+    tables = _tables(kind, arm, labels, asked.where(is_clean(arm.sensor, asked)))
+    return tables if isinstance(tables, Missing) else MovementTable.joined(tables)
 
 
 def halves(table: MovementTable) -> dict[str, tuple[float, float]]:
@@ -143,7 +146,7 @@ def halves(table: MovementTable) -> dict[str, tuple[float, float]]:
     is_odd = np.arange(table.values.shape[1]) % 2 == 0  # they are counted from 1
     parts, found = (table.where(is_odd), table.where(~is_odd)), {}
     for variable, aggregates in P2P.variables:
-        odd, even = (aggregate(_column(part, variable)) for part in parts)
+        odd, even = (aggregate(_column([part], variable)) for part in parts)
         for how in aggregates:
             first, second = odd[how], even[how]
             if not isinstance(first, Missing) and not isinstance(second, Missing):
@@ -151,15 +154,17 @@ def halves(table: MovementTable) -> dict[str, tuple[float, float]]:
     return found
 
 
-def _column(table: MovementTable, variable: Variable) -> FloatArray:
+def _column(tables: Sequence[MovementTable], variable: Variable) -> FloatArray:
+    """Joined one at a time, since the window shows few of them."""
     if variable is SEGMENT_DISTANCE:
-        return table.segment_distances_m
-    return np.asarray(table.values[ROW[variable.stem]])
+        return np.concatenate([np.empty(0), *(table.segment_distances_m for table in tables)])
+    row = ROW[variable.stem]
+    return np.concatenate([np.empty(0), *(table.values[row] for table in tables)])
 
 
 def _summarise(kind: Kind, arm: Arm, labels: Spans, asked: Spans) -> Summary:
     clean = asked.where(is_clean(arm.sensor, asked))
-    table = _table(kind, arm, labels, clean)
+    tables = _tables(kind, arm, labels, clean)
     values: dict[str, Value] = {
         f"{kind.name}_count": len(clean.starts),
         f"{kind.name}_left_out_count": len(asked.starts) - len(clean.starts),
@@ -171,27 +176,37 @@ def _summarise(kind: Kind, arm: Arm, labels: Spans, asked: Spans) -> Summary:
             results = dict.fromkeys(aggregates, NOT_ASKED)
         elif variable is DURATION and len(clean.starts):
             results = aggregate((clean.ends - clean.starts) / 1e6)  # needs no gyroscope
-        elif isinstance(table, Missing):
-            results = dict.fromkeys(aggregates, table)
+        elif isinstance(tables, Missing):
+            results = dict.fromkeys(aggregates, tables)
         else:
-            results = aggregate(_column(table, variable))
+            results = aggregate(_column(tables, variable))
         values |= {stem: results[how] for how, stem in stems.items()}
-    return Summary(values, table if isinstance(table, Missing) else table.segment_distances_m)
+    distances_m = tables if isinstance(tables, Missing) else _column(tables, SEGMENT_DISTANCE)
+    return Summary(values, distances_m)
 
 
-def _table(kind: Kind, arm: Arm, labels: Spans, wanted: Spans) -> MovementTable | Missing:
+def _tables(kind: Kind, arm: Arm, labels: Spans, wanted: Spans) -> list[MovementTable] | Missing:
     sensor = arm.sensor
     if sensor.motion_obstacle:
         return lacking(sensor, sensor.motion_obstacle)
     if not len(wanted.starts):
         return Missing(f"There are no {kind.plural} in this scope.")
     # Whole blocks are measured, so that every scope meets the same remembered results.
-    blocks = np.unique(wanted.starts // BLOCK_US)
-    near = labels.where(np.isin(labels.starts // BLOCK_US, blocks, kind="table"))
+    near = labels.where(np.isin(labels.starts // BLOCK_US, wanted.starts // BLOCK_US, kind="table"))
     near = near.where(is_clean(sensor, near) & is_long_enough(sensor, near))
     places = np.minimum(wanted.starts.searchsorted(near.starts), len(wanted.starts) - 1)
-    table = movement_table(sensor, near, arm.rules.kinematics)
-    return table.where(wanted.starts[places] == near.starts)
+    rule = arm.rules.kinematics
+    key = cache_key("tables", sensor.key, rule, near.starts.tobytes(), near.ends.tobytes())
+    tables = _recent(sensor).get(key, lambda: block_tables(sensor, near, rule, arm.progress))
+    if (keep := wanted.starts[places] == near.starts).all():
+        return tables
+    cuts = accumulate((table.values.shape[1] for table in tables), initial=0)
+    return [table.where(keep[a:b]) for table, (a, b) in zip(tables, pairwise(cuts), strict=True)]
+
+
+def _recent(sensor: Sensor) -> Memo:
+    """An arm alone and beside the other mostly ask for the same tables, one after the other."""
+    return sensor.store.results.get("recent tables", lambda: Memo(4 * SMALL_BYTES))
 
 
 def _values(kind: Kind, arm: Arm) -> dict[str, Value]:

@@ -11,6 +11,7 @@ import numpy as np
 from core.arrays import FloatArray
 from core.metrics.arm_use import GROUP, centre_of_mass_deg, counted_g, elevation_histogram
 from core.metrics.interface import LEE, LEUENBERGER, Arm, Metric, Missing, PairFamily, Value
+from core.metrics.kept import Recipe, kept
 from core.metrics.rules import CountsRule
 from core.signals.cache import cache_key
 from core.signals.derived import ACTIVITY_G
@@ -47,13 +48,15 @@ def counts_per_second(arm: Arm, seconds: int) -> FloatArray:
     def of_block(block: int) -> FloatArray:
         activity_g = sensor.forearm(block).rows(*sensor.block_samples(block))[:, ACTIVITY_G]
         whole = activity_g[: len(activity_g) // sensor.rate_hz * sensor.rate_hz]
-        return np.asarray(counted_g(whole, rule).reshape(-1, sensor.rate_hz).mean(axis=1))
+        return np.asarray(counted_g(whole, rule).reshape(-1, sensor.rate_hz).mean(axis=1), float)
 
-    for block in np.unique(np.flatnonzero(inside) // BLOCK_S).tolist():
-        key = ("counts", sensor.keys[block], rule)
-        part = sensor.store.results.get(key, partial(of_block, block))
+    blocks = sensor.blocks_in(arm.scope)
+    recipes = [Recipe(b, sensor.keys[b].encode(), partial(of_block, b)) for b in blocks]
+    parts = kept(sensor.store, ("counts", rule), recipes, arm.progress)
+    for block, part in zip(blocks, parts, strict=True):
         counts[block * BLOCK_S :][: len(part)] = part
-    return np.where(inside, counts, np.nan)[:seconds]
+    counts[~inside] = np.nan
+    return counts[:seconds]
 
 
 def _compute(affected: Arm, unaffected: Arm) -> dict[str, Value]:
