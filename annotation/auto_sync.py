@@ -83,7 +83,7 @@ def search(review: LiveReview, subject: Subject, progress: Progress = SILENT) ->
     tries = [(total(near), rule.near_s), *((c, rule.near_s) for c in near if len(near) > 1)]
     found = []
     for number, (reference, reach_s) in enumerate(tries):
-        share = progress.part(0.1, 0.4).part(number / len(tries), (number + 1) / len(tries))
+        share = progress.part(0.1, 0.4).nth(number, len(tries))
         found.append((find(probe, reference, reach_s, rule, share), reference))
         if found[-1][0].doubt in (None, "inconsistent"):
             return _finding(subject, contents, probe, *found[-1], rule)

@@ -9,6 +9,7 @@ from pathlib import Path
 from annotation import sources
 from annotation.recording import Camera, Clip, Recording, Source
 from annotation.split_videos import is_next_chapter
+from core.cache.claims import note_use
 from core.errors import ReachmarkError
 from core.folders import cache_folder
 from core.progress import SILENT, Progress
@@ -23,6 +24,7 @@ _CLOCK_SLACK_S = 2.0
 
 def index_of(path: Path, source: Source, progress: Progress = SILENT) -> FrameIndex:
     cached = cache_folder() / "frames" / cache_key(source.sha256)
+    note_use(cached)
     with suppress(ReachmarkError):
         return FrameIndex.load(cached)
     index = read_index(path, progress)
@@ -68,7 +70,7 @@ def further_clips(
     """
     clips, notes = [], []
     for number, path in enumerate(paths):
-        source, index = _read(path, progress.part(number / len(paths), (number + 1) / len(paths)))
+        source, index = _read(path, progress.nth(number, len(paths)))
         last = camera.clips[-1]
         clip = Clip(source, to_s(index.duration_us), to_s(last.end_us), last.drift_ppm)
         if timed := _by_clock(clip, index, camera, last_index):

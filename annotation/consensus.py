@@ -9,6 +9,7 @@ from annotation.agreement import NO_TIME, Comparison, matched
 from annotation.contents import Contents, Edit
 from annotation.draft import Draft, remains, remembered
 from annotation.labels import ACCEPTED, NEW, PROPOSED, Label, LabelSet
+from annotation.places import is_file, places_of
 from annotation.second_rater import blank, create_from
 from annotation.sources import location_of
 from annotation.store import refuse_existing
@@ -89,10 +90,11 @@ def raters_of(contents: Contents, path: Path) -> list[Path]:
     """Where the two Reviews are that the consensus at `path` was made from."""
     found = []
     for location in contents.consensus["reviews"]:
-        places = [path.parent / place for place in location if place]
-        if (there := next((place for place in places if place.is_file()), None)) is None:
+        places = places_of(location, path)
+        if (there := next(filter(is_file, places), None)) is None:
+            was = places[0] if places else location[-1]
             raise ReachmarkError(
-                f"`{path.name}` is the consensus of a Review that is no longer at `{places[0]}`. "
+                f"`{path.name}` is the consensus of a Review that is no longer at `{was}`. "
                 "Put it back to go on. What has been settled is safe."
             )
         found.append(there)

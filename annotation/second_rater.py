@@ -8,6 +8,7 @@ from annotation import detection, sources, store
 from annotation.contents import Contents
 from annotation.labels import LabelSet
 from annotation.live_review import LiveReview
+from annotation.places import is_file, places_of
 from annotation.proposals import propose
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
@@ -41,11 +42,11 @@ def create_from(review: Path, new: Path, contents: Contents) -> None:
     """Write a new Review that finds the sources of `review` from its own place."""
     with closing(store.Store(review)) as first:
         known = first.locations()
-    locations, folder = {}, review.absolute().parent
+    locations = {}
     for source in contents.recording.sources:
-        relative, absolute = known.get(source.sha256, (None, None))
-        places = [folder / place for place in (relative, absolute, Path(source.name).name) if place]
-        there = (p for p in places if p.is_file() and p.stat().st_size == source.size)
-        locations[source.sha256] = sources.location_of(next(there, places[0]), new)
+        named = [*known.get(source.sha256, ()), Path(source.name).name]
+        if places := places_of(named, review):
+            there = (p for p in places if is_file(p) and p.stat().st_size == source.size)
+            locations[source.sha256] = sources.location_of(next(there, places[0]), new)
     numbered = [label._replace(id=number) for number, label in enumerate(contents.labels, 1)]
     store.create(new, replace(contents, labels=LabelSet().changed((), numbered)), locations)

@@ -57,7 +57,7 @@ def train_walking(
         reviews = [stack.enter_context(closing(LiveReview(p, read_only=True))) for p in paths]
         _check_apart(reviews, warn)
         reading = progress.part(0, 0.3, "Reading the Reviews")
-        lessons = [_lesson(r, warn, _share(reading, n, len(paths))) for n, r in enumerate(reviews)]
+        lessons = [_lesson(r, warn, reading.nth(n, len(paths))) for n, r in enumerate(reviews)]
         walking_s = sum(each.walking.total_s for each in lessons)
         other_s = sum(each.other.total_s for each in lessons)
         if min(walking_s, other_s) < LEAST_S:
@@ -134,7 +134,7 @@ def _trained(lessons: Sequence[_Lesson]) -> Models:
 def _scores(lessons: Sequence[_Lesson], progress: Progress) -> dict[str, Any]:
     rows, total = [], np.zeros((2, 2))
     for number, lesson in enumerate(lessons):
-        share = _share(progress, number, len(lessons))
+        share = progress.nth(number, len(lessons))
         share.report(0)
         classifiers = _trained([each for each in lessons if each is not lesson])
         shipped = lesson.tally({}, share.part(0.4, 0.7))
@@ -158,7 +158,3 @@ def _pair(f1: float | None, shipped_f1: float | None, why: str) -> dict[str, Any
 def _f1(tally: FloatArray) -> float | None:
     found_s, wrong_s = tally
     return float(2 * found_s / (2 * found_s + wrong_s)) if tally.any() else None
-
-
-def _share(progress: Progress, number: int, count: int) -> Progress:
-    return progress.part(number / count, (number + 1) / count)

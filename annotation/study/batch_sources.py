@@ -52,8 +52,7 @@ def find_entries(
     entries = [replace(entry, visit=entry.visit or visit) for entry in entries]
     seen = []
     for number, entry in enumerate(entries):
-        share = progress.part(number / len(entries), (number + 1) / len(entries))
-        share.report(0)
+        progress.report(number / len(entries))
         seen.append(examined(entry, reading, Progress(None, progress.cancelled)))
     entries = _without_containers(seen, notes) if source.is_dir() else seen
     if details:

@@ -79,7 +79,7 @@ class Dataset:
         table.insert(3, "folder", [self.folder_of(member.file).name for member in cohort.members])
         write_csv(self.folder / "reviews.csv", table)
         for number, name in enumerate(POOLED):
-            share = progress.part(number / len(POOLED), (number + 1) / len(POOLED))
+            share = progress.nth(number, len(POOLED))
             self._write(name, self._pooled(cohort, name, share))
         self._write("README.md", [self._readme(cohort)])
         self._write("SHA256SUMS", [f"{self._sha256(name)}  {name}\n" for name in FILES[:-1]])

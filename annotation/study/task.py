@@ -9,12 +9,12 @@ from annotation.contents import Contents
 from annotation.exchange.catalogue import label_lines
 from annotation.export.dataset import export
 from annotation.export.options import ExportOptions
-from annotation.files import whole_folder, write_lines
+from annotation.files import explained, whole_folder, write_lines
 from annotation.labels import ACCEPTED
 from annotation.live_review import LiveReview
 from annotation.study.summarising import summarise
 from core.progress import Progress
-from core.signals.cache import scratch_name
+from core.scratch import scratch_name
 
 
 def work(path: str, accepted_only: bool, folder: str, signals: bool, progress: Progress) -> str:
@@ -49,9 +49,10 @@ def _export(
             export(review, new, ExportOptions(accepted_only=accepted_only), progress.part(0.6, 1))
         else:
             _write_tables(review, contents, new, accepted_only)
-        with suppress(FileNotFoundError):
-            folder.rename(old)
-        new.rename(folder)
+        with explained(folder):  # Windows refuses while a program has one of its files open
+            with suppress(FileNotFoundError):
+                folder.rename(old)
+            new.rename(folder)
     finally:
         for scratch in (new, old):
             shutil.rmtree(scratch, ignore_errors=True)
