@@ -1,6 +1,8 @@
 """The demos: a simulated participant's files, taken through the real readers and detectors."""
 
 from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +13,6 @@ from annotation.labels import Label
 from annotation.live_review import LiveReview
 from annotation.planning import Plan, PlannedSensor, PlannedVideo
 from core.errors import ReachmarkError
-from core.placements import is_wrist
 from core.progress import SILENT, Progress
 from core.simulation import clinic
 from core.simulation.participant import DEFAULT_HOURS, MOUNTINGS, simulate
@@ -19,6 +20,7 @@ from core.units import to_s, to_us
 
 REVIEW_NAME = "demo.reachmark"
 HOME = "home"
+ALIGNED_AXES = {"left_wrist": "+x", "right_wrist": "+x"}  # of a visit with `wrists_aligned`
 
 
 class _ClinicDemo(NamedTuple):
@@ -63,20 +65,40 @@ def make_demo(
         files = folder / "simulated"
         plan = _clinic_plan(files, visit()) if visit else _home_plan(files, hours, simulating)
         create(path, plan, progress.part(0.4, 0.6))
-    review = LiveReview(path)
-    try:
+    with closing(LiveReview(path)) as review:
         _require_same(review, hours, demo.placements if demo else tuple(MOUNTINGS))
-        if review.why_read_only:
-            return path
-        if demo and visit and not review.history(limit=1):
-            review.change(given_items, visit())
+        if demo and visit and not review.why_read_only and not review.history(limit=1):
             review.set_bookmark("focus", _opening(demo, visit()))
-        # The given items are a step of their own, after which detection may have been cancelled.
-        if len(review.history(limit=2)) <= (sensors == "arm"):
-            review.detect(progress=progress.part(0.6, 1))
-    finally:
-        review.close()
+        label_once(review, visit if sensors == "arm" else None, progress.part(0.6, 1))
     return path
+
+
+def label_once(
+    review: LiveReview, items: Callable[[], clinic.Visit] | None, progress: Progress
+) -> None:
+    """Give it a visit's items and detect, unless that or anything else has been done."""
+    if review.why_read_only:
+        return
+    if items and not review.history(limit=1):
+        review.change(_given_items, items())
+    # The given items are a step of their own, after which detection may have been cancelled.
+    if len(review.history(limit=2)) <= bool(items):
+        review.detect(progress=progress)
+
+
+def simulated_plan(
+    files: Mapping[str, Path], affected: str, timezone: str, axes: Mapping[str, str]
+) -> Plan:
+    return Plan(
+        sensors=tuple(
+            PlannedSensor(file, name, forearm_axis=axes.get(name)) for name, file in files.items()
+        ),
+        participant="Simulated",
+        visit="demo",
+        affected=affected,
+        timezone=timezone,
+        simulated=True,
+    )
 
 
 def _chosen(sensors: str, hours: float | None) -> _ClinicDemo | None:
@@ -110,35 +132,14 @@ def _require_same(review: LiveReview, hours: float | None, placements: tuple[str
 def _home_plan(folder: Path, hours: float | None, progress: Progress) -> Plan:
     made = simulate(folder, DEFAULT_HOURS if hours is None else hours, progress=progress)
     videos = tuple(PlannedVideo(c.path, c.name, c.offset_s) for c in made.cameras)
-    return _plan(made.sensors, made.affected, made.timezone, videos=videos)
+    return replace(simulated_plan(made.sensors, made.affected, made.timezone, {}), videos=videos)
 
 
 def _clinic_plan(folder: Path, visit: clinic.Visit) -> Plan:
-    return _plan(visit.write(folder), visit.affected, "UTC", forearm_axis="+x")
+    return simulated_plan(visit.write(folder), visit.affected, "UTC", ALIGNED_AXES)
 
 
-def _plan(
-    files: Mapping[str, Path],
-    affected: str,
-    timezone: str,
-    videos: tuple[PlannedVideo, ...] = (),
-    forearm_axis: str | None = None,
-) -> Plan:
-    return Plan(
-        sensors=tuple(
-            PlannedSensor(file, name, forearm_axis=forearm_axis if is_wrist(name) else None)
-            for name, file in files.items()
-        ),
-        videos=videos,
-        participant="Simulated",
-        visit="demo",
-        affected=affected,
-        timezone=timezone,
-        simulated=True,
-    )
-
-
-def given_items(contents: Contents, visit: clinic.Visit) -> Edit:
+def _given_items(contents: Contents, visit: clinic.Visit) -> Edit:
     """As a therapist would have marked them: no detector knows which item was asked for."""
     labels = tuple(
         Label("task", to_us(item.start_s), to_us(item.end_s), item.value)

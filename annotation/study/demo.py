@@ -3,14 +3,17 @@
 import csv
 import io
 from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from annotation.creation import create
-from annotation.demo import given_items
+from annotation.demo import ALIGNED_AXES, label_once, simulated_plan
 from annotation.files import whole_file, write_lines
 from annotation.live_review import LiveReview
-from annotation.planning import REVIEW_SUFFIX, Plan, PlannedSensor
+from annotation.planning import REVIEW_SUFFIX, Plan
+from annotation.study.stamps import review_files
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 from core.simulation import clinic, cohort
@@ -56,7 +59,7 @@ def make_study_demo(
     _require_no_real_review(folder)
     _write_scores(folder / SCORES_NAME, visits)
     for number, (who, visit) in enumerate(visits):
-        share = progress.part(number / len(visits), (number + 1) / len(visits))
+        share = progress.nth(number, len(visits))
         _make(folder, who, visit, 60 * minutes, _under("Simulating a Study", share))
     progress.report(1)
     return folder
@@ -69,7 +72,7 @@ def _under(text: str, progress: Progress) -> Progress:
 
 
 def _require_no_real_review(folder: Path) -> None:
-    for path in folder.glob(f"*{REVIEW_SUFFIX}"):
+    for path in review_files(folder) if folder.is_dir() else ():
         try:
             review = LiveReview(path, read_only=True)
         except ReachmarkError:  # the Study reports it
@@ -104,15 +107,8 @@ def _make(folder: Path, who: Person, visit: str, work_s: float, progress: Progre
         review = LiveReview(path)
     except ReachmarkError:  # the Study reports it
         return
-    try:
-        if review.why_read_only:
-            return
-        if visit == ITEMS and not review.history(limit=1):
-            review.change(given_items, items())
-        if len(review.history(limit=2)) <= (visit == ITEMS):
-            review.detect(progress=progress.part(0.4, 1))
-    finally:
-        review.close()
+    with closing(review):
+        label_once(review, items if visit == ITEMS else None, progress.part(0.4, 1))
 
 
 def _item_visit(who: Person) -> clinic.Visit:
@@ -129,18 +125,10 @@ def _plan(
     folder: Path, who: Person, visit: str, work_s: float, items: Callable[[], clinic.Visit]
 ) -> Plan:
     if visit == ITEMS:
-        files, axes = items().write(folder), dict.fromkeys(_WRISTS, "+x")
+        files, axes = items().write(folder), ALIGNED_AXES
     else:
         placements = tuple(MOUNTINGS) if visit == HOME else _WRISTS
         files = cohort.write_visit(folder, who, placements, work_s, visit == HOME)
         axes = FOREARM_AXES
-    return Plan(
-        sensors=tuple(
-            PlannedSensor(file, name, forearm_axis=axes.get(name)) for name, file in files.items()
-        ),
-        participant=who.name,
-        visit=visit,
-        affected=AFFECTED,
-        timezone=TIMEZONE,
-        simulated=True,
-    )
+    plan = simulated_plan(files, AFFECTED, TIMEZONE, axes)
+    return replace(plan, participant=who.name, visit=visit)

@@ -22,6 +22,6 @@ def act(what, progress):
 
 
 def linger(marker, progress):
-    Path(marker).write_text(str(os.getpid()))
+    Path(marker).write_text(str(os.getpid()), encoding="ascii")
     time.sleep(60)
     return ""

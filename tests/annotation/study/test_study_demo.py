@@ -10,6 +10,7 @@ from annotation.study.demo import make_study_demo, true_impairments
 from core.errors import Cancelled, ReachmarkError
 from core.progress import Progress
 from core.simulation import cohort
+from tests.reviews import quietly
 
 
 def test_impairment_is_graded_over_the_whole_range():
@@ -61,7 +62,7 @@ def test_an_interrupted_demo_resumes_and_keeps_what_was_done(tmp_path):
 
 def test_the_demo_does_not_join_a_real_study(tmp_path):
     files = cohort.write_visit(tmp_path / "raw", cohort.person(1), ["left_wrist"], 20, False)
-    reachmark.new(tmp_path / "real.reachmark", files.values()).close()
+    quietly(reachmark.new, tmp_path / "raw" / "real.reachmark", files.values()).close()
     with pytest.raises(ReachmarkError, match="not simulated"):
         make_study_demo(tmp_path)
     assert not (tmp_path / "scores.csv").exists()
