@@ -49,11 +49,12 @@ def _choices(cohort: Cohort) -> list[Choice]:
     )
     cuts = {"median": "At the median", "none": "One group"}
     cuts |= {str(cut): f"{cut} or less, and above" for cut in whole}
-    side = picking.arms(cohort)[0]
+    values = [member.summary.metrics for member in cohort.counted]
     measured = [
         key
+        for side in picking.arms(cohort)
         for key in _ANGLES
-        if any(m.summary.metrics.get(f"{side}.{key}") is not None for m in cohort.counted)
+        if any(own.get(f"{side}.{key}") is not None for own in values)
     ]
     angles = {key: of_either_arm(key).title for key in measured}
     return [

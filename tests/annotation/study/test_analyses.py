@@ -251,3 +251,9 @@ def test_a_small_figure_is_whole_in_the_inks_colours_and_takes_no_text_for_tex(n
     box = figure.get_tightbbox()
     assert 0 <= box.x0 < box.x1 <= 5
     assert 0 <= box.y0 < box.y1 <= 3.5
+
+
+def test_angles_of_the_other_arm_alone_are_offered_and_the_gap_is_named():
+    key = "fma_a3_shoulder_flexion_deg"
+    cohort = cohort_of({f"{side}.{key}": [80, 85, 90] for side in ("right", "unaffected")})
+    assert f"There is no value of `affected.{key}`" in " ".join(analyse(cohort, "fugl_meyer").notes)
