@@ -3,8 +3,6 @@
 REACHMARK_DATA=FOLDER python -m benchmarks.activity_accuracy
 """
 
-import os
-import tempfile
 import time
 from pathlib import Path
 
@@ -14,6 +12,7 @@ from scipy.spatial import ConvexHull
 from annotation import editing
 from annotation.live_review import LiveReview
 from annotation.scope import Scope
+from benchmarks.scratch import scratch_folder
 from core.metrics.activity import ACTIVITY
 from core.metrics.reaching_space import REACHING_SPACE
 from core.placements import SIDES
@@ -63,7 +62,6 @@ def edits(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        os.environ["REACHMARK_CACHE"] = f"{folder}/cache"
-        real_postures(Path(folder))
-        edits(simulated(Path(folder)))
+    with scratch_folder() as folder:
+        real_postures(folder)
+        edits(simulated(folder))

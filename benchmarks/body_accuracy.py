@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.scratch import scratch_folder
 from core.body.interface import ANGLES
 from core.placements import SIDES
 from core.simulation.clinic import arm_visit, body_visit
@@ -26,8 +27,7 @@ def main(first_seed: int = 300, seeds: int = 4) -> None:
         # A sample with no value makes the figure NaN, so that none can hide.
         worst[case][name] = float(np.maximum(worst[case][name], errors.max()))
 
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        os.environ["REACHMARK_CACHE"] = scratch
+    with scratch_folder() as scratch:
         for seed in range(first_seed, first_seed + seeds):
             for mixed_s in (0, MIXED_S):
                 visit = arm_visit(MOVEMENTS, mixed_s=mixed_s, seed=seed)
@@ -57,7 +57,7 @@ def main(first_seed: int = 300, seeds: int = 4) -> None:
                 print(f"  {name}: {error:.2f}")
         if os.environ.get("REACHMARK_DATA"):
             files = bodies.hipose_files()
-            with bodies.standing_first(Path(scratch), files) as review:
+            with bodies.standing_first(scratch, files) as review:
                 tilts = list(bodies.tilt_errors_deg(review, files).values())
             print(f"hipose, RMS tilt: median {np.median(tilts):.1f}°, worst {max(tilts):.1f}°")
 

@@ -3,12 +3,12 @@
 REACHMARK_DATA=FOLDER python -m benchmarks.gait_accuracy
 """
 
-import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.scratch import scratch_folder
 from core.gait.rule import GaitRule
 from core.gait.strides import strides_in
 from core.placements import SIDES
@@ -60,7 +60,7 @@ def loops() -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
-        treadmill(Path(name))
-        optical(Path(name))
+    with scratch_folder() as folder:
+        treadmill(folder)
+        optical(folder)
     loops()

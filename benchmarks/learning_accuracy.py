@@ -1,12 +1,11 @@
 """What 50 decisions of a scripted rater do to the other proposals. The rule alone drops none."""
 
 import sys
-import tempfile
 import time
-from pathlib import Path
 
 import numpy as np
 
+from benchmarks.scratch import scratch_folder
 from tests.scripted_rater import HELD_OUT, TUNING, is_fooled, packing, trial
 
 FIRSTS = range(0, 600, 100)
@@ -14,8 +13,8 @@ RANDOM_RATERS = 50
 
 
 def main(tastes: list[str]) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        wrists = [packing(Path(folder), side) for side in ("left", "right")]
+    with scratch_folder() as folder:
+        wrists = [packing(folder, side) for side in ("left", "right")]
         print("Proposals, left and right:", *(len(table) for _, table in wrists))
         print("Taste | left, first 50 | right, first 50 | runs on target (% wrong / wanted gone)")
         for name in tastes:

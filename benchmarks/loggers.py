@@ -34,7 +34,7 @@ def write_cwa(path: Path, seconds: int) -> None:
 def write_bin(path: Path, seconds: int) -> None:
     lines = ["Device Identity", "Measurement Frequency:100 Hz", "Calibration Data"]
     lines += [f"{axis} {value}" for axis in "xyz" for value in ("gain:25600", "offset:0")]
-    with path.open("w") as file:
+    with path.open("w", encoding="ascii") as file:
         file.write("\n".join(lines) + "\n" * (60 - len(lines)))
         for second in range(0, seconds, 3):
             file.write(

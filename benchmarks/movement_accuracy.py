@@ -5,15 +5,14 @@ The figures are explained in docs/accuracy.md.
 """
 
 import argparse
-import tempfile
 import time
 from collections import Counter
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
+from benchmarks.scratch import scratch_folder
 from core.detectors.p2p import P2P, P2PRule, preview_p2p
 from core.detectors.reach import REACH
 from core.progress import SILENT
@@ -133,7 +132,7 @@ if __name__ == "__main__":
     parser.add_argument("--hours", type=float, help="also time a Recording of this length")
     chosen = parser.parse_args().hours
     real_recordings()
-    with tempfile.TemporaryDirectory() as scratch:
-        simulator(Path(scratch) / "short")
+    with scratch_folder() as scratch:
+        simulator(scratch / "short")
         if chosen:
-            cost(Path(scratch) / "long", chosen)
+            cost(scratch / "long", chosen)

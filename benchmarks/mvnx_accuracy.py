@@ -3,12 +3,12 @@
 REACHMARK_DATA=FOLDER python -m benchmarks.mvnx_accuracy
 """
 
-import tempfile
 from pathlib import Path
 
 import numpy as np
 
 import reachmark
+from benchmarks.scratch import scratch_folder
 from tests.mvnx_truth import PEAKS_M, mvnx_file, own_angles_deg
 from tests.reviews import quietly
 
@@ -36,6 +36,6 @@ def compare(scratch: Path, case: str) -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    with scratch_folder() as folder:
         for name in PEAKS_M:
-            compare(Path(folder), name)
+            compare(folder, name)

@@ -1,12 +1,12 @@
 """How near a repaired stretch brings every metric to the clean recording's."""
 
-import os
 import tempfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from benchmarks.scratch import scratch_folder
 from tests.annotation.test_faults import openpack
 from tests.mishandling import LEFT, changes_after_repair, in_step
 
@@ -23,8 +23,7 @@ def edges_s(arms: dict[str, Any], moving: bool) -> tuple[float, ...]:
 def main() -> None:
     sets = {"simulated, 128 Hz": (in_step(128), "+x"), "OpenPack": (openpack(), "-x")}
     cases = [(kind, moving, 0.0) for kind in ("inverted", "swapped") for moving in (False, True)]
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        os.environ["REACHMARK_CACHE"] = scratch
+    with scratch_folder() as scratch:
         for name, (arms, axis) in sets.items():
             for kind, moving, late_s in [*cases, ("inverted", False, 0.1)]:
                 folder, span_s = Path(tempfile.mkdtemp(dir=scratch)), edges_s(arms, moving)

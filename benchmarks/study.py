@@ -6,23 +6,21 @@ Each figure is the whole command, with an empty cache and no earlier results, un
 import argparse
 import os
 import shutil
-import subprocess
 import sys
-import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
-import psutil
-
 from annotation.demo import make_demo
 from annotation.study.demo import make_study_demo
 from annotation.study.gathering import Gatherer
 from annotation.study.output import write_report, write_tables
+from benchmarks.scratch import scratch_folder
+from benchmarks.watching import ROOT, watched
 from core.progress import SILENT
 
-MAIN = Path(__file__).parents[1] / "main.py"
+MAIN = ROOT / "main.py"
 SIZES = (10, 30, 100)
 
 
@@ -30,26 +28,9 @@ def run(folder: Path, scratch: Path, workers: int, again: bool = False) -> tuple
     """Seconds, and the most private memory of any one process in GB."""
     if not again:
         shutil.rmtree(scratch, ignore_errors=True)
-    environment = os.environ | {"REACHMARK_CACHE": str(scratch / "cache")}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     command = [sys.executable, MAIN, "study", folder, "--out", scratch / "out"]
-    began, peak = time.perf_counter(), 0
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with psutil.Popen([*command, f"--workers={workers}"], env=environment, **quiet) as process:
-        while True:
-            try:
-                assert process.wait(0.25) == 0  # it returns within 0.04 s of the end
-                return time.perf_counter() - began, peak / 1e9
-            except psutil.TimeoutExpired:
-                peak = max(peak, *map(private_bytes, [process, *process.children()]))
-
-
-def private_bytes(process: psutil.Process) -> int:
-    try:
-        memory = process.memory_info()
-    except psutil.Error:
-        return 0
-    return memory.rss - getattr(memory, "shared", 0)
+    measured = watched([*command, f"--workers={workers}"], scratch / "cache")
+    return measured.seconds, measured.largest_gb
 
 
 def size_gb(folder: Path) -> float:
@@ -120,9 +101,8 @@ def main() -> None:
     parser.add_argument("--hours", type=float, default=48)
     parser.add_argument("--rounds", type=int, default=3, help="figures are their median")
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as temporary:
-        home = options.folder or Path(temporary)
-        os.environ["REACHMARK_CACHE"] = str(Path(temporary) / "cache")
+    with scratch_folder() as temporary:
+        home = (options.folder or temporary).absolute()
         scaling(home, options.minutes, options.rounds)
         one_long_review(home, options.hours)
         shutil.rmtree(home / "scratch")

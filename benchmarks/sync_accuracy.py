@@ -4,8 +4,6 @@ python -m benchmarks.sync_accuracy [--runs SEED:HOURS ...] [--unrelated VIDEO ..
 """
 
 import argparse
-import os
-import tempfile
 import time
 from pathlib import Path
 
@@ -16,6 +14,7 @@ from annotation.creation import create
 from annotation.live_review import LiveReview
 from annotation.planning import Plan, PlannedSensor, PlannedVideo
 from annotation.sync_edits import Subject
+from benchmarks.scratch import scratch_folder
 from core.simulation.filming import SETUPS
 from core.simulation.participant import Simulated, simulate
 
@@ -68,8 +67,7 @@ def main() -> None:
     parser.add_argument("--unrelated", nargs="*", type=Path, default=[])
     options = parser.parse_args()
     films: list[Path] = []
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        os.environ["REACHMARK_CACHE"] = str(Path(scratch, "cache"))
+    with scratch_folder() as scratch:
         for run in options.runs:
             seed, hours = run.split(":")
             folder = Path(scratch, f"{seed}-{hours}")
