@@ -7,6 +7,7 @@ import sys
 # busy thread to hand it back. The usual 5 ms would add up to half a second.
 _SWITCH_S = 0.0002
 _NEVER = 2**30
+_TIDY_AFTER = 30  # collections of the middle generation
 
 
 def favour_the_window() -> None:
@@ -19,5 +20,6 @@ def favour_the_window() -> None:
 
 
 def tidy() -> None:
-    """For a moment at which nobody minds a pause."""
-    gc.collect()
+    """For a moment at which nobody minds a pause. Does nothing if little has happened since."""
+    if gc.get_count()[2] > _TIDY_AFTER:
+        gc.collect()

@@ -128,11 +128,12 @@ class NewReviewDialog(Dialog[Made]):
         if not self.sensor_cards:
             self.complain("A Review needs at least one sensor file. Choose Add files.")
             return
-        if card := next((c for c in self.sensor_cards if not c.placement.currentData()), None):
+        if card := next((c for c in self.sensor_cards if c.is_waiting), None):
             self._area.ensureWidgetVisible(card)
-            card.placement.setFocus()
-            self.complain(f"Say where `{card.path.name}` was worn, or leave it out with its ×.")
-            return
+            if not card.open_questions:  # else making the Review says what is lacking
+                card.placement.setFocus()
+                self.complain(f"Say where `{card.path.name}` was worn, or leave it out with its ×.")
+                return
         try:
             path, plan = self._path(), self._plan()
         except ReachmarkError as error:

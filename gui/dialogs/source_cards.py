@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from datetime import UTC, datetime
+from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -37,6 +37,7 @@ SPOKEN = {"m/s2": "m/s²", "deg/s": "°/s", "us": "µs", "dmy": "Day first", "md
 _HINTS = {"rate_hz": "Rate, Hz", "acc_scale": "g per count", "gyr_scale": "°/s per count"}
 _REMARK = re.compile("` .*were joined on their timestamps|`, passed over `")
 _PREVIEW_POINTS = 240
+_EPOCH = datetime(1970, 1, 1)  # Windows' `fromtimestamp` refuses an earlier time
 
 
 class Preview(QWidget):
@@ -164,6 +165,15 @@ class SensorCard(Card):
         self.placement.currentIndexChanged.connect(self._follow_placement)
         self._follow_placement()
 
+    @property
+    def open_questions(self) -> list[Question]:
+        questions = self.guess.questions if self.guess else ()
+        return [q for q in questions if q.guess is None and not self.answers.get(q.key)]
+
+    @property
+    def is_waiting(self) -> bool:
+        return bool(self.open_questions) or not self.placement.currentData()
+
     def planned(self) -> PlannedSensor:
         placement = self.placement.currentData() or None
         axis = self.axis.currentData() if is_wrist(placement or "") else None
@@ -253,7 +263,7 @@ def facts_of(guess: Guess) -> str:
     if guess.clock == "elapsed":
         facts.append("no time of day")
     else:
-        start = datetime.fromtimestamp(guess.first_time_s, UTC)
+        start = _EPOCH + timedelta(seconds=guess.first_time_s)
         facts.append(f"{start:%Y-%m-%d %H:%M:%S}{' UTC' * (guess.clock == 'utc')}")
     return " · ".join(
         facts + ["no gyroscope"] * (not guess.has_gyro) + ["gyroscope only"] * (not guess.has_acc)

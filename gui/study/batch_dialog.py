@@ -239,7 +239,9 @@ class BatchDialog(Dialog[Path]):
         count = len(self._due())
         is_over = self._has_run and not count and not self._is_making
         verb = f"Make {counted(count, 'Review')}" if count else "Make the Reviews"
-        self.ok.setText("Done" if is_over else verb)
+        self.ok.setText(
+            "Open the Study" if is_over and self.made_in else "Done" if is_over else verb
+        )
         self.ok.setEnabled(not self.runner.is_busy and (is_over or count > 0))
         self._show_summary()
         self._show_account()

@@ -90,6 +90,11 @@ class Follower(QObject):
         self.runner.close()
         self._looker.close()
 
+    @property
+    def _chosen(self) -> str | None:
+        """The table of scores: None where the user has not said, and empty for no scores."""
+        return self._preferences.get("scores", dict[str, str]()).get(str(self.folder))
+
     def _start_over(self) -> None:
         if self._is_gathering:
             self.runner.cancel()
@@ -103,13 +108,12 @@ class Follower(QObject):
             job()
         elif self._is_due:
             self._is_due, self._is_gathering, self._began_s = False, True, time.monotonic()
-            chosen = self._preferences.get("scores", dict[str, str]()).get(str(self.folder))
-            self.runner.start("Computing", partial(self._gather, self.gatherer, chosen), self._show)
+            gathering = partial(self._gather, self.gatherer, self._chosen)
+            self.runner.start("Computing", gathering, self._show)
 
     def _gather(
         self, gatherer: Gatherer, chosen: str | None, progress: Progress
     ) -> tuple[Roster, Path | None, Stamp | None]:
-        """`chosen` is None where the user has not said, and empty for no scores."""
         due_s, problem = 0.0, ""
 
         def tell(cohort: Cohort) -> None:
@@ -154,9 +158,11 @@ class Follower(QObject):
         if not self.is_settled or self.halted or self._looker.is_busy or is_resting:
             return
         gatherer, scores, stamp = self.gatherer, self.scores, self._scores_stamp
-        is_refused = bool(self.roster.scores_problem)
+        is_refused, is_found = bool(self.roster.scores_problem), self._chosen is None
 
         def look(_: Progress) -> bool:
+            if is_found and find_scores(self.folder) != scores:
+                return True
             try:
                 if is_refused:
                     return (

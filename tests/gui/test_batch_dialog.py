@@ -33,7 +33,7 @@ def test_a_corrected_plan_is_what_gets_made(dialog, tmp_path):
     table.item(0, AFFECTED).setText("Right")
     assert not (tmp_path / "study").exists()
     click(dialog.ok)
-    wait_for(lambda: dialog.ok.text() == "Done")
+    wait_for(lambda: dialog.ok.text() == "Open the Study")
     assert dialog.summary.text() == "1 made, 1 failed, 1 left out"
     assert "P3: No sensor file" in dialog.account.toPlainText()
     (path,) = dialog.made_in.glob("*.reachmark")

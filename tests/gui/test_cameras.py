@@ -8,7 +8,6 @@ from annotation import camera_edits, cameras
 from annotation.recording import Clip
 from core.progress import SILENT
 from core.video.decoder import Decoder
-from gui.dialogs import cameras as dialogs
 from gui.dialogs import choosers
 from tests.clips import number_in, numbered_picture, write_clip
 from tests.gui.driving import LEFT, NONE, click, pixels, wait_for, write
@@ -130,6 +129,19 @@ def test_a_fifth_camera_is_refused(at_work, four, tmp_path, monkeypatch):
     assert "4 is the most" in at_work.messages[0]
 
 
+def test_keys_zoom_and_pan_the_video_until_esc(at_work, tmp_path):
+    pane = add(at_work, film(tmp_path / "a.mp4"))
+    go(at_work, 0)
+    span_us, box = at_work.focus.span_us, QRectF(pane.rect())
+    at_work.press("Shift+Z", "=", "=")
+    top = pane.lens.place(QSizeF(160, 96), box).top()
+    at_work.press("Up")
+    assert (pane.lens.zoom, at_work.focus.span_us) == (1.25**2, span_us)
+    assert pane.lens.place(QSizeF(160, 96), box).top() > top
+    at_work.press("Esc", "=")
+    assert (pane.lens.zoom, at_work.focus.span_us) == (1.25**2, span_us // 2)
+
+
 def test_zoom_keeps_the_point_under_the_pointer_and_shows_every_pixel(at_work, tmp_path):
     pane = add(at_work, film(tmp_path / "large.mp4", frames=2, size=(1280, 720)))
     go(at_work, 0)
@@ -174,7 +186,7 @@ def test_keys_work_from_the_video_s_own_window_and_closing_it_brings_it_back(at_
 def test_clips_are_added_and_removed_and_a_camera_renamed(at_work, tmp_path, monkeypatch):
     add(at_work, film(tmp_path / "a.mp4"), 2)
     more = [film(tmp_path / "part10.mp4", 20), film(tmp_path / "part9.mp4", 10)]
-    monkeypatch.setattr(dialogs.choosers, "clips", lambda *_: more)
+    monkeypatch.setattr(choosers, "clips", lambda *_: more)
 
     def rename_and_add(dialog):
         write(dialog.name, "<b>Front")

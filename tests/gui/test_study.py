@@ -176,6 +176,14 @@ def test_scores_are_dropped_mended_and_remembered(enter, folder, tmp_path):
     assert "Choose scores" in study.analyses.notes.toPlainText()
 
 
+def test_scores_that_are_put_into_the_folder_later_are_taken_up(enter, folder):
+    aside = (folder / "scores.csv").rename(folder.with_name("aside.csv"))
+    study = enter(folder)
+    assert study.window.follower.scores is None
+    aside.rename(folder / "scores.csv")
+    wait_for(lambda: study.window.follower.roster.cohort.score_names)
+
+
 def test_a_metric_is_searched_drawn_in_the_theme_and_saved(enter, folder, tmp_path, monkeypatch):
     study = enter(folder)
     study.press("Ctrl+2", "Tab")

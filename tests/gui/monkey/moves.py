@@ -144,7 +144,8 @@ class Monkey:
         if not entries:
             QTest.mouseClick(popup.windowHandle(), LEFT, NONE, self._spot(popup))
             return
-        entry = self._random.choice(entries)
+        weights = [0.1 if each.iconText() == "Quit" else 1 for each in entries]
+        (entry,) = self._random.choices(entries, weights)
         self.trail.append(f"pick {entry.text()}")
         popup.setActiveAction(entry)
         if not entry.menu():

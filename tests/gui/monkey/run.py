@@ -74,6 +74,10 @@ class Run:
             self._move(front)
             if self.random.random() < 0.02:
                 self._wait(0.3)  # as a person pauses, which lets timers and jobs end
+        if self.moves < until:
+            self.tally["quits"] += 1
+            quits = (n for (_, name), n in self.monkey.triggered.items() if name == "quit")
+            assert sum(quits) >= self.tally["quits"], "every window went, and nobody had quit"
         self._check()
 
     def _begin(self, number):
