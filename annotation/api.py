@@ -94,7 +94,10 @@ def new(
         warn(f"Passed over {names}: not a sensor's samples, or not needed beside the others.")
     if found.unplaced:
         names = listed(map(name_of, found.unplaced))
-        warn(f"Passed over {names}: the name gives no placement (`--sensor PLACEMENT=FILE`).")
+        warn(
+            f"Passed over {names}: the name gives no placement, or one that another file has "
+            "(`--sensor PLACEMENT=FILE`)."
+        )
     for note in notes:
         warn(note)
     return Review(path)

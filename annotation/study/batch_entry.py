@@ -110,7 +110,10 @@ def plan_of(entry: Entry, reading: Reading, progress: Progress) -> tuple[Plan, l
         notes.append(f"Passed over {listed(file.name for file in found.passed_over)}.")
     if found.sensors and found.unplaced:
         names = listed(map(name_of, found.unplaced))
-        notes.append(f"Passed over the samples in {names}: the name gives no placement.")
+        notes.append(
+            f"Passed over the samples in {names}: the name gives no placement, or one that "
+            "another file has."
+        )
     return plan, notes
 
 
