@@ -7,11 +7,15 @@ from datetime import UTC, datetime, timedelta
 from core.clock import offset_name, zone_named
 from core.errors import ReachmarkError
 from core.readers.interface import Guess
-from core.readers.joining import listed
+from core.readers.limits import HIGHEST_RATE_HZ
+from core.signals.gridding import LONGEST_DAYS
+from core.wording import listed
 
 _EPOCH = datetime(1970, 1, 1)
 # Counters that stand further than this from the times of day were not synced.
 SYNCED_WITHIN_S = 5.0
+# A sensor may end this long after the Recording's start with any number of samples.
+ANY_DAYS, FEWEST_SAMPLES_A_DAY = 2, 500
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,8 @@ def align(
         if max(abs(synced[i] - offsets[i]) for i in offsets) > 1e-3:
             warnings.append(f"{listed(names)} were lined up by the counter that they share.")
         offsets = dict(enumerate(synced))
+    for number, guess in enumerate(guesses):
+        _require_plausible(names[number], guess, offsets[number])
     if moments and elapsed:
         warnings.append(
             f"{listed([names[i] for i in elapsed])}: no time of day in the file, so it is taken "
@@ -67,6 +73,23 @@ def align(
         start = start.astimezone(UTC) if start.tzinfo else start
     start = start or min(moments.values(), default=None)
     return Alignment([offsets[i] for i in range(len(guesses))], start, timezone, warnings)
+
+
+def _require_plausible(name: str, guess: Guess, offset_s: float) -> None:
+    """A grid costs by its length, and its filter by the rate, however few samples there are."""
+    remedy = "Check the sensor's clock and the unit of its time column."
+    if (guess.rate_hz or 0) > HIGHEST_RATE_HZ:
+        raise ReachmarkError(
+            f"`{name}` has {guess.rate_hz:.3g} samples a second, and the limit is "
+            f"{HIGHEST_RATE_HZ:,}. {remedy}"
+        )
+    samples, last_s = guess.opening or (0, guess.first_time_s - offset_s)
+    days = (offset_s + last_s - guess.first_time_s) / 86400
+    if ANY_DAYS < days <= LONGEST_DAYS and samples < FEWEST_SAMPLES_A_DAY * days:
+        raise ReachmarkError(
+            f"`{name}` has only {samples:,} samples, but ends {days:.0f} days after the "
+            f"Recording's start. {remedy} Make a Review of each visit."
+        )
 
 
 def _by_counter(guesses: Sequence[Guess], offsets_s: list[float]) -> list[float] | None:

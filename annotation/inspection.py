@@ -12,10 +12,9 @@ from core.progress import Progress
 from core.readers import archives, joining
 from core.readers import catalogue as readers
 from core.readers.interface import Guess
+from core.readers.limits import TooLarge
 from core.readers.summary import summarise
 from core.video.index import is_video, read_index
-
-LARGEST_LABEL_FILE = 200 * 2**20
 
 
 def inspect_file(path: Path, answers: Mapping[str, str], progress: Progress) -> dict[str, Any]:
@@ -26,11 +25,13 @@ def inspect_file(path: Path, answers: Mapping[str, str], progress: Progress) -> 
     try:
         guess = readers.guess(path, answers)
     except ReachmarkError as not_a_sensor:
-        if not path.is_file() or path.stat().st_size > LARGEST_LABEL_FILE:
+        if not path.is_file():
             raise
         try:
             return read_labels(path).summary()
-        except NotLabels:
+        except (NotLabels, TooLarge) as error:
+            if isinstance(error, TooLarge) and path.suffix.lower() in (".eaf", ".boris"):
+                raise
             raise not_a_sensor from None
     if guess.reading["format"] == archives.FORMAT:
         return _archive(path, guess, answers, progress)

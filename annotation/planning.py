@@ -18,9 +18,9 @@ from core.readers.devices_text import mvnx
 from core.readers.encoding import first_bytes
 from core.readers.grouping import SENSOR_SUFFIXES, Candidate
 from core.readers.interface import Guess
-from core.readers.joining import listed
 from core.readers.names import placement_in
 from core.video.index import is_video
+from core.wording import listed
 
 REVIEW_SUFFIX = ".reachmark"
 

@@ -10,6 +10,7 @@ from annotation.exchange.spreadsheet import guarded, one_line, unguarded
 from annotation.exchange.times import cell_us, require_order
 from annotation.labels import IMPORTED, Label
 from core.readers.numbers import looks_numeric, number_style
+from core.readers.text_table import LINE_END
 from core.units import to_s
 
 _WITH_TRACK = re.compile(r"(.+?) \|(?: (.*))?")
@@ -28,8 +29,8 @@ def write(labels: Sequence[Label], outlet: Outlet) -> Iterator[str]:
 def read(path: Path, text: str) -> LabelFile | None:
     """None for a text of another kind."""
     rows = [
-        (number, [cell.strip() for cell in line.rstrip().split("\t")])
-        for number, line in enumerate(re.split(r"\r*\n|\r", text), 1)
+        (number, [cell.strip() for cell in line.rstrip().split("\t", 3)])
+        for number, line in enumerate(re.split(LINE_END, text), 1)
         if line.strip() and not line.startswith("\\")  # such a line holds frequencies
     ]
     if not rows or not all(2 <= len(cells) <= 3 and looks_numeric(cells[0]) for _, cells in rows):

@@ -11,7 +11,8 @@ from annotation.exchange import audacity, boris, boris_table, eaf, eaf_writer, e
 from annotation.exchange.interface import LabelFile, NotLabels, Outlet
 from annotation.labels import Label
 from core.errors import ReachmarkError
-from core.readers.encoding import decoded, encoding_of, first_bytes
+from core.readers.encoding import all_bytes, decoded, encoding_of
+from core.readers.limits import TooLarge, line_count, require_few_cells, require_short_lines
 from core.readers.text_table import read_rows
 
 
@@ -35,31 +36,41 @@ WRITERS = {
 
 
 def read_labels(path: Path) -> LabelFile:
-    data = first_bytes(path, -1)
-    encoding = encoding_of(data)
-    text = decoded(data, encoding) if encoding else ""  # a workbook is no text
+    encoding, text = _text(path)
     if re.match(r"\s*<[?!A-Za-z][^\t]*?>\s*<", text[:4000]):
         file = eaf.read(path, text)
     elif re.match(r'\s*(?:\{\s*"|\[\s*\{)', text):
         file = _from_json(path, text)
-    elif elan_tab.has_header(text) and (headed := elan_tab.read(path, text)):
-        file = headed
     else:
-        try:
-            return _from_table(path, text)
-        except NotLabels:
-            if not (bare := audacity.read(path, text) or elan_tab.read(path, text)):
-                raise
-            file = bare
+        require_short_lines(path, text)
+        require_few_cells(path, line_count(text))
+        if elan_tab.has_header(text) and (headed := elan_tab.read(path, text)):
+            file = headed
+        else:
+            try:
+                return _from_table(path, text)
+            except NotLabels:
+                if not (bare := audacity.read(path, text) or elan_tab.read(path, text)):
+                    raise
+                file = bare
     if encoding and (not encoding.startswith("utf") or "\ufffd" in text) and not file.unedited:
         note = f"`{path.name}` was read as {encoding}. If accents look wrong, save it as UTF-8."
         return replace(file, warnings=(*file.warnings, note))
     return file
 
 
+def _text(path: Path) -> tuple[str | None, str]:
+    """The encoding, and the text. A workbook has neither."""
+    data = all_bytes(path)
+    encoding = encoding_of(data)
+    return encoding, decoded(data, encoding) if encoding else ""
+
+
 def _from_table(path: Path, text: str) -> LabelFile:
     try:
         rows = read_rows(path, table.HEADERS + boris_table.HEADERS)
+    except TooLarge:
+        raise
     except ReachmarkError as error:
         raise NotLabels(str(error)) from None
     # ELAN can leave the notation out of its header, and then whole numbers are milliseconds.
@@ -70,6 +81,8 @@ def _from_table(path: Path, text: str) -> LabelFile:
 
 
 def _from_json(path: Path, text: str) -> LabelFile:
+    require_few_cells(path, text.count("[") + text.count("{"))  # an event is a list
+    require_few_cells(path, 1, text.count(","))
     try:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:

@@ -6,18 +6,34 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
+from defusedxml.ElementTree import XMLParser
 
 from annotation.exchange.eaf_writer import DETAILS, NOTE_TYPE, ZERO, legible
 from annotation.exchange.interface import LabelFile, Media, NotLabels
 from annotation.exchange.times import bounded_us
 from annotation.labels import IMPORTED, ORIGINS, STATES, Label
 from core.errors import ReachmarkError
+from core.readers.limits import TooLarge, require_few_cells, require_shallow
 
+MOST_TIERS = 2000
 Span = tuple[int, int]
+
+
+class _ShallowTree(TreeBuilder):
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self._path, self._depth = path, 0
+
+    def start(self, tag: Any, attributes: dict[Any, Any], /) -> Element:
+        self._depth += 1
+        require_shallow(self._path, self._depth)
+        return super().start(tag, attributes)
+
+    def end(self, tag: str, /) -> Element:
+        self._depth -= 1
+        return super().end(tag)
 
 
 class _Annotation(NamedTuple):
@@ -32,9 +48,15 @@ class _Annotation(NamedTuple):
 def read(path: Path, text: str) -> LabelFile:
     if "<ANNOTATION_DOCUMENT" not in text:
         raise NotLabels(f"`{path.name}` is XML, but not ELAN's. Choose the `.eaf` file.")
+    require_few_cells(path, text.count("<ANNOTATION>"))
+    require_few_cells(path, 1, text.count("<"))
+    if text.count("<TIER") > MOST_TIERS:
+        raise TooLarge(path.name, f"{MOST_TIERS:,} tiers", "Save a copy with fewer from ELAN")
     try:
-        return _read(path, fromstring(text.lstrip()))
-    except (ParseError, DefusedXmlException, ValueError, KeyError, TypeError) as error:
+        parser = XMLParser(target=_ShallowTree(path))
+        parser.feed(text.lstrip())
+        return _read(path, parser.close())
+    except (ParseError, ValueError, KeyError, TypeError, RecursionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
         raise ReachmarkError(
             f"`{path.name}` is a damaged ELAN file ({cause}). Open it in ELAN and save it again."

@@ -13,10 +13,11 @@ from itertools import count
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from annotation.exchange.interface import Outlet, listed
+from annotation.exchange.interface import Outlet
 from annotation.exchange.times import span_ms, to_ms
 from annotation.labels import Label, by_track
 from core.errors import ReachmarkError
+from core.wording import listed
 
 DETAILS, ZERO = "reachmark.labels", "reachmark.zero_ms"
 LABEL_TYPE, NOTE_TYPE = "reachmark-label", "reachmark-note"

@@ -6,7 +6,7 @@ three then takes one column for every notation, in that order.
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,8 +14,9 @@ from annotation.exchange.interface import EVENTS, LabelFile, Media, Tier
 from annotation.exchange.times import CLOCK, bounded_us, line_fault, require_order, time_us
 from annotation.labels import IMPORTED, Label, by_track
 from core.errors import ReachmarkError
+from core.readers.limits import MOST_ROWS, require_few_cells
 from core.readers.numbers import NumberStyle, looks_numeric
-from core.readers.text_table import Row, split_rows
+from core.readers.text_table import Row, held, split_rows
 from core.units import SECOND_US
 
 _ROLES = ("begin", "end", "duration")
@@ -52,7 +53,7 @@ def read(path: Path, text: str) -> LabelFile | None:
     """None for a text of another kind."""
     separator = "\t" if "\t" in text else max(",;", key=text.count)
     rows, media = [], []
-    for row in split_rows(text, separator):
+    for row in held(path, split_rows(text, separator)):
         if linked := _MEDIA.match(row.cells[0]):
             media.append(Media(linked[1], -int(linked[2]) * 1000))
         else:
@@ -75,7 +76,8 @@ def read(path: Path, text: str) -> LabelFile | None:
             f"`{path.name}` does not say whether ELAN added the video's offset to its times. They "
             "are read as without it; the .eaf leaves no doubt."
         )
-    labels = list(_labels(path, names, rows, times))
+    labels = list(islice(_labels(path, names, rows, times), MOST_ROWS + 1))
+    require_few_cells(path, len(labels))
     if unused := len(rows) - len({label.id for label in labels}):
         warnings.append(f"{unused} row(s) of `{path.name}` name no tier, and were left out.")
     return LabelFile.of(

@@ -9,8 +9,8 @@ from unicodedata import normalize
 
 from annotation.contents import Contents, Edit
 from annotation.draft import Draft
-from annotation.exchange.interface import LabelFile, built_in_track, listed
-from annotation.exchange.overflow import spread
+from annotation.exchange.interface import LabelFile, built_in_track
+from annotation.exchange.overflow import require_few_tracks, spread
 from annotation.exchange.spreadsheet import one_line
 from annotation.exchange.times import span_ms
 from annotation.exchange.timing import Clock, retimed
@@ -18,6 +18,7 @@ from annotation.labels import NEW, REJECTED, Label, Row, by_track
 from annotation.tracks import BUILT_IN, checked_name, faulted_placement
 from core.errors import ReachmarkError
 from core.units import to_s, to_us
+from core.wording import counted, listed
 
 PREVIEW_COLUMNS = ("tier", "track", "start_s", "end_s", "value", "result", "note")
 
@@ -92,6 +93,7 @@ def plan(
             f"`{file.name}` has {len(points)} event(s) with no length, which were left out "
             f"(at {times} s). They can be kept as short labels (`--keep-points 0.1`)."
         )
+    require_few_tracks(file.name, labels)
     _check_times(contents, file, labels, notes.append)
     _check_postures(file, labels, timed, notes.append)
     new = _new(contents, labels)
@@ -106,7 +108,7 @@ def plan(
     draft.set_aside(label._replace(id=NEW) for label in new if label.state == REJECTED)
     placed = _placed(contents, [label for label in new if label.state != REJECTED], notes.append)
     draft.place([label._replace(id=NEW) for label in placed])
-    edit = draft.edit(f"Imported {len(new):,} label{'s' * (len(new) != 1)} from {file.name}")
+    edit = draft.edit(f"Imported {counted(len(new), 'label')} from {file.name}")
     gone = {name: Row.of(group) for name, group in by_track(edit.removed).items()}
     for label in placed:
         fates[label.id] = label, _result(contents, label, fates[label.id][0].track, gone)
@@ -237,5 +239,5 @@ def _result(contents: Contents, label: Label, wanted: str, gone: Mapping[str, Ro
         - int(row.ends.searchsorted(label.start_us, "right"))
     ):
         verb = "trims" if contents.track(label.track).is_stretch else "replaces"
-        return f"{verb} {count} proposal{'s' * (count != 1)}"
+        return f"{verb} {counted(count, 'proposal')}"
     return "added"

@@ -9,6 +9,7 @@ from annotation.labels import Label
 from annotation.recording import Clip
 from annotation.tracks import BUILT_IN
 from core.errors import ReachmarkError
+from core.wording import listed
 
 EVENTS = "events"  # the track for a format that has none
 _MOST_TEXT_TIERS = 40
@@ -112,10 +113,6 @@ class Outlet:
     folder: Path | None = None  # where the file will lie
     zero_us: int | None = None  # the Recording time that is to be the file's zero
     warn: Callable[[str], None] = lambda _: None
-
-
-def listed(names: Iterable[str]) -> str:
-    return ", ".join(f"`{name}`" for name in names)
 
 
 def built_in_track(text: str) -> str:

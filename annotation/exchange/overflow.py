@@ -3,9 +3,29 @@
 from collections import Counter
 from collections.abc import Callable
 
-from annotation.labels import ACCEPTED, Label
+import numpy as np
+
+from annotation.labels import ACCEPTED, REJECTED, Label, by_track
 from annotation.scope import TRACKS
 from core.intervals import Intervals
+from core.readers.limits import TooLarge
+
+MOST_TRACKS = 500
+
+
+def require_few_tracks(name: str, labels: list[Label]) -> None:
+    """Each track counts as often as its labels lie on top of one another."""
+    tracks, count = by_track(labels), 0
+    for own in tracks.values():
+        spans = np.array([x[1:3] for x in own if x.state != REJECTED] or [(0, 1)])
+        starts, ends = np.sort(spans, axis=0).T
+        count += int((np.arange(len(starts)) + 1 - ends.searchsorted(starts, "right")).max())
+        if count > MOST_TRACKS:
+            raise TooLarge(
+                name,
+                f"{MOST_TRACKS} tracks, with those for labels that overlap",
+                "Check its `track` column, and that it holds one recording's labels",
+            )
 
 
 def spread(

@@ -14,8 +14,8 @@ from annotation.study.names import name_key
 from annotation.study.sheets import Sheet, read_sheets
 from core.errors import ReachmarkError
 from core.placements import PLACEMENTS
-from core.readers.joining import listed
 from core.readers.names import placement_in
+from core.wording import listed
 
 # Of several columns that could name the participant, the earliest here does.
 _HEADINGS = {
@@ -69,10 +69,13 @@ def table_entries(path: Path) -> tuple[list[Entry], list[str]]:
             groups[name_key(row["rater"] if len(raters) > 1 else "")].append(row)
         entries += [_entry(group, path.absolute().parent) for group in groups.values()]
     # The side is the person's, so once is enough.
+    sides = defaultdict[str, list[str]](list)
+    for entry in entries:
+        sides[entry.participant] += [entry.affected] if entry.affected else []
     for number, entry in enumerate(entries):
-        same = (e.affected for e in entries if e.participant == entry.participant)
         if entry.participant and not entry.affected:
-            entries[number] = replace(entry, affected=" / ".join(_distinct(same)))
+            said = _distinct(sides[entry.participant])
+            entries[number] = replace(entry, affected=" / ".join(said))
     return entries, notes
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from annotation.study.score_notes import listed, quoted
+from annotation.study.score_notes import quoted, with_rows
 from core.readers.numbers import NumberStyle
 
 _MISSING = re.compile(r"[-–—−.?/*]*|#?n[./]?[adt]\.?|nan|null|none|missing|#[\w/]+[!?]", re.I)
@@ -79,7 +79,7 @@ def read_column(name: str, cells: Sequence[Cell], table_marks: set[str]) -> Colu
         if (value := values.get(cell.row, 0)) in _MISSING_CODES and abs(value) > 5 * largest:
             remark = "was used as written, but may have a code for a missing value"
             remarks[remark].append((cell.row, cell.text))
-    notes = (f"{quoted(name)} {remark}: {listed(found)}." for remark, found in remarks.items())
+    notes = (f"{quoted(name)} {remark}: {with_rows(found)}." for remark, found in remarks.items())
     return Column(values, tuple(notes))
 
 

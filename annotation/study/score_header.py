@@ -9,7 +9,7 @@ from itertools import pairwise
 from annotation.exchange.spreadsheet import spelling
 from annotation.study.names import name_key
 from annotation.study.score_cells import is_number
-from annotation.study.score_notes import column_letter, listed, quoted
+from annotation.study.score_notes import column_letter, quoted, with_rows
 from annotation.study.sheets import Sheet
 
 _HEADER_ROWS = 200  # how far down the header may be
@@ -119,7 +119,9 @@ def _header(sheet: Sheet, top: int, end: int, participant: int) -> Header:
     if start < end and _is_second_header(rows[start], participant):
         names = _joined(names, rows[start], names)
         text = " ".join(filter(None, rows[start]))
-        notes.append(f"Read as part of the header, not as scores: {listed([(start + 1, text)])}.")
+        notes.append(
+            f"Read as part of the header, not as scores: {with_rows([(start + 1, text)])}."
+        )
         start += 1
     elif top and _repeated(names) and _words(rows[top - 1]) > 1:
         names = _joined(rows[top - 1], names, names)

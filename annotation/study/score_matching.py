@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from annotation.study.names import name_key
-from annotation.study.score_notes import listed, on_sheet, quoted
+from annotation.study.score_notes import on_sheet, quoted, with_rows
 from annotation.study.score_table import ScoreRow, ScoreTable
 
 Key = tuple[tuple[int, str], ...]
@@ -87,7 +87,7 @@ def _about(start: str, rows: Iterable[ScoreRow]) -> Iterator[str]:
     by_sheet = defaultdict(list)
     for row in sorted(rows, key=lambda row: row.number):
         by_sheet[row.sheet].append((row.number, _called(row.participant, row.visit)))
-    return (on_sheet(sheet, f"{start} {listed(found)}.") for sheet, found in by_sheet.items())
+    return (on_sheet(sheet, f"{start} {with_rows(found)}.") for sheet, found in by_sheet.items())
 
 
 def _visits_from_sheets(

@@ -22,7 +22,7 @@ def rows_named(numbers: Iterable[int]) -> str:
     return f"row{'s' * (len(ordered) > 1)} {', '.join(parts)}"
 
 
-def listed(cells: Iterable[tuple[int, str]]) -> str:
+def with_rows(cells: Iterable[tuple[int, str]]) -> str:
     """Each text once, with the rows that hold it."""
     rows = defaultdict(list)
     for number, text in cells:

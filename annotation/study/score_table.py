@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from annotation.study.score_cells import Cell, decimal_marks, is_missing, is_number, read_column
 from annotation.study.score_header import Header, headers, names_participant
-from annotation.study.score_notes import column_letter, listed, on_sheet, quoted
+from annotation.study.score_notes import column_letter, on_sheet, quoted, with_rows
 from annotation.study.sheets import Sheet, read_sheets
 from core.errors import ReachmarkError
 
@@ -58,7 +58,7 @@ def read_scores(path: Path) -> ScoreTable:
         if not tables:
             said.append("It has no column of participants, and was left out.")
         elif above := _numbers_above(sheet, tables[0]):
-            said.append(f"Left out, as it stands above the header: {listed(above)}.")
+            said.append(f"Left out, as it stands above the header: {with_rows(above)}.")
         for header in tables:
             _require_upright(path, sheet, header)
             if header is not tables[0]:
@@ -144,7 +144,7 @@ def _rows(sheet: Sheet, header: Header, title: str, notes: list[str]) -> list[Sc
             said[cause].append((r + 1, sheet.separator.join(cells).rstrip(sheet.separator)))
         else:
             rows.append(ScoreRow(title, r + 1, who, visit, {}, is_summary or is_note))
-    notes += (f"{cause}: {listed(found)}." for cause, found in said.items())
+    notes += (f"{cause}: {with_rows(found)}." for cause, found in said.items())
     return rows
 
 
@@ -195,9 +195,8 @@ def _scores(
     for c, cells in columns.items():
         if not (name := header.names[c]):
             if filled := [(cell.row, cell.text) for cell in cells if cell.text]:
-                notes.append(
-                    f"Column {column_letter(c)} has no heading, and was left out: {listed(filled)}."
-                )
+                held = with_rows(filled)
+                notes.append(f"Column {column_letter(c)} has no heading, and was left out: {held}.")
             continue
         column = read_column(name, cells, marks)
         notes += column.notes

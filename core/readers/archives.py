@@ -12,7 +12,8 @@ from core.readers.encoding import first_bytes
 from core.readers.grouping import Candidate, Guesser
 from core.readers.interface import Chunk, Guess, Reader, Reading
 from core.readers.names import placement_in
-from core.readers.unpacking import is_archive, unpacked
+from core.readers.unpacking import is_archive, unpacked, unpacked_files
+from core.wording import listed
 
 FORMAT = "archive"
 # An answer that reads one quantity alone, "acc" or "gyr", at its own times.
@@ -24,7 +25,7 @@ def archive_reader(guess_file: Guesser, stream_file: joining.Stream) -> Reader:
         path: Path, reading: Reading, progress: Progress, warn: joining.Warn
     ) -> Iterator[Chunk]:
         folder = unpacked(path, progress.part(0, 0.2))
-        files = _files(folder)
+        files = unpacked_files(folder)
         # The one file of a .gz is named for the archive, which may have been renamed since.
         if len(files) > 1:
             named = {file.relative_to(folder).as_posix(): file for file in files}
@@ -40,24 +41,18 @@ def plain_file(path: Path) -> Path:
     """The file itself, or an archive's largest: the one whose columns a person would map."""
     if not is_archive(path, first_bytes(path)):
         return path
-    return max(_files(unpacked(path)), key=lambda file: file.stat().st_size, default=path)
-
-
-def _files(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.rglob("*") if path.is_file())
+    return max(unpacked_files(unpacked(path)), key=lambda file: file.stat().st_size, default=path)
 
 
 def _guess(path: Path, answers: Mapping[str, str], guess_file: Guesser) -> Guess:
     if path.is_relative_to(cache_folder() / "unpacked"):
         raise ReachmarkError(f"`{path.name}` is an archive in an archive. Unpack the outer one.")
     folder = unpacked(path)
-    files = _files(folder)
+    files = unpacked_files(folder)
     groups = _sensors(path, folder, files, answers, guess_file)
     name = answers.get("sensor", "") if len(groups) > 1 else next(iter(groups))
     if name and name not in groups:
-        raise ReachmarkError(
-            f"`{path.name}` has no sensor `{name}`. It has {joining.listed(groups)}."
-        )
+        raise ReachmarkError(f"`{path.name}` has no sensor `{name}`. It has {listed(groups)}.")
     group = groups[name or next(iter(groups))]
     guesses = {}
     for each in group:
@@ -71,7 +66,7 @@ def _guess(path: Path, answers: Mapping[str, str], guess_file: Guesser) -> Guess
     read = {each.path for group in groups.values() for each in group}
     notes = []
     if passed := [file.name for file in files if file not in read and file.stat().st_size]:
-        notes.append(f"In `{path.name}`, passed over {joining.listed(passed)}.")
+        notes.append(f"In `{path.name}`, passed over {listed(passed)}.")
     joined = replace(
         joined,
         reading={"format": FORMAT, "members": members, "inner": joined.reading},
@@ -80,7 +75,7 @@ def _guess(path: Path, answers: Mapping[str, str], guess_file: Guesser) -> Guess
     )
     if len(groups) == 1:
         return replace(joined, placement=joined.placement or placement_in(path.stem))
-    several = f"`{path.name}` holds several sensors: {joining.listed(groups)}. The first is read."
+    several = f"`{path.name}` holds several sensors: {listed(groups)}. The first is read."
     return replace(
         joined, sensors=tuple(groups), warnings=joined.warnings + (several,) * (not name)
     )

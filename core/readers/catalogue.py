@@ -14,7 +14,8 @@ from core.readers.devices_binary.readers import ACTIGRAPH, AXIVITY, GENEACTIV
 from core.readers.devices_text.catalogue import DIALECTS
 from core.readers.dialect import open_parquet, table_reader
 from core.readers.encoding import encoding_of, first_bytes, unreadable
-from core.readers.interface import Chunk, Guess, Reader, Reading
+from core.readers.interface import Chunk, Guess, Reader, Reading, trusting_reading
+from core.readers.limits import HIGHEST_RATE_HZ
 from core.readers.sheet_reader import WORKBOOK
 
 # The first that recognises a file reads it, so dialects go above the plain text table.
@@ -36,6 +37,7 @@ CHOICES = {
     "time_unit": ("s", "ms", "us", "ns"),
     "date_order": ("dmy", "mdy"),
 }
+_CALENDAR_S = (-6.2e10, 2.5e11)  # about the years 5 to 9900, in Unix time
 _VIDEO = re.compile(
     rb"....(?:ftyp|moov|mdat|wide)|RIFF....AVI|\x1aE\xdf\xa3|(?:....)?G(?:.{187,191}G){3}", re.S
 )
@@ -49,9 +51,11 @@ def guess(path: Path, answers: Mapping[str, str] = NO_ANSWERS) -> Guess:
     if reader is None:
         raise _not_a_sensor_file(path, head)
     try:
-        return reader.guess(path, answers)
+        found = reader.guess(path, answers)
     except OSError as error:
         raise unreadable(path, error) from error
+    _require_real_time(path, found)
+    return found
 
 
 def stream(
@@ -61,16 +65,17 @@ def stream(
     warn: Callable[[str], None] = lambda text: None,
 ) -> Iterator[Chunk]:
     """Every sample. After the last, `warn` hears what was mended or left out."""
-    reader = next((reader for reader in READERS if reader.format == reading["format"]), None)
-    if reader is None:
-        raise ReachmarkError(
-            f"`{path.name}` was imported as `{reading['format']}`, which this version cannot "
-            "read. Update Reachmark."
-        )
-    try:
-        yield from reader.stream(path, reading, progress, warn)
-    except OSError as error:
-        raise unreadable(path, error) from error
+    with trusting_reading(path):
+        reader = next((reader for reader in READERS if reader.format == reading["format"]), None)
+        if reader is None:
+            raise ReachmarkError(
+                f"`{path.name}` was imported as `{reading['format']}`, which this version cannot "
+                "read. Update Reachmark."
+            )
+        try:
+            yield from reader.stream(path, reading, progress, warn)
+        except OSError as error:
+            raise unreadable(path, error) from error
 
 
 def column_names(path: Path, answers: Mapping[str, str] = NO_ANSWERS) -> tuple[str, ...]:
@@ -90,6 +95,16 @@ def require_answers(guess: Guess) -> None:
             raise ReachmarkError(f"{question.text} {question.remedy}")
 
 
+def _require_real_time(path: Path, guess: Guess) -> None:
+    if abs(guess.utc_offset_s or 0) >= 86_400:
+        cause = f"a time zone {(guess.utc_offset_s or 0) / 3600:+g} hours from UTC"
+    elif guess.clock != "elapsed" and not _CALENDAR_S[0] < guess.first_time_s < _CALENDAR_S[1]:
+        cause = "a start that is on no calendar"
+    else:
+        return
+    raise ReachmarkError(f"`{path.name}` gives {cause}. Correct that, or export it again.")
+
+
 def _checked(answers: Mapping[str, str]) -> dict[str, str]:
     given = {
         key: str(answer).strip() for key, answer in answers.items() if answer not in ("", None)
@@ -105,7 +120,7 @@ def _checked(answers: Mapping[str, str]) -> dict[str, str]:
             rate_hz = float(given["rate_hz"].replace(",", "."))
         except ValueError:
             rate_hz = math.nan
-        if not 0.01 <= rate_hz <= 100_000:
+        if not 0.01 <= rate_hz <= HIGHEST_RATE_HZ:
             raise ReachmarkError(
                 f"`{given['rate_hz']}` is not a sampling rate. Give the samples per second, "
                 "such as `--source-rate 100`."

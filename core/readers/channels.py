@@ -62,10 +62,10 @@ def chosen_sensor(table: Table, names: tuple[str, ...], answers: Mapping[str, st
 
 
 def _hinted(table: Table, hints: Hints) -> Channels:
-    def triple(axes: Axes | None, qualifier: str = "") -> Triple | None:
-        return Triple(axes, stated_unit(table, axes[0]), qualifier) if axes else None
+    def triple(axes: Axes | None, is_free: bool = False) -> Triple | None:
+        return Triple(axes, stated_unit(table, axes[0]), is_free=is_free) if axes else None
 
-    return Channels(triple(hints.acc, "free" * hints.lacks_gravity), triple(hints.gyr))
+    return Channels(triple(hints.acc, hints.lacks_gravity), triple(hints.gyr))
 
 
 def _by_name(table: Table, answers: Mapping[str, str]) -> dict[str, Channels]:

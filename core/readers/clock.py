@@ -48,7 +48,7 @@ class Clock:
         if self.form:
             return dates.moments(_cells(batch, self.columns), self.form, self.date_order).seconds
         ticks = to_numpy(batch[self.columns[0]]) if self.columns else np.arange(rows) + first_row
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", invalid="ignore"):
             time_s = ticks / round(1 / self.tick_s, 6) if self.tick_s < 1 else ticks * self.tick_s
         if self.pauses:
             at_s, lengths_s = np.transpose(self.pauses)

@@ -51,6 +51,7 @@ class Triple:
     unit: str | None = None  # as stated
     qualifier: str = ""  # the other words of the names, such as `free` or `left wrist`
     is_bare: bool = False  # nothing but x, y and z: neither name nor unit gives the quantity
+    is_free: bool = False  # the format says that gravity was removed, and fixes the unit
 
     @property
     def named_without_gravity(self) -> bool:

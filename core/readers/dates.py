@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from core.arrays import FloatArray
-from core.clock import zone_named as zone_named
+from core.clock import zone_named
 from core.readers.cells import is_text, to_numpy
 from core.readers.table import Cells
 

@@ -23,12 +23,12 @@ from core.readers.columns import count_known_names
 from core.readers.encoding import decoded, first_bytes
 from core.readers.numbers import NumberStyle
 from core.readers.table import SAMPLE_PLACES, Batch, Cells
-from core.readers.text_table import COMMENT_MARKS, sniff, split_rows
+from core.readers.text_table import COMMENT_MARKS, LINE_END, sniff, split_rows
 
 BLOCK_BYTES = 1 << 22
 SAMPLE_BYTES = 1 << 18
 _NULLS = ([""], ["", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None"])
-_LINE_END = re.compile(rb"\r*\n|\r")
+_LINE_END = re.compile(LINE_END.encode())
 
 
 @dataclass

@@ -2,11 +2,14 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from core.errors import ReachmarkError
+from core.readers.limits import LARGEST_WHOLE_BYTES, RIGHT_FILE, TooLarge
 
 HEAD_BYTES = 1 << 18
+_TELLING_BYTES = 1 << 22  # enough to tell a code page
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -19,7 +22,7 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1e]")
 
 
 def first_bytes(path: Path, count: int = HEAD_BYTES) -> bytes:
-    """The start of a file (all of it for a count of -1), or the reason why there is none."""
+    """The start of a file, or the reason why there is none."""
     try:
         if path.is_dir():
             raise ReachmarkError(f"`{path.name}` is a folder. Choose a file inside it.")
@@ -30,6 +33,13 @@ def first_bytes(path: Path, count: int = HEAD_BYTES) -> bytes:
     if not head.strip(b" \t\r\n\x00\xef\xbb\xbf\xff\xfe"):
         raise ReachmarkError(f"`{path.name}` is empty. Copy or export it again.")
     return head
+
+
+def all_bytes(path: Path, most: int = LARGEST_WHOLE_BYTES) -> bytes:
+    with suppress(OSError):  # reading says what is wrong
+        if path.stat().st_size > most:
+            raise TooLarge(path.name, f"{most / 1e6:g} MB", f"{RIGHT_FILE}, or split it")
+    return first_bytes(path, most)
 
 
 def unreadable(path: Path, error: OSError) -> ReachmarkError:
@@ -47,7 +57,7 @@ def encoding_of(head: bytes) -> str | None:
     start = head[:4096].decode(encoding or "latin-1", "replace").rstrip("\x00")
     if len(_CONTROL.findall(start)) > len(start) / 50 and not _is_small_table(head, start):
         return None
-    return encoding or _code_page(head)
+    return encoding or _code_page(head[_first_high_line(head) :][:_TELLING_BYTES])
 
 
 def decoded(data: bytes, encoding: str) -> str:
@@ -63,11 +73,20 @@ def _unicode_encoding(head: bytes) -> str | None:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 3 and min(even, odd) < len(start) / 20:
         return "utf-16-be" if even > odd else "utf-16-le"
+    if head.isascii():
+        return "utf-8"
     # Text in a code page is hardly ever valid UTF-8, so a stray byte does not outvote the rest.
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
     broken = text.count("\ufffd")
     whole = len(text) - len(text.encode("ascii", "ignore")) - broken
     return "utf-8" if broken <= whole / 2 else None
+
+
+def _first_high_line(data: bytes) -> int:
+    """Where the first line starts that is not plain ASCII."""
+    high = re.search(rb"[\x80-\xff]", data)
+    at = high.start() if high else 0
+    return max(data.rfind(b"\n", 0, at) + 1, at - HEAD_BYTES)
 
 
 def _is_small_table(head: bytes, text: str) -> bool:

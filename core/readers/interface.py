@@ -1,11 +1,13 @@
 """What every sensor reader gives: a guess about a file, and then its samples in chunks."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
 from core.arrays import FloatArray
+from core.errors import ReachmarkError
 from core.progress import Progress
 
 # How to read one file, as plain JSON; "format" names the reader. Reviews store it, so that a
@@ -15,6 +17,22 @@ Reading = Mapping[str, Any]
 # "utc": Unix time. "local": wall-clock time with no zone, counted like Unix time.
 # "elapsed": seconds from an origin that the file does not give.
 ClockKind = Literal["utc", "local", "elapsed"]
+
+
+class UnusableReading(ReachmarkError):
+    """A stored Reading lacks a key or has a value of the wrong kind."""
+
+
+@contextmanager
+def trusting_reading(path: Path) -> Iterator[None]:
+    """Readers take a Reading as they wrote it, but it comes back from a file."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+        raise UnusableReading(
+            f"`{path.name}` cannot be read in the way that the Review has noted for it "
+            f"({type(error).__name__}: {error}). Export the labels, and make the Review again."
+        ) from error
 
 
 @dataclass(frozen=True)
@@ -61,6 +79,8 @@ class Guess:
     has_acc: bool = True  # False: a gyroscope's own file, whose chunks hold zeros as acceleration
     # The first sample on a counter that synced devices share, and the time after which it wraps.
     synced_s: tuple[float, float] | None = None
+    # How many samples were read to guess (all of a short file), and the time of the last of them.
+    opening: tuple[int, float] | None = None
 
 
 @dataclass(frozen=True)

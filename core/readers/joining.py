@@ -12,9 +12,10 @@ import numpy as np
 from core.arrays import FloatArray
 from core.errors import ReachmarkError
 from core.progress import Progress
-from core.readers.interface import Chunk, Guess, Reading
+from core.readers.interface import Chunk, Guess, Reading, trusting_reading
 from core.readers.pace import CLOCK_RULE
 from core.rules import setting
+from core.wording import listed
 
 FORMAT = "joined"
 Warn = Callable[[str], None]
@@ -44,11 +45,6 @@ class _File:
         return self.guess.rate_hz or 0.0
 
 
-def listed(names: Iterable[str]) -> str:
-    *most, last = [f"`{name}`" for name in names]
-    return f"{', '.join(most)} and {last}" if most else last
-
-
 def join(names: Sequence[str], guesses: Sequence[Guess]) -> Guess:
     """The Guess of the files as one sensor. Its Reading refers to them by their position."""
     if len(guesses) == 1:
@@ -66,9 +62,8 @@ def join(names: Sequence[str], guesses: Sequence[Guess]) -> Guess:
     if not (acc and gyr):
         parts = acc or gyr
         reading: Reading = {"format": FORMAT, "acc": _stored(parts), "gyr": None}
-        return replace(
-            parts[0].guess, reading=reading, questions=questions, warnings=tuple(warnings)
-        )
+        joined = replace(parts[0].guess, reading=reading, opening=_opening(parts))
+        return replace(joined, questions=questions, warnings=tuple(warnings))
     _require_one_device(acc[0], gyr[0])
     of_acc, of_gyr = acc[0].guess, gyr[0].guess
     gyr_leads = gyr[0].rate_hz > JOIN_RULE.faster * acc[0].rate_hz
@@ -89,6 +84,7 @@ def join(names: Sequence[str], guesses: Sequence[Guess]) -> Guess:
         first_time_s=float(preview.time_s[0]) if preview else later_s,
         rate_hz=lead.guess.rate_hz,
         has_gyro=True,
+        opening=_opening(acc),
         gyr_unit=of_gyr.gyr_unit,
         columns={**of_gyr.columns, **of_acc.columns},
         preview=preview or of_acc.preview,
@@ -107,9 +103,16 @@ def stream(
     paths: Sequence[Path], reading: Reading, read: Stream, progress: Progress, warn: Warn
 ) -> Iterator[Chunk]:
     """Every sample of a sensor of one file or several. `read` streams one file."""
-    if reading["format"] != FORMAT:
-        yield from read(paths[0], reading, progress, warn)
-        return
+    with trusting_reading(paths[0]):
+        if reading["format"] == FORMAT:
+            yield from _joined(paths, reading, read, progress, warn)
+        else:
+            yield from read(paths[0], reading, progress, warn)
+
+
+def _joined(
+    paths: Sequence[Path], reading: Reading, read: Stream, progress: Progress, warn: Warn
+) -> Iterator[Chunk]:
     acc = _end_to_end(paths, reading["acc"], read, progress, warn)
     if not reading["gyr"]:
         yield from acc
@@ -132,6 +135,11 @@ def stream(
 
 def _stored(parts: list[_File]) -> list[dict[str, Any]]:
     return [{"file": p.number, "rate_hz": p.rate_hz, "reading": p.guess.reading} for p in parts]
+
+
+def _opening(parts: list[_File]) -> tuple[int, float] | None:
+    known = [part.guess.opening for part in parts if part.guess.opening]
+    return (sum(count for count, _ in known), known[-1][1]) if known else None
 
 
 def _require_one_clock(files: list[_File]) -> None:

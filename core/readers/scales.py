@@ -25,6 +25,10 @@ class Scales:
     def acc_unit(self, acc: FloatArray, triple: Triple, answer: str | None) -> tuple[str, bool]:
         """The unit, and whether the samples hold gravity."""
         stated = triple.unit if triple.unit in ACC_UNITS_MPS2 else None
+        if triple.is_free and stated:
+            # Its size says nothing: a hand in steady movement can average 1 m/s², or "1 g".
+            self._warn_of_no_gravity()
+            return answer or stated, False
         given, shares = answer or stated, physics.gravity_shares(acc)
         seen = max(shares, key=lambda unit: shares[unit])
         # Movement alone can average 1 m/s² for a while, which looks like 1 g.
@@ -103,16 +107,19 @@ class Scales:
                 "Check the unit and the sensor's calibration."
             )
             return unit, True
-        self.warnings.append(
-            f"`{self.name}` holds no gravity: it was removed before saving. Whatever needs the "
-            "sensor's tilt cannot be computed from it: elevation, velocity, movement distance, "
-            "and proposals of walking and sleep. Export total acceleration if the device can."
-        )
+        self._warn_of_no_gravity()
         if not given:
             self._ask(
                 "acc_unit", f"`{self.name}` gives no unit, and has no gravity to show it.", unit
             )
         return unit, False
+
+    def _warn_of_no_gravity(self) -> None:
+        self.warnings.append(
+            f"`{self.name}` holds no gravity: it was removed before saving. Whatever needs the "
+            "sensor's tilt cannot be computed from it: elevation, velocity, movement distance, "
+            "and proposals of walking and sleep. Export total acceleration if the device can."
+        )
 
     def _gyr_unit_by_size(
         self, acc_mps2: FloatArray, gyr: FloatArray, gain_dps: float | None

@@ -97,6 +97,7 @@ def guess_table(format: str, table: Table, hints: Hints, answers: Mapping[str, s
         device_id=hints.device_id,
         has_acc=channels.acc is not None,
         synced_s=synced_s,
+        opening=(len(start.time_s), float(start.time_s[-1])) if start else None,
     )
 
 

@@ -3,22 +3,25 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from core.errors import ReachmarkError
-from core.readers import workbook
-from core.readers.encoding import decoded, encoding_of, first_bytes
+from core.readers import limits, workbook
+from core.readers.encoding import all_bytes, decoded, encoding_of
 from core.readers.numbers import NumberStyle, looks_numeric, number_style
 
 SEPARATORS = ("\t", ";", ",", "|", " ")  # " " stands for any run of blanks
 COMMENT_MARKS = ("#", "//", "%", "```")
 _HEADER_ROWS = 200  # how far down the header may be
 _STYLE_ROWS = 2000
-_LINE = re.compile(r"([^\r\n]*)(?:\r*\n|\r|\Z)")
+_SNIFFED_CHARACTERS = 1_000_000
+# Some programs write `\r\r\n`. Any number of `\r` would take quadratic time to match.
+LINE_END = r"\r{0,8}\n|\r"
+_LINE = re.compile(rf"([^\r\n]*)(?:{LINE_END}|\Z)")
 _STATED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t ]*(?:[\r\n]|\Z)', re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[]?(?:[mµμun]?s(?:ecs?)?|(?:milli|micro|nano)?seconds?|min(?:utes?)?|h+:mm\S*|m?g|hz|"
@@ -74,17 +77,19 @@ def read_rows(path: Path, known_headers: Collection[str], sheet: str | None = No
     def score(cells: Sequence[str]) -> int:
         return len(known.intersection(map(_spelling, cells)))
 
-    data = first_bytes(path, -1)
+    data = all_bytes(path)
     warnings: list[str] = []
     if workbook.is_workbook(path, data):
         sheets = workbook.sheets_with_table(path, score, 2, sheet)
         if len(sheets) > 1:
             raise workbook.WhichSheet(workbook.sheet_question(path, sheets))
-        layout, written = sheet_layout(sheets[0], score), [Row(*row) for row in sheets[0].rows()]
+        layout = sheet_layout(sheets[0], score)
+        written = held(path, (Row(*row) for row in sheets[0].rows()))
     else:
         layout = sniff(path, data, score)
         text = decoded(data, layout.encoding)
-        written = list(split_rows(text, layout.separator))
+        limits.require_few_cells(path, limits.line_count(text), layout.width)
+        written = held(path, split_rows(text, layout.separator))
         warnings += _about_letters(path, layout.encoding, text)
         if not text.endswith(("\n", "\r")) and _stops_short(written, layout):
             warnings.append(
@@ -113,15 +118,30 @@ def read_rows(path: Path, known_headers: Collection[str], sheet: str | None = No
     return TextTable(header, rows, layout, tuple(warnings))
 
 
+def held(path: Path, rows: Iterable[Row]) -> list[Row]:
+    """All of them, unless they would be too many cells once they are equally long."""
+    kept, width = [], 0
+    for row in rows:
+        kept.append(row)
+        width = max(width, len(row.cells))
+        limits.require_few_cells(path, len(kept), width)
+    return kept
+
+
 def sniff(path: Path, head: bytes, score: HeaderScore) -> Layout:
     """The layout of the table that starts with `head`."""
     encoding = encoding_of(head)
     if encoding is None:
         raise ReachmarkError(f"`{path.name}` is not a text table. Save it as CSV or TSV.")
     text = decoded(head, encoding)
+    limits.require_short_lines(path, text)
+    text = text[:_SNIFFED_CHARACTERS]
     separator = max(SEPARATORS, key=lambda separator: _fit(text, separator, score))
     rows = list(islice(_rows_after_sep_line(text, separator), _STYLE_ROWS))
-    return _layout(rows, (match[1] for match in _LINE.finditer(text)), encoding, separator, score)
+    lines = (match[1] for match in _LINE.finditer(text))
+    layout = _layout(rows, lines, encoding, separator, score)
+    limits.require_few_columns(path, max(layout.width, len(layout.names)))
+    return layout
 
 
 def sheet_layout(sheet: workbook.Sheet, score: HeaderScore) -> Layout:
@@ -150,7 +170,8 @@ def _layout(
         skip_lines = last.line + sum(cell.count("\n") for cell in last.cells)
     body = [row.cells for row in rows if not _is_remark(row.cells, len(names))]
     preamble = tuple(islice(lines, top))
-    style, width = number_style(body, separator), _usual_width(body) or len(names)
+    width = _usual_width(body) or len(names)
+    style = number_style([row[: max(width, len(names))] for row in body], separator)
     return Layout(encoding, separator, style, preamble, names, units, skip_lines, width)
 
 
@@ -202,7 +223,7 @@ def split_rows(text: str, separator: str) -> Iterator[Row]:
     blanks, mark = (r"[ \t]*+", r" \t") if separator == " " else (" *+", re.escape(separator))
     parting = r"[ \t]++(?![\r\n]|\Z)" if separator == " " else f" *+{mark}"
     cell = re.compile(
-        rf'{blanks}(?:"((?:[^"]++|"")*+)"|([^{mark}\r\n]*+))(?:({parting})|{blanks}(?:\r*\n|\r|\Z))'
+        rf'{blanks}(?:"((?:[^"]++|"")*+)"|([^{mark}\r\n]*+))(?:({parting})|{blanks}(?:{LINE_END}|\Z))'
     )
     position, line = 0, 1
     while position < len(text) and (match := _LINE.match(text, position)):
@@ -211,7 +232,7 @@ def split_rows(text: str, separator: str) -> Iterator[Row]:
             while found := cell.match(text, position):
                 quoted, position = found[1], found.end()
                 cells.append(found[2].strip() if quoted is None else quoted.replace('""', '"'))
-                line += len(re.findall(r"\r*\n|\r", quoted or ""))
+                line += len(re.findall(LINE_END, quoted or ""))
                 if found[3] is None:
                     break
         else:

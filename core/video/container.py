@@ -14,6 +14,8 @@ from core.errors import ReachmarkError
 
 Packet: TypeAlias = "av.Packet[VideoStream]"
 
+MOST_PIXELS, LONGEST_SIDE = 64_000_000, 16_384  # 8K video has 33 million
+LARGEST = f"{MOST_PIXELS // 10**6} million pixels, or {LONGEST_SIDE:,} on a side"
 NO_STAMP = -(2**63)
 COPY_AGAIN = "Copy it from the camera again, or convert it to MP4 (H.264)."
 
@@ -38,6 +40,7 @@ class Container:
                     "format_whitelist": _SELF_CONTAINED,
                     "protocol_whitelist": "file",
                 },
+                options={"max_pixels": str(MOST_PIXELS)},
                 **_LENIENT_METADATA,
             )
         except av.FFmpegError as error:
@@ -51,6 +54,7 @@ class Container:
             raise
         self.format = self.file.format.name.split(",")[0]
         self.codec = self.stream.codec_context
+        self.codec.options = {"max_pixels": str(MOST_PIXELS)}
         self.codec.thread_type = "AUTO"
         self.codec.thread_count = threads.count()
 
@@ -120,10 +124,19 @@ class Container:
                 f"`{self.path.name}` is compressed in a way that Reachmark cannot decode. "
                 "Convert it to MP4 (H.264)."
             )
+        require_fitting(self.path, films[0].codec_context.width, films[0].codec_context.height)
         for stream in self.file.streams:
             if stream.index != films[0].index:
                 stream.discard = Discard.all
         return films[0]
+
+
+def require_fitting(path: Path, width: int, height: int) -> None:
+    if width * height > MOST_PIXELS or max(width, height) > LONGEST_SIDE:
+        raise ReachmarkError(
+            f"The picture of `{path.name}` is {width:,} × {height:,}, and the limit is {LARGEST}. "
+            "Convert it to a smaller size."
+        )
 
 
 def _size_bytes(path: Path) -> int:

@@ -3,7 +3,6 @@
 import json
 import os
 import uuid
-import zipfile
 from contextlib import closing
 from dataclasses import dataclass, fields
 from datetime import datetime
@@ -113,7 +112,7 @@ class FrameIndex:
                 raise ValueError(version)
             facts["created"] = facts["created"] and datetime.fromisoformat(facts["created"])
             return cls(**facts, **arrays)
-        except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:
+        except Exception as error:  # a flipped byte makes `zipfile` and NumPy raise most kinds
             raise ReachmarkError(
                 f"`{path.name}` is not a frame index that this version can read. Delete it, and "
                 "it will be made again."
@@ -127,7 +126,7 @@ def is_video(path: str | os.PathLike[str]) -> bool:
 
 def read_index(path: str | os.PathLike[str], progress: Progress = SILENT) -> FrameIndex:
     """Index a local video file. Raises `ReachmarkError` if it is empty, damaged or no video."""
-    from core.video.container import Container
+    from core.video.container import Container, require_fitting
     from core.video.picture import orientation
     from core.video.scan import scan
 
@@ -136,6 +135,8 @@ def read_index(path: str | os.PathLike[str], progress: Progress = SILENT) -> Fra
         rotation, mirrored = orientation(found.first_frame)
         pixel_aspect = container.stream.sample_aspect_ratio or 1
         width, height = round(found.first_frame.width * pixel_aspect), found.first_frame.height
+        width = max(width, 1)
+        require_fitting(container.path, width, height)
         created, marks = creation_time(container.stream.metadata | container.file.metadata)
         return FrameIndex(
             times_us=found.times_us,

@@ -20,7 +20,7 @@ from core.arrays import BoolArray
 from core.errors import ReachmarkError
 from core.progress import Progress
 from core.units import SECOND_US
-from core.video.container import COPY_AGAIN, NO_STAMP, Container
+from core.video.container import COPY_AGAIN, LARGEST, NO_STAMP, Container
 
 Int64Array = NDArray[np.int64]
 
@@ -67,7 +67,11 @@ def scan(container: Container, progress: Progress) -> Scan:
         decoded = again.decode(enumerate(again.packets()))
         first = next(decoded, None)
         if first is None:
-            raise ReachmarkError(f"`{path.name}` has no frame that can be shown. {COPY_AGAIN}")
+            # FFmpeg forgets the size of a picture that it finds too large.
+            cause = "" if container.codec.width else f" It is damaged, or larger than {LARGEST}."
+            raise ReachmarkError(
+                f"`{path.name}` has no frame that can be shown.{cause} {COPY_AGAIN}"
+            )
         head = [first[0], *(number for number, _ in islice(decoded, _CHECKED_FRAMES - 1))]
         _refuse_restarting_clock(container, table)
         shown = _predict_order(container, table, head, first[1].interlaced_frame)
@@ -203,7 +207,9 @@ def _times_us(container: Container, table: _Packets, shown: Int64Array) -> tuple
     last_us = float(durations[-1]) * tick_us
     step_us = float(np.median(np.diff(times_us))) if len(shown) > 1 else 0.0
     is_field = last + 1 < len(table.marks) and last + 1 not in shown and last_us < 0.75 * step_us
-    if last_us <= 0 or is_field:
+    # Where an edit list hides later frames, FFmpeg's versions differ on the length of this one.
+    is_trimmed = (table.stamps[table.is_hidden] > table.stamps[last]).any()
+    if last_us <= 0 or is_field or (is_trimmed and step_us):
         last_us = step_us
     return times_us, int(times_us[-1]) + max(round(last_us), 1)
 

@@ -24,7 +24,7 @@ from core.readers.devices_binary.logger import (
 )
 from core.readers.interface import Reading
 from core.readers.ordering import Rows
-from core.readers.workbook import ZIP_ERRORS, require_honest_zip
+from core.readers.zips import ZIP_ERRORS, unpacked_bytes
 
 RANGE_BYTES = 9 << 16  # whole pairs of 12-bit samples
 _TEXT_BYTES = 1 << 16
@@ -152,14 +152,15 @@ def _text(archive: zipfile.ZipFile, name: str) -> bytes:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            require_honest_zip(path, archive)
-            yield archive
-    except (*ZIP_ERRORS, KeyError) as error:
-        raise damaged(path, "it is cut off, or cannot be unpacked") from error
-    except log.NotALog:
-        raise damaged(path, "much of its `log.bin` is not records") from None
+    with path.open("rb") as file:
+        try:
+            with zipfile.ZipFile(file) as archive:
+                unpacked_bytes(path, archive)
+                yield archive
+        except (*ZIP_ERRORS, KeyError, OSError) as error:
+            raise damaged(path, "it is cut off, or cannot be unpacked") from error
+        except log.NotALog:
+            raise damaged(path, "much of its `log.bin` is not records") from None
 
 
 LOGGER = Logger("record", _header, _rows)

@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from core.clock import zone_named
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 from core.readers.clock import Clock
-from core.readers.dates import zone_named
 from core.readers.interface import Chunk, Guess, Reading
 from core.readers.names import placement_from_name, placement_in
 from core.readers.ordering import Rows, TooDisordered, in_order
@@ -110,6 +110,7 @@ class Logger:
             preview=Chunk(time_s[rows].copy(), first.acc_mps2[rows].copy(), gyr_dps),
             warnings=warnings,
             device_id=header.device_id,
+            opening=(len(time_s), float(time_s[-1])),
         )
 
     def stream(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from core.progress import Progress
 from core.readers.interface import Chunk, Guess, Reader, Reading
-from core.readers.workbook import member_names
+from core.readers.zips import MARK, member_names
 
 if TYPE_CHECKING:
     from core.readers.devices_binary.logger import Logger
@@ -30,7 +30,7 @@ def _logger_reader(format: str, module: str, recognises: Callable[[Path, bytes],
 
 
 def _is_gt3x(path: Path, head: bytes) -> bool:
-    if not head.startswith(b"PK\x03\x04"):
+    if not head.startswith(MARK):
         return False
     # A file that is cut off has lost its list of members, but still names the first.
     is_first = head[30:].startswith((b"log.bin", b"activity.bin"))

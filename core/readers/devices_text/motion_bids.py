@@ -10,11 +10,13 @@ from core.errors import ReachmarkError
 from core.placements import PLACEMENTS
 from core.readers.devices_text.common import sidecar_rows
 from core.readers.dialect import open_text, table_reader
-from core.readers.encoding import decoded, encoding_of, first_bytes
+from core.readers.encoding import all_bytes, decoded, encoding_of, first_bytes
+from core.readers.limits import require_few_columns
 from core.readers.names import placement_in
 from core.readers.numbers import NumberStyle
 from core.readers.table import Axes, Hints, Table
 
+LARGEST_JSON_BYTES = 10**7
 _LEVELS = 4  # motion, session, subject and the dataset's own folder
 Channel = dict[str, str]
 
@@ -56,6 +58,7 @@ def _open(path: Path, stored: Mapping[str, object] | None) -> Table:
         return open_text(path, stored)
     channels, head = _channels(path), first_bytes(path)
     names, units = (tuple(row.get(key, "") for row in channels) for key in ("name", "units"))
+    require_few_columns(path, len(names))
     encoding = encoding_of(head) or "utf-8"
     first = decoded(head, encoding).partition("\n")[0].strip().split("\t")
     if len(first) != len(names):
@@ -111,8 +114,8 @@ def _timing(path: Path) -> Hints:
     about: dict[str, object] = {}
     for file in reversed(_sidecars(path, "motion.json")):
         try:
-            about |= json.loads(first_bytes(file, -1))
-        except (ValueError, TypeError):
+            about |= json.loads(all_bytes(file, LARGEST_JSON_BYTES))
+        except (ValueError, TypeError, RecursionError):
             raise ReachmarkError(
                 f"`{file.name}`, which describes `{path.name}`, is not valid JSON. "
                 "Ask for the dataset again."

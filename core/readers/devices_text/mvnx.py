@@ -99,22 +99,17 @@ def _hints(table: Table) -> Hints:
 
 
 def _guess(path: Path, answers: Mapping[str, str]) -> Guess:
-    """The format fixes the units of free acceleration, and says that it holds no gravity.
-
-    So what its size suggests is void: a hand in steady movement can average 1 m/s², or "1 g".
-    """
-    layout, _ = _opening(path, digest_of(path))
-    if SIGNALS[0] in layout.signals:
-        return _AS_TABLE.guess(path, answers)
-    stated = {"acc_unit": "m/s2", "gyr_unit": "rad/s"}
-    found = _AS_TABLE.guess(path, stated | {key: value for key, value in answers.items() if value})
+    """With its own words on gravity, since the poses in the file make up for some of it."""
+    found = _AS_TABLE.guess(path, answers)
+    if SIGNALS[0] in _opening(path, digest_of(path))[0].signals:
+        return found
     free = (
         f"`{path.name}` holds no gravity, only free acceleration. Joint angles and hand positions "
         "come from its segment poses, if it has them. Elevation, velocity, movement distance, and "
         "proposals of walking and sleep cannot be computed."
     )
     others = (warning for warning in found.warnings if "gravity" not in warning)
-    return replace(found, has_gravity=False, warnings=(free, *others))
+    return replace(found, warnings=(free, *others))
 
 
 _AS_TABLE = table_reader(FORMAT, starts_like(r"<mvnx\b"), _hints, lambda path, _: _Frames(path))

@@ -3,20 +3,27 @@
 import functools
 import hashlib
 import json
+import re
 import tempfile
 import threading
 from collections.abc import Generator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
 from core.arrays import FloatArray, IntArray
+from core.cache.claims import note_use
+from core.cache.seals import discard_if_broken, seal
 from core.errors import ReachmarkError
 from core.folders import cache_folder
 from core.progress import SILENT, Progress
+from core.readers.limits import TooLarge, require_few_columns, require_shallow
 
 SIGNALS = ("sensorAcceleration", "sensorFreeAcceleration", "sensorAngularVelocity")
+LONGEST_FRAME_BYTES = 4 * 10**6
+_MOST_GROWTH = 100  # a number takes 2 bytes or more in the file, and 8 in the cache
 _POSE = {"orientation": 4, "position": 3}
 _TABLE, _FACTS = "table", "facts.json"
 _CHUNK_ROWS = 4096
@@ -78,12 +85,15 @@ class Parser:
         size, has_frames, holder = self.path.stat().st_size, False, None
         labels: dict[str, list[str]] = {"sensor": [], "segment": []}
         with self.path.open("rb") as file:
+            source, depth = _Rationed(self.path, file), 0
             try:
-                for event, element in iterparse(file, ("start", "end")):
+                for event, element in iterparse(source, ("start", "end")):
                     tag = element.tag.rpartition("}")[2]
+                    depth += 1 if event == "start" else -1
                     if event == "start":
+                        require_shallow(self.path, depth)
                         holder = element if tag == "frames" else holder
-                    elif tag in labels:
+                    elif tag in labels and not has_frames:
                         labels[tag].append(element.get("label", ""))
                     elif tag == "frame" and element.get("type", "normal") == "normal":
                         progress.report(file.tell() / size)
@@ -91,14 +101,32 @@ class Parser:
                         frame |= element.attrib
                         if not has_frames:
                             self.layout, has_frames = _layout(frame, labels), True
+                            require_few_columns(self.path, sum(self.layout.widths.values()))
                         yield self.layout.row(frame)
                         (element if holder is None else holder).clear()
-            except (ParseError, ValueError):
+                        source.left = LONGEST_FRAME_BYTES
+            except (ParseError, ValueError, LookupError):
                 if not has_frames or file.read(1):
-                    raise ReachmarkError(
-                        f"`{self.path.name}` is a damaged MVNX file. Export it again."
-                    ) from None
+                    raise _damaged(self.path) from None
                 self.is_cut_off = True
+
+
+class _Rationed:
+    """A file of which only so much may be read, since all up to a frame's end is in memory."""
+
+    def __init__(self, path: Path, file: IO[bytes]) -> None:
+        self._path, self._file, self.left = path, file, LONGEST_FRAME_BYTES
+
+    def read(self, count: int = -1) -> bytes:
+        if self.left <= 0:
+            limit = f"{LONGEST_FRAME_BYTES / 1e6:g} MB without a whole frame"
+            raise TooLarge(self._path.name, limit, "Export it from MVN again")
+        self.left -= len(data := self._file.read(count))
+        return data
+
+
+def _damaged(path: Path) -> ReachmarkError:
+    return ReachmarkError(f"`{path.name}` is a damaged MVNX file. Export it again.")
 
 
 def digest_of(path: Path) -> str:
@@ -109,8 +137,11 @@ def digest_of(path: Path) -> str:
 
 def cached(digest: str) -> Frames | None:
     """None until the file has been read, which making its sensors' grids does."""
-    folder = _folder(digest)
+    if not re.fullmatch("[0-9a-f]{32}", str(digest)):  # a Review from elsewhere can hold a path
+        return None
+    note_use(folder := _folder(digest))
     try:
+        discard_if_broken(folder)
         facts = json.loads((folder / _FACTS).read_text(encoding="utf-8"))
         layout = Layout(
             facts["clock"], *(tuple(facts[k]) for k in ("sensors", "signals", "segments"))
@@ -142,16 +173,20 @@ def decoded(path: Path, progress: Progress = SILENT) -> Frames:
 
 def _decode(path: Path, folder: Path, progress: Progress) -> None:
     folder.mkdir(parents=True, exist_ok=True)
+    most_bytes = _MOST_GROWTH * path.stat().st_size
     with tempfile.TemporaryDirectory(".part", ".", folder.parent) as name:
         scratch, parser, rows = Path(name), Parser(path), 0
         with (scratch / _TABLE).open("wb") as file:
             for row in parser.rows(progress):
                 file.write(row.tobytes())
                 rows += 1
+                if file.tell() > most_bytes:  # its frames are all but empty
+                    raise _damaged(path)
         facts = {**asdict(parser.layout), "rows": rows, "is_cut_off": parser.is_cut_off}
         (scratch / _FACTS).write_text(json.dumps(facts), encoding="utf-8")
         for part in (_TABLE, _FACTS):
             (scratch / part).replace(folder / part)
+    seal(folder)
 
 
 def _folder(digest: str) -> Path:

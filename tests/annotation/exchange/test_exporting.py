@@ -78,7 +78,7 @@ def test_a_project_is_timed_by_its_video_and_its_labels_follow_that_camera(revie
     codes = [{"code": "Walking", "type": "State event"}, {"code": "drop", "type": "Point event"}]
     observations = {"a": observation, "b": {"events": []}}
     text = json.dumps({"behaviors_conf": dict(enumerate(codes)), "observations": observations})
-    with pytest.raises(ReachmarkError, match="`a`, `b`"):
+    with pytest.raises(ReachmarkError, match="`a` and `b`"):
         import_text(review, text)
     quietly(import_text, review, text, observation="a", tiers={"drop": "task"}, points_s=0.5)
     assert (spans(review, "walking"), spans(review, "task")) == ([(11, 13)], [(14, 14.5)])

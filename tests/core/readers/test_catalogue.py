@@ -92,3 +92,10 @@ def test_importing_the_catalogue_loads_no_heavy_library():
     assert (
         subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[3]).returncode == 0
     )
+
+
+@pytest.mark.parametrize("change", [{"table": 3}, {"acc_unit": "x"}, {"clock": {"columns": [9]}}])
+def test_a_stored_reading_that_is_damaged_is_a_clear_error(swing, read, tmp_path, change):
+    reading = read(swing()).guess.reading | change
+    with pytest.raises(ReachmarkError, match="left_wrist"):
+        list(catalogue.stream(tmp_path / "left_wrist.csv", reading))

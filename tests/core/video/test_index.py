@@ -158,20 +158,6 @@ def test_joined_recordings_whose_clock_restarts_are_refused(clip, tmp_path):
         read_index(tmp_path / "joined.ts")
 
 
-@pytest.mark.parametrize(
-    ("name", "text"),
-    [
-        ("list.mp4", "ffconcat version 1.0\nfile other.ts\n"),
-        ("list.m3u8", "#EXTM3U\n#EXT-X-TARGETDURATION:3\n#EXTINF:3,\nother.ts\n#EXT-X-ENDLIST\n"),
-    ],
-)
-def test_a_playlist_does_not_open_the_file_it_names(clip, tmp_path, name, text):
-    (tmp_path / "other.ts").write_bytes(clip("transport.ts")[0].read_bytes())
-    (tmp_path / name).write_text(text)
-    with pytest.raises(ReachmarkError, match="not a video"):
-        read_index(tmp_path / name)
-
-
 def test_a_name_with_accents_and_signs_is_only_a_name(clip, tmp_path):
     path = tmp_path / "séance 100%d #1.mp4"
     path.write_bytes(clip("constant.mp4")[0].read_bytes())

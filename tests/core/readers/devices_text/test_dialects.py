@@ -191,6 +191,20 @@ def test_an_iphone_and_its_watch_read_like_any_sensor(
     read(logged(table, watch), "WristMotion.csv").assert_holds(table, start_s=NOON_S)
 
 
+@pytest.mark.parametrize("device", ["xsens", "sensor_logger"])
+def test_free_acceleration_that_stays_near_one_is_not_taken_for_g(swing, read, device):
+    table = swing().iloc[:, :4] / [1, G, G, G]  # in m/s², and always about 1 long
+    if device == "xsens":
+        names = ["SampleTimeFine", "FreeAcc_X", "FreeAcc_Y", "FreeAcc_Z"]
+        result = read("// DeviceId: 03880001\n" + text(ticking(table, 1e4), names))
+    else:
+        rows = logged(table, {axis: table[f"acc_{axis}_mps2"] for axis in "zyx"})
+        result = read(rows, "Accelerometer.csv")
+    result.assert_holds(table, start_s=NOON_S * (device != "xsens"))
+    assert (result.guess.has_gravity, result.guess.questions) == (False, ())
+    assert result.said("holds no gravity")
+
+
 def test_bids_sensors_follow_their_latency_and_need_no_sidecar_later(swing, read, tmp_path):
     folder, stem = tmp_path / "sub-01/motion", "sub-01_task-home_tracksys-imu"
     folder.mkdir(parents=True)
