@@ -72,7 +72,8 @@ class Gatherer:
 
         Without `retry`, a Review that failed is left alone until its file changes.
         """
-        paths = review_files(self.folder)
+        shut: list[OSError] = []
+        paths = review_files(self.folder, shut.append)
         seen = self._stamps(paths, scores)
         unsettled = [stamp for stamp in seen.values() if not is_settled(stamp)]
         table = read_scores(scores) if scores else None
@@ -106,7 +107,12 @@ class Gatherer:
                 partial(self._cohort(failures, table, scores, whole=False))
                 told_at = time.monotonic()
         self._seen, self._unsettled, self._failures = seen, unsettled, failures
-        return self._cohort(failures, table, scores)
+        unlisted = {
+            Path(error.filename).relative_to(self.folder).as_posix(): "This folder cannot be read "
+            f"({error.strerror}), so any Reviews in it are missing. Check your access to it."
+            for error in shut
+        }
+        return self._cohort(failures | unlisted, table, scores)
 
     def _stamps(self, paths: list[Path], scores: Path | None) -> dict[Path, Stamp]:
         return {path: stamp_of(path) for path in (*paths, scores) if path}

@@ -27,10 +27,11 @@ def read_record(out: Path) -> dict[str, Any]:
 
 def inputs_key(folder: Path, scores: Path | None, accepted_only: bool, dataset: str) -> str | None:
     """None while a file is too young for its stamp to prove anything."""
-    paths = [*review_files(folder), *([scores] if scores else [])]
+    shut: list[OSError] = []
+    paths = [*review_files(folder, shut.append), *([scores] if scores else [])]
     stamps = {str(path.resolve()): stamp_of(path) for path in paths}
     settled = all(map(is_settled, stamps.values()))
-    return digest_of(stamps, accepted_only, dataset) if settled else None
+    return digest_of(stamps, len(shut), accepted_only, dataset) if settled else None
 
 
 def outputs_key(out: Path, dataset: str) -> str:

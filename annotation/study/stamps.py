@@ -3,27 +3,37 @@
 import hashlib
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from core.code import code_digest
 from core.errors import ReachmarkError
 
 Stamp = tuple[int, int, int]
+Refused = Callable[[OSError], object] | None  # hears of each folder that cannot be listed
 _SECOND_NS = 10**9
 
 
-def visible_files(folder: Path) -> Iterator[Path]:
-    """Also in the folders below. Hidden ones are backups, unfinished work and the system's own."""
-    for root, folders, names in os.walk(folder):
+def visible_files(folder: Path, refused: Refused = None) -> Iterator[Path]:
+    """Also in the folders below. Hidden ones are backups, unfinished work and the system's own.
+
+    Links are followed, but not to where the search has been, nor up and out of the folder.
+    """
+    top = folder.resolve()
+    visited = set(top.parents)
+    for root, folders, names in os.walk(folder, onerror=refused, followlinks=True):
+        if (real := Path(root).resolve()) in visited:
+            folders.clear()
+            continue
+        visited.add(real)
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         yield from (Path(root, name) for name in sorted(names) if not name.startswith("."))
 
 
-def review_files(folder: Path) -> list[Path]:
+def review_files(folder: Path, refused: Refused = None) -> list[Path]:
     if not folder.is_dir():
         raise ReachmarkError(f"`{folder}` is not a folder. Give the one that holds the Reviews.")
-    return sorted(path for path in visible_files(folder) if path.suffix.lower() == ".reachmark")
+    return sorted(p for p in visible_files(folder, refused) if p.suffix.lower() == ".reachmark")
 
 
 def stamp_of(path: Path) -> Stamp:
