@@ -29,6 +29,7 @@ class CamerasDialog(Dialog[tuple[int, list[Path]]]):
         super().__init__(parent, "Cameras and clips", "Done", cancel="")
         self._document = document
         self.tree = QTreeWidget()
+        self.tree.ensurePolished()
         self.tree.setHeaderLabels(["Camera and clips", "Starts at", "Lasts", "Gap before"])
         self.tree.setItemsExpandable(False)
         self.tree.setRootIsDecorated(False)

@@ -27,7 +27,6 @@ from gui.jobs import Runner
 from gui.panels.charts import paint_area
 from gui.widgets import (
     CENTRE,
-    LEFT,
     RIGHT,
     STRETCH,
     boxed,
@@ -74,7 +73,7 @@ class Profile(QWidget):
         self.setFixedHeight(82)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, box = theme.current(), QRectF(self.rect()).adjusted(0, 8, 0, -2)
+        colours, box = theme.current(), QRectF(self.rect()).adjusted(0, 17, 0, -2)
         with QPainter(self) as painter:
             if isinstance(self.measured, Missing):
                 draw_text(painter, box, self.measured.reason, colours.muted, CENTRE, 12)
@@ -91,14 +90,10 @@ class Profile(QWidget):
                     x = box.left() + box.width() * self.cursor_share
                     painter.setPen(theme.colour(colours.text, 0.6))
                     painter.drawLine(QLineF(x, box.top(), x, box.bottom()))
-                clear_side = LEFT if speed.argmax() > len(speed) / 2 else RIGHT
-                caption = QRectF(0, 0, box.width(), 14)
-                draw_text(painter, caption, f"peak {peak:.2f} m/s", colours.muted, clear_side, 11)
+                text = f"peak {peak:.2f} m/s"
                 if self.confidence is not None:
-                    text = f"confidence {self.confidence:.2f}"
-                    draw_text(
-                        painter, caption.translated(0, 14), text, colours.muted, clear_side, 11
-                    )
+                    text += f" · confidence {self.confidence:.2f}"
+                draw_text(painter, QRectF(0, 0, box.width(), 14), text, colours.muted, RIGHT, 11)
 
 
 class MovementCard(QWidget):
