@@ -24,6 +24,8 @@ BELL = 8 / 15
 DIRECTION_S, DIRECTION_M = 0.45, 0.05
 # Between two submovements, speed falls under this share of the lower peak.
 CLEAR_DIP = 0.8
+# In place of a confidence, for a piece too long to be an arm's. So few condemn no sensor.
+_DRIFT, FEWEST_DRIFTS = -1.0, 5
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,12 @@ class P2PRule:
     join_mps: float = setting(
         0.25, "Join over any dip in speed under", "m/s", source="Reachmark", high=10
     )
+    drift_m: float = setting(
+        2.0, "Drift: no arm moves further than", "m", source="Reachmark", low=0.5, high=1000
+    )
+    drift_share: float = setting(
+        0.1, "Drift: propose nothing beyond this share of it", source="Reachmark", high=1
+    )
 
 
 def p2p_movements(velocity_mps: FloatArray, rate_hz: int, rule: P2PRule) -> list[Found]:
@@ -53,6 +61,10 @@ def p2p_movements(velocity_mps: FloatArray, rate_hz: int, rule: P2PRule) -> list
 
     Sensitivity has no say in the cutting, so raising it adds proposals and changes none.
     """
+    return [found for found in _pieces(velocity_mps, rate_hz, rule) if found[2] != _DRIFT]
+
+
+def _pieces(velocity_mps: FloatArray, rate_hz: int, rule: P2PRule) -> list[Found]:
     path = HandPath.of(velocity_mps, rate_hz)
     travelled_m = integrated(path.speed_mps, rate_hz)
     is_edge = _edges(path, travelled_m, rule)
@@ -84,7 +96,7 @@ def p2p_movements(velocity_mps: FloatArray, rate_hz: int, rule: P2PRule) -> list
         1 - np.abs(mean / peak - BELL) / (1 - BELL),
         1 - (path.speed_mps[starts] + path.speed_mps[ends]) / (2 * peak),
     ]
-    confidence = np.clip(cues, 0, 1).mean(axis=0)
+    confidence = np.where(distance[keep] > rule.drift_m, _DRIFT, np.clip(cues, 0, 1).mean(axis=0))
     return list(zip(starts.tolist(), ends.tolist(), confidence.tolist(), strict=True))
 
 
@@ -139,8 +151,27 @@ def _share(part: FloatArray, whole: FloatArray) -> FloatArray:
 
 
 def _propose(evidence: Evidence, rule: P2PRule, progress: Progress) -> Findings:
-    found = search_wrists(evidence, partial(p2p_movements, rule=rule), progress)
-    return findings_of(evidence, found, "p2p", "P2P movements")
+    pieces = search_wrists(evidence, partial(_pieces, rule=rule), progress)
+    found = {side: [p for p in own if p.confidence != _DRIFT] for side, own in pieces.items()}
+    findings = findings_of(evidence, found, "p2p", "P2P movements")
+    tracks, notes = dict(findings.tracks), list(findings.skipped)
+    for side, own in pieces.items():
+        drifts = len(own) - len(found[side])
+        fact = f"{drifts:,} of {len(own):,} seem to go further than {rule.drift_m:g} m"
+        if drifts >= FEWEST_DRIFTS and drifts > rule.drift_share * len(own):
+            del tracks[f"p2p_{side}"]
+            notes.append(
+                f"No P2P movements were proposed for the {side} arm: {fact}, so this sensor's "
+                "velocity drifts too much for distances or reaches to be trusted. Check its units, "
+                "rate and clipping, and mark time in a vehicle as faulty. To have them all the "
+                "same, set `p2p.drift_share` to 1."
+            )
+        elif drifts >= FEWEST_DRIFTS:
+            notes.append(
+                f"Of the {side} arm's P2P movements, {fact}. Those were left out, as drift or as "
+                "travel of the whole body."
+            )
+    return Findings(tracks, tuple(notes))
 
 
 P2P = Detector("p2p", "P2P movements", P2PRule, _propose)
