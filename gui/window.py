@@ -84,6 +84,8 @@ class Window(QMainWindow):
             self.status.warn(f"Read-only: {review.why_read_only}.")
         elif detect:
             work.recording.detect(then=work.navigation.offer_proposal)
+        elif review.contents.consensus:
+            self.status.say("D goes to the next disagreement; A or B settles it.")
         elif review.contents.searched:
             self.status.say(
                 "Enter accepts a proposal and X rejects it. Every edit is saved at once."

@@ -183,12 +183,13 @@ class RaterCommands(QObject):
         guests = [
             Guest(
                 track if track in own else "walking",
-                f"{letter}: {side.recording.rater if track in own else side.track(track).title}",
+                f"{letter}: {rater if track in own else side.track(track).title}",
                 Lane(side.labels[track].live),
             )
             for track in report
             if self.panel.track.currentData() in (None, track)
             for letter, side in sides
+            for rater in [side.recording.rater or "no name"]
         ]
         self._desk.rows.host("raters", guests)
         self._show_progress()

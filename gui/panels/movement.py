@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from annotation.labels import PROPOSED, Label
 from annotation.tracks import faulted_placement
@@ -63,6 +63,12 @@ def measure(sensor: Sensor, chosen: Label, rule: KinematicsRule) -> Measured | M
     return Measured(movement_table(sensor, spans, rule).values[:, 0], speed[~np.isnan(speed)])
 
 
+def _value_text(value: float) -> str:
+    if np.isnan(value):
+        return "not defined"
+    return f"{value:.0f}" if float(value).is_integer() else number_text(value)
+
+
 class Profile(QWidget):
     def __init__(self) -> None:
         super().__init__()
@@ -109,16 +115,12 @@ class MovementCard(QWidget):
         self.setObjectName("ruled")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.summary, self.profile = label(role="muted"), Profile()
-        self._numbers = [label() for _ in VARIABLES]
-        grid = QGridLayout()
-        grid.setContentsMargins(0, 0, 4, 0)
-        grid.setVerticalSpacing(3)
-        for line, (variable, number) in enumerate(zip(VARIABLES, self._numbers, strict=True)):
-            title = label(variable.title + (f", {variable.unit}" if variable.unit else ""), "muted")
-            title.setToolTip(tooltip(variable.definition, variable.source))
-            grid.addWidget(title, line, 0)
-            grid.addWidget(number, line, 1, RIGHT)
-        self._details = scrolling(grid)
+        self._numbers: list[QLabel] = []  # made when first unfolded, so that a Review opens sooner
+        self._texts = [""] * len(VARIABLES)
+        self._grid = QGridLayout()
+        self._grid.setContentsMargins(0, 0, 4, 0)
+        self._grid.setVerticalSpacing(3)
+        self._details = scrolling(self._grid)
         self._details.setFixedHeight(170)
         self._details.hide()
         self._more = button("▸ This movement", self._unfold, "fold")
@@ -131,6 +133,12 @@ class MovementCard(QWidget):
         focus.cursor_moved.connect(self._show_cursor)
 
     def _unfold(self) -> None:
+        for line, variable in enumerate(() if self._numbers else VARIABLES):
+            title = label(variable.title + (f", {variable.unit}" if variable.unit else ""), "muted")
+            title.setToolTip(tooltip(variable.definition, variable.source))
+            self._numbers.append(label(self._texts[line]))
+            self._grid.addWidget(title, line, 0)
+            self._grid.addWidget(self._numbers[line], line, 1, RIGHT)
         self._details.setHidden(not self._details.isHidden())
         self._more.setText(f"{'▸' if self._details.isHidden() else '▾'} This movement")
 
@@ -188,15 +196,9 @@ class MovementCard(QWidget):
             else None
         )
         self.summary.setToolTip(tooltip(f"Measured at the {sensor.placement.replace('_', ' ')}."))
-        for number, value in zip(self._numbers, values, strict=True):
-            whole = float(value).is_integer()
-            number.setText(
-                "not defined"
-                if np.isnan(value)
-                else f"{value:.0f}"
-                if whole
-                else number_text(value)
-            )
+        self._texts = list(map(_value_text, values))
+        for number, text in zip(self._numbers, self._texts, strict=False):
+            number.setText(text)
         self._show_cursor()
         self.profile.update()
         self._follow()

@@ -1,6 +1,7 @@
 """One camera's picture at an instant, whichever of its clips holds it."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage
@@ -10,10 +11,12 @@ from annotation.live_review import LiveReview
 from annotation.recording import Camera, Clip, Source
 from core.errors import ReachmarkError
 from core.progress import Progress
-from core.video.feed import FrameFeed
 from core.video.index import FrameIndex
-from core.video.picture import Picture, Size
 from gui.jobs import Runner
+
+if TYPE_CHECKING:
+    from core.video.feed import FrameFeed
+    from core.video.picture import Picture, Size
 
 # A clip this near the cursor is decoded ahead at its near end: a second of playback at 4×.
 _NEAR_US = 4_000_000
@@ -88,7 +91,7 @@ class Player(QObject):
             if each.source in ready:
                 self._request(each, at_us, direction)
 
-    def set_size(self, size: Size | None) -> None:
+    def set_size(self, size: "Size | None") -> None:
         """None is the source's own."""
         if size != self._size:
             self._size = size
@@ -184,6 +187,8 @@ class Player(QObject):
             return
 
         def work(progress: Progress) -> tuple[Path, FrameIndex]:
+            import core.video.feed  # noqa: F401  (slow to load, so not on the window's thread)
+
             path = self._review.find(source, progress)
             return path, cameras.index_of(path, source, progress)
 
@@ -194,8 +199,10 @@ class Player(QObject):
         self._opening = source
         self._runner.start("Opening the video", work, done)
 
-    def _feed_of(self, source: Source) -> FrameFeed:
-        def deliver(frame: int, picture: Picture) -> None:
+    def _feed_of(self, source: Source) -> "FrameFeed":
+        from core.video.feed import FrameFeed
+
+        def deliver(frame: int, picture: "Picture") -> None:
             height, width, _ = picture.shape
             image = QImage(picture.data, width, height, 3 * width, QImage.Format.Format_RGB888)
             self._delivered.emit(source, frame, image.convertedTo(QImage.Format.Format_RGB32))
