@@ -93,7 +93,7 @@ def play(scratch, seed, moves):
 
     qInstallMessageHandler(hear)
     warnings.simplefilter("error", RuntimeWarning)
-    began_s = time.monotonic()
+    began_s, cpu_s = time.monotonic(), time.process_time()
     run.play(moves, SITTING, say)
     quarter = len(run.memory_mb) // 4
     early, late = (
@@ -104,7 +104,8 @@ def play(scratch, seed, moves):
         run.note(AssertionError("Memory keeps growing"))
     say()
     print(f"Seed {seed} on {app.platformName()}: {run.moves:,} moves", end=" ")
-    print(f"in {time.monotonic() - began_s:.0f} s, {len(run.failures)} failures")
+    print(f"in {time.monotonic() - began_s:.0f} s", end=" ")
+    print(f"({time.process_time() - cpu_s:.0f} s of CPU), {len(run.failures)} failures")
     for title, counts in (("Moves", run.monkey.counts), ("During", run.during), ("And", run.tally)):
         print(f"{title}:", ", ".join(f"{name} {n:,}" for name, n in counts.most_common() if name))
     print(

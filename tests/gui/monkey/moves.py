@@ -78,7 +78,7 @@ class Monkey:
         main = window if isinstance(window, QMainWindow) else window.parentWidget().window()
         offered = {name: a for name, a in main.menus.actions.items() if a.isEnabled()}
         weights = [
-            (0.1 if name in RARE else 4 if name in OFTEN else 1)
+            (0.02 if name == "quit" else 0.1 if name in RARE else 4 if name in OFTEN else 1)
             * (1 if self.triggered[type(main), name] or name in RARE else 4)
             for name in offered
         ]

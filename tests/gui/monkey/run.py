@@ -126,7 +126,7 @@ class Run:
     def _wait(self, seconds, condition=lambda: False):
         deadline = time.monotonic() + seconds
         while True:
-            time.sleep(0.002)  # unlike Qt's own waiting, this lets other threads run
+            time.sleep(0.005 if seconds else 0.001)  # unlike Qt's waiting, it lets jobs run
             with self._noting():
                 QApplication.processEvents()
                 QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
