@@ -16,8 +16,6 @@ from core.signals.sensor import Sensor
 
 REMEMBERED_BODIES = 4
 
-_bodies = Memo(REMEMBERED_BODIES * SMALL_BYTES)
-
 
 def body_of(
     contents: Contents, sensors: Mapping[str, Sensor], accepted_only: bool = False
@@ -29,7 +27,7 @@ def body_of(
         return None
     steps, rule = tuple(_steps(contents, accepted_only).values()), contents.settings.body
     taken_off = {placement: _taken_off(contents, placement) for placement in sensors}
-    return _bodies.get(
+    return _bodies(sensors).get(
         (tuple(sensors.items()), steps, rule, tuple(taken_off.values())),
         lambda: SensorBody(sensors, steps, rule, taken_off),
     )
@@ -42,6 +40,12 @@ def step_quality(contents: Contents, sensors: Mapping[str, Sensor]) -> dict[int,
     return dict(zip(steps, found, strict=True))
 
 
+def _bodies(sensors: Mapping[str, Sensor]) -> Memo:
+    """Among the Review's results, so that they go when it does."""
+    results = next(iter(sensors.values())).store.results
+    return results.get("bodies", lambda: Memo(REMEMBERED_BODIES * SMALL_BYTES))
+
+
 def _from_file(contents: Contents, sensors: Mapping[str, Sensor]) -> Body | None:
     """The poses of an MVNX file come before any that could be worked out from sensors."""
     worn = [each for each in contents.recording.sensors if frames_named_in(each.reading)]
@@ -50,7 +54,7 @@ def _from_file(contents: Contents, sensors: Mapping[str, Sensor]) -> Body | None
     first, rule = worn[0], contents.settings.body
     digests = tuple(frames_named_in(first.reading))
     own = {each.placement: sensors[each.placement] for each in worn if each.source == first.source}
-    body = _bodies.get(
+    body = _bodies(own).get(
         (digests, first.clock, tuple(own.items()), rule),
         lambda: MvnxBody(digests, first.clock, own, rule),
     )

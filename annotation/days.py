@@ -12,7 +12,7 @@ import numpy as np
 from annotation.contents import Contents
 from annotation.live_review import LiveReview
 from annotation.scope import Scope
-from core.arrays import FloatArray, IntArray
+from core.arrays import FloatArray, IntArray, norms
 from core.clock import SiteClock
 from core.errors import ReachmarkError
 from core.metrics import catalogue, time_use
@@ -144,11 +144,16 @@ def activity_mps2(grid: Grid, edges_us: IntArray) -> FloatArray:
 
     It needs no orientation, so it is there at once, also in sleep and under a fault.
     """
-    if (sums := _activity_sums.get(grid)) is None:
-        per_second = np.nan_to_num(np.linalg.norm(grid.sd_per_second[:, ACC], axis=1))
-        sums = _activity_sums[grid] = np.concatenate([[0], np.cumsum(per_second, dtype=float)])
-    edges_s = edges_us / SECOND_US
+    sums, edges_s = activity_sums(grid), edges_us / SECOND_US
     return np.asarray(np.diff(np.interp(edges_s, np.arange(len(sums)), sums)) / np.diff(edges_s))
+
+
+def activity_sums(grid: Grid) -> FloatArray:
+    """What `activity_mps2` rests on, worked out once for each grid."""
+    if (sums := _activity_sums.get(grid)) is None:
+        per_second = np.nan_to_num(norms(grid.sd_per_second[:, ACC]))
+        sums = _activity_sums[grid] = np.concatenate([[0], np.cumsum(per_second, dtype=float)])
+    return sums
 
 
 def _values(summary: Summary) -> Iterator[tuple[str, Value]]:

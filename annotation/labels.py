@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,10 +58,14 @@ class Row:
 
     @classmethod
     def of(cls, labels: Sequence[Label]) -> "Row":
-        ordered = sorted(labels, key=lambda label: (label.start_us, label.id))
-        numbers = [(x.id, x.start_us, x.end_us, x.state == ACCEPTED) for x in ordered]
-        ids, starts, ends, accepted = np.array(numbers, np.int64).reshape(-1, 4).T.copy()
-        return cls(np.fromiter(ordered, object, len(ordered)), ids, starts, ends, accepted > 0)
+        count = len(labels)
+        ids, starts, ends = (
+            np.fromiter(map(attrgetter(name), labels), np.int64, count)
+            for name in ("id", "start_us", "end_us")
+        )
+        accepted = np.fromiter((label.state == ACCEPTED for label in labels), bool, count)
+        row = cls(np.fromiter(labels, object, count), ids, starts, ends, accepted)
+        return row.where(np.lexsort((ids, starts)))
 
     @classmethod
     def joined(cls, rows: Sequence["Row"]) -> "Row":
@@ -81,13 +86,17 @@ class Row:
     def where(self, keep: BoolArray | IntArray | slice) -> "Row":
         return Row(*(array[keep] for array in self._arrays))
 
+    def has(self, ids: IntArray) -> BoolArray:
+        """Whether each label is one of these."""
+        return np.asarray(self.ids == ids[0]) if len(ids) == 1 else np.isin(self.ids, ids)
+
     def overlapping(self, start_us: int, end_us: int) -> "Row":
         return self.where((self.starts < end_us) & (self.ends > start_us))
 
     def changed(self, removed: Collection[int], added: Sequence[Label]) -> "Row":
         if not removed and not added:
             return self
-        kept = self.where(~np.isin(self.ids, list(removed))) if removed else self
+        kept = self.where(~self.has(np.array(list(removed)))) if removed else self
         joined = Row.joined([kept, Row.of(added)])
         return joined.where(np.argsort(joined.starts, kind="stable")) if added else joined
 
@@ -157,8 +166,10 @@ class LabelSet:
 
     def with_ids(self, ids: Collection[int]) -> list[Label]:
         """Those that exist, in order of time."""
+        if not len(ids):
+            return []
         wanted = np.fromiter(ids, np.int64, len(ids))
-        found = [label for row in self._rows() for label in row.labels[np.isin(row.ids, wanted)]]
+        found = [label for row in self._rows() for label in row.labels[row.has(wanted)]]
         return sorted(found, key=lambda label: (label.start_us, label.track, label.id))
 
     def changed(self, removed: Iterable[Label], added: Iterable[Label]) -> "LabelSet":

@@ -1,9 +1,9 @@
 """A Review's labels, movements and signals as tables, with time in seconds."""
 
 from collections.abc import Collection, Iterator, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from annotation.contents import Contents
 from annotation.exchange.spreadsheet import tsv_lines
@@ -16,6 +16,9 @@ from core.metrics.variables import VARIABLES
 from core.placements import SIDES, side_of, spoken
 from core.signals.sensor import Sensor
 from core.units import SECOND_US
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SIGNAL_COLUMNS = (*(f"acc_{x}_mps2" for x in "xyz"), *(f"gyr_{x}_dps" for x in "xyz"))
 P2P_TRACKS = tuple(f"p2p_{side}" for side in SIDES)
@@ -32,8 +35,10 @@ def chosen_labels(
     return sorted(labels, key=lambda label: (label.start_us, label.track, label.end_us, label.id))
 
 
-def label_table(labels: list[Label]) -> pd.DataFrame:
+def label_table(labels: list[Label]) -> "pd.DataFrame":
     """Indexed by the labels' ids."""
+    import pandas as pd
+
     table = pd.DataFrame(labels, columns=list(Label._fields)).astype({"id": "int64"})
     table["start_s"] = table["start_us"].astype(float) / SECOND_US
     table["end_s"] = table["end_us"].astype(float) / SECOND_US
@@ -45,8 +50,10 @@ def movements(
     sensors: Mapping[str, Sensor],
     tracks: Collection[str] | None = None,
     placement: str | None = None,
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """A row per label that is not rejected; `unavailable` says why any value is empty."""
+    import pandas as pd
+
     if placement:
         contents.recording.sensor(placement)
     names = contents.known_tracks(P2P_TRACKS if tracks is None else tracks) or P2P_TRACKS[:1]
@@ -59,11 +66,13 @@ def movements(
     return pd.concat(filled).sort_values(["start_s", "track", "placement"], kind="stable")
 
 
-def signal_table(sensor: Sensor, first: int, last: int) -> pd.DataFrame:
+def signal_table(sensor: Sensor, first: int, last: int) -> "pd.DataFrame":
     """Grid samples as they were recorded, or as they were repaired.
 
     `valid` is false where there are none, and in faults as far as the resampler has spread them.
     """
+    import pandas as pd
+
     samples, index = sensor.grid.window(first, last), np.arange(first, last)
     table = pd.DataFrame(samples, columns=list(SIGNAL_COLUMNS[: samples.shape[1]]))
     table.insert(0, "time_s", index / sensor.rate_hz)
@@ -71,7 +80,7 @@ def signal_table(sensor: Sensor, first: int, last: int) -> pd.DataFrame:
     return table
 
 
-def as_tsv(table: pd.DataFrame) -> Iterator[str]:
+def as_tsv(table: "pd.DataFrame") -> Iterator[str]:
     return tsv_lines(list(table.columns), table.itertuples(index=False, name=None))
 
 
@@ -89,7 +98,7 @@ def _wrists_for(track: str, sensors: Mapping[str, Sensor]) -> list[str]:
 
 def _measured(
     contents: Contents, track: str, placement: str, sensor: Sensor | None
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     row = contents.labels[track].live
     values = np.full((len(VARIABLES), len(row)), np.nan)
     why = np.full(len(row), "", object)

@@ -94,7 +94,9 @@ class Intervals:
 
     def covers(self, starts: ArrayLike, ends: ArrayLike) -> BoolArray:
         """Whether each interval lies wholly in the set."""
-        return np.asarray(self.shared_us(starts, ends) == np.subtract(ends, starts))
+        reach = np.concatenate([[np.iinfo(np.int64).min], self.ends])
+        begun = self.starts.searchsorted(np.asarray(starts), "right")
+        return np.asarray((reach[begun] >= np.asarray(ends)) | np.equal(starts, ends))
 
     def clipped(self, start: int, end: int) -> "Intervals":
         """The part within `[start, end)`, without a pass over the rest."""

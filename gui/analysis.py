@@ -1,20 +1,21 @@
 """Keeping signals and metrics in step with the labels, in the background."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from annotation.body import body_of
 from annotation.contents import Contents
+from annotation.days import activity_sums
 from annotation.live_review import LiveReview
 from annotation.scope import Scope
 from core.body.interface import Body
 from core.body.traces import body_trace
 from core.errors import ReachmarkError
 from core.metrics.evaluation import Evaluation
-from core.placements import SIDES
+from core.placements import SIDES, is_wrist
 from core.progress import Progress
 from core.signals.grid import ACC, GYR, Grid
 from core.signals.sensor import Sensor
@@ -23,6 +24,7 @@ from gui.body.survey import Survey, survey_of
 from gui.jobs import Runner
 
 TraceKey = tuple[str, str]  # placement, and "acc", "gyr" or a derived trace's name
+Traced = dict[TraceKey, Grid | Sensor | Body]  # what each trace was made from
 # In place of a placement, for the body's series: each side's group.
 JOINTS = {f"{side}_side": side for side in SIDES}
 
@@ -31,10 +33,23 @@ def series_of(key: TraceKey) -> str:
     return f"{JOINTS[key[0]]}_{key[1]}"
 
 
+def telling_grids(sensors: Mapping[str, Sensor]) -> list[Grid]:
+    """Those that show at a glance when the person was active: the wrists', where there are any."""
+    wrists = [sensor.grid for placement, sensor in sensors.items() if is_wrist(placement)]
+    return wrists or [sensor.grid for sensor in sensors.values()]
+
+
 class Result(NamedTuple):
     contents: Contents
     scope: Scope
     evaluation: Evaluation
+
+
+class _Sensed(NamedTuple):
+    contents: Contents
+    sensors: dict[str, Sensor]
+    body: Body | None
+    traces: dict[TraceKey, Trace]  # the raw ones that are new
 
 
 class Analysis(QObject):
@@ -43,6 +58,7 @@ class Analysis(QObject):
     signals_changed = Signal()
     evaluated = Signal()
     failed = Signal(object)
+    _sensed = Signal(object)
 
     def __init__(self, review: LiveReview, parent: QObject) -> None:
         super().__init__(parent)
@@ -50,6 +66,7 @@ class Analysis(QObject):
         self.runner = Runner(self)
         self.runner.cancelled.connect(self._advance)
         self.runner.failed.connect(self._fail)
+        self._sensed.connect(self._take_sensors, Qt.ConnectionType.QueuedConnection)
         self.scope = Scope()
         self.sensors: dict[str, Sensor] = {}
         self.body: Body | None = None
@@ -58,9 +75,12 @@ class Analysis(QObject):
         self.result: Result | None = None
         self.error: ReachmarkError | None = None
         self._sensors_of: Contents | None = None
-        self._traced: dict[TraceKey, Grid | Sensor | Body] = {}
+        self._traced: Traced = {}
         self._wanted: list[TraceKey] = []
         self._interruptible = False
+        # A job would slow down the building of the widgets, which share Python's lock with it.
+        self._has_begun = False
+        QTimer.singleShot(0, self, self._begin)
 
     @property
     def is_current(self) -> bool:
@@ -87,25 +107,18 @@ class Analysis(QObject):
             self.runner.cancel()
         self._advance()
 
+    def _begin(self) -> None:
+        self._has_begun = True
+        self._advance()
+
     def _advance(self) -> None:
-        if self.runner.is_busy or self.error:
+        if self.runner.is_busy or self.runner.is_closed or self.error or not self._has_begun:
             return
-        review, contents, scope = self._review, self._review.contents, self.scope
-        self._interruptible = False
-        if self._sensors_of is not contents:
-            self.runner.start(
-                "Reading the sensors",
-                lambda progress: _sensors_and_body(review, contents, progress),
-                lambda found: self._take_sensors(contents, *found),
-            )
-        elif not self.is_current:
-            self.runner.start(
-                "Computing the metrics",
-                lambda progress: Result(
-                    contents, scope, review.evaluate(scope, contents, progress)
-                ),
-                self._take_result,
-            )
+        self._interruptible, contents = False, self._review.contents
+        if self._sensors_of is not contents or not self.is_current:
+            stage = "Computing the metrics" if self.sensors else "Reading the sensors"
+            work = partial(self._evaluate, contents, self.scope, dict(self._traced))
+            self.runner.start(stage, work, self._take_result)
         elif (body := self.body) and not (self.survey and self.survey.body is body):
             self._interruptible = True
             surveying = partial(survey_of, contents, self.sensors, body)
@@ -113,6 +126,15 @@ class Analysis(QObject):
         elif stale := [k for k in self._wanted if self._traced.get(k) is not self._source(k)]:
             self._interruptible = True
             self.runner.start(f"Computing {stale[0][1]}", *self._tracing(stale[0]))
+
+    def _evaluate(
+        self, contents: Contents, scope: Scope, traced: Traced, progress: Progress
+    ) -> Result:
+        """On the job's thread, which goes straight on while the window takes the sensors."""
+        sensors = self._review.signals.sensors(contents, progress=progress)
+        traces = _raw_traces(sensors, traced)
+        self._sensed.emit(_Sensed(contents, sensors, body_of(contents, sensors), traces))
+        return Result(contents, scope, self._review.evaluate(scope, contents, progress))
 
     def _source(self, key: TraceKey) -> Sensor | Body | None:
         if key[0] not in JOINTS:
@@ -136,19 +158,16 @@ class Analysis(QObject):
         results = next(iter(self.sensors.values())).store.results
         return partial(body_trace, source, series_of(key), results), take
 
-    def _take_sensors(
-        self, contents: Contents, sensors: dict[str, Sensor], body: Body | None
-    ) -> None:
+    def _take_sensors(self, found: _Sensed) -> None:
+        if self.runner.is_closed:
+            return
+        contents, sensors, body, traces = found
         changed = sensors != self.sensors or body is not self.body
         self.sensors, self.body, self._sensors_of = sensors, body, contents
         if body is None:
             self._keep_survey(None)
-        for placement, sensor in sensors.items():
-            for name, channels in (("acc", ACC), ("gyr", GYR))[: 1 + sensor.grid.has_gyro]:
-                if self._traced.get((placement, name)) is not sensor.grid:
-                    self.traces[placement, name] = raw_trace(sensor.grid, channels)
-                    self._traced[placement, name] = sensor.grid
-        self._advance()
+        self.traces |= traces
+        self._traced |= {key: sensors[key[0]].grid for key in traces}
         if changed:
             self.signals_changed.emit()
 
@@ -175,8 +194,16 @@ class Analysis(QObject):
         self.failed.emit(error)
 
 
-def _sensors_and_body(
-    review: LiveReview, contents: Contents, progress: Progress
-) -> tuple[dict[str, Sensor], Body | None]:
-    sensors = review.signals.sensors(contents, progress=progress)
-    return sensors, body_of(contents, sensors)
+def _raw_traces(sensors: Mapping[str, Sensor], traced: Traced) -> dict[TraceKey, Trace]:
+    """With all that their first frame needs from the length of the Recording."""
+    traces = {
+        (placement, name): raw_trace(sensor.grid, channels)
+        for placement, sensor in sensors.items()
+        for name, channels in (("acc", ACC), ("gyr", GYR))[: 1 + sensor.grid.has_gyro]
+        if traced.get((placement, name)) is not sensor.grid
+    }
+    for trace in traces.values():
+        _ = trace.usual_peak
+    for grid in telling_grids(sensors):
+        activity_sums(grid)
+    return traces

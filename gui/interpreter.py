@@ -5,7 +5,7 @@ import sys
 
 # A frame gives up Python's lock at each of many array operations, and then waits this long for a
 # busy thread to hand it back. The usual 5 ms would add up to half a second.
-_SWITCH_S = 0.0002
+_SWITCH_S = 0.001 if sys.platform == "win32" else 0.0002  # Windows waits in whole milliseconds
 _NEVER = 2**30
 _TIDY_AFTER = 30  # collections of the middle generation
 

@@ -10,6 +10,8 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 
 from core.errors import Cancelled, ReachmarkError
 from core.progress import Progress
+from gui.interpreter import favour_the_window
+from gui.unexpected import UnexpectedError
 from gui.widgets import RIGHT, ElidedLabel, button, row
 
 T = TypeVar("T")
@@ -27,9 +29,10 @@ class Runner(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
+        favour_the_window()
         self._thread: threading.Thread | None = None
         self._stop = threading.Event()
-        self._closed = False
+        self.is_closed = False
         self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -64,7 +67,7 @@ class Runner(QObject):
 
     def close(self) -> None:
         """Stop, and wait until the job has tidied up. No callback follows."""
-        self._closed = True
+        self.is_closed = True
         self.cancel()
         if self._thread:
             self._thread.join()
@@ -74,7 +77,7 @@ class Runner(QObject):
         if self._thread:
             self._thread.join()
         self._thread = None
-        if self._closed:
+        if self.is_closed:
             return
         self.busy_changed.emit(False)
         if isinstance(error, Cancelled):
@@ -82,6 +85,7 @@ class Runner(QObject):
         elif isinstance(error, ReachmarkError):
             self.failed.emit(error)
         elif error:
+            self.failed.emit(UnexpectedError())
             raise error
         else:
             done(result)

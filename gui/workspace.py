@@ -1,17 +1,18 @@
 """An open Review's page. It puts the parts together, and does nothing itself."""
 
 from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QSplitter, QWidget
 
 from annotation.live_review import LiveReview
+from gui import interpreter, preload
 from gui.commands.body import BodyCommands
 from gui.commands.cameras import CameraCommands
 from gui.commands.days import DayCommands
-from gui.commands.exchange import ExchangeCommands
-from gui.commands.export import ExportCommands
 from gui.commands.labelling import Labelling
 from gui.commands.navigation import Navigation
 from gui.commands.proposals import ProposalCommands
@@ -37,6 +38,10 @@ from gui.transport import Transport
 from gui.video.wall import Wall
 from gui.widgets import boxed, column
 
+if TYPE_CHECKING:
+    from gui.commands.exchange import ExchangeCommands
+    from gui.commands.export import ExportCommands
+
 SIDE_PX = 372
 VIDEO_SHARE = 0.29
 LARGEST_TOP_SHARE = 0.55  # of what stands in for the video
@@ -47,22 +52,30 @@ ON_TIME = ("fault", "checked", "select_all", "", "loop", "zoom_selection", "show
 
 class Workspace(QWidget):
     def __init__(
-        self, review: LiveReview, preferences: Preferences, actions: Mapping[str, QAction]
+        self,
+        review: LiveReview,
+        preferences: Preferences,
+        actions: Mapping[str, QAction],
+        parent: QWidget | None = None,
     ) -> None:
-        super().__init__()
+        super().__init__(parent)
         self._preferences, self._actions = preferences, actions
         document = self.document = Document(review, self)
         focus = self.focus = Focus(document)
+        # From the outside in: Qt styles a widget's children anew each time that it changes parent.
+        self._across = _splitter(Qt.Orientation.Horizontal, self)
+        self._upright = _splitter(Qt.Orientation.Vertical, self._across)
         self.playback = Playback(focus)
         self.rows = Rows(preferences, document.contents, self)
         self.timeline = Timeline(document, focus, self.rows)
         self.overview = Overview(document, focus)
         self.wall = Wall(document, focus, self)
         self.transport = Transport(document, focus, self.playback, actions)
-        self.side = SidePanel(document, focus)
+        self.side = SidePanel(document, focus, self._across)
         self.navigation = Navigation(document, focus, self.playback, self.timeline, self.wall)
         self.recording = RecordingCommands(document, focus, self, self._reload)
         desk = Desk(document, focus, self.playback, self.rows, self.wall, self.side, preferences)
+        self._desk = desk
         self.reviewing = Reviewing(desk)
         self.repair = RepairCommands(desk, self.reviewing.skip)
         self.labelling = Labelling(desk, self.repair)
@@ -71,14 +84,14 @@ class Workspace(QWidget):
         self.proposals = ProposalCommands(desk)
         self.days = DayCommands(desk, self._put_on_top, self.timeline)
         self.settings = SettingsCommands(desk)
-        self.exchange = ExchangeCommands(desk)
-        self.export = ExportCommands(desk)
         self.raters = RaterCommands(desk)
         self.body = BodyCommands(desk)
 
         tracks = boxed(column(self.transport, self.timeline, self.overview, spacing=0))
-        self._upright = _splitter(Qt.Orientation.Vertical, self.wall, tracks)
-        self._across = _splitter(Qt.Orientation.Horizontal, self._upright, self.side)
+        for part in (self.wall, tracks):
+            self._upright.addWidget(part)
+        for part in (self._upright, self.side):
+            self._across.addWidget(part)
         self._across.setStretchFactor(0, 1)
         self._wings = QWidget(self)  # holds the video while its place is taken
         self._wings.hide()
@@ -96,6 +109,22 @@ class Workspace(QWidget):
         self.timeline.grabbed.connect(self.playback.stop_looping)
         for source in (document, document.analysis, self.wall):
             source.failed.connect(self.recording.report, Qt.ConnectionType.QueuedConnection)
+        self._preloader = Runner(self)
+        document.analysis.evaluated.connect(self._preload, Qt.ConnectionType.SingleShotConnection)
+        document.closing.connect(self._preloader.close)
+
+    # These two bring libraries that the first frame should not wait for: see `preload`.
+    @cached_property
+    def exchange(self) -> "ExchangeCommands":
+        from gui.commands.exchange import ExchangeCommands
+
+        return ExchangeCommands(self._desk)
+
+    @cached_property
+    def export(self) -> "ExportCommands":
+        from gui.commands.export import ExportCommands
+
+        return ExportCommands(self._desk)
 
     @property
     def is_settled(self) -> bool:
@@ -125,6 +154,7 @@ class Workspace(QWidget):
         self._bookmarking.stop()
         self.navigation.keep_place()
         self.document.close()
+        interpreter.tidy()
 
     def _put_on_top(self, view: QWidget | None) -> None:
         """In the video's place. None brings the video back."""
@@ -139,6 +169,9 @@ class Workspace(QWidget):
         self._upright.insertWidget(0, view)
         top_px = min(view.sizeHint().height(), round(self.height() * LARGEST_TOP_SHARE))
         self._upright.setSizes([top_px, self.height() - top_px])
+
+    def _preload(self) -> None:
+        self._preloader.start("Loading", preload.for_later, lambda _: None)
 
     def _reload(self) -> None:
         self.document.analysis.update()
@@ -161,8 +194,5 @@ class Workspace(QWidget):
         menu.popup(where)
 
 
-def _splitter(orientation: Qt.Orientation, *parts: QWidget) -> QSplitter:
-    splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=1)
-    for part in parts:
-        splitter.addWidget(part)
-    return splitter
+def _splitter(orientation: Qt.Orientation, parent: QWidget) -> QSplitter:
+    return QSplitter(orientation, parent, childrenCollapsible=False, handleWidth=1)

@@ -30,6 +30,7 @@ from core.memo import Memo
 from core.placements import spoken
 from core.signals.cache import BlockStore, cache_key
 from core.signals.sensor import BLOCK_S, Sensor
+from core.wording import enumerated
 
 # Blocks of series, which each Scope and each reach ask for again.
 RECENT_BYTES = 96 * 2**20
@@ -51,8 +52,7 @@ def allows_a_series(placements: Collection[str]) -> bool:
 
 
 def listed(placements: Sequence[str]) -> str:
-    *most, last = map(spoken, placements)
-    return f"{', '.join(most)} and {last}" if most else last
+    return enumerated([spoken(placement) for placement in placements])
 
 
 def _columns(series: str) -> int:

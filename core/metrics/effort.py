@@ -24,8 +24,8 @@ def effort(
     """A column for each metric. `reference_mps2` is each label's acceleration just before it."""
     velocity = motion[:, VELOCITY_MPS]
     speed, rise = norms(velocity), velocity[:, 2]
-    angles = np.unwrap(motion[:, EULER_DEG], period=360, axis=0)
-    smoothness = np.mean([labels.moment(angle, 2) for angle in angles.T], axis=0)
+    angles = map(_unwrapped_deg, motion[:, EULER_DEG].T)
+    smoothness = np.mean([labels.moment(angle, 2) for angle in angles], axis=0)
     activity = labels.mean(motion[:, HIGH_PASSED_MPS2])
     kinetic = np.add.reduceat(np.abs(labels.steps(speed**2)), labels.firsts) / 2
     position = np.cumsum(velocity * labels.weight_s[:, None], axis=0)
@@ -41,3 +41,9 @@ def effort(
         "travel_distance": labels.integral(speed),
         "excursion": labels.peak(norms(position - position[labels.firsts][labels.owner])),
     }
+
+
+def _unwrapped_deg(angle: FloatArray) -> FloatArray:
+    """As `np.unwrap`, in a fraction of its time."""
+    turns = np.rint(np.diff(angle, prepend=angle[0]) / 360)
+    return np.asarray(angle - 360 * np.cumsum(turns))

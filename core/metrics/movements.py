@@ -118,17 +118,24 @@ def summary(kind: Kind, arm: Arm) -> Summary:
     labels = arm.labels[kind.name] if arm.scope else NO_TIME
     if isinstance(labels, Missing):
         return Summary(dict.fromkeys((metric.stem for metric in kind.metrics), labels), labels)
-    asked = labels.centred_in(arm.time)
-    key = cache_key(
+    sensor = arm.sensor
+    # A reason names the placement.
+    name = (
         kind.name,
-        arm.sensor.placement,  # a reason names it
-        arm.sensor.key,
+        sensor.placement,
+        sensor.key,
         arm.rules.kinematics,
-        sorted(arm.wanted or ()),
-        asked.starts.tobytes(),
-        asked.ends.tobytes(),
+        *sorted(arm.wanted or ()),
     )
-    return arm.sensor.store.results.get(key, lambda: _summarise(kind, arm, labels, asked))
+
+    def by_content() -> tuple[Spans, Summary]:
+        asked = labels.centred_in(arm.time)
+        key = cache_key(name, asked.starts.tobytes(), asked.ends.tobytes())
+        return labels, sensor.store.results.get(key, lambda: _summarise(kind, arm, labels, asked))
+
+    # A track that an edit has left alone has the very same arrays. The entry keeps them alive.
+    same = (name, arm.time, id(labels.starts), id(labels.ends))
+    return _recent(sensor, "summaries", 16).get(same, by_content)[1]
 
 
 def measured(kind: Kind, arm: Arm) -> MovementTable | Missing:
@@ -197,16 +204,17 @@ def _tables(kind: Kind, arm: Arm, labels: Spans, wanted: Spans) -> list[Movement
     places = np.minimum(wanted.starts.searchsorted(near.starts), len(wanted.starts) - 1)
     rule = arm.rules.kinematics
     key = cache_key("tables", sensor.key, rule, near.starts.tobytes(), near.ends.tobytes())
-    tables = _recent(sensor).get(key, lambda: block_tables(sensor, near, rule, arm.progress))
+    # An arm alone and beside the other mostly ask for the same tables, one after the other.
+    make = partial(block_tables, sensor, near, rule, arm.progress)
+    tables = _recent(sensor, "tables", 4).get(key, make)
     if (keep := wanted.starts[places] == near.starts).all():
         return tables
     cuts = accumulate((table.values.shape[1] for table in tables), initial=0)
     return [table.where(keep[a:b]) for table, (a, b) in zip(tables, pairwise(cuts), strict=True)]
 
 
-def _recent(sensor: Sensor) -> Memo:
-    """An arm alone and beside the other mostly ask for the same tables, one after the other."""
-    return sensor.store.results.get("recent tables", lambda: Memo(4 * SMALL_BYTES))
+def _recent(sensor: Sensor, name: str, count: int) -> Memo:
+    return sensor.store.results.get(f"recent {name}", lambda: Memo(count * SMALL_BYTES))
 
 
 def _values(kind: Kind, arm: Arm) -> dict[str, Value]:

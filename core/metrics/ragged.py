@@ -1,6 +1,7 @@
 """The samples of many labels laid end to end, so that all are worked on at once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Ragged:
             index, owner, (finish - begin) / 1e6, firsts, firsts + lengths - 1, step_us / 1e6
         )
 
-    @property
+    @cached_property
     def duration_s(self) -> FloatArray:
         return np.add.reduceat(self.weight_s, self.firsts)
 
@@ -49,7 +50,8 @@ class Ragged:
 
     def moment(self, values: FloatArray, order: int) -> FloatArray:
         """The central moment; order 2 is the variance."""
-        return self.mean((values - self.mean(values)[self.owner]) ** order)
+        apart = values - self.mean(values)[self.owner]
+        return self.mean(apart ** (order - 1) * apart)  # NumPy is quick up to squares only
 
     def steps(self, values: FloatArray) -> FloatArray:
         """The change from the previous sample of the same label; zero at its first."""

@@ -38,8 +38,10 @@ class Chart(QWidget):
         self.setFixedHeight(height)
 
     def show_data(self, data: Mapping[str, FloatArray | Missing], affected: str | None) -> None:
-        self.data, self._affected = data, affected
-        self.update()
+        is_same = data.keys() == self.data.keys() and affected == self._affected
+        if not (is_same and all(np.array_equal(data[side], self.data[side]) for side in data)):
+            self.data, self._affected = data, affected
+            self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, whole = theme.current(), QRectF(self.rect()).adjusted(6, 0, -6, 0)

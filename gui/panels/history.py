@@ -27,7 +27,7 @@ class HistoryPanel(QWidget):
         self.hint.setContentsMargins(6, 0, 6, 0)
         self.setLayout(column(self.hint, self.steps, margins=(10, 10, 10, 0)))
         self.setFocusProxy(self.steps)
-        self.steps.itemDoubleClicked.connect(lambda item: self._travel_to(item.data(_NUMBER)))
+        self.steps.itemActivated.connect(lambda item: self._travel_to(item.data(_NUMBER)))
         document.changed.connect(self._list)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -56,7 +56,7 @@ class HistoryPanel(QWidget):
             len(steps) == MOST_LISTED
         )
         self.hint.setText(
-            f"Double-click a step to go back to it.{more}"
+            f"Double-click a step, or press Enter on it, to go back to it.{more}"
             if steps
             else "Each edit will be listed here."
         )

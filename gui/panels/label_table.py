@@ -2,11 +2,12 @@
 
 import numpy as np
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QFocusEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QWidget
 
 from annotation.labels import STATES
 from core.arrays import runs
+from core.wording import counted
 from gui.document import Document
 from gui.focus import Focus
 from gui.panels.label_model import COLUMNS, Filter, LabelModel
@@ -28,7 +29,6 @@ class LabelPanel(QWidget):
         self.table = _table(self.model)
         top = column(row(self.track, self.state), self.search, self.count, margins=(16, 10, 16, 0))
         self.setLayout(column(top, column(self.table, margins=(12, 0, 0, 0)), spacing=4))
-        self.setFocusProxy(self.table)
         for signal in (
             self.track.activated,
             self.state.activated,
@@ -40,6 +40,10 @@ class LabelPanel(QWidget):
         self.model.modelReset.connect(self._mirror)
         focus.selection_changed.connect(self._mirror)
         self.table.selectionModel().selectionChanged.connect(self._select)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        """Not a focus proxy, with which Tab would pass over the filters."""
+        self.table.setFocus()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._list()
@@ -56,7 +60,7 @@ class LabelPanel(QWidget):
         )
         self.table.verticalScrollBar().setValue(scrolled)
         if shown := len(self.model.labels):
-            self.count.setText(f"{shown:,} label{'s' * (shown != 1)}")
+            self.count.setText(counted(shown, "label"))
         elif len(contents.labels):
             self.count.setText("No label fits these filters.")
         else:

@@ -91,24 +91,27 @@ class MetricTable(QWidget):
         super().__init__()
         self._now: Evaluation | None = None
         self._before: Evaluation | None = None
+        self._cells: dict[str, Cells] | None = None
         self.set_lines(lines)
 
     def set_lines(self, lines: Sequence[Line]) -> None:
-        self._lines = lines
+        self._lines, self._cells = lines, None
         self.setFixedHeight(sum(line.height for line in lines))
         self.update()
 
     def show_values(self, now: Evaluation | None, before: Evaluation | None) -> None:
-        self._now, self._before = now, before
+        self._now, self._before, self._cells = now, before, None
         self.update()
 
     def cells(self) -> dict[str, Cells]:
         """What is on show, by stem."""
-        return {
-            metric.stem: cells_of(title, metric, self._now, self._before)
-            for title, metric in self._lines
-            if metric
-        }
+        if self._cells is None:
+            self._cells = {
+                metric.stem: cells_of(title, metric, self._now, self._before)
+                for title, metric in self._lines
+                if metric
+            }
+        return self._cells
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, top = theme.current(), 0

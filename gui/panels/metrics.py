@@ -1,7 +1,7 @@
 """The metrics tab: about ten numbers, two charts, and the rest folded away."""
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from core.clock import duration_text
 from core.metrics import catalogue
@@ -21,6 +21,7 @@ from gui.widgets import STRETCH, boxed, button, column, combo, label, readable, 
 # Numbers that take longer than this to follow an edit are dimmed meanwhile.
 PATIENCE_MS = 200
 SCROLL_BAR_PX = 10
+USUAL_AGGREGATE = "median"
 _FOLDS = {"Arm use": "More on arm use", "Point-to-point": "All P2P variables"}
 
 
@@ -32,14 +33,11 @@ class Fold(QWidget):
     def __init__(self, title: str, metrics: list[Metric]) -> None:
         super().__init__()
         self._title, self._metrics = title, metrics
-        offered = [how for how in AGGREGATES if any(m.aggregate == how for m in metrics)]
-        self.aggregate = combo(
-            ((f"The {AGGREGATES[how]} of each", how) for how in offered), "median"
-        )
-        self.aggregate.currentIndexChanged.connect(self._list)
+        self._offered = [how for how in AGGREGATES if any(m.aggregate == how for m in metrics)]
+        self.aggregate: QComboBox | None = None  # slow to make, so it waits until it is seen
         self.table = MetricTable([])
         self.button = button(f"▸ {title}", self._toggle, "fold")
-        chooser = [column(self.aggregate, margins=(6, 0, 6, 0))] if offered else []
+        self._chooser = column(margins=(6, 0, 6, 0))
         self.family = catalogue.BODY_FAMILY_OF.get(metrics[0], "")
         # A family with several folds has its chart in the first.
         first = next(
@@ -49,7 +47,9 @@ class Fold(QWidget):
         charts = [self.chart] if self.chart else []
         if self.family:
             self.hide()
-        self._body = boxed(column(*charts, *chooser, self.table, spacing=4, margins=(0, 0, 0, 6)))
+        self._body = boxed(
+            column(*charts, self._chooser, self.table, spacing=4, margins=(0, 0, 0, 6))
+        )
         self._body.hide()
         self.setLayout(column(column(self.button, margins=(6, 0, 6, 0)), self._body, spacing=0))
         self._list()
@@ -61,6 +61,12 @@ class Fold(QWidget):
             self.chart.show_detail(now.body_details.get(self.family), now.affected)
 
     def _toggle(self) -> None:
+        if self._offered and self.aggregate is None:
+            choices = ((f"The {AGGREGATES[how]} of each", how) for how in self._offered)
+            self.aggregate = combo(choices, USUAL_AGGREGATE)
+            self.aggregate.currentIndexChanged.connect(self._list)
+            self._chooser.addWidget(self.aggregate)
+            self.setTabOrder(self.button, self.aggregate)
         self._body.setHidden(not self._body.isHidden())
         self.button.setText(f"{'▸' if self._body.isHidden() else '▾'} {self._title}")
         self.toggled.emit()
@@ -71,7 +77,7 @@ class Fold(QWidget):
         return [] if self._body.isHidden() else [metric.stem for metric in self._metrics]
 
     def _list(self) -> None:
-        how = self.aggregate.currentData()
+        how = self.aggregate.currentData() if self.aggregate is not None else USUAL_AGGREGATE
         self.table.set_lines(
             [
                 Line(metric.title.rpartition(", ")[0] if metric.aggregate else metric.title, metric)
@@ -87,6 +93,7 @@ class MetricsPanel(QWidget):
         self._analysis, self._document = document.analysis, document
         self._shown: Result | None = None
         self._before: Evaluation | None = None
+        self._is_late = False
         self.scope = ScopeBar(document, focus)
         self.basis, self.reasons = label(role="muted", wrap=True), label(role="muted", wrap=True)
         self.basis.setToolTip("The time that is left without sleep and faults")
@@ -115,7 +122,7 @@ class MetricsPanel(QWidget):
         self.setLayout(column(top, heads, numbers, self.movement, spacing=0))
         self.setFocusProxy(self.scope.time)
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
-        self._patience.timeout.connect(self._follow)
+        self._patience.timeout.connect(self._lose_patience)
         self._analysis.evaluated.connect(self._follow)
         self._analysis.runner.progressed.connect(self._show_progress)
         for signal in (document.changed, self.scope.changed):
@@ -129,8 +136,13 @@ class MetricsPanel(QWidget):
         folded = (stem for fold in self.folds.values() for stem in fold.stems)
         self.scope.want(frozenset([*self.headlines.cells(), *folded]))
 
+    def _lose_patience(self) -> None:
+        if not self._analysis.is_current:
+            self._follow()
+
     def _follow(self) -> None:
         result = self._analysis.result
+        self._is_late = not self._analysis.is_current and not self._patience.isActive()
         if result is not self._shown:
             comparable = result and self._shown and result.scope == self._shown.scope
             self._before = self._shown.evaluation if self._shown and comparable else None
@@ -140,7 +152,7 @@ class MetricsPanel(QWidget):
         self._heads.update()
         for table in (self.headlines, *(fold.table for fold in self.folds.values())):
             table.show_values(now, self._before)
-            table.setEnabled(self._analysis.is_current or self._patience.isActive())
+            table.setEnabled(not self._is_late)
         if now:
             for fold in self.folds.values():
                 fold.follow(now)
@@ -167,7 +179,7 @@ class MetricsPanel(QWidget):
         return f"Over {duration_text(awake)} of {duration_text(whole)}{unreviewed}"
 
     def _show_progress(self, fraction: float, stage: str) -> None:
-        if not self._analysis.is_current and not self._patience.isActive():
+        if not self._analysis.is_current and (self._is_late or self._shown is None):
             self.basis.setText(f"{stage}… {100 * fraction:.0f} %")
 
 

@@ -25,8 +25,8 @@ _CONTROL_KEYS = (*_LIST_KEYS, _Key.Key_Left, _Key.Key_Right, _Key.Key_Space, _Ke
 
 
 class SidePanel(QTabWidget):
-    def __init__(self, document: Document, focus: Focus) -> None:
-        super().__init__()
+    def __init__(self, document: Document, focus: Focus, parent: QWidget) -> None:
+        super().__init__(parent)
         self.setObjectName("panel")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.setMinimumWidth(330)
@@ -77,7 +77,9 @@ class SidePanel(QTabWidget):
                 event.key() == _Key.Key_A
                 and event.modifiers() == Qt.KeyboardModifier.ControlModifier
             )
-            if event.key() in (_LIST_KEYS if is_list else _CONTROL_KEYS) or (is_list and is_all):
+            is_step = event.key() == _Key.Key_Return and self.history.steps.hasFocus()
+            own = _LIST_KEYS if is_list else _CONTROL_KEYS
+            if event.key() in own or is_step or (is_list and is_all):
                 event.accept()
                 return True
         return super().event(event)

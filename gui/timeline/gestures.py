@@ -145,9 +145,11 @@ class Move(Gesture):
         if hit.id not in focus.ids:
             focus.select([hit], hit.track)
         self._limits: tuple[int, int] | None = None
+        # Those of the press: a key may change the selection while the button is held.
+        self._labels = [label for label in focus.selected if label.state != REJECTED] or [hit]
 
     def drag(self, pointer: Pointer) -> None:
-        ids, labels = self.focus.ids, [x for x in self.focus.selected if x.state != REJECTED]
+        ids, labels = [label.id for label in self._labels], self._labels
         if self._limits is None:
             rooms = [room_around(self.document.contents, x.track, x.start_us, ids) for x in labels]
             self._limits = (

@@ -14,6 +14,7 @@ from gui.widgets import draw_text
 
 # With more in view than this, labels are too narrow for shapes and are painted by column.
 MOST_SHAPES = 90
+CAPTION_FROM_PX = 34
 PROPOSED_OPACITY = 0.42
 REPAIRED = "#B4BCC8"  # a quiet grey: neither the vermilion of what is left out, nor a side's colour
 
@@ -41,7 +42,8 @@ def paint_lane(
     for label in live.labels[first:last]:
         box = label_box(scale, label.start_us, label.end_us, top, height)
         colour = REPAIRED if is_repair(label) else shade
-        paint_label(painter, box, colour, label.state == ACCEPTED, _caption(label, track))
+        caption = _caption(label, track) if box.width() > CAPTION_FROM_PX else ""
+        paint_label(painter, box, colour, label.state == ACCEPTED, caption)
 
 
 def paint_columns(
@@ -62,7 +64,7 @@ def paint_label(painter: QPainter, box: QRectF, shade: str, solid: bool, caption
     painter.drawRoundedRect(box.adjusted(0.5, 0, -0.5, 0), 3, 3)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     room = box.adjusted(max(GUTTER_PX - box.left(), 0) + 6, 0, -3, 0)
-    if caption and room.width() > 34:
+    if caption and room.width() > CAPTION_FROM_PX:
         draw_text(painter, room, caption, theme.INK if solid else theme.current().text, size_px=11)
 
 

@@ -5,14 +5,14 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
+from annotation.days import activity_mps2
 from core.arrays import FloatArray
 from core.clock import duration_text
 from core.intervals import NEVER, Intervals
-from core.placements import is_wrist
-from core.signals.grid import ACC, Grid
 from core.signals.pyramid import Envelope
-from core.units import SECOND_US, to_s
+from core.units import to_s
 from gui import theme
+from gui.analysis import telling_grids
 from gui.document import Document
 from gui.focus import Focus
 from gui.timeline.lanes import paint_columns
@@ -23,6 +23,7 @@ from gui.timeline.view import BAR_PX
 from gui.widgets import draw_text
 
 HEIGHT_PX, TOP_PX, BASE_PX = 56, 8, 40
+TRACKS = ("walking", "sleep")
 
 
 class Overview(QWidget):
@@ -46,7 +47,9 @@ class Overview(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         size = (self.width(), self.height(), self.devicePixelRatioF())
-        state = (size, self._document.contents, self._document.analysis.sensors, theme.current())
+        contents, sensors = self._document.contents, self._document.analysis.sensors
+        lanes = [contents.labels[track] for track in TRACKS], contents.fault_state.labels
+        state = (size, contents.recording, lanes, sensors, theme.current())
         if self._canvas is None or state != self._painted:
             self._canvas, self._painted = Canvas(*size), state
             self._paint_recording(self._canvas)
@@ -103,7 +106,7 @@ class Overview(QWidget):
             length = duration_text(to_s(self._focus.duration_us))
             draw_text(painter, upper.translated(0, 16), length, colours.muted, size_px=10)
             strip = QRectF(GUTTER_PX, BASE_PX + 3, scale.width, 4)
-            for track in ("walking", "sleep"):
+            for track in TRACKS:
                 columns = scale.columns(contents.labels[track].live.time)
                 paint_columns(painter, strip, theme.track_colour(track, None), columns)
             paint_columns(painter, strip.translated(0, 5), theme.VERMILION, scale.columns(faults))
@@ -112,20 +115,9 @@ class Overview(QWidget):
 
     def _heights(self, scale: Scale) -> FloatArray:
         """How much the wrists move in each column, from 0 to 1."""
-        sensors = self._document.analysis.sensors
-        grids = [s.grid for name, s in sensors.items() if is_wrist(name)] or [
-            s.grid for s in sensors.values()
-        ]
+        grids = telling_grids(self._document.analysis.sensors)
         if self._activity[0] != (grids, scale):
-            total = sum((_movement(grid, scale) for grid in grids), np.zeros(scale.width))
-            heights = np.minimum(total / max(float(np.percentile(total, 99)), 0.5), 1) ** 0.7
+            total = sum((activity_mps2(g, scale.edges_us) for g in grids), np.zeros(scale.width))
+            heights = np.minimum(total / max(float(np.percentile(total, 99)), 0.3), 1) ** 0.7
             self._activity = ((grids, scale), np.maximum(heights, 0.03)[:, None])
         return self._activity[1]
-
-
-def _movement(grid: Grid, scale: Scale) -> FloatArray:
-    sums = np.concatenate(
-        [[0], np.cumsum(np.nan_to_num(grid.sd_per_second[:, ACC].sum(axis=1)), dtype=float)]
-    )
-    at_edges = np.interp(scale.edges_us / SECOND_US, np.arange(len(sums)), sums)
-    return np.asarray(np.diff(at_edges) / (scale.us_per_px / SECOND_US))

@@ -38,14 +38,23 @@ def draw_envelope(
     shape = (3 if is_line else 1, right - left)
     tops, bottoms = np.empty(shape, np.float32), np.empty(shape, np.float32)
     opacity = 1.0 if is_line or len(colours) == 1 else 0.7
-    for channel, colour in enumerate(colours):
-        low = np.array(envelope.low[:, channel], np.float32)
-        high = low if envelope.step == 1 else np.array(envelope.high[:, channel], np.float32)
-        column_spans(low, high, is_line, Placing._make(map(float, placing)), tops, bottoms)
+    # Copies and plain floats have one type, so the kernels are compiled once.
+    lows = np.array(envelope.low.T, np.float32, order="C")
+    highs = lows if envelope.step == 1 else np.array(envelope.high.T, np.float32, order="C")
+    place = tuple(map(float, placing))
+    for low, high, colour in zip(lows, highs, colours, strict=True):
+        column_spans(low, high, is_line, place, tops, bottoms)
         if fill:
             under = np.where(np.isnan(tops), np.nan, np.float32(placing.zero_y))
             paint_spans(pixels, left, top, bottom, bottoms[:1], under[:1], colour, fill)
         paint_spans(pixels, left, top, bottom, tops, bottoms, colour, opacity)
+
+
+def load_kernels() -> None:
+    """Takes half a second, or several the first time ever, which no frame should wait for."""
+    nothing = np.zeros((1, 1))
+    envelope, placing = Envelope(0, 1, nothing, nothing), Placing(0, 1, 0, 1, 1)
+    draw_envelope(np.zeros((2, 2), np.uint32), (0, 0, 2, 2), envelope, placing, [0], fill=1.0)
 
 
 @kernel
@@ -53,7 +62,7 @@ def column_spans(
     low: FloatArray,
     high: FloatArray,
     is_line: bool,
-    placing: Placing,
+    placing: tuple[float, ...],
     tops: FloatArray,
     bottoms: FloatArray,
 ) -> None:
@@ -61,10 +70,11 @@ def column_spans(
     first_x, px_per_row, zero_y, px_per_unit, pen_px = placing
     passes, columns = tops.shape
     reach = (pen_px if is_line else 1.0) / 2 / px_per_row
-    last = len(low) - 1
+    last, rows_per_px = len(low) - 1, 1 / px_per_row
     for k in range(passes):
+        shift = (k + 0.5) / passes - first_x
         for x in range(columns):
-            middle = (x + (k + 0.5) / passes - first_x) / px_per_row
+            middle = (x + shift) * rows_per_px
             least, most = np.inf, -np.inf
             # Neighbouring columns share a row, so that the line between them is unbroken.
             first = math.ceil(middle - reach) if is_line else math.floor(middle - reach)

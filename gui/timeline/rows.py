@@ -69,7 +69,11 @@ class Rows(QObject):
         self.all = self._arranged()
 
     def follow(self, contents: Contents) -> None:
-        self._contents = contents
+        before, self._contents = self._contents, contents
+        if _grounds(before) != _grounds(contents):
+            self._arrange()
+
+    def _arrange(self) -> None:
         if (rows := self._arranged()) != self.all:
             self.all = rows
             self.changed.emit()
@@ -99,7 +103,7 @@ class Rows(QObject):
     def choose(self, key: str, **choices: object) -> None:
         """Set a row's `shown`, `height` or `scale`."""
         self._choices.setdefault(key, {}).update(choices)
-        self.follow(self._contents)
+        self._arrange()
 
     def move(self, row: Row, target: Row) -> None:
         """Put `row` where `target` is. A heading moves its sensor; other rows stay with theirs."""
@@ -115,14 +119,14 @@ class Rows(QObject):
             keys.insert(place, row.key)
             for rank, key in enumerate(keys):
                 self._choices.setdefault(key, {})["rank"] = rank
-            self.follow(self._contents)
+            self._arrange()
 
     def switch_fold(self) -> None:
         self.choose(FOLD, open=not self._is_unfolded)
 
     def reset(self) -> None:
         self._choices.clear()
-        self.follow(self._contents)
+        self._arrange()
         self.changed.emit()
 
     def save(self) -> None:
@@ -188,6 +192,11 @@ class Rows(QObject):
             )
             for row in sorted(rows, key=lambda row: choice(row, "rank", len(rows)))
         ]
+
+
+def _grounds(contents: Contents) -> object:
+    """All of the contents that the rows depend on."""
+    return contents.recording, list(contents.own_values.items()), contents.labels.lanes.keys()
 
 
 def _heading(placement: str, affected: str | None) -> Row:

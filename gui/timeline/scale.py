@@ -25,7 +25,7 @@ class Scale:
     end_us: int
     width: int  # of the plot, which starts after the gutter
 
-    @property
+    @cached_property
     def us_per_px(self) -> float:
         return (self.end_us - self.start_us) / self.width
 

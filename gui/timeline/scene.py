@@ -19,12 +19,12 @@ from core.units import SECOND_US
 from gui import theme
 from gui.analysis import JOINTS, TraceKey, series_of
 from gui.body.survey import Survey
-from gui.timeline.lanes import paint_columns, paint_lane
+from gui.timeline.lanes import paint_lane
 from gui.timeline.raster import Placing, draw_envelope
 from gui.timeline.rows import FOLD, Row
 from gui.timeline.scale import GUTTER_PX, Scale
 from gui.timeline.styles import TRACES
-from gui.widgets import RIGHT, draw_text, readable
+from gui.widgets import LEFT, RIGHT, draw_text, readable
 
 AXIS_PX = 24
 DOTS_FROM_PX = 12  # between samples
@@ -77,17 +77,15 @@ class Canvas:
         self.image = QImage(self.pixels.data, columns, rows, QImage.Format.Format_RGB32)
         self.image.setDevicePixelRatio(ratio)
         self.titles: object = None  # what the gutter was last painted from; scrolling leaves it be
+        self.limits: dict[str, float] = {}  # by row, as the gutter states them
 
 
 def paint_scene(canvas: Canvas, scene: Scene) -> None:
     colours, scale = theme.current(), scene.scale
-    titles = (
-        scene.rows,
-        [scene.limit(row) for row in scene.rows if row.trace],
-        colours,
-        scene.contents.recording.affected,
-    )
+    titles = scene.rows, scene.traces, colours, scene.contents.recording.affected
     are_titles_new, canvas.titles = titles != canvas.titles, titles
+    if are_titles_new:
+        canvas.limits = {row.key: scene.limit(row) for row in scene.rows if row.trace}
     ticks = scale.ticks(scene.contents.recording.clock)
     with QPainter(canvas.image) as painter:
         width, left = canvas.size[0] + 1, 0 if are_titles_new else GUTTER_PX
@@ -145,7 +143,7 @@ def _paint_trace(painter: QPainter, canvas: Canvas, scene: Scene, row: Row) -> N
         first_x=scale.x(envelope.first * step_us) * ratio - left,
         px_per_row=envelope.step * step_us / scale.us_per_px * ratio,
         zero_y=(row.top + 3 + inner / (1 + below)) * ratio,
-        px_per_unit=inner / (1 + below) / scene.limit(row) * ratio,
+        px_per_unit=inner / (1 + below) / canvas.limits[row.key] * ratio,
         pen_px=1.1 * ratio,
     )
     if envelope.low.shape[1] == 3:
@@ -185,9 +183,9 @@ def _paint_exclusions(painter: QPainter, scene: Scene, placement: str) -> None:
         return
     scale, labels, (top, bottom) = scene.scale, scene.contents.labels, extent
     faulty: Intervals = scene.contents.faults(placement) | scene.sensors[placement].grid.gaps
-    excluded = scale.columns(faulty) | scale.columns(labels["sleep"].live.time)
-    box = QRectF(GUTTER_PX, top, scale.width, bottom - top)
-    paint_columns(painter, box, theme.current().canvas, excluded, 0.6)
+    veil = theme.colour(theme.current().canvas, 0.6)
+    for left, width in scale.strips(faulty | labels["sleep"].live.time):
+        painter.fillRect(left, top, width, bottom - top, veil)
     _hatch(painter, scale, faulty, top, bottom, theme.VERMILION)
 
 
@@ -210,6 +208,8 @@ def _paint_unusable(painter: QPainter, scene: Scene, row: Row) -> None:
 def _hatch(
     painter: QPainter, scale: Scale, time: Intervals, top: int, bottom: int, shade: str
 ) -> None:
+    if not time:
+        return
     hatch = QBrush(theme.colour(shade, 0.5), Qt.BrushStyle.BDiagPattern)
     painter.setBrushOrigin(QPointF(scale.x(0) % 8, 0))  # so that it scrolls along
     for left, width in scale.strips(time):
@@ -248,9 +248,10 @@ def _paint_axis(painter: QPainter, scene: Scene, ticks: list[tuple[int, str]]) -
     caption = f"{moment:%a} {moment.day} {moment:%b %Y}" if moment else clock.caption
     caption += ", UTC" if moment and not clock.knows_time_of_day else ""
     draw_text(painter, QRectF(20, 0, GUTTER_PX - 24, AXIS_PX), caption, colours.muted, size_px=11)
-    for time_us, text in ticks:
+    line, flags = QColor(colours.line), LEFT | Qt.TextFlag.TextSingleLine
+    for time_us, text in ticks:  # in the caption's font and colour
         x = int(scale.x(time_us))
         if x >= GUTTER_PX:
-            painter.fillRect(x, AXIS_PX - 8, 1, 8, QColor(colours.line))
+            painter.fillRect(x, AXIS_PX - 8, 1, 8, line)
             if x + 6.5 * len(text) + 4 < GUTTER_PX + scale.width:
-                draw_text(painter, QRectF(x + 4, 0, 100, AXIS_PX), text, colours.muted, size_px=11)
+                painter.drawText(QRectF(x + 4, 0, 100, AXIS_PX), flags, text)

@@ -38,6 +38,7 @@ class Timeline(QWidget):
         super().__init__()
         self._document, self._focus, self._rows = document, focus, rows
         self._laid_out: list[Row] = []
+        self._in_view: list[Row] = []
         self._canvas: Canvas | None = None
         self._painted: tuple[Scene, theme.Theme] | None = None
         self._gesture: Gesture | None = None
@@ -51,9 +52,9 @@ class Timeline(QWidget):
         self.setMinimumSize(GUTTER_PX + 200, 130)
         self.setAccessibleName("Timeline")
         rows.changed.connect(self._lay_out)
+        self._bar.valueChanged.connect(self._place_rows)
         focus.selection_changed.connect(self._reveal_track)
         for signal in (
-            self._bar.valueChanged,
             document.changed,
             document.analysis.signals_changed,
             focus.view_changed,
@@ -64,12 +65,7 @@ class Timeline(QWidget):
 
     @property
     def scene(self) -> Scene:
-        shift, analysis = AXIS_PX - self._bar.value(), self._document.analysis
-        rows = [
-            replace(row, top=row.top + shift)
-            for row in self._laid_out
-            if row.bottom + shift > AXIS_PX and row.top + shift < self.height()
-        ]
+        analysis, rows = self._document.analysis, self._in_view
         width = max(self.width() - GUTTER_PX - BAR_PX, 1)
         scale = Scale(self._focus.start_us, self._focus.end_us, width)
         contents, traces = self._document.contents, dict(analysis.traces)
@@ -195,6 +191,15 @@ class Timeline(QWidget):
         self._bar.setRange(0, max(total - room, 0))
         self._bar.setPageStep(room)
         self._bar.setVisible(total > room)
+        self._place_rows()
+
+    def _place_rows(self) -> None:
+        shift = AXIS_PX - self._bar.value()
+        self._in_view = [
+            replace(row, top=row.top + shift)
+            for row in self._laid_out
+            if row.bottom + shift > AXIS_PX and row.top + shift < self.height()
+        ]
         self.update()
 
     def _reveal_track(self) -> None:
