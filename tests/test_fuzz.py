@@ -49,6 +49,14 @@ FOUND = [
     ("MVNX", '"UTF-8"', '"UTF-9"', "damaged MVNX"),
     ("phyphox", "START,0,1709640000", "START,0,-99999999999", "no calendar"),
     ("Motion-BIDS", '{"Sampling', "[" * 100_000, "not valid JSON"),
+    ("text table", "50 Hz", f"{'9' * 400} Hz", "gives no rate"),
+    ("text table", "50 Hz", f"0.{'0' * 320}1 Hz", "gives no rate"),
+    ("ActiLife", "at 50", f"at {'9' * 400}", "gives no rate"),
+    ("ActiLife", "3/5/2024", f"3/5/{'9' * 20}", None),
+    ("BORIS project", "1.5", "9" * 400, "damaged BORIS"),
+    ("BORIS project", '"P1"', '"\\ud800"', "damaged"),
+    ("ELAN", '"AB"', '"\\ud800"', "damaged ELAN"),
+    ("ELAN", '"confidence":0.5', '"confidence":""', "damaged ELAN"),
 ]
 
 

@@ -1,4 +1,4 @@
-"""Each row of docs/limits.md. `python -m benchmarks.fuzz.limits` runs the large files too."""
+"""The rows of docs/limits.md. `python -m benchmarks.fuzz.limits` runs the large files too."""
 
 import gzip
 import sys
@@ -95,3 +95,10 @@ def test_pixels_that_are_said_to_be_very_wide_make_a_picture_too_large(tmp_path)
     write_clip(tmp_path / "a.mp4", 2, size=(320, 96), pixel_aspect=60)
     with pytest.raises(ReachmarkError, match="19,200 × 96"):
         reachmark.inspect(tmp_path / "a.mp4")
+
+
+def test_a_sheet_of_too_many_cells_is_refused_however_they_are_written(tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook_trial, "MOST_CELLS", 5)
+    (tmp_path / "a.ods").write_bytes(bombs.ods([[1, 2, 3]] * 2))
+    with pytest.raises(ReachmarkError, match="more than 5 cells"):
+        reachmark.inspect(tmp_path / "a.ods")

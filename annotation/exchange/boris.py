@@ -38,7 +38,7 @@ def read_project(path: Path, project: Mapping[str, Any]) -> LabelFile:
             name: _observation(path, name, observation, is_state)
             for name, observation in project["observations"].items()
         }
-    except (KeyError, TypeError, ValueError, AttributeError):
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
         raise ReachmarkError(
             f"`{path.name}` is a damaged BORIS project. Open it in BORIS and save it again."
         ) from None

@@ -1,6 +1,5 @@
 """Every label format. A file is recognised by what it holds, never by its name."""
 
-import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -8,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from annotation.exchange import audacity, boris, boris_table, eaf, eaf_writer, elan_tab, table
-from annotation.exchange.interface import LabelFile, NotLabels, Outlet
+from annotation.exchange.interface import LabelFile, NotLabels, Outlet, json_in
 from annotation.labels import Label
 from core.errors import ReachmarkError
 from core.readers.encoding import all_bytes, decoded, encoding_of
@@ -84,7 +83,7 @@ def _from_json(path: Path, text: str) -> LabelFile:
     require_few_cells(path, text.count("[") + text.count("{"))  # an event is a list
     require_few_cells(path, 1, text.count(","))
     try:
-        data = json.loads(text)
+        data = json_in(text)
     except (ValueError, RecursionError) as error:
         kind = ReachmarkError if '"observations"' in text else NotLabels
         raise kind(f"`{path.name}` is damaged or cut off ({error}). Save it again.") from None

@@ -1,6 +1,5 @@
 """Reading ELAN's .eaf."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
@@ -11,7 +10,7 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 from defusedxml.ElementTree import XMLParser
 
 from annotation.exchange.eaf_writer import DETAILS, NOTE_TYPE, ZERO, legible
-from annotation.exchange.interface import LabelFile, Media, NotLabels
+from annotation.exchange.interface import LabelFile, Media, NotLabels, json_in
 from annotation.exchange.times import bounded_us
 from annotation.labels import IMPORTED, ORIGINS, STATES, Label
 from core.errors import ReachmarkError
@@ -79,7 +78,7 @@ def _read(path: Path, root: Element) -> LabelFile:
         raise ValueError("two annotations have one id")
     spans = dict(_spans(root, annotations))
     properties = {each.get("NAME"): each.text or "" for each in root.iterfind("HEADER/PROPERTY")}
-    details = dict(json.loads(properties.get(DETAILS) or "{}"))
+    details = dict(json_in(properties.get(DETAILS) or "{}"))
     own_notes = {
         key: each
         for key, each in annotations.items()
@@ -134,7 +133,11 @@ def _as_written(label: Label, details: Mapping[str, Any]) -> Label | None:
     if [ms * 1000 for ms in details["ms"]] != [*label[1:3]] or not is_same(label.value, value):
         return None
     state, origin = details["state"], details["origin"]
-    if state not in STATES or origin not in ORIGINS or not 0 <= (confidence or 0) <= 1:
+    if (
+        state not in STATES
+        or origin not in ORIGINS
+        or not (confidence is None or 0 <= confidence <= 1)
+    ):
         raise ValueError("Reachmark's details in its header were changed")
     return label._replace(
         value=value,

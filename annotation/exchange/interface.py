@@ -1,5 +1,7 @@
 """What every label reader gives, and what every writer is given."""
 
+import json
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
@@ -113,6 +115,14 @@ class Outlet:
     folder: Path | None = None  # where the file will lie
     zero_us: int | None = None  # the Recording time that is to be the file's zero
     warn: Callable[[str], None] = lambda _: None
+
+
+def json_in(text: str) -> Any:
+    """Raises ValueError also for half a character, which JSON can spell and no Review can hold."""
+    data = json.loads(text)
+    if re.search(r"\\u[dD][89a-fA-F]", text):
+        json.dumps(data, ensure_ascii=False).encode()
+    return data
 
 
 def built_in_track(text: str) -> str:

@@ -23,6 +23,7 @@ from tests.clips import write_clip
 from tests.core.readers.test_workbook import ods, xlsx
 
 MB = 10**6
+_USUAL_PEAK_BYTES = 400 * MB
 HEADER = "time_s,acc_x_mps2,acc_y_mps2,acc_z_mps2\n"
 LABELS = "track,start_s,end_s\n"
 SHEET, STRINGS = "xl/worksheets/sheet1.xml", "xl/sharedStrings.xml"
@@ -231,14 +232,16 @@ BOMBS = {
 def main():
     missed = 0
     print(f"{'file':36}{'CPU s':>7}{'peak MB':>9}  outcome")
-    for name in sys.argv[1:] or BOMBS:
-        # A process each, so that the peak is this file's.
-        with tempfile.TemporaryDirectory() as scratch, Worker(scratch) as worker:
-            bomb, folder = BOMBS[name], Path(scratch, "case")
-            outcome = worker.run(bomb.target, bomb.written(folder))
-        missed += outcome.kind != REFUSED or bomb.words not in outcome.text
-        figures = f"{outcome.cpu_s:7.1f}{outcome.peak_bytes / MB:9.0f}"
-        print(f"{name:36}{figures}  {outcome.kind}: {outcome.text[:90]!r}", flush=True)
+    with tempfile.TemporaryDirectory() as scratch, Worker(scratch) as worker:
+        for name in sys.argv[1:] or BOMBS:
+            bomb = BOMBS[name]
+            outcome = worker.run(bomb.target, path := bomb.written(Path(scratch, "case")))
+            path.unlink()
+            if outcome.peak_bytes > _USUAL_PEAK_BYTES:
+                worker.stop()  # or the next file would be given this peak
+            missed += outcome.kind != REFUSED or bomb.words not in outcome.text
+            figures = f"{outcome.cpu_s:7.1f}{outcome.peak_bytes / MB:9.0f}"
+            print(f"{name:36}{figures}  {outcome.kind}: {outcome.text[:90]!r}", flush=True)
     print(f"{missed} not refused as expected")
     return bool(missed)
 

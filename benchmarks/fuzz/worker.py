@@ -38,6 +38,9 @@ class Worker:
         return self
 
     def __exit__(self, *_):
+        self.stop()
+
+    def stop(self):
         if self._process:
             self._process.kill()
             self._process.join()
@@ -62,7 +65,7 @@ class Worker:
             self._process.join()
             code = self._process.exitcode
             cause = "hang" if -code == getattr(signal, "SIGPROF", None) else f"crash ({code})"
-        self.__exit__()
+        self.stop()
         return Outcome(FAULT, f"{cause}\n{log.read_text('utf-8', 'replace')[:3000]}")
 
 

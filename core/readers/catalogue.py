@@ -15,7 +15,7 @@ from core.readers.devices_text.catalogue import DIALECTS
 from core.readers.dialect import open_parquet, table_reader
 from core.readers.encoding import encoding_of, first_bytes, unreadable
 from core.readers.interface import Chunk, Guess, Reader, Reading, trusting_reading
-from core.readers.limits import HIGHEST_RATE_HZ
+from core.readers.limits import WIDEST_OFFSET_S, is_rate
 from core.readers.sheet_reader import WORKBOOK
 
 # The first that recognises a file reads it, so dialects go above the plain text table.
@@ -96,7 +96,7 @@ def require_answers(guess: Guess) -> None:
 
 
 def _require_real_time(path: Path, guess: Guess) -> None:
-    if abs(guess.utc_offset_s or 0) >= 86_400:
+    if abs(guess.utc_offset_s or 0) > WIDEST_OFFSET_S:
         cause = f"a time zone {(guess.utc_offset_s or 0) / 3600:+g} hours from UTC"
     elif guess.clock != "elapsed" and not _CALENDAR_S[0] < guess.first_time_s < _CALENDAR_S[1]:
         cause = "a start that is on no calendar"
@@ -120,7 +120,7 @@ def _checked(answers: Mapping[str, str]) -> dict[str, str]:
             rate_hz = float(given["rate_hz"].replace(",", "."))
         except ValueError:
             rate_hz = math.nan
-        if not 0.01 <= rate_hz <= HIGHEST_RATE_HZ:
+        if not is_rate(rate_hz):
             raise ReachmarkError(
                 f"`{given['rate_hz']}` is not a sampling rate. Give the samples per second, "
                 "such as `--source-rate 100`."

@@ -14,6 +14,7 @@ from core.readers.cells import as_floats, to_numpy
 from core.readers.columns import counter_columns, index_columns, stated_unit, time_columns
 from core.readers.dates import DAY_S, TICKS_S, Form
 from core.readers.interface import ClockKind, Question
+from core.readers.limits import is_rate
 from core.readers.pace import CLOCK_RULE, Pace, pace_of
 from core.readers.table import Batch, Cells, Hints, Table
 
@@ -223,7 +224,7 @@ def _from_rate(
 ) -> ClockGuess:
     name, questions = table.path.name, []
     rate_hz = float(answers.get("rate_hz") or hints.rate_hz or math.nan)
-    if math.isnan(rate_hz):
+    if not is_rate(rate_hz):
         lacks = "no time column"
         if not hints.counts_rows and (named := time_columns(table, named_only=True)):
             lacks = f"no usable times in `{'` or `'.join(table.names[c] for c in named[:2])}`"
@@ -245,4 +246,4 @@ def _rate_in(preamble: Sequence[str]) -> float | None:
     pattern = rf"(?:rate|sampling frequency|\bfs\b)[^\d\n]{{0,12}}{number}|\bat {number} ?hz"
     found = re.findall(pattern, "\n".join(preamble).lower())
     rates = {float("".join(groups).replace(",", ".")) for groups in found}
-    return rates.pop() if len(rates) == 1 and min(rates) > 0 else None
+    return rates.pop() if len(rates) == 1 and is_rate(min(rates)) else None

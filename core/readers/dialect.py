@@ -5,6 +5,7 @@ from pathlib import Path
 
 from core.progress import Progress
 from core.readers.interface import Chunk, Guess, Reader, Reading
+from core.readers.limits import require_few_columns
 from core.readers.table import Hints, Table
 
 # Opens a table: afresh, or as the Reading stored it.
@@ -20,7 +21,10 @@ def open_text(path: Path, stored: Mapping[str, object] | None) -> Table:
 def open_parquet(path: Path, stored: Mapping[str, object] | None) -> Table:
     from core.readers.parquet import ParquetTable
 
-    return ParquetTable(path)
+    table = ParquetTable(path)
+    if stored is None:  # what a Review holds already stays readable
+        require_few_columns(path, len(table.names))
+    return table
 
 
 def table_reader(

@@ -7,7 +7,8 @@ from core.errors import ReachmarkError
 MOST_COLUMNS = 4096
 LONGEST_LINE = 250_000  # in characters; less than is sniffed of a file
 DEEPEST_XML = 100
-HIGHEST_RATE_HZ = 100_000
+WIDEST_OFFSET_S = 14 * 3600
+LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 0.01, 100_000
 # Of a file that is held whole, as those of labels are. A sensor's table is streamed.
 LARGEST_WHOLE_BYTES = 250 * 10**6
 MOST_ROWS = 1_000_000
@@ -25,6 +26,10 @@ class TooLarge(ReachmarkError):
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), self._parts  # so that it can come back from a worker process
+
+
+def is_rate(rate_hz: float) -> bool:
+    return LOWEST_RATE_HZ <= rate_hz <= HIGHEST_RATE_HZ
 
 
 def require_few_columns(path: Path, count: int) -> None:

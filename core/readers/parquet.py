@@ -13,7 +13,6 @@ import pyarrow.parquet as pq
 from core.errors import ReachmarkError
 from core.progress import Progress
 from core.readers.cells import as_floats
-from core.readers.limits import require_few_columns
 from core.readers.numbers import NumberStyle
 from core.readers.table import SAMPLE_PLACES, Batch
 
@@ -31,7 +30,6 @@ class ParquetTable:
         self.preamble: tuple[str, ...] = ()
         with self._opened() as file:
             self.names: tuple[str, ...] = tuple(file.schema_arrow.names)
-        require_few_columns(path, len(self.names))
 
     def stored(self) -> dict[str, Any]:
         return {}

@@ -251,6 +251,7 @@ def _rows_after_sep_line(text: str, separator: str) -> Iterator[Row]:
 def _fit(text: str, separator: str, score: HeaderScore) -> tuple[float, bool, float, int]:
     """How well a separator parts the text: by known names, a `sep=` line, then numbers."""
     rows = [row.cells for row in islice(_rows_after_sep_line(text, separator), _HEADER_ROWS)]
+    rows = [row[: limits.MOST_COLUMNS] for row in rows]
     parted = [row for row in rows if len(row) > 1]
     cells = [cell for row in rows for cell in row if cell]
     numeric = sum(looks_numeric(cell) for row in parted for cell in row) / max(len(cells), 1)

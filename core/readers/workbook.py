@@ -67,7 +67,8 @@ def sheets_with_table(
         scored = []
         for name in names:
             cells = book.get_sheet_by_name(name)
-            require_few_columns(path, cells.width)
+            if wanted is None:  # what a Review holds already stays readable
+                require_few_columns(path, cells.width)
             sheet = Sheet(name, _style(cells), cells)
             if scores := [score(row) for _, row in islice(sheet.rows(), 200)]:
                 scored.append((min(max(scores), enough), sheet))

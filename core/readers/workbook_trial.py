@@ -35,6 +35,7 @@ with contextlib.suppress(calamine.CalamineError):
                 print(sheet.end[0] + 1, sheet.width)
 """
 _OLD_EXCEL_COLUMNS = 256
+_LEAST_CELL_BYTES = 10
 
 
 def require_safe(path: Path) -> None:
@@ -75,7 +76,9 @@ def _require_safe(path: Path, size: int, *stamp: int) -> None:
     # An `.xls` has no checksums, so only such a width shows damage.
     if trial.returncode or not (is_zip or all(w <= _OLD_EXCEL_COLUMNS for _, w in shapes)):
         raise damaged(path)
-    _require_few(path, sum(rows * columns for rows, columns in shapes))
+    counts = [rows * columns for rows, columns in shapes]
+    # Any number of full sheets may stand side by side, but not of vast, empty ones.
+    _require_few(path, max([*counts, sum(counts) - size // _LEAST_CELL_BYTES]))
 
 
 def _scanned_bytes(path: Path) -> int:

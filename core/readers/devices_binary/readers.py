@@ -5,6 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from core.errors import ReachmarkError
 from core.progress import Progress
 from core.readers.interface import Chunk, Guess, Reader, Reading
 from core.readers.zips import MARK, member_names
@@ -14,17 +15,25 @@ if TYPE_CHECKING:
 
 
 def _logger_reader(format: str, module: str, recognises: Callable[[Path, bytes], bool]) -> Reader:
-    def logger() -> "Logger":
-        found: Logger = import_module(f"{__package__}.{module}").LOGGER
+    def logger(path: Path) -> "Logger":
+        try:
+            found: Logger = import_module(f"{__package__}.{module}").LOGGER
+        except ModuleNotFoundError as error:
+            if error.name != "cwa_reader_rs":
+                raise
+            raise ReachmarkError(
+                f"`{path.name}` needs the package cwa-reader-rs, which has no build for Intel "
+                "Macs. Export it as CSV with OmGui, or open it on another computer."
+            ) from None
         return found
 
     def guess(path: Path, answers: Mapping[str, str]) -> Guess:
-        return logger().guess(format, path, answers)
+        return logger(path).guess(format, path, answers)
 
     def stream(
         path: Path, reading: Reading, progress: Progress, warn: Callable[[str], None]
     ) -> Iterator[Chunk]:
-        return logger().stream(path, reading, progress, warn)
+        return logger(path).stream(path, reading, progress, warn)
 
     return Reader(format, recognises, guess, stream)
 

@@ -63,7 +63,7 @@ def wall_clock_s(fields: Sequence[str]) -> float | None:
     try:
         year, month, day, hour, minute, second = map(int, fields)
         moment = datetime(year, month, day, hour, minute, second)
-    except ValueError:
+    except (ValueError, OverflowError):
         return None
     return (moment - datetime(1970, 1, 1)).total_seconds()
 

@@ -4,10 +4,10 @@ import re
 
 from core.readers.devices_text.common import refuse_other_quantities, starts_like, wall_clock_s
 from core.readers.dialect import table_reader
+from core.readers.limits import WIDEST_OFFSET_S
 from core.readers.table import Hints, Table
 
 _ZONE_STEP_S = 900
-_WIDEST_OFFSET_S = 14 * 3600
 
 
 def _hints(table: Table) -> Hints:
@@ -26,7 +26,7 @@ def _utc_offset_s(table: Table) -> int | None:
     for batch in table.sample([0], [1])[:1]:
         for epoch_ms, text in zip(batch[0][:9].to_pylist(), batch[1].to_pylist(), strict=False):
             local_s = wall_clock_s(re.findall(r"\d+", text or "")[:6])
-            if epoch_ms and local_s and abs(local_s - epoch_ms / 1000) <= _WIDEST_OFFSET_S + 1:
+            if epoch_ms and local_s and abs(local_s - epoch_ms / 1000) <= WIDEST_OFFSET_S + 1:
                 return round((local_s - float(epoch_ms) / 1000) / _ZONE_STEP_S) * _ZONE_STEP_S
     return None
 

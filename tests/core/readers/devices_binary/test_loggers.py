@@ -1,8 +1,10 @@
 import json
 import struct
+import sys
 import zipfile
 from datetime import datetime
 from functools import reduce
+from importlib.util import find_spec
 from io import BytesIO
 from operator import xor
 
@@ -14,7 +16,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.errors import ReachmarkError
-from core.readers.devices_binary import actigraph, axivity, geneactiv
+from core.readers.devices_binary import actigraph, geneactiv
 from core.readers.summary import summarise
 from tests.real_data import real
 
@@ -27,6 +29,8 @@ NOON_S = 1_206_792_000  # that start date, 2008-03-29 12:00
 
 
 def sample(name):
+    if name.endswith(".cwa"):
+        pytest.importorskip("cwa_reader_rs")
     return real(f"formats/sensors/{name}")
 
 
@@ -49,7 +53,8 @@ def gt3x(log, info=INFO):
 
 @pytest.fixture
 def small_ranges(monkeypatch, small_windows):
-    monkeypatch.setattr(axivity, "RANGE_BLOCKS", 23)
+    if find_spec("cwa_reader_rs"):
+        monkeypatch.setattr("core.readers.devices_binary.axivity.RANGE_BLOCKS", 23)
     monkeypatch.setattr(geneactiv, "RANGE_BYTES", 10_000)
     monkeypatch.setattr(actigraph, "RANGE_BYTES", 9000)
 
@@ -97,6 +102,13 @@ def test_an_axivity_block_with_a_wrong_checksum_is_a_hole(read):
     np.testing.assert_allclose(result.time_s, whole.time_s[kept], rtol=0, atol=0.02)
     assert result.said("(1 block)")
     assert result.said("ends in the middle")
+
+
+def test_an_axivity_file_says_which_package_it_lacks(read, monkeypatch):
+    monkeypatch.setitem(sys.modules, "cwa_reader_rs", None)
+    monkeypatch.delitem(sys.modules, "core.readers.devices_binary.axivity", raising=False)
+    with pytest.raises(ReachmarkError, match="cwa-reader-rs"):
+        read(b"MD\xfc\x03" + bytes(2000))
 
 
 def test_a_zone_turns_a_loggers_wall_clock_into_utc(read):
