@@ -21,7 +21,7 @@ PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
 OLDEST_PYTHON = (3, 11)
 # mypy comes first: it takes longer than the others together, which run beside it.
 STATIC_CHECKS = (
-    ["-m", "mypy"],
+    ["-m", "mypy", "--num-workers=2"],
     ["-m", "gui.system"],
     ["-m", "ruff", "check", "."],
     ["-m", "ruff", "format", "--check", "."],
