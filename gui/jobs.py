@@ -98,12 +98,18 @@ class JobBar(QWidget):
         super().__init__()
         self._stage = ElidedLabel("muted", RIGHT)
         self._bar = QProgressBar(textVisible=False, maximum=1000)
+        self._bar.setValue(0)
         self._bar.setFixedWidth(160)
         self.cancel_button = button("Cancel", runner.cancel, "quiet")
         self.setLayout(row(self._stage, self._bar, self.cancel_button))
         self.hide()
-        runner.busy_changed.connect(self.setVisible)
+        runner.busy_changed.connect(self._follow)
         runner.progressed.connect(self._show)
+
+    def _follow(self, is_busy: bool) -> None:
+        self.setVisible(is_busy)
+        if not is_busy:  # while hidden: on show, a new value paints the window there and then
+            self._bar.setValue(0)
 
     def _show(self, fraction: float, stage: str) -> None:
         self._stage.setText(f"{stage}…")

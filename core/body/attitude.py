@@ -4,15 +4,13 @@ Its heading is arbitrary, and starts anew after each break in the sensor's usabl
 """
 
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
 
 import numpy as np
 
 from core.arrays import FloatArray
 from core.body.pose import Z, about_vertical
+from core.code import code_digest
 from core.signals.bias import Bias
-from core.signals.cache import cache_key
 from core.signals.grid import ACC, GYR
 from core.signals.sensor import BLOCK_S, Block, Sensor
 from core.signals.vqf_process import BiasSearch, orientations
@@ -20,10 +18,9 @@ from core.signals.vqf_process import BiasSearch, orientations
 _PHASES = 5
 
 
-@cache
 def code_key() -> str:
     """For the keys of what this package makes: `cache_key` itself knows only the signal code."""
-    return cache_key(*(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+    return code_digest("core/body")
 
 
 def steadied(sensor: Sensor) -> Sensor:

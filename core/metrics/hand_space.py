@@ -65,8 +65,7 @@ def sample_at(time_us: int, rate_hz: int) -> int:
 
 
 def blocks_in(time: Intervals) -> list[int]:
-    edges = np.arange(0, time.ends[-1] if time else 0, BLOCK_US)
-    return np.flatnonzero(time.overlaps(edges, edges + BLOCK_US)).tolist()
+    return [block for block, _ in time.pieces(BLOCK_US) if block >= 0]
 
 
 def _per_block(
@@ -82,9 +81,8 @@ def _per_block(
         rows = rows[keep & np.isfinite(rows).all(axis=1)]
         return [sum_up(rows)] if len(rows) else []
 
-    time &= body.usable(series)
-    for block in blocks_in(time):
-        within = time.clipped(block * BLOCK_US, (block + 1) * BLOCK_US)
+    for block, spans_us in (time & body.usable(series)).pieces(BLOCK_US):
+        within = Intervals(*spans_us.T)
         key = (sum_up.__name__, series, body.key(series, block), within)
         yield from memo.get(key, partial(_Held.of, make, within)).results
 

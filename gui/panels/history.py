@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from gui import theme
@@ -27,11 +27,19 @@ class HistoryPanel(QWidget):
         self.hint.setContentsMargins(6, 0, 6, 0)
         self.setLayout(column(self.hint, self.steps, margins=(10, 10, 10, 0)))
         self.setFocusProxy(self.steps)
-        self.steps.itemActivated.connect(lambda item: self._travel_to(item.data(_NUMBER)))
+        self.steps.itemDoubleClicked.connect(lambda item: self._travel_to(item.data(_NUMBER)))
         document.changed.connect(self._list)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._list()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Not `itemActivated`, which lacks Enter on macOS and is one click on some desktops."""
+        item = self.steps.currentItem()
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and item is not None:
+            self._travel_to(item.data(_NUMBER))
+        else:
+            super().keyPressEvent(event)
 
     def _list(self) -> None:
         if not self.isVisible() or self._is_travelling:

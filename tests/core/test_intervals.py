@@ -57,3 +57,12 @@ def test_a_mask_becomes_the_time_of_its_true_items(flags):
     assert integers(runs(mask)) == set(true)
     expected = integers((7 + 3 * i, 10 + 3 * i) for i in true)
     assert integers(Intervals.from_mask(mask, 3, 7)) == expected
+
+
+@given(pairs, st.integers(1, 15))
+def test_pieces_hold_the_time_of_each_part_and_skip_empty_parts(spans, length):
+    expected = {}
+    for time in sorted(integers(spans)):
+        expected.setdefault(time // length, set()).add(time)
+    pieces = [(number, integers(rows)) for number, rows in Intervals.of(spans).pieces(length)]
+    assert pieces == list(expected.items())
