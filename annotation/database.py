@@ -81,9 +81,13 @@ class Database:
     def check_pages(self, *tables: str) -> None:
         """Of the whole file, or of these tables. A damaged page can hide rows from a query."""
         with self._reading():
-            for which in tables or ["1"]:
-                if self._one(f"PRAGMA quick_check({which})") != "ok":
-                    raise ValueError("part of it is unreadable")
+            self._db.execute("PRAGMA ignore_check_constraints = ON")  # they take most of its time
+            try:
+                verdicts = {self._one(f"PRAGMA quick_check({which})") for which in tables or [1]}
+            finally:
+                self._db.execute("PRAGMA ignore_check_constraints = OFF")
+            if verdicts != {"ok"}:
+                raise ValueError("part of it is unreadable")
 
     def _check_format(self) -> None:
         with self._reading():
@@ -188,9 +192,10 @@ def _absent(path: Path) -> ReachmarkError:
 
 
 def _foreign(path: Path) -> ReachmarkError:
-    what = "is not a Review" if path.stat().st_size else "is empty"
+    size = path.stat().st_size
     if _has_backups(path):
-        return DamagedReview.by(path, f"it {what} any more" if "not" in what else f"it {what}")
+        return DamagedReview.by(path, "it is not a Review any more" if size else "it is empty")
+    what = "is not a Review" if size else "is empty"
     return ReachmarkError(
         f"`{path}` {what}. Open a `.reachmark` file, or make one from sensor files with "
         "`reachmark new`."

@@ -78,6 +78,8 @@ def restore(path: Path, remedy: Remedy) -> Path | None:
                 "it."
             )
         try:
+            if path.exists() and not is_damaged(path):  # someone else was quicker
+                return None
             if remedy.backup:
                 shutil.copy(remedy.backup, scratch)
                 with scratch.open("r+b") as file:

@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -241,13 +242,20 @@ class Store(Database):
 
     def _contents(self, with_labels: bool = True) -> Contents:
         documents = dict(self._db.execute("SELECT name, json FROM documents"))
-        query = f"SELECT {', '.join(Label._fields)} FROM labels"
-        labels = list(map(Label._make, self._db.execute(query))) if with_labels else []
+        labels = self._labels() if with_labels else []
         stored_values.check_labels(labels)
         with self._understanding():
             contents = Contents.from_documents(documents, LabelSet().changed((), labels))
             stored_values.check_documents(contents)
         return contents
+
+    def _labels(self) -> list[Label]:
+        self._db.text_factory = lru_cache(256)(bytes.decode)  # so that labels share their words
+        try:
+            rows = self._db.execute(f"SELECT {', '.join(Label._fields)} FROM labels")
+            return list(map(Label._make, rows))
+        finally:
+            self._db.text_factory = str
 
     def _after(self, contents: Contents, edit: Edit) -> Contents:
         """Of an Edit from the history."""

@@ -9,7 +9,7 @@ import re
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
-from operator import itemgetter
+from operator import lt
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin
 
@@ -24,6 +24,7 @@ from core.signals.gridding import LONGEST_DAYS
 _LARGEST = 2**61  # so that sums and differences fit 64 bits
 _LONGEST_SENSOR_S = 3 * LONGEST_DAYS * 86400  # it may start that early, and end that late
 _LONGEST_VIDEO_S = 1e11
+_SLICE = 2000
 _MOST_PPM = 200_000
 _DOCUMENT_TYPES: dict[str, Any] = {
     "recording": Recording,
@@ -38,17 +39,18 @@ _CONSENSUS_TYPES: dict[str, Any] = {
 
 
 def check_labels(labels: Sequence[Label]) -> None:
-    """A column at a time, which is quick."""
-    for number, (name, hint) in enumerate(Label.__annotations__.items()):
-        column = list(map(itemgetter(number), labels))
-        kinds = set(map(type, column))
-        allowed = hint | int if name == "confidence" else hint
-        _require(all(issubclass(kind, allowed) for kind in kinds), f"a label's {name}")
-        if hint is not str:
-            numbers = list(filter(None, column)) if NoneType in kinds else column
-            low = 1 if name == "id" else -_LARGEST
-            is_within = not numbers or not (min(numbers) < low or max(numbers) > _LARGEST)
-            _require(is_within, f"a label's {name}")
+    """In slices, and a column at a time, which is quick."""
+    for at in range(0, len(labels), _SLICE):
+        columns = dict(zip(Label._fields, zip(*labels[at : at + _SLICE], strict=True), strict=True))
+        for name, hint in Label.__annotations__.items():
+            _require(
+                _fits(columns[name], hint | int if name == "confidence" else hint),
+                f"a label's {name}",
+            )
+        _require(set(columns["state"]) <= set(STATES), "a label's state")
+        _require(set(columns["origin"]) <= set(ORIGINS), "a label's origin")
+        _require(all(map(lt, columns["start_us"], columns["end_us"])), "a label's end")
+        _require(min(columns["id"]) > 0, "a label's id")
 
 
 def check_documents(contents: Contents) -> None:
@@ -60,7 +62,8 @@ def check_documents(contents: Contents) -> None:
 
 
 def packed(edit: Edit) -> bytes:
-    text = json.dumps({"removed": edit.removed, "added": edit.added, "documents": edit.documents})
+    removed, added = _as_json(edit.removed), _as_json(edit.added)
+    text = f'{{"removed": {removed}, "added": {added}, "documents": {json.dumps(edit.documents)}}}'
     blob = zlib.compress(text.encode(), 1)
     return blob if len(text) < _most_unpacked(blob) else zlib.compress(text.encode(), 0)
 
@@ -77,9 +80,7 @@ def inflated(blob: bytes) -> bytes:
 def unpacked(description: str, blob: bytes) -> Edit:
     data = json.loads(inflated(blob))
     removed, added = (tuple(map(Label._make, data[key])) for key in ("removed", "added"))
-    check_labels(labels := removed + added)
-    is_sound = (x.start_us < x.end_us and x.state in STATES and x.origin in ORIGINS for x in labels)
-    _require(all(is_sound), "a label in its history")
+    check_labels(removed + added)
     documents = {name: (before, after) for name, (before, after) in data["documents"].items()}
     return Edit(description, removed, added, documents)
 
@@ -92,6 +93,22 @@ def bookmark_in(text: object) -> Any:
         )
     except (ValueError, RecursionError):
         return None
+
+
+def _fits(column: Sequence[Any], hint: Any) -> bool:
+    if hint is str or column[0] is None:  # these have few values
+        column = list(set(column))
+    kinds = set(map(type, column))
+    if not all(issubclass(kind, hint) for kind in kinds):
+        return False
+    numbers = [] if hint is str else list(filter(None, column)) if NoneType in kinds else column
+    return not numbers or not (min(numbers) < -_LARGEST or max(numbers) > _LARGEST)
+
+
+def _as_json(labels: Sequence[Label]) -> str:
+    """In slices, between which the window's thread gets its turn."""
+    slices = (json.dumps(labels[at : at + _SLICE]) for at in range(0, len(labels), _SLICE))
+    return f"[{', '.join(text[1:-1] for text in slices)}]"
 
 
 def _most_unpacked(blob: bytes) -> int:

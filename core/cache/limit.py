@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -109,30 +108,6 @@ def enforce() -> None:
 
 def size_text(size_bytes: int) -> str:
     return f"{size_bytes / GB:.1f} GB" if size_bytes >= GB else f"{size_bytes / 1e6:.1f} MB"
-
-
-class Budget:
-    """Counts what one writer adds, so that the cache is measured only now and then."""
-
-    def __init__(self, root: Path) -> None:
-        self._root = root
-        self._added = 0
-        self._room = 0.0  # at the last measurement
-        self._step = limit_gb() * GB / 20
-        self._measuring = threading.Lock()
-
-    def add(self, size_bytes: int) -> None:
-        self._added += size_bytes
-        if self._added > self._step:
-            self.settle()
-
-    def settle(self) -> None:
-        if self._added > min(self._room, self._step) and self._measuring.acquire(blocking=False):
-            try:
-                self._added, limit = 0, limit_gb() * GB
-                self._room, self._step = max(limit - trim(self._root, limit), 0), limit / 20
-            finally:
-                self._measuring.release()
 
 
 def _is_spared(entry: _Entry, in_use: set[str]) -> bool:

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.lib import format as npy
 
 from core.arrays import FloatArray
+from core.cache.budget import Budget
 from core.cache.claims import Claim
-from core.cache.limit import Budget
 from core.cache.seals import discard_if_broken, seal
 from core.code import code_digest
 from core.errors import ReachmarkError
@@ -51,7 +51,12 @@ class BlockStore:
         self._seen: set[str] = set()
         self.results = Memo(RESULT_BYTES)  # for what is worked out from the blocks
         self._claim, self._budget = Claim(folder.parent), Budget(folder.parent)
-        self.close = weakref.finalize(self, _leave, self._claim, self._budget)
+        self._leave = weakref.finalize(self, _leave, self._claim, self._budget)
+
+    def close(self) -> None:
+        self._leave()
+        # Results point back at this store, and would keep their grids mapped.
+        self._recent, self.results = Memo(BLOCK_BYTES), Memo(RESULT_BYTES)
 
     def __contains__(self, key: str) -> bool:
         if key not in self._seen and (path := self._folder / f"{key}.npy").exists():
@@ -81,7 +86,7 @@ class BlockStore:
         seal(folder)
         if not found:
             with suppress(OSError):
-                self._budget.add(measure(folder)[0])
+                self._budget.add(measure(folder)[0], and_more=True)
         return grid
 
     def _load_or_make(self, key: str, make: Callable[[], FloatArray]) -> FloatArray:

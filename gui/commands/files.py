@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from core.cache import limit
 from core.errors import ReachmarkError
 from core.progress import Progress
+from gui import preload
 from gui.dialogs import choosers, messages
 from gui.jobs import Runner
 from gui.preferences import Preferences
@@ -111,6 +112,7 @@ class Files:
         def work(progress: Progress) -> "LiveReview":
             from annotation.live_review import LiveReview
 
+            preload.for_review()
             return LiveReview(find(progress))
 
         if not self.runner.is_busy:
@@ -134,6 +136,10 @@ class Files:
             self.runner.start("Opening", work, done)
 
     def _import(self, paths: list[Path]) -> None:
+        if not self.runner.is_busy:
+            self.runner.start("Opening", lambda _: preload.for_import(), lambda _: self._ask(paths))
+
+    def _ask(self, paths: list[Path]) -> None:
         from gui.dialogs.new_review import NewReviewDialog
 
         try:

@@ -5,6 +5,8 @@ from xml.etree import ElementTree
 
 import pytest
 
+from annotation import reviewing
+from annotation.report.facts import correction_table
 from tests.reviews import command, quietly, reaching, review_of, shaking, times
 
 NOTE = '<script>alert("x")</script> =1+1 $a_$ {{ 7 * 7 }}'
@@ -66,3 +68,13 @@ def test_a_report_on_one_accelerometer_says_why_things_are_missing(tmp_path):
     assert "There is no sensor on the left wrist." in page.text
     assert not re.search(r"\bnan\b", page.text, re.IGNORECASE)
     assert command("report", tmp_path / "visit.reachmark", tmp_path / "visit.reachmark").code == 2
+
+
+def test_what_nobody_looked_at_is_counted_apart(detected):
+    ids = detected.labels("p2p_left").index.tolist()
+    detected.accept(ids[0])
+    detected._live.change(reviewing.accept_in_bulk, ids[1:4])
+    table = correction_table(detected._live.contents)
+    row = next(row for row in table.rows if row[0].text == "P2P left")
+    counts = dict(zip(table.heads, (cell.text for cell in row), strict=True))
+    assert (counts["Accepted as proposed"], counts["Accepted in bulk"]) == ("1", "3")

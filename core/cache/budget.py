@@ -1,0 +1,52 @@
+"""Counting what is written to the cache, so that it is measured only when it may be too large."""
+
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from core.cache.claims import FOLDER
+from core.cache.limit import GB, limit_gb, trim
+from core.scratch import write_whole
+
+_STEPS = 20  # a writer reports each time that it has added this part of the limit
+_TRUSTED_S = 24 * 3600
+
+
+class Budget:
+    """One writer's. All share a tally: the time and size last measured, and each addition."""
+
+    def __init__(self, root: Path) -> None:
+        self._root, self._tally = root, root / FOLDER / "reachmark.tally"
+        self._added, self._is_counted = 0, True
+        self._step = limit_gb() * GB / _STEPS
+        self._settling = threading.Lock()
+
+    def add(self, size_bytes: int, and_more: bool = False) -> None:
+        """`and_more` is for a reader, which may have unpacked an archive on the way."""
+        self._added += size_bytes
+        self._is_counted &= not and_more
+        if self._added > self._step:
+            self.settle()
+
+    def settle(self) -> None:
+        if not self._added or not self._settling.acquire(blocking=False):
+            return
+        try:
+            added, self._added, limit = self._added, 0, limit_gb() * GB
+            self._step = limit / _STEPS
+            if not self._is_counted or self._size_with(added) > limit:
+                self._is_counted = True
+                write_whole(self._tally, f"{time.time()} {trim(self._root, limit)}".encode())
+        finally:
+            self._settling.release()
+
+    def _size_with(self, added: int) -> float:
+        """Infinite where the tally is absent or old."""
+        with suppress(OSError, ValueError):
+            measured_s, *sizes = map(float, self._tally.read_bytes().split())
+            if abs(time.time() - measured_s) < _TRUSTED_S and not self._tally.is_symlink():
+                with self._tally.open("ab") as file:
+                    file.write(f" {added}".encode())
+                return sum(sizes) + added
+        return float("inf")
