@@ -70,7 +70,9 @@ class Window(QMainWindow):
         self.close_review()
         if self.studies.window:
             bring_forward(self)
-        work = self.workspace = Workspace(review, self._preferences, self.menus.actions)
+        work = self.workspace = Workspace(
+            review, self._preferences, self.menus.actions, self._pages
+        )
         work.document.said.connect(self.status.say)
         work.document.refused.connect(self.status.warn)
         work.document.changed.connect(self._follow)
