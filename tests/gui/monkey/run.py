@@ -34,7 +34,7 @@ class Run:
         self.memory_mb = []  # after each sitting
         self.window = None
         self._running, self._met, self._starts = [], [], {}
-        self._is_checking = False
+        self._is_checking, self._turned_s = False, 0.0
 
     @property
     def moves(self):
@@ -126,6 +126,7 @@ class Run:
     def _wait(self, seconds, condition=lambda: False):
         deadline = time.monotonic() + seconds
         while True:
+            self._turned_s = time.monotonic()
             time.sleep(0.005 if seconds else 0.001)  # unlike Qt's waiting, it lets jobs run
             with self._noting():
                 QApplication.processEvents()
@@ -134,6 +135,8 @@ class Run:
                 return is_met
 
     def _meet_dialog(self):
+        if time.monotonic() - self._turned_s > 1:
+            _close_popups()  # some of Qt's own menus, such as a scroll bar's, wait like a dialog
         self._met = [dialog for dialog in self._met if isValid(dialog) and dialog.isVisible()]
         if (dialog := QApplication.activeModalWidget()) and dialog not in self._met:
             self._met.append(dialog)
