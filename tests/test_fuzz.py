@@ -53,6 +53,10 @@ FOUND = [
     ("text table", "50 Hz", f"0.{'0' * 320}1 Hz", "gives no rate"),
     ("ActiLife", "at 50", f"at {'9' * 400}", "gives no rate"),
     ("ActiLife", "3/5/2024", f"3/5/{'9' * 20}", None),
+    # A pattern that went back over the cell at each step took minutes or hours for these.
+    ("scores", "31/57", "9" * 240_000 + "q", None),
+    ("scores", "ARAT", f"a{' ' * 240_000}b", None),
+    ("batch table", "video", "(" * 240_000, None),
     ("BORIS project", "1.5", "9" * 400, "damaged BORIS"),
     ("BORIS project", '"P1"', '"\\ud800"', "damaged"),
     ("ELAN", '"AB"', '"\\ud800"', "damaged ELAN"),

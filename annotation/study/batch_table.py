@@ -38,6 +38,7 @@ _SIDE_WORDS = {
     **dict.fromkeys(("right", "r", "rt", "rechts", "droit", "droite", "derecha"), "right"),
     **dict.fromkeys(("unknown", "notknown", "none"), ""),
 }
+_ASIDE = re.compile(r"\(.{0,200}?\)")
 _NOTHING = ("", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null")
 
 
@@ -184,7 +185,7 @@ def _is_folder(path: str) -> bool:
 
 
 def _role(heading: str) -> str | None:
-    word = spelling(re.sub(r"\(.*?\)", "", heading))
+    word = spelling(_ASIDE.sub("", heading))
     if _ROLES.get(word.rstrip("0123456789")) in ("file", "video"):
         word = word.rstrip("0123456789")
     return _ROLES.get(word) or placement_in(heading)
@@ -214,7 +215,7 @@ def _rows(
 ) -> tuple[list[_Row], list[str]]:
     header, order = sheet.rows[top], list(_ROLES)
     names = [at for at, role in enumerate(roles) if role == "participant"]
-    best = min(names, key=lambda at: order.index(spelling(re.sub(r"\(.*?\)", "", header[at]))))
+    best = min(names, key=lambda at: order.index(spelling(_ASIDE.sub("", header[at]))))
     roles = [None if at in names and at != best else role for at, role in enumerate(roles)]
     for once in ("visit", "placement", "folder", *_DETAILS):
         if roles.count(once) > 1:

@@ -114,7 +114,7 @@ def _unnamed_start(rows: Sequence[Sequence[str]]) -> tuple[int, int] | None:
 
 def _header(sheet: Sheet, top: int, end: int, participant: int) -> Header:
     rows, notes = sheet.rows, []
-    names = [re.sub(r"\s*[\r\n]\s*", " ", cell) for cell in rows[top]]
+    names = [re.sub(r"(?<!\s)\s*[\r\n]\s*", " ", cell) for cell in rows[top]]
     start = top + 1
     if start < end and _is_second_header(rows[start], participant):
         names = _joined(names, rows[start], names)

@@ -25,6 +25,7 @@ _UNITS = {
     "min": r"mins?|minutes?",
     "other": r"[uμnm]t|gauss|m|mm|cm|m/s",
 }
+_LONGEST_UNIT = 60
 _QUANTITY_OF_UNIT = {"m/s2": "acc", "g": "acc", "mg": "acc", "rad/s": "gyr", "deg/s": "gyr"}
 _ACC = re.compile(
     r"(?:lin|linear|free|user|total|raw|body)?(?:acc|acl|accel\w*|accl)|beschl\w*|acel\w*"
@@ -190,7 +191,7 @@ def _split_unit(name: str) -> tuple[str, str | None]:
     name = unicodedata.normalize("NFKC", name).strip()
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[_·.]", " ", name)
     starts = [0] + [match.end() for match in re.finditer(r"[ (\[/,:-]+", spaced)]
-    for start in starts:
+    for start in (start for start in starts if len(spaced) - start < _LONGEST_UNIT):
         tail = spaced[start:].lower().strip("()[] ")
         for unit, pattern in _UNITS.items():
             if re.fullmatch(pattern, tail):

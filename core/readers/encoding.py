@@ -9,7 +9,7 @@ from core.errors import ReachmarkError
 from core.readers.limits import LARGEST_WHOLE_BYTES, RIGHT_FILE, TooLarge
 
 HEAD_BYTES = 1 << 18
-_TELLING_BYTES = 1 << 22  # enough to tell a code page
+_TELLING_BYTES = 1 << 22  # enough to tell an encoding
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -57,7 +57,7 @@ def encoding_of(head: bytes) -> str | None:
     start = head[:4096].decode(encoding or "latin-1", "replace").rstrip("\x00")
     if len(_CONTROL.findall(start)) > len(start) / 50 and not _is_small_table(head, start):
         return None
-    return encoding or _code_page(head[_first_high_line(head) :][:_TELLING_BYTES])
+    return encoding or _code_page(_telling(head))
 
 
 def decoded(data: bytes, encoding: str) -> str:
@@ -73,20 +73,19 @@ def _unicode_encoding(head: bytes) -> str | None:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 3 and min(even, odd) < len(start) / 20:
         return "utf-16-be" if even > odd else "utf-16-le"
-    if head.isascii():
-        return "utf-8"
     # Text in a code page is hardly ever valid UTF-8, so a stray byte does not outvote the rest.
-    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(_telling(head))
     broken = text.count("\ufffd")
     whole = len(text) - len(text.encode("ascii", "ignore")) - broken
     return "utf-8" if broken <= whole / 2 else None
 
 
-def _first_high_line(data: bytes) -> int:
-    """Where the first line starts that is not plain ASCII."""
-    high = re.search(rb"[\x80-\xff]", data)
+def _telling(data: bytes) -> bytes:
+    """A stretch from the first line that is not plain ASCII."""
+    high = None if data.isascii() else re.search(rb"[\x80-\xff]", data)
     at = high.start() if high else 0
-    return max(data.rfind(b"\n", 0, at) + 1, at - HEAD_BYTES)
+    start = max(data.rfind(b"\n", 0, at) + 1, at - HEAD_BYTES)
+    return data[start : start + _TELLING_BYTES]
 
 
 def _is_small_table(head: bytes, text: str) -> bool:
