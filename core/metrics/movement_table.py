@@ -63,12 +63,15 @@ def block_tables(
     """The same in parts: one for each block in which a label starts."""
     blocks = labels.starts // BLOCK_US
     cuts = [*np.flatnonzero(np.diff(blocks, prepend=-1)).tolist(), len(blocks)]
+    data = np.column_stack(labels).astype(np.int64).tobytes()
+
+    def measure(first: int, last: int) -> FloatArray:
+        return _measure(sensor, Spans(labels.starts[first:last], labels.ends[first:last]), rule)
 
     def recipe(first: int, last: int) -> Recipe:
-        block, part = int(blocks[first]), Spans(labels.starts[first:last], labels.ends[first:last])
-        keys = " ".join(sensor.keys[block : int(part.ends[-1]) // BLOCK_US + 1])
-        key = f"{keys}:".encode() + part.starts.tobytes() + part.ends.tobytes()
-        return Recipe(block, key, partial(_measure, sensor, part, rule))
+        block, until = blocks.item(first), labels.ends.item(last - 1) // BLOCK_US + 1
+        key = f"{' '.join(sensor.keys[block:until])}:".encode() + data[16 * first : 16 * last]
+        return Recipe(block, key, partial(measure, first, last))
 
     recipes = [recipe(first, last) for first, last in pairwise(cuts)]
     rows = kept(sensor.store, ("movements", rule), recipes, progress)

@@ -6,7 +6,6 @@ A label belongs to a scope that holds its middle. One that touches a fault is le
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -209,8 +208,10 @@ def _tables(kind: Kind, arm: Arm, labels: Spans, wanted: Spans) -> list[Movement
     tables = _recent(sensor, "tables", 4).get(key, make)
     if (keep := wanted.starts[places] == near.starts).all():
         return tables
-    cuts = accumulate((table.values.shape[1] for table in tables), initial=0)
-    return [table.where(keep[a:b]) for table, (a, b) in zip(tables, pairwise(cuts), strict=True)]
+    cuts, tables = np.cumsum([0, *(table.values.shape[1] for table in tables)]), list(tables)
+    for n in np.flatnonzero(~np.logical_and.reduceat(keep, cuts[:-1])).tolist():
+        tables[n] = tables[n].where(keep[cuts[n] : cuts[n + 1]])
+    return tables
 
 
 def _recent(sensor: Sensor, name: str, count: int) -> Memo:

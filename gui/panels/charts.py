@@ -15,6 +15,7 @@ from gui import theme
 from gui.widgets import CENTRE, LEFT, RIGHT, draw_text, readable
 
 PERCENTILE = 90
+BINS = 20
 
 
 def paint_area(painter: QPainter, xs: Iterable[float], ys: Iterable[float], shade: str) -> None:
@@ -129,8 +130,9 @@ class DistanceChart(Chart):
             (m for m in (0.2, 0.4, 0.6, 0.8, 1.2, 2, 4) if m >= 1.25 * max(marks)),
             1.25 * max(marks),
         )
-        edges = np.linspace(0, limit, 21)
-        shares = [np.histogram(np.minimum(d, limit), edges)[0] / len(d) for _, d in series]
+        edges = np.linspace(0, limit, BINS + 1)
+        bins = [np.minimum(d * (BINS / limit), BINS - 1).astype(np.intp) for _, d in series]
+        shares = [np.bincount(each, minlength=BINS) / len(each) for each in bins]
         xs = np.repeat(plot.left() + plot.width() * edges / limit, 2)
         for (shade, _), share, mark in zip(series, shares, marks, strict=True):
             heights = plot.height() * share / max(each.max() for each in shares)

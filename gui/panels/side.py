@@ -27,6 +27,7 @@ _CONTROL_KEYS = (*_LIST_KEYS, _Key.Key_Left, _Key.Key_Right, _Key.Key_Space, _Ke
 class SidePanel(QTabWidget):
     def __init__(self, document: Document, focus: Focus, parent: QWidget) -> None:
         super().__init__(parent)
+        self._room: object = None
         self.setObjectName("panel")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.setMinimumWidth(330)
@@ -69,8 +70,15 @@ class SidePanel(QTabWidget):
             tool.close()
             tool.deleteLater()
 
+    def _needs_other_room(self) -> bool:
+        """Qt would paint the whole panel anew whenever any text on it changes."""
+        before, self._room = self._room, (self.minimumSizeHint(), self.tabBar().sizeHint())
+        return self._room != before
+
     def event(self, event: QEvent) -> bool:
         """A control that has the keys keeps those that work it, ahead of the window's actions."""
+        if event.type() == QEvent.Type.LayoutRequest and not self._needs_other_room():
+            return True
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
             is_list = isinstance(QApplication.focusWidget(), QAbstractItemView)
             is_all = (

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
 from annotation.contents import Contents
@@ -92,20 +92,7 @@ def paint_scene(canvas: Canvas, scene: Scene) -> None:
         painter.fillRect(0, 0, width, AXIS_PX, QColor(colours.canvas))
         painter.fillRect(left, 0, width, scene.height + 1, QColor(colours.canvas))
         painter.setClipRect(GUTTER_PX, AXIS_PX, scale.width, scene.height)
-        for time_us, _ in ticks:
-            painter.fillRect(int(scale.x(time_us)), AXIS_PX, 1, scene.height, QColor(colours.grid))
-        for row in scene.rows:
-            if row.trace:
-                _paint_trace(painter, canvas, scene, row)
-            if row.trace and row.group in JOINTS:
-                _paint_unusable(painter, scene, row)
-        for placement in scene.sensors:
-            _paint_exclusions(painter, scene, placement)
-        for row in scene.rows:
-            if row.track:
-                _paint_track(painter, scene, row, row.track)
-            elif row.guest:
-                _paint_track(painter, scene, row, row.guest.beneath)
+        _paint_plot(painter, canvas, scene, ticks, scene.rows)
         painter.setClipRect(0, AXIS_PX, GUTTER_PX + scale.width, scene.height)
         for row in scene.rows:
             if row.is_heading:
@@ -114,6 +101,49 @@ def paint_scene(canvas: Canvas, scene: Scene) -> None:
                 _paint_title(painter, scene, row)
         painter.setClipping(False)
         _paint_axis(painter, scene, ticks)
+
+
+def repaint_lanes(canvas: Canvas, before: Scene, scene: Scene) -> bool:
+    """Bring the picture of `before` up to date, unless more than labels on lanes have changed."""
+    if _beneath_lanes(before) != _beneath_lanes(scene):
+        return False
+    ticks = scene.scale.ticks(scene.contents.recording.clock)
+    with QPainter(canvas.image) as painter:
+        for row in scene.rows:
+            if row.track and before.contents.labels[row.track] != scene.contents.labels[row.track]:
+                top = max(row.top + row.is_heading, AXIS_PX)  # a heading's top line stays
+                band = QRect(GUTTER_PX, top, scene.scale.width, row.bottom - top)
+                painter.setClipRect(band)
+                painter.fillRect(band, QColor(theme.current().canvas))
+                _paint_plot(painter, canvas, scene, ticks, [row])
+    return True
+
+
+def _beneath_lanes(scene: Scene) -> object:
+    contents = scene.contents
+    excluded = contents.fault_state.labels, contents.labels["sleep"]
+    drawn = scene.sensors, scene.traces, scene.rows, scene.scale, scene.height, scene.survey
+    return contents.recording, contents.own_values, excluded, drawn
+
+
+def _paint_plot(
+    painter: QPainter, canvas: Canvas, scene: Scene, ticks: list[tuple[int, str]], rows: list[Row]
+) -> None:
+    grid = QColor(theme.current().grid)
+    for time_us, _ in ticks:
+        painter.fillRect(int(scene.scale.x(time_us)), AXIS_PX, 1, scene.height, grid)
+    for row in rows:
+        if row.trace:
+            _paint_trace(painter, canvas, scene, row)
+        if row.trace and row.group in JOINTS:
+            _paint_unusable(painter, scene, row)
+    for placement in scene.sensors.keys() & {row.group for row in rows}:
+        _paint_exclusions(painter, scene, placement)
+    for row in rows:
+        if row.track:
+            _paint_track(painter, scene, row, row.track)
+        elif row.guest:
+            _paint_track(painter, scene, row, row.guest.beneath)
 
 
 def _paint_track(painter: QPainter, scene: Scene, row: Row, name: str) -> None:

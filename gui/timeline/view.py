@@ -23,7 +23,7 @@ from gui.timeline.overlay import paint_overlay
 from gui.timeline.picking import gesture_for, pick, tooltip_for
 from gui.timeline.rows import Row, Rows
 from gui.timeline.scale import GUTTER_PX, Scale
-from gui.timeline.scene import AXIS_PX, Canvas, Scene, paint_scene
+from gui.timeline.scene import AXIS_PX, Canvas, Scene, paint_scene, repaint_lanes
 
 BAR_PX = 10
 DRAG_FROM_PX = 3
@@ -98,7 +98,9 @@ class Timeline(QWidget):
         if self._canvas is None or self._canvas.size != size:
             self._canvas, self._painted = Canvas(*size), None
         if self._painted != (scene, theme.current()):
-            paint_scene(self._canvas, scene)
+            before, colours = self._painted or (scene, None)
+            if colours != theme.current() or not repaint_lanes(self._canvas, before, scene):
+                paint_scene(self._canvas, scene)
             self._painted = (scene, theme.current())
         with QPainter(self) as painter:
             painter.drawImage(0, 0, self._canvas.image)

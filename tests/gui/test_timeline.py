@@ -125,3 +125,16 @@ def test_proposed_is_outlined_and_accepted_is_solid(at_work):
     at_work.press("Return", "Esc", "Esc", *["Up"] * 3)
     assert middle_of(4.3).name() == "#e69f00"
     assert middle_of(12.3).red() < 80
+
+
+def test_after_each_edit_the_picture_is_that_of_a_fresh_frame(at_work):
+    timeline = at_work.work.timeline
+    for track, start_s in (("sleep", 1), ("p2p_left", 2), ("walking", 9), ("reach_right", 2)):
+        timeline.repaint()
+        before = timeline._canvas.pixels.copy()
+        at_work.drag(track, start_s, start_s + 1.5)
+        timeline.repaint()
+        fresh = Canvas(*timeline._canvas.size)
+        paint_scene(fresh, timeline.scene)
+        assert np.array_equal(timeline._canvas.pixels, fresh.pixels)
+        assert not np.array_equal(before, fresh.pixels)
