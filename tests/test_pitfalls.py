@@ -31,6 +31,7 @@ PITFALLS = {
         "annotation/test_store a_second_process_gets_it_read_only_and_a_kill_loses_no_finished_edit",  # noqa: E501
         "annotation/test_store a_full_disk_gives_a_message_and_loses_nothing",
         "annotation/test_misfortunes kills_at_random_moments_lose_nothing",
+        "gui/test_safety a_newer_review_and_a_full_disk_are_explained",
     ],
     "A change cannot be taken back": [
         "each_edit_import_and_detection_is_exactly_one_undo_step",
