@@ -11,6 +11,7 @@ import pympi
 import pytest
 
 import reachmark
+from annotation.study import running
 from core.simulation import clinic
 from tests.manual import PAGES, blocks_of, page_named
 from tests.reviews import command, quietly, reaching, review_of, shaking, times
@@ -137,11 +138,19 @@ CHECKS = {
 }
 
 
+def without_workers(function, tasks, workers, progress):
+    """Starting a Study's processes would take longer than all of the examples."""
+    for number, task in enumerate(tasks):
+        for _, outcome in running.run_tasks(function, [task], progress=progress):
+            yield number, outcome
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if any(map(is_run, blocks_of(page)))], ids=lambda p: p.name
 )
 def test_the_examples_run(page, common, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(shutil.copytree(common, tmp_path / "work"))
+    monkeypatch.setattr(running, "_in_processes", without_workers)
     FILES.get(page.stem, lambda: None)()
     printed, names = [], {}
     for block in filter(is_run, blocks_of(page)):
