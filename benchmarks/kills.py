@@ -1,6 +1,6 @@
 """Kill the process at seeded random moments of its work, and check what is left.
 
-    python -m benchmarks.kills [--kills 200] [--seed 0]
+    python -m benchmarks.kills [--kills 200] [--seed 0] [--only PHASE]
 
 Each victim is forked from this process, which has done the imports, so every kill falls within the
 work. One that comes too late is drawn again. It needs `fork`, so it does not run on Windows.
@@ -18,7 +18,7 @@ import time
 import traceback
 import warnings
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import reachmark
@@ -219,13 +219,25 @@ class Scene:
         os.environ["REACHMARK_CACHE"] = str(self.here / ".cache")
 
 
-def run(work, number, kill_after_s):
+def begin_on_writing(telling):
+    """An import spends most of its time reading, when a kill can harm nothing."""
+    waiting = [b"b"]
+
+    def watch(event, arguments):
+        if event == "open" and ".part" in str(arguments[0]):
+            with suppress(IndexError):
+                os.write(telling, waiting.pop())
+
+    sys.addaudithook(watch)
+
+
+def run(work, number, kill_after_s, from_writing):
     """Gives the number of acknowledgements, and how long it took if it came to its end."""
     (listening, telling), (alive, living) = os.pipe(), os.pipe()
     if (victim := os.fork()) == 0:
         try:
             backups.EVERY_S = 0  # so that kills fall within backups too
-            os.write(telling, b"b")
+            begin_on_writing(telling) if from_writing else os.write(telling, b"b")
             work(number, lambda: os.write(telling, b"a"))
             os.write(telling, b"e")
         except BaseException:
@@ -251,14 +263,15 @@ def kill_during(scene, phase, kills, rng):
     work, check = getattr(scene, f"do_{phase}"), getattr(scene, f"check_{phase}")
     outcomes, traces, lengths_s = Counter(), Counter(), {}
     for number in range(kills):
-        kind = number % len(EXPORTS) if phase == "export" else 0
+        from_writing = phase == "import" and number % 4 > 0
+        kind = number % len(EXPORTS) if phase == "export" else from_writing
         if kind not in lengths_s:
             scene.set_up(phase)
-            lengths_s[kind] = run(work, number, None)[1]
+            lengths_s[kind] = run(work, number, None, from_writing)[1]
         while True:
             scene.set_up(phase)
             moment_s = rng.uniform(0, BEYOND * lengths_s[kind])
-            acknowledged, length_s = run(work, number, moment_s)
+            acknowledged, length_s = run(work, number, moment_s, from_writing)
             if length_s is None:
                 break
             lengths_s[kind] = max(length_s, (length_s + lengths_s[kind]) / 2)
@@ -279,19 +292,21 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--kills", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--only", choices=SHARES, help="run this phase's share alone")
     options = parser.parse_args()
     warnings.simplefilter("ignore", reachmark.ReachmarkWarning)
     turns = [p for turn in range(max(SHARES.values())) for p in SHARES if turn < SHARES[p]]
     kills = Counter(turns[number % len(turns)] for number in range(options.kills))
-    rng, failed = random.Random(options.seed), 0
+    kills = {phase: count for phase, count in kills.items() if options.only in (None, phase)}
+    failed = 0
     with tempfile.TemporaryDirectory() as folder:
         os.environ["REACHMARK_CONFIG"] = f"{folder}/config"
         scene = Scene(Path(folder))
         for phase, count in kills.items():
-            outcomes, traces = kill_during(scene, phase, count, rng)
+            outcomes, traces = kill_during(scene, phase, count, random.Random(options.seed))
             failed += outcomes["FAILED"]
             print(f"{phase}: {count} kills; {dict(outcomes)}; left {dict(traces)}", flush=True)
-    print(f"{failed} of {options.kills} failed")
+    print(f"{failed} of {sum(kills.values())} failed")
     sys.exit(bool(failed))
 
 
