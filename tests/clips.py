@@ -94,9 +94,10 @@ def write_clip(
     with av.open(str(path), "w", container_options=container_options) as file:
         file.metadata.update(tags or {})
         stream = file.add_stream(codec, rate=rate, options=dict(options or {}))
-        stream.width, stream.height = size[::-1] if rotation % 180 else size
-        stream.pix_fmt = layout
-        stream.codec_context.sample_aspect_ratio = Fraction(pixel_aspect)
+        encoder = stream.codec_context
+        encoder.width, encoder.height = size[::-1] if rotation % 180 else size
+        encoder.pix_fmt = layout
+        encoder.sample_aspect_ratio = Fraction(pixel_aspect)
         if rotation or mirrored:
             stream.set_display_rotation(rotation, hflip=mirrored)
         for number, tick in enumerate(ticks):
