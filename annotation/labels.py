@@ -96,9 +96,11 @@ class Row:
     def changed(self, removed: Collection[int], added: Sequence[Label]) -> "Row":
         if not removed and not added:
             return self
-        kept = self.where(~self.has(np.array(list(removed)))) if removed else self
-        joined = Row.joined([kept, Row.of(added)])
-        return joined.where(np.argsort(joined.starts, kind="stable")) if added else joined
+        stays = np.concatenate(
+            [~self.has(np.array(list(removed), np.int64)), np.ones(len(added), bool)]
+        )
+        joined, kept = Row.joined([self, Row.of(added)]), np.flatnonzero(stays)
+        return joined.where(kept[np.argsort(joined.starts[kept], kind="stable")])
 
     @property
     def spans(self) -> Spans:

@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 from PySide6.QtWidgets import QApplication
 
 from annotation.live_review import LiveReview
@@ -21,6 +22,7 @@ from core.units import SECOND_US
 SPAN_LIMIT_S = 2.5
 MOST_ANNOTATIONS = 1000  # each is a widget, and tens of thousands take it minutes to make
 LONGEST_PRECOMPUTED_S = 12 * 3600  # it keeps several copies, as float64
+MNE_BYTES_PER_SAMPLE = 64  # at its peak, while it draws all of them
 
 
 def mne_browser(signals: list[np.ndarray], rate_hz: int, labels: list[tuple]):
@@ -77,6 +79,11 @@ def measure(open_peer, review: LiveReview, span: str) -> None:
     first_s, last_s, rate_hz = math.floor(views[0][0]), math.ceil(views[-1][1]), grids[0].rate_hz
     last = min(last_s * rate_hz, *(len(grid.samples) for grid in grids))
     signals = [column for grid in grids for column in grid.samples[first_s * rate_hz : last].T]
+    needed = MNE_BYTES_PER_SAMPLE * sum(map(len, signals)) * (open_peer is mne_browser)
+    if needed > psutil.virtual_memory().available:
+        note = f"the peer would need about {needed / 1e9:.0f} GB of memory"
+        print(json.dumps({"span": span, "wall_s": None, "note": note}), flush=True)
+        return
     labels = [
         (x.start_us / SECOND_US - first_s, x.duration_us / SECOND_US, x.track)
         for lane in contents.labels.lanes.values()

@@ -3,9 +3,10 @@
 A label belongs to a scope that holds its middle. One that touches a fault is left out.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -41,6 +42,8 @@ from core.metrics.variables import (
 from core.signals.cache import cache_key
 from core.signals.sensor import BLOCK_US, Sensor
 
+T = TypeVar("T")
+RECENT = 16  # results; somewhat more than those of one evaluation
 _CENTRES = ("mean", "median")
 _SIGNED = ("speed_skewness", "ngec")
 
@@ -65,6 +68,14 @@ class Kind:
     variables: tuple[tuple[Variable, Iterable[str]], ...]
 
     @cached_property
+    def stems(self) -> list[tuple[Variable, dict[str, str]]]:
+        """Each variable, with the stem of each of its aggregates."""
+        return [
+            (variable, {how: f"{self.name}_{variable.stem}_{how}" for how in aggregates})
+            for variable, aggregates in self.variables
+        ]
+
+    @cached_property
     def metrics(self) -> tuple[Metric, ...]:
         title, name, group = self.plural[0].upper() + self.plural[1:], self.name, self.group
         return (
@@ -80,7 +91,7 @@ class Kind:
             ),
             *(
                 Metric(
-                    f"{name}_{variable.stem}_{how}",
+                    stem,
                     variable.suffix,
                     f"{variable.title}, {AGGREGATES[how]}",
                     variable.unit,
@@ -90,8 +101,8 @@ class Kind:
                     has_ratio=variable.stem not in _SIGNED,
                     aggregate=how,
                 )
-                for variable, aggregates in self.variables
-                for how in aggregates
+                for variable, stems in self.stems
+                for how, stem in stems.items()
             ),
         )
 
@@ -127,14 +138,12 @@ def summary(kind: Kind, arm: Arm) -> Summary:
         *sorted(arm.wanted or ()),
     )
 
-    def by_content() -> tuple[Spans, Summary]:
+    def by_content() -> Summary:
         asked = labels.centred_in(arm.time)
         key = cache_key(name, asked.starts.tobytes(), asked.ends.tobytes())
-        return labels, sensor.store.results.get(key, lambda: _summarise(kind, arm, labels, asked))
+        return sensor.store.results.get(key, lambda: _summarise(kind, arm, labels, asked))
 
-    # A track that an edit has left alone has the very same arrays. The entry keeps them alive.
-    same = (name, arm.time, id(labels.starts), id(labels.ends))
-    return _recent(sensor, "summaries", 16).get(same, by_content)[1]
+    return _recently(sensor, labels, (name, arm.time), by_content)
 
 
 def measured(kind: Kind, arm: Arm) -> MovementTable | Missing:
@@ -151,12 +160,12 @@ def halves(table: MovementTable) -> dict[str, tuple[float, float]]:
     """Each P2P aggregate by its stem, over the odd movements and over the even ones (Lee)."""
     is_odd = np.arange(table.values.shape[1]) % 2 == 0  # they are counted from 1
     parts, found = (table.where(is_odd), table.where(~is_odd)), {}
-    for variable, aggregates in P2P.variables:
+    for variable, stems in P2P.stems:
         odd, even = (aggregate(_column([part], variable)) for part in parts)
-        for how in aggregates:
+        for how, stem in stems.items():
             first, second = odd[how], even[how]
             if not isinstance(first, Missing) and not isinstance(second, Missing):
-                found[f"{P2P.name}_{variable.stem}_{how}"] = first, second
+                found[stem] = first, second
     return found
 
 
@@ -175,15 +184,15 @@ def _summarise(kind: Kind, arm: Arm, labels: Spans, asked: Spans) -> Summary:
         f"{kind.name}_count": len(clean.starts),
         f"{kind.name}_left_out_count": len(asked.starts) - len(clean.starts),
     }
-    for variable, aggregates in kind.variables:
+    for variable, stems in kind.stems:
         results: dict[str, Value]
-        stems = {how: f"{kind.name}_{variable.stem}_{how}" for how in aggregates}
         if arm.wanted and arm.wanted.isdisjoint(stems.values()):
-            results = dict.fromkeys(aggregates, NOT_ASKED)
-        elif variable is DURATION and len(clean.starts):
+            values |= dict.fromkeys(stems.values(), NOT_ASKED)
+            continue
+        if variable is DURATION and len(clean.starts):
             results = aggregate((clean.ends - clean.starts) / 1e6)  # needs no gyroscope
         elif isinstance(tables, Missing):
-            results = dict.fromkeys(aggregates, tables)
+            results = dict.fromkeys(stems, tables)
         else:
             results = aggregate(_column(tables, variable))
         values |= {stem: results[how] for how, stem in stems.items()}
@@ -198,14 +207,17 @@ def _tables(kind: Kind, arm: Arm, labels: Spans, wanted: Spans) -> list[Movement
     if not len(wanted.starts):
         return Missing(f"There are no {kind.plural} in this scope.")
     # Whole blocks are measured, so that every scope meets the same remembered results.
-    near = labels.where(np.isin(labels.starts // BLOCK_US, wanted.starts // BLOCK_US, kind="table"))
-    near = near.where(is_clean(sensor, near) & is_long_enough(sensor, near))
-    places = np.minimum(wanted.starts.searchsorted(near.starts), len(wanted.starts) - 1)
+    blocks = np.flatnonzero(np.bincount(wanted.starts // BLOCK_US))
     rule = arm.rules.kinematics
-    key = cache_key("tables", sensor.key, rule, near.starts.tobytes(), near.ends.tobytes())
+
+    def measure() -> tuple[Spans, list[MovementTable]]:
+        near = labels.where(np.isin(labels.starts // BLOCK_US, blocks, kind="table"))
+        near = near.where(is_clean(sensor, near) & is_long_enough(sensor, near))
+        return near, block_tables(sensor, near, rule, arm.progress)
+
     # An arm alone and beside the other mostly ask for the same tables, one after the other.
-    make = partial(block_tables, sensor, near, rule, arm.progress)
-    tables = _recent(sensor, "tables", 4).get(key, make)
+    near, tables = _recently(sensor, labels, (sensor.key, rule, blocks.tobytes()), measure)
+    places = np.minimum(wanted.starts.searchsorted(near.starts), len(wanted.starts) - 1)
     if (keep := wanted.starts[places] == near.starts).all():
         return tables
     cuts, tables = np.cumsum([0, *(table.values.shape[1] for table in tables)]), list(tables)
@@ -214,8 +226,11 @@ def _tables(kind: Kind, arm: Arm, labels: Spans, wanted: Spans) -> list[Movement
     return tables
 
 
-def _recent(sensor: Sensor, name: str, count: int) -> Memo:
-    return sensor.store.results.get(f"recent {name}", lambda: Memo(count * SMALL_BYTES))
+def _recently(sensor: Sensor, labels: Spans, key: Hashable, make: Callable[[], T]) -> T:
+    """Known by the labels' very arrays, which an edit on another track leaves as they are."""
+    recent = sensor.store.results.get("recent movements", lambda: Memo(RECENT * SMALL_BYTES))
+    # The entry holds the arrays, so that their ids cannot pass to others.
+    return recent.get((key, *map(id, labels)), lambda: (labels, make()))[1]
 
 
 def _values(kind: Kind, arm: Arm) -> dict[str, Value]:
