@@ -4,6 +4,8 @@ import gzip
 import sys
 import zipfile
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 import reachmark
@@ -102,3 +104,12 @@ def test_a_sheet_of_too_many_cells_is_refused_however_they_are_written(tmp_path,
     (tmp_path / "a.ods").write_bytes(bombs.ods([[1, 2, 3]] * 2))
     with pytest.raises(ReachmarkError, match="more than 5 cells"):
         reachmark.inspect(tmp_path / "a.ods")
+
+
+def test_a_parquet_file_of_huge_cells_is_refused(tmp_path):
+    path = tmp_path / "left_wrist.parquet"
+    table = pa.table({"time_s": [0.0, 0.02], "acc_x": ["1" * 10**7, "2" * 10**7]})
+    pq.write_table(table, path, compression="zstd", write_statistics=False)
+    assert path.stat().st_size < 10_000
+    with pytest.raises(limits.TooLarge, match="256 bytes a cell"):
+        reachmark.inspect(path)

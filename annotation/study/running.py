@@ -5,6 +5,7 @@ A task takes plain values and gives back text, so a worker needs only Reachmark 
 
 import os
 import signal
+import sys
 import threading
 import time
 import warnings
@@ -106,7 +107,8 @@ def _in_processes(
             while running or (numbers and not lost):
                 try:
                     while numbers and not lost and len(running) < size:
-                        future = pool.submit(_work, function, tasks[numbers[0]])
+                        with _interrupts_held():
+                            future = pool.submit(_work, function, tasks[numbers[0]])
                         running[future] = numbers.popleft()
                 except BrokenExecutor:
                     lost.append(numbers.popleft())
@@ -139,6 +141,19 @@ def _pool(workers: int) -> Iterator[Executor]:
         yield pool
     finally:
         pool.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A worker inherits this, so that Ctrl+C finds none in the middle of starting."""
+    if sys.platform == "win32":
+        yield
+    else:
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            yield
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _end_with(parent: int) -> None:

@@ -15,6 +15,7 @@ from core.signals.sensor import BLOCK_US, OVERHANG_S, Sensor
 
 # No proposal is longer, so each lies whole in a block's overhang, with the rest before it.
 LONGEST_S = OVERHANG_S - 5
+NO_SENSOR = "there is no sensor on that wrist"
 
 # A movement's first sample, its last, and its confidence.
 Found = tuple[int, int, float]
@@ -52,7 +53,7 @@ def findings_of(
 def _obstacle(evidence: Evidence, side: str) -> str | None:
     sensor = evidence.sensors.get(f"{side}_wrist")
     if sensor is None:
-        return "there is no sensor on that wrist"
+        return NO_SENSOR
     why = sensor.motion_obstacle
     return why and f"the sensor on the {spoken(sensor.placement)} {why}"
 

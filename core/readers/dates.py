@@ -150,7 +150,9 @@ def _days(fields: Cells, date_order: str) -> FloatArray:
     day = np.where(year_first, c, np.where(month_first, b, a))
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
     months = np.nan_to_num((year - 1970) * 12 + month - 1).astype(np.int64).astype("M8[M]")
-    first, following = ((months + step).astype("M8[D]").astype(np.int64) for step in (0, 1))
+    first, following = (
+        (months + np.timedelta64(step, "M")).astype("M8[D]").astype(np.int64) for step in (0, 1)
+    )
     exists = (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
     return np.where(exists, first + day - 1, np.nan)
 

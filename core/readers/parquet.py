@@ -13,11 +13,13 @@ import pyarrow.parquet as pq
 from core.errors import ReachmarkError
 from core.progress import Progress
 from core.readers.cells import as_floats
+from core.readers.limits import TooLarge
 from core.readers.numbers import NumberStyle
 from core.readers.table import SAMPLE_PLACES, Batch
 
 BATCH_ROWS = 1 << 16
 SAMPLE_ROWS = 1 << 12
+BYTES_A_CELL, SPARE_BYTES = 256, 2**24
 # A row group can only be read from its start, so the sample reaches no further than this.
 _SAMPLE_REACH_ROWS = 1 << 20
 
@@ -30,6 +32,7 @@ class ParquetTable:
         self.preamble: tuple[str, ...] = ()
         with self._opened() as file:
             self.names: tuple[str, ...] = tuple(file.schema_arrow.names)
+            _require_small_cells(path, file.metadata)
 
     def stored(self) -> dict[str, Any]:
         return {}
@@ -84,6 +87,14 @@ class ParquetTable:
                     f"`{self.path.name}` is a damaged or unfinished Parquet file. "
                     "Copy or export it again."
                 ) from error
+
+
+def _require_small_cells(path: Path, metadata: Any) -> None:
+    """A few packed bytes can stand for gigabytes of text."""
+    for group in map(metadata.row_group, range(metadata.num_row_groups)):
+        cells = group.num_rows * group.num_columns
+        if group.total_byte_size > SPARE_BYTES + BYTES_A_CELL * cells:
+            raise TooLarge(path.name, f"{BYTES_A_CELL} bytes a cell when it is unpacked")
 
 
 def _plain(cells: Any) -> Any:

@@ -90,8 +90,8 @@ def write_grid(folder: Path, job: GridJob, progress: Progress) -> Grid:
     except OSError as error:
         raise ReachmarkError(
             f"The working copy of `{job.name}` could not be written to `{folder.parent}`: "
-            f"{error.strerror or error}. Free some space there, or set REACHMARK_CACHE to "
-            "another folder."
+            f"{error.strerror or error}. Free some space there (`reachmark cache --clear`), or "
+            "set REACHMARK_CACHE to another folder."
         ) from error
     finally:
         shutil.rmtree(scratch, ignore_errors=True)

@@ -41,8 +41,9 @@ def film(filmed: Filmed, setup: CameraSetup, path: Path, progress: Progress) -> 
     # Python opens the file: FFmpeg would take a colon in its name for a protocol.
     with path.open("wb") as file, av.open(file, "w", format="mp4") as container:
         stream = container.add_stream("h264", setup.rate_hz, ENCODER)
-        stream.width, stream.height, stream.pix_fmt = WIDTH, HEIGHT, "yuv420p"
-        stream.codec_context.colorspace = BT_601
+        encoder = stream.codec_context
+        encoder.width, encoder.height, encoder.pix_fmt = WIDTH, HEIGHT, "yuv420p"
+        encoder.colorspace = BT_601
         for number, picture in enumerate(pictures(filmed, setup.view, times_s)):
             progress.check()
             planes = np.asarray(cv2.cvtColor(picture, cv2.COLOR_RGB2YUV_I420), np.uint8)

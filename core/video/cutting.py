@@ -49,9 +49,10 @@ def write_cut(path: Path, shots: Sequence[Shot], progress: Progress = SILENT) ->
         with path.open("wb") as file, av.open(file, "w", "mp4") as container:
             stream = container.add_stream("libx264", rate, dict(_ENCODING))
             assert isinstance(stream, av.VideoStream)
-            stream.width, stream.height, stream.pix_fmt = width, height, "yuv420p"
-            stream.time_base = stream.codec_context.time_base = time_base
-            stream.codec_context.colorspace = _BT601
+            encoder = stream.codec_context
+            encoder.width, encoder.height, encoder.pix_fmt = width, height, "yuv420p"
+            stream.time_base = encoder.time_base = time_base
+            encoder.colorspace = _BT601
 
             def encode(frame: av.VideoFrame | None) -> None:
                 for packet in stream.encode(frame):

@@ -12,6 +12,7 @@ from annotation.contents import Edit
 from annotation.database import DamagedReview
 from annotation.recording import Source
 from annotation.sources import SourceError
+from core.detectors.wrists import NO_SENSOR
 from core.errors import ReachmarkError
 from core.progress import Progress
 from gui.dialogs import choosers, messages
@@ -38,9 +39,12 @@ class RecordingCommands:
         def done(outcome: tuple[Edit, tuple[str, ...]]) -> None:
             edit, skipped = outcome
             result = f"Saved · {edit.description}" if edit else "Detection found nothing new"
-            self._document.said.emit(" · ".join([result, *skipped]))
+            self._document.said.emit(result)
             if then:
                 then()
+            # That a wrist has no sensor is plain from the tracks.
+            if notes := [note for note in skipped if NO_SENSOR not in note]:
+                self._document.refused.emit(" · ".join([result, *notes]))
 
         self._document.start(
             "Detecting", lambda progress: self._review.detect(only, progress), done
