@@ -23,7 +23,7 @@ _require_own_packages()
 from annotation.api import agree, consensus, copy, inspect, new, open, train_walking
 from annotation.review import Review
 from annotation.study.api import Study
-from annotation.study.batch_api import batch
+from annotation.study.batch.api import batch
 from core.errors import ReachmarkError, ReachmarkWarning
 from core.version import VERSION as __version__
 

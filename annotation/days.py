@@ -100,7 +100,7 @@ def summarise(
         part = replace(scope, start_us=period.start_us, end_us=period.end_us, wanted=_WANTED)
         selection = part.selection(contents)
         wear_s = {name: (sensor.valid & selection).total_s for name, sensor in sensors.items()}
-        share = progress.part(0.2, 1).part(number / len(chosen), (number + 1) / len(chosen))
+        share = progress.part(0.2, 1).nth(number, len(chosen))
         summaries.append(Summary(period, wear_s, review.evaluate(part, contents, share)))
     return summaries
 

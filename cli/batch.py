@@ -41,10 +41,10 @@ def batch(
     **reading: Any,
 ) -> None:
     """Make and detect many Reviews. It never overwrites, and run again it resumes."""
-    from annotation.study import batch_api
+    from annotation.study.batch import api
 
     with progress_bar() as listener:
-        rows = batch_api.batch(
+        rows = api.batch(
             source,
             folder,
             details=details,

@@ -94,7 +94,7 @@ def analyse(
 
 
 def _scores(folder: Path, given: Path | None) -> Path | None:
-    from annotation.study.score_file import find_scores
+    from annotation.study.scores.file import find_scores
 
     if given is None and folder.is_dir() and (found := find_scores(folder)):
         say(f"Scores: {found}")

@@ -11,7 +11,8 @@ from annotation.study import keeping
 from annotation.study.cohort import Cohort, Failure, Member
 from annotation.study.names import name_key
 from annotation.study.running import HERE, TaskFailed, Where, run_tasks
-from annotation.study.scores import ScoreTable, match, read_scores
+from annotation.study.scores.matching import match
+from annotation.study.scores.table import ScoreTable, read_scores
 from annotation.study.stamps import Stamp, digest_of, is_settled, review_files, stamp_of
 from annotation.study.summary import Summary
 from annotation.study.task import work

@@ -22,7 +22,7 @@ from annotation.study.record import (
     outputs_key,
     read_record,
 )
-from annotation.study.scores import read_scores
+from annotation.study.scores.table import read_scores
 from annotation.study.stamps import digest_of, review_files
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress

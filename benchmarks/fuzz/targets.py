@@ -5,7 +5,8 @@ from functools import cache
 
 import reachmark
 from annotation.learning_file import read_models
-from annotation.study import scores as score_tables
+from annotation.study.scores.matching import match
+from annotation.study.scores.table import read_scores
 from tests.reviews import review_of, sweeping, times
 
 
@@ -49,8 +50,8 @@ def video(path):
 
 
 def scores(path):
-    table = score_tables.read_scores(path)
-    score_tables.match(table, [("P01", "pre"), ("P02", "post"), ("P03", "")])
+    table = read_scores(path)
+    match(table, [("P01", "pre"), ("P02", "post"), ("P03", "")])
     return [dict(row.values) for row in table.rows], table.notes
 
 

@@ -112,7 +112,7 @@ def _propose(evidence: Evidence, rule: PostureRule, progress: Progress) -> Findi
         return Findings({}, (f"No posture was proposed. {why}",))
     knees, steps, watched = [], [], Intervals.span(0, evidence.duration_us)
     for number, side in enumerate(SIDES):
-        share, sensor = progress.part(number / 2, (number + 1) / 2), _stepper(evidence, side)
+        share, sensor = progress.nth(number, 2), _stepper(evidence, side)
         assert evidence.body
         assert sensor
         series = f"{side}_knee_flexion"

@@ -57,7 +57,7 @@ def _propose(evidence: Evidence, rule: ArmRule, progress: Progress) -> Findings:
         if isinstance(body, Missing):
             skipped.append(f"No activity was proposed for the {side} arm. {body.reason}")
             continue
-        share = progress.part(number / 2, (number + 1) / 2)
+        share = progress.nth(number, 2)
         travel_m = per_second(body, f"{side}_{HAND_POSITION}", _travel_m, share)
         starts = np.arange(len(travel_m)) * SECOND_US
         travel_m[evidence.on("sleep").overlaps(starts, starts + SECOND_US)] = np.nan

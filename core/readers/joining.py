@@ -221,7 +221,7 @@ def _end_to_end(
     last_s, last_name = -np.inf, ""
     for n, part in enumerate(parts):
         path, step_s = paths[part["file"]], 1 / part["rate_hz"]
-        share, seam_s = progress.part(n / len(parts), (n + 1) / len(parts)), last_s
+        share, seam_s = progress.nth(n, len(parts)), last_s
         for chunk in read(path, part["reading"], share, warn):
             if len(chunk.time_s) and chunk.time_s[0] < seam_s - JOIN_RULE.shared_steps * step_s:
                 raise _overlapping(last_name, path.name)

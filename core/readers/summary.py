@@ -32,7 +32,7 @@ def summarise(
     for at, name in enumerate(guess.sensors):
         try:
             own = catalogue.guess(path, {**answers, "sensor": name})
-            facts = _of_sensor(path, own, answers, progress.part(at / count, (at + 1) / count))
+            facts = _of_sensor(path, own, answers, progress.nth(at, count))
             chosen = facts if own.reading == guess.reading else chosen
         except ReachmarkError as error:  # one dead sensor does not hide the others
             facts = {"samples": 0, "warnings": [str(error)]}

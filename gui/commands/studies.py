@@ -93,7 +93,7 @@ class Studies:
             # What the window needs takes seconds to load, so that is done here.
             import annotation.study.analyses.catalogue
             import annotation.study.gathering
-            import annotation.study.scores
+            import annotation.study.scores.table
             import annotation.study.settings  # noqa: F401
 
             return folder

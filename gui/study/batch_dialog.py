@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from annotation import presets
 from annotation.settings_file import read_settings
-from annotation.study.batch_entry import Reading
-from annotation.study.batch_plan import (
+from annotation.study.batch.entry import Reading
+from annotation.study.batch.plan import (
     FAILED,
     KEPT,
     MADE,
@@ -22,8 +22,8 @@ from annotation.study.batch_plan import (
     plan_rows,
     sideless_note,
 )
-from annotation.study.batch_run import run_batch
-from annotation.study.batch_sources import Found, find_entries
+from annotation.study.batch.run import run_batch
+from annotation.study.batch.sources import Found, find_entries
 from annotation.study.running import Where
 from core.errors import ReachmarkError
 from core.progress import Progress

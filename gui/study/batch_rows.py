@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from annotation.study.batch_plan import FAILED, KEPT, MADE, NEW, UNFINISHED, Row
+from annotation.study.batch.plan import FAILED, KEPT, MADE, NEW, UNFINISHED, Row
 from core.placements import SIDES, spoken
 from core.wording import counted
 from gui import theme

@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from annotation.study.cohort import Cohort
 from annotation.study.gathering import Gatherer
-from annotation.study.scores import find_scores
+from annotation.study.scores.file import find_scores
 from annotation.study.stamps import Stamp, stamp_of
 from core.errors import ReachmarkError
 from core.progress import Progress

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 import reachmark
-from annotation.study.batch_api import batch
+from annotation.study.batch.api import batch
 from core.errors import Cancelled
 from tests.real_data import real
 from tests.reviews import command, quietly, reaching, times

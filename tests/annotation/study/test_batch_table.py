@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from annotation.study.batch_entry import Entry
-from annotation.study.batch_plan import FAILED, NEW, plan_rows
-from annotation.study.batch_table import table_entries, with_details
+from annotation.study.batch.entry import Entry
+from annotation.study.batch.plan import FAILED, NEW, plan_rows
+from annotation.study.batch.table import table_entries, with_details
 from core.errors import ReachmarkError
 
 

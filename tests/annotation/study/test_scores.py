@@ -9,7 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from annotation.study.scores import find_scores, match, read_scores
+from annotation.study.scores.file import find_scores
+from annotation.study.scores.matching import match
+from annotation.study.scores.table import read_scores
 from core.errors import ReachmarkError
 from tests.real_data import real
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from annotation.study.score_cells import Cell, decimal_marks, is_missing, is_number, read_column
-from annotation.study.score_header import Header, headers, names_participant
-from annotation.study.score_notes import column_letter, on_sheet, quoted, with_rows
+from annotation.study.scores.cells import Cell, decimal_marks, is_missing, is_number, read_column
+from annotation.study.scores.header import Header, headers, names_participant
+from annotation.study.scores.notes import column_letter, on_sheet, quoted, with_rows
 from annotation.study.sheets import Sheet, read_sheets
 from core.errors import ReachmarkError
 

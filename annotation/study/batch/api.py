@@ -7,10 +7,10 @@ from typing import Any
 from annotation.given import answers_from
 from annotation.review_base import PathLike, warn
 from annotation.settings_file import read_settings
-from annotation.study.batch_entry import Reading
-from annotation.study.batch_plan import Row, existing_in, plan_rows, sideless_note
-from annotation.study.batch_run import run_batch
-from annotation.study.batch_sources import find_entries
+from annotation.study.batch.entry import Reading
+from annotation.study.batch.plan import Row, existing_in, plan_rows, sideless_note
+from annotation.study.batch.run import run_batch
+from annotation.study.batch.sources import find_entries
 from annotation.study.running import Where
 from core.progress import Listener, Progress
 

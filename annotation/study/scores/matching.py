@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from annotation.study.names import name_key
-from annotation.study.score_notes import on_sheet, quoted, with_rows
-from annotation.study.score_table import ScoreRow, ScoreTable
+from annotation.study.scores.notes import on_sheet, quoted, with_rows
+from annotation.study.scores.table import ScoreRow, ScoreTable
 
 Key = tuple[tuple[int, str], ...]
 

@@ -10,8 +10,8 @@ from annotation.contents import Contents, Edit
 from annotation.creation import create
 from annotation.live_review import LiveReview
 from annotation.recording_edits import change_settings
-from annotation.study.batch_entry import Entry, Reading, plan_of
-from annotation.study.batch_plan import FAILED, KEPT, MADE, NEW, SETTINGS_STEP, Row, is_fresh
+from annotation.study.batch.entry import Entry, Reading, plan_of
+from annotation.study.batch.plan import FAILED, KEPT, MADE, NEW, SETTINGS_STEP, Row, is_fresh
 from annotation.study.running import TaskFailed, Where, run_tasks
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress

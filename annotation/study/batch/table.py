@@ -9,7 +9,7 @@ from pathlib import Path
 
 from annotation.exchange.spreadsheet import spelling
 from annotation.planning import split_name
-from annotation.study.batch_entry import Entry
+from annotation.study.batch.entry import Entry
 from annotation.study.names import name_key
 from annotation.study.sheets import Sheet, read_sheets
 from core.errors import ReachmarkError

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from annotation.live_review import LiveReview
 from annotation.planning import REVIEW_SUFFIX
-from annotation.study.batch_entry import Entry
+from annotation.study.batch.entry import Entry
 from annotation.study.names import name_key
 from annotation.study.stamps import review_files
 from core.errors import ReachmarkError

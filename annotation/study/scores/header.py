@@ -8,8 +8,8 @@ from itertools import pairwise
 
 from annotation.exchange.spreadsheet import spelling
 from annotation.study.names import name_key
-from annotation.study.score_cells import is_number
-from annotation.study.score_notes import column_letter, quoted, with_rows
+from annotation.study.scores.cells import is_number
+from annotation.study.scores.notes import column_letter, quoted, with_rows
 from annotation.study.sheets import Sheet
 
 _HEADER_ROWS = 200  # how far down the header may be

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from annotation.planning import REVIEW_SUFFIX, files_in
 from annotation.recording_edits import checked_axis, checked_side
-from annotation.study.batch_entry import Entry, Reading, examined
-from annotation.study.batch_table import table_entries, with_details
+from annotation.study.batch.entry import Entry, Reading, examined
+from annotation.study.batch.table import table_entries, with_details
 from annotation.study.names import name_key
 from core.clock import zone_named
 from core.errors import ReachmarkError

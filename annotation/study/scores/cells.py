@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from annotation.study.score_notes import quoted, with_rows
+from annotation.study.scores.notes import quoted, with_rows
 from core.readers.numbers import NumberStyle
 
 _MISSING = re.compile(r"[-–—−.?/*]*|#?n[./]?[adt]\.?|nan|null|none|missing|#[\w/]+[!?]", re.I)

@@ -1,0 +1,1 @@
+"""Clinical scores: finding their table, reading it, and matching its rows to Reviews."""
