@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QLayout, QListWidget, QListWidgetItem, QWidget
 
 from annotation.export.options import FORMATS, LONGEST_WINDOW_S, ExportOptions
+from annotation.files import is_vacant
 from annotation.live_review import LiveReview
 from core.errors import ReachmarkError
 from core.placements import spoken
@@ -125,7 +126,7 @@ class ExportDialog(Dialog[ExportRequest]):
 
     def answer(self) -> ExportRequest:
         folder = self.place.path
-        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        if not is_vacant(folder):
             raise ReachmarkError(
                 f"`{folder.name}` is there already, and is never overwritten. Choose a new name."
             )
