@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSize, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget
 
 from gui import theme
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from gui.workspace import Workspace
 
 USUAL_SIZE = QSize(1600, 950)
+MENUS_PX, CAPTION_PX = 720, 520
 
 
 class Window(QMainWindow):
@@ -46,7 +47,7 @@ class Window(QMainWindow):
         self.menus: Menus[Window] = Menus(self, MENUS, fillers, VALUE_KEYS)
         self.status = Status(self.show_keys)
         self.setStatusBar(self.status)
-        self._caption = self.status.add_caption(self, 520)
+        self._caption = self.status.add_caption(self, CAPTION_PX)
         self.start = StartPage(self.files, self.studies, preferences)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start)
@@ -133,6 +134,13 @@ class Window(QMainWindow):
 
     def show_about(self) -> None:
         messages.show_about(self)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a narrow window the caption gives way to the menus."""
+        if not self.menuBar().isNativeMenuBar():
+            self._caption.setFixedWidth(min(max(self.width() - MENUS_PX, 0), CAPTION_PX))
+            self._caption.setIndent(0)  # which makes the label forget its old size hint
+            self.menuBar().setCornerWidget(self._caption)  # which lays the bar out again
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
