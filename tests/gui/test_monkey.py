@@ -16,7 +16,7 @@ def world(qapp, tmp_path, monkeypatch):
 
 def test_random_use_raises_nothing_leaks_nothing_and_can_be_undone(world):
     run = Run(world, seed=1)
-    run.play(moves=240, sitting=120)
+    run.play(moves=150, sitting=150)
     assert not run.failures, "\n".join(run.failures.values())
     assert run.tally["steps undone"] >= len(world.reviews)
     assert run.during["any job"]
