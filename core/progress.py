@@ -47,13 +47,13 @@ class Progress:
         """One of `count` equal parts, from 0."""
         return self.part(number / count, (number + 1) / count, text)
 
-    def map(self, function: Callable[[T], R], items: Sequence[T]) -> list[R]:
-        """`function` of each item, in order, computed on all cores."""
+    def map(self, function: Callable[[T], R], items: Sequence[T], spare: int = 0) -> list[R]:
+        """`function` of each item, in order, computed on all cores and `spare` more threads."""
         if len(items) < 2:
             self.check()
             return [function(item) for item in items]
         results = []
-        pool = ThreadPoolExecutor(threads.count(), thread_name_prefix="reachmark-block")
+        pool = ThreadPoolExecutor(threads.count() + spare, thread_name_prefix="reachmark-block")
         try:
             for result in pool.map(function, items):
                 results.append(result)
@@ -73,7 +73,9 @@ class Progress:
 
             return function(items[number], Progress(listen, self.cancelled))
 
-        return Progress(None, self.cancelled).map(run, range(len(items)))
+        # What would be left for a last round, with idle cores beside it, joins the first.
+        spare = len(items) % threads.count()
+        return Progress(None, self.cancelled).map(run, range(len(items)), spare)
 
     def _overall(self, fraction: float) -> float:
         return self.low + (self.high - self.low) * min(max(fraction, 0.0), 1.0)

@@ -48,8 +48,9 @@ def measure(files: Path, scratch: Path, parts: list[str]) -> tuple[Run, list[dic
             found = [
                 row | {"beside": "the first import", "beside_s": first.seconds} for row in found
             ]
-        if part != "frames":  # where the peers share the process
-            found[-1]["note"] += f"; peak {done.private_gb:.2f} GB"
+        if part != "frames":  # where the peers count too; so does the recomputation in `edits`
+            peak_gb = done.largest_gb if part == "edits" else done.private_gb
+            found[-1]["note"] += f"; peak {peak_gb:.2f} GB"
         rows += found
     return first, rows
 

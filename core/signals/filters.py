@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from core.arrays import FloatArray
+from core.jit import kernel
 
 # A cut-off is lowered to this share of the rate where the rate is too low for it.
 HIGHEST_SHARE = 0.45
@@ -39,18 +40,46 @@ def band_pass(values: FloatArray, rate_hz: float, low_hz: float, high_hz: float)
 def _butterworth(
     values: FloatArray, rate_hz: float, cutoff_hz: float, order: int, kind: str, ends: str
 ) -> FloatArray:
-    from scipy.signal import sosfiltfilt
-
-    sections = _sections(rate_hz, min(cutoff_hz, HIGHEST_SHARE * rate_hz), order, kind)
+    """As SciPy's `sosfiltfilt`, with all channels in one pass and Python's lock let go."""
+    sections, steady = _sections(rate_hz, min(cutoff_hz, HIGHEST_SHARE * rate_hz), order, kind)
     padding = min(len(values) - 1, round(3 * rate_hz / cutoff_hz))
-    return np.asarray(sosfiltfilt(sections, values, axis=0, padtype=ends, padlen=padding))
+    rows = np.asarray(values, np.float64).reshape(len(values), -1)
+    before, after = rows[padding:0:-1], rows[-2 : -padding - 2 : -1]
+    if ends == "odd":
+        before, after = 2 * rows[0] - before, 2 * rows[-1] - after
+    padded = np.empty((len(rows) + 2 * padding, rows.shape[1]))
+    _there_and_back(sections, steady, np.concatenate([before, rows, after], out=padded))
+    return padded[padding : padding + len(rows)].reshape(values.shape)
+
+
+@kernel
+def _there_and_back(sections: FloatArray, steady: FloatArray, rows: FloatArray) -> None:
+    """In place. Each pass starts as if its first value had always been there."""
+    count, channels = rows.shape
+    state = np.empty((2, channels))
+    for first, step in ((0, 1), (count - 1, -1)):
+        level = rows[first].copy()
+        for section in range(len(sections)):
+            b0, b1, b2, _, a1, a2 = sections[section]
+            state[0], state[1] = steady[section, 0] * level, steady[section, 1] * level
+            for row in range(first, first + step * count, step):
+                for channel in range(channels):
+                    x = rows[row, channel]
+                    y = b0 * x + state[0, channel]
+                    state[0, channel] = b1 * x - a1 * y + state[1, channel]
+                    state[1, channel] = b2 * x - a2 * y
+                    rows[row, channel] = y
 
 
 @functools.cache
-def _sections(rate_hz: float, cutoff_hz: float, order: int, kind: str) -> FloatArray:
-    from scipy.signal import butter
+def _sections(
+    rate_hz: float, cutoff_hz: float, order: int, kind: str
+) -> tuple[FloatArray, FloatArray]:
+    """The second-order sections, and their state under a steady input of 1."""
+    from scipy.signal import butter, sosfilt_zi
 
-    return np.asarray(butter(order, cutoff_hz, kind, fs=rate_hz, output="sos"))
+    sections = np.ascontiguousarray(butter(order, cutoff_hz, kind, fs=rate_hz, output="sos"))
+    return sections, np.ascontiguousarray(sosfilt_zi(sections))
 
 
 @functools.cache

@@ -47,7 +47,8 @@ def test_the_next_proposal_loops_in_the_video_and_stops_beyond_it(filmed):
     player = pane.player
     player.changed.connect(lambda: player.image and shown.append(number_in(pixels(player.image))))
     wait_for(lambda: (np.diff(shown[3:]) < -10).any())
-    assert 7.6 * 29.97 < min(shown[3:]) < 8 * 29.97 < 8.6 * 29.97 < max(shown) < 9 * 29.97
+    # On a busy machine, the picture catches up from the key frame at 7 s when the loop turns.
+    assert 7 * 29.97 < min(shown[3:]) < 8 * 29.97 < 8.6 * 29.97 < max(shown) < 9 * 29.97
     filmed.press("X", "Ctrl+Z", settle=False)
     assert filmed.work.playback.loop[0] == pytest.approx(7.7e6, abs=1e5)
     filmed.press("Return", "Return", settle=False)

@@ -66,11 +66,13 @@ def propose_faults(evidence: Evidence, rule: FaultRule, progress: Progress) -> F
         for placement, sensor in evidence.sensors.items()
     }
     evidence = replace(evidence, sensors={p: track.sensor for p, track in tracks.items()})
-    for done, track in enumerate(tracks.values()):
-        part = progress.part(0, 0.4).nth(done, len(tracks))
+
+    def without_walks(track: _Track, part: Progress) -> None:
         for kind in KINDS:
             track.claim(kind(track.sensor, evidence, rule, part))
         part.report(1)
+
+    progress.part(0, 0.4).each(without_walks, list(tracks.values()))
     walks = _walks(evidence, tracks, progress.part(0.4, 0.7))
     for placement, left in tracks.items():
         if placement.startswith("left_") and (right := tracks.get(f"right_{placement[5:]}")):
@@ -79,10 +81,13 @@ def propose_faults(evidence: Evidence, rule: FaultRule, progress: Progress) -> F
             swaps = swapped(left.sensor, right.sensor, sound, breaks, rule)
             left.claim(swaps)
             right.claim(swaps)
-    for done, track in enumerate(tracks.values(), 1):
+
+    def with_walks(track: _Track) -> None:
         track.claim(inverted(track.sensor, walks & track.free, track.breaks, rule))
         track.claim(clipped(track.sensor.grid, track.taken, walks, rule))
-        progress.report(0.7 + 0.3 * done / len(tracks))
+
+    progress.part(0.7, 1).map(with_walks, list(tracks.values()))
+    progress.report(1)
     return Findings({f"fault_{p}": sorted(track.faults) for p, track in tracks.items()})
 
 
