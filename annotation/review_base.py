@@ -8,6 +8,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import Self, cast
 
+from annotation.database import DamagedReview
 from annotation.live_review import LiveReview
 from core.errors import ReachmarkError, ReachmarkWarning
 from core.units import checked_us, to_s
@@ -20,6 +21,7 @@ Names = str | Iterable[str]
 class OpenReview:
     def __init__(self, path: PathLike, *, read_only: bool = False) -> None:
         self._live = LiveReview(Path(path), read_only=read_only)
+        self._told_of_damage = False  # a backup can find some at any time
         if self._live.why_read_only and not read_only:
             warn(f"`{self.path.name}` was opened read-only: {self._live.why_read_only}.")
 
@@ -29,6 +31,7 @@ class OpenReview:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
     ) -> None:
+        self._told_of_damage |= isinstance(error, DamagedReview)
         self.close()
 
     def __repr__(self) -> str:
@@ -36,9 +39,9 @@ class OpenReview:
 
     def close(self) -> None:
         """Let other processes edit it. Nothing needs saving."""
-        was_known = self._live.damage
         self._live.close()
-        if self._live.damage and not was_known:
+        if self._live.damage and not self._told_of_damage:
+            self._told_of_damage = True
             warn(str(self._live.damage))
 
     @property
