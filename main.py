@@ -24,6 +24,7 @@ from cli import (
     study,
     video,
 )
+from cli.interrupt import INTERRUPTED, end_on_ctrl_c
 from cli.terminal import prepare_streams, say
 from core.errors import ReachmarkError, ReachmarkWarning
 from core.version import VERSION
@@ -102,6 +103,7 @@ def _restart_in_utf_8() -> None:
 def run() -> None:
     _restart_in_utf_8()
     prepare_streams()
+    end_on_ctrl_c()
     warnings.simplefilter("always", ReachmarkWarning)
     warnings.showwarning = _show_warning
     try:
@@ -115,7 +117,7 @@ def run() -> None:
         say(error)
         sys.exit(2)
     except KeyboardInterrupt:  # while the window's libraries load; typer does the same in a command
-        sys.exit(130)
+        sys.exit(INTERRUPTED)
     except BrokenPipeError:  # as in `reachmark labels ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:  # a name that is too long, a share that has gone, a full disk

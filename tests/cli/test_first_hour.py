@@ -68,8 +68,51 @@ def test_ctrl_c_ends_a_command_without_a_traceback(tmp_path):
             with pytest.raises(subprocess.TimeoutExpired):
                 process.wait(0.05)
         process.send_signal(signal.SIGINT)
-        err = process.communicate(timeout=60)[1]
+        try:
+            err = process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
     assert (process.returncode, b"Traceback" in err) == (130, False), err
+
+
+def interrupted(code):
+    script = f"""
+import _imp, signal, sys, threading, time
+from concurrent.futures import ThreadPoolExecutor
+from cli.interrupt import end_on_ctrl_c
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+end_on_ctrl_c(grace_s=2)
+{code}"""
+    command = [sys.executable, "-c", script]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=60)
+
+
+def test_ctrl_c_ends_a_command_that_waits_for_a_stuck_thread():
+    code = """
+with ThreadPoolExecutor() as pool:
+    pool.submit(threading.Event().wait)
+    signal.raise_signal(signal.SIGINT)
+"""
+    assert interrupted(code).returncode == 130
+
+
+def test_ctrl_c_within_an_import_waits_until_its_lock_is_given_back():
+    code = """
+acquire = _imp.acquire_lock
+def struck():
+    _imp.acquire_lock = acquire
+    acquire()
+    signal.getsignal(signal.SIGINT)(signal.SIGINT, sys._getframe(1))
+_imp.acquire_lock = struck
+try:
+    import wave
+    for _ in range(3000):
+        time.sleep(0.01)
+except KeyboardInterrupt:
+    print("held" if _imp.lock_held() else "free")
+"""
+    assert interrupted(code).stdout == "free\n"
 
 
 def script_beside(folder, name, code):
