@@ -1,16 +1,32 @@
 """Compiling inner loops."""
 
+import functools
+import threading
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import ParamSpec, TypeVar
 
-import numba
+P = ParamSpec("P")
+R = TypeVar("R")
 
-F = TypeVar("F", bound=Callable[..., object])
 
-
-def kernel(function: F) -> F:
+def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile on first use, keep the result on disk, and let other threads run meanwhile.
 
-    The plain Python version stays available as `function.py_func`.
+    Numba is loaded only then, as it takes most of a second. So a kernel cannot call another.
     """
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    making = threading.Lock()
+
+    @functools.cache
+    def compiled() -> Callable[P, R]:
+        import numba
+
+        made: Callable[P, R] = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        return made
+
+    @functools.wraps(function)
+    def call(*arguments: P.args, **keywords: P.kwargs) -> R:
+        with making:
+            run = compiled()
+        return run(*arguments, **keywords)
+
+    return call

@@ -14,10 +14,10 @@ def for_import() -> None:
 
 def for_review() -> None:
     import_module("gui.workspace")
-    import_module("gui.timeline.raster").load_kernels()
 
 
 def for_later(progress: Progress) -> None:
+    import_module("gui.timeline.raster").load_kernels()
     for name in _LATER:
         progress.check()
         import_module(name)

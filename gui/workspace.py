@@ -45,6 +45,7 @@ if TYPE_CHECKING:
 SIDE_PX = 372
 VIDEO_SHARE = 0.29
 LARGEST_TOP_SHARE = 0.55  # of what stands in for the video
+PRELOAD_MS = 1000  # the longest that `preload` gives way to the first metrics
 # The actions that a right click offers on a label, and elsewhere. An empty name is a separator.
 ON_LABEL = ("accept", "reject", "", "edit", "split", "merge", "delete", "", "loop")
 ON_TIME = ("fault", "checked", "select_all", "", "loop", "zoom_selection", "show_all")
@@ -110,7 +111,9 @@ class Workspace(QWidget):
         for source in (document, document.analysis, self.wall):
             source.failed.connect(self.recording.report, Qt.ConnectionType.QueuedConnection)
         self._preloader = Runner(self)
-        document.analysis.evaluated.connect(self._preload, Qt.ConnectionType.SingleShotConnection)
+        self._has_preloaded = False
+        document.analysis.evaluated.connect(self._preload)
+        QTimer.singleShot(PRELOAD_MS, self, self._preload)
         document.closing.connect(self._preloader.close)
 
     # These two bring libraries that the first frame should not wait for: see `preload`.
@@ -171,7 +174,9 @@ class Workspace(QWidget):
         self._upright.setSizes([top_px, self.height() - top_px])
 
     def _preload(self) -> None:
-        self._preloader.start("Loading", preload.for_later, lambda _: None)
+        if not self._has_preloaded and not self._preloader.is_closed:
+            self._has_preloaded = True
+            self._preloader.start("Loading", preload.for_later, lambda _: None)
 
     def _reload(self) -> None:
         self.document.analysis.update()

@@ -1,6 +1,9 @@
+import threading
+from unittest import mock
+
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
@@ -96,6 +99,25 @@ def test_one_odd_sample_shows_in_its_place_at_any_zoom_and_scaling(user, tmp_pat
     assert GUTTER_PX + xs[ys.argmax()] / ratio == pytest.approx(scene.scale.x(4000e6), abs=2)
     lowest = row.top + row.height / 2 + (row.height - 6) / 2 * 12 / 15
     assert ys.max() / ratio == pytest.approx(lowest, abs=2)
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(st.floats(-20, 20, width=32) | st.just(np.nan), min_size=1, max_size=60),
+    st.sampled_from([1, 4]),
+    st.builds(Placing, *map(st.floats, (-30, 0.1, 0, 0, 1), (30, 9, 24, 2, 3))),
+    st.sampled_from([0, 0.3]),
+)
+def test_a_frame_before_the_kernels_are_loaded_has_the_same_pixels(values, step, placing, fill):
+    low = np.array([values, values[::-1]], np.float32).T
+    envelope = Envelope(0, step, low, low + np.float32(step > 1))
+    plain, compiled = np.full((2, 26, 24), 0xFF203040, np.uint32)
+    with mock.patch("gui.timeline.raster._loaded", threading.Event()):
+        for image, flag in ((plain, False), (compiled, True)):
+            draw_envelope(
+                image, (2, 1, 22, 25), envelope, placing, [0xE69F00, 0x56B4E9], fill, flag
+            )
+    assert np.array_equal(plain, compiled)
 
 
 @given(st.lists(st.floats(-9, 9, width=32) | st.just(np.nan), min_size=80, max_size=80))
