@@ -1,5 +1,6 @@
 """Loading libraries and compiled code within a job, so that the window never waits for them."""
 
+import sys
 from importlib import import_module
 
 from core.progress import Progress
@@ -14,6 +15,8 @@ def for_import() -> None:
 
 def for_review() -> None:
     import_module("gui.workspace")
+    if "numba" in sys.modules:  # after an import; then they load at once, and jobs may follow
+        import_module("gui.timeline.raster").load_kernels()
 
 
 def for_later(progress: Progress) -> None:

@@ -112,8 +112,9 @@ class Files:
         def work(progress: Progress) -> "LiveReview":
             from annotation.live_review import LiveReview
 
+            path = find(progress)
             preload.for_review()
-            return LiveReview(find(progress))
+            return LiveReview(path)
 
         if not self.runner.is_busy:
             self.runner.start(text, work, lambda review: self._show(review, detect))

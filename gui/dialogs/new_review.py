@@ -41,6 +41,7 @@ from gui.widgets import (
 
 T = TypeVar("T")
 TYPING_MS = 300
+PAUSE_MS = 5  # after each new card, for the window to show it
 _EMPTY = (
     "There is no sensor file here. Choose Add files. For a folder of several participants, close "
     "this and choose File ▸ Set up a Study."
@@ -60,6 +61,7 @@ class NewReviewDialog(Dialog[Made]):
         self.cards: list[Card] = []
         self._stale: list[SensorCard] = []
         self._added: list[list[Path]] = []  # and not yet looked at
+        self._coming: list[PlannedSensor | Path] = []  # found, and still without a card
         self._passed_over: list[str] = []
         self._described = Described()
         self.guesser, self.maker = Runner(self), Runner(self)
@@ -96,7 +98,9 @@ class NewReviewDialog(Dialog[Made]):
         self.arrange(self._body, row(self.detect, STRETCH, JobBar(self.maker)))
 
         self._typing = QTimer(self, singleShot=True, interval=TYPING_MS)
-        self._typing.timeout.connect(self._guess_next)
+        self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
+        for timer in (self._typing, self._pause):
+            timer.timeout.connect(self._guess_next)
         self.zone.editingFinished.connect(lambda: self._guess_again(*self.sensor_cards))
         self.affected.currentIndexChanged.connect(self._highlight)
         self.zone.textChanged.connect(self._highlight)
@@ -115,7 +119,8 @@ class NewReviewDialog(Dialog[Made]):
 
     @property
     def is_settled(self) -> bool:
-        return not (self._stale or self._added or self.guesser.is_busy)
+        is_busy = self.guesser.is_busy or self._pause.isActive()
+        return not (self._stale or self._added or is_busy)
 
     def add(self, paths: list[Path]) -> None:
         self._added.append(paths)
@@ -196,10 +201,8 @@ class NewReviewDialog(Dialog[Made]):
         known = {(p, c.answers.get("sensor")) for c in self.sensor_cards for p in c.sensor.paths}
         for sensor in (*found.sensors, *found.unplaced):
             if paths := [p for p in sensor.paths if (p, sensor.answers.get("sensor")) not in known]:
-                self._add_sensor(replace(sensor, path=paths[0], further=tuple(paths[1:])))
-        for video in found.videos:
-            if video not in [card.path for card in self.cards]:
-                self._add_card(VideoCard(video))
+                self._coming.append(replace(sensor, path=paths[0], further=tuple(paths[1:])))
+        self._coming += [v for v in found.videos if v not in [card.path for card in self.cards]]
         if found.described != Described():
             self._describe(found.described)
         self._fit()
@@ -213,8 +216,10 @@ class NewReviewDialog(Dialog[Made]):
             self.affected.setCurrentIndex(self.affected.findData(known.affected))
 
     def _fit(self) -> None:
-        joined = sum(bool(card.sensor.further) for card in self.sensor_cards)
-        size = QSize(1100, 330 + 64 * min(max(len(self.cards) + joined, 2), 6))
+        sensors = [*(card.sensor for card in self.sensor_cards), *self._coming]
+        joined = sum(isinstance(each, PlannedSensor) and bool(each.further) for each in sensors)
+        count = len(self.cards) + len(self._coming) + joined
+        size = QSize(1100, 330 + 64 * min(max(count, 2), 6))
         self.fit(size.expandedTo(self.size()) if self.isVisible() else size)
         room = self.screen().availableGeometry().adjusted(0, 0, 0, -20)
         if self.isVisible() and (below := self.geometry().bottom() - room.bottom()) > 0:
@@ -275,9 +280,13 @@ class NewReviewDialog(Dialog[Made]):
     def _guess_next(self) -> None:
         if self.guesser.is_busy:
             return
-        self._looking.setVisible(bool(self._added))
-        self.empty.setVisible(not (self._added or self.sensor_cards))
-        if self._added:
+        self._looking.setVisible(bool(self._added or self._coming))
+        self.empty.setVisible(not (self._added or self._coming or self.sensor_cards))
+        if self._coming:  # one at a time: all at once would hold up the window
+            new = self._coming.pop(0)
+            self._add_card(VideoCard(new)) if isinstance(new, Path) else self._add_sensor(new)
+            self._pause.start()
+        elif self._added:
             paths = self._added.pop(0)
             self._read(lambda progress: gather(paths, progress=progress), self._show_found)
         elif self._stale:
@@ -324,5 +333,6 @@ class NewReviewDialog(Dialog[Made]):
 
     def _stop(self) -> None:
         self._typing.stop()
+        self._pause.stop()
         self.guesser.close()
         self.maker.close()
