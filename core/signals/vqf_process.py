@@ -102,8 +102,12 @@ def _end_all() -> None:
 
 
 def _serve() -> None:
-    source, sink = sys.stdin.buffer, sys.stdout.buffer
-    with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
+    source = sys.stdin.buffer
+    # Not `sys.stdout.buffer`: under PYTHONUNBUFFERED, a pause would cut its writes short.
+    with (
+        suppress(EOFError, BrokenPipeError, KeyboardInterrupt),
+        open(sys.stdout.fileno(), "wb", closefd=False) as sink,
+    ):
         while True:
             count, step_s, *search = _receive(source, 1, 4)[0]
             gyr_radps, acc_mps2 = _receive(source, int(count), 3), _receive(source, int(count), 3)

@@ -1,4 +1,8 @@
+import os
+import select
+import signal
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -28,6 +32,32 @@ def test_a_worker_that_died_or_cannot_start_costs_nothing_but_time(stretch, monk
     monkeypatch.setattr(sys, "executable", "no-such-python")
     for _ in range(len(vqf_process._idle) + 1):
         assert np.array_equal(vqf_process.orientations(gyr, acc, 0.02), expected)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGSTOP")
+def test_a_worker_that_is_paused_amid_its_answer_still_sends_all_of_it(stretch, monkeypatch):
+    """As by Ctrl+Z. A pause cuts a write short, and an unbuffered stream does not resume it."""
+    gyr, acc, expected = stretch
+    vqf_process._end_all()
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    monkeypatch.delattr(vqf_process, "in_process")
+    vqf_process.orientations(gyr, acc, 0.02)
+    (worker,), receive = vqf_process._idle, vqf_process._receive
+
+    def after_a_pause(pipe, *shape):
+        select.select([pipe], [], [])  # the answer has begun, and is more than a pipe holds
+        worker.send_signal(signal.SIGSTOP)
+        os.waitpid(worker.pid, os.WUNTRACED)
+        worker.send_signal(signal.SIGCONT)
+        return receive(pipe, *shape)
+
+    monkeypatch.setattr(vqf_process, "_receive", after_a_pause)
+    rescue = threading.Timer(20, worker.kill)  # a failure, rather than a hang
+    rescue.start()
+    try:
+        assert np.array_equal(vqf_process.orientations(gyr, acc, 0.02), expected)
+    finally:
+        rescue.cancel()
 
 
 @pytest.mark.parametrize("search", [(False, True), (True, False), (False, False)])
