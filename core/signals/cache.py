@@ -3,6 +3,7 @@
 import hashlib
 import io
 import os
+import re
 import weakref
 import zlib
 from collections.abc import Callable
@@ -28,6 +29,8 @@ RESULT_BYTES = 256 * 2**20
 _CODE = ("core/*.py", "core/readers", "core/signals", "core/video/index.py")
 _CRC_BYTES = 4
 _LONGEST_HEADER = 512
+# NumPy reads a header with `ast`, which on Python 3.11 can fail when two threads use it at once.
+_HEADER = re.compile(rb"'descr': '([^']+)', 'fortran_order': (\w+), 'shape': \(([\d, ]*)\).*\n")
 
 
 def cache_key(*parts: object) -> str:
@@ -123,8 +126,10 @@ def _read(path: Path) -> FloatArray:
     crc = zlib.crc32(data[:-_CRC_BYTES].data, zlib.crc32(path.name.encode()))
     if crc.to_bytes(_CRC_BYTES, "little") != data[-_CRC_BYTES:].tobytes():
         raise ValueError("not as it was written")
-    header = io.BytesIO(data[:_LONGEST_HEADER].tobytes())
-    npy.read_magic(header)
-    shape, is_fortran, dtype = npy.read_array_header_1_0(header)
-    body = data[header.tell() : -_CRC_BYTES].view(dtype)
-    return body.reshape(shape, order="F" if is_fortran else "C")
+    header = _HEADER.search(data[:_LONGEST_HEADER].tobytes())
+    if header is None:
+        raise ValueError("not a plain array")
+    dtype, is_fortran, sides = (part.decode() for part in header.groups())
+    shape = [int(side) for side in sides.split(",") if side]
+    body = data[header.end() : -_CRC_BYTES].view(dtype)
+    return body.reshape(shape, order="F" if is_fortran == "True" else "C")

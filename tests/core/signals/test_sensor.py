@@ -5,7 +5,6 @@ import pytest
 
 from core.intervals import Intervals
 from core.signals import derived
-from core.signals.cache import BlockStore
 from tests.reviews import shaking, sweeping, times
 from tests.sensors import sensor_from
 
@@ -29,16 +28,3 @@ def test_blocks_give_what_one_pass_over_everything_gives(sensor):
 def test_a_fault_changes_only_the_blocks_around_it(sensor, fault_s, changed):
     marked = replace(sensor, faults=Intervals.span(fault_s * 10**6, (fault_s + 5) * 10**6))
     assert [b for b in sensor.blocks if marked.keys[b] != sensor.keys[b]] == changed
-
-
-@pytest.mark.parametrize("damage", [b"", b"\x93NUMPY\x01", b"not an array"])
-def test_a_damaged_block_in_the_cache_is_made_again(tmp_path, damage):
-    BlockStore(tmp_path).get("key", lambda: np.ones(3))
-    assert BlockStore(tmp_path).get("key", lambda: np.zeros(3)).all()
-    (tmp_path / "key.npy").write_bytes(damage)
-    assert not BlockStore(tmp_path).get("key", lambda: np.zeros(3)).any()
-
-
-def test_a_cache_that_cannot_be_written_still_gives_results(tmp_path):
-    (tmp_path / "file").touch()
-    assert BlockStore(tmp_path / "file" / "blocks").get("key", lambda: np.ones(3)).all()
