@@ -132,7 +132,11 @@ def _prepare(arms: list[Arm], progress: Progress) -> None:
         }
         for block in sensor.blocks_in(arm.scope):
             jobs += sensor.unmade(block, motion=block in moving)
-    progress.part(0, 1, _STAGE).map(lambda job: job(), jobs)
+
+    def store_only(job: Callable[[], object]) -> None:
+        job()  # what is returned would be held until the last block is made
+
+    progress.part(0, 1, _STAGE).map(store_only, jobs)
 
 
 def _of_recording(basis: Basis, time: Intervals) -> dict[str, Value]:

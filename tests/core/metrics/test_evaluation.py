@@ -1,10 +1,14 @@
 import json
+import weakref
 
 import numpy as np
 import pytest
 
+from core import threads
 from core.metrics import catalogue
 from core.metrics.display import number_text, scale_of
+from core.signals import cache
+from core.signals.sensor import BLOCK_S, Sensor
 from tests.reviews import at_rest, numbers, quietly, review_of, shaking, times
 
 OF_EACH_SIDE = (
@@ -26,6 +30,25 @@ def test_the_contracts_keys_exist_and_each_is_a_number_or_has_a_reason(tmp_path)
     assert json.loads(json.dumps(metrics, allow_nan=False)) == metrics
     assert "no sensor on the right wrist" in metrics["unavailable"]["ratio.use"]
     assert "Nothing has been detected" in metrics["unavailable"]["left.p2p_count"]
+
+
+def test_blocks_that_are_made_ahead_do_not_pile_up_in_memory(tmp_path, monkeypatch):
+    forearm, made, held = Sensor.forearm, [], []
+
+    def watched(sensor, number):
+        held.append(sum(table() is not None for table in made))
+        block = forearm(sensor, number)
+        made.append(weakref.ref(block.table))
+        return block
+
+    monkeypatch.setenv("REACHMARK_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(cache, "BLOCK_BYTES", 0)
+    monkeypatch.setattr(threads, "count", lambda: 1)
+    with review_of(tmp_path, {"left_wrist": shaking(times(6 * BLOCK_S))}) as review:
+        monkeypatch.setattr(Sensor, "forearm", watched)
+        review.metrics()
+    assert len(held) >= 6
+    assert max(held) <= 1
 
 
 def test_no_two_metrics_share_a_key():
