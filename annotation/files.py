@@ -83,7 +83,9 @@ def read_start(path: Path, most_bytes: int) -> bytes:
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
+    # Each flush drops Python's lock and takes it straight back, which restarts another thread's
+    # wait for it. With a small buffer, the window would go without for up to half a second.
+    with path.open("w", buffering=2**22, encoding="utf-8", newline="") as file:
         file.writelines(lines)
 
 
