@@ -7,7 +7,7 @@ raises `ValueError`, which says what is wrong.
 import json
 import re
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from operator import lt
 from types import NoneType, UnionType
@@ -62,10 +62,8 @@ def check_documents(contents: Contents) -> None:
 
 
 def packed(edit: Edit) -> bytes:
-    removed, added = _as_json(edit.removed), _as_json(edit.added)
-    text = f'{{"removed": {removed}, "added": {added}, "documents": {json.dumps(edit.documents)}}}'
-    blob = zlib.compress(text.encode(), 1)
-    return blob if len(text) < _most_unpacked(blob) else zlib.compress(text.encode(), 0)
+    blob, size = _deflated(edit, 1)
+    return blob if size < _most_unpacked(blob) else _deflated(edit, 0)[0]
 
 
 def inflated(blob: bytes) -> bytes:
@@ -105,10 +103,22 @@ def _fits(column: Sequence[Any], hint: Any) -> bool:
     return not numbers or not (min(numbers) < -_LARGEST or max(numbers) > _LARGEST)
 
 
-def _as_json(labels: Sequence[Label]) -> str:
-    """In slices, between which the window's thread gets its turn."""
-    slices = (json.dumps(labels[at : at + _SLICE]) for at in range(0, len(labels), _SLICE))
-    return f"[{', '.join(text[1:-1] for text in slices)}]"
+def _deflated(edit: Edit, level: int) -> tuple[bytes, int]:
+    """With the size of its JSON."""
+    packer, parts, size = zlib.compressobj(level), [], 0
+    for text in _as_json(edit):
+        parts.append(packer.compress(text.encode()))
+        size += len(text)
+    return b"".join([*parts, packer.flush()]), size
+
+
+def _as_json(edit: Edit) -> Iterator[str]:
+    """In slices, which keep memory low, and between which the window's thread gets its turn."""
+    for opening, labels in (('{"removed": [', edit.removed), ('], "added": [', edit.added)):
+        yield opening
+        for at in range(0, len(labels), _SLICE):
+            yield ", " * bool(at) + json.dumps(labels[at : at + _SLICE])[1:-1]
+    yield f'], "documents": {json.dumps(edit.documents)}}}'
 
 
 def _most_unpacked(blob: bytes) -> int:
