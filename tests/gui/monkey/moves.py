@@ -37,6 +37,7 @@ RARE |= {"demo", "demo_body", "demo_arm", "demo_study"}
 OFTEN = {"accept", "reject", "skip", "undo", "redo", "next_label", "next_track", "split", "detect"}
 OFTEN |= {"export", "fault", "range_right"}
 SIZES = ((1280, 660), (1366, 720), (900, 600))
+MODIFIER_KEYS = {SHIFT: Qt.Key.Key_Shift, CTRL: Qt.Key.Key_Control, ALT: Qt.Key.Key_Alt}
 
 
 class Monkey:
@@ -66,9 +67,10 @@ class Monkey:
         if not (QApplication.activePopupWidget() or window.isActiveWindow()):
             window.activateWindow()
             QTest.qWaitForWindowActive(window, 200)
-        if _is_there(window):
-            pair = QKeySequence(key)[0]
-            QTest.keyClick(window.windowHandle(), pair.key(), pair.keyboardModifiers())
+        # Not QTest.keyClick: where a stroke closes the window, it sends the rest to freed memory.
+        for stroke in _strokes(QKeySequence(key)[0]):
+            if _is_there(window):
+                QTest.simulateEvent(window.windowHandle(), *stroke, False)
 
     def _key(self, window):
         self.press(window, self._random.choice(KEYS))
@@ -209,6 +211,17 @@ class Monkey:
         time_us = label.start_us + label.duration_us * random.choice((0, 0.5, 1))
         x = min(max(round(scene.scale.x(time_us)), 0), timeline.width() - 12)
         return QPoint(x, min(row.top + row.height // 2, timeline.height() - 1))
+
+
+def _strokes(pair):
+    """Whether it goes down, the key, the modifiers and the text, for each event of a chord."""
+    code, held, downs = pair.key().value, NONE, []
+    for modifier, key in MODIFIER_KEYS.items():
+        if pair.keyboardModifiers() & modifier:
+            downs.append((key.value, held, ""))
+            held |= modifier
+    downs.append((code, held, chr(code).lower() if code < 128 else ""))
+    return [(True, *down) for down in downs] + [(False, *down) for down in downs[::-1]]
 
 
 def _is_there(window):
