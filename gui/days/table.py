@@ -134,10 +134,10 @@ class DayTable(QTableWidget):
         return "".join(tsv_lines(heads, rows))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.matches(QKeySequence.StandardKey.Copy):
-            QApplication.clipboard().setText(self.selected_text())
-        else:
+        if not event.matches(QKeySequence.StandardKey.Copy):
             super().keyPressEvent(event)
+        elif self.selectedIndexes():
+            QApplication.clipboard().setText(self.selected_text())
 
     def event(self, event: QEvent) -> bool:
         """It keeps the keys that work it, ahead of the window's actions."""

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -13,6 +14,7 @@ from annotation.days import HOUR_US
 from core.clock import SiteClock
 from gui import theme
 from gui.days.sheet import AXIS_PX, Sheet
+from gui.days.table import DayTable
 from tests.gui.driving import LEFT, choose, click, pixels
 from tests.reviews import at_rest, review_of, shaking, times
 
@@ -92,6 +94,12 @@ def test_the_table_agrees_with_the_panel_and_can_be_copied(user, view):
     view.table.setFocus()
     user.press("Ctrl+A", "Ctrl+C")
     assert QApplication.clipboard().text().splitlines()[1:] == ["00:00\t6\t6"]
+
+
+def test_copying_before_the_table_is_filled_leaves_the_clipboard_alone(user):
+    QApplication.clipboard().setText("kept")
+    QTest.keySequence(DayTable(), QKeySequence(QKeySequence.StandardKey.Copy))
+    assert QApplication.clipboard().text() == "kept"
 
 
 def test_closing_the_view_gives_its_room_back(user, view):
