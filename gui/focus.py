@@ -101,7 +101,8 @@ class Focus(QObject):
         self.cursor_moved.emit(direction)
 
     def select(self, labels: Iterable[Label], track: str | None = None) -> None:
-        selected = sorted(labels, key=lambda label: (label.start_us, label.track, label.id))
+        """Each as it is now, since a gesture or a list may have held it across an edit."""
+        selected = self._document.contents.labels.with_ids([label.id for label in labels])
         if track is None:
             same = not selected or any(label.track == self.track for label in selected)
             track = self.track if same else selected[0].track
@@ -133,9 +134,8 @@ class Focus(QObject):
         self.selection_changed.emit()
 
     def _follow(self, edit: Edit) -> None:
-        contents = self._document.contents
-        known = self.track in contents.track_names
-        self.select(contents.labels.with_ids(self.ids), self.track if known else "walking")
+        known = self.track in self._document.contents.track_names
+        self.select(self.selected, self.track if known else "walking")
         if "recording" in edit.documents:
             self.show(self.start_us, self.end_us)
             if self.range and self.range.end_us > self.duration_us:

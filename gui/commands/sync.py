@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
 from annotation import auto_sync, cameras, sync_edits
@@ -30,6 +31,7 @@ class SyncCommands:
         self._nudging: tuple[Subject, bool] | None = None  # and whether its labels move
         self._indexes: dict[Source, FrameIndex] = {}
         desk.document.changed.connect(self._follow)
+        desk.document.closing.connect(self._close)
 
     def sync(self) -> SyncPanel:
         """Show the tab."""
@@ -42,7 +44,8 @@ class SyncCommands:
             panel.marked.connect(self.mark)
             panel.released.connect(self._hold)
             panel.forgotten.connect(self._forget)
-            panel.typed.connect(self._type)
+            # It may come as a menu takes the focus, and a dialog in the midst of that crashes Qt.
+            panel.typed.connect(self._type, Qt.ConnectionType.QueuedConnection)
             panel.closed.connect(self._close)
             self._desk.side.show_tool(panel, "Sync")
             self.panel, self._watched = panel, self._desk.focus.camera

@@ -175,6 +175,8 @@ class Timeline(QWidget):
             text = tooltip_for(self._pointer(QPointF(event.pos()), Keys.NoModifier))
             QToolTip.showText(event.globalPos(), text, self)
             return True
+        if event.type() == QEvent.Type.WindowBlocked:  # the dialog will get the button's release
+            self.cancel_gesture()
         return super().event(event)
 
     def _pointer(self, position: QPointF, keys: Keys) -> Pointer:

@@ -187,3 +187,20 @@ def test_the_history_goes_back_to_any_step(at_work):
     assert len(at_work.labels("walking")) == 1
     at_work.press("Ctrl+Y")
     assert len(at_work.labels("walking")) == 2
+
+
+def test_a_label_that_was_held_across_an_edit_is_selected_as_it_is_now(at_work):
+    at_work.drag("walking", 5, 6)
+    held = at_work.focus.only
+    at_work.press("Ctrl+Right")
+    at_work.focus.select([held])
+    assert at_work.focus.only.start_us > held.start_us
+    at_work.press("Del")
+    at_work.focus.select([held])
+    assert at_work.focus.selected == []
+
+
+def test_a_dialog_ends_the_drag_that_it_interrupts(at_work):
+    at_work.expect(lambda dialog: dialog.reject())
+    at_work.drag("walking", 2, 9, before_release=lambda: at_work.menu("settings"))
+    assert at_work.spans("walking") == []

@@ -1,6 +1,7 @@
 import shutil
 
 import pytest
+from PySide6.QtWidgets import QMenu
 
 from core.units import to_us
 from tests.filmed import FILM_STARTS_S, filmed_review
@@ -75,3 +76,26 @@ def test_a_sensor_is_set_by_typing_and_by_an_event(watching):
     assert watching.contents.recording.sensors[0].offset_s == 1.5
     pair(watching, 10, 12)
     assert watching.contents.recording.sensors[0].offset_s == 3.5
+
+
+def test_a_menu_has_opened_before_a_typed_offset_asks_about_the_labels(watching):
+    """Qt does not survive a dialog that runs while a menu is still taking the focus."""
+    watching.drag("p2p_left", 5, 6)
+    watching.menu("sync")
+    order, menu = [], watching.window.menuBar().findChild(QMenu)
+    watching.expect(lambda dialog: (order.append("question"), click(dialog.ok)))
+    write(watching.work.sync.panel.offset, "1.5")
+    menu.popup(watching.window.pos())
+    order.append("menu")
+    watching.settle()
+    assert order == ["menu", "question"]
+    assert clip(watching).offset_s == 1.5
+
+
+def test_closing_the_review_drops_an_offset_that_was_not_entered(watching):
+    watching.menu("sync")
+    path = watching.work.document.review.path
+    write(watching.work.sync.panel.offset, "1.5")
+    watching.menu("close")
+    watching.open(path)
+    assert clip(watching).offset_s == 0
