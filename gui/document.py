@@ -93,5 +93,6 @@ class Document(QObject):
         return None
 
     def _follow(self, edit: Edit) -> None:
-        self.analysis.update()
-        self.changed.emit(edit)
+        if not self.runner.is_closed:  # a job's Edit is queued, and may arrive after the end
+            self.analysis.update()
+            self.changed.emit(edit)

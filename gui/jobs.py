@@ -40,6 +40,9 @@ class Runner(QObject):
         return self._thread is not None
 
     def start(self, text: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
+        """Once closed it starts nothing, since a signal that was on its way may still ask."""
+        if self.is_closed:
+            return
         assert not self.is_busy
         self._stop = threading.Event()
         last_s, last_stage = 0.0, text

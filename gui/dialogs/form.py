@@ -33,6 +33,8 @@ def dismiss_dialogs(parent: QWidget) -> None:
     for dialog in parent.findChildren(QDialog):
         if dialog.isVisible():
             dialog.reject()
+        if isinstance(dialog, Dialog):  # one that is answered may still wait behind a message
+            dialog._answer = None
 
 
 class Dialog(QDialog, Generic[T]):

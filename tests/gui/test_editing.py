@@ -4,6 +4,7 @@ from contextlib import closing
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QDialog
 
 import reachmark
 from tests.gui.driving import ALT, CTRL, LEFT, SHIFT, choose, click, write
@@ -201,6 +202,11 @@ def test_a_label_that_was_held_across_an_edit_is_selected_as_it_is_now(at_work):
 
 
 def test_a_dialog_ends_the_drag_that_it_interrupts(at_work):
-    at_work.expect(lambda dialog: dialog.reject())
-    at_work.drag("walking", 2, 9, before_release=lambda: at_work.menu("settings"))
+    def interrupt():
+        dialog = QDialog(at_work.window, modal=True)
+        dialog.show()
+        dialog.reject()
+
+    at_work.drag("walking", 2, 9, before_release=interrupt)
+    assert not at_work.work.timeline.cancel_gesture()
     assert at_work.spans("walking") == []

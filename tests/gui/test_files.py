@@ -1,15 +1,20 @@
 import subprocess
 import sys
 import threading
+from threading import Thread
 
 import numpy as np
 import pandas as pd
 import pytest
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
 
 import reachmark
+from annotation import editing
 from core.detectors import catalogue
 from gui.actions.table import ACTIONS
 from gui.dialogs import choosers
+from gui.dialogs.form import Dialog
 from gui.dialogs.keys import key_sections
 from gui.jobs import JobBar
 from tests.gui.driving import choose, click, pixels, wait_for, write
@@ -167,3 +172,34 @@ def test_the_theme_is_switched_and_remembered(at_work, tmp_path):
     at_work.press("Ctrl+T")
     assert np.median(dark) < 50 < 200 < np.median(pixels(at_work.window.grab().toImage()))
     assert '"theme": "light"' in (tmp_path / "config" / "preferences.json").read_text()
+
+
+def test_an_answer_is_void_once_its_review_has_gone(at_work):
+    def answer_late(dialog):
+        dialog.finish("an answer")
+        at_work.window.close_review()
+
+    at_work.expect(answer_late)
+    dialog = Dialog(at_work.work, "A question", "OK")
+    dialog.arrange()
+    assert dialog.ask() is None
+
+
+def test_no_job_starts_for_a_review_that_has_closed(at_work):
+    runner = at_work.work.document.runner
+    at_work.window.close_review()
+    runner.start("Working", lambda _: None, lambda _: None)
+    assert not runner.is_busy
+
+
+def test_a_jobs_edit_that_lands_as_the_review_closes_is_kept_and_wakes_no_widget(at_work):
+    document, heard = at_work.work.document, []
+    document.changed.connect(heard.append)
+    job = Thread(target=document.review.change, args=(editing.draw, "walking", 0, 10**6))
+    job.start()
+    job.join()
+    at_work.window.close_review()
+    QApplication.sendPostedEvents(None, QEvent.Type.MetaCall)
+    assert heard == []
+    at_work.open(document.review.path)
+    assert at_work.spans("walking") == [(0, 1)]
