@@ -112,7 +112,7 @@ class Analysis(QObject):
         self._advance()
 
     def _advance(self) -> None:
-        if self.runner.is_busy or self.runner.is_closed or self.error or not self._has_begun:
+        if self.runner.is_busy or self.error or not self._has_begun:
             return
         self._interruptible, contents = False, self._review.contents
         if self._sensors_of is not contents or not self.is_current:

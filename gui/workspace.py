@@ -174,7 +174,7 @@ class Workspace(QWidget):
         self._upright.setSizes([top_px, self.height() - top_px])
 
     def _preload(self) -> None:
-        if not self._has_preloaded and not self._preloader.is_closed:
+        if not self._has_preloaded:
             self._has_preloaded = True
             self._preloader.start("Loading", preload.for_later, lambda _: None)
 

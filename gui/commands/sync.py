@@ -31,7 +31,6 @@ class SyncCommands:
         self._nudging: tuple[Subject, bool] | None = None  # and whether its labels move
         self._indexes: dict[Source, FrameIndex] = {}
         desk.document.changed.connect(self._follow)
-        desk.document.closing.connect(self._close)
 
     def sync(self) -> SyncPanel:
         """Show the tab."""

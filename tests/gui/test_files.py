@@ -1,7 +1,6 @@
 import subprocess
 import sys
 import threading
-from threading import Thread
 
 import numpy as np
 import pandas as pd
@@ -195,7 +194,7 @@ def test_no_job_starts_for_a_review_that_has_closed(at_work):
 def test_a_jobs_edit_that_lands_as_the_review_closes_is_kept_and_wakes_no_widget(at_work):
     document, heard = at_work.work.document, []
     document.changed.connect(heard.append)
-    job = Thread(target=document.review.change, args=(editing.draw, "walking", 0, 10**6))
+    job = threading.Thread(target=document.review.change, args=(editing.draw, "walking", 0, 10**6))
     job.start()
     job.join()
     at_work.window.close_review()
