@@ -57,3 +57,5 @@ class Detector(Generic[Rule]):
     title: str  # completes "Finding ..."
     rule: type[Rule]
     propose: Callable[[Evidence, Rule, Progress], Findings]
+    # Goes up with each release in which the same settings give other proposals.
+    method: int = 1

@@ -41,6 +41,9 @@ class P2PRule:
     straightness: float = setting(
         0.7, "Displacement over path at least", source="Reachmark", low=0.1, high=1
     )
+    end_speed_share: float = setting(
+        1 / 3, "Speed at both ends, over the peak, at most", source="Reachmark", low=0.05, high=1
+    )
     rest_mps: float = setting(0.02, "Rest: slower than", "m/s", source="Reachmark", high=1)
     join_deg: float = setting(
         30.0, "Join speed peaks that turn less than", "°", source="Reachmark", high=90
@@ -174,4 +177,4 @@ def _propose(evidence: Evidence, rule: P2PRule, progress: Progress) -> Findings:
     return Findings(tracks, tuple(notes))
 
 
-P2P = Detector("p2p", "P2P movements", P2PRule, _propose)
+P2P = Detector("p2p", "P2P movements", P2PRule, _propose, method=2)

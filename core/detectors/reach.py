@@ -161,4 +161,4 @@ def _propose(evidence: Evidence, rule: ReachRule, progress: Progress) -> Finding
     return findings_of(evidence, found, "reach", "reaches")
 
 
-REACH = Detector("reach", "reaches", ReachRule, _propose)
+REACH = Detector("reach", "reaches", ReachRule, _propose, method=2)

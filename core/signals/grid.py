@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from core.arrays import FloatArray
-from core.intervals import Intervals
+from core.intervals import NEVER, Intervals
 from core.signals.peaks import PEAK_COLUMNS
 from core.signals.pyramid import Envelope, Level, envelope_from, level_sizes
 from core.units import SECOND_US
@@ -39,6 +39,8 @@ class Grid:
     peaks: FloatArray  # those of the source: see `core.signals.peaks`
     # Where the samples are not those that `key` names: start and end in µs, and what they are.
     patches: tuple[tuple[int, int, str], ...] = ()
+    # The holes in `recorded` that were filled in: fit for drawing and counts, but not to integrate.
+    bridged: Intervals = NEVER
 
     @property
     def has_gyro(self) -> bool:
