@@ -160,7 +160,7 @@ def _with_camera(
     clip, placed = cameras.clip_from(first.path, recording, progress.part(0, 1 / len(videos)))
     notes = [placed] if first.offset_s is None else []
     if first.offset_s is not None:
-        clip = replace(clip, offset_s=first.offset_s)
+        clip = replace(clip, offset_s=first.offset_s, is_synced=True)
     recording = cameras.with_new_camera(recording, first.name or first.path.stem, clip)
     files, camera = {clip.source: first.path}, recording.cameras[-1]
     if rest:
@@ -177,7 +177,7 @@ def _with_camera(
         if video.offset_s is None:
             notes += placings
         else:
-            clip = replace(clip, offset_s=video.offset_s)
+            clip = replace(clip, offset_s=video.offset_s, is_synced=True)
         camera, files[clip.source] = cameras.with_clips(camera, [clip]), video.path
     return recording.with_camera(camera), files, notes
 

@@ -12,6 +12,9 @@ from core.units import to_us
 
 # What a person has lined up: seconds from a file's start on its own clock, and in the Recording.
 SyncPairs = tuple[tuple[float, float], ...]
+# Where a forearm axis comes from: Reachmark guessed it, a person gave it, or a person kept it or
+# picked it with the evidence on show.
+GUESSED, CHOSEN, CONFIRMED = "guessed", "chosen", "confirmed"
 
 
 @dataclass(frozen=True)
@@ -36,9 +39,10 @@ class WornSensor:
     length_s: float = 0.0  # on its own clock
     drift_ppm: float = 0.0
     forearm_axis: str = "+x"
-    axis_is_weak: bool = False
+    axis_is_weak: bool = False  # whether it is a guess that was uncertain at import
     pairs: SyncPairs = ()
     further: tuple[Source, ...] = ()  # its other files: later parts, or its gyroscope's
+    axis_state: str = GUESSED
 
     @property
     def sources(self) -> tuple[Source, ...]:
@@ -63,6 +67,7 @@ class Clip:
     offset_s: float = 0.0  # the Recording time of its first frame
     drift_ppm: float = 0.0  # how much longer a second of the video really is
     pairs: SyncPairs = ()
+    is_synced: bool = False  # whether a person has set or confirmed its place
 
     @property
     def start_us(self) -> int:

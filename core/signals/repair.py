@@ -53,7 +53,7 @@ def repaired_grid(
     parts = [(_on_grid(own, r), grids[r.source], r.about) for r in repairs]
     ends = [min(last, len(grid.samples)) for (_, last), grid, _ in parts]
     new = _writable(own, max(len(own.samples), *ends))
-    recorded, standby, patches = own.recorded, own.standby, []
+    recorded, standby, bridged, patches = own.recorded, own.standby, own.bridged, []
     for repair, ((first, last), source, about) in zip(repairs, parts, strict=True):
         into, taken = new.samples[first:last], source.samples[first:last]
         np.multiply(taken, np.tile(half_turn(about), channels // 3), out=into[: len(taken)])
@@ -61,6 +61,7 @@ def repaired_grid(
         time = Intervals.span(first * step, last * step)
         recorded = (recorded - time) | (source.recorded & time)
         standby = (standby - time) | (source.standby & time)
+        bridged = (bridged - time) | (source.bridged & time)
         patches.append((repair.start_us, repair.end_us, f"{source.key}{about}"))
     sources = [own, *(source for _, source, _ in parts)]
     new = replace(
@@ -70,6 +71,7 @@ def repaired_grid(
         ),
         recorded=recorded,
         standby=standby,
+        bridged=bridged,
         patches=tuple(patches),
     )
     stints = _stints(placement, repairs, new.end_us)
