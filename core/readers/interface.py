@@ -42,6 +42,7 @@ class Chunk:
     time_s: FloatArray  # (n,) float64, on the file's own clock
     acc_mps2: FloatArray  # (n, 3)
     gyr_dps: FloatArray | None  # (n, 3)
+    burst_size: int = 0  # samples to a burst, where an even clock was fitted to the timestamps
 
 
 @dataclass(frozen=True)

@@ -77,30 +77,3 @@ def _is_bursty(steps: FloatArray) -> bool:
     """Whether long steps come throughout, and not in one stretch of garbage."""
     is_long = steps > 10 * np.median(steps)
     return all(part.any() for part in np.array_split(is_long, 8))
-
-
-class RateMeter:
-    """The mean rate outside gaps, over any number of chunks, from a histogram of the steps."""
-
-    _EDGES_S = np.geomspace(1e-7, 1e7, 6401)  # half a percent apart
-
-    def __init__(self) -> None:
-        self._counts = np.zeros(len(self._EDGES_S) + 1)
-        self._totals_s = np.zeros_like(self._counts)
-        self._last_s = np.empty(0)
-
-    def add(self, time_s: FloatArray) -> None:
-        steps = np.diff(np.concatenate([self._last_s, time_s]))
-        bins = np.searchsorted(self._EDGES_S, steps)
-        self._counts += np.bincount(bins, minlength=len(self._counts))
-        self._totals_s += np.bincount(bins, steps, minlength=len(self._counts))
-        self._last_s = np.array(time_s[-1:])
-
-    def rate_hz(self) -> float | None:
-        counts, totals_s = self._counts[self._counts > 0], self._totals_s[self._counts > 0]
-        if not len(counts):
-            return None
-        steps_s = totals_s / counts
-        median_s = steps_s[np.searchsorted(np.cumsum(counts), counts.sum() / 2)]
-        inside = steps_s <= max(CLOCK_RULE.gap_s, CLOCK_RULE.gap_steps * median_s)
-        return float(counts[inside].sum() / totals_s[inside].sum())

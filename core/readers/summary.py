@@ -12,8 +12,8 @@ from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 from core.readers import catalogue
 from core.readers.archives import ONLY
+from core.readers.holes import TimingMeter
 from core.readers.interface import Guess
-from core.readers.pace import RateMeter
 
 
 def summarise(
@@ -48,14 +48,14 @@ def _of_sensor(
     if not guess.has_acc and ONLY not in answers:
         warnings.append(f"`{path.name}` holds only a gyroscope. Add its accelerometer's file too.")
     samples, last_s = 0, guess.first_time_s
-    meter, acc, gyr = RateMeter(), _Sizes(), _Sizes()
+    meter, acc, gyr = TimingMeter(), _Sizes(), _Sizes()
     for chunk in catalogue.stream(path, guess.reading, progress, warnings.append):
         samples, last_s = samples + len(chunk.time_s), float(chunk.time_s[-1])
         meter.add(chunk.time_s)
         acc.add(chunk.acc_mps2)
         if chunk.gyr_dps is not None:
             gyr.add(chunk.gyr_dps)
-    rate_hz = meter.rate_hz()
+    rate_hz = meter.finish().rate_hz
     return {
         "format": guess.reading["format"],
         "samples": samples,

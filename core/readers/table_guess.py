@@ -18,10 +18,10 @@ from core.readers.clock import ClockGuess, clock_columns, guess_clock
 from core.readers.columns import Channels, sensor_id_columns
 from core.readers.conversion import columns_of, converted
 from core.readers.dates import offset_at
+from core.readers.holes import rate_of
 from core.readers.interface import Chunk, Guess, Reading
 from core.readers.interleaved import OneSensor, sensors_in
 from core.readers.names import placement_from_name, placement_in
-from core.readers.pace import RateMeter
 from core.readers.scales import Scales
 from core.readers.table import Batch, Hints, Table
 from core.readers.table_stream import no_samples, stream_table, values_of
@@ -84,7 +84,7 @@ def guess_table(format: str, table: Table, hints: Hints, answers: Mapping[str, s
         clock=timing.clock.kind,
         first_time_s=float(start.time_s[0]) if start else 0.0,
         utc_offset_s=offset_s,
-        rate_hz=_rate_hz(start),
+        rate_hz=rate_of(start.time_s) if start else None,
         has_gyro=channels.gyr is not None,
         has_gravity=has_gravity,
         acc_unit=acc_unit,
@@ -256,13 +256,6 @@ def _stored(timing: ClockGuess) -> dict[str, object] | None:
 def _first_chunk(table: Table, reading: Reading) -> Chunk:
     with closing(stream_table(table, reading, SILENT, lambda _: None)) as chunks:
         return next(chunks)
-
-
-def _rate_hz(chunk: Chunk | None) -> float | None:
-    meter = RateMeter()
-    if chunk:
-        meter.add(chunk.time_s)
-    return meter.rate_hz()
 
 
 def _preview(chunk: Chunk | None) -> Chunk | None:

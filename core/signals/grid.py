@@ -41,6 +41,8 @@ class Grid:
     patches: tuple[tuple[int, int, str], ...] = ()
     # The holes in `recorded` that were filled in: fit for drawing and counts, but not to integrate.
     bridged: Intervals = NEVER
+    dropped_s: float = 0.0  # lost a few samples at a time, which makes no hole
+    burst_size: int = 0  # samples to a burst, where an even clock was fitted to the timestamps
 
     @property
     def has_gyro(self) -> bool:
@@ -109,6 +111,9 @@ def open_grid(folder: Path, private: bool = False) -> Grid | None:
             warnings=tuple(facts["warnings"]),
             folder=folder,
             peaks=_peaks(folder / PEAKS_FILE),
+            bridged=Intervals(*facts["bridged"]),
+            dropped_s=facts["dropped_s"],
+            burst_size=facts["burst_size"],
         )
     except (OSError, ValueError, KeyError, TypeError):
         return None

@@ -16,6 +16,7 @@ from core.errors import ReachmarkError
 from core.intervals import NEVER, Intervals
 from core.jit import kernel
 from core.progress import Progress
+from core.readers.holes import Timing, TimingMeter
 from core.readers.interface import Chunk
 from core.rules import setting
 from core.scratch import scratch_name
@@ -23,7 +24,7 @@ from core.signals import grid as layout
 from core.signals.grid import ACC, GYR, Grid, open_grid
 from core.signals.peaks import peaks_in
 from core.signals.pyramid import FACTOR, FIRST_STEP, extremes, level_sizes
-from core.signals.resample import resample
+from core.signals.resample import SAME_TIME_S, resample
 from core.units import SECOND_US
 
 LONGEST_DAYS = 62
@@ -100,16 +101,24 @@ def write_grid(folder: Path, job: GridJob, progress: Progress) -> Grid:
 def _write(folder: Path, job: GridJob, progress: Progress) -> None:
     step_us = SECOND_US // job.rate_hz
     count, channels, recorded = 0, 0, NEVER
+    meter, burst_sizes = TimingMeter(), {0}
+
+    def source(peaks_file: BinaryIO) -> Iterator[tuple[FloatArray, FloatArray]]:
+        """The samples, noting on the way what the grid cannot show."""
+        for chunk in job.chunks:
+            burst_sizes.add(chunk.burst_size)
+            for times, values in timed(job.name, [chunk], job.clock):
+                meter.add(times)
+                peaks_file.write(peaks_in(times, values).tobytes())
+                yield times, values
+
     with (
         (folder / layout.SAMPLES_FILE).open("w+b") as file,
         (folder / layout.PEAKS_FILE).open("wb") as peaks_file,
     ):
-        for piece in resample(
-            _noting_peaks(timed(job.name, job.chunks, job.clock), peaks_file),
-            job.source_rate_hz,
-            job.rate_hz,
-            1.5 / job.source_rate_hz if job.keeps_holes else job.rule.longest_step_s,
-        ):
+        longest_hole_s = 0 if job.keeps_holes else job.rule.longest_step_s
+        longest_step_s = longest_bridged_step_s(longest_hole_s, job.source_rate_hz)
+        for piece in resample(source(peaks_file), job.source_rate_hz, job.rate_hz, longest_step_s):
             progress.check()
             file.write(piece.data)
             recorded |= Intervals.from_mask(~np.isnan(piece[:, 0]), step_us, count * step_us)
@@ -123,6 +132,8 @@ def _write(folder: Path, job: GridJob, progress: Progress) -> None:
         standby = NEVER if job.keeps_holes else _fill_standby(samples, recorded, job)
         _write_summaries(folder, samples, count, job.rate_hz, progress)
         _flush(file)
+    timing = meter.finish()
+    bridged = _within_holes(timing, job.rate_hz) & recorded
     facts = {
         "samples": count,
         "channels": channels,
@@ -130,17 +141,28 @@ def _write(folder: Path, job: GridJob, progress: Progress) -> None:
         "source_rate_hz": job.source_rate_hz,
         "recorded": list(recorded | standby),
         "standby": list(standby),
+        "bridged": [bridged.starts.tolist(), bridged.ends.tolist()],
+        "dropped_s": 0.0 if job.keeps_holes else timing.dropped_s,
+        "burst_size": max(burst_sizes),
         "warnings": job.warnings,
     }
     (folder / layout.FACTS_FILE).write_text(json.dumps(facts), encoding="utf-8")
 
 
-def _noting_peaks(
-    chunks: Iterable[tuple[FloatArray, FloatArray]], file: BinaryIO
-) -> Iterator[tuple[FloatArray, FloatArray]]:
-    for times, values in chunks:
-        file.write(peaks_in(times, values).tobytes())
-        yield times, values
+def longest_bridged_step_s(longest_hole_s: float, source_rate_hz: float) -> float:
+    """A hole is as long as the samples that it lacks, to the nearest sample.
+
+    So at 100 Hz a hole of 1 s lacks 100 samples, and is a step of 1.01 s.
+    """
+    return longest_hole_s + 1.5 / source_rate_hz
+
+
+def _within_holes(timing: Timing, rate_hz: int) -> Intervals:
+    """The grid samples that lie between the two source samples around each hole."""
+    firsts = np.floor((timing.before_s + SAME_TIME_S) * rate_hz).astype(np.int64) + 1
+    lasts = np.ceil((timing.after_s - SAME_TIME_S) * rate_hz).astype(np.int64)
+    step_us = SECOND_US // rate_hz
+    return Intervals(firsts * step_us, lasts * step_us)
 
 
 def timed(

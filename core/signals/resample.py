@@ -8,6 +8,7 @@ import numpy as np
 
 from core.arrays import FloatArray
 from core.jit import kernel
+from core.readers.holes import hole_step_s
 
 # Neither is a whole number of samples at a usual rate. The measured rate wavers in its last digits
 # with what a fault holds, and rounding would then tip one way or the other.
@@ -50,7 +51,7 @@ def resample(
     done = 0
 
     def pieces(until: int) -> Iterator[FloatArray]:
-        smooth = _filtered(times, values, taps, longest_step_s)
+        smooth = _filtered(times, values, taps, min(longest_step_s, hole_step_s(source_rate_hz)))
         for first in range(done, until, PIECE_SAMPLES):
             piece = np.empty((min(PIECE_SAMPLES, until - first), values.shape[1]), np.float32)
             interpolate(times, smooth, first, float(rate_hz), float(longest_step_s), piece)
@@ -83,15 +84,14 @@ def _anti_alias_taps(source_rate_hz: float, rate_hz: int) -> FloatArray:
     return np.asarray(firwin(length, 0.42 * rate_hz, window=("kaiser", 6), fs=source_rate_hz))
 
 
-def _filtered(
-    times: FloatArray, values: FloatArray, taps: FloatArray, longest_step_s: float
-) -> FloatArray:
+def _filtered(times: FloatArray, values: FloatArray, taps: FloatArray, hole_s: float) -> FloatArray:
+    """The filter starts again after each hole, so that the two sides of one are never mixed."""
     if len(taps) == 1:
         return values
     from scipy.ndimage import convolve1d
 
     smooth = np.empty_like(values)
-    holes = np.flatnonzero(np.diff(times) > longest_step_s) + 1
+    holes = np.flatnonzero(np.diff(times) > hole_s) + 1
     for first, last in pairwise([0, *holes, len(times)]):
         convolve1d(values[first:last], taps, axis=0, mode="nearest", output=smooth[first:last])
     return smooth

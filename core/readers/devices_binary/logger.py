@@ -17,10 +17,10 @@ from core.clock import zone_named
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 from core.readers.clock import Clock
+from core.readers.holes import rate_of
 from core.readers.interface import Chunk, Guess, Reading
 from core.readers.names import placement_from_name, placement_in
 from core.readers.ordering import Rows, TooDisordered, in_order
-from core.readers.pace import RateMeter
 from core.readers.table_guess import PREVIEW_ROWS
 from core.readers.workbook import is_panic
 from core.units import GRAVITY_MPS2
@@ -84,8 +84,7 @@ class Logger:
             offset = zone_named(answers["timezone"]).utcoffset(start) or timedelta()
             offset_s = int(offset.total_seconds())
         reading["utc_offset_s"] = offset_s or 0
-        time_s, meter = first.time_s - (offset_s or 0), RateMeter()
-        meter.add(time_s)
+        time_s = first.time_s - (offset_s or 0)
         named, worn = placement_from_name(path), placement_in(header.worn_on)
         warnings = header.warnings
         if named and worn and named != worn:
@@ -101,7 +100,7 @@ class Logger:
             clock="local" if offset_s is None else "utc",
             first_time_s=float(time_s[0]),
             utc_offset_s=offset_s,
-            rate_hz=meter.rate_hz(),
+            rate_hz=rate_of(time_s),
             has_gyro=header.has_gyro,
             has_gravity=True,
             acc_unit="g",

@@ -4,6 +4,7 @@ import pytest
 from core.errors import ReachmarkError
 from core.intervals import NEVER, Intervals
 from core.signals.gridding import SensorClock
+from core.signals.losses import losses_of
 from tests.reviews import at_rest, shaking, times
 from tests.sensors import sensor_from
 
@@ -53,3 +54,41 @@ def test_a_clock_has_an_offset_and_a_drift():
 def test_samples_far_from_the_recording_are_refused(origin_s, words):
     with pytest.raises(ReachmarkError, match=words):
         sensor_from(*at_rest(times(10)), origin_s=origin_s)
+
+
+def lacking(rate_hz, first, count, seconds=8):
+    time_s = np.arange(round(seconds * rate_hz)) / rate_hz
+    return np.delete(time_s, np.s_[first : first + count])
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "lost", "is_hole"),
+    [(100, 3, False), (100, 4, True), (50, 1, False), (50, 2, True), (20, 1, False)],
+)
+def test_more_than_a_few_lost_samples_are_a_bridged_hole(rate_hz, lost, is_hole):
+    grid = sensor_from(*shaking(lacking(rate_hz, 2 * rate_hz, lost))).grid
+    hole = Intervals.span(2_000_000, 2_000_000 + lost * 10**6 // rate_hz)
+    assert grid.bridged == (hole if is_hole else NEVER)
+    assert grid.dropped_s == pytest.approx(0 if is_hole else lost / rate_hz)
+    assert len(grid.recorded) == 1
+
+
+@pytest.mark.parametrize("start_s", [0, 0.7, 1.7e9])
+@pytest.mark.parametrize("rate_hz", [50, 100, 200])
+def test_a_hole_of_one_second_is_bridged_and_one_sample_more_is_a_gap(rate_hz, start_s):
+    exact, longer = (
+        losses_of(sensor_from(*shaking(start_s + lacking(rate_hz, 2 * rate_hz, lost))).grid)
+        for lost in (rate_hz, rate_hz + 1)
+    )
+    assert (exact.bridged_count, exact.gap_count) == (1, 0)
+    assert (longer.bridged_count, longer.gap_count) == (0, 1)
+    assert exact.lost_s == pytest.approx(1)
+    assert exact.lost_share == pytest.approx(1 / 8, rel=0.01)
+
+
+def test_the_two_sides_of_a_hole_are_not_mixed_and_only_bridged_samples_are_invented():
+    time_s = lacking(286, 600, 30)
+    acc = np.where(time_s[:, None] < 600 / 286, 1.0, 9.0) * np.ones(3)
+    grid = sensor_from(time_s, acc).grid
+    is_invented = np.abs(np.abs(grid.samples[:, 0] - 5) - 4) > 1e-4
+    assert Intervals.from_mask(is_invented, grid.step_us) == grid.bridged != NEVER
