@@ -135,7 +135,8 @@ def sync(
         edit = review.change(adopt, finding, move_labels)
     elif is_given:
         edit = review.change(sync_edits.set_sync, subject, offset_s, drift_ppm, move_labels)
-    if edit and not move_labels and (left := sync_edits.labels_from(before, subject)):
+    has_moved = sync_edits.moves(before, subject, edit)
+    if has_moved and not move_labels and (left := sync_edits.labels_from(before, subject)):
         warn(
             f"The labels made from {subject.name(before.recording)} ({len(left):,}) stayed where "
             "they were. To take them along, undo this and sync with `--move-labels`."

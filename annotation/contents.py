@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from annotation.body_tracks import body_tracks
+from annotation.detection_record import Records, records_from_json, records_to_json
 from annotation.faults import Faults
 from annotation.labels import Label, LabelSet
 from annotation.recording import Recording
@@ -15,6 +16,13 @@ from core.errors import ReachmarkError
 from core.intervals import Intervals
 from core.settings import Settings
 
+
+def _read_upgrade(data: Mapping[str, Any]) -> dict[str, Any]:
+    if not isinstance(data.get("kept_settings", []), list):
+        raise ValueError("the record of its upgrade is not valid")
+    return dict(data)
+
+
 # Beside its labels a Review holds a few JSON documents: for each, how it is written and read.
 _DOCUMENTS: dict[str, tuple[Callable[[Any], object], Callable[[Any], object]]] = {
     "recording": (Recording.to_json, Recording.from_json),
@@ -22,7 +30,12 @@ _DOCUMENTS: dict[str, tuple[Callable[[Any], object], Callable[[Any], object]]] =
     "own_values": (dict, lambda data: {name: tuple(values) for name, values in data.items()}),
     "searched": (sorted, frozenset),
     "consensus": (dict, dict),
+    "detections": (records_to_json, records_from_json),
+    "noted": (sorted, lambda data: frozenset(map(str, data))),
+    "upgrade": (dict, _read_upgrade),
 }
+# What an absent document stands for.
+_OPTIONAL = {"consensus": "{}", "detections": "{}", "noted": "[]", "upgrade": "{}"}
 
 
 @dataclass(frozen=True)
@@ -43,6 +56,19 @@ class Edit:
         documents = {name: (after, before) for name, (before, after) in self.documents.items()}
         return Edit(self.description, self.added, self.removed, documents)
 
+    def followed_by(self, later: "Edit") -> "Edit":
+        """Both as one step. `later` may not remove a label that this one adds."""
+        documents = dict(self.documents)
+        for name, (before, after) in later.documents.items():
+            documents[name] = (documents.get(name, (before, after))[0], after)
+        return Edit(
+            " · ".join(filter(None, (self.description, later.description))),
+            self.removed + later.removed,
+            self.added + later.added,
+            documents,
+            self.subjects,
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Contents:
@@ -56,10 +82,15 @@ class Contents:
     searched: frozenset[str] = frozenset()  # the tracks that a detector has been over
     # Empty but in a consensus: the two raters' Reviews, and whose labels were taken where.
     consensus: Mapping[str, Any] = field(default_factory=dict)
+    detections: Records = field(default_factory=dict)  # what each track's proposals rest on
+    noted: frozenset[str] = frozenset()  # the entries of To check that a person has taken note of
+    # Empty unless an earlier version made the Review: `from_format`, and the `kept_settings` whose
+    # defaults have changed since.
+    upgrade: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def from_documents(cls, documents: Mapping[str, str], labels: LabelSet) -> "Contents":
-        documents = {"consensus": "{}", **documents}
+        documents = {**_OPTIONAL, **documents}
         return cls(labels=labels, **{name: _read(name, documents[name]) for name in _DOCUMENTS})
 
     def documents(self) -> dict[str, str]:

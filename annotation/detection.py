@@ -1,13 +1,21 @@
 """Running the detectors over a Review, each on what the earlier ones found."""
 
 import itertools
-from collections.abc import Collection
-from dataclasses import replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from annotation.body import body_of
-from annotation.contents import Contents
-from annotation.proposals import propose
+from annotation.contents import Contents, Edit
+from annotation.detection_inputs import (
+    detectors_run,
+    present_record,
+    renewed,
+    searched_tracks,
+    stored_record,
+)
+from annotation.detection_record import DetectionRecord, Records
+from annotation.proposals import described, propose
 from annotation.signals import Signals
 from core.detectors.catalogue import DETECTORS
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
@@ -19,6 +27,8 @@ from core.progress import Progress
 
 # What `posture` brings with it: the neutral pose that it rests on, and the arms' activity.
 _WITH_POSTURE = ("calibration", "arm")
+# These judge the files as they were recorded, and the Recording as a whole.
+_OF_THE_WHOLE = ("fault", "calibration")
 # Roughly each detector's share of the time, for an even progress bar. P2P makes the blocks.
 _WEIGHTS = {"walking": 3, "p2p": 14}
 
@@ -44,31 +54,95 @@ def _marked_worn(contents: Contents, placement: str) -> Intervals:
     return Intervals.of((x.start_us, x.end_us) for x in rejected if x.value == "not_worn")
 
 
+@dataclass(frozen=True)
+class Detected(Findings):
+    """The findings of one run of detectors, and what they rest on."""
+
+    records: Records = field(default_factory=dict)
+    # By track, where only a part of the Recording was searched: that part.
+    within: Mapping[str, Intervals] = field(default_factory=dict)
+
+
 def detect(
     contents: Contents, signals: Signals, only: Collection[str] | None, progress: Progress
-) -> Findings:
+) -> Detected:
     """Changes nothing: the caller proposes the findings to the labels as they are by then."""
-    chosen = _chosen(only, contents.recording.placements)
+    return _run(_chosen(only, contents.recording.placements), contents, signals, None, progress)
+
+
+def detect_within(
+    contents: Contents, signals: Signals, time: Intervals, progress: Progress
+) -> Detected:
+    """Search some time again, with the detectors that have been run on this Review."""
+    chosen = [each for each in detectors_run(contents) if each.name not in _OF_THE_WHOLE]
+    return _run(chosen, contents, signals, time, progress)
+
+
+def proposing(contents: Contents, detected: Detected) -> Edit:
+    """The Edit that brings in the proposals, with the record of what they rest on."""
+    parts = [propose(contents, {t: p}, detected.within.get(t)) for t, p in detected.tracks.items()]
+    removed = tuple(label for part in parts for label in part.removed)
+    added = tuple(label for part in parts for label in part.added)
+    documents = contents.changes_to(
+        searched=contents.searched | set(detected.tracks),
+        detections={**contents.detections, **detected.records},
+    )
+    return Edit(described(removed, added), removed, added, documents)
+
+
+def _run(
+    chosen: Sequence[Detector[Any]],
+    contents: Contents,
+    signals: Signals,
+    time: Intervals | None,
+    progress: Progress,
+) -> Detected:
     tracks: dict[str, list[Proposal]] = {}
+    records: dict[str, DetectionRecord] = {}
+    within: dict[str, Intervals] = {}
     skipped: list[str] = []
     spare_ids = itertools.count(-1, -1)
     total, done = sum(_WEIGHTS.get(detector.name, 1) for detector in chosen), 0
     for detector in chosen:
         weight = _WEIGHTS.get(detector.name, 1)
         share = progress.part(done / total, (done + weight) / total, f"Finding {detector.title}")
-        evidence = evidence_of(contents, signals, share.part(0, 0))
+        evidence = replace(evidence_of(contents, signals, share.part(0, 0)), wanted=time)
         share.report(0)
         findings = detector.propose(evidence, contents.settings.rules[detector.name], share)
-        tracks |= findings.tracks
+        known = searched_tracks(contents, detector)
+        found = {t: p for t, p in findings.tracks.items() if time is None or t in known}
+        stretches = {t: p for t, p in found.items() if contents.track(t).is_stretch}
+        if time is not None:
+            time = _with_whole_stretches(time, contents, stretches)
+            within |= dict.fromkeys(found, time)
+        # A track that the detector now declines has had its answer too.
+        for track in dict.fromkeys([*known, *found]):
+            records[track] = present_record(contents, detector, track)
+            if time is not None:
+                before = stored_record(contents, detector, track)
+                records[track] = renewed(before, records[track], time)
+        tracks |= found
         skipped += findings.skipped
         done += weight
-        if stretches := {t: p for t, p in findings.tracks.items() if contents.track(t).is_stretch}:
+        if stretches:
             # The body model tells its calibration labels apart by id, so these need their own.
-            edit = propose(contents, stretches)
+            edit = propose(contents, stretches, time)
             added = tuple(label._replace(id=next(spare_ids)) for label in edit.added)
             contents = contents.after(replace(edit, added=added))
     progress.check()
-    return Findings(tracks, tuple(dict.fromkeys(skipped)))
+    return Detected(tracks, tuple(dict.fromkeys(skipped)), records, within)
+
+
+def _with_whole_stretches(
+    time: Intervals, contents: Contents, found: Mapping[str, Sequence[Proposal]]
+) -> Intervals:
+    """`time`, and all of each walk or night that changes there, since it bars other proposals."""
+    for track, proposals in found.items():
+        old = {label[1:3] for label in contents.labels[track].live if label.is_untouched}
+        changed = Intervals.of(old ^ {proposal[:2] for proposal in proposals})
+        touches = time.overlaps(changed.starts, changed.ends)
+        time |= Intervals(changed.starts[touches], changed.ends[touches])
+    return time
 
 
 def _chosen(only: Collection[str] | None, placements: Collection[str]) -> list[Detector[Any]]:

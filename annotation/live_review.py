@@ -16,7 +16,6 @@ from annotation.database import DamagedReview
 from annotation.labels import NEW
 from annotation.lock import EditLock, lock_for
 from annotation.places import places_of
-from annotation.proposals import propose
 from annotation.recording import Source
 from annotation.scope import Scope, basis_of
 from annotation.signals import Signals
@@ -114,7 +113,7 @@ class LiveReview:
         """One undo step, and a sentence for each thing that could not be searched."""
         self.require_editable()
         findings = detection.detect(self.refresh(), self.signals, only, progress)
-        return self.change(propose, findings.tracks), findings.skipped
+        return self.change(detection.proposing, findings), findings.skipped
 
     def evaluate(
         self, scope: Scope, contents: Contents | None = None, progress: Progress = SILENT

@@ -1,6 +1,7 @@
 """Bringing a detector's findings into a Review without touching what people decided."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 from annotation.contents import Contents, Edit
 from annotation.draft import proposed_span, remains
@@ -12,33 +13,53 @@ from core.intervals import Intervals
 SHORTEST_REMNANT_US = 1_000_000
 
 
-def propose(contents: Contents, found: Mapping[str, Sequence[Proposal]]) -> Edit:
-    """Replace the untouched proposals outside checked time on each searched track."""
+def propose(
+    contents: Contents, found: Mapping[str, Sequence[Proposal]], within: Intervals | None = None
+) -> Edit:
+    """Replace the untouched proposals outside checked time on each searched track.
+
+    With `within`, only the proposals that share time with it are replaced or added.
+    """
     removed: list[Label] = []
     added: list[Label] = []
     for track, proposals in found.items():
-        stale, decided = _sort_out(contents, track)
+        stale, decided = _sort_out(contents, track, within)
+        if within is not None:
+            is_near = within.overlaps(
+                [p.start_us for p in proposals], [p.end_us for p in proposals]
+            )
+            proposals = list(compress(proposals, is_near))
         fresh = _clear_of(decided, contents, track, proposals)
         # A proposal that is found again keeps its id, and stays out of the history.
         known = {label._replace(id=NEW) for label in stale} & set(fresh)
         removed += [label for label in stale if label._replace(id=NEW) not in known]
         added += [label for label in fresh if label not in known]
     return Edit(
-        f"Detected: {len(added):,} new proposals"
-        + (f", {len(removed):,} withdrawn" * bool(removed)),
+        described(removed, added),
         tuple(removed),
         tuple(added),
         contents.changes_to(searched=contents.searched | set(found)),
     )
 
 
-def _sort_out(contents: Contents, track: str) -> tuple[list[Label], Intervals]:
-    """The proposals that may be replaced, and the time about which a person has spoken."""
+def described(removed: Sequence[Label], added: Sequence[Label]) -> str:
+    return f"Detected: {len(added):,} new proposals" + f", {len(removed):,} withdrawn" * bool(
+        removed
+    )
+
+
+def _sort_out(
+    contents: Contents, track: str, within: Intervals | None
+) -> tuple[list[Label], Intervals]:
+    """The proposals that may be replaced, and the time that is checked or has labels that stay."""
     lane, checked = contents.labels[track], contents.labels["checked"].live.time
     stale, spans = [], list(checked)
-    is_checked = checked.overlaps(*lane.live.spans).tolist() + [False] * len(lane.rejected)
-    for label, in_checked_time in zip([*lane.live, *lane.rejected], is_checked, strict=True):
-        if label.is_untouched and not in_checked_time:
+    is_kept = checked.overlaps(*lane.live.spans)
+    if within is not None:
+        is_kept |= ~within.overlaps(*lane.live.spans)
+    kept = is_kept.tolist() + [False] * len(lane.rejected)
+    for label, stays in zip([*lane.live, *lane.rejected], kept, strict=True):
+        if label.is_untouched and not stays:
             stale.append(label)
         else:
             spans += [(label.start_us, label.end_us), proposed_span(label) or (0, 0)]

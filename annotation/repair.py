@@ -1,9 +1,11 @@
 """Choosing to repair an inverted or swapped stretch, or to leave it out after all."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 
-from annotation import editing
+from annotation import detection, editing
 from annotation.contents import Contents, Edit
+from annotation.detection_inputs import repaired_otherwise
 from annotation.draft import Draft
 from annotation.faults import is_fault, is_repair, swap_obstacle, time_of, twin_of, with_twins
 from annotation.labels import ACCEPTED, Label
@@ -11,11 +13,13 @@ from annotation.live_review import LiveReview
 from annotation.room import carved, check_span, make_room
 from annotation.tracks import REPAIRS, fault_kind, fault_track, faulted_placement, repair_value
 from core.errors import ReachmarkError
-from core.intervals import Intervals
-from core.placements import SIDES, is_wrist, spoken
+from core.intervals import NEVER, Intervals
+from core.placements import is_wrist, spoken
 from core.progress import SILENT, Progress
 from core.signals import mounting
 from core.signals.grid import Grid
+from core.signals.sensor import MARGIN_S
+from core.units import SECOND_US
 
 REPAIRABLE = ("inverted", "swapped")
 Grids = Mapping[str, Grid]
@@ -29,10 +33,11 @@ def repair(
     progress: Progress = SILENT,
 ) -> Edit:
     """One undo step. `about` is the axis of the half turn; None estimates it, "" makes no turn."""
-    if not repair:
-        return live.change(excluding, ids)
     live.require_editable()
-    return live.change(repairing, live.signals.grids(live.refresh(), progress), ids, about)
+    if not repair:
+        return _with_detection(live, lambda contents: excluding(contents, ids), progress)
+    grids = live.signals.grids(live.refresh(), progress.part(0, 0.1))
+    return _with_detection(live, lambda c: repairing(c, grids, ids, about), progress.part(0.1, 1))
 
 
 def mark_fault(
@@ -50,7 +55,7 @@ def mark_fault(
     if not repair:
         return live.change(editing.mark_fault, placements, start_us, end_us, kind, note)
     live.require_editable()
-    grids = live.signals.grids(live.refresh(), progress)
+    grids = live.signals.grids(live.refresh(), progress.part(0, 0.1))
 
     def marking(contents: Contents) -> Edit:
         check_span(contents, start_us, end_us)
@@ -58,7 +63,29 @@ def mark_fault(
         wanted = [Label(track, start_us, end_us, kind, note=note) for track in tracks]
         return _repaired(contents, grids, wanted, about)
 
-    return live.change(marking)
+    return _with_detection(live, marking, progress.part(0.1, 1))
+
+
+def _with_detection(live: LiveReview, make: Callable[[Contents], Edit], progress: Progress) -> Edit:
+    """Change the repairs and search that time again, so that it is never valid but empty."""
+    before = live.refresh()
+    planned = make(before)
+    after, time = before.after(planned), NEVER
+    for name in before.recording.placements:
+        time |= repaired_otherwise(*(c.fault_state.repairs.get(name, ()) for c in (before, after)))
+    if not time:
+        return live.change(make)
+    # The filters restart at a fault's edges, so the signals beside it change too.
+    time = time.widened(MARGIN_S * SECOND_US)
+    detected = detection.detect_within(after, live.signals, time, progress)
+
+    def both(contents: Contents) -> Edit:
+        edit = planned if contents is before else make(contents)
+        proposed = detection.proposing(contents.after(edit), detected)
+        is_news = proposed.added or proposed.removed
+        return edit.followed_by(proposed if is_news else replace(proposed, description=""))
+
+    return live.change(both)
 
 
 def repairing(
@@ -91,13 +118,9 @@ def turns(contents: Contents, placement: str) -> list[str]:
     return [axis for axis in "zyx" if axis != along]
 
 
-def advice(before: Contents, after: Contents, remedy: str = "Detect again.") -> list[str]:
+def advice(before: Contents, after: Contents) -> list[str]:
     """What a person should know after a change to the repairs."""
     sentences = []
-    old, new = before.fault_state.repairs, after.fault_state.repairs
-    sides = [side for side in SIDES if old.get(f"{side}_wrist") != new.get(f"{side}_wrist")]
-    if any(f"{kind}_{side}" in after.searched for kind in ("p2p", "reach") for side in sides):
-        sentences.append(f"P2P and reach proposals there are out of date. {remedy}")
     for name in filter(is_wrist, after.fault_state.repairs):
         was, now = (c.fault_state.repaired(name).total_s for c in (before, after))
         if now > was and now > after.recording.duration_us / 2e6:

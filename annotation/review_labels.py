@@ -69,7 +69,10 @@ class ReviewLabels(OpenReview):
         repairs.mark_fault(self._live, placements, *span, kind, str(note), repair)
 
     def repair(self, ids: Ids, repair: bool = True, about: str | None = None) -> None:
-        """Correct inverted or swapped faults, or exclude them again. `about` is the turn's axis."""
+        """Correct inverted or swapped faults, or exclude them again. `about` is the turn's axis.
+
+        The detectors that have been run search that time again, in the same undo step.
+        """
         before = self._live.refresh()
         repairs.repair(self._live, id_list(ids), repair, about)
         for sentence in repairs.advice(before, self._live.contents):

@@ -21,8 +21,12 @@ from annotation.review_base import (
     PathLike,
     bound_us,
     name_list,
+    warn,
 )
 from annotation.scope import Scope, basis_of, checked_activity
+from annotation.to_check.catalogue import take_note, to_check, with_codes
+from annotation.to_check.interface import entries
+from annotation.to_check.upgrade import take_defaults
 from core.errors import ReachmarkError
 from core.metrics.basis import Basis
 from core.metrics.fugl_meyer import NO_BODY
@@ -49,6 +53,33 @@ class ReviewResults(OpenReview):
         activity = checked_activity(contents, activity)
         scope = Scope(*bounds, True, accepted_only, checked_only, activity=activity)
         return flat_metrics(self._live, scope, contents, Progress(progress))
+
+    def status(self, *, progress: Listener | None = None) -> dict[str, list[dict[str, str]]]:
+        """What could make the numbers wrong: `{"to_check": [{"code", "text"}]}`.
+
+        Each text ends with its remedy. Entries that have been noted are under `"noted"`, if any.
+        """
+        doubts = to_check(self._live, self._live.refresh(), Progress(progress))
+        noted = entries(doubts, noted=True)
+        return {"to_check": entries(doubts), **({"noted": noted} if noted else {})}
+
+    def take_note(self, codes: Names, noted: bool = True) -> None:
+        """Take entries that need not or cannot be mended off To check, or put them back.
+
+        One undo step. They stay in exports and reports, as noted.
+        """
+        self._live.require_editable()
+        doubts = to_check(self._live, self._live.refresh())
+        self._live.change(take_note, with_codes(doubts, name_list(codes) or []), noted)
+
+    def take_defaults(self, *, progress: Listener | None = None) -> None:
+        """In a Review of an earlier version, take the defaults that have changed and detect again.
+
+        One undo step. It changes nothing in a Review that has kept no earlier default.
+        """
+        _, skipped = take_defaults(self._live, Progress(progress))
+        for sentence in skipped:
+            warn(sentence)
 
     def days(
         self,

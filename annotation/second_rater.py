@@ -9,7 +9,6 @@ from annotation.contents import Contents
 from annotation.labels import LabelSet
 from annotation.live_review import LiveReview
 from annotation.places import is_file, places_of
-from annotation.proposals import propose
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 
@@ -26,7 +25,8 @@ def copy_for_rater(
         contents = blank(first.contents, rater.strip())
         if with_proposals:
             findings = detection.detect(contents, first.signals, None, progress)
-            contents, skipped = contents.after(propose(contents, findings.tracks)), findings.skipped
+            contents = contents.after(detection.proposing(contents, findings))
+            skipped = findings.skipped
     create_from(review, new, contents)
     return skipped
 

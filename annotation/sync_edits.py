@@ -6,6 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from annotation.contents import Contents, Edit
+from annotation.detection_inputs import moved_with
+from annotation.detection_record import DetectionRecord, Records
 from annotation.draft import Draft
 from annotation.labels import REJECTED, Label
 from annotation.recording import Clip, Recording, WornSensor
@@ -76,13 +78,21 @@ def set_sync(
     offset_s = first.offset_s if offset_s is None else offset_s
     drift_ppm = first.drift_ppm if drift_ppm is None else drift_ppm
     if (offset_s, drift_ppm) == (first.offset_s, first.drift_ppm):
-        return Edit("")
+        return confirm(contents, subject)
     if not abs(drift_ppm) <= _most_ppm(first):
         raise ReachmarkError(
             f"{drift_ppm:g} ppm is not a drift that a clock has. Give one within "
             f"±{_most_ppm(first):,} ppm; 100 ppm is 0.36 s in an hour."
         )
     return _edit(contents, subject, _retimed(parts, offset_s, drift_ppm), move_labels)
+
+
+def confirm(contents: Contents, subject: Subject) -> Edit:
+    """Say that a camera is right where it is. No change for one that has been synced."""
+    parts = subject.parts(contents.recording)
+    recording = _with(contents.recording, subject, [_synced(part) for part in parts])
+    description = f"Confirmed the sync of {subject.name(contents.recording)}"
+    return Edit(description, documents=contents.changes_to(recording=recording))
 
 
 def nudge(contents: Contents, subject: Subject, by_s: float, move_labels: bool = False) -> Edit:
@@ -128,6 +138,11 @@ def forget_pairs(contents: Contents, subject: Subject) -> Edit:
     return replace(_edit(contents, subject, parts, False), description=description)
 
 
+def moves(contents: Contents, subject: Subject, edit: Edit) -> bool:
+    """Whether the Edit does more than confirm the present sync."""
+    return bool(edit) and edit.documents != confirm(contents, subject).documents
+
+
 def labels_from(contents: Contents, subject: Subject) -> list[Label]:
     """Those judged from that camera; or, on a sensor's own tracks, from no camera. Never faults."""
     labels = [label for label in contents.labels if not faulted_placement(label.track)]
@@ -140,6 +155,10 @@ def labels_from(contents: Contents, subject: Subject) -> list[Label]:
 
 def _stretch(part: Timed) -> float:
     return 1 + part.drift_ppm / 1e6
+
+
+def _synced(part: Timed) -> Timed:
+    return replace(part, is_synced=True) if isinstance(part, Clip) else part
 
 
 def _most_ppm(part: Timed) -> int:
@@ -185,7 +204,7 @@ def _with(recording: Recording, subject: Subject, changed: Sequence[Timed]) -> R
 
 def _edit(contents: Contents, subject: Subject, new: Sequence[Timed], move_labels: bool) -> Edit:
     old, name = subject.parts(contents.recording), subject.name(contents.recording)
-    recording = _with(contents.recording, subject, new)
+    recording = _with(contents.recording, subject, [_synced(part) for part in new])
 
     def moved(label: Label) -> Label:
         was = _home(contents, subject, label)
@@ -224,4 +243,23 @@ def _edit(contents: Contents, subject: Subject, new: Sequence[Timed], move_label
         description += f", and moved {counted(len(chosen), 'label')} with it"
     edit = draft.edit(description)
     documents = {**edit.documents, **contents.changes_to(recording=recording)}
+    if move_labels and isinstance(old[0], WornSensor) and isinstance(new[0], WornSensor):
+        documents |= contents.changes_to(detections=_moved_records(contents, old[0], new[0]))
     return replace(edit, documents=documents, subjects=0)
+
+
+def _moved_records(contents: Contents, old: WornSensor, new: WornSensor) -> Records:
+    """Proposals that rest on one sensor alone, and have moved with it, are as good as before."""
+
+    def moved_us(time_us: int) -> int:
+        return to_us(recording_s(new, mark_at(old, to_s(time_us)).own_s))
+
+    def is_own(track: str, record: DetectionRecord) -> bool:
+        clocks = {name: (s.offset_s, s.drift_ppm) for name, s in record.sensors.items()}
+        is_on_it = contents.track(track).placement == old.placement
+        return is_on_it and clocks == {old.placement: (old.offset_s, old.drift_ppm)}
+
+    return {
+        track: moved_with(record, new, moved_us) if is_own(track, record) else record
+        for track, record in contents.detections.items()
+    }

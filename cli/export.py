@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from cli.options import AcceptedOnly, From, ReviewPath, To, Tracks, opened_review
-from cli.terminal import progress_bar
+from cli.terminal import progress_bar, say_doubts
 
 Sensors = Annotated[
     list[str] | None,
@@ -64,6 +64,7 @@ def export(
             return
         with progress_bar() as listener:
             opened.export(folder, format, progress=listener, **choices)
+        say_doubts(opened.status())
     print(folder)
 
 

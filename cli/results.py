@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from cli.options import AcceptedOnly, From, Json, PictureFile, ReviewPath, To, Tracks, opened_review
-from cli.terminal import progress_bar, show_facts, show_metrics
+from cli.terminal import doubt_lines, progress_bar, say_doubts, show_facts, show_metrics
 
 
 def metrics(
@@ -33,10 +33,42 @@ def metrics(
                 activity=activity,
                 progress=listener,
             )
+            doubts = opened.status(progress=listener)
         if as_json:
             show_facts(flat, as_json)
         else:
             show_metrics(flat, opened.details()["affected"])
+    sys.stdout.flush()
+    say_doubts(doubts)
+
+
+def status(
+    review: ReviewPath,
+    note: Annotated[
+        list[str] | None,
+        Option(metavar="CODE", help="Take note of an entry that is to stay as it is."),
+    ] = None,
+    reopen: Annotated[
+        list[str] | None, Option(metavar="CODE", help="Put a noted entry back.")
+    ] = None,
+    take_defaults: Annotated[
+        bool, Option("--take-defaults", help="In a Review of 0.1.0: take the new ones, and detect.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """List what is to check: whatever could make the numbers wrong, with its remedy."""
+    edits = bool(note or reopen or take_defaults)
+    with opened_review(review, read_only=not edits) as opened, progress_bar() as listener:
+        if take_defaults:
+            opened.take_defaults(progress=listener)
+        for codes, noted in ((note, True), (reopen, False)):
+            if codes:
+                opened.take_note(codes, noted)
+        doubts = opened.status(progress=listener)
+    if as_json:
+        show_facts(doubts, as_json)
+    else:
+        print("\n".join(["Nothing to check."] * (not doubts["to_check"]) + doubt_lines(doubts)))
 
 
 def movements(
@@ -84,4 +116,4 @@ def screenshot(
     launch.screenshot(review, out, from_s, to_s)
 
 
-COMMANDS = (metrics, movements, items, report, screenshot)
+COMMANDS = (metrics, status, movements, items, report, screenshot)

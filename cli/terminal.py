@@ -62,6 +62,20 @@ def show_facts(facts: Mapping[str, Any], as_json: bool) -> None:
             print(f"{key}: {'not known' if value is None else text}")
 
 
+def doubt_lines(status: Mapping[str, list[dict[str, str]]]) -> list[str]:
+    """A line for each entry of `Review.status`."""
+    return [
+        f"{heading} ({entry['code']}): {entry['text']}"
+        for key, heading in (("to_check", "To check"), ("noted", "Noted"))
+        for entry in status.get(key, ())
+    ]
+
+
+def say_doubts(status: Mapping[str, list[dict[str, str]]]) -> None:
+    for line in doubt_lines(status):
+        say(line)
+
+
 def show_metrics(flat: Mapping[str, Any], affected: str | None) -> None:
     """The headline metrics. A number that cannot be computed points to its reason."""
     from core.metrics import catalogue, time_use

@@ -22,6 +22,7 @@ from gui.commands.repair import RepairCommands
 from gui.commands.reviewing import Reviewing
 from gui.commands.settings import SettingsCommands
 from gui.commands.sync import SyncCommands
+from gui.commands.to_check import ToCheckCommands
 from gui.desk import Desk
 from gui.document import Document
 from gui.focus import Focus
@@ -87,6 +88,7 @@ class Workspace(QWidget):
         self.settings = SettingsCommands(desk)
         self.raters = RaterCommands(desk)
         self.body = BodyCommands(desk)
+        self.to_check = ToCheckCommands(desk, actions, self.recording, self.sync)
 
         tracks = boxed(column(self.transport, self.timeline, self.overview, spacing=0))
         for part in (self.wall, tracks):

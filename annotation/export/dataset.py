@@ -24,6 +24,7 @@ from annotation.export.signal_tables import LargeTable
 from annotation.files import whole_folder, write_lines
 from annotation.live_review import LiveReview
 from annotation.metric_report import flat_metrics
+from annotation.to_check.catalogue import to_check
 from core.progress import SILENT, Progress
 
 _HASHED_BYTES = 2**24
@@ -42,6 +43,7 @@ def write_plan(review: LiveReview, plan: Plan, folder: Path, progress: Progress 
     """Into a new or empty folder, which the caller removes if this fails."""
     foreseen, extras = preview(plan), folder / extras_folder(plan)
     metrics = flat_metrics(review, plan.scope, plan.contents, progress.part(0, 0.15))
+    doubts = to_check(review, plan.contents, progress.part(0.15, 0.2))
     _write(extras / "metrics.json", metrics)
     _write(extras / "labels.tsv", label_lines(plan.labels, "tsv"))
     movements = tables.movements(plan.contents, plan.sensors)
@@ -63,9 +65,9 @@ def write_plan(review: LiveReview, plan: Plan, folder: Path, progress: Progress 
     share = progress.part(0.9, 1, "Taking checksums")
     names = sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
     sums = dict(zip(names, share.map(lambda n: _sha256(folder / n, share), names), strict=True))
-    _write(folder / "README.md", readme(plan, foreseen, sums))
+    _write(folder / "README.md", readme(plan, foreseen, doubts, sums))
     sums["README.md"] = _sha256(folder / "README.md", share)
-    _write(folder / "manifest.json", manifest(plan, sums))
+    _write(folder / "manifest.json", manifest(plan, doubts, sums))
     sums["manifest.json"] = _sha256(folder / "manifest.json", share)
     _write(folder / "SHA256SUMS", (f"{sha}  {name}\n" for name, sha in sums.items()))
     progress.report(1)

@@ -1,11 +1,12 @@
 """What an export holds, in what units, and what it was made from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from annotation.export.plan import Plan
 from annotation.tables import SIGNAL_COLUMNS
+from annotation.to_check.interface import Doubt, entries
 from core.metrics import catalogue
 from core.metrics.variables import VARIABLES
 from core.placements import is_wrist
@@ -14,7 +15,7 @@ from core.units import to_s
 from core.version import VERSION
 
 
-def manifest(plan: Plan, checksums: Mapping[str, str]) -> dict[str, Any]:
+def manifest(plan: Plan, doubts: Sequence[Doubt], checksums: Mapping[str, str]) -> dict[str, Any]:
     contents, recording, anonymous = plan.contents, plan.recording, plan.options.anonymous
     settings = contents.settings.to_json()
     if anonymous and MODEL in settings:
@@ -31,6 +32,8 @@ def manifest(plan: Plan, checksums: Mapping[str, str]) -> dict[str, Any]:
         "timezone": recording.timezone,
         "duration_s": to_s(recording.duration_us),
         "rate_hz": plan.rate_hz,
+        "to_check": entries(doubts),
+        "noted": entries(doubts, noted=True),
         "options": asdict(plan.options),
         # A source's hash would tie the export to a named file, so it goes with the name.
         "sources": [] if anonymous else [asdict(source) for source in recording.sources],
@@ -42,6 +45,7 @@ def manifest(plan: Plan, checksums: Mapping[str, str]) -> dict[str, Any]:
                 "offset_s": sensor.offset_s,
                 "drift_ppm": sensor.drift_ppm,
                 "forearm_axis": sensor.forearm_axis if is_wrist(sensor.placement) else None,
+                "forearm_axis_state": sensor.axis_state if is_wrist(sensor.placement) else None,
                 "has_gravity": sensor.has_gravity,
             }
             for sensor in recording.sensors

@@ -7,6 +7,7 @@ from annotation.export import dictionary, exclusions
 from annotation.export.options import FORMATS
 from annotation.export.plan import Plan
 from annotation.export.preview import Preview
+from annotation.to_check.interface import Doubt
 from core.placements import spoken
 from core.units import to_s
 from core.version import VERSION
@@ -15,8 +16,11 @@ from core.version import VERSION
 _MARKUP = re.compile(r"[\\`*\[\]<>|&~$@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")
 
 
-def readme(plan: Plan, preview: Preview, checksums: Mapping[str, str]) -> Iterator[str]:
+def readme(
+    plan: Plan, preview: Preview, doubts: Sequence[Doubt], checksums: Mapping[str, str]
+) -> Iterator[str]:
     yield from _about(plan)
+    yield from _to_check(doubts)
     yield "## Excluded and repaired\n\n"
     for note in preview.notes or ["Nothing was excluded or repaired."]:
         yield f"- {_text(note.replace('`valid`', 'valid'))}\n"
@@ -57,6 +61,26 @@ def _about(plan: Plan) -> Iterator[str]:
     yield from _table(("Detail", "Value"), (fact for fact in facts.items() if fact[1]))
 
 
+def _to_check(doubts: Sequence[Doubt]) -> Iterator[str]:
+    yield "## To check\n\n"
+    if all(doubt.is_noted for doubt in doubts):
+        yield "Nothing was left to check.\n\n"
+    for is_noted, introduction in (
+        (False, "These could make the numbers wrong, and had not been dealt with:"),
+        (True, "A person has taken note of these, and they still bear on the numbers:"),
+    ):
+        if chosen := [doubt for doubt in doubts if doubt.is_noted == is_noted]:
+            yield f"{introduction}\n\n"
+            yield from (f"- {_with_code(doubt.text)}\n" for doubt in chosen)
+            yield "\n"
+
+
+def _with_code(words: str) -> str:
+    """As `_text`, but a command or a setting between backticks stays code."""
+    parts = " ".join(words.split()).split("`")
+    return "`".join(part if number % 2 else _escaped(part) for number, part in enumerate(parts))
+
+
 def _dictionary(plan: Plan) -> Iterator[str]:
     options = plan.options
     yield "## Data dictionary\n\n"
@@ -92,6 +116,9 @@ def _dictionary(plan: Plan) -> Iterator[str]:
     said = (
         "Over the exported time less faults and sleep, from all of the Review's sensors and "
         "tracks. A key may begin with a side or `ratio`, and `_no_walking` leaves walking out. "
+        "A ratio is affected over unaffected, and rests on shared time: only the time that is "
+        "valid on both sides counts in it (`shared_s` for the wrists). So it is not the quotient "
+        "of the two sides' own values where one sensor has less valid time. "
         "`unavailable` says why a value is null."
     )
     yield from _columns("metrics.json", dictionary.METRICS, said)
@@ -113,5 +140,9 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[
 
 def _text(words: str) -> str:
     """On one line, and never markup."""
+    return _escaped(" ".join(words.split()))
+
+
+def _escaped(words: str) -> str:
     entities = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
-    return _MARKUP.sub(lambda m: entities.get(m[0], f"\\{m[0]}"), " ".join(words.split()))
+    return _MARKUP.sub(lambda m: entities.get(m[0], f"\\{m[0]}"), words)

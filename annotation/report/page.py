@@ -8,6 +8,7 @@ from annotation.live_review import LiveReview
 from annotation.report import facts, figures
 from annotation.report.html import Notes, embedded, figure_style, rendered
 from annotation.scope import Scope
+from annotation.to_check.catalogue import to_check
 from core.clock import duration_text
 from core.metrics import catalogue
 from core.metrics.interface import Missing
@@ -69,6 +70,7 @@ def report_page(review: LiveReview, progress: Progress) -> str:
         details={name: text for name, text in details.items() if text},
         unreviewed=0 if isinstance(share, Missing) else share,
         checked=contents.labels["checked"].live.time.total_s / to_s(recording.duration_us),
+        doubts=to_check(review, contents, progress.part(0.9, 0.95)),
         images=images,
         days=facts.day_table(summaries, notes),
         headlines=facts.metric_table(headlines, both, notes),

@@ -38,6 +38,8 @@ class Evidence:
     body: Body | None = None
     # For `posture`, `calibration` and `task`: the labels so far, by their value.
     valued: Mapping[str, Mapping[str, Spans]] = field(default_factory=dict)
+    # Where it is set, only the proposals that share time with it are used; the rest may be skipped.
+    wanted: Intervals | None = None
 
     def on(self, track: str) -> Intervals:
         return self.labelled.get(track, NEVER)

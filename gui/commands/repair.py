@@ -11,7 +11,6 @@ from core.errors import ReachmarkError
 from core.progress import Progress
 from gui.desk import Desk
 from gui.dialogs.fault import Fault
-from gui.keys import key_name
 
 
 class RepairCommands:
@@ -74,8 +73,7 @@ class RepairCommands:
             focus.select([x for x in subjects if x.track == focus.track] or subjects[:1])
             if goes_on:  # it was a decision in the queue, like Enter or X
                 self._go_on()
-            again = f"Press {key_name('Ctrl+D')} to detect again."
-            advice = repair.advice(before, document.contents, again)
+            advice = repair.advice(before, document.contents)
             document.said.emit(" · ".join(["Saved", edit.description, *advice]))
 
         document.start("Repairing", work, done)

@@ -42,6 +42,7 @@ class SyncCommands:
             panel.search_wanted.connect(self.search)
             panel.marked.connect(self.mark)
             panel.released.connect(self._hold)
+            panel.confirmed.connect(self._confirm)
             panel.forgotten.connect(self._forget)
             # It may come as a menu takes the focus, and a dialog in the midst of that crashes Qt.
             panel.typed.connect(self._type, Qt.ConnectionType.QueuedConnection)
@@ -51,6 +52,11 @@ class SyncCommands:
             self._hold()
         self._desk.side.setCurrentWidget(self.panel)
         return self.panel
+
+    def show_camera(self, number: int) -> None:
+        """Show the tab for that camera."""
+        self.sync().show_recording(self._recording, Subject(number))
+        self._choose()
 
     def mark(self) -> None:
         """The first time, hold the frame or event at the cursor; the second, say that it is now."""
@@ -139,8 +145,10 @@ class SyncCommands:
         contents = self._document.contents
         try:
             # Tried first, so that nobody is asked about a change that cannot be made.
-            if not make(contents, False):
+            if not (tried := make(contents, False)):
                 return None
+            if not sync_edits.moves(contents, subject, tried):
+                move = False
             if move is None:
                 count = len(sync_edits.labels_from(contents, subject))
                 name = subject.name(contents.recording)
@@ -174,6 +182,10 @@ class SyncCommands:
                 subject, lambda c, move: sync_edits.set_sync(c, subject, offset_s, drift_ppm, move)
             )
             panel.show_recording(self._recording, panel.subject)
+
+    def _confirm(self) -> None:
+        if self.panel:
+            self._document.perform(sync_edits.confirm, self.panel.subject)
 
     def _forget(self) -> None:
         if self.panel:

@@ -16,6 +16,7 @@ from gui.panels.charts import DistanceChart, ElevationChart
 from gui.panels.metric_table import ColumnHeads, Line, MetricTable
 from gui.panels.movement import MovementCard
 from gui.panels.scope_bar import ScopeBar
+from gui.panels.to_check import ToCheckList
 from gui.widgets import STRETCH, boxed, button, column, combo, label, readable, scrolling
 
 # Numbers that take longer than this to follow an edit are dimmed meanwhile.
@@ -98,6 +99,7 @@ class MetricsPanel(QWidget):
         self.basis, self.reasons = label(role="muted", wrap=True), label(role="muted", wrap=True)
         self.basis.setToolTip("The time that is left without sleep and faults")
         self.reasons.setContentsMargins(6, 4, 6, 0)
+        self.to_check = ToCheckList(document)
         self._heads, self.headlines = ColumnHeads(), MetricTable(_headline_lines())
         self.elevation, self.distance = ElevationChart(), DistanceChart()
         self.folds = {title: Fold(title, metrics) for title, metrics in _folded().items()}
@@ -118,7 +120,7 @@ class MetricsPanel(QWidget):
         numbers = scrolling(body)
         numbers.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         heads = column(self._heads, margins=(10, 0, 10 + SCROLL_BAR_PX, 0))
-        top = column(self.scope, self.basis, margins=(16, 10, 16, 2))
+        top = column(self.scope, self.basis, self.to_check, margins=(16, 10, 16, 2))
         self.setLayout(column(top, heads, numbers, self.movement, spacing=0))
         self.setFocusProxy(self.scope.time)
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)

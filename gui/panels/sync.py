@@ -5,7 +5,7 @@ from PySide6.QtGui import QCloseEvent, QImage, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from annotation.auto_sync import Finding
-from annotation.recording import Recording
+from annotation.recording import Clip, Recording
 from annotation.sync_edits import MOST_SENSOR_PPM, Subject
 from core.placements import spoken
 from gui.dialogs.fields import NumberField, seconds_field
@@ -35,6 +35,7 @@ class SyncPanel(QWidget):
     marked = Signal()
     released = Signal()
     forgotten = Signal()
+    confirmed = Signal()
     typed = Signal(object, object)  # offset and drift; None for one that was left alone
     closed = Signal()
 
@@ -52,6 +53,8 @@ class SyncPanel(QWidget):
         self.mark_button = button("", self.marked.emit)
         self.release_button = button("Cancel", self.released.emit, "quiet")
         self.forget_button = button("Forget", self.forgotten.emit, "quiet")
+        self.confirm_button = button("It is right as it is", self.confirmed.emit)
+        self.confirm_button.setToolTip("If the video and the signals already show the same events")
         self.offset = seconds_field(0)
         self.drift = NumberField(0, -MOST_SENSOR_PPM, MOST_SENSOR_PPM, 1, "ppm")
         self.offset.setToolTip("The Recording time of its first frame or sample")
@@ -62,6 +65,7 @@ class SyncPanel(QWidget):
             self.choice,
             form(("Starts at", self.offset), ("Drift", self.drift)),
             label(f"Nudge with {key_name('Alt+Shift+Left')} or →.", "muted", wrap=True),
+            row(self.confirm_button, STRETCH),
             self.problem,
             _section("By hand"),
             self.hint,
@@ -98,6 +102,7 @@ class SyncPanel(QWidget):
         self.offset.setValue(parts[0].offset_s)
         self.drift.setValue(parts[0].drift_ppm)
         self._shown = self.offset.value(), self.drift.value()
+        self.confirm_button.setVisible(any(isinstance(p, Clip) and not p.is_synced for p in parts))
         instants = [f"{instant_s:,.2f} s" for part in parts for _, instant_s in part.pairs]
         more = "; a second sets the drift" if len(instants) == 1 else ""
         self.pairs.setText(f"Paired at {' and '.join(instants)}{more}")

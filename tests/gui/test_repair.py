@@ -23,7 +23,6 @@ def test_r_repairs_the_selected_fault_and_excludes_it_again(at_work):
     assert at_work.metrics()["left.valid_s"] < 53
     at_work.press("R")
     assert (values(at_work), at_work.metrics()["left.valid_s"]) == (["inverted_repaired_z"], 60)
-    assert "detect again" in at_work.window.status.message.text()
     at_work.press("Shift+R")
     assert values(at_work) == ["inverted_repaired_y"]
     at_work.press("R")

@@ -1,0 +1,60 @@
+"""Every check, the gravest first, and taking note of what they find."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from annotation.contents import Contents, Edit
+from annotation.live_review import LiveReview
+from annotation.to_check.decisions import undecided_faults, unsynced_video
+from annotation.to_check.detection import earlier_method, outdated_detection
+from annotation.to_check.interface import Check, Doubt, Subject
+from annotation.to_check.sensors import lost_samples
+from annotation.to_check.upgrade import kept_end_speed
+from core.errors import ReachmarkError
+from core.progress import SILENT, Progress
+from core.wording import enumerated, listed
+
+CHECKS: tuple[Check, ...] = (
+    kept_end_speed,
+    earlier_method,
+    outdated_detection,
+    undecided_faults,
+    unsynced_video,
+    lost_samples,
+)
+
+
+def to_check(review: LiveReview, contents: Contents, progress: Progress = SILENT) -> list[Doubt]:
+    """Those that have been noted are among them. Raises `SourceError`, as the metrics do."""
+    sensors = review.signals.sensors(contents, progress=progress.part(0, 0.2))
+    found: list[Doubt] = []
+    for number, check in enumerate(CHECKS):
+        progress.check()
+        found += check(
+            Subject(review, contents, sensors, progress.part(0.2, 1).nth(number, len(CHECKS)))
+        )
+    return [replace(x, is_noted=x.can_be_noted and x.key in contents.noted) for x in found]
+
+
+def with_codes(doubts: Sequence[Doubt], codes: Sequence[str]) -> list[Doubt]:
+    """The entries that a user has named, to take note of or to open again."""
+    for code in codes:
+        named = [doubt for doubt in doubts if doubt.code == code]
+        if not named:
+            known = listed(dict.fromkeys(doubt.code for doubt in doubts)) or "nothing"
+            raise ReachmarkError(f"To check has no entry `{code}`. It lists {known}.")
+        if not named[0].can_be_noted:
+            raise ReachmarkError(f"`{code}` can be mended, so it cannot be noted. {named[0].text}")
+    return [doubt for doubt in doubts if doubt.code in codes]
+
+
+def take_note(contents: Contents, doubts: Sequence[Doubt], noted: bool = True) -> Edit:
+    """A noted entry asks for nothing more, but stays in every export and report."""
+    keys = {doubt.key for doubt in doubts}
+    titles = enumerated([f"“{doubt.title}”" for doubt in doubts])
+    return Edit(
+        f"Took note of {titles}" if noted else f"Put {titles} back under To check",
+        documents=contents.changes_to(
+            noted=contents.noted | keys if noted else contents.noted - keys
+        ),
+    )

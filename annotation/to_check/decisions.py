@@ -1,0 +1,69 @@
+"""Checks for decisions that are a person's, and that nobody has made yet."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from annotation.faults import time_of
+from annotation.labels import PROPOSED, Label
+from annotation.live_review import LiveReview
+from annotation.recording import Camera
+from annotation.to_check.interface import Doubt, Subject
+from annotation.tracks import FAULT_KINDS, fault_kind
+from core.clock import duration_text
+from core.placements import spoken
+from core.wording import counted, enumerated
+
+
+def undecided_faults(subject: Subject) -> Iterator[Doubt]:
+    labels = subject.contents.fault_state.labels.values()
+    if waiting := [label for own in labels for label in own if label.state == PROPOSED]:
+        kinds = Counter(map(_kind, waiting)).most_common()
+        yield Doubt(
+            "undecided_faults",
+            f"{counted(len(waiting), 'fault')} undecided",
+            f"Nobody has decided on {counted(len(waiting), 'proposed fault')} "
+            f"({', '.join(f'{count:,} {kind}' for kind, count in kinds)}). Until then, "
+            f"{duration_text(time_of(waiting).total_s)} of one or more sensors is left out.",
+            "Accept, reject or repair each (`reachmark faults REVIEW`).",
+            "Review",
+            "faults",
+        )
+
+
+def _kind(fault: Label) -> str:
+    """An imported fault can have any words for its value."""
+    kind = fault_kind(fault.value)
+    return spoken(kind if kind in FAULT_KINDS else "other")
+
+
+def unsynced_video(subject: Subject) -> Iterator[Doubt]:
+    for number, camera in enumerate(subject.contents.recording.cameras, 1):
+        clips = [n for n, clip in enumerate(camera.clips, 1) if not (clip.is_synced or clip.pairs)]
+        if not clips or _synced_by_first_release(subject.review, camera):
+            continue
+        which = f"Camera {number}"
+        if len(clips) < len(camera.clips):
+            which += (
+                f" ({'clip' if len(clips) == 1 else 'clips'} {enumerated(list(map(str, clips)))})"
+            )
+        yield Doubt(
+            "video_not_synced",
+            f"Camera {number} never synced",
+            f"{which} has never been synced with the sensors, so labels that are judged from its "
+            "video can lie at the wrong time.",
+            f"Sync it by its motion (`reachmark sync REVIEW --camera {number} --auto`), or give or "
+            f"confirm its offset (`reachmark sync REVIEW --camera {number} --offset S`).",
+            "Sync…",
+            "sync",
+            str(number),
+        )
+
+
+def _synced_by_first_release(review: LiveReview, camera: Camera) -> bool:
+    """Version 0.1.0 did not mark a synced clip, so only the history tells of one."""
+    if any(clip.is_synced for clip in camera.clips):
+        return False
+    if any(clip.pairs or clip.drift_ppm for clip in camera.clips):
+        return True
+    words = f"“{camera.name}” to start at"
+    return any(words in step.description and not step.undone for step in review.history())

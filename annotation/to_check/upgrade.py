@@ -1,0 +1,69 @@
+"""Checks for a Review that an earlier version made, and taking this version's defaults."""
+
+from collections.abc import Iterator
+
+from annotation import detection
+from annotation.contents import Contents, Edit
+from annotation.live_review import LiveReview
+from annotation.to_check.detection import outdated_detectors
+from annotation.to_check.interface import Doubt, Subject
+from core.placements import is_wrist
+from core.progress import SILENT, Progress
+from core.settings import THRESHOLDS
+
+_END_SPEED = THRESHOLDS["p2p"]["end_speed_share"]
+
+
+def kept_end_speed(subject: Subject) -> Iterator[Doubt]:
+    has_velocity = any(
+        is_wrist(name) and not sensor.motion_obstacle for name, sensor in subject.sensors.items()
+    )
+    if has_velocity and _is_kept(subject.contents):
+        yield Doubt(
+            "earlier_default",
+            "P2P rule of version 0.1",
+            f"This Review keeps `{_END_SPEED.key}` at 1, as in version 0.1.0, so every piece of "
+            "unbroken motion is proposed as a P2P movement. A new Review proposes only those that "
+            "start and end slow, which are far fewer.",
+            "Take the new default and detect again (`reachmark status REVIEW --take-defaults`).",
+            "Take the new one",
+            "take_defaults",
+            can_be_noted=True,
+        )
+
+
+def take_defaults(review: LiveReview, progress: Progress = SILENT) -> tuple[Edit, tuple[str, ...]]:
+    """Take the new default and bring detection up to date, as one undo step.
+
+    Also gives a sentence for each thing that could not be searched.
+    """
+    review.require_editable()
+    before = review.refresh()
+    if not _is_kept(before):
+        return Edit(""), ()
+    after = before.after(_new_default(before))
+    sensors = review.signals.sensors(after, progress=progress.part(0, 0.05))
+    names = outdated_detectors(after, sensors)
+    detected = detection.detect(after, review.signals, names, progress.part(0.05, 1))
+
+    def both(contents: Contents) -> Edit:
+        edit = _new_default(contents)
+        if not names:
+            return edit
+        return edit.followed_by(detection.proposing(contents.after(edit), detected))
+
+    return review.change(both), detected.skipped
+
+
+def _is_kept(contents: Contents) -> bool:
+    is_listed = _END_SPEED.key in contents.upgrade.get("kept_settings", ())
+    return is_listed and contents.settings.value(_END_SPEED) == 1
+
+
+def _new_default(contents: Contents) -> Edit:
+    kept = [key for key in contents.upgrade.get("kept_settings", ()) if key != _END_SPEED.key]
+    documents = contents.changes_to(
+        settings=contents.settings.changed({"p2p": {_END_SPEED.name: _END_SPEED.default}}),
+        upgrade={**contents.upgrade, "kept_settings": kept},
+    )
+    return Edit(f"Took the new default of {_END_SPEED.key}", documents=documents)

@@ -1,0 +1,100 @@
+"""The decisions that To check asks for, made without the window."""
+
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from cli.options import Affected, Axes, Json, ReviewPath, Zone, opened_review, pairs
+from cli.terminal import show_facts
+from core.errors import ReachmarkError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_IDS = "ID|all"
+Accept = Annotated[list[str] | None, Option(metavar=_IDS, help="`all`: every undecided one.")]
+Reject = Annotated[list[str] | None, Option(metavar=_IDS, help="Each option may be repeated.")]
+
+
+def faults(
+    review: ReviewPath,
+    accept: Accept = None,
+    reject: Reject = None,
+    repair: Annotated[
+        list[str] | None,
+        Option(metavar="ID", help="Mend an inverted or swapped stretch, and detect in it."),
+    ] = None,
+) -> None:
+    """List the faults with their ids, after accepting, rejecting or repairing any.
+
+    An accepted fault's time stays left out, and a rejected one's counts.
+    """
+    from annotation.tracks import faulted_placement
+
+    with opened_review(review, read_only=not (accept or reject or repair)) as opened:
+
+        def listed() -> "pd.DataFrame":
+            labels = opened.labels()
+            return labels[labels.track.map(faulted_placement).notna()]
+
+        for given, decide in (
+            (repair, opened.repair),
+            (reject, opened.reject),
+            (accept, opened.accept),
+        ):
+            if ids := _chosen(given, listed(), "a fault", "faults"):
+                decide(ids)
+        _print_with_ids(listed())
+
+
+def details(
+    review: ReviewPath,
+    participant: Annotated[str | None, Option(metavar="NAME", help="Who was recorded.")] = None,
+    visit: Annotated[str | None, Option(metavar="NAME", help="Such as baseline.")] = None,
+    rater: Annotated[str | None, Option(metavar="NAME", help="Who labels from now on.")] = None,
+    affected: Affected = None,
+    timezone: Zone = None,
+    forearm_axis: Axes = None,
+    as_json: Json = False,
+) -> None:
+    """Show or change a Review's details. Giving a forearm axis as it is confirms it."""
+    given = {
+        "participant": participant,
+        "visit": visit,
+        "rater": rater,
+        "affected": affected,
+        "timezone": timezone,
+    }
+    axes = pairs(forearm_axis, "--forearm-axis", "left_wrist=+x")
+    edits = bool(axes) or any(value is not None for value in given.values())
+    with opened_review(review, read_only=not edits) as opened:
+        if edits:
+            opened.set_details(**given, forearm_axes=axes)
+        facts = opened.details()
+    if not as_json:
+        facts |= {f"{name}.forearm_axis": axis for name, axis in facts.pop("forearm_axes").items()}
+    show_facts(facts, as_json)
+
+
+def _chosen(given: list[str] | None, listed: "pd.DataFrame", noun: str, command: str) -> list[int]:
+    ids = []
+    for word in given or ():
+        if word == "all":
+            ids += listed.index[listed.state == "proposed"].tolist()
+        elif word.isdecimal() and int(word) in listed.index:
+            ids.append(int(word))
+        else:
+            raise ReachmarkError(
+                f"`{word}` is not the id of {noun}. `reachmark {command} REVIEW` lists them."
+            )
+    return ids
+
+
+def _print_with_ids(table: "pd.DataFrame") -> None:
+    from annotation.tables import as_tsv
+
+    sys.stdout.writelines(as_tsv(table.rename_axis("id").reset_index()))
+
+
+COMMANDS = (details, faults)

@@ -1,0 +1,65 @@
+"""What the buttons of To check do."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from PySide6.QtGui import QAction
+
+from annotation.contents import Edit
+from annotation.to_check.catalogue import take_note
+from annotation.to_check.detection import outdated_detectors
+from annotation.to_check.interface import Doubt
+from annotation.to_check.upgrade import take_defaults
+from core.detectors.wrists import NO_SENSOR
+from core.progress import Progress
+from gui.commands.recording import RecordingCommands
+from gui.commands.sync import SyncCommands
+from gui.desk import Desk
+
+Outcome = tuple[Edit, tuple[str, ...]]
+
+
+class ToCheckCommands:
+    def __init__(
+        self,
+        desk: Desk,
+        actions: Mapping[str, QAction],
+        recording: RecordingCommands,
+        sync: SyncCommands,
+    ) -> None:
+        self._document, self._actions = desk.document, actions
+        # By a Doubt's `action`, and given its `about`. Any other is an action of the menus.
+        self._remedies: dict[str, Callable[[str], object]] = {
+            "detect_outdated": lambda _: self._detect(self._detect_outdated),
+            "take_defaults": lambda _: self._detect(partial(take_defaults, desk.document.review)),
+            "sync": lambda number: sync.show_camera(int(number)),
+        }
+        listed = desk.side.metrics.to_check
+        listed.remedy_wanted.connect(self._remedy)
+        listed.note_wanted.connect(
+            lambda doubt, noted: desk.document.perform(take_note, [doubt], noted)
+        )
+
+    def _remedy(self, doubt: Doubt) -> None:
+        if doubt.action in self._remedies:
+            self._remedies[doubt.action](doubt.about)
+        else:
+            self._actions[doubt.action].trigger()
+
+    def _detect_outdated(self, progress: Progress) -> Outcome:
+        review = self._document.review
+        contents = review.refresh()
+        return review.detect(
+            outdated_detectors(contents, review.signals.sensors(contents)), progress
+        )
+
+    def _detect(self, work: Callable[[Progress], Outcome]) -> None:
+        def done(outcome: Outcome) -> None:
+            edit, skipped = outcome
+            result = f"Saved · {edit.description}" if edit else "Detection is up to date"
+            notes = [note for note in skipped if NO_SENSOR not in note]
+            (self._document.refused if notes else self._document.said).emit(
+                " · ".join([result, *notes])
+            )
+
+        self._document.start("Detecting", work, done)
