@@ -216,7 +216,10 @@ def _counts(ticks: list[FloatArray]) -> bool:
     """Whether a column numbers the samples."""
     values = np.concatenate(ticks)
     steps = np.diff(values[np.isfinite(values)])
-    return len(steps) > 0 and bool(np.mean(steps == 1) > 0.7)
+    if not len(steps) or np.mean(steps == 1) <= 0.7:
+        return False
+    # Stamps in bursts, a millisecond apart, also go up by one, but far more between the bursts.
+    return bool(steps.clip(0, np.quantile(steps, 0.98, method="lower")).mean() < 2.5)
 
 
 def _from_rate(

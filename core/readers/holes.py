@@ -9,6 +9,7 @@ from core.arrays import FloatArray
 # Less than this can be interpolated well enough to integrate: an arm's motion is under 6 Hz.
 SHORTEST_HOLE_S = 0.035
 SHORTEST_HOLE_STEPS = 2.5
+LONGEST_BRIDGED_S = 1.0  # by default
 JITTER_SPREADS = 4
 # Steps are judged against their neighbours, since a phone may change its rate within a file.
 BLOCK_STEPS = 1024
@@ -19,6 +20,14 @@ ROUNDING_S = 0.0011
 def hole_step_s(rate_hz: float) -> float:
     """The step between two samples beyond which an even source has a hole."""
     return max(1 / rate_hz + SHORTEST_HOLE_S, SHORTEST_HOLE_STEPS / rate_hz)
+
+
+def longest_bridged_step_s(longest_hole_s: float, rate_hz: float) -> float:
+    """A hole is as long as the samples that it lacks, to the nearest sample.
+
+    So at 100 Hz a hole of 1 s lacks 100 samples, and is a step of 1.01 s.
+    """
+    return longest_hole_s + 1.5 / rate_hz
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ import numpy as np
 from core.arrays import FloatArray
 from core.errors import ReachmarkError
 from core.progress import Progress
+from core.readers.holes import hole_step_s
 from core.readers.interface import Chunk, Guess, Reading, trusting_reading
-from core.readers.pace import CLOCK_RULE
 from core.rules import setting
 from core.wording import listed
 
@@ -230,7 +230,7 @@ def _end_to_end(
             if len(time_s := chunk.time_s[rows]):
                 last_s = time_s[-1]
                 gyr_dps = None if chunk.gyr_dps is None else chunk.gyr_dps[rows]
-                yield Chunk(time_s, chunk.acc_mps2[rows], gyr_dps)
+                yield Chunk(time_s, chunk.acc_mps2[rows], gyr_dps, chunk.burst_size)
         last_name = path.name
 
 
@@ -239,14 +239,17 @@ def _side_by_side(
 ) -> Iterator[Chunk]:
     """At the leader's times, with the other interpolated. Adds what was left out to `lost_s`."""
     sides = [
-        (((c.time_s, c.acc_mps2) for c in acc), reading["acc"][0]["rate_hz"]),
-        (((c.time_s, np.asarray(c.gyr_dps)) for c in gyr), reading["gyr"][0]["rate_hz"]),
+        (((c.time_s, c.acc_mps2, c.burst_size) for c in acc), reading["acc"][0]["rate_hz"]),
+        (
+            ((c.time_s, np.asarray(c.gyr_dps), c.burst_size) for c in gyr),
+            reading["gyr"][0]["rate_hz"],
+        ),
     ]
     (leader, _), (follower, follow_hz) = sides[::-1] if reading["gyr_leads"] else sides
-    hole_s = max(CLOCK_RULE.gap_s, CLOCK_RULE.gap_steps / follow_hz)
+    hole_s = hole_step_s(follow_hz)
     known_s, known = np.empty(0), np.empty((0, 3))
     led, followed, kept = _Held(hole_s), _Held(hole_s), _Held(hole_s)
-    for time_s, values in leader:
+    for time_s, values, burst_size in leader:
         led.add(time_s)
         while len(time_s):
             if not len(known_s) or known_s[-1] < time_s[0]:
@@ -262,9 +265,10 @@ def _side_by_side(
                 at_s, own = time_s[rows], values[rows]
                 kept.add(at_s)
                 other = np.stack([np.interp(at_s, known_s, axis) for axis in known.T], axis=1)
-                yield Chunk(at_s, other, own) if reading["gyr_leads"] else Chunk(at_s, own, other)
+                acc_mps2, gyr_dps = (other, own) if reading["gyr_leads"] else (own, other)
+                yield Chunk(at_s, acc_mps2, gyr_dps, burst_size)
             time_s, values = time_s[count:], values[count:]
-    for time_s, _ in follower:  # to the end, for its warnings too
+    for time_s, _, _ in follower:  # to the end, for its warnings too
         followed.add(time_s)
     lost_s += [led.total_s - kept.total_s, followed.total_s - kept.total_s]
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from core.arrays import FloatArray
+from core.readers.bursts import even_clock
 from core.readers.clock import Clock
 from core.readers.jumps import Jumps
 
@@ -20,7 +21,10 @@ class TooDisordered(Exception):
 
 
 def in_order(rows: Iterable[Rows], clock: Clock, tally: Counter[str]) -> Iterator[Rows]:
-    """Times must be finite. What was changed or left out is counted in `tally`."""
+    """Times must be finite. What was changed or left out is counted in `tally`.
+
+    Once timestamps have come in bursts, `tally["burst_size"]` is the samples to a burst.
+    """
     window = _Window(clock, tally)
     for time_s, values in rows:
         window.add(time_s, values)
@@ -38,6 +42,9 @@ class _Window:
         self._parts: list[Rows] = []
         self._judged = 0  # rows at the front whose jumps are mended
         self._last_s = -np.inf  # of the rows given out
+        # While stamps come in bursts: the last rows given out, as they were stamped.
+        self._behind: Rows | None = None
+        self._centring_s: float | None = None
 
     def add(self, time_s: FloatArray, values: FloatArray) -> None:
         self._parts.append((time_s + self._jumps.shift_s, values))
@@ -67,7 +74,32 @@ class _Window:
         next_s = np.inf if is_last else time_s[cut]
         self._parts, self._judged = [(time_s[cut:], values[cut:])], judged - cut
         self.count = len(time_s) - cut
+        if cut and (even_s := self._even(time_s[:judged], values[:judged], cut)) is not None:
+            return self._rising(even_s, values[:cut])
         return self._rising(*self._spread(time_s[:cut], values[:cut], next_s, is_first))
+
+    def _even(self, time_s: FloatArray, values: FloatArray, cut: int) -> FloatArray | None:
+        """The sensor's own times for the rows up to `cut`, if their stamps come in bursts."""
+        first, step_s = 0, self._clock.step_s
+        if self._behind:
+            first = len(self._behind[0])
+            time_s, values = map(np.concatenate, zip(self._behind, (time_s, values), strict=True))
+        fit, self._behind = even_clock(time_s, values, step_s), None
+        if fit is None:
+            return None
+        behind = slice(max(first + cut - WINDOW_ROWS, 0), first + cut)
+        self._behind = time_s[behind].copy(), values[behind].copy()
+        self._tally["burst_size"] = fit.burst_size
+        self._tally["repeated"] += int((np.diff(time_s[first : first + cut]) == 0).sum())
+        if self._centring_s is None:
+            # How long a packet took is unknown, so the samples stay where they were on average.
+            # Labels and sync that were made on the stamps as they stand then remain right.
+            places = np.arange(len(time_s)) - np.searchsorted(time_s, time_s)
+            self._centring_s = float(np.median(time_s + places * step_s - fit.time_s))
+        even_s = fit.time_s[first : first + cut] + self._centring_s
+        # Where two fits meet they can differ a little, and no row is dropped for that.
+        least_s = self._last_s - self._clock.origin_s + np.arange(1, cut + 1) * step_s / 2
+        return np.asarray(np.maximum(even_s, least_s))
 
     def _sort(self, time_s: FloatArray, values: FloatArray) -> None:
         if steps_back := int((time_s[1:] < time_s[:-1]).sum()):

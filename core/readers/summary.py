@@ -12,8 +12,9 @@ from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 from core.readers import catalogue
 from core.readers.archives import ONLY
-from core.readers.holes import TimingMeter
+from core.readers.holes import LONGEST_BRIDGED_S, Timing, TimingMeter, longest_bridged_step_s
 from core.readers.interface import Guess
+from core.readers.losses import Losses
 
 
 def summarise(
@@ -47,20 +48,28 @@ def _of_sensor(
     warnings = list(guess.warnings)
     if not guess.has_acc and ONLY not in answers:
         warnings.append(f"`{path.name}` holds only a gyroscope. Add its accelerometer's file too.")
-    samples, last_s = 0, guess.first_time_s
+    samples, last_s, burst_size = 0, guess.first_time_s, 0
     meter, acc, gyr = TimingMeter(), _Sizes(), _Sizes()
     for chunk in catalogue.stream(path, guess.reading, progress, warnings.append):
         samples, last_s = samples + len(chunk.time_s), float(chunk.time_s[-1])
         meter.add(chunk.time_s)
+        burst_size = max(burst_size, chunk.burst_size)
         acc.add(chunk.acc_mps2)
         if chunk.gyr_dps is not None:
             gyr.add(chunk.gyr_dps)
-    rate_hz = meter.finish().rate_hz
+    timing = meter.finish()
+    rate_hz, losses = timing.rate_hz, _losses(timing, last_s - guess.first_time_s, burst_size)
     return {
         "format": guess.reading["format"],
         "samples": samples,
         "rate_hz": None if rate_hz is None else round(rate_hz, 4),
         "duration_s": round(last_s - guess.first_time_s, 6),
+        "holes": losses.hole_count,
+        "lost_s": round(losses.lost_s, 3),
+        "lost_share": round(losses.lost_share, 6),
+        "longest_hole_s": round(float(timing.lost_s.max(initial=0)), 3),
+        "dropped_s": round(losses.dropped_s, 3),
+        "burst_size": burst_size,
         "start": _start(guess),
         "has_gyro": guess.has_gyro,
         "has_gravity": guess.has_gravity if guess.has_acc else None,
@@ -71,8 +80,25 @@ def _of_sensor(
         "acc_unit": guess.acc_unit if guess.has_acc else None,
         "gyr_unit": guess.gyr_unit,
         "columns": dict(guess.columns),
-        "warnings": warnings,
+        "warnings": warnings + losses.sentences(path.name),
     }
+
+
+def _losses(timing: Timing, span_s: float, burst_size: int) -> Losses:
+    longest_s = longest_bridged_step_s(LONGEST_BRIDGED_S, timing.rate_hz or 1)
+    is_gap = timing.after_s - timing.before_s > longest_s
+    short_s, long_s = timing.lost_s[~is_gap], timing.lost_s[is_gap]
+    return Losses(
+        span_s=span_s,
+        bridged_count=len(short_s),
+        bridged_s=float(short_s.sum()),
+        gap_count=len(long_s),
+        gap_s=float(long_s.sum()),
+        dropped_s=timing.dropped_s,
+        burst_size=burst_size,
+        # Only the grid tells standby from a gap.
+        fate_of_gaps="are not valid time, unless the sensor lay at rest across them",
+    )
 
 
 def _start(guess: Guess) -> str | None:

@@ -74,7 +74,7 @@ def stream_table(
                 samples += len(time_s)
                 acc, gyr = converted(values, reading)
                 gyr_dps = None if gyr is None else _times(gyr, gyr_factor)
-                yield Chunk(time_s, _times(acc, acc_factor), gyr_dps)
+                yield Chunk(time_s, _times(acc, acc_factor), gyr_dps, tally["burst_size"])
     except TooDisordered:
         raise ReachmarkError(
             f"The rows of `{name}` are far from the order of time, or its clock stands still. "

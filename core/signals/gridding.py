@@ -16,7 +16,7 @@ from core.errors import ReachmarkError
 from core.intervals import NEVER, Intervals
 from core.jit import kernel
 from core.progress import Progress
-from core.readers.holes import Timing, TimingMeter
+from core.readers.holes import LONGEST_BRIDGED_S, Timing, TimingMeter, longest_bridged_step_s
 from core.readers.interface import Chunk
 from core.rules import setting
 from core.scratch import scratch_name
@@ -40,7 +40,12 @@ class GridRule:
         0, "Grid rate: 50, 100, or 0 to choose from the sensors", "Hz", source="Reachmark", high=100
     )
     longest_step_s: float = setting(
-        1.0, "Longest hole that is interpolated", "s", source="Reachmark", low=0.25, high=10
+        LONGEST_BRIDGED_S,
+        "Longest hole that is interpolated",
+        "s",
+        source="Reachmark",
+        low=0.25,
+        high=10,
     )
     standby_acc_sd_mps2: float = setting(
         0.2, "Standby: acceleration varies less than", "m/s²", source="Reachmark"
@@ -147,14 +152,6 @@ def _write(folder: Path, job: GridJob, progress: Progress) -> None:
         "warnings": job.warnings,
     }
     (folder / layout.FACTS_FILE).write_text(json.dumps(facts), encoding="utf-8")
-
-
-def longest_bridged_step_s(longest_hole_s: float, source_rate_hz: float) -> float:
-    """A hole is as long as the samples that it lacks, to the nearest sample.
-
-    So at 100 Hz a hole of 1 s lacks 100 samples, and is a step of 1.01 s.
-    """
-    return longest_hole_s + 1.5 / source_rate_hz
 
 
 def _within_holes(timing: Timing, rate_hz: int) -> Intervals:
