@@ -8,19 +8,20 @@ from pathlib import Path
 
 from annotation import cameras, sources, store
 from annotation.alignment import align
+from annotation.axes import axis_doubts, best_guess, wrists_with_axis
 from annotation.contents import Contents
 from annotation.planning import Plan, PlannedSensor, PlannedVideo, by_camera
-from annotation.recording import Recording, Source, WornSensor
-from annotation.recording_edits import checked_axis, checked_side
+from annotation.recording import CHOSEN, GUESSED, Recording, Source, WornSensor
+from annotation.recording_edits import checked_side, with_axis
 from annotation.signals import Signals
 from core.errors import ReachmarkError
-from core.placements import PLACEMENTS, is_wrist
+from core.placements import PLACEMENTS, spoken
 from core.progress import SILENT, Progress
 from core.readers import catalogue as readers
 from core.readers import joining
 from core.readers.interface import Guess
-from core.signals.forearm_axis import guess_forearm_axis
 from core.signals.grid import Grid
+from core.signals.losses import losses_of
 from core.units import to_s
 
 LOWEST_RATE_HZ = 5
@@ -48,11 +49,13 @@ def create(path: Path, plan: Plan, progress: Progress = SILENT) -> list[str]:
     sensors_end = 0.8 if plan.videos else 1
     with closing(Signals(lambda source, _: paths[source])) as signals:
         grids = signals.grids(Contents(recording), progress.part(0.1, sensors_end))
-    axes = {sensor.placement: sensor.forearm_axis for sensor in plan.sensors if sensor.forearm_axis}
-    measured = [_measured(s, grids[s.placement], axes.get(s.placement)) for s in recording.sensors]
-    measured.sort(key=lambda sensor: PLACEMENTS.index(sensor.placement))
-    recording = replace(recording, sensors=tuple(measured))
-    warnings += _oddities(recording, grids)
+        measured = [
+            replace(sensor, length_s=to_s(grids[sensor.placement].end_us) - sensor.offset_s)
+            for sensor in recording.sensors
+        ]
+        measured.sort(key=lambda sensor: PLACEMENTS.index(sensor.placement))
+        recording, notes = _with_axes(replace(recording, sensors=tuple(measured)), plan, signals)
+    warnings += _oddities(recording, grids) + notes
 
     for number, videos in enumerate(films):
         share = progress.part(sensors_end, 1).nth(number, len(films))
@@ -182,26 +185,38 @@ def _with_camera(
     return recording.with_camera(camera), files, notes
 
 
-def _measured(sensor: WornSensor, grid: Grid, axis: str | None) -> WornSensor:
-    sensor = replace(sensor, length_s=to_s(grid.end_us) - sensor.offset_s)
-    if axis:
-        return replace(sensor, forearm_axis=checked_axis(axis))
-    if not is_wrist(sensor.placement) or not sensor.has_gravity:
-        return sensor
-    guess = guess_forearm_axis(grid)
-    return replace(sensor, forearm_axis=guess.axis, axis_is_weak=bool(guess.weak))
+def _with_axes(recording: Recording, plan: Plan, signals: Signals) -> tuple[Recording, list[str]]:
+    """With the forearm axes that the plan gives, and the others guessed. Also gives the doubts."""
+    for planned in plan.sensors:
+        if planned.forearm_axis:
+            sensor = recording.sensor(str(planned.placement))
+            recording = recording.with_sensor(with_axis(sensor, planned.forearm_axis, CHOSEN))
+    sensors, notes = signals.sensors(Contents(recording)), []
+    for sensor in wrists_with_axis(recording):
+        guess = best_guess(recording, sensors[sensor.placement])
+        if sensor.axis_state == GUESSED:
+            guessed = replace(sensor, forearm_axis=guess.axis, axis_is_weak=guess.weak)
+            recording = recording.with_sensor(guessed)
+        elif guess.axis != sensor.forearm_axis and not guess.weak:
+            notes.append(
+                f"The forearm axis of the {spoken(sensor.placement)} was given as "
+                f"{sensor.forearm_axis} and is kept, but its signals show {guess.axis}: "
+                f"{guess.reason}. {_check_it(sensor.placement, guess.axis)}"
+            )
+    for doubt in axis_doubts(Contents(recording), signals):
+        notes.append(f"{doubt.text} {_check_it(doubt.placement, doubt.suggested_axis)}")
+    return recording, notes
+
+
+def _check_it(placement: str, axis: str) -> str:
+    return f"Check it (`--forearm-axis {placement}={axis}`)."
 
 
 def _oddities(recording: Recording, grids: Mapping[str, Grid]) -> list[str]:
     warnings = [warning for grid in grids.values() for warning in grid.warnings]
     for sensor in recording.sensors:
         name, others = sensor.source.name, [s for s in recording.sensors if s is not sensor]
-        if sensor.axis_is_weak:
-            warnings.append(
-                f"The axis of `{name}` that points to the hand is a weak guess "
-                f"({sensor.forearm_axis}), and a wrong sign mirrors elevation. Check it "
-                f"(`--forearm-axis {sensor.placement}=+x`)."
-            )
+        warnings += losses_of(grids[sensor.placement]).sentences(name)
         if others and not any(
             s.offset_s < sensor.end_s and sensor.offset_s < s.end_s for s in others
         ):

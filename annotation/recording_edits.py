@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from annotation.contents import Contents, Edit
-from annotation.recording import Recording
+from annotation.recording import CHOSEN, CONFIRMED, Recording, WornSensor
 from core.clock import zone_named
 from core.errors import ReachmarkError
-from core.placements import SIDES
+from core.placements import SIDES, spoken
 from core.settings import Settings
 from core.signals.derived import AXES
 from core.signals.gridding import LONGEST_DAYS
@@ -42,7 +42,7 @@ def checked_offset(offset_s: float) -> float:
 def describe(
     contents: Contents, details: Mapping[str, str | None], forearm_axes: Mapping[str, str]
 ) -> Edit:
-    """Set any of `DETAILS`, and the axes that point to the hands."""
+    """Set any of `DETAILS`, and the axes that point to the hands. To keep an axis confirms it."""
     checked_side(details.get("affected"))
     if zone := details.get("timezone"):
         zone_named(zone)
@@ -51,10 +51,33 @@ def describe(
     recording = Recording.from_json({**contents.recording.to_json(), **details})
     for placement, axis in forearm_axes.items():
         sensor = recording.sensor(placement)
-        recording = recording.with_sensor(
-            replace(sensor, forearm_axis=checked_axis(axis), axis_is_weak=False)
-        )
+        state = CONFIRMED if checked_axis(axis) == sensor.forearm_axis else CHOSEN
+        recording = recording.with_sensor(with_axis(sensor, axis, state))
+    if forearm_axes and not details:
+        return _edit(contents, recording, _axes_set(contents.recording, recording, forearm_axes))
     return _edit(contents, recording, "Changed the Recording's details")
+
+
+def confirm_axes(contents: Contents, forearm_axes: Mapping[str, str]) -> Edit:
+    """Set axes that a person has picked with the evidence on show, which ends every doubt."""
+    recording = contents.recording
+    for placement, axis in forearm_axes.items():
+        recording = recording.with_sensor(with_axis(recording.sensor(placement), axis, CONFIRMED))
+    return _edit(contents, recording, _axes_set(contents.recording, recording, forearm_axes))
+
+
+def with_axis(sensor: WornSensor, axis: str, state: str) -> WornSensor:
+    """The sensor with an axis that a person gave."""
+    return replace(sensor, forearm_axis=checked_axis(axis), axis_is_weak=False, axis_state=state)
+
+
+def _axes_set(before: Recording, after: Recording, placements: Iterable[str]) -> str:
+    parts = []
+    for placement in placements:
+        old, new = (recording.sensor(placement).forearm_axis for recording in (before, after))
+        change = f"confirmed as {new}" if old == new else f"changed from {old} to {new}"
+        parts.append(f"{spoken(placement)} {change}")
+    return f"Forearm axis: {', '.join(parts)}"
 
 
 def change_settings(

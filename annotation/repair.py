@@ -12,6 +12,7 @@ from annotation.labels import ACCEPTED, Label
 from annotation.live_review import LiveReview
 from annotation.room import carved, check_span, make_room
 from annotation.tracks import REPAIRS, fault_kind, fault_track, faulted_placement, repair_value
+from core.detectors.forearm_axis import NO_MOVEMENT, guess_forearm_axis
 from core.errors import ReachmarkError
 from core.intervals import NEVER, Intervals
 from core.placements import is_wrist, spoken
@@ -195,8 +196,11 @@ def _turn(contents: Contents, grids: Grids, placement: str, label: Label) -> str
         # Where the wrists' axes differ, the limb may decide the mounting, or the device's strap.
         if not is_wrist(placement) or axis == contents.recording.sensor(source).forearm_axis:
             return ""
-        guess = mounting.forearm_axis_in(grids[source], label.start_us, label.end_us)
-        if guess is None or guess.axis != contents.recording.sensor(source).forearm_axis:
+        guess = guess_forearm_axis(grids[source], Intervals.span(label.start_us, label.end_us))
+        if (
+            guess.reason == NO_MOVEMENT
+            or guess.axis != contents.recording.sensor(source).forearm_axis
+        ):
             return ""
         if guess.axis[1] != axis[1]:
             raise ReachmarkError(

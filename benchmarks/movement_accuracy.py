@@ -13,11 +13,11 @@ from functools import partial
 import numpy as np
 
 from benchmarks.scratch import scratch_folder
+from core.detectors.forearm_axis import guess_forearm_axis
 from core.detectors.p2p import P2P, P2PRule, preview_p2p
 from core.detectors.reach import REACH
 from core.progress import SILENT
 from core.signals.derived import SignalRules
-from core.signals.forearm_axis import guess_forearm_axis
 from core.signals.grid import ACC, GYR
 from core.signals.orientation import madgwick, offline_vqf, rotate
 from core.signals.velocity import VelocityRule, velocity_mps

@@ -98,7 +98,7 @@ PITFALLS = {
         "core/readers/test_ordering a_wrapping_clock_is_counted_on",
     ],
     "The axis that points to the hand differs between sets and wrists": [
-        "core/signals/test_forearm_axis a_level_forearm_is_found_however_the_sensor_is_mounted",
+        "core/detectors/test_forearm_axis a_level_forearm_is_found_however_the_sensor_is_mounted",
         "each_wrist_has_its_own_axis_towards_the_hand",
     ],
     "A file lacks time, units, a gyroscope or gravity": [

@@ -1,12 +1,9 @@
 """How a sensor sat on its limb during a stretch, judged against the rest of its time."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from core.arrays import FloatArray, norms
 from core.intervals import Intervals
-from core.signals.forearm_axis import AxisGuess, guess_forearm_axis
 from core.signals.grid import ACC, Grid
 from core.signals.repair import half_turn
 from core.units import GRAVITY_MPS2, SECOND_US
@@ -42,14 +39,3 @@ def likeliest_turn(seen: FloatArray, usual: FloatArray, along: str) -> str:
 
     choices = [axis for axis in "zyx" if axis != along]
     return max(choices, key=likelihood) if len(usual) else choices[0]
-
-
-def forearm_axis_in(grid: Grid, start_us: int, end_us: int) -> AxisGuess | None:
-    """None where the stretch holds no whole second of samples."""
-    first, last = max(-(-start_us // SECOND_US), 0), max(end_us // SECOND_US, 0)
-    samples = grid.samples[first * grid.rate_hz : last * grid.rate_hz]
-    if not len(samples):
-        return None
-    return guess_forearm_axis(
-        replace(grid, samples=samples, sd_per_second=grid.sd_per_second[first:last])
-    )

@@ -94,7 +94,7 @@ def test_garbage_in_a_marked_fault_changes_no_metric_by_more_than_1_percent(tmp_
 def test_garbage_does_not_turn_the_guess_of_the_forearm_axis(tmp_path, garbage):
     arm = {"left_wrist": spoilt(openpack(), garbage)["left_wrist"]}
     review = review_of(tmp_path, arm, forearm_axes={})
-    assert review.details()["forearm_axes"] == {"left_wrist": "-x"}
+    assert review.details()["forearm_axes"] == {"left_wrist": "+y"}
 
 
 def test_garbage_beside_a_hole_does_not_decide_whether_it_is_standby(tmp_path):

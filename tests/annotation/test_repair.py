@@ -116,12 +116,13 @@ def test_a_swap_of_wrists_with_opposite_axes_is_turned_only_if_the_device_decide
     tmp_path, device_decides
 ):
     arms, turn = openpack(), np.array([-1, -1, 1])
+    arms[RIGHT] = arms[RIGHT][0], arms[RIGHT][1] * turn, arms[RIGHT][2] * turn  # now both have +y
     if device_decides:
         arms = mishandled(arms, "swapped", 200, 450)
     arms[RIGHT] = arms[RIGHT][0], arms[RIGHT][1] * turn, arms[RIGHT][2] * turn
     if not device_decides:
         arms = mishandled(arms, "swapped", 200, 450)
-    with review_of(tmp_path, arms, forearm_axes={LEFT: "-x", RIGHT: "+x"}) as review:
+    with review_of(tmp_path, arms, forearm_axes={LEFT: "+y", RIGHT: "-y"}) as review:
         values = {label.value for label in mark(review, "swapped", 200, 450).added}
         assert values == {"swapped_repaired_z" if device_decides else "swapped_repaired"}
 
