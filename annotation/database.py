@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from annotation.places import is_file
-from annotation.schema import APPLICATION_ID, FORMAT_VERSION, TABLES
+from annotation.schema import APPLICATION_ID, FORMAT_VERSION, TABLES_BY_VERSION
 from core.errors import ReachmarkError
 
 # What Python raises for a value of the wrong kind or size.
@@ -78,6 +78,11 @@ class Database:
         with self._reading():
             return int(self._one("PRAGMA data_version"))
 
+    def version(self) -> int:
+        """Of its format. Another process may upgrade the file at any time."""
+        with self._reading():
+            return int(self._one("PRAGMA user_version"))
+
     def check_pages(self, *tables: str) -> None:
         """Of the whole file, or of these tables. A damaged page can hide rows from a query."""
         with self._reading():
@@ -109,8 +114,9 @@ class Database:
                 "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON"
             )
             # A trigger, a view or a virtual table would run someone else's SQL with ours.
-            if _layout(self._db) != _our_layout():
-                raise ValueError("its tables are not those that Reachmark writes")
+            with self._transaction("BEGIN"):
+                if _layout(self._db) != _our_layout(self.version()):
+                    raise ValueError("its tables are not those that Reachmark writes")
 
     def _one(self, query: str) -> Any:
         return self._db.execute(query).fetchone()[0]
@@ -241,7 +247,7 @@ _STATISTICS = {
 
 
 @functools.cache
-def _our_layout() -> set[tuple[str, ...]]:
+def _our_layout(version: int) -> set[tuple[str, ...]]:
     with closing(sqlite3.connect(":memory:")) as db:
-        db.executescript(TABLES)
+        db.executescript(TABLES_BY_VERSION.get(version, ""))
         return _layout(db)

@@ -9,9 +9,10 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from annotation import store
+from annotation import migrations, store
 from annotation.backups import backups_of
 from annotation.database import DamagedReview, journal_of
+from annotation.descent import Origin
 from annotation.files import explained
 from annotation.lock import lock_for
 from annotation.store import Store
@@ -40,7 +41,7 @@ def remedy_for(path: Path) -> Remedy | None:
     own, labels = None, 0
     with suppress(ReachmarkError), closing(Store(path)) as damaged:
         labels, own = len(damaged.salvage().labels), damaged.fingerprint()
-    for backup in backups_of(path):
+    for backup in (*backups_of(path), *migrations.kept_copies(path)):
         with suppress(ReachmarkError, OSError), closing(Store(backup)) as copy:
             contents = copy.check_thoroughly()
             if own not in (None, copy.fingerprint()):
@@ -86,13 +87,21 @@ def restore(path: Path, remedy: Remedy) -> Path | None:
                     os.fsync(file.fileno())
             else:
                 with closing(Store(path)) as damaged:
-                    store.create(scratch, damaged.salvage(), damaged.locations())
+                    store.create(scratch, damaged.salvage(), damaged.locations(), _origin(damaged))
             kept = _set_aside(path)
             scratch.rename(path)
         finally:
             scratch.unlink(missing_ok=True)
             del lock
     return kept
+
+
+def _origin(damaged: Store) -> Origin | None:
+    """It stays the same Review, if the file still says which."""
+    with suppress(ReachmarkError):
+        review, step = damaged.identity()
+        return Origin("salvaged", review, review, step)
+    return None
 
 
 def _set_aside(path: Path) -> Path | None:

@@ -1,10 +1,66 @@
 """The layout of a Review's file. A change here is a new format version, with a migration."""
 
 APPLICATION_ID = 0x52434D4B  # "RCMK"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
-# The columns of `labels` are in the order of `Label`'s fields.
+# The columns of `labels` begin with `Label`'s fields, in their order.
 TABLES = """
+CREATE TABLE labels (
+    track TEXT NOT NULL,
+    start_us INTEGER NOT NULL,
+    end_us INTEGER NOT NULL CHECK (end_us >= start_us),
+    value TEXT NOT NULL,
+    state TEXT NOT NULL CHECK (state IN ('proposed', 'accepted', 'rejected')),
+    origin TEXT NOT NULL CHECK (origin IN ('detected', 'manual', 'imported')),
+    rater TEXT NOT NULL,
+    confidence REAL,
+    note TEXT NOT NULL,
+    proposed_start_us INTEGER,
+    proposed_end_us INTEGER,
+    camera INTEGER,
+    id INTEGER PRIMARY KEY,
+    attributes TEXT
+);
+CREATE TABLE documents (name TEXT PRIMARY KEY, json TEXT NOT NULL);
+CREATE TABLE history (
+    step INTEGER PRIMARY KEY,
+    time_utc TEXT NOT NULL,
+    rater TEXT NOT NULL,
+    description TEXT NOT NULL,
+    undone INTEGER NOT NULL DEFAULT 0,
+    uid TEXT NOT NULL,
+    parent TEXT,
+    touched TEXT NOT NULL,
+    reverts TEXT,
+    merges TEXT,
+    edit BLOB NOT NULL
+);
+CREATE TABLE set_aside (
+    replaced_by TEXT,
+    step INTEGER NOT NULL,
+    time_utc TEXT NOT NULL,
+    rater TEXT NOT NULL,
+    description TEXT NOT NULL,
+    uid TEXT NOT NULL,
+    parent TEXT,
+    touched TEXT NOT NULL,
+    reverts TEXT,
+    merges TEXT,
+    edit BLOB NOT NULL
+);
+CREATE TABLE descent (
+    number INTEGER PRIMARY KEY,
+    time_utc TEXT NOT NULL,
+    event TEXT NOT NULL,
+    review TEXT NOT NULL,
+    from_review TEXT,
+    from_step TEXT
+);
+CREATE TABLE locations (sha256 TEXT PRIMARY KEY, relative TEXT, absolute TEXT);
+CREATE TABLE bookmarks (name TEXT PRIMARY KEY, json TEXT NOT NULL);
+"""
+
+_TABLES_OF_FORMAT_1 = """
 CREATE TABLE labels (
     track TEXT NOT NULL,
     start_us INTEGER NOT NULL,
@@ -32,3 +88,5 @@ CREATE TABLE history (
 CREATE TABLE locations (sha256 TEXT PRIMARY KEY, relative TEXT, absolute TEXT);
 CREATE TABLE bookmarks (name TEXT PRIMARY KEY, json TEXT NOT NULL);
 """
+
+TABLES_BY_VERSION = {1: _TABLES_OF_FORMAT_1, FORMAT_VERSION: TABLES}

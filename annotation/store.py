@@ -5,23 +5,34 @@ import json
 import os
 import sqlite3
 import time
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
-from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from annotation import stored_values
+from annotation import migrations, stored_values
 from annotation.contents import Contents, Edit
 from annotation.database import BAD_VALUE, DamagedReview, Database, journal_of
 from annotation.database import SaveError as SaveError
+from annotation.descent import Origin, new_uid, note_origin, now_utc
 from annotation.labels import Label, LabelSet
 from annotation.schema import APPLICATION_ID, FORMAT_VERSION, TABLES
 from core.errors import ReachmarkError
 from core.scratch import scratch_name, sweep
 
-_INSERT_LABEL = f"INSERT INTO labels VALUES ({', '.join('?' * len(Label._fields))})"
+_FIELDS = ", ".join(Label._fields)
+_INSERT_LABEL = f"INSERT INTO labels ({_FIELDS}) VALUES ({', '.join('?' * len(Label._fields))})"
+_SET_ASIDE = """
+INSERT INTO set_aside
+SELECT ?, step, time_utc, rater, description, uid, parent, touched, reverts, merges, edit
+FROM history WHERE step > ?
+"""
+_INSERT_STEP = """
+INSERT INTO history (time_utc, rater, description, uid, parent, touched, edit)
+VALUES (?, ?, ?, ?, (SELECT uid FROM history WHERE step = ?), ?, ?)
+"""
 _PAGES_AT_A_TIME = 256  # of a copy; an Edit waits for no more than these
 _PATIENCE_S = 10
 _ODD_STEPS = """
@@ -57,7 +68,9 @@ def refuse_existing(path: Path) -> None:
         )
 
 
-def create(path: Path, contents: Contents, locations: Mapping[str, Location]) -> None:
+def create(
+    path: Path, contents: Contents, locations: Mapping[str, Location], origin: Origin | None = None
+) -> None:
     """Write a new Review, which appears whole or not at all."""
     scratch = scratch_name(path)
     _check_storable(path, contents.labels, contents)
@@ -73,6 +86,7 @@ def create(path: Path, contents: Contents, locations: Mapping[str, Location]) ->
             db.executemany(_INSERT_LABEL, contents.labels)
             rows = [(sha256, *location) for sha256, location in locations.items()]
             db.executemany("INSERT INTO locations VALUES (?, ?, ?)", rows)
+            note_origin(db, origin or Origin("created", new_uid()))
         if not os.path.lexists(path):  # that of a deleted Review would be played back into this
             journal_of(path).unlink(missing_ok=True)
         try:
@@ -100,6 +114,51 @@ class Store(Database):
             contents, self._loaded = self._contents(), self.revision()
             return contents
 
+    def upgrade(self) -> str | None:
+        """Bring a file of an earlier format up to date. Gives what to tell the user, if it did.
+
+        Raises `SaveError` where that cannot be done, and then the file is as it was.
+        """
+        while self.version() < FORMAT_VERSION:
+            revision = self.revision()
+            with self._reading(), self._transaction("BEGIN"):
+                self._check_structure()
+                self._contents()
+            try:
+                kept = migrations.keep_copy(self.path)
+            except OSError as error:
+                raise SaveError(
+                    f"`{self.path}` is of an earlier format, and no copy of it could be kept "
+                    f"before upgrading it: {error.strerror or error}. Free some space, or copy it "
+                    "to a folder that you can write to."
+                ) from error
+            with self._writing():
+                if self.revision() != revision or self.version() == FORMAT_VERSION:
+                    continue  # something else changed the file, so the copy may lack that
+                try:
+                    migrations.migrate(self._db)
+                except (zlib.error, *BAD_VALUE) as error:
+                    raise DamagedReview.by(self.path, error) from error
+            with suppress(sqlite3.Error):  # it only gives back the room of the old tables
+                self._db.execute("VACUUM")
+            return (
+                f"`{self.path.name}` was upgraded to format {FORMAT_VERSION}, which Reachmark 0.1 "
+                f"cannot open. Its labels and history are unchanged, and the old file is kept as "
+                f"`{kept.parent.name}/{kept.name}` beside it."
+            )
+        return None
+
+    def identity(self) -> tuple[str, str | None]:
+        """Which Review this is, and the `uid` of its last step done, where it has one."""
+        with self._reading(), self._transaction("BEGIN"):
+            if self.version() < FORMAT_VERSION:
+                return migrations.identity_of_format_1(self._db), None
+            review = self._one("SELECT review FROM descent ORDER BY number DESC LIMIT 1")
+            step = self._one(f"SELECT (SELECT uid FROM history WHERE step = {self._last_done()})")
+            if not (isinstance(review, str) and isinstance(step, str | None)):
+                raise ValueError("its identity is not valid")
+            return review, step
+
     @property
     def is_outdated(self) -> bool:
         return self.revision() != self._loaded
@@ -117,6 +176,7 @@ class Store(Database):
             self._contents(with_labels=False)
             for (blob,) in self._db.execute("SELECT edit FROM history"):
                 stored_values.inflated(blob)
+            self._check_set_aside()
 
     def check_thoroughly(self) -> Contents:
         """Also that each step can be undone or redone."""
@@ -137,6 +197,7 @@ class Store(Database):
                     if len(ids) != count:
                         raise ValueError("its history does not fit its labels")
                     state = self._after(state, Edit("", documents=edit.documents))
+            self._check_set_aside()
         return contents
 
     def copy_to(self, path: Path) -> None:
@@ -158,10 +219,10 @@ class Store(Database):
         """The same for the same labels, Recording and settings, wherever the user has scrolled."""
         digest = hashlib.blake2b(digest_size=16)
         with self._reading(), self._transaction("BEGIN"):
-            for query in ("documents ORDER BY name", "labels ORDER BY id"):
-                rows = self._db.execute(f"SELECT * FROM {query}")
-                while some := rows.fetchmany(10_000):
-                    digest.update(json.dumps(some).encode())
+            digest.update(json.dumps(sorted(self._documents().items())).encode())
+            rows = self._db.execute(f"SELECT {_FIELDS} FROM labels ORDER BY id")
+            while some := rows.fetchmany(10_000):
+                digest.update(json.dumps(some).encode())
         return digest.hexdigest()
 
     def last_label_id(self) -> int:
@@ -171,18 +232,21 @@ class Store(Database):
     def record(self, edit: Edit, after: Contents) -> None:
         """Returns once the Edit is on the disk."""
         _check_storable(self.path, edit.added, after if edit.documents else None)
-        now = datetime.now(UTC).isoformat(timespec="seconds")
+        self.upgrade()
         with self._writing():
             self._require_current()
-            self._db.execute("DELETE FROM history WHERE step > ?", [self._last_done()])
+            uid, last = new_uid(), self._last_done()
+            self._db.execute(_SET_ASIDE, [uid, last])
+            self._db.execute("DELETE FROM history WHERE step > ?", [last])
             self._apply(edit)
+            about = (now_utc(), after.recording.rater, edit.description, uid, last)
             self._db.execute(
-                "INSERT INTO history (time_utc, rater, description, edit) VALUES (?, ?, ?, ?)",
-                [now, after.recording.rater, edit.description, stored_values.packed(edit)],
+                _INSERT_STEP, [*about, stored_values.touched(edit), stored_values.packed(edit)]
             )
 
     def travel(self, backwards: bool, before: Contents) -> tuple[Edit, Contents] | None:
         """Undo or redo a step, if there is one. Gives the Edit that was applied, and its result."""
+        self.upgrade()
         with self._writing():
             self._require_current()
             step = self._last_done() + (0 if backwards else 1)
@@ -240,8 +304,18 @@ class Store(Database):
         if self._one(_ODD_STEPS):
             raise ValueError("a step of its history is not valid")
 
-    def _contents(self, with_labels: bool = True) -> Contents:
+    def _check_set_aside(self) -> None:
+        if self.version() == FORMAT_VERSION:
+            for (blob,) in self._db.execute("SELECT edit FROM set_aside"):
+                stored_values.inflated(blob)
+
+    def _documents(self) -> dict[str, str]:
         documents = dict(self._db.execute("SELECT name, json FROM documents"))
+        is_old = self.version() < FORMAT_VERSION
+        return migrations.upgraded_documents(documents) if is_old else documents
+
+    def _contents(self, with_labels: bool = True) -> Contents:
+        documents = self._documents()
         labels = self._labels() if with_labels else []
         stored_values.check_labels(labels)
         with self._understanding():
@@ -250,9 +324,17 @@ class Store(Database):
         return contents
 
     def _labels(self) -> list[Label]:
+        # The format has room for these, but a `Label` has none, and an Edit would lose them.
+        query = "SELECT count(*) FROM labels WHERE attributes IS NOT NULL OR end_us = start_us"
+        if self.version() == FORMAT_VERSION and self._one(query):
+            raise DamagedReview(
+                self.path,
+                f"`{self.path}` holds points or attributes, which this version cannot use. Update "
+                "Reachmark if a newer one made it; otherwise it is damaged.",
+            )
         self._db.text_factory = lru_cache(256)(bytes.decode)  # so that labels share their words
         try:
-            rows = self._db.execute(f"SELECT {', '.join(Label._fields)} FROM labels")
+            rows = self._db.execute(f"SELECT {_FIELDS} FROM labels")
             return list(map(Label._make, rows))
         finally:
             self._db.text_factory = str

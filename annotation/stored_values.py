@@ -14,7 +14,7 @@ from types import NoneType, UnionType
 from typing import Any, get_args, get_origin
 
 from annotation.contents import Contents, Edit
-from annotation.labels import ORIGINS, STATES, Label
+from annotation.labels import ORIGINS, STATES, Label, by_track
 from annotation.recording import Recording
 from core.clock import zone_named
 from core.placements import PLACEMENTS, SIDES
@@ -64,6 +64,15 @@ def check_documents(contents: Contents) -> None:
 def packed(edit: Edit) -> bytes:
     blob, size = _deflated(edit, 1)
     return blob if size < _most_unpacked(blob) else _deflated(edit, 0)[0]
+
+
+def touched(edit: Edit) -> str:
+    """As JSON, for each track whose labels it changes: their first start and their last end."""
+    spans = {
+        track: [int(min(x.start_us for x in labels)), int(max(x.end_us for x in labels))]
+        for track, labels in sorted(by_track(edit.removed + edit.added).items())
+    }
+    return json.dumps(spans)
 
 
 def inflated(blob: bytes) -> bytes:

@@ -18,13 +18,15 @@ import time
 import traceback
 import warnings
 from collections import Counter
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import reachmark
-from annotation import backups, restoring
+from annotation import backups, migrations, restoring
+from annotation.store import Store
 from annotation.study.record import RECORD, read_record
 from core.cache import limit
+from tests.damaging import as_format_1
 from tests.reviews import reaching, times
 from tests.sensors import write_sensor
 
@@ -32,7 +34,15 @@ LENGTH_S = 140
 BEYOND = 1.5  # of the usual length of the work, so that a slow run is also hit near its end
 REVIEW = "visit.reachmark"
 EXPORTS = ("parquet", "csv", "bids", "report.html", "labels.eaf")
-SHARES = {"edits": 6, "import": 4, "detection": 4, "export": 4, "batch": 1, "study": 1}
+SHARES = {
+    "edits": 5,
+    "migration": 3,
+    "import": 3,
+    "detection": 4,
+    "export": 3,
+    "batch": 1,
+    "study": 1,
+}
 
 
 def edit_steps(review):
@@ -100,6 +110,9 @@ class Scene:
         self.exported = {name: files_in(self.here / name) for name in EXPORTS}
         with reachmark.open(self.path) as review:
             self.states = [state_of(review), *(state_of(review) for _ in edit_steps(review))]
+        as_format_1(self.path, self.root / "format 1")
+        with reachmark.open(self.root / "format 1", read_only=True) as review:
+            self.before_migration = state_of(review)
         self.set_up("batch")
         self.do_batch(0, lambda: None)
         shutil.copytree(self.here / "study", self.root / "study")
@@ -113,6 +126,8 @@ class Scene:
         os.environ["REACHMARK_CACHE"] = str(self.here / ".cache")
         if phase == "study":
             shutil.copytree(self.root / "study", self.here / "study")
+        elif phase == "migration":
+            shutil.copy(self.root / "format 1", self.path)
         elif phase not in ("import", "batch"):
             shutil.copy(
                 self.root / ("undetected" if phase == "detection" else "detected"), self.path
@@ -132,6 +147,24 @@ class Scene:
         with self._clean_cache(), reachmark.open(self.path) as review:
             assert review.metrics() == metrics
         return "as acknowledged" if state == self.states[acknowledged] else "one edit more"
+
+    def do_migration(self, _, acknowledge):
+        with closing(Store(self.path)) as store:
+            store.upgrade()
+            acknowledge()
+
+    def check_migration(self, _, acknowledged):
+        with closing(Store(self.path)) as store:
+            is_upgraded = store.version() > 1
+        assert is_upgraded or not acknowledged
+        with reachmark.open(self.path, read_only=True) as review:
+            assert state_of(review) == self.before_migration
+        self.do_migration(0, lambda: None)
+        with reachmark.open(self.path) as review:
+            assert state_of(review) == self.before_migration
+        kept = [path.read_bytes() for path in migrations.kept_copies(self.path)]
+        assert kept == [(self.root / "format 1").read_bytes()]
+        return "upgraded" if is_upgraded else "as it was"
 
     def do_import(self, _, acknowledge):
         reachmark.new(self.path, self.sources, affected="left").close()

@@ -135,7 +135,7 @@ def test_a_deleted_review_comes_back_and_a_newer_one_is_left_alone(path):
     assert "reachmark restore" in command("labels", path).err
     assert command("restore", path).code == 0
     assert labels_in(path) == 2
-    run_sql(path, "PRAGMA user_version = 2")
+    run_sql(path, "PRAGMA user_version = 99")
     newer = path.read_bytes()
     for name in ("restore", "detect"):
         outcome = command(name, path)

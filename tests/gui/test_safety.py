@@ -63,7 +63,7 @@ def test_a_newer_review_and_a_full_disk_are_explained(at_work, minute):
     assert "the disk is full. All earlier changes are safe" in at_work.messages[0]
     assert not at_work.spans("task")
     at_work.menu("close")
-    run_sql(minute, "PRAGMA user_version = 2")
+    run_sql(minute, "PRAGMA user_version = 99")
     at_work.open(minute)
     assert "made by a newer Reachmark" in at_work.messages[1]
 
