@@ -14,6 +14,7 @@ import numpy as np
 from annotation.contents import Contents
 from annotation.draft import proposed_span
 from annotation.labels import Label
+from annotation.scope import Scope
 from annotation.store import Store
 from annotation.tracks import BUILT_IN, checked_name
 from core.errors import ReachmarkError
@@ -123,9 +124,18 @@ class Comparison:
         rows = (side.labels[track].counted(accepted_only) for side in self.sides)
         return [list(row.where(self.time.overlaps(*row.spans))) for row in rows]
 
-    def report(self, tracks: Iterable[str] | None = None, accepted_only: bool = False) -> Report:
+    def report(
+        self,
+        tracks: Iterable[str] | None = None,
+        accepted_only: bool = False,
+        accepted_movements: bool = False,
+    ) -> Report:
         """`{track: {...}}`, ready for JSON. Each None has its reason under `unavailable`."""
-        return {track: self._measured(track, accepted_only) for track in self.tracks(tracks)}
+        scope = Scope(accepted_only=accepted_only, accepted_movements=accepted_movements)
+        return {
+            track: self._measured(track, scope.leaves_out_proposals(track))
+            for track in self.tracks(tracks)
+        }
 
     def _measured(self, track: str, accepted_only: bool) -> dict[str, Any]:
         whole_a, whole_b = self.labels(track, accepted_only)

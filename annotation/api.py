@@ -156,11 +156,12 @@ def agree(
     b: PathLike,
     track: str | Iterable[str] | None = None,
     *,
+    accepted_movements: bool = False,
     accepted_only: bool = False,
 ) -> dict[str, dict[str, Any]]:
     """For each track: `kappa`, `event_f1`, `start_error_s`, `end_error_s` and their basis."""
     tracks = None if track is None else [track] if isinstance(track, str) else list(track)
-    return Comparison.of(Path(a), Path(b)).report(tracks, accepted_only)
+    return Comparison.of(Path(a), Path(b)).report(tracks, accepted_only, accepted_movements)
 
 
 def consensus(a: PathLike, b: PathLike, new: PathLike) -> dict[str, int]:

@@ -23,7 +23,7 @@ from annotation.review_base import (
     name_list,
     warn,
 )
-from annotation.scope import Scope, basis_of, checked_activity
+from annotation.scope import Scope, accepted_only_warning, basis_of, checked_activity
 from annotation.to_check.catalogue import take_note, to_check, with_codes
 from annotation.to_check.interface import entries
 from annotation.to_check.upgrade import take_defaults
@@ -40,6 +40,7 @@ class ReviewResults(OpenReview):
         from_s: float | None = None,
         to_s: float | None = None,
         *,
+        accepted_movements: bool = False,
         accepted_only: bool = False,
         checked_only: bool = False,
         activity: str | None = None,
@@ -48,10 +49,15 @@ class ReviewResults(OpenReview):
         """`{key: number or None}`, with the reason for each None under `"unavailable"`.
 
         `activity` limits them to a posture, such as `sitting`, or to `arm_left` or `arm_right`.
+        `accepted_movements` leaves out the proposed P2P movements and reaches. `accepted_only`
+        leaves out every proposal, so that unreviewed sleep and faults count as awake time.
         """
         contents, bounds = self._live.refresh(), (bound_us(from_s), bound_us(to_s))
         activity = checked_activity(contents, activity)
-        scope = Scope(*bounds, True, accepted_only, checked_only, activity=activity)
+        scope = Scope(
+            *bounds, True, accepted_only, checked_only, None, activity, accepted_movements
+        )
+        self._warn_of(scope)
         return flat_metrics(self._live, scope, contents, Progress(progress))
 
     def status(self, *, progress: Listener | None = None) -> dict[str, list[dict[str, str]]]:
@@ -86,11 +92,15 @@ class ReviewResults(OpenReview):
         by: str = "day",
         *,
         walking: bool = True,
+        accepted_movements: bool = False,
         accepted_only: bool = False,
         progress: Listener | None = None,
     ) -> pd.DataFrame:
         """Each sensor's wear time and the headline metrics, a row per `"day"` or `"hour"`."""
-        scope = Scope(walking=walking, accepted_only=accepted_only)
+        scope = Scope(
+            walking=walking, accepted_only=accepted_only, accepted_movements=accepted_movements
+        )
+        self._warn_of(scope)
         return day_table(self._live, by, scope, Progress(progress))
 
     def movements(self, track: Names | None = None, placement: str | None = None) -> pd.DataFrame:
@@ -112,6 +122,10 @@ class ReviewResults(OpenReview):
     def items(self) -> pd.DataFrame:
         """A row for each repetition of a Fugl-Meyer item, with the angles over its hold."""
         return body_tables.item_table(self._basis(Scope()))
+
+    def _warn_of(self, choices: Scope | ExportOptions) -> None:
+        if choices.accepted_only:
+            warn(accepted_only_warning(self._live.refresh()))
 
     def _basis(self, scope: Scope) -> Basis:
         contents = self._live.refresh()
@@ -137,12 +151,16 @@ class ReviewResults(OpenReview):
         **options: Unpack[ExportChoices],
     ) -> Path:
         """Write a curated dataset to a new folder. `ExportChoices` lists the options."""
-        export(self._live, Path(folder), ExportOptions.of(format, options), Progress(progress))
+        chosen = ExportOptions.of(format, options)
+        self._warn_of(chosen)
+        export(self._live, Path(folder), chosen, Progress(progress))
         return Path(folder)
 
     def export_preview(self, format: str = "parquet", **options: Unpack[ExportChoices]) -> Preview:
         """The `files` that `export` would write, and `notes` on what it would leave out."""
-        return preview(plan_of(self._live, ExportOptions.of(format, options)))
+        chosen = ExportOptions.of(format, options)
+        self._warn_of(chosen)
+        return preview(plan_of(self._live, chosen))
 
     def report(self, path: PathLike, *, progress: Listener | None = None) -> Path:
         """Write one self-contained HTML page."""

@@ -7,7 +7,9 @@ import numpy as np
 
 from annotation.body import body_of
 from annotation.contents import Contents
+from annotation.labels import ACCEPTED, Label
 from annotation.tracks import faulted_placement
+from core.clock import duration_text
 from core.errors import ReachmarkError
 from core.intervals import NEVER, Intervals
 from core.metrics.activity import POSTURES
@@ -17,7 +19,8 @@ from core.placements import SIDES, spoken
 from core.signals.sensor import Sensor
 from core.units import to_s
 
-TRACKS = ("walking", "sleep", *(f"{kind}_{side}" for kind in ("p2p", "reach") for side in SIDES))
+MOVEMENT_TRACKS = tuple(f"{kind}_{side}" for kind in ("p2p", "reach") for side in SIDES)
+TRACKS = ("walking", "sleep", *MOVEMENT_TRACKS)
 
 VALUED_TRACKS = ("posture", "arm_left", "arm_right", "task", "hold_left", "hold_right")
 ARM_ACTIVITIES = {"arm_left": "Left arm moving", "arm_right": "Right arm moving"}
@@ -30,10 +33,18 @@ class Scope:
     start_us: int | None = None
     end_us: int | None = None
     walking: bool = True
-    accepted_only: bool = False
+    accepted_only: bool = False  # no proposal counts, so proposed faults and sleep do not come off
     checked_only: bool = False
     wanted: frozenset[str] | None = None  # the stems of the metrics on show; None: all of them
     activity: str | None = None  # a value of `posture`, or one of `ARM_ACTIVITIES`
+    accepted_movements: bool = False  # no proposed P2P movement or reach counts
+
+    def leaves_out_proposals(self, track: str) -> bool:
+        return self.accepted_only or (self.accepted_movements and track in MOVEMENT_TRACKS)
+
+    def counts(self, label: Label) -> bool:
+        """Of a label that is not rejected."""
+        return label.state == ACCEPTED or not self.leaves_out_proposals(label.track)
 
     def selection(self, contents: Contents) -> Intervals:
         duration_us = contents.recording.duration_us
@@ -48,6 +59,20 @@ class Scope:
         if self.activity is not None:
             selection &= _time_in(contents, self.activity, self.accepted_only)
         return selection & contents.labels["checked"].live.time if self.checked_only else selection
+
+
+def accepted_only_warning(contents: Contents | None = None) -> str:
+    """What asking for accepted labels only does. With `contents`, it says to how much time."""
+    proposed = NEVER
+    for track, lane in contents.labels.lanes.items() if contents else ():
+        if track == "sleep" or faulted_placement(track):
+            proposed |= lane.live.time - lane.accepted.time
+    here = f" ({duration_text(proposed.total_s)} here)" if proposed else ""
+    return (
+        "With `--accepted-only`, sleep and faults that are proposed but not accepted count as "
+        f"valid, awake time{here}, and proposed walking as no walking. To leave out only the "
+        "unreviewed movements and reaches, use `--accepted-movements` (`accepted_movements=True`)."
+    )
 
 
 def activities(contents: Contents) -> dict[str, str]:
@@ -107,7 +132,7 @@ def _counted(
 ) -> Spans | Missing:
     """No label means "none" only once a detector or a person has looked."""
     if track in contents.searched or track in contents.labels.lanes or scope.checked_only:
-        return contents.labels[track].counted(scope.accepted_only).spans
+        return contents.labels[track].counted(scope.leaves_out_proposals(track)).spans
     sensor = sensors.get(contents.track(track).placement or "")
     if sensor and sensor.motion_obstacle:
         return lacking(sensor, sensor.motion_obstacle)
@@ -116,7 +141,7 @@ def _counted(
 
 def _unreviewed_share(contents: Contents, selection: Intervals, scope: Scope) -> Value:
     rows = [
-        lane.counted(scope.accepted_only)
+        lane.counted(scope.leaves_out_proposals(track))
         for track, lane in contents.labels.lanes.items()
         if track in TRACKS + VALUED_TRACKS or faulted_placement(track)
     ]

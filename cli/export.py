@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cli.options import AcceptedOnly, From, ReviewPath, To, Tracks, opened_review
+from cli.options import AcceptedMovements, AcceptedOnly, From, ReviewPath, To, Tracks, opened_review
 from cli.terminal import progress_bar, say_doubts
 
 Sensors = Annotated[
@@ -25,6 +25,7 @@ def export(
     tracks: Tracks = None,
     from_s: From = None,
     to_s: To = None,
+    accepted_movements: AcceptedMovements = False,
     accepted_only: AcceptedOnly = False,
     label_columns: Annotated[
         bool, Option("--label-columns", help="Each track's label on every sample.")
@@ -47,6 +48,7 @@ def export(
         tracks=tracks or None,
         from_s=from_s,
         to_s=to_s,
+        accepted_movements=accepted_movements,
         accepted_only=accepted_only,
         label_columns=label_columns,
         window_s=window,

@@ -27,7 +27,12 @@ Zone = Annotated[str | None, Option(metavar="ZONE", help="The site's, such as Eu
 Axes = Annotated[
     list[str] | None, Option(metavar="PLACEMENT=+x", help="The axis that points to the hand.")
 ]
-AcceptedOnly = Annotated[bool, Option("--accepted-only", help="Leave proposals out.")]
+AcceptedMovements = Annotated[
+    bool, Option("--accepted-movements", help="Leave out proposed P2P movements and reaches.")
+]
+AcceptedOnly = Annotated[
+    bool, Option("--accepted-only", help="Leave out every proposal, also of sleep and faults.")
+]
 Workers = Annotated[int | None, Option(metavar="N", help="Local processes, of one thread each.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Of a Dask cluster.")]
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cli.options import AcceptedOnly, Json, ReviewPath, Tracks
+from cli.options import AcceptedMovements, AcceptedOnly, Json, ReviewPath, Tracks
 from cli.terminal import progress_bar, show_facts
 
 ReviewA = Annotated[Path, Argument(metavar="REVIEW_A", help="The first rater's.")]
@@ -17,6 +17,7 @@ def agree(
     a: ReviewA,
     b: ReviewB,
     track: Tracks = None,
+    accepted_movements: AcceptedMovements = False,
     accepted_only: AcceptedOnly = False,
     as_json: Json = False,
 ) -> None:
@@ -24,7 +25,9 @@ def agree(
     from annotation import api
     from annotation.agreement import report_text
 
-    report = api.agree(a, b, track or None, accepted_only=accepted_only)
+    report = api.agree(
+        a, b, track or None, accepted_movements=accepted_movements, accepted_only=accepted_only
+    )
     if as_json:
         show_facts(report, as_json)
     else:

@@ -6,7 +6,17 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cli.options import AcceptedOnly, From, Json, PictureFile, ReviewPath, To, Tracks, opened_review
+from cli.options import (
+    AcceptedMovements,
+    AcceptedOnly,
+    From,
+    Json,
+    PictureFile,
+    ReviewPath,
+    To,
+    Tracks,
+    opened_review,
+)
 from cli.terminal import doubt_lines, progress_bar, say_doubts, show_facts, show_metrics
 
 
@@ -14,6 +24,7 @@ def metrics(
     review: ReviewPath,
     from_s: From = None,
     to_s: To = None,
+    accepted_movements: AcceptedMovements = False,
     accepted_only: AcceptedOnly = False,
     checked_only: Annotated[bool, Option("--checked-only", help="Only checked time.")] = False,
     activity: Annotated[
@@ -28,6 +39,7 @@ def metrics(
             flat = opened.metrics(
                 from_s,
                 to_s,
+                accepted_movements=accepted_movements,
                 accepted_only=accepted_only,
                 checked_only=checked_only,
                 activity=activity,

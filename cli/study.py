@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cli.options import AcceptedOnly, Scheduler, Workers, pairs
+from cli.options import AcceptedMovements, AcceptedOnly, Scheduler, Workers, pairs
 from cli.terminal import progress_bar, say
 from core.errors import ReachmarkError
 
@@ -22,6 +22,7 @@ def study(
     out: Annotated[Path | None, Option(metavar="FOLDER", help="[default: FOLDER/results]")] = None,
     scheduler: Scheduler = None,
     workers: Workers = None,
+    accepted_movements: AcceptedMovements = False,
     accepted_only: AcceptedOnly = False,
     dataset: Annotated[
         str, Option(metavar="full|tables|none", help="With signals, without them, or none.")
@@ -36,12 +37,14 @@ def study(
 
     Only Reviews that have changed are computed again, so an interrupted run resumes.
     """
+    from annotation.study.counting import Counting
     from annotation.study.record import REPORT, USUAL_FOLDER, read_record, still_current
 
     if detect and settings is None:
         raise ReachmarkError("`--detect` goes with `--settings FILE`. Give the settings too.")
     table, out = _scores(folder, scores), out or folder / USUAL_FOLDER
-    record = None if settings else still_current(folder, out, table, accepted_only, dataset)
+    counting = Counting(accepted_only, accepted_movements)
+    record = None if settings else still_current(folder, out, table, counting, dataset)
     if record:
         say("Nothing has changed since the last run.")
         for note in record["notes"]:
@@ -53,6 +56,7 @@ def study(
             opened = Study(
                 folder,
                 table,
+                accepted_movements=accepted_movements,
                 accepted_only=accepted_only,
                 workers=workers,
                 scheduler=scheduler,
@@ -77,6 +81,7 @@ def analyse(
         list[str] | None, Option(metavar="CHOICE=VALUE", help="May be repeated.")
     ] = None,
     figure: Annotated[Path | None, Option(metavar="FILE", help="SVG, PNG or PDF.")] = None,
+    accepted_movements: AcceptedMovements = False,
     accepted_only: AcceptedOnly = False,
 ) -> None:
     """Print one analysis of a study as TSV, and save its figure."""
@@ -85,7 +90,13 @@ def analyse(
 
     picks, table = pairs(pick, "--pick", "score=FMA-UE"), _scores(folder, scores)
     with progress_bar() as listener:
-        opened = Study(folder, table, accepted_only=accepted_only, progress=listener)
+        opened = Study(
+            folder,
+            table,
+            accepted_movements=accepted_movements,
+            accepted_only=accepted_only,
+            progress=listener,
+        )
         result = opened.analyse(name, picks, figure=figure) if name else opened.analyses()
     for line in (result.attrs.get("headline"), *result.attrs.get("notes", ())):
         if line:

@@ -116,6 +116,9 @@ def show_metrics(flat: Mapping[str, Any], affected: str | None) -> None:
     times = Table("", "", box=None, pad_edge=False, show_header=False)
     for metric in time_use.OF_RECORDING:
         times.add_row(*map(Text, cells(metric, [metric.key()], metric.title)))
+    if flat.get("shared_s") is not None:
+        shared = next(metric for metric in catalogue.OF_PAIR if metric.stem == "shared")
+        times.add_row(*map(Text, cells(shared, [shared.key()], "Ratios rest on shared time")))
     console = Console(highlight=False)
     console.print(arms, "", times)
     for number, reason in enumerate(reasons, 1):

@@ -30,9 +30,17 @@ def summary(plan: Plan) -> list[str]:
     if (start_us, end_us) != (0, contents.recording.duration_us):
         said.append(f"Time outside {to_s(start_us):.3f} to {to_s(end_us):.3f} s is left out.")
     lanes = [contents.labels[track] for track in plan.tracks]
+    proposed = sum(
+        int((~contents.labels[track].live.overlapping(*plan.span_us).accepted).sum())
+        for track in filter(plan.scope.leaves_out_proposals, plan.tracks)
+    )
     if options.accepted_only:
-        proposed = sum(int((~x.live.overlapping(*plan.span_us).accepted).sum()) for x in lanes)
-        said.append(f"Undecided proposals left out: {proposed:,}. Proposed faults count as valid.")
+        said.append(
+            f"Undecided proposals left out: {proposed:,}. Proposed faults count as valid, and "
+            "proposed sleep as awake."
+        )
+    elif options.accepted_movements:
+        said.append(f"Undecided P2P movements and reaches left out: {proposed:,}.")
     if rejected := sum(len(lane.rejected.overlapping(*plan.span_us)) for lane in lanes):
         said.append(f"Rejected labels left out: {rejected:,}.")
     for name in plan.sensors:

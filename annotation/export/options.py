@@ -23,6 +23,7 @@ class ExportChoices(TypedDict, total=False):
     tracks: str | Iterable[str] | None
     from_s: float | None
     to_s: float | None
+    accepted_movements: bool
     accepted_only: bool
     label_columns: bool
     window_s: float | None
@@ -45,6 +46,7 @@ class ExportOptions:
     step_s: float | None = None  # None: the windows lie end to end
     clips: bool = False
     anonymous: bool = False
+    accepted_movements: bool = False
 
     @classmethod
     def of(cls, format: str, choices: ExportChoices) -> "ExportOptions":

@@ -12,7 +12,7 @@ from annotation.contents import Contents
 from annotation.export.classes import Classes
 from annotation.export.names import plain_names
 from annotation.export.options import ExportOptions
-from annotation.labels import ACCEPTED, Label
+from annotation.labels import Label
 from annotation.live_review import LiveReview
 from annotation.recording import Recording
 from annotation.scope import Scope, basis_of
@@ -55,7 +55,7 @@ class Plan:
         labels = [
             label
             for label in tables.chosen_labels(self.contents, self.tracks)
-            if label.state == ACCEPTED or not self.options.accepted_only
+            if self.scope.counts(label)
             if start_us is None or label.end_us > start_us
             if end_us is None or label.start_us < end_us
         ]
@@ -78,7 +78,7 @@ class Plan:
     def classes(self) -> dict[str, Classes]:
         """By the track's plain name."""
         return {
-            name: Classes.of(self.contents, track, self.options.accepted_only)
+            name: Classes.of(self.contents, track, self.scope.leaves_out_proposals(track))
             for track, name in self.track_names.items()
         }
 
@@ -124,7 +124,12 @@ def plan_of(review: LiveReview, options: ExportOptions, progress: Progress = SIL
         None if seconds is None else checked_us(seconds)
         for seconds in (options.from_s, options.to_s)
     )
-    scope = Scope(start_us, end_us, accepted_only=options.accepted_only)
+    scope = Scope(
+        start_us,
+        end_us,
+        accepted_only=options.accepted_only,
+        accepted_movements=options.accepted_movements,
+    )
     scope.selection(contents)
     if options.clips:
         recording.camera(1)

@@ -9,6 +9,7 @@ from annotation.review_base import PathLike, warn
 from annotation.study import settings, tables
 from annotation.study.cohort import Cohort
 from annotation.study.concerns import concerns
+from annotation.study.counting import Counting
 from annotation.study.figure_file import save_figure
 from annotation.study.gathering import Gatherer
 from annotation.study.output import write_study
@@ -26,12 +27,14 @@ class Study:
         folder: PathLike,
         scores: PathLike | None = None,
         *,
+        accepted_movements: bool = False,
         accepted_only: bool = False,
         workers: int | None = None,
         scheduler: str | None = None,
         progress: Listener | None = None,
     ) -> None:
-        self._gatherer = Gatherer(Path(folder), accepted_only, Where(workers, scheduler))
+        counting = Counting(accepted_only, accepted_movements)
+        self._gatherer = Gatherer(Path(folder), counting, Where(workers, scheduler))
         self._scores = None if scores is None else Path(scores).absolute()
         self._progress = Progress(progress)
         self._warned: set[str] = set()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from annotation.study.counting import ALL_BUT_REJECTED, Counting
 from annotation.study.names import name_key
 from annotation.study.summary import Summary
 from core.arrays import FloatArray
@@ -63,7 +64,7 @@ class Cohort:
     score_names: tuple[str, ...] = ()
     scores_file: str = ""
     score_notes: tuple[str, ...] = ()  # a sentence for all that did not match or was no number
-    accepted_only: bool = False
+    counting: Counting = ALL_BUT_REJECTED
 
     @cached_property
     def counted(self) -> tuple[Member, ...]:

@@ -1,5 +1,9 @@
 """What a person should be told of a cohort before trusting its numbers."""
 
+from collections import defaultdict
+
+from annotation.scope import accepted_only_warning
+from annotation.study.analyses.wording import first_of
 from annotation.study.cohort import Cohort
 from annotation.study.settings import differences
 from core.wording import listed
@@ -25,4 +29,14 @@ def concerns(cohort: Cohort) -> list[str]:
             f"The affected side is not set in {listed(sideless)}, so the `affected.` and "
             "`unaffected.` keys are empty there. Set it in the Review's details."
         )
+    by_code = defaultdict(list)
+    for member in cohort.members:
+        for code in dict.fromkeys(entry.code for entry in member.summary.entries()):
+            by_code[code].append(f"`{member.file}`")
+    notes += [
+        f"To check ({code}) in {first_of(files)}. `reachmark status REVIEW` says more."
+        for code, files in by_code.items()
+    ]
+    if cohort.counting.accepted_only:
+        notes.append(accepted_only_warning())
     return [*notes, *cohort.repeat_notes, *cohort.consensus_notes, *cohort.score_notes]

@@ -27,12 +27,13 @@ _README = """\
 # A pooled dataset
 
 {reviews:,} Reviews of {participants:,} participants, written by Reachmark {version}. It holds \
-{labels}.{simulated}
+{labels}.{simulated}{doubted}
 
 | File | Holds |
 |---|---|
 | `reviews.csv` | A row per Review, with its scores and its `folder`. Where two are of the same \
-participant and visit, `counted` marks the one that the analyses use. |
+participant and visit, `counted` marks the one that the analyses use. `to_check` holds what \
+could make its numbers wrong, and `noted` what a person has taken note of and left as it is. |
 | `labels.tsv` | Every label, after the `participant`, `visit`, `review` and `affected` side that \
 it belongs to. A `proposed` one is a detector's, and has not been looked at. |
 | `movements.tsv` | Every P2P movement with its kinematics, likewise |
@@ -133,15 +134,16 @@ class Dataset:
                     quoted ^= line.count('"') % 2 == 1
 
     def _readme(self, cohort: Cohort) -> str:
+        doubted = sum(bool(member.summary.to_check) for member in cohort.members)
         return _README.format(
             reviews=len(cohort.members),
             participants=len(cohort.by_participant),
             version=VERSION,
-            labels="accepted labels only"
-            if cohort.accepted_only
-            else "all but the rejected labels",
+            labels=cohort.counting.labels,
             simulated="\n\n**It holds simulated Reviews, which describe no real person.**"
             * cohort.simulated,
+            doubted=f"\n\n**Doubts about the numbers of {doubted:,} of them are in `reviews.csv`.**"
+            * bool(doubted),
             reviews_row=_SIGNALS if self.signals else _TABLES,
         )
 

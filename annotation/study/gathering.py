@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 
 from annotation.study import keeping
 from annotation.study.cohort import Cohort, Failure, Member
+from annotation.study.counting import ALL_BUT_REJECTED, Counting
 from annotation.study.names import name_key
 from annotation.study.running import HERE, TaskFailed, Where, run_tasks
 from annotation.study.scores.matching import match
@@ -42,8 +43,10 @@ class _Known(NamedTuple):
 class Gatherer:
     """`gather` is for one thread at a time."""
 
-    def __init__(self, folder: Path, accepted_only: bool = False, where: Where = HERE) -> None:
-        self.folder, self.accepted_only, self.where = folder.absolute(), accepted_only, where
+    def __init__(
+        self, folder: Path, counting: Counting = ALL_BUT_REJECTED, where: Where = HERE
+    ) -> None:
+        self.folder, self.counting, self.where = folder.absolute(), counting, where
         self.computed: list[str] = []  # the files that the last `gather` had to work on
         self._known: dict[str, _Known] = {}
         self._failures: dict[str, str] = {}
@@ -93,7 +96,7 @@ class Gatherer:
         for file in pending:
             folder = str(shares.folder_of(file)) if shares else ""
             signals = bool(shares and shares.signals)
-            tasks.append((str(self.folder / file), self.accepted_only, folder, signals))
+            tasks.append((str(self.folder / file), *self.counting, folder, signals))
             if shares:
                 shares.begin(file)
         share = progress.part(0.05, 1, f"Computing {counted(len(tasks), 'Review')}")
@@ -119,7 +122,7 @@ class Gatherer:
         return {path: stamp_of(path) for path in (*paths, scores) if path}
 
     def _key(self, fingerprint: str) -> str:
-        return digest_of(fingerprint, self.accepted_only)
+        return digest_of(fingerprint, self.counting)
 
     def _pending(
         self, files: list[str], failures: dict[str, str], shares: Shares | None, progress: Progress
@@ -171,7 +174,7 @@ class Gatherer:
             name=self.folder.resolve().name,
             members=tuple(members),
             failures=tuple(Failure(*failure) for failure in sorted(failures.items())),
-            accepted_only=self.accepted_only,
+            counting=self.counting,
         )
         if table is None or scores is None:
             return cohort

@@ -50,7 +50,7 @@ def write_study(
         raise ReachmarkError(
             f"`{folder}` holds no Review. Make some with `reachmark batch` or `reachmark new`."
         )
-    inputs = inputs_key(folder, scores, gatherer.accepted_only, dataset)
+    inputs = inputs_key(folder, scores, gatherer.counting, dataset)
     if scores:
         _require_apart(scores, out)
         read_scores(scores)  # a mistake in it should leave the last results as they are

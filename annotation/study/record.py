@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from annotation.study.counting import Counting
 from annotation.study.stamps import digest_of, is_settled, review_files, stamp_of, visible_files
 
 USUAL_FOLDER = "results"
@@ -25,13 +26,13 @@ def read_record(out: Path) -> dict[str, Any]:
     return {}
 
 
-def inputs_key(folder: Path, scores: Path | None, accepted_only: bool, dataset: str) -> str | None:
+def inputs_key(folder: Path, scores: Path | None, counting: Counting, dataset: str) -> str | None:
     """None while a file is too young for its stamp to prove anything."""
     shut: list[OSError] = []
     paths = [*review_files(folder, shut.append), *([scores] if scores else [])]
     stamps = {str(path.resolve()): stamp_of(path) for path in paths}
     settled = all(map(is_settled, stamps.values()))
-    return digest_of(stamps, len(shut), accepted_only, dataset) if settled else None
+    return digest_of(stamps, len(shut), counting, dataset) if settled else None
 
 
 def outputs_key(out: Path, dataset: str) -> str:
@@ -42,11 +43,11 @@ def outputs_key(out: Path, dataset: str) -> str:
 
 
 def still_current(
-    folder: Path, out: Path, scores: Path | None, accepted_only: bool, dataset: str
+    folder: Path, out: Path, scores: Path | None, counting: Counting, dataset: str
 ) -> dict[str, Any] | None:
     """The last run's record, if a new run would change nothing. A failure is worth another try."""
     record = read_record(out)
     if not record.get("inputs") or record.get("failed") != []:
         return None
-    same = record["inputs"] == inputs_key(folder, scores, accepted_only, dataset)
+    same = record["inputs"] == inputs_key(folder, scores, counting, dataset)
     return record if same and record.get("outputs") == outputs_key(out, dataset) else None

@@ -60,7 +60,7 @@ def report_page(cohort: Cohort, progress: Progress = SILENT) -> str:
         "Reviews": f"{len(cohort.members):,}",
         "Participants": f"{len(cohort.by_participant):,}",
         "Scores": cohort.scores_file or ", ".join(cohort.score_names) or "none",
-        "Labels counted": "accepted only" if cohort.accepted_only else "all but the rejected",
+        "Labels counted": cohort.counting.labels,
     }
     page = rendered(
         "study.html",
@@ -69,6 +69,8 @@ def report_page(cohort: Cohort, progress: Progress = SILENT) -> str:
         details=details,
         simulated=sum(member.summary.simulated for member in cohort.members),
         unreviewed=share_text(waiting / proposals) if waiting else "",
+        doubted=sum(bool(member.summary.entries()) for member in cohort.members),
+        noted=sum(bool(member.summary.entries(noted=True)) for member in cohort.members),
         unlike=alike,
         unlike_count=len(unlike),
         sections=sections.values(),
@@ -163,6 +165,7 @@ def _reviews(cohort: Cohort, notes: Notes) -> Table:
         summary, share = member.summary, member.summary.reviewed_share
         texts = member.file, member.participant, member.visit, summary.affected or "not set"
         row = [Cell(text) for text in (*texts, summary.rater)]
+        row.append(Cell(str(len(summary.entries()))))
         row.append(
             notes.cell("Nothing was proposed.") if share is None else Cell(share_text(share))
         )
@@ -173,5 +176,14 @@ def _reviews(cohort: Cohort, notes: Notes) -> Table:
             else:
                 row.append(Cell(cell_text(key, value / scale)))
         rows.append(row)
-    heads = ["File", "Participant", "Visit", "Affected", "Rater", "Reviewed (%)", "Valid (h)"]
+    heads = [
+        "File",
+        "Participant",
+        "Visit",
+        "Affected",
+        "Rater",
+        "To check",
+        "Reviewed (%)",
+        "Valid (h)",
+    ]
     return Table([*heads, *(named(key).label for key in keys)], rows, text_columns=5)

@@ -42,8 +42,8 @@ _STATISTICS = {
     "steiger": "Dependent correlations were compared by Steiger's Z.",
     "reliability": "Reliability is the ICC(3,1) between odd and even movements, taken as "
     f"excellent above {EXCELLENT:.2f}, with Bland–Altman limits at 1.96 SD.",
-    "arms": "Arms were compared across participants by Cohen's d, over the root of the mean "
-    "variance, and by Wilcoxon's signed-rank test.",
+    "arms": "Arms were compared across participants, over the time that was valid for both, by "
+    "Cohen's d, over the root of the mean variance, and by Wilcoxon's signed-rank test.",
     "arms_within": "Within a participant, the arms' segment distances were compared by Cohen's d "
     "over the pooled SD.",
     "fugl_meyer": "Fugl-Meyer angles were compared between arms by Wilcoxon's signed-rank test, "
@@ -140,11 +140,17 @@ def _labels(cohort: Cohort, common: Summary) -> list[str]:
     ]
     if unseen:
         sentences.append(f"Of the others, {', and '.join(unseen)}.")
-    sentences.append(
-        "Only accepted labels were counted."
-        if cohort.accepted_only
-        else "All labels that were not rejected were counted, reviewed or not."
-    )
+    if cohort.counting.accepted_only:
+        sentences.append(
+            "Only accepted labels were counted, so unreviewed sleep and faults were not excluded."
+        )
+    elif cohort.counting.accepted_movements:
+        sentences.append(
+            "Only accepted P2P movements and reaches were counted. All other labels that were not "
+            "rejected were counted, reviewed or not."
+        )
+    else:
+        sentences.append("All labels that were not rejected were counted, reviewed or not.")
     if model := common.walking_model:
         sentences.append(f"Walking was detected with the lab's own model, “{model['name']}”.")
     sentences.append(

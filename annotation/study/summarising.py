@@ -1,7 +1,7 @@
 """From one Review to its Summary."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +12,13 @@ from annotation.live_review import LiveReview
 from annotation.metric_report import flat_metrics
 from annotation.reviewing import Decided, how_decided
 from annotation.scope import Scope, basis_of
-from annotation.study.summary import EFFORT_PARTS, EFFORT_STEMS, EffortSums, Summary
+from annotation.study.summary import EFFORT_PARTS, EFFORT_STEMS, EffortSums, Entry, Summary
+from annotation.to_check.catalogue import to_check
 from core.intervals import Intervals
+from core.metrics import catalogue
 from core.metrics.basis import Basis
-from core.metrics.interface import Arm, Missing
+from core.metrics.evaluation import over_shared_time
+from core.metrics.interface import Arm, Missing, Value
 from core.metrics.movement_table import ROW, MovementTable
 from core.metrics.movements import P2P, halves, measured
 from core.placements import SIDES, other_side
@@ -23,11 +26,11 @@ from core.progress import SILENT, Progress
 
 
 def summarise(
-    review: LiveReview, contents: Contents, accepted_only: bool, progress: Progress = SILENT
+    review: LiveReview, contents: Contents, scope: Scope, progress: Progress = SILENT
 ) -> Summary:
-    scope, recording = Scope(accepted_only=accepted_only), contents.recording
+    recording = contents.recording
     metrics = flat_metrics(review, scope, contents, progress.part(0, 0.9))
-    basis = basis_of(contents, review.signals.sensors(contents, accepted_only), scope)
+    basis = basis_of(contents, review.signals.sensors(contents, scope.accepted_only), scope)
     names = {side: side for side in SIDES}
     if recording.affected:
         names |= {"affected": recording.affected, "unaffected": other_side(recording.affected)}
@@ -36,6 +39,7 @@ def summarise(
     split, keys = {s: halves(t) for s, t in moved.items()}, {m.stem: m.key() for m in P2P.metrics}
     distances = {name: moved[s].segment_distances_m for name, s in names.items() if s in moved}
     model, decisions = contents.settings.walking_model, _decisions(contents)
+    shared = _over_shared_time(basis, names, metrics, progress.part(0.9, 0.9))
     return Summary(
         participant=recording.participant,
         visit=recording.visit,
@@ -62,7 +66,30 @@ def summarise(
         },
         segments={name: len(own) for name, own in distances.items()},
         effort=list(_effort(basis, progress)),
+        shared={
+            key: None if isinstance(value, Missing) else value for key, value in shared.items()
+        },
+        shared_unavailable={k: v.reason for k, v in shared.items() if isinstance(v, Missing)},
+        to_check=[
+            Entry(doubt.code, doubt.title, doubt.text, doubt.is_noted)
+            for doubt in to_check(review, contents, progress.part(0.9, 1))
+        ],
     )
+
+
+def _over_shared_time(
+    basis: Basis, names: Mapping[str, str], metrics: Mapping[str, object], progress: Progress
+) -> dict[str, Value]:
+    """Each side's metrics over the time valid on both, where that gives another value."""
+    found: dict[str, Value] = {}
+    for walking in (True, False):
+        sides = over_shared_time(basis, walking, progress)
+        for metric in catalogue.OF_ARM:
+            for name, side in names.items():
+                key, value = f"{name}.{metric.key(walking)}", sides[side].get(metric.stem)
+                if value is not None and metrics[key] not in (None, value):
+                    found[key] = value
+    return found
 
 
 def _table(basis: Basis, track: str, placement: str) -> MovementTable | None:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from sys import intern
 from typing import Any, NamedTuple
 
@@ -20,6 +20,15 @@ class EffortSums(NamedTuple):
     labels: int
     means: Sequence[float]
     products: Sequence[Sequence[float]]  # the sums of products of deviations from the means
+
+
+class Entry(NamedTuple):
+    """Of the Review's To check."""
+
+    code: str
+    title: str
+    text: str
+    is_noted: bool
 
 
 @dataclass(frozen=True)
@@ -45,6 +54,23 @@ class Summary:
     distance_percentiles_m: Mapping[str, Sequence[float]] = field(default_factory=dict)
     segments: Mapping[str, int] = field(default_factory=dict)  # how many those are of
     effort: Sequence[EffortSums] = ()
+    # A side's metrics over the time valid on both sides, where they differ from `metrics`.
+    shared: Mapping[str, float | None] = field(default_factory=dict)
+    shared_unavailable: Mapping[str, str] = field(default_factory=dict)
+    to_check: Sequence[Entry] = ()
+
+    def over_shared_time(self) -> "Summary":
+        """For comparing the sides, one of whose sensors may have recorded for longer."""
+        if not self.shared:
+            return self
+        return replace(
+            self,
+            metrics={**self.metrics, **self.shared},
+            unavailable={**self.unavailable, **self.shared_unavailable},
+        )
+
+    def entries(self, noted: bool = False) -> list[Entry]:
+        return [entry for entry in self.to_check if entry.is_noted == noted]
 
     @property
     def reviewed_share(self) -> float | None:
@@ -66,7 +92,9 @@ class Summary:
     def from_json(cls, text: str) -> "Summary":
         data: dict[str, Any] = json.loads(text)
         # A thousand Reviews share a few thousand keys and reasons.
-        for name in ("metrics", "halves"):
+        for name in ("metrics", "halves", "shared"):
             data[name] = {intern(key): value for key, value in data[name].items()}
         data["unavailable"] = {intern(k): intern(v) for k, v in data["unavailable"].items()}
-        return cls(**{**data, "effort": [EffortSums(*sums) for sums in data["effort"]]})
+        data["effort"] = [EffortSums(*sums) for sums in data["effort"]]
+        data["to_check"] = [Entry(*entry) for entry in data["to_check"]]
+        return cls(**data)

@@ -11,6 +11,7 @@ from annotation.exchange.spreadsheet import csv_lines
 from annotation.files import whole_file, write_lines
 from annotation.study.cohort import NO_SIDE, Cohort, Member
 from annotation.study.settings import differences
+from annotation.study.summary import Entry
 
 _WHO = ["participant", "visit"]
 
@@ -39,6 +40,8 @@ def review_table(cohort: Cohort) -> pd.DataFrame:
             "proposals": summary.proposals,
             "reviewed_share": summary.reviewed_share,
             "other_settings": "; ".join(unlike.get(member.file, ())),
+            "to_check": _texts(summary.entries()),
+            "noted": _texts(summary.entries(noted=True)),
             **{f"score.{name}": value for name, value in member.scores.items()},
         }
         for member in cohort.members
@@ -47,7 +50,8 @@ def review_table(cohort: Cohort) -> pd.DataFrame:
     rows += [{"review": file, "counted": False, "problem": why} for file, why in cohort.failures]
     columns = [*_WHO, "review", "rater", "affected", "simulated", "counted", "valid_h"]
     columns += ["proposals", "reviewed_share", "other_settings", "problem"]
-    return pd.DataFrame(rows, columns=[*columns, *(f"score.{n}" for n in cohort.score_names)])
+    columns += [*(f"score.{name}" for name in cohort.score_names), "to_check", "noted"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def unavailable_table(cohort: Cohort) -> pd.DataFrame:
@@ -66,6 +70,10 @@ def write_csv(path: Path, table: pd.DataFrame, keep: Iterable[Path] = ()) -> Non
     rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
     with whole_file(path, keep) as scratch:
         write_lines(scratch, csv_lines([str(name) for name in table.columns], rows))
+
+
+def _texts(entries: Iterable[Entry]) -> str:
+    return " | ".join(f"{entry.code}: {entry.text}" for entry in entries)
 
 
 def _who(member: Member) -> tuple[str, str]:

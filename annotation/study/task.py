@@ -10,25 +10,33 @@ from annotation.exchange.catalogue import label_lines
 from annotation.export.dataset import export
 from annotation.export.options import ExportOptions
 from annotation.files import explained, whole_folder, write_lines
-from annotation.labels import ACCEPTED
 from annotation.live_review import LiveReview
+from annotation.scope import Scope
 from annotation.study.summarising import summarise
 from core.progress import Progress
 from core.scratch import scratch_name
 
 
-def work(path: str, accepted_only: bool, folder: str, signals: bool, progress: Progress) -> str:
+def work(
+    path: str,
+    accepted_only: bool,
+    accepted_movements: bool,
+    folder: str,
+    signals: bool,
+    progress: Progress,
+) -> str:
     """Gives the Review's fingerprint and, on the next line, its Summary.
 
     With a `folder`, it also puts the Review's share of the dataset there.
     """
+    scope = Scope(accepted_only=accepted_only, accepted_movements=accepted_movements)
     with closing(LiveReview(Path(path), read_only=True)) as review:
         while True:
             contents, fingerprint = review.fingerprinted()
             share = progress.part(0, 0.6 if folder else 1)
-            summary = summarise(review, contents, accepted_only, share)
+            summary = summarise(review, contents, scope, share)
             if folder:
-                _export(review, contents, Path(folder), accepted_only, signals, progress)
+                _export(review, contents, Path(folder), scope, signals, progress)
             # Someone may be labelling meanwhile, and the dataset must hold what the numbers do.
             if not folder or review.fingerprinted()[1] == fingerprint:
                 return f"{fingerprint}\n{summary.to_json()}"
@@ -38,7 +46,7 @@ def _export(
     review: LiveReview,
     contents: Contents,
     folder: Path,
-    accepted_only: bool,
+    scope: Scope,
     signals: bool,
     progress: Progress,
 ) -> None:
@@ -46,9 +54,12 @@ def _export(
     new, old = scratch_name(folder), scratch_name(folder)
     try:
         if signals:
-            export(review, new, ExportOptions(accepted_only=accepted_only), progress.part(0.6, 1))
+            options = ExportOptions(
+                accepted_only=scope.accepted_only, accepted_movements=scope.accepted_movements
+            )
+            export(review, new, options, progress.part(0.6, 1))
         else:
-            _write_tables(review, contents, new, accepted_only)
+            _write_tables(review, contents, new, scope)
         with explained(folder):  # Windows refuses while a program has one of its files open
             with suppress(FileNotFoundError):
                 folder.rename(old)
@@ -58,9 +69,9 @@ def _export(
             shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _write_tables(review: LiveReview, contents: Contents, folder: Path, accepted: bool) -> None:
-    labels = [x for x in tables.chosen_labels(contents) if x.state == ACCEPTED or not accepted]
-    movements = tables.movements(contents, review.signals.sensors(contents, accepted))
+def _write_tables(review: LiveReview, contents: Contents, folder: Path, scope: Scope) -> None:
+    labels = list(filter(scope.counts, tables.chosen_labels(contents)))
+    movements = tables.movements(contents, review.signals.sensors(contents, scope.accepted_only))
     movements = movements[movements.index.isin([label.id for label in labels])]
     with whole_folder(folder) as scratch:
         write_lines(scratch / "labels.tsv", label_lines(labels, "tsv"))

@@ -9,7 +9,7 @@ from core.body.interface import HAND_POSITION
 from core.intervals import NEVER, Intervals
 from core.metrics.basis import Basis, BodyFamily, BodyResult
 from core.metrics.interface import Metric, Missing, Value
-from core.metrics.reaching_space import VAN_MEULEN, body_with
+from core.metrics.reaching_space import VAN_MEULEN, body_with, time_of_arm
 from core.placements import LEG_PARTS, SIDES, spoken
 
 SITTING, STANDING, VARIABLE, CYCLICAL = POSTURES = (
@@ -172,4 +172,5 @@ ACTIVITY = BodyFamily(
     (*_OF_POSTURES, *_arm_metrics(*_BOTH), *_arm_metrics(*_NEITHER)),
     _applies,
     _compute,
+    time_of_arm,
 )

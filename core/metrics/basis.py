@@ -51,6 +51,9 @@ class BodyFamily:
     # Whether the Recording is of the kind that it is for. If not, the window and reports hide it.
     applies: Callable[[Basis], bool]
     compute: Callable[[Basis, Intervals], BodyResult]  # with the awake time that is asked about
+    # The time in which a side can be measured; the ratios rest on what the two sides share of it.
+    # None for a family whose sides take turns.
+    measurable: Callable[[Basis, str], Intervals] | None = None
 
     @property
     def metrics(self) -> tuple[Metric, ...]:

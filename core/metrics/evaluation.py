@@ -1,7 +1,7 @@
 """All the metrics of one scope. The window, the command line and exports all come through here."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -65,8 +65,7 @@ class Evaluation:
 
 
 def evaluate(basis: Basis, walking: bool = True, progress: Progress = SILENT) -> Evaluation:
-    awake = basis.selection - basis.time_on("sleep")
-    time = awake if walking else awake - basis.time_on("walking")
+    time = _time(basis, walking)
     arms = {side: _arm(basis, side, time, progress) for side in SIDES}
     _prepare([arm for arm in arms.values() if isinstance(arm, Arm)], progress)
     ratios, pair = _compare(arms, basis.affected)
@@ -79,8 +78,9 @@ def evaluate(basis: Basis, walking: bool = True, progress: Progress = SILENT) ->
         recording |= result.whole
         for side, values in result.sides.items():
             sides[side] |= values
+        shared = _shared_sides(family, basis, walking) or result.sides
         for stem in (metric.stem for metric in family.of_side if metric.has_ratio):
-            above, below = (sides[side][stem] for side in shown_sides(basis.affected))
+            above, below = (shared[side][stem] for side in shown_sides(basis.affected))
             ratios[stem] = _ratio(above, below) if basis.affected else NO_SIDE
         if family.applies(basis):
             details[family.name] = result.detail
@@ -101,6 +101,44 @@ def evaluate(basis: Basis, walking: bool = True, progress: Progress = SILENT) ->
             for side, arm in arms.items()
         },
     )
+
+
+def over_shared_time(
+    basis: Basis, walking: bool = True, progress: Progress = SILENT
+) -> dict[str, dict[str, Value]]:
+    """By side and stem: the values that the ratios rest on, over the time valid on both sides.
+
+    A metric may be absent where that time is all that either side has.
+    """
+    time, sides = _time(basis, walking), dict[str, dict[str, Value]]()
+    left, right = (_arm(basis, side, time, progress) for side in SIDES)
+    for side, arm, other in (("left", left, right), ("right", right, left)):
+        if isinstance(arm, Missing) or isinstance(other, Missing):
+            sides[side] = {}
+        else:
+            sides[side] = _of_families(arm.beside(other))
+    for family in catalogue.BODY_FAMILIES:
+        for side, values in (_shared_sides(family, basis, walking) or {}).items():
+            sides[side] |= values
+    return sides
+
+
+def _time(basis: Basis, walking: bool) -> Intervals:
+    awake = basis.selection - basis.time_on("sleep")
+    return awake if walking else awake - basis.time_on("walking")
+
+
+def _shared_sides(
+    family: BodyFamily, basis: Basis, walking: bool
+) -> Mapping[str, Mapping[str, Value]] | None:
+    """None where the sides' own values will do."""
+    if family.measurable is None or not family.applies(basis):
+        return None
+    left, right = (family.measurable(basis, side) & basis.selection for side in SIDES)
+    if left == right or not (left and right):
+        return None
+    within = replace(basis, selection=left & right)
+    return _of_body(family, within, _time(within, walking)).sides
 
 
 def _of_body(family: BodyFamily, basis: Basis, time: Intervals) -> BodyResult:

@@ -11,7 +11,7 @@ import numpy as np
 
 from core.arrays import BoolArray, FloatArray
 from core.body.interface import HAND_POSITION, Body
-from core.intervals import Intervals
+from core.intervals import NEVER, Intervals
 from core.memo import Memo
 from core.metrics.aggregates import AGGREGATES, aggregate
 from core.metrics.basis import Basis, BodyFamily, BodyResult
@@ -165,6 +165,14 @@ def _body_with(basis: Basis, side: str, name: str) -> Body | Missing:
     return body_with(basis.body, basis.sensors, side, name)
 
 
+def time_of_arm(basis: Basis, side: str) -> Intervals:
+    """When the hand's position is known or, with no body model, when the wrist is valid."""
+    body, wrist = _body_with(basis, side, HAND_POSITION), basis.sensors.get(f"{side}_wrist")
+    if not isinstance(body, Missing):
+        return body.usable(f"{side}_{HAND_POSITION}")
+    return wrist.valid if wrist else NEVER
+
+
 def _applies(basis: Basis) -> bool:
     bodies = (_body_with(basis, side, HAND_POSITION) for side in SIDES)
     return has_arm(basis.sensors) or not all(isinstance(body, Missing) for body in bodies)
@@ -279,5 +287,10 @@ def _accompanied(ours: Spans, theirs: Spans, share: float) -> BoolArray:
 
 
 REACHING_SPACE = BodyFamily(
-    "reaching_space", (*_OF_SPACE, *_OF_HANDS, *_OF_JOINTS, *_OF_REACHES), (), _applies, _compute
+    "reaching_space",
+    (*_OF_SPACE, *_OF_HANDS, *_OF_JOINTS, *_OF_REACHES),
+    (),
+    _applies,
+    _compute,
+    time_of_arm,
 )

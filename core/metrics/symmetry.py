@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from core.arrays import FloatArray
+from core.metrics import time_use
 from core.metrics.arm_use import GROUP, centre_of_mass_deg, counted_g, elevation_histogram
 from core.metrics.interface import LEE, LEUENBERGER, Arm, Metric, Missing, PairFamily, Value
 from core.metrics.kept import Recipe, kept
@@ -68,7 +69,10 @@ def _compute(affected: Arm, unaffected: Arm) -> dict[str, Value]:
 
     sensors = affected.sensor.key, unaffected.sensor.key
     key = cache_key("use ratios", sensors, affected.rules.counts, bytes(affected.scope))
-    return affected.sensor.store.results.get(key, ratios) | _elevation(affected, unaffected)
+    shared = {"shared": (affected.scope & unaffected.scope).total_s}
+    return (
+        affected.sensor.store.results.get(key, ratios) | _elevation(affected, unaffected) | shared
+    )
 
 
 def _elevation(affected: Arm, unaffected: Arm) -> dict[str, Value]:
@@ -120,6 +124,15 @@ SYMMETRY = PairFamily(
             GROUP,
             "Sum of the absolute differences between the arms' elevation histograms, from 0 to 2.",
             LEUENBERGER,
+        ),
+        Metric(
+            "shared",
+            "s",
+            "Shared by both wrists",
+            "s",
+            time_use.GROUP,
+            "Awake time that is valid for both wrists: what their ratios rest on.",
+            has_ratio=False,
         ),
     ),
     _compute,

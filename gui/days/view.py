@@ -212,7 +212,7 @@ class DaysView(QWidget):
             return
         self.copy_button.setEnabled(True)
         basis = ["With walking" if scope.walking else "Without walking"]
-        basis += ["accepted labels only"] * scope.accepted_only
+        basis += ["accepted movements only"] * scope.accepted_movements
         basis += ["checked time only"] * scope.checked_only
         reasons = [f"– {reason}" for reason in self.table.reasons]
         self.note.setText(" ".join([f"{', '.join(basis)}.", *reasons]))

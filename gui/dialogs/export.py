@@ -88,7 +88,7 @@ class ExportDialog(Dialog[ExportRequest]):
             [("Nothing more", ""), ("A label on every sample", "columns"), ("Windows", "windows")]
         )
         self.length, self.step = (NumberField(s, 0.01, LONGEST_WINDOW_S, 2, "s") for s in (2, 1))
-        self.accepted_only = QCheckBox("Accepted labels only")
+        self.accepted_movements = QCheckBox("Accepted movements only")
         self.clips = QCheckBox("A video clip for each label")
         self.clips.setEnabled(bool(recording.cameras))
         self.anonymous = QCheckBox("Remove dates, names, paths and notes")
@@ -107,7 +107,7 @@ class ExportDialog(Dialog[ExportRequest]):
             ("Faulty time", self.faulty),
             ("Machine learning", self.learning),
             ("", self._windows),
-            ("", column(self.accepted_only, self.clips, self.anonymous)),
+            ("", column(self.accepted_movements, self.clips, self.anonymous)),
         )
         self.place.setMinimumWidth(340)
         self.arrange(row(column(self._form, STRETCH), self.preview, spacing=24))
@@ -120,7 +120,7 @@ class ExportDialog(Dialog[ExportRequest]):
             ticks.itemChanged.connect(self._follow)
         for number in (self.start, self.end, self.length, self.step):
             number.valueChanged.connect(self._follow)
-        for tick in (self.accepted_only, self.clips, self.anonymous):
+        for tick in (self.accepted_movements, self.clips, self.anonymous):
             tick.toggled.connect(self._follow)
         self._follow()
 
@@ -144,7 +144,7 @@ class ExportDialog(Dialog[ExportRequest]):
             tracks=self.tracks.ticked,
             from_s=None if time == "all" else from_s,
             to_s=None if time == "all" else until_s,
-            accepted_only=self.accepted_only.isChecked(),
+            accepted_movements=self.accepted_movements.isChecked(),
             label_columns=learning == "columns",
             window_s=self.length.value() if learning == "windows" else None,
             step_s=self.step.value() if learning == "windows" else None,

@@ -16,6 +16,7 @@ from gui.widgets import RIGHT, draw_text, readable, tooltip
 
 ROW_PX, HEADING_PX, INSET_PX = 22, 27, 6
 COLUMNS_PX = (66, 60, 50)  # first arm, second arm, ratio
+SHARED_TIME = "A ratio rests on shared time: only the time that is valid on both sides counts."
 
 
 class Line(NamedTuple):
@@ -74,6 +75,7 @@ class ColumnHeads(QWidget):
         super().__init__()
         self.affected: str | None = None
         self.setFixedHeight(24)
+        self.setToolTip(tooltip(SHARED_TIME))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours = theme.current()
@@ -137,6 +139,7 @@ class MetricTable(QWidget):
                     cells.title,
                     line.metric.definition,
                     line.metric.source,
+                    SHARED_TIME * bool(cells.texts[2] and catalogue.ends_in_ratio(line.metric)),
                     *cells.reasons,
                     changes and f"The last edit changed it by {changes}.",
                 )

@@ -99,6 +99,8 @@ class MetricsPanel(QWidget):
         self.basis, self.reasons = label(role="muted", wrap=True), label(role="muted", wrap=True)
         self.basis.setToolTip("The time that is left without sleep and faults")
         self.reasons.setContentsMargins(6, 4, 6, 0)
+        self.shared = label(role="small", wrap=True)
+        self.shared.setContentsMargins(6, 4, 6, 0)
         self.to_check = ToCheckList(document)
         self._heads, self.headlines = ColumnHeads(), MetricTable(_headline_lines())
         self.elevation, self.distance = ElevationChart(), DistanceChart()
@@ -110,6 +112,7 @@ class MetricsPanel(QWidget):
         body = column(
             *of_body,
             self.headlines,
+            self.shared,
             self.reasons,
             charts,
             *(fold for fold in self.folds.values() if not fold.family),
@@ -163,6 +166,8 @@ class MetricsPanel(QWidget):
         reasons = [reason for cells in self.headlines.cells().values() for reason in cells.reasons]
         self.reasons.setText("\n".join(f"– {reason}" for reason in dict.fromkeys(reasons)))
         self.reasons.setVisible(bool(reasons))
+        self.shared.setText(_shared_time(now))
+        self.shared.setVisible(bool(self.shared.text()))
         self.basis.setText(self._basis(now))
 
     def _basis(self, now: Evaluation | None) -> str:
@@ -183,6 +188,12 @@ class MetricsPanel(QWidget):
     def _show_progress(self, fraction: float, stage: str) -> None:
         if not self._analysis.is_current and (self._is_late or self._shown is None):
             self.basis.setText(f"{stage}… {100 * fraction:.0f} %")
+
+
+def _shared_time(now: Evaluation | None) -> str:
+    if now is None or isinstance(shared_s := now.pair["shared"], Missing):
+        return ""
+    return f"Ratios rest on shared time: {duration_text(shared_s)} valid for both wrists."
 
 
 def _headline_lines() -> list[Line]:

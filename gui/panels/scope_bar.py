@@ -6,8 +6,12 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from annotation.scope import Scope, activities
 from gui.document import Document
 from gui.focus import Focus
-from gui.widgets import STRETCH, column, combo, refill, row
+from gui.widgets import STRETCH, column, combo, refill, row, tooltip
 
+ACCEPTED_MOVEMENTS_TIP = tooltip(
+    "Leave out the P2P movements and reaches that nobody has accepted. Proposed sleep, walking and "
+    "faults still apply, so the time stays the same."
+)
 WHOLE, SELECTION = -2, -1  # beside these, a choice is the number of a day
 
 
@@ -23,17 +27,17 @@ class ScopeBar(QWidget):
         self.activity = combo([])
         self.activity.setToolTip("Only the time in one posture, or in which one arm moves")
         self._activities: dict[str, str] | None = None
-        self.accepted_only = QCheckBox("Accepted labels only")
-        self.accepted_only.setToolTip("Leave out the proposals that nobody has looked at")
+        self.accepted_movements = QCheckBox("Accepted movements only")
+        self.accepted_movements.setToolTip(ACCEPTED_MOVEMENTS_TIP)
         self.checked_only = QCheckBox("Checked time only")
         self.checked_only.setToolTip("Only the time on the Checked track")
-        switches = row(self.accepted_only, STRETCH, self.checked_only)
+        switches = row(self.accepted_movements, STRETCH, self.checked_only)
         self.setLayout(column(row(self.time, self.walking), self.activity, switches))
         self._list_days(apply=False)
         self._list_activities()
         for box in (self.time, self.walking, self.activity):
             box.currentIndexChanged.connect(self._apply)
-        for switch in (self.accepted_only, self.checked_only):
+        for switch in (self.accepted_movements, self.checked_only):
             switch.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             switch.toggled.connect(self._apply)
         focus.range_changed.connect(self._apply)
@@ -74,8 +78,14 @@ class ScopeBar(QWidget):
         span = self._days[choice][1:] if choice >= 0 else (None, None)
         if choice == SELECTION and self._focus.range:
             span = self._focus.range[:2]
-        switches = self.accepted_only.isChecked(), self.checked_only.isChecked()
-        walking, activity = self.walking.currentData(), self.activity.currentData() or None
-        scope = Scope(span[0], span[1], walking, *switches, self._wanted, activity)
+        scope = Scope(
+            span[0],
+            span[1],
+            self.walking.currentData(),
+            checked_only=self.checked_only.isChecked(),
+            wanted=self._wanted,
+            activity=self.activity.currentData() or None,
+            accepted_movements=self.accepted_movements.isChecked(),
+        )
         self._document.analysis.set_scope(scope)
         self.changed.emit()

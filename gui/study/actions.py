@@ -47,7 +47,7 @@ MENUS: dict[str, list["Action[StudyWindow] | Submenu | None"]] = {
         Action("scores", "Choose scores…", "Ctrl+L", lambda w: w.commands.choose_scores(), ALWAYS),
         Action("no_scores", "Use no scores", "", lambda w: w.follower.use_scores(None), "scores"),
         None,
-        Action("accepted", "Accepted labels only", "Ctrl+Shift+A", lambda w: w.accepted.toggle(),
+        Action("accepted", "Accepted movements only", "Ctrl+Shift+A", lambda w: w.accepted.toggle(),
                ALWAYS, is_on=lambda w: w.accepted.isChecked()),
         Action("refresh", "Look for changes", REFRESH_KEYS,
                lambda w: w.follower.refresh(), ALWAYS),

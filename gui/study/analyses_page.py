@@ -167,7 +167,7 @@ class AnalysesPage(QWidget):
             ),
             "Not every Review has been computed yet.": not self._follower.is_whole,
             "Simulated data: these numbers describe no real person.": cohort.simulated,
-            "Only accepted labels count.": cohort.accepted_only,
+            "Only accepted movements count.": cohort.counting.accepted_movements,
             f"To check on the Reviews tab: {to_check:,}.": to_check and self._follower.is_whole,
             "There are no scores: choose Study ▸ Choose scores, or drop a table here.": (
                 "score" in answer.picks and not cohort.score_names

@@ -95,7 +95,7 @@ class StudyCommands:
     def export(self) -> None:
         follower = self._follower
         scores = None if follower.roster.scores_problem else follower.scores
-        facts = "Only accepted labels count. " * follower.accepted_only
+        facts = "Only accepted movements count. " * follower.accepted_movements
         facts += f"The scores are those of “{scores.name}”." if scores else "There are no scores."
         if not (chosen := ExportDialog(self._window, follower.folder, facts).ask()):
             return

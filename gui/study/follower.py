@@ -9,6 +9,7 @@ from typing import TypeVar
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from annotation.study.cohort import Cohort
+from annotation.study.counting import Counting
 from annotation.study.gathering import Gatherer
 from annotation.study.scores.file import find_scores
 from annotation.study.stamps import Stamp, stamp_of
@@ -40,7 +41,7 @@ class Follower(QObject):
         self.halted = ""  # why the rows no longer follow the disk
         self.scores: Path | None = None  # the table in use
         self.gatherer = Gatherer(folder)
-        self.accepted_only = False
+        self.accepted_movements = False
         self.is_in_front = True
         self._began_s = self._rested_s = 0.0
         self.runner, self._looker = Runner(self), Runner(self)
@@ -70,10 +71,10 @@ class Follower(QObject):
         self._preferences.set("scores", {**chosen, str(self.folder): str(path or "")})
         self._start_over()
 
-    def count_accepted_only(self, is_on: bool) -> None:
-        if is_on != self.accepted_only:
-            self.accepted_only = is_on
-            self.gatherer = Gatherer(self.folder, accepted_only=is_on)
+    def count_accepted_movements(self, is_on: bool) -> None:
+        if is_on != self.accepted_movements:
+            self.accepted_movements = is_on
+            self.gatherer = Gatherer(self.folder, Counting(accepted_movements=is_on))
             self._start_over()
 
     def start(self, text: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:

@@ -37,6 +37,11 @@ class Roster:
                 f"`{file}` has other settings: {_joined(how)}"
                 for file, how in self.differing.items()
             ),
+            *(
+                f"`{member.file}` has to check: {'; '.join(x.title for x in entries)}."
+                for member in self.cohort.members
+                if (entries := member.summary.entries())
+            ),
             *self.cohort.repeat_notes,
             *self.cohort.consensus_notes,
         ]
@@ -65,10 +70,12 @@ def _facts(member: Member, differences: Sequence[str], is_counted: bool) -> list
     flags = {
         "Other settings": _joined(differences),
         "Not counted": "" if is_counted else "Another Review of this visit counts in the analyses.",
+        f"{len(summary.entries())} to check": "\n".join(x.text for x in summary.entries()),
+        "Noted": "\n".join(x.text for x in summary.entries(noted=True)),
         "Simulated": "These numbers describe no real person." if summary.simulated else "",
     }
     raised = {flag: why for flag, why in flags.items() if why}
-    is_wrong = bool(differences) or not is_counted
+    is_wrong = bool(differences) or not is_counted or bool(summary.entries())
     valid_s = summary.metrics.get("valid_s")
     decided = f"{summary.reviewed:,} of {summary.proposals:,} proposals"
     return [

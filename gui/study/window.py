@@ -70,9 +70,11 @@ class StudyWindow(QMainWindow):
             self.tabs.addTab(title)
             self._pages.addWidget(page)
             page.table.arranged.connect(self._offer)
-        self.accepted: QCheckBox = QCheckBox("Accepted labels only")
+        self.accepted: QCheckBox = QCheckBox("Accepted movements only")
         self.accepted.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.accepted.setToolTip(tooltip("Leave out the proposals that nobody has looked at."))
+        self.accepted.setToolTip(
+            tooltip("Leave out the P2P movements and reaches that nobody has accepted.")
+        )
         self.scores = button("", actions["scores"].trigger)
         self.export = button("Export results…", actions["export"].trigger, "primary")
         tools = row(self.accepted, self.scores, self.export, spacing=12, margins=(0, 4, 0, 6))
@@ -81,7 +83,7 @@ class StudyWindow(QMainWindow):
         self.setAcceptDrops(True)
 
         self.tabs.currentChanged.connect(self.open_tab)
-        self.accepted.toggled.connect(follower.count_accepted_only)
+        self.accepted.toggled.connect(follower.count_accepted_movements)
         self.reviews.table.opened.connect(lambda file: self.review_wanted.emit(folder / file))
         self.analyses.analyst.answered.connect(self._offer)
         follower.changed.connect(self._follow)
@@ -181,7 +183,7 @@ class StudyWindow(QMainWindow):
             "Simulated data" if cohort.simulated else "",
             self.follower.folder.name,
             counted(people, "participant") if people else "",
-            "accepted labels only" if cohort.accepted_only else "",
+            "accepted movements only" if cohort.counting.accepted_movements else "",
         )
         self.caption.setText(" · ".join(fact for fact in facts if fact))
         text = f"Scores: {scores.name}" if scores else "Choose scores…"

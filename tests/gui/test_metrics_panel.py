@@ -27,7 +27,7 @@ def test_walking_and_proposals_can_be_left_out(at_work):
     at_work.settle()
     assert at_work.shown("p2p_count").texts[0] == "11"
     assert not any(at_work.shown("p2p_count").changes)  # a new scope is no edit
-    click(scope.accepted_only)
+    click(scope.accepted_movements)
     at_work.settle()
     assert at_work.shown("p2p_count").texts == ["0", "0", "–"]
 

@@ -1,6 +1,7 @@
 """Cohen's d between the arms: across the cohort, and within each participant as Lee does."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,8 +10,8 @@ import pandas as pd
 from annotation.study.analyses import drawing, picking
 from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
 from annotation.study.analyses.paired import paired_result
-from annotation.study.analyses.wording import coefficient, of_either_arm
-from annotation.study.cohort import Cohort, Member
+from annotation.study.analyses.wording import coefficient, first_of, of_either_arm
+from annotation.study.cohort import Cohort, Member, Sample
 from core.metrics.interface import LEE
 from core.statistics.differences import Effect, Moments, cohens_d
 from core.wording import counted
@@ -32,7 +33,12 @@ def _across(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         return picking.NO_REVIEWS
     sample, sides = picking.sample_of(cohort, picks), picking.arms(cohort)
     keys = [f"{side}.{picks['metric']}" for side in sides]
-    values, notes = [sample.metric(key) for key in keys], picking.sample_notes(sample, keys)
+    members = (replace(m, summary=m.summary.over_shared_time()) for m in sample.members)
+    shared = Sample(sample.visit, tuple(members))
+    values, notes = [shared.metric(key) for key in keys], picking.sample_notes(shared, keys)
+    notes.append("Both sides are taken over shared time: only the time valid for both counts.")
+    if differing := [m.participant for m in sample.members if m.summary.shared.keys() & keys]:
+        notes.append(f"So the values of {first_of(differing)} are not those of the metrics table.")
     return paired_result(of_either_arm(picks["metric"]), sides, values, sides, notes)
 
 

@@ -9,6 +9,7 @@ from scipy import stats
 
 from annotation.study.analyses.catalogue import ANALYSES
 from annotation.study.cohort import Cohort, Failure, Member
+from annotation.study.counting import Counting
 from annotation.study.report import report_page, write_report
 from annotation.study.report_methods import methods
 from annotation.study.settings import differences, usual
@@ -66,7 +67,9 @@ def test_the_methods_follow_the_settings():
     members = [
         with_settings(m, {"gross_movement": {"max_elevation_deg": 25}}) for m in cohort.members
     ]
-    cohort = replace(cohort, members=(cohort.members[0], *members[1:]), accepted_only=True)
+    cohort = replace(
+        cohort, members=(cohort.members[0], *members[1:]), counting=Counting(accepted_only=True)
+    )
     text = methods(cohort, usual(cohort), differences(cohort), ["correlation"])
     for wanted in (
         f"Reachmark {VERSION}",
