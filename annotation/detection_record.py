@@ -52,7 +52,10 @@ def records_from_json(data: Mapping[str, Any]) -> Records:
     return {
         track: DetectionRecord(
             _checked(record["method"], int),
-            {key: _checked(value, float, int, str) for key, value in record["settings"].items()},
+            {
+                key: _checked(value, float, int, bool, str)
+                for key, value in record["settings"].items()
+            },
             {placement: _sensor(sensor) for placement, sensor in record["sensors"].items()},
             _intervals(record["barred"]),
             _checked(record["labels"], str),
