@@ -123,7 +123,7 @@ def _doubt(worn: WornSensor, guess: AxisGuess, is_mirrored: bool) -> AxisDoubt |
         code, suggested = CONTRADICTED, guess.axis
         text = (
             f"The forearm axis of the {wrist} is set to {stored}, but its signals show "
-            f"{guess.axis}: {guess.reason}. "
+            f"{guess.axis}, judged by {guess.reason}. "
             + "The two arms' elevations look mirrored. " * is_mirrored
             + "Elevation and gross movement are wrong with a wrong axis."
         )

@@ -200,7 +200,7 @@ def _with_axes(recording: Recording, plan: Plan, signals: Signals) -> tuple[Reco
         elif guess.axis != sensor.forearm_axis and not guess.weak:
             notes.append(
                 f"The forearm axis of the {spoken(sensor.placement)} was given as "
-                f"{sensor.forearm_axis} and is kept, but its signals show {guess.axis}: "
+                f"{sensor.forearm_axis} and is kept, but its signals show {guess.axis}, judged by "
                 f"{guess.reason}. {_check_it(sensor.placement, guess.axis)}"
             )
     for doubt in axis_doubts(Contents(recording), signals):

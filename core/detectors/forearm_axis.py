@@ -47,11 +47,12 @@ STEADY_SECONDS = 30  # the fewest from which the steadiest axis is believed
 
 _NAMES = list(AXES)
 
-# What a guess rests on. Each completes "... because".
+# What a guess rests on. The first three settle it and follow "judged by". The others follow
+# "uncertain, because".
 REASONS = (
-    LEVER_AND_WALKING := "the wrist moves around the elbow that way, and hangs that way in walking",
-    LEVER := "the wrist moves around the elbow that way",
-    WALKING := "the arm hangs that way in walking",
+    LEVER_AND_WALKING := "how the forearm turns about the elbow and hangs in walking",
+    LEVER := "how the forearm turns about the elbow",
+    WALKING := "how the arm hangs in walking",
     DISAGREEING := "the wrist's movement and the arm's position in walking disagree",
     UNUSUAL_MOUNTING := "this kind of device is not usually worn that way",
     UNCLEAR_WALKING := "the arm does not clearly hang along one axis in walking",

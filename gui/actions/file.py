@@ -19,6 +19,7 @@ ENTRIES: list[Entry] = [
     Action("demo_study", "Simulated demo: a Study", "", lambda w: w.studies.open_demo(), ALWAYS),
     None,
     Action("details", "Details…", "Ctrl+I", lambda w: w.work.recording.edit_details(), EDITS),
+    Action("axis", "Forearm axes…", "", lambda w: w.work.recording.check_axis(), EDITS),
     Action("locate", "Locate source files…", "", lambda w: w.work.recording.locate()),
     None,
     Action("import_labels", "Import labels…", "",

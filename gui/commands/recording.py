@@ -4,10 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from annotation import recording_edits
+from annotation.axes import AxisEvidence, axis_evidence, wrists_with_axis
 from annotation.contents import Edit
 from annotation.database import DamagedReview
 from annotation.recording import Source
@@ -15,8 +16,10 @@ from annotation.sources import SourceError
 from core.detectors.wrists import NO_SENSOR
 from core.errors import ReachmarkError
 from core.progress import Progress
+from core.units import SECOND_US
 from gui.dialogs import choosers, messages
 from gui.dialogs.details import DetailsDialog
+from gui.dialogs.forearm_axis import ForearmAxisDialog
 from gui.document import Document
 from gui.focus import Focus
 
@@ -53,6 +56,52 @@ class RecordingCommands:
     def edit_details(self) -> None:
         if answer := DetailsDialog(self._parent, self._document.contents.recording).ask():
             self._document.perform(recording_edits.describe, answer.details, answer.forearm_axes)
+
+    def check_axis(self, placement: str | None = None) -> None:
+        """Ask about one wrist's forearm axis. None is the first wrist that is in doubt."""
+        contents = self._document.contents
+        if not wrists_with_axis(contents.recording):
+            self._document.refused.emit("A forearm axis needs a wrist sensor with gravity.")
+            return
+        self._document.start(
+            "Looking at the forearms",
+            lambda progress: axis_evidence(contents, self._review.signals, progress),
+            lambda evidence: self._ask_axis(evidence, placement),
+        )
+
+    def _ask_axis(self, evidence: dict[str, AxisEvidence], placement: str | None) -> None:
+        for earlier in self._parent.findChildren(ForearmAxisDialog):
+            earlier.reject()
+        document, focus = self._document, self._focus
+        placement = placement or min(evidence, key=lambda name: evidence[name].doubt is None)
+        dialog = ForearmAxisDialog(
+            self._parent, document.contents, evidence, placement, focus.cursor_us
+        )
+
+        def go_to(time_us: int) -> None:
+            focus.reveal(time_us - SECOND_US, time_us + SECOND_US)
+            focus.move_cursor(time_us)
+
+        def follow_edit(edit: Edit) -> None:
+            # Another axis or sync makes its pictures wrong.
+            if "recording" in edit.documents:
+                dialog.reject()
+
+        links = [
+            focus.cursor_moved.connect(lambda: dialog.follow_cursor(focus.cursor_us)),
+            document.changed.connect(follow_edit),
+        ]
+
+        def finish(is_accepted: int) -> None:
+            while links:
+                QObject.disconnect(links.pop())
+            dialog.deleteLater()
+            if is_accepted:
+                document.perform(recording_edits.confirm_axes, dialog.answer())
+
+        dialog.moment_wanted.connect(go_to)
+        dialog.finished.connect(finish)
+        dialog.show_beside(self._parent)
 
     def write_report(self) -> None:
         suggested = self._review.path.with_suffix(".html")

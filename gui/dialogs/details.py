@@ -14,7 +14,7 @@ from gui.widgets import combo, label, restyle
 
 class Details(NamedTuple):
     details: dict[str, str | None]
-    forearm_axes: dict[str, str]
+    forearm_axes: dict[str, str]  # those that were changed
 
 
 class DetailsDialog(Dialog[Details]):
@@ -30,6 +30,8 @@ class DetailsDialog(Dialog[Details]):
             restyle(self.axes[sensor.placement], "unsure", sensor.axis_is_weak)
         hint = "A wrist's axis is the one that points to the hand; a wrong sign mirrors elevation."
         hint += " A highlighted one is a weak guess." * any(s.axis_is_weak for s in wrists)
+        hint += " File ▸ Forearm axes draws the arm for each."
+        self._stored = {sensor.placement: sensor.forearm_axis for sensor in wrists}
         self.arrange(
             form(
                 *((name.title(), field) for name, field in self.texts.items()),
@@ -45,4 +47,6 @@ class DetailsDialog(Dialog[Details]):
             zone_named(zone)
         details: dict[str, str | None] = {name: x.text().strip() for name, x in self.texts.items()}
         details |= {"affected": self.affected.currentData() or None, "timezone": zone or None}
-        return Details(details, {name: field.currentData() for name, field in self.axes.items()})
+        # An axis that was left alone has not been confirmed: it may not have been looked at.
+        axes = {name: field.currentData() for name, field in self.axes.items()}
+        return Details(details, {n: axis for n, axis in axes.items() if axis != self._stored[n]})
