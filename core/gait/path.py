@@ -6,6 +6,9 @@ import numpy as np
 
 from core.arrays import FloatArray
 
+# How far an acceleration's roughness counts as error, against the wobble of the flat foot.
+JOLT_WEIGHT = 0.1
+
 
 @dataclass(frozen=True)
 class FootPath:
@@ -31,18 +34,48 @@ class FootPath:
         return np.array([np.interp(at, rows, column) for column in columns], np.float32).T
 
 
+@dataclass(frozen=True)
+class Footing:
+    """The stillest moment of a flat phase, in a frame that does not turn."""
+
+    gravity: FloatArray  # the mean acceleration around it
+    rate_dps: FloatArray
+    wobble: float  # the variance of acceleration in the flat phase, per axis
+
+
 def foot_path(
-    acc_mps2: FloatArray, gyr_dps: FloatArray, gravity: FloatArray, rate_hz: int
+    acc_mps2: FloatArray,
+    gyr_dps: FloatArray,
+    start: Footing,
+    end: Footing,
+    rate_hz: int,
+    sensor_height_m: float,
 ) -> FootPath:
-    """From signals in a frame that does not turn, and gravity in it as the stride begins."""
-    level = _levelling(gravity)
-    free = (acc_mps2 - gravity) @ level.T
-    velocity = _integral(free, rate_hz)
-    # What is left at the end is error. Most of it arises where acceleration changes faster than
-    # it is sampled, at the heel's impact, so it is taken off there rather than evenly.
-    doubt = _integral((np.gradient(free, axis=0) ** 2).sum(axis=1) + 1e-12, rate_hz)
-    velocity -= np.outer(doubt / doubt[-1], velocity[-1])
+    """From signals in a frame that does not turn, from one footing to the next."""
+    level, progress = _levelling(start.gravity), np.linspace(0, 1, len(acc_mps2))
+    # Any bias of the gyroscope tilts the frame steadily, which shows in gravity at the end.
+    free = (acc_mps2 - start.gravity - np.outer(progress, end.gravity - start.gravity)) @ level.T
+    # A flat foot still rolls over its sole, and carries the sensor above it forwards.
+    first_mps, last_mps = (
+        np.cross(np.radians(level @ footing.rate_dps), [0, 0, sensor_height_m])
+        for footing in (start, end)
+    )
+    velocity = first_mps + _integral(free, rate_hz)
+    # What is left at the end is error, of two kinds. A footing that wobbles gives a vertical that
+    # is slightly off, so that level velocity drifts evenly. And acceleration changes faster than
+    # it is sampled at the heel's impact, so that velocity jumps there.
+    error = velocity[-1] - last_mps
+    drift = error * [1, 1, 0] * _drift_share(free, (start.wobble + end.wobble) / 2)
+    jolts = _integral((np.gradient(free, axis=0) ** 2).sum(axis=1) + 1e-12, rate_hz)
+    velocity -= np.outer(progress, drift) + np.outer(jolts / jolts[-1], error - drift)
     return FootPath(_integral(velocity, rate_hz), velocity, gyr_dps @ level.T)
+
+
+def _drift_share(free: FloatArray, wobble: float) -> float:
+    """Each kind of error takes its share by the variance that it can give the last velocity."""
+    of_drift = wobble * len(free) ** 2
+    of_jolts = JOLT_WEIGHT * float((np.diff(free, 2, axis=0) ** 2).sum()) / 3
+    return of_drift / (of_drift + of_jolts + 1e-12)
 
 
 def swing_of(path: FootPath, landing_share: float) -> tuple[float, float]:

@@ -23,3 +23,9 @@ class GaitRule:
     landing_share: float = setting(
         0.3, "Contact: foot under this share of its peak speed", source="Reachmark", high=0.9
     )
+    gyro_lag_s: float = setting(
+        0.0025, "The gyroscope lags the accelerometer by", "s", source="Reachmark", low=0, high=0.02
+    )
+    sensor_height_m: float = setting(
+        0.06, "Height of the sensor above the sole", "m", source="Reachmark", low=0, high=0.2
+    )

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.arrays import BoolArray, FloatArray, IntArray, runs
 from core.gait.flat import unrest, windowed
-from core.gait.path import foot_path, swing_of
+from core.gait.path import Footing, foot_path, swing_of
 from core.gait.rule import GaitRule
 from core.intervals import Intervals
 from core.signals.grid import ACC, GYR
@@ -82,10 +82,14 @@ def _of_block(sensor: Sensor, block: int, rule: GaitRule) -> Strides:
     def make() -> Strides:
         first, last = sensor.block_samples(block)
         overhang = OVERHANG_S * sensor.rate_hz
+        step_us = sensor.grid.step_us
+        near = ((first - overhang) * step_us, (last + overhang) * step_us)
+        # The turn within a hole is unknown, so no stride is carried across one.
+        measured = sensor.usable.clipped(*near) - sensor.grid.bridged.clipped(*near)
         strides = Strides.joined(
             [
-                find_strides(sensor.clean(a, b), sensor.rate_hz, rule, a * sensor.grid.step_us)
-                for a, b in sensor.stretches(first - overhang, last + overhang)
+                find_strides(sensor.clean(a // step_us, b // step_us), sensor.rate_hz, rule, a)
+                for a, b in measured
             ]
         )
         return strides.where(strides.mid_swing_us // BLOCK_US == block)
@@ -100,19 +104,26 @@ def find_strides(samples: FloatArray, rate_hz: int, rule: GaitRule, start_us: in
     if len(flats) < 2:
         return _NONE
     # The gyroscope alone: each stride is levelled anew by gravity at its start.
-    turned = madgwick(samples[:, ACC], samples[:, GYR], rate_hz, beta=0)
+    # Its lag matters, since a foot accelerates hardest while it turns fastest.
+    on_time = samples[:, GYR] + np.gradient(samples[:, GYR], axis=0) * rule.gyro_lag_s * rate_hz
+    turned = madgwick(samples[:, ACC], on_time, rate_hz, beta=0)
     acc, gyr = rotate(turned, samples[:, ACC]), rotate(turned, samples[:, GYR])
-    gravity, near = windowed(acc, rate_hz, rule.window_s), round(ANCHOR_WITHIN_S * rate_hz)
+    gravity, rolling = (windowed(signal, rate_hz, rule.window_s) for signal in (acc, gyr))
+    near = round(ANCHOR_WITHIN_S * rate_hz)
+
+    def footing(first: int, last: int) -> tuple[int, Footing]:
+        at = first + int(restless[first:last].argmin())
+        return at, Footing(gravity[at], rolling[at], float(acc[first:last].var(axis=0).mean()))
+
     rows, landed_s = [], np.nan
     for (settled, lifted), (landed, leaves) in pairwise(flats):
         if landed - lifted > rule.longest_move_s * rate_hz:
             landed_s = np.nan
             continue
-        first = max(settled, lifted - near)
-        first += int(restless[first:lifted].argmin())
-        last = landed + int(restless[landed : min(leaves, landed + near)].argmin())
+        first, start = footing(max(settled, lifted - near), lifted)
+        last, end = footing(landed, min(leaves, landed + near))
         stride = slice(first, last + 1)
-        path = foot_path(acc[stride], gyr[stride], gravity[first], rate_hz)
+        path = foot_path(acc[stride], gyr[stride], start, end, rate_hz, rule.sensor_height_m)
         if path.length_m < rule.shortest_m:
             continue  # a shift of weight, which is part of the stance
         if path.length_m > rule.longest_m:

@@ -10,7 +10,7 @@ import numpy as np
 
 from core.gait.rule import GaitRule
 from core.gait.strides import Strides, strides_in
-from core.intervals import Intervals
+from core.intervals import NEVER, Intervals
 from core.metrics.aggregates import AGGREGATES, aggregate
 from core.metrics.basis import Basis, BodyFamily, BodyResult
 from core.metrics.interface import Metric, Missing, Value, lacking
@@ -132,7 +132,7 @@ def _of_walk(basis: Basis, feet: Feet) -> dict[str, Value]:
     for side, strides in found.items():
         stands_for = np.full(len(strides), 2)
         if found.get(other := other_side(side)):
-            stands_for -= basis.sensors[f"{other}_foot"].usable.contains(strides.mid_swing_us)
+            stands_for -= _measured(basis, other).contains(strides.mid_swing_us)
         steps += float(stands_for.sum())
         distance_m += float(stands_for @ strides.length_m) / 2
     lengths_m = np.concatenate([strides.length_m for strides in found.values()])
@@ -145,6 +145,11 @@ def _of_walk(basis: Basis, feet: Feet) -> dict[str, Value]:
         "walking_step_count": steps,
         "cadence": 2 * 60 * int(timed.sum()) / total_s if total_s else why,
     }
+
+
+def _measured(basis: Basis, side: str) -> Intervals:
+    foot = basis.sensors.get(f"{side}_foot")
+    return foot.usable - foot.grid.bridged if foot else NEVER
 
 
 def _has_foot(basis: Basis) -> bool:
@@ -161,4 +166,5 @@ GAIT = BodyFamily(
         if placement.endswith("_foot")
     ),
     _compute,
+    _measured,
 )

@@ -121,7 +121,7 @@ def test_live_gait_equals_a_fresh_run_after_any_edits(edits):
 )
 def test_the_speed_of_stroke_survivors_is_the_belts(tmp_path, case, belt_mps):
     found = detected_metrics(tmp_path, real(f"stroke-treadmill/{case}"))
-    assert found["walking_speed_mps"] == pytest.approx(belt_mps, abs=0.03)
+    assert found["walking_speed_mps"] == pytest.approx(belt_mps, rel=0.012)
 
 
 def test_median_strides_agree_with_motion_capture(tmp_path):
