@@ -51,7 +51,7 @@ class TimingMeter:
         self._steps, self._steps_s, self._dropped_s = 0, 0.0, 0.0
 
     def add(self, time_s: FloatArray) -> None:
-        times_s = np.concatenate([self._times_s, time_s])
+        times_s: FloatArray = np.concatenate([self._times_s, time_s])
         while len(times_s) > self._judged + BLOCK_STEPS:
             times_s = times_s[self._judged :]
             self._judge(times_s[: BLOCK_STEPS + 1], 0)
