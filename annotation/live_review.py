@@ -20,7 +20,7 @@ from annotation.recording import Source
 from annotation.scope import Scope, basis_of
 from annotation.signals import Signals
 from annotation.split_videos import in_filming_order
-from annotation.store import Location, Outdated, Step, Store
+from annotation.store import Location, Outdated, SaveError, Step, Store
 from core.errors import ReachmarkError
 from core.metrics.evaluation import Evaluation, evaluate
 from core.progress import SILENT, Progress
@@ -43,7 +43,9 @@ class LiveReview:
         self.why_read_only = "it was opened that way" if read_only else self._take_lock()
         self._locations: dict[str, Location] = {}
         self.signals = Signals(self.find)
+        self.upgrade_note: str | None = None  # for the user, where opening it upgraded the file
         try:
+            self._upgrade()
             self._load()
         except ReachmarkError:
             self.close()
@@ -215,6 +217,19 @@ class LiveReview:
         if self._lock is None:
             return "another window or script is editing it. Close that one, then open it again"
         return None
+
+    def _upgrade(self) -> None:
+        """A file of an earlier format can still be read where it cannot be upgraded."""
+        try:
+            self.upgrade_note = None if self.why_read_only else self._store.upgrade()
+        except DamagedReview:
+            raise
+        except SaveError:
+            self._lock = None
+            self.why_read_only = (
+                "it is of an earlier format, and could not be upgraded. Free some space, or copy "
+                "it to a folder that you can write to, then open it again"
+            )
 
     def _load(self) -> None:
         self.contents = self._store.load()

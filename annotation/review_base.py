@@ -24,6 +24,8 @@ class OpenReview:
         self._told_of_damage = False  # a backup can find some at any time
         if self._live.why_read_only and not read_only:
             warn(f"`{self.path.name}` was opened read-only: {self._live.why_read_only}.")
+        if self._live.upgrade_note:
+            warn(self._live.upgrade_note)
 
     def __enter__(self) -> Self:
         return self

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from annotation import detection, sources, store
 from annotation.contents import Contents
+from annotation.descent import Origin, new_uid
 from annotation.labels import LabelSet
 from annotation.live_review import LiveReview
 from annotation.places import is_file, places_of
@@ -35,13 +36,19 @@ def blank(contents: Contents, rater: str) -> Contents:
     """The Recording, the settings and the tracks with the values on offer."""
     # Sorted, or they would be in the order in which the first rater came to use them.
     values = {track: tuple(sorted(own)) for track, own in sorted(contents.own_values.items())}
-    return Contents(replace(contents.recording, rater=rater), contents.settings, own_values=values)
+    return Contents(
+        replace(contents.recording, rater=rater),
+        contents.settings,
+        own_values=values,
+        upgrade=contents.upgrade,
+    )
 
 
 def create_from(review: Path, new: Path, contents: Contents) -> None:
     """Write a new Review that finds the sources of `review` from its own place."""
     with closing(store.Store(review)) as first:
         known = first.locations()
+        origin = Origin("copied", new_uid(), *first.identity())
     locations = {}
     for source in contents.recording.sources:
         named = [*known.get(source.sha256, ()), Path(source.name).name]
@@ -49,4 +56,4 @@ def create_from(review: Path, new: Path, contents: Contents) -> None:
             there = (p for p in places if is_file(p) and p.stat().st_size == source.size)
             locations[source.sha256] = sources.location_of(next(there, places[0]), new)
     numbered = [label._replace(id=number) for number, label in enumerate(contents.labels, 1)]
-    store.create(new, replace(contents, labels=LabelSet().changed((), numbered)), locations)
+    store.create(new, replace(contents, labels=LabelSet().changed((), numbered)), locations, origin)

@@ -76,7 +76,7 @@ def opened_review(path: Path, read_only: bool = True) -> "Review":
     from annotation.review import Review
 
     with warnings.catch_warnings():  # that it is read-only is said by the edit that fails
-        warnings.simplefilter("ignore", ReachmarkWarning)
+        warnings.filterwarnings("ignore", "(?s).* was opened read-only: ", ReachmarkWarning)
         return Review(path, read_only=read_only)
 
 

@@ -29,7 +29,7 @@ STRETCH = None
 DIVIDER_PX = 40
 # Where the window has what a message points to on the command line.
 _PLACES = {
-    "--forearm-axis": "File ▸ Details",
+    "--forearm-axis": "File ▸ Forearm axes",
     "reachmark sync": "Video ▸ Sync",
     "reachmark relink": "File ▸ Locate source files",
     "reachmark labels": "File ▸ Export labels",

@@ -95,6 +95,9 @@ class Window(QMainWindow):
             )
         else:
             self.status.say("Nothing has been detected yet: choose Detect ▸ Detect everything.")
+        if note := review.upgrade_note:
+            title = "This Review was upgraded"
+            QTimer.singleShot(0, work, lambda: messages.show_notes(self, title, [note]))
 
     def close_review(self) -> None:
         if work := self.workspace:

@@ -88,7 +88,9 @@ class Workspace(QWidget):
         self.settings = SettingsCommands(desk)
         self.raters = RaterCommands(desk)
         self.body = BodyCommands(desk)
-        self.to_check = ToCheckCommands(desk, actions, self.recording, self.sync)
+        self.to_check = ToCheckCommands(
+            desk, actions, self.recording.check_axis, self.sync.show_camera
+        )
 
         tracks = boxed(column(self.transport, self.timeline, self.overview, spacing=0))
         for part in (self.wall, tracks):

@@ -40,10 +40,12 @@ def apply_settings(
 ) -> list[str]:
     """One undo step in each Review. Gives a sentence on what was done, and on each that was not."""
     settings, changed, stale, refusals = read_settings(settings_file), 0, [], []
+    upgrades: list[str] = []
     for number, path in enumerate(files):
         progress.part(0, 1, "Applying the settings").report(number / len(files))
         try:
             with closing(LiveReview(path)) as review:
+                upgrades += filter(None, [review.upgrade_note])
                 before = review.contents.settings
                 if before != settings:
                     changed += bool(review.change(recording_edits.change_settings, {}, settings))
@@ -59,7 +61,7 @@ def apply_settings(
     ]
     if stale:
         notes.append(f"The proposals of {listed(stale)} rest on other settings. Detect again.")
-    return [*notes, *refusals]
+    return [*notes, *upgrades, *refusals]
 
 
 def detect_again(

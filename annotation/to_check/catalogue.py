@@ -8,19 +8,21 @@ from annotation.live_review import LiveReview
 from annotation.to_check.decisions import undecided_faults, unsynced_video
 from annotation.to_check.detection import earlier_method, outdated_detection
 from annotation.to_check.interface import Check, Doubt, Subject
-from annotation.to_check.sensors import lost_samples
-from annotation.to_check.upgrade import kept_end_speed
+from annotation.to_check.sensors import forearm_axes, lost_samples
+from annotation.to_check.upgrade import kept_end_speed, moved_samples
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 from core.wording import enumerated, listed
 
 CHECKS: tuple[Check, ...] = (
+    forearm_axes,
     kept_end_speed,
     earlier_method,
     outdated_detection,
     undecided_faults,
     unsynced_video,
     lost_samples,
+    moved_samples,
 )
 
 

@@ -43,7 +43,7 @@ class Doubt:
     def text(self) -> str:
         if self.is_noted:
             return self.fact
-        lead = "Or take" if self.remedy else "Nothing can mend this, so take"
+        lead = "To leave it as it is, take" if self.remedy else "Nothing can mend this, so take"
         note = f"{lead} note of it (`reachmark status REVIEW --note {self.code}`)."
         return " ".join(filter(None, (self.fact, self.remedy, note * self.can_be_noted)))
 

@@ -2,18 +2,61 @@
 
 from collections.abc import Iterator
 
+from annotation import axes
 from annotation.to_check.interface import Doubt, Subject
+from core.clock import duration_text
 from core.placements import spoken
+from core.readers.losses import NOTABLE_DROPPED_SHARE
 from core.signals.losses import losses_of
+from core.wording import counted
+
+_AXIS_TITLES = {
+    axes.UNCERTAIN: "{} axis uncertain",
+    axes.CONTRADICTED: "{} axis looks wrong",
+    axes.MIRRORED: "The arms look mirrored",
+}
+
+
+def forearm_axes(subject: Subject) -> Iterator[Doubt]:
+    for found in axes.axis_doubts(subject.contents, subject.review.signals, subject.progress):
+        yield Doubt(
+            found.code,
+            _AXIS_TITLES[found.code].format(spoken(found.placement).capitalize()),
+            found.text,
+            "Set the axis that points to the hand, or confirm the present one (`reachmark details "
+            f"REVIEW --forearm-axis {found.placement}={found.suggested_axis}`).",
+            "Check…",
+            "axis",
+            found.placement,
+        )
 
 
 def lost_samples(subject: Subject) -> Iterator[Doubt]:
     """Of the files as they were recorded, so that neither a fault nor a repair changes it."""
     grids = subject.review.signals.grids(subject.contents)
-    said = [
-        sentence.replace(f"`{name}`", f"The {spoken(name)} sensor")
-        for name, grid in grids.items()
-        for sentence in losses_of(grid).sentences(name)
-    ]
+    losses = {name: losses_of(grid) for name, grid in grids.items()}
+    said = []
+    for name, lost in losses.items():
+        if lost.hole_count:
+            said.append(
+                f"The {spoken(name)} sensor lost {duration_text(lost.lost_s)} of samples "
+                f"({_percent(lost.lost_share)} of its time) in {counted(lost.hole_count, 'hole')}."
+            )
+        if lost.dropped_s > NOTABLE_DROPPED_SHARE * lost.span_s:
+            said.append(
+                f"The {spoken(name)} sensor seems to have lost "
+                f"{_percent(lost.dropped_s / lost.span_s)} of its samples a few at a time, which "
+                "are filled in from their neighbours."
+            )
+    if any(lost.bridged_count for lost in losses.values()):
+        said.append("Short holes are filled in for activity counts.")
+    if any(lost.gap_count for lost in losses.values()):
+        said.append("Long holes are not valid time.")
+    if any(lost.hole_count for lost in losses.values()):
+        said.append("Movements that touch a hole are left out, so their counts are too low.")
     if said:
         yield Doubt("lost_samples", "Samples were lost", " ".join(said), can_be_noted=True)
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.1f} %" if share >= 0.001 else "under 0.1 %"

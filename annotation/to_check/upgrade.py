@@ -7,9 +7,11 @@ from annotation.contents import Contents, Edit
 from annotation.live_review import LiveReview
 from annotation.to_check.detection import outdated_detectors
 from annotation.to_check.interface import Doubt, Subject
-from core.placements import is_wrist
+from core.clock import duration_text
+from core.placements import is_wrist, spoken
 from core.progress import SILENT, Progress
 from core.settings import THRESHOLDS
+from core.wording import enumerated
 
 _END_SPEED = THRESHOLDS["p2p"]["end_speed_share"]
 
@@ -28,6 +30,23 @@ def kept_end_speed(subject: Subject) -> Iterator[Doubt]:
             "Take the new default and detect again (`reachmark status REVIEW --take-defaults`).",
             "Take the new one",
             "take_defaults",
+            can_be_noted=True,
+        )
+
+
+def moved_samples(subject: Subject) -> Iterator[Doubt]:
+    if not subject.contents.upgrade or not subject.contents.labels.lanes:
+        return
+    grids = subject.review.signals.grids(subject.contents)
+    if bursts := {name: grid for name, grid in grids.items() if grid.burst_size}:
+        moved_s = max(grid.burst_size / grid.source_rate_hz / 2 for grid in bursts.values())
+        yield Doubt(
+            "timestamps_refitted",
+            "Samples have moved a little",
+            f"The timestamps of the {enumerated(list(map(spoken, bursts)))} came in bursts, which "
+            "version 0.1.0 took at face value. The samples are now evenly spaced, and have moved "
+            f"by up to {duration_text(moved_s)} under the labels that were made with it.",
+            "Look over the edges of the accepted movements.",
             can_be_noted=True,
         )
 

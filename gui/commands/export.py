@@ -11,7 +11,10 @@ class ExportCommands:
         self._review = desk.document.review
 
     def export(self) -> None:
-        if answer := ExportDialog(self._parent, self._review, self._focus.chosen_span).ask():
+        titles = [doubt.title for doubt in self._parent.metrics.to_check.waiting]
+        if answer := ExportDialog(
+            self._parent, self._review, self._focus.chosen_span, titles
+        ).ask():
             self._document.start(
                 "Exporting",
                 lambda progress: export(self._review, answer.folder, answer.options, progress),

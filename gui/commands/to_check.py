@@ -12,8 +12,6 @@ from annotation.to_check.interface import Doubt
 from annotation.to_check.upgrade import take_defaults
 from core.detectors.wrists import NO_SENSOR
 from core.progress import Progress
-from gui.commands.recording import RecordingCommands
-from gui.commands.sync import SyncCommands
 from gui.desk import Desk
 
 Outcome = tuple[Edit, tuple[str, ...]]
@@ -24,15 +22,16 @@ class ToCheckCommands:
         self,
         desk: Desk,
         actions: Mapping[str, QAction],
-        recording: RecordingCommands,
-        sync: SyncCommands,
+        check_axis: Callable[[str], object],
+        sync_camera: Callable[[int], object],
     ) -> None:
         self._document, self._actions = desk.document, actions
         # By a Doubt's `action`, and given its `about`. Any other is an action of the menus.
         self._remedies: dict[str, Callable[[str], object]] = {
             "detect_outdated": lambda _: self._detect(self._detect_outdated),
             "take_defaults": lambda _: self._detect(partial(take_defaults, desk.document.review)),
-            "sync": lambda number: sync.show_camera(int(number)),
+            "axis": check_axis,
+            "sync": lambda number: sync_camera(int(number)),
         }
         listed = desk.side.metrics.to_check
         listed.remedy_wanted.connect(self._remedy)

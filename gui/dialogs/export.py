@@ -1,6 +1,6 @@
 """Asking what to export, and where."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -66,8 +66,13 @@ class TickList(QListWidget):
 
 class ExportDialog(Dialog[ExportRequest]):
     def __init__(
-        self, parent: QWidget, review: LiveReview, selection_us: tuple[int, int] | None = None
+        self,
+        parent: QWidget,
+        review: LiveReview,
+        selection_us: tuple[int, int] | None = None,
+        to_check: Sequence[str] = (),
     ) -> None:
+        """`to_check` holds the titles of what has not been dealt with."""
         super().__init__(parent, "Export a dataset", "Export")
         self.setMinimumWidth(920)
         contents, path = review.contents, review.path
@@ -110,7 +115,11 @@ class ExportDialog(Dialog[ExportRequest]):
             ("", column(self.accepted_movements, self.clips, self.anonymous)),
         )
         self.place.setMinimumWidth(340)
-        self.arrange(row(column(self._form, STRETCH), self.preview, spacing=24))
+        self.doubts = label(
+            f"Still to check, as the export will say: {' · '.join(to_check)}", "warning", wrap=True
+        )
+        self.arrange(row(column(self._form, STRETCH), self.preview, spacing=24), self.doubts)
+        self.doubts.setVisible(bool(to_check))
         self.preview.judged.connect(self._judge)
         self.finished.connect(self.preview.runner.close)
         self.time.currentIndexChanged.connect(self._offer_span)

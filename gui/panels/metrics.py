@@ -13,11 +13,11 @@ from gui.body.catalogue import CHARTS
 from gui.document import Document
 from gui.focus import Focus
 from gui.panels.charts import DistanceChart, ElevationChart
-from gui.panels.metric_table import ColumnHeads, Line, MetricTable
+from gui.panels.metric_table import SHARED_TIME, ColumnHeads, Line, MetricTable
 from gui.panels.movement import MovementCard
 from gui.panels.scope_bar import ScopeBar
 from gui.panels.to_check import ToCheckList
-from gui.widgets import STRETCH, boxed, button, column, combo, label, readable, scrolling
+from gui.widgets import STRETCH, boxed, button, column, combo, label, readable, scrolling, tooltip
 
 # Numbers that take longer than this to follow an edit are dimmed meanwhile.
 PATIENCE_MS = 200
@@ -101,6 +101,7 @@ class MetricsPanel(QWidget):
         self.reasons.setContentsMargins(6, 4, 6, 0)
         self.shared = label(role="small", wrap=True)
         self.shared.setContentsMargins(6, 4, 6, 0)
+        self.shared.setToolTip(tooltip(SHARED_TIME))
         self.to_check = ToCheckList(document)
         self._heads, self.headlines = ColumnHeads(), MetricTable(_headline_lines())
         self.elevation, self.distance = ElevationChart(), DistanceChart()
@@ -193,7 +194,7 @@ class MetricsPanel(QWidget):
 def _shared_time(now: Evaluation | None) -> str:
     if now is None or isinstance(shared_s := now.pair["shared"], Missing):
         return ""
-    return f"Ratios rest on shared time: {duration_text(shared_s)} valid for both wrists."
+    return f"Ratios rest on {duration_text(shared_s)} of shared time."
 
 
 def _headline_lines() -> list[Line]:

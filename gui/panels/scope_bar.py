@@ -27,7 +27,7 @@ class ScopeBar(QWidget):
         self.activity = combo([])
         self.activity.setToolTip("Only the time in one posture, or in which one arm moves")
         self._activities: dict[str, str] | None = None
-        self.accepted_movements = QCheckBox("Accepted movements only")
+        self.accepted_movements = QCheckBox("Accepted movements")
         self.accepted_movements.setToolTip(ACCEPTED_MOVEMENTS_TIP)
         self.checked_only = QCheckBox("Checked time only")
         self.checked_only.setToolTip("Only the time on the Checked track")

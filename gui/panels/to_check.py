@@ -3,6 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from annotation.contents import Contents
@@ -20,9 +21,11 @@ from gui.widgets import (
     readable,
     restyle,
     row,
+    scrolling,
     tooltip,
 )
 
+MOST_PX = 210
 NOTE_TIP = "It asks for nothing more here, and stays in every export and report."
 
 
@@ -47,8 +50,10 @@ class Entry(QWidget):
         in_line = [] if doubt.is_noted else [self.remedy if has_remedy else self.note]
         offered = [self.remedy] * has_remedy + [self.note] * doubt.can_be_noted
         with_text = [each for each in offered if each not in in_line]
-        for each in offered:
+        for each in (self.remedy, self.note):
+            each.setParent(self)
             each.setEnabled(owner.is_editable)
+            each.setHidden(each not in offered)
         buttons = [row(*with_text, STRETCH)] if with_text else []
         self._details = boxed(column(self.text, *buttons, spacing=4, margins=(11, 0, 0, 6)))
         line = row(self.title, *in_line, spacing=6)
@@ -59,6 +64,7 @@ class Entry(QWidget):
     def _toggle(self) -> None:
         self._owner.opened ^= {self.doubt.key}
         self._show()
+        self._owner.fit()
 
     def _show(self) -> None:
         is_open = self.doubt.key in self._owner.opened
@@ -82,7 +88,7 @@ class ToCheckList(QWidget):
         self.opened: set[str] = set()  # the keys of the entries whose text is on show
         self.heading = button("", self._toggle, "fold")
         self._list = column(spacing=2)
-        self._body = boxed(self._list)
+        self._body = scrolling(column(self._list, STRETCH, spacing=0))
         self._card = boxed(
             column(self.heading, self._body, spacing=0, margins=(9, 0, 6, 4)), "to_check"
         )
@@ -94,6 +100,21 @@ class ToCheckList(QWidget):
         document.changed.connect(self._runner.cancel)
         document.analysis.evaluated.connect(self._update)
         document.closing.connect(self._runner.close)
+
+    @property
+    def waiting(self) -> list[Doubt]:
+        """Those that have not been noted."""
+        return [entry.doubt for entry in self.entries if not entry.doubt.is_noted]
+
+    def fit(self) -> None:
+        """As high as its entries, as long as that leaves most of the room to the numbers."""
+        width = self._body.width()
+        heights = (max(x.heightForWidth(width), x.minimumSizeHint().height()) for x in self.entries)
+        wanted = sum(heights) + self._list.spacing() * (len(self.entries) - 1)
+        self._body.setFixedHeight(max(min(wanted, MOST_PX), 0))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.fit()
 
     def _update(self) -> None:
         document, contents = self._document, self._document.contents
@@ -115,6 +136,7 @@ class ToCheckList(QWidget):
                 self._list.addWidget(entry)
             self._show_heading()
             self.setVisible(bool(doubts))
+            self.fit()
         self._update()
 
     def _fail(self, error: Exception) -> None:
@@ -125,7 +147,7 @@ class ToCheckList(QWidget):
         self._show_heading()
 
     def _show_heading(self) -> None:
-        count = sum(not entry.doubt.is_noted for entry in self.entries)
+        count = len(self.waiting)
         mark = "▸" if self._body.isHidden() else "▾"
         self.heading.setText(f"{mark} To check: {count or 'nothing left'}")
         restyle(self._card, "waiting", bool(count))

@@ -1,6 +1,7 @@
 """To check lists what could make the numbers wrong, until it is dealt with, and nothing else."""
 
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -211,8 +212,8 @@ def lossy(tmp_path):
 
 
 def test_lost_samples_go_with_the_numbers_also_once_they_are_noted(lossy, tmp_path):
-    fact = "The left wrist sensor lost 0.8"
-    assert listed(lossy)["lost_samples"].startswith(fact)
+    fact = listed(lossy)["lost_samples"].split(". ")[0]
+    assert re.fullmatch(r"The left wrist sensor lost 8\d\d ms of samples .* in 2 holes", fact)
     outcome = command("metrics", lossy.path, "--json")
     assert f"To check (lost_samples): {fact}" in outcome.err
     assert json.loads(outcome.out)["left.valid_s"] > 0
@@ -222,7 +223,7 @@ def test_lost_samples_go_with_the_numbers_also_once_they_are_noted(lossy, tmp_pa
         assert (manifest[key], manifest[other]) == (lossy.status()[key], [])
         assert f"\n- {fact}" in (folder / "README.md").read_text("utf-8")
         (row,) = reachmark.Study(tmp_path, workers=1).reviews().to_dict("records")
-        assert (row[key][:44], row[other]) == (f"lost_samples: {fact}", "")
+        assert (row[key][: len(fact) + 14], row[other]) == (f"lost_samples: {fact}", "")
         lossy.take_note("lost_samples")
     assert f"<b>Noted.</b> {fact}" in lossy.report(tmp_path / "a.html").read_text("utf-8")
     lossy.close()
@@ -299,3 +300,10 @@ def test_a_search_of_some_time_renews_the_record_there_and_nowhere_else(old, now
             theirs.faults & part,
         )
         assert not repaired_otherwise(ours.repairs, theirs.repairs) & part
+
+
+def test_an_uncertain_axis_stands_until_a_person_gives_one(tmp_path):
+    with review_of(tmp_path, {LEFT: at_rest(times(30))}, forearm_axes={}) as review:
+        assert "--forearm-axis left_wrist=" in listed(review)["axis_uncertain"]
+        with run_remedy(review, "axis_uncertain") as again:
+            assert listed(again) == {}
