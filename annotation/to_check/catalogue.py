@@ -8,7 +8,7 @@ from annotation.live_review import LiveReview
 from annotation.to_check.decisions import undecided_faults, unsynced_video
 from annotation.to_check.detection import earlier_method, outdated_detection
 from annotation.to_check.interface import Check, Doubt, Subject
-from annotation.to_check.sensors import forearm_axes, lost_samples
+from annotation.to_check.sensors import forearm_axes, gyroscope_bias, lost_samples
 from annotation.to_check.upgrade import kept_end_speed, moved_samples
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
@@ -16,6 +16,7 @@ from core.wording import enumerated, listed
 
 CHECKS: tuple[Check, ...] = (
     forearm_axes,
+    gyroscope_bias,
     kept_end_speed,
     earlier_method,
     outdated_detection,

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from annotation.contents import Contents
+from annotation.contents import Contents, Edit
+from annotation.detection import detect, proposing
 from annotation.detection_inputs import (
     Inputs,
     detectors_run,
@@ -18,12 +19,14 @@ from annotation.detection_inputs import (
     stored_record,
 )
 from annotation.detection_record import DetectionRecord
+from annotation.live_review import LiveReview
 from annotation.to_check.interface import Doubt, Subject
 from core.arrays import norms
 from core.clock import duration_text
 from core.detectors.interface import Detector
 from core.intervals import NEVER, Intervals
 from core.placements import spoken
+from core.progress import SILENT, Progress
 from core.settings import MODEL
 from core.signals.grid import ACC
 from core.signals.sensor import Sensor
@@ -70,10 +73,27 @@ def outdated_detection(subject: Subject) -> Iterator[Doubt]:
         )
 
 
-def outdated_detectors(contents: Contents, sensors: Mapping[str, Sensor]) -> list[str]:
-    """The names of those to run, so that no detection is out of date or of an earlier method."""
-    stale = [detector for detector, _ in _reasons(contents, sensors)]
-    return _with_dependents(contents, stale + _of_earlier_method(contents))
+def change_and_detect(
+    review: LiveReview, make: Callable[[Contents], Edit], progress: Progress = SILENT
+) -> tuple[Edit, tuple[str, ...]]:
+    """Make a change and bring all detection up to date with it, as one undo step.
+
+    Also gives a sentence for each thing that could not be searched.
+    """
+    review.require_editable()
+    before = review.refresh()
+    after = before.after(make(before))
+    sensors = review.signals.sensors(after, progress=progress.part(0, 0.05))
+    stale = [detector for detector, _ in _reasons(after, sensors)] + _of_earlier_method(after)
+    if not stale:
+        return review.change(make), ()
+    detected = detect(after, review.signals, _with_dependents(after, stale), progress.part(0.05, 1))
+
+    def both(contents: Contents) -> Edit:
+        edit = make(contents)
+        return edit.followed_by(proposing(contents.after(edit), detected))
+
+    return review.change(both), detected.skipped
 
 
 def _titles(detectors: list[Detector[Any]]) -> str:

@@ -1,7 +1,7 @@
 """What every check is given, and what it gives back."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from annotation.contents import Contents
@@ -30,6 +30,8 @@ class Doubt:
     button: str = ""  # the words on the window's button
     action: str = ""  # what that button does: the name of one of the window's actions
     about: str = ""  # tells entries of one code apart: a placement, or a camera's number
+    # Where the remedy is to change settings and detect again: the changes, and no `action`.
+    settings: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     # Whether it may be right to leave things as they are. Then a person can take note of it.
     can_be_noted: bool = False
     is_noted: bool = False

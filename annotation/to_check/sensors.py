@@ -1,15 +1,19 @@
 """Checks of what the sensors recorded."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from annotation import axes
 from annotation.to_check.interface import Doubt, Subject
 from core.clock import duration_text
 from core.placements import spoken
 from core.readers.losses import NOTABLE_DROPPED_SHARE
+from core.settings import THRESHOLDS
+from core.signals.bias_doubt import bias_doubt
 from core.signals.losses import losses_of
 from core.wording import counted
 
+_BIAS_LIMIT = THRESHOLDS["bias"]["rate_dps"]
 _AXIS_TITLES = {
     axes.UNCERTAIN: "{} axis uncertain",
     axes.CONTRADICTED: "{} axis looks wrong",
@@ -56,6 +60,41 @@ def lost_samples(subject: Subject) -> Iterator[Doubt]:
         said.append("Movements that touch a hole are left out, so their counts are too low.")
     if said:
         yield Doubt("lost_samples", "Samples were lost", " ".join(said), can_be_noted=True)
+
+
+def gyroscope_bias(subject: Subject) -> Iterator[Doubt]:
+    for name, sensor in subject.sensors.items():
+        subject.progress.check()
+        if (found := bias_doubt(sensor)) is None:
+            continue
+        title, gyroscope = (
+            f"{spoken(name).capitalize()} gyroscope bias",
+            f"The {spoken(name)} gyroscope",
+        )
+        doubt = Doubt(
+            "gyroscope_bias",
+            title,
+            f"{gyroscope} has a bias of about {found.size_dps:.1f} °/s, which could not be removed "
+            "because the sensor was never still. Distances and angles may drift.",
+            about=name,
+            can_be_noted=True,
+        )
+        if found.is_beyond_limit:
+            doubt = replace(
+                doubt,
+                fact=f"{gyroscope} reads {found.size_dps:.1f} °/s while it lies still. That is "
+                f"more than `{_BIAS_LIMIT.key}` allows, so it was not removed as a bias, and "
+                "distances and angles drift.",
+            )
+        if found.is_beyond_limit and found.limit_dps <= _BIAS_LIMIT.high:
+            doubt = replace(
+                doubt,
+                remedy=f"Raise that limit (`reachmark settings REVIEW --set {_BIAS_LIMIT.key}="
+                f"{found.limit_dps:g}`), and detect again.",
+                button="Remove it",
+                settings={"bias": {_BIAS_LIMIT.name: found.limit_dps}},
+            )
+        yield doubt
 
 
 def _percent(share: float) -> str:

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from annotation import detection
 from annotation.contents import Contents, Edit
 from annotation.live_review import LiveReview
-from annotation.to_check.detection import outdated_detectors
+from annotation.to_check.detection import change_and_detect
 from annotation.to_check.interface import Doubt, Subject
 from core.clock import duration_text
 from core.placements import is_wrist, spoken
@@ -57,21 +56,9 @@ def take_defaults(review: LiveReview, progress: Progress = SILENT) -> tuple[Edit
     Also gives a sentence for each thing that could not be searched.
     """
     review.require_editable()
-    before = review.refresh()
-    if not _is_kept(before):
+    if not _is_kept(review.refresh()):
         return Edit(""), ()
-    after = before.after(_new_default(before))
-    sensors = review.signals.sensors(after, progress=progress.part(0, 0.05))
-    names = outdated_detectors(after, sensors)
-    detected = detection.detect(after, review.signals, names, progress.part(0.05, 1))
-
-    def both(contents: Contents) -> Edit:
-        edit = _new_default(contents)
-        if not names:
-            return edit
-        return edit.followed_by(detection.proposing(contents.after(edit), detected))
-
-    return review.change(both), detected.skipped
+    return change_and_detect(review, _new_default, progress)
 
 
 def _is_kept(contents: Contents) -> bool:

@@ -5,9 +5,10 @@ from functools import partial
 
 from PySide6.QtGui import QAction
 
-from annotation.contents import Edit
+from annotation.contents import Contents, Edit
+from annotation.recording_edits import change_settings
 from annotation.to_check.catalogue import take_note
-from annotation.to_check.detection import outdated_detectors
+from annotation.to_check.detection import change_and_detect
 from annotation.to_check.interface import Doubt
 from annotation.to_check.upgrade import take_defaults
 from core.detectors.wrists import NO_SENSOR
@@ -28,7 +29,7 @@ class ToCheckCommands:
         self._document, self._actions = desk.document, actions
         # By a Doubt's `action`, and given its `about`. Any other is an action of the menus.
         self._remedies: dict[str, Callable[[str], object]] = {
-            "detect_outdated": lambda _: self._detect(self._detect_outdated),
+            "detect_outdated": lambda _: self._change_and_detect(lambda _: Edit("")),
             "take_defaults": lambda _: self._detect(partial(take_defaults, desk.document.review)),
             "axis": check_axis,
             "sync": lambda number: sync_camera(int(number)),
@@ -40,17 +41,15 @@ class ToCheckCommands:
         )
 
     def _remedy(self, doubt: Doubt) -> None:
-        if doubt.action in self._remedies:
+        if doubt.settings:
+            self._change_and_detect(lambda contents: change_settings(contents, doubt.settings))
+        elif doubt.action in self._remedies:
             self._remedies[doubt.action](doubt.about)
         else:
             self._actions[doubt.action].trigger()
 
-    def _detect_outdated(self, progress: Progress) -> Outcome:
-        review = self._document.review
-        contents = review.refresh()
-        return review.detect(
-            outdated_detectors(contents, review.signals.sensors(contents)), progress
-        )
+    def _change_and_detect(self, make: Callable[[Contents], Edit]) -> None:
+        self._detect(partial(change_and_detect, self._document.review, make))
 
     def _detect(self, work: Callable[[Progress], Outcome]) -> None:
         def done(outcome: Outcome) -> None:

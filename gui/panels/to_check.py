@@ -46,7 +46,7 @@ class Entry(QWidget):
         self.note.setToolTip("" if doubt.is_noted else NOTE_TIP)
         self.remedy = button(doubt.button, partial(owner.remedy_wanted.emit, doubt), "small")
         # The line has one button: the remedy, or else taking note. Any other is with the text.
-        has_remedy = bool(doubt.action)
+        has_remedy = bool(doubt.button)
         in_line = [] if doubt.is_noted else [self.remedy if has_remedy else self.note]
         offered = [self.remedy] * has_remedy + [self.note] * doubt.can_be_noted
         with_text = [each for each in offered if each not in in_line]

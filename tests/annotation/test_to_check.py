@@ -307,3 +307,11 @@ def test_an_uncertain_axis_stands_until_a_person_gives_one(tmp_path):
         assert "--forearm-axis left_wrist=" in listed(review)["axis_uncertain"]
         with run_remedy(review, "axis_uncertain") as again:
             assert listed(again) == {}
+
+
+def test_a_bias_beyond_the_limit_stands_until_the_limit_is_raised(tmp_path):
+    time_s, acc, gyr = reaching(times(60), range(5, 55, 5))
+    with review_of(tmp_path, {LEFT: (time_s, acc, gyr + np.array([0, 12, 5]))}) as review:
+        assert "left wrist gyroscope reads 13.0 °/s" in listed(review)["gyroscope_bias"]
+        with run_remedy(review, "gyroscope_bias") as again:
+            assert listed(again) == {}

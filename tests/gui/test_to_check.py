@@ -10,7 +10,7 @@ from tests.annotation.test_faults import openpack
 from tests.annotation.test_to_check import as_released, propose
 from tests.clips import write_clip
 from tests.gui.driving import choose, click, wait_for, write
-from tests.reviews import quietly
+from tests.reviews import quietly, reaching, review_of, times
 from tests.sensors import write_sensor
 
 
@@ -93,3 +93,14 @@ def test_each_button_leads_to_its_remedy(user, minute):
     press(user, entries(user)["video_not_synced"].remedy)
     press(user, user.work.sync.panel.confirm_button)
     assert not entries(user)
+
+
+def test_one_button_removes_a_bias_and_finds_the_movements_that_it_hid(user, tmp_path):
+    time_s, acc, gyr = reaching(times(60), range(5, 55, 5))
+    with review_of(tmp_path, {"left_wrist": (time_s, acc, gyr + np.array([0, 12, 5]))}) as review:
+        quietly(review.detect, "p2p")
+    user.open(review.path)
+    press(user, entries(user)["gyroscope_bias"].remedy)
+    assert (len(user.labels("p2p_left")), entries(user)) == (10, {})
+    user.press("Ctrl+Z")
+    assert "gyroscope_bias" in entries(user)
