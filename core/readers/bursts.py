@@ -52,7 +52,11 @@ def even_clock(stamps_s: FloatArray, values: FloatArray, mean_step_s: float) -> 
     rough_s = _rough_step_s(arrivals_s, lasts, period_s)
     trials = (_fitted(arrivals_s[some], lasts[some], packet, rough_s * x) for x in TRIAL_STEPS)
     fit = _fitted(arrivals_s, lasts, packet, min(trials, key=lambda trial: trial.cost).step_s)
-    rows = np.arange(len(stamps_s)) + np.repeat(fit.numbers - lasts, sizes)
+    lost = fit.numbers - lasts
+    # A packet that lacks its last samples seems late by them, but they were lost after it.
+    before = np.concatenate([[0], lost[:-1]])
+    lost = np.where(lost - before <= -sizes % packet, before, lost)
+    rows = np.arange(len(stamps_s)) + np.repeat(lost, sizes)
     time_s = stamps_s[0] + rows * fit.step_s + np.interp(rows, fit.numbers, fit.drift_s)
     return EvenClock(time_s, max(round(float(np.median(sizes))), 2))
 

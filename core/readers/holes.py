@@ -52,10 +52,13 @@ class TimingMeter:
 
     def add(self, time_s: FloatArray) -> None:
         times_s: FloatArray = np.concatenate([self._times_s, time_s])
-        while len(times_s) > self._judged + BLOCK_STEPS:
+        if blocks := max(len(times_s) - 1 - self._judged, 0) // BLOCK_STEPS:
             times_s = times_s[self._judged :]
-            self._judge(times_s[: BLOCK_STEPS + 1], 0)
-            self._judged = BLOCK_STEPS
+            whole_s = times_s[: blocks * BLOCK_STEPS + 1]
+            size = blocks * BLOCK_STEPS if _is_even(np.diff(whole_s)) else BLOCK_STEPS
+            for first in range(0, blocks * BLOCK_STEPS, size):
+                self._judge(whole_s[first : first + size + 1], 0)
+            times_s, self._judged = times_s[(blocks - 1) * BLOCK_STEPS :], BLOCK_STEPS
         self._times_s = times_s
 
     def finish(self) -> Timing:
@@ -70,7 +73,7 @@ class TimingMeter:
         """Count the steps from `first` on. Those before it only show what is usual."""
         all_steps_s = times_s[1:] - times_s[:-1]
         steps_s, times_s = all_steps_s[first:], times_s[first:]
-        if all_steps_s.max() > 1.5 * all_steps_s.min():
+        if not _is_even(all_steps_s):
             # Lost samples only lengthen steps, so the short side shows the jitter alone.
             short_s, usual_s = np.sort(all_steps_s)[(len(all_steps_s) - 1) // np.array([10, 2])]
             uneven_s = usual_s + JITTER_SPREADS * (usual_s - short_s)
@@ -85,6 +88,10 @@ class TimingMeter:
             self._dropped_s += max(long_s - max(made_up_s - holes_s, 0.0), 0.0)
         self._steps += len(steps_s)
         self._steps_s += float(times_s[-1] - times_s[0])
+
+
+def _is_even(steps_s: FloatArray) -> bool:
+    return bool(steps_s.max() <= 1.5 * steps_s.min())
 
 
 def rate_of(time_s: FloatArray) -> float | None:

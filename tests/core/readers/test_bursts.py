@@ -9,6 +9,7 @@ from core.readers import catalogue, ordering
 from core.readers.summary import summarise
 from tests.radio import by_radio
 from tests.real_data import real
+from tests.reviews import command
 from tests.sensors import ACC, GYR, write_sensor
 
 
@@ -75,9 +76,10 @@ def test_a_radio_that_stalls_and_catches_up_has_lost_nothing(tmp_path):
 def test_a_hole_that_cuts_packets_in_two_keeps_its_length(tmp_path):
     time_s = np.arange(6000) / 100
     _, stamps_s = by_radio(time_s, 8)
-    rows = np.r_[:2003, 2093:6000]
+    rows = np.r_[:2002, 2092:5994]
     path = write_sensor(tmp_path / "a.csv", stamps_s[rows], *waving(time_s[rows]))
-    assert summarise(path)["lost_s"] == pytest.approx(0.9, abs=0.011)
+    facts = summarise(path)
+    assert (facts["holes"], facts["lost_s"]) == (1, pytest.approx(0.9, abs=0.011))
 
 
 @pytest.mark.parametrize("apart_s", [0, 0.001])
@@ -117,7 +119,7 @@ def test_real_uneven_sampling_is_not_taken_for_bursts(name):
     assert read(real(name))[1] == 0
 
 
-def test_inspect_says_what_was_lost_and_that_stamps_came_in_bursts(tmp_path):
+def test_inspect_and_the_import_say_what_was_lost_and_that_stamps_came_in_bursts(tmp_path):
     time_s = np.arange(6000) / 100
     path, _ = written(tmp_path / "left_wrist.csv", time_s, packet=10, lost=0.04, hole_s=0.3)
     facts = reachmark.inspect(path)
@@ -126,3 +128,5 @@ def test_inspect_says_what_was_lost_and_that_stamps_came_in_bursts(tmp_path):
     said = " ".join(facts["warnings"])
     assert "lost 2.4 s of samples (4.0 % of its time) in 8 holes" in said
     assert "bursts of about 10" in said
+    made = command("new", tmp_path / "a.reachmark", path)
+    assert all(sentence in " ".join(made.err.split()) for sentence in facts["warnings"])
