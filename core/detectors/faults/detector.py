@@ -14,7 +14,7 @@ from core.detectors.faults.clipped import ClipRule, clipped
 from core.detectors.faults.gap import gap
 from core.detectors.faults.inverted import inverted
 from core.detectors.faults.noise import NoiseRule, noise
-from core.detectors.faults.not_worn import not_worn
+from core.detectors.faults.not_worn import not_worn, taken_off
 from core.detectors.faults.redonning import DonningRule
 from core.detectors.faults.stuck import StuckRule, stuck
 from core.detectors.faults.swapped import swapped
@@ -83,7 +83,13 @@ def propose_faults(evidence: Evidence, rule: FaultRule, progress: Progress) -> F
             right.claim(swaps)
 
     def with_walks(track: _Track) -> None:
-        track.claim(inverted(track.sensor, walks & track.free, track.breaks, rule))
+        turned = inverted(track.sensor, walks & track.free, track.breaks, rule)
+        looks_inverted = Intervals.of(fault[:2] for fault in turned) - track.taken
+        if turned and (off := taken_off(track.sensor, looks_inverted, evidence, rule, progress)):
+            track.claim(off)
+            # Those are now breaks in wear, which place the edges better.
+            turned = inverted(track.sensor, walks & track.free, track.breaks, rule)
+        track.claim(turned)
         track.claim(clipped(track.sensor.grid, track.taken, walks, rule))
 
     progress.part(0.7, 1).map(with_walks, list(tracks.values()))
@@ -117,4 +123,4 @@ def _walks(evidence: Evidence, tracks: dict[str, _Track], progress: Progress) ->
     return Intervals.of(walk[:2] for walk in found.tracks.get("walking", ()))
 
 
-FAULT = Detector("fault", "faults", FaultRule, propose_faults)
+FAULT = Detector("fault", "faults", FaultRule, propose_faults, method=2)

@@ -12,6 +12,7 @@ from core.detectors.interface import Proposal
 from core.intervals import Intervals
 from core.placements import is_on_arm
 from core.signals.grid import ACC
+from core.signals.repair import half_turn
 from core.signals.sensor import Sensor
 from core.units import to_us
 
@@ -33,14 +34,13 @@ def inverted(
     runs = list(redonning.wrong_runs(pieces, votes, len(poses), rule.inverted_walk_s))
     if not runs:
         return []
-    as_worn = redonning.pose_odds(grid, poses, runs)
+    usual = redonning.usual_poses(grid, runs)
     # The half turn may have been about either of the other axes.
-    turns = [np.where(np.arange(3) == kept, 1, -1) for kept in range(3) if kept != axis]
-    turned = [redonning.pose_odds(grid, poses * turn, runs) for turn in turns]
+    turns = np.array([np.diag(half_turn(about)) for about in "xyz" if about != "xyz"[axis]])
     proposals = []
     for run in runs:
-        odds = max(turned, key=lambda odds: odds[run.first - PIECE_S : run.last + PIECE_S].sum())
-        stretch = redonning.placed(run, [(grid, odds - as_worn)], breaks)
+        odds = redonning.wrong_odds(grid, run, usual, usual, turns)
+        stretch = redonning.placed(run, [(grid, odds)], breaks)
         if is_on_arm(sensor.placement) and redonning.may_be_posture(stretch, run, rule):
             continue
         note = (

@@ -76,13 +76,15 @@ class _Case:
 
     @property
     def amid_sleep(self) -> bool:
+        return self.at_night or self.amid_flat_spells
+
+    @property
+    def amid_flat_spells(self) -> bool:
         """A sleeper is flat in spells with short stirs between; a table has one long spell."""
         spells = self.flat.at_least(2 * MINUTE_US)
         spells -= self.flat.at_least(to_us(self.rule.awake_flat_min * MINUTE_S))
         sides = Intervals([self.start - HOUR_US, self.end], [self.start, self.end + HOUR_US])
-        return self.at_night or bool(
-            (spells.shared_us(sides.starts, sides.ends) > HOUR_US / 2).any()
-        )
+        return bool((spells.shared_us(sides.starts, sides.ends) > HOUR_US / 2).any())
 
 
 def not_worn(
@@ -98,6 +100,26 @@ def not_worn(
                 note = f"Flat for {spoken_length(end - start)}, {why}."
                 proposals.append(Proposal(start, end, confidence, "not_worn", note))
                 break
+    return proposals
+
+
+def taken_off(
+    sensor: Sensor, inverted: Intervals, evidence: Evidence, rule: WearRule, progress: Progress
+) -> list[Proposal]:
+    """The flat time within stretches that look inverted, unless it is like sleep.
+
+    To be turned round a sensor has to come off, so less evidence will do here. A repair would
+    otherwise count its time on the table as a resting arm's.
+    """
+    flat, proposals = flat_time(sensor.grid, rule), []
+    deep_night = hours_of_night(evidence.noons_us, 22, 7)
+    shared_us = inverted.shared_us(flat.starts, flat.ends)
+    is_within = shared_us >= rule.laid_down_min * MINUTE_US
+    for start, end in Intervals(flat.starts[is_within], flat.ends[is_within]):
+        case = _Case(start, end, sensor.grid, flat, [], evidence.noons_us, rule, progress)
+        if not (case.amid_flat_spells or deep_night.covers(start, end)):
+            note = f"Flat for {spoken_length(end - start)}, in a stretch that looks inverted."
+            proposals.append(Proposal(start, end, 0.6, "not_worn", note))
     return proposals
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import permutations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,15 @@ BINS = 7  # per axis, for the direction of gravity
 # Weights of the signs of re-donning, as log odds. Neighbouring seconds say much the same.
 BREAK, TURN, MOVING_SECOND, STILL_SECOND = 12.0, 4.0, 0.1, 0.005
 SLAB_S = 3600
+# The 24 turns that take a device's axes onto its axes.
+SQUARE_TURNS = np.array(
+    [
+        turn
+        for order in permutations(range(3))
+        for signs in product((1, -1), repeat=3)
+        if np.linalg.det(turn := np.diag(signs)[list(order)]) > 0
+    ]
+)
 
 
 @dataclass(frozen=True)
@@ -93,13 +103,32 @@ def may_be_posture(stretch: Stretch, run: Run, rule: DonningRule) -> bool:
     return not any(stretch.signs) and run.last - run.first < rule.raised_arm_min * 60
 
 
-def pose_odds(grid: Grid, poses: FloatArray, runs: Sequence[Run]) -> FloatArray:
-    """The log probability of `poses` among those that `grid` has while rightly worn."""
+def usual_poses(grid: Grid, runs: Sequence[Run]) -> FloatArray:
+    """The share of its time that a rightly worn sensor spends in each cell of directions."""
     usual = np.isfinite(grid.mean_per_second[:, 0])
     for run in runs:
         usual[run.right_until + PIECE_S : max(run.right_from - PIECE_S, 0)] = False
     counts = np.bincount(_bins(grid.mean_per_second[usual, ACC]), _weights(grid)[usual], BINS**3)
-    return np.asarray(np.log(counts / max(counts.sum(), 1e-9) + 1e-3)[_bins(poses)])
+    return np.asarray(counts / max(counts.sum(), 1e-9) + 1e-3)
+
+
+def wrong_odds(
+    grid: Grid, run: Run, if_right: FloatArray, if_wrong: FloatArray, turns: FloatArray
+) -> FloatArray:
+    """For each second, the log odds that its pose is one of `if_wrong` and not of `if_right`.
+
+    Both are `usual_poses`. In the run the sensor sat in one of the `turns` against `if_wrong`. Each
+    counts by how well it explains the run, so a tie does not go by the names of the axes.
+    """
+    cells = np.stack(np.unravel_index(np.arange(BINS**3), (BINS,) * 3), axis=1) - BINS // 2
+    turned = if_wrong[(cells @ turns.astype(np.int64) + BINS // 2) @ [BINS**2, BINS, 1]]
+    seen, during = (
+        _bins(grid.mean_per_second[:, ACC]),
+        slice(run.first - PIECE_S, run.last + PIECE_S),
+    )
+    fits = np.log(turned) @ np.bincount(seen[during], _weights(grid)[during], BINS**3)
+    shares = np.exp(fits - fits.max())
+    return np.asarray(np.log(shares @ turned / shares.sum() / if_right)[seen])
 
 
 def placed(run: Run, witnesses: Sequence[tuple[Grid, FloatArray]], breaks: Intervals) -> Stretch:

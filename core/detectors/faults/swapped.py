@@ -45,14 +45,14 @@ def swapped(
     runs = list(redonning.wrong_runs(pieces, votes, seconds, rule.swapped_walk_s))
     if not runs:
         return []
-    witnesses = []
-    for own, other in (grids, grids[::-1]):
-        as_other, as_own = (
-            redonning.pose_odds(grid, own.mean_per_second[:, ACC], runs) for grid in (other, own)
-        )
-        witnesses.append((own, as_other - as_own))
+    usual = [redonning.usual_poses(grid, runs) for grid in grids]
     proposals = []
     for run in runs:
+        # Each may sit on the other limb in any way, and need not name its axes as the other does.
+        witnesses = [
+            (grid, redonning.wrong_odds(grid, run, own, other, redonning.SQUARE_TURNS))
+            for grid, own, other in zip(grids, usual, usual[::-1], strict=True)
+        ]
         stretch = redonning.placed(run, witnesses, breaks)
         if is_on_arm(left.placement) and redonning.may_be_posture(stretch, run, rule):
             continue

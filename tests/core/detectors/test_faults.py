@@ -119,6 +119,33 @@ def test_an_inversion_starts_where_the_hole_before_it_ends(shanks):
     assert (gap.value, turned.value, turned.start_us) == ("gap", "inverted", gap.end_us)
 
 
+def inverted_after_a_rest(shanks, *rests_min):
+    """Flat spells amid a walk with the sensor upside down, and no other sensor to tell."""
+    random = np.random.default_rng(0)
+    time_s, values = inject(shanks, "left_shank", "inverted", 30, 75, random)[0]["left_shank"]
+    step_s, at = np.median(np.diff(time_s)), time_s.searchsorted(52)
+    rests = [
+        random.normal([3, 9 * (-1) ** n, 2.5, 0, 0, 0], 0.02, (round(60 * length / step_s), 6))
+        for n, length in enumerate(rests_min)
+    ]
+    values = np.vstack([values[:at], *rests, values[at:]])
+    return sensor_from(np.arange(len(values)) * step_s, values[:, :3], values[:, 3:], "left_shank")
+
+
+def test_flat_time_within_an_inverted_stretch_is_not_worn(shanks):
+    evidence = evidence_from(inverted_after_a_rest(shanks, 5))
+    before, off, after = proposals(FAULT, evidence, "fault_left_shank")
+    assert (before.value, off.value, after.value) == ("inverted", "not_worn", "inverted")
+    assert off[:2] == pytest.approx((52e6, 352e6), abs=2e6)
+    assert (before.end_us, after.start_us) == off[:2]
+
+
+@pytest.mark.parametrize(("rests_min", "hour"), [((1,), 12), ((5,), 2), ((35, 35), 12)])
+def test_a_pause_or_sleep_within_an_inverted_stretch_stays_in_it(shanks, rests_min, hour):
+    evidence = evidence_from(inverted_after_a_rest(shanks, *rests_min), noons_us=starting_at(hour))
+    assert [f.value for f in proposals(FAULT, evidence, "fault_left_shank")] == ["inverted"]
+
+
 def test_of_a_sensor_that_is_mostly_inverted_the_rest_is_proposed(shanks):
     evidence = spoilt(shanks, "left_shank", "inverted", 30, 999)
     (fault,) = proposals(FAULT, evidence, "fault_left_shank")
