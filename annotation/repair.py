@@ -191,24 +191,29 @@ def _placement(contents: Contents, label: Label) -> str:
 
 def _turn(contents: Contents, grids: Grids, placement: str, label: Label) -> str:
     source = twin_of(placement) if fault_kind(label.value) == "swapped" else placement
-    axis = contents.recording.sensor(placement).forearm_axis
-    if source != placement:
-        # Where the wrists' axes differ, the limb may decide the mounting, or the device's strap.
-        if not is_wrist(placement) or axis == contents.recording.sensor(source).forearm_axis:
-            return ""
-        guess = guess_forearm_axis(grids[source], Intervals.span(label.start_us, label.end_us))
-        if (
-            guess.reason == NO_MOVEMENT
-            or guess.axis != contents.recording.sensor(source).forearm_axis
-        ):
-            return ""
-        if guess.axis[1] != axis[1]:
-            raise ReachmarkError(
-                f"In this stretch the {spoken(placement)} may have {guess.axis} to the hand "
-                f"instead of its usual {axis}, which no half turn mends. Leave this time excluded."
-            )
     span, faults = Intervals.span(label.start_us, label.end_us), contents.fault_state
     ordinary = grids[placement].recorded - span - time_of(faults.labels.get(placement, []))
+    axis = contents.recording.sensor(placement).forearm_axis
+    if source != placement:
+        if not is_wrist(placement):
+            return ""
+        # The limb may decide the mounting, or the device's strap, so the signals are asked.
+        own = guess_forearm_axis(grids[placement], ordinary)
+        then = guess_forearm_axis(grids[source], span)
+        if not (own.weak or then.weak):
+            axis = own.axis
+        elif (
+            then.reason == NO_MOVEMENT
+            or then.axis != contents.recording.sensor(source).forearm_axis
+        ):
+            return ""
+        if then.axis == axis:
+            return ""
+        if then.axis[1] != axis[1]:
+            raise ReachmarkError(
+                f"In this stretch the {spoken(placement)} may have {then.axis} to the hand "
+                f"instead of its usual {axis}, which no half turn mends. Leave this time excluded."
+            )
     awake = ordinary - contents.labels["sleep"].live.time
     usual = mounting.poses(grids[placement], awake or ordinary)
     seen = mounting.poses(grids[source], span)

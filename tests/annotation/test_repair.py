@@ -10,6 +10,7 @@ from annotation.labels import Label
 from core.errors import ReachmarkError
 from core.units import to_us
 from tests.annotation.test_faults import openpack
+from tests.axis_truth import renamed
 from tests.mishandling import LEFT, RIGHT, WRISTS, changes_after_repair, in_step, mark, mishandled
 from tests.reviews import at_rest, label_at, review_of, shaking, spans, sweeping, times
 
@@ -125,6 +126,24 @@ def test_a_swap_of_wrists_with_opposite_axes_is_turned_only_if_the_device_decide
     with review_of(tmp_path, arms, forearm_axes={LEFT: "+y", RIGHT: "-y"}) as review:
         values = {label.value for label in mark(review, "swapped", 200, 450).added}
         assert values == {"swapped_repaired_z" if device_decides else "swapped_repaired"}
+
+
+def test_a_swap_is_judged_by_the_signals_whatever_the_stored_axes_are(tmp_path):
+    def swapped_with_the_right_device_named(naming):
+        arms = mishandled(openpack(), "swapped", 200, 450)
+        arms[RIGHT] = renamed(arms[RIGHT], np.array(naming))
+        return arms
+
+    # Both devices have +y to the hand, and each was put on the other wrist the other way round.
+    arms = swapped_with_the_right_device_named(np.diag([-1, -1, 1]))
+    with review_of(tmp_path / "half", arms, forearm_axes={}) as review:
+        assert {x.value for x in mark(review, "swapped", 200, 450).added} == {"swapped_repaired_z"}
+    arms = swapped_with_the_right_device_named([[0, -1, 0], [1, 0, 0], [0, 0, 1]])
+    with (
+        review_of(tmp_path / "quarter", arms, forearm_axes={}) as review,
+        pytest.raises(ReachmarkError, match="no half turn mends"),
+    ):
+        mark(review, "swapped", 200, 450)
 
 
 def test_sensors_of_different_rates_are_bridged_with_no_overshoot(tmp_path):
