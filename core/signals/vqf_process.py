@@ -19,6 +19,7 @@ Array = NDArray[np.float64]
 
 # Fewer take less time than the way there and back is worth.
 FEWEST_SAMPLES = 8000
+NAMING_SAMPLES = 100
 _idle: list["subprocess.Popen[bytes]"] = []
 
 
@@ -47,10 +48,36 @@ def orientations(
 def in_process(
     gyr_radps: Array, acc_mps2: Array, step_s: float, search: BiasSearch = _EVERYWHERE
 ) -> Array:
+    """VQF's result depends a little on the names of the axes, so it is given our own."""
     from vqf import offlineVQF
 
     options = {"restBiasEstEnabled": search.at_rest, "motionBiasEstEnabled": search.in_movement}
-    return np.asarray(offlineVQF(gyr_radps, acc_mps2, None, step_s, options)["quat6D"])
+    naming = _own_naming(acc_mps2)
+    ours = offlineVQF(gyr_radps @ naming.T, acc_mps2 @ naming.T, None, step_s, options)["quat6D"]
+    w, x, y, z = _quaternion_of(naming)
+    # Each quaternion times that one: from the device's axes to ours, and on to the earth's.
+    return np.asarray(ours @ [[w, x, y, z], [-x, w, -z, y], [-y, z, w, -x], [-z, -y, x, w]])
+
+
+def _own_naming(acc_mps2: Array) -> Array:
+    """The turn from a device's axes to the same three, named by the first samples alone.
+
+    The one that is nearest to straight up becomes z, and the next nearest x.
+    """
+    up = acc_mps2[:NAMING_SAMPLES].sum(axis=0)
+    nearest = np.argsort(-np.abs(up), kind="stable")[:2]
+    z, x = (np.eye(3)[n] * (-1 if up[n] < 0 else 1) for n in nearest)
+    return np.array([x, np.cross(z, x), z])
+
+
+def _quaternion_of(turn: Array) -> Array:
+    """Scalar first. SciPy has this too, but would slow a worker's start."""
+    spin = [turn[2, 1] - turn[1, 2], turn[0, 2] - turn[2, 0], turn[1, 0] - turn[0, 1]]
+    products = np.empty((4, 4))  # four times the quaternion's outer product with itself
+    products[0] = products[:, 0] = [1 + turn.trace(), *spin]
+    products[1:, 1:] = turn + turn.T + (1 - turn.trace()) * np.eye(3)
+    row = products[products.diagonal().argmax()]
+    return np.asarray(row / np.linalg.norm(row))
 
 
 def _by_worker(gyr_radps: Array, acc_mps2: Array, step_s: float, search: BiasSearch) -> Array:

@@ -9,11 +9,14 @@ import pytest
 import vqf
 
 from core.signals import vqf_process
+from core.signals.orientation import rotate
+from tests.axis_truth import NAMINGS
 
 
 @pytest.fixture
 def stretch():
     gyr, acc = np.random.default_rng(0).normal(size=(2, vqf_process.FEWEST_SAMPLES, 3))
+    acc += [1, 0, 9]  # named as VQF is given them, so that the library's result is ours
     return gyr, acc, vqf.offlineVQF(gyr, acc, None, 0.02)["quat6D"]
 
 
@@ -22,6 +25,14 @@ def test_a_worker_gives_exactly_the_librarys_result(stretch, monkeypatch):
     monkeypatch.delattr(vqf_process, "in_process")
     for _ in range(2):
         assert np.array_equal(vqf_process.orientations(gyr, acc, 0.02), expected)
+
+
+@pytest.mark.parametrize("naming", NAMINGS)
+def test_renamed_axes_give_the_same_motion_in_the_room(stretch, naming):
+    gyr, acc = stretch[0][:500], stretch[1][:500]
+    expected = vqf.offlineVQF(gyr, acc, None, 0.02)["quat6D"]
+    found = vqf_process.orientations(gyr @ naming.T, acc @ naming.T, 0.02)
+    np.testing.assert_allclose(rotate(found, acc @ naming.T), rotate(expected, acc), atol=1e-12)
 
 
 def test_a_worker_that_died_or_cannot_start_costs_nothing_but_time(stretch, monkeypatch):
