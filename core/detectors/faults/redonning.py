@@ -121,11 +121,10 @@ def wrong_odds(
     counts by how well it explains the run, so a tie does not go by the names of the axes.
     """
     cells = np.stack(np.unravel_index(np.arange(BINS**3), (BINS,) * 3), axis=1) - BINS // 2
-    turned = if_wrong[(cells @ turns.astype(np.int64) + BINS // 2) @ [BINS**2, BINS, 1]]
-    seen, during = (
-        _bins(grid.mean_per_second[:, ACC]),
-        slice(run.first - PIECE_S, run.last + PIECE_S),
-    )
+    turned_cells = (cells @ turns + BINS // 2) @ [BINS**2, BINS, 1]
+    turned = if_wrong[turned_cells.astype(np.int64)]
+    seen = _bins(grid.mean_per_second[:, ACC])
+    during = slice(run.first - PIECE_S, run.last + PIECE_S)
     fits = np.log(turned) @ np.bincount(seen[during], _weights(grid)[during], BINS**3)
     shares = np.exp(fits - fits.max())
     return np.asarray(np.log(shares @ turned / shares.sum() / if_right)[seen])
