@@ -25,7 +25,7 @@ def kept_end_speed(subject: Subject) -> Iterator[Doubt]:
             "P2P rule of version 0.1",
             f"This Review keeps `{_END_SPEED.key}` at 1, as in version 0.1.0, so every piece of "
             "unbroken motion is proposed as a P2P movement. A new Review proposes only those that "
-            "start and end slow, which are far fewer.",
+            "start and end slow, which can be far fewer.",
             "Take the new default and detect again (`reachmark status REVIEW --take-defaults`).",
             "Take the new one",
             "take_defaults",

@@ -89,6 +89,7 @@ class ToCheckList(QWidget):
         self.heading = button("", self._toggle, "fold")
         self._list = column(spacing=2)
         self._body = scrolling(column(self._list, STRETCH, spacing=0))
+        self._body.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self._card = boxed(
             column(self.heading, self._body, spacing=0, margins=(9, 0, 6, 4)), "to_check"
         )
