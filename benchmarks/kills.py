@@ -1,6 +1,6 @@
 """Kill the process at seeded random moments of its work, and check what is left.
 
-    python -m benchmarks.kills [--kills 200] [--seed 0] [--only PHASE]
+    python -m benchmarks.kills [--kills 230] [--seed 0] [--only PHASE]
 
 Each victim is forked from this process, which has done the imports, so every kill falls within the
 work. One that comes too late is drawn again. It needs `fork`, so it does not run on Windows.
@@ -35,11 +35,11 @@ BEYOND = 1.5  # of the usual length of the work, so that a slow run is also hit 
 REVIEW = "visit.reachmark"
 EXPORTS = ("parquet", "csv", "bids", "report.html", "labels.eaf")
 SHARES = {
-    "edits": 5,
+    "edits": 6,
     "migration": 3,
-    "import": 3,
+    "import": 4,
     "detection": 4,
-    "export": 3,
+    "export": 4,
     "batch": 1,
     "study": 1,
 }
@@ -323,7 +323,7 @@ def kill_during(scene, phase, kills, rng):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--kills", type=int, default=200)
+    parser.add_argument("--kills", type=int, default=230)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", choices=SHARES, help="run this phase's share alone")
     options = parser.parse_args()
