@@ -38,7 +38,7 @@ class Roster:
                 for file, how in self.differing.items()
             ),
             *(
-                f"`{member.file}` has to check: {'; '.join(x.title for x in entries)}."
+                f"`{member.file}`: {' · '.join(x.title for x in entries)}"
                 for member in self.cohort.members
                 if (entries := member.summary.entries())
             ),
