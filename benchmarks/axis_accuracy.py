@@ -20,6 +20,8 @@ from tests.sensors import sensor_from
 
 DEMO_HOURS = (0.05, 0.08, 0.1, 0.2, 0.3, 0.5, 1, 2, 4, 8)
 LONG_HOURS = (12, 30)
+# `uci-daily-sports` has one activity in each piece, several with the hands on handles.
+PIECES_S = {"openpack-wrists": 30, "forth-trace-wrist": 30, "uci-daily-sports": 65}
 VERDICTS = ("right", "right but uncertain", "wrong and uncertain", "WRONG WITH NO DOUBT")
 
 
@@ -52,9 +54,20 @@ def joined_by_person(wrists):
         yield clips[0]._replace(arrays=tuple(map(np.concatenate, zip(*parts, strict=True))))
 
 
+def in_pieces(wrists, length_s):
+    """Each piece as a recording of its own: little to go by, and often one activity alone."""
+    for wrist in wrists:
+        time_s = wrist.arrays[0]
+        cuts = time_s.searchsorted(np.arange(time_s[0], time_s[-1] - 10, length_s)[1:])
+        for arrays in zip(*(np.split(each, cuts) for each in wrist.arrays), strict=True):
+            yield wrist._replace(arrays=arrays)
+
+
 def real_recordings():
     sets = {name: list(wrists_of(name)) for name in SETS}
     sets["mocap-wrists, joined by person"] = list(joined_by_person(sets["mocap-wrists"]))
+    for name, length_s in PIECES_S.items():
+        sets[f"{name}, in pieces of {length_s} s"] = list(in_pieces(sets[name], length_s))
     changes = {
         "as recorded": lambda arrays: arrays,
         "no gyroscope": lambda arrays: arrays[:2],

@@ -35,6 +35,9 @@ SMOOTHING_S = 0.025  # the standard deviation of a Gaussian; about a low-pass at
 WRIST_RADIUS_M = 0.06
 # A lever is clear where no other axis has more than this share of it, beyond its standard errors.
 OTHER_AXIS_SHARE, STANDARD_ERRORS = 0.7, 2.0
+# A forearm whose hand holds a handle turns about the hand, which reverses the lever. So a lever on
+# its own settles the axis only where the forearm's elevation ranges as widely as a free arm's.
+FREE_ARM_DEG = 25.0
 # A second in which the wrist turns much and moves little weighs as if it had this lever.
 LEAST_LEVER_M = 0.1
 # Walking is clear with so many windows, of which this share hangs along one axis.
@@ -43,7 +46,7 @@ HANGING_DEG = 42.0
 BOUNCE_MPS2 = 0.25
 # An arm swings if it turns this fast in this share of its walking. A trunk turns more slowly.
 SWINGING_DPS, SWINGING_SHARE = 40.0, 1 / 3
-STEADY_SECONDS = 30  # the fewest from which the steadiest axis is believed
+STEADY_SECONDS = 10  # the fewest from which the steadiest axis is believed
 
 _NAMES = list(AXES)
 
@@ -57,6 +60,7 @@ REASONS = (
     UNUSUAL_MOUNTING := "this kind of device is not usually worn that way",
     UNCLEAR_WALKING := "the arm does not clearly hang along one axis in walking",
     MAY_BE_HELD := "it rests on walking, in which this arm may be held bent",
+    MAY_HOLD_ON := "the forearm hardly rises or sinks, as when the hand holds on to something",
     FAINT_LEVER := "there is no walking, and too little movement around the elbow",
     NO_GYROSCOPE := "there is no walking, and the sensor has no gyroscope",
     NO_MOVEMENT := "the sensor hardly moves",
@@ -77,6 +81,7 @@ class Lever(NamedTuple):
 
     arm_m: FloatArray
     error_m: FloatArray  # the standard error of each component
+    elevation_range_deg: FloatArray  # of each axis, from P10 to P90
 
     def is_clear_along(self, axis: str) -> bool:
         along = float(self.arm_m @ AXES[axis])
@@ -139,8 +144,11 @@ def _from_cues(
         if lowered < -0.5:
             # Nobody walks with a hand up. A hand that holds on to something reverses the lever.
             return AxisGuess(_nearest(-AXES[by_lever], names), DISAGREEING)
+        if lowered > 0.5:
+            return AxisGuess(by_lever, LEVER_AND_WALKING)
         # A forearm that is level in walking is held bent, which says nothing against the lever.
-        return AxisGuess(by_lever, LEVER_AND_WALKING if lowered > 0.5 else LEVER)
+        is_free = lever.elevation_range_deg @ np.abs(AXES[by_lever]) >= FREE_ARM_DEG
+        return AxisGuess(by_lever, LEVER if is_free else MAY_HOLD_ON)
     if not has_walks:
         return AxisGuess(by_lever, FAINT_LEVER) if by_lever else None
 
@@ -196,10 +204,17 @@ def lever_arm(rows: FloatArray, rate_hz: int) -> Lever | None:
         return None
     inverse = np.linalg.pinv(products[:, :3, :3].mean(axis=0), rcond=1e-3)
     arm_m = inverse @ products[:, :3, 3].mean(axis=0)
-    if len(products) < 2:
-        return Lever(arm_m, np.full(3, np.inf))
     pulls = (products[:, :3, 3] - products[:, :3, :3] @ arm_m) @ inverse
-    return Lever(arm_m, pulls.std(axis=0, ddof=1) / np.sqrt(len(pulls)))
+    error_m = pulls.std(axis=0) / np.sqrt(len(pulls) - 1) if len(pulls) > 1 else np.full(3, np.inf)
+    return Lever(arm_m, error_m, _elevation_range_deg(rows))
+
+
+def _elevation_range_deg(rows: FloatArray) -> FloatArray:
+    halves = np.array_split(rows[..., ACC], 2, axis=1)
+    ups = np.concatenate([np.nansum(half, axis=1) for half in halves])
+    ups = ups[norms(ups) > 0]
+    sines = np.clip(ups / norms(ups)[:, None], -1, 1)
+    return np.asarray(np.ptp(np.percentile(np.degrees(np.arcsin(sines)), [10, 90], axis=0), axis=0))
 
 
 def sample_of(grid: Grid, within: Intervals) -> Intervals:

@@ -47,7 +47,7 @@ def test_the_lever_arm_of_a_rigid_forearm_is_its_length():
 
 @pytest.mark.parametrize("naming", NAMINGS)
 def test_a_level_forearm_is_found_however_the_sensor_is_mounted(naming):
-    assert guess(*renamed(swinging(0), naming)) == (axis_along(naming[:, 0]), False)
+    assert guess(*renamed(swinging(0), naming))[0] == axis_along(naming[:, 0])
 
 
 def test_with_no_gyroscope_and_no_walking_the_guess_is_weak():
@@ -85,7 +85,7 @@ def test_lost_packets_do_not_weaken_the_guess(length_s):
 
 @pytest.mark.parametrize(("mean", "size"), [(0, 5), (30, 50), (0, 1e6)])
 def test_a_stretch_of_garbage_does_not_change_the_guess(mean, size):
-    time_s, acc, gyr = swinging(0, seconds=120)
+    time_s, acc, gyr = (each[:6000].copy() for each in wrists("utd-mhad-joined")[0].arrays)
     acc[1010:3010], gyr[1010:3010] = np.random.default_rng(0).normal(mean, size, (2, 2000, 3))
     assert guess(time_s, acc, gyr) == ("+x", False)
 
@@ -95,7 +95,7 @@ def test_only_the_given_time_counts():
     acc[1000:, :2] *= -1
     gyr[1000:, :2] *= -1
     assert guess(time_s, acc, gyr)[0] == "-x"
-    assert guess(time_s, acc, gyr, within=Intervals.span(0, to_us(20))) == ("+x", False)
+    assert guess(time_s, acc, gyr, within=Intervals.span(0, to_us(20)))[0] == "+x"
 
 
 def test_an_affected_arm_that_is_carried_against_the_trunk_is_never_trusted():
@@ -104,12 +104,20 @@ def test_an_affected_arm_that_is_carried_against_the_trunk_is_never_trusted():
         assert guess(*read_arrays(path), is_affected=True)[1]
 
 
+def test_hands_on_handlebars_reverse_the_lever_and_are_not_trusted():
+    cycling = Intervals.span(to_us(15 * 65), to_us(16 * 65))  # upright, on an exercise bicycle
+    for wrist in wrists("uci-daily-sports"):
+        axis, is_weak = guess(*wrist.arrays, within=cycling)
+        assert is_weak or axis == wrist.axis
+
+
 def test_a_known_device_never_has_its_face_to_the_hand_without_a_doubt():
     face_up = np.tile([0, 1.0, 9.7], (500, 1))
     assert guess(np.arange(500) / 50, face_up) == ("-z", True)
     assert guess(np.arange(500) / 50, face_up, through_case="z") == ("-y", True)
     along_z = next(naming for naming in NAMINGS if naming[2, 0] == 1)
-    assert guess(*renamed(swinging(0), along_z), through_case="z") == ("+z", True)
+    arrays = renamed(wrists("utd-mhad-joined")[0].arrays, along_z)
+    assert (guess(*arrays), guess(*arrays, through_case="z")) == (("+z", False), ("+z", True))
 
 
 @pytest.mark.parametrize("with_gyro", [True, False])
