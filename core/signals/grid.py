@@ -41,6 +41,7 @@ class Grid:
     patches: tuple[tuple[int, int, str], ...] = ()
     # The holes in `recorded` that were filled in: fit for drawing and counts, but not to integrate.
     bridged: Intervals = NEVER
+    bridged_s: float = 0.0  # what the source lacks there, which the grid's steps only approximate
     dropped_s: float = 0.0  # lost a few samples at a time, which makes no hole
     burst_size: int = 0  # samples to a burst, where an even clock was fitted to the timestamps
 
@@ -112,6 +113,7 @@ def open_grid(folder: Path, private: bool = False) -> Grid | None:
             folder=folder,
             peaks=_peaks(folder / PEAKS_FILE),
             bridged=Intervals(*facts["bridged"]),
+            bridged_s=facts["bridged_s"],
             dropped_s=facts["dropped_s"],
             burst_size=facts["burst_size"],
         )

@@ -139,6 +139,7 @@ def _write(folder: Path, job: GridJob, progress: Progress) -> None:
         _flush(file)
     timing = meter.finish()
     bridged = _within_holes(timing, job.rate_hz) & recorded
+    is_bridged = bridged.overlaps(timing.before_s * SECOND_US, timing.after_s * SECOND_US)
     facts = {
         "samples": count,
         "channels": channels,
@@ -147,6 +148,7 @@ def _write(folder: Path, job: GridJob, progress: Progress) -> None:
         "recorded": list(recorded | standby),
         "standby": list(standby),
         "bridged": [bridged.starts.tolist(), bridged.ends.tolist()],
+        "bridged_s": float(timing.lost_s[is_bridged].sum()),
         "dropped_s": 0.0 if job.keeps_holes else timing.dropped_s,
         "burst_size": max(burst_sizes),
         "warnings": job.warnings,

@@ -10,7 +10,7 @@ def losses_of(grid: Grid) -> Losses:
     return Losses(
         span_s=grid.recorded.total_s + gaps.total_s,
         bridged_count=len(grid.bridged),
-        bridged_s=grid.bridged.total_s,
+        bridged_s=grid.bridged_s,
         gap_count=len(gaps),
         gap_s=gaps.total_s,
         dropped_s=grid.dropped_s,

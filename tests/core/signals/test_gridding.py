@@ -92,3 +92,8 @@ def test_the_two_sides_of_a_hole_are_not_mixed_and_only_bridged_samples_are_inve
     grid = sensor_from(time_s, acc).grid
     is_invented = np.abs(np.abs(grid.samples[:, 0] - 5) - 4) > 1e-4
     assert Intervals.from_mask(is_invented, grid.step_us) == grid.bridged != NEVER
+
+
+def test_what_was_lost_is_counted_in_the_sources_samples():
+    losses = losses_of(sensor_from(*shaking(0.001 + lacking(20, 40, 3)), origin_s=0).grid)
+    assert (losses.hole_count, losses.lost_s) == (1, pytest.approx(0.15))
