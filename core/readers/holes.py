@@ -45,13 +45,13 @@ class TimingMeter:
     """Takes rising times in any number of chunks. How they are cut changes nothing."""
 
     def __init__(self) -> None:
-        self._times_s = np.empty(0)  # the last block that was judged, and what came since
+        self._times_s: FloatArray = np.empty(0)  # the last block that was judged, and what follows
         self._judged = 0  # steps at the front of `_times_s`
         self._holes = [np.empty((3, 0))]
         self._steps, self._steps_s, self._dropped_s = 0, 0.0, 0.0
 
     def add(self, time_s: FloatArray) -> None:
-        times_s: FloatArray = np.concatenate([self._times_s, time_s])
+        times_s = np.asarray(np.concatenate([self._times_s, time_s]))
         if blocks := max(len(times_s) - 1 - self._judged, 0) // BLOCK_STEPS:
             times_s = times_s[self._judged :]
             whole_s = times_s[: blocks * BLOCK_STEPS + 1]

@@ -66,7 +66,8 @@ def _rate_when_steady_dps(sensor: Sensor, measured: Intervals) -> float:
     """Over phases that are still in all but their rate. No arm turns that evenly."""
     grid, rule = sensor.grid, sensor.rules.bias
     limits = np.repeat([rule.acc_sd_mps2, rule.rate_sd_dps], 3)
-    steady = Intervals.from_mask((grid.sd_per_second < limits).all(axis=1), SECOND_US) & measured
+    is_steady = np.asarray((grid.sd_per_second < limits).all(axis=1))
+    steady = Intervals.from_mask(is_steady, SECOND_US) & measured
     starts_us = np.arange(len(grid.sd_per_second)) * SECOND_US
     seconds = steady.at_least(rule.shortest_s * SECOND_US).covers(starts_us, starts_us + SECOND_US)
     if not seconds.any():
