@@ -73,3 +73,13 @@ def test_a_logger_that_stops_halfway_does_not_widen_the_gap_between_the_arms(tmp
     assert own["right.gross_movement_s"].mean() == pytest.approx(
         2 * stopped.mean_second[0], rel=0.05
     )
+
+
+def test_a_ratio_of_the_body_model_rests_on_shared_time_too(review):
+    review.mark_fault(60, 120, LEFT)
+    review.add_label("arm_left", 10, 20)
+    for start_s in (10, 70):
+        review.add_label("arm_right", start_s, start_s + 20)
+    metrics = review.metrics()
+    keys = ("left.arm_moving_s", "right.arm_moving_s", "ratio.arm_moving")
+    assert [metrics[key] for key in keys] == [10, 40, 10 / 20]
