@@ -10,12 +10,15 @@ import numpy as np
 from core.arrays import FloatArray
 from core.body.pose import Z, about_vertical
 from core.code import code_digest
+from core.intervals import Intervals
 from core.signals.bias import Bias
 from core.signals.grid import ACC, GYR
 from core.signals.sensor import BLOCK_S, Block, Sensor
 from core.signals.vqf_process import BiasSearch, orientations
+from core.units import SECOND_US
 
 _PHASES = 5
+_HARMLESS_TURN_DEG = 5.0  # a hole that may hide less is crossed
 
 
 def code_key() -> str:
@@ -38,6 +41,25 @@ def steadied(sensor: Sensor) -> Sensor:
     size = min(_PHASES, count)
     nearest = np.clip(np.arange(count) - size // 2, 0, count - size)[:, None] + np.arange(size)
     return replace(sensor, known_bias=Bias(bias.time_s, np.median(bias.rate_dps[nearest], axis=1)))
+
+
+def broken_at_holes(sensor: Sensor) -> Sensor:
+    """Not usable in the bridged holes that may hide a turn, so that orientation starts anew.
+
+    Such a turn would stay in the heading for good.
+    """
+    grid, holes = sensor.grid, sensor.grid.bridged
+    if not holes:
+        return sensor
+    # The filled-in rate is a line, so what counts is how much the rate bends over as long a time.
+    lengths_us = holes.ends - holes.starts
+    index = (holes.starts + np.linspace(-1, 2, 13)[:, None] * lengths_us) // grid.step_us
+    rates = grid.samples[index.astype(np.int64).clip(0, len(grid.samples) - 1), GYR]
+    bends_dps = np.linalg.norm(rates[:-4] - 2 * rates[2:-2] + rates[4:], axis=2)
+    unknown_deg = np.fmax.reduce(bends_dps, axis=0) * lengths_us / SECOND_US / 3
+    turning = ~(unknown_deg <= _HARMLESS_TURN_DEG)
+    lost = Intervals(holes.starts[turning], holes.ends[turning])
+    return replace(sensor, tainted=sensor.tainted | lost)
 
 
 def rotations(sensor: Sensor, first: int, last: int) -> FloatArray:

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from core.arrays import FloatArray
-from core.body.attitude import code_key, rotations, steadied
+from core.body.attitude import broken_at_holes, code_key, rotations, steadied
 from core.body.calibration import Calibration
 from core.body.interface import HAND_POSITION, NEUTRAL, Doubt
 from core.body.pose import (
@@ -136,7 +136,8 @@ class SensorBody:
             pair = listed([self.calibration.proximal(name) or "", name])
             reason = (
                 f"The heading between the {pair} is not known to within "
-                f"{self._rule.trusted_deg:g}°: it has drifted, or was lost in a fault. {remedy}"
+                f"{self._rule.trusted_deg:g}°: it has drifted, or was lost in a fault or with lost "
+                f"samples. {remedy}"
             )
             found.append(Doubt(left - self._headed(name), reason))
         if not segments[1:]:
@@ -197,7 +198,7 @@ class SensorBody:
     @cached_property
     def _sensors(self) -> dict[str, Sensor]:
         return {
-            name: steadied(sensor)
+            name: broken_at_holes(steadied(sensor))
             for name, sensor in sorted(self._worn.items())
             if is_segment(name) and not sensor.motion_obstacle
         }

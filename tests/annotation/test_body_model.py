@@ -9,8 +9,10 @@ from core.detectors.reach_body import BODY_NOTE
 from core.placements import SIDES
 from core.simulation.clinic import arm_visit, body_visit
 from tests import bodies
+from tests.axis_truth import with_holes
 from tests.bodies import body, errors, values
-from tests.reviews import quietly
+from tests.reviews import quietly, review_of
+from tests.sensors import read_arrays
 
 LEG = ["left_thigh", "left_shank"]
 
@@ -156,6 +158,18 @@ def test_a_real_person_sits_with_bent_knees_and_hands_in_front(tmp_path):
             assert abs(values(model, f"{side}_knee_flexion", 13, 38) - 80).max() < 10
             assert model.joints(25_000_000)[f"{side}_knee"][0] > 0.3
             assert values(model, f"{side}_hand_position", 13, 38)[:, 0].min() > 0
+
+
+def test_with_packets_lost_a_real_knee_is_as_in_the_whole_file_or_left_out(tmp_path):
+    leg = {name: read_arrays(bodies.qmt_files()[name]) for name in ("left_thigh", "left_shank")}
+    lossy = {name: with_holes(leg[name], 0.1, seed) for seed, name in enumerate(leg)}
+    angles = []
+    for folder, signals in (("whole", leg), ("lossy", lossy)):
+        with review_of(tmp_path / folder, signals) as review:
+            review.add_label("calibration", 0.2, 3.8, "neutral")
+            angles.append(values(body(review), "left_knee_flexion", 0, 99))
+    assert np.isfinite(angles[1]).mean() > 0.4
+    assert np.nanpercentile(np.abs(angles[1] - angles[0]), 95) < 5
 
 
 def test_a_real_elbow_bends_no_further_than_an_elbow_can(tmp_path):
