@@ -16,7 +16,7 @@ import reachmark
 from benchmarks.scratch import scratch_folder
 from core.readers import catalogue as readers
 from core.readers.holes import TimingMeter
-from tests.radio import by_radio
+from core.simulation.radio import by_radio
 from tests.real_data import real
 from tests.sensors import read_arrays, write_sensor
 

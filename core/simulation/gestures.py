@@ -1,4 +1,6 @@
-"""One movement of a hand, smooth or broken into submovements, with or without tremor."""
+"""One movement of a hand, smooth or broken into submovements, with or without tremor; a pause."""
+
+import math
 
 import numpy as np
 
@@ -6,6 +8,7 @@ from core.arrays import FloatArray
 from core.simulation.motion import Script
 
 TREMOR_HZ = 4.7
+WOBBLE_S = 1.0
 # Each submovement starts when the one before is this far through: the speed dips, but not to rest.
 SUBMOVEMENT_SPACING = 0.65
 # Each covers this share of the distance of the one before, as corrections do.
@@ -41,3 +44,20 @@ def tremble(
     shake = amplitude_m * np.array([0.36, 0.48, 0.8])
     script.pulse(f"{side}_hand", shake, start_s, duration_s, cycles)
     script.pulse(f"{side}_twist", (10 * amplitude_m, 0, 0), start_s, duration_s, cycles)
+
+
+def hold_in_air(
+    script: Script,
+    side: str,
+    sway_m: float,
+    turning_rad: float,
+    start_s: float,
+    duration_s: float,
+    rng: np.random.Generator,
+) -> None:
+    """A pause in which the wrist sways slowly and the forearm keeps turning."""
+    count = math.ceil(duration_s / WOBBLE_S * 2)
+    starts_s = start_s + np.arange(-1, count) * duration_s / count
+    script.pulse(f"{side}_hand", rng.normal(0, sway_m, (count + 1, 3)), starts_s, WOBBLE_S)
+    turns = rng.normal(0, turning_rad, (count + 1, 3)) * (1, 0.3, 0)
+    script.pulse(f"{side}_twist", turns, starts_s, WOBBLE_S)

@@ -12,16 +12,25 @@ NOMINAL_RATE_HZ = 50.0
 # Derivatives are five-point differences, which need this many more samples at each end.
 MARGIN = 2
 
-ACC_NOISE_MPS2 = 0.015
-GYR_NOISE_DPS = 0.08
-ACC_BIAS_MPS2 = 0.015
-GYR_BIAS_DPS = 0.4
 CROOKED_DEG = 3.0
 RATE_ERROR = 0.006
 
 # Sensor axes as rows, in the segment's frame.
 UPRIGHT = np.eye(3)
 HALF_TURNED = np.diag([-1.0, -1.0, 1.0])
+
+
+@dataclass(frozen=True)
+class SensorErrors:
+    """The standard deviation of each error on each axis: the accelerometer's, the gyroscope's."""
+
+    noise: tuple[float, float]  # m/s², °/s
+    bias: tuple[float, float]  # m/s², °/s
+    gain: tuple[float, float] = (0.0, 0.0)  # shares
+
+
+CALIBRATED = SensorErrors(noise=(0.015, 0.08), bias=(0.015, 0.4))
+UNCALIBRATED = SensorErrors(noise=(0.04, 0.25), bias=(0.1, 0.4), gain=(0.01, 0.01))
 
 
 @dataclass(frozen=True)
@@ -33,12 +42,18 @@ class Imu:
     mounting: FloatArray = field(default_factory=lambda: UPRIGHT)
     bias: FloatArray = field(default_factory=lambda: np.zeros(6))
     noise: FloatArray = field(default_factory=lambda: np.zeros(6))
+    gain: FloatArray = field(default_factory=lambda: np.ones(6))
 
     @classmethod
     def drawn(
-        cls, rng: np.random.Generator, mounting: FloatArray = UPRIGHT, start_s: float = 0.0
+        cls,
+        rng: np.random.Generator,
+        mounting: FloatArray = UPRIGHT,
+        start_s: float = 0.0,
+        errors: SensorErrors | None = None,
     ) -> "Imu":
         """A device with errors of its own, strapped on a little crooked."""
+        errors = errors or CALIBRATED
         # Cayley's transform of a half-angle vector is an exact rotation.
         half = np.cross(np.eye(3), rng.uniform(-1, 1, 3) * np.radians(CROOKED_DEG) / 2)
         crooked = np.linalg.solve(np.eye(3) - half, np.eye(3) + half)
@@ -46,8 +61,9 @@ class Imu:
             rate_hz=NOMINAL_RATE_HZ * (1 + rng.uniform(-RATE_ERROR, RATE_ERROR)),
             start_s=start_s,
             mounting=crooked @ mounting,
-            bias=rng.normal(size=6) * np.repeat([ACC_BIAS_MPS2, GYR_BIAS_DPS], 3),
-            noise=np.repeat([ACC_NOISE_MPS2, GYR_NOISE_DPS], 3),
+            bias=rng.normal(size=6) * np.repeat(errors.bias, 3),
+            noise=np.repeat(errors.noise, 3),
+            gain=rng.normal(1, np.repeat(errors.gain, 3)) if any(errors.gain) else np.ones(6),
         )
 
     def samples_before(self, time_s: float) -> int:
@@ -74,8 +90,9 @@ class Imu:
         values = rng.standard_normal((6, count), np.float32)
         values *= self.noise.astype(np.float32)[:, None]
         values += self.bias.astype(np.float32)[:, None]
-        values[:3] += np.einsum("ij,jn->in", self.mounting.astype(np.float32), acc)
-        values[3:] += np.einsum("ij,jn->in", np.degrees(self.mounting).astype(np.float32), gyr)
+        to_device = self.gain[:, None] * np.vstack([self.mounting, np.degrees(self.mounting)])
+        values[:3] += np.einsum("ij,jn->in", to_device[:3].astype(np.float32), acc)
+        values[3:] += np.einsum("ij,jn->in", to_device[3:].astype(np.float32), gyr)
         return values
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import reachmark
 from core.readers import catalogue, ordering
 from core.readers.summary import summarise
-from tests.radio import by_radio
+from core.simulation.radio import by_radio
 from tests.real_data import real
 from tests.reviews import command
 from tests.sensors import ACC, GYR, write_sensor

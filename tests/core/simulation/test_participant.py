@@ -13,6 +13,7 @@ from core.errors import Cancelled, ReachmarkError
 from core.placements import SIDES
 from core.progress import Progress
 from core.simulation import sensor_file
+from core.simulation.imu import CALIBRATED, SensorErrors
 from core.simulation.participant import simulate
 from core.units import GRAVITY_MPS2, SECOND_US
 
@@ -159,8 +160,7 @@ def test_a_fault_changes_the_samples_within_it_and_no_others(shortest, tmp_path)
 
 
 def test_the_size_of_a_chunk_leaves_no_trace(tmp_path, monkeypatch):
-    monkeypatch.setattr("core.simulation.imu.ACC_NOISE_MPS2", 0)
-    monkeypatch.setattr("core.simulation.imu.GYR_NOISE_DPS", 0)
+    monkeypatch.setattr("core.simulation.imu.CALIBRATED", SensorErrors((0, 0), CALIBRATED.bias))
     whole = simulate(tmp_path / "whole", 0.05, video=False, faults=False)
     monkeypatch.setattr(sensor_file, "CHUNK", 333)
     pieces = simulate(tmp_path / "pieces", 0.05, video=False, faults=False)

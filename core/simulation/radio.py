@@ -2,8 +2,19 @@
 
 import numpy as np
 
+from core.arrays import FloatArray, IntArray
 
-def by_radio(time_s, packet, apart_s=0.001, jitter_s=0.0, lost=0.0, hole_s=0.0, seed=0, every_s=0):
+
+def by_radio(
+    time_s: FloatArray,
+    packet: int,
+    apart_s: float = 0.001,
+    jitter_s: float = 0.0,
+    lost: float = 0.0,
+    hole_s: float = 0.0,
+    seed: int = 0,
+    every_s: float = 0.0,
+) -> tuple[IntArray, FloatArray]:
     """The rows that arrive, and their stamps.
 
     A packet arrives after its last sample, late by up to `jitter_s`, and where `every_s` is given
