@@ -11,8 +11,8 @@ from annotation.exchange.table import COLUMNS as LABEL_COLUMNS
 from annotation.labels import REJECTED, Label
 from core.errors import ReachmarkError
 from core.metrics.interface import lacking
-from core.metrics.movement_table import ROW, is_clean, is_long_enough, movement_table
-from core.metrics.variables import VARIABLES
+from core.metrics.movement_table import NOT_CLEAN, ROW, is_clean, is_long_enough, movement_table
+from core.metrics.variables import UNCERTAINTY, VARIABLES
 from core.placements import SIDES, side_of, spoken
 from core.signals.sensor import Sensor
 from core.units import SECOND_US
@@ -108,7 +108,7 @@ def _measured(
         why[:] = lacking(sensor, sensor.motion_obstacle).reason
     else:
         why[~is_long_enough(sensor, row.spans)] = "It is shorter than three samples."
-        why[~is_clean(sensor, row.spans)] = "It touches a fault, or time that was not recorded."
+        why[~is_clean(sensor, row.spans)] = NOT_CLEAN
         good = why == ""
         rule = contents.settings.metrics.kinematics
         values[:, good] = movement_table(sensor, row.spans.where(good), rule).values
@@ -119,10 +119,12 @@ def _measured(
     values[ROW["duration"]] = (row.ends - row.starts) / SECOND_US
     labels = label_table(list(row))
     columns = {variable.column: values[number] for number, variable in enumerate(VARIABLES)}
+    uncertainty = {UNCERTAINTY.column: columns.pop(UNCERTAINTY.column)}  # after the older columns
     return labels[["track", "start_s", "end_s"]].assign(
         **columns,
         placement=placement,
         value=labels["value"],
         state=labels["state"],
         unavailable=why,
+        **uncertainty,
     )

@@ -1,4 +1,4 @@
-"""Accuracy and cost of orientation, velocity, P2P and reach proposals, and the forearm axis.
+"""Accuracy and cost of orientation, velocity, and P2P and reach proposals.
 
 Run `python -m benchmarks.movement_accuracy`; `--hours 48` adds the cost on a long Recording.
 The figures are explained in docs/accuracy.md.
@@ -6,53 +6,81 @@ The figures are explained in docs/accuracy.md.
 
 import argparse
 import time
-from collections import Counter
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from benchmarks.scratch import scratch_folder
-from core.detectors.forearm_axis import guess_forearm_axis
 from core.detectors.p2p import P2P, P2PRule, preview_p2p
 from core.detectors.reach import REACH
 from core.progress import SILENT
-from core.signals.derived import SignalRules
+from core.signals.derived import VELOCITY_MPS
+from core.signals.filters import high_pass, low_pass
 from core.signals.grid import ACC, GYR
-from core.signals.orientation import madgwick, offline_vqf, rotate
-from core.signals.velocity import VelocityRule, velocity_mps
+from core.signals.levelling import levelled
+from core.signals.orientation import madgwick, offline_vqf, rotate, up_in_sensor
+from core.signals.velocity import Stretch, VelocityRule, hand_velocity, integrated
+from core.simulation.imu import UNCALIBRATED
 from core.units import SECOND_US
 from tests import movement_truth as known
 from tests.real_data import real
 from tests.sensors import evidence_from, read_arrays, sensor_from
 
-# Never at rest and always turning: the baseline of a high-pass at 0.1 Hz.
-PLAIN = SignalRules(velocity=VelocityRule(rest_rate_dps=0, turning_dps=1e-9))
+
+def whole(sensor):
+    """The range of its samples, and the samples."""
+    [(first, last)] = sensor.stretches(0, len(sensor.grid.samples))
+    return first, last, sensor.clean(first, last)
 
 
-def plain(cases):
-    return [case._replace(sensor=replace(case.sensor, rules=PLAIN)) for case in cases]
+def high_passed(sensor):
+    """The baseline: acceleration turned by VQF, integrated, and high-passed at 0.1 Hz."""
+    samples, rate_hz = whole(sensor)[2], sensor.rate_hz
+    force = rotate(offline_vqf(samples[:, ACC], samples[:, GYR], rate_hz), samples[:, ACC])
+    velocity = high_pass(integrated(force - force.mean(axis=0), rate_hz), rate_hz, 0.1)
+    return low_pass(velocity, rate_hz, 6)
 
 
-def labelled(cases):
-    ours, baseline = (known.labelled_errors(*each) for each in (cases, plain(cases)))
-    return (
-        f"{len(ours)} true intervals: distance {known.median_size(ours):.1%}, "
-        f"worst {np.abs(ours).max():.0%} (plain high-pass {known.median_size(baseline):.1%})"
-    )
+def baseline_error(cases):
+    errors = []
+    for case in cases:
+        first, velocity, rate_hz = (
+            whole(case.sensor)[0],
+            high_passed(case.sensor),
+            case.sensor.rate_hz,
+        )
+        rows = np.maximum(np.round(case.spans_s * rate_hz).astype(int) - first, 0)
+        found = [known.distance_m(velocity[a : b + 1], rate_hz) for a, b in rows]
+        errors += list(found / case.distances_m - 1)
+    return known.median_size(errors)
 
 
-def report(name, cases):
-    score = known.score(*cases)
+def report(name, cases, **settings):
+    score, errors = known.score(*cases, **settings), known.labelled_errors(*cases)
+    true, measured, _ = known.labelled(*cases)
+    within, share, ratio = known.trust(*cases)
     print(
-        f"{name}: F1 {score.f1:.3f} ({score.missed} missed, {score.extra} extra), "
-        f"boundary {score.boundary_error_s * 1000:.0f} ms, "
-        f"distance {known.median_size(score.distance_errors):.1%}, P90 {score.p90_error:+.1%}; "
-        + labelled(cases)
+        f"{name}: {len(errors)} moves, F1 {score.f1:.3f} ({score.missed} missed, {score.extra} "
+        f"extra), boundary {score.boundary_error_s * 1000:.0f} ms; distance "
+        f"{known.median_size(errors):.1%} (high-pass {baseline_error(cases):.1%}), worst "
+        f"{np.abs(errors).max():.0%}, of matches {known.median_size(score.distance_errors):.1%}; "
+        f"P90 {np.percentile(measured, 90) / np.percentile(true, 90) - 1:+.1%}, of proposals "
+        f"{score.p90_error:+.1%}; uncertainty {share:.0%}, holds {within:.0%}, ratio {ratio:.1f}"
     )
 
 
-def real_recordings():
+def against_truth():
+    for name, people in ("tuned", known.MOCAP_TUNED), ("held out", known.MOCAP_HELD_OUT):
+        for person in people:
+            report(f"  {person}", known.mocap_clips(person))
+        report(f"mocap-wrists, {name}", known.mocap_clips(*people))
+    report("umass-hand-mocap", [known.rectangles()])
+    report("broad", known.broad_trials())
+    report("broad, every piece", known.broad_trials(every_piece=True), end_speed_share=1)
+    report("utd-mhad-wrist", clips := known.utd_clips())
+    print(
+        f"  a reach in {sum(len(known.reach_spans(c.sensor)) > 0 for c in clips)} of {len(clips)}"
+    )
     for trial in (known.BROAD_ROTATION, *known.BROAD_TRANSLATIONS):
         tilts = [
             f"{name} at {rate_hz} Hz {known.tilt_error_deg(trial, estimate, rate_hz):.2f}°"
@@ -60,45 +88,49 @@ def real_recordings():
             for rate_hz in (100, 50)
         ]
         print(f"{trial}: tilt,", ", ".join(tilts))
-    broad = [known.recorded(f"broad/{trial}") for trial in known.BROAD_TRANSLATIONS]
-    for trial, case in zip(known.BROAD_TRANSLATIONS, broad, strict=True):
-        report(trial, [case])
-    report("broad, pooled", broad)
-    for subjects in ("12", "34", "1234"):
-        clips = known.utd_clips(subjects)
-        score = known.score(*clips)
-        reached = sum(len(known.reach_spans(clip.sensor)) > 0 for clip in clips)
-        print(
-            f"utd subjects {subjects}: {labelled(clips)}; {len(score.distance_errors)} matched by "
-            f"a proposal: {known.median_size(score.distance_errors):.1%}; "
-            f"a reach in {reached} of {len(clips)} clips"
-        )
-        print("  axis:", axes(clip.sensor for clip in clips))
+
+
+def without_truth():
     for name in ("device-on-table", "openpack-wrists", "qmt-full-body"):
         for path in sorted(real(name).glob("*/*_wrist.parquet")):
             sensor = sensor_from(*read_arrays(path))
-            p2p, reaches = known.p2p_spans(sensor), known.reach_spans(sensor)
-            print(
-                f"{name} {path.stem}: {len(p2p)} P2P, {len(reaches)} reaches "
-                f"over {np.diff(reaches).sum():.0f} s; axis {axes([sensor])}"
-            )
+            p2p, reaches_s = known.p2p_spans(sensor), np.diff(known.reach_spans(sensor))
+            _, measured, uncertainty = known.labelled(known.Case(sensor, p2p, p2p[:, 0], p2p))
+            print(f"{name} {path.stem}: {len(p2p) / sensor.usable.total_s * 60:.1f} P2P a minute")
+            if len(p2p):
+                print(
+                    f"  uncertainty {np.median(uncertainty / measured):.0%}; {len(reaches_s)} "
+                    f"reaches of {np.median(reaches_s):.1f} s, over "
+                    f"{reaches_s.sum() / sensor.usable.total_s:.0%} of the time"
+                )
 
 
-def axes(sensors):
-    guesses = Counter(guess_forearm_axis(sensor.grid) for sensor in sensors)
-    return ", ".join(f"{n} × {axis}{' weak' * weak}" for (axis, weak), n in guesses.most_common())
+def wrist_against_upper_arm():
+    """Their vertical velocities must differ by two levers times the turning; the rest is error."""
+    for side in ("left", "right"):
+        paths = real("openpack-wrists").glob(f"*/{side}_*.parquet")
+        sensors, swings = [sensor_from(*read_arrays(path)) for path in paths], []
+        for acc, gyr in (np.hsplit(whole(sensor)[2], 2) for sensor in sensors):
+            up = up_in_sensor(offline_vqf(acc, gyr, 50))
+            swings.append(low_pass(np.cross(up, np.radians(gyr)), 50, 6))
+        ours = [each.motion_between(*whole(each)[:2])[:, VELOCITY_MPS] for each in sensors]
+        for name, (a, b) in ("ours", ours), ("high-pass", map(high_passed, sensors)):
+            squares = np.linalg.lstsq(np.hstack(swings), (a - b)[:, 2])[1][0]
+            print(f"openpack-wrists, {side} arm, {name}: {np.sqrt(squares / len(a)):.3f} m/s")
 
 
 def simulator(folder):
-    for submovements, tremor_m in (1, 0), (3, 0), (1, 0.002), (3, 0.002):
-        cases = [known.isolated_movements(seed, submovements, tremor_m) for seed in range(10, 20)]
-        report(f"isolated, {submovements} speed peaks, tremor {tremor_m} m", cases)
-    report("isolated, poor sensor", [known.isolated_movements(n, poor=True) for n in range(10, 20)])
+    for name, how in {
+        "smooth": {},
+        "3 speed peaks and tremor": {"submovements": 3, "tremor_m": 0.002},
+        "uncalibrated": {"errors": UNCALIBRATED},
+        "uncalibrated, pausing in mid-air": {"errors": UNCALIBRATED, "in_air": True},
+    }.items():
+        report(f"simulated, {name}", [known.isolated_movements(n, **how) for n in range(10, 20)])
     wrists, truth = known.participant(folder, 1.0, seed=10)
     for detector in P2P, REACH:
         for track, (f1, count) in known.table_work_f1(detector, wrists, truth).items():
             print(f"participant {track}: F1 {f1:.3f} on {count} labels")
-    print("  axis:", axes(wrists), "; truth:", truth.forearm_axes)
 
 
 def timed(name, job):
@@ -113,9 +145,12 @@ def cost(folder, hours):
     sensor = wrists[0]
     samples = sensor.clean(3000, 39000)
     acc, gyr = samples[:, ACC], samples[:, GYR]
-    earth = rotate(timed("VQF, one block", lambda: offline_vqf(acc, gyr, 50)), acc)
-    timed("velocity, one block", lambda: velocity_mps(earth, gyr, 50, VelocityRule()))
-    timed("forearm axis, one wrist", lambda: guess_forearm_axis(sensor.grid))
+    timed("VQF, one block", lambda: offline_vqf(acc, gyr, 50))
+    stretch = Stretch.whole(acc, gyr, 50)
+    timed(
+        "velocity, one block",
+        lambda: hand_velocity(stretch, levelled(*stretch[:4]), VelocityRule()),
+    )
     timed(
         "blocks, both wrists",
         lambda: [each.motion(n).first for each in wrists for n in each.blocks],
@@ -131,7 +166,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hours", type=float, help="also time a Recording of this length")
     chosen = parser.parse_args().hours
-    real_recordings()
+    against_truth()
+    without_truth()
+    wrist_against_upper_arm()
     with scratch_folder() as scratch:
         simulator(scratch / "short")
         if chosen:

@@ -29,6 +29,17 @@ def setting(
     return field(default=default, metadata=metadata)
 
 
+def retired(
+    default: T, title: str, unit: str = "", *, low: float = 0, high: float | None = None
+) -> T:
+    """A released setting that no longer has an effect. It is still read, stored and listed."""
+    live: Any = setting(
+        default, f"No effect: {title}", unit, source="Reachmark", low=low, high=high
+    )
+    metadata = {**live.metadata, "is_retired": True}
+    return field(default=default, metadata=metadata, compare=False, repr=False)
+
+
 @dataclass(frozen=True)
 class Threshold:
     """What `setting` was told of one field."""
@@ -41,6 +52,7 @@ class Threshold:
     source: str
     low: float
     high: float
+    is_retired: bool = False
 
     @property
     def key(self) -> str:

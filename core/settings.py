@@ -119,6 +119,21 @@ class Settings:
         wear = WearRule(**{name: getattr(rules["fault"], name) for name in _WEAR})
         return Settings({**rules, "sleep": replace(rules["sleep"], wear=wear)})
 
+    def ignored(self, before: "Settings") -> str | None:
+        """A warning, where a setting that no longer has an effect was given a new value."""
+        keys = [
+            f"`{each.key}`"
+            for members in THRESHOLDS.values()
+            for each in members.values()
+            if each.is_retired and self.value(each) not in (before.value(each), each.default)
+        ]
+        return (
+            f"No effect: {', '.join(keys)}. Since version 0.2.0, velocity and reaches are found "
+            "without such thresholds of rest. Leave them out."
+            if keys
+            else None
+        )
+
     def detectors_changed_from(self, before: "Settings") -> list[str]:
         """Those that may now propose otherwise, if only because an earlier one does."""
         groups = {name for name in GROUPS if self.rules[name] != before.rules[name]}

@@ -9,6 +9,7 @@ import pandas as pd
 
 from core.detectors.interface import Evidence
 from core.progress import SILENT
+from core.readers.holes import rate_of
 from core.readers.interface import Chunk
 from core.signals.cache import BlockStore
 from core.signals.gridding import GridJob, GridRule, SensorClock, write_grid
@@ -24,8 +25,7 @@ def sensor_from(
 ):
     """Recording time starts at `origin_s`, or at the first sample. `more` goes to `Sensor`."""
     time_s = np.asarray(time_s, float)
-    steps = np.diff(time_s)
-    source_rate_hz = 1 / steps[steps <= max(0.25, 3 * np.median(steps))].mean()
+    source_rate_hz = rate_of(time_s)
     job = GridJob(
         name=placement,
         chunks=[Chunk(time_s, np.asarray(acc), None if gyr is None else np.asarray(gyr))],

@@ -30,7 +30,10 @@ _DRIFT, FEWEST_DRIFTS = -1.0, 5
 
 @dataclass(frozen=True)
 class P2PRule:
-    """The thresholds hold at a sensitivity of 0.5. They halve at 1 and double at 0."""
+    """The thresholds hold at a sensitivity of 0.5. They halve at 1 and double at 0.
+
+    `end_speed_share` instead rises to 1, which lets every piece through, and is squared at 0.
+    """
 
     sensitivity: float = setting(0.5, "Sensitivity", source="Reachmark", high=1)
     distance_m: float = setting(0.05, "Moves at least", "m", source="Reachmark", low=0.005, high=1)
@@ -78,14 +81,16 @@ def _pieces(velocity_mps: FloatArray, rate_hz: int, rule: P2PRule) -> list[Found
     length = np.diff(travelled_m[edges])
     joined = np.diff(np.flatnonzero(is_edge)) > 1
     straightness = _share(distance, np.where(joined, _steady_length_m(path, edges), length))
-    peak = np.maximum.reduceat(path.speed_mps, starts)
+    peak = np.maximum(np.maximum.reduceat(path.speed_mps, starts), path.speed_mps[ends])
     rests = path.speed_beside_mps(edges) < rule.rest_mps
     least_peak = np.where(rests[:-1] & rests[1:], rule.rest_to_rest_peak_mps, rule.peak_mps)
+    end_mps = np.maximum(path.speed_mps[starts], path.speed_mps[ends])
     strictness = 4 ** (0.5 - rule.sensitivity)
     keep = (
         (distance >= rule.distance_m * strictness)
         & (peak >= least_peak * strictness)
         & (1 - straightness <= (1 - rule.straightness) / strictness)
+        & (end_mps <= rule.end_speed_share ** (2 - 2 * rule.sensitivity) * peak)
         & (ends - starts <= LONGEST_S * rate_hz)
     )
     # What a fault or the end of the data cuts off at speed is only part of a movement.

@@ -11,7 +11,8 @@ from core.intervals import Intervals
 from core.placements import SIDES, spoken
 from core.progress import SILENT, Progress
 from core.signals.derived import VELOCITY_MPS
-from core.signals.sensor import BLOCK_US, OVERHANG_S, Sensor
+from core.signals.sensor import BLOCK_US, OVERHANG_S, SHORTEST_STRETCH_S, Sensor
+from core.units import to_us
 
 # No proposal is longer, so each lies whole in a block's overhang, with the rest before it.
 LONGEST_S = OVERHANG_S - 5
@@ -28,6 +29,9 @@ def search_wrists(
 ) -> dict[str, list[Proposal]]:
     """By side, for the wrists that can be searched."""
     excluded, found = evidence.on("walking") | evidence.on("sleep"), {}
+    if evidence.wanted is not None:
+        near = evidence.wanted.widened(to_us(OVERHANG_S))
+        excluded |= Intervals.span(0, evidence.duration_us) - near
     sides = [side for side in SIDES if not _obstacle(evidence, side)]
     for number, side in enumerate(sides):
         sensor, share = evidence.sensors[f"{side}_wrist"], progress.nth(number, len(sides))
@@ -100,8 +104,10 @@ def _search_block(
     if not sensor.usable.clipped(start_us, end_us) - excluded:
         return []
     motion, step_us = sensor.motion(block), sensor.grid.step_us
-    proposals = []
-    for first, last in sensor.stretches(motion.first, motion.first + len(motion.table)):
+    proposals, until = [], motion.first + len(motion.table)
+    for first, last in sensor.stretches(motion.first, until, sensor.measurable):
+        if last - first < SHORTEST_STRETCH_S * sensor.rate_hz:
+            continue
         velocity = motion.rows(first, last)[:, VELOCITY_MPS].astype(np.float64, order="F")
         proposals += [
             Proposal((first + start) * step_us, (first + end) * step_us, confidence)

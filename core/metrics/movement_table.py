@@ -14,6 +14,7 @@ from core.metrics.kept import Recipe, kept
 from core.metrics.kinematics import kinematics
 from core.metrics.ragged import Ragged
 from core.metrics.rules import KinematicsRule
+from core.metrics.uncertainty import distance_uncertainty_m
 from core.metrics.variables import VARIABLES
 from core.progress import SILENT, Progress
 from core.signals.derived import VELOCITY_MPS
@@ -22,6 +23,7 @@ from core.signals.sensor import BLOCK_US, Sensor
 
 ROW = {variable.stem: row for row, variable in enumerate(VARIABLES)}
 FEWEST_SAMPLES = 3
+NOT_CLEAN = "It touches a fault, lost samples, or time that was not recorded."
 
 
 @dataclass(frozen=True)
@@ -44,8 +46,8 @@ class MovementTable:
 
 
 def is_clean(sensor: Sensor, labels: Spans) -> BoolArray:
-    """Whether each label keeps clear of faults and of time that was not recorded."""
-    return sensor.usable.covers(*labels)
+    """Whether each label keeps clear of faults, lost samples and time that was not recorded."""
+    return sensor.measurable.covers(*labels)
 
 
 def is_long_enough(sensor: Sensor, labels: Spans) -> BoolArray:
@@ -85,7 +87,7 @@ def block_tables(
 def _measure(sensor: Sensor, spans: Spans, rule: KinematicsRule) -> FloatArray:
     """Each variable's values in turn, and then the segments' distances."""
     # The last half step of the usable time belongs to a sample that is not there.
-    usable_ends = sensor.usable.ends[sensor.usable.ends.searchsorted(spans.ends)]
+    usable_ends = sensor.measurable.ends[sensor.measurable.ends.searchsorted(spans.ends)]
     ends = np.minimum(spans.ends, usable_ends - sensor.grid.step_us // 2)
     labels = Ragged.of(spans.starts, ends, sensor.grid.step_us)
     index = labels.index
@@ -94,6 +96,9 @@ def _measure(sensor: Sensor, spans: Spans, rule: KinematicsRule) -> FloatArray:
     columns, parts = kinematics(motion[:, VELOCITY_MPS], labels, rule)
     acc = sensor.grid.samples[index, ACC].astype(np.float64)
     columns |= effort(motion, acc, _reference(sensor, labels, rule), labels)
+    columns["distance_uncertainty"] = distance_uncertainty_m(
+        motion, columns["net_distance"], labels
+    )
     columns["duration"] = (spans.ends - spans.starts) / 1e6
     return np.concatenate([*(columns[variable.stem] for variable in VARIABLES), parts.distance_m])
 
@@ -103,7 +108,7 @@ def _reference(sensor: Sensor, labels: Ragged, rule: KinematicsRule) -> FloatArr
     before = labels.index[labels.firsts, None] - np.arange(
         1, round(rule.reference_s * sensor.rate_hz) + 1
     )
-    usable = sensor.usable.contains(before * sensor.grid.step_us)
+    usable = sensor.measurable.contains(before * sensor.grid.step_us)
     acc = sensor.grid.samples[np.maximum(before, 0), ACC]
     count = usable.sum(axis=1, keepdims=True)
     total = np.where(usable[..., None], acc, 0).sum(axis=1, dtype=np.float64)

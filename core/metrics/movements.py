@@ -1,6 +1,7 @@
 """Counts of P2P movements and reaches, and their variables aggregated over a scope.
 
-A label belongs to a scope that holds its middle. One that touches a fault is left out.
+A label belongs to a scope that holds its middle. One that touches a fault or lost samples is left
+out.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -86,7 +87,7 @@ class Kind:
                 f"{title} left out",
                 "",
                 group,
-                f"The {self.plural} that touch a fault or time that was not recorded.",
+                f"The {self.plural} that touch a fault, lost samples or unrecorded time.",
                 has_ratio=False,
             ),
             *(

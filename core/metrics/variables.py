@@ -80,7 +80,7 @@ EFFORT = (
     Variable("wac", "deg2_mps2", "WAC", "deg²·m/s²",
              "Weighted activity counts: the smoothness degree times AC.", WANG),
     Variable("smoothness_degree", "deg2", "Smoothness degree", "deg²",
-             "The mean of the variances of the three Euler angles.", WANG),
+             "The mean of the variances of roll, pitch and yaw about the label's mean pose.", WANG),
     Variable("ac", "mps2", "AC", "m/s²", "The mean norm of high-passed acceleration.", WANG),
     Variable("dav", "mps2", "DAV", "m/s²",
              "The mean distance of acceleration from its value just before the label.", WANG),
@@ -95,4 +95,12 @@ EFFORT = (
     Variable("travel_distance", "m", "Travel distance", "m", "The length of the path.", WANG),
 )
 # fmt: on
-VARIABLES = (*KINEMATIC, *EFFORT, EXCURSION)
+UNCERTAINTY = Variable(
+    "distance_uncertainty",
+    "m",
+    "Uncertainty of distance",
+    "m",
+    "About nine in ten true distances lie within this of the measured one.",
+    "",
+)
+VARIABLES = (*KINEMATIC, *EFFORT, EXCURSION, UNCERTAINTY)

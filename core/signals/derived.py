@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
+from core.arrays import FloatArray, norms, runs
 from core.rules import setting
 from core.signals.bias import BiasRule
 from core.signals.filters import band_pass, high_pass, low_pass
-from core.signals.grid import ACC, GYR
-from core.signals.orientation import euler_deg, madgwick, offline_vqf, rotate, up_in_sensor
-from core.signals.velocity import VelocityRule, velocity_mps
+from core.signals.levelling import Levelled, levelled
+from core.signals.orientation import madgwick, up_in_sensor
+from core.signals.velocity import Stretch, VelocityRule, hand_velocity
 from core.units import GRAVITY_MPS2
 
 AXES = {
@@ -23,9 +23,9 @@ AXES = {
 ACTIVITY_G, ELEVATION_DEG, YAW_DEG = range(3)
 FOREARM_COLUMNS = 3
 # Columns of `motion`.
-VELOCITY_MPS, EULER_DEG = slice(0, 3), slice(3, 6)
-HIGH_PASSED_MPS2, BAND_PASSED_MPS2, FREE_SUM_MPS2 = range(6, 9)
-MOTION_COLUMNS = 9
+VELOCITY_MPS, ORIENTATION = slice(0, 3), slice(3, 7)
+VELOCITY_SD_MPS, HIGH_PASSED_MPS2, BAND_PASSED_MPS2, FREE_SUM_MPS2 = range(7, 11)
+MOTION_COLUMNS = 11
 
 _LEUENBERGER, _WANG = "Leuenberger et al. 2017", "Wang et al."
 
@@ -51,30 +51,49 @@ class SignalRules:
     velocity: VelocityRule = field(default_factory=VelocityRule)
 
 
-def forearm(samples: FloatArray, rate_hz: int, axis: str, rule: FilterRule) -> FloatArray:
+def forearm(stretch: Stretch, axis: str, rule: FilterRule) -> FloatArray:
     """Activity, elevation and yaw (Leuenberger et al. 2017, eq. 1 to 3). Yaw needs a gyroscope."""
-    table = np.full((len(samples), FOREARM_COLUMNS), np.nan)
-    acc, gyr = samples[:, ACC], samples[:, GYR]
+    acc, gyr, lost, rate_hz, _ = stretch
+    table = np.full((len(acc), FOREARM_COLUMNS), np.nan)
     table[:, ACTIVITY_G] = norms(high_pass(acc, rate_hz, rule.high_pass_hz)) / GRAVITY_MPS2
     if gyr.size:
-        up = up_in_sensor(madgwick(acc, gyr, rate_hz, rule.madgwick_beta))
+        up = up_in_sensor(_published_orientation(stretch, rule))
         table[:, YAW_DEG] = np.cumsum(np.einsum("ij,ij->i", up, gyr)) / rate_hz
     else:
         gravity = low_pass(acc, rate_hz, rule.gravity_low_pass_hz, ends="even")
         up = gravity / np.maximum(norms(gravity), 1e-9)[:, None]
-    table[:, ELEVATION_DEG] = np.degrees(np.arcsin(np.clip(up @ AXES[axis], -1, 1)))
+    elevation = np.degrees(np.arcsin(np.clip(up @ AXES[axis], -1, 1)))
+    if gyr.size and 0 < lost.sum() < len(lost):
+        known = np.flatnonzero(~lost)
+        elevation[lost] = np.interp(np.flatnonzero(lost), known, elevation[known])
+    table[:, ELEVATION_DEG] = elevation
     return table
 
 
-def motion(samples: FloatArray, rate_hz: int, rules: SignalRules) -> FloatArray:
+def motion(stretch: Stretch, rules: SignalRules) -> FloatArray:
     """Velocity, and the series that Wang's metrics sum up. Needs a gyroscope and gravity."""
-    table = np.empty((len(samples), MOTION_COLUMNS))
-    acc, gyr, rule = samples[:, ACC], samples[:, GYR], rules.filters
-    orientation = offline_vqf(acc, gyr, rate_hz)
-    free = acc - GRAVITY_MPS2 * up_in_sensor(orientation)
-    table[:, VELOCITY_MPS] = velocity_mps(rotate(orientation, acc), gyr, rate_hz, rules.velocity)
-    table[:, EULER_DEG] = euler_deg(madgwick(acc, gyr, rate_hz, rule.madgwick_beta))
+    (acc, gyr, lost, rate_hz, _), rule = stretch, rules.filters
+    table = np.empty((len(acc), MOTION_COLUMNS))
+    level = levelled(acc, gyr, lost, rate_hz)
+    table[:, VELOCITY_MPS], table[:, VELOCITY_SD_MPS], free = hand_velocity(
+        stretch, level, rules.velocity
+    )
+    table[:, ORIENTATION] = _published_orientation(stretch, rule, level)
     table[:, HIGH_PASSED_MPS2] = norms(high_pass(acc, rate_hz, rule.high_pass_hz))
     table[:, BAND_PASSED_MPS2] = norms(band_pass(acc, rate_hz, rule.rms_low_hz, rule.rms_high_hz))
     table[:, FREE_SUM_MPS2] = np.abs(low_pass(free, rate_hz, rule.iaa_low_pass_hz, 4)).sum(axis=1)
     return table
+
+
+def _published_orientation(
+    stretch: Stretch, rule: FilterRule, level: Levelled | None = None
+) -> FloatArray:
+    """Madgwick's filter, started afresh after each hole: it would take many seconds to recover."""
+    acc, gyr, lost, rate_hz, _ = stretch
+    restarts = [last for _, last in runs(lost) if last < len(lost)]
+    ups: list[FloatArray | None] = [None]
+    if restarts:
+        level = level or levelled(acc, gyr, lost, rate_hz)
+        ups += list(up_in_sensor(level.orientation[restarts]))
+    pieces = zip(np.split(acc, restarts), np.split(gyr, restarts), ups, strict=True)
+    return np.concatenate([madgwick(a, g, rate_hz, rule.madgwick_beta, up) for a, g, up in pieces])

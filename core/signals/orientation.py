@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.arrays import FloatArray, norms
 from core.jit import kernel
 from core.signals import vqf_process
 
@@ -12,21 +12,43 @@ START_S = 2.0
 _LEVEL = (1.0, 0.0, 0.0, 0.0)
 
 
-def madgwick(acc_mps2: FloatArray, gyr_dps: FloatArray, rate_hz: float, beta: float) -> FloatArray:
-    """Madgwick et al. 2011, started from gravity.
+def madgwick(
+    acc_mps2: FloatArray,
+    gyr_dps: FloatArray,
+    rate_hz: float,
+    beta: float,
+    first_up: FloatArray | None = None,
+) -> FloatArray:
+    """Madgwick et al. 2011, started from `first_up`, the direction of up on the sensor's axes.
 
-    Gravity is the mean acceleration of the first seconds, turned back to the first sample by the
-    gyroscope, so a start in mid-movement is level too.
+    By default that is the mean acceleration of the first seconds, turned back to the first sample
+    by the gyroscope, so a start in mid-movement is level too.
+
+    Differs from the paper: the part of its gradient that only changes the quaternion's length is
+    dropped before the step is scaled. That part is zero for a sensor that lies level, and otherwise
+    makes the filter's speed depend on how a device names its axes. And a step never overshoots, as
+    that chatter would turn rounding errors into hundredths of a degree.
     """
     acc, gyr = _plain(acc_mps2), _plain(np.radians(gyr_dps))
-    head = round(START_S * rate_hz)
-    turned = _madgwick(acc[:head], gyr[:head], np.array(_LEVEL), 1 / rate_hz, 0.0)
-    x, y, z = rotate(turned, acc[:head]).mean(axis=0)
-    # The shortest turn that takes (x, y, z) to straight up.
-    start = np.array([math.hypot(x, y, z) + z, y, -x, 0.0])
-    size = np.linalg.norm(start)
-    start = start / size if size > 1e-9 else np.array([0.0, 1.0, 0.0, 0.0])
+    if first_up is None:
+        head = round(START_S * rate_hz)
+        first_up = rotate(by_gyroscope(gyr_dps[:head], rate_hz), acc[:head]).mean(axis=0)
+    start = turns_to_vertical(np.asarray(first_up)[None])[0]
     return _madgwick(acc, gyr, start, 1 / rate_hz, float(beta))
+
+
+def by_gyroscope(gyr_dps: FloatArray, rate_hz: float) -> FloatArray:
+    """The turn since the first sample, from the angular rate alone."""
+    gyr = _plain(np.radians(gyr_dps))
+    return _madgwick(gyr, gyr, np.array(_LEVEL), 1 / rate_hz, 0.0)
+
+
+def turns_to_vertical(ups: FloatArray) -> FloatArray:
+    """For each vector, the shortest turn that takes it to straight up."""
+    x, y, z = ups.T
+    turns = np.column_stack([norms(ups) + z, y, -x, np.zeros(len(ups))])
+    turns[norms(turns) <= 1e-9] = (0, 1, 0, 0)  # from straight down, any half turn will do
+    return np.asarray(turns / norms(turns)[:, None])
 
 
 def offline_vqf(acc_mps2: FloatArray, gyr_dps: FloatArray, rate_hz: float) -> FloatArray:
@@ -49,13 +71,19 @@ def up_in_sensor(quaternions: FloatArray) -> FloatArray:
     return np.column_stack([2 * (x * z - w * y), 2 * (w * x + y * z), 1 - 2 * (x * x + y * y)])
 
 
-def euler_deg(quaternions: FloatArray) -> FloatArray:
-    """Roll, pitch and yaw (Wang et al., eq. 2), each within ±180°."""
-    w, x, y, z = quaternions.T
-    roll = np.arctan2(2 * (w * x + y * z), 1 - 2 * (x * x + y * y))
-    pitch = np.arcsin(np.clip(2 * (w * y - x * z), -1, 1))
-    yaw = np.arctan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
-    return np.asarray(np.degrees(np.column_stack([roll, pitch, yaw])))
+def composed(later: FloatArray, earlier: FloatArray) -> FloatArray:
+    """Row by row, the turn `earlier` followed by the turn `later`."""
+    return _composed(_plain(later), _plain(earlier))
+
+
+def inverse(quaternions: FloatArray) -> FloatArray:
+    return np.asarray(quaternions * (1, -1, -1, -1))
+
+
+def matrices(quaternions: FloatArray) -> FloatArray:
+    """The rotation matrix of each, as (n, 3, 3)."""
+    columns = [rotate(quaternions, np.tile(axis, (len(quaternions), 1))) for axis in np.eye(3)]
+    return np.stack(columns, axis=2)
 
 
 def _plain(values: FloatArray) -> vqf_process.Array:
@@ -81,15 +109,17 @@ def _madgwick(
                 keep * z + w * gz + x * gy - y * gx,
             )
             size = math.sqrt(acc[i, 0] ** 2 + acc[i, 1] ** 2 + acc[i, 2] ** 2)
-            if size > 0:
+            if size > 0 and beta > 0:
                 fx = 2 * (x * z - w * y) - acc[i, 0] / size
                 fy = 2 * (w * x + y * z) - acc[i, 1] / size
-                fz = 1 - 2 * (x * x + y * y) - acc[i, 2] / size
-                sw, sx = x * fy - y * fx, z * fx + w * fy - 2 * x * fz
-                sy, sz = z * fy - w * fx - 2 * y * fz, x * fx + y * fy
+                fz = w * w - x * x - y * y + z * z - acc[i, 2] / size
+                sw, sx = x * fy - y * fx + w * fz, z * fx + w * fy - x * fz
+                sy, sz = z * fy - w * fx - y * fz, x * fx + y * fy + z * fz
+                along = sw * w + sx * x + sy * y + sz * z
+                sw, sx, sy, sz = sw - along * w, sx - along * x, sy - along * y, sz - along * z
                 slope = math.sqrt(sw * sw + sx * sx + sy * sy + sz * sz)
                 if slope > 1e-12:
-                    pull = beta * step_s / slope
+                    pull = min(beta * step_s / slope, 0.5)
                     w, x, y, z = w - pull * sw, x - pull * sx, y - pull * sy, z - pull * sz
             size = math.sqrt(w * w + x * x + y * y + z * z)
             w, x, y, z = w / size, x / size, y / size, z / size
@@ -107,4 +137,17 @@ def _rotate(quaternions: FloatArray, vectors: FloatArray) -> FloatArray:
         out[i, 0] = a + w * p + y * r - z * q
         out[i, 1] = b + w * q + z * p - x * r
         out[i, 2] = c + w * r + x * q - y * p
+    return out
+
+
+@kernel
+def _composed(later: FloatArray, earlier: FloatArray) -> FloatArray:
+    out = np.empty((len(later), 4))
+    for i in range(len(later)):
+        w, x, y, z = later[i, 0], later[i, 1], later[i, 2], later[i, 3]
+        a, b, c, d = earlier[i, 0], earlier[i, 1], earlier[i, 2], earlier[i, 3]
+        out[i, 0] = w * a - x * b - y * c - z * d
+        out[i, 1] = w * b + x * a + y * d - z * c
+        out[i, 2] = w * c - x * d + y * a + z * b
+        out[i, 3] = w * d + x * c - y * b + z * a
     return out

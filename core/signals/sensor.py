@@ -17,10 +17,12 @@ from core.intervals import NEVER, Intervals
 from core.signals import derived
 from core.signals.bias import Bias, gyroscope_bias
 from core.signals.cache import BlockStore, cache_key
-from core.signals.derived import EULER_DEG, VELOCITY_MPS, SignalRules
-from core.signals.grid import GYR, Grid
+from core.signals.derived import ORIENTATION, VELOCITY_MPS, SignalRules
+from core.signals.grid import ACC, GYR, Grid
 from core.signals.gridding import REST_S
+from core.signals.orientation import composed, inverse
 from core.signals.resample import reach_s
+from core.signals.velocity import Stretch
 from core.units import SECOND_US, to_us
 
 BLOCK_S = 600
@@ -71,6 +73,11 @@ class Sensor:
         on_grid = Intervals(-(-clear.starts // step) * step, clear.ends // step * step)
         return on_grid.at_least(to_us(SHORTEST_STRETCH_S))
 
+    @cached_property
+    def measurable(self) -> Intervals:
+        """Usable time less the short holes that were filled in. Movements are measured in this."""
+        return self.usable - self.grid.bridged
+
     @property
     def motion_obstacle(self) -> str | None:
         """Why there is no velocity, as the end of a sentence about the sensor."""
@@ -90,10 +97,12 @@ class Sensor:
         """The first sample of a block, and of the next."""
         return block * BLOCK_S * self.rate_hz, (block + 1) * BLOCK_S * self.rate_hz
 
-    def stretches(self, first: int, last: int) -> list[tuple[int, int]]:
-        """The unbroken ranges of usable samples from `first` to `last`."""
-        step = self.grid.step_us
-        return [(a // step, b // step) for a, b in self.usable.clipped(first * step, last * step)]
+    def stretches(
+        self, first: int, last: int, within: Intervals | None = None
+    ) -> list[tuple[int, int]]:
+        """The unbroken ranges of samples from `first` to `last` that are usable, or `within`."""
+        step, time = self.grid.step_us, self.usable if within is None else within
+        return [(a // step, b // step) for a, b in time.clipped(first * step, last * step)]
 
     def clean(self, first: int, last: int) -> FloatArray:
         """Samples as float64, less the gyroscope's bias. NaN where the sensor is not usable."""
@@ -135,20 +144,22 @@ class Sensor:
 
     def forearm(self, block: int) -> Block:
         """Activity, elevation and yaw: see `derived.forearm`."""
-        return self.derived_block(
+        return self._block(
             block,
             f"forearm{self.forearm_axis}",
             derived.FOREARM_COLUMNS,
-            lambda part: derived.forearm(part, self.rate_hz, self.forearm_axis, self.rules.filters),
+            lambda a, b: derived.forearm(
+                self._stretch(a, b), self.forearm_axis, self.rules.filters
+            ),
         )
 
     def motion(self, block: int) -> Block:
         """Velocity and Wang's series: see `derived.motion`. Each block has its own heading."""
-        return self.derived_block(
+        return self._block(
             block,
             "motion",
             derived.MOTION_COLUMNS,
-            lambda part: derived.motion(part, self.rate_hz, self.rules),
+            lambda a, b: derived.motion(self._stretch(a, b), self.rules),
         )
 
     def unmade(self, block: int, motion: bool) -> list[Callable[[], Block]]:
@@ -187,6 +198,19 @@ class Sensor:
 
         `name` must stand for all that `derive` depends on beyond what `keys` holds.
         """
+        return self._block(block, name, columns, lambda start, end: derive(self.clean(start, end)))
+
+    def _stretch(self, first: int, last: int) -> Stretch:
+        samples, lost = self.clean(first, last), np.zeros(last - first, bool)
+        for start, end in self.stretches(first, last, self.grid.bridged):
+            lost[start - first : end - first] = True
+        acc, gyr = np.ascontiguousarray(samples[:, ACC]), np.ascontiguousarray(samples[:, GYR])
+        return Stretch(acc, gyr, lost, self.rate_hz, self.grid.source_rate_hz)
+
+    def _block(
+        self, block: int, name: str, columns: int, derive: Callable[[int, int], FloatArray]
+    ) -> Block:
+        """As `derived_block`, where `derive` is given a stretch's first sample and the next's."""
         first, last = self.block_samples(block)
         last = min(last, len(self.grid.samples))
         margin, overhang = MARGIN_S * self.rate_hz, OVERHANG_S * self.rate_hz
@@ -196,7 +220,7 @@ class Sensor:
             table = np.full((last + margin - origin, columns), np.nan, np.float32)
             for start, end in self.stretches(origin, last + margin):
                 if end > first - overhang and start < last + overhang:
-                    table[start - origin : end - origin] = derive(self.clean(start, end))
+                    table[start - origin : end - origin] = derive(start, end)
             return table[margin - overhang : overhang - margin].copy()
 
         return Block(first - overhang, self.store.get(f"{self.keys[block]}-{name}", make))
@@ -218,8 +242,12 @@ class Sensor:
 def _headed_like(rows: FloatArray, theirs: FloatArray, ours: FloatArray) -> FloatArray:
     """`rows` turned about the vertical, so that `theirs` would match `ours` over the same time."""
     rows = rows.copy()
-    velocity, angles = rows[:, VELOCITY_MPS], rows[:, EULER_DEG]
-    angles[:, 2] += np.nan_to_num(ours[-1, EULER_DEG][2] - theirs[-1, EULER_DEG][2])
+    velocity = rows[:, VELOCITY_MPS]
+    # The orientation is another filter's, with a heading of its own.
+    w, _, _, z = composed(ours[-1:, ORIENTATION], inverse(theirs[-1:, ORIENTATION]))[0]
+    if (size := math.hypot(w, z)) > 0:
+        heading = np.tile([w / size, 0, 0, z / size], (len(rows), 1))
+        rows[:, ORIENTATION] = composed(heading, rows[:, ORIENTATION])
     turn = np.nansum(_horizontal(ours) * _horizontal(theirs).conj())
     turned = _horizontal(rows) * np.exp(1j * np.angle(turn))
     velocity[:, 0], velocity[:, 1] = turned.real, turned.imag

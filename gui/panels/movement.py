@@ -53,7 +53,7 @@ def measure(sensor: Sensor, chosen: Label, rule: KinematicsRule) -> Measured | M
     if sensor.motion_obstacle:
         return lacking(sensor, sensor.motion_obstacle)
     if not is_clean(sensor, spans)[0]:
-        return Missing("It touches a fault or a gap, and is left out.")
+        return Missing("It touches a fault or lost samples, and is left out.")
     if not is_long_enough(sensor, spans)[0]:
         return Missing("It is shorter than three samples.")
     if chosen.duration_us > LONGEST_US:

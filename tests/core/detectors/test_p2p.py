@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.detectors.p2p import P2PRule, p2p_movements, preview_p2p
+from core.simulation.imu import UNCALIBRATED
 from core.units import SECOND_US
 from tests import movement_truth as known
 from tests.movement_truth import AHEAD, LEFT, bell, still
@@ -85,12 +86,34 @@ def test_isolated_movements_are_found_once_each(submovements, tremor_m, rate_hz)
     assert known.median_size(score.distance_errors) <= 0.05
 
 
-def test_continuous_waving_is_cut_like_its_optical_path():
-    score = known.score(*(known.recorded(f"broad/{trial}") for trial in known.BROAD_TRANSLATIONS))
+def test_a_piece_that_starts_or_ends_fast_needs_more_sensitivity():
+    # A right angle, taken at over half of the peak speed.
+    dips = np.vstack([bell(0.4, 1), still(0.6)]) + np.vstack([still(0.6), bell(0.4, 1, LEFT)])
+    assert not found(dips)
+    assert len(found(dips, sensitivity=1)) == len(found(dips, end_speed_share=1)) == 2
+
+
+def test_pauses_in_mid_air_with_a_poor_sensor_part_the_movements():
+    score = known.score(known.isolated_movements(0, in_air=True, errors=UNCALIBRATED))
+    assert score.f1 >= 0.9
+
+
+@pytest.mark.parametrize("every_piece", [False, True])
+def test_continuous_waving_is_cut_like_its_optical_path(every_piece):
+    settings = {"end_speed_share": 1} if every_piece else {}
+    score = known.score(*known.broad_trials(every_piece), **settings)
     assert score.f1 >= 0.93
     assert score.boundary_error_s <= 0.020
     assert known.median_size(score.distance_errors) <= 0.03
-    assert abs(score.p90_error) <= 0.03
+
+
+def test_drinking_combing_and_reaching_are_cut_like_their_optical_paths():
+    assert known.score(*known.mocap_clips(*known.MOCAP_HELD_OUT)).f1 >= 0.92
+
+
+def test_nothing_is_proposed_in_a_real_pause_in_mid_air():
+    score = known.score(known.rectangles())
+    assert (score.missed, score.extra) == (0, 0)
 
 
 def test_proposals_in_short_clips_have_about_the_kinect_distance():

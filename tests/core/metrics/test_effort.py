@@ -1,11 +1,15 @@
+import itertools
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import signal
 from scipy.spatial.transform import Rotation
 
 from core.metrics.effort import effort
 from core.metrics.variables import EFFORT
-from core.signals.derived import EULER_DEG, HIGH_PASSED_MPS2, MOTION_COLUMNS, VELOCITY_MPS
+from core.signals.derived import HIGH_PASSED_MPS2, MOTION_COLUMNS, ORIENTATION, VELOCITY_MPS
 from core.units import GRAVITY_MPS2
 from tests.reviews import laid_end_to_end, review_of, times
 
@@ -13,17 +17,30 @@ from tests.reviews import laid_end_to_end, review_of, times
 def of_one_label(count, **series):
     motion = np.zeros((count, MOTION_COLUMNS))
     motion[:, VELOCITY_MPS] = series.get("velocity", 0)
-    motion[:, EULER_DEG] = series.get("angles", 0)
+    motion[:, ORIENTATION] = np.roll(series.get("pose", Rotation.identity()).as_quat(), 1, -1)
     motion[:, HIGH_PASSED_MPS2] = 2
     columns = effort(motion, np.zeros((count, 3)), np.zeros((1, 3)), laid_end_to_end([count], 0.01))
     return {stem: column[0] for stem, column in columns.items()}
 
 
-def test_the_variances_of_wangs_table_7_give_3_504_also_across_180_degrees():
-    angles = 179 + np.outer([1, -1] * 10, np.sqrt([4.1024, 6.3556, 0.0545]))
-    found = of_one_label(20, angles=(angles + 180) % 360 - 180)
-    assert found["smoothness_degree"] == pytest.approx(3.504, abs=5e-4)
-    assert found["wac"] == pytest.approx(2 * 3.504, abs=1e-3)
+@pytest.mark.parametrize("pitch_deg", [0, 45, 90, -90])
+def test_the_variances_of_wangs_table_7_give_3_504_in_any_pose_and_across_180_degrees(pitch_deg):
+    signs = list(itertools.product([1, -1], repeat=3))
+    wobble = Rotation.from_euler("xyz", signs * np.sqrt([4.1024, 6.3556, 0.0545]), degrees=True)
+    found = of_one_label(8, pose=Rotation.from_euler("yz", [pitch_deg, 180], degrees=True) * wobble)
+    assert found["smoothness_degree"] == pytest.approx(3.504, abs=2e-3)
+    assert found["wac"] == pytest.approx(2 * 3.504, abs=4e-3)
+
+
+@given(st.integers(0, 1000))
+def test_the_smoothness_degree_depends_on_neither_mounting_nor_heading(seed):
+    rng = np.random.default_rng(seed)
+    pose = Rotation.from_rotvec(rng.normal(0, 0.1, (60, 3)).cumsum(axis=0))
+    turned = (
+        Rotation.from_euler("z", rng.uniform(0, 7)) * pose * Rotation.from_quat(rng.normal(size=4))
+    )
+    first, second = (of_one_label(60, pose=each)["smoothness_degree"] for each in (pose, turned))
+    assert first == pytest.approx(second)
 
 
 def test_ngec_of_a_minimum_jerk_movement_and_of_a_round_trip():
@@ -59,7 +76,8 @@ def test_each_of_wangs_metrics_from_a_file_equals_a_plain_reference_on_the_true_
     for first, last in ((3000, 3310), (3310, 3440), (4000, 5030)):
         label = review.add_label("task", first / 100 - 0.005, last / 100 - 0.005)
         v, part = velocity[first:last], slice(first, last)
-        smoothness = pose(time_s[part]).as_euler("xyz", degrees=True).var(axis=0).mean()
+        about_mean = pose(time_s[part]) * pose(time_s[part]).mean().inv()
+        smoothness = about_mean.as_rotvec(degrees=True).var(axis=0).mean()
         ac = np.linalg.norm(high[part], axis=1).mean()
         kinetic = np.abs(np.diff((v**2).sum(axis=1))).sum() / 2
         expected = {

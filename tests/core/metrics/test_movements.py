@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from core.metrics.variables import VARIABLES
+from core.metrics.variables import EFFORT, KINEMATIC, VARIABLES
 from tests.reviews import at_rest, reaching, review_of, shaking, times
 
 
@@ -36,7 +36,7 @@ def test_aggregates_are_over_the_rows_and_the_headline_is_over_segments(tmp_path
     assert metrics["left.p2p_distance_mean_m"] == pytest.approx(1.4 / 5, rel=0.02)
     assert metrics["left.p2p_distance_p90_m"] == pytest.approx(0.4, rel=0.02)
     assert rows["distance_m"].tolist() == pytest.approx([0.1, 0.2, 0.3, 0], abs=0.01)
-    for variable in VARIABLES[:-1]:
+    for variable in (*KINEMATIC, *EFFORT):
         key = f"left.p2p_{variable.stem}_median_{variable.suffix}".rstrip("_")
         assert metrics[key] == pytest.approx(np.median(rows[variable.column]))
     assert review.metrics(20.3, 40.7)["left.p2p_count"] == 2  # by their middles
@@ -56,7 +56,8 @@ def test_a_label_across_a_block_seam_measures_as_one_elsewhere(swaying):
     labels = [swaying.add_label("p2p_left", start_s, start_s + 0.5) for start_s in (299.75, 599.75)]
     inside, across = (swaying.movements().loc[label] for label in labels)
     assert across["distance_m"] == pytest.approx(0.2, rel=0.01)
-    columns = [variable.column for variable in VARIABLES]
+    assert across["ngec_j_per_kg"] == pytest.approx(inside["ngec_j_per_kg"], abs=0.02)  # 2 mm up
+    columns = [variable.column for variable in VARIABLES if variable.stem != "ngec"]
     assert across[columns].to_dict() == pytest.approx(inside[columns].to_dict(), rel=0.01, abs=1e-3)
 
 

@@ -4,7 +4,15 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from core.signals.orientation import euler_deg, madgwick, offline_vqf, rotate, up_in_sensor
+from core.signals.orientation import (
+    composed,
+    inverse,
+    madgwick,
+    matrices,
+    offline_vqf,
+    rotate,
+    up_in_sensor,
+)
 from core.units import GRAVITY_MPS2
 from tests.movement_truth import BROAD_ROTATION, BROAD_TRANSLATIONS, tilt_error_deg
 
@@ -22,6 +30,7 @@ def textbook_madgwick(acc, gyr_dps, start, rate_hz, beta):
         expected = [2 * (x * z - w * y), 2 * (w * x + y * z), 2 * (0.5 - x * x - y * y)]
         jacobian = 2 * np.array([[-y, z, -w, x], [x, w, z, y], [0, -2 * x, -2 * y, 0]])
         gradient = jacobian.T @ (expected - acc[i] / np.linalg.norm(acc[i]))
+        gradient -= gradient @ [w, x, y, z] * np.array([w, x, y, z])  # our one departure
         moved = np.array([w, x, y, z]) - beta / rate_hz * gradient / np.linalg.norm(gradient)
         out.append(moved / np.linalg.norm(moved))
     return np.array(out)
@@ -36,8 +45,10 @@ def test_up_agrees_with_scipy():
     assert up_in_sensor(QUATERNIONS) == pytest.approx(TURNS.inv().apply(UP), abs=1e-12)
 
 
-def test_euler_angles_agree_with_scipy():
-    assert euler_deg(QUATERNIONS) == pytest.approx(TURNS.as_euler("xyz", degrees=True), abs=1e-8)
+def test_matrices_and_products_agree_with_scipy():
+    assert matrices(QUATERNIONS) == pytest.approx(TURNS.as_matrix(), abs=1e-12)
+    product = composed(QUATERNIONS, inverse(QUATERNIONS[::-1]))
+    assert matrices(product) == pytest.approx((TURNS * TURNS[::-1].inv()).as_matrix(), abs=1e-12)
 
 
 def test_the_compiled_madgwick_filter_agrees_with_the_textbook_step():

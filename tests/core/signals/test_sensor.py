@@ -5,6 +5,7 @@ import pytest
 
 from core.intervals import Intervals
 from core.signals import derived
+from core.signals.velocity import Stretch
 from tests.reviews import shaking, sweeping, times
 from tests.sensors import sensor_from
 
@@ -16,7 +17,8 @@ def sensor():
 
 
 def test_blocks_give_what_one_pass_over_everything_gives(sensor):
-    whole = derived.forearm(sensor.clean(0, 92_500), 50, "+x", sensor.rules.filters)
+    stretch = Stretch.whole(*np.hsplit(sensor.clean(0, 92_500), 2), 50)
+    whole = derived.forearm(stretch, "+x", sensor.rules.filters)
     for block in range(3):
         first, last = sensor.block_samples(block)
         error = np.abs(sensor.forearm(block).rows(first, last) - whole[first:last]).max(axis=0)
