@@ -1,11 +1,11 @@
 """The kinds of proposal that can be tuned, and what another sensitivity does to them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from annotation.contents import Contents, Edit
-from annotation.detection import detect, evidence_of
+from annotation.detection import Detected, detect, evidence_of, proposing
 from annotation.labels import Row
 from annotation.live_review import LiveReview
 from annotation.proposals import propose
@@ -67,7 +67,7 @@ def apply_sensitivity(
     """Change the setting and detect again, as one undo step."""
     review.require_editable()
     findings = detect(_tuned(review.refresh(), kind, sensitivity), review.signals, [kind], progress)
-    return review.change(_retuned, kind, sensitivity, findings.tracks)
+    return review.change(_retuned, kind, sensitivity, findings)
 
 
 def _tuned(contents: Contents, kind: str, sensitivity: float) -> Contents:
@@ -75,10 +75,8 @@ def _tuned(contents: Contents, kind: str, sensitivity: float) -> Contents:
     return replace(contents, settings=settings)
 
 
-def _retuned(
-    contents: Contents, kind: str, sensitivity: float, found: Mapping[str, list[Proposal]]
-) -> Edit:
-    edit = propose(contents, found)
+def _retuned(contents: Contents, kind: str, sensitivity: float, found: Detected) -> Edit:
+    edit = proposing(contents, found)
     setting = contents.changes_to(settings=_tuned(contents, kind, sensitivity).settings)
     return replace(
         edit,

@@ -19,6 +19,7 @@ from annotation.detection_record import (
     records_to_json,
 )
 from annotation.labels import DETECTED, PROPOSED, Label
+from annotation.learning_kinds import apply_sensitivity
 from core.detectors.catalogue import DETECTORS
 from core.intervals import Intervals
 from core.signals.repair import Repair
@@ -92,6 +93,8 @@ HARMLESS = {
     "a decision": lambda r: r.reject(label_at(r, "p2p_left", 10.3)),
     "a metric's setting": lambda r: r.set_settings({"counts": {"active_g": 0.1}}),
     "a filter of the metrics": lambda r: r.set_settings({"filters": {"high_pass_hz": 0.4}}),
+    "a retired setting": lambda r: r.set_settings({"velocity": {"rest_s": 2}}),
+    "the sensitivity slider": lambda r: apply_sensitivity(r._live, "p2p", 0.8),
     "another rater": lambda r: r.set_details(rater="B"),
     "a sync that moves the labels": lambda r: r.sync(sensor=RIGHT, offset_s=0.5, move_labels=True),
     "walking between two movements": lambda r: r.add_label("walking", 1, 7),
