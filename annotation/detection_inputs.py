@@ -116,6 +116,7 @@ def present_record(contents: Contents, detector: Detector[Any], track: str) -> D
         for group in (detector.name, *inputs.groups)
         for threshold in THRESHOLDS[group].values()
         if not threshold.is_retired
+        if not threshold.is_retired
     }
     if detector.name == "walking":
         model = contents.settings.walking_model

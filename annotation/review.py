@@ -82,6 +82,8 @@ class Review(ReviewLabels, ReviewResults):
         elif walking_model is not None:
             base = base.with_walking_model(settings_file.read_walking_model(Path(walking_model)))
         self._live.change(recording_edits.change_settings, changes or {}, base)
+        if ignored := self._live.contents.settings.ignored(before):
+            warn(ignored)
         if stale := recording_edits.stale_detectors(self._live.contents, before):
             warn(f"The proposals of {', '.join(stale)} rest on other settings. Detect again.")
 

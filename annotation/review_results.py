@@ -103,12 +103,18 @@ class ReviewResults(OpenReview):
         self._warn_of(scope)
         return day_table(self._live, by, scope, Progress(progress))
 
-    def movements(self, track: Names | None = None, placement: str | None = None) -> pd.DataFrame:
-        """A row per P2P label, or per label of `track`, measured at the wrist or at `placement`."""
+    def movements(
+        self, track: Names | None = None, placement: str | None = None, *, doubtful: bool = False
+    ) -> pd.DataFrame:
+        """A row per P2P label, or per label of `track`, measured at the wrist or at `placement`.
+
+        `doubtful` gives only the P2P movements whose distance is doubtful, the most doubtful first.
+        """
         contents = self._live.refresh()
-        return tables.movements(
+        table = tables.movements(
             contents, self._live.signals.sensors(contents), name_list(track), placement
         )
+        return tables.most_doubtful(table) if doubtful else table
 
     def joint_angles(self, from_s: float | None = None, to_s: float | None = None) -> pd.DataFrame:
         """The body model's angles and hand positions on the grid, as far as the sensors allow."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from annotation import editing
 from annotation.contents import Contents, Edit
+from annotation.distances import Distances
 from annotation.labels import ACCEPTED, EMPTY, PROPOSED, Label, Row
 from core.arrays import FloatArray
 from core.intervals import Intervals
@@ -27,6 +28,7 @@ class Queue:
     tracks: Sequence[str]
     least_confident_first: bool = False
     likelihoods: Mapping[int, float] = field(default_factory=dict)  # overrule a detector's own
+    distances: Distances | None = None  # with these, the most doubtful distance comes first
 
     @property
     def waiting(self) -> Row:
@@ -55,14 +57,18 @@ class Queue:
     ) -> list[Label]:
         """By time they go on from `from_us`, and round to the start.
 
-        Least confident first, those `within` some time (as that on video) come before all others.
+        In any other order, those `within` some time (as that on video) come before all others.
         """
         row = self.waiting
-        if not self.least_confident_first:
+        if not (self.least_confident_first or self.distances):
             order = np.roll(np.arange(len(row)), -int(row.starts.searchsorted(from_us)))
         else:
             outside = ~within.overlaps(*row.spans) if within else np.zeros(len(row), bool)
-            order = np.lexsort((self.confidences(row), outside))
+            if self.distances:
+                ranks = -np.nan_to_num(self.distances.look_up(self.distances.shares, row.ids))
+            else:
+                ranks = self.confidences(row)
+            order = np.lexsort((ranks, outside))
         return list(row.where(order[:count]))
 
     def at_least(self, confidence: float, start_us: int, end_us: int) -> list[int]:

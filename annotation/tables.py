@@ -12,6 +12,7 @@ from annotation.labels import REJECTED, Label
 from core.errors import ReachmarkError
 from core.metrics.interface import lacking
 from core.metrics.movement_table import NOT_CLEAN, ROW, is_clean, is_long_enough, movement_table
+from core.metrics.uncertainty import doubt_share
 from core.metrics.variables import UNCERTAINTY, VARIABLES
 from core.placements import SIDES, side_of, spoken
 from core.signals.sensor import Sensor
@@ -66,6 +67,13 @@ def movements(
     return pd.concat(filled).sort_values(["start_s", "track", "placement"], kind="stable")
 
 
+def most_doubtful(table: "pd.DataFrame") -> "pd.DataFrame":
+    """The doubtful rows of `movements`, the most doubtful first."""
+    rows = table[table["doubtful"]]
+    shares = doubt_share(rows["distance_m"].to_numpy(), rows[UNCERTAINTY.column].to_numpy())
+    return rows.iloc[np.argsort(-shares, kind="stable")]
+
+
 def signal_table(sensor: Sensor, first: int, last: int) -> "pd.DataFrame":
     """Grid samples as they were recorded, or as they were repaired.
 
@@ -99,7 +107,7 @@ def _wrists_for(track: str, sensors: Mapping[str, Sensor]) -> list[str]:
 def _measured(
     contents: Contents, track: str, placement: str, sensor: Sensor | None
 ) -> "pd.DataFrame":
-    row = contents.labels[track].live
+    row, rule = contents.labels[track].live, contents.settings.metrics.kinematics
     values = np.full((len(VARIABLES), len(row)), np.nan)
     why = np.full(len(row), "", object)
     if sensor is None:
@@ -110,7 +118,6 @@ def _measured(
         why[~is_long_enough(sensor, row.spans)] = "It is shorter than three samples."
         why[~is_clean(sensor, row.spans)] = NOT_CLEAN
         good = why == ""
-        rule = contents.settings.metrics.kinematics
         values[:, good] = movement_table(sensor, row.spans.where(good), rule).values
         why[good & np.isnan(values).any(axis=0)] = (
             "The hand does not move, so ratios are undefined."
@@ -119,12 +126,17 @@ def _measured(
     values[ROW["duration"]] = (row.ends - row.starts) / SECOND_US
     labels = label_table(list(row))
     columns = {variable.column: values[number] for number, variable in enumerate(VARIABLES)}
-    uncertainty = {UNCERTAINTY.column: columns.pop(UNCERTAINTY.column)}  # after the older columns
+    uncertainty_m = columns.pop(UNCERTAINTY.column)  # it stands after the columns of 0.1.0
+    # The uncertainty is that of the net distance, which is what a P2P movement is judged by.
+    is_doubtful = (track in P2P_TRACKS) & (
+        doubt_share(columns["distance_m"], uncertainty_m) > rule.doubtful_share
+    )
     return labels[["track", "start_s", "end_s"]].assign(
         **columns,
         placement=placement,
         value=labels["value"],
         state=labels["state"],
         unavailable=why,
-        **uncertainty,
+        distance_uncertainty_m=uncertainty_m,
+        doubtful=is_doubtful,
     )

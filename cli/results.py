@@ -90,12 +90,15 @@ def movements(
         str | None,
         Option("--placement", metavar="PLACEMENT", help="Measure here, not at the wrist."),
     ] = None,
+    doubtful: Annotated[
+        bool, Option("--doubtful", help="Only doubtful distances, the most doubtful first.")
+    ] = False,
 ) -> None:
     """Print a row of kinematics for each P2P label, or for each label of a track."""
     from annotation.tables import as_tsv
 
     with opened_review(review) as opened:
-        sys.stdout.writelines(as_tsv(opened.movements(track or None, placement)))
+        sys.stdout.writelines(as_tsv(opened.movements(track or None, placement, doubtful=doubtful)))
 
 
 def items(review: ReviewPath) -> None:

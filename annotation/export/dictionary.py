@@ -35,6 +35,8 @@ MOVEMENTS = {
     "placement": "The sensor that measured it.",
     **{name: LABELS[name] for name in ("value", "state")},
     "unavailable": "Why any of the row's cells are empty.",
+    "doubtful": "True for a P2P movement whose distance is uncertain by more than the share "
+    "`kinematics.doubtful_share` of it.",
 }
 ITEMS = {
     "item": "The Fugl-Meyer item.",

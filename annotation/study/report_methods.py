@@ -22,12 +22,14 @@ _MEASURES = {
     "±{gross_movement[max_elevation_deg]}° of the horizontal and its ranges of elevation and yaw "
     "summed to at least {gross_movement[min_range_deg]}°, with orientation from Madgwick's filter "
     "(β = {filters[madgwick_beta]}).",
-    "p2p_distance_p90_m": "Hand velocity was integrated from earth-frame acceleration (offline "
-    "VQF), with a high-pass against drift at {velocity[drift_cutoff_hz]} Hz and a low-pass at "
+    "p2p_distance_p90_m": "Hand velocity was integrated from earth-frame acceleration. Its drift "
+    "was removed by a Kalman smoother of the sensor's tilt, offset, bias and lag, which drew on "
+    "the moments when the hand was slow, and it was low-passed at "
     "{velocity[smoothing_hz]} Hz. The detector of point-to-point (P2P) movements was set to a "
     "distance of at least {p2p[distance_m]} m, a peak speed of at least {p2p[peak_mps]} m/s "
     "({p2p[rest_to_rest_peak_mps]} m/s from rest to rest), a straightness of at least "
-    "{p2p[straightness]} and a sensitivity of {p2p[sensitivity]}. Each movement was split at the "
+    "{p2p[straightness]}, a speed at both ends of at most {p2p[end_speed_share]} of the peak, "
+    "and a sensitivity of {p2p[sensitivity]}. Each movement was split at the "
     "zero crossings of velocity along its axis, ignoring segments under "
     "{kinematics[shortest_segment_m]} m, and P90 of distance is the 90th percentile of the "
     "segments' absolute distance (Lee et al. 2024).",

@@ -16,6 +16,7 @@ from core.detectors.catalogue import DETECTORS
 from core.errors import ReachmarkError
 from core.progress import SILENT, Progress
 from core.rules import written
+from core.settings import THRESHOLDS
 from core.wording import listed
 
 
@@ -95,7 +96,7 @@ def _unlike(summary: Summary, common: Summary) -> list[str]:
         f"{group}.{name} is {written(value)}, not {written(common.settings[group][name])}"
         for group, values in summary.settings.items()
         for name, value in values.items()
-        if value != common.settings[group][name]
+        if value != common.settings[group][name] and not THRESHOLDS[group][name].is_retired
     ]
     if _model(summary) != _model(common):
         own, other = (

@@ -7,6 +7,7 @@ from annotation.contents import Contents, Edit
 from annotation.live_review import LiveReview
 from annotation.to_check.decisions import undecided_faults, unsynced_video
 from annotation.to_check.detection import earlier_method, outdated_detection
+from annotation.to_check.distances import doubtful_distances, drift
 from annotation.to_check.interface import Check, Doubt, Subject
 from annotation.to_check.sensors import forearm_axes, gyroscope_bias, lost_samples
 from annotation.to_check.upgrade import kept_end_speed, moved_samples
@@ -17,6 +18,7 @@ from core.wording import enumerated, listed
 CHECKS: tuple[Check, ...] = (
     forearm_axes,
     gyroscope_bias,
+    drift,
     kept_end_speed,
     earlier_method,
     outdated_detection,
@@ -24,6 +26,7 @@ CHECKS: tuple[Check, ...] = (
     unsynced_video,
     lost_samples,
     moved_samples,
+    doubtful_distances,
 )
 
 

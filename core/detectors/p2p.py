@@ -9,13 +9,15 @@ from functools import partial
 import numpy as np
 
 from core.arrays import BoolArray, FloatArray, IntArray, norms
+from core.code import code_digest
 from core.detectors.hand_path import STILL_MPS, HandPath
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
 from core.detectors.wrists import LONGEST_S, Found, findings_of, search_between, search_wrists
 from core.intervals import NEVER, Intervals
+from core.metrics.kept import Recipe, kept
 from core.progress import Progress
 from core.rules import setting
-from core.signals.sensor import Sensor
+from core.signals.sensor import BLOCK_US, Sensor
 from core.signals.velocity import integrated
 
 # Mean over peak speed of a minimum-jerk movement.
@@ -24,8 +26,10 @@ BELL = 8 / 15
 DIRECTION_S, DIRECTION_M = 0.45, 0.05
 # Between two submovements, speed falls under this share of the lower peak.
 CLEAR_DIP = 0.8
-# In place of a confidence, for a piece too long to be an arm's. So few condemn no sensor.
-_DRIFT, FEWEST_DRIFTS = -1.0, 5
+# In place of a confidence: a piece too long to be an arm's, and one that starts or ends fast.
+_DRIFT, _FAST_ENDS = -1.0, -2.0
+# Fewer pieces that are too long condemn no sensor.
+FEWEST_DRIFTS = 5
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,7 @@ class P2PRule:
         0.7, "Displacement over path at least", source="Reachmark", low=0.1, high=1
     )
     end_speed_share: float = setting(
-        1 / 3, "Speed at both ends, over the peak, at most", source="Reachmark", low=0.05, high=1
+        0.333, "Speed at both ends, over the peak, at most", source="Reachmark", low=0.05, high=1
     )
     rest_mps: float = setting(0.02, "Rest: slower than", "m/s", source="Reachmark", high=1)
     join_deg: float = setting(
@@ -67,10 +71,11 @@ def p2p_movements(velocity_mps: FloatArray, rate_hz: int, rule: P2PRule) -> list
 
     Sensitivity has no say in the cutting, so raising it adds proposals and changes none.
     """
-    return [found for found in _pieces(velocity_mps, rate_hz, rule) if found[2] != _DRIFT]
+    return [found for found in _pieces(velocity_mps, rate_hz, rule) if found[2] >= 0]
 
 
 def _pieces(velocity_mps: FloatArray, rate_hz: int, rule: P2PRule) -> list[Found]:
+    """The movements, and also the pieces that are marked `_DRIFT` or `_FAST_ENDS`."""
     path = HandPath.of(velocity_mps, rate_hz)
     travelled_m = integrated(path.speed_mps, rate_hz)
     is_edge = _edges(path, travelled_m, rule)
@@ -84,13 +89,11 @@ def _pieces(velocity_mps: FloatArray, rate_hz: int, rule: P2PRule) -> list[Found
     peak = np.maximum(np.maximum.reduceat(path.speed_mps, starts), path.speed_mps[ends])
     rests = path.speed_beside_mps(edges) < rule.rest_mps
     least_peak = np.where(rests[:-1] & rests[1:], rule.rest_to_rest_peak_mps, rule.peak_mps)
-    end_mps = np.maximum(path.speed_mps[starts], path.speed_mps[ends])
     strictness = 4 ** (0.5 - rule.sensitivity)
     keep = (
         (distance >= rule.distance_m * strictness)
         & (peak >= least_peak * strictness)
         & (1 - straightness <= (1 - rule.straightness) / strictness)
-        & (end_mps <= rule.end_speed_share ** (2 - 2 * rule.sensitivity) * peak)
         & (ends - starts <= LONGEST_S * rate_hz)
     )
     # What a fault or the end of the data cuts off at speed is only part of a movement.
@@ -104,7 +107,10 @@ def _pieces(velocity_mps: FloatArray, rate_hz: int, rule: P2PRule) -> list[Found
         1 - np.abs(mean / peak - BELL) / (1 - BELL),
         1 - (path.speed_mps[starts] + path.speed_mps[ends]) / (2 * peak),
     ]
-    confidence = np.where(distance[keep] > rule.drift_m, _DRIFT, np.clip(cues, 0, 1).mean(axis=0))
+    confidence = np.clip(cues, 0, 1).mean(axis=0)
+    end_mps = np.maximum(path.speed_mps[starts], path.speed_mps[ends])
+    confidence[end_mps > rule.end_speed_share ** (2 - 2 * rule.sensitivity) * peak] = _FAST_ENDS
+    confidence[distance[keep] > rule.drift_m] = _DRIFT
     return list(zip(starts.tolist(), ends.tolist(), confidence.tolist(), strict=True))
 
 
@@ -113,6 +119,24 @@ def preview_p2p(
 ) -> list[Proposal]:
     """What detection would propose over a short range. `excluded` is walking and sleep."""
     return search_between(sensor, start_us, end_us, partial(p2p_movements, rule=rule), excluded)
+
+
+def drifting_pieces(
+    sensor: Sensor, rule: P2PRule, excluded: Intervals, progress: Progress
+) -> tuple[int, int]:
+    """How many pieces of movement outside `excluded` are too long for an arm, and of how many."""
+
+    def search(block: int) -> FloatArray:
+        start_us, search = block * BLOCK_US, partial(_pieces, rule=rule)
+        found = search_between(sensor, start_us, start_us + BLOCK_US, search, NEVER)
+        return np.ravel([each[:3] for each in found if each.start_us >= start_us]).astype(float)
+
+    blocks = sensor.blocks_in(sensor.usable - excluded)
+    recipes = [Recipe(n, sensor.keys[n].encode(), partial(search, n)) for n in blocks]
+    rows = kept(sensor.store, ("pieces", code_digest("core/detectors"), rule), recipes, progress)
+    starts, ends, marks = np.concatenate([np.empty(0), *rows]).reshape(-1, 3).T
+    marks = marks[~excluded.overlaps(starts, ends)]
+    return int((marks == _DRIFT).sum()), len(marks)
 
 
 def _edges(path: HandPath, travelled_m: FloatArray, rule: P2PRule) -> BoolArray:
@@ -160,11 +184,11 @@ def _share(part: FloatArray, whole: FloatArray) -> FloatArray:
 
 def _propose(evidence: Evidence, rule: P2PRule, progress: Progress) -> Findings:
     pieces = search_wrists(evidence, partial(_pieces, rule=rule), progress)
-    found = {side: [p for p in own if p.confidence != _DRIFT] for side, own in pieces.items()}
+    found = {side: [p for p in own if p.confidence >= 0] for side, own in pieces.items()}
     findings = findings_of(evidence, found, "p2p", "P2P movements")
     tracks, notes = dict(findings.tracks), list(findings.skipped)
     for side, own in pieces.items():
-        drifts = len(own) - len(found[side])
+        drifts = sum(each.confidence == _DRIFT for each in own)
         fact = f"{drifts:,} of {len(own):,} seem to go further than {rule.drift_m:g} m"
         if drifts >= FEWEST_DRIFTS and drifts > rule.drift_share * len(own):
             del tracks[f"p2p_{side}"]

@@ -35,6 +35,7 @@ SMALL_STEP_M = 0.06
 # The hand's position is looked up this often, and this far each way, to tell where it mostly is.
 STEP_S, AROUND_S = 0.2, 5.0
 MOST_STOPS = 48  # within one reach
+FURTHEST_M = 2.0  # more is drift, or travel of the whole body
 # The hand is out beyond this share of a reach's furthest distance. It must spend at least
 # `HOME_SHARE` as much time where the reach starts and ends as at any place out there.
 OUT_SHARE, HOME_SHARE = 0.35, 0.5
@@ -144,6 +145,7 @@ def _out_and_back(path: HandPath, away_m: FloatArray, rule: ReachRule) -> list[_
     home, away = (spent[firsts] + spent[lasts]) / 2, (on_the_way * is_out).max(axis=1)
     # From a clear home, as between two rests, a hand that waves about has still made one excursion.
     keep = (detour <= rule.detour_share * np.maximum(home / away, 1)) & (home >= HOME_SHARE * away)
+    keep &= out_m <= FURTHEST_M
     closure = 1 - left_m / out_m
     duration_s = (path.cuts[lasts] - path.cuts[firsts]) / path.rate_hz
     worth = out_m * closure * (home / away) / np.maximum(detour, 1) ** 2 / (1 + duration_s)
@@ -205,7 +207,7 @@ def _one_way(away_m: FloatArray, first: int, last: int, least_m: float) -> Itera
     while first < last:
         leads_on = np.diff(away_m[first, : last - first + 1], append=np.nan) >= TREMOR_M
         steps = int(leads_on.argmin())
-        if (out_m := away_m.item(first, steps)) > least_m:
+        if least_m < (out_m := away_m.item(first, steps)) <= FURTHEST_M:
             yield first, first + steps, (1 - least_m / out_m / 2) / 2
         first += max(steps, 1)
 

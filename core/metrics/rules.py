@@ -34,6 +34,12 @@ class KinematicsRule:
     reference_s: float = setting(
         0.2, "DAV: reference before the label", "s", source="Reachmark", low=0.02, high=5
     )
+    doubtful_share: float = setting(
+        0.25,
+        "Doubtful: uncertain by more than this share of the distance",
+        source="Reachmark",
+        high=10,
+    )
 
 
 @dataclass(frozen=True)

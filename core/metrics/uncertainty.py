@@ -32,3 +32,8 @@ def distance_uncertainty_m(
         GAIN_SHARE * distance_m,
     )
     return np.asarray(np.linalg.norm(errors_m, axis=0))
+
+
+def doubt_share(distance_m: FloatArray, uncertainty_m: FloatArray) -> FloatArray:
+    """The uncertainty as a share of the distance, which is taken to be at least a centimetre."""
+    return np.asarray(uncertainty_m / np.maximum(distance_m, 0.01))

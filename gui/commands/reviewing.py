@@ -3,6 +3,7 @@
 from annotation.fault_impact import fault_tracks
 from annotation.labels import PROPOSED, Label
 from annotation.reviewing import Queue, accept_in_bulk, decide
+from annotation.tables import P2P_TRACKS
 from annotation.tracks import faulted_placement
 from core.intervals import Intervals
 from core.units import SECOND_US
@@ -22,10 +23,14 @@ class Reviewing:
         self._document, self._focus, self._playback = desk.document, desk.focus, desk.playback
         self._last: Label | None = None  # the one decided last
         self._focus.selection_changed.connect(self._follow)
+        self.most_doubtful_first, self._awaits_distances = False, False
+        self._distances = desk.side.labels.distances
+        self._distances.is_wanted.append(lambda: self.most_doubtful_first)
+        self._distances.changed.connect(self._begin_with_most_doubtful)
 
     @property
     def least_confident_first(self) -> bool:
-        return self._desk.preferences.get(ORDER, False)
+        return self._desk.preferences.get(ORDER, False) and not self.most_doubtful_first
 
     @property
     def loops(self) -> bool:
@@ -36,7 +41,12 @@ class Reviewing:
         document = self._document
         track, faults = self._focus.track, fault_tracks(document.contents)
         tracks = faults if track in faults else [track]  # all sensors' faults are one queue
-        return Queue(document.contents, tracks, self.least_confident_first, document.likelihoods)
+        distances = (
+            self._distances.latest if self.most_doubtful_first and track in P2P_TRACKS else None
+        )
+        return Queue(
+            document.contents, tracks, self.least_confident_first, document.likelihoods, distances
+        )
 
     def decide(self, accept: bool) -> None:
         """With nothing selected, it only goes to the next proposal."""
@@ -63,11 +73,32 @@ class Reviewing:
 
     def switch_order(self) -> None:
         self._desk.preferences.set(ORDER, not self.least_confident_first)
+        self.most_doubtful_first = False
         order = "least confident first" if self.least_confident_first else "in order of time"
         self._document.said.emit(f"Proposals now come {order}")
         if self.least_confident_first:
             self._focus.select([])
             self._go_on(self._focus.cursor_us)
+
+    def switch_doubt_order(self) -> None:
+        self.most_doubtful_first = self._awaits_distances = not self.most_doubtful_first
+        self._desk.preferences.set(ORDER, False)
+        order = "most doubtful distance first" if self.most_doubtful_first else "in order of time"
+        self._document.said.emit(f"P2P proposals now come {order}")
+        self._distances.catch_up()
+        self._begin_with_most_doubtful()
+
+    def list_doubtful(self) -> None:
+        side = self._desk.side
+        side.labels.list_doubtful()
+        side.open_tab(side.indexOf(side.labels))
+
+    def _begin_with_most_doubtful(self) -> None:
+        if self._awaits_distances and self._distances.is_current:
+            self._awaits_distances = False
+            if self._focus.track in P2P_TRACKS:
+                self._focus.select([])
+                self._go_on(self._focus.cursor_us)
 
     def switch_looping(self) -> None:
         self._desk.preferences.set(LOOPING, not self.loops)

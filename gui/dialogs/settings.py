@@ -36,6 +36,7 @@ class SettingsDialog(Dialog[Settings]):
             each.key: SettingRow(each, editable)
             for members in THRESHOLDS.values()
             for each in members.values()
+            if not each.is_retired
         }
         self.search = QLineEdit(placeholderText="Search all settings", clearButtonEnabled=True)
         self.only_changed = QCheckBox("Changed only")
@@ -90,7 +91,7 @@ class SettingsDialog(Dialog[Settings]):
                 self._reveal(line)
                 raise ReachmarkError(f"`{each.title}` must be {each.allowed}.")
             values.setdefault(each.group, {})[each.name] = line.value()
-        return Settings().changed(values).with_walking_model(self._model)
+        return self._shown.changed(values).with_walking_model(self._model)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Enter in the search goes to the first match, and does not apply."""
@@ -109,9 +110,10 @@ class SettingsDialog(Dialog[Settings]):
         return button(text, attempt)
 
     def _rows_of(self, group: str) -> list[SettingRow]:
-        return [self.rows[each.key] for each in THRESHOLDS[group].values()]
+        return [self.rows[x.key] for x in THRESHOLDS[group].values() if not x.is_retired]
 
     def _show(self, settings: Settings) -> None:
+        self._shown = settings  # it holds the settings that have no effect, and so no row
         for line in self.rows.values():
             line.blockSignals(True)
             line.show_value(settings.value(line.threshold))

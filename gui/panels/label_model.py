@@ -8,7 +8,9 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
 from annotation.contents import Contents
+from annotation.distances import NO_DISTANCES, Distances
 from annotation.labels import ACCEPTED, EMPTY, PROPOSED, REJECTED, Label, Row
+from core.arrays import FloatArray
 from gui import theme
 from gui.widgets import LEFT, RIGHT, tooltip
 
@@ -25,11 +27,25 @@ class Column:
     is_number: bool = False
 
 
+@dataclass(frozen=True)
+class MeasuredColumn:
+    """One whose numbers come from the signals. It is empty for a label that was not measured."""
+
+    title: str
+    width_px: int
+    text: Callable[[float, float], str]  # from the value that orders it, and the uncertainty
+    values: Callable[[Distances], FloatArray]
+    is_number: bool = True
+
+
 def _confidence(label: Label) -> float:
     return 2.0 if label.confidence is None else label.confidence
 
 
-COLUMNS = (
+DISTANCE = MeasuredColumn("Distance, m", 92, "{:.2f} ± {:.2f}".format, lambda x: x.distance_m)
+DOUBT = MeasuredColumn("Doubt", 62, lambda share, _: f"{100 * share:.0f} %", lambda x: x.shares)
+DOUBTFUL = "doubtful"  # in place of a state, in a Filter
+COLUMNS: tuple[Column | MeasuredColumn, ...] = (
     Column(
         "Start", 88, lambda x, c: c.recording.clock.text(x.start_us, 2), lambda x: x.start_us, True
     ),
@@ -45,6 +61,8 @@ COLUMNS = (
         _confidence,
         True,
     ),
+    DISTANCE,
+    DOUBT,
     Column("Value", 84, lambda x, _: x.value, lambda x: x.value.casefold()),
     Column("Origin", 72, lambda x, _: x.origin, lambda x: x.origin),
     Column("Rater", 72, lambda x, _: x.rater, lambda x: x.rater.casefold()),
@@ -58,7 +76,7 @@ class Filter:
     state: str = ""  # empty: all but the rejected
     text: str = ""
 
-    def labels(self, contents: Contents) -> Row:
+    def labels(self, contents: Contents, distances: Distances = NO_DISTANCES) -> Row:
         """In order of time."""
         lanes = [contents.labels[self.track]] if self.track else contents.labels.lanes.values()
         row = Row.joined(
@@ -66,6 +84,8 @@ class Filter:
         )
         if self.state in (PROPOSED, ACCEPTED):
             row = row.where(row.accepted == (self.state == ACCEPTED))
+        if self.state == DOUBTFUL:
+            row = row.where(np.isin(row.ids, distances.ids[distances.is_doubtful]))
         if words := self.text.casefold().split():
             texts = (f"{x.track} {x.value} {x.origin} {x.rater} {x.note}".casefold() for x in row)
             row = row.where(np.array([all(w in text for w in words) for text in texts], bool))
@@ -77,14 +97,19 @@ class LabelModel(QAbstractTableModel):
         super().__init__(parent)
         self._contents, self._filter = contents, Filter()
         self._column, self._descending = 0, False
+        self.distances = NO_DISTANCES
         self.labels = EMPTY  # as listed
 
     def show(self, contents: Contents, chosen: Filter) -> None:
         self.beginResetModel()
         self._contents, self._filter = contents, chosen
-        row = chosen.labels(contents)
-        if self._column:
-            keys = list(map(COLUMNS[self._column].order, row))
+        row = chosen.labels(contents, self.distances)
+        if isinstance(column := COLUMNS[self._column], MeasuredColumn):
+            values = self.distances.look_up(column.values(self.distances), row.ids)
+            last = -np.inf if self._descending else np.inf  # for those that were not measured
+            row = row.where(np.argsort(np.where(np.isnan(values), last, values), kind="stable"))
+        elif self._column:
+            keys = list(map(column.order, row))
             row = row.where(np.array(sorted(range(len(keys)), key=keys.__getitem__), np.intp))
         self.labels = row.where(slice(None, None, -1 if self._descending else 1))
         self.endResetModel()
@@ -111,7 +136,13 @@ class LabelModel(QAbstractTableModel):
 
     def data(self, index: Index, role: int = 0) -> Any:
         label, column = self.labels[index.row()], COLUMNS[index.column()]
-        if role == _Role.DisplayRole:
+        if role == _Role.DisplayRole and isinstance(column, MeasuredColumn):
+            found, ids = self.distances, np.array([label.id])
+            [value], [uncertainty_m] = (
+                found.look_up(x, ids) for x in (column.values(found), found.uncertainty_m)
+            )
+            return "" if np.isnan(value) else column.text(value, uncertainty_m)
+        if role == _Role.DisplayRole and isinstance(column, Column):
             return column.text(label, self._contents)
         if role == _Role.TextAlignmentRole:
             return _align(column)
@@ -122,5 +153,5 @@ class LabelModel(QAbstractTableModel):
         return tooltip(label.note[:600]) if role == _Role.ToolTipRole else None
 
 
-def _align(column: Column) -> Qt.AlignmentFlag:
+def _align(column: Column | MeasuredColumn) -> Qt.AlignmentFlag:
     return RIGHT if column.is_number and column is not COLUMNS[0] else LEFT

@@ -8,10 +8,13 @@ from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QWidget
 from annotation.labels import STATES
 from core.arrays import runs
 from core.wording import counted
+from gui.distances import LiveDistances
 from gui.document import Document
 from gui.focus import Focus
-from gui.panels.label_model import COLUMNS, Filter, LabelModel
+from gui.panels.label_model import COLUMNS, DOUBT, DOUBTFUL, Filter, LabelModel
 from gui.widgets import column, combo, label, refill, row
+
+_BEFORE_DISTANCE = ("Length, s", "Track", "State", "Confidence")
 
 
 class LabelPanel(QWidget):
@@ -20,11 +23,19 @@ class LabelPanel(QWidget):
         self._document, self._focus = document, focus
         self._is_mirroring = False
         self.track = combo([])
-        self.state = combo([("Not rejected", ""), *((state.title(), state) for state in STATES)])
+        self.state = combo(
+            [
+                ("Not rejected", ""),
+                *((state.title(), state) for state in STATES),
+                ("Doubtful", DOUBTFUL),
+            ]
+        )
         self.search = QLineEdit(
             placeholderText="Find a value, rater or note", clearButtonEnabled=True
         )
         self.count = label(role="muted", wrap=True)
+        self.distances = LiveDistances(document)
+        self.distances.is_wanted.append(self.isVisible)
         self.model = LabelModel(document.contents, self)
         self.table = _table(self.model)
         top = column(row(self.track, self.state), self.search, self.count, margins=(16, 10, 16, 0))
@@ -34,6 +45,7 @@ class LabelPanel(QWidget):
             self.state.activated,
             self.search.textChanged,
             document.changed,
+            self.distances.changed,
         ):
             signal.connect(self._list)
         self.search.returnPressed.connect(self.table.setFocus)
@@ -46,6 +58,15 @@ class LabelPanel(QWidget):
         self.table.setFocus()
 
     def showEvent(self, event: QShowEvent) -> None:
+        self.distances.catch_up()
+        self._list()
+
+    def list_doubtful(self) -> None:
+        """Show the P2P movements whose distance is doubtful, the most doubtful first."""
+        self.track.setCurrentIndex(0)
+        self.state.setCurrentIndex(self.state.findData(DOUBTFUL))
+        self.search.clear()
+        self.table.sortByColumn(COLUMNS.index(DOUBT), Qt.SortOrder.DescendingOrder)
         self._list()
 
     def _list(self) -> None:
@@ -55,12 +76,18 @@ class LabelPanel(QWidget):
         tracks = [(contents.track(name).title, name) for name in contents.track_names]
         refill(self.track, [("All tracks", ""), *tracks], self.track.currentData())
         scrolled = self.table.verticalScrollBar().value()
+        lists_doubts = self.state.currentData() == DOUBTFUL
+        for number, each in enumerate(COLUMNS):  # so that the distances are in sight
+            self.table.setColumnHidden(number, lists_doubts and each.title in _BEFORE_DISTANCE)
+        self.model.distances = self.distances.latest
         self.model.show(
             contents, Filter(self.track.currentData(), self.state.currentData(), self.search.text())
         )
         self.table.verticalScrollBar().setValue(scrolled)
         if shown := len(self.model.labels):
             self.count.setText(counted(shown, "label"))
+        elif lists_doubts and not self.distances.is_current:
+            self.count.setText("Measuring…")
         elif len(contents.labels):
             self.count.setText("No label fits these filters.")
         else:

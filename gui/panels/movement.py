@@ -14,7 +14,8 @@ from core.metrics.display import number_text
 from core.metrics.interface import Missing, Spans, lacking
 from core.metrics.movement_table import ROW, is_clean, is_long_enough, movement_table
 from core.metrics.rules import KinematicsRule
-from core.metrics.variables import VARIABLES
+from core.metrics.uncertainty import doubt_share
+from core.metrics.variables import UNCERTAINTY, VARIABLES
 from core.placements import shown_sides, side_of
 from core.progress import Progress
 from core.signals.sensor import Sensor
@@ -27,6 +28,7 @@ from gui.jobs import Runner
 from gui.panels.charts import paint_area
 from gui.widgets import (
     CENTRE,
+    LEFT,
     RIGHT,
     STRETCH,
     boxed,
@@ -76,6 +78,7 @@ class Profile(QWidget):
         self.shade = ""
         self.cursor_share = -1.0
         self.confidence: float | None = None
+        self.is_doubtful = False
         self.setFixedHeight(82)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -100,6 +103,9 @@ class Profile(QWidget):
                 if self.confidence is not None:
                     text += f" · confidence {self.confidence:.2f}"
                 draw_text(painter, QRectF(0, 0, box.width(), 14), text, colours.muted, RIGHT, 11)
+                if self.is_doubtful:
+                    line = QRectF(0, 0, box.width(), 14)
+                    draw_text(painter, line, "Doubtful distance", colours.warning, LEFT, 11)
 
 
 class MovementCard(QWidget):
@@ -179,23 +185,32 @@ class MovementCard(QWidget):
 
     def _show(self, sensor: Sensor, chosen: Label, measured: Measured | Missing) -> None:
         affected = self._document.contents.recording.affected
-        self.profile.measured = measured
+        self.profile.measured, self.profile.is_doubtful = measured, False
         self.profile.shade = theme.side_colour(side_of(sensor.placement), affected)
         facts = [f"{chosen.duration_us / 1e6:.2f} s"]
         values = [np.nan] * len(VARIABLES) if isinstance(measured, Missing) else measured.values
         if isinstance(measured, Measured):
-            distance = values[
-                ROW["net_distance" if chosen.track.startswith("p2p") else "excursion"]
-            ]
-            peaks = int(values[ROW["speed_peaks"]])
-            facts += [f"{distance:.3f} m", counted(peaks, "peak")]
+            distance = f"{values[ROW['excursion']]:.3f} m"
+            if chosen.track.startswith("p2p"):
+                net_m, uncertainty_m = measured.values[[ROW["net_distance"], ROW[UNCERTAINTY.stem]]]
+                distance = f"{net_m:.3f} ± {uncertainty_m:.3f} m"
+                rule = self._document.contents.settings.metrics.kinematics
+                self.profile.is_doubtful = bool(
+                    doubt_share(net_m, uncertainty_m) > rule.doubtful_share
+                )
+            facts += [distance, counted(int(values[ROW["speed_peaks"]]), "peak")]
         self.summary.setText(" · ".join(facts))
         self.profile.confidence = (
             self._document.likelihoods.get(chosen.id, chosen.confidence)
             if chosen.state == PROPOSED
             else None
         )
-        self.summary.setToolTip(tooltip(f"Measured at the {sensor.placement.replace('_', ' ')}."))
+        self.summary.setToolTip(
+            tooltip(
+                f"Measured at the {sensor.placement.replace('_', ' ')}.",
+                f"±: {UNCERTAINTY.definition}" * chosen.track.startswith("p2p"),
+            )
+        )
         self._texts = list(map(_value_text, values))
         for number, text in zip(self._numbers, self._texts, strict=False):
             number.setText(text)
