@@ -2,7 +2,7 @@
 
     REACHMARK_DATA=FOLDER python -m benchmarks.lost_packets
 
-Each file is `broad` 10, written as CSV and taken through `new`, `detect` and `metrics`.
+Each file is a public recording, written as CSV and taken through `new`, `detect` and `metrics`.
 """
 
 import itertools
@@ -17,6 +17,7 @@ from benchmarks.scratch import scratch_folder
 from core.readers import catalogue as readers
 from core.readers.holes import TimingMeter
 from core.simulation.radio import by_radio
+from tests.movement_truth import BROAD_TRANSLATIONS
 from tests.real_data import real
 from tests.sensors import read_arrays, write_sensor
 
@@ -66,6 +67,22 @@ def against_the_whole_file(folder):
             )
 
 
+def over_many_holes(folder):
+    """P90 of a few dozen movements jumps when any is left out, so each row has five draws."""
+    print("\n4 % lost: the median and the worst error of P90, by default and with every piece, %")
+    names = [f"broad/{trial}/right_wrist" for trial in BROAD_TRANSLATIONS]
+    for name in (*names, "openpack-wrists/U0209_boxes_01-10/right_wrist"):
+        time_s, acc, gyr = read_arrays(real(f"{name}.parquet"))
+        whole, cells = results(folder, time_s, acc, gyr), []
+        for hole_s in (0.1, 0.3, 0.9):
+            links = [by_radio(time_s, 1, 0, 0, 0.04, hole_s, seed) for seed in range(5)]
+            found = np.array([results(folder, at, acc[rows], gyr[rows]) for rows, at in links])
+            errors = 100 * np.abs(found[:, :2] / whole[:2] - 1).T
+            figures = ", ".join(f"{np.median(each):.1f} ({each.max():.1f})" for each in errors)
+            cells.append(f"{hole_s} s: {figures}; {np.abs(found[:, 2] - whole[2]).max():.1f}°")
+        print(name, *cells, sep=" | ", flush=True)
+
+
 def holes_in(time_s):
     meter = TimingMeter()
     meter.add(time_s)
@@ -97,4 +114,5 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", reachmark.ReachmarkWarning)
     with scratch_folder() as scratch:
         against_the_whole_file(scratch)
+        over_many_holes(scratch)
         clock_errors(scratch)

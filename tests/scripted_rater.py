@@ -32,6 +32,7 @@ def packing(folder: Path, side: str) -> tuple[LiveReview, pd.DataFrame]:
     """A Review with one wrist's P2P proposals, and a table of them in order of time."""
     wrist = real(f"openpack-wrists/U0209_boxes_01-10/{side}_wrist.parquet")
     with quietly(reachmark.new, folder / f"{side}.reachmark", [wrist], rater="AB") as review:
+        review.set_settings({"p2p": {"end_speed_share": 1}})  # many pieces to have a taste about
         quietly(review.detect, "p2p")
         table = review.movements()
     live = LiveReview(review.path)

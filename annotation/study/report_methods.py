@@ -62,7 +62,9 @@ def methods(
     cohort: Cohort, common: Summary, unlike: Mapping[str, list[str]], answered: Collection[str]
 ) -> str:
     """`common` has the usual settings, and `answered` names the analyses that had a result."""
-    settings = {g: {n: written(v) for n, v in own.items()} for g, own in common.settings.items()}
+    settings = {
+        g: {n: written(round(v, 4)) for n, v in own.items()} for g, own in common.settings.items()
+    }
     sentences = [*_data(cohort), *_labels(cohort, common)]
     if settings:
         rate = settings["grid"]["rate_hz"]

@@ -49,7 +49,7 @@ class P2PRule:
         0.7, "Displacement over path at least", source="Reachmark", low=0.1, high=1
     )
     end_speed_share: float = setting(
-        0.333, "Speed at both ends, over the peak, at most", source="Reachmark", low=0.05, high=1
+        1 / 3, "Speed at both ends, over the peak, at most", source="Reachmark", low=0.05, high=1
     )
     rest_mps: float = setting(0.02, "Rest: slower than", "m/s", source="Reachmark", high=1)
     join_deg: float = setting(

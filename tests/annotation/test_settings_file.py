@@ -56,7 +56,7 @@ def test_a_bad_file_is_explained_and_changes_nothing(path, text, words):
 def test_only_a_change_that_bears_on_proposals_calls_them_stale(path):
     with reachmark.open(path) as review:
         quietly(review.detect, "p2p")
-    assert not command("settings", path, "--set", "reach.rest_s=1").err
+    assert not command("settings", path, "--set", "reach.back_share=0.4").err
     assert "proposals of p2p" in command("settings", path, "--set", "p2p.rest_mps=0.1").err
 
 

@@ -47,7 +47,7 @@ def test_the_selected_movement_shows_its_own_numbers(at_work):
     assert not card.isVisible()
     at_work.click("p2p_left", 8.3)
     _, distance, peaks = card.summary.text().split(" · ")
-    assert (float(distance.removesuffix(" m")), peaks) == (pytest.approx(0.3, rel=0.03), "1 peak")
+    assert (float(distance.split(" ± ")[0]), peaks) == (pytest.approx(0.3, rel=0.03), "1 peak")
     assert card.profile.measured.speed_mps.max() == pytest.approx(0.9375, rel=0.03)
     at_work.drag("fault_left_wrist", 7, 9)
     at_work.click("p2p_left", 8.3)

@@ -22,7 +22,9 @@ def enter(dialog, key, text):
 
 def test_changes_are_marked_and_applied_as_one_undo_step(at_work):
     def fill(dialog):
-        assert len(dialog.rows) == sum(map(len, THRESHOLDS.values()))
+        assert len(dialog.rows) == sum(
+            not x.is_retired for own in THRESHOLDS.values() for x in own.values()
+        )
         enter(dialog, "counts.active_g", "0,1")
         enter(dialog, "sync.near_s", "60")
         enter(dialog, "sleep.nap_min", "5")

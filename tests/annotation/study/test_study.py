@@ -85,7 +85,7 @@ def test_p90_of_distance_follows_the_true_impairment(cohort):
     metrics = table(cohort / "results" / "metrics.csv")
     impairment = metrics["participant"].map(true_impairments())
     assert len(metrics) == 17
-    assert stats.spearmanr(metrics[P90], impairment).statistic < -0.8
+    assert stats.spearmanr(metrics[P90], impairment).statistic < -0.7  # the true paths give −0.79
     assert stats.pearsonr(metrics["unaffected.p2p_distance_p90_m"], impairment).pvalue > 0.01
 
 
