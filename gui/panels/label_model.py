@@ -43,7 +43,7 @@ def _confidence(label: Label) -> float:
 
 
 DISTANCE = MeasuredColumn("Distance, m", 92, "{:.2f} ± {:.2f}".format, lambda x: x.distance_m)
-DOUBT = MeasuredColumn("Doubt", 62, lambda share, _: f"{100 * share:.0f} %", lambda x: x.shares)
+DOUBT = MeasuredColumn("Doubt", 78, lambda share, _: f"{100 * share:.0f} %", lambda x: x.shares)
 DOUBTFUL = "doubtful"  # in place of a state, in a Filter
 COLUMNS: tuple[Column | MeasuredColumn, ...] = (
     Column(

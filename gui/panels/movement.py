@@ -99,13 +99,14 @@ class Profile(QWidget):
                     x = box.left() + box.width() * self.cursor_share
                     painter.setPen(theme.colour(colours.text, 0.6))
                     painter.drawLine(QLineF(x, box.top(), x, box.bottom()))
-                text = f"peak {peak:.2f} m/s"
+                peaks = counted(int(self.measured.values[ROW["speed_peaks"]]), "peak")
+                text = f"{peaks}, {peak:.2f} m/s"
                 if self.confidence is not None:
                     text += f" · confidence {self.confidence:.2f}"
                 draw_text(painter, QRectF(0, 0, box.width(), 14), text, colours.muted, RIGHT, 11)
                 if self.is_doubtful:
                     line = QRectF(0, 0, box.width(), 14)
-                    draw_text(painter, line, "Doubtful distance", colours.warning, LEFT, 11)
+                    draw_text(painter, line, "Doubtful", colours.warning, LEFT, 11)
 
 
 class MovementCard(QWidget):
@@ -198,7 +199,7 @@ class MovementCard(QWidget):
                 self.profile.is_doubtful = bool(
                     doubt_share(net_m, uncertainty_m) > rule.doubtful_share
                 )
-            facts += [distance, counted(int(values[ROW["speed_peaks"]]), "peak")]
+            facts.append(distance)
         self.summary.setText(" · ".join(facts))
         self.profile.confidence = (
             self._document.likelihoods.get(chosen.id, chosen.confidence)

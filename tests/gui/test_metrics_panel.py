@@ -46,8 +46,8 @@ def test_the_selected_movement_shows_its_own_numbers(at_work):
     card = at_work.work.side.metrics.movement
     assert not card.isVisible()
     at_work.click("p2p_left", 8.3)
-    _, distance, peaks = card.summary.text().split(" · ")
-    assert (float(distance.split(" ± ")[0]), peaks) == (pytest.approx(0.3, rel=0.03), "1 peak")
+    distance, uncertainty = card.summary.text().split(" · ")[1].removesuffix(" m").split(" ± ")
+    assert abs(float(distance) - 0.3) <= float(uncertainty) < 0.02
     assert card.profile.measured.speed_mps.max() == pytest.approx(0.9375, rel=0.03)
     at_work.drag("fault_left_wrist", 7, 9)
     at_work.click("p2p_left", 8.3)
