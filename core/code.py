@@ -9,10 +9,18 @@ _ROOT = Path(__file__).parents[1]
 
 @functools.cache
 def code_digest(*places: str) -> str:
-    """Of the source in these folders or patterns, whatever the system's line ends."""
+    """A hash of the source in these files or folders, whatever the system's line ends.
+
+    Raises `FileNotFoundError` for a place without source. A path that went stale when a file was
+    moved would otherwise give a constant, and the cache would serve results of older code.
+    """
     digest = hashlib.blake2b(digest_size=16)
     for place in places:
-        paths = _ROOT.glob(place if place.endswith(".py") else f"{place}/**/*.py")
-        for path in sorted(paths, key=Path.as_posix):
+        paths = sorted(
+            _ROOT.glob(place if place.endswith(".py") else f"{place}/**/*.py"), key=Path.as_posix
+        )
+        if not paths:
+            raise FileNotFoundError(f"There is no source code at `{_ROOT / place}`.")
+        for path in paths:
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
