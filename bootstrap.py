@@ -22,7 +22,7 @@ OLDEST_PYTHON = (3, 11)
 # mypy comes first: it takes longer than the others together, which run beside it.
 STATIC_CHECKS = (
     ["-m", "mypy", "--num-workers=2"],
-    ["-m", "gui.system"],
+    ["-m", "gui.app.system"],
     ["-m", "ruff", "check", "."],
     ["-m", "ruff", "format", "--check", "."],
     ["-c", "from importlinter.cli import lint_imports_command as run; run()"],

@@ -27,8 +27,8 @@ from cli import (
 )
 from cli.interrupt import INTERRUPTED, end_on_ctrl_c
 from cli.terminal import prepare_streams, say
-from core.errors import ReachmarkError, ReachmarkWarning
-from core.version import VERSION
+from core.base.errors import ReachmarkError, ReachmarkWarning
+from core.base.version import VERSION
 
 app = typer.Typer(
     help="Review wearable-sensor recordings of arm use after stroke.\n\n"
@@ -110,7 +110,7 @@ def run() -> None:
     warnings.showwarning = _show_warning
     try:
         if _wants_window(sys.argv[1:]):
-            from gui import launch
+            from gui.app import launch
 
             launch.show([Path(argument) for argument in sys.argv[1:]])
         else:

@@ -20,12 +20,12 @@ def _require_own_packages() -> None:
 
 _require_own_packages()
 
-from annotation.api import agree, consensus, copy, inspect, new, open, train_walking
-from annotation.review import Review
+from annotation.api.functions import agree, consensus, copy, inspect, new, open, train_walking
+from annotation.api.review import Review
 from annotation.study.api import Study
 from annotation.study.batch.api import batch
-from core.errors import ReachmarkError, ReachmarkWarning
-from core.version import VERSION as __version__
+from core.base.errors import ReachmarkError, ReachmarkWarning
+from core.base.version import VERSION as __version__
 
 __all__ = [
     "ReachmarkError",

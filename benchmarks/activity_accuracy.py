@@ -9,17 +9,17 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from annotation import editing
-from annotation.live_review import LiveReview
-from annotation.scope import Scope
+from annotation.edits import editing
+from annotation.live.live_review import LiveReview
+from annotation.live.scope import Scope
 from benchmarks.scratch import scratch_folder
+from benchmarks.support.reviews import quietly
+from benchmarks.truth.activity import qmt_agreement_s, qmt_review, visit_review
+from core.base.placements import SIDES
+from core.base.units import SECOND_US
 from core.metrics.activity import ACTIVITY
 from core.metrics.reaching_space import REACHING_SPACE
-from core.placements import SIDES
 from core.simulation import clinic
-from core.units import SECOND_US
-from tests.activity_truth import qmt_agreement_s, qmt_review, visit_review
-from tests.reviews import quietly
 
 
 def real_postures(scratch: Path) -> None:

@@ -11,12 +11,12 @@ from collections import Counter, defaultdict
 import numpy as np
 
 import reachmark
-from annotation.axes import axis_doubts
+from annotation.live.axes import axis_doubts
 from benchmarks.scratch import scratch_folder
+from benchmarks.support.reviews import quietly
+from benchmarks.support.sensors import sensor_from
+from benchmarks.truth.axis import SETS, demo_wrists, with_holes, wrists_of
 from core.detectors.forearm_axis import guess_forearm_axis
-from tests.axis_truth import SETS, demo_wrists, with_holes, wrists_of
-from tests.reviews import quietly
-from tests.sensors import sensor_from
 
 DEMO_HOURS = (0.05, 0.08, 0.1, 0.2, 0.3, 0.5, 1, 2, 4, 8)
 LONG_HOURS = (12, 30)

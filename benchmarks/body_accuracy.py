@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.scratch import scratch_folder
+from benchmarks.truth import bodies
+from core.base.placements import SIDES
 from core.body.interface import ANGLES
-from core.placements import SIDES
 from core.simulation.clinic import arm_visit, body_visit
 from core.simulation.skeleton import HEIGHT_M, SHOULDER_WIDTH_M
-from tests import bodies
 
 ARM_ANGLES = ANGLES[:-1]
 MOVEMENTS = [{name: 90.0} for name in ARM_ANGLES]

@@ -13,16 +13,16 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.fault_accuracy import faults
+from benchmarks.support.detecting import found, time_under
+from benchmarks.support.sensors import evidence_from, read_arrays, sensor_from
+from core.base.intervals import Intervals
+from core.base.progress import SILENT
+from core.base.units import to_s, to_us
 from core.detectors.faults import FAULT
 from core.detectors.sleep import SLEEP
 from core.detectors.walking.detector import WALKING, WalkingRule, propose_walking
 from core.detectors.walking.fitting import Example, train
 from core.detectors.walking.model import Models, load_models, model_name, part_of
-from core.intervals import Intervals
-from core.progress import SILENT
-from core.units import to_s, to_us
-from tests.detecting import found, time_under
-from tests.sensors import evidence_from, read_arrays, sensor_from
 from training.public_sets import FOLDER, OPEN_SETS, cases, load, subjects, time_of
 from training.simulated import participant
 from training.walking import training_subjects

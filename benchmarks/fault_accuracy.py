@@ -13,15 +13,15 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.support.detecting import found, time_under
+from benchmarks.support.sensors import evidence_from
+from benchmarks.truth.injected_faults import inject, partner_of, read_case, sensors_of
+from core.base.placements import PLACEMENTS
+from core.base.progress import SILENT
+from core.base.units import to_s
 from core.detectors.faults import FAULT
 from core.detectors.walking import WALKING
-from core.placements import PLACEMENTS
-from core.progress import SILENT
 from core.simulation.participant import simulate
-from core.units import to_s
-from tests.detecting import found, time_under
-from tests.injected_faults import inject, partner_of, read_case, sensors_of
-from tests.sensors import evidence_from
 from training.public_sets import cases
 from training.simulated import participant
 

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.scratch import scratch_folder
+from benchmarks.support.real_data import real
+from benchmarks.support.sensors import read_arrays, sensor_from
+from benchmarks.truth.gait import beside_optical, detected_metrics, loop_strides, optical_strides
+from core.base.placements import SIDES
 from core.gait.rule import GaitRule
 from core.gait.strides import strides_in
-from core.placements import SIDES
-from tests.gait_truth import beside_optical, detected_metrics, loop_strides, optical_strides
-from tests.real_data import real
-from tests.sensors import read_arrays, sensor_from
 
 
 def treadmill(scratch: Path) -> None:

@@ -22,13 +22,13 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import reachmark
-from annotation import backups, migrations, restoring
-from annotation.store import Store
+from annotation.storage import backups, migrations, restoring
+from annotation.storage.store import Store
 from annotation.study.record import RECORD, read_record
+from benchmarks.support.damaging import as_format_1
+from benchmarks.support.reviews import reaching, times
+from benchmarks.support.sensors import write_sensor
 from core.cache import limit
-from tests.damaging import as_format_1
-from tests.reviews import reaching, times
-from tests.sensors import write_sensor
 
 LENGTH_S = 140
 BEYOND = 1.5  # of the usual length of the work, so that a slow run is also hit near its end

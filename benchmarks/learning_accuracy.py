@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from benchmarks.scratch import scratch_folder
-from tests.scripted_rater import HELD_OUT, TUNING, is_fooled, packing, trial
+from benchmarks.truth.scripted_rater import HELD_OUT, TUNING, is_fooled, packing, trial
 
 FIRSTS = range(0, 600, 100)
 RANDOM_RATERS = 50

@@ -14,12 +14,12 @@ from scipy.signal import resample_poly
 
 import reachmark
 from benchmarks.scratch import scratch_folder
+from benchmarks.support.real_data import real
+from benchmarks.support.sensors import read_arrays, write_sensor
+from benchmarks.truth.movement import BROAD_TRANSLATIONS
 from core.readers import catalogue as readers
-from core.readers.holes import TimingMeter
+from core.readers.timing.holes import TimingMeter
 from core.simulation.radio import by_radio
-from tests.movement_truth import BROAD_TRANSLATIONS
-from tests.real_data import real
-from tests.sensors import read_arrays, write_sensor
 
 P90, ELEVATION = "right.p2p_distance_p90_m", "right.elevation_com_deg"
 

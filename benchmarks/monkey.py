@@ -47,11 +47,11 @@ def unreached(monkey):
     from PySide6.QtWidgets import QWidget
 
     import gui
-    from gui.actions.entries import Action
-    from gui.actions.table import ACTIONS
+    from gui.app.actions.table import ACTIONS
+    from gui.app.window import Window
     from gui.study.actions import MENUS
     from gui.study.window import StudyWindow
-    from gui.window import Window
+    from gui.widgets.actions import Action
 
     actions = {(Window, action.name) for action in ACTIONS}
     actions |= {(StudyWindow, e.name) for m in MENUS.values() for e in m if isinstance(e, Action)}
@@ -72,9 +72,9 @@ def unreached(monkey):
 def play(scratch, seed, moves):
     from PySide6.QtCore import qInstallMessageHandler
 
-    from gui.application import application
-    from tests.gui.monkey.run import Run
-    from tests.gui.monkey.world import World
+    from benchmarks.driving.monkey.run import Run
+    from benchmarks.driving.monkey.world import World
+    from gui.app.application import application
 
     app = application()
     app.setQuitOnLastWindowClosed(False)

@@ -11,20 +11,20 @@ from functools import partial
 import numpy as np
 
 from benchmarks.scratch import scratch_folder
+from benchmarks.support.real_data import real
+from benchmarks.support.sensors import evidence_from, read_arrays, sensor_from
+from benchmarks.truth import movement as known
+from core.base.progress import SILENT
+from core.base.units import SECOND_US
 from core.detectors.p2p import P2P, P2PRule, preview_p2p
 from core.detectors.reach import REACH
-from core.progress import SILENT
 from core.signals.derived import VELOCITY_MPS
 from core.signals.filters import high_pass, low_pass
 from core.signals.grid import ACC, GYR
 from core.signals.levelling import levelled
 from core.signals.orientation import madgwick, offline_vqf, rotate, up_in_sensor
-from core.signals.velocity import Stretch, VelocityRule, hand_velocity, integrated
+from core.signals.velocity import UnbrokenSamples, VelocityRule, hand_velocity, integrated
 from core.simulation.imu import UNCALIBRATED
-from core.units import SECOND_US
-from tests import movement_truth as known
-from tests.real_data import real
-from tests.sensors import evidence_from, read_arrays, sensor_from
 
 
 def whole(sensor):
@@ -146,7 +146,7 @@ def cost(folder, hours):
     samples = sensor.clean(3000, 39000)
     acc, gyr = samples[:, ACC], samples[:, GYR]
     timed("VQF, one block", lambda: offline_vqf(acc, gyr, 50))
-    stretch = Stretch.whole(acc, gyr, 50)
+    stretch = UnbrokenSamples.whole(acc, gyr, 50)
     timed(
         "velocity, one block",
         lambda: hand_velocity(stretch, levelled(*stretch[:4]), VelocityRule()),

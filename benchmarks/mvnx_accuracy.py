@@ -9,8 +9,8 @@ import numpy as np
 
 import reachmark
 from benchmarks.scratch import scratch_folder
-from tests.mvnx_truth import PEAKS_M, mvnx_file, own_angles_deg
-from tests.reviews import quietly
+from benchmarks.support.reviews import quietly
+from benchmarks.truth.mvnx import PEAKS_M, mvnx_file, own_angles_deg
 
 
 def compare(scratch: Path, case: str) -> None:

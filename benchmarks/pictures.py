@@ -6,13 +6,13 @@ from pathlib import Path
 
 from PySide6.QtCore import QPoint, QRect, QSize
 
-from annotation.demo import make_demo
+from annotation.importing.demo import make_demo
 from annotation.study.demo import make_study_demo
-from gui.application import application
-from gui.preferences import Preferences
-from gui.window import Window
-from tests.gui.driving import Driver
-from tests.gui.studying import StudyDriver
+from benchmarks.driving.driver import Driver
+from benchmarks.driving.study_driver import StudyDriver
+from gui.app.application import application
+from gui.app.window import Window
+from gui.state.preferences import Preferences
 
 FOLDER = Path(__file__).parents[1] / "docs" / "images"
 

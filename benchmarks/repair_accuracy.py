@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from benchmarks.scratch import scratch_folder
-from tests.annotation.test_faults import openpack
-from tests.mishandling import LEFT, changes_after_repair, in_step
+from benchmarks.truth.mishandling import LEFT, changes_after_repair, in_step
+from tests.annotation.live.test_faults import openpack
 
 
 def edges_s(arms: dict[str, Any], moving: bool) -> tuple[float, ...]:

@@ -12,13 +12,13 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
-from annotation.demo import make_demo
+from annotation.importing.demo import make_demo
 from annotation.study.demo import make_study_demo
 from annotation.study.gathering import Gatherer
 from annotation.study.output import write_report, write_tables
 from benchmarks.scratch import scratch_folder
 from benchmarks.watching import ROOT, watched
-from core.progress import SILENT
+from core.base.progress import SILENT
 
 MAIN = ROOT / "main.py"
 SIZES = (10, 30, 100)

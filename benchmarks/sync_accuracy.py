@@ -9,11 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from annotation import auto_sync, sync_edits
-from annotation.creation import create
-from annotation.live_review import LiveReview
-from annotation.planning import Plan, PlannedSensor, PlannedVideo
-from annotation.sync_edits import Subject
+from annotation.assist import auto_sync
+from annotation.edits import sync_edits
+from annotation.edits.sync_edits import Subject
+from annotation.importing.creation import create
+from annotation.importing.planning import PlannedSensor, PlannedVideo, ReviewPlan
+from annotation.live.live_review import LiveReview
 from benchmarks.scratch import scratch_folder
 from core.simulation.filming import SETUPS
 from core.simulation.participant import Simulated, simulate
@@ -35,7 +36,7 @@ def attempt(review: LiveReview, subject: Subject, from_s: float) -> tuple[float 
 def measure(made: Simulated, path: Path, unrelated: list[Path]) -> None:
     sensors = tuple(PlannedSensor(file, placement) for placement, file in made.sensors.items())
     videos = tuple(PlannedVideo(c.path, c.name, c.offset_s) for c in made.cameras)
-    create(path, Plan(sensors=sensors, videos=videos, timezone=made.timezone))
+    create(path, ReviewPlan(sensors=sensors, videos=videos, timezone=made.timezone))
     review = LiveReview(path)
     for number, (camera, setup) in enumerate(zip(made.cameras, SETUPS, strict=True), 1):
         starts_s, begun = [0.0, *(camera.offset_s + s for s in WRONG_BY_S)], time.perf_counter()

@@ -11,10 +11,10 @@ import numpy as np
 from rich.console import Console
 from rich.table import Table
 
+from benchmarks.support.clips import number_in, numbered_picture, write_clip
 from core.video.feed import FrameFeed
 from core.video.index import FrameIndex, read_index
 from core.video.picture import Picture, Size
-from tests.clips import number_in, numbered_picture, write_clip
 
 SIZE = (1920, 1080)
 PANE = (960, 540)

@@ -13,7 +13,7 @@ from typer import Argument, Option
 
 from cli.options import Axes, Json, Scheduler, Workers, Zone, pairs, with_reading_options
 from cli.terminal import progress_bar, say
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 
 _FOR_THE_REST = "For those that have none."
 _NAMED = 8  # of those that share a note

@@ -5,8 +5,8 @@ from typing import Annotated
 from typer import Option
 
 from cli.options import ReviewPath
-from core.errors import ReachmarkError
-from core.folders import cache_folder
+from core.base.errors import ReachmarkError
+from core.base.folders import cache_folder
 
 
 def cache(
@@ -32,8 +32,8 @@ def cache(
 
 def restore(review: ReviewPath) -> None:
     """Put the newest sound backup in the place of a damaged Review. The damaged file is kept."""
-    from annotation import restoring
-    from annotation.backups import backups_of
+    from annotation.storage import restoring
+    from annotation.storage.backups import backups_of
 
     is_deleted = not review.exists() and backups_of(review)
     if not is_deleted and not restoring.is_damaged(review):

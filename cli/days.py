@@ -17,7 +17,7 @@ def days(
     accepted_only: AcceptedOnly = False,
 ) -> None:
     """Print each sensor's wear time and the headline metrics, a row per day."""
-    from annotation.tables import as_tsv
+    from annotation.results.tables import as_tsv
 
     with opened_review(review) as opened, progress_bar() as listener:
         table = opened.days(

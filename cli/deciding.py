@@ -7,7 +7,7 @@ from typer import Option
 
 from cli.options import Affected, Axes, Json, ReviewPath, Zone, opened_review, pairs
 from cli.terminal import show_facts
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +30,7 @@ def faults(
 
     An accepted fault's time stays left out, and a rejected one's counts.
     """
-    from annotation.tracks import faulted_placement
+    from annotation.model.tracks import faulted_placement
 
     with opened_review(review, read_only=not (accept or reject or repair)) as opened:
 
@@ -92,7 +92,7 @@ def _chosen(given: list[str] | None, listed: "pd.DataFrame", noun: str, command:
 
 
 def _print_with_ids(table: "pd.DataFrame") -> None:
-    from annotation.tables import as_tsv
+    from annotation.results.tables import as_tsv
 
     sys.stdout.writelines(as_tsv(table.rename_axis("id").reset_index()))
 

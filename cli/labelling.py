@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from cli.options import Json, ReviewPath, Tracks, opened_review, pairs
 from cli.terminal import progress_bar, show_facts
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 
 
 def detect(

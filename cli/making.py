@@ -18,7 +18,7 @@ from cli.options import (
     with_reading_options,
 )
 from cli.terminal import progress_bar, say, show_facts, show_metrics
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 
 
 def demo(
@@ -37,7 +37,7 @@ def demo(
 
     With no window: print the metrics, and write a screenshot and an export beside the Review.
     """
-    from gui import launch
+    from gui.app import launch
 
     if study:
         if hours is not None or sensors != "home":
@@ -51,8 +51,8 @@ def demo(
     if window and launch.has_display():
         launch.show_demo(folder, hours, sensors)
         return
-    from annotation.demo import make_demo
-    from core.progress import Progress
+    from annotation.importing.demo import make_demo
+    from core.base.progress import Progress
 
     with progress_bar() as listener:
         path = make_demo(folder, hours, Progress(listener), sensors)
@@ -68,14 +68,14 @@ def demo(
 
 
 def _study_demo(folder: Path, window: bool) -> None:
-    from gui import launch
+    from gui.app import launch
 
     if window and launch.has_display():
         launch.show_study_demo(folder)
         return
     from annotation.study.demo import SCORES_NAME, make_study_demo
     from cli.study import study
-    from core.progress import Progress
+    from core.base.progress import Progress
 
     with progress_bar() as listener:
         make_study_demo(folder, Progress(listener))
@@ -92,7 +92,7 @@ def inspect(
     **reading: Any,
 ) -> None:
     """Say what a sensor, video or label file holds."""
-    from annotation import api
+    from annotation.api import functions as api
 
     with progress_bar() as listener:
         facts = api.inspect(file, progress=listener, **reading)
@@ -123,7 +123,7 @@ def new(
 
     Placements come from file names. It never overwrites, and does not detect.
     """
-    from annotation import api
+    from annotation.api import functions as api
 
     with progress_bar() as listener:
         made = api.new(

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from core.errors import ReachmarkError, ReachmarkWarning
+from core.base.errors import ReachmarkError, ReachmarkWarning
 
 if TYPE_CHECKING:
-    from annotation.review import Review
+    from annotation.api.review import Review
 
 ReviewPath = Annotated[Path, Argument(metavar="REVIEW", help="A .reachmark file.")]
 PictureFile = Annotated[Path, Argument(metavar="OUT.png", help="The file to write.")]
@@ -73,7 +73,7 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def opened_review(path: Path, read_only: bool = True) -> "Review":
-    from annotation.review import Review
+    from annotation.api.review import Review
 
     with warnings.catch_warnings():  # that it is read-only is said by the edit that fails
         warnings.filterwarnings("ignore", "(?s).* was opened read-only: ", ReachmarkWarning)

@@ -22,8 +22,8 @@ def agree(
     as_json: Json = False,
 ) -> None:
     """Measure how well two raters agree, on each track."""
-    from annotation import api
-    from annotation.agreement import report_text
+    from annotation.api import functions as api
+    from annotation.raters.agreement import report_text
 
     report = api.agree(
         a, b, track or None, accepted_movements=accepted_movements, accepted_only=accepted_only
@@ -41,7 +41,7 @@ def copy(
     with_proposals: Annotated[bool, Option("--with-proposals", help="Detect in it.")] = False,
 ) -> None:
     """Copy a Review for a second rater, without the first one's labels."""
-    from annotation import api
+    from annotation.api import functions as api
 
     with progress_bar() as listener:
         api.copy(review, new, rater, with_proposals=with_proposals, progress=listener).close()
@@ -50,7 +50,7 @@ def copy(
 
 def consensus(a: ReviewA, b: ReviewB, new: NewReview) -> None:
     """Start a third Review from what two raters agree on; the window settles the rest."""
-    from annotation import api
+    from annotation.api import functions as api
 
     show_facts(api.consensus(a, b, new), as_json=False)
 

@@ -95,7 +95,7 @@ def movements(
     ] = False,
 ) -> None:
     """Print a row of kinematics for each P2P label, or for each label of a track."""
-    from annotation.tables import as_tsv
+    from annotation.results.tables import as_tsv
 
     with opened_review(review) as opened:
         sys.stdout.writelines(as_tsv(opened.movements(track or None, placement, doubtful=doubtful)))
@@ -103,7 +103,7 @@ def movements(
 
 def items(review: ReviewPath) -> None:
     """Print a row of joint angles for each repetition of a Fugl-Meyer item."""
-    from annotation.tables import as_tsv
+    from annotation.results.tables import as_tsv
 
     with opened_review(review) as opened:
         sys.stdout.writelines(as_tsv(opened.items()))
@@ -126,7 +126,7 @@ def screenshot(
     to_s: To = None,
 ) -> None:
     """Save a picture of the window."""
-    from gui import launch
+    from gui.app import launch
 
     launch.screenshot(review, out, from_s, to_s)
 

@@ -23,7 +23,7 @@ def settings(
     as_json: Json = False,
 ) -> None:
     """List a Review's thresholds, change them in one undo step, or share them as a file."""
-    from core.rules import written
+    from core.base.rules import written
     from core.settings import MODEL, THRESHOLDS, threshold
 
     changes: dict[str, dict[str, float]] = {}
@@ -60,7 +60,7 @@ def train_walking(
     as_json: Json = False,
 ) -> None:
     """Train a walking model from the checked time of your own Reviews."""
-    from annotation import api
+    from annotation.api import functions as api
 
     with progress_bar() as listener:
         report = api.train_walking(model, reviews, progress=listener)

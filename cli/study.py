@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from cli.options import AcceptedMovements, AcceptedOnly, Scheduler, Workers, pairs
 from cli.terminal import progress_bar, say
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 
 Folder = Annotated[Path, Argument(metavar="FOLDER", help="Holds the Reviews, also in subfolders.")]
 Scores = Annotated[
@@ -85,8 +85,8 @@ def analyse(
     accepted_only: AcceptedOnly = False,
 ) -> None:
     """Print one analysis of a study as TSV, and save its figure."""
+    from annotation.results.tables import as_tsv
     from annotation.study.api import Study
-    from annotation.tables import as_tsv
 
     picks, table = pairs(pick, "--pick", "score=FMA-UE"), _scores(folder, scores)
     with progress_bar() as listener:

@@ -12,7 +12,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from rich.table import Table
 from rich.text import Text
 
-from core.progress import Listener
+from core.base.progress import Listener
 
 
 def prepare_streams() -> None:
@@ -78,10 +78,10 @@ def say_doubts(status: Mapping[str, list[dict[str, str]]]) -> None:
 
 def show_metrics(flat: Mapping[str, Any], affected: str | None) -> None:
     """The headline metrics. A number that cannot be computed points to its reason."""
+    from core.base.placements import SIDES
     from core.metrics import catalogue, time_use
     from core.metrics.display import number_text, ratio_text, scale_of
     from core.metrics.interface import Metric
-    from core.placements import SIDES
 
     reasons: list[str] = []
 

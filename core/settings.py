@@ -4,20 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from core.base.errors import ReachmarkError
+from core.base.rules import Threshold, setting, thresholds_of
 from core.body.rule import BodyRule
 from core.detectors.catalogue import DETECTORS
 from core.detectors.faults.not_worn import WearRule
 from core.detectors.walking.lab_model import LabModel
-from core.errors import ReachmarkError
 from core.gait.rule import GaitRule
 from core.metrics.reaching_space import ReachingSpaceRule
 from core.metrics.rules import CountsRule, GrossMovementRule, KinematicsRule, MetricRules
-from core.rules import Threshold, setting, thresholds_of
 from core.signals.bias import BiasRule
 from core.signals.derived import FilterRule, SignalRules
 from core.signals.gridding import GridRule
+from core.signals.sync import SyncRule
 from core.signals.velocity import VelocityRule
-from core.sync import SyncRule
 
 
 @dataclass(frozen=True)

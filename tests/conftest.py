@@ -31,7 +31,7 @@ def _private_folders(tmp_path_factory):
 @pytest.fixture(autouse=True, scope="session")
 def _backups_in_step():
     """Tests look into a Review's folder and damage its file, which must not race with a backup."""
-    from annotation.backups import Backups
+    from annotation.storage.backups import Backups
 
     start = Backups._start
     with pytest.MonkeyPatch.context() as patch:

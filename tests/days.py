@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from core.intervals import Intervals
-from core.units import GRAVITY_MPS2, to_us
-from tests.sensors import sensor_from
+from benchmarks.support.sensors import sensor_from
+from core.base.intervals import Intervals
+from core.base.units import GRAVITY_MPS2, to_us
 
 RATE_HZ = 10
 # For each kind of spell: seconds between changes of pose, and the shake in m/s² between them.

@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from tests.clips import write_clip
-from tests.reviews import at_rest, quietly, review_of, times
+from benchmarks.support.clips import write_clip
+from benchmarks.support.reviews import at_rest, quietly, review_of, times
 
 FILM_STARTS_S = 31.237
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.intervals import NEVER, Intervals
+from core.base.intervals import NEVER, Intervals
+from core.base.units import SECOND_US, to_us
 from core.metrics.interface import Spans
-from core.units import SECOND_US, to_us
 
 
 @dataclass(frozen=True)

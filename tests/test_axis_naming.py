@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from annotation.axes import axis_doubts
+from annotation.live.axes import axis_doubts
+from benchmarks.support.real_data import real
+from benchmarks.support.reviews import numbers, quietly, review_of
+from benchmarks.support.sensors import read_arrays
+from benchmarks.truth.axis import NAMINGS, axis_along, renamed
+from benchmarks.truth.injected_faults import inject, read_case
+from benchmarks.truth.mishandling import mishandled
 from core.signals.derived import AXES
 from core.simulation.participant import simulate
-from tests.axis_truth import NAMINGS, axis_along, renamed
-from tests.injected_faults import inject, read_case
-from tests.mishandling import mishandled
-from tests.real_data import real
-from tests.reviews import numbers, quietly, review_of
-from tests.sensors import read_arrays
 
 PLAIN = np.eye(3)
 PACKING = "openpack-wrists/U0209_boxes_01-10"

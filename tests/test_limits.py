@@ -13,10 +13,11 @@ from annotation.exchange.catalogue import read_labels
 from benchmarks.fuzz import limits as bombs
 from benchmarks.fuzz import targets
 from benchmarks.fuzz.worker import REFUSED, attempt
-from core.errors import ReachmarkError
-from core.readers import limits, unpacking, workbook_trial, zips
-from tests.clips import write_clip
-from tests.reviews import quietly
+from benchmarks.support.clips import write_clip
+from benchmarks.support.reviews import quietly
+from core.base.errors import ReachmarkError
+from core.readers import unpacking
+from core.tables import limits, workbook_trial, zips
 
 
 @pytest.fixture(scope="module")

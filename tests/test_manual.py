@@ -10,12 +10,12 @@ import typer
 
 import main
 import reachmark
-from annotation.schema import APPLICATION_ID, FORMAT_VERSION
-from gui.actions.table import MENUS, VALUE_KEYS
+from annotation.storage.schema import APPLICATION_ID, FORMAT_VERSION
+from benchmarks.support.clips import write_clip
+from benchmarks.support.reviews import at_rest, quietly, review_of, times
+from gui.app.actions.table import MENUS, VALUE_KEYS
 from gui.study.actions import MENUS as STUDY_MENUS
-from tests.clips import write_clip
 from tests.manual import PAGES, ROOT, anchors_of, blocks_of, page_named, prose_of, spans_of
-from tests.reviews import at_rest, quietly, review_of, times
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 COMMANDS = typer.main.get_command(main.app).commands

@@ -12,10 +12,10 @@ import pytest
 
 import reachmark
 from annotation.study import running
+from benchmarks.support.reviews import command, quietly, reaching, review_of, shaking, times
+from benchmarks.support.sensors import ACC, GYR, write_sensor
 from core.simulation import clinic
 from tests.manual import PAGES, blocks_of, page_named
-from tests.reviews import command, quietly, reaching, review_of, shaking, times
-from tests.sensors import ACC, GYR, write_sensor
 
 # A block is left out only under one of these marks, and only if it holds what the mark says.
 NOT_RUN = {

@@ -11,8 +11,8 @@ import pytest
 
 import main
 import reachmark
-from tests.clips import number_in, numbered_picture, write_clip
-from tests.reviews import (
+from benchmarks.support.clips import number_in, numbered_picture, write_clip
+from benchmarks.support.reviews import (
     at_rest,
     import_text,
     label_at,
@@ -28,21 +28,21 @@ TESTS = Path(__file__).parent
 # A test's file under `tests`, and its name less `test_`. No file means this one.
 PITFALLS = {
     "A crash, a full disk or a failed save empties the project": [
-        "annotation/test_store a_second_process_gets_it_read_only_and_a_kill_loses_no_finished_edit",  # noqa: E501
-        "annotation/test_store a_full_disk_gives_a_message_and_loses_nothing",
-        "annotation/test_misfortunes kills_at_random_moments_lose_nothing",
-        "gui/test_safety a_newer_review_and_a_full_disk_are_explained",
+        "annotation/storage/test_store a_second_process_gets_it_read_only_and_a_kill_loses_no_finished_edit",  # noqa: E501
+        "annotation/storage/test_store a_full_disk_gives_a_message_and_loses_nothing",
+        "annotation/storage/test_misfortunes kills_at_random_moments_lose_nothing",
+        "gui/app/test_safety a_newer_review_and_a_full_disk_are_explained",
     ],
     "A change cannot be taken back": [
         "each_edit_import_and_detection_is_exactly_one_undo_step",
-        "annotation/test_store undo_and_redo_survive_a_restart_and_a_new_edit_ends_the_redo",
-        "gui/test_editing many_labels_are_decided_moved_and_deleted_at_once",
+        "annotation/storage/test_store undo_and_redo_survive_a_restart_and_a_new_edit_ends_the_redo",  # noqa: E501
+        "gui/labels/test_editing many_labels_are_decided_moved_and_deleted_at_once",
     ],
     "An edit in a sorted or filtered list hits another row": [
-        "gui/test_editing editing_in_a_sorted_and_filtered_table_changes_the_chosen_label",
+        "gui/labels/test_editing editing_in_a_sorted_and_filtered_table_changes_the_chosen_label",
     ],
     "Running a detector loses manual work or the sync": [
-        "annotation/test_proposals detecting_again_leaves_every_human_decision_as_it_was",
+        "annotation/edits/test_proposals detecting_again_leaves_every_human_decision_as_it_was",
         "cli/test_commands frame_shows_the_frame_at_an_instant_and_an_offset_is_applied_once",
     ],
     "Labels drift where the frame rate varies or is rounded": [
@@ -50,34 +50,34 @@ PITFALLS = {
         "cli/test_commands frame_shows_the_frame_at_an_instant_and_an_offset_is_applied_once",
     ],
     "Stepping skips or repeats a frame": [
-        "gui/test_cameras the_video_follows_the_cursor_frame_by_frame_with_its_offset",
+        "gui/video/test_cameras the_video_follows_the_cursor_frame_by_frame_with_its_offset",
         "core/video/test_decoder seeks_and_steps_show_the_frame_with_that_number",
         "core/video/test_decoder seeks_and_steps_in_a_real_file_match_a_plain_decode",
     ],
     "Cameras drift apart, or an offset is lost or counts twice": [
         "cameras_of_unlike_rates_show_the_same_instant_to_the_end",
-        "gui/test_cameras four_cameras_share_the_room_and_one_can_take_it_all",
-        "gui/test_pitfalls wherever_playback_stops_every_camera_shows_that_instant",
+        "gui/video/test_cameras four_cameras_share_the_room_and_one_can_take_it_all",
+        "gui/app/test_pitfalls wherever_playback_stops_every_camera_shows_that_instant",
     ],
     "A camera's film comes in several files": [
-        "annotation/test_camera_clips a_clip_goes_by_its_clock_or_else_end_to_end",
-        "gui/test_cameras steps_enter_at_the_first_frame_and_cross_from_clip_to_clip",
+        "annotation/edits/test_camera_clips a_clip_goes_by_its_clock_or_else_end_to_end",
+        "gui/video/test_cameras steps_enter_at_the_first_frame_and_cross_from_clip_to_clip",
     ],
     "Thousands of labels make it crawl": [
-        "gui/test_pitfalls a_frame_of_100_000_labels_takes_no_more_work_than_one_of_100",
+        "gui/app/test_pitfalls a_frame_of_100_000_labels_takes_no_more_work_than_one_of_100",
     ],
     "Plots are blurred or misplaced on a scaled screen": [
-        "gui/test_timeline one_odd_sample_shows_in_its_place_at_any_zoom_and_scaling",
-        "gui/test_pitfalls a_move_to_a_scaled_screen_redraws_in_its_own_pixels",
+        "gui/timeline/test_timeline one_odd_sample_shows_in_its_place_at_any_zoom_and_scaling",
+        "gui/app/test_pitfalls a_move_to_a_scaled_screen_redraws_in_its_own_pixels",
     ],
     "A clock change loses or doubles an hour, or a zone suffix is refused": [
-        "core/readers/test_clock both_clock_changes_import_whole_and_in_order",
-        "core/readers/test_clock an_hour_back_with_no_zone_loses_nothing",
-        "core/readers/test_clock dates_are_read_in_any_usual_spelling",
+        "core/readers/timing/test_clock both_clock_changes_import_whole_and_in_order",
+        "core/readers/timing/test_clock an_hour_back_with_no_zone_loses_nothing",
+        "core/readers/timing/test_clock dates_are_read_in_any_usual_spelling",
     ],
     "Kappa depends on the order of the raters or on a bin size": [
-        "annotation/test_agreement exchanging_the_raters_changes_nothing",
-        "annotation/test_agreement kappa_is_scikit_learns_on_a_grid_that_holds_every_edge",
+        "annotation/raters/test_agreement exchanging_the_raters_changes_nothing",
+        "annotation/raters/test_agreement kappa_is_scikit_learns_on_a_grid_that_holds_every_edge",
         "kappa_counts_every_microsecond_at_any_scale",
     ],
     "Its own export cannot be read": [
@@ -86,25 +86,25 @@ PITFALLS = {
     ],
     "OpenCV's Qt, or a missing library, stops the start": [
         "it_starts_although_opencv_points_qt_at_plugins_of_its_own",
-        "gui/test_launch a_missing_library_is_named_with_the_command_that_installs_it",
+        "gui/app/test_launch a_missing_library_is_named_with_the_command_that_installs_it",
     ],
     # What real recordings do.
     "The rate on the label is not that of the timestamps": [
         "the_timestamps_overrule_a_stated_rate",
     ],
     "Timestamps repeat, run backwards or wrap around": [
-        "core/readers/test_ordering rows_that_share_a_timestamp_are_spread_but_not_across_a_hole",
-        "core/readers/test_ordering a_restarted_clock_keeps_the_files_order",
-        "core/readers/test_ordering a_wrapping_clock_is_counted_on",
+        "core/readers/timing/test_ordering rows_that_share_a_timestamp_are_spread_but_not_across_a_hole",  # noqa: E501
+        "core/readers/timing/test_ordering a_restarted_clock_keeps_the_files_order",
+        "core/readers/timing/test_ordering a_wrapping_clock_is_counted_on",
     ],
     "The axis that points to the hand differs between sets and wrists": [
         "core/detectors/test_forearm_axis a_level_forearm_is_found_however_the_sensor_is_mounted",
         "each_wrist_has_its_own_axis_towards_the_hand",
     ],
     "A file lacks time, units, a gyroscope or gravity": [
-        "core/readers/test_clock a_file_with_no_time_needs_the_rate",
-        "core/readers/test_scales physics_tells_unstated_units",
-        "core/readers/test_scales acceleration_without_gravity_is_said_to_be_so",
+        "core/readers/timing/test_clock a_file_with_no_time_needs_the_rate",
+        "core/readers/tabular/test_scales physics_tells_unstated_units",
+        "core/readers/tabular/test_scales acceleration_without_gravity_is_said_to_be_so",
         "what_needs_a_missing_gyroscope_or_gravity_says_so_and_the_rest_is_measured",
     ],
     "A coarse or sleeping sensor is flat while worn": [
@@ -112,7 +112,7 @@ PITFALLS = {
         "core/detectors/test_faults a_coarse_sensor_that_is_flat_in_sleep_is_worn",
     ],
     "Stroke survivors walk very slowly": [
-        "annotation/test_detection walking_is_proposed_for_stroke_survivors_on_a_treadmill",
+        "annotation/live/test_detection walking_is_proposed_for_stroke_survivors_on_a_treadmill",
         "core/metrics/test_gait the_speed_of_stroke_survivors_is_the_belts",
     ],
 }
@@ -210,7 +210,7 @@ def test_it_starts_although_opencv_points_qt_at_plugins_of_its_own(tmp_path):
 import os, sys
 os.environ["QT_QPA_PLATFORM_PLUGIN_PATH"] = os.path.join(sys.argv[1], "cv2", "qt", "plugins")
 os.environ["QT_QPA_FONTDIR"] = os.path.join(sys.argv[1], "cv2", "qt", "fonts")
-from gui.application import application
+from gui.app.application import application
 application()
 """
     (tmp_path / "cv2" / "qt" / "plugins").mkdir(parents=True)

@@ -19,9 +19,9 @@ from typer.main import get_command
 import main
 import reachmark
 from annotation.export.options import ExportChoices
-from tests.clips import write_clip
-from tests.reviews import command, quietly, reaching, times
-from tests.sensors import write_sensor
+from benchmarks.support.clips import write_clip
+from benchmarks.support.reviews import command, quietly, reaching, times
+from benchmarks.support.sensors import write_sensor
 
 PROMISES = Path(__file__).with_name("promises.txt")
 SHORTHAND = {

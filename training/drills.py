@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from core.arrays import FloatArray
+from benchmarks.support.sensors import sensor_from
+from core.base.arrays import FloatArray
+from core.base.intervals import NEVER
 from core.detectors.walking.fitting import Example
-from core.intervals import NEVER
 from core.simulation.body import Frame
 from core.simulation.imu import NOMINAL_RATE_HZ, Imu
-from tests.sensors import sensor_from
 
 BOUT_S = 15
 BOUTS = 40

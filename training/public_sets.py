@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.support.real_data import FOLDER
+from benchmarks.support.sensors import read_arrays, sensor_from
+from core.base.intervals import NEVER, Intervals
+from core.base.units import SECOND_US
 from core.detectors.walking.fitting import Example
 from core.detectors.walking.model import MODEL_OF_PART, part_of
-from core.intervals import NEVER, Intervals
 from core.signals.sensor import Sensor
-from core.units import SECOND_US
-from tests.real_data import FOLDER
-from tests.sensors import read_arrays, sensor_from
 
 # Only these may shape the shipped weights.
 OPEN_SETS = {

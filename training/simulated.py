@@ -5,12 +5,12 @@ from datetime import datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from benchmarks.support.sensors import evidence_from, read_arrays, sensor_from
+from core.base.units import SECOND_US, to_us
 from core.detectors.interface import Evidence
 from core.detectors.walking.fitting import Example
 from core.simulation.participant import simulate
 from core.simulation.truth import Truth
-from core.units import SECOND_US, to_us
-from tests.sensors import evidence_from, read_arrays, sensor_from
 
 # By seed. None is the demo's seed or impairment.
 IMPAIRMENTS = {101: 0.1, 102: 0.5, 103: 0.95}

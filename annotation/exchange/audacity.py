@@ -8,10 +8,10 @@ from pathlib import Path
 from annotation.exchange.interface import LabelFile, Outlet, tiers_by_text
 from annotation.exchange.spreadsheet import guarded, one_line, unguarded
 from annotation.exchange.times import cell_us, require_order
-from annotation.labels import IMPORTED, Label
-from core.readers.numbers import looks_numeric, number_style
-from core.readers.text_table import LINE_END
-from core.units import to_s
+from annotation.model.labels import IMPORTED, Label
+from core.base.units import to_s
+from core.tables.numbers import looks_numeric, number_style
+from core.tables.text_table import LINE_END
 
 _WITH_TRACK = re.compile(r"(.+?) \|(?: (.*))?")
 

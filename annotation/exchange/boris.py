@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from annotation.exchange.interface import LabelFile, Media, Tier, built_in_track
 from annotation.exchange.times import bounded_us
-from annotation.labels import IMPORTED, Label
-from core.errors import ReachmarkError
-from core.units import to_s
-from core.wording import listed
+from annotation.model.labels import IMPORTED, Label
+from core.base.errors import ReachmarkError
+from core.base.units import to_s
+from core.base.wording import listed
 
 START, STOP, POINT = "start", "stop", "point"
 TOGGLE = "toggle"  # a start if none is open, and else a stop

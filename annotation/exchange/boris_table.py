@@ -11,9 +11,9 @@ from annotation.exchange.boris import NO_VALUE, POINT, START, STOP, TOGGLE, Even
 from annotation.exchange.interface import LabelFile, Media, Outlet, Tier
 from annotation.exchange.spreadsheet import one_line, spelling, tsv_lines, unguarded
 from annotation.exchange.times import cell_us, line_fault, require_order, span_ms, time_us
-from annotation.labels import Label
-from core.readers.numbers import NumberStyle, number_style
-from core.readers.text_table import TextTable, split_rows
+from annotation.model.labels import Label
+from core.tables.numbers import NumberStyle, number_style
+from core.tables.text_table import TextTable, split_rows
 
 _IMPORTED_COLUMNS = ("time", "subject", "code", "modifier", "comment")
 HEADERS = (*_IMPORTED_COLUMNS, "behavior", "behaviortype", "status", "observationid")

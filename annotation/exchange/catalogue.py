@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from annotation.exchange import audacity, boris, boris_table, eaf, eaf_writer, elan_tab, table
 from annotation.exchange.interface import LabelFile, NotLabels, Outlet, json_in
-from annotation.labels import Label
-from core.errors import ReachmarkError
-from core.readers.encoding import all_bytes, decoded, encoding_of
-from core.readers.limits import TooLarge, line_count, require_few_cells, require_short_lines
-from core.readers.text_table import read_rows
+from annotation.model.labels import Label
+from core.base.errors import ReachmarkError
+from core.tables.encoding import all_bytes, decoded, encoding_of
+from core.tables.limits import TooLarge, line_count, require_few_cells, require_short_lines
+from core.tables.text_table import read_rows
 
 
 class Writer(NamedTuple):

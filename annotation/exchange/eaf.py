@@ -12,9 +12,9 @@ from defusedxml.ElementTree import XMLParser
 from annotation.exchange.eaf_writer import DETAILS, NOTE_TYPE, ZERO, legible
 from annotation.exchange.interface import LabelFile, Media, NotLabels, json_in
 from annotation.exchange.times import bounded_us
-from annotation.labels import IMPORTED, ORIGINS, STATES, Label
-from core.errors import ReachmarkError
-from core.readers.limits import TooLarge, require_few_cells, require_shallow
+from annotation.model.labels import IMPORTED, ORIGINS, STATES, Label
+from core.base.errors import ReachmarkError
+from core.tables.limits import TooLarge, require_few_cells, require_shallow
 
 MOST_TIERS = 2000
 Span = tuple[int, int]

@@ -15,9 +15,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from annotation.exchange.interface import Outlet
 from annotation.exchange.times import span_ms, to_ms
-from annotation.labels import Label, by_track
-from core.errors import ReachmarkError
-from core.wording import listed
+from annotation.model.labels import Label, by_track
+from core.base.errors import ReachmarkError
+from core.base.wording import listed
 
 DETAILS, ZERO = "reachmark.labels", "reachmark.zero_ms"
 LABEL_TYPE, NOTE_TYPE = "reachmark-label", "reachmark-note"

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 from annotation.exchange.interface import EVENTS, LabelFile, Media, Tier
 from annotation.exchange.times import CLOCK, bounded_us, line_fault, require_order, time_us
-from annotation.labels import IMPORTED, Label, by_track
-from core.errors import ReachmarkError
-from core.readers.limits import MOST_ROWS, require_few_cells
-from core.readers.numbers import NumberStyle, looks_numeric
-from core.readers.text_table import Row, held, split_rows
-from core.units import SECOND_US
+from annotation.model.labels import IMPORTED, Label, by_track
+from core.base.errors import ReachmarkError
+from core.base.units import SECOND_US
+from core.tables.limits import MOST_ROWS, require_few_cells
+from core.tables.numbers import NumberStyle, looks_numeric
+from core.tables.text_table import TextRow, held, split_rows
 
 _ROLES = ("begin", "end", "duration")
 _FRAMES = re.compile(r"(\d+):(\d\d):(\d\d)[:;](\d\d)")
@@ -59,7 +59,7 @@ def read(path: Path, text: str) -> LabelFile | None:
         else:
             rows.append(row)
     width = max((len(row.cells) for row in rows), default=0)
-    rows = [Row(line, cells + ("",) * (width - len(cells))) for line, cells in rows]
+    rows = [TextRow(line, cells + ("",) * (width - len(cells))) for line, cells in rows]
     at = next((n for n, row in enumerate(rows[:20]) if _is_header(row.cells)), None)
     names, rows = ((), rows) if at is None else (rows[at].cells, rows[at + 1 :])
     times = _named_times(names, rows) if names else _found_times(path, rows, width)
@@ -101,7 +101,9 @@ def _is_header(cells: Sequence[str]) -> bool:
     return any(_TIME_HEADING.fullmatch(c.lower()) or c.lower() == "begin time" for c in cells)
 
 
-def _labels(path: Path, names: Sequence[str], rows: list[Row], times: _Times) -> Iterator[Label]:
+def _labels(
+    path: Path, names: Sequence[str], rows: list[TextRow], times: _Times
+) -> Iterator[Label]:
     """Each one's id is its line."""
     lower = [name.lower() for name in names]
     tiers = [p for p in range(times.after, len(names)) if lower[p] not in _NOT_TIERS]
@@ -119,14 +121,14 @@ def _labels(path: Path, names: Sequence[str], rows: list[Row], times: _Times) ->
             yield Label(tier, *span, text, origin=IMPORTED, id=row.line)
 
 
-def _span(path: Path, row: Row, times: _Times) -> tuple[int, int]:
+def _span(path: Path, row: TextRow, times: _Times) -> tuple[int, int]:
     given = {role: _us(path, row, column) for role, column in times.columns.items()}
     if "begin" not in given:
         return given["end"] - given["duration"], given["end"]
     return given["begin"], given["end"] if "end" in given else given["begin"] + given["duration"]
 
 
-def _us(path: Path, row: Row, column: _Column) -> int:
+def _us(path: Path, row: TextRow, column: _Column) -> int:
     cell, notation = row.cells[column.place], column.notation
     try:
         if (frames := _FRAMES.fullmatch(cell)) and notation in _FRAME_RATES:
@@ -144,14 +146,14 @@ def _us(path: Path, row: Row, column: _Column) -> int:
         raise line_fault(path, row.line, f"{cell[:40]!r} is no known time", remedy) from None
 
 
-def _notation(rows: list[Row], place: int) -> str:
+def _notation(rows: list[TextRow], place: int) -> str:
     cells = [row.cells[place] for row in rows]
     fits = [name for name, shape in _NOTATIONS.items() if all(map(shape.fullmatch, cells))]
     # A spreadsheet saves 2.0 as 2.
     return fits[0] if fits else "ss.msec" if all(map(looks_numeric, cells)) else ""
 
 
-def _named_times(names: Sequence[str], rows: list[Row]) -> _Times:
+def _named_times(names: Sequence[str], rows: list[TextRow]) -> _Times:
     groups: dict[str, list[_Column]] = {}
     doubt = ""
     for place, name in enumerate(name.lower() for name in names):
@@ -175,7 +177,7 @@ def _best(columns: Sequence[_Column]) -> _Column:
     return min(columns, key=lambda column: _PREFERENCE.index(column.notation))
 
 
-def _found_times(path: Path, rows: list[Row], width: int) -> _Times | None:
+def _found_times(path: Path, rows: list[TextRow], width: int) -> _Times | None:
     """With no header: the widest run of columns that repeats its notations, and adds up."""
     kinds = [_notation(rows, place) for place in range(width)] if width <= 20 else []
     for size, parts in sorted(
@@ -196,7 +198,12 @@ def _found_times(path: Path, rows: list[Row], width: int) -> _Times | None:
 
 
 def _fitting(
-    path: Path, rows: list[Row], columns: list[_Column], first: int, after: int, kinds: list[str]
+    path: Path,
+    rows: list[TextRow],
+    columns: list[_Column],
+    first: int,
+    after: int,
+    kinds: list[str],
 ) -> _Times | None:
     if len(columns) == 3:
         values = [[_us(path, row, column) for column in columns] for row in rows]

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Collection
 from pathlib import Path
 
-from annotation import tables
 from annotation.exchange.catalogue import label_lines
 from annotation.exchange.interface import Outlet, Video
-from annotation.files import whole_file, write_lines
-from annotation.live_review import LiveReview
-from annotation.recording import Clip
-from core.errors import ReachmarkError
+from annotation.live.live_review import LiveReview
+from annotation.model.contents import chosen_labels
+from annotation.model.recording import Clip
+from annotation.storage.files import whole_file, write_lines
+from core.base.errors import ReachmarkError
 
 
 def label_text(
@@ -36,7 +36,7 @@ def label_text(
         for clip in clips
     ]
     outlet = Outlet(videos, folder, zero_us, warn)
-    return "".join(label_lines(tables.chosen_labels(contents, tracks), format, outlet))
+    return "".join(label_lines(chosen_labels(contents, tracks), format, outlet))
 
 
 def write_labels(

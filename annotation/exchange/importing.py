@@ -7,18 +7,18 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from unicodedata import normalize
 
-from annotation.contents import Contents, Edit
-from annotation.draft import Draft
+from annotation.edits.draft import Draft
 from annotation.exchange.interface import LabelFile, built_in_track
 from annotation.exchange.overflow import require_few_tracks, spread
 from annotation.exchange.spreadsheet import one_line
 from annotation.exchange.times import span_ms
 from annotation.exchange.timing import Clock, retimed
-from annotation.labels import NEW, REJECTED, Label, Row, by_track
-from annotation.tracks import BUILT_IN, checked_name, faulted_placement
-from core.errors import ReachmarkError
-from core.units import to_s, to_us
-from core.wording import counted, listed
+from annotation.model.contents import Contents, Edit
+from annotation.model.labels import NEW, REJECTED, Label, LabelArray, by_track
+from annotation.model.tracks import BUILT_IN, checked_name, faulted_placement
+from core.base.errors import ReachmarkError
+from core.base.units import to_s, to_us
+from core.base.wording import counted, listed
 
 PREVIEW_COLUMNS = ("tier", "track", "start_s", "end_s", "value", "result", "note")
 
@@ -41,7 +41,7 @@ class Fate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class LabelImportPlan:
     edit: Edit
     notes: Sequence[str]
     fates: Sequence[Fate]  # one for each event of the file, in order of time
@@ -67,7 +67,7 @@ def import_labels(
 
 def plan(
     contents: Contents, file: LabelFile, track: str | None, rater: str | None, choices: Choices
-) -> Plan:
+) -> LabelImportPlan:
     """`track` takes every tier that is not mapped; `rater` is for labels that name none."""
     file = file.observation(choices.observation)
     notes, events = list(file.warnings), file.labels + file.points
@@ -109,11 +109,11 @@ def plan(
     placed = _placed(contents, [label for label in new if label.state != REJECTED], notes.append)
     draft.place([label._replace(id=NEW) for label in placed])
     edit = draft.edit(f"Imported {counted(len(new), 'label')} from {file.name}")
-    gone = {name: Row.of(group) for name, group in by_track(edit.removed).items()}
+    gone = {name: LabelArray.of(group) for name, group in by_track(edit.removed).items()}
     for label in placed:
         fates[label.id] = label, _result(contents, label, fates[label.id][0].track, gone)
     told = (Fate(events[number].track, *fate) for number, fate in sorted(fates.items()))
-    return Plan(edit, notes, sorted(told, key=lambda fate: fate.label.start_us))
+    return LabelImportPlan(edit, notes, sorted(told, key=lambda fate: fate.label.start_us))
 
 
 def _targets(
@@ -231,7 +231,7 @@ def _placed(contents: Contents, labels: list[Label], warn: Callable[[str], None]
     return placed
 
 
-def _result(contents: Contents, label: Label, wanted: str, gone: Mapping[str, Row]) -> str:
+def _result(contents: Contents, label: Label, wanted: str, gone: Mapping[str, LabelArray]) -> str:
     if label.track != wanted:
         return f"overflows from {wanted}"
     if (row := gone.get(label.track)) is not None and (

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
-from annotation.labels import Label
-from annotation.recording import Clip
-from annotation.tracks import BUILT_IN
-from core.errors import ReachmarkError
-from core.wording import listed
+from annotation.model.labels import Label
+from annotation.model.recording import Clip
+from annotation.model.tracks import BUILT_IN
+from core.base.errors import ReachmarkError
+from core.base.wording import listed
 
 EVENTS = "events"  # the track for a format that has none
 _MOST_TEXT_TIERS = 40

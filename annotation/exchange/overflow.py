@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from annotation.labels import ACCEPTED, REJECTED, Label, by_track
-from annotation.scope import TRACKS
-from core.intervals import Intervals
-from core.readers.limits import TooLarge
+from annotation.live.scope import TRACKS
+from annotation.model.labels import ACCEPTED, REJECTED, Label, by_track
+from core.base.intervals import Intervals
+from core.tables.limits import TooLarge
 
 MOST_TRACKS = 500
 

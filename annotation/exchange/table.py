@@ -8,11 +8,11 @@ from pathlib import Path
 from annotation.exchange.interface import LabelFile, NotLabels, Tier, tiers_by_text
 from annotation.exchange.spreadsheet import spelling, tsv_lines, unguarded
 from annotation.exchange.times import CLOCK, SECONDS, cell_us, line_fault, require_order
-from annotation.labels import ACCEPTED, IMPORTED, ORIGINS, STATES, Label
-from core.errors import ReachmarkError
-from core.readers.numbers import NumberStyle, looks_numeric, number_style
-from core.readers.text_table import Row, TextTable
-from core.units import to_s
+from annotation.model.labels import ACCEPTED, IMPORTED, ORIGINS, STATES, Label
+from core.base.errors import ReachmarkError
+from core.base.units import to_s
+from core.tables.numbers import NumberStyle, looks_numeric, number_style
+from core.tables.text_table import TextRow, TextTable
 
 COLUMNS = ("track", "start_s", "end_s", "value", "state", "origin", "rater", "confidence", "note")
 _UNITS = ("s", "", "sec", "seconds", "hhmmss", "hhmmssmmm")
@@ -102,7 +102,7 @@ def _require_seconds(path: Path, table: TextTable, times: list[int]) -> None:
 
 
 def _label(
-    path: Path, row: Row, places: dict[str, int], width: int, style: NumberStyle, is_bids: bool
+    path: Path, row: TextRow, places: dict[str, int], width: int, style: NumberStyle, is_bids: bool
 ) -> Label:
     cells = {column: unguarded(row.cells[place]) for column, place in places.items()}
     if is_bids:

@@ -3,10 +3,10 @@
 import re
 from pathlib import Path
 
-from annotation.labels import Label
-from core.errors import ReachmarkError
-from core.readers.numbers import NumberStyle
-from core.units import to_us
+from annotation.model.labels import Label
+from core.base.errors import ReachmarkError
+from core.base.units import to_us
+from core.tables.numbers import NumberStyle
 
 SECONDS = r"(?:s|secs?|seconds?)"
 # `10:30` is left out: it may be hours or minutes.

@@ -6,11 +6,11 @@ from urllib.parse import unquote
 
 from annotation.exchange.interface import LabelFile, Media
 from annotation.exchange.times import to_ms
-from annotation.labels import Label
-from annotation.recording import Camera, Clip, Recording
-from core.errors import ReachmarkError
-from core.units import SECOND_US, to_s, to_us
-from core.wording import listed
+from annotation.model.labels import Label
+from annotation.model.recording import Camera, Clip, Recording
+from core.base.errors import ReachmarkError
+from core.base.units import SECOND_US, to_s, to_us
+from core.base.wording import listed
 
 SENSORS = "sensors"
 Clock = int | str | None  # a camera's number, `SENSORS`, or None for what the file implies

@@ -11,11 +11,11 @@ import pyarrow.csv
 from annotation.exchange.spreadsheet import tsv_lines
 from annotation.export.dictionary import LABELS, SIGNALS
 from annotation.export.names import plain_name
-from annotation.export.plan import Plan
+from annotation.export.plan import ExportPlan
 from annotation.export.signal_tables import LargeTable
-from annotation.tables import SIGNAL_COLUMNS
-from core.units import SECOND_US, to_s
-from core.version import VERSION
+from annotation.results.tables import SIGNAL_COLUMNS
+from core.base.units import SECOND_US, to_s
+from core.base.version import VERSION
 
 BIDS_VERSION = "1.10.0"
 TASK = "recording"
@@ -26,11 +26,11 @@ _CHANNEL_COLUMNS = ("name", "component", "type", "tracked_point", "units", "plac
 _KINDS = {"acc": ("ACCEL", "m/s^2"), "gyr": ("GYRO", "deg/s")}
 
 
-def motion_name(plan: Plan, placement: str) -> str:
+def motion_name(plan: ExportPlan, placement: str) -> str:
     return f"{_system(plan, placement)}_motion.tsv"
 
 
-def sidecars(plan: Plan) -> dict[str, Iterable[str] | dict[str, object]]:
+def sidecars(plan: ExportPlan) -> dict[str, Iterable[str] | dict[str, object]]:
     """By name, the lines or the JSON of every BIDS file but the samples."""
     recording, entities = plan.recording, _entities(plan)
     placements = [name for name in plan.sensors if plan.rows(name)]
@@ -71,7 +71,9 @@ def sidecars(plan: Plan) -> dict[str, Iterable[str] | dict[str, object]]:
     return files
 
 
-def write_motion(path: Path, plan: Plan, table: LargeTable, pieces: Iterator[pa.Table]) -> None:
+def write_motion(
+    path: Path, plan: ExportPlan, table: LargeTable, pieces: Iterator[pa.Table]
+) -> None:
     """With no header: the channels file names the columns."""
     options = pyarrow.csv.WriteOptions(include_header=False, delimiter="\t", quoting_style="none")
     signals = [name for name in table.schema.names if name in SIGNAL_COLUMNS]
@@ -86,19 +88,19 @@ def write_motion(path: Path, plan: Plan, table: LargeTable, pieces: Iterator[pa.
             pyarrow.csv.write_csv(pa.table(columns, [*signals, "latency", "valid"]), file, options)
 
 
-def _entities(plan: Plan) -> list[str]:
+def _entities(plan: ExportPlan) -> list[str]:
     participant, visit = plan.recording.participant, plan.recording.visit
     subject = plain_name(participant.removeprefix("sub-"), "") if participant else "01"
     session = [f"ses-{plain_name(visit.removeprefix('ses-'), '')}"] if visit else []
     return [f"sub-{subject}", *session]
 
 
-def _stem(plan: Plan) -> str:
+def _stem(plan: ExportPlan) -> str:
     entities = _entities(plan)
     return f"{'/'.join(entities)}/motion/{'_'.join(entities)}_task-{TASK}"
 
 
-def _system(plan: Plan, placement: str) -> str:
+def _system(plan: ExportPlan, placement: str) -> str:
     return f"{_stem(plan)}_tracksys-{plain_name(placement, '')}"
 
 
@@ -116,7 +118,7 @@ def _channels(placement: str, has_gyro: bool) -> list[tuple[str, ...]]:
     ]
 
 
-def _motion(plan: Plan, placement: str, channels: list[tuple[str, ...]]) -> dict[str, object]:
+def _motion(plan: ExportPlan, placement: str, channels: list[tuple[str, ...]]) -> dict[str, object]:
     kinds = [channel[_CHANNEL_COLUMNS.index("type")] for channel in channels]
     return {
         "TaskName": TASK,
@@ -133,7 +135,7 @@ def _motion(plan: Plan, placement: str, channels: list[tuple[str, ...]]) -> dict
     }
 
 
-def _events(plan: Plan) -> Iterator[str]:
+def _events(plan: ExportPlan) -> Iterator[str]:
     origin_us = plan.first * plan.step_us
     rows = (
         (

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from annotation.contents import Contents
-from annotation.faults import time_of
-from annotation.labels import Row
-from core.arrays import IntArray
-from core.intervals import Intervals
+from annotation.model.contents import Contents
+from annotation.model.faults import time_of
+from annotation.model.labels import LabelArray
+from core.base.arrays import IntArray
+from core.base.intervals import Intervals
 
 NOT_CHECKED, NONE = RESERVED = ("not_checked", "none")
 ESCAPE = "value:"
@@ -58,7 +58,7 @@ class Classes:
         return pa.DictionaryArray.from_arrays(codes, pa.array(self.names))
 
 
-def _by_value(row: Row, track: str) -> dict[str, Intervals]:
+def _by_value(row: LabelArray, track: str) -> dict[str, Intervals]:
     groups = defaultdict(list)
     for label in row:
         name = label.value or track

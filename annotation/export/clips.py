@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from annotation import cameras
+from annotation.edits import cameras
 from annotation.exchange.spreadsheet import tsv_lines
 from annotation.export.dictionary import CLIPS
-from annotation.export.plan import Plan
-from annotation.labels import Label
-from annotation.live_review import LiveReview
-from annotation.recording import Clip
-from core.intervals import NEVER, Intervals
-from core.progress import Progress
-from core.units import to_s
+from annotation.export.plan import ExportPlan
+from annotation.live.live_review import LiveReview
+from annotation.model.labels import Label
+from annotation.model.recording import Clip
+from core.base.intervals import NEVER, Intervals
+from core.base.progress import Progress
+from core.base.units import to_s
 
 FOLDER = "clips"
 
@@ -34,7 +34,7 @@ class Cut(NamedTuple):
         return round(sum(to_s(b - a) * c.source.size / c.length_s for a, b, c in self.parts))
 
 
-def cuts(plan: Plan) -> list[Cut]:
+def cuts(plan: ExportPlan) -> list[Cut]:
     """Of a label, only what lies within the time range."""
     found = []
     for number, camera in enumerate(plan.recording.cameras if plan.options.clips else (), 1):

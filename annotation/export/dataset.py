@@ -5,13 +5,12 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from annotation import tables
 from annotation.exchange.catalogue import label_lines
 from annotation.export import bids, clips
 from annotation.export.formats import SIGNAL_WRITERS
 from annotation.export.manifest import manifest
 from annotation.export.options import ExportOptions
-from annotation.export.plan import Plan, plan_of
+from annotation.export.plan import ExportPlan, plan_of
 from annotation.export.preview import (
     extras_folder,
     movement_ids,
@@ -21,11 +20,12 @@ from annotation.export.preview import (
 )
 from annotation.export.readme import readme
 from annotation.export.signal_tables import LargeTable
-from annotation.files import whole_folder, write_lines
-from annotation.live_review import LiveReview
-from annotation.metric_report import flat_metrics
+from annotation.live.live_review import LiveReview
+from annotation.results import tables
+from annotation.results.metric_report import flat_metrics
+from annotation.storage.files import whole_folder, write_lines
 from annotation.to_check.catalogue import to_check
-from core.progress import SILENT, Progress
+from core.base.progress import SILENT, Progress
 
 _HASHED_BYTES = 2**24
 
@@ -39,7 +39,9 @@ def export(
         write_plan(review, plan, scratch, progress.part(0.05, 1))
 
 
-def write_plan(review: LiveReview, plan: Plan, folder: Path, progress: Progress = SILENT) -> None:
+def write_plan(
+    review: LiveReview, plan: ExportPlan, folder: Path, progress: Progress = SILENT
+) -> None:
     """Into a new or empty folder, which the caller removes if this fails."""
     foreseen, extras = preview(plan), folder / extras_folder(plan)
     metrics = flat_metrics(review, plan.scope, plan.contents, progress.part(0, 0.15))
@@ -73,7 +75,7 @@ def write_plan(review: LiveReview, plan: Plan, folder: Path, progress: Progress 
     progress.report(1)
 
 
-def _write_table(folder: Path, plan: Plan, table: LargeTable, progress: Progress) -> None:
+def _write_table(folder: Path, plan: ExportPlan, table: LargeTable, progress: Progress) -> None:
     path = folder / table_name(plan, table)
     if path.name.endswith("_motion.tsv"):
         bids.write_motion(path, plan, table, table.pieces(progress))

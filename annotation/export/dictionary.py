@@ -1,9 +1,9 @@
 """What every column of an export means."""
 
-from annotation.body_tables import body_columns
 from annotation.export.classes import ESCAPE, NONE, NOT_CHECKED
-from annotation.export.plan import Plan
-from annotation.tables import SIGNAL_COLUMNS
+from annotation.export.plan import ExportPlan
+from annotation.results.body_tables import body_columns
+from annotation.results.tables import SIGNAL_COLUMNS
 from core.body.protocol_items import ARM_ANGLES
 from core.metrics import catalogue
 from core.metrics.variables import VARIABLES
@@ -79,7 +79,7 @@ CLASSES = (
 )
 
 
-def signal_columns(plan: Plan) -> dict[str, str]:
+def signal_columns(plan: ExportPlan) -> dict[str, str]:
     has_gyro = any(sensor.grid.has_gyro for sensor in plan.sensors.values())
     columns = {n: text for n, text in SIGNALS.items() if has_gyro or not n.startswith("gyr")}
     for track, name in plan.track_names.items() if plan.options.label_columns else ():
@@ -87,14 +87,14 @@ def signal_columns(plan: Plan) -> dict[str, str]:
     return columns
 
 
-def joint_columns(plan: Plan) -> dict[str, str]:
+def joint_columns(plan: ExportPlan) -> dict[str, str]:
     angle = "In degrees: zero in the neutral pose, positive in flexion, abduction and pronation."
     place = "The hand, in metres from the pelvis: x is forwards, y to the left and z up."
-    names = [name for names in body_columns(plan.basis.body).values() for name in names]
+    names = [name for names in body_columns(plan.inputs.body).values() for name in names]
     return {name: angle if name.endswith("_deg") else place for name in names}
 
 
-def window_columns(plan: Plan) -> dict[str, str]:
+def window_columns(plan: ExportPlan) -> dict[str, str]:
     columns = {"start_s": f"The window's start, {_CLOCK}.", "end_s": LABELS["end_s"]}
     for name in plan.sensors:
         columns[f"row_{name}"] = "The number of that sensor's rows before the window's first."
@@ -104,7 +104,7 @@ def window_columns(plan: Plan) -> dict[str, str]:
     return columns
 
 
-def _class_columns(plan: Plan, name: str, meaning: str) -> dict[str, str]:
+def _class_columns(plan: ExportPlan, name: str, meaning: str) -> dict[str, str]:
     if plan.options.format != "mat":
         return {f"label_{name}": meaning}
     return {

@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from annotation.export.options import FAULTY_CHOICES
-from annotation.export.plan import Plan
-from annotation.faults import time_of, twin_of
-from annotation.labels import ACCEPTED
-from annotation.tracks import fault_kind
-from core.clock import duration_text
-from core.placements import spoken
-from core.units import to_s
+from annotation.export.plan import ExportPlan
+from annotation.model.faults import time_of, twin_of
+from annotation.model.labels import ACCEPTED
+from annotation.model.tracks import fault_kind
+from core.base.clock import duration_text
+from core.base.placements import spoken
+from core.base.units import to_s
 
 
 class Stretch(NamedTuple):
@@ -19,7 +19,7 @@ class Stretch(NamedTuple):
     why: str
 
 
-def summary(plan: Plan) -> list[str]:
+def summary(plan: ExportPlan) -> list[str]:
     """A sentence for each thing."""
     contents, options, said = plan.contents, plan.options, []
     if sensors := [name for name in contents.recording.placements if name not in plan.sensors]:
@@ -58,7 +58,7 @@ def summary(plan: Plan) -> list[str]:
     return said
 
 
-def stretches(plan: Plan) -> list[Stretch]:
+def stretches(plan: ExportPlan) -> list[Stretch]:
     """The faulty, missing and repaired time of each sensor."""
     found: list[Stretch] = []
     state, accepted_only = plan.contents.fault_state, plan.options.accepted_only

@@ -4,18 +4,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from annotation.export.plan import Plan
-from annotation.tables import SIGNAL_COLUMNS
+from annotation.export.plan import ExportPlan
+from annotation.results.tables import SIGNAL_COLUMNS
 from annotation.to_check.interface import Doubt, entries
+from core.base.placements import is_wrist
+from core.base.units import to_s
+from core.base.version import VERSION
 from core.metrics import catalogue
 from core.metrics.variables import VARIABLES
-from core.placements import is_wrist
 from core.settings import MODEL
-from core.units import to_s
-from core.version import VERSION
 
 
-def manifest(plan: Plan, doubts: Sequence[Doubt], checksums: Mapping[str, str]) -> dict[str, Any]:
+def manifest(
+    plan: ExportPlan, doubts: Sequence[Doubt], checksums: Mapping[str, str]
+) -> dict[str, Any]:
     contents, recording, anonymous = plan.contents, plan.recording, plan.options.anonymous
     settings = contents.settings.to_json()
     if anonymous and MODEL in settings:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 
 FORMATS = {"parquet": "Parquet", "csv": "CSV", "mat": "MATLAB", "bids": "Motion-BIDS"}
 FAULTY_CHOICES = {

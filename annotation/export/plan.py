@@ -6,26 +6,25 @@ from functools import cached_property
 
 import pandas as pd
 
-from annotation import tables
-from annotation.body_tables import item_table
-from annotation.contents import Contents
 from annotation.export.classes import Classes
 from annotation.export.names import plain_names
 from annotation.export.options import ExportOptions
-from annotation.labels import Label
-from annotation.live_review import LiveReview
-from annotation.recording import Recording
-from annotation.scope import Scope, basis_of
-from core.errors import ReachmarkError
-from core.intervals import Intervals
-from core.metrics.basis import Basis
-from core.progress import SILENT, Progress
+from annotation.live.live_review import LiveReview
+from annotation.live.scope import Scope, metric_inputs
+from annotation.model.contents import Contents, chosen_labels
+from annotation.model.labels import Label
+from annotation.model.recording import Recording
+from annotation.results.body_tables import item_table
+from core.base.errors import ReachmarkError
+from core.base.intervals import Intervals
+from core.base.progress import SILENT, Progress
+from core.base.units import SECOND_US, checked_us, to_s
+from core.metrics.inputs import MetricInputs
 from core.signals.sensor import Sensor
-from core.units import SECOND_US, checked_us, to_s
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class ExportPlan:
     """Writers take details from `recording` and text from `labels`, which can be anonymous."""
 
     options: ExportOptions
@@ -33,11 +32,11 @@ class Plan:
     scope: Scope
     sensors: Mapping[str, Sensor]
     tracks: tuple[str, ...]
-    basis: Basis  # of the metrics, with all of the Review's sensors
+    inputs: MetricInputs  # of the metrics, with all of the Review's sensors
 
     @cached_property
     def items(self) -> pd.DataFrame:
-        return item_table(self.basis)
+        return item_table(self.inputs)
 
     @cached_property
     def recording(self) -> Recording:
@@ -54,7 +53,7 @@ class Plan:
         start_us, end_us = self.scope.start_us, self.scope.end_us
         labels = [
             label
-            for label in tables.chosen_labels(self.contents, self.tracks)
+            for label in chosen_labels(self.contents, self.tracks)
             if self.scope.counts(label)
             if start_us is None or label.end_us > start_us
             if end_us is None or label.start_us < end_us
@@ -114,7 +113,7 @@ class Plan:
         return round(self.written(placement).total_s * self.rate_hz)
 
 
-def plan_of(review: LiveReview, options: ExportOptions, progress: Progress = SILENT) -> Plan:
+def plan_of(review: LiveReview, options: ExportOptions, progress: Progress = SILENT) -> ExportPlan:
     """Of the Review as it is now; later edits are not in it."""
     contents = review.refresh()
     recording = contents.recording
@@ -134,13 +133,13 @@ def plan_of(review: LiveReview, options: ExportOptions, progress: Progress = SIL
     if options.clips:
         recording.camera(1)
     sensors = review.signals.sensors(contents, options.accepted_only, progress)
-    plan = Plan(
+    plan = ExportPlan(
         options,
         contents,
         scope,
         {name: sensors[name] for name in recording.placements if name in chosen},
         tuple(contents.known_tracks(tracks)),
-        basis_of(contents, sensors, scope),
+        metric_inputs(contents, sensors, scope),
     )
     if not any(plan.time(name) for name in plan.sensors):
         raise ReachmarkError(

@@ -9,9 +9,9 @@ import pyarrow as pa
 from annotation.export import bids, clips, exclusions, matlab
 from annotation.export.classes import CLASS_TYPE
 from annotation.export.dictionary import MOVEMENTS
-from annotation.export.plan import Plan
+from annotation.export.plan import ExportPlan
 from annotation.export.signal_tables import LargeTable, large_tables
-from annotation.tables import P2P_TRACKS
+from annotation.results.tables import P2P_TRACKS
 
 # Rough sizes, in bytes.
 _TEXT_CELL, _LABEL_ROW, _MOVEMENT_CELL, _SIDECAR = 10, 75, 14, 500
@@ -46,12 +46,12 @@ def size_text(size_bytes: float) -> str:
     return f"{size / scale:g} {unit}"
 
 
-def extras_folder(plan: Plan) -> str:
+def extras_folder(plan: ExportPlan) -> str:
     """Where the labels, movements, metrics, windows and clips go, as the start of a name."""
     return f"{bids.EXTRAS}/" if plan.options.format == "bids" else ""
 
 
-def table_name(plan: Plan, table: LargeTable) -> str:
+def table_name(plan: ExportPlan, table: LargeTable) -> str:
     if plan.options.format != "bids":
         return f"{table.name}.{plan.options.format}"
     if table.name not in plan.sensors:
@@ -59,19 +59,19 @@ def table_name(plan: Plan, table: LargeTable) -> str:
     return bids.motion_name(plan, table.name)
 
 
-def written_tables(plan: Plan) -> list[LargeTable]:
+def written_tables(plan: ExportPlan) -> list[LargeTable]:
     """BIDS allows no empty file."""
     return [table for table in large_tables(plan) if table.rows or plan.options.format != "bids"]
 
 
-def movement_ids(plan: Plan) -> list[int]:
+def movement_ids(plan: ExportPlan) -> list[int]:
     """The P2P labels, but for those of a wrist that was left out."""
     left_out = set(plan.recording.placements) - set(plan.sensors)
     tracks = [name for name in P2P_TRACKS if plan.contents.track(name).placement not in left_out]
     return [label.id for label in plan.labels if label.track in tracks]
 
 
-def preview(plan: Plan) -> Preview:
+def preview(plan: ExportPlan) -> Preview:
     extras, notes, files = extras_folder(plan), exclusions.summary(plan), list[File]()
     for table in written_tables(plan):
         size = _row_bytes(table.schema, plan.options.format)

@@ -5,19 +5,19 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from annotation.export import dictionary, exclusions
 from annotation.export.options import FORMATS
-from annotation.export.plan import Plan
+from annotation.export.plan import ExportPlan
 from annotation.export.preview import Preview
 from annotation.to_check.interface import Doubt
-from core.placements import spoken
-from core.units import to_s
-from core.version import VERSION
+from core.base.placements import spoken
+from core.base.units import to_s
+from core.base.version import VERSION
 
 # An underscore within a word is no markup. The last three would make a link of an address.
 _MARKUP = re.compile(r"[\\`*\[\]<>|&~$@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")
 
 
 def readme(
-    plan: Plan, preview: Preview, doubts: Sequence[Doubt], checksums: Mapping[str, str]
+    plan: ExportPlan, preview: Preview, doubts: Sequence[Doubt], checksums: Mapping[str, str]
 ) -> Iterator[str]:
     yield from _about(plan)
     yield from _to_check(doubts)
@@ -42,7 +42,7 @@ def readme(
     )
 
 
-def _about(plan: Plan) -> Iterator[str]:
+def _about(plan: ExportPlan) -> Iterator[str]:
     recording = plan.recording
     yield f"# {'Simulated w' if recording.simulated else 'W'}earable sensor recording\n\n"
     yield f"Exported by Reachmark {VERSION} as {FORMATS[plan.options.format]}.\n\n"
@@ -81,7 +81,7 @@ def _with_code(words: str) -> str:
     return "`".join(part if number % 2 else _escaped(part) for number, part in enumerate(parts))
 
 
-def _dictionary(plan: Plan) -> Iterator[str]:
+def _dictionary(plan: ExportPlan) -> Iterator[str]:
     options = plan.options
     yield "## Data dictionary\n\n"
     yield (

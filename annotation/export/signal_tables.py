@@ -8,13 +8,13 @@ from operator import and_
 import numpy as np
 import pyarrow as pa
 
-from annotation import tables
-from annotation.body_tables import body_columns, body_table
-from annotation.export.plan import Plan
+from annotation.export.plan import ExportPlan
+from annotation.results import tables
+from annotation.results.body_tables import body_columns, body_table
+from core.base.errors import ReachmarkError
+from core.base.progress import SILENT, Progress
+from core.base.units import SECOND_US
 from core.body.interface import Body
-from core.errors import ReachmarkError
-from core.progress import SILENT, Progress
-from core.units import SECOND_US
 
 PIECE_ROWS = 2**18
 WINDOWS, JOINT_ANGLES = "windows", "joint_angles"
@@ -37,14 +37,14 @@ class LargeTable:
             yield self.piece(first, min(first + PIECE_ROWS, self.extent.stop))
 
 
-def large_tables(plan: Plan) -> list[LargeTable]:
+def large_tables(plan: ExportPlan) -> list[LargeTable]:
     found = [
         LargeTable(
             name, plan.rows(name), range(plan.first, plan.last(name)), partial(_samples, plan, name)
         )
         for name in plan.sensors
     ]
-    if (body := plan.basis.body) and body_columns(body):
+    if (body := plan.inputs.body) and body_columns(body):
         extent = range(plan.first, max(map(plan.last, plan.sensors)))
         found.append(LargeTable(JOINT_ANGLES, len(extent), extent, partial(_angles, body)))
     if length_s := plan.options.window_s:
@@ -52,7 +52,7 @@ def large_tables(plan: Plan) -> list[LargeTable]:
     return found
 
 
-def _samples(plan: Plan, placement: str, first: int, last: int) -> pa.Table:
+def _samples(plan: ExportPlan, placement: str, first: int, last: int) -> pa.Table:
     frame = tables.signal_table(plan.sensors[placement], first, last)
     valid = frame["valid"].to_numpy()
     if plan.options.faulty == "blank":
@@ -70,7 +70,7 @@ def _angles(body: Body, first: int, last: int) -> pa.Table:
     return pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
 
 
-def _windows(plan: Plan, length_s: float, step_s: float) -> LargeTable:
+def _windows(plan: ExportPlan, length_s: float, step_s: float) -> LargeTable:
     """Window `k` begins `k` steps after the first sample, if every sensor is valid throughout."""
     length_us, hop_us = (_whole_samples_us(plan, seconds) for seconds in (length_s, step_s))
     origin_us, valid = plan.first * plan.step_us, reduce(and_, map(plan.valid, plan.sensors))
@@ -101,7 +101,7 @@ def _windows(plan: Plan, length_s: float, step_s: float) -> LargeTable:
     return LargeTable(WINDOWS, count, range(int(lasts.max())), piece)
 
 
-def _whole_samples_us(plan: Plan, seconds: float) -> int:
+def _whole_samples_us(plan: ExportPlan, seconds: float) -> int:
     samples = max(round(seconds * plan.rate_hz), 1)
     if abs(samples - seconds * plan.rate_hz) > 1e-6:
         raise ReachmarkError(

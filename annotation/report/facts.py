@@ -4,41 +4,41 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from annotation.contents import Contents
-from annotation.days import Summary
-from annotation.draft import proposed_span
-from annotation.fault_impact import all_faults
-from annotation.faults import is_repair
-from annotation.labels import ACCEPTED, DETECTED, MANUAL, PROPOSED, REJECTED, Label
+from annotation.assist.fault_impact import all_faults
+from annotation.assist.reviewing import how_decided
+from annotation.edits.draft import proposed_span
+from annotation.model.contents import Contents
+from annotation.model.faults import is_repair
+from annotation.model.labels import ACCEPTED, DETECTED, MANUAL, PROPOSED, REJECTED, Label
+from annotation.model.tracks import fault_kind, faulted_placement
 from annotation.report.html import Cell, Notes
-from annotation.reviewing import how_decided
-from annotation.tracks import fault_kind, faulted_placement
+from annotation.results.days import Summary
 from core import settings
-from core.clock import duration_text
+from core.base.clock import duration_text
+from core.base.placements import is_wrist, shown_sides, spoken
+from core.base.rules import written
+from core.base.units import to_s
 from core.metrics import catalogue
 from core.metrics.display import number_text, ratio_text, scale_of
 from core.metrics.evaluation import Evaluation
 from core.metrics.interface import Metric, Missing, Value
-from core.placements import is_wrist, shown_sides, spoken
-from core.rules import written
 from core.signals.sensor import Sensor
-from core.units import to_s
 
-Row = list[Cell]
+ReportRow = list[Cell]
 _FATES = ("Accepted as proposed", "Corrected", "Drawn", "Imported", "Rejected", "Not reviewed")
 # Nobody looked at these one by one. They have a column only where there are any.
 _UNSEEN = {"in_bulk": "Accepted in bulk", "by_model": "Dropped by the model"}
 
 
-class Table(NamedTuple):
+class ReportTable(NamedTuple):
     heads: Sequence[str]
-    rows: Sequence[Row]
+    rows: Sequence[ReportRow]
     text_columns: int = 1  # the others hold numbers
 
 
 def metric_table(
     metrics: Sequence[tuple[Metric, str]], both: Sequence[Evaluation], notes: Notes
-) -> Table:
+) -> ReportTable:
     """`both` is with walking, and without."""
     rows = []
     for metric, title in metrics:
@@ -57,10 +57,10 @@ def metric_table(
         rows.append([Cell(title + f", {unit}" * bool(unit)), *cells])
     affected = both[0].affected
     arms = ["Affected", "Other"] if affected else [side.title() for side in shown_sides(affected)]
-    return Table(["", *[*arms, "Ratio"] * 2], rows)
+    return ReportTable(["", *[*arms, "Ratio"] * 2], rows)
 
 
-def day_table(summaries: Sequence[Summary], notes: Notes) -> Table:
+def day_table(summaries: Sequence[Summary], notes: Notes) -> ReportTable:
     by_stem = {metric.stem: metric for metric in catalogue.OF_RECORDING}
     counts = next(metric for metric in catalogue.OF_ARM if metric.stem == "activity_counts")
     rows = []
@@ -77,10 +77,10 @@ def day_table(summaries: Sequence[Summary], notes: Notes) -> Table:
         rows.append([Cell(period.day), *cells])
     sides = shown_sides(summaries[0].evaluation.affected)
     heads = [by_stem[stem].title for stem in ("valid", "awake", "sleep", "walking")]
-    return Table(["", *heads, *(f"Counts/min, {side}" for side in sides), "Ratio"], rows)
+    return ReportTable(["", *heads, *(f"Counts/min, {side}" for side in sides), "Ratio"], rows)
 
 
-def correction_table(contents: Contents) -> Table:
+def correction_table(contents: Contents) -> ReportTable:
     fates = {
         name: Counter(map(_fate, (*contents.labels[name].live, *contents.labels[name].rejected)))
         for name in contents.track_names
@@ -92,10 +92,10 @@ def correction_table(contents: Contents) -> Table:
         for name, counts in fates.items()
         if counts
     ]
-    return Table(["", *heads], rows)
+    return ReportTable(["", *heads], rows)
 
 
-def fault_table(contents: Contents) -> Table:
+def fault_table(contents: Contents) -> ReportTable:
     clock, rows = contents.recording.clock, []
     for fault in all_faults(contents):
         if fault.state == REJECTED:
@@ -116,10 +116,10 @@ def fault_table(contents: Contents) -> Table:
             fault.note,
         )
         rows.append(list(map(Cell, texts)))
-    return Table(["Sensor", "From", "Length", "Fault", "Note"], rows, text_columns=5)
+    return ReportTable(["Sensor", "From", "Length", "Fault", "Note"], rows, text_columns=5)
 
 
-def sensor_table(contents: Contents, sensors: Mapping[str, Sensor]) -> Table:
+def sensor_table(contents: Contents, sensors: Mapping[str, Sensor]) -> ReportTable:
     rows = []
     for worn in contents.recording.sensors:
         sensor = sensors[worn.placement]
@@ -133,7 +133,7 @@ def sensor_table(contents: Contents, sensors: Mapping[str, Sensor]) -> Table:
             _length(sensor.valid.total_s),
         )
         rows.append(list(map(Cell, texts)))
-    return Table(["Sensor", "File", "Axis to the hand", "Rate", "Recorded", "Valid"], rows, 3)
+    return ReportTable(["Sensor", "File", "Axis to the hand", "Rate", "Recorded", "Valid"], rows, 3)
 
 
 def setting_lines(contents: Contents) -> dict[str, list[tuple[str, str, str]]]:

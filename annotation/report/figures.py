@@ -6,15 +6,15 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from annotation.contents import Contents
-from annotation.days import HOUR_US, Period, activity_mps2, hours_of, whole_days
+from annotation.model.contents import Contents
 from annotation.report.html import AFFECTED, FAULT, OTHER, SLEEP, WALKING
-from core.arrays import FloatArray
-from core.intervals import NEVER
+from annotation.results.days import HOUR_US, Period, activity_mps2, hours_of, whole_days
+from core.base.arrays import FloatArray
+from core.base.intervals import NEVER
+from core.base.placements import shown_sides
 from core.metrics.arm_use import BIN_CENTRES_DEG, centre_of_mass_deg
 from core.metrics.evaluation import Evaluation
 from core.metrics.interface import Missing
-from core.placements import shown_sides
 from core.signals.sensor import Sensor
 
 WIDTH_IN = 7.2

@@ -9,7 +9,7 @@ import jinja2
 import matplotlib
 from matplotlib.figure import Figure
 
-from core.version import VERSION
+from core.base.version import VERSION
 from resources import FOLDER
 
 # Okabe and Ito's, as in the window.

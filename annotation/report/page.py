@@ -2,18 +2,18 @@
 
 from pathlib import Path
 
-from annotation import days
-from annotation.files import whole_file, write_lines
-from annotation.live_review import LiveReview
+from annotation.live.live_review import LiveReview
+from annotation.live.scope import Scope
 from annotation.report import facts, figures
 from annotation.report.html import Notes, embedded, figure_style, rendered
-from annotation.scope import Scope
+from annotation.results import days
+from annotation.storage.files import whole_file, write_lines
 from annotation.to_check.catalogue import to_check
-from core.clock import duration_text
+from core.base.clock import duration_text
+from core.base.progress import SILENT, Progress
+from core.base.units import to_s
 from core.metrics import catalogue
 from core.metrics.interface import Missing
-from core.progress import SILENT, Progress
-from core.units import to_s
 
 
 def write_report(review: LiveReview, path: Path, progress: Progress = SILENT) -> None:

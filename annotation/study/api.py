@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from annotation.review_base import PathLike, warn
+from annotation.storage.files import PathLike
 from annotation.study import settings, tables
 from annotation.study.cohort import Cohort
 from annotation.study.concerns import concerns
@@ -16,7 +16,8 @@ from annotation.study.output import write_study
 from annotation.study.record import DATASET, USUAL_FOLDER
 from annotation.study.running import Where
 from annotation.study.stamps import review_files
-from core.progress import Listener, Progress
+from core.base.errors import warn
+from core.base.progress import Listener, Progress
 
 
 class Study:

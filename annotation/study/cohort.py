@@ -11,9 +11,9 @@ import numpy as np
 from annotation.study.counting import ALL_BUT_REJECTED, Counting
 from annotation.study.names import name_key
 from annotation.study.summary import Summary
-from core.arrays import FloatArray
-from core.errors import ReachmarkError
-from core.wording import listed
+from core.base.arrays import FloatArray
+from core.base.errors import ReachmarkError
+from core.base.wording import listed
 
 EVERY_VISIT = ""  # the one sample of a Study in which nobody has two visits
 UNNAMED_VISIT = "(no visit)"

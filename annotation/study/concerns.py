@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 
-from annotation.scope import accepted_only_warning
+from annotation.live.scope import accepted_only_warning
 from annotation.study.analyses.wording import first_of
 from annotation.study.cohort import Cohort
 from annotation.study.settings import differences
-from core.wording import listed
+from core.base.wording import listed
 
 
 def headline(cohort: Cohort) -> str:

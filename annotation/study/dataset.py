@@ -9,11 +9,11 @@ from pathlib import Path
 
 from annotation.exchange.spreadsheet import tsv_line
 from annotation.export.names import plain_names
-from annotation.files import whole_file, write_lines
+from annotation.storage.files import whole_file, write_lines
 from annotation.study.cohort import Cohort
 from annotation.study.tables import review_table, write_csv
-from core.progress import Progress
-from core.version import VERSION
+from core.base.progress import Progress
+from core.base.version import VERSION
 
 POOLED = ("labels.tsv", "movements.tsv")
 FILES = ("reviews.csv", *POOLED, "README.md", "SHA256SUMS")

@@ -8,14 +8,14 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from annotation.creation import create
-from annotation.demo import ALIGNED_AXES, label_once, simulated_plan
-from annotation.files import whole_file, write_lines
-from annotation.live_review import LiveReview
-from annotation.planning import REVIEW_SUFFIX, Plan
+from annotation.importing.creation import create
+from annotation.importing.demo import ALIGNED_AXES, label_once, simulated_plan
+from annotation.importing.planning import REVIEW_SUFFIX, ReviewPlan
+from annotation.live.live_review import LiveReview
+from annotation.storage.files import whole_file, write_lines
 from annotation.study.stamps import review_files
-from core.errors import ReachmarkError
-from core.progress import SILENT, Progress
+from core.base.errors import ReachmarkError
+from core.base.progress import SILENT, Progress
 from core.simulation import clinic, cohort
 from core.simulation.actor import AFFECTED
 from core.simulation.cohort import Person
@@ -123,7 +123,7 @@ def _item_visit(who: Person) -> clinic.Visit:
 
 def _plan(
     folder: Path, who: Person, visit: str, work_s: float, items: Callable[[], clinic.Visit]
-) -> Plan:
+) -> ReviewPlan:
     if visit == ITEMS:
         files, axes = items().write(folder), ALIGNED_AXES
     else:

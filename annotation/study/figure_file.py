@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from annotation.files import whole_file
+from annotation.storage.files import whole_file
 from annotation.study.analyses.interface import Ink, Result
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 
 SUFFIXES = (".svg", ".png", ".pdf")
 

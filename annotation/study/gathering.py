@@ -17,9 +17,9 @@ from annotation.study.scores.table import ScoreTable, read_scores
 from annotation.study.stamps import Stamp, digest_of, is_settled, review_files, stamp_of
 from annotation.study.summary import Summary
 from annotation.study.task import work
-from core.errors import ReachmarkError
-from core.progress import SILENT, Progress
-from core.wording import counted
+from core.base.errors import ReachmarkError
+from core.base.progress import SILENT, Progress
+from core.base.wording import counted
 
 _PARTIAL_EVERY_S = 0.5
 

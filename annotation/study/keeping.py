@@ -3,11 +3,11 @@
 from contextlib import closing
 from pathlib import Path
 
-from annotation.store import Store
+from annotation.storage.store import Store
 from annotation.study.stamps import digest_of, is_settled, stamp_of
 from annotation.study.summary import Summary
+from core.base.folders import cache_folder
 from core.cache.notes import keep_note, kept_note
-from core.folders import cache_folder
 
 
 def fingerprint_of(path: Path) -> str:

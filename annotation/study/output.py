@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from annotation.files import explained, whole_file, write_lines
-from annotation.lock import lock_for
+from annotation.storage.files import explained, whole_file, write_lines
+from annotation.storage.lock import lock_for
 from annotation.study import tables
 from annotation.study.cohort import Cohort
 from annotation.study.concerns import concerns, headline
@@ -24,9 +24,9 @@ from annotation.study.record import (
 )
 from annotation.study.scores.table import read_scores
 from annotation.study.stamps import digest_of, review_files
-from core.errors import ReachmarkError
-from core.progress import SILENT, Progress
-from core.version import VERSION
+from core.base.errors import ReachmarkError
+from core.base.progress import SILENT, Progress
+from core.base.version import VERSION
 
 DATASETS = {
     "full": "Signals, labels and movements",

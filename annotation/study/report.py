@@ -9,10 +9,10 @@ from typing import NamedTuple
 import pandas as pd
 from matplotlib.figure import Figure
 
-from annotation.files import whole_file, write_lines
-from annotation.report.facts import Table
+from annotation.report.facts import ReportTable
 from annotation.report.figures import WIDTH_IN
 from annotation.report.html import Cell, Notes, embedded, figure_style, rendered
+from annotation.storage.files import whole_file, write_lines
 from annotation.study import settings
 from annotation.study.analyses import picking
 from annotation.study.analyses.catalogue import ANALYSES, analyse
@@ -21,7 +21,7 @@ from annotation.study.analyses.interface import Analysis, Ink, Result
 from annotation.study.analyses.wording import cell_text, column_title, named
 from annotation.study.cohort import Cohort
 from annotation.study.report_methods import methods, share_text
-from core.progress import SILENT, Progress
+from core.base.progress import SILENT, Progress
 
 _MOST_ROWS, _MOST_SCATTERS = 30, 8
 _SHORT_TABLES = {"reliability": 15, "fugl_meyer": 24}
@@ -32,7 +32,7 @@ class Section(NamedTuple):
     source: str
     headline: str
     images: Sequence[tuple[str, str]]  # each one's address, and what it shows
-    table: Table
+    table: ReportTable
     notes: Sequence[str]
     answered: bool  # whether it has a statistic, for the methods to name
 
@@ -140,7 +140,7 @@ def _image(result: Result, width_in: float, height_in: float) -> str:
         return embedded(figure)
 
 
-def _table(frame: pd.DataFrame, notes: Notes) -> Table:
+def _table(frame: pd.DataFrame, notes: Notes) -> ReportTable:
     """Each gap points to its row's `unavailable`."""
     columns = [str(name) for name in frame if name != "unavailable"]
     rows = []
@@ -153,10 +153,10 @@ def _table(frame: pd.DataFrame, notes: Notes) -> Table:
             ]
         )
     texts = sum(pd.api.types.is_string_dtype(frame[name]) for name in columns)
-    return Table([column_title(name) for name in columns], rows, max(texts, 1))
+    return ReportTable([column_title(name) for name in columns], rows, max(texts, 1))
 
 
-def _reviews(cohort: Cohort, notes: Notes) -> Table:
+def _reviews(cohort: Cohort, notes: Notes) -> ReportTable:
     side = picking.arms(cohort)[0]
     keys = (f"{side}.{picking.P90}", f"{side}.activity_counts_per_min", "ratio.use")
     scales: Mapping[str, float] = {"valid_s": 3600, **dict.fromkeys(keys, 1)}
@@ -186,4 +186,4 @@ def _reviews(cohort: Cohort, notes: Notes) -> Table:
         "Reviewed (%)",
         "Valid (h)",
     ]
-    return Table([*heads, *(named(key).label for key in keys)], rows, text_columns=5)
+    return ReportTable([*heads, *(named(key).label for key in keys)], rows, text_columns=5)

@@ -7,11 +7,11 @@ from annotation.study.analyses.reliability import EXCELLENT
 from annotation.study.analyses.wording import first_of
 from annotation.study.cohort import Cohort
 from annotation.study.summary import Summary
-from core.placements import SIDES, spoken
-from core.rules import written
+from core.base.placements import SIDES, spoken
+from core.base.rules import written
+from core.base.version import VERSION
+from core.base.wording import counted
 from core.settings import THRESHOLDS
-from core.version import VERSION
-from core.wording import counted
 
 # Each is written where some Review has a value of its key. `{group[name]}` is a setting.
 _MEASURES = {

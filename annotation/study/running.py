@@ -16,10 +16,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from core import threads
-from core.code import code_digest
-from core.errors import Cancelled, ReachmarkError, ReachmarkWarning
-from core.progress import SILENT, Progress
+from core.base import threads
+from core.base.code import code_digest
+from core.base.errors import Cancelled, ReachmarkError, ReachmarkWarning
+from core.base.progress import SILENT, Progress
 
 Task = tuple[Any, ...]
 Function = Callable[..., str]  # of a task's values and `progress=`, at the top of its module

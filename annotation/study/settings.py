@@ -6,18 +6,18 @@ from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
-from annotation import recording_edits
-from annotation.live_review import LiveReview
-from annotation.settings_file import read_settings
+from annotation.edits import recording_edits
+from annotation.live.live_review import LiveReview
+from annotation.storage.settings_file import read_settings
 from annotation.study.cohort import Cohort
 from annotation.study.running import HERE, TaskFailed, Where, run_tasks
 from annotation.study.summary import Summary
+from core.base.errors import ReachmarkError
+from core.base.progress import SILENT, Progress
+from core.base.rules import written
+from core.base.wording import listed
 from core.detectors.catalogue import DETECTORS
-from core.errors import ReachmarkError
-from core.progress import SILENT, Progress
-from core.rules import written
 from core.settings import THRESHOLDS
-from core.wording import listed
 
 
 def usual(cohort: Cohort) -> Summary | None:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from annotation.exchange.spreadsheet import spelling, unguarded
-from core.errors import ReachmarkError
-from core.readers import workbook
-from core.readers.encoding import decoded, first_bytes, unreadable
-from core.readers.text_table import sniff, split_rows
+from core.base.errors import ReachmarkError
+from core.tables import workbook
+from core.tables.encoding import decoded, first_bytes, unreadable
+from core.tables.text_table import sniff, split_rows
 
 MOST_BYTES = 20_000_000
 MOST_CELLS = 2_000_000  # of all sheets together, empty ones too
@@ -21,7 +21,7 @@ Place = tuple[int, int]  # row and column, from 0
 
 
 @dataclass(frozen=True)
-class Sheet:
+class CellGrid:
     name: str  # empty for a text file
     rows: list[list[str]]  # trimmed and equally long; `rows[0]` is the user's row 1, even if blank
     numbers: dict[Place, float] = field(default_factory=dict)  # a workbook's true numbers
@@ -34,7 +34,9 @@ def _is_usual_heading(cell: str) -> bool:
     return spelling(cell) in _USUAL_HEADINGS
 
 
-def read_sheets(path: Path, is_heading: Callable[[str], bool] = _is_usual_heading) -> list[Sheet]:
+def read_sheets(
+    path: Path, is_heading: Callable[[str], bool] = _is_usual_heading
+) -> list[CellGrid]:
     """The one table of a text file, or each visible sheet of a workbook that is not empty.
 
     `is_heading` knows a cell of the header, which helps to tell a text file's separator.
@@ -52,7 +54,7 @@ def read_sheets(path: Path, is_heading: Callable[[str], bool] = _is_usual_headin
     return [_workbook_sheet(sheet) for sheet in sheets]
 
 
-def _text_sheet(path: Path, data: bytes, is_heading: Callable[[str], bool]) -> Sheet:
+def _text_sheet(path: Path, data: bytes, is_heading: Callable[[str], bool]) -> CellGrid:
     def score(cells: Sequence[str]) -> int:
         return any(map(is_heading, cells))
 
@@ -76,10 +78,10 @@ def _text_sheet(path: Path, data: bytes, is_heading: Callable[[str], bool]) -> S
         )
     if "\ufffd" in text:
         notes.append(f"`{path.name}` has damaged letters, which are shown as \ufffd.")
-    return Sheet("", rows, separator=layout.separator, notes=tuple(notes))
+    return CellGrid("", rows, separator=layout.separator, notes=tuple(notes))
 
 
-def _workbook_sheet(sheet: workbook.Sheet) -> Sheet:
+def _workbook_sheet(sheet: workbook.Worksheet) -> CellGrid:
     cells = sheet.cells.to_python(skip_empty_area=False)
     numbers = {
         (r, c): float(cell)
@@ -99,7 +101,7 @@ def _workbook_sheet(sheet: workbook.Sheet) -> Sheet:
             for c in range(left, min(right + 1, len(rows[r]))):
                 if (r, c) != (top, left):
                     merged[r, c] = (top, left)
-    return Sheet(sheet.name, rows, numbers, merged)
+    return CellGrid(sheet.name, rows, numbers, merged)
 
 
 def _require_few(path: Path, cells: int) -> None:

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from core.code import code_digest
-from core.errors import ReachmarkError
+from core.base.code import code_digest
+from core.base.errors import ReachmarkError
 
 Stamp = tuple[int, int, int]
 Refused = Callable[[OSError], object] | None  # hears of each folder that cannot be listed

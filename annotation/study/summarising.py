@@ -6,23 +6,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from annotation.contents import Contents
-from annotation.draft import proposed_span
-from annotation.live_review import LiveReview
-from annotation.metric_report import flat_metrics
-from annotation.reviewing import Decided, how_decided
-from annotation.scope import Scope, basis_of
+from annotation.assist.reviewing import Decided, how_decided
+from annotation.edits.draft import proposed_span
+from annotation.live.live_review import LiveReview
+from annotation.live.scope import Scope, metric_inputs
+from annotation.model.contents import Contents
+from annotation.results.metric_report import flat_metrics
 from annotation.study.summary import EFFORT_PARTS, EFFORT_STEMS, EffortSums, Entry, Summary
 from annotation.to_check.catalogue import to_check
-from core.intervals import Intervals
+from core.base.intervals import Intervals
+from core.base.placements import SIDES, other_side
+from core.base.progress import SILENT, Progress
 from core.metrics import catalogue
-from core.metrics.basis import Basis
 from core.metrics.evaluation import over_shared_time
+from core.metrics.inputs import MetricInputs
 from core.metrics.interface import Arm, Missing, Value
 from core.metrics.movement_table import ROW, MovementTable
 from core.metrics.movements import P2P, halves, measured
-from core.placements import SIDES, other_side
-from core.progress import SILENT, Progress
 
 
 def summarise(
@@ -30,16 +30,16 @@ def summarise(
 ) -> Summary:
     recording = contents.recording
     metrics = flat_metrics(review, scope, contents, progress.part(0, 0.9))
-    basis = basis_of(contents, review.signals.sensors(contents, scope.accepted_only), scope)
+    inputs = metric_inputs(contents, review.signals.sensors(contents, scope.accepted_only), scope)
     names = {side: side for side in SIDES}
     if recording.affected:
         names |= {"affected": recording.affected, "unaffected": other_side(recording.affected)}
-    tables = {side: _table(basis, f"p2p_{side}", f"{side}_wrist") for side in SIDES}
+    tables = {side: _table(inputs, f"p2p_{side}", f"{side}_wrist") for side in SIDES}
     moved = {side: table for side, table in tables.items() if table}
     split, keys = {s: halves(t) for s, t in moved.items()}, {m.stem: m.key() for m in P2P.metrics}
     distances = {name: moved[s].segment_distances_m for name, s in names.items() if s in moved}
     model, decisions = contents.settings.walking_model, _decisions(contents)
-    shared = _over_shared_time(basis, names, metrics, progress.part(0.9, 0.9))
+    shared = _over_shared_time(inputs, names, metrics, progress.part(0.9, 0.9))
     return Summary(
         participant=recording.participant,
         visit=recording.visit,
@@ -65,7 +65,7 @@ def summarise(
             name: np.percentile(own, range(101)).tolist() for name, own in distances.items()
         },
         segments={name: len(own) for name, own in distances.items()},
-        effort=list(_effort(basis, progress)),
+        effort=list(_effort(inputs, progress)),
         shared={
             key: None if isinstance(value, Missing) else value for key, value in shared.items()
         },
@@ -78,12 +78,15 @@ def summarise(
 
 
 def _over_shared_time(
-    basis: Basis, names: Mapping[str, str], metrics: Mapping[str, object], progress: Progress
+    inputs: MetricInputs,
+    names: Mapping[str, str],
+    metrics: Mapping[str, object],
+    progress: Progress,
 ) -> dict[str, Value]:
     """Each side's metrics over the time valid on both, where that gives another value."""
     found: dict[str, Value] = {}
     for walking in (True, False):
-        sides = over_shared_time(basis, walking, progress)
+        sides = over_shared_time(inputs, walking, progress)
         for metric in catalogue.OF_ARM:
             for name, side in names.items():
                 key, value = f"{name}.{metric.key(walking)}", sides[side].get(metric.stem)
@@ -92,21 +95,23 @@ def _over_shared_time(
     return found
 
 
-def _table(basis: Basis, track: str, placement: str) -> MovementTable | None:
+def _table(inputs: MetricInputs, track: str, placement: str) -> MovementTable | None:
     """Of the labels that the metrics count; None where there is none to measure."""
-    if placement not in basis.sensors:
+    if placement not in inputs.sensors:
         return None
-    arm = Arm(basis.sensors[placement], basis.selection - basis.time_on("sleep"), rules=basis.rules)
-    table = measured(P2P, replace(arm, labels={P2P.name: basis.tracks[track]}))
+    arm = Arm(
+        inputs.sensors[placement], inputs.selection - inputs.time_on("sleep"), rules=inputs.rules
+    )
+    table = measured(P2P, replace(arm, labels={P2P.name: inputs.tracks[track]}))
     return None if isinstance(table, Missing) or not table.values.size else table
 
 
-def _effort(basis: Basis, progress: Progress) -> Iterator[EffortSums]:
+def _effort(inputs: MetricInputs, progress: Progress) -> Iterator[EffortSums]:
     for side in SIDES:
         for placement in (f"{side}_{part}" for part in EFFORT_PARTS):
             for kind in ("p2p", "reach", "task"):
                 progress.check()
-                table = _table(basis, kind if kind == "task" else f"{kind}_{side}", placement)
+                table = _table(inputs, kind if kind == "task" else f"{kind}_{side}", placement)
                 if table is None:
                     continue
                 values = table.values[[ROW[stem] for stem in EFFORT_STEMS]]

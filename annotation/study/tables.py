@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from annotation.exchange.spreadsheet import csv_lines
-from annotation.files import whole_file, write_lines
+from annotation.storage.files import whole_file, write_lines
 from annotation.study.cohort import NO_SIDE, Cohort, Member
 from annotation.study.settings import differences
 from annotation.study.summary import Entry

@@ -4,17 +4,17 @@ import shutil
 from contextlib import closing, suppress
 from pathlib import Path
 
-from annotation import tables
-from annotation.contents import Contents
 from annotation.exchange.catalogue import label_lines
 from annotation.export.dataset import export
 from annotation.export.options import ExportOptions
-from annotation.files import explained, whole_folder, write_lines
-from annotation.live_review import LiveReview
-from annotation.scope import Scope
+from annotation.live.live_review import LiveReview
+from annotation.live.scope import Scope
+from annotation.model.contents import Contents, chosen_labels
+from annotation.results import tables
+from annotation.storage.files import explained, whole_folder, write_lines
 from annotation.study.summarising import summarise
-from core.progress import Progress
-from core.scratch import scratch_name
+from core.base.progress import Progress
+from core.base.scratch import scratch_name
 
 
 def work(
@@ -70,7 +70,7 @@ def _export(
 
 
 def _write_tables(review: LiveReview, contents: Contents, folder: Path, scope: Scope) -> None:
-    labels = list(filter(scope.counts, tables.chosen_labels(contents)))
+    labels = list(filter(scope.counts, chosen_labels(contents)))
     movements = tables.movements(contents, review.signals.sensors(contents, scope.accepted_only))
     movements = movements[movements.index.isin([label.id for label in labels])]
     with whole_folder(folder) as scratch:

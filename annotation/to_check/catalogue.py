@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from annotation.contents import Contents, Edit
-from annotation.live_review import LiveReview
+from annotation.live.live_review import LiveReview
+from annotation.model.contents import Contents, Edit
 from annotation.to_check.decisions import undecided_faults, unsynced_video
 from annotation.to_check.detection import earlier_method, outdated_detection
 from annotation.to_check.distances import doubtful_distances, drift
 from annotation.to_check.interface import Check, Doubt, Subject
 from annotation.to_check.sensors import forearm_axes, gyroscope_bias, lost_samples
 from annotation.to_check.upgrade import kept_end_speed, moved_samples
-from core.errors import ReachmarkError
-from core.progress import SILENT, Progress
-from core.wording import enumerated, listed
+from core.base.errors import ReachmarkError
+from core.base.progress import SILENT, Progress
+from core.base.wording import enumerated, listed
 
 CHECKS: tuple[Check, ...] = (
     forearm_axes,

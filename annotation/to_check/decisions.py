@@ -3,15 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from annotation.faults import time_of
-from annotation.labels import PROPOSED, Label
-from annotation.live_review import LiveReview
-from annotation.recording import Camera
+from annotation.live.live_review import LiveReview
+from annotation.model.faults import time_of
+from annotation.model.labels import PROPOSED, Label
+from annotation.model.recording import Camera
+from annotation.model.tracks import FAULT_KINDS, fault_kind
 from annotation.to_check.interface import Doubt, Subject
-from annotation.tracks import FAULT_KINDS, fault_kind
-from core.clock import duration_text
-from core.placements import spoken
-from core.wording import counted, enumerated
+from core.base.clock import duration_text
+from core.base.placements import spoken
+from core.base.wording import counted, enumerated
 
 
 def undecided_faults(subject: Subject) -> Iterator[Doubt]:

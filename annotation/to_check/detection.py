@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from annotation.contents import Contents, Edit
-from annotation.detection import detect, proposing
-from annotation.detection_inputs import (
+from annotation.edits.detection_inputs import (
     Inputs,
     detectors_run,
     inputs_of,
@@ -18,20 +16,22 @@ from annotation.detection_inputs import (
     searched_tracks,
     stored_record,
 )
-from annotation.detection_record import DetectionRecord
-from annotation.live_review import LiveReview
+from annotation.live.detection import detect, proposing
+from annotation.live.live_review import LiveReview
+from annotation.model.contents import Contents, Edit
+from annotation.model.detection_record import DetectionRecord
 from annotation.to_check.interface import Doubt, Subject
-from core.arrays import norms
-from core.clock import duration_text
+from core.base.arrays import norms
+from core.base.clock import duration_text
+from core.base.intervals import NEVER, Intervals
+from core.base.placements import spoken
+from core.base.progress import SILENT, Progress
+from core.base.units import SECOND_US, to_us
+from core.base.wording import enumerated, listed
 from core.detectors.interface import Detector
-from core.intervals import NEVER, Intervals
-from core.placements import spoken
-from core.progress import SILENT, Progress
 from core.settings import MODEL
 from core.signals.grid import ACC
 from core.signals.sensor import Sensor
-from core.units import SECOND_US, to_us
-from core.wording import enumerated, listed
 
 # A second in which acceleration varies by less than this holds no walk, and no movement of 5 cm.
 STILL_MPS2 = 0.05

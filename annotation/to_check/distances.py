@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from annotation.distances import distances_by_side
+from annotation.live.distances import distances_by_side
 from annotation.to_check.interface import Doubt, Subject
+from core.base.placements import SIDES
 from core.detectors.p2p import FEWEST_DRIFTS, drifting_pieces
-from core.placements import SIDES
 
 # A few doubtful movements among many change no percentile, and get no entry.
 FEWEST_DOUBTFUL, NOTABLE_SHARE = 3, 0.1

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from annotation.contents import Contents
-from annotation.live_review import LiveReview
-from core.progress import Progress
+from annotation.live.live_review import LiveReview
+from annotation.model.contents import Contents
+from core.base.progress import Progress
 from core.signals.sensor import Sensor
 
 

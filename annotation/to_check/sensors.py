@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from annotation import axes
+from annotation.live import axes
 from annotation.to_check.interface import Doubt, Subject
-from core.clock import duration_text
-from core.placements import spoken
-from core.readers.losses import NOTABLE_DROPPED_SHARE
+from core.base.clock import duration_text
+from core.base.placements import spoken
+from core.base.wording import counted
+from core.readers.timing.losses import NOTABLE_DROPPED_SHARE
 from core.settings import THRESHOLDS
 from core.signals.bias_doubt import bias_doubt
 from core.signals.losses import losses_of
-from core.wording import counted
 
 _BIAS_LIMIT = THRESHOLDS["bias"]["rate_dps"]
 _AXIS_TITLES = {

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from annotation.contents import Contents, Edit
-from annotation.live_review import LiveReview
+from annotation.live.live_review import LiveReview
+from annotation.model.contents import Contents, Edit
 from annotation.to_check.detection import change_and_detect
 from annotation.to_check.interface import Doubt, Subject
-from core.clock import duration_text
-from core.placements import is_wrist, spoken
-from core.progress import SILENT, Progress
+from core.base.clock import duration_text
+from core.base.placements import is_wrist, spoken
+from core.base.progress import SILENT, Progress
+from core.base.wording import enumerated
 from core.settings import THRESHOLDS
-from core.wording import enumerated
 
 _END_SPEED = THRESHOLDS["p2p"]["end_speed_share"]
 

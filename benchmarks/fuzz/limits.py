@@ -19,8 +19,8 @@ import pyarrow.parquet as pq
 from benchmarks.fuzz import targets
 from benchmarks.fuzz.mutations import zipped
 from benchmarks.fuzz.worker import REFUSED, Worker
-from tests.clips import write_clip
-from tests.core.readers.test_workbook import ods, xlsx
+from benchmarks.support.clips import write_clip
+from tests.core.tables.test_workbook import ods, xlsx
 
 MB = 10**6
 _USUAL_PEAK_BYTES = 400 * MB

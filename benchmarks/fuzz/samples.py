@@ -9,23 +9,25 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from annotation import learning_file, presets, settings_file
+from annotation.assist import learning_file
 from annotation.exchange.catalogue import WRITERS, label_lines
-from annotation.labels import Label
+from annotation.importing import presets
+from annotation.model.labels import Label
+from annotation.storage import settings_file
 from benchmarks import loggers
 from benchmarks.fuzz import targets
 from benchmarks.fuzz.mutations import zipped
+from benchmarks.support.clips import KINDS, write_clip
+from benchmarks.support.real_data import FOLDER
+from benchmarks.support.reviews import sweeping, times
+from benchmarks.support.sensors import ACC, GYR
 from core.detectors.walking.lab_model import LabModel
 from core.detectors.walking.model import Svm, load_models
 from core.learning import model as learning
 from core.settings import Settings
-from tests.clips import KINDS, write_clip
-from tests.core.readers.devices_binary.test_loggers import INFO, record
-from tests.core.readers.devices_text.test_dialects import METABASE, NOON_S, XSENS, G, actilife
-from tests.core.readers.test_workbook import ods, xlsx
-from tests.real_data import FOLDER
-from tests.reviews import sweeping, times
-from tests.sensors import ACC, GYR
+from tests.core.readers.devices.test_dialects import METABASE, NOON_S, XSENS, G, actilife
+from tests.core.readers.devices.test_loggers import INFO, record
+from tests.core.tables.test_workbook import ods, xlsx
 
 _CLIPS = ("variable.mp4", "rotated.mp4", "variable.mkv", "b_frames.avi", "transport.ts")
 _LARGEST_PUBLIC_BYTES = 250_000

@@ -4,10 +4,10 @@ import shutil
 from functools import cache
 
 import reachmark
-from annotation.learning_file import read_models
+from annotation.assist.learning_file import read_models
 from annotation.study.scores.matching import match
 from annotation.study.scores.table import read_scores
-from tests.reviews import review_of, sweeping, times
+from benchmarks.support.reviews import review_of, sweeping, times
 
 
 def sensor(path):

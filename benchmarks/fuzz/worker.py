@@ -11,7 +11,7 @@ import warnings
 from pathlib import Path
 from typing import NamedTuple
 
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 from core.readers.interface import UnusableReading
 
 CPU_S, WALL_S, MEMORY_BYTES = 20, 600, 3 * 2**30

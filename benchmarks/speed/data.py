@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pyarrow.parquet as pq
 
-from core.jit import kernel
-from core.progress import SILENT
+from core.base.jit import kernel
+from core.base.progress import SILENT
 from core.simulation.participant import simulate
 
 HOURS = 48

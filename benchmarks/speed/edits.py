@@ -10,10 +10,10 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, QEventLoop
 from PySide6.QtWidgets import QApplication
 
-from annotation import editing
+from annotation.edits import editing
 from benchmarks.speed import harness
 from benchmarks.speed.harness import Took, median, timed, wait_for
-from core.units import SECOND_US
+from core.base.units import SECOND_US
 
 LABEL_EDITS, FAULT_EDITS = 30, 12
 

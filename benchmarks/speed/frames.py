@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from benchmarks.speed import harness
 from benchmarks.speed.harness import Took, median, timed
-from core.units import SECOND_US
+from core.base.units import SECOND_US
 
 SPANS_S = {"10 s": 10, "10 min": 600, "6 h": 6 * 3600, "48 h": 48 * 3600}
 FRAMES = 60

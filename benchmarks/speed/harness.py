@@ -51,7 +51,7 @@ def finish(rows: list[dict]) -> None:
 
 
 def choose_platform() -> None:
-    from gui import system
+    from gui.app import system
 
     if not system.has_display():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -59,9 +59,9 @@ def choose_platform() -> None:
 
 def open_window(review: Path | None = None):
     choose_platform()
-    from gui.application import application
-    from gui.preferences import Preferences
-    from gui.window import Window
+    from gui.app.application import application
+    from gui.app.window import Window
+    from gui.state.preferences import Preferences
 
     application()
     window = Window(Preferences(remember=False))

@@ -14,10 +14,10 @@ import numpy as np
 import psutil
 from PySide6.QtWidgets import QApplication
 
-from annotation.live_review import LiveReview
+from annotation.live.live_review import LiveReview
 from benchmarks.speed import harness
 from benchmarks.speed.frames import SPANS_S, Painted, views_s
-from core.units import SECOND_US
+from core.base.units import SECOND_US
 
 SPAN_LIMIT_S = 2.5
 MOST_ANNOTATIONS = 1000  # each is a widget, and tens of thousands take it minutes to make

@@ -17,7 +17,7 @@ def reopen(review: str, began_s: float) -> None:
     """The real command, watched from inside its process."""
     harness.choose_platform()
     import main as command
-    from gui import application, launch
+    from gui.app import application, launch
 
     times, run = {}, application.run
 

@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.code import code_digest
+from core.base.intervals import Intervals
+from core.base.units import SECOND_US
 from core.body.pose import Z, about_vertical
-from core.code import code_digest
-from core.intervals import Intervals
 from core.signals.bias import Bias
 from core.signals.grid import ACC, GYR
 from core.signals.sensor import BLOCK_S, Block, Sensor
 from core.signals.vqf_process import BiasSearch, orientations
-from core.units import SECOND_US
 
 _PHASES = 5
 _HARMLESS_TURN_DEG = 5.0  # a hole that may hide less is crossed

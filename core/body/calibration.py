@@ -11,7 +11,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.memo import SMALL_BYTES, Memo
+from core.base.units import SECOND_US
 from core.body import facing
 from core.body.attitude import rotations, turn_between_rad
 from core.body.evidence import WINDOW_S, Evidence, evidence
@@ -31,10 +33,8 @@ from core.body.steps import (
     part_of,
     unit,
 )
-from core.memo import SMALL_BYTES, Memo
 from core.signals.grid import GYR
 from core.signals.sensor import Sensor
-from core.units import SECOND_US
 
 T = TypeVar("T")
 

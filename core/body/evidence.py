@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
+from core.base.arrays import FloatArray, norms
 from core.body.attitude import block_turns_rad, code_key, in_block, level
 from core.body.pose import Z, about_vertical
 from core.signals.grid import ACC, GYR

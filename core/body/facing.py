@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
 from core.body.attitude import ups
 from core.body.evidence import Evidence
 from core.body.headings import Heading

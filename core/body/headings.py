@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.intervals import Intervals
+from core.base.units import SECOND_US
 from core.body.attitude import rotations, turn_between_rad
 from core.body.evidence import WINDOW_S, Evidence
 from core.body.pose import about_vertical
 from core.body.rule import BodyRule
-from core.intervals import Intervals
 from core.signals.sensor import Sensor
-from core.units import SECOND_US
 
 UNKNOWN = 1e4  # a variance, in rad²
 _WINDOW_US = WINDOW_S * SECOND_US

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
-from core.arrays import FloatArray
-from core.intervals import Intervals
+from core.base.arrays import FloatArray
+from core.base.intervals import Intervals
 
 # Series are named `<side>_<name>`. Angles are signed degrees, zero in the neutral pose, and
 # positive in flexion, abduction and pronation on either side.

@@ -6,7 +6,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.intervals import NEVER, Intervals
+from core.base.memo import Memo
+from core.base.placements import spoken
+from core.base.wording import enumerated
 from core.body.attitude import broken_at_holes, code_key, rotations, steadied
 from core.body.calibration import Calibration
 from core.body.interface import HAND_POSITION, NEUTRAL, Doubt
@@ -25,12 +29,8 @@ from core.body.pronation import RateIntegral
 from core.body.rule import BodyRule
 from core.body.skeleton import is_segment
 from core.body.steps import Step
-from core.intervals import NEVER, Intervals
-from core.memo import Memo
-from core.placements import spoken
 from core.signals.cache import BlockStore, cache_key
 from core.signals.sensor import BLOCK_S, Sensor
-from core.wording import enumerated
 
 # Blocks of series, which each Scope and each reach ask for again.
 RECENT_BYTES = 96 * 2**20

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.intervals import NEVER, Intervals
+from core.base.placements import SIDES, is_on_arm, spoken
 from core.body.interface import HAND_POSITION, Doubt
 from core.body.mvnx_poses import Poses
 from core.body.pose import SERIES, about_vertical, heading_rad, segments_for, series_of
 from core.body.rule import BodyRule
-from core.intervals import NEVER, Intervals
-from core.placements import SIDES, is_on_arm, spoken
-from core.readers.devices_text.mvnx_frames import cached
+from core.readers.devices.text.mvnx_frames import cached
 from core.signals.cache import cache_key
 from core.signals.gridding import SensorClock
 from core.signals.sensor import Sensor

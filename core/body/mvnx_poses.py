@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray
-from core.intervals import Intervals
-from core.readers.devices_text.mvnx_frames import Frames, Layout
+from core.base.arrays import FloatArray, IntArray
+from core.base.intervals import Intervals
+from core.base.units import SECOND_US
+from core.readers.devices.text.mvnx_frames import Frames, Layout
 from core.signals.gridding import SensorClock
-from core.units import SECOND_US
 
 LONGEST_STEP_US = 250_000  # between frames; a longer one is a gap
 

@@ -12,10 +12,10 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.placements import SIDES
 from core.body.interface import ANGLES, HAND_POSITION
 from core.body.rule import BodyRule
-from core.placements import SIDES
 
 Pose = Mapping[str, FloatArray]
 

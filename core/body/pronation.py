@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
+from core.base.arrays import FloatArray, norms
+from core.base.intervals import Intervals
 from core.body.rule import BodyRule
-from core.intervals import Intervals
 from core.signals.grid import GYR
 from core.signals.sensor import BLOCK_S, Sensor
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray, runs
+from core.base.arrays import FloatArray, runs
+from core.base.rules import setting
 from core.body.interface import ANGLES
-from core.rules import setting
 
 ARM_ANGLES = tuple(angle for angle in ANGLES if angle != "knee_flexion")
 

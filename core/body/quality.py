@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from core.base.placements import SIDES, side_of, spoken
 from core.body.interface import NEUTRAL, STEPS, TITLES
 from core.body.model import listed
 from core.body.pose import TRUNK
@@ -20,7 +21,6 @@ from core.body.steps import (
     part_of,
     read,
 )
-from core.placements import SIDES, side_of, spoken
 from core.signals.sensor import Sensor
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from core.rules import setting
+from core.base.rules import setting
 
 _OURS, _PAPER = "Reachmark", "Bhagubai et al. 2020"
 # As shares of body height (Drillis and Contini 1966).

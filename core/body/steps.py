@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
+from core.base.arrays import FloatArray, norms
+from core.base.placements import side_of
+from core.base.units import to_us
 from core.body.pose import X, Y, Z, outwards
 from core.body.rule import BodyRule
-from core.placements import side_of
 from core.signals.grid import ACC, GYR
 from core.signals.sensor import Sensor
-from core.units import to_us
 
 HIP_FLEXION, PRONATION = MOVEMENTS = ("hip_flexion", "pronation")
 _HAND = (("hand_flat", Y), ("hand_sideways", X))

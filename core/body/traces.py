@@ -4,10 +4,10 @@ import functools
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
+from core.base.arrays import FloatArray, norms
+from core.base.memo import Memo
+from core.base.progress import Progress
 from core.body.interface import Body
-from core.memo import Memo
-from core.progress import Progress
 from core.signals.pyramid import Level, extremes, stacked
 from core.signals.sensor import BLOCK_S
 from core.signals.traces import Trace

@@ -5,9 +5,9 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from core.base.scratch import write_whole
 from core.cache.claims import FOLDER
 from core.cache.limit import GB, limit_gb, trim
-from core.scratch import write_whole
 
 _STEPS = 20  # a writer reports each time that it has added this part of the limit
 _TRUSTED_S = 24 * 3600

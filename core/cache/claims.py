@@ -8,7 +8,7 @@ import uuid
 from contextlib import suppress
 from pathlib import Path
 
-from core.locks import take_lock
+from core.base.locks import take_lock
 
 FOLDER = "in-use"
 _NAME = re.compile(r"[0-9a-f]{32}\.claim")

@@ -9,10 +9,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from core.base.errors import ReachmarkError
+from core.base.folders import cache_folder, config_folder
+from core.base.scratch import measure, remove, write_whole
 from core.cache.claims import claimed
-from core.errors import ReachmarkError
-from core.folders import cache_folder, config_folder
-from core.scratch import measure, remove, write_whole
 
 GB = 10**9
 USUAL_LIMIT_GB = 20.0

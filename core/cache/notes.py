@@ -4,8 +4,8 @@ import zlib
 from contextlib import suppress
 from pathlib import Path
 
+from core.base.scratch import write_whole
 from core.cache.claims import touch
-from core.scratch import write_whole
 
 
 def keep_note(path: Path, text: str) -> None:

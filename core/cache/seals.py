@@ -6,7 +6,7 @@ import zlib
 from contextlib import suppress
 from pathlib import Path
 
-from core.scratch import remove, write_whole
+from core.base.scratch import remove, write_whole
 
 SEAL = "seal.json"
 CHECKED_BYTES = 2**20  # from the start of each file

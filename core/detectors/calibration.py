@@ -5,18 +5,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.intervals import Intervals
+from core.base.placements import SIDES, is_wrist
+from core.base.progress import Progress
+from core.base.units import to_us
 from core.body.interface import NEUTRAL, STEPS
 from core.body.pose import SERIES, segments_for
 from core.body.steps import MOVEMENTS, apart_deg, unit
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
 from core.detectors.poses import SETTLING_FRAMES, CalibrationRule, Frames
 from core.detectors.ten_steps import find_steps
-from core.intervals import Intervals
-from core.placements import SIDES, is_wrist
-from core.progress import Progress
 from core.signals.sensor import Sensor
-from core.units import to_us
 
 TRACK = "calibration"
 # Of a long stand only the start is taken: the longer it lasts, the more the arms wander.

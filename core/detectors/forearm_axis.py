@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, IntArray, norms
+from core.base.arrays import BoolArray, FloatArray, IntArray, norms
+from core.base.intervals import Intervals
+from core.base.units import GRAVITY_MPS2, SECOND_US
 from core.detectors.walking.bouts import (
     HOP_US,
     WINDOW_US,
@@ -22,10 +24,8 @@ from core.detectors.walking.bouts import (
 )
 from core.detectors.walking.features import features, windows_at
 from core.detectors.walking.model import judges, load_models
-from core.intervals import Intervals
 from core.signals.derived import AXES
 from core.signals.grid import ACC, GYR, Grid
-from core.units import GRAVITY_MPS2, SECOND_US
 
 # A long Recording is sampled: so many stretches with movement, and so many of their seconds.
 STRETCH_S, MOST_STRETCHES, MOST_SECONDS = 15, 400, 1500

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, IntArray, norms
+from core.base.arrays import BoolArray, FloatArray, IntArray, norms
+from core.base.intervals import Intervals
+from core.base.units import GRAVITY_MPS2, SECOND_US
 from core.detectors.forearm_axis import MOVING_SD_MPS2, sample_of, walks_in
 from core.detectors.walking.bouts import motion_per_second
-from core.intervals import Intervals
 from core.signals.derived import AXES
 from core.signals.grid import ACC
 from core.signals.sensor import Sensor
-from core.units import GRAVITY_MPS2, SECOND_US
 
 MOMENTS, WALKING_MOMENTS = 3, 2
 STEADY_MPS2 = 1.5  # a second in which acceleration varies less shows one pose

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray, norms
+from core.base.arrays import FloatArray, IntArray, norms
 from core.signals.velocity import integrated
 
 # About one cycle of a tremor (4 to 5 Hz), which therefore cancels over it.

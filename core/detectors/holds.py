@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.intervals import Intervals
+from core.base.placements import SIDES
+from core.base.progress import Progress
+from core.base.units import SECOND_US
 from core.body.interface import Body
 from core.body.protocol_items import ITEM_TABLE, HoldRule, Item, holds_in
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
-from core.intervals import Intervals
-from core.placements import SIDES
-from core.progress import Progress
-from core.units import SECOND_US
 
 LONGEST_ITEM_S = 600
 SHORTEST_HOLD_US = 100_000

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
+from core.base.intervals import NEVER, Intervals
+from core.base.progress import Progress
 from core.body.interface import Body
-from core.intervals import NEVER, Intervals
 from core.metrics.interface import Spans
-from core.progress import Progress
 from core.signals.sensor import Sensor
 
 Rule = TypeVar("Rule")

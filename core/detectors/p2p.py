@@ -8,15 +8,15 @@ from functools import partial
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, IntArray, norms
-from core.code import code_digest
+from core.base.arrays import BoolArray, FloatArray, IntArray, norms
+from core.base.code import code_digest
+from core.base.intervals import NEVER, Intervals
+from core.base.progress import Progress
+from core.base.rules import setting
 from core.detectors.hand_path import STILL_MPS, HandPath
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
 from core.detectors.wrists import LONGEST_S, Found, findings_of, search_between, search_wrists
-from core.intervals import NEVER, Intervals
-from core.metrics.kept import Recipe, kept
-from core.progress import Progress
-from core.rules import setting
+from core.metrics.block_results import Recipe, cached_per_block
 from core.signals.sensor import BLOCK_US, Sensor
 from core.signals.velocity import integrated
 
@@ -133,7 +133,9 @@ def drifting_pieces(
 
     blocks = sensor.blocks_in(sensor.usable - excluded)
     recipes = [Recipe(n, sensor.keys[n].encode(), partial(search, n)) for n in blocks]
-    rows = kept(sensor.store, ("pieces", code_digest("core/detectors"), rule), recipes, progress)
+    rows = cached_per_block(
+        sensor.store, ("pieces", code_digest("core/detectors"), rule), recipes, progress
+    )
     starts, ends, marks = np.concatenate([np.empty(0), *rows]).reshape(-1, 3).T
     marks = marks[~excluded.overlaps(starts, ends)]
     return int((marks == _DRIFT).sum()), len(marks)

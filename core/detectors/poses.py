@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import FloatArray, runs
+from core.base.arrays import FloatArray, runs
+from core.base.progress import Progress
+from core.base.rules import setting
 from core.body.steps import unit
-from core.progress import Progress
-from core.rules import setting
 from core.signals.grid import GYR
 from core.signals.sensor import Sensor
 

@@ -10,17 +10,17 @@ from functools import partial
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, runs
+from core.base.arrays import BoolArray, FloatArray, runs
+from core.base.intervals import Intervals
+from core.base.placements import SIDES
+from core.base.progress import Progress
+from core.base.rules import setting
+from core.base.units import SECOND_US
 from core.body.interface import Body
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
 from core.detectors.posture_steps import StepRule, cyclical_time, steps_in_block
-from core.intervals import Intervals
 from core.metrics.activity import CYCLICAL, SITTING, STANDING, VARIABLE, lacking_legs
-from core.placements import SIDES
-from core.progress import Progress
-from core.rules import setting
 from core.signals.sensor import BLOCK_S, Sensor
-from core.units import SECOND_US
 
 SURE_DEG = 20  # knees this far from the threshold leave no doubt
 

@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.intervals import NEVER, Intervals
+from core.base.placements import SIDES
+from core.base.progress import Progress
+from core.base.rules import setting
+from core.base.units import SECOND_US
 from core.body.interface import HAND_POSITION
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
 from core.detectors.posture import per_second, stretches
-from core.intervals import NEVER, Intervals
 from core.metrics.activity import CYCLICAL, VARIABLE
 from core.metrics.interface import Missing
 from core.metrics.reaching_space import VAN_MEULEN, body_with
-from core.placements import SIDES
-from core.progress import Progress
-from core.rules import setting
-from core.units import SECOND_US
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray
-from core.intervals import NEVER, Intervals
-from core.rules import setting
+from core.base.arrays import BoolArray, FloatArray
+from core.base.intervals import NEVER, Intervals
+from core.base.rules import setting
+from core.base.units import to_us
 from core.signals.grid import ACC, GYR
 from core.signals.sensor import BLOCK_US, OVERHANG_S, Sensor
-from core.units import to_us
 
 WINDOW_S = 0.06  # of the stillness test; a brisk walker's foot is flat for little longer
 PAUSE_S = 0.3  # a slow foot may hang in the air for this long within one step

@@ -14,16 +14,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.intervals import NEVER, Intervals
+from core.base.placements import SIDES
+from core.base.progress import SILENT, Progress
+from core.base.rules import retired, setting
 from core.body.interface import HAND_POSITION
 from core.detectors.hand_path import STILL_MPS, HandPath
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
 from core.detectors.reach_body import BodyReachRule, body_reaches
 from core.detectors.wrists import LONGEST_S, Found, findings_of, search_between, search_wrists
-from core.intervals import NEVER, Intervals
-from core.placements import SIDES
-from core.progress import SILENT, Progress
-from core.rules import retired, setting
 from core.signals.sensor import Sensor
 from core.signals.velocity import integrated
 

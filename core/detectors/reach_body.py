@@ -11,17 +11,17 @@ from operator import or_
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
+from core.base.arrays import FloatArray, norms
+from core.base.intervals import Intervals
+from core.base.progress import Progress
+from core.base.rules import setting
+from core.base.units import SECOND_US, to_us
 from core.body.interface import Body
 from core.detectors.interface import Evidence, Proposal
 from core.detectors.posture_arms import in_posture
-from core.intervals import Intervals
 from core.metrics.activity import CYCLICAL, SITTING, STANDING, VARIABLE
 from core.metrics.hand_space import blocks_in
-from core.progress import Progress
-from core.rules import setting
 from core.signals.sensor import BLOCK_S
-from core.units import SECOND_US, to_us
 
 BODY_NOTE = "Body-model rule: measured from the hand's preferred position around the pelvis."
 PREFERRED_HZ = 5  # enough for a mean or a median, and days of it fit in memory

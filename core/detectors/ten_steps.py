@@ -10,7 +10,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from core.arrays import runs
+from core.base.arrays import runs
 from core.body.interface import NEUTRAL, STEPS
 from core.body.steps import apart_deg, unit
 from core.detectors.poses import CalibrationRule, Frames, Span

@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.intervals import Intervals
+from core.base.placements import SIDES, spoken
+from core.base.progress import SILENT, Progress
+from core.base.units import to_us
 from core.detectors.interface import Evidence, Findings, Proposal
-from core.intervals import Intervals
-from core.placements import SIDES, spoken
-from core.progress import SILENT, Progress
 from core.signals.derived import VELOCITY_MPS
 from core.signals.sensor import BLOCK_US, OVERHANG_S, SHORTEST_STRETCH_S, Sensor
-from core.units import to_us
 
 # No proposal is longer, so each lies whole in a block's overhang, with the rest before it.
 LONGEST_S = OVERHANG_S - 5

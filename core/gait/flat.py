@@ -6,10 +6,10 @@ since a foot in stance moves far more than any sensor's noise.
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
+from core.base.arrays import FloatArray, norms
+from core.base.units import GRAVITY_MPS2
 from core.gait.rule import GaitRule
 from core.signals.grid import ACC, GYR
-from core.units import GRAVITY_MPS2
 
 
 def windowed(values: FloatArray, rate_hz: int, window_s: float) -> FloatArray:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
 
 # How far an acceleration's roughness counts as error, against the wobble of the flat foot.
 JOLT_WEIGHT = 0.1

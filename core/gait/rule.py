@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from core.rules import setting
+from core.base.rules import setting
 
 
 @dataclass(frozen=True)

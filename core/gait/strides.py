@@ -5,15 +5,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, IntArray, runs
+from core.base.arrays import BoolArray, FloatArray, IntArray, runs
+from core.base.intervals import Intervals
+from core.base.units import SECOND_US
 from core.gait.flat import unrest, windowed
 from core.gait.path import Footing, foot_path, swing_of
 from core.gait.rule import GaitRule
-from core.intervals import Intervals
 from core.signals.grid import ACC, GYR
 from core.signals.orientation import madgwick, rotate
 from core.signals.sensor import BLOCK_US, OVERHANG_S, Sensor
-from core.units import SECOND_US
 
 PROFILE_POINTS = 33
 ANCHOR_WITHIN_S = 0.4  # of the movement, so that a long stand is not integrated

@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray, norms
+from core.base.arrays import FloatArray, IntArray, norms
+from core.base.placements import side_of
+from core.base.progress import SILENT, Progress
 from core.metrics.interface import Spans
 from core.metrics.movement_table import ROW, is_clean, is_long_enough, movement_table
 from core.metrics.rules import KinematicsRule
-from core.placements import side_of
-from core.progress import SILENT, Progress
 from core.signals.derived import ELEVATION_DEG, VELOCITY_MPS, YAW_DEG
 from core.signals.sensor import BLOCK_US, Sensor
 

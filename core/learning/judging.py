@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray
+from core.base.arrays import BoolArray, FloatArray
+from core.base.progress import SILENT, Progress
+from core.base.rules import setting
 from core.learning.model import Model, fit
-from core.progress import SILENT, Progress
-from core.rules import setting
 
 
 @dataclass(frozen=True)

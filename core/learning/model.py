@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray
+from core.base.arrays import BoolArray, FloatArray
 from core.learning.features import FEATURES
 
 QUANTILES = np.linspace(0, 1, 21)

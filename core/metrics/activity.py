@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import and_, or_
 
+from core.base.intervals import NEVER, Intervals
+from core.base.placements import LEG_PARTS, SIDES, spoken
 from core.body.interface import HAND_POSITION
-from core.intervals import NEVER, Intervals
-from core.metrics.basis import Basis, BodyFamily, BodyResult
+from core.metrics.inputs import BodyFamily, BodyResult, MetricInputs
 from core.metrics.interface import Metric, Missing, Value
 from core.metrics.reaching_space import VAN_MEULEN, body_with, time_of_arm
-from core.placements import LEG_PARTS, SIDES, spoken
 
 SITTING, STANDING, VARIABLE, CYCLICAL = POSTURES = (
     "sitting",
@@ -77,20 +77,20 @@ _OF_POSTURES = [
 ]
 
 
-def _applies(basis: Basis) -> bool:
-    labelled = any(basis.valued.get(track) for track in ("posture", "arm_left", "arm_right"))
-    return labelled or not lacking_legs(basis.sensors)
+def _applies(inputs: MetricInputs) -> bool:
+    labelled = any(inputs.valued.get(track) for track in ("posture", "arm_left", "arm_right"))
+    return labelled or not lacking_legs(inputs.sensors)
 
 
-def _compute(basis: Basis, time: Intervals) -> BodyResult:
-    postures = _postures(basis, time)
+def _compute(inputs: MetricInputs, time: Intervals) -> BodyResult:
+    postures = _postures(inputs, time)
     whole: dict[str, Value] = {}
     for posture in POSTURES:
         if isinstance(postures, Missing):
             whole |= dict.fromkeys((posture, f"{posture}_share"), postures)
         else:
             whole |= _part(posture, postures.get(posture, NEVER), reduce(or_, postures.values()))
-    arms = {side: _arm(basis, side, time) for side in SIDES}
+    arms = {side: _arm(inputs, side, time) for side in SIDES}
     sides = {side: _by_posture(_ONE[0], arm, postures) for side, arm in arms.items()}
     left, right = arms.values()
     both: tuple[Intervals, Intervals] | Missing
@@ -107,38 +107,38 @@ def _compute(basis: Basis, time: Intervals) -> BodyResult:
     return BodyResult(sides, whole, detail)
 
 
-def _postures(basis: Basis, time: Intervals) -> dict[str, Intervals] | Missing:
+def _postures(inputs: MetricInputs, time: Intervals) -> dict[str, Intervals] | Missing:
     """By value, with any that a user has added."""
-    labels, valued = basis.tracks.get("posture"), basis.valued.get("posture", {})
-    if not valued and (why := lacking_legs(basis.sensors)):
+    labels, valued = inputs.tracks.get("posture"), inputs.valued.get("posture", {})
+    if not valued and (why := lacking_legs(inputs.sensors)):
         return Missing(why)
     if isinstance(labels, Missing):
         return labels
-    time &= _valid(basis, (f"{side}_{part}" for side in SIDES for part in LEG_PARTS))
+    time &= _valid(inputs, (f"{side}_{part}" for side in SIDES for part in LEG_PARTS))
     postures = {value: Intervals(*spans) & time for value, spans in valued.items()}
     return postures if any(postures.values()) else Missing("No posture counts in this scope.")
 
 
-def _arm(basis: Basis, side: str, time: Intervals) -> tuple[Intervals, Intervals] | Missing:
+def _arm(inputs: MetricInputs, side: str, time: Intervals) -> tuple[Intervals, Intervals] | Missing:
     """When the arm moves, and the time in which that could be judged."""
     track = f"arm_{side}"
-    body = body_with(basis.body, basis.sensors, side, HAND_POSITION)
-    if isinstance(body, Missing) and not basis.valued.get(track):
+    body = body_with(inputs.body, inputs.sensors, side, HAND_POSITION)
+    if isinstance(body, Missing) and not inputs.valued.get(track):
         return body
-    if isinstance(labels := basis.tracks[track], Missing):
+    if isinstance(labels := inputs.tracks[track], Missing):
         return labels
     if isinstance(body, Missing):
-        time &= _valid(basis, [f"{side}_wrist"])
+        time &= _valid(inputs, [f"{side}_wrist"])
     else:
         time &= body.usable(f"{side}_{HAND_POSITION}")
-    return (basis.time_on(track), time) if time else Missing(f"The {side} arm has no valid time.")
+    return (inputs.time_on(track), time) if time else Missing(f"The {side} arm has no valid time.")
 
 
-def _valid(basis: Basis, placements: Iterable[str]) -> Intervals:
+def _valid(inputs: MetricInputs, placements: Iterable[str]) -> Intervals:
     """The time valid for all of these that are worn; with none, the Recording's valid time."""
-    if worn := [basis.sensors[name].valid for name in placements if name in basis.sensors]:
+    if worn := [inputs.sensors[name].valid for name in placements if name in inputs.sensors]:
         return reduce(and_, worn)
-    return reduce(or_, (sensor.valid for sensor in basis.sensors.values()), NEVER)
+    return reduce(or_, (sensor.valid for sensor in inputs.sensors.values()), NEVER)
 
 
 def _by_posture(

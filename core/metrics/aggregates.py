@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
 from core.metrics.interface import Missing, Value
 
 AGGREGATES = {

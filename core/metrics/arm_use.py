@@ -10,7 +10,8 @@ from functools import partial
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from core.arrays import BoolArray, FloatArray, IntArray
+from core.base.arrays import BoolArray, FloatArray, IntArray
+from core.metrics.block_results import Recipe, cached_per_block
 from core.metrics.interface import (
     LEUENBERGER,
     NO_TIME,
@@ -21,7 +22,6 @@ from core.metrics.interface import (
     Value,
     lacking,
 )
-from core.metrics.kept import Recipe, kept
 from core.metrics.rules import CountsRule, GrossMovementRule, MetricRules
 from core.signals.cache import cache_key
 from core.signals.derived import ACTIVITY_G, ELEVATION_DEG, YAW_DEG
@@ -108,7 +108,7 @@ def _totals(arm: Arm) -> Totals:
     def add_up() -> Totals:
         pieces = arm.scope.clipped(0, len(sensor.blocks) * BLOCK_US).pieces(BLOCK_US)
         recipes = [recipe(*piece) for piece in pieces]
-        parts = kept(sensor.store, shared, recipes, arm.progress)
+        parts = cached_per_block(sensor.store, shared, recipes, arm.progress)
         return Totals(sum(parts, np.zeros(3 + len(BIN_CENTRES_DEG))))
 
     return sensor.store.results.get(cache_key(*shared, sensor.key, bytes(arm.scope)), add_up)

@@ -7,7 +7,8 @@ Its Euler angles are on the device's own axes; these are about the vertical and 
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
+from core.base.arrays import FloatArray, norms
+from core.base.units import GRAVITY_MPS2
 from core.metrics.ragged import Ragged
 from core.signals.derived import (
     BAND_PASSED_MPS2,
@@ -17,7 +18,6 @@ from core.signals.derived import (
     VELOCITY_MPS,
 )
 from core.signals.orientation import composed, inverse, rotate, turns_to_vertical, up_in_sensor
-from core.units import GRAVITY_MPS2
 
 
 def effort(

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.intervals import NEVER, Intervals
+from core.base.arrays import FloatArray
+from core.base.intervals import NEVER, Intervals
+from core.base.placements import SIDES, other_side, shown_sides
+from core.base.progress import SILENT, Progress
 from core.metrics import catalogue
 from core.metrics.arm_use import elevation_histogram
-from core.metrics.basis import Basis, BodyFamily, BodyResult
+from core.metrics.inputs import BodyFamily, BodyResult, MetricInputs
 from core.metrics.interface import NOT_ASKED, Arm, Metric, Missing, Spans, Value
 from core.metrics.movements import P2P, summary
-from core.placements import SIDES, other_side, shown_sides
-from core.progress import SILENT, Progress
 from core.signals.sensor import BLOCK_US
 
 NO_SIDE = Missing("The affected side is not set.")
@@ -64,29 +64,29 @@ class Evaluation:
         return flat | {m.key(self.walking): self.pair[m.stem] for m in catalogue.OF_PAIR}
 
 
-def evaluate(basis: Basis, walking: bool = True, progress: Progress = SILENT) -> Evaluation:
-    time = _time(basis, walking)
-    arms = {side: _arm(basis, side, time, progress) for side in SIDES}
+def evaluate(inputs: MetricInputs, walking: bool = True, progress: Progress = SILENT) -> Evaluation:
+    time = _time(inputs, walking)
+    arms = {side: _arm(inputs, side, time, progress) for side in SIDES}
     _prepare([arm for arm in arms.values() if isinstance(arm, Arm)], progress)
-    ratios, pair = _compare(arms, basis.affected)
-    recording = _of_recording(basis, time)
-    sides = {side: _of_arm(arm, basis.selection) for side, arm in arms.items()}
+    ratios, pair = _compare(arms, inputs.affected)
+    recording = _of_recording(inputs, time)
+    sides = {side: _of_arm(arm, inputs.selection) for side, arm in arms.items()}
     details = {}
     for family in catalogue.BODY_FAMILIES:
         progress.check()
-        result = _of_body(family, basis, time)
+        result = _of_body(family, inputs, time)
         recording |= result.whole
         for side, values in result.sides.items():
             sides[side] |= values
-        shared = _shared_sides(family, basis, walking) or result.sides
+        shared = _shared_sides(family, inputs, walking) or result.sides
         for stem in (metric.stem for metric in family.of_side if metric.has_ratio):
-            above, below = (shared[side][stem] for side in shown_sides(basis.affected))
-            ratios[stem] = _ratio(above, below) if basis.affected else NO_SIDE
-        if family.applies(basis):
+            above, below = (shared[side][stem] for side in shown_sides(inputs.affected))
+            ratios[stem] = _ratio(above, below) if inputs.affected else NO_SIDE
+        if family.applies(inputs):
             details[family.name] = result.detail
     return Evaluation(
         walking=walking,
-        affected=basis.affected,
+        affected=inputs.affected,
         body_details=details,
         recording=recording,
         arms=sides,
@@ -104,57 +104,57 @@ def evaluate(basis: Basis, walking: bool = True, progress: Progress = SILENT) ->
 
 
 def over_shared_time(
-    basis: Basis, walking: bool = True, progress: Progress = SILENT
+    inputs: MetricInputs, walking: bool = True, progress: Progress = SILENT
 ) -> dict[str, dict[str, Value]]:
     """By side and stem: the values that the ratios rest on, over the time valid on both sides.
 
     A metric may be absent where that time is all that either side has.
     """
-    time, sides = _time(basis, walking), dict[str, dict[str, Value]]()
-    left, right = (_arm(basis, side, time, progress) for side in SIDES)
+    time, sides = _time(inputs, walking), dict[str, dict[str, Value]]()
+    left, right = (_arm(inputs, side, time, progress) for side in SIDES)
     for side, arm, other in (("left", left, right), ("right", right, left)):
         if isinstance(arm, Missing) or isinstance(other, Missing):
             sides[side] = {}
         else:
             sides[side] = _of_families(arm.beside(other))
     for family in catalogue.BODY_FAMILIES:
-        for side, values in (_shared_sides(family, basis, walking) or {}).items():
+        for side, values in (_shared_sides(family, inputs, walking) or {}).items():
             sides[side] |= values
     return sides
 
 
-def _time(basis: Basis, walking: bool) -> Intervals:
-    awake = basis.selection - basis.time_on("sleep")
-    return awake if walking else awake - basis.time_on("walking")
+def _time(inputs: MetricInputs, walking: bool) -> Intervals:
+    awake = inputs.selection - inputs.time_on("sleep")
+    return awake if walking else awake - inputs.time_on("walking")
 
 
 def _shared_sides(
-    family: BodyFamily, basis: Basis, walking: bool
+    family: BodyFamily, inputs: MetricInputs, walking: bool
 ) -> Mapping[str, Mapping[str, Value]] | None:
     """None where the sides' own values will do."""
-    if family.measurable is None or not family.applies(basis):
+    if family.measurable is None or not family.applies(inputs):
         return None
-    left, right = (family.measurable(basis, side) & basis.selection for side in SIDES)
+    left, right = (family.measurable(inputs, side) & inputs.selection for side in SIDES)
     if left == right or not (left and right):
         return None
-    within = replace(basis, selection=left & right)
+    within = replace(inputs, selection=left & right)
     return _of_body(family, within, _time(within, walking)).sides
 
 
-def _of_body(family: BodyFamily, basis: Basis, time: Intervals) -> BodyResult:
-    if basis.wanted is None or any(metric.stem in basis.wanted for metric in family.metrics):
-        return family.compute(basis, time)
+def _of_body(family: BodyFamily, inputs: MetricInputs, time: Intervals) -> BodyResult:
+    if inputs.wanted is None or any(metric.stem in inputs.wanted for metric in family.metrics):
+        return family.compute(inputs, time)
     sides = dict.fromkeys((metric.stem for metric in family.of_side), NOT_ASKED)
     whole = dict.fromkeys((metric.stem for metric in family.of_whole), NOT_ASKED)
     return BodyResult(dict.fromkeys(SIDES, sides), whole)
 
 
-def _arm(basis: Basis, side: str, time: Intervals, progress: Progress) -> Arm | Missing:
-    sensor = basis.sensors.get(f"{side}_wrist")
+def _arm(inputs: MetricInputs, side: str, time: Intervals, progress: Progress) -> Arm | Missing:
+    sensor = inputs.sensors.get(f"{side}_wrist")
     if sensor is None:
         return Missing(f"There is no sensor on the {side} wrist.")
-    labels = {kind: basis.tracks[f"{kind}_{side}"] for kind in ("p2p", "reach")}
-    return Arm(sensor, time, labels, basis.rules, basis.wanted, progress.part(1, 1, _STAGE))
+    labels = {kind: inputs.tracks[f"{kind}_{side}"] for kind in ("p2p", "reach")}
+    return Arm(sensor, time, labels, inputs.rules, inputs.wanted, progress.part(1, 1, _STAGE))
 
 
 def _prepare(arms: list[Arm], progress: Progress) -> None:
@@ -177,23 +177,23 @@ def _prepare(arms: list[Arm], progress: Progress) -> None:
     progress.part(0, 1, _STAGE).map(store_only, jobs)
 
 
-def _of_recording(basis: Basis, time: Intervals) -> dict[str, Value]:
+def _of_recording(inputs: MetricInputs, time: Intervals) -> dict[str, Value]:
     valid = NEVER
-    for sensor in basis.sensors.values():
+    for sensor in inputs.sensors.values():
         valid |= sensor.valid
-    valid &= basis.selection
+    valid &= inputs.selection
 
     def labelled(track: str, within: Intervals) -> Value:
-        labels = basis.tracks[track]
-        return labels if isinstance(labels, Missing) else (basis.time_on(track) & within).total_s
+        labels = inputs.tracks[track]
+        return labels if isinstance(labels, Missing) else (inputs.time_on(track) & within).total_s
 
     return {
-        "duration": basis.selection.total_s,
+        "duration": inputs.selection.total_s,
         "valid": valid.total_s,
         "awake": (valid & time).total_s,
-        "walking": labelled("walking", valid - basis.time_on("sleep")),
+        "walking": labelled("walking", valid - inputs.time_on("sleep")),
         "sleep": labelled("sleep", valid),
-        "unreviewed_share": basis.unreviewed_share,
+        "unreviewed_share": inputs.unreviewed_share,
     }
 
 

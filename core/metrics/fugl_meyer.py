@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.base.intervals import Intervals
+from core.base.placements import SIDES, spoken
+from core.base.units import SECOND_US
 from core.body.interface import Body
 from core.body.protocol_items import ARM_ANGLES, ITEM_TABLE
-from core.intervals import Intervals
-from core.metrics.basis import Basis, BodyFamily, BodyResult
+from core.metrics.inputs import BodyFamily, BodyResult, MetricInputs
 from core.metrics.interface import Metric, Missing, Value
-from core.placements import SIDES, spoken
-from core.units import SECOND_US
 
 SOURCE, GROUP = "Bhagubai et al. 2020", "Fugl-Meyer items"
 WRIST_RANGE = "wrist_range"
@@ -30,15 +30,15 @@ class Repetition(NamedTuple):
     angles_deg: Mapping[str, Value]  # the median of each of `ARM_ANGLES`, and `WRIST_RANGE`
 
 
-def repetitions(basis: Basis, time: Intervals) -> list[Repetition]:
+def repetitions(inputs: MetricInputs, time: Intervals) -> list[Repetition]:
     """Those whose middle is in `time`, by item, arm and time."""
     found = []
     for item in ITEM_TABLE:
         for side in SIDES:
-            holds = basis.valued.get(f"hold_{side}", {}).get(item)
+            holds = inputs.valued.get(f"hold_{side}", {}).get(item)
             spans = zip(*(x.tolist() for x in holds.centred_in(time)), strict=True) if holds else ()
             for number, (start_us, end_us) in enumerate(spans, 1):
-                angles = _angles(basis.body, side, start_us, end_us)
+                angles = _angles(inputs.body, side, start_us, end_us)
                 found.append(Repetition(item, side, number, start_us, end_us, angles))
     return found
 
@@ -67,13 +67,13 @@ def _angles(body: Body | None, side: str, start_us: int, end_us: int) -> dict[st
     return angles
 
 
-def _compute(basis: Basis, _: Intervals) -> BodyResult:
-    found = repetitions(basis, basis.selection - basis.time_on("sleep"))  # also during a walk
+def _compute(inputs: MetricInputs, _: Intervals) -> BodyResult:
+    found = repetitions(inputs, inputs.selection - inputs.time_on("sleep"))  # also during a walk
     sides: dict[str, dict[str, Value]] = {side: {} for side in SIDES}
     for item in ITEM_TABLE:
         for side, values in sides.items():
             own = [each for each in found if (each.item, each.side) == (item, side)]
-            none = _why_none(basis, item, side)
+            none = _why_none(inputs, item, side)
             values[_stem(item, "count")] = len(own) or none
             for measure in measures_of(item):
                 angles = [each.angles_deg[measure] for each in own]
@@ -84,21 +84,21 @@ def _compute(basis: Basis, _: Intervals) -> BodyResult:
     return BodyResult(sides, detail=found)
 
 
-def _why_none(basis: Basis, item: str, side: str) -> Missing:
-    if basis.body is None:
+def _why_none(inputs: MetricInputs, item: str, side: str) -> Missing:
+    if inputs.body is None:
         return NO_BODY
-    if why := basis.body.obstacle(f"{side}_shoulder_flexion"):
+    if why := inputs.body.obstacle(f"{side}_shoulder_flexion"):
         return Missing(why)
-    if item not in basis.valued.get("task", {}):
+    if item not in inputs.valued.get("task", {}):
         return Missing(f"No label on `task` has the value {item}.")
     return Missing(
         f"`hold_{side}` has no hold of {item} here. Detect target postures, or draw one."
     )
 
 
-def _applies(basis: Basis) -> bool:
+def _applies(inputs: MetricInputs) -> bool:
     tracks = ("task", *(f"hold_{side}" for side in SIDES))
-    return any(item in basis.valued.get(track, {}) for track in tracks for item in ITEM_TABLE)
+    return any(item in inputs.valued.get(track, {}) for track in tracks for item in ITEM_TABLE)
 
 
 def _stem(item: str, measure: str) -> str:

@@ -8,13 +8,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from core.base.intervals import NEVER, Intervals
+from core.base.placements import SIDES, other_side
 from core.gait.rule import GaitRule
 from core.gait.strides import Strides, strides_in
-from core.intervals import NEVER, Intervals
 from core.metrics.aggregates import AGGREGATES, aggregate
-from core.metrics.basis import Basis, BodyFamily, BodyResult
+from core.metrics.inputs import BodyFamily, BodyResult, MetricInputs
 from core.metrics.interface import Metric, Missing, Value, lacking
-from core.placements import SIDES, other_side
 
 GROUP, SOURCE = "Gait", "van Meulen et al. 2016"
 NO_STRIDE = Missing("No stride was found in the walking of this scope.")
@@ -81,26 +81,26 @@ OF_WALK = (
 )
 
 
-def _compute(basis: Basis, time: Intervals) -> BodyResult:
+def _compute(inputs: MetricInputs, time: Intervals) -> BodyResult:
     # Not `time`, which may lack the walking: these metrics are the same with and without it.
-    walking = (basis.selection & basis.time_on("walking")) - basis.time_on("sleep")
-    feet = {side: _strides(basis, side, walking) for side in SIDES}
+    walking = (inputs.selection & inputs.time_on("walking")) - inputs.time_on("sleep")
+    feet = {side: _strides(inputs, side, walking) for side in SIDES}
     sides = {side: _of_foot(strides) for side, strides in feet.items()}
-    return BodyResult(sides, _of_walk(basis, feet), feet)
+    return BodyResult(sides, _of_walk(inputs, feet), feet)
 
 
-def _strides(basis: Basis, side: str, walking: Intervals) -> Strides | Missing:
-    sensor = basis.sensors.get(f"{side}_foot")
+def _strides(inputs: MetricInputs, side: str, walking: Intervals) -> Strides | Missing:
+    sensor = inputs.sensors.get(f"{side}_foot")
     if sensor is None:
-        where = f"the {side}" if _has_foot(basis) else "either"
+        where = f"the {side}" if _has_foot(inputs) else "either"
         return Missing(f"There is no sensor on {where} foot.")
     if sensor.motion_obstacle:
         return lacking(sensor, sensor.motion_obstacle)
-    if isinstance(labels := basis.tracks["walking"], Missing):
+    if isinstance(labels := inputs.tracks["walking"], Missing):
         return labels
     if walking and not walking & sensor.usable:
         return lacking(sensor, "has no valid samples in the walking of this scope")
-    return strides_in(sensor, walking, basis.settings.get("gait", GaitRule()))
+    return strides_in(sensor, walking, inputs.settings.get("gait", GaitRule()))
 
 
 def _of_foot(strides: Strides | Missing) -> dict[str, Value]:
@@ -122,17 +122,17 @@ def _of_foot(strides: Strides | Missing) -> dict[str, Value]:
     return values
 
 
-def _of_walk(basis: Basis, feet: Feet) -> dict[str, Value]:
+def _of_walk(inputs: MetricInputs, feet: Feet) -> dict[str, Value]:
     found = {side: strides for side, strides in feet.items() if isinstance(strides, Strides)}
     if not found:
-        why = feet["left" if "left_foot" in basis.sensors else "right"]
+        why = feet["left" if "left_foot" in inputs.sensors else "right"]
         assert isinstance(why, Missing)
         return dict.fromkeys((metric.stem for metric in OF_WALK), why)
     steps = distance_m = 0.0
     for side, strides in found.items():
         stands_for = np.full(len(strides), 2)
         if found.get(other := other_side(side)):
-            stands_for -= _measured(basis, other).contains(strides.mid_swing_us)
+            stands_for -= _measured(inputs, other).contains(strides.mid_swing_us)
         steps += float(stands_for.sum())
         distance_m += float(stands_for @ strides.length_m) / 2
     lengths_m = np.concatenate([strides.length_m for strides in found.values()])
@@ -147,22 +147,22 @@ def _of_walk(basis: Basis, feet: Feet) -> dict[str, Value]:
     }
 
 
-def _measured(basis: Basis, side: str) -> Intervals:
-    foot = basis.sensors.get(f"{side}_foot")
+def _measured(inputs: MetricInputs, side: str) -> Intervals:
+    foot = inputs.sensors.get(f"{side}_foot")
     return foot.usable - foot.grid.bridged if foot else NEVER
 
 
-def _has_foot(basis: Basis) -> bool:
-    return any(f"{side}_foot" in basis.sensors for side in SIDES)
+def _has_foot(inputs: MetricInputs) -> bool:
+    return any(f"{side}_foot" in inputs.sensors for side in SIDES)
 
 
 GAIT = BodyFamily(
     "gait",
     OF_FOOT,
     OF_WALK,
-    lambda basis: any(
+    lambda inputs: any(
         not sensor.motion_obstacle
-        for placement, sensor in basis.sensors.items()
+        for placement, sensor in inputs.sensors.items()
         if placement.endswith("_foot")
     ),
     _compute,

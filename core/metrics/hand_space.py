@@ -7,12 +7,12 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray, norms
+from core.base.arrays import FloatArray, IntArray, norms
+from core.base.intervals import Intervals
+from core.base.memo import Memo
+from core.base.units import SECOND_US
 from core.body.interface import Body
-from core.intervals import Intervals
-from core.memo import Memo
 from core.signals.sensor import BLOCK_US
-from core.units import SECOND_US
 
 T = TypeVar("T")
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from core.arrays import BoolArray, IntArray
-from core.intervals import Intervals
+from core.base.arrays import BoolArray, IntArray
+from core.base.intervals import Intervals
+from core.base.placements import spoken
+from core.base.progress import SILENT, Progress
 from core.metrics.rules import MetricRules
-from core.placements import spoken
-from core.progress import SILENT, Progress
 from core.signals.sensor import Sensor
 
 LEUENBERGER = "Leuenberger et al. 2017"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray
+from core.base.arrays import FloatArray, IntArray
 from core.metrics.ragged import Ragged, quotient
 from core.metrics.rules import KinematicsRule
 

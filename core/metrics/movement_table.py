@@ -7,16 +7,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray
+from core.base.arrays import BoolArray, FloatArray
+from core.base.progress import SILENT, Progress
+from core.metrics.block_results import Recipe, cached_per_block
 from core.metrics.effort import effort
 from core.metrics.interface import Spans
-from core.metrics.kept import Recipe, kept
 from core.metrics.kinematics import kinematics
 from core.metrics.ragged import Ragged
 from core.metrics.rules import KinematicsRule
 from core.metrics.uncertainty import distance_uncertainty_m
 from core.metrics.variables import VARIABLES
-from core.progress import SILENT, Progress
 from core.signals.derived import VELOCITY_MPS
 from core.signals.grid import ACC
 from core.signals.sensor import BLOCK_US, Sensor
@@ -76,7 +76,7 @@ def block_tables(
         return Recipe(block, key, partial(measure, first, last))
 
     recipes = [recipe(first, last) for first, last in pairwise(cuts)]
-    rows = kept(sensor.store, ("movements", rule), recipes, progress)
+    rows = cached_per_block(sensor.store, ("movements", rule), recipes, progress)
     sizes = (np.diff(cuts) * len(VARIABLES)).tolist()
     return [
         MovementTable(row[:size].reshape(len(VARIABLES), -1), row[size:])

@@ -11,8 +11,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.memo import SMALL_BYTES, Memo
+from core.base.arrays import FloatArray
+from core.base.memo import SMALL_BYTES, Memo
 from core.metrics.aggregates import AGGREGATES, aggregate
 from core.metrics.interface import (
     NO_TIME,

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray
+from core.base.arrays import FloatArray, IntArray
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from functools import cache, partial
 
 import numpy as np
 
-from core.arrays import FloatArray, norms, runs
+from core.base.arrays import FloatArray, norms, runs
+from core.base.memo import Memo
+from core.base.units import SECOND_US
 from core.body.interface import Body
-from core.memo import Memo
 from core.metrics.hand_space import sample_at
 from core.metrics.interface import Spans
 from core.signals.sensor import BLOCK_US
-from core.units import SECOND_US
 
 # The columns of `hand_rows`. The trace is the hand-pelvis distance at even steps through the reach.
 FURTHEST_M, JERK_MPS3, TRACE_M = 0, 1, slice(2, None)

@@ -9,17 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray
+from core.base.arrays import BoolArray, FloatArray
+from core.base.intervals import NEVER, Intervals
+from core.base.memo import Memo
+from core.base.placements import SIDES, other_side, spoken
+from core.base.rules import setting
 from core.body.interface import HAND_POSITION, Body
-from core.intervals import NEVER, Intervals
-from core.memo import Memo
 from core.metrics.aggregates import AGGREGATES, aggregate
-from core.metrics.basis import Basis, BodyFamily, BodyResult
 from core.metrics.hand_space import HandSpace, angle_range_deg, hand_space
+from core.metrics.inputs import BodyFamily, BodyResult, MetricInputs
 from core.metrics.interface import Metric, Missing, Spans, Value
 from core.metrics.reach_table import FURTHEST_M, JERK_MPS3, TRACE_M, angle_ranges_deg, hand_rows
-from core.placements import SIDES, other_side, spoken
-from core.rules import setting
 
 VAN_MEULEN = "van Meulen et al. 2016"
 GROUP = "Reaching space"
@@ -161,38 +161,38 @@ def body_with(
     return Missing(obstacle) if obstacle else body
 
 
-def _body_with(basis: Basis, side: str, name: str) -> Body | Missing:
-    return body_with(basis.body, basis.sensors, side, name)
+def _body_with(inputs: MetricInputs, side: str, name: str) -> Body | Missing:
+    return body_with(inputs.body, inputs.sensors, side, name)
 
 
-def time_of_arm(basis: Basis, side: str) -> Intervals:
+def time_of_arm(inputs: MetricInputs, side: str) -> Intervals:
     """When the hand's position is known or, with no body model, when the wrist is valid."""
-    body, wrist = _body_with(basis, side, HAND_POSITION), basis.sensors.get(f"{side}_wrist")
+    body, wrist = _body_with(inputs, side, HAND_POSITION), inputs.sensors.get(f"{side}_wrist")
     if not isinstance(body, Missing):
         return body.usable(f"{side}_{HAND_POSITION}")
     return wrist.valid if wrist else NEVER
 
 
-def _applies(basis: Basis) -> bool:
-    bodies = (_body_with(basis, side, HAND_POSITION) for side in SIDES)
-    return has_arm(basis.sensors) or not all(isinstance(body, Missing) for body in bodies)
+def _applies(inputs: MetricInputs) -> bool:
+    bodies = (_body_with(inputs, side, HAND_POSITION) for side in SIDES)
+    return has_arm(inputs.sensors) or not all(isinstance(body, Missing) for body in bodies)
 
 
-def _compute(basis: Basis, time: Intervals) -> BodyResult:
-    rule = basis.settings.get("reaching_space", ReachingSpaceRule())
-    memo = next((sensor.store.results for sensor in basis.sensors.values()), None) or Memo(0)
+def _compute(inputs: MetricInputs, time: Intervals) -> BodyResult:
+    rule = inputs.settings.get("reaching_space", ReachingSpaceRule())
+    memo = next((sensor.store.results for sensor in inputs.sensors.values()), None) or Memo(0)
     sides, details = {}, {}
     for side in SIDES:
-        values, details[side] = _of_hand(basis, side, time, rule, memo)
-        values |= _of_joints(basis, side, time, memo)
-        sides[side] = values | _handedness(basis, side, time, rule)
+        values, details[side] = _of_hand(inputs, side, time, rule, memo)
+        values |= _of_joints(inputs, side, time, memo)
+        sides[side] = values | _handedness(inputs, side, time, rule)
     return BodyResult(sides, detail=details)
 
 
 def _of_hand(
-    basis: Basis, side: str, time: Intervals, rule: ReachingSpaceRule, memo: Memo
+    inputs: MetricInputs, side: str, time: Intervals, rule: ReachingSpaceRule, memo: Memo
 ) -> tuple[dict[str, Value], HandDetail | Missing]:
-    body, series = _body_with(basis, side, HAND_POSITION), f"{side}_{HAND_POSITION}"
+    body, series = _body_with(inputs, side, HAND_POSITION), f"{side}_{HAND_POSITION}"
     space = None if isinstance(body, Missing) else hand_space(body, series, time, memo)
     if isinstance(body, Missing) or space is None:
         why = body if isinstance(body, Missing) else _NO_TIME
@@ -203,7 +203,7 @@ def _of_hand(
         "hand_pelvis_mean": space.total_distance_m / space.samples,
         "work_area": space.area_m2,
     }
-    labels = _reaches(basis, side, time)
+    labels = _reaches(inputs, side, time)
     if isinstance(labels, Missing):
         values |= _spread("hand_pelvis", labels) | _spread("jerk_rms", labels)
         return values, HandDetail(space, np.empty(0), np.empty((0, 0)))
@@ -215,11 +215,11 @@ def _of_hand(
     return values, HandDetail(space, durations_s, rows[shown, TRACE_M])
 
 
-def _of_joints(basis: Basis, side: str, time: Intervals, memo: Memo) -> dict[str, Value]:
+def _of_joints(inputs: MetricInputs, side: str, time: Intervals, memo: Memo) -> dict[str, Value]:
     values: dict[str, Value] = {}
-    labels = _reaches(basis, side, time)
+    labels = _reaches(inputs, side, time)
     for stem, name, _ in _JOINTS:
-        body, series = _body_with(basis, side, name), f"{side}_{name}"
+        body, series = _body_with(inputs, side, name), f"{side}_{name}"
         if isinstance(body, Missing):
             values |= {stem: body} | _spread(stem, body)
             continue
@@ -232,8 +232,8 @@ def _of_joints(basis: Basis, side: str, time: Intervals, memo: Memo) -> dict[str
     return values
 
 
-def _reaches(basis: Basis, side: str, time: Intervals) -> Spans | Missing:
-    labels = basis.tracks[f"reach_{side}"]
+def _reaches(inputs: MetricInputs, side: str, time: Intervals) -> Spans | Missing:
+    labels = inputs.tracks[f"reach_{side}"]
     if isinstance(labels, Missing):
         return labels
     asked = labels.centred_in(time)
@@ -246,12 +246,12 @@ def _spread(stem: str, values: FloatArray | Missing) -> dict[str, Value]:
 
 
 def _handedness(
-    basis: Basis, side: str, time: Intervals, rule: ReachingSpaceRule
+    inputs: MetricInputs, side: str, time: Intervals, rule: ReachingSpaceRule
 ) -> dict[str, Value]:
     """Only a reach during which both hands were recorded can be told to be either."""
     stems, spans = [metric.stem for metric in _OF_HANDS], []
     for each in (side, other_side(side)):
-        labels, seen = basis.tracks[f"reach_{each}"], _seen(basis, each)
+        labels, seen = inputs.tracks[f"reach_{each}"], _seen(inputs, each)
         if isinstance(seen, Missing):
             return dict.fromkeys(stems, seen)
         if isinstance(labels, Missing):
@@ -266,10 +266,10 @@ def _handedness(
     return dict(zip(stems, (len(ours.starts) - two, two), strict=True))
 
 
-def _seen(basis: Basis, side: str) -> Intervals | Missing:
-    if sensor := basis.sensors.get(f"{side}_wrist"):
+def _seen(inputs: MetricInputs, side: str) -> Intervals | Missing:
+    if sensor := inputs.sensors.get(f"{side}_wrist"):
         return sensor.usable
-    body = _body_with(basis, side, HAND_POSITION)
+    body = _body_with(inputs, side, HAND_POSITION)
     if isinstance(body, Missing):
         return Missing(f"There is no sensor on the {side} wrist.")
     return body.usable(f"{side}_{HAND_POSITION}")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from core.rules import setting
+from core.base.rules import setting
 
 _LEUENBERGER = "Leuenberger et al. 2017"
 

@@ -8,16 +8,16 @@ from functools import partial
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.units import SECOND_US
 from core.metrics import time_use
 from core.metrics.arm_use import GROUP, centre_of_mass_deg, counted_g, elevation_histogram
+from core.metrics.block_results import Recipe, cached_per_block
 from core.metrics.interface import LEE, LEUENBERGER, Arm, Metric, Missing, PairFamily, Value
-from core.metrics.kept import Recipe, kept
 from core.metrics.rules import CountsRule
 from core.signals.cache import cache_key
 from core.signals.derived import ACTIVITY_G
 from core.signals.sensor import BLOCK_S
-from core.units import SECOND_US
 
 
 def use_ratios(affected: FloatArray, unaffected: FloatArray, rule: CountsRule) -> dict[str, Value]:
@@ -53,7 +53,7 @@ def counts_per_second(arm: Arm, seconds: int) -> FloatArray:
 
     blocks = sensor.blocks_in(arm.scope)
     recipes = [Recipe(b, sensor.keys[b].encode(), partial(of_block, b)) for b in blocks]
-    parts = kept(sensor.store, ("counts", rule), recipes, arm.progress)
+    parts = cached_per_block(sensor.store, ("counts", rule), recipes, arm.progress)
     for block, part in zip(blocks, parts, strict=True):
         counts[block * BLOCK_S :][: len(part)] = part
     counts[~inside] = np.nan

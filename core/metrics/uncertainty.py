@@ -6,7 +6,7 @@ the result; docs/accuracy.md has the check on other people.
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
+from core.base.arrays import FloatArray, norms
 from core.metrics.ragged import Ragged
 from core.signals.derived import ORIENTATION, VELOCITY_SD_MPS
 

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from core.errors import ReachmarkError
-from core.folders import cache_folder
-from core.progress import Progress
+from core.base.errors import ReachmarkError
+from core.base.folders import cache_folder
+from core.base.progress import Progress
+from core.base.wording import listed
 from core.readers import grouping, joining
-from core.readers.encoding import first_bytes
 from core.readers.grouping import Candidate, Guesser
 from core.readers.interface import Chunk, Guess, Reader, Reading
 from core.readers.names import placement_in
 from core.readers.unpacking import is_archive, unpacked, unpacked_files
-from core.wording import listed
+from core.tables.encoding import first_bytes
 
 FORMAT = "archive"
 # An answer that reads one quantity alone, "acc" or "gyr", at its own times.

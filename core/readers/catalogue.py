@@ -6,17 +6,17 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from types import MappingProxyType
 
-from core.clock import zone_named
-from core.errors import ReachmarkError
-from core.progress import SILENT, Progress
+from core.base.clock import zone_named
+from core.base.errors import ReachmarkError
+from core.base.progress import SILENT, Progress
 from core.readers.archives import archive_reader
-from core.readers.devices_binary.readers import ACTIGRAPH, AXIVITY, GENEACTIV
-from core.readers.devices_text.catalogue import DIALECTS
-from core.readers.dialect import open_parquet, table_reader
-from core.readers.encoding import encoding_of, first_bytes, unreadable
+from core.readers.devices.binary.readers import ACTIGRAPH, AXIVITY, GENEACTIV
+from core.readers.devices.text.catalogue import DIALECTS
 from core.readers.interface import Chunk, Guess, Reader, Reading, trusting_reading
-from core.readers.limits import WIDEST_OFFSET_S, is_rate
-from core.readers.sheet_reader import WORKBOOK
+from core.readers.tabular.dialect import open_parquet, table_reader
+from core.readers.tabular.sheet_reader import WORKBOOK
+from core.tables.encoding import encoding_of, first_bytes, unreadable
+from core.tables.limits import WIDEST_OFFSET_S, is_rate
 
 # The first that recognises a file reads it, so dialects go above the plain text table.
 READERS: tuple[Reader, ...] = (

@@ -6,9 +6,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from core.arrays import FloatArray
-from core.readers.numbers import PLAIN_NUMBER, NumberStyle
+from core.base.arrays import FloatArray
 from core.readers.table import Cells
+from core.tables.numbers import PLAIN_NUMBER, NumberStyle
 
 
 def is_text(cells: Cells) -> bool:

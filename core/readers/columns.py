@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 from core.readers.names import placement_in, words_in
-from core.readers.table import Table
+from core.readers.table import SampleTable
 
 _UNITS = {
     "m/s2": r"m ?(?:/|per|p)? ?\(?s(?:ec)?(?: ?(?:\^|\*\*)? ?[-−]?2|/?s)\)?",
@@ -76,7 +76,7 @@ def count_known_names(cells: Sequence[str]) -> int:
     return count if count > 1 else 0
 
 
-def find_sensors(table: Table) -> dict[str, Channels]:
+def find_sensors(table: SampleTable) -> dict[str, Channels]:
     """The columns of each sensor, by the words in which their names differ."""
     name = table.path.name
     accs, gyrs = _triples(table, "acc"), _triples(table, "gyr")
@@ -101,7 +101,9 @@ def find_sensors(table: Table) -> dict[str, Channels]:
     return sensors
 
 
-def _one_sensor(table: Table, accs: list[Triple], gyrs: list[Triple], *, alone: bool) -> Channels:
+def _one_sensor(
+    table: SampleTable, accs: list[Triple], gyrs: list[Triple], *, alone: bool
+) -> Channels:
     name, warnings = table.path.name, []
     if len(accs) > 1:
         warnings.append(second_accelerometer(table, accs[0].columns[0]))
@@ -112,14 +114,14 @@ def _one_sensor(table: Table, accs: list[Triple], gyrs: list[Triple], *, alone: 
     return Channels(accs[0] if accs else None, gyrs[0] if gyrs else None, tuple(warnings))
 
 
-def second_accelerometer(table: Table, column_read: int) -> str:
+def second_accelerometer(table: SampleTable, column_read: int) -> str:
     return (
         f"`{table.path.name}` has more than one set of acceleration columns. The set with "
         f"`{table.names[column_read]}` was read."
     )
 
 
-def time_columns(table: Table, *, named_only: bool = False) -> list[int]:
+def time_columns(table: SampleTable, *, named_only: bool = False) -> list[int]:
     """The columns whose names speak of time, then any index, which may hold dates."""
     named = [
         column
@@ -130,23 +132,23 @@ def time_columns(table: Table, *, named_only: bool = False) -> list[int]:
     return named if named_only else list(dict.fromkeys([*named, *index_columns(table), 0]))
 
 
-def index_columns(table: Table) -> list[int]:
+def index_columns(table: SampleTable) -> list[int]:
     """Where pandas puts an index that has no name."""
     unnamed = re.compile(r"__index_level_\d__|Unnamed: 0")
     return [c for c, name in enumerate(table.names) if unnamed.fullmatch(name) or not (c or name)]
 
 
-def counter_columns(table: Table) -> list[int]:
+def counter_columns(table: SampleTable) -> list[int]:
     spelt = ("".join(words_in(name)) for name in table.names)
     return [column for column, name in enumerate(spelt) if name and _COUNTER.fullmatch(name)]
 
 
-def sensor_id_columns(table: Table) -> list[int]:
+def sensor_id_columns(table: SampleTable) -> list[int]:
     spelt = ("".join(words_in(name)) for name in table.names)
     return [column for column, name in enumerate(spelt) if _SENSOR_ID.fullmatch(name)]
 
 
-def stated_unit(table: Table, column: int) -> str | None:
+def stated_unit(table: SampleTable, column: int) -> str | None:
     return _split_unit(_unit_cell(table, column))[1] or _split_unit(table.names[column])[1]
 
 
@@ -154,15 +156,15 @@ def _has_name(cell: str) -> bool:
     return len(cell) <= 120 and re.search("[xyzXYZ]", cell) is not None
 
 
-def _unit_cell(table: Table, column: int) -> str:
+def _unit_cell(table: SampleTable, column: int) -> str:
     return table.units[column] if column < len(table.units) else ""
 
 
-def _channels(table: Table) -> list[tuple[str, str, str] | None]:
+def _channels(table: SampleTable) -> list[tuple[str, str, str] | None]:
     return [_channel(name, _unit_cell(table, column)) for column, name in enumerate(table.names)]
 
 
-def _triples(table: Table, quantity: str) -> list[Triple]:
+def _triples(table: SampleTable, quantity: str) -> list[Triple]:
     """Every full x, y, z of a quantity, with calibrated ones first."""
     found: dict[tuple[str, str | None], dict[str, list[int]]] = {}
     for column, channel in enumerate(_channels(table)):
@@ -243,7 +245,7 @@ def _with_axis_apart(words: list[str]) -> list[str]:
     return words
 
 
-def no_acceleration(table: Table) -> ReachmarkError:
+def no_acceleration(table: SampleTable) -> ReachmarkError:
     name, words = table.path.name, set(words_in(" ".join(table.names)))
     if words & {"start", "onset", "begin"} and words & {"end", "stop", "duration", "offset"}:
         return ReachmarkError(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 from core.readers.interface import Guess
 from core.readers.joining import JOIN_RULE
 from core.readers.names import placement_in, words_in

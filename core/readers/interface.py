@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from core.arrays import FloatArray
-from core.errors import ReachmarkError
-from core.progress import Progress
+from core.base.arrays import FloatArray
+from core.base.errors import Question, ReachmarkError
+from core.base.progress import Progress
 
 # How to read one file, as plain JSON; "format" names the reader. Reviews store it, so that a
 # better guess in a later version never changes their numbers. Every key stays readable for good.
@@ -43,17 +43,6 @@ class Chunk:
     acc_mps2: FloatArray  # (n, 3)
     gyr_dps: FloatArray | None  # (n, 3)
     burst_size: int = 0  # samples to a burst, where an even clock was fitted to the timestamps
-
-
-@dataclass(frozen=True)
-class Question:
-    """Something that a file does not settle. Its answer goes into `answers[key]`."""
-
-    key: str  # "rate_hz", "acc_unit", "gyr_unit", "time_unit", "date_order", ...
-    text: str  # names the file and the cause
-    remedy: str  # what to do on the command line
-    choices: tuple[str, ...] = ()  # empty: a number is asked for
-    guess: str | None = None  # None: the file cannot be read until this is answered
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.errors import ReachmarkError
-from core.progress import Progress
-from core.readers.holes import hole_step_s
+from core.base.arrays import FloatArray
+from core.base.errors import ReachmarkError
+from core.base.progress import Progress
+from core.base.rules import setting
+from core.base.wording import listed
 from core.readers.interface import Chunk, Guess, Reading, trusting_reading
-from core.rules import setting
-from core.wording import listed
+from core.readers.timing.holes import hole_step_s
 
 FORMAT = "joined"
 Warn = Callable[[str], None]

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from core.placements import PLACEMENTS
+from core.base.placements import PLACEMENTS
 
 _SIDES = {
     "left": "left l lt lft links gauche",

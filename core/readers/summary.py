@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
-from core.errors import ReachmarkError
-from core.progress import SILENT, Progress
+from core.base.arrays import FloatArray, norms
+from core.base.errors import ReachmarkError
+from core.base.progress import SILENT, Progress
 from core.readers import catalogue
 from core.readers.archives import ONLY
-from core.readers.holes import LONGEST_BRIDGED_S, Timing, TimingMeter, longest_bridged_step_s
 from core.readers.interface import Guess
-from core.readers.losses import Losses
+from core.readers.timing.holes import LONGEST_BRIDGED_S, Timing, TimingMeter, longest_bridged_step_s
+from core.readers.timing.losses import Losses
 
 
 def summarise(

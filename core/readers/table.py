@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
-from core.progress import Progress
+from core.base.progress import Progress
 from core.readers.interface import ClockKind
-from core.readers.numbers import NumberStyle
+from core.tables.numbers import NumberStyle
 
 Cells = Any  # a pyarrow array
 Batch = Mapping[int, Cells]  # consecutive rows, by the column's position
@@ -17,7 +17,7 @@ Axes = tuple[int, int, int]  # the positions of x, y and z
 SAMPLE_PLACES = 9
 
 
-class Table(Protocol):
+class SampleTable(Protocol):
     """Named columns of cells. Columns asked for as `numbers` come as floats, null if unreadable."""
 
     path: Path

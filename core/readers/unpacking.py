@@ -13,11 +13,11 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
+from core.base.errors import ReachmarkError
+from core.base.folders import cache_folder
+from core.base.progress import SILENT, Progress
 from core.cache.claims import note_use
-from core.errors import ReachmarkError
-from core.folders import cache_folder
-from core.progress import SILENT, Progress
-from core.readers import zips
+from core.tables import zips
 
 LARGEST_BYTES = 32 * 10**9
 ANY_PACKING_BYTES = 10**9  # a sensor that lies still can repeat one row for days

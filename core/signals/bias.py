@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.intervals import Intervals
-from core.rules import setting
+from core.base.arrays import FloatArray
+from core.base.intervals import Intervals
+from core.base.rules import setting
+from core.base.units import SECOND_US
 from core.signals.grid import ACC, GYR, Grid
-from core.units import SECOND_US
 
 LONGEST_PHASE_S = 60
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.intervals import Intervals
+from core.base.arrays import FloatArray
+from core.base.intervals import Intervals
+from core.base.units import SECOND_US
 from core.signals.grid import ACC, GYR
 from core.signals.orientation import madgwick, rotate
 from core.signals.sensor import Sensor
-from core.units import SECOND_US
 
 # Up to this, VQF finds a bias by itself, and Madgwick's filter corrects more than the tilt of it.
 HARMFUL_DPS = 2.0

@@ -13,20 +13,20 @@ from pathlib import Path
 import numpy as np
 from numpy.lib import format as npy
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.code import code_digest
+from core.base.errors import ReachmarkError
+from core.base.memo import Memo
+from core.base.scratch import measure, write_whole
+from core.base.scratch import scratch_name as scratch_name
 from core.cache.budget import Budget
 from core.cache.claims import Claim
 from core.cache.seals import discard_if_broken, seal
-from core.code import code_digest
-from core.errors import ReachmarkError
-from core.memo import Memo
-from core.scratch import measure, write_whole
-from core.scratch import scratch_name as scratch_name
 from core.signals.grid import Grid, open_grid
 
 BLOCK_BYTES = 64 * 2**20
 RESULT_BYTES = 256 * 2**20
-_CODE = ("core/*.py", "core/readers", "core/signals", "core/video/index.py")
+_CODE = ("core/base", "core/tables", "core/readers", "core/signals", "core/video/index.py")
 _CRC_BYTES = 4
 _LONGEST_HEADER = 512
 # NumPy reads a header with `ast`, which on Python 3.11 can fail when two threads use it at once.

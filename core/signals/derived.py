@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.arrays import FloatArray, norms, runs
-from core.rules import setting
+from core.base.arrays import FloatArray, norms, runs
+from core.base.rules import setting
+from core.base.units import GRAVITY_MPS2
 from core.signals.bias import BiasRule
 from core.signals.filters import band_pass, high_pass, low_pass
 from core.signals.levelling import Levelled, levelled
 from core.signals.orientation import madgwick, up_in_sensor
-from core.signals.velocity import Stretch, VelocityRule, hand_velocity
-from core.units import GRAVITY_MPS2
+from core.signals.velocity import UnbrokenSamples, VelocityRule, hand_velocity
 
 AXES = {
     f"{sign}{name}": np.eye(3)[index] * (1 if sign == "+" else -1)
@@ -51,7 +51,7 @@ class SignalRules:
     velocity: VelocityRule = field(default_factory=VelocityRule)
 
 
-def forearm(stretch: Stretch, axis: str, rule: FilterRule) -> FloatArray:
+def forearm(stretch: UnbrokenSamples, axis: str, rule: FilterRule) -> FloatArray:
     """Activity, elevation and yaw (Leuenberger et al. 2017, eq. 1 to 3). Yaw needs a gyroscope."""
     acc, gyr, lost, rate_hz, _ = stretch
     table = np.full((len(acc), FOREARM_COLUMNS), np.nan)
@@ -70,7 +70,7 @@ def forearm(stretch: Stretch, axis: str, rule: FilterRule) -> FloatArray:
     return table
 
 
-def motion(stretch: Stretch, rules: SignalRules) -> FloatArray:
+def motion(stretch: UnbrokenSamples, rules: SignalRules) -> FloatArray:
     """Velocity, and the series that Wang's metrics sum up. Needs a gyroscope and gravity."""
     (acc, gyr, lost, rate_hz, _), rule = stretch, rules.filters
     table = np.empty((len(acc), MOTION_COLUMNS))
@@ -86,7 +86,7 @@ def motion(stretch: Stretch, rules: SignalRules) -> FloatArray:
 
 
 def _published_orientation(
-    stretch: Stretch, rule: FilterRule, level: Levelled | None = None
+    stretch: UnbrokenSamples, rule: FilterRule, level: Levelled | None = None
 ) -> FloatArray:
     """Madgwick's filter, started afresh after each hole: it would take many seconds to recover."""
     acc, gyr, lost, rate_hz, _ = stretch

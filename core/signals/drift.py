@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray
-from core.jit import kernel
-from core.units import GRAVITY_MPS2
+from core.base.arrays import FloatArray, IntArray
+from core.base.jit import kernel
+from core.base.units import GRAVITY_MPS2
 
 # Where each group of three numbers starts in the state. PLACE is the hand's distance from where it
 # has lately been. TILT is about x and y in radians; its third number is the error of gravity in g.

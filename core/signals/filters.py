@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.jit import kernel
+from core.base.arrays import FloatArray
+from core.base.jit import kernel
 
 # A cut-off is lowered to this share of the rate where the rate is too low for it.
 HIGHEST_SHARE = 0.45

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.intervals import NEVER, Intervals
+from core.base.arrays import FloatArray
+from core.base.intervals import NEVER, Intervals
+from core.base.units import SECOND_US
 from core.signals.peaks import PEAK_COLUMNS
 from core.signals.pyramid import Envelope, Level, envelope_from, level_sizes
-from core.units import SECOND_US
 
 SAMPLES_FILE, PYRAMID_FILE, SECONDS_FILE, FACTS_FILE = "samples", "pyramid", "seconds", "facts.json"
 PEAKS_FILE = "peaks"

@@ -11,21 +11,21 @@ from typing import BinaryIO
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
-from core.errors import ReachmarkError
-from core.intervals import NEVER, Intervals
-from core.jit import kernel
-from core.progress import Progress
-from core.readers.holes import LONGEST_BRIDGED_S, Timing, TimingMeter, longest_bridged_step_s
+from core.base.arrays import FloatArray, norms
+from core.base.errors import ReachmarkError
+from core.base.intervals import NEVER, Intervals
+from core.base.jit import kernel
+from core.base.progress import Progress
+from core.base.rules import setting
+from core.base.scratch import scratch_name
+from core.base.units import SECOND_US
 from core.readers.interface import Chunk
-from core.rules import setting
-from core.scratch import scratch_name
+from core.readers.timing.holes import LONGEST_BRIDGED_S, Timing, TimingMeter, longest_bridged_step_s
 from core.signals import grid as layout
 from core.signals.grid import ACC, GYR, Grid, open_grid
 from core.signals.peaks import peaks_in
 from core.signals.pyramid import FACTOR, FIRST_STEP, extremes, level_sizes
 from core.signals.resample import SAME_TIME_S, resample
-from core.units import SECOND_US
 
 LONGEST_DAYS = 62
 # No sensor measures this much. The limit keeps squares and sums of corrupt values finite.

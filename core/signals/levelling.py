@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, IntArray, runs
-from core.jit import kernel
+from core.base.arrays import BoolArray, FloatArray, IntArray, runs
+from core.base.jit import kernel
 from core.signals.orientation import by_gyroscope, composed, rotate, turns_to_vertical
 
 BIN_S = 0.1

@@ -1,6 +1,6 @@
 """What a sensor lost, as its grid shows it."""
 
-from core.readers.losses import Losses as Losses
+from core.readers.timing.losses import Losses as Losses
 from core.signals.grid import Grid
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.progress import SILENT, Progress
+from core.base.arrays import FloatArray
+from core.base.progress import SILENT, Progress
 from core.signals.grid import ACC, GYR
 from core.signals.sensor import BLOCK_S, Sensor
 

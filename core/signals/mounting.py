@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
-from core.intervals import Intervals
+from core.base.arrays import FloatArray, norms
+from core.base.intervals import Intervals
+from core.base.units import GRAVITY_MPS2, SECOND_US
 from core.signals.grid import ACC, Grid
 from core.signals.repair import half_turn
-from core.units import GRAVITY_MPS2, SECOND_US
 
 MOST_POSES = 1500
 ALIKE_DEG = 15.0

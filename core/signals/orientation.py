@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
-from core.jit import kernel
+from core.base.arrays import FloatArray, norms
+from core.base.jit import kernel
 from core.signals import vqf_process
 
 START_S = 2.0

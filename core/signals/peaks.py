@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.jit import kernel
+from core.base.arrays import FloatArray
+from core.base.jit import kernel
 
 # Columns of a table of peaks.
 TIME_S, CHANNEL, VALUE, WIDTH = range(4)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.jit import kernel
+from core.base.arrays import FloatArray
+from core.base.jit import kernel
 
 FIRST_STEP = 16
 FACTOR = 4

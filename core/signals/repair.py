@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.intervals import NEVER, Intervals
+from core.base.arrays import FloatArray
+from core.base.intervals import NEVER, Intervals
+from core.base.units import SECOND_US, to_us
 from core.signals.bias import Bias, gyroscope_bias
 from core.signals.grid import Grid, open_grid
 from core.signals.gridding import moments
@@ -17,7 +18,6 @@ from core.signals.pyramid import FACTOR, FIRST_STEP, Level, extremes, level_size
 from core.signals.resample import mixing_s, reach_s
 from core.signals.seams import ANCHORS, CONTEXT_S, bridge, resample_into
 from core.signals.sensor import Sensor
-from core.units import SECOND_US, to_us
 
 SAME_RATE = 1.02
 SLAB_ROWS = 4096

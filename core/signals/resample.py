@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.jit import kernel
-from core.readers.holes import hole_step_s
+from core.base.arrays import FloatArray
+from core.base.jit import kernel
+from core.readers.timing.holes import hole_step_s
 
 # Neither is a whole number of samples at a usual rate. The measured rate wavers in its last digits
 # with what a fault holds, and rounding would then tip one way or the other.

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
 from core.readers.interface import Chunk
 from core.signals.gridding import SensorClock, timed
 from core.signals.resample import resample

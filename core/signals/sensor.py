@@ -12,8 +12,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.intervals import NEVER, Intervals
+from core.base.arrays import FloatArray
+from core.base.intervals import NEVER, Intervals
+from core.base.units import SECOND_US, to_us
 from core.signals import derived
 from core.signals.bias import Bias, gyroscope_bias
 from core.signals.cache import BlockStore, cache_key
@@ -22,8 +23,7 @@ from core.signals.grid import ACC, GYR, Grid
 from core.signals.gridding import REST_S
 from core.signals.orientation import composed, inverse
 from core.signals.resample import reach_s
-from core.signals.velocity import Stretch
-from core.units import SECOND_US, to_us
+from core.signals.velocity import UnbrokenSamples
 
 BLOCK_S = 600
 BLOCK_US = BLOCK_S * SECOND_US
@@ -200,12 +200,12 @@ class Sensor:
         """
         return self._block(block, name, columns, lambda start, end: derive(self.clean(start, end)))
 
-    def _stretch(self, first: int, last: int) -> Stretch:
+    def _stretch(self, first: int, last: int) -> UnbrokenSamples:
         samples, lost = self.clean(first, last), np.zeros(last - first, bool)
         for start, end in self.stretches(first, last, self.grid.bridged):
             lost[start - first : end - first] = True
         acc, gyr = np.ascontiguousarray(samples[:, ACC]), np.ascontiguousarray(samples[:, GYR])
-        return Stretch(acc, gyr, lost, self.rate_hz, self.grid.source_rate_hz)
+        return UnbrokenSamples(acc, gyr, lost, self.rate_hz, self.grid.source_rate_hz)
 
     def _block(
         self, block: int, name: str, columns: int, derive: Callable[[int, int], FloatArray]

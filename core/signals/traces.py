@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
-from core.progress import Progress
+from core.base.arrays import FloatArray, norms
+from core.base.progress import Progress
 from core.signals.derived import ACTIVITY_G, ELEVATION_DEG, VELOCITY_MPS
 from core.signals.grid import Grid
 from core.signals.pyramid import Envelope, Level, envelope_from, extremes, stacked

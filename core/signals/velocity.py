@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, norms
-from core.rules import retired, setting
+from core.base.arrays import BoolArray, FloatArray, norms
+from core.base.rules import retired, setting
+from core.base.units import GRAVITY_MPS2
 from core.signals.drift import (
     BIAS,
     DRIFT,
@@ -30,7 +31,6 @@ from core.signals.drift import (
 from core.signals.filters import low_pass
 from core.signals.levelling import Bins, Levelled, unknown_in_holes
 from core.signals.orientation import inverse, matrices, rotate
-from core.units import GRAVITY_MPS2
 
 # What is unknown at a stretch's start, as standard deviations. They are wide on purpose: cheap
 # sensors have errors this large, and a good sensor loses next to nothing by them.
@@ -97,7 +97,7 @@ class VelocityRule:
     pause_s: float = retired(0.4, "rest between faster movements", "s", low=0.3, high=10)
 
 
-class Stretch(NamedTuple):
+class UnbrokenSamples(NamedTuple):
     """Unbroken samples of one sensor."""
 
     acc_mps2: FloatArray
@@ -107,7 +107,7 @@ class Stretch(NamedTuple):
     source_rate_hz: float
 
     @classmethod
-    def whole(cls, acc_mps2: FloatArray, gyr_dps: FloatArray, rate_hz: float) -> "Stretch":
+    def whole(cls, acc_mps2: FloatArray, gyr_dps: FloatArray, rate_hz: float) -> "UnbrokenSamples":
         """Samples at their source's own rate, with none lost."""
         return cls(acc_mps2, gyr_dps, np.zeros(len(acc_mps2), bool), rate_hz, rate_hz)
 
@@ -118,7 +118,7 @@ class Velocity(NamedTuple):
     free_acc_mps2: FloatArray  # on the sensor's own axes, without gravity and the sensor's errors
 
 
-def hand_velocity(stretch: Stretch, level: Levelled, rule: VelocityRule) -> Velocity:
+def hand_velocity(stretch: UnbrokenSamples, level: Levelled, rule: VelocityRule) -> Velocity:
     """The velocity over a stretch, given the first estimate of its orientation."""
     bins, rate_hz = level.bins, stretch.rate_hz
     force = rotate(level.orientation, stretch.acc_mps2)
@@ -143,7 +143,7 @@ def integrated(values: FloatArray, rate_hz: float) -> FloatArray:
 
 
 def _drift(
-    stretch: Stretch,
+    stretch: UnbrokenSamples,
     level: Levelled,
     integral_mps: FloatArray,
     force_mps2: FloatArray,
@@ -182,7 +182,7 @@ def _speed_sd_mps(sign_mps: FloatArray) -> FloatArray:
 
 
 def _error_model(
-    stretch: Stretch,
+    stretch: UnbrokenSamples,
     level: Levelled,
     integral_mps: FloatArray,
     force_mps2: FloatArray,

@@ -37,7 +37,7 @@ def orientations(
     gyr_radps: Array, acc_mps2: Array, step_s: float, search: BiasSearch = _EVERYWHERE
 ) -> Array:
     """The same numbers as `in_process`, which also stands in where no worker can be had."""
-    from core import threads  # not above: as a script, this file sees no package
+    from core.base import threads
 
     if len(acc_mps2) >= FEWEST_SAMPLES and not threads.is_worker():
         with suppress(OSError, EOFError):

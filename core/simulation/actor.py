@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.placements import SIDES
+from core.base.arrays import FloatArray
+from core.base.placements import SIDES
 from core.simulation import body
 from core.simulation.motion import Motion, Script, Vector
 from core.simulation.truth import TrueLabel

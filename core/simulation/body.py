@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
 from core.simulation.motion import Motion
 
 UPPER_ARM_M, FOREARM_M = 0.31, 0.27

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.placements import ARM_PARTS, LEG_PARTS, SIDES, is_wrist, other_side
 from core.body.interface import ANGLES, HAND_POSITION, ITEMS
-from core.placements import ARM_PARTS, LEG_PARTS, SIDES, is_wrist, other_side
 from core.simulation import exercises
 from core.simulation.imu import MARGIN, Imu
 from core.simulation.motion import Motion

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from core.base.placements import SIDES
 from core.body.interface import NEUTRAL
-from core.placements import SIDES
 from core.simulation.performer import Performer, Pose
 from core.simulation.skeleton import THUMB_TWIST_DEG
 

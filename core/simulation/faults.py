@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray
-from core.placements import SIDES
+from core.base.arrays import BoolArray, FloatArray
+from core.base.placements import SIDES
+from core.base.units import GRAVITY_MPS2
 from core.simulation.imu import HALF_TURNED, Imu
 from core.simulation.life import HOUR_S, HOURS_FOR_A_NIGHT
-from core.units import GRAVITY_MPS2
 
 FACE_UP = np.array([0, 0, GRAVITY_MPS2, 0, 0, 0])
 LOOSE_CONTACT = np.repeat([4.0, 60.0], 3)  # standard deviations, in m/s² and °/s

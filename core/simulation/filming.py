@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.progress import Progress
+from core.base.progress import Progress
 from core.simulation.life import Filmed
 from core.simulation.viewpoint import HEIGHT, WIDTH, Viewpoint
 

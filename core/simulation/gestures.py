@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
 from core.simulation.motion import Script
 
 TREMOR_HZ = 4.7

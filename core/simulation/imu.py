@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.units import GRAVITY_MPS2
 from core.simulation.body import Frame, dot
-from core.units import GRAVITY_MPS2
 
 NOMINAL_RATE_HZ = 50.0
 # Derivatives are five-point differences, which need this many more samples at each end.

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.arrays import FloatArray, IntArray
+from core.base.arrays import FloatArray, IntArray
 
 Vector = tuple[float, float, float] | FloatArray
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core import threads
-from core.errors import ReachmarkError
-from core.progress import SILENT, Progress
+from core.base import threads
+from core.base.errors import ReachmarkError
+from core.base.progress import SILENT, Progress
 from core.simulation.actor import AFFECTED
 from core.simulation.faults import usual_faults
 from core.simulation.filming import SETUPS, film

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.placements import SIDES, other_side
+from core.base.arrays import FloatArray
+from core.base.placements import SIDES, other_side
 from core.simulation.body import LEFTWARD
 from core.simulation.motion import Script, Vector
 from core.simulation.skeleton import (

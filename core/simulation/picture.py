@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import FloatArray
-from core.placements import SIDES, other_side
+from core.base.arrays import FloatArray
+from core.base.placements import SIDES, other_side
 from core.simulation import body
 from core.simulation.actor import AFFECTED
 from core.simulation.life import Filmed

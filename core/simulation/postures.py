@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.placements import SIDES
+from core.base.arrays import FloatArray
+from core.base.placements import SIDES
 from core.simulation.actor import AFFECTED, Actor
 from core.simulation.body import ANKLE_HEIGHT_M, LEFTWARD, column
 from core.simulation.motion import Vector

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.placements import other_side
+from core.base.arrays import FloatArray
+from core.base.placements import other_side
 from core.simulation import body
 from core.simulation.actor import Scene
 from core.simulation.faults import Fault, FaultySensor

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.placements import SIDES
+from core.base.arrays import FloatArray
+from core.base.placements import SIDES
 from core.simulation.body import LEFTWARD, Frame
 from core.simulation.motion import Motion, Vector
 

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.placements import SIDES
+from core.base.arrays import FloatArray
+from core.base.placements import SIDES
 from core.simulation.actor import Actor
 from core.simulation.body import LEFTWARD, SHOULDER_HEIGHT_M, shoulder
 from core.simulation.gestures import TREMOR_HZ, travel, tremble

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
 from core.simulation import body
 from core.simulation.gestures import hold_in_air, travel, tremble
 from core.simulation.imu import CALIBRATED, MARGIN, NOMINAL_RATE_HZ, Imu, SensorErrors, derivative

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from core.intervals import Intervals
-from core.units import to_us
+from core.base.intervals import Intervals
+from core.base.units import to_us
 
 
 class TrueLabel(NamedTuple):

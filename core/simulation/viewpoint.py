@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
 
 WIDTH, HEIGHT = 640, 360
 FOCAL_PX = 900.0

@@ -5,7 +5,7 @@ The weaker leg swings longer, lifts less and circles outwards, and its arm hardl
 
 import math
 
-from core.placements import other_side
+from core.base.placements import other_side
 from core.simulation.actor import Actor
 from core.simulation.body import ANKLE_HEIGHT_M, LEFTWARD
 from core.simulation.postures import STANCE_WIDTH_M, STANDING_HEIGHT_M

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import IntArray
-from core.intervals import NEVER, Intervals
+from core.base.arrays import IntArray
+from core.base.intervals import NEVER, Intervals
 
 
 def kappa(a: Mapping[str, Intervals], b: Mapping[str, Intervals], time: Intervals) -> float | None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, IntArray
+from core.base.arrays import BoolArray, FloatArray, IntArray
 
 FEWEST = 3  # participants, for any statistic
 Z_95 = 1.959963984540054

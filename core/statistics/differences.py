@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
 from core.statistics.columns import FEWEST, ROUNDING_FLOOR, Z_95, complete, is_constant, too_few
 
 _CONSTANT = "The variable is constant on both sides of the comparison."

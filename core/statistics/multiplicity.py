@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray
+from core.base.arrays import FloatArray, IntArray
 
 
 def holm(p: FloatArray) -> FloatArray:

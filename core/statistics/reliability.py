@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from core.arrays import FloatArray, IntArray
+from core.base.arrays import FloatArray, IntArray
 from core.statistics.columns import FEWEST, centred, reasons
 
 

@@ -9,8 +9,8 @@ from av import VideoFrame, VideoStream
 from av.container import InputContainer
 from av.stream import Discard, Disposition
 
-from core import threads
-from core.errors import ReachmarkError
+from core.base import threads
+from core.base.errors import ReachmarkError
 
 Packet: TypeAlias = "av.Packet[VideoStream]"
 

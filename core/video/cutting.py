@@ -9,9 +9,9 @@ from typing import NamedTuple
 import av
 import numpy as np
 
-from core.errors import ReachmarkError
-from core.progress import SILENT, Progress
-from core.units import SECOND_US
+from core.base.errors import ReachmarkError
+from core.base.progress import SILENT, Progress
+from core.base.units import SECOND_US
 from core.video.decoder import Decoder
 from core.video.index import FrameIndex
 from core.video.picture import Picture

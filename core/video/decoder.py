@@ -10,8 +10,8 @@ import cv2
 import numpy as np
 from av import VideoFrame
 
-from core.errors import ReachmarkError
-from core.units import to_s
+from core.base.errors import ReachmarkError
+from core.base.units import to_s
 from core.video.container import COPY_AGAIN, Container, Packet
 from core.video.index import FrameIndex
 from core.video.picture import Converter, Picture, Size, fitted

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from av import VideoFrame
 
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 from core.video.cache import FrameCache
 from core.video.container import COPY_AGAIN
 from core.video.hurried import HurriedDecoder

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from av import VideoFrame
 
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 from core.video.container import Packet
 from core.video.decoder import Decoder
 from core.video.index import FrameIndex

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.errors import ReachmarkError
-from core.progress import SILENT, Progress
-from core.units import to_s
+from core.base.errors import ReachmarkError
+from core.base.progress import SILENT, Progress
+from core.base.units import to_s
 from core.video.clock import Marks, creation_time
 
 SUFFIXES = (

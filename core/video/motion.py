@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 from av.video.reformatter import VideoReformatter
 
-from core.arrays import FloatArray
-from core.progress import SILENT, Progress
+from core.base.arrays import FloatArray
+from core.base.progress import SILENT, Progress
 from core.video.container import Container
 from core.video.index import FrameIndex
 from core.video.picture import fitted

@@ -16,10 +16,10 @@ import numpy as np
 from av import VideoFrame
 from numpy.typing import NDArray
 
-from core.arrays import BoolArray
-from core.errors import ReachmarkError
-from core.progress import Progress
-from core.units import SECOND_US
+from core.base.arrays import BoolArray
+from core.base.errors import ReachmarkError
+from core.base.progress import Progress
+from core.base.units import SECOND_US
 from core.video.container import COPY_AGAIN, LARGEST, NO_STAMP, Container
 
 Int64Array = NDArray[np.int64]

@@ -5,12 +5,12 @@ from typing import Any
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter, QPaintEvent
 
+from core.base.placements import shown_sides, spoken
 from core.metrics.activity import POSTURES, ActivityDetail
 from core.metrics.interface import Missing
-from core.placements import shown_sides, spoken
-from gui import theme
 from gui.body.charts import BodyChart
-from gui.widgets import RIGHT, draw_text
+from gui.widgets import theme
+from gui.widgets.basic import RIGHT, draw_text
 
 ROW_PX, TITLE_PX, NUMBER_PX = 22, 108, 40
 

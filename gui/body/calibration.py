@@ -6,21 +6,20 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QCloseEvent, QFocusEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 
-from annotation import editing, recording_edits
-from annotation.body import step_quality
-from annotation.contents import Contents, Edit
-from annotation.labels import ACCEPTED, PROPOSED
+from annotation.edits import editing, recording_edits
+from annotation.live.body import step_quality
+from annotation.model.contents import Contents, Edit
+from annotation.model.labels import ACCEPTED, PROPOSED
+from core.base.rules import written
 from core.body.interface import NEUTRAL, STEPS, TITLES
 from core.body.quality import Quality
-from core.rules import written
 from core.settings import threshold
-from gui import theme
 from gui.body.steps import INSTRUCTIONS, MISSING, TRACK, labels_of, mark_step, state_of
-from gui.body.survey import FROM_FILE
-from gui.document import Document
-from gui.focus import Focus
-from gui.jobs import Runner
-from gui.widgets import (
+from gui.state.body_availability import FROM_FILE
+from gui.state.document import Document
+from gui.state.focus import Focus
+from gui.widgets import theme
+from gui.widgets.basic import (
     STRETCH,
     boxed,
     button,
@@ -33,6 +32,7 @@ from gui.widgets import (
     scrolling,
     tooltip,
 )
+from gui.widgets.jobs import Runner
 
 ROW_PX = 24
 _MARKS = {MISSING: "–", PROPOSED: "○", ACCEPTED: "●"}
@@ -173,11 +173,11 @@ class CalibrationPanel(QWidget):
             item.setData(Qt.ItemDataRole.ForegroundRole, shade)
         if not self.height_field.isModified():
             self.height_field.setText(written(contents.settings.value(threshold(*_HEIGHT))))
-        if survey := analysis.survey:
-            given, lacking = survey.results()
-            self.guide.setVisible(survey.needs_calibration)
+        if availability := analysis.availability:
+            given, lacking = availability.results()
+            self.guide.setVisible(availability.needs_calibration)
             self.given.setText(f"{given or 'None yet'}.")
-            self.lacking.setText(readable("\n\n".join([*lacking, *survey.notes])))
+            self.lacking.setText(readable("\n\n".join([*lacking, *availability.notes])))
         self._show_step()
         sensors, asked = (
             analysis.sensors,

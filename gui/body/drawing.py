@@ -7,9 +7,9 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from core.arrays import FloatArray
-from gui import theme
-from gui.body.skeleton import HEAD_M, Joints, Room, Viewpoint, bones_of, has_feet
+from core.base.arrays import FloatArray
+from gui.body.skeleton import HEAD_M, Bounds, Joints, Viewpoint, bones_of, has_feet
+from gui.widgets import theme
 
 EYE_RADII = 9  # the onlooker's distance, in radii of the room
 PALEST = 0.4
@@ -24,7 +24,7 @@ class Spot(NamedTuple):
 class Lens:
     """From metres to the pixels of a box, in perspective."""
 
-    def __init__(self, box: QRectF, room: Room, viewpoint: Viewpoint) -> None:
+    def __init__(self, box: QRectF, room: Bounds, viewpoint: Viewpoint) -> None:
         above, tall_m = math.radians(viewpoint.above_deg), float(room.high[2] - room.low[2])
         high_m = tall_m * math.cos(above) + 2 * room.radius_m * math.sin(above)
         self._px_per_m = 0.96 * min(box.height() / high_m, box.width() / (2 * room.radius_m))
@@ -44,7 +44,7 @@ def paint_figure(
     painter: QPainter,
     box: QRectF,
     joints: Joints,
-    room: Room,
+    room: Bounds,
     viewpoint: Viewpoint,
     affected: str | None,
 ) -> None:
@@ -68,7 +68,7 @@ def paint_figure(
         _stroke(painter, start, end, width_m, _mixed(shade, colours.panel, PALEST * far))
 
 
-def _paint_floor(painter: QPainter, lens: Lens, room: Room, floor_m: float) -> None:
+def _paint_floor(painter: QPainter, lens: Lens, room: Bounds, floor_m: float) -> None:
     """A disc, with an arrowhead that points forwards."""
     middle, radius_m = np.array([*room.middle[:2], floor_m]), room.radius_m
 

@@ -7,16 +7,16 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from core.base.units import SECOND_US
 from core.body.interface import Body
-from core.units import SECOND_US
-from gui import theme
 from gui.body.drawing import paint_figure
-from gui.body.skeleton import Joints, Room, Viewpoint, grounded, has_limbs, room_for
-from gui.body.survey import Survey
-from gui.document import Document
-from gui.focus import Focus
-from gui.jobs import Runner
-from gui.widgets import CENTRE, RIGHT, draw_text, readable, tooltip
+from gui.body.skeleton import Bounds, Joints, Viewpoint, grounded, has_limbs, room_for
+from gui.state.body_availability import BodyAvailability
+from gui.state.document import Document
+from gui.state.focus import Focus
+from gui.widgets import theme
+from gui.widgets.basic import CENTRE, RIGHT, draw_text, readable, tooltip
+from gui.widgets.jobs import Runner
 
 DEG_PER_PX = 0.6
 _NO_LIMB = "No upper arm or thigh is joined to the trunk here, so there is no figure."
@@ -35,7 +35,7 @@ class Figure(QWidget):
         super().__init__(parent)
         self._document, self._focus = document, focus
         self.pose, self.viewpoint = Pose(), self._usual_viewpoint()
-        self._room: Room | None = None
+        self._room: Bounds | None = None
         self._held_at: QPointF | None = None
         # A pose may have to wait for a block of the model, and the window must not.
         self._runner = Runner(self)
@@ -50,11 +50,11 @@ class Figure(QWidget):
 
     def follow(self) -> None:
         """Poses that the cursor has left by the time that one is ready are passed over."""
-        survey, time_us = self._document.analysis.survey, self._focus.cursor_us
-        if self.isHidden() or self._runner.is_busy or survey is None:
+        availability, time_us = self._document.analysis.availability, self._focus.cursor_us
+        if self.isHidden() or self._runner.is_busy or availability is None:
             return
-        if survey.body is not self.pose.body or time_us != self.pose.time_us:
-            self._runner.start("Posing", lambda _: _pose(survey, time_us), self._take)
+        if availability.body is not self.pose.body or time_us != self.pose.time_us:
+            self._runner.start("Posing", lambda _: _pose(availability, time_us), self._take)
 
     def turn(self, around_deg: float, above_deg: float) -> None:
         self.viewpoint = self.viewpoint.turned(around_deg, above_deg)
@@ -129,10 +129,10 @@ class Figure(QWidget):
         self.update()
 
 
-def _pose(survey: Survey, time_us: int) -> Pose:
-    body = survey.body
+def _pose(availability: BodyAvailability, time_us: int) -> Pose:
+    body = availability.body
     at_us = min(time_us, (body.samples - 1) * SECOND_US // body.rate_hz)
-    joints, remark = grounded(body.joints(at_us)), readable(survey.why_no_pose(at_us))
+    joints, remark = grounded(body.joints(at_us)), readable(availability.why_no_pose(at_us))
     if has_limbs(joints):
         return Pose(body, time_us, joints, remark)
     return Pose(body, time_us, {}, remark or _NO_LIMB)

@@ -6,14 +6,14 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPolygonF
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.placements import shown_sides
 from core.gait.strides import Strides
 from core.metrics.gait import NO_STRIDE, Feet
 from core.metrics.interface import NOT_ASKED, Missing
-from core.placements import shown_sides
-from gui import theme
 from gui.body.charts import BodyChart
-from gui.widgets import CENTRE, LEFT, RIGHT, draw_text, readable
+from gui.widgets import theme
+from gui.widgets.basic import CENTRE, LEFT, RIGHT, draw_text, readable
 
 MOST_PROFILES = 60  # of a foot; more would only be a blot
 BOXES_HEIGHT, PROFILES_HEIGHT = 130, 140

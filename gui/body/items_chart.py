@@ -6,13 +6,13 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QToolTip
 
+from core.base.placements import shown_sides, spoken
 from core.body.protocol_items import ITEM_TABLE
 from core.metrics.fugl_meyer import Repetition
 from core.metrics.interface import Missing
-from core.placements import shown_sides, spoken
-from gui import theme
 from gui.body.charts import BodyChart
-from gui.widgets import CENTRE, draw_text, tooltip
+from gui.widgets import theme
+from gui.widgets.basic import CENTRE, draw_text, tooltip
 
 ROW_PX, TITLE_PX = 21, 126
 LOW_DEG, HIGH_DEG = -90, 160

@@ -7,13 +7,13 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPolygonF
 
+from core.base.placements import SIDES, shown_sides
 from core.metrics.hand_space import MAP_CELL_M, MAP_REACH_M
 from core.metrics.interface import Missing
 from core.metrics.reaching_space import HandDetail
-from core.placements import SIDES, shown_sides
-from gui import theme
 from gui.body.charts import BodyChart
-from gui.widgets import CENTRE, LEFT, RIGHT, draw_text, readable
+from gui.widgets import theme
+from gui.widgets.basic import CENTRE, LEFT, RIGHT, draw_text, readable
 
 TITLE_PX, MAP_PX, TRACES_PX = 22, 176, 112
 RING_M = 0.25

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.placements import SIDES
+from core.base.arrays import FloatArray
+from core.base.placements import SIDES
 
 Joints = Mapping[str, FloatArray]
 HEAD_M = 0.095  # radius
@@ -68,7 +68,7 @@ def grounded(joints: Joints) -> dict[str, FloatArray]:
     return {name: point + np.array([0, 0, SOLE_M - lowest]) for name, point in known.items()}
 
 
-class Room(NamedTuple):
+class Bounds(NamedTuple):
     """A box that holds every pose so far, so that the picture does not pump as the arm moves."""
 
     low: FloatArray
@@ -83,7 +83,7 @@ class Room(NamedTuple):
         return float(np.linalg.norm((self.high - self.low)[:2])) / 2
 
 
-def room_for(joints: Joints, before: Room | None = None) -> Room:
+def room_for(joints: Joints, before: Bounds | None = None) -> Bounds:
     """Of `grounded` joints. With legs there is room to stand up, so that sitting looks lower."""
     points = [point + pad for point in joints.values() for pad in (-SOLE_M, SOLE_M)]
     if "head" in joints:
@@ -95,7 +95,7 @@ def room_for(joints: Joints, before: Room | None = None) -> Room:
         tall_m = legs_m + _length_m(joints, "pelvis", "neck", "head") + 2 * HEAD_M
         points += [np.array([-0.4, -0.4, 0]), np.array([0.4, 0.4, tall_m])]
     points += before or []
-    return Room(np.min(points, axis=0), np.max(points, axis=0))
+    return Bounds(np.min(points, axis=0), np.max(points, axis=0))
 
 
 def _hips_alone(joints: Joints) -> list[str]:

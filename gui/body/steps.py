@@ -1,8 +1,8 @@
 """The calibration steps in a therapist's words, and the Edit that marks one."""
 
-from annotation.contents import Contents, Edit
-from annotation.draft import Draft
-from annotation.labels import ACCEPTED, PROPOSED, Label
+from annotation.edits.draft import Draft
+from annotation.model.contents import Contents, Edit
+from annotation.model.labels import ACCEPTED, PROPOSED, Label
 from core.body.interface import NEUTRAL, TITLES
 
 TRACK = "calibration"

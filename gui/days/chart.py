@@ -14,16 +14,16 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from annotation.days import DAY_US, HOUR_US
-from annotation.tracks import faulted_placement
-from core.arrays import FloatArray
-from core.placements import spoken
-from gui import theme
-from gui.days.sheet import AXIS_PX, LEAST_ROW_PX, Sheet, arm_heights, paint_sheet, short_title
-from gui.document import Document
-from gui.focus import Focus
+from annotation.model.tracks import faulted_placement
+from annotation.results.days import DAY_US, HOUR_US
+from core.base.arrays import FloatArray
+from core.base.placements import spoken
+from gui.days.layout import AXIS_PX, LEAST_ROW_PX, DaysLayout, arm_heights, paint_sheet, short_title
+from gui.state.document import Document
+from gui.state.focus import Focus
 from gui.timeline.scene import Canvas
-from gui.widgets import tooltip
+from gui.widgets import theme
+from gui.widgets.basic import tooltip
 
 STEPS_IN_A_ROW = 96  # so an arrow key moves a quarter of an hour
 _Key = Qt.Key
@@ -39,7 +39,7 @@ class DayChart(QWidget):
     def __init__(self, document: Document, focus: Focus) -> None:
         super().__init__()
         self._document, self._focus = document, focus
-        self._laid: tuple[object, Sheet] | None = None
+        self._laid: tuple[object, DaysLayout] | None = None
         self._painted: tuple[object, Canvas] | None = None
         self._heights: tuple[object, dict[str, list[FloatArray]]] = (None, {})
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -55,10 +55,10 @@ class DayChart(QWidget):
         self._refresh()
 
     @property
-    def sheet(self) -> Sheet:
+    def sheet(self) -> DaysLayout:
         state = (self._document.contents.recording, self.width(), self.height())
         if self._laid is None or self._laid[0] != state:
-            self._laid = state, Sheet(*state)
+            self._laid = state, DaysLayout(*state)
         return self._laid[1]
 
     def point(self, time_us: int) -> QPointF:

@@ -6,15 +6,15 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
 
-from annotation.days import Summary
 from annotation.exchange.spreadsheet import tsv_lines
+from annotation.results.days import Summary
+from core.base.placements import spoken
 from core.metrics import catalogue
 from core.metrics.display import number_text, ratio_text, scale_of
 from core.metrics.interface import Metric, Missing, Value
-from core.placements import spoken
-from gui import theme
-from gui.days.sheet import short_title
-from gui.widgets import LEFT, RIGHT, readable, tooltip
+from gui.days.layout import short_title
+from gui.widgets import theme
+from gui.widgets.basic import LEFT, RIGHT, readable, tooltip
 
 WEAR, TIME = "wear", "time"
 _METRICS = {metric.stem: metric for metric, _ in catalogue.headlines()}

@@ -7,20 +7,19 @@ from PySide6.QtCore import QEvent, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QComboBox, QScrollArea, QWidget
 
-from annotation.contents import Contents
-from annotation.days import Period, Summary, periods, summarise, summary_table
-from annotation.scope import Scope
-from annotation.tables import as_tsv
-from core.errors import ReachmarkError
-from gui import theme
+from annotation.live.scope import Scope
+from annotation.model.contents import Contents
+from annotation.results.days import Period, Summary, periods, summarise, summary_table
+from annotation.results.tables import as_tsv
+from core.base.errors import ReachmarkError
 from gui.days.chart import DayChart
-from gui.days.sheet import AXIS_PX, USUAL_ROW_PX
+from gui.days.layout import AXIS_PX, USUAL_ROW_PX
 from gui.days.table import DayTable, subjects
-from gui.document import Document
-from gui.focus import Focus
-from gui.jobs import Runner
+from gui.state.document import Document
+from gui.state.focus import Focus
 from gui.timeline.lanes import paint_label
-from gui.widgets import (
+from gui.widgets import theme
+from gui.widgets.basic import (
     RIGHT,
     ElidedLabel,
     boxed,
@@ -32,6 +31,7 @@ from gui.widgets import (
     readable,
     row,
 )
+from gui.widgets.jobs import Runner
 
 TABLE_PX, HEAD_PX = 400, 32
 # The table waits for a pause in the edits, so that it never competes with one.
@@ -211,11 +211,11 @@ class DaysView(QWidget):
         if self._answered != self._question():
             return
         self.copy_button.setEnabled(True)
-        basis = ["With walking" if scope.walking else "Without walking"]
-        basis += ["accepted movements only"] * scope.accepted_movements
-        basis += ["checked time only"] * scope.checked_only
+        inputs = ["With walking" if scope.walking else "Without walking"]
+        inputs += ["accepted movements only"] * scope.accepted_movements
+        inputs += ["checked time only"] * scope.checked_only
         reasons = [f"– {reason}" for reason in self.table.reasons]
-        self.note.setText(" ".join([f"{', '.join(basis)}.", *reasons]))
+        self.note.setText(" ".join([f"{', '.join(inputs)}.", *reasons]))
 
     def _go(self, number: int) -> None:
         _, _, start_us, end_us = self._summaries[number].period

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from gui.actions.entries import ALWAYS, Action, Submenu
-from gui.keys import REFRESH_KEYS
-from gui.widgets import move_divider
+from gui.widgets.actions import ALWAYS, Action, Submenu
+from gui.widgets.basic import move_divider
+from gui.widgets.keys import REFRESH_KEYS
 
 if TYPE_CHECKING:
     from gui.study.window import StudyWindow
@@ -45,19 +45,19 @@ MENUS: dict[str, list["Action[StudyWindow] | Submenu | None"]] = {
     ],
     "Study": [
         Action("scores", "Choose scores…", "Ctrl+L", lambda w: w.commands.choose_scores(), ALWAYS),
-        Action("no_scores", "Use no scores", "", lambda w: w.follower.use_scores(None), "scores"),
+        Action("no_scores", "Use no scores", "", lambda w: w.document.use_scores(None), "scores"),
         None,
         Action("accepted", "Accepted movements only", "Ctrl+Shift+A", lambda w: w.accepted.toggle(),
                ALWAYS, is_on=lambda w: w.accepted.isChecked()),
         Action("refresh", "Look for changes", REFRESH_KEYS,
-               lambda w: w.follower.refresh(), ALWAYS),
+               lambda w: w.document.refresh(), ALWAYS),
         None,
         Action("settings", "Apply one settings file to all…", "",
                lambda w: w.commands.apply_settings(), "whole"),
         Action("detect", "Detect again in all…", "",
                lambda w: w.commands.detect_again(), "whole"),
         Action("cancel", "Cancel what is running", "Ctrl+.",
-               lambda w: w.follower.runner.cancel(), "job"),
+               lambda w: w.document.runner.cancel(), "job"),
     ],
     "Help": [
         Action("keys", "Keys", "? F1", lambda w: w.show_keys(), ALWAYS),

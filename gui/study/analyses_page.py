@@ -10,15 +10,25 @@ from PySide6.QtWidgets import QListWidget, QSplitter, QWidget
 
 from annotation.study.analyses.catalogue import ANALYSES
 from annotation.study.analyses.interface import Ink
-from core.wording import counted
-from gui import theme
+from core.base.wording import counted
 from gui.study.analyst import Analyst, Answer, Canvas, Question
 from gui.study.cells import Cells
-from gui.study.follower import Follower
+from gui.study.document import StudyDocument
 from gui.study.notes import Filter, Notes
 from gui.study.picker import Picker
-from gui.study.table import Table
-from gui.widgets import STRETCH, boxed, button, column, emptied, label, readable, row, scrolling
+from gui.study.table import SortableTable
+from gui.widgets import theme
+from gui.widgets.basic import (
+    STRETCH,
+    boxed,
+    button,
+    column,
+    emptied,
+    label,
+    readable,
+    row,
+    scrolling,
+)
 
 SIDE_PX, NOTES_PX = 330, 270
 SETTLE_MS = 60  # a window that is being dragged to size is drawn once, at the end
@@ -61,9 +71,9 @@ class FigureView(QWidget):
 
 
 class AnalysesPage(QWidget):
-    def __init__(self, follower: Follower, actions: Mapping[str, QAction]) -> None:
+    def __init__(self, document: StudyDocument, actions: Mapping[str, QAction]) -> None:
         super().__init__()
-        self._follower = follower
+        self._document = document
         self.analyst = Analyst(self)
         self._picks: dict[str, dict[str, str]] = defaultdict(dict)  # by analysis
         self._laid_out: tuple[str, ...] = ()
@@ -83,7 +93,7 @@ class AnalysesPage(QWidget):
 
         self.headline = label("Analysing…", "finding", wrap=True)
         self.headline.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.figure, self.notes, self.table = FigureView(), Notes("Notes"), Table("Results")
+        self.figure, self.notes, self.table = FigureView(), Notes("Notes"), SortableTable("Results")
         self.notes.setMinimumWidth(NOTES_PX)
         self.filter = Filter(self.table, "Filter the rows")
         self._count = label(role="muted")
@@ -106,7 +116,7 @@ class AnalysesPage(QWidget):
         self._soon = QTimer(self, singleShot=True, interval=SETTLE_MS)
         self._soon.timeout.connect(self._ask)
         self.figure.outdated.connect(self._soon.start)
-        follower.changed.connect(self._ask)
+        document.changed.connect(self._ask)
         self.list.currentRowChanged.connect(self._ask)
         self.analyst.answered.connect(self._follow)
         self.analyst.runner.failed.connect(self._fail)
@@ -127,7 +137,7 @@ class AnalysesPage(QWidget):
         if self.isVisible():
             analysis = ANALYSES[self.list.currentRow()]
             picks = dict(self._picks[analysis.name])
-            question = Question(self._follower.roster.cohort, analysis, picks)
+            question = Question(self._document.roster.cohort, analysis, picks)
             self.analyst.ask(question, self.figure.canvas)
 
     def _pick(self, analysis: str, choice: str, value: str) -> None:
@@ -159,16 +169,16 @@ class AnalysesPage(QWidget):
         self._lower.hide()
 
     def _cautions(self, answer: Answer) -> list[str]:
-        roster, cohort = self._follower.roster, answer.question.cohort
+        roster, cohort = self._document.roster, answer.question.cohort
         to_check = len(roster.review_notes) + len(roster.score_notes)
         cautions = {
             "Choose File ▸ Set up a Study, or put Reviews into the folder.": (
-                self._follower.is_whole and not roster.cells.rows
+                self._document.is_whole and not roster.cells.rows
             ),
-            "Not every Review has been computed yet.": not self._follower.is_whole,
+            "Not every Review has been computed yet.": not self._document.is_whole,
             "Simulated data: these numbers describe no real person.": cohort.simulated,
             "Only accepted movements count.": cohort.counting.accepted_movements,
-            f"To check on the Reviews tab: {to_check:,}.": to_check and self._follower.is_whole,
+            f"To check on the Reviews tab: {to_check:,}.": to_check and self._document.is_whole,
             "There are no scores: choose Study ▸ Choose scores, or drop a table here.": (
                 "score" in answer.picks and not cohort.score_names
             ),

@@ -11,10 +11,10 @@ from PySide6.QtGui import QImage
 from annotation.study.analyses.catalogue import analyse
 from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
 from annotation.study.cohort import Cohort
-from core.errors import ReachmarkError
-from core.progress import Progress
-from gui.jobs import Runner
+from core.base.errors import ReachmarkError
+from core.base.progress import Progress
 from gui.study.cells import Cells, cells_of
+from gui.widgets.jobs import Runner
 
 LEAST_IN, WIDEST_IN = (7.2, 3.6), 9.7  # the room that the figures are laid out for
 SCREEN_DPI = 96

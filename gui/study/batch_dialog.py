@@ -9,15 +9,15 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
-from annotation import presets
-from annotation.settings_file import read_settings
+from annotation.importing import presets
+from annotation.storage.settings_file import read_settings
 from annotation.study.batch.entry import Reading
 from annotation.study.batch.plan import (
     FAILED,
     KEPT,
     MADE,
     Existing,
-    Row,
+    PlannedReview,
     existing_in,
     plan_rows,
     sideless_note,
@@ -25,15 +25,15 @@ from annotation.study.batch.plan import (
 from annotation.study.batch.run import run_batch
 from annotation.study.batch.sources import Found, find_entries
 from annotation.study.running import Where
-from core.errors import ReachmarkError
-from core.progress import Progress
+from core.base.errors import ReachmarkError
+from core.base.progress import Progress
+from core.base.wording import counted
 from core.settings import Settings
-from core.wording import counted
-from gui.dialogs.form import Dialog
-from gui.jobs import JobBar, Runner
 from gui.study.batch_fields import BatchFields, Choices
 from gui.study.batch_rows import PlanTable, account_of
-from gui.widgets import STRETCH, boxed, button, label, readable, row
+from gui.widgets.basic import STRETCH, boxed, button, label, readable, row
+from gui.widgets.form import Dialog
+from gui.widgets.jobs import JobBar, Runner
 
 _BEGIN = "Choose the recordings. Nothing is written until you have seen the plan."
 
@@ -80,7 +80,7 @@ class BatchDialog(Dialog[Path]):
     def __init__(self, parent: QWidget, study: Path | None) -> None:
         super().__init__(parent, "Set up many Reviews", "Make the Reviews", "Close")
         self.made_in: Path | None = None
-        self.rows: list[Row] = []
+        self.rows: list[PlannedReview] = []
         self._asked: Choices | None = None
         self._looked: _Looked | None = None
         # By an entry's origin, so that they outlast another look at the same source.
@@ -197,7 +197,7 @@ class BatchDialog(Dialog[Path]):
         if failed and (item := self.table.item(failed[0], 0)):
             self.table.scrollToItem(item)
 
-    def _take_row(self, number: int, done: Row) -> None:
+    def _take_row(self, number: int, done: PlannedReview) -> None:
         self.rows[number] = done
         self.table.show_row(number, done, False, self._is_making)
         self._show_summary()
@@ -222,7 +222,9 @@ class BatchDialog(Dialog[Path]):
             entries.append(replace(entry, participant=name, visit=visit, affected=side))
         chosen = [entry for entry in entries if entry.origin not in self._left_out]
         planned = {r.entry.origin: r for r in plan_rows(chosen, looked.existing, looked.settings)}
-        self.rows = [planned.get(e.origin) or Row(e, "", FAILED, e.problem) for e in entries]
+        self.rows = [
+            planned.get(e.origin) or PlannedReview(e, "", FAILED, e.problem) for e in entries
+        ]
         self._show()
 
     def _chosen(self) -> list[int]:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from annotation import presets
-from gui.dialogs import choosers
-from gui.dialogs.fields import from_home, side_field, zone_field
-from gui.dialogs.form import form
-from gui.widgets import button, combo, row
+from annotation.importing import presets
+from gui.widgets import choosers
+from gui.widgets.basic import button, combo, row
+from gui.widgets.fields import from_home, side_field, zone_field
+from gui.widgets.form import form
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods)"
 _BUTTON_PX = 84  # alike, so that the fields line up

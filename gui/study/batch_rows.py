@@ -13,12 +13,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from annotation.study.batch.plan import FAILED, KEPT, MADE, NEW, UNFINISHED, Row
-from core.placements import SIDES, spoken
-from core.wording import counted
-from gui import theme
-from gui.dialogs.fields import side_field
-from gui.widgets import LEFT, readable, tooltip
+from annotation.study.batch.plan import FAILED, KEPT, MADE, NEW, UNFINISHED, PlannedReview
+from core.base.placements import SIDES, spoken
+from core.base.wording import counted
+from gui.widgets import theme
+from gui.widgets.basic import LEFT, readable, tooltip
+from gui.widgets.fields import side_field
 
 SOURCE, PARTICIPANT, VISIT, AFFECTED, FOUND, STATE = range(6)
 _HEADINGS = ("From", "Participant", "Visit", "Affected", "Found", "State")
@@ -67,12 +67,14 @@ class PlanTable(QTableWidget):
         self.setItemDelegateForColumn(AFFECTED, _SideDelegate(self))
         self.itemChanged.connect(self._changed)
 
-    def show_rows(self, rows: Sequence[Row], left_out: Collection[int], locked: bool) -> None:
+    def show_rows(
+        self, rows: Sequence[PlannedReview], left_out: Collection[int], locked: bool
+    ) -> None:
         self.setRowCount(len(rows))
         for number, row in enumerate(rows):
             self.show_row(number, row, number in left_out, locked)
 
-    def show_row(self, number: int, row: Row, is_left_out: bool, locked: bool) -> None:
+    def show_row(self, number: int, row: PlannedReview, is_left_out: bool, locked: bool) -> None:
         entry, shades, flag = row.entry, theme.current(), Qt.ItemFlag
         side = entry.affected.title() if entry.affected in SIDES else entry.affected or _NOT_KNOWN
         state = "Left out" if is_left_out else _state(row)
@@ -111,21 +113,21 @@ class PlanTable(QTableWidget):
             self.corrected.emit(item.row(), _FIELDS[at], text)
 
 
-def _found(row: Row) -> str:
+def _found(row: PlannedReview) -> str:
     placements, videos = row.entry.placements, row.entry.video_count
     parts = list(map(spoken, placements)) if len(placements) < 3 else [f"{len(placements)} sensors"]
     parts += [counted(videos, "video")] * bool(videos)
     return ", ".join(parts).capitalize()
 
 
-def _state(row: Row) -> str:
+def _state(row: PlannedReview) -> str:
     if row.status == FAILED:
         return readable(row.reason)
     count = len(row.notes)
     return _STATES[row.status] + f", with {counted(count, 'note')}" * bool(count)
 
 
-def account_of(row: Row) -> str:
+def account_of(row: PlannedReview) -> str:
     """All that there is to say of a row."""
     worn = ", ".join(map(spoken, row.entry.placements))
     heading = f"{row.file or row.title}{f': {worn}' if worn else ''}"

@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from annotation.study.figure_file import save_figure
 from annotation.study.running import HERE
 from annotation.study.settings import apply_settings, detect_again
-from core.errors import ReachmarkError
-from core.progress import Progress
-from gui.dialogs import choosers, messages
-from gui.dialogs.fields import from_home
-from gui.dialogs.form import Dialog, form
-from gui.jobs import Runner
-from gui.widgets import button, combo, label, row
+from core.base.errors import ReachmarkError
+from core.base.progress import Progress
+from gui.widgets import choosers, messages
+from gui.widgets.basic import button, combo, label, row
+from gui.widgets.fields import from_home
+from gui.widgets.form import Dialog, form
+from gui.widgets.jobs import Runner
 
 if TYPE_CHECKING:
     from gui.study.window import StudyWindow
@@ -56,14 +56,14 @@ class ExportDialog(Dialog[tuple[Path, str]]):
 
 class StudyCommands:
     def __init__(self, window: "StudyWindow") -> None:
-        self._window, self._follower = window, window.follower
+        self._window, self._document = window, window.document
         self.saver = Runner(window)
-        self.saver.failed.connect(window.follower.failed)
+        self.saver.failed.connect(window.document.failed)
 
     def choose_scores(self) -> None:
         kinds = f"Tables ({' '.join(f'*{suffix}' for suffix in SCORE_SUFFIXES)})"
-        if path := choosers.any_file(self._window, "Choose scores", self._follower.folder, kinds):
-            self._follower.use_scores(path)
+        if path := choosers.any_file(self._window, "Choose scores", self._document.folder, kinds):
+            self._document.use_scores(path)
 
     def save_figure(self) -> None:
         if answer := self._window.analyses.analyst.answer:
@@ -76,7 +76,7 @@ class StudyCommands:
     def save_table(self) -> None:
         """All of the table on show, unrounded."""
         window, cells = self._window, self._window.reviews.table.cells
-        scores = self._follower.scores
+        scores = self._document.scores
         answer = window.analyses.analyst.answer if window.page is window.analyses else None
 
         def write(path: Path) -> None:
@@ -93,13 +93,13 @@ class StudyCommands:
         self._save("Save table", f"{name}.csv", "CSV (*.csv)", write)
 
     def export(self) -> None:
-        follower = self._follower
-        scores = None if follower.roster.scores_problem else follower.scores
-        facts = "Only accepted movements count. " * follower.accepted_movements
+        document = self._document
+        scores = None if document.roster.scores_problem else document.scores
+        facts = "Only accepted movements count. " * document.accepted_movements
         facts += f"The scores are those of “{scores.name}”." if scores else "There are no scores."
-        if not (chosen := ExportDialog(self._window, follower.folder, facts).ask()):
+        if not (chosen := ExportDialog(self._window, document.folder, facts).ask()):
             return
-        gatherer, (out, dataset) = follower.gatherer, chosen
+        gatherer, (out, dataset) = document.gatherer, chosen
 
         def work(progress: Progress) -> list[str]:
             from annotation.study.output import write_study
@@ -108,14 +108,14 @@ class StudyCommands:
             return [f"`{file}`: {reason}" for file, reason in cohort.failures]
 
         def done(left_out: list[str]) -> None:
-            follower.said.emit(f"The results are in `{out}`")
+            document.said.emit(f"The results are in `{out}`")
             messages.show_notes(self._window, "These Reviews were left out", left_out)
 
-        follower.start("Exporting", work, done)
+        document.start("Exporting", work, done)
 
     def apply_settings(self) -> None:
         window, files = self._window, self._files()
-        path = choosers.any_file(window, "Choose settings", self._follower.folder, "JSON (*.json)")
+        path = choosers.any_file(window, "Choose settings", self._document.folder, "JSON (*.json)")
         if not path:
             window.status.say("To make a settings file, open a Review and save its Settings.")
             return
@@ -136,23 +136,23 @@ class StudyCommands:
             self._change("Detecting", files, partial(detect_again, files, HERE))
 
     def _files(self) -> list[Path]:
-        return [self._follower.folder / file for file in self._follower.roster.cells.rows]
+        return [self._document.folder / file for file in self._document.roster.cells.rows]
 
     def _change(
         self, text: str, files: Sequence[Path], work: Callable[[Progress], list[str]]
     ) -> None:
         def done(notes: list[str]) -> None:
-            self._follower.said.emit(f"{text} is done")
+            self._document.said.emit(f"{text} is done")
             messages.show_notes(self._window, f"{text} is done", notes)
 
         self._window.studies.release(files)
-        self._follower.start(text, work, done)
+        self._document.start(text, work, done)
 
     def _save(self, title: str, name: str, kinds: str, write: Callable[[Path], None]) -> None:
-        follower = self._follower
+        document = self._document
         if self.saver.is_busy:
-            follower.warned.emit("The last file is still being saved. Try again in a moment.")
-        elif path := choosers.save_as(self._window, title, follower.folder / name, kinds):
+            document.warned.emit("The last file is still being saved. Try again in a moment.")
+        elif path := choosers.save_as(self._window, title, document.folder / name, kinds):
             self.saver.start(
-                title, lambda _: write(path), lambda _: follower.said.emit(f"Saved `{path}`")
+                title, lambda _: write(path), lambda _: document.said.emit(f"Saved `{path}`")
             )

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from annotation import datasets
-from annotation.planning import files_in
+from annotation.importing import datasets
+from annotation.importing.planning import files_in
 from annotation.study.stamps import review_files
 from core.readers import catalogue, grouping
 from core.readers.interface import Guess

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QTextBlockFormat, QTextCursor
 from PySide6.QtWidgets import QLineEdit, QTextEdit
 
-from gui.study.table import Table
-from gui.widgets import readable
+from gui.study.table import SortableTable
+from gui.widgets.basic import readable
 
 
 class Notes(QTextEdit):
@@ -35,7 +35,7 @@ class Notes(QTextEdit):
 
 
 class Filter(QLineEdit):
-    def __init__(self, table: Table, hint: str) -> None:
+    def __init__(self, table: SortableTable, hint: str) -> None:
         super().__init__(placeholderText=hint)
         self._table = table
         self.setAccessibleName(hint)

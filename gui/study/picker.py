@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QObject, QPoint, QSize, QStringListModel, Qt,
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QListView, QWidget
 
-from gui.widgets import boxed, column, label, refill, tooltip
+from gui.widgets.basic import boxed, column, label, refill, tooltip
 
 SEARCHED_FROM = 16  # options
 _Key = Qt.Key

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from core.wording import counted
-from gui.study.follower import Follower
+from core.base.wording import counted
+from gui.study.document import StudyDocument
 from gui.study.notes import Filter, Notes
-from gui.study.table import Table
-from gui.widgets import STRETCH, ElidedLabel, boxed, button, column, label, readable, row
+from gui.study.table import SortableTable
+from gui.widgets.basic import STRETCH, ElidedLabel, boxed, button, column, label, readable, row
 
 NOTES_PX = 132
 EMPTY = (
@@ -19,10 +19,10 @@ EMPTY = (
 
 
 class ReviewsPage(QWidget):
-    def __init__(self, follower: Follower, actions: Mapping[str, QAction]) -> None:
+    def __init__(self, document: StudyDocument, actions: Mapping[str, QAction]) -> None:
         super().__init__()
-        self._follower = follower
-        self.table = Table("Reviews")
+        self._document = document
+        self.table = SortableTable("Reviews")
         self.filter = Filter(self.table, "Filter by participant, visit, rater or status")
         self.count = ElidedLabel("muted")
         self.halted = label(role="warning", wrap=True)
@@ -45,18 +45,18 @@ class ReviewsPage(QWidget):
         above = column(top, self.halted, self.table, margins=(16, 10, 16, 4))
         self.setLayout(column(above, self._below, spacing=0))
         self.table.arranged.connect(self._count)
-        follower.changed.connect(self._follow)
+        document.changed.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:
-        follower, roster = self._follower, self._follower.roster
-        busy = "" if follower.halted else "Computing. Each Review appears here when it is done."
-        self.table.empty_text = EMPTY if follower.is_whole else busy
+        document, roster = self._document, self._document.roster
+        busy = "" if document.halted else "Computing. Each Review appears here when it is done."
+        self.table.empty_text = EMPTY if document.is_whole else busy
         self.table.fill(roster.cells, mark_changes=True)
-        self.halted.setText(readable(follower.halted))
-        self.halted.setVisible(bool(follower.halted))
+        self.halted.setText(readable(document.halted))
+        self.halted.setVisible(bool(document.halted))
         # Until every Review is in, scores would be listed as unmatched that are not.
-        reviews, scores = roster.review_notes, roster.score_notes if follower.is_whole else []
+        reviews, scores = roster.review_notes, roster.score_notes if document.is_whole else []
         self.review_notes.fill(reviews)
         self.score_notes.fill(scores)
         self._review_title.setText(f"Reviews to check: {len(reviews):,}")
@@ -65,7 +65,7 @@ class ReviewsPage(QWidget):
             if roster.scores_problem
             else f"Scores to check: {len(scores):,}"
         )
-        self.apply.setVisible(bool(roster.differing) and follower.is_whole)
+        self.apply.setVisible(bool(roster.differing) and document.is_whole)
         self._reviews.setVisible(bool(reviews))
         self._scores.setVisible(bool(scores))
         self._below.setVisible(bool(reviews or scores))

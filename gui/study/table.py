@@ -16,9 +16,9 @@ from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from annotation.exchange.spreadsheet import tsv_lines
-from gui import theme
 from gui.study.cells import Cells
-from gui.widgets import CENTRE, LEFT, RIGHT, draw_text, label, readable, tooltip
+from gui.widgets import theme
+from gui.widgets.basic import CENTRE, LEFT, RIGHT, draw_text, label, readable, tooltip
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
@@ -63,7 +63,7 @@ class _Model(QAbstractTableModel):
         return tooltip(readable(cell.tip)) if role == _Role.ToolTipRole else None
 
 
-class Table(QTableView):
+class SortableTable(QTableView):
     opened = Signal(str)  # a row's key
     arranged = Signal()
 

@@ -17,24 +17,23 @@ from PySide6.QtWidgets import (
     QTextEdit,
 )
 
-from core.wording import counted
-from gui import theme
-from gui.actions.entries import Needs
-from gui.dialogs import messages
-from gui.dialogs.form import dismiss_dialogs
-from gui.dialogs.keys import KeySheet, key_sections
-from gui.menus import Menus
-from gui.preferences import Preferences
-from gui.status import Status
+from core.base.wording import counted
+from gui.app.key_sheet import KeySheet, key_sections
+from gui.app.status import Status
+from gui.state.preferences import Preferences
 from gui.study.actions import GESTURES, MENUS, SHEET
 from gui.study.analyses_page import AnalysesPage
 from gui.study.commands import SCORE_SUFFIXES, StudyCommands
-from gui.study.follower import Follower
+from gui.study.document import StudyDocument
 from gui.study.reviews_page import ReviewsPage
-from gui.widgets import STRETCH, boxed, button, column, literal, row, tooltip
+from gui.widgets import messages, theme
+from gui.widgets.actions import Needs
+from gui.widgets.basic import STRETCH, boxed, button, column, literal, row, tooltip
+from gui.widgets.form import dismiss_dialogs
+from gui.widgets.menus import Menus
 
 if TYPE_CHECKING:
-    from gui.commands.studies import Studies
+    from gui.app.studies import Studies
 
 HINTS = (
     "Enter or a double click opens a Review. Its row follows every edit.",
@@ -52,17 +51,17 @@ class StudyWindow(QMainWindow):
         self._preferences = preferences
         self.studies: Studies = studies
         self.setWindowTitle(f"{folder.name.replace('[*]', '[*][*]')} – Study – Reachmark")
-        follower = Follower(folder, preferences, self)
-        self.follower: Follower = follower
+        document = StudyDocument(folder, preferences, self)
+        self.document: StudyDocument = document
         self.commands: StudyCommands = StudyCommands(self)
         self.menus: Menus[StudyWindow] = Menus(self, MENUS, {"sort": self._fill_sort})
         actions = self.menus.actions
         self.status = Status(self.show_keys)
         self.setStatusBar(self.status)
-        self.job = self.status.watch(follower.runner)
+        self.job = self.status.watch(document.runner)
         self.caption = self.status.add_caption(self, 620)
-        self.reviews: ReviewsPage = ReviewsPage(follower, actions)
-        self.analyses: AnalysesPage = AnalysesPage(follower, actions)
+        self.reviews: ReviewsPage = ReviewsPage(document, actions)
+        self.analyses: AnalysesPage = AnalysesPage(document, actions)
         self.tabs, self._pages = QTabBar(drawBase=False), QStackedWidget()
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.tabs.setUsesScrollButtons(False)
@@ -83,17 +82,17 @@ class StudyWindow(QMainWindow):
         self.setAcceptDrops(True)
 
         self.tabs.currentChanged.connect(self.open_tab)
-        self.accepted.toggled.connect(follower.count_accepted_movements)
+        self.accepted.toggled.connect(document.count_accepted_movements)
         self.reviews.table.opened.connect(lambda file: self.review_wanted.emit(folder / file))
         self.analyses.analyst.answered.connect(self._offer)
-        follower.changed.connect(self._follow)
-        follower.runner.busy_changed.connect(self._offer)
-        follower.said.connect(self.status.say)
-        follower.warned.connect(self.status.warn)
-        follower.failed.connect(partial(messages.show_error, self))
+        document.changed.connect(self._follow)
+        document.runner.busy_changed.connect(self._offer)
+        document.said.connect(self.status.say)
+        document.warned.connect(self.status.warn)
+        document.failed.connect(partial(messages.show_error, self))
         self._follow()
         self.open_tab(0)
-        follower.refresh()
+        document.refresh()
 
     @property
     def page(self) -> ReviewsPage | AnalysesPage:
@@ -103,7 +102,7 @@ class StudyWindow(QMainWindow):
     def is_settled(self) -> bool:
         """Whether all that is on show is up to date."""
         is_saving = self.commands.saver.is_busy
-        return self.follower.is_settled and self.analyses.is_settled and not is_saving
+        return self.document.is_settled and self.analyses.is_settled and not is_saving
 
     def show_like(self, other: QMainWindow) -> None:
         """As it last was, or else as large as `other`."""
@@ -153,7 +152,7 @@ class StudyWindow(QMainWindow):
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange:
-            self.follower.is_in_front = self.isActiveWindow()
+            self.document.is_in_front = self.isActiveWindow()
         super().changeEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -163,7 +162,7 @@ class StudyWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         if len(paths) == 1 and paths[0].suffix.lower() in SCORE_SUFFIXES:
-            self.follower.use_scores(paths[0])
+            self.document.use_scores(paths[0])
         else:
             QTimer.singleShot(0, self, partial(self.dropped.emit, paths))
 
@@ -171,17 +170,17 @@ class StudyWindow(QMainWindow):
         geometry = bytes(self.saveGeometry().toBase64().data()).decode()
         self._preferences.set("study_geometry", geometry)
         dismiss_dialogs(self)
-        self.follower.close()
+        self.document.close()
         self.analyses.end()
         self.commands.saver.close()
         self.closed.emit()
 
     def _follow(self) -> None:
-        cohort, scores = self.follower.roster.cohort, self.follower.scores
+        cohort, scores = self.document.roster.cohort, self.document.scores
         people = len(cohort.by_participant)
         facts = (
             "Simulated data" if cohort.simulated else "",
-            self.follower.folder.name,
+            self.document.folder.name,
             counted(people, "participant") if people else "",
             "accepted movements only" if cohort.counting.accepted_movements else "",
         )
@@ -196,10 +195,10 @@ class StudyWindow(QMainWindow):
         answer, table = self.analyses.analyst.answer, self.page.table
         met: dict[Needs, object] = {
             "nothing": True,
-            "members": self.follower.roster.cohort.members,
-            "whole": self.follower.is_whole and self.reviews.table.cells.rows,
-            "scores": self.follower.scores,
-            "job": self.follower.runner.is_busy,
+            "members": self.document.roster.cohort.members,
+            "whole": self.document.is_whole and self.reviews.table.cells.rows,
+            "scores": self.document.scores,
+            "job": self.document.runner.is_busy,
             "table": table.cells.rows,
             "row": self.page is self.reviews and table.keys,
             "figure": self.page is self.analyses and answer and answer.result.draw,

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, Qt
 
-from annotation import editing
-from annotation.labels import ACCEPTED, REJECTED, Label
-from core.placements import PLACEMENTS
-from gui.document import Document
-from gui.focus import Focus, Range
-from gui.timeline.rows import Row, Rows
+from annotation.edits import editing
+from annotation.model.labels import ACCEPTED, REJECTED, Label
+from core.base.placements import PLACEMENTS
+from gui.state.document import Document
+from gui.state.focus import Focus, Range
+from gui.timeline.rows import TimelineRow, TimelineRows
 from gui.timeline.scene import Scene
 from gui.timeline.snapping import SNAP_PX, room_around, snapped
 
@@ -31,7 +31,7 @@ class Pointer:
         return min(max(time_us, 0), self.scene.contents.recording.duration_us)
 
     @property
-    def row(self) -> Row | None:
+    def row(self) -> TimelineRow | None:
         return next((r for r in self.scene.rows if r.top <= self.position.y() < r.bottom), None)
 
     def snapped_us(self, track: str, moving: list[int], offset_us: int = 0) -> int:
@@ -203,11 +203,17 @@ class ArrangeRow(Gesture):
     """In the gutter: a row's lower edge sets its height, and the rest of it its place."""
 
     def __init__(
-        self, document: Document, focus: Focus, pressed: Pointer, rows: Rows, row: Row, resize: bool
+        self,
+        document: Document,
+        focus: Focus,
+        pressed: Pointer,
+        rows: TimelineRows,
+        row: TimelineRow,
+        resize: bool,
     ) -> None:
         super().__init__(document, focus, pressed)
         self._rows, self._row, self._resize = rows, row, resize
-        self._target: Row | None = None
+        self._target: TimelineRow | None = None
 
     def drag(self, pointer: Pointer) -> None:
         self._target = pointer.row
@@ -225,7 +231,9 @@ class ArrangeRow(Gesture):
 
 
 class Fold(Gesture):
-    def __init__(self, document: Document, focus: Focus, pressed: Pointer, rows: Rows) -> None:
+    def __init__(
+        self, document: Document, focus: Focus, pressed: Pointer, rows: TimelineRows
+    ) -> None:
         super().__init__(document, focus, pressed)
         self._rows = rows
 

@@ -4,13 +4,13 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPen
 
-from annotation.faults import is_repair
-from annotation.labels import ACCEPTED, Label, Lane
-from annotation.tracks import REPAIRS, Track
-from core.arrays import BoolArray
-from gui import theme
+from annotation.model.faults import is_repair
+from annotation.model.labels import ACCEPTED, Label, Lane
+from annotation.model.tracks import REPAIRS, Track
+from core.base.arrays import BoolArray
 from gui.timeline.scale import GUTTER_PX, Scale
-from gui.widgets import draw_text
+from gui.widgets import theme
+from gui.widgets.basic import draw_text
 
 # With more in view than this, labels are too narrow for shapes and are painted by column.
 MOST_SHAPES = 90

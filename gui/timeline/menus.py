@@ -4,12 +4,12 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu
 
-from gui.timeline.rows import FOLD, Row, Rows
+from gui.timeline.rows import FOLD, TimelineRow, TimelineRows
 from gui.timeline.styles import TRACES
-from gui.widgets import literal
+from gui.widgets.basic import literal
 
 
-def fill_rows_menu(menu: QMenu, rows: Rows) -> None:
+def fill_rows_menu(menu: QMenu, rows: TimelineRows) -> None:
     """A tick for each row, with a submenu for each sensor."""
     target = menu
     for row in rows.all:
@@ -24,7 +24,7 @@ def fill_rows_menu(menu: QMenu, rows: Rows) -> None:
             target.addSeparator()
 
 
-def fill_row_menu(menu: QMenu, rows: Rows, row: Row) -> None:
+def fill_row_menu(menu: QMenu, rows: TimelineRows, row: TimelineRow) -> None:
     """For one row: its scale, its place, and the other rows of its sensor."""
     if row.key == FOLD:
         fill_rows_menu(menu, rows)
@@ -45,7 +45,7 @@ def fill_row_menu(menu: QMenu, rows: Rows, row: Row) -> None:
     fill_rows_menu(menu.addMenu("All tracks"), rows)
 
 
-def _add_tick(menu: QMenu, rows: Rows, row: Row, title: str) -> None:
+def _add_tick(menu: QMenu, rows: TimelineRows, row: TimelineRow, title: str) -> None:
     action = menu.addAction(literal(title), partial(rows.choose, row.key, shown=not row.shown))
     action.setCheckable(True)
     action.setChecked(row.shown)

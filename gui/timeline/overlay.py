@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter, QPen
 
-from annotation.faults import is_repair
-from annotation.labels import ACCEPTED, REJECTED, Label, by_track
-from core.clock import duration_text
-from core.intervals import Intervals
-from core.units import to_s
-from gui import theme
-from gui.focus import Focus
+from annotation.model.faults import is_repair
+from annotation.model.labels import ACCEPTED, REJECTED, Label, by_track
+from core.base.clock import duration_text
+from core.base.intervals import Intervals
+from core.base.units import to_s
+from gui.state.focus import Focus
 from gui.timeline.lanes import (
     MOST_SHAPES,
     REPAIRED,
@@ -20,10 +19,11 @@ from gui.timeline.lanes import (
     paint_label,
     paint_outline,
 )
-from gui.timeline.rows import Row
+from gui.timeline.rows import TimelineRow
 from gui.timeline.scale import GUTTER_PX
 from gui.timeline.scene import AXIS_PX, Scene
-from gui.widgets import CENTRE, draw_text
+from gui.widgets import theme
+from gui.widgets.basic import CENTRE, draw_text
 
 
 def paint_overlay(painter: QPainter, scene: Scene, focus: Focus, drafts: Sequence[Label]) -> None:
@@ -50,7 +50,7 @@ def paint_overlay(painter: QPainter, scene: Scene, focus: Focus, drafts: Sequenc
 
 
 def _paint_chosen(
-    painter: QPainter, scene: Scene, row: Row, labels: list[Label], is_draft: bool
+    painter: QPainter, scene: Scene, row: TimelineRow, labels: list[Label], is_draft: bool
 ) -> None:
     scale, pad = scene.scale, 4 * row.is_heading
     seen = [x for x in labels if x.end_us >= scale.start_us and x.start_us <= scale.end_us]

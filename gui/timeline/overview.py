@@ -5,22 +5,22 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from annotation.days import activity_mps2
-from core.arrays import FloatArray
-from core.clock import duration_text
-from core.intervals import NEVER, Intervals
+from annotation.results.days import activity_mps2
+from core.base.arrays import FloatArray
+from core.base.clock import duration_text
+from core.base.intervals import NEVER, Intervals
+from core.base.units import to_s
 from core.signals.pyramid import Envelope
-from core.units import to_s
-from gui import theme
-from gui.analysis import telling_grids
-from gui.document import Document
-from gui.focus import Focus
+from gui.state.analysis import telling_grids
+from gui.state.document import Document
+from gui.state.focus import Focus
 from gui.timeline.lanes import paint_columns
 from gui.timeline.raster import Placing, draw_envelope
 from gui.timeline.scale import GUTTER_PX, Scale
 from gui.timeline.scene import Canvas
 from gui.timeline.view import BAR_PX
-from gui.widgets import draw_text
+from gui.widgets import theme
+from gui.widgets.basic import draw_text
 
 HEIGHT_PX, TOP_PX, BASE_PX = 56, 8, 40
 TRACKS = ("walking", "sleep")

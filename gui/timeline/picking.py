@@ -4,26 +4,26 @@ from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 
-from annotation.labels import Label
-from core.clock import duration_text
-from core.placements import spoken
-from core.units import SECOND_US, to_s
-from gui.document import Document
-from gui.focus import Focus
+from annotation.model.labels import Label
+from core.base.clock import duration_text
+from core.base.placements import spoken
+from core.base.units import SECOND_US, to_s
+from gui.state.document import Document
+from gui.state.focus import Focus
 from gui.timeline import gestures
 from gui.timeline.gestures import Gesture, Keys, Pointer
-from gui.timeline.rows import FOLD, Row, Rows
+from gui.timeline.rows import FOLD, TimelineRow, TimelineRows
 from gui.timeline.scale import GUTTER_PX
 from gui.timeline.scene import AXIS_PX
 from gui.timeline.styles import TRACES
-from gui.widgets import tooltip
+from gui.widgets.basic import tooltip
 
 GRIP_PX = 5
 
 
 class Pick(NamedTuple):
     part: str  # "axis", "gutter", "border", "fold", "signal", "lane", "body", "start" or "end"
-    row: Row | None = None
+    row: TimelineRow | None = None
     label: Label | None = None
 
     @property
@@ -68,7 +68,9 @@ def pick(pointer: Pointer, selected: list[int]) -> Pick:
     return Pick("body", row, near[0]) if near else Pick("lane", row)
 
 
-def gesture_for(document: Document, focus: Focus, rows: Rows, pointer: Pointer) -> Gesture | None:
+def gesture_for(
+    document: Document, focus: Focus, rows: TimelineRows, pointer: Pointer
+) -> Gesture | None:
     part, row, label = pick(pointer, focus.ids)
     common = document, focus, pointer
     if part == "axis":

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from annotation.body_tracks import offered_series
-from annotation.contents import Contents
-from annotation.labels import Lane
-from annotation.recording import Recording, WornSensor
-from annotation.tracks import fault_track
-from core.placements import is_on_arm, is_wrist, shown_sides, side_of, spoken
-from gui.analysis import JOINTS
-from gui.preferences import Preferences
+from annotation.model.body_tracks import offered_series
+from annotation.model.contents import Contents
+from annotation.model.labels import Lane
+from annotation.model.recording import Recording, WornSensor
+from annotation.model.tracks import fault_track
+from core.base.placements import is_on_arm, is_wrist, shown_sides, side_of, spoken
+from gui.state.analysis import JOINTS
+from gui.state.preferences import Preferences
 from gui.timeline.styles import BODY_TRACES, SENSOR_TRACES
 
 LANE_PX, HEADER_PX, LOWEST_PX, HIGHEST_PX = 21, 27, 16, 600
@@ -24,7 +24,7 @@ FOLD = "fold"  # the key and the group of the row that opens and closes the othe
 _ARM_HOMES = {f"{kind}_{side}": group for group, side in JOINTS.items() for kind in ("arm", "hold")}
 
 
-class Guest(NamedTuple):
+class ExtraLane(NamedTuple):
     """Labels from outside the Review, shown for comparison beneath one of its tracks."""
 
     beneath: str
@@ -34,7 +34,7 @@ class Guest(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Row:
+class TimelineRow:
     """A label lane if it has a `track`, and else a signal. A sensor's heading is its fault lane."""
 
     key: str
@@ -46,7 +46,7 @@ class Row:
     is_heading: bool = False
     shown: bool = True
     scale: float | None = None  # None: from the signal
-    guest: Guest | None = None  # then it has neither a track nor a trace, and cannot be edited
+    guest: ExtraLane | None = None  # then it has neither a track nor a trace, and cannot be edited
     top: int = 0
 
     @property
@@ -54,7 +54,7 @@ class Row:
         return self.top + self.height
 
 
-class Rows(QObject):
+class TimelineRows(QObject):
     changed = Signal()
 
     def __init__(self, preferences: Preferences, contents: Contents, parent: QObject) -> None:
@@ -65,7 +65,7 @@ class Rows(QObject):
             key: dict(value) for key, value in saved.items() if isinstance(value, dict)
         }
         self._contents = contents
-        self._guests: dict[str, Sequence[Guest]] = {}
+        self._guests: dict[str, Sequence[ExtraLane]] = {}
         self.all = self._arranged()
 
     def follow(self, contents: Contents) -> None:
@@ -78,12 +78,12 @@ class Rows(QObject):
             self.all = rows
             self.changed.emit()
 
-    def host(self, owner: str, guests: Sequence[Guest]) -> None:
+    def host(self, owner: str, guests: Sequence[ExtraLane]) -> None:
         """Show these in place of the owner's earlier ones."""
         self._guests[owner] = guests
         self.changed.emit()
 
-    def laid_out(self, room_px: int) -> list[Row]:
+    def laid_out(self, room_px: int) -> list[TimelineRow]:
         """The rows on show, with their places. Signals grow into spare room."""
         folded = {row.group for row in self.all if row.is_heading and not row.shown}
         own = [row for row in self.all if row.shown and row.group not in folded]
@@ -105,7 +105,7 @@ class Rows(QObject):
         self._choices.setdefault(key, {}).update(choices)
         self._arrange()
 
-    def move(self, row: Row, target: Row) -> None:
+    def move(self, row: TimelineRow, target: TimelineRow) -> None:
         """Put `row` where `target` is. A heading moves its sensor; other rows stay with theirs."""
         if row.is_heading:
             peers = [each for each in self.all if each.is_heading]
@@ -136,14 +136,14 @@ class Rows(QObject):
     def _is_unfolded(self) -> bool:
         return bool(self._choices.get(FOLD, {}).get("open"))
 
-    def _guests_of(self, row: Row) -> list[Row]:
+    def _guests_of(self, row: TimelineRow) -> list[TimelineRow]:
         guests = [g for each in self._guests.values() for g in each if g.beneath == row.track]
         return [
-            Row(f"guest {number} {row.key}", row.group, guest.title, LANE_PX, guest=guest)
+            TimelineRow(f"guest {number} {row.key}", row.group, guest.title, LANE_PX, guest=guest)
             for number, guest in enumerate(guests)
         ]
 
-    def _arranged(self) -> list[Row]:
+    def _arranged(self) -> list[TimelineRow]:
         contents, recording = self._contents, self._contents.recording
         first_side = shown_sides(recording.affected)[0]
         sensors = sorted(
@@ -163,7 +163,7 @@ class Rows(QObject):
         main += [row for row in headings if row not in spare]
         traces |= {sensor.placement: _traces(sensor) for sensor in sensors}
 
-        def groups(headings: list[Row]) -> list[Row]:
+        def groups(headings: list[TimelineRow]) -> list[TimelineRow]:
             return [
                 row
                 for heading in self._chosen(headings)
@@ -174,12 +174,14 @@ class Rows(QObject):
         rows = self._chosen(_lanes(contents, "", traces)) + groups(main)
         if spare:
             title = f"{'▾' if self._is_unfolded else '▸'} {len(spare)} more sensor"
-            rows.append(Row(FOLD, FOLD, title + "s" * (len(spare) > 1), HEADER_PX, is_heading=True))
+            rows.append(
+                TimelineRow(FOLD, FOLD, title + "s" * (len(spare) > 1), HEADER_PX, is_heading=True)
+            )
             rows += groups([replace(row, shown=self._is_unfolded) for row in spare])
         return rows
 
-    def _chosen(self, rows: list[Row]) -> list[Row]:
-        def choice(row: Row, name: str, usual: Any) -> Any:
+    def _chosen(self, rows: list[TimelineRow]) -> list[TimelineRow]:
+        def choice(row: TimelineRow, name: str, usual: Any) -> Any:
             value = self._choices.get(row.key, {}).get(name)
             return value if isinstance(value, int | float) else usual
 
@@ -199,26 +201,26 @@ def _grounds(contents: Contents) -> object:
     return contents.recording, list(contents.own_values.items()), contents.labels.lanes.keys()
 
 
-def _heading(placement: str, affected: str | None) -> Row:
+def _heading(placement: str, affected: str | None) -> TimelineRow:
     title = spoken(placement).capitalize()
     if affected and (is_wrist(placement) or placement in JOINTS) and side_of(placement) == affected:
         title += " · affected"
     track = None if placement in JOINTS else fault_track(placement)
-    return Row(f"sensor {placement}", placement, title, HEADER_PX, track, is_heading=True)
+    return TimelineRow(f"sensor {placement}", placement, title, HEADER_PX, track, is_heading=True)
 
 
-def _lanes(contents: Contents, group: str, groups: Collection[str]) -> list[Row]:
+def _lanes(contents: Contents, group: str, groups: Collection[str]) -> list[TimelineRow]:
     rows = []
     for track in map(contents.track, contents.track_names):
         home = _ARM_HOMES.get(track.name, track.placement)
         if (home if home in groups else "") == group and track.name != fault_track(group):
             side = f" {side_of(group)}"
             title = track.title.removesuffix(side) if track.is_built_in else track.title
-            rows.append(Row(f"lane {track.name}", group, title, LANE_PX, track.name))
+            rows.append(TimelineRow(f"lane {track.name}", group, title, LANE_PX, track.name))
     return rows
 
 
-def _traces(sensor: WornSensor) -> list[Row]:
+def _traces(sensor: WornSensor) -> list[TimelineRow]:
     placement = sensor.placement
     offered = {
         "speed": is_on_arm(placement) and sensor.has_gyro and sensor.has_gravity,
@@ -228,7 +230,7 @@ def _traces(sensor: WornSensor) -> list[Row]:
         "gyr": sensor.has_gyro,
     }
     return [
-        Row(
+        TimelineRow(
             f"{placement} {name}",
             placement,
             style.title,
@@ -241,7 +243,7 @@ def _traces(sensor: WornSensor) -> list[Row]:
     ]
 
 
-def _body_traces(recording: Recording) -> dict[str, list[Row]]:
+def _body_traces(recording: Recording) -> dict[str, list[TimelineRow]]:
     """By group, the affected side first. A side whose sensors give no series has none."""
     offered, groups = offered_series(recording), {}
     for group in sorted(JOINTS, key=lambda g: shown_sides(recording.affected).index(JOINTS[g])):
@@ -253,7 +255,9 @@ def _body_traces(recording: Recording) -> dict[str, list[Row]]:
         usual = usual[:MOST_ANGLES]
         if styles:
             groups[group] = [
-                Row(f"{group} {name}", group, s.title, s.height, trace=name, shown=name in usual)
+                TimelineRow(
+                    f"{group} {name}", group, s.title, s.height, trace=name, shown=name in usual
+                )
                 for name, s in styles.items()
             ]
     return groups

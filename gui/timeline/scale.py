@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import BoolArray, IntArray, runs
-from core.clock import SiteClock
-from core.intervals import Intervals
-from core.units import SECOND_US
+from core.base.arrays import BoolArray, IntArray, runs
+from core.base.clock import SiteClock
+from core.base.intervals import Intervals
+from core.base.units import SECOND_US
 
 GUTTER_PX = 156
 _STEPS_S = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800)

@@ -9,22 +9,22 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
-from annotation.contents import Contents
-from core.intervals import Intervals
-from core.placements import side_of
+from annotation.model.contents import Contents
+from core.base.intervals import Intervals
+from core.base.placements import side_of
+from core.base.units import SECOND_US
 from core.signals.pyramid import Envelope
 from core.signals.sensor import Sensor
 from core.signals.traces import Trace
-from core.units import SECOND_US
-from gui import theme
-from gui.analysis import JOINTS, TraceKey, series_of
-from gui.body.survey import Survey
+from gui.state.analysis import JOINTS, TraceKey, series_of
+from gui.state.body_availability import BodyAvailability
 from gui.timeline.lanes import paint_lane
 from gui.timeline.raster import Placing, draw_envelope
-from gui.timeline.rows import FOLD, Row
+from gui.timeline.rows import FOLD, TimelineRow
 from gui.timeline.scale import GUTTER_PX, Scale
 from gui.timeline.styles import TRACES
-from gui.widgets import LEFT, RIGHT, draw_text, readable
+from gui.widgets import theme
+from gui.widgets.basic import LEFT, RIGHT, draw_text, readable
 
 AXIS_PX = 24
 DOTS_FROM_PX = 12  # between samples
@@ -36,12 +36,12 @@ class Scene:
     contents: Contents
     sensors: Mapping[str, Sensor]
     traces: Mapping[TraceKey, Trace]
-    rows: list[Row]  # those in view, placed in the widget
+    rows: list[TimelineRow]  # those in view, placed in the widget
     scale: Scale
     height: int
-    survey: Survey | None = None
+    availability: BodyAvailability | None = None
 
-    def limit(self, row: Row) -> float:
+    def limit(self, row: TimelineRow) -> float:
         """The value at the top of a signal's row."""
         style, part = TRACES[str(row.trace)], row.group.split("_", 1)[-1]
         # Left and right share a scale, or a weaker arm would look as strong as the other.
@@ -53,11 +53,13 @@ class Scene:
         wanted = max([style.usual_scale, *peaks])
         return row.scale or next((s for s in style.scales if s >= wanted), style.scales[-1])
 
-    def why_no_value(self, row: Row, time_us: int) -> str:
+    def why_no_value(self, row: TimelineRow, time_us: int) -> str:
         """Of a row of the body's. Empty for any other, and where there is a value."""
-        if self.survey is None or row.group not in JOINTS:
+        if self.availability is None or row.group not in JOINTS:
             return ""
-        return readable(self.survey.why_no_value(series_of((row.group, str(row.trace))), time_us))
+        return readable(
+            self.availability.why_no_value(series_of((row.group, str(row.trace))), time_us)
+        )
 
     def extent(self, group: str) -> tuple[int, int] | None:
         """The top and the bottom of a sensor's rows, less its heading."""
@@ -122,12 +124,16 @@ def repaint_lanes(canvas: Canvas, before: Scene, scene: Scene) -> bool:
 def _beneath_lanes(scene: Scene) -> object:
     contents = scene.contents
     excluded = contents.fault_state.labels, contents.labels["sleep"]
-    drawn = scene.sensors, scene.traces, scene.rows, scene.scale, scene.height, scene.survey
+    drawn = scene.sensors, scene.traces, scene.rows, scene.scale, scene.height, scene.availability
     return contents.recording, contents.own_values, excluded, drawn
 
 
 def _paint_plot(
-    painter: QPainter, canvas: Canvas, scene: Scene, ticks: list[tuple[int, str]], rows: list[Row]
+    painter: QPainter,
+    canvas: Canvas,
+    scene: Scene,
+    ticks: list[tuple[int, str]],
+    rows: list[TimelineRow],
 ) -> None:
     grid = QColor(theme.current().grid)
     for time_us, _ in ticks:
@@ -146,7 +152,7 @@ def _paint_plot(
             _paint_track(painter, scene, row, row.guest.beneath)
 
 
-def _paint_track(painter: QPainter, scene: Scene, row: Row, name: str) -> None:
+def _paint_track(painter: QPainter, scene: Scene, row: TimelineRow, name: str) -> None:
     contents, pad = scene.contents, 4 * row.is_heading
     shade = theme.track_colour(name, contents.recording.affected)
     lane, track = contents.labels[name], contents.track(name)
@@ -155,7 +161,7 @@ def _paint_track(painter: QPainter, scene: Scene, row: Row, name: str) -> None:
     paint_lane(painter, scene.scale, lane, track, shade, row.top + pad, row.height - pad)
 
 
-def _paint_trace(painter: QPainter, canvas: Canvas, scene: Scene, row: Row) -> None:
+def _paint_trace(painter: QPainter, canvas: Canvas, scene: Scene, row: TimelineRow) -> None:
     trace, scale, colours = (
         scene.traces.get((row.group, str(row.trace))),
         scene.scale,
@@ -193,7 +199,7 @@ def _paint_trace(painter: QPainter, canvas: Canvas, scene: Scene, row: Row) -> N
 
 def _paint_dots(
     painter: QPainter,
-    row: Row,
+    row: TimelineRow,
     envelope: Envelope,
     placing: Placing,
     shades: list[str],
@@ -219,14 +225,14 @@ def _paint_exclusions(painter: QPainter, scene: Scene, placement: str) -> None:
     _hatch(painter, scale, faulty, top, bottom, theme.VERMILION)
 
 
-def _paint_unusable(painter: QPainter, scene: Scene, row: Row) -> None:
+def _paint_unusable(painter: QPainter, scene: Scene, row: TimelineRow) -> None:
     """Hatch the time in which a series of the body's has no value, and say why."""
     scale, colours, series = scene.scale, theme.current(), series_of((row.group, str(row.trace)))
-    if scene.survey is None or series not in scene.survey.usable:
+    if scene.availability is None or series not in scene.availability.usable:
         return
     span = scale.start_us, scale.end_us
-    lost = Intervals.span(*span) - scene.survey.usable[series].clipped(*span)
-    if not scene.survey.obstacles[series]:
+    lost = Intervals.span(*span) - scene.availability.usable[series].clipped(*span)
+    if not scene.availability.obstacles[series]:
         _hatch(painter, scale, lost, row.top, row.bottom, colours.faint)
     for start_us, end_us in lost.at_least(round(WORDS_FROM_PX * scale.us_per_px)):
         left = scale.x(start_us) + 8
@@ -246,7 +252,7 @@ def _hatch(
         painter.fillRect(left, top, width, bottom - top, hatch)
 
 
-def _paint_title(painter: QPainter, scene: Scene, row: Row) -> None:
+def _paint_title(painter: QPainter, scene: Scene, row: TimelineRow) -> None:
     colours = theme.current()
     box = QRectF(20, row.top, GUTTER_PX - 24, row.height)
     if row.key == FOLD:

@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 import numpy as np
 
-from annotation.contents import Contents
+from annotation.model.contents import Contents
+from core.base.units import SECOND_US
 from core.signals.traces import Trace
-from core.units import SECOND_US
 
 SNAP_PX = 7
 REST_MPS = 0.015

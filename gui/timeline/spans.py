@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import FloatArray
-from core.jit import kernel
+from core.base.arrays import FloatArray
+from core.base.jit import kernel
 
 
 @kernel

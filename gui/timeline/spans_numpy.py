@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
 
 
 def column_spans(

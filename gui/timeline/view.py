@@ -15,15 +15,15 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QScrollBar, QToolTip, QWidget
 
-from gui import theme
-from gui.document import Document
-from gui.focus import Focus
+from gui.state.document import Document
+from gui.state.focus import Focus
 from gui.timeline.gestures import Gesture, Keys, Pan, Pointer
 from gui.timeline.overlay import paint_overlay
 from gui.timeline.picking import gesture_for, pick, tooltip_for
-from gui.timeline.rows import Row, Rows
+from gui.timeline.rows import TimelineRow, TimelineRows
 from gui.timeline.scale import GUTTER_PX, Scale
 from gui.timeline.scene import AXIS_PX, Canvas, Scene, paint_scene, repaint_lanes
+from gui.widgets import theme
 
 BAR_PX = 10
 DRAG_FROM_PX = 3
@@ -34,11 +34,11 @@ class Timeline(QWidget):
     label_opened = Signal()
     grabbed = Signal()
 
-    def __init__(self, document: Document, focus: Focus, rows: Rows) -> None:
+    def __init__(self, document: Document, focus: Focus, rows: TimelineRows) -> None:
         super().__init__()
         self._document, self._focus, self._rows = document, focus, rows
-        self._laid_out: list[Row] = []
-        self._in_view: list[Row] = []
+        self._laid_out: list[TimelineRow] = []
+        self._in_view: list[TimelineRow] = []
         self._canvas: Canvas | None = None
         self._painted: tuple[Scene, theme.Theme] | None = None
         self._gesture: Gesture | None = None
@@ -70,7 +70,7 @@ class Timeline(QWidget):
         scale = Scale(self._focus.start_us, self._focus.end_us, width)
         contents, traces = self._document.contents, dict(analysis.traces)
         return Scene(
-            contents, analysis.sensors, traces, rows, scale, self.height(), analysis.survey
+            contents, analysis.sensors, traces, rows, scale, self.height(), analysis.availability
         )
 
     @property

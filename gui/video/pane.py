@@ -14,13 +14,13 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
-from core.clock import duration_text
-from core.units import to_s
-from gui import theme
-from gui.focus import Focus
+from core.base.clock import duration_text
+from core.base.units import to_s
+from gui.state.focus import Focus
 from gui.video.lens import Lens
 from gui.video.player import Player
-from gui.widgets import (
+from gui.widgets import theme
+from gui.widgets.basic import (
     CENTRE,
     LEFT,
     RIGHT,

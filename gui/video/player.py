@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage
 
-from annotation import cameras
-from annotation.live_review import LiveReview
-from annotation.recording import Camera, Clip, Source
-from core.errors import ReachmarkError
-from core.progress import Progress
+from annotation.edits import cameras
+from annotation.live.live_review import LiveReview
+from annotation.model.recording import Camera, Clip, Source
+from core.base.errors import ReachmarkError
+from core.base.progress import Progress
 from core.video.index import FrameIndex
-from gui.jobs import Runner
+from gui.widgets.jobs import Runner
 
 if TYPE_CHECKING:
     from core.video.feed import FrameFeed

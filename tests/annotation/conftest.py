@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 import reachmark
-from tests.reviews import reaching, review_of, times
+from benchmarks.support.reviews import reaching, review_of, times
 
 
 @pytest.fixture(scope="session")

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import main
-from tests.clips import KINDS, number_in, write_clip
-from tests.reviews import command, reaching, times
-from tests.sensors import write_sensor
+from benchmarks.support.clips import KINDS, number_in, write_clip
+from benchmarks.support.reviews import command, reaching, times
+from benchmarks.support.sensors import write_sensor
 
 ROOT = Path(main.__file__).parent
 BAD_FILES = {

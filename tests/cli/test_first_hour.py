@@ -11,9 +11,9 @@ import pytest
 from typer.main import get_command
 
 import main
+from benchmarks.support.reviews import at_rest, command, times
+from benchmarks.support.sensors import write_sensor
 from core.detectors.catalogue import DETECTORS
-from tests.reviews import at_rest, command, times
-from tests.sensors import write_sensor
 
 ROOT = Path(main.__file__).parent
 COMMANDS = get_command(main.app).commands

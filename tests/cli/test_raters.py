@@ -3,7 +3,7 @@ import json
 import pytest
 
 import reachmark
-from tests.reviews import at_rest, command, review_of, times
+from benchmarks.support.reviews import at_rest, command, review_of, times
 
 
 def test_two_raters_are_copied_compared_and_merged_from_the_command_line(tmp_path):

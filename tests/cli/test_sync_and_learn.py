@@ -2,8 +2,8 @@ import json
 
 import pytest
 
+from benchmarks.support.reviews import command
 from tests.filmed import FILM_STARTS_S, filmed_review
-from tests.reviews import command
 
 
 def test_sync_is_found_and_kept_and_learning_says_what_it_lacks(tmp_path):

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.errors import ReachmarkError
-from core.rules import written
+from core.base.errors import ReachmarkError
+from core.base.rules import written
 from core.settings import THRESHOLDS, Settings, threshold
 
 

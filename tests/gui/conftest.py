@@ -6,11 +6,11 @@ import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from gui.application import application
-from gui.preferences import Preferences
-from gui.window import Window
-from tests.gui.driving import Driver, wait_for
-from tests.reviews import quietly, reaching, review_of, times
+from benchmarks.driving.driver import Driver, wait_for
+from benchmarks.support.reviews import quietly, reaching, review_of, times
+from gui.app.application import application
+from gui.app.window import Window
+from gui.state.preferences import Preferences
 
 # Each arm makes a movement of 0.3 m in 0.6 s at these times, the right one a second later.
 STARTS_S = list(range(4, 56, 4))

@@ -4,9 +4,9 @@ from unittest.mock import patch
 
 from PySide6.QtWidgets import QApplication
 
-from gui.focus import Range
-from tests.gui.driving import wait_for
-from tests.gui.studying import StudyDriver
+from benchmarks.driving.driver import wait_for
+from benchmarks.driving.study_driver import StudyDriver
+from gui.state.focus import Range
 
 DIALOGS = ("edit", "fault", "accept_all", "go_to", "new_track", "details", "cameras", "export")
 DIALOGS += ("export_labels", "rater_copy", "settings", "keys", "about")
@@ -62,13 +62,13 @@ def dialogs(user, world, look):
         _asked(user, look, name, _finish_preview)
         user.menu(name)
     _asked(user, look, "import_labels")
-    with patch("gui.dialogs.choosers.any_file", lambda *_: world.home / "labels.eaf"):
+    with patch("gui.widgets.choosers.any_file", lambda *_: world.home / "labels.eaf"):
         user.menu("import_labels")
 
 
 def of_raters(user, world, look):
     user.open(world.minute)
-    with patch("gui.dialogs.choosers.any_file", lambda *_: world.second):
+    with patch("gui.widgets.choosers.any_file", lambda *_: world.second):
         user.menu("compare")
     look("compare", user.window)
     _asked(user, look, "consensus")

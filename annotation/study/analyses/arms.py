@@ -12,9 +12,9 @@ from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
 from annotation.study.analyses.paired import paired_result
 from annotation.study.analyses.wording import coefficient, first_of, of_either_arm
 from annotation.study.cohort import Cohort, Member, Sample
+from core.base.wording import counted
 from core.metrics.interface import LEE
 from core.statistics.differences import Effect, Moments, cohens_d
-from core.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -15,7 +15,7 @@ from annotation.study.analyses.steiger import STEIGER
 from annotation.study.analyses.visits import TWO_VISITS, VISITS
 from annotation.study.cohort import Cohort
 from annotation.study.names import name_key
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 
 ANALYSES: tuple[Analysis, ...] = (
     CORRELATION,

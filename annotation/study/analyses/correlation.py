@@ -11,12 +11,12 @@ from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
 from annotation.study.analyses.reliability import EXCELLENT, reliability_of
 from annotation.study.analyses.wording import estimate, named, p_text
 from annotation.study.cohort import Cohort, Sample
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.wording import counted
 from core.metrics.interface import LEE, LEUENBERGER
 from core.statistics.columns import complete
 from core.statistics.correlation import pearson
 from core.statistics.multiplicity import benjamini_hochberg, holm
-from core.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

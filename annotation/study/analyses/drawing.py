@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from annotation.study.analyses.interface import Ink
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

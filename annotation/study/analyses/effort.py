@@ -12,12 +12,12 @@ from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
 from annotation.study.analyses.wording import SIDE_NAMES, coefficient
 from annotation.study.cohort import NO_SIDE, Cohort, Member
 from annotation.study.summary import EFFORT_PARTS, EFFORT_STEMS, EffortSums
+from core.base.placements import other_side, spoken
+from core.base.wording import counted
 from core.metrics.interface import WANG
 from core.metrics.variables import EFFORT as VARIABLES
-from core.placements import other_side, spoken
 from core.statistics.columns import FEWEST
 from core.statistics.correlation import Sums, pooled, r_of_sums
-from core.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,14 +10,14 @@ from annotation.study.analyses import drawing, picking
 from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
 from annotation.study.analyses.wording import of_either_arm
 from annotation.study.cohort import Cohort, Member, Sample
-from core.arrays import BoolArray, FloatArray
+from core.base.arrays import BoolArray, FloatArray
+from core.base.placements import spoken
+from core.base.wording import counted
 from core.body.protocol_items import ITEM_TABLE
 from core.metrics.fugl_meyer import SOURCE, measures_of
-from core.placements import spoken
 from core.statistics.columns import complete
 from core.statistics.differences import RankTest, mann_whitney, wilcoxon
 from core.statistics.multiplicity import benjamini_hochberg, holm
-from core.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,7 +9,7 @@ import pandas as pd
 from annotation.study.analyses import drawing
 from annotation.study.analyses.interface import Ink, Result
 from annotation.study.analyses.wording import Named, estimate, p_text
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
 from core.statistics.columns import complete
 from core.statistics.differences import paired_d, wilcoxon
 

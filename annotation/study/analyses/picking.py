@@ -9,7 +9,7 @@ import numpy as np
 from annotation.study.analyses.interface import Choice, Result
 from annotation.study.analyses.wording import first_of, named
 from annotation.study.cohort import NO_SIDE, Cohort, Member, Sample
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
 from core.statistics.columns import FEWEST
 
 P90 = "p2p_distance_p90_m"

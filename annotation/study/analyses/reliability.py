@@ -12,10 +12,10 @@ from annotation.study.analyses import drawing, picking
 from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
 from annotation.study.analyses.wording import cell_text, coefficient, estimate, named
 from annotation.study.cohort import Cohort, Member, Sample
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.wording import counted
 from core.metrics.interface import LEE
 from core.statistics.reliability import Limits, bland_altman, icc_3_1
-from core.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

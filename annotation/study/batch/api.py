@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from annotation.given import answers_from
-from annotation.review_base import PathLike, warn
-from annotation.settings_file import read_settings
+from annotation.importing.arguments import answers_from
+from annotation.storage.files import PathLike
+from annotation.storage.settings_file import read_settings
 from annotation.study.batch.entry import Reading
-from annotation.study.batch.plan import Row, existing_in, plan_rows, sideless_note
+from annotation.study.batch.plan import PlannedReview, existing_in, plan_rows, sideless_note
 from annotation.study.batch.run import run_batch
 from annotation.study.batch.sources import find_entries
 from annotation.study.running import Where
-from core.progress import Listener, Progress
+from core.base.errors import warn
+from core.base.progress import Listener, Progress
 
 
 def batch(
@@ -75,7 +76,7 @@ def batch(
     return [_facts(row, study) for row in rows]
 
 
-def _facts(row: Row, study: Path) -> dict[str, Any]:
+def _facts(row: PlannedReview, study: Path) -> dict[str, Any]:
     entry = row.entry
     return {
         "participant": entry.participant,

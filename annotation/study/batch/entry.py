@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from annotation.creation import guess_of, name_of, require_placements, require_readable
-from annotation.given import plan_from, start_from
-from annotation.planning import Plan, gather, split_name
-from core.clock import zone_named
-from core.errors import ReachmarkError
-from core.placements import PLACEMENTS
-from core.progress import Progress
-from core.wording import listed
+from annotation.importing.arguments import plan_from, start_from
+from annotation.importing.creation import guess_of, name_of, require_placements, require_readable
+from annotation.importing.planning import ReviewPlan, gather, split_name
+from core.base.clock import zone_named
+from core.base.errors import ReachmarkError
+from core.base.placements import PLACEMENTS
+from core.base.progress import Progress
+from core.base.wording import listed
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def examined(entry: Entry, reading: Reading, progress: Progress) -> Entry:
     return entry
 
 
-def plan_of(entry: Entry, reading: Reading, progress: Progress) -> tuple[Plan, list[str]]:
+def plan_of(entry: Entry, reading: Reading, progress: Progress) -> tuple[ReviewPlan, list[str]]:
     """Also gives a sentence on the files that are passed over."""
     placed = [(placement, Path(file)) for placement, file in entry.sensors]
     files, videos = list(map(Path, entry.files)), list(map(Path, entry.videos))
@@ -95,7 +95,7 @@ def plan_of(entry: Entry, reading: Reading, progress: Progress) -> tuple[Plan, l
     if entry.timezone:
         zone_named(entry.timezone)
     found = gather(files, placed, reading.answers, progress)
-    said = Plan(
+    said = ReviewPlan(
         sensors=(),
         participant=entry.participant,
         visit=entry.visit,
@@ -117,7 +117,7 @@ def plan_of(entry: Entry, reading: Reading, progress: Progress) -> tuple[Plan, l
     return plan, notes
 
 
-def _require_sensors(plan: Plan) -> None:
+def _require_sensors(plan: ReviewPlan) -> None:
     try:
         require_placements(plan)
     except ReachmarkError:  # its remedy is that of a single Review

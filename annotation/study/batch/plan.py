@@ -11,16 +11,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from annotation.live_review import LiveReview
-from annotation.planning import REVIEW_SUFFIX
+from annotation.importing.planning import REVIEW_SUFFIX
+from annotation.live.live_review import LiveReview
 from annotation.study.batch.entry import Entry
 from annotation.study.names import name_key
 from annotation.study.stamps import review_files
-from core.errors import ReachmarkError
-from core.placements import SIDES
-from core.progress import SILENT, Progress
+from core.base.errors import ReachmarkError
+from core.base.placements import SIDES
+from core.base.progress import SILENT, Progress
+from core.base.wording import listed
 from core.settings import Settings
-from core.wording import listed
 
 NEW, UNFINISHED, MADE, KEPT, FAILED = "new", "unfinished", "made", "kept", "failed"
 SETTINGS_STEP = "Took the batch's settings"
@@ -40,7 +40,7 @@ class Existing(NamedTuple):
     damage: str = ""
 
 
-class Row(NamedTuple):
+class PlannedReview(NamedTuple):
     entry: Entry
     file: str  # from the Study's folder; empty where there is to be none
     status: str
@@ -99,7 +99,7 @@ def _existing(study: Path, name: Path) -> Existing:
 
 def plan_rows(
     entries: Sequence[Entry], existing: Sequence[Existing], settings: Settings | None = None
-) -> list[Row]:
+) -> list[PlannedReview]:
     """A row for every entry, in their order. It reads no file, so it can follow each correction."""
     matches = _matches(entries, existing)
     taken = {_folded(review.file) for review in existing}
@@ -110,15 +110,15 @@ def plan_rows(
         if review := matches.get(number):
             rows.append(_row_of_existing(entry, review, settings))
         elif reason := _problem(entry, first):
-            rows.append(Row(entry, "", FAILED, reason, notes))
+            rows.append(PlannedReview(entry, "", FAILED, reason, notes))
         else:
             file = next(name for name in _file_names(entry) if _folded(name) not in taken)
             taken.add(_folded(file))
-            rows.append(Row(entry, file, NEW, "", notes))
+            rows.append(PlannedReview(entry, file, NEW, "", notes))
     return rows
 
 
-def sideless_note(rows: Sequence[Row]) -> str:
+def sideless_note(rows: Sequence[PlannedReview]) -> str:
     count = sum(row.status == NEW and not row.entry.affected for row in rows)
     if not count:
         return ""
@@ -138,9 +138,11 @@ def _problem(entry: Entry, first: Entry) -> str:
     return entry.problem
 
 
-def _row_of_existing(entry: Entry, review: Existing, settings: Settings | None) -> Row:
+def _row_of_existing(entry: Entry, review: Existing, settings: Settings | None) -> PlannedReview:
     if review.damage:
-        return Row(entry, review.file, FAILED, f"{review.damage} To make it anew, move it away.")
+        return PlannedReview(
+            entry, review.file, FAILED, f"{review.damage} To make it anew, move it away."
+        )
     notes = []
     if _who(review)[:2] != _who(entry)[:2]:
         notes.append(f"The files of `{entry.origin}` are in `{review.file}` already.")
@@ -162,7 +164,7 @@ def _row_of_existing(entry: Entry, review: Existing, settings: Settings | None) 
         rater=review.rater,
         affected=review.affected,
     )
-    return Row(entry, review.file, UNFINISHED if resumes else KEPT, "", tuple(notes))
+    return PlannedReview(entry, review.file, UNFINISHED if resumes else KEPT, "", tuple(notes))
 
 
 def _differ(a: Settings, b: Settings) -> bool:

@@ -6,26 +6,34 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from annotation.contents import Contents, Edit
-from annotation.creation import create
-from annotation.live_review import LiveReview
-from annotation.recording_edits import change_settings
+from annotation.edits.recording_edits import change_settings
+from annotation.importing.creation import create
+from annotation.live.live_review import LiveReview
+from annotation.model.contents import Contents, Edit
 from annotation.study.batch.entry import Entry, Reading, plan_of
-from annotation.study.batch.plan import FAILED, KEPT, MADE, NEW, SETTINGS_STEP, Row, is_fresh
+from annotation.study.batch.plan import (
+    FAILED,
+    KEPT,
+    MADE,
+    NEW,
+    SETTINGS_STEP,
+    PlannedReview,
+    is_fresh,
+)
 from annotation.study.running import TaskFailed, Where, run_tasks
-from core.errors import ReachmarkError
-from core.progress import SILENT, Progress
+from core.base.errors import ReachmarkError
+from core.base.progress import SILENT, Progress
 from core.settings import Settings
 
 
 def run_batch(
-    rows: Sequence[Row],
+    rows: Sequence[PlannedReview],
     study: Path,
     reading: Reading,
     settings: Settings | None,
     where: Where,
     progress: Progress = SILENT,
-) -> Iterator[tuple[int, Row]]:
+) -> Iterator[tuple[int, PlannedReview]]:
     """The number of each row that was due, and what became of it, as they finish."""
     due = [number for number, row in enumerate(rows) if row.is_due]
     if due:

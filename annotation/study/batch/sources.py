@@ -5,17 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from annotation.planning import REVIEW_SUFFIX, files_in
-from annotation.recording_edits import checked_axis, checked_side
+from annotation.edits.recording_edits import checked_axis, checked_side
+from annotation.importing.planning import REVIEW_SUFFIX, files_in
 from annotation.study.batch.entry import Entry, Reading, examined
 from annotation.study.batch.table import table_entries, with_details
 from annotation.study.names import name_key
-from core.clock import zone_named
-from core.errors import ReachmarkError
-from core.placements import checked_placement, is_wrist
-from core.progress import SILENT, Progress
+from core.base.clock import zone_named
+from core.base.errors import ReachmarkError
+from core.base.placements import checked_placement, is_wrist
+from core.base.progress import SILENT, Progress
+from core.base.wording import listed
 from core.readers.names import placement_in
-from core.wording import listed
 
 DETAILS_NAMES = tuple(f"participants.{suffix}" for suffix in ("csv", "tsv", "xlsx", "xls", "ods"))
 AS_THEY_ARE = Reading()

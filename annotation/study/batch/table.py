@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from annotation.exchange.spreadsheet import spelling
-from annotation.planning import split_name
+from annotation.importing.planning import split_name
 from annotation.study.batch.entry import Entry
 from annotation.study.names import name_key
-from annotation.study.sheets import Sheet, read_sheets
-from core.errors import ReachmarkError
-from core.placements import PLACEMENTS
+from annotation.study.sheets import CellGrid, read_sheets
+from core.base.errors import ReachmarkError
+from core.base.placements import PLACEMENTS
+from core.base.wording import listed
 from core.readers.names import placement_in
-from core.wording import listed
 
 # Of several columns that could name the participant, the earliest here does.
 _HEADINGS = {
@@ -211,7 +211,7 @@ def _read(path: Path, needed: Sequence[str], example: str) -> tuple[list[_Row], 
 
 
 def _rows(
-    path: Path, sheet: Sheet, top: int, roles: list[str | None]
+    path: Path, sheet: CellGrid, top: int, roles: list[str | None]
 ) -> tuple[list[_Row], list[str]]:
     header, order = sheet.rows[top], list(_ROLES)
     names = [at for at, role in enumerate(roles) if role == "participant"]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from annotation.study.scores.notes import quoted, with_rows
-from core.readers.numbers import NumberStyle
+from core.tables.numbers import NumberStyle
 
 _MISSING = re.compile(r"[-–—−.?/*]*|#?n[./]?[adt]\.?|nan|null|none|missing|#[\w/]+[!?]", re.I)
 _DATE = re.compile(

@@ -10,7 +10,7 @@ from annotation.exchange.spreadsheet import spelling
 from annotation.study.names import name_key
 from annotation.study.scores.cells import is_number
 from annotation.study.scores.notes import column_letter, quoted, with_rows
-from annotation.study.sheets import Sheet
+from annotation.study.sheets import CellGrid
 
 _HEADER_ROWS = 200  # how far down the header may be
 _PERSON = (
@@ -50,7 +50,7 @@ def names_participant(heading: str) -> bool:
     return _is(_ID, heading) or _is(_MAYBE_ID, heading)
 
 
-def headers(sheet: Sheet) -> list[Header]:
+def headers(sheet: CellGrid) -> list[Header]:
     """That of each table on the sheet, where several stand below one another."""
     first = _named_start(sheet.rows) or _unnamed_start(sheet.rows)
     if first is None:
@@ -112,7 +112,7 @@ def _unnamed_start(rows: Sequence[Sequence[str]]) -> tuple[int, int] | None:
     return None
 
 
-def _header(sheet: Sheet, top: int, end: int, participant: int) -> Header:
+def _header(sheet: CellGrid, top: int, end: int, participant: int) -> Header:
     rows, notes = sheet.rows, []
     names = [re.sub(r"(?<!\s)\s*[\r\n]\s*", " ", cell) for cell in rows[top]]
     start = top + 1

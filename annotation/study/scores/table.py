@@ -10,8 +10,8 @@ from typing import NamedTuple
 from annotation.study.scores.cells import Cell, decimal_marks, is_missing, is_number, read_column
 from annotation.study.scores.header import Header, headers, names_participant
 from annotation.study.scores.notes import column_letter, on_sheet, quoted, with_rows
-from annotation.study.sheets import Sheet, read_sheets
-from core.errors import ReachmarkError
+from annotation.study.sheets import CellGrid, read_sheets
+from core.base.errors import ReachmarkError
 
 _SUMMARY = re.compile(
     r"(?:(?:group|grand|overall) )?(?:mean|average|avg|median|s\.?d|std|st\.? ?dev|std\.? ?dev|"
@@ -83,13 +83,13 @@ def _text(cells: Sequence[str]) -> str:
     return " ".join(filter(None, cells))
 
 
-def _numbers_above(sheet: Sheet, header: Header) -> list[tuple[int, str]]:
+def _numbers_above(sheet: CellGrid, header: Header) -> list[tuple[int, str]]:
     """The rows that may be more than a title."""
     rows = enumerate(sheet.rows[: header.top], 1)
     return [(number, _text(row)) for number, row in rows if any(map(is_number, row))]
 
 
-def _require_upright(path: Path, sheet: Sheet, header: Header) -> None:
+def _require_upright(path: Path, sheet: CellGrid, header: Header) -> None:
     others = [name for c, name in enumerate(header.names) if name and c != header.participant]
     ids = (sheet.rows[r][header.participant] for r in header.body)
     across = len(others) > 2 and all(map(_PARTICIPANT_CODE.fullmatch, others))
@@ -100,13 +100,13 @@ def _require_upright(path: Path, sheet: Sheet, header: Header) -> None:
         )
 
 
-def _shown(sheet: Sheet, r: int, c: int) -> tuple[int, int]:
+def _shown(sheet: CellGrid, r: int, c: int) -> tuple[int, int]:
     """A cell that is merged downwards holds for each of its rows."""
     top, left = sheet.merged.get((r, c), (r, c))
     return (top, c) if left == c and not sheet.rows[r][c] else (r, c)
 
 
-def _rows(sheet: Sheet, header: Header, title: str, notes: list[str]) -> list[ScoreRow]:
+def _rows(sheet: CellGrid, header: Header, title: str, notes: list[str]) -> list[ScoreRow]:
     """Who and which visit each row is of, as yet without values."""
     rows: list[ScoreRow] = []
     said = defaultdict(list)
@@ -148,7 +148,7 @@ def _rows(sheet: Sheet, header: Header, title: str, notes: list[str]) -> list[Sc
     return rows
 
 
-def _shifted(sheet: Sheet, header: Header) -> set[int]:
+def _shifted(sheet: CellGrid, header: Header) -> set[int]:
     """The rows in which a stray or missing separator may have moved values to other columns."""
     if sheet.name:
         return set()
@@ -169,7 +169,7 @@ def _shifted(sheet: Sheet, header: Header) -> set[int]:
 
 
 def _scores(
-    sheet: Sheet, header: Header, rows: Sequence[ScoreRow], notes: list[str]
+    sheet: CellGrid, header: Header, rows: Sequence[ScoreRow], notes: list[str]
 ) -> dict[str, dict[int, float]]:
     """Each score's values, by row number."""
 

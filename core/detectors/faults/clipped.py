@@ -10,16 +10,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray
+from core.base.arrays import FloatArray, IntArray
+from core.base.intervals import Intervals
+from core.base.rules import setting
+from core.base.units import GRAVITY_MPS2, SECOND_US, to_us
 from core.detectors.faults.not_worn import OURS
 from core.detectors.faults.time_of_day import HOUR_US
 from core.detectors.interface import Proposal
 from core.detectors.walking.bouts import WINDOW_US, motion_per_second
-from core.intervals import Intervals
-from core.rules import setting
 from core.signals.grid import ACC, GYR, Grid
 from core.signals.peaks import CHANNEL, TIME_S, VALUE, WIDTH
-from core.units import GRAVITY_MPS2, SECOND_US, to_us
 
 # The channels, their name and unit, the usual full scales, and the lowest peak that counts.
 INSTRUMENTS = (

@@ -10,6 +10,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from core.base.intervals import NEVER, Intervals
+from core.base.progress import Progress
+from core.base.units import SECOND_US
 from core.detectors.faults.clipped import ClipRule, clipped
 from core.detectors.faults.gap import gap
 from core.detectors.faults.inverted import inverted
@@ -20,10 +23,7 @@ from core.detectors.faults.stuck import StuckRule, stuck
 from core.detectors.faults.swapped import swapped
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
 from core.detectors.walking.detector import WalkingRule, propose_walking
-from core.intervals import NEVER, Intervals
-from core.progress import Progress
 from core.signals.sensor import Sensor
-from core.units import SECOND_US
 
 
 @dataclass(frozen=True)

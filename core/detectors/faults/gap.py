@@ -1,10 +1,10 @@
 """Holes in a sensor's file."""
 
+from core.base.progress import Progress
+from core.base.wording import counted
 from core.detectors.faults.time_of_day import spoken_length
 from core.detectors.interface import Evidence, Proposal
-from core.progress import Progress
 from core.signals.sensor import Sensor
-from core.wording import counted
 
 
 def gap(sensor: Sensor, evidence: Evidence, rule: object, progress: Progress) -> list[Proposal]:

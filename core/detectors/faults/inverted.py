@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from core.arrays import norms
+from core.base.arrays import norms
+from core.base.intervals import Intervals
+from core.base.placements import is_on_arm
+from core.base.units import to_us
 from core.detectors.faults import redonning
 from core.detectors.faults.redonning import PIECE_S, DonningRule
 from core.detectors.faults.time_of_day import spoken_length
 from core.detectors.interface import Proposal
-from core.intervals import Intervals
-from core.placements import is_on_arm
 from core.signals.grid import ACC
 from core.signals.repair import half_turn
 from core.signals.sensor import Sensor
-from core.units import to_us
 
 
 def inverted(

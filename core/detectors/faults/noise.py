@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray
+from core.base.arrays import FloatArray, IntArray
+from core.base.intervals import Intervals
+from core.base.progress import Progress
+from core.base.rules import setting
+from core.base.units import SECOND_US, to_us
 from core.detectors.faults.not_worn import OURS
 from core.detectors.faults.time_of_day import spoken_length
 from core.detectors.interface import Evidence, Proposal
-from core.intervals import Intervals
-from core.progress import Progress
-from core.rules import setting
 from core.signals.grid import ACC, GYR, Grid
 from core.signals.sensor import Sensor
-from core.units import SECOND_US, to_us
 
 BATCH_S = 4096
 LOWEST_RATE_HZ = 15  # below it, a limb too jumps from sample to sample

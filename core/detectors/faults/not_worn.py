@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import norms
+from core.base.arrays import norms
+from core.base.intervals import Intervals
+from core.base.placements import LEG_PARTS, spoken
+from core.base.progress import Progress
+from core.base.rules import setting
+from core.base.units import SECOND_US, to_us
 from core.detectors.faults.time_of_day import HOUR_US, MINUTE_S, hours_of_night, spoken_length
 from core.detectors.interface import Evidence, Proposal
 from core.detectors.walking.bouts import WalkingRule, motion_per_second, sight
 from core.detectors.walking.model import judges, load_models, part_of
-from core.intervals import Intervals
-from core.placements import LEG_PARTS, spoken
-from core.progress import Progress
-from core.rules import setting
 from core.signals.grid import ACC, GYR, Grid
 from core.signals.sensor import Sensor
-from core.units import SECOND_US, to_us
 
 MINUTE_US = MINUTE_S * SECOND_US
 CLOCK_SLACK_US = 15 * SECOND_US  # two sensors' clocks may disagree by this much

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray, norms
+from core.base.arrays import FloatArray, IntArray, norms
+from core.base.intervals import Intervals
+from core.base.rules import setting
+from core.base.units import SECOND_US
 from core.detectors.faults.not_worn import OURS
 from core.detectors.walking.bouts import motion_per_second
-from core.intervals import Intervals
-from core.rules import setting
 from core.signals.grid import ACC, Grid
-from core.units import SECOND_US
 
 PIECE_S = 6  # walks are judged in pieces of a few strides
 BINS = 7  # per axis, for the direction of gravity

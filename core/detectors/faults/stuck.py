@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray, norms
+from core.base.arrays import BoolArray, FloatArray, norms
+from core.base.intervals import Intervals
+from core.base.progress import Progress
+from core.base.rules import setting
+from core.base.units import GRAVITY_MPS2, SECOND_US, to_us
 from core.detectors.faults.not_worn import OURS, WearRule
 from core.detectors.faults.time_of_day import spoken_length
 from core.detectors.interface import Evidence, Proposal
-from core.intervals import Intervals
-from core.progress import Progress
-from core.rules import setting
 from core.signals.grid import ACC, GYR, Grid
 from core.signals.sensor import Sensor
-from core.units import GRAVITY_MPS2, SECOND_US, to_us
 
 SAME = 2e-4  # what the resampler's rounding leaves of a constant, in either unit
 COARSE_SHARE = 0.05  # of calm seconds with an unchanging axis

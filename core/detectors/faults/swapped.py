@@ -8,16 +8,16 @@ from itertools import combinations
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray, norms
+from core.base.arrays import FloatArray, IntArray, norms
+from core.base.intervals import Intervals
+from core.base.placements import is_on_arm, spoken
+from core.base.units import to_us
 from core.detectors.faults import redonning
 from core.detectors.faults.redonning import PIECE_S, DonningRule
 from core.detectors.faults.time_of_day import spoken_length
 from core.detectors.interface import Proposal
-from core.intervals import Intervals
-from core.placements import is_on_arm, spoken
 from core.signals.grid import ACC, GYR, Grid
 from core.signals.sensor import Sensor
-from core.units import to_us
 
 RATE_HZ = 10
 BATCH = 512

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.intervals import NEVER, Intervals
-from core.units import SECOND_US, to_s
+from core.base.intervals import NEVER, Intervals
+from core.base.units import SECOND_US, to_s
 
 MINUTE_S = 60
 HOUR_US = 3600 * SECOND_US

@@ -4,7 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.base.arrays import FloatArray
+from core.base.intervals import NEVER, Intervals
+from core.base.placements import is_wrist, spoken
+from core.base.progress import Progress
+from core.base.rules import setting
+from core.base.units import to_us
 from core.detectors.faults.not_worn import WearRule, not_worn
 from core.detectors.faults.time_of_day import MINUTE_S, hours_of_night
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
@@ -15,12 +20,7 @@ from core.detectors.sleep.stillness import (
     quiet_time,
     sustained_stillness,
 )
-from core.intervals import NEVER, Intervals
-from core.placements import is_wrist, spoken
-from core.progress import Progress
-from core.rules import setting
 from core.signals.sensor import Sensor
-from core.units import to_us
 
 HEES_2015, HEES_2018 = "van Hees et al. 2015", "van Hees et al. 2018"
 

@@ -6,10 +6,10 @@ in one axis's elevation, so it does not depend on how the sensor is worn.
 
 import numpy as np
 
-from core.arrays import FloatArray, norms
-from core.intervals import Intervals
+from core.base.arrays import FloatArray, norms
+from core.base.intervals import Intervals
+from core.base.units import SECOND_US
 from core.signals.grid import ACC, Grid
-from core.units import SECOND_US
 
 EPOCH_S = 5
 EPOCH_US = EPOCH_S * SECOND_US

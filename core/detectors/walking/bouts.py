@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray, norms
+from core.base.arrays import FloatArray, IntArray, norms
+from core.base.intervals import NEVER, Intervals
+from core.base.progress import Progress
+from core.base.rules import setting
+from core.base.units import SECOND_US, to_us
 from core.detectors.walking.features import HOP_S, WINDOW_S, features, windows_at
 from core.detectors.walking.lab_model import LabModel
 from core.detectors.walking.model import Svm
-from core.intervals import NEVER, Intervals
-from core.progress import Progress
-from core.rules import setting
 from core.signals.grid import ACC, Grid
-from core.units import SECOND_US, to_us
 
 WINDOW_US, HOP_US = to_us(WINDOW_S), to_us(HOP_S)
 BATCH = 512  # windows classified at once, which bounds memory

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from core.base.intervals import NEVER, Intervals
+from core.base.placements import side_of, spoken
+from core.base.progress import Progress
+from core.base.units import to_s, to_us
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
 from core.detectors.walking.bouts import WINDOW_US, Sighting, WalkingRule, sight
 from core.detectors.walking.features import WINDOW_S
 from core.detectors.walking.model import MODEL_OF_PART, Models, judges, load_models, part_of
-from core.intervals import NEVER, Intervals
-from core.placements import side_of, spoken
-from core.progress import Progress
 from core.signals.sensor import Sensor
-from core.units import to_s, to_us
 
 __all__ = ["WALKING", "WalkingRule", "best_first", "propose_walking"]
 

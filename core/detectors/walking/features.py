@@ -7,7 +7,7 @@ after a change, run `python -m training.walking`, and raise `lab_model.VERSION`.
 
 import numpy as np
 
-from core.arrays import FloatArray, IntArray
+from core.base.arrays import FloatArray, IntArray
 from core.signals.grid import ACC, GYR, Grid
 
 WINDOW_S = 7.5

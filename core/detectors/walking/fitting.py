@@ -6,14 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import BoolArray, FloatArray
+from core.base.arrays import BoolArray, FloatArray
+from core.base.intervals import Intervals
+from core.base.units import to_us
 from core.detectors.walking.bouts import WalkingRule, moving_windows, window_starts
 from core.detectors.walking.features import POINTS, WINDOW_S, features, windows_at
 from core.detectors.walking.model import Svm, model_name
-from core.intervals import Intervals
 from core.signals.grid import ACC
 from core.signals.sensor import Sensor
-from core.units import to_us
 
 # Each example is also replayed at these paces: public sets have few slow walkers.
 PACES = (1.2, 1.0, 0.8, 0.62, 0.48)

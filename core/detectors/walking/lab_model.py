@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from core.base.errors import ReachmarkError
 from core.detectors.walking.model import Models, Svm, load_models
-from core.errors import ReachmarkError
 
 # It stands for the features too: weights mean nothing once those change.
 VERSION = 1

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.errors import ReachmarkError
+from core.base.arrays import FloatArray
+from core.base.errors import ReachmarkError
 from resources import FOLDER
 
 WEIGHTS_FILE = FOLDER / "walking.npz"

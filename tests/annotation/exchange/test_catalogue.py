@@ -4,9 +4,9 @@ from itertools import product
 import pytest
 
 from annotation.exchange.catalogue import read_labels
-from core.errors import ReachmarkError
-from tests.real_data import real
-from tests.reviews import command
+from benchmarks.support.real_data import real
+from benchmarks.support.reviews import command
+from core.base.errors import ReachmarkError
 
 
 def read(tmp_path, text):

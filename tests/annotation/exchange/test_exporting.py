@@ -4,11 +4,11 @@ import pympi
 import pytest
 import xmlschema
 
+from benchmarks.support.clips import write_clip
+from benchmarks.support.real_data import real
+from benchmarks.support.reviews import command, import_text, quietly, spans
 from reachmark import ReachmarkError, ReachmarkWarning
 from tests.annotation.exchange.test_table import AWKWARD
-from tests.clips import write_clip
-from tests.real_data import real
-from tests.reviews import command, import_text, quietly, spans
 
 
 def filmed(review, offset_s):

@@ -1,8 +1,8 @@
 import pytest
 
 import reachmark
+from benchmarks.support.reviews import command, import_text, quietly, spans
 from reachmark import ReachmarkError, ReachmarkWarning
-from tests.reviews import command, import_text, quietly, spans
 
 HEADER = "track,start_s,end_s\n"
 

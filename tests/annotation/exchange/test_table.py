@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from annotation.exchange import table
 from annotation.exchange.catalogue import read_labels
-from annotation.labels import Label
-from core.errors import ReachmarkError
+from annotation.model.labels import Label
+from core.base.errors import ReachmarkError
 
 AWKWARD = [
     "Zoë 手",

@@ -15,13 +15,13 @@ from scipy.io import loadmat
 import reachmark
 from annotation.export import matlab, signal_tables
 from annotation.export.names import plain_names
-from core.errors import Cancelled
+from benchmarks.support.clips import number_in, write_clip
+from benchmarks.support.reviews import at_rest, command, import_text, quietly, review_of, times
+from benchmarks.support.sensors import write_sensor
+from core.base.errors import Cancelled
 from core.video.decoder import Decoder
 from core.video.index import read_index
 from reachmark import ReachmarkError
-from tests.clips import number_in, write_clip
-from tests.reviews import at_rest, command, import_text, quietly, review_of, times
-from tests.sensors import write_sensor
 
 FORMATS = ["parquet", "csv", "mat", "bids"]
 

@@ -5,8 +5,8 @@ import sys
 import time
 from pathlib import Path
 
-from core import threads
-from core.errors import ReachmarkError
+from core.base import threads
+from core.base.errors import ReachmarkError
 
 
 def act(what, progress):

@@ -14,7 +14,7 @@ from annotation.study.analyses.interface import Ink
 from annotation.study.analyses.reliability import reliability_table
 from annotation.study.analyses.wording import cell_text
 from annotation.study.cohort import Cohort, Member
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 from core.statistics.correlation import steiger
 from tests.cohorts import P90, cohort_of, effort_sums, made_up_cohort, made_up_summary
 

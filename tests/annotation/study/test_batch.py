@@ -5,10 +5,10 @@ import pytest
 
 import reachmark
 from annotation.study.batch.api import batch
-from core.errors import Cancelled
-from tests.real_data import real
-from tests.reviews import command, quietly, reaching, times
-from tests.sensors import write_sensor
+from benchmarks.support.real_data import real
+from benchmarks.support.reviews import command, quietly, reaching, times
+from benchmarks.support.sensors import write_sensor
+from core.base.errors import Cancelled
 
 
 def record(folder, movements=3):

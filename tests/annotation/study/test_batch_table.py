@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from annotation.study.batch.entry import Entry
 from annotation.study.batch.plan import FAILED, NEW, plan_rows
 from annotation.study.batch.table import table_entries, with_details
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 
 
 @pytest.fixture

@@ -5,15 +5,16 @@ import shutil
 import pytest
 
 import reachmark
-from annotation import editing, learning, reviewing
-from annotation.live_review import LiveReview
+from annotation.assist import learning, reviewing
+from annotation.edits import editing
+from annotation.live.live_review import LiveReview
 from annotation.study import running
 from annotation.study.concerns import concerns
 from annotation.study.gathering import Gatherer
 from annotation.study.output import write_study
 from annotation.study.report_methods import methods
-from core.errors import ReachmarkError
-from tests.reviews import quietly, reaching, review_of, times
+from benchmarks.support.reviews import quietly, reaching, review_of, times
+from core.base.errors import ReachmarkError
 
 
 @pytest.fixture(autouse=True)

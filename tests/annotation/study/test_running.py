@@ -9,8 +9,8 @@ import pytest
 
 from annotation.study import running
 from annotation.study.running import TaskFailed, Where, run_tasks
-from core.errors import Cancelled, ReachmarkError
-from core.progress import Progress
+from core.base.errors import Cancelled, ReachmarkError
+from core.base.progress import Progress
 from tests.annotation.study import tasks
 
 ROOT = Path(__file__).parents[3]

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from annotation.study.scores.file import find_scores
 from annotation.study.scores.matching import match
 from annotation.study.scores.table import read_scores
-from core.errors import ReachmarkError
-from tests.real_data import real
+from benchmarks.support.real_data import real
+from core.base.errors import ReachmarkError
 
 
 @pytest.fixture

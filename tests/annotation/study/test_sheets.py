@@ -5,7 +5,7 @@ import pytest
 
 from annotation.study import sheets
 from annotation.study.sheets import read_sheets
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -23,9 +23,9 @@ from annotation.study.gathering import Gatherer
 from annotation.study.output import write_study
 from annotation.study.running import Where
 from annotation.study.settings import differences
-from core.errors import Cancelled, ReachmarkError
-from core.progress import Progress
-from tests.reviews import at_rest, command, numbers, quietly, review_of, times
+from benchmarks.support.reviews import at_rest, command, numbers, quietly, review_of, times
+from core.base.errors import Cancelled, ReachmarkError
+from core.base.progress import Progress
 
 P90 = "affected.p2p_distance_p90_m"
 TABLES = ("metrics.csv", "correlations.csv", "reliability.csv", "reviews.csv")
@@ -162,7 +162,7 @@ def test_changing_one_participants_labels_changes_that_row_and_the_correlation(c
 
 
 def test_scrolling_in_a_review_or_undoing_an_edit_computes_nothing(study):
-    from annotation.live_review import LiveReview
+    from annotation.live.live_review import LiveReview
 
     gatherer = Gatherer(study)
     gatherer.gather()

@@ -7,10 +7,10 @@ from scipy import stats
 
 import reachmark
 from annotation.study.demo import make_study_demo, true_impairments
-from core.errors import Cancelled, ReachmarkError
-from core.progress import Progress
+from benchmarks.support.reviews import quietly
+from core.base.errors import Cancelled, ReachmarkError
+from core.base.progress import Progress
 from core.simulation import cohort
-from tests.reviews import quietly
 
 
 def test_impairment_is_graded_over_the_whole_range():

@@ -13,10 +13,10 @@ from annotation.study.counting import Counting
 from annotation.study.report import report_page, write_report
 from annotation.study.report_methods import methods
 from annotation.study.settings import differences, usual
-from core.errors import Cancelled
-from core.progress import Progress
+from core.base.errors import Cancelled
+from core.base.progress import Progress
+from core.base.version import VERSION
 from core.settings import Settings
-from core.version import VERSION
 from tests.cohorts import P90, SCORES, cohort_of, made_up_cohort
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -2,9 +2,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from core.base.memo import Memo
+from core.base.progress import SILENT
 from core.body.traces import body_trace
-from core.memo import Memo
-from core.progress import SILENT
 
 
 class Receding:

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import reachmark
-from annotation.body import body_of
-from core.errors import ReachmarkError
-from core.readers.devices_text.mvnx import MVNX
-from tests.bodies import body
-from tests.mvnx_truth import PEAKS_M, mvnx_file, mvnx_text, own_angles_deg
-from tests.reviews import command, quietly
+from annotation.live.body import body_of
+from benchmarks.support.reviews import command, quietly
+from benchmarks.truth.bodies import body
+from benchmarks.truth.mvnx import PEAKS_M, mvnx_file, mvnx_text, own_angles_deg
+from core.base.errors import ReachmarkError
+from core.readers.devices.text.mvnx import MVNX
 
 CASE = "H01_T07_L1"
 

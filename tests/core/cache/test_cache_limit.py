@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
 import reachmark
+from benchmarks.support.reviews import command, quietly, reaching, review_of, times
+from core.base.scratch import scratch_name
 from core.cache import budget, limit
-from core.scratch import scratch_name
 from core.signals.cache import BlockStore
-from tests.reviews import command, quietly, reaching, review_of, times
 
 HOLDER = """
 import sys

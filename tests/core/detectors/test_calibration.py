@@ -4,18 +4,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.support.detecting import proposals
+from benchmarks.support.real_data import real
+from benchmarks.support.sensors import evidence_from, sensor_from
+from benchmarks.truth.injected_faults import evidence_of_case, read_case
+from core.base.intervals import Intervals
+from core.base.progress import SILENT
+from core.base.units import to_s
 from core.body.interface import NEUTRAL, STEPS
 from core.detectors.calibration import CALIBRATION
 from core.detectors.poses import CalibrationRule
-from core.intervals import Intervals
-from core.progress import SILENT
 from core.simulation import clinic, exercises
 from core.simulation.performer import Performer
-from core.units import to_s
-from tests.detecting import proposals
-from tests.injected_faults import evidence_of_case, read_case
-from tests.real_data import real
-from tests.sensors import evidence_from, sensor_from
 
 LEGS = ["left_thigh", "left_shank"]
 

@@ -3,14 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.support.detecting import found, proposals, time_under
+from benchmarks.support.real_data import real
+from benchmarks.support.sensors import evidence_from, sensor_from
+from benchmarks.truth.injected_faults import evidence_of_case, inject, read_case
+from core.base.progress import SILENT
 from core.detectors.faults import FAULT, FaultRule
 from core.detectors.walking import WALKING
-from core.progress import SILENT
 from tests.days import day, in_minutes, minutes, starting_at
-from tests.detecting import found, proposals, time_under
-from tests.injected_faults import evidence_of_case, inject, read_case
-from tests.real_data import real
-from tests.sensors import evidence_from, sensor_from
 from training.public_sets import load
 
 BUSY = ("busy", 5)

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from benchmarks.support.real_data import real
+from benchmarks.support.sensors import read_arrays, sensor_from
+from benchmarks.truth.axis import NAMINGS, axis_along, renamed, with_holes, wrists_of
+from core.base.intervals import Intervals
+from core.base.units import GRAVITY_MPS2, to_us
 from core.detectors import forearm_axis
 from core.detectors.forearm_axis import guess_forearm_axis, lever_arm
-from core.intervals import Intervals
 from core.signals.derived import AXES
-from core.units import GRAVITY_MPS2, to_us
-from tests.axis_truth import NAMINGS, axis_along, renamed, with_holes, wrists_of
-from tests.real_data import real
-from tests.sensors import read_arrays, sensor_from
 
 
 def swinging(elevation_deg, seconds=20):

@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.truth import movement as known
+from benchmarks.truth.movement import AHEAD, LEFT, bell, still
+from core.base.units import SECOND_US
 from core.detectors.p2p import P2PRule, p2p_movements, preview_p2p
 from core.simulation.imu import UNCALIBRATED
-from core.units import SECOND_US
-from tests import movement_truth as known
-from tests.movement_truth import AHEAD, LEFT, bell, still
 
 
 def found(*parts, **settings):

@@ -1,8 +1,8 @@
 import pytest
 
 import reachmark
-from tests.real_data import real
-from tests.reviews import quietly, reaching, review_of, spans, times
+from benchmarks.support.real_data import real
+from benchmarks.support.reviews import quietly, reaching, review_of, spans, times
 
 
 def reaches_with(long_ones, folder):

@@ -1,16 +1,16 @@
 import numpy as np
 import pytest
 
+from benchmarks.support.detecting import found
+from benchmarks.support.real_data import real
+from benchmarks.support.reviews import times
+from benchmarks.support.sensors import read_arrays, sensor_from
+from core.base.intervals import NEVER
 from core.detectors.interface import Evidence
 from core.detectors.posture import PostureRule, postures
 from core.detectors.posture_arms import ARM
 from core.detectors.posture_steps import StepRule, cyclical_time, steps_in_block
-from core.intervals import NEVER
-from tests.detecting import found
 from tests.given_body import GivenBody, spans_of, time_of
-from tests.real_data import real
-from tests.reviews import times
-from tests.sensors import read_arrays, sensor_from
 
 
 def seconds_of(knee_deg, left=(), right=(), watched=((0, 99),)):

@@ -3,13 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.support.real_data import real
+from benchmarks.support.sensors import evidence_from, read_arrays, sensor_from
+from benchmarks.truth import movement as known
+from benchmarks.truth.movement import LEFT, bell, still
+from core.base.progress import SILENT
 from core.detectors.reach import REACH, ReachRule, reaches
-from core.progress import SILENT
 from core.simulation.trials import Movement
-from tests import movement_truth as known
-from tests.movement_truth import LEFT, bell, still
-from tests.real_data import real
-from tests.sensors import evidence_from, read_arrays, sensor_from
 
 
 def spans_s(*parts, **settings):

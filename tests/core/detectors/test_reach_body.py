@@ -3,15 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.support.detecting import proposals
+from benchmarks.support.reviews import reaching, times
+from benchmarks.support.sensors import sensor_from
+from core.base.progress import SILENT
+from core.base.units import to_us
 from core.detectors.interface import Evidence
 from core.detectors.reach import REACH, WRIST_ONLY_NOTE, ReachRule
 from core.detectors.reach_body import BODY_NOTE
-from core.progress import SILENT
-from core.units import to_us
-from tests.detecting import proposals
 from tests.given_body import GivenBody, out_and_back, spans_of, time_of
-from tests.reviews import reaching, times
-from tests.sensors import sensor_from
 
 
 def evidence_with(forwards_m, faults=(), **more):

@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.support.detecting import found
+from benchmarks.support.real_data import real
+from benchmarks.support.sensors import evidence_from
+from core.base.progress import SILENT
 from core.detectors.sleep import SLEEP, SleepRule
-from core.progress import SILENT
 from tests.days import day, in_minutes, minutes, starting_at
-from tests.detecting import found
-from tests.real_data import real
-from tests.sensors import evidence_from
 from training.public_sets import load, time_of
 
 

@@ -8,17 +8,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
+from benchmarks.support.detecting import found, proposals
+from benchmarks.support.real_data import real
+from benchmarks.support.sensors import evidence_from, read_arrays, sensor_from
+from core.base.errors import ReachmarkError
+from core.base.intervals import Intervals
+from core.base.progress import SILENT
+from core.base.units import to_us
 from core.detectors.walking import WALKING, WalkingRule
 from core.detectors.walking.features import features, windows_at
 from core.detectors.walking.model import load_models
-from core.errors import ReachmarkError
-from core.intervals import Intervals
-from core.progress import SILENT
-from core.units import to_us
 from tests.days import day
-from tests.detecting import found, proposals
-from tests.real_data import real
-from tests.sensors import evidence_from, read_arrays, sensor_from
 from training.public_sets import example, load
 from training.simulated import participant
 

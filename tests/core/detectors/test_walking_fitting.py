@@ -1,12 +1,12 @@
 import numpy as np
 from sklearn.svm import SVC
 
+from benchmarks.support.detecting import time_under
+from benchmarks.support.sensors import evidence_from
+from core.base.progress import SILENT
 from core.detectors.walking.detector import WalkingRule, propose_walking
 from core.detectors.walking.fitting import KERNEL_WIDTH, PENALTY, Example, fit, train
 from core.detectors.walking.model import load_models, save_models
-from core.progress import SILENT
-from tests.detecting import time_under
-from tests.sensors import evidence_from
 from training.simulated import participant
 
 

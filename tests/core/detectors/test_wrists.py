@@ -4,18 +4,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.support.real_data import real
+from benchmarks.support.sensors import evidence_from, read_arrays, sensor_from
+from benchmarks.truth import movement as known
+from core.base.intervals import Intervals
+from core.base.progress import SILENT
+from core.base.units import to_us
 from core.detectors.interface import Proposal
 from core.detectors.p2p import P2P
 from core.detectors.reach import REACH
 from core.detectors.wrists import stitched
-from core.intervals import Intervals
-from core.progress import SILENT
 from core.signals.sensor import BLOCK_S
 from core.simulation.trials import Movement, perform
-from core.units import to_us
-from tests import movement_truth as known
-from tests.real_data import real
-from tests.sensors import evidence_from, read_arrays, sensor_from
 
 both = pytest.mark.parametrize("detector", [P2P, REACH], ids=lambda each: each.name)
 

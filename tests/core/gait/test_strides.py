@@ -3,14 +3,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.support.real_data import real
+from benchmarks.support.reviews import at_rest, times
+from benchmarks.support.sensors import read_arrays, sensor_from
+from benchmarks.truth.gait import beside_optical, loop_strides, stepping
+from core.base.intervals import Intervals
 from core.gait.path import Footing, foot_path
 from core.gait.rule import GaitRule
 from core.gait.strides import find_strides, strides_in
-from core.intervals import Intervals
-from tests.gait_truth import beside_optical, loop_strides, stepping
-from tests.real_data import real
-from tests.reviews import at_rest, times
-from tests.sensors import read_arrays, sensor_from
 
 RULE = GaitRule(gyro_lag_s=0)  # for a made sensor, which has none
 STARTS_S = 1 + 1.2 * np.arange(5)

@@ -1,18 +1,18 @@
 import numpy as np
 import pytest
 
+from benchmarks.support.reviews import at_rest, review_of, shaking, sweeping, times
 from core.metrics.arm_use import centre_of_mass_deg, counted_g, gross_movement_windows
 from core.metrics.rules import CountsRule, GrossMovementRule
 from core.signals import derived
-from core.signals.velocity import Stretch
-from tests.reviews import at_rest, review_of, shaking, sweeping, times
+from core.signals.velocity import UnbrokenSamples
 
 GROSS_CASES = [(25, 0, True), (12, 0, False), (25, -45, False)]
 
 
 def test_the_formula_gives_19_counts_for_a_2_hz_sine_of_half_a_g():
     acc = shaking(times(60, 100))[1]
-    table = derived.forearm(Stretch.whole(acc, acc[:, :0], 100), "+x", derived.FilterRule())
+    table = derived.forearm(UnbrokenSamples.whole(acc, acc[:, :0], 100), "+x", derived.FilterRule())
     counts = counted_g(table[:, derived.ACTIVITY_G], CountsRule()).sum() / 100
     assert counts == pytest.approx(19.0, abs=0.1)
 

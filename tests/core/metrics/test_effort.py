@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from scipy import signal
 from scipy.spatial.transform import Rotation
 
+from benchmarks.support.reviews import laid_end_to_end, review_of, times
+from core.base.units import GRAVITY_MPS2
 from core.metrics.effort import effort
 from core.metrics.variables import EFFORT
 from core.signals.derived import HIGH_PASSED_MPS2, MOTION_COLUMNS, ORIENTATION, VELOCITY_MPS
-from core.units import GRAVITY_MPS2
-from tests.reviews import laid_end_to_end, review_of, times
 
 
 def of_one_label(count, **series):

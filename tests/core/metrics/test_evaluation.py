@@ -4,12 +4,12 @@ import weakref
 import numpy as np
 import pytest
 
-from core import threads
+from benchmarks.support.reviews import at_rest, numbers, quietly, review_of, shaking, times
+from core.base import threads
 from core.metrics import catalogue
 from core.metrics.display import number_text, scale_of
 from core.signals import cache
 from core.signals.sensor import BLOCK_S, Sensor
-from tests.reviews import at_rest, numbers, quietly, review_of, shaking, times
 
 OF_EACH_SIDE = (
     "activity_counts_per_min activity_counts_no_walking_per_min gross_movement_s elevation_com_deg "

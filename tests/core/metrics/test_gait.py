@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import reachmark
-from core.errors import ReachmarkError
+from benchmarks.support.real_data import real
+from benchmarks.support.reviews import at_rest, review_of, times
+from benchmarks.truth.gait import detected_metrics, optical_strides, stepping
+from core.base.errors import ReachmarkError
 from core.gait import strides
-from tests.gait_truth import detected_metrics, optical_strides, stepping
-from tests.real_data import real
-from tests.reviews import at_rest, review_of, times
 
 TIME_S = times(16, 100)
 STARTS_S = 2 + 1.2 * np.arange(10)

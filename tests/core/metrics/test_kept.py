@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from core.metrics import kept as module
-from core.metrics.kept import BLOCKS_PER_FILE, Recipe, kept
-from core.progress import SILENT
+from core.base.progress import SILENT
+from core.metrics import block_results as module
+from core.metrics.block_results import BLOCKS_PER_FILE, Recipe, cached_per_block
 from core.signals.cache import BlockStore
 
 BLOCKS = range(2 * BLOCKS_PER_FILE + 3)
@@ -22,7 +22,7 @@ def ask(tmp_path):
             Recipe(n, f"{n} {n == edited}".encode(), lambda n=n: (made.append(n), rows[n])[1])
             for n in BLOCKS
         ]
-        found = kept(stores[-1], ("test", rule), recipes, SILENT)
+        found = cached_per_block(stores[-1], ("test", rule), recipes, SILENT)
         assert [row.tolist() for row in found] == [row.tolist() for row in rows]
         return sorted(made)
 

@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal, stats
 
+from benchmarks.support.reviews import laid_end_to_end
 from core.metrics.kinematics import kinematics
 from core.metrics.ragged import Ragged
 from core.metrics.rules import KinematicsRule
 from core.metrics.variables import KINEMATIC
-from tests.reviews import laid_end_to_end
 
 STEP_S = 0.01
 

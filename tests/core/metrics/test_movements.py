@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from benchmarks.support.reviews import at_rest, reaching, review_of, shaking, times
 from core.metrics.variables import EFFORT, KINEMATIC, VARIABLES
-from tests.reviews import at_rest, reaching, review_of, shaking, times
 
 
 @pytest.mark.parametrize("rate_hz", [50, 100])

@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.intervals import Intervals
-from core.metrics.basis import Basis
+from benchmarks.support.reviews import at_rest, times
+from benchmarks.support.sensors import sensor_from
+from core.base.intervals import Intervals
 from core.metrics.hand_space import MAP_CELL_M, MAP_REACH_M
+from core.metrics.inputs import MetricInputs
 from core.metrics.interface import Missing
 from core.metrics.reaching_space import REACHING_SPACE
 from tests.given_body import GivenBody, out_and_back, spans_of, time_of
-from tests.reviews import at_rest, times
-from tests.sensors import sensor_from
 
 UNSEARCHED = Missing("Nothing yet.")
 HOME_M = np.array([0.2, 0.0, 0.0])
@@ -20,8 +20,10 @@ HOME_M = np.array([0.2, 0.0, 0.0])
 
 def result_of(body, left=UNSEARCHED, right=UNSEARCHED, time=None, sensors=None):
     time = time or time_of((0, 10**4))
-    basis = Basis(sensors or {}, time, {"reach_left": left, "reach_right": right}, body=body)
-    return REACHING_SPACE.compute(basis, time)
+    inputs = MetricInputs(
+        sensors or {}, time, {"reach_left": left, "reach_right": right}, body=body
+    )
+    return REACHING_SPACE.compute(inputs, time)
 
 
 def circling(duration_s):
@@ -115,4 +117,4 @@ def test_without_a_body_each_value_names_the_sensors_that_it_lacks():
     left = result_of(None, spans_of((0, 1)), sensors=sensors).sides["left"]
     assert "pelvis or sternum, left upper arm." in left["hand_pelvis_max"].reason
     assert "right wrist" in left["reach_one_handed_count"].reason
-    assert not REACHING_SPACE.applies(Basis(sensors, Intervals.span(0, 1), {}))
+    assert not REACHING_SPACE.applies(MetricInputs(sensors, Intervals.span(0, 1), {}))

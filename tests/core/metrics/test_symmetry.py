@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from benchmarks.support.reviews import review_of, shaking, times
 from core.metrics.interface import Missing
 from core.metrics.rules import CountsRule
 from core.metrics.symmetry import use_ratios
-from tests.reviews import review_of, shaking, times
 
 
 def ratios(affected, unaffected):

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.readers import catalogue, delimited, ordering
+from core.readers import catalogue
 from core.readers.interface import Guess
+from core.readers.tabular import delimited
+from core.readers.timing import ordering
 
 
 @dataclass

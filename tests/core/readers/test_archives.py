@@ -6,11 +6,11 @@ from datetime import datetime
 import pytest
 
 import reachmark
-from core.errors import ReachmarkError
+from benchmarks.support.real_data import real
+from benchmarks.support.reviews import shaking, times
+from benchmarks.support.sensors import write_sensor
+from core.base.errors import ReachmarkError
 from core.readers import unpacking
-from tests.real_data import real
-from tests.reviews import shaking, times
-from tests.sensors import write_sensor
 
 
 @pytest.fixture

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pytest
 
-from core.errors import ReachmarkError
-from core.progress import SILENT
+from core.base.errors import ReachmarkError
+from core.base.progress import SILENT
 from core.readers import catalogue
-from core.readers.dialect import table_reader
 from core.readers.table import Hints
+from core.readers.tabular.dialect import table_reader
 
 WRONG = {
     "is empty": b"",

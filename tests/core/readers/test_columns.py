@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.errors import ReachmarkError
+from core.base.errors import ReachmarkError
 
 G = 9.80665
 

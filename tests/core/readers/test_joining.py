@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.errors import ReachmarkError
-from core.progress import SILENT
+from core.base.errors import ReachmarkError
+from core.base.progress import SILENT
 from core.readers import joining
 from core.readers.interface import Chunk, Guess
 

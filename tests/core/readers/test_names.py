@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from core.placements import PLACEMENTS
+from core.base.placements import PLACEMENTS
 from core.readers.names import placement_from_name
 
 

@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.errors import ReachmarkError
+from benchmarks.support.real_data import real
+from core.base.errors import ReachmarkError
 from core.readers.summary import summarise
-from tests.real_data import real
 
 # What cannot be read, with the fact that the refusal must name.
 REFUSED = {

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from core.intervals import NEVER, Intervals
+from benchmarks.support.reviews import shaking, times
+from benchmarks.support.sensors import sensor_from
+from core.base.intervals import NEVER, Intervals
 from core.signals.bias import BiasRule, gyroscope_bias
-from tests.reviews import shaking, times
-from tests.sensors import sensor_from
 
 
 def bias_dps(still_s, at_s, faults=NEVER):

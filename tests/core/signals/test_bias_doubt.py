@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from benchmarks.support.real_data import real
+from benchmarks.support.reviews import at_rest, times
+from benchmarks.support.sensors import read_arrays, sensor_from
 from core.signals.bias import BiasRule
 from core.signals.bias_doubt import bias_doubt
 from core.signals.derived import SignalRules
-from tests.real_data import real
-from tests.reviews import at_rest, times
-from tests.sensors import read_arrays, sensor_from
 
 
 def never_still(bias_dps):

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from core.base.units import GRAVITY_MPS2
 from core.signals.levelling import Bins, levelled, unknown_in_holes
 from core.signals.orientation import up_in_sensor
-from core.units import GRAVITY_MPS2
 
 TIME_S = np.arange(1000) / 50
 

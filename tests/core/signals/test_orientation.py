@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from benchmarks.truth.movement import BROAD_ROTATION, BROAD_TRANSLATIONS, tilt_error_deg
+from core.base.units import GRAVITY_MPS2
 from core.signals.orientation import (
     composed,
     inverse,
@@ -13,8 +15,6 @@ from core.signals.orientation import (
     rotate,
     up_in_sensor,
 )
-from core.units import GRAVITY_MPS2
-from tests.movement_truth import BROAD_ROTATION, BROAD_TRANSLATIONS, tilt_error_deg
 
 TURNS = Rotation.from_quat(np.random.default_rng(0).normal(size=(200, 4)))
 QUATERNIONS = TURNS.as_quat()[:, [3, 0, 1, 2]]

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.support.reviews import times
+from benchmarks.support.sensors import sensor_from
 from core.signals.pyramid import Level, extremes, level_sizes, stacked
-from tests.reviews import times
-from tests.sensors import sensor_from
 
 
 def plain_extremes(values, group):

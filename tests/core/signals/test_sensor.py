@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core.intervals import Intervals
+from benchmarks.support.reviews import shaking, sweeping, times
+from benchmarks.support.sensors import sensor_from
+from core.base.intervals import Intervals
 from core.signals import derived
-from core.signals.velocity import Stretch
-from tests.reviews import shaking, sweeping, times
-from tests.sensors import sensor_from
+from core.signals.velocity import UnbrokenSamples
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +17,7 @@ def sensor():
 
 
 def test_blocks_give_what_one_pass_over_everything_gives(sensor):
-    stretch = Stretch.whole(*np.hsplit(sensor.clean(0, 92_500), 2), 50)
+    stretch = UnbrokenSamples.whole(*np.hsplit(sensor.clean(0, 92_500), 2), 50)
     whole = derived.forearm(stretch, "+x", sensor.rules.filters)
     for block in range(3):
         first, last = sensor.block_samples(block)

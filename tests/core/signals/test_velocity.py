@@ -4,15 +4,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from core.arrays import norms
+from benchmarks.support.sensors import sensor_from
+from benchmarks.truth import movement as known
+from core.base.arrays import norms
+from core.base.units import GRAVITY_MPS2
 from core.signals.derived import ELEVATION_DEG, VELOCITY_MPS
 from core.signals.levelling import levelled
-from core.signals.velocity import Stretch, VelocityRule, hand_velocity
+from core.signals.velocity import UnbrokenSamples, VelocityRule, hand_velocity
 from core.simulation.imu import UNCALIBRATED
 from core.simulation.trials import Movement, perform
-from core.units import GRAVITY_MPS2
-from tests import movement_truth as known
-from tests.sensors import sensor_from
 
 GRAVITY = np.array([0, 0, GRAVITY_MPS2])
 
@@ -22,7 +22,7 @@ def velocity_of(stretch):
 
 
 def without_turning(acc, rate_hz=50):
-    return velocity_of(Stretch.whole(acc + GRAVITY, np.zeros_like(acc), rate_hz)).mps
+    return velocity_of(UnbrokenSamples.whole(acc + GRAVITY, np.zeros_like(acc), rate_hz)).mps
 
 
 def minimum_jerk(distance_m, duration_s, rest_s, rate_hz, direction=(1, 0, 0)):
@@ -114,7 +114,7 @@ def test_any_stretch_of_ten_samples_or_more_gives_a_finite_velocity(
     acc, gyr = np.random.default_rng(count).normal(0, size, (2, count, 3))
     lost = np.zeros(count, bool)
     lost[first : first + holed] = True
-    found = velocity_of(Stretch(acc + GRAVITY, gyr, lost, rate_hz, rate_hz))
+    found = velocity_of(UnbrokenSamples(acc + GRAVITY, gyr, lost, rate_hz, rate_hz))
     assert (np.isfinite(found.mps) != lost[:, None]).all()
     assert np.isfinite(found.sd_mps).all()
 

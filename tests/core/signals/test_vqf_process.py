@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 import vqf
 
+from benchmarks.truth.axis import NAMINGS
 from core.signals import vqf_process
 from core.signals.orientation import rotate
-from tests.axis_truth import NAMINGS
 
 
 @pytest.fixture

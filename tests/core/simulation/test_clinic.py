@@ -3,12 +3,12 @@ import pytest
 from scipy.integrate import cumulative_trapezoid
 from scipy.spatial.transform import Rotation
 
+from benchmarks.support.sensors import read_arrays
+from core.base.placements import PLACEMENTS, SIDES
+from core.base.units import GRAVITY_MPS2
 from core.body.interface import ANGLES, HAND_POSITION, ITEMS, STEPS
-from core.placements import PLACEMENTS, SIDES
 from core.simulation import clinic, exercises, skeleton
 from core.simulation.performer import CYCLE_S, SWING_S, Performer
-from core.units import GRAVITY_MPS2
-from tests.sensors import read_arrays
 
 
 def during(visit, start_s, end_s, *_):

@@ -3,11 +3,11 @@ import pytest
 from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
+from core.base.units import GRAVITY_MPS2
 from core.simulation import body
 from core.simulation.imu import HALF_TURNED, MARGIN, Imu
 from core.simulation.life import live
 from core.simulation.participant import MOUNTINGS
-from core.units import GRAVITY_MPS2
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from core.placements import SIDES
+from core.base.placements import SIDES
 from core.simulation import body
 from core.simulation.life import HOUR_S, live
 from core.simulation.participant import MOUNTINGS

@@ -8,14 +8,14 @@ import pandas as pd
 import pytest
 from scipy.signal import correlate, find_peaks
 
-from core.arrays import norms
-from core.errors import Cancelled, ReachmarkError
-from core.placements import SIDES
-from core.progress import Progress
+from core.base.arrays import norms
+from core.base.errors import Cancelled, ReachmarkError
+from core.base.placements import SIDES
+from core.base.progress import Progress
+from core.base.units import GRAVITY_MPS2, SECOND_US
 from core.simulation import sensor_file
 from core.simulation.imu import CALIBRATED, SensorErrors
 from core.simulation.participant import simulate
-from core.units import GRAVITY_MPS2, SECOND_US
 
 ARM_COLOURS = {"left": (0xE6, 0x9F, 0x00), "right": (0x56, 0xB4, 0xE9)}
 

@@ -3,7 +3,7 @@ import functools
 import av
 import pytest
 
-from tests.clips import KINDS, write_clip
+from benchmarks.support.clips import KINDS, write_clip
 
 
 @pytest.fixture(scope="session")

@@ -8,9 +8,9 @@ from contextlib import contextmanager, suppress
 import av
 import pytest
 
-from core.errors import ReachmarkError
+from benchmarks.support.clips import write_clip
+from core.base.errors import ReachmarkError
 from core.video.index import read_index
-from tests.clips import write_clip
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="a named pipe shows the opening")
 

@@ -8,14 +8,14 @@ import cv2
 import numpy as np
 import pytest
 
-from core.errors import ReachmarkError
+from benchmarks.support.clips import KINDS, REAL_CLIPS, number_in, numbered_picture, write_clip
+from benchmarks.support.real_data import real
+from core.base.errors import ReachmarkError
 from core.video.container import Container
 from core.video.decoder import Decoder, save_picture
 from core.video.feed import FrameFeed
 from core.video.index import read_index
 from core.video.picture import Converter, fitted
-from tests.clips import KINDS, REAL_CLIPS, number_in, numbered_picture, write_clip
-from tests.real_data import real
 
 
 def seeks_then_walk(count):

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.support.clips import number_in
 from core.video.decoder import Decoder
 from core.video.feed import FrameFeed
 from core.video.index import read_index
-from tests.clips import number_in
 
 PATIENCE_S = 20
 # Of a 160 × 96 frame, with room for the codec's padding.

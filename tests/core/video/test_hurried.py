@@ -2,10 +2,10 @@ import zlib
 
 import pytest
 
+from benchmarks.support.real_data import real
 from core.video.decoder import Decoder
 from core.video.hurried import HurriedDecoder
 from core.video.index import read_index
-from tests.real_data import real
 
 
 @pytest.mark.parametrize("name", ["b_frames.mp4", "open_gop.mp4", "variable.mp4", "hevc.ts"])

@@ -10,13 +10,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.errors import Cancelled, ReachmarkError
-from core.progress import Progress
+from benchmarks.support.clips import KINDS, REAL_CLIPS, write_clip
+from benchmarks.support.real_data import real
+from core.base.errors import Cancelled, ReachmarkError
+from core.base.progress import Progress
 from core.video import scan
 from core.video.clock import creation_time
 from core.video.index import FrameIndex, is_video, read_index
-from tests.clips import KINDS, REAL_CLIPS, write_clip
-from tests.real_data import real
 
 
 @pytest.mark.parametrize("name", REAL_CLIPS)

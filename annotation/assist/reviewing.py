@@ -1,0 +1,126 @@
+"""Going through proposals: which comes next, and what a decision changes."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from annotation.edits import editing
+from annotation.live.distances import Distances
+from annotation.model.contents import Contents, Edit
+from annotation.model.labels import ACCEPTED, EMPTY, PROPOSED, Label, LabelArray
+from core.base.arrays import FloatArray
+from core.base.intervals import Intervals
+
+IN_BULK = "Accepted in bulk."
+# In a label's `rater`: no person decided this. Accepting the label puts a person's name there.
+MODEL_RATER = "(learned model)"
+
+Decided = Literal["not_yet", "looked_at", "in_bulk", "by_model"]
+
+
+@dataclass(frozen=True)
+class Queue:
+    """The proposals of some tracks that still wait for a decision."""
+
+    contents: Contents
+    tracks: Sequence[str]
+    least_confident_first: bool = False
+    likelihoods: Mapping[int, float] = field(default_factory=dict)  # overrule a detector's own
+    distances: Distances | None = None  # with these, the most doubtful distance comes first
+
+    @property
+    def waiting(self) -> LabelArray:
+        """In order of time."""
+        row = LabelArray.joined(
+            [EMPTY, *(self.contents.labels[track].live for track in self.tracks)]
+        )
+        row = row.where(~row.accepted)
+        return row.where(np.lexsort((row.ids, row.starts)))
+
+    @property
+    def progress(self) -> tuple[int, int]:
+        """How many labels are decided, and how many there are."""
+        lanes = [self.contents.labels[track] for track in self.tracks]
+        rejected = sum(len(lane.rejected) for lane in lanes)
+        accepted = sum(len(lane.accepted) for lane in lanes)
+        return accepted + rejected, sum(len(lane.live) for lane in lanes) + rejected
+
+    def confidence(self, label: Label) -> float:
+        """One that states none is taken as doubtful."""
+        return self.likelihoods.get(label.id, label.confidence or 0.0)
+
+    def confidences(self, row: LabelArray) -> FloatArray:
+        return np.fromiter(map(self.confidence, row), float, len(row))
+
+    def upcoming(
+        self, from_us: int, count: int | None = 1, within: Intervals | None = None
+    ) -> list[Label]:
+        """By time they go on from `from_us`, and round to the start.
+
+        In any other order, those `within` some time (as that on video) come before all others.
+        """
+        row = self.waiting
+        if not (self.least_confident_first or self.distances):
+            order = np.roll(np.arange(len(row)), -int(row.starts.searchsorted(from_us)))
+        else:
+            outside = ~within.overlaps(*row.spans) if within else np.zeros(len(row), bool)
+            if self.distances:
+                ranks = -np.nan_to_num(self.distances.look_up(self.distances.shares, row.ids))
+            else:
+                ranks = self.confidences(row)
+            order = np.lexsort((ranks, outside))
+        return list(row.where(order[:count]))
+
+    def at_least(self, confidence: float, start_us: int, end_us: int) -> list[int]:
+        """The ids of those that are so confident, and whose middle is in that time."""
+        row = self.waiting
+        row = row.where(Intervals.span(start_us, end_us).contains((row.starts + row.ends) // 2))
+        ids: list[int] = row.ids[self.confidences(row) >= confidence].tolist()
+        return ids
+
+
+def decide(
+    contents: Contents, ids: Collection[int], accept: bool, seen: tuple[int, int] | None = None
+) -> Edit:
+    """Accept or reject. The time `seen` becomes checked, less that track's undecided proposals."""
+    labels = editing.found(contents, ids)
+    edit = (editing.accept if accept else editing.reject)(contents, ids)
+    if seen is None or not labels:
+        return edit
+    near = contents.labels[labels[0].track].live.overlapping(*seen)
+    undecided = near.where(~near.accepted & ~np.isin(near.ids, list(ids)))
+    time = Intervals.span(*seen).clipped(0, contents.recording.duration_us) - undecided.time
+    removed, added = _checking(contents, time)
+    if not edit:
+        return Edit("Marked time as checked", removed, added)
+    return replace(edit, removed=edit.removed + removed, added=edit.added + added)
+
+
+def accept_in_bulk(contents: Contents, ids: Collection[int]) -> Edit:
+    """Their notes say so, since nobody looked at them one by one."""
+    edit = editing.accept(contents, ids)
+    noted = (label._replace(note=f"{label.note} {IN_BULK}".lstrip()) for label in edit.added)
+    return replace(edit, added=tuple(noted))
+
+
+def how_decided(label: Label) -> Decided:
+    if label.state == PROPOSED:
+        return "not_yet"
+    if label.rater == MODEL_RATER:
+        return "by_model"
+    # The note stays when the label is later corrected or rejected.
+    is_as_proposed = label.state == ACCEPTED and label.proposed_start_us is None
+    return "in_bulk" if is_as_proposed and label.note.endswith(IN_BULK) else "looked_at"
+
+
+def _checking(contents: Contents, time: Intervals) -> tuple[tuple[Label, ...], tuple[Label, ...]]:
+    """The rater's own plain stretches grow, so that the lane does not fill with crumbs."""
+    live, rater = contents.labels["checked"].live, contents.recording.rater
+    new = time - live.time
+    touching = live.where(new.widened(1).overlaps(*live.spans))
+    plain = Label("checked", 0, 0, "checked", rater=rater)
+    own = tuple(x for x in touching if x._replace(start_us=0, end_us=0, id=0) == plain)
+    grown = new | Intervals.of((label.start_us, label.end_us) for label in own)
+    return own, tuple(plain._replace(start_us=start, end_us=end) for start, end in grown)

@@ -1,0 +1,173 @@
+"""An Edit in the making, which keeps the labels of each track from overlapping."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from annotation.model.contents import Contents, Edit
+from annotation.model.faults import time_of
+from annotation.model.labels import ACCEPTED, DETECTED, NEW, REJECTED, Label, LabelArray, by_track
+from annotation.model.tracks import BUILT_IN
+from core.base.errors import ReachmarkError
+from core.base.intervals import Intervals
+from core.base.units import to_s
+
+
+class Draft:
+    def __init__(self, contents: Contents) -> None:
+        self.contents = contents
+        self._removed: dict[int, Label] = {}
+        self._subjects: list[Label] = []
+        self._others: list[Label] = []
+        self._values = dict(contents.own_values)
+
+    def remove(self, labels: Iterable[Label]) -> None:
+        self._removed |= {label.id: label for label in labels}
+
+    def set_aside(self, labels: Iterable[Label]) -> None:
+        """Add labels that need no room: rejected ones, or what is left of a trimmed one."""
+        for label in labels:
+            self._note_value(label)
+            self._others.append(label)
+
+    def place(self, labels: Sequence[Label], *, gently: bool = False) -> None:
+        """Add live labels, in one call for each track, making room among its proposals.
+
+        A proposed event in the way is replaced. With `gently` it is trimmed as long as most of it
+        is left, so that nudging an edge does not cost the neighbour. A stretch is always trimmed.
+        """
+        for name, new in by_track(labels).items():
+            new.sort(key=lambda label: label.start_us)
+            track = self.contents.track(name)
+            room = Intervals([label.start_us for label in new], [label.end_us for label in new])
+            live = self.contents.labels[name].live
+            in_the_way = [x for x in live.where(room.overlaps(*live.spans)) if self._stays(x)]
+            blockers = [label for label in in_the_way if label.state == ACCEPTED]
+            blockers += [b for a, b in pairwise(new) if b.start_us < a.end_us]
+            if blockers:
+                raise ReachmarkError(
+                    f"That would overlap the accepted {track.noun} from "
+                    f"{to_s(blockers[0].start_us):.3f} to {to_s(blockers[0].end_us):.3f} s on "
+                    f"`{name}`. Move, merge or delete that one first."
+                )
+            self.remove(in_the_way)
+            replaced = []
+            for old in in_the_way:
+                rest = remains(old, room, track.is_stretch) if gently or track.is_stretch else []
+                self.set_aside(rest)
+                if old.origin == DETECTED and track.is_stretch:
+                    lost = room.clipped(old.start_us, old.end_us)
+                    replaced += [old._replace(start_us=a, end_us=b) for a, b in lost]
+                elif old.origin == DETECTED and not rest:
+                    replaced.append(old)
+            for label in new:
+                self._note_value(label)
+            self._subjects += self._each_instead_of(new, LabelArray.of(replaced))
+
+    def instead_of(self, label: Label, others: Sequence[Label]) -> Label:
+        """`label`, remembering what was proposed for `others`, which it takes the place of.
+
+        A label remembers one span. Where that would also take in time that nobody has decided on,
+        as after a long move, the others stay behind as rejected instead.
+        """
+        spans = [span for each in (label, *others) if (span := proposed_span(each))]
+        if len(spans) > 1 and len(Intervals.of([*spans, (label.start_us, label.end_us)])) > 1:
+            self.bury(each._replace(id=NEW) for each in others)
+            return label
+        return remembered(label, [label, *others])
+
+    def bury(self, labels: Iterable[Label]) -> None:
+        """Keep as rejected those that stand for a proposal, or it would be proposed again."""
+        rater = self.contents.recording.rater
+        self.set_aside(x._replace(state=REJECTED, rater=rater) for x in labels if proposed_span(x))
+
+    def edit(self, description: str) -> Edit:
+        # A label that comes back as it was is no change.
+        same = {x.id for x in self._subjects + self._others if self._removed.get(x.id) == x}
+        subjects = [label for label in self._subjects if label.id not in same]
+        return Edit(
+            description,
+            tuple(label for label in self._removed.values() if label.id not in same),
+            (*subjects, *(label for label in self._others if label.id not in same)),
+            self.contents.changes_to(own_values=self._values),
+            len(subjects),
+        )
+
+    def _each_instead_of(self, new: list[Label], replaced: LabelArray) -> list[Label]:
+        first = replaced.ends.searchsorted([label.start_us for label in new], "right")
+        last = replaced.starts.searchsorted([label.end_us for label in new])
+        return [
+            self.instead_of(label, list(replaced.labels[a:b])) if a < b else label
+            for label, a, b in zip(new, first.tolist(), last.tolist(), strict=True)
+        ]
+
+    def _stays(self, label: Label) -> bool:
+        return label.id not in self._removed
+
+    def _note_value(self, label: Label) -> None:
+        """A track or a value that is new is kept, and offered from then on."""
+        built_in = BUILT_IN.get(label.track)
+        own = self._values.get(label.track, ())
+        if (
+            label.value
+            and label.value not in own
+            and not (built_in and label.value in built_in.values)
+        ):
+            self._values[label.track] = (*own, label.value)
+        elif not built_in:
+            self._values.setdefault(label.track, ())
+
+
+def remains(label: Label, taken: Intervals, is_stretch: bool) -> list[Label]:
+    """What is left of a label outside `taken`. Of an event: its main part, if over half is left."""
+    near = taken.clipped(label.start_us, label.end_us)
+    pieces = list(Intervals.span(label.start_us, label.end_us) - near)
+    if not is_stretch:
+        pieces = [(start, end) for start, end in pieces if 2 * (end - start) > label.duration_us]
+    return [
+        label._replace(start_us=start, end_us=end, id=NEW if number else label.id)
+        for number, (start, end) in enumerate(pieces)
+    ]
+
+
+def remembered(label: Label, sources: Iterable[Label]) -> Label:
+    """`label`, remembering what detectors had proposed for `sources`."""
+    spans = [span for source in sources if (span := proposed_span(source))]
+    if not spans:
+        return label
+    starts, ends = zip(*spans, strict=True)
+    return label._replace(proposed_start_us=int(min(starts)), proposed_end_us=int(max(ends)))
+
+
+def proposed_span(label: Label) -> tuple[int, int] | None:
+    if label.proposed_start_us is not None and label.proposed_end_us is not None:
+        return label.proposed_start_us, label.proposed_end_us
+    return (label.start_us, label.end_us) if label.origin == DETECTED else None
+
+
+def check_span(contents: Contents, start_us: int, end_us: int, old: Label | None = None) -> None:
+    """An imported label may reach beyond the Recording; no edit takes it further."""
+    first = min(old.start_us, 0) if old else 0
+    last = max(old.end_us if old else 0, contents.recording.duration_us)
+    span = f"{to_s(start_us):.3f} to {to_s(end_us):.3f} s"
+    if end_us <= start_us:
+        raise ReachmarkError(f"A label must end after it starts, and {span} does not.")
+    if start_us < first or end_us > last:
+        raise ReachmarkError(f"{span} is not within the Recording (0 to {to_s(last):.3f} s).")
+
+
+def carved(label: Label, time: Intervals) -> list[Label]:
+    """The label over each part of `time`. The first keeps its id."""
+    return [
+        label._replace(start_us=start, end_us=end, id=NEW if number else label.id)
+        for number, (start, end) in enumerate(time)
+    ]
+
+
+def trim_overlapped(draft: Draft, new: Sequence[Label], spared: Sequence[Label] = ()) -> None:
+    """Trim the accepted labels in the way of `new`, but for those that the caller replaces."""
+    for track, labels in by_track(new).items():
+        time, accepted = time_of(labels), draft.contents.labels[track].accepted
+        for old in accepted.where(time.overlaps(*accepted.spans)):
+            if old not in spared:
+                draft.remove([old])
+                draft.set_aside(remains(old, time, is_stretch=True))

@@ -1,0 +1,107 @@
+"""Changes to a Review's details and settings. Like label changes, each is one Edit."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from annotation.model.contents import Contents, Edit
+from annotation.model.recording import CHOSEN, CONFIRMED, Recording, WornSensor
+from core.base.clock import zone_named
+from core.base.errors import ReachmarkError
+from core.base.placements import SIDES, spoken
+from core.settings import Settings
+from core.signals.derived import AXES
+from core.signals.gridding import LONGEST_DAYS
+
+DETAILS = ("participant", "visit", "rater", "affected", "timezone")
+
+
+def checked_side(side: str | None) -> str | None:
+    if side is not None and side not in SIDES:
+        raise ReachmarkError(f"The affected side is `left` or `right`, not `{side}`.")
+    return side
+
+
+def checked_axis(axis: str) -> str:
+    name = axis.strip().lower().replace("−", "-")
+    name = name if name.startswith(("+", "-")) else f"+{name}"
+    if name not in AXES:
+        raise ReachmarkError(f"`{axis}` is not a forearm axis. Use one of: {', '.join(AXES)}.")
+    return name
+
+
+def checked_offset(offset_s: float) -> float:
+    if not math.isfinite(offset_s) or abs(offset_s) > LONGEST_DAYS * 86400:
+        raise ReachmarkError(
+            f"{offset_s:g} is not an offset. Give seconds from the Recording's start, within "
+            f"{LONGEST_DAYS} days of it."
+        )
+    return float(offset_s)
+
+
+def describe(
+    contents: Contents, details: Mapping[str, str | None], forearm_axes: Mapping[str, str]
+) -> Edit:
+    """Set any of `DETAILS`, and the axes that point to the hands. To keep an axis confirms it."""
+    checked_side(details.get("affected"))
+    if zone := details.get("timezone"):
+        zone_named(zone)
+    elif "timezone" in details:
+        details = {**details, "timezone": None}
+    recording = Recording.from_json({**contents.recording.to_json(), **details})
+    for placement, axis in forearm_axes.items():
+        sensor = recording.sensor(placement)
+        state = CONFIRMED if checked_axis(axis) == sensor.forearm_axis else CHOSEN
+        recording = recording.with_sensor(with_axis(sensor, axis, state))
+    if forearm_axes and not details:
+        return _edit(contents, recording, _axes_set(contents.recording, recording, forearm_axes))
+    return _edit(contents, recording, "Changed the Recording's details")
+
+
+def confirm_axes(contents: Contents, forearm_axes: Mapping[str, str]) -> Edit:
+    """Set axes that a person has picked with the evidence on show, which ends every doubt."""
+    recording = contents.recording
+    for placement, axis in forearm_axes.items():
+        recording = recording.with_sensor(with_axis(recording.sensor(placement), axis, CONFIRMED))
+    return _edit(contents, recording, _axes_set(contents.recording, recording, forearm_axes))
+
+
+def with_axis(sensor: WornSensor, axis: str, state: str) -> WornSensor:
+    """The sensor with an axis that a person gave."""
+    return replace(sensor, forearm_axis=checked_axis(axis), axis_is_weak=False, axis_state=state)
+
+
+def _axes_set(before: Recording, after: Recording, placements: Iterable[str]) -> str:
+    parts = []
+    for placement in placements:
+        old, new = (recording.sensor(placement).forearm_axis for recording in (before, after))
+        change = f"confirmed as {new}" if old == new else f"changed from {old} to {new}"
+        parts.append(f"{spoken(placement)} {change}")
+    return f"Forearm axis: {', '.join(parts)}"
+
+
+def change_settings(
+    contents: Contents,
+    changes: Mapping[str, Mapping[str, object]],
+    base: Settings | None = None,
+) -> Edit:
+    """`changes` apply to `base`, or else to the present settings."""
+    documents = contents.changes_to(settings=(base or contents.settings).changed(changes))
+    return Edit("Changed the settings", documents=documents)
+
+
+def stale_detectors(contents: Contents, before: Settings) -> list[str]:
+    """Those that have been run, and may propose otherwise than they would with `before`."""
+    return detectors_run(contents, contents.settings.detectors_changed_from(before))
+
+
+def detectors_run(contents: Contents, among: Iterable[str]) -> list[str]:
+    return [
+        name
+        for name in among
+        if any(track == name or track.startswith(f"{name}_") for track in contents.searched)
+    ]
+
+
+def _edit(contents: Contents, recording: Recording, description: str) -> Edit:
+    return Edit(description, documents=contents.changes_to(recording=recording))

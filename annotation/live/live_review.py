@@ -1,0 +1,265 @@
+"""An open Review. The window and the public `Review` both work through it, so they agree."""
+
+import errno
+import os
+import threading
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Concatenate, ParamSpec
+
+from annotation.edits import camera_edits, cameras
+from annotation.edits.split_videos import in_filming_order
+from annotation.live import detection
+from annotation.live.scope import Scope, metric_inputs
+from annotation.live.signals import Signals
+from annotation.model.contents import Contents, Edit
+from annotation.model.labels import NEW
+from annotation.model.recording import Source
+from annotation.storage import sources
+from annotation.storage.backups import Backups
+from annotation.storage.database import DamagedReview
+from annotation.storage.lock import EditLock, lock_for
+from annotation.storage.places import places_of
+from annotation.storage.store import Location, Outdated, SaveError, Step, Store
+from core.base.errors import ReachmarkError
+from core.base.progress import SILENT, Progress
+from core.metrics.evaluation import Evaluation, evaluate
+
+P = ParamSpec("P")
+
+
+class LiveReview:
+    """Safe to use from several threads. `contents` is replaced whole, after the disk has it."""
+
+    def __init__(self, path: Path, *, read_only: bool = False) -> None:
+        self.path = path.absolute()
+        self._store = Store(path)
+        self._turn = threading.RLock()
+        self._lock: EditLock | None = None
+        self.listeners: list[Callable[[Edit], None]] = []  # called on the thread that edited
+        self.damage: DamagedReview | None = None  # found since it was opened
+        self.damage_listeners: list[Callable[[DamagedReview], None]] = []  # on any thread
+        self._backups: Backups | None = None
+        self.why_read_only = "it was opened that way" if read_only else self._take_lock()
+        self._locations: dict[str, Location] = {}
+        self.signals = Signals(self.find)
+        self.upgrade_note: str | None = None  # for the user, where opening it upgraded the file
+        try:
+            self._upgrade()
+            self._load()
+        except ReachmarkError:
+            self.close()
+            raise
+        if not self.why_read_only:
+            self._backups = Backups(self.path, self._found_damage)
+
+    def close(self) -> None:
+        with self._turn:
+            self.damage_listeners.clear()
+            if self._backups:
+                self._backups.wait() if self.damage else self._backups.close()
+            self._backups = None
+            self._store.close()
+            self._lock = None
+            self.signals.close()
+            self.signals = Signals(self.find)  # lets go of the mapped files
+            self.signals.close()
+
+    def refresh(self) -> Contents:
+        """The contents, read again if something else has changed the file."""
+        with self._turn:
+            if self._store.is_outdated:
+                self._load()
+                anything = {name: (text, text) for name, text in self.contents.documents().items()}
+                self._show(self.contents, Edit("Read again", documents=anything))
+            return self.contents
+
+    def fingerprinted(self) -> tuple[Contents, str]:
+        """The contents, and the fingerprint of those very contents."""
+        with self._turn:
+            while True:
+                contents, fingerprint = self.refresh(), self._store.fingerprint()
+                if self.refresh() is contents:
+                    return contents, fingerprint
+
+    def change(
+        self, make: Callable[Concatenate[Contents, P], Edit], *args: P.args, **kwargs: P.kwargs
+    ) -> Edit:
+        """Make an Edit of the present contents and save it. Gives it back with its labels' ids."""
+        with self._editing():
+            while True:
+                edit = self._numbered(make(self.refresh(), *args, **kwargs))
+                if not edit:
+                    return edit
+                after = self.contents.after(edit)
+                try:
+                    self._store.record(edit, after)
+                except Outdated:
+                    continue
+                self._show(after, edit)
+                return edit
+
+    def undo(self) -> Edit | None:
+        return self._travel(backwards=True)
+
+    def redo(self) -> Edit | None:
+        return self._travel(backwards=False)
+
+    def history(self, limit: int = -1) -> list[Step]:
+        with self._turn:
+            return self._store.history(limit)
+
+    def detect(
+        self, only: Collection[str] | None = None, progress: Progress = SILENT
+    ) -> tuple[Edit, tuple[str, ...]]:
+        """One undo step, and a sentence for each thing that could not be searched."""
+        self.require_editable()
+        findings = detection.detect(self.refresh(), self.signals, only, progress)
+        return self.change(detection.proposing, findings), findings.skipped
+
+    def evaluate(
+        self, scope: Scope, contents: Contents | None = None, progress: Progress = SILENT
+    ) -> Evaluation:
+        contents = contents or self.contents
+        sensors = self.signals.sensors(contents, scope.accepted_only, progress)
+        return evaluate(metric_inputs(contents, sensors, scope), scope.walking, progress)
+
+    def find(self, source: Source, progress: Progress = SILENT) -> Path:
+        """Raises `SourceError` where it is missing or has changed."""
+        return sources.find(source, self._locations.get(source.sha256), self.path, progress)
+
+    def source_paths(self) -> list[Path]:
+        """Where the sources were last seen."""
+        return [path for pair in self._locations.values() for path in places_of(pair, self.path)]
+
+    def add_camera(self, path: Path, name: str | None = None, progress: Progress = SILENT) -> str:
+        """Gives a sentence on how the video was placed in time."""
+        self.require_editable()
+        cameras.require_room(len(self.contents.recording.cameras), path.name)
+        clip, placed = cameras.clip_from(path, self.contents.recording, progress)
+        self.remember_location(clip.source, path)
+        self.change(camera_edits.add_camera, name or path.stem, clip)
+        return placed
+
+    def add_clips(self, number: int, paths: Iterable[Path], progress: Progress = SILENT) -> str:
+        """Add files to a camera, as one Edit. Gives a sentence on how each was placed."""
+        self.require_editable()
+        camera, files = self.contents.recording.camera(number), in_filming_order(paths)
+        if not files:
+            raise ReachmarkError(f"No video was given for “{camera.name}”. Choose one or more.")
+        last = camera.clips[-1].source
+        index = cameras.index_of(self.find(last, progress.part(0, 0.05)), last)
+        clips, notes = cameras.further_clips(camera, index, files, progress.part(0.05, 1))
+        for clip, path in zip(clips, files, strict=True):
+            self.remember_location(clip.source, path)
+        self.change(camera_edits.add_clips, number, clips)
+        return " ".join(notes)
+
+    def relink(self, places: Iterable[Path], progress: Progress = SILENT) -> list[Source]:
+        """Look among these files and folders for the sources, by content. Gives those found."""
+        files = [file for place in places for file in sources.files_under(place)]
+        found = []
+        for source in self.contents.recording.sources:
+            if path := next((f for f in files if sources.is_same(f, source, progress)), None):
+                self.remember_location(source, path)
+                found.append(source)
+        return found
+
+    def remember_location(self, source: Source, path: Path) -> None:
+        with self._turn:
+            location = sources.location_of(path, self.path)
+            if not self.why_read_only:
+                self._store.set_location(source.sha256, location)
+            self._locations = self._locations | {source.sha256: location}
+
+    def bookmark(self, name: str) -> Any:
+        with self._turn:
+            return self._store.bookmark(name)
+
+    def set_bookmark(self, name: str, value: object) -> None:
+        with self._turn:
+            if not (self.why_read_only or self.damage) and self._store.bookmark(name) != value:
+                self._store.set_bookmark(name, value)
+
+    def require_editable(self) -> None:
+        if self.why_read_only:
+            raise ReachmarkError(f"`{self.path.name}` is read-only: {self.why_read_only}.")
+        if self.damage:
+            raise DamagedReview(self.path, self.damage.problem)
+
+    @contextmanager
+    def _editing(self) -> Iterator[None]:
+        with self._turn:
+            self.require_editable()
+            try:
+                yield
+            except DamagedReview as error:
+                self.damage = error
+                raise
+            if self._backups:
+                self._backups.note_edit()
+
+    def _found_damage(self, error: DamagedReview) -> None:
+        self.damage = error
+        for listener in list(self.damage_listeners):
+            listener(error)
+
+    def _take_lock(self) -> str | None:
+        no_access = "you may not write to it or to its folder. Copy it elsewhere to edit it"
+        try:
+            if not os.access(self.path, os.W_OK):
+                return no_access
+            self._lock = lock_for(self.path)
+        except OSError as error:
+            if error.errno == errno.ENOSPC:
+                return "its disk is full. Free some space, then open it again"
+            return no_access
+        if self._lock is None:
+            return "another window or script is editing it. Close that one, then open it again"
+        return None
+
+    def _upgrade(self) -> None:
+        """A file of an earlier format can still be read where it cannot be upgraded."""
+        try:
+            self.upgrade_note = None if self.why_read_only else self._store.upgrade()
+        except DamagedReview:
+            raise
+        except SaveError:
+            self._lock = None
+            self.why_read_only = (
+                "it is of an earlier format, and could not be upgraded. Free some space, or copy "
+                "it to a folder that you can write to, then open it again"
+            )
+
+    def _load(self) -> None:
+        self.contents = self._store.load()
+        self._locations = self._store.locations()
+        self._last_id = self._store.last_label_id()
+
+    def _numbered(self, edit: Edit) -> Edit:
+        added = []
+        for label in edit.added:
+            if label.id == NEW:
+                self._last_id += 1
+            # Times that come from arrays are NumPy's, which neither SQLite nor JSON can store.
+            start_us, end_us = int(label.start_us), int(label.end_us)
+            added.append(
+                label._replace(start_us=start_us, end_us=end_us, id=label.id or self._last_id)
+            )
+        return replace(edit, added=tuple(added))
+
+    def _travel(self, backwards: bool) -> Edit | None:
+        with self._editing():
+            if (taken := self._store.travel(backwards, self.refresh())) is None:
+                return None
+            edit, after = taken
+            self._last_id = max([self._last_id, *(label.id for label in edit.added)])
+            self._show(after, edit)
+            return edit
+
+    def _show(self, contents: Contents, edit: Edit) -> None:
+        self.contents = contents
+        for listener in self.listeners:
+            listener(edit)

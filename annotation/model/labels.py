@@ -1,0 +1,196 @@
+"""A Label, and an immutable set of them that is quick to search, draw and change."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.base.arrays import BoolArray, IntArray
+from core.base.intervals import Intervals
+from core.metrics.interface import Spans
+
+PROPOSED, ACCEPTED, REJECTED = STATES = ("proposed", "accepted", "rejected")
+DETECTED, MANUAL, IMPORTED = ORIGINS = ("detected", "manual", "imported")
+NEW = 0  # the id of a label that is not in a Review yet
+
+
+class Label(NamedTuple):
+    """The half-open interval `[start_us, end_us)` on a track."""
+
+    track: str
+    start_us: int
+    end_us: int
+    value: str = ""
+    state: str = ACCEPTED
+    origin: str = MANUAL
+    rater: str = ""
+    confidence: float | None = None
+    note: str = ""
+    # What a detector had proposed here, once a person has changed or replaced it.
+    proposed_start_us: int | None = None
+    proposed_end_us: int | None = None
+    camera: int | None = None  # the id of the camera that its edges were judged from
+    id: int = NEW
+
+    @property
+    def duration_us(self) -> int:
+        return self.end_us - self.start_us
+
+    @property
+    def is_untouched(self) -> bool:
+        return self.state == PROPOSED and self.origin == DETECTED
+
+
+@dataclass(frozen=True, eq=False)
+class LabelArray:
+    """Labels in order of their start, with their fields as arrays."""
+
+    labels: NDArray[Any]
+    ids: IntArray
+    starts: IntArray
+    ends: IntArray
+    accepted: BoolArray
+
+    @classmethod
+    def of(cls, labels: Sequence[Label]) -> "LabelArray":
+        count = len(labels)
+        ids, starts, ends = (
+            np.fromiter(map(attrgetter(name), labels), np.int64, count)
+            for name in ("id", "start_us", "end_us")
+        )
+        accepted = np.fromiter((label.state == ACCEPTED for label in labels), bool, count)
+        row = cls(np.fromiter(labels, object, count), ids, starts, ends, accepted)
+        return row.where(np.lexsort((ids, starts)))
+
+    @classmethod
+    def joined(cls, rows: Sequence["LabelArray"]) -> "LabelArray":
+        """End to end, and so not yet in order."""
+        return cls(*map(np.concatenate, zip(*(row._arrays for row in rows), strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __iter__(self) -> Iterator[Label]:
+        labels: list[Label] = self.labels.tolist()
+        return iter(labels)
+
+    def __getitem__(self, index: int) -> Label:
+        label: Label = self.labels[index]
+        return label
+
+    def where(self, keep: BoolArray | IntArray | slice) -> "LabelArray":
+        return LabelArray(*(array[keep] for array in self._arrays))
+
+    def has(self, ids: IntArray) -> BoolArray:
+        """Whether each label is one of these."""
+        return np.asarray(self.ids == ids[0]) if len(ids) == 1 else np.isin(self.ids, ids)
+
+    def overlapping(self, start_us: int, end_us: int) -> "LabelArray":
+        return self.where((self.starts < end_us) & (self.ends > start_us))
+
+    def changed(self, removed: Collection[int], added: Sequence[Label]) -> "LabelArray":
+        if not removed and not added:
+            return self
+        stays = np.concatenate(
+            [~self.has(np.array(list(removed), np.int64)), np.ones(len(added), bool)]
+        )
+        joined, kept = LabelArray.joined([self, LabelArray.of(added)]), np.flatnonzero(stays)
+        return joined.where(kept[np.argsort(joined.starts[kept], kind="stable")])
+
+    @property
+    def spans(self) -> Spans:
+        return Spans(self.starts, self.ends)
+
+    @cached_property
+    def time(self) -> Intervals:
+        return Intervals(self.starts, self.ends)
+
+    @cached_property
+    def by_value(self) -> dict[str, Spans]:
+        values = np.array([label.value for label in self], object)
+        return {value: self.spans.where(values == value) for value in dict.fromkeys(values)}
+
+    @property
+    def _arrays(self) -> tuple[NDArray[Any], ...]:
+        return self.labels, self.ids, self.starts, self.ends, self.accepted
+
+
+EMPTY = LabelArray.of([])
+
+
+@dataclass(frozen=True, eq=False)
+class Lane:
+    """One track. Its live labels never overlap; a rejected label is in nobody's way."""
+
+    live: LabelArray = EMPTY
+    rejected: LabelArray = EMPTY
+
+    @cached_property
+    def accepted(self) -> LabelArray:
+        return self.live.where(self.live.accepted)
+
+    def counted(self, accepted_only: bool = False) -> LabelArray:
+        return self.accepted if accepted_only else self.live
+
+    def changed(self, removed: Sequence[Label], added: Sequence[Label]) -> "Lane":
+        def part(row: LabelArray, rejected: bool) -> LabelArray:
+            return row.changed(
+                [label.id for label in removed if (label.state == REJECTED) == rejected],
+                [label for label in added if (label.state == REJECTED) == rejected],
+            )
+
+        return Lane(part(self.live, False), part(self.rejected, True))
+
+
+NO_LABELS = Lane()
+
+
+@dataclass(frozen=True, eq=False)
+class LabelSet:
+    """All of a Review's labels at one moment. A change shares the lanes that it leaves alone."""
+
+    lanes: Mapping[str, Lane] = field(default_factory=dict)
+
+    def __getitem__(self, track: str) -> Lane:
+        return self.lanes.get(track, NO_LABELS)
+
+    def __iter__(self) -> Iterator[Label]:
+        for row in self._rows():
+            yield from row
+
+    def __len__(self) -> int:
+        return sum(map(len, self._rows()))
+
+    def with_ids(self, ids: Collection[int]) -> list[Label]:
+        """Those that exist, in order of time."""
+        if not len(ids):
+            return []
+        wanted = np.fromiter(ids, np.int64, len(ids))
+        found = [label for row in self._rows() for label in row.labels[row.has(wanted)]]
+        return sorted(found, key=lambda label: (label.start_us, label.track, label.id))
+
+    def changed(self, removed: Iterable[Label], added: Iterable[Label]) -> "LabelSet":
+        gone, new = by_track(removed), by_track(added)
+        lanes = dict(self.lanes)
+        for track in sorted(gone.keys() | new.keys()):
+            lanes[track] = self[track].changed(gone[track], new[track])
+            if not (len(lanes[track].live) or len(lanes[track].rejected)):
+                del lanes[track]
+        return LabelSet(lanes)
+
+    def _rows(self) -> Iterator[LabelArray]:
+        for lane in self.lanes.values():
+            yield lane.live
+            yield lane.rejected
+
+
+def by_track(labels: Iterable[Label]) -> defaultdict[str, list[Label]]:
+    groups = defaultdict(list)
+    for label in labels:
+        groups[label.track].append(label)
+    return groups

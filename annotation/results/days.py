@@ -1,0 +1,173 @@
+"""A Recording by day and by hour: where each lies, its wear time and its headline metrics."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import time, timedelta
+from typing import TYPE_CHECKING, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from annotation.live.live_review import LiveReview
+from annotation.live.scope import Scope
+from annotation.model.contents import Contents
+from core.base.arrays import FloatArray, IntArray, norms
+from core.base.clock import SiteClock
+from core.base.errors import ReachmarkError
+from core.base.placements import SIDES
+from core.base.progress import SILENT, Progress
+from core.base.units import SECOND_US, to_s
+from core.metrics import catalogue, time_use
+from core.metrics.evaluation import Evaluation
+from core.metrics.interface import Missing, Value
+from core.signals.grid import ACC, Grid
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+HOUR_US = 3600 * SECOND_US
+DAY_US = 24 * HOUR_US
+_WANTED = frozenset(metric.stem for metric, _ in catalogue.headlines())
+_activity_sums: WeakKeyDictionary[Grid, FloatArray] = WeakKeyDictionary()
+
+
+class Period(NamedTuple):
+    day: str
+    hour: str  # empty for a whole day
+    start_us: int
+    end_us: int
+
+    def within(self, duration_us: int) -> "Period":
+        return self._replace(start_us=max(self.start_us, 0), end_us=min(self.end_us, duration_us))
+
+
+class Summary(NamedTuple):
+    period: Period
+    wear_s: dict[str, float]  # by placement: recorded time less faults
+    evaluation: Evaluation
+
+
+def whole_days(clock: SiteClock, duration_us: int) -> list[Period]:
+    """Midnight to midnight, so the first and the last reach beyond the Recording."""
+    days = []
+    for title, start_us, _ in clock.days(duration_us):
+        if (moment := clock.local(start_us)) is None:
+            days.append(Period(title, "", start_us, start_us + DAY_US))
+        else:
+            dates = moment.date(), moment.date() + timedelta(days=1)
+            days.append(Period(title, "", *(clock.at(date, time()) for date in dates)))
+    return days
+
+
+def hours_of(day: Period, clock: SiteClock) -> list[Period]:
+    """Of one of the `whole_days`. An hour that the clocks repeat is there twice."""
+    hours: list[Period] = []
+    start_us = day.start_us
+    while start_us < day.end_us:
+        moment = clock.local(start_us)
+        title = f"{moment:%H:%M}" + " again" * moment.fold if moment else f"{len(hours)} h"
+        # Some zones change their clocks by half an hour.
+        end_us = start_us + HOUR_US - (moment.minute * 60 * SECOND_US if moment else 0)
+        hours.append(Period(day.day, title, start_us, min(end_us, day.end_us)))
+        start_us = end_us
+    return hours
+
+
+def periods(clock: SiteClock, duration_us: int, by: str = "day") -> list[Period]:
+    """They cover the Recording exactly."""
+    if by not in ("day", "hour"):
+        raise ReachmarkError(f"A Recording cannot be divided by `{by}`. Choose `day` or `hour`.")
+    whole = whole_days(clock, duration_us)
+    if by == "hour":
+        whole = [hour for day in whole for hour in hours_of(day, clock)]
+    parts = (period.within(duration_us) for period in whole)
+    return [part for part in parts if part.start_us < part.end_us]
+
+
+def summarise(
+    review: LiveReview,
+    contents: Contents,
+    chosen: Sequence[Period],
+    scope: Scope,
+    progress: Progress = SILENT,
+) -> list[Summary]:
+    """Each period takes the place of the Scope's own start and end."""
+    sensors = review.signals.sensors(contents, scope.accepted_only, progress.part(0, 0.2))
+    summaries = []
+    for number, period in enumerate(chosen):
+        progress.check()
+        part = replace(scope, start_us=period.start_us, end_us=period.end_us, wanted=_WANTED)
+        selection = part.selection(contents)
+        wear_s = {name: (sensor.valid & selection).total_s for name, sensor in sensors.items()}
+        share = progress.part(0.2, 1).nth(number, len(chosen))
+        summaries.append(Summary(period, wear_s, review.evaluate(part, contents, share)))
+    return summaries
+
+
+def summary_table(summaries: Sequence[Summary], clock: SiteClock) -> "pd.DataFrame":
+    """Metrics stand under their usual keys; `unavailable` says why any is empty."""
+    import pandas as pd
+
+    rows = []
+    for summary in summaries:
+        period, values = summary.period, dict(_values(summary))
+        lacking: dict[str, list[str]] = {}
+        for key, value in values.items():
+            if isinstance(value, Missing):
+                lacking.setdefault(value.reason, []).append(key)
+        moment = clock.local(period.start_us)
+        rows.append(
+            {
+                "day": moment.date().isoformat() if moment else period.day,
+                **({"hour": period.hour} if period.hour else {}),
+                "start_s": to_s(period.start_us),
+                "end_s": to_s(period.end_us),
+                **{k: math.nan if isinstance(v, Missing) else float(v) for k, v in values.items()},
+                "unavailable": " ".join(f"{', '.join(k)}: {why}" for why, k in lacking.items()),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def day_table(
+    review: LiveReview, by: str, scope: Scope, progress: Progress = SILENT
+) -> "pd.DataFrame":
+    contents = review.refresh()
+    clock = contents.recording.clock
+    chosen = periods(clock, contents.recording.duration_us, by)
+    return summary_table(summarise(review, contents, chosen, scope, progress), clock)
+
+
+def activity_mps2(grid: Grid, edges_us: IntArray) -> FloatArray:
+    """For drawing: the acceleration's SD within a second, averaged between each two edges.
+
+    It needs no orientation, so it is there at once, also in sleep and under a fault.
+    """
+    sums, edges_s = activity_sums(grid), edges_us / SECOND_US
+    return np.asarray(np.diff(np.interp(edges_s, np.arange(len(sums)), sums)) / np.diff(edges_s))
+
+
+def activity_sums(grid: Grid) -> FloatArray:
+    """What `activity_mps2` rests on, worked out once for each grid."""
+    if (sums := _activity_sums.get(grid)) is None:
+        per_second = np.nan_to_num(norms(grid.sd_per_second[:, ACC]))
+        sums = _activity_sums[grid] = np.concatenate([[0], np.cumsum(per_second, dtype=float)])
+    return sums
+
+
+def _values(summary: Summary) -> Iterator[tuple[str, Value]]:
+    found = summary.evaluation
+    for placement, seconds in summary.wear_s.items():
+        yield f"{placement}.wear_s", seconds
+    for metric in time_use.OF_RECORDING:
+        yield metric.key(found.walking), found.recording[metric.stem]
+    awake = next(metric for metric in catalogue.OF_ARM if metric.stem == "awake")
+    for metric in (awake, *(metric for metric, _ in catalogue.headlines())):
+        if metric.stem in found.pair:
+            yield metric.key(found.walking), found.pair[metric.stem]
+            continue
+        for side in SIDES:
+            yield f"{side}.{metric.key(found.walking)}", found.arms[side][metric.stem]
+        if metric.has_ratio:
+            yield metric.ratio_key(found.walking), found.ratios[metric.stem]

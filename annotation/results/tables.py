@@ -1,0 +1,131 @@
+"""A Review's labels, movements and signals as tables, with time in seconds."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from annotation.exchange.spreadsheet import tsv_lines
+from annotation.exchange.table import COLUMNS as LABEL_COLUMNS
+from annotation.model.contents import Contents
+from annotation.model.labels import Label
+from core.base.errors import ReachmarkError
+from core.base.placements import SIDES, side_of, spoken
+from core.base.units import SECOND_US
+from core.metrics.interface import lacking
+from core.metrics.movement_table import NOT_CLEAN, ROW, is_clean, is_long_enough, movement_table
+from core.metrics.uncertainty import doubt_share
+from core.metrics.variables import UNCERTAINTY, VARIABLES
+from core.signals.sensor import Sensor
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SIGNAL_COLUMNS = (*(f"acc_{x}_mps2" for x in "xyz"), *(f"gyr_{x}_dps" for x in "xyz"))
+P2P_TRACKS = tuple(f"p2p_{side}" for side in SIDES)
+
+
+def label_table(labels: list[Label]) -> "pd.DataFrame":
+    """Indexed by the labels' ids."""
+    import pandas as pd
+
+    table = pd.DataFrame(labels, columns=list(Label._fields)).astype({"id": "int64"})
+    table["start_s"] = table["start_us"].astype(float) / SECOND_US
+    table["end_s"] = table["end_us"].astype(float) / SECOND_US
+    return table.astype({"confidence": float}).set_index("id")[list(LABEL_COLUMNS)]
+
+
+def movements(
+    contents: Contents,
+    sensors: Mapping[str, Sensor],
+    tracks: Collection[str] | None = None,
+    placement: str | None = None,
+) -> "pd.DataFrame":
+    """A row per label that is not rejected; `unavailable` says why any value is empty."""
+    import pandas as pd
+
+    if placement:
+        contents.recording.sensor(placement)
+    names = contents.known_tracks(P2P_TRACKS if tracks is None else tracks) or P2P_TRACKS[:1]
+    parts = [
+        _measured(contents, track, name, sensors.get(name))
+        for track in names
+        for name in ([placement] if placement else _wrists_for(track, sensors))
+    ]
+    filled = [part for part in parts if len(part)] or parts[:1]
+    return pd.concat(filled).sort_values(["start_s", "track", "placement"], kind="stable")
+
+
+def most_doubtful(table: "pd.DataFrame") -> "pd.DataFrame":
+    """The doubtful rows of `movements`, the most doubtful first."""
+    rows = table[table["doubtful"]]
+    shares = doubt_share(rows["distance_m"].to_numpy(), rows[UNCERTAINTY.column].to_numpy())
+    return rows.iloc[np.argsort(-shares, kind="stable")]
+
+
+def signal_table(sensor: Sensor, first: int, last: int) -> "pd.DataFrame":
+    """Grid samples as they were recorded, or as they were repaired.
+
+    `valid` is false where there are none, and in faults as far as the resampler has spread them.
+    """
+    import pandas as pd
+
+    samples, index = sensor.grid.window(first, last), np.arange(first, last)
+    table = pd.DataFrame(samples, columns=list(SIGNAL_COLUMNS[: samples.shape[1]]))
+    table.insert(0, "time_s", index / sensor.rate_hz)
+    table["valid"] = sensor.usable.contains(index * sensor.grid.step_us)
+    return table
+
+
+def as_tsv(table: "pd.DataFrame") -> Iterator[str]:
+    return tsv_lines(list(table.columns), table.itertuples(index=False, name=None))
+
+
+def _wrists_for(track: str, sensors: Mapping[str, Sensor]) -> list[str]:
+    """A track that names no side is measured at both wrists."""
+    if side := side_of(track):
+        return [f"{side}_wrist"]
+    if wrists := [name for name in (f"{side}_wrist" for side in SIDES) if name in sensors]:
+        return wrists
+    raise ReachmarkError(
+        f"There is no wrist sensor to measure `{track}` at. Choose a sensor with `--placement`: "
+        f"{', '.join(sensors)}."
+    )
+
+
+def _measured(
+    contents: Contents, track: str, placement: str, sensor: Sensor | None
+) -> "pd.DataFrame":
+    row, rule = contents.labels[track].live, contents.settings.metrics.kinematics
+    values = np.full((len(VARIABLES), len(row)), np.nan)
+    why = np.full(len(row), "", object)
+    if sensor is None:
+        why[:] = f"There is no sensor on the {spoken(placement)}."
+    elif sensor.motion_obstacle:
+        why[:] = lacking(sensor, sensor.motion_obstacle).reason
+    else:
+        why[~is_long_enough(sensor, row.spans)] = "It is shorter than three samples."
+        why[~is_clean(sensor, row.spans)] = NOT_CLEAN
+        good = why == ""
+        values[:, good] = movement_table(sensor, row.spans.where(good), rule).values
+        why[good & np.isnan(values).any(axis=0)] = (
+            "The hand does not move, so ratios are undefined."
+        )
+        why[good & np.isnan(values[ROW["dav"]])] = "DAV needs clean samples just before the label."
+    values[ROW["duration"]] = (row.ends - row.starts) / SECOND_US
+    labels = label_table(list(row))
+    columns = {variable.column: values[number] for number, variable in enumerate(VARIABLES)}
+    uncertainty_m = columns.pop(UNCERTAINTY.column)  # it stands after the columns of 0.1.0
+    # The uncertainty is that of the net distance, which is what a P2P movement is judged by.
+    is_doubtful = (track in P2P_TRACKS) & (
+        doubt_share(columns["distance_m"], uncertainty_m) > rule.doubtful_share
+    )
+    return labels[["track", "start_s", "end_s"]].assign(
+        **columns,
+        placement=placement,
+        value=labels["value"],
+        state=labels["state"],
+        unavailable=why,
+        distance_uncertainty_m=uncertainty_m,
+        doubtful=is_doubtful,
+    )

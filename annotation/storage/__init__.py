@@ -1,0 +1,4 @@
+"""A Review on disk: its file, format versions, lock and backups, and finding its sources.
+
+May import `annotation.model`.
+"""

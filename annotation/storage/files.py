@@ -1,0 +1,111 @@
+"""Users' files: results that appear whole or not at all, and small files read with care."""
+
+import errno
+import os
+import shutil
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from annotation.storage.places import is_file
+from core.base.errors import ReachmarkError
+from core.base.scratch import scratch_name, sweep
+
+_LEFT_BY_FILE_BROWSERS = (".DS_Store", "desktop.ini", "Thumbs.db")
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def whole_file(path: Path, keep: Iterable[Path] = ()) -> Iterator[Path]:
+    """Gives a scratch path with the same suffix, which then replaces `path`.
+
+    A Review is never replaced, nor any of the files in `keep`.
+    """
+    if is_file(path) and (_is_database(path) or any(is_file(k) and path.samefile(k) for k in keep)):
+        raise ReachmarkError(f"`{path}` is a Review or one of its sources. Choose another name.")
+    with explained(path):
+        is_other = path.exists() and not path.is_file()
+    if is_other:
+        raise ReachmarkError(f"`{path}` is not an ordinary file. Give the name of one to write.")
+    scratch = Path(f"{scratch_name(path.absolute())}{path.suffix}")
+    sweep(scratch.parent)
+    try:
+        with explained(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            yield scratch
+            with scratch.open("r+b") as file:  # a share may tell only now that it is full
+                os.fsync(file.fileno())
+            scratch.replace(path)
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+@contextmanager
+def whole_folder(path: Path) -> Iterator[Path]:
+    """Gives a scratch folder, which then becomes `path`. That must be absent or empty."""
+    with explained(path):
+        if not is_vacant(path):
+            raise ReachmarkError(
+                f"`{path}` already exists and is not an empty folder, and nothing is overwritten. "
+                "Choose a new folder."
+            )
+        final = path.resolve()
+        scratch = scratch_name(final)
+        sweep(final.parent)
+        try:
+            # Were the folder removed meanwhile, later files would make a part of it again.
+            (witness := scratch / ".unfinished").mkdir(parents=True)
+            yield scratch
+            witness.rmdir()
+            if final.exists():
+                for name in _LEFT_BY_FILE_BROWSERS:
+                    (final / name).unlink(missing_ok=True)
+                final.rmdir()
+            scratch.rename(final)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def is_vacant(folder: Path) -> bool:
+    """Whether it is absent, or looks empty to the user."""
+    if not folder.is_dir():
+        return not folder.exists()
+    return all(path.name in _LEFT_BY_FILE_BROWSERS for path in folder.iterdir())
+
+
+def read_start(path: Path, most_bytes: int) -> bytes:
+    """Raises `OSError`, also for a pipe or a device, which could keep a reader waiting for ever."""
+    if not stat.S_ISREG(path.stat().st_mode):
+        raise OSError(errno.EINVAL, "it is not an ordinary file")
+    with path.open("rb") as file:
+        return file.read(most_bytes)
+
+
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    # Each flush drops Python's lock and takes it straight back, which restarts another thread's
+    # wait for it. With a small buffer, the window would go without for up to half a second.
+    with path.open("w", buffering=2**22, encoding="utf-8", newline="") as file:
+        file.writelines(lines)
+
+
+def _is_database(path: Path) -> bool:
+    # By its name where that will do: closing any handle on a database drops SQLite's locks on it.
+    if path.suffix.lower() == ".reachmark":
+        return True
+    with explained(path):
+        return read_start(path, 15) == b"SQLite format 3"
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Turns the system's refusal to write into a message for a person."""
+    try:
+        yield
+    except OSError as error:
+        raise ReachmarkError(
+            f"`{path}` could not be written: {error.strerror or error}. Choose a place that you "
+            "can write to, with some free space, and close any program that has it open."
+        ) from error

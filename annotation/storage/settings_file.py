@@ -1,0 +1,73 @@
+"""Settings and walking models as JSON files, to share across a study."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from annotation.storage.files import read_start, whole_file, write_lines
+from core.base.errors import ReachmarkError
+from core.detectors.walking.lab_model import LabModel
+from core.settings import Settings
+
+T = TypeVar("T")
+
+VERSION = 1
+LARGEST_BYTES = 40_000_000
+SHIPPED = "shipped"  # given in place of a walking model's file
+_SETTINGS, _MODEL = "reachmark-settings", "reachmark-walking-model"
+_NOUNS = {_SETTINGS: "a settings file", _MODEL: "a walking model"}
+
+
+def write_settings(path: Path, settings: Settings, keep: Iterable[Path] = ()) -> None:
+    _write(path, _SETTINGS, {"settings": settings.to_json()}, keep)
+
+
+def read_settings(path: Path) -> Settings:
+    """What the file leaves out has its default, so every Review that loads it ends up alike."""
+    return _read(path, _SETTINGS, "settings", Settings().changed)
+
+
+def write_walking_model(path: Path, model: LabModel, keep: Iterable[Path] = ()) -> None:
+    _write(path, _MODEL, {"model": model.to_json()}, keep)
+
+
+def read_walking_model(path: Path) -> LabModel:
+    return _read(path, _MODEL, "model", LabModel.from_json)
+
+
+def _write(path: Path, kind: str, body: Mapping[str, object], keep: Iterable[Path]) -> None:
+    text = json.dumps({"format": kind, "version": VERSION, **body}, indent=1, allow_nan=False)
+    with whole_file(path, keep) as scratch:
+        write_lines(scratch, [text, "\n"])
+
+
+def _read(path: Path, kind: str, key: str, make: Callable[[Any], T]) -> T:
+    noun = _NOUNS[kind]
+    foreign = ReachmarkError(
+        f"`{path.name}` is not {noun} saved by Reachmark, or it is damaged. "
+        "Choose another file, or save it again."
+    )
+    # Closing any handle on an open Review would drop SQLite's locks on it.
+    if path.suffix.lower() == ".reachmark":
+        raise ReachmarkError(f"`{path.name}` is a Review. Choose {noun}, which ends in `.json`.")
+    try:
+        data = json.loads(read_start(path, LARGEST_BYTES))
+        if (other := _NOUNS[data["format"]]) != noun:
+            raise ReachmarkError(f"`{path.name}` is {other}. Choose {noun} here.")
+        if data["version"] > VERSION:
+            raise ReachmarkError(
+                f"`{path.name}` was saved by a newer Reachmark. Update Reachmark to use it."
+            )
+        if data["version"] != VERSION or not isinstance(data[key], dict):
+            raise foreign
+    except OSError as error:
+        raise ReachmarkError(
+            f"`{path}` cannot be read: {error.strerror}. Choose {noun}."
+        ) from error
+    except (ValueError, TypeError, LookupError, RecursionError) as error:
+        raise foreign from error
+    try:
+        return make(data[key])
+    except ReachmarkError as error:
+        raise ReachmarkError(f"`{path.name}` was not used. {error}") from error

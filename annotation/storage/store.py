@@ -1,0 +1,388 @@
+"""A Review on disk: one SQLite file, in which each Edit is one transaction with its history row."""
+
+import hashlib
+import json
+import os
+import sqlite3
+import time
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from annotation.model.contents import Contents, Edit
+from annotation.model.labels import Label, LabelSet
+from annotation.storage import migrations, stored_values
+from annotation.storage.database import BAD_VALUE, DamagedReview, Database, journal_of
+from annotation.storage.database import SaveError as SaveError
+from annotation.storage.descent import Origin, new_uid, note_origin, now_utc
+from annotation.storage.schema import APPLICATION_ID, FORMAT_VERSION, TABLES
+from core.base.errors import ReachmarkError
+from core.base.scratch import scratch_name, sweep
+
+_FIELDS = ", ".join(Label._fields)
+_INSERT_LABEL = f"INSERT INTO labels ({_FIELDS}) VALUES ({', '.join('?' * len(Label._fields))})"
+_SET_ASIDE = """
+INSERT INTO set_aside
+SELECT ?, step, time_utc, rater, description, uid, parent, touched, reverts, merges, edit
+FROM history WHERE step > ?
+"""
+_INSERT_STEP = """
+INSERT INTO history (time_utc, rater, description, uid, parent, touched, edit)
+VALUES (?, ?, ?, ?, (SELECT uid FROM history WHERE step = ?), ?, ?)
+"""
+_PAGES_AT_A_TIME = 256  # of a copy; an Edit waits for no more than these
+_PATIENCE_S = 10
+_ODD_STEPS = """
+SELECT count(*) FROM history WHERE undone NOT IN (0, 1) OR typeof(edit) != 'blob'
+OR step NOT BETWEEN 1 AND 1e15
+OR datetime(time_utc, '+0 days') IS NOT replace(substr(time_utc, 1, 19), 'T', ' ')
+OR time_utc NOT GLOB '[12]???-??-??T??:??:??+00:00' OR time_utc < '1971'
+"""
+
+
+class Outdated(SaveError):
+    """Something else has changed the file since it was loaded."""
+
+
+class Location(NamedTuple):
+    relative: str | None  # from the Review's folder, with forward slashes
+    absolute: str | None
+
+
+class Step(NamedTuple):
+    number: int
+    time_utc: str
+    rater: str
+    description: str
+    undone: bool
+
+
+def refuse_existing(path: Path) -> None:
+    if os.path.lexists(path):
+        raise ReachmarkError(
+            f"`{path}` already exists, and a Review is never overwritten. Open it, or choose "
+            "another name."
+        )
+
+
+def create(
+    path: Path, contents: Contents, locations: Mapping[str, Location], origin: Origin | None = None
+) -> None:
+    """Write a new Review, which appears whole or not at all."""
+    scratch = scratch_name(path)
+    _check_storable(path, contents.labels, contents)
+    sweep(path.parent)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with closing(sqlite3.connect(scratch.absolute())) as db, db:
+            db.executescript(
+                f"BEGIN; PRAGMA application_id = {APPLICATION_ID}; "
+                f"PRAGMA user_version = {FORMAT_VERSION}; {TABLES}"
+            )
+            db.executemany("INSERT INTO documents VALUES (?, ?)", contents.documents().items())
+            db.executemany(_INSERT_LABEL, contents.labels)
+            rows = [(sha256, *location) for sha256, location in locations.items()]
+            db.executemany("INSERT INTO locations VALUES (?, ?, ?)", rows)
+            note_origin(db, origin or Origin("created", new_uid()))
+        if not os.path.lexists(path):  # that of a deleted Review would be played back into this
+            journal_of(path).unlink(missing_ok=True)
+        try:
+            os.link(scratch, path)  # unlike a rename, this fails where the name is taken
+        except OSError:  # taken, or a file system with no links
+            refuse_existing(path)
+            scratch.rename(path)
+    except (OSError, sqlite3.Error, UnicodeError) as error:
+        raise ReachmarkError(
+            f"`{path}` could not be written: {getattr(error, 'strerror', None) or error}. Choose "
+            "a folder that you can write to, with some free space."
+        ) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+class Store(Database):
+    _loaded: int | None = None  # the revision
+
+    def load(self) -> Contents:
+        with self._reading(), self._transaction("BEGIN"):
+            if self._loaded is None:
+                self._check_structure()
+            contents, self._loaded = self._contents(), self.revision()
+            return contents
+
+    def upgrade(self) -> str | None:
+        """Bring a file of an earlier format up to date. Gives what to tell the user, if it did.
+
+        Raises `SaveError` where that cannot be done, and then the file is as it was.
+        """
+        while self.version() < FORMAT_VERSION:
+            revision = self.revision()
+            with self._reading(), self._transaction("BEGIN"):
+                self._check_structure()
+                self._contents()
+            try:
+                kept = migrations.keep_copy(self.path)
+            except OSError as error:
+                raise SaveError(
+                    f"`{self.path}` is of an earlier format, and no copy of it could be kept "
+                    f"before upgrading it: {error.strerror or error}. Free some space, or copy it "
+                    "to a folder that you can write to."
+                ) from error
+            with self._writing():
+                if self.revision() != revision or self.version() == FORMAT_VERSION:
+                    continue  # something else changed the file, so the copy may lack that
+                try:
+                    migrations.migrate(self._db)
+                except (zlib.error, *BAD_VALUE) as error:
+                    raise DamagedReview.by(self.path, error) from error
+            with suppress(sqlite3.Error):  # it only gives back the room of the old tables
+                self._db.execute("VACUUM")
+            return (
+                f"`{self.path.name}` was upgraded to format {FORMAT_VERSION}, which Reachmark 0.1 "
+                f"cannot open. Its labels and history are unchanged, and the old file is kept as "
+                f"`{kept.parent.name}/{kept.name}` beside it."
+            )
+        return None
+
+    def identity(self) -> tuple[str, str | None]:
+        """Which Review this is, and the `uid` of its last step done, where it has one."""
+        with self._reading(), self._transaction("BEGIN"):
+            if self.version() < FORMAT_VERSION:
+                return migrations.identity_of_format_1(self._db), None
+            review = self._one("SELECT review FROM descent ORDER BY number DESC LIMIT 1")
+            step = self._one(f"SELECT (SELECT uid FROM history WHERE step = {self._last_done()})")
+            if not (isinstance(review, str) and isinstance(step, str | None)):
+                raise ValueError("its identity is not valid")
+            return review, step
+
+    @property
+    def is_outdated(self) -> bool:
+        return self.revision() != self._loaded
+
+    def salvage(self) -> Contents:
+        """Whatever has become of the history."""
+        self.check_pages("labels", "documents", "locations")
+        with self._reading():
+            return self._contents()
+
+    def check_quickly(self) -> None:
+        """Pages and checksums. It leaves Python's lock free nearly all the time."""
+        with self._reading():
+            self._check_structure()
+            self._contents(with_labels=False)
+            for (blob,) in self._db.execute("SELECT edit FROM history"):
+                stored_values.inflated(blob)
+            self._check_set_aside()
+
+    def check_thoroughly(self) -> Contents:
+        """Also that each step can be undone or redone."""
+        contents = self.load()
+        with self._reading():
+            for backwards, which in (
+                (True, "<= ? ORDER BY step DESC"),
+                (False, "> ? ORDER BY step"),
+            ):
+                state, query = contents, f"SELECT edit FROM history WHERE step {which}"
+                ids = {label.id for label in contents.labels}
+                for (blob,) in self._db.execute(query, [self._last_done()]):
+                    edit = stored_values.unpacked("", blob)
+                    edit = edit.inverse if backwards else edit
+                    ids -= {label.id for label in edit.removed}
+                    count = len(ids) + len(edit.added)
+                    ids |= {label.id for label in edit.added}
+                    if len(ids) != count:
+                        raise ValueError("its history does not fit its labels")
+                    state = self._after(state, Edit("", documents=edit.documents))
+            self._check_set_aside()
+        return contents
+
+    def copy_to(self, path: Path) -> None:
+        """As it is at one instant. Raises `TimeoutError` where Edits keep coming in between."""
+        deadline, least = time.monotonic() + _PATIENCE_S, None
+
+        def watch(_: int, remaining: int, __: int) -> None:
+            nonlocal deadline, least
+            if least is None or 0 < remaining < least:
+                deadline, least = time.monotonic() + _PATIENCE_S, remaining or None
+            if time.monotonic() > deadline:
+                raise TimeoutError
+
+        with closing(sqlite3.connect(path.absolute())) as copy:
+            copy.execute("PRAGMA journal_mode = OFF")
+            self._db.backup(copy, pages=_PAGES_AT_A_TIME, progress=watch, sleep=0.02)
+
+    def fingerprint(self) -> str:
+        """The same for the same labels, Recording and settings, wherever the user has scrolled."""
+        digest = hashlib.blake2b(digest_size=16)
+        with self._reading(), self._transaction("BEGIN"):
+            digest.update(json.dumps(sorted(self._documents().items())).encode())
+            rows = self._db.execute(f"SELECT {_FIELDS} FROM labels ORDER BY id")
+            while some := rows.fetchmany(10_000):
+                digest.update(json.dumps(some).encode())
+        return digest.hexdigest()
+
+    def last_label_id(self) -> int:
+        with self._reading():
+            return int(self._one("SELECT coalesce(max(id), 0) FROM labels"))
+
+    def record(self, edit: Edit, after: Contents) -> None:
+        """Returns once the Edit is on the disk."""
+        _check_storable(self.path, edit.added, after if edit.documents else None)
+        self.upgrade()
+        with self._writing():
+            self._require_current()
+            uid, last = new_uid(), self._last_done()
+            self._db.execute(_SET_ASIDE, [uid, last])
+            self._db.execute("DELETE FROM history WHERE step > ?", [last])
+            self._apply(edit)
+            about = (now_utc(), after.recording.rater, edit.description, uid, last)
+            self._db.execute(
+                _INSERT_STEP, [*about, stored_values.touched(edit), stored_values.packed(edit)]
+            )
+
+    def travel(self, backwards: bool, before: Contents) -> tuple[Edit, Contents] | None:
+        """Undo or redo a step, if there is one. Gives the Edit that was applied, and its result."""
+        self.upgrade()
+        with self._writing():
+            self._require_current()
+            step = self._last_done() + (0 if backwards else 1)
+            with self._reading():
+                query = "SELECT CAST(description AS BLOB), edit FROM history WHERE step = ?"
+                if (row := self._db.execute(query, [step]).fetchone()) is None:
+                    return None
+                edit = stored_values.unpacked(_text(row[0]), row[1])
+                edit = edit.inverse if backwards else edit
+                after = self._after(before, edit)
+            try:
+                self._apply(edit)
+            except sqlite3.IntegrityError as error:
+                raise DamagedReview.by(self.path, "its history does not fit its labels") from error
+            self._db.execute("UPDATE history SET undone = ? WHERE step = ?", [backwards, step])
+            return edit, after
+
+    def history(self, limit: int = -1) -> list[Step]:
+        """The newest steps, newest first."""
+        query = (
+            "SELECT step, time_utc, CAST(rater AS BLOB), CAST(description AS BLOB), undone "
+            "FROM history ORDER BY step DESC LIMIT ?"
+        )
+        with self._reading():
+            return [
+                Step(number, time_utc, _text(rater), _text(description), bool(undone))
+                for number, time_utc, rater, description, undone in self._db.execute(query, [limit])
+            ]
+
+    def locations(self) -> dict[str, Location]:
+        """One that is no text is as good as unknown."""
+        with self._reading():
+            rows = self._db.execute("SELECT sha256, relative, absolute FROM locations").fetchall()
+        return {
+            sha256: Location(*(place if isinstance(place, str) else None for place in places))
+            for sha256, *places in rows
+        }
+
+    def set_location(self, sha256: str, location: Location) -> None:
+        with self._writing():
+            self._db.execute("REPLACE INTO locations VALUES (?, ?, ?)", [sha256, *location])
+
+    def bookmark(self, name: str) -> Any:
+        """Where the user was. Bookmarks are no decisions, so they stay out of the history."""
+        with self._reading():
+            row = self._db.execute("SELECT json FROM bookmarks WHERE name = ?", [name]).fetchone()
+            return stored_values.bookmark_in(row[0]) if row else None
+
+    def set_bookmark(self, name: str, value: object) -> None:
+        with self._writing():
+            self._db.execute("REPLACE INTO bookmarks VALUES (?, ?)", [name, json.dumps(value)])
+
+    def _check_structure(self) -> None:
+        self.check_pages()
+        if self._one(_ODD_STEPS):
+            raise ValueError("a step of its history is not valid")
+
+    def _check_set_aside(self) -> None:
+        if self.version() == FORMAT_VERSION:
+            for (blob,) in self._db.execute("SELECT edit FROM set_aside"):
+                stored_values.inflated(blob)
+
+    def _documents(self) -> dict[str, str]:
+        documents = dict(self._db.execute("SELECT name, json FROM documents"))
+        is_old = self.version() < FORMAT_VERSION
+        return migrations.upgraded_documents(documents) if is_old else documents
+
+    def _contents(self, with_labels: bool = True) -> Contents:
+        documents = self._documents()
+        labels = self._labels() if with_labels else []
+        stored_values.check_labels(labels)
+        with self._understanding():
+            contents = Contents.from_documents(documents, LabelSet().changed((), labels))
+            stored_values.check_documents(contents)
+        return contents
+
+    def _labels(self) -> list[Label]:
+        # The format has room for these, but a `Label` has none, and an Edit would lose them.
+        query = "SELECT count(*) FROM labels WHERE attributes IS NOT NULL OR end_us = start_us"
+        if self.version() == FORMAT_VERSION and self._one(query):
+            raise DamagedReview(
+                self.path,
+                f"`{self.path}` holds points or attributes, which this version cannot use. Update "
+                "Reachmark if a newer one made it; otherwise it is damaged.",
+            )
+        self._db.text_factory = lru_cache(256)(bytes.decode)  # so that labels share their words
+        try:
+            rows = self._db.execute(f"SELECT {_FIELDS} FROM labels")
+            return list(map(Label._make, rows))
+        finally:
+            self._db.text_factory = str
+
+    def _after(self, contents: Contents, edit: Edit) -> Contents:
+        """Of an Edit from the history."""
+        with self._understanding():
+            after = contents.after(edit)
+            if edit.documents:
+                stored_values.check_documents(after)
+        return after
+
+    @contextmanager
+    def _understanding(self) -> Iterator[None]:
+        try:
+            yield
+        except ReachmarkError as error:
+            raise DamagedReview(
+                self.path,
+                f"`{self.path}` holds settings that this version cannot use. {error} Update "
+                "Reachmark if a newer one made it; otherwise it is damaged.",
+            ) from error
+
+    def _require_current(self) -> None:
+        if self.is_outdated:
+            raise Outdated(f"`{self.path}` was changed by something else just now. Try again.")
+
+    def _apply(self, edit: Edit) -> None:
+        self._db.executemany("DELETE FROM labels WHERE id = ?", ([x.id] for x in edit.removed))
+        self._db.executemany(_INSERT_LABEL, edit.added)
+        documents = [(name, after) for name, (_, after) in edit.documents.items()]
+        self._db.executemany("REPLACE INTO documents VALUES (?, ?)", documents)
+
+    def _last_done(self) -> int:
+        query = "SELECT step FROM history WHERE NOT undone ORDER BY step DESC LIMIT 1"
+        return int(self._one(f"SELECT coalesce(({query}), 0)"))
+
+
+def _check_storable(path: Path, labels: Iterable[Label], contents: Contents | None) -> None:
+    try:
+        stored_values.check_labels(list(labels))
+        if contents:
+            stored_values.check_documents(contents)
+    except BAD_VALUE as error:
+        raise ReachmarkError(
+            f"That cannot be stored in `{path.name}`: {error}. Check what you gave for it."
+        ) from error
+
+
+def _text(stored: bytes) -> str:
+    return stored.decode(errors="replace")

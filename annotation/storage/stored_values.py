@@ -1,0 +1,188 @@
+"""Checking what a Review's file holds, since it may be damaged or come from anyone.
+
+The same checks run before writing, so that nothing is stored that would not open again. Each
+raises `ValueError`, which says what is wrong.
+"""
+
+import json
+import re
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from operator import lt
+from types import NoneType, UnionType
+from typing import Any, get_args, get_origin
+
+from annotation.model.contents import Contents, Edit
+from annotation.model.labels import ORIGINS, STATES, Label, by_track
+from annotation.model.recording import Recording
+from core.base.clock import zone_named
+from core.base.placements import PLACEMENTS, SIDES
+from core.signals.derived import AXES
+from core.signals.gridding import LONGEST_DAYS
+
+_LARGEST = 2**61  # so that sums and differences fit 64 bits
+_LONGEST_SENSOR_S = 3 * LONGEST_DAYS * 86400  # it may start that early, and end that late
+_LONGEST_VIDEO_S = 1e11
+_SLICE = 2000
+_MOST_PPM = 200_000
+_DOCUMENT_TYPES: dict[str, Any] = {
+    "recording": Recording,
+    "own_values": Mapping[str, tuple[str, ...]],
+    "searched": frozenset[str],
+}
+_CONSENSUS_TYPES: dict[str, Any] = {
+    "reviews": tuple[tuple[str | None, str | None], ...],
+    "fingerprint": str,
+    "taken": Mapping[str, str],
+}
+
+
+def check_labels(labels: Sequence[Label]) -> None:
+    """In slices, and a column at a time, which is quick."""
+    for at in range(0, len(labels), _SLICE):
+        columns = dict(zip(Label._fields, zip(*labels[at : at + _SLICE], strict=True), strict=True))
+        for name, hint in Label.__annotations__.items():
+            _require(
+                _fits(columns[name], hint | int if name == "confidence" else hint),
+                f"a label's {name}",
+            )
+        _require(set(columns["state"]) <= set(STATES), "a label's state")
+        _require(set(columns["origin"]) <= set(ORIGINS), "a label's origin")
+        _require(all(map(lt, columns["start_us"], columns["end_us"])), "a label's end")
+        _require(min(columns["id"]) > 0, "a label's id")
+
+
+def check_documents(contents: Contents) -> None:
+    for name, hint in _DOCUMENT_TYPES.items():
+        _check_type(getattr(contents, name), hint, name)
+    for name, hint in _CONSENSUS_TYPES.items() if contents.consensus else ():
+        _check_type(contents.consensus.get(name), hint, f"the consensus's {name}")
+    _check_recording(contents.recording)
+
+
+def packed(edit: Edit) -> bytes:
+    blob, size = _deflated(edit, 1)
+    return blob if size < _most_unpacked(blob) else _deflated(edit, 0)[0]
+
+
+def touched(edit: Edit) -> str:
+    """As JSON, for each track whose labels it changes: their first start and their last end."""
+    spans = {
+        track: [int(min(x.start_us for x in labels)), int(max(x.end_us for x in labels))]
+        for track, labels in sorted(by_track(edit.removed + edit.added).items())
+    }
+    return json.dumps(spans)
+
+
+def inflated(blob: bytes) -> bytes:
+    """zlib's checksum tells a damaged step of the history."""
+    unpacker = zlib.decompressobj()
+    text = unpacker.decompress(blob, _most_unpacked(blob))
+    if not unpacker.eof:
+        raise ValueError("a step of its history is cut short, or far too large")
+    return text
+
+
+def unpacked(description: str, blob: bytes) -> Edit:
+    data = json.loads(inflated(blob))
+    removed, added = (tuple(map(Label._make, data[key])) for key in ("removed", "added"))
+    check_labels(removed + added)
+    documents = {name: (before, after) for name, (before, after) in data["documents"].items()}
+    return Edit(description, removed, added, documents)
+
+
+def bookmark_in(text: object) -> Any:
+    """None where it makes no sense: a lost place is no reason to refuse a Review."""
+    try:
+        return (
+            json.loads(text) if isinstance(text, str) and not re.search(r"\d{18}", text) else None
+        )
+    except (ValueError, RecursionError):
+        return None
+
+
+def _fits(column: Sequence[Any], hint: Any) -> bool:
+    if hint is str or column[0] is None:  # these have few values
+        column = list(set(column))
+    kinds = set(map(type, column))
+    if not all(issubclass(kind, hint) for kind in kinds):
+        return False
+    numbers = [] if hint is str else list(filter(None, column)) if NoneType in kinds else column
+    return not numbers or not (min(numbers) < -_LARGEST or max(numbers) > _LARGEST)
+
+
+def _deflated(edit: Edit, level: int) -> tuple[bytes, int]:
+    """With the size of its JSON."""
+    packer, parts, size = zlib.compressobj(level), [], 0
+    for text in _as_json(edit):
+        parts.append(packer.compress(text.encode()))
+        size += len(text)
+    return b"".join([*parts, packer.flush()]), size
+
+
+def _as_json(edit: Edit) -> Iterator[str]:
+    """In slices, which keep memory low, and between which the window's thread gets its turn."""
+    for opening, labels in (('{"removed": [', edit.removed), ('], "added": [', edit.added)):
+        yield opening
+        for at in range(0, len(labels), _SLICE):
+            yield ", " * bool(at) + json.dumps(labels[at : at + _SLICE])[1:-1]
+    yield f'], "documents": {json.dumps(edit.documents)}}}'
+
+
+def _most_unpacked(blob: bytes) -> int:
+    """Real steps shrink about tenfold."""
+    return 2**25 + 40 * len(blob)
+
+
+def _check_recording(recording: Recording) -> None:
+    placements = recording.placements
+    _require(0 < len(placements) == len(set(placements) & set(PLACEMENTS)), "a placement")
+    _require(recording.affected in (None, *SIDES), "the affected side")
+    for sensor in recording.sensors:
+        _require(sensor.forearm_axis in AXES, "a forearm axis")
+        _require(1 <= sensor.source_rate_hz <= 1e9, "a sensor's rate")
+        _require(abs(sensor.offset_s) <= _LONGEST_SENSOR_S, "a sensor's offset")
+        _require(0 <= sensor.length_s <= _LONGEST_SENSOR_S, "a sensor's length")
+        _require(abs(sensor.drift_ppm) <= _MOST_PPM, "a sensor's drift")
+        json.dumps(sensor.reading, allow_nan=False)
+    for camera in recording.cameras:
+        _require(bool(camera.clips), "a camera")
+        for clip in camera.clips:
+            _require(abs(clip.offset_s) <= _LONGEST_VIDEO_S, "a video's offset")
+            _require(0 <= clip.length_s <= _LONGEST_VIDEO_S, "a video's length")
+            _require(abs(clip.drift_ppm) <= _MOST_PPM, "a video's drift")
+    if recording.timezone:
+        zone_named(recording.timezone)
+    for time_us in (0, recording.duration_us):
+        recording.clock.local(time_us)
+
+
+def _check_type(value: Any, hint: Any, name: str) -> None:
+    kind, inner = get_origin(hint) or hint, get_args(hint)
+    if kind is UnionType:
+        if value is not None:
+            _check_type(value, inner[0], name)
+    elif is_dataclass(kind):
+        for field in fields(kind):
+            _check_type(getattr(value, field.name), field.type, field.name)
+    elif kind is Mapping:
+        _require(isinstance(value, Mapping), name)
+        for each in value.items() if inner[1] is not Any else ():
+            _check_type(each, tuple.__class_getitem__(inner), name)
+    elif kind in (tuple, frozenset):
+        _require(isinstance(value, kind | list), name)
+        hints = inner[:1] * len(value) if inner[-1] is ... or kind is frozenset else inner
+        _require(len(hints) == len(value), name)
+        for each, its_hint in zip(value, hints, strict=True):
+            _check_type(each, its_hint, name)
+    elif kind in (int, float):
+        _require(isinstance(value, kind | int) and abs(value) <= _LARGEST, name)
+    else:
+        _require(isinstance(value, kind), name)
+        _require(kind is not str or not re.search("[\ud800-\udfff]", value), name)
+
+
+def _require(is_so: bool, what: str) -> None:
+    if not is_so:
+        raise ValueError(f"{what} is not valid")

@@ -1,0 +1,1 @@
+"""Making small sensors, videos and Reviews, and finding the public recordings."""

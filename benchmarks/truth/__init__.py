@@ -1,0 +1,1 @@
+"""Recordings whose right answer is known, and how results are scored against it."""

@@ -1,0 +1,54 @@
+"""Inverting and swapping stretches of two wrists, and repairing them again."""
+
+from annotation.assist import repair
+from benchmarks.support.reviews import quietly, review_of
+from core.base.units import to_us
+from tests.annotation.live.test_faults import simulated, worst_change
+
+LEFT, RIGHT = WRISTS = ("left_wrist", "right_wrist")
+
+
+def mishandled(arms, kind, start_s, end_s, signs=(-1, -1, 1)):
+    """The sensors must share their sample times."""
+    arms = {name: [array.copy() for array in arrays] for name, arrays in arms.items()}
+    elapsed_s = arms[LEFT][0] - arms[LEFT][0][0]
+    rows = slice(*elapsed_s.searchsorted([start_s, end_s]))
+    for part in (1, 2):
+        left, right = arms[LEFT][part], arms[RIGHT][part]
+        if kind == "inverted":
+            left[rows] *= signs
+        else:
+            left[rows], right[rows] = right[rows].copy(), left[rows].copy()
+    return arms
+
+
+def in_step(rate_hz):
+    arms = simulated(rate_hz, rate_hz)
+    count = min(len(arrays[0]) for arrays in arms.values())
+    return {n: (arms[LEFT][0][:count], a[1][:count], a[2][:count]) for n, a in arms.items()}
+
+
+def mark(review, kind, start_s, end_s, **options):
+    span = to_us(start_s), to_us(end_s)
+    return repair.mark_fault(review._live, [LEFT], *span, kind, repair=True, **options)
+
+
+def changes_after_repair(folder, arms, kind, span_s, axis="+x", late_s=0.0):
+    """The worst change and its key: with the clean recording's labels, and after detecting."""
+    options = {"affected": "left", "forearm_axes": dict.fromkeys(WRISTS, axis)}
+    only = ["walking", "p2p", "reach"]
+    with (
+        review_of(folder / "clean", arms, **options) as clean,
+        review_of(folder / "bad", mishandled(arms, kind, *span_s), **options) as bad,
+    ):
+        quietly(clean.detect, only)
+        expected = clean.metrics()
+        del expected["unreviewed_share"]  # counts the fault label itself
+        mark(bad, kind, *(at_s + late_s for at_s in span_s))
+        found = clean._live.contents
+        searched = bad._live.contents.changes_to(searched=found.searched)
+        copies = tuple(label._replace(id=0) for label in found.labels)
+        bad._live.change(lambda _: repair.Edit("Copied", added=copies, documents=searched))
+        same = worst_change(bad.metrics(), expected)
+        quietly(bad.detect, only)
+        return same, worst_change(bad.metrics(), expected)

@@ -1,0 +1,4 @@
+"""The formats of particular devices: loggers' binary files, and exports as text.
+
+May import `core.readers.tabular` and what that does.
+"""

@@ -1,0 +1,38 @@
+"""The Reader of workbooks: it chooses the sheet, and leaves the rest to the table reader."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from core.base.errors import ReachmarkError
+from core.readers.interface import Guess
+from core.readers.names import placement_in
+from core.readers.table import SampleTable
+from core.readers.tabular.dialect import table_reader
+from core.tables.workbook import WhichSheet, is_workbook, sheet_question
+
+
+def _open(path: Path, stored: Mapping[str, object] | None) -> SampleTable:
+    from core.readers.tabular.sheet_table import SheetTable, sheets_with_samples
+
+    sheet = sheets_with_samples(path, str(stored["sheet"]) if stored else None)[0]
+    return SheetTable(path, sheet, stored)
+
+
+def _guess(path: Path, answers: Mapping[str, str]) -> Guess:
+    from core.readers.tabular.sheet_table import SheetTable, sheets_with_samples
+
+    sheets = sheets_with_samples(path, answers.get("sheet"))
+    table = SheetTable(path, sheets[0])
+    try:
+        guess = table_reader("workbook", is_workbook, opener=lambda *_: table).guess(path, answers)
+    except ReachmarkError as error:
+        if len(sheets) > 1:
+            raise ReachmarkError(f"{error} {WhichSheet(sheet_question(path, sheets))}") from error
+        raise
+    if len(sheets) > 1:
+        return replace(guess, questions=(sheet_question(path, sheets), *guess.questions))
+    return replace(guess, placement=placement_in(sheets[0].name) or guess.placement)
+
+
+WORKBOOK = replace(table_reader("workbook", is_workbook, opener=_open), guess=_guess)

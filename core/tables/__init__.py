@@ -1,0 +1,4 @@
+"""Text files and workbooks as rows of cells, for signals, labels and scores alike.
+
+May import `core.base`.
+"""

@@ -1,0 +1,214 @@
+"""The main window: the start page or one Review, under the menus."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QByteArray, QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent, QResizeEvent
+from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget
+
+from gui.app.actions.table import MENUS, VALUE_KEYS
+from gui.app.files import Files
+from gui.app.key_sheet import KeySheet, key_sections
+from gui.app.start_page import StartPage
+from gui.app.status import Status
+from gui.app.studies import Studies, bring_forward
+from gui.state.preferences import Preferences
+from gui.widgets import messages, theme
+from gui.widgets.actions import Needs
+from gui.widgets.basic import literal
+from gui.widgets.form import dismiss_dialogs
+from gui.widgets.menus import Menus
+
+if TYPE_CHECKING:
+    from annotation.live.live_review import LiveReview
+    from gui.app.workspace import Workspace
+
+USUAL_SIZE = QSize(1600, 950)
+MENUS_PX, CAPTION_PX = 720, 520
+
+
+class Window(QMainWindow):
+    def __init__(self, preferences: Preferences) -> None:
+        super().__init__()
+        self._preferences = preferences
+        self._is_posing = False
+        self.workspace: Workspace | None = None
+        self.studies: Studies = Studies(self, preferences)
+        self.files: Files = Files(self, preferences, self.show_review, self.studies)
+        fillers = {
+            "recent": self._fill_recent,
+            "tracks": self._fill_tracks,
+            "arrange": self._fill_arranging,
+            "sort": self._fill_sorting,
+        }
+        self.menus: Menus[Window] = Menus(self, MENUS, fillers, VALUE_KEYS)
+        self.status = Status(self.show_keys)
+        self.setStatusBar(self.status)
+        self._caption = self.status.add_caption(self, CAPTION_PX)
+        self.start = StartPage(self.files, self.studies, preferences)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.start)
+        self.setCentralWidget(self._pages)
+        self.setAcceptDrops(True)
+        self.resize(self.screen().availableSize().boundedTo(USUAL_SIZE))
+        saved = QByteArray.fromBase64(preferences.get("geometry", "").encode())
+        # On a small screen only the window manager knows how much room its frame leaves.
+        self.wants_whole_screen = not self.restoreGeometry(saved) and self.size() != USUAL_SIZE
+        self._follow()
+
+    @property
+    def work(self) -> "Workspace":
+        """For the actions that are on offer only while a Review is open."""
+        assert self.workspace is not None
+        return self.workspace
+
+    def show_review(self, review: "LiveReview", detect: bool = False) -> None:
+        from gui.app.workspace import Workspace
+
+        self.close_review()
+        if self.studies.window:
+            bring_forward(self)
+        work = self.workspace = Workspace(
+            review, self._preferences, self.menus.actions, self._pages
+        )
+        work.document.said.connect(self.status.say)
+        work.document.refused.connect(self.status.warn)
+        work.document.changed.connect(self._follow)
+        self.status.watch(work.document.runner)
+        self._pages.addWidget(work)
+        self._pages.setCurrentWidget(work)
+        self._preferences.note_recent(review.path)
+        self._follow()
+        work.begin()
+        if review.why_read_only:
+            self.status.warn(f"Read-only: {review.why_read_only}.")
+        elif detect:
+            work.recording.detect(then=work.navigation.offer_proposal)
+        elif review.contents.consensus:
+            self.status.say("D goes to the next disagreement; A or B settles it.")
+        elif review.contents.searched:
+            self.status.say(
+                "Enter accepts a proposal and X rejects it. Every edit is saved at once."
+            )
+        else:
+            self.status.say("Nothing has been detected yet: choose Detect ▸ Detect everything.")
+        if note := review.upgrade_note:
+            title = "This Review was upgraded"
+            QTimer.singleShot(0, work, lambda: messages.show_notes(self, title, [note]))
+
+    def close_review(self) -> None:
+        if work := self.workspace:
+            self.workspace = None
+            dismiss_dialogs(work)
+            work.end()
+            self._pages.removeWidget(work)
+            work.deleteLater()
+            self.start.list_recent()
+            self.status.say("")
+            self._follow()
+
+    def leave_review(self) -> None:
+        """For the Study, where one is open, or else for the start page."""
+        if self.studies.window:
+            self.close()
+            self.studies.come_back()
+        else:
+            self.close_review()
+
+    def pose(self) -> None:
+        """For a picture: as it looks to someone who may edit, with no message."""
+        self._is_posing = True
+        self.status.say("")
+        self._follow()
+
+    def switch_theme(self) -> None:
+        self._preferences.set("theme", theme.switch())
+
+    def cancel_jobs(self) -> None:
+        self.files.runner.cancel()
+        if self.workspace:
+            self.workspace.document.runner.cancel()
+
+    def show_keys(self) -> None:
+        KeySheet(self, key_sections()).ask()
+
+    def show_about(self) -> None:
+        messages.show_about(self)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a narrow window the caption gives way to the menus."""
+        if not self.menuBar().isNativeMenuBar():
+            self._caption.setFixedWidth(min(max(self.width() - MENUS_PX, 0), CAPTION_PX))
+            self._caption.setIndent(0)  # which makes the label forget its old size hint
+            self.menuBar().setCornerWidget(self._caption)  # which lays the bar out again
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+            self.start.highlight(True)
+
+    def dragLeaveEvent(self, event: QDragLeaveEvent) -> None:
+        self.start.highlight(False)
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.start.highlight(False)
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        # Later, or the program that the files came from would hang until the dialog closes.
+        QTimer.singleShot(0, self, partial(self.files.open_paths, paths))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._preferences.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+        # While a Study is open, this window comes back for its next Review.
+        self.files.runner.cancel() if self.studies.window else self.files.runner.close()
+        self.close_review()
+
+    def _follow(self) -> None:
+        document = self.workspace.document if self.workspace else None
+        is_editable = self._is_posing or bool(document and document.is_editable)
+        has_body = bool(self.workspace and self.workspace.body.is_on_offer)
+        met: dict[Needs, bool] = {
+            "nothing": True,
+            "review": bool(document),
+            "editable": is_editable,
+        }
+        self.menus.offer({needs for needs, is_met in met.items() if is_met})
+        self.menus.withdraw("Body", not has_body)
+        if document is None:
+            self.setWindowTitle("Reachmark")
+            self._caption.setText("")
+            return
+        recording = document.contents.recording
+        facts = (
+            "Simulated data" if recording.simulated else recording.participant,
+            recording.visit,
+            f"{recording.affected} side affected" if recording.affected else "",
+            "" if is_editable else "read-only",
+        )
+        self._caption.setText(" · ".join(fact for fact in facts if fact))
+        self.setWindowTitle(f"{document.review.path.stem.replace('[*]', '[*][*]')} – Reachmark")
+
+    def _fill_recent(self, menu: QMenu) -> None:
+        for path in self._preferences.recent:
+            menu.addAction(literal(str(path)), partial(self.files.open_review, path))
+        menu.addSeparator()
+        for path in self._preferences.recent_studies:
+            menu.addAction(literal(f"Study: {path}"), partial(self.studies.open, path))
+        if menu.isEmpty():
+            menu.addAction("None yet").setEnabled(False)
+
+    def _fill_tracks(self, menu: QMenu) -> None:
+        from gui.timeline.menus import fill_rows_menu
+
+        fill_rows_menu(menu, self.work.rows)
+
+    def _fill_arranging(self, menu: QMenu) -> None:
+        from gui.app.arranging import fill_arranging_menu
+
+        fill_arranging_menu(menu, self.work.rows, self.work.timeline.height())
+
+    def _fill_sorting(self, menu: QMenu) -> None:
+        from gui.app.arranging import fill_sorting_menu
+
+        fill_sorting_menu(menu, self.work.side.labels.table)

@@ -1,0 +1,209 @@
+"""An open Review's page. It puts the parts together, and does nothing itself."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QSplitter, QWidget
+
+from annotation.live.live_review import LiveReview
+from gui.app import interpreter, preload
+from gui.app.recording_commands import RecordingCommands
+from gui.app.side_panel import SidePanel
+from gui.body.commands import BodyCommands
+from gui.days.commands import DayCommands
+from gui.faults.commands import RepairCommands
+from gui.labels.labelling import Labelling
+from gui.labels.reviewing import Reviewing
+from gui.proposals.commands import ProposalCommands
+from gui.raters.commands import RaterCommands
+from gui.settings.commands import SettingsCommands
+from gui.state.context import ReviewContext
+from gui.state.document import Document
+from gui.state.focus import Focus
+from gui.state.playback import Playback
+from gui.state.preferences import Preferences
+from gui.sync.commands import SyncCommands
+from gui.timeline.menus import fill_row_menu, fill_rows_menu
+from gui.timeline.navigation import Navigation
+from gui.timeline.overview import Overview
+from gui.timeline.picking import Pick
+from gui.timeline.rows import TimelineRows
+from gui.timeline.transport import Transport
+from gui.timeline.view import Timeline
+from gui.to_check.commands import ToCheckCommands
+from gui.video.commands import CameraCommands
+from gui.video.grid import VideoGrid
+from gui.widgets.basic import boxed, column
+from gui.widgets.jobs import Runner
+
+if TYPE_CHECKING:
+    from gui.exchange.commands import ExchangeCommands
+    from gui.export.commands import ExportCommands
+
+SIDE_PX = 372
+VIDEO_SHARE = 0.29
+LARGEST_TOP_SHARE = 0.55  # of what stands in for the video
+PRELOAD_MS = 1000  # the longest that `preload` gives way to the first metrics
+# The actions that a right click offers on a label, and elsewhere. An empty name is a separator.
+ON_LABEL = ("accept", "reject", "", "edit", "split", "merge", "delete", "", "loop")
+ON_TIME = ("fault", "checked", "select_all", "", "loop", "zoom_selection", "show_all")
+
+
+class Workspace(QWidget):
+    def __init__(
+        self,
+        review: LiveReview,
+        preferences: Preferences,
+        actions: Mapping[str, QAction],
+        parent: QWidget | None = None,
+    ) -> None:
+        super().__init__(parent)
+        self._preferences, self._actions = preferences, actions
+        document = self.document = Document(review, self)
+        focus = self.focus = Focus(document)
+        # From the outside in: Qt styles a widget's children anew each time that it changes parent.
+        self._across = _splitter(Qt.Orientation.Horizontal, self)
+        self._upright = _splitter(Qt.Orientation.Vertical, self._across)
+        self.playback = Playback(focus)
+        self.rows = TimelineRows(preferences, document.contents, self)
+        self.timeline = Timeline(document, focus, self.rows)
+        self.overview = Overview(document, focus)
+        self.video_grid = VideoGrid(document, focus, self)
+        self.transport = Transport(document, focus, self.playback, actions)
+        self.side = SidePanel(document, focus, self._across)
+        self.navigation = Navigation(document, focus, self.playback, self.timeline, self.video_grid)
+        self.recording = RecordingCommands(document, focus, self, self._reload)
+        context = ReviewContext(
+            document, focus, self.playback, self.rows, self.video_grid, self.side, preferences
+        )
+        self._context = context
+        self.reviewing = Reviewing(context)
+        self.repair = RepairCommands(context, self.reviewing.skip)
+        self.labelling = Labelling(context, self.repair)
+        self.cameras = CameraCommands(context)
+        self.sync = SyncCommands(context)
+        self.proposals = ProposalCommands(context)
+        self.days = DayCommands(context, self._put_on_top, self.timeline)
+        self.settings = SettingsCommands(context)
+        self.raters = RaterCommands(context)
+        self.body = BodyCommands(context)
+        self.to_check = ToCheckCommands(
+            context, actions, self.recording.check_axis, self.sync.show_camera
+        )
+
+        tracks = boxed(column(self.transport, self.timeline, self.overview, spacing=0))
+        for part in (self.video_grid, tracks):
+            self._upright.addWidget(part)
+        for part in (self._upright, self.side):
+            self._across.addWidget(part)
+        self._across.setStretchFactor(0, 1)
+        self._wings = QWidget(self)  # holds the video while its place is taken
+        self._wings.hide()
+        self._video_sizes: list[int] = []
+        self.setLayout(column(self._across))
+
+        document.changed.connect(lambda: self.rows.follow(document.contents))
+        # Not only on closing: after a crash, the review resumes at the last decision too.
+        self._bookmarking = QTimer(self, singleShot=True, interval=1000)
+        self._bookmarking.timeout.connect(self.navigation.keep_place)
+        document.changed.connect(lambda: self._bookmarking.start())
+        self.rows.changed.connect(self._want_traces)
+        self.timeline.menu_wanted.connect(self._show_menu)
+        self.timeline.label_opened.connect(actions["edit"].trigger)
+        self.timeline.grabbed.connect(self.playback.stop_looping)
+        for source in (document, document.analysis, self.video_grid):
+            source.failed.connect(self.recording.report, Qt.ConnectionType.QueuedConnection)
+        self._preloader = Runner(self)
+        self._has_preloaded = False
+        document.analysis.evaluated.connect(self._preload)
+        QTimer.singleShot(PRELOAD_MS, self, self._preload)
+        document.closing.connect(self._preloader.close)
+
+    # These two bring libraries that the first frame should not wait for: see `preload`.
+    @cached_property
+    def exchange(self) -> "ExchangeCommands":
+        from gui.exchange.commands import ExchangeCommands
+
+        return ExchangeCommands(self._context)
+
+    @cached_property
+    def export(self) -> "ExportCommands":
+        from gui.export.commands import ExportCommands
+
+        return ExportCommands(self._context)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether all that is on show is up to date."""
+        is_idle = not any(runner.is_busy for runner in self.findChildren(Runner))
+        is_idle &= self.days.view is None or self.days.view.is_settled
+        return is_idle and self.document.analysis.is_settled and self.video_grid.is_settled
+
+    def begin(self) -> None:
+        """Once the page has its size."""
+        side_px = self._preferences.get("side_px", SIDE_PX)
+        self._across.setSizes([self.width() - side_px, side_px])
+        video_px = round(self.height() * self._preferences.get("video_share", VIDEO_SHARE))
+        self._upright.setSizes([video_px, self.height() - video_px])
+        self.navigation.resume()
+        self._want_traces()
+        self.timeline.setFocus()
+
+    def end(self) -> None:
+        self.playback.pause()
+        self.rows.save()
+        self._preferences.set("side_px", self.side.width())
+        if self.video_grid.isVisible() and not self.video_grid.enlarged:
+            self._preferences.set("video_share", self.video_grid.height() / max(self.height(), 1))
+        self.video_grid.release()
+        self.document.runner.close()
+        self._bookmarking.stop()
+        self.navigation.keep_place()
+        self.document.close()
+        interpreter.tidy()
+
+    def _put_on_top(self, view: QWidget | None) -> None:
+        """In the video's place. None brings the video back."""
+        if view is None:
+            self._upright.insertWidget(0, self.video_grid)
+            self.video_grid.follow()
+            self._upright.setSizes(self._video_sizes)
+            return
+        video_px = self._upright.sizes()[0] or round(self.height() * VIDEO_SHARE)
+        self._video_sizes = [video_px, self.height() - video_px]
+        self.video_grid.setParent(self._wings)
+        self._upright.insertWidget(0, view)
+        top_px = min(view.sizeHint().height(), round(self.height() * LARGEST_TOP_SHARE))
+        self._upright.setSizes([top_px, self.height() - top_px])
+
+    def _preload(self) -> None:
+        if not self._has_preloaded:
+            self._has_preloaded = True
+            self._preloader.start("Loading", preload.for_later, lambda _: None)
+
+    def _reload(self) -> None:
+        self.document.analysis.update()
+        self.video_grid.follow()
+
+    def _want_traces(self) -> None:
+        shown = [(row.group, row.trace) for row in self.rows.laid_out(0) if row.trace]
+        self.document.analysis.want_traces([key for key in shown if key[1] not in ("acc", "gyr")])
+
+    def _show_menu(self, found: Pick, where: QPoint) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if found.part not in ("gutter", "border", "fold"):
+            for name in ON_LABEL if found.label else ON_TIME:
+                menu.addAction(self._actions[name]) if name else menu.addSeparator()
+        elif found.row:
+            fill_row_menu(menu, self.rows, found.row)
+        else:
+            fill_rows_menu(menu, self.rows)
+        menu.popup(where)
+
+
+def _splitter(orientation: Qt.Orientation, parent: QWidget) -> QSplitter:
+    return QSplitter(orientation, parent, childrenCollapsible=False, handleWidth=1)

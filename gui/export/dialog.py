@@ -1,0 +1,181 @@
+"""Asking what to export, and where."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QLayout, QListWidget, QListWidgetItem, QWidget
+
+from annotation.export.options import FORMATS, LONGEST_WINDOW_S, ExportOptions
+from annotation.live.live_review import LiveReview
+from annotation.storage.files import is_vacant
+from core.base.errors import ReachmarkError
+from core.base.placements import spoken
+from core.base.units import to_s
+from gui.export.preview import PreviewPane
+from gui.widgets.basic import STRETCH, boxed, button, column, combo, growing, label, row
+from gui.widgets.fields import NumberField, PlaceField, free_name
+from gui.widgets.form import Dialog, form
+
+_FAULTY = [
+    ("Keep it, marked in a “valid” column", "flag"),
+    ("Blank its samples", "blank"),
+    ("Cut it out", "cut"),
+]
+
+
+class ExportRequest(NamedTuple):
+    folder: Path
+    options: ExportOptions
+
+
+class TickList(QListWidget):
+    """From (text, name) pairs, all ticked."""
+
+    def __init__(self, choices: Iterable[tuple[str, str]], most_rows: int) -> None:
+        super().__init__()
+        self.names: list[str] = []
+        for text, name in choices:
+            QListWidgetItem(text, self).setCheckState(Qt.CheckState.Checked)
+            self.names.append(name)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.ensurePolished()
+        self.setFixedHeight(
+            self.sizeHintForRow(0) * min(self.count(), most_rows) + 2 * self.frameWidth()
+        )
+
+    def tick_all(self, ticked: bool) -> None:
+        for number in range(self.count()):
+            self.item(number).setCheckState(
+                Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked
+            )
+
+    def with_buttons(self) -> QLayout:
+        every = button("All", lambda: self.tick_all(True), "quiet")
+        none = button("None", lambda: self.tick_all(False), "quiet")
+        return row(self, column(every, none, STRETCH, spacing=2), spacing=4, margins=(0, 0, 0, 6))
+
+    @property
+    def ticked(self) -> tuple[str, ...] | None:
+        """None where all are."""
+        states = [self.item(n).checkState() == Qt.CheckState.Checked for n in range(self.count())]
+        names = tuple(name for name, ticked in zip(self.names, states, strict=True) if ticked)
+        return None if all(states) else names
+
+
+class ExportDialog(Dialog[ExportRequest]):
+    def __init__(
+        self,
+        parent: QWidget,
+        review: LiveReview,
+        selection_us: tuple[int, int] | None = None,
+        to_check: Sequence[str] = (),
+    ) -> None:
+        """`to_check` holds the titles of what has not been dealt with."""
+        super().__init__(parent, "Export a dataset", "Export")
+        self.setMinimumWidth(920)
+        contents, path = review.contents, review.path
+        recording = contents.recording
+        self._spans_us = {"all": (0, recording.duration_us)}
+        if selection_us:
+            self._spans_us["selection"] = selection_us
+        self.place = PlaceField(free_name(path.with_name(f"{path.stem}-export")))
+        self.format = combo((title, name) for name, title in FORMATS.items())
+        self.sensors = TickList(((spoken(p).capitalize(), p) for p in recording.placements), 3)
+        self.tracks = TickList(((contents.track(t).title, t) for t in contents.track_names), 5)
+        times = {"all": "The whole Recording", "selection": "The selection", "other": "From … to …"}
+        self.time = combo((times[name], name) for name in (*self._spans_us, "other"))
+        duration_s = to_s(recording.duration_us)
+        self.start, self.end = (NumberField(s, 0, duration_s, 3, "s") for s in (0, duration_s))
+        self.faulty = combo(_FAULTY)
+        self.learning = combo(
+            [("Nothing more", ""), ("A label on every sample", "columns"), ("Windows", "windows")]
+        )
+        self.length, self.step = (NumberField(s, 0.01, LONGEST_WINDOW_S, 2, "s") for s in (2, 1))
+        self.accepted_movements = QCheckBox("Accepted movements only")
+        self.clips = QCheckBox("A video clip for each label")
+        self.clips.setEnabled(bool(recording.cameras))
+        self.anonymous = QCheckBox("Remove dates, names, paths and notes")
+        self.preview = PreviewPane(review)
+        self._span = boxed(row(growing(self.start), label("to", "muted"), growing(self.end)))
+        self._windows = boxed(
+            row(growing(self.length), label("every", "muted"), growing(self.step))
+        )
+        self._form = form(
+            ("New folder", self.place),
+            ("Format", self.format),
+            ("Sensors", self.sensors.with_buttons()),
+            ("Tracks", self.tracks.with_buttons()),
+            ("Time", self.time),
+            ("", self._span),
+            ("Faulty time", self.faulty),
+            ("Machine learning", self.learning),
+            ("", self._windows),
+            ("", column(self.accepted_movements, self.clips, self.anonymous)),
+        )
+        self.place.setMinimumWidth(340)
+        self.doubts = label(
+            f"Still to check, as the export will say: {' · '.join(to_check)}", "warning", wrap=True
+        )
+        self.arrange(row(column(self._form, STRETCH), self.preview, spacing=24), self.doubts)
+        self.doubts.setVisible(bool(to_check))
+        self.preview.judged.connect(self._judge)
+        self.finished.connect(self.preview.runner.close)
+        self.time.currentIndexChanged.connect(self._offer_span)
+        for box in (self.format, self.time, self.faulty, self.learning):
+            box.currentIndexChanged.connect(self._follow)
+        for ticks in (self.sensors, self.tracks):
+            ticks.itemChanged.connect(self._follow)
+        for number in (self.start, self.end, self.length, self.step):
+            number.valueChanged.connect(self._follow)
+        for tick in (self.accepted_movements, self.clips, self.anonymous):
+            tick.toggled.connect(self._follow)
+        self._follow()
+
+    def answer(self) -> ExportRequest:
+        folder = self.place.path
+        if not is_vacant(folder):
+            raise ReachmarkError(
+                f"`{folder.name}` is there already, and is never overwritten. Choose a new name."
+            )
+        return ExportRequest(folder, self._options())
+
+    def _options(self) -> ExportOptions:
+        time, learning = self.time.currentData(), self.learning.currentData()
+        from_s, until_s = self.start.value(), self.end.value()
+        if time == "selection":
+            from_s, until_s = map(to_s, self._spans_us[time])
+        return ExportOptions(
+            format=self.format.currentData(),
+            faulty=self.faulty.currentData(),
+            sensors=self.sensors.ticked,
+            tracks=self.tracks.ticked,
+            from_s=None if time == "all" else from_s,
+            to_s=None if time == "all" else until_s,
+            accepted_movements=self.accepted_movements.isChecked(),
+            label_columns=learning == "columns",
+            window_s=self.length.value() if learning == "windows" else None,
+            step_s=self.step.value() if learning == "windows" else None,
+            clips=self.clips.isChecked(),
+            anonymous=self.anonymous.isChecked(),
+        )
+
+    def _offer_span(self) -> None:
+        if span_us := self._spans_us.get(self.time.currentData()):
+            self.start.setValue(to_s(span_us[0]))
+            self.end.setValue(to_s(span_us[1]))
+
+    def _follow(self) -> None:
+        self._form.setRowVisible(self._span, self.time.currentData() != "all")
+        self._span.setEnabled(self.time.currentData() == "other")
+        self._form.setRowVisible(self._windows, self.learning.currentData() == "windows")
+        try:
+            self.preview.follow(self._options())
+        except ReachmarkError as error:
+            self.preview.follow(None)
+            self._judge(str(error))
+
+    def _judge(self, problem: str) -> None:
+        self.complain(problem)
+        self.ok.setEnabled(not problem)

@@ -1,0 +1,176 @@
+"""Changing the selected labels."""
+
+from collections.abc import Callable, Collection
+
+from annotation.edits import editing
+from annotation.model.contents import Contents, Edit
+from annotation.model.labels import REJECTED
+from gui.faults.commands import RepairCommands
+from gui.faults.dialog import FaultDialog
+from gui.labels.label_dialog import LabelDialog
+from gui.labels.track_dialog import TrackDialog
+from gui.state.context import ReviewContext
+from gui.timeline.snapping import room_around, snapped
+
+# How far from where it was meant a key lands during playback, in real time.
+REACTION_US = 250_000
+
+
+class Labelling:
+    def __init__(self, context: ReviewContext, repairs: RepairCommands) -> None:
+        self._document, self._focus, self._parent = context.document, context.focus, context.side
+        self._playback, self._repairs = context.playback, repairs
+
+    def travel(self, backwards: bool) -> None:
+        """Undo or redo, and show the labels that it was about."""
+        edit = self._document.travel(backwards)
+        added, removed = (
+            [label for label in labels if label.track != "checked"]
+            for labels in ((edit.added, edit.removed) if edit else ((), ()))
+        )
+        if 0 < len(touched := added or removed) <= 8:
+            self._focus.select(label for label in added if label.state != REJECTED)
+            first = min(touched, key=lambda label: label.start_us)
+            if first.end_us < self._focus.start_us or first.start_us > self._focus.end_us:
+                self._focus.reveal(first.start_us, first.end_us)
+                self._focus.move_cursor(first.start_us)
+
+    def open_label(self) -> None:
+        """A loop turns into plain playback, so that the label's end can come."""
+        if self._playback.loop:
+            self._playback.play(1)
+        self._focus.open_label(self._meant_us())
+        title = self._document.contents.track(self._focus.track).title
+        self._document.said.emit(f"Press O where the new label on {title} ends")
+
+    def close_label(self) -> None:
+        """With no open label, a selected range becomes one."""
+        focus = self._focus
+        if focus.opened_us is not None:
+            start_us, end_us = sorted((focus.opened_us, self._meant_us()))
+            if start_us == end_us:  # both keys snapped to one minimum
+                start_us, end_us = sorted((focus.opened_us, focus.cursor_us))
+            first, last = room_around(
+                self._document.contents, focus.track, (start_us + end_us) // 2
+            )
+            if self._playback.direction and first < last:  # there is no second try at speed
+                start_us, end_us = max(start_us, first), min(end_us, last)
+        elif focus.range:
+            start_us, end_us = focus.range[:2]
+        else:
+            self._document.refused.emit("First press I where the label starts.")
+            return
+        camera = focus.camera_at(start_us)
+        if edit := self._document.perform(
+            editing.draw, focus.track, start_us, end_us, camera=camera
+        ):
+            focus.open_label(None)
+            focus.set_range(None)
+            self._select(edit)
+
+    def set_edge(self, at_start: bool) -> None:
+        label, time_us = self._focus.only, self._focus.cursor_us
+        if label is None:
+            self._document.refused.emit("To move an edge to the cursor, first select one label.")
+            return
+        span = (time_us, label.end_us) if at_start else (label.start_us, time_us)
+        self._document.perform(editing.resize, label.id, *span, self._focus.camera_at(time_us))
+
+    def nudge(self, direction: int) -> None:
+        sensors = self._document.analysis.sensors.values()
+        step_us = next((sensor.grid.step_us for sensor in sensors), 20_000)
+        self._on_selection(lambda contents, ids: editing.move(contents, ids, direction * step_us))
+
+    def split(self) -> None:
+        focus = self._focus
+        live = self._document.contents.labels[focus.track].live
+        under = live.overlapping(focus.cursor_us, focus.cursor_us + 1).ids.tolist()
+        ids = [x.id for x in focus.selected if x.start_us < focus.cursor_us < x.end_us] or under
+        if edit := self._document.perform(editing.split, ids, focus.cursor_us):
+            focus.select(x for x in edit.added[: edit.subjects] if x.start_us == focus.cursor_us)
+
+    def merge(self) -> None:
+        """One label merges with the next."""
+        ids, label = self._focus.ids, self._focus.only
+        if label:
+            live = self._document.contents.labels[label.track].live
+            ids += live.ids[live.starts.searchsorted(label.end_us) :][:1].tolist()
+        self._select(self._document.perform(editing.merge, ids))
+
+    def delete(self) -> None:
+        if self._on_selection(editing.delete):
+            self._focus.select([])
+
+    def choose_value(self, number: int) -> None:
+        track = self._document.contents.track(self._focus.track)
+        if number > len(track.values):
+            offered = ", ".join(f"{n} {value}" for n, value in enumerate(track.values[:9], 1))
+            self._document.refused.emit(
+                f"{track.title} has no value {number}. "
+                + (f"It has: {offered}." if offered else "Add some under Labels ▸ Edit track.")
+            )
+            return
+        ids = [label.id for label in self._focus.selected if label.track == track.name]
+        value = track.values[number - 1]
+        self._on_selection(lambda contents, _: editing.relabel(contents, ids, value=value))
+
+    def edit(self) -> None:
+        if not self._focus.selected:
+            self._document.refused.emit("First select a label.")
+            return
+        ids = self._focus.ids
+        if change := LabelDialog(self._parent, self._document.contents, self._focus.selected).ask():
+            self._document.perform(
+                editing.relabel, ids, value=change.value, note=change.note, track=change.track
+            )
+
+    def mark_fault(self) -> None:
+        focus, contents = self._focus, self._document.contents
+        if (span := focus.chosen_span) is None:
+            self._document.refused.emit("To mark a fault, first drag over the faulty signal.")
+            return
+        placement = focus.range.placement if focus.range else contents.track(focus.track).placement
+        fault = FaultDialog(self._parent, contents.recording, *span, placement).ask()
+        if fault and fault.repair:
+            self._repairs.mark(fault, *span)
+        elif fault:
+            edit = self._document.perform(
+                editing.mark_fault, fault.placements, *span, fault.kind, fault.note
+            )
+            if edit:
+                focus.set_range(None)
+                self._select(edit)
+
+    def mark_checked(self) -> None:
+        if span := self._focus.chosen_span:
+            self._document.perform(editing.draw, "checked", *span)
+        else:
+            self._document.refused.emit("To mark time as checked, first select a range.")
+
+    def define_track(self, is_new: bool) -> None:
+        contents = self._document.contents
+        answer = TrackDialog(self._parent, contents, None if is_new else self._focus.track).ask()
+        if answer and answer.remove:
+            self._document.perform(editing.remove_track, answer.name)
+        elif answer and self._document.perform(editing.define_track, answer.name, answer.values):
+            self._focus.select([], answer.name)
+
+    def _meant_us(self) -> int:
+        """The cursor; during playback, the nearest minimum of speed or edge within a key's aim."""
+        focus, contents = self._focus, self._document.contents
+        track = contents.track(focus.track)
+        if not self._playback.direction or track.is_stretch:
+            return focus.cursor_us
+        speed = self._document.analysis.traces.get((track.placement or "", "speed"))
+        reach_us = round(REACTION_US * min(self._playback.speed, 1.5))
+        return snapped(contents, track.name, speed, focus.cursor_us, reach_us)
+
+    def _on_selection(self, make: Callable[[Contents, Collection[int]], Edit]) -> Edit | None:
+        if not self._focus.selected:
+            self._document.refused.emit("First select a label.")
+            return None
+        return self._document.perform(make, self._focus.ids)
+
+    def _select(self, edit: Edit | None) -> None:
+        if edit:
+            self._focus.select(edit.added[: edit.subjects])

@@ -1,0 +1,148 @@
+"""The labels tab: every label, to sort, filter and select."""
+
+import numpy as np
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
+from PySide6.QtGui import QFocusEvent, QShowEvent
+from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QWidget
+
+from annotation.model.labels import STATES
+from core.base.arrays import runs
+from core.base.wording import counted
+from gui.labels.table_model import COLUMNS, DOUBT, DOUBTFUL, Filter, LabelModel
+from gui.state.distances import LiveDistances
+from gui.state.document import Document
+from gui.state.focus import Focus
+from gui.widgets.basic import column, combo, label, refill, row
+
+_BEFORE_DISTANCE = ("Length, s", "Track", "State", "Confidence")
+
+
+class LabelPanel(QWidget):
+    def __init__(self, document: Document, focus: Focus) -> None:
+        super().__init__()
+        self._document, self._focus = document, focus
+        self._is_mirroring = False
+        self.track = combo([])
+        self.state = combo(
+            [
+                ("Not rejected", ""),
+                *((state.title(), state) for state in STATES),
+                ("Doubtful", DOUBTFUL),
+            ]
+        )
+        self.search = QLineEdit(
+            placeholderText="Find a value, rater or note", clearButtonEnabled=True
+        )
+        self.count = label(role="muted", wrap=True)
+        self.distances = LiveDistances(document)
+        self.distances.is_wanted.append(self.isVisible)
+        self.model = LabelModel(document.contents, self)
+        self.table = _table(self.model)
+        top = column(row(self.track, self.state), self.search, self.count, margins=(16, 10, 16, 0))
+        self.setLayout(column(top, column(self.table, margins=(12, 0, 0, 0)), spacing=4))
+        for signal in (
+            self.track.activated,
+            self.state.activated,
+            self.search.textChanged,
+            document.changed,
+            self.distances.changed,
+        ):
+            signal.connect(self._list)
+        self.search.returnPressed.connect(self.table.setFocus)
+        self.model.modelReset.connect(self._mirror)
+        focus.selection_changed.connect(self._mirror)
+        self.table.selectionModel().selectionChanged.connect(self._select)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        """Not a focus proxy, with which Tab would pass over the filters."""
+        self.table.setFocus()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.distances.catch_up()
+        self._list()
+
+    def list_doubtful(self) -> None:
+        """Show the P2P movements whose distance is doubtful, the most doubtful first."""
+        self.track.setCurrentIndex(0)
+        self.state.setCurrentIndex(self.state.findData(DOUBTFUL))
+        self.search.clear()
+        self.table.sortByColumn(COLUMNS.index(DOUBT), Qt.SortOrder.DescendingOrder)
+        self._list()
+
+    def _list(self) -> None:
+        if not self.isVisible():
+            return
+        contents = self._document.contents
+        tracks = [(contents.track(name).title, name) for name in contents.track_names]
+        refill(self.track, [("All tracks", ""), *tracks], self.track.currentData())
+        scrolled = self.table.verticalScrollBar().value()
+        lists_doubts = self.state.currentData() == DOUBTFUL
+        for number, each in enumerate(COLUMNS):  # so that the distances are in sight
+            self.table.setColumnHidden(number, lists_doubts and each.title in _BEFORE_DISTANCE)
+        self.model.distances = self.distances.latest
+        self.model.show(
+            contents, Filter(self.track.currentData(), self.state.currentData(), self.search.text())
+        )
+        self.table.verticalScrollBar().setValue(scrolled)
+        if shown := len(self.model.labels):
+            self.count.setText(counted(shown, "label"))
+        elif lists_doubts and not self.distances.is_current:
+            self.count.setText("Measuring…")
+        elif len(contents.labels):
+            self.count.setText("No label fits these filters.")
+        else:
+            self.count.setText("No labels yet. Run Detect, or drag on a lane to draw one.")
+
+    def _mirror(self) -> None:
+        """Select here what is selected on the timeline."""
+        if not self.isVisible() or self._is_mirroring:
+            return
+        found = runs(np.isin(self.model.labels.ids, self._focus.ids))
+        selection, selector = QItemSelection(), self.table.selectionModel()
+        for first, last in found:
+            selection.select(
+                self.model.index(first, 0), self.model.index(last - 1, len(COLUMNS) - 1)
+            )
+        self._is_mirroring = True
+        selector.select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        if found:
+            leftmost = max(self.table.columnAt(0), 0)
+            selector.setCurrentIndex(
+                self.model.index(found[0][0], leftmost), QItemSelectionModel.SelectionFlag.NoUpdate
+            )
+        self._is_mirroring = False
+
+    def _select(self) -> None:
+        if self._is_mirroring:
+            return
+        parts = self.table.selectionModel().selection()
+        labels = {
+            x.id: x
+            for part in parts.toList()
+            for x in self.model.labels.labels[part.top() : part.bottom() + 1]
+        }
+        self._is_mirroring = True
+        if len(labels) == 1:
+            self._focus.go_to(*labels.values())
+        else:
+            self._focus.select(labels.values())
+        self._is_mirroring = False
+
+
+def _table(model: LabelModel) -> QTableView:
+    table = QTableView(showGrid=False, wordWrap=False)
+    table.setTabKeyNavigation(False)
+    table.setModel(model)
+    table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+    table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+    table.verticalHeader().hide()
+    table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+    table.verticalHeader().setDefaultSectionSize(23)
+    header = table.horizontalHeader()
+    header.setHighlightSections(False)
+    header.setStretchLastSection(True)
+    header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
+    table.setSortingEnabled(True)
+    for number, each in enumerate(COLUMNS):
+        table.setColumnWidth(number, each.width_px)
+    return table

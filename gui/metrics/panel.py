@@ -1,0 +1,226 @@
+"""The metrics tab: about ten numbers, two charts, and the rest folded away."""
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from core.base.clock import duration_text
+from core.metrics import catalogue
+from core.metrics.aggregates import AGGREGATES
+from core.metrics.evaluation import Evaluation
+from core.metrics.interface import WANG, Metric, Missing
+from gui.body.catalogue import CHARTS
+from gui.metrics.charts import DistanceChart, ElevationChart
+from gui.metrics.movement import MovementCard
+from gui.metrics.scope_bar import ScopeBar
+from gui.metrics.table import SHARED_TIME, ColumnHeads, Line, MetricTable
+from gui.state.analysis import LatestMetrics
+from gui.state.document import Document
+from gui.state.focus import Focus
+from gui.to_check.panel import ToCheckList
+from gui.widgets.basic import (
+    STRETCH,
+    boxed,
+    button,
+    column,
+    combo,
+    label,
+    readable,
+    scrolling,
+    tooltip,
+)
+
+# Numbers that take longer than this to follow an edit are dimmed meanwhile.
+PATIENCE_MS = 200
+SCROLL_BAR_PX = 10
+USUAL_AGGREGATE = "median"
+_FOLDS = {"Arm use": "More on arm use", "Point-to-point": "All P2P variables"}
+
+
+class Fold(QWidget):
+    """Metrics under a title that opens and closes. Aggregates are chosen from a list."""
+
+    toggled = Signal()
+
+    def __init__(self, title: str, metrics: list[Metric]) -> None:
+        super().__init__()
+        self._title, self._metrics = title, metrics
+        self._offered = [how for how in AGGREGATES if any(m.aggregate == how for m in metrics)]
+        self.aggregate: QComboBox | None = None  # slow to make, so it waits until it is seen
+        self.table = MetricTable([])
+        self.button = button(f"▸ {title}", self._toggle, "fold")
+        self._chooser = column(margins=(6, 0, 6, 0))
+        self.family = catalogue.BODY_FAMILY_OF.get(metrics[0], "")
+        # A family with several folds has its chart in the first.
+        first = next(
+            (m for m, name in catalogue.BODY_FAMILY_OF.items() if name == self.family), None
+        )
+        self.chart = CHARTS[self.family]() if first in metrics else None
+        charts = [self.chart] if self.chart else []
+        if self.family:
+            self.hide()
+        self._body = boxed(
+            column(*charts, self._chooser, self.table, spacing=4, margins=(0, 0, 0, 6))
+        )
+        self._body.hide()
+        self.setLayout(column(column(self.button, margins=(6, 0, 6, 0)), self._body, spacing=0))
+        self._list()
+
+    def follow(self, now: Evaluation) -> None:
+        """A body family is there only for a Recording that it applies to."""
+        self.setVisible(now.shows(self._metrics[0]))
+        if self.chart:
+            self.chart.show_detail(now.body_details.get(self.family), now.affected)
+
+    def _toggle(self) -> None:
+        if self._offered and self.aggregate is None:
+            choices = ((f"The {AGGREGATES[how]} of each", how) for how in self._offered)
+            self.aggregate = combo(choices, USUAL_AGGREGATE)
+            self.aggregate.currentIndexChanged.connect(self._list)
+            self._chooser.addWidget(self.aggregate)
+            self.setTabOrder(self.button, self.aggregate)
+        self._body.setHidden(not self._body.isHidden())
+        self.button.setText(f"{'▸' if self._body.isHidden() else '▾'} {self._title}")
+        self.toggled.emit()
+
+    @property
+    def stems(self) -> list[str]:
+        """Of the metrics that can be seen."""
+        return [] if self._body.isHidden() else [metric.stem for metric in self._metrics]
+
+    def _list(self) -> None:
+        how = self.aggregate.currentData() if self.aggregate is not None else USUAL_AGGREGATE
+        self.table.set_lines(
+            [
+                Line(metric.title.rpartition(", ")[0] if metric.aggregate else metric.title, metric)
+                for metric in self._metrics
+                if metric.aggregate in (how, None)
+            ]
+        )
+
+
+class MetricsPanel(QWidget):
+    def __init__(self, document: Document, focus: Focus) -> None:
+        super().__init__()
+        self._analysis, self._document = document.analysis, document
+        self._shown: LatestMetrics | None = None
+        self._before: Evaluation | None = None
+        self._is_late = False
+        self.scope = ScopeBar(document, focus)
+        self.inputs, self.reasons = label(role="muted", wrap=True), label(role="muted", wrap=True)
+        self.inputs.setToolTip("The time that is left without sleep and faults")
+        self.reasons.setContentsMargins(6, 4, 6, 0)
+        self.shared = label(role="small", wrap=True)
+        self.shared.setContentsMargins(6, 4, 6, 0)
+        self.shared.setToolTip(tooltip(SHARED_TIME))
+        self.to_check = ToCheckList(document)
+        self._heads, self.headlines = ColumnHeads(), MetricTable(_headline_lines())
+        self.elevation, self.distance = ElevationChart(), DistanceChart()
+        self.folds = {title: Fold(title, metrics) for title, metrics in _folded().items()}
+        self.movement = MovementCard(document, focus)
+        # Where a body family applies at all, its sensors were worn for it, so it comes first.
+        of_body = [fold for fold in self.folds.values() if fold.family]
+        charts = column(self.elevation, self.distance, margins=(0, 8, 0, 4))
+        body = column(
+            *of_body,
+            self.headlines,
+            self.shared,
+            self.reasons,
+            charts,
+            *(fold for fold in self.folds.values() if not fold.family),
+            STRETCH,
+            spacing=0,
+            margins=(10, 0, 10, 8),
+        )
+        numbers = scrolling(body)
+        numbers.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        heads = column(self._heads, margins=(10, 0, 10 + SCROLL_BAR_PX, 0))
+        top = column(self.scope, self.inputs, self.to_check, margins=(16, 10, 16, 2))
+        self.setLayout(column(top, heads, numbers, self.movement, spacing=0))
+        self.setFocusProxy(self.scope.time)
+        self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
+        self._patience.timeout.connect(self._lose_patience)
+        self._analysis.evaluated.connect(self._follow)
+        self._analysis.runner.progressed.connect(self._show_progress)
+        for signal in (document.changed, self.scope.changed):
+            signal.connect(lambda *_: self._patience.start())
+        for fold in self.folds.values():
+            fold.toggled.connect(self._want)
+        self._want()
+        self._follow()
+
+    def _want(self) -> None:
+        folded = (stem for fold in self.folds.values() for stem in fold.stems)
+        self.scope.want(frozenset([*self.headlines.cells(), *folded]))
+
+    def _lose_patience(self) -> None:
+        if not self._analysis.is_current:
+            self._follow()
+
+    def _follow(self) -> None:
+        result = self._analysis.result
+        self._is_late = not self._analysis.is_current and not self._patience.isActive()
+        if result is not self._shown:
+            comparable = result and self._shown and result.scope == self._shown.scope
+            self._before = self._shown.evaluation if self._shown and comparable else None
+            self._shown = result
+        now = result and result.evaluation
+        affected = self._heads.affected = self._document.contents.recording.affected
+        self._heads.update()
+        for table in (self.headlines, *(fold.table for fold in self.folds.values())):
+            table.show_values(now, self._before)
+            table.setEnabled(not self._is_late)
+        if now:
+            for fold in self.folds.values():
+                fold.follow(now)
+        self.elevation.show_data(now.elevation_histograms if now else {}, affected)
+        self.distance.show_data(now.segment_distances_m if now else {}, affected)
+        reasons = [reason for cells in self.headlines.cells().values() for reason in cells.reasons]
+        self.reasons.setText("\n".join(f"– {reason}" for reason in dict.fromkeys(reasons)))
+        self.reasons.setVisible(bool(reasons))
+        self.shared.setText(_shared_time(now))
+        self.shared.setVisible(bool(self.shared.text()))
+        self.inputs.setText(self._inputs(now))
+
+    def _inputs(self, now: Evaluation | None) -> str:
+        if self._analysis.error:
+            return readable(self._analysis.error)
+        if now is None:
+            return "Computing…"
+        if self.scope.awaits_selection:
+            return "Drag on a signal to select time. Until then, this is the whole Recording."
+        awake, whole, share = (
+            now.recording[stem] for stem in ("awake", "duration", "unreviewed_share")
+        )
+        if isinstance(awake, Missing) or isinstance(whole, Missing) or not whole:
+            return "No time has been checked here yet."
+        unreviewed = "" if isinstance(share, Missing) else f" · {100 * share:.0f} % unreviewed"
+        return f"Over {duration_text(awake)} of {duration_text(whole)}{unreviewed}"
+
+    def _show_progress(self, fraction: float, stage: str) -> None:
+        if not self._analysis.is_current and (self._is_late or self._shown is None):
+            self.inputs.setText(f"{stage}… {100 * fraction:.0f} %")
+
+
+def _shared_time(now: Evaluation | None) -> str:
+    if now is None or isinstance(shared_s := now.pair["shared"], Missing):
+        return ""
+    return f"Ratios rest on {duration_text(shared_s)} of shared time."
+
+
+def _headline_lines() -> list[Line]:
+    lines: list[Line] = []
+    for metric, title in catalogue.headlines():
+        heading = Line("Point-to-point" if metric.stem.startswith("p2p") else "Arm use")
+        lines += [heading] * (heading not in lines) + [Line(title, metric)]
+    return lines
+
+
+def _folded() -> dict[str, list[Metric]]:
+    """By the catalogue's groups, with Wang's metrics of P2P movements apart."""
+    groups: dict[str, list[Metric]] = {}
+    for metric in (*catalogue.OF_PAIR, *catalogue.OF_ARM, *catalogue.OF_RECORDING):
+        is_effort = metric.source == WANG and metric.stem.startswith("p2p")
+        groups.setdefault(
+            "Effort of P2P movements" if is_effort else _FOLDS.get(metric.group, metric.group), []
+        ).append(metric)
+    return groups

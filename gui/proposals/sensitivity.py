@@ -1,0 +1,124 @@
+"""A detector's sensitivity, with its effect on the time in view shown before it is applied."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSlider, QWidget
+
+from annotation.assist.learning_kinds import apply_sensitivity, preview
+from annotation.model.contents import Edit
+from annotation.model.labels import LabelArray, Lane
+from core.base.errors import ReachmarkError
+from core.base.units import SECOND_US
+from gui.state.context import ReviewContext
+from gui.timeline.rows import ExtraLane
+from gui.widgets.basic import STRETCH, button, column, label, readable, row
+from gui.widgets.jobs import Runner
+
+NOTCHES = 20
+WIDEST_US = 1800 * SECOND_US
+
+
+class Sensitivity(QWidget):
+    def __init__(self, context: ReviewContext, kind: str) -> None:
+        super().__init__()
+        self._context, self._kind = context, kind
+        self._is_stale = self._is_stopped = False
+        self._known = self._stored
+        self._runner = Runner(self)
+        self._runner.failed.connect(self._fail)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(NOTCHES)
+        self.slider.setPageStep(2)
+        self.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.slider.setAccessibleName("Sensitivity")
+        self.slider.setMinimumHeight(18)
+        self._value, self.effect = label(), label(role="muted", wrap=True)
+        self.apply_button = button("Apply", self._apply)
+        self.apply_button.setToolTip("Detect again in the whole Recording. Your decisions stay.")
+        outcome = row(self.effect, self.apply_button)
+        outcome.setStretch(0, 1)
+        self.setLayout(
+            column(
+                row(label("Sensitivity", "heading"), STRETCH, self._value),
+                row(label("Fewer", "muted"), self.slider, label("More", "muted")),
+                outcome,
+            )
+        )
+        self.choose(kind)
+        self.slider.valueChanged.connect(self._update)
+        context.focus.view_changed.connect(self._update)
+        context.document.changed.connect(self._follow)
+
+    def choose(self, kind: str) -> None:
+        self._kind = kind
+        self._known = self._stored
+        self.slider.setValue(round(self._known * NOTCHES))
+        self._update()
+
+    def stop(self) -> None:
+        self._is_stopped = True
+        self._runner.close()
+        self._context.rows.host("sensitivity", [])
+
+    @property
+    def _stored(self) -> float:
+        return float(self._context.document.contents.settings.rules[self._kind].sensitivity)
+
+    @property
+    def _chosen(self) -> float:
+        """A stored value between two notches holds until the slider is moved."""
+        notch = self.slider.value()
+        return self._stored if notch == round(self._stored * NOTCHES) else notch / NOTCHES
+
+    def _follow(self) -> None:
+        if self._stored != self._known:
+            self.choose(self._kind)
+        else:
+            self._update()
+
+    def _update(self) -> None:
+        if self._is_stopped:
+            return
+        document, focus = self._context.document, self._context.focus
+        is_moved = self._chosen != self._stored
+        self._value.setText(f"{self._chosen:.2f}")
+        self.apply_button.setEnabled(is_moved and document.is_editable)
+        self._is_stale = self._runner.is_busy
+        if not is_moved:
+            self._say("Move the slider to preview the time in view.")
+        elif focus.span_us > WIDEST_US:
+            self._say("Zoom in to 30 minutes or less for a preview.")
+        elif not self._runner.is_busy:
+            span, signals = (focus.start_us, focus.end_us), document.review.signals
+            work = partial(preview, document.contents, signals, self._kind, self._chosen, span)
+            self._runner.start("Previewing", work, partial(self._show, span))
+
+    def _show(self, span: tuple[int, int], rows: Mapping[str, LabelArray]) -> None:
+        labels = self._context.document.contents.labels
+        now = sum(len(labels[track].live.overlapping(*span)) for track in rows)
+        then = sum(map(len, rows.values()))
+        guests = [ExtraLane(track, "Preview", Lane(found)) for track, found in rows.items()]
+        if rows:
+            self._say(f"In view: {now:,} now, {then:,} at this setting", *guests)
+        else:
+            self._say("No wrist sensor here gives the hand's velocity.")
+        if self._is_stale:
+            self._update()
+
+    def _say(self, text: str, *guests: ExtraLane) -> None:
+        self.effect.setText(text)
+        self._context.rows.host("sensitivity", guests)
+
+    def _fail(self, error: ReachmarkError) -> None:
+        self._say(readable(error))
+
+    def _apply(self) -> None:
+        document = self._context.document
+
+        def done(edit: Edit) -> None:
+            document.said.emit(f"Saved · {edit.description}")
+
+        work = partial(apply_sensitivity, document.review, self._kind, self._chosen)
+        document.start("Detecting", work, done)

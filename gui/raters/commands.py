@@ -1,0 +1,276 @@
+"""Working with a second rater: a copy for them, the comparison, and the consensus."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, cast
+
+from PySide6.QtCore import QObject, QTimer
+
+from annotation.model.contents import Edit
+from annotation.model.labels import Lane
+from annotation.raters import consensus
+from annotation.raters.agreement import Comparison, Report
+from annotation.raters.consensus import Disagreement
+from annotation.raters.second_rater import copy_for_rater
+from core.base.clock import duration_text
+from core.base.progress import Progress
+from core.base.units import to_s
+from core.base.wording import counted
+from gui.labels.reviewing import LONGEST_LOOK_US, LOOPING
+from gui.raters.dialogs import ConsensusDialog, CopyDialog
+from gui.raters.panel import ComparePanel
+from gui.state.context import ReviewContext
+from gui.state.focus import Range
+from gui.timeline.rows import ExtraLane
+from gui.widgets import choosers, messages
+from gui.widgets.jobs import Runner
+
+if TYPE_CHECKING:
+    from gui.app.window import Window
+
+CHANGED = (
+    "A rater's labels have changed since this consensus was made, and it has not followed. Make "
+    "a new one to take that in."
+)
+
+
+class Compared(NamedTuple):
+    comparison: Comparison
+    reports: list[Report]  # of all labels, and of the accepted ones
+    disagreements: list[Disagreement]
+    fingerprint: str
+
+    @classmethod
+    def of(cls, comparison: Comparison) -> "Compared":
+        reports = [comparison.report(None, only) for only in (False, True)]
+        _, disagreements = consensus.sort_out(comparison)
+        return cls(comparison, reports, disagreements, consensus.fingerprint(comparison))
+
+
+class RaterCommands(QObject):
+    def __init__(self, context: ReviewContext) -> None:
+        super().__init__(context.document)
+        self._context, self._document = context, context.document
+        self._paths: list[Path] = []
+        self._compared: Compared | None = None
+        self._here: Disagreement | None = None
+        self.panel: ComparePanel | None = None
+        self._runner = Runner(self)
+        self._runner.failed.connect(self._document.failed)
+        self._resuming = QTimer(self, singleShot=True)
+        self._resuming.timeout.connect(self.compare)
+        self._document.closing.connect(self._resuming.stop)
+        self._document.closing.connect(self._runner.close)
+        self._document.changed.connect(self._follow)
+        if self._is_consensus:
+            self._resuming.start()
+
+    def copy(self) -> None:
+        path = self._document.review.path
+        if answer := CopyDialog(self._context.side, path).ask():
+
+            def done(skipped: tuple[str, ...]) -> None:
+                self._document.said.emit(f"Made {answer[0].name} for {answer[1]}")
+                messages.show_notes(self._context.side, "The copy was made", skipped)
+
+            self._document.start("Copying", lambda p: copy_for_rater(path, *answer, p), done)
+
+    def compare(self) -> None:
+        """This Review with another; in a consensus, the two that it was made from."""
+        path, contents, other = self._document.review.path, self._document.contents, None
+        if not self._is_consensus:
+            title, kinds = "The other rater's Review", "Reviews (*.reachmark)"
+            if not (other := choosers.any_file(self._context.side, title, path.parent, kinds)):
+                return
+
+        def work(_: Progress) -> tuple[list[Path], Compared]:
+            paths = [path, other] if other else consensus.raters_of(contents, path)
+            return paths, Compared.of(Comparison.of(*paths))
+
+        self._document.start("Comparing", work, lambda found: self._open(*found))
+
+    def make_consensus(self) -> None:
+        if not self.panel:
+            self._document.refused.emit("First choose the other Review, with Raters ▸ Compare.")
+        elif new := ConsensusDialog(self._context.side, self._paths[0]).ask():
+            a, b = self._paths
+            self._document.start(
+                "Making the consensus",
+                lambda _: consensus.make_consensus(a, b, new),
+                lambda _: cast("Window", self._context.side.window()).files.open_review(new),
+            )
+
+    def step(self, direction: int) -> None:
+        """To the next (1) or previous (-1) disagreement, settled or not."""
+        if not self.panel:
+            self.compare()
+            return
+        at = (
+            self._here[:2]
+            if self._here and self._is_in_view
+            else (self._context.focus.cursor_us, "")
+        )
+        beyond = [d for d in self._chosen if (d[:2] > at if direction > 0 else d[:2] < at)]
+        if not self._chosen:
+            self._document.said.emit("There is no disagreement")
+        else:
+            self._go_to((beyond or self._chosen)[0 if direction > 0 else -1])
+
+    def take(self, side: int) -> None:
+        """A disagreement that is not in view is shown first, so none is settled unseen."""
+        here = self._here
+        if not self._is_consensus:
+            self._document.refused.emit("A and B work in a consensus: Raters ▸ Make a consensus.")
+        elif not self.panel:
+            self.compare()
+        elif here and not self._is_in_view:
+            self._go_to(here)
+        elif not here or self._document.perform(consensus.take, here, side) is not None:
+            self._go_on()
+
+    @property
+    def _is_consensus(self) -> bool:
+        return bool(self._document.contents.consensus)
+
+    @property
+    def _taken(self) -> dict[str, str]:
+        return dict(self._document.contents.consensus.get("taken", {}))
+
+    @property
+    def _is_in_view(self) -> bool:
+        here, focus = self._here, self._context.focus
+        return here is not None and here.start_us < focus.end_us and here.end_us > focus.start_us
+
+    @property
+    def _chosen(self) -> list[Disagreement]:
+        if not self.panel or not self._compared:
+            return []
+        track = self.panel.track.currentData()
+        return [each for each in self._compared.disagreements if track in (None, each.track)]
+
+    def _open(self, paths: list[Path], compared: Compared) -> None:
+        names = [
+            f"{letter}: {side.recording.rater or 'no name'} · {path.name}"
+            for letter, side, path in zip("AB", compared.comparison.sides, paths, strict=True)
+        ]
+        make = None if self._is_consensus else self.make_consensus
+        panel = ComparePanel(names, self.step, self.take, make)
+        self._context.side.show_tool(panel, "Compare")
+        self.panel, self._paths = panel, paths
+        panel.closed.connect(self._close)
+        panel.accepted_only.toggled.connect(lambda: self._show(self._compared))
+        panel.track.currentIndexChanged.connect(lambda: self._show(self._compared))
+        self._show(compared)
+        if self._is_consensus:
+            self._go_on()
+        else:
+            self._catch_up()
+
+    def _close(self) -> None:
+        self.panel = self._compared = self._here = None
+        self._context.rows.host("raters", [])
+
+    def _show(self, compared: Compared | None) -> None:
+        if not self.panel or not compared:
+            return
+        self._compared, comparison = compared, compared.comparison
+        if self._here and self.panel.track.currentData() not in (None, self._here.track):
+            self._here = None  # its lanes are about to go, and it must not be settled unseen
+        made_from = self._document.contents.consensus.get("fingerprint", compared.fingerprint)
+        warnings = comparison.warnings + [CHANGED] * (made_from != compared.fingerprint)
+        report = compared.reports[self.panel.accepted_only.isChecked()]
+        self.panel.show_report(comparison, report, warnings)
+        # Outside a consensus, A's lanes are the Review's own.
+        sides = list(zip("AB", comparison.sides, strict=True))[not self._is_consensus :]
+        own = self._document.contents.track_names
+        guests = [
+            ExtraLane(
+                track if track in own else "walking",
+                f"{letter}: {rater if track in own else side.track(track).title}",
+                Lane(side.labels[track].live),
+            )
+            for track in report
+            if self.panel.track.currentData() in (None, track)
+            for letter, side in sides
+            for rater in [side.recording.rater or "no name"]
+        ]
+        self._context.rows.host("raters", guests)
+        self._show_progress()
+
+    def _show_progress(self) -> None:
+        if not self.panel:
+            return
+        chosen, taken, here = self._chosen, self._taken, self._here
+        settled = sum(each.key in taken for each in chosen)
+        self.panel.progress.setText(
+            f"{settled:,} of {len(chosen):,} settled"
+            if self._is_consensus
+            else counted(len(chosen), "disagreement")
+        )
+        lines = []
+        if here:
+            lines.append(self._document.contents.track(here.track).title)
+            lines[0] += f" · {taken[here.key]}'s was taken" if here.key in taken else ""
+            for letter, labels in zip("AB", here.labels, strict=True):
+                parts = [f"{x.value} {duration_text(to_s(x.duration_us))}" for x in labels[:3]]
+                lines.append(
+                    f"{letter}: {', '.join(parts) or 'nothing'}{', …' * (len(labels) > 3)}"
+                )
+        self.panel.here.setText("\n".join(lines))
+        self.panel.here.setVisible(bool(lines))
+
+    def _go_on(self) -> None:
+        taken, here = self._taken, self._here
+        if waiting := [each for each in self._chosen if each.key not in taken]:
+            self._go_to(next((d for d in waiting if here and d[:2] > here[:2]), waiting[0]))
+            return
+        self._here = None
+        self._context.playback.stop_looping()
+        self._context.focus.set_range(None)
+        self._document.said.emit("No disagreement is left to settle")
+        self._show_progress()
+
+    def _go_to(self, here: Disagreement) -> None:
+        self._here, context, contents = here, self._context, self._document.contents
+        context.playback.pause()
+        context.focus.select([], here.track if here.track in contents.track_names else None)
+        context.focus.reveal(here.start_us, here.end_us)
+        context.focus.set_range(Range(here.start_us, here.end_us))
+        context.focus.move_cursor(here.start_us)
+        is_short = here.end_us - here.start_us <= LONGEST_LOOK_US
+        if (
+            is_short
+            and context.focus.camera_at(here.start_us)
+            and context.preferences.get(LOOPING, True)
+        ):
+            context.playback.loop_around(here.start_us, here.end_us)
+        self._show_progress()
+
+    def _catch_up(self) -> None:
+        """Compare again, until no edit was made meanwhile."""
+        known, contents = self._compared, self._document.contents
+        if not known or known.comparison.a is contents or self._runner.is_busy:
+            return
+        comparison = replace(known.comparison, a=contents)
+
+        def done(compared: Compared) -> None:
+            if self._compared is known:
+                here = self._here and self._here.key
+                self._here = next((d for d in compared.disagreements if d.key == here), None)
+                self._show(compared)
+            self._catch_up()
+
+        self._runner.start("Comparing", lambda _: Compared.of(comparison), done)
+
+    def _follow(self, edit: Edit) -> None:
+        if not self._compared:
+            return
+        if not self._is_consensus:
+            self._catch_up()
+        elif "consensus" in edit.documents:
+            before = json.loads(edit.documents["consensus"][0])["taken"]
+            undone = before.keys() - self._taken.keys()
+            if again := next((each for each in self._chosen if each.key in undone), None):
+                self._go_to(again)
+            self._show_progress()

@@ -1,0 +1,4 @@
+"""The settings dialog.
+
+May import `gui.state` and `gui.widgets`, and never `gui.app`.
+"""

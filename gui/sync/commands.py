@@ -1,0 +1,224 @@
+"""Lining up cameras and sensors."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
+
+from annotation.assist import auto_sync
+from annotation.assist.auto_sync import Finding
+from annotation.edits import cameras, sync_edits
+from annotation.edits.sync_edits import Mark, Subject
+from annotation.live.signals import grid_rate_hz
+from annotation.model.contents import Contents, Edit
+from annotation.model.recording import Clip, Recording, Source
+from core.base.errors import ReachmarkError
+from core.base.units import to_s
+from core.video.index import FrameIndex
+from gui.state.context import ReviewContext
+from gui.sync.move_labels_dialog import MoveLabelsDialog
+from gui.sync.panel import SyncPanel
+
+Change = Callable[[Contents, bool], Edit]  # given whether the labels move
+
+
+class SyncCommands:
+    def __init__(self, context: ReviewContext) -> None:
+        self._context, self._document = context, context.document
+        self.panel: SyncPanel | None = None
+        self._held: Mark | None = None
+        self._watched: int | None = None  # the camera that was clicked last, as the tab knew it
+        self._nudging: tuple[Subject, bool] | None = None  # and whether its labels move
+        self._indexes: dict[Source, FrameIndex] = {}
+        context.document.changed.connect(self._follow)
+
+    def sync(self) -> SyncPanel:
+        """Show the tab."""
+        subject = self._subject()
+        if self.panel is None:
+            panel = SyncPanel()
+            panel.show_recording(self._recording, subject)
+            panel.chosen.connect(self._choose)
+            panel.search_wanted.connect(self.search)
+            panel.marked.connect(self.mark)
+            panel.released.connect(self._hold)
+            panel.confirmed.connect(self._confirm)
+            panel.forgotten.connect(self._forget)
+            # It may come as a menu takes the focus, and a dialog in the midst of that crashes Qt.
+            panel.typed.connect(self._type, Qt.ConnectionType.QueuedConnection)
+            panel.closed.connect(self._close)
+            self._context.side.show_tool(panel, "Sync")
+            self.panel, self._watched = panel, self._context.focus.camera
+            self._hold()
+        self._context.side.setCurrentWidget(self.panel)
+        return self.panel
+
+    def show_camera(self, number: int) -> None:
+        """Show the tab for that camera."""
+        self.sync().show_recording(self._recording, Subject(number))
+        self._choose()
+
+    def mark(self) -> None:
+        """The first time, hold the frame or event at the cursor; the second, say that it is now."""
+        subject, focus = self.sync().subject, self._context.focus
+        self._context.playback.pause()
+        if mark := self._held:
+            instant_s = to_s(focus.cursor_us)
+            self._change(
+                subject, lambda c, move: sync_edits.add_pair(c, subject, mark, instant_s, move)
+            )
+            return
+        try:
+            self._hold(*self._at_cursor(subject))
+        except ReachmarkError as error:
+            self._refuse(error)
+
+    def nudge(self, steps: int) -> None:
+        """By frames, or by samples for a sensor. More than 0 is later."""
+        subject = self._subject()
+        try:
+            by_s = steps * self._step_s(subject)
+        except ReachmarkError as error:
+            self._refuse(error)
+            return
+        known = self._nudging[1] if self._nudging and self._nudging[0] == subject else None
+        moved = self._change(
+            subject, lambda c, move: sync_edits.nudge(c, subject, by_s, move), known
+        )
+        self._nudging = None if moved is None else (subject, moved)
+
+    def search(self) -> None:
+        subject, review = self.sync().subject, self._document.review
+        self._document.start(
+            "Matching the motion", lambda p: auto_sync.search(review, subject, p), self._found
+        )
+
+    @property
+    def _recording(self) -> Recording:
+        return self._document.contents.recording
+
+    def _subject(self) -> Subject:
+        """The tab's, unless another camera was clicked since; without the tab, the watched one."""
+        focus, ids = self._context.focus, [camera.id for camera in self._recording.cameras]
+        if self.panel is None:
+            key = focus.camera if focus.camera in ids else focus.camera_at(focus.cursor_us)
+            if not ids:
+                return Subject(self._recording.placements[0])
+            return Subject(1 if key is None else ids.index(key) + 1)
+        if self._held is None and focus.camera != self._watched and focus.camera in ids:
+            clicked, self._watched = Subject(ids.index(focus.camera) + 1), focus.camera
+            if clicked.of != self.panel.subject.of:
+                self.panel.show_recording(self._recording, clicked)
+                self._choose()
+        return self.panel.subject
+
+    def _index(self, clip: Clip) -> FrameIndex:
+        if clip.source not in self._indexes:
+            path = self._document.review.find(clip.source)
+            self._indexes[clip.source] = cameras.index_of(path, clip.source)
+        return self._indexes[clip.source]
+
+    def _step_s(self, subject: Subject) -> float:
+        first = subject.parts(self._recording)[0]
+        if isinstance(first, Clip):
+            index = self._index(first)
+            return float(np.median(np.diff(index.times_us, append=index.duration_us))) / 1e6
+        if self.panel is None:
+            raise ReachmarkError("There is no video to nudge. Choose a sensor in Video ▸ Sync.")
+        return 1 / grid_rate_hz(self._recording, self._document.contents.settings.grid)
+
+    def _at_cursor(self, subject: Subject) -> tuple[Mark, QImage | None]:
+        parts, name = subject.parts(self._recording), subject.name(self._recording)
+        if isinstance(subject.of, str):
+            mark = sync_edits.mark_at(parts[0], to_s(self._context.focus.cursor_us))
+            if not 0 <= mark.own_s <= parts[0].length_s:
+                raise ReachmarkError(f"Put the cursor where {name} has a signal.")
+            return mark, None
+        player = self._context.video_grid.panes[self._recording.camera(subject.of).id].player
+        clip, frame, image = player.clip, player.frame, player.image
+        if clip is None or clip not in parts or frame is None or image is None:
+            raise ReachmarkError(f"Put the cursor where {name} shows a frame.")
+        return Mark(clip.source.sha256, to_s(int(self._index(clip).times_us[frame]))), image
+
+    def _change(self, subject: Subject, make: Change, move: bool | None = None) -> bool | None:
+        """Gives whether the labels moved, and None where nothing was changed."""
+        contents = self._document.contents
+        try:
+            # Tried first, so that nobody is asked about a change that cannot be made.
+            if not (tried := make(contents, False)):
+                return None
+            if not sync_edits.moves(contents, subject, tried):
+                move = False
+            if move is None:
+                count = len(sync_edits.labels_from(contents, subject))
+                name = subject.name(contents.recording)
+                move = MoveLabelsDialog(self._context.side, name, count).ask() if count else False
+            if move:
+                make(contents, True)
+        except ReachmarkError as error:
+            self._refuse(error)
+            return None
+        if move is None or not self._document.perform(make, move):
+            return None
+        self._hold()
+        return move
+
+    def _found(self, finding: Finding) -> None:
+        if not finding.match.doubt:
+            is_new = finding.recording != self._recording or auto_sync.adopt(
+                self._document.contents, finding
+            )
+            moved = self._change(finding.subject, lambda c, m: auto_sync.adopt(c, finding, m))
+            if is_new and moved is None:
+                return
+        self._document.said.emit(finding.verdict)
+        if self.panel and self.panel.subject == finding.subject:
+            self.panel.show_finding(finding)
+
+    def _type(self, offset_s: float | None, drift_ppm: float | None) -> None:
+        if panel := self.panel:
+            subject = panel.subject
+            self._change(
+                subject, lambda c, move: sync_edits.set_sync(c, subject, offset_s, drift_ppm, move)
+            )
+            panel.show_recording(self._recording, panel.subject)
+
+    def _confirm(self) -> None:
+        if self.panel:
+            self._document.perform(sync_edits.confirm, self.panel.subject)
+
+    def _forget(self) -> None:
+        if self.panel:
+            self._document.perform(sync_edits.forget_pairs, self.panel.subject)
+            self.panel.show_problem("")
+
+    def _choose(self) -> None:
+        if panel := self.panel:
+            self._watched = self._context.focus.camera
+            panel.show_recording(self._recording, panel.subject)
+            panel.show_finding(None)
+            self._hold()
+
+    def _hold(self, mark: Mark | None = None, picture: QImage | None = None) -> None:
+        self._held = mark
+        if self.panel:
+            self.panel.show_step(mark is not None, picture)
+            self.panel.show_problem("")
+
+    def _refuse(self, error: ReachmarkError) -> None:
+        self._document.refused.emit(str(error))
+        if self.panel:
+            self.panel.show_problem(str(error))
+
+    def _close(self) -> None:
+        self.panel = self._held = None
+
+    def _follow(self, edit: Edit) -> None:
+        self._nudging = None
+        if (panel := self.panel) and "recording" in edit.documents:
+            subject = panel.subject
+            panel.show_recording(self._recording, subject)
+            panel.show_finding(None)
+            if panel.subject != subject:
+                self._hold()

@@ -1,0 +1,100 @@
+"""What the dialogs share: a form, a line for what is wrong, and two buttons."""
+
+from typing import Generic, TypeVar
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QPushButton, QWidget
+from shiboken6 import isValid
+
+from core.base.errors import ReachmarkError
+from gui.widgets.basic import LEFT, Item, column, label, literal, readable
+
+T = TypeVar("T")
+
+
+def form(*fields: tuple[str, Item]) -> QFormLayout:
+    layout = QFormLayout()
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    layout.setLabelAlignment(LEFT)
+    layout.setHorizontalSpacing(14)
+    layout.setVerticalSpacing(8)
+    for title, field in fields:
+        if field is not None:
+            caption = label(title, "muted")
+            caption.setMinimumHeight(26)
+            if isinstance(field, QWidget):
+                caption.setBuddy(field)  # which gives a screen reader the field's name
+            layout.addRow(caption, field)
+    return layout
+
+
+def dismiss_dialogs(parent: QWidget) -> None:
+    """Before `parent` goes: cancel its dialogs, which also stops their jobs."""
+    for dialog in parent.findChildren(QDialog):
+        if dialog.isVisible():
+            dialog.reject()
+        if isinstance(dialog, Dialog):  # one that is answered may still wait behind a message
+            dialog._answer = None
+
+
+class Dialog(QDialog, Generic[T]):
+    """A subclass lays itself out with `arrange`, and says in `answer` what was chosen."""
+
+    def __init__(self, parent: QWidget, title: str, verb: str, cancel: str = "Cancel") -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setMinimumWidth(420)
+        self._answer: T | None = None
+        self.problem = label(role="warning", wrap=True)
+        self.problem.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.problem.hide()
+        self.buttons = QDialogButtonBox()
+        self.ok = QPushButton(literal(verb))
+        self.ok.setProperty("role", "primary")
+        self.buttons.addButton(self.ok, QDialogButtonBox.ButtonRole.AcceptRole)
+        if cancel:
+            self.buttons.addButton(cancel, QDialogButtonBox.ButtonRole.RejectRole).setAutoDefault(
+                False
+            )
+        self.buttons.accepted.connect(self.submit)
+        self.buttons.rejected.connect(self.reject)
+
+    def arrange(self, *items: Item) -> None:
+        self.setLayout(column(*items, self.problem, self.buttons, spacing=12, margins=18))
+        self.ok.setDefault(True)
+
+    def fit(self, size: QSize) -> None:
+        """Take that size, or as much of it as the screen has room for beside a title bar."""
+        self.resize(size.boundedTo(self.screen().availableSize() - QSize(20, 60)))
+
+    def answer(self) -> T:
+        """Raises `ReachmarkError` to keep the dialog open, with what is wrong."""
+        raise NotImplementedError
+
+    def submit(self) -> None:
+        try:
+            self.finish(self.answer())
+        except ReachmarkError as error:
+            self.complain(error)
+
+    def finish(self, answer: T) -> None:
+        self._answer = answer
+        self.accept()
+
+    def complain(self, error: object) -> None:
+        self.problem.setText(readable(error))
+        self.problem.setVisible(bool(str(error)))
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+
+    def ask(self) -> T | None:
+        """None where the user cancels."""
+        if not self.testAttribute(Qt.WidgetAttribute.WA_Resized):
+            # Qt would measure wrapped text at a narrower width, and leave gaps around it.
+            self.ensurePolished()
+            width = max(self.sizeHint().width(), self.minimumWidth())
+            height = self.heightForWidth(width)
+            self.fit(QSize(width, height if height > 0 else self.sizeHint().height()))
+        self.exec()
+        if isValid(self):  # it goes with its Review, where another was opened meanwhile
+            self.deleteLater()
+        return self._answer

@@ -1,0 +1,119 @@
+"""Long work off the window's thread, with progress and Cancel."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from core.base.errors import Cancelled, ReachmarkError
+from core.base.progress import Progress
+from gui.app.interpreter import favour_the_window
+from gui.widgets.basic import RIGHT, ElidedLabel, button, row
+from gui.widgets.unexpected import UnexpectedError
+
+T = TypeVar("T")
+_REPORT_EVERY_S = 0.05
+
+
+class Runner(QObject):
+    """Runs one job at a time. Its callbacks and signals arrive on the window's thread."""
+
+    progressed = Signal(float, str)
+    busy_changed = Signal(bool)
+    failed = Signal(object)  # a ReachmarkError
+    cancelled = Signal()
+    _ended = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        favour_the_window()
+        self._thread: threading.Thread | None = None
+        self._stop = threading.Event()
+        self.is_closed = False
+        self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._thread is not None
+
+    def start(self, text: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
+        """Once closed it starts nothing, since a signal that was on its way may still ask."""
+        if self.is_closed:
+            return
+        assert not self.is_busy
+        self._stop = threading.Event()
+        last_s, last_stage = 0.0, text
+
+        def listen(fraction: float, stage: str) -> None:
+            nonlocal last_s, last_stage
+            if time.monotonic() - last_s > _REPORT_EVERY_S or stage != last_stage:
+                last_s, last_stage = time.monotonic(), stage
+                self.progressed.emit(fraction, stage)
+
+        def run(progress: Progress) -> None:
+            try:
+                self._ended.emit((done, work(progress), None))
+            except Exception as error:
+                self._ended.emit((done, None, error))
+
+        progress = Progress(listen, self._stop, text)
+        self._thread = threading.Thread(target=run, args=[progress], name="reachmark-job")
+        self._thread.start()
+        self.busy_changed.emit(True)
+        self.progressed.emit(0.0, text)
+
+    def cancel(self) -> None:
+        self._stop.set()
+
+    def close(self) -> None:
+        """Stop, and wait until the job has tidied up. No callback follows."""
+        self.is_closed = True
+        self.cancel()
+        if self._thread:
+            self._thread.join()
+
+    def _finish(self, outcome: tuple[Callable[[Any], object], object, Exception | None]) -> None:
+        done, result, error = outcome
+        if self._thread:
+            self._thread.join()
+        self._thread = None
+        if self.is_closed:
+            return
+        self.busy_changed.emit(False)
+        if isinstance(error, Cancelled):
+            self.cancelled.emit()
+        elif isinstance(error, ReachmarkError):
+            self.failed.emit(error)
+        elif error:
+            self.failed.emit(UnexpectedError())
+            raise error
+        else:
+            done(result)
+
+
+class JobBar(QWidget):
+    """What a Runner is doing, with its Cancel button. Hidden while it is idle."""
+
+    def __init__(self, runner: Runner) -> None:
+        super().__init__()
+        self._stage = ElidedLabel("muted", RIGHT)
+        self._bar = QProgressBar(textVisible=False, maximum=1000)
+        self._bar.setValue(0)
+        self._bar.setFixedWidth(160)
+        self.cancel_button = button("Cancel", runner.cancel, "quiet")
+        self.setLayout(row(self._stage, self._bar, self.cancel_button))
+        self.hide()
+        runner.busy_changed.connect(self._follow)
+        runner.progressed.connect(self._show)
+
+    def _follow(self, is_busy: bool) -> None:
+        self.setVisible(is_busy)
+        if not is_busy:  # while hidden: on show, a new value paints the window there and then
+            self._bar.setValue(0)
+
+    def _show(self, fraction: float, stage: str) -> None:
+        self._stage.setText(f"{stage}…")
+        self._bar.setValue(round(1000 * fraction))
