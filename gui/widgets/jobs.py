@@ -3,7 +3,8 @@
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
@@ -15,6 +16,7 @@ from gui.widgets.basic import RIGHT, ElidedLabel, button, row
 from gui.widgets.unexpected import UnexpectedError
 
 T = TypeVar("T")
+Q = TypeVar("Q")
 _REPORT_EVERY_S = 0.05
 
 
@@ -76,13 +78,16 @@ class Runner(QObject):
             self._thread.join()
 
     def _finish(self, outcome: tuple[Callable[[Any], object], object, Exception | None]) -> None:
-        done, result, error = outcome
         if self._thread:
             self._thread.join()
         self._thread = None
-        if self.is_closed:
-            return
-        self.busy_changed.emit(False)
+        if not self.is_closed:
+            self.busy_changed.emit(False)
+            self._deliver(*outcome)
+
+    def _deliver(
+        self, done: Callable[[Any], object], result: object, error: Exception | None
+    ) -> None:
         if isinstance(error, Cancelled):
             self.cancelled.emit()
         elif isinstance(error, ReachmarkError):
@@ -92,6 +97,61 @@ class Runner(QObject):
             raise error
         else:
             done(result)
+
+
+class LatestJob(Runner, Generic[Q, T]):
+    """Answers the latest question in the background, and skips those that it replaced.
+
+    `work(question, progress)` runs on the job's thread, and then `show(question, answer)` on the
+    window's; an error goes to `failed`. A new question cancels the job that is running and drops
+    its outcome. With `shows_outdated` that job is finished and shown first, which suits a view
+    that follows a drag and would otherwise stay empty until the mouse rests.
+    """
+
+    def __init__(
+        self,
+        parent: QObject,
+        text: str,
+        work: Callable[[Q, Progress], T],
+        show: Callable[[Q, T], object],
+        shows_outdated: bool = False,
+    ) -> None:
+        super().__init__(parent)
+        self._text, self._work, self._show = text, work, show
+        self._shows_outdated = shows_outdated
+        self.question: Q | None = None  # the latest
+        self._is_due = self._is_running = self._is_dropped = False
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the latest question has been answered, has failed or was cancelled."""
+        return self.is_closed or not (self._is_due or self._is_running)
+
+    def ask(self, question: Q | None) -> bool:
+        """Ask `question`, or withdraw the last one with None. Returns whether that is a change."""
+        if question == self.question:
+            return False
+        self.question, self._is_due = question, question is not None
+        if question is None or not self._shows_outdated:
+            self._is_dropped = True
+            self.cancel()
+        self._start_if_due()
+        return True
+
+    def _start_if_due(self) -> None:
+        if self._is_due and not self._is_running and (question := self.question) is not None:
+            self._is_due, self._is_running, self._is_dropped = False, True, False
+            self.start(self._text, partial(self._work, question), partial(self._show, question))
+
+    def _deliver(
+        self, done: Callable[[Any], object], result: object, error: Exception | None
+    ) -> None:
+        is_dropped, self._is_running = self._is_dropped, False
+        self._start_if_due()
+        if not is_dropped:
+            super()._deliver(done, result, error)
+        elif error and not isinstance(error, Cancelled | ReachmarkError):
+            raise error  # a defect, which is reported even though nobody wants the answer
 
 
 class JobBar(QWidget):
