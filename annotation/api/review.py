@@ -69,7 +69,7 @@ class Review(ReviewLabels, ReviewResults):
         before = self._live.refresh().settings
         base = Settings() if reset else before
         if load is not None:
-            base = settings_file.read_settings(Path(load))
+            base = settings_file.read_settings(Path(load), before)
         if walking_model == settings_file.SHIPPED:
             base = base.with_walking_model(None)
         elif walking_model is not None:

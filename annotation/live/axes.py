@@ -135,7 +135,7 @@ def _doubt(worn: WornSensor, guess: AxisGuess, is_mirrored: bool) -> AxisDoubt |
         )
     elif guess.weak:
         code, suggested = UNCERTAIN, guess.axis
-        other = f"; {guess.axis} is a little likelier" * (guess.axis != stored)
+        other = f"; it may as well be {guess.axis}" * (guess.axis != stored)
         text = (
             f"The forearm axis of the {wrist} ({stored}) is an uncertain guess, because "
             f"{guess.reason}{other}. Elevation and gross movement are wrong with a wrong axis."

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from annotation.storage.files import read_start, whole_file, write_lines
 from core.base.errors import ReachmarkError
 from core.detectors.walking.lab_model import LabModel
-from core.settings import Settings
+from core.settings import THRESHOLDS, Settings
 
 T = TypeVar("T")
 
@@ -23,9 +23,21 @@ def write_settings(path: Path, settings: Settings, keep: Iterable[Path] = ()) ->
     _write(path, _SETTINGS, {"settings": settings.to_json()}, keep)
 
 
-def read_settings(path: Path) -> Settings:
-    """What the file leaves out has its default, so every Review that loads it ends up alike."""
-    return _read(path, _SETTINGS, "settings", Settings().changed)
+def read_settings(path: Path, present: Settings | None = None) -> Settings:
+    """What the file leaves out has its default, so every Review that loads it ends up alike.
+
+    But a file that version 0.1.0 saved could not state `p2p.end_speed_share`, so that keeps its
+    `present` value. An upgraded Review's scripts then go on giving the same proposals.
+    """
+
+    def settings_in(data: Mapping[str, Any]) -> Settings:
+        settings, p2p = Settings().changed(data), data.get("p2p", {})
+        if present and p2p.keys() == THRESHOLDS["p2p"].keys() - {"end_speed_share"}:
+            share = present.rules["p2p"].end_speed_share
+            return settings.changed({"p2p": {"end_speed_share": share}})
+        return settings
+
+    return _read(path, _SETTINGS, "settings", settings_in)
 
 
 def write_walking_model(path: Path, model: LabModel, keep: Iterable[Path] = ()) -> None:

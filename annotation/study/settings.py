@@ -40,7 +40,8 @@ def apply_settings(
     files: Sequence[Path], settings_file: Path, progress: Progress = SILENT
 ) -> list[str]:
     """One undo step in each Review. Gives a sentence on what was done, and on each that was not."""
-    settings, changed, stale, refusals = read_settings(settings_file), 0, [], []
+    read_settings(settings_file)  # a bad file is refused before any Review is opened
+    changed, stale, refusals = 0, [], []
     upgrades: list[str] = []
     for number, path in enumerate(files):
         progress.part(0, 1, "Applying the settings").report(number / len(files))
@@ -48,7 +49,7 @@ def apply_settings(
             with closing(LiveReview(path)) as review:
                 upgrades += filter(None, [review.upgrade_note])
                 before = review.contents.settings
-                if before != settings:
+                if before != (settings := read_settings(settings_file, before)):
                     changed += bool(review.change(recording_edits.change_settings, {}, settings))
                     if recording_edits.stale_detectors(review.contents, before):
                         stale.append(path.name)

@@ -57,7 +57,10 @@ def lost_samples(subject: Subject) -> Iterator[Doubt]:
     if any(lost.gap_count for lost in losses.values()):
         said.append("Long holes are not valid time.")
     if any(lost.hole_count for lost in losses.values()):
-        said.append("Movements that touch a hole are left out, so their counts are too low.")
+        said.append(
+            "Movements that touch a hole are left out, so their counts are too low. Distances "
+            "near a hole are less certain, and their percentiles can shift by several per cent."
+        )
     if said:
         yield Doubt("lost_samples", "Samples were lost", " ".join(said), can_be_noted=True)
 

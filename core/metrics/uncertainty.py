@@ -35,5 +35,5 @@ def distance_uncertainty_m(
 
 
 def doubt_share(distance_m: FloatArray, uncertainty_m: FloatArray) -> FloatArray:
-    """The uncertainty as a share of the distance, which is taken to be at least a centimetre."""
-    return np.asarray(uncertainty_m / np.maximum(distance_m, 0.01))
+    """The uncertainty as a share of the distance, which is taken to be at least 5 cm."""
+    return np.asarray(uncertainty_m / np.maximum(distance_m, 0.05))

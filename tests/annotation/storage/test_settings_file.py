@@ -78,3 +78,18 @@ def test_a_consensus_follows_the_first_reviews_settings(path):
         assert not quietly(reachmark.consensus, path, second, path.with_stem("c"))["agreed"]
         a.set_settings({"consensus": {"event_edge_s": 0.5}})
         assert quietly(reachmark.consensus, path, second, path.with_stem("d"))["agreed"] == 1
+
+
+@pytest.mark.parametrize(("is_whole", "expected"), [(True, 1), (False, 1 / 3)])
+def test_a_whole_file_of_the_first_release_leaves_the_newer_setting_alone(path, is_whole, expected):
+    file = path.with_name("lab.json")
+    with reachmark.open(path) as review:
+        values = review.settings()
+        del values["p2p"]["end_speed_share"]
+        stated = values if is_whole else {"p2p": {"join_deg": 30}}
+        file.write_text(
+            json.dumps({"format": "reachmark-settings", "version": 1, "settings": stated})
+        )
+        review.set_settings({"p2p": {"end_speed_share": 1}})
+        review.load_settings(file)
+        assert review.settings()["p2p"]["end_speed_share"] == expected
