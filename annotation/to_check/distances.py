@@ -2,37 +2,27 @@
 
 from collections.abc import Iterator
 
-from annotation.live.distances import distances_by_side
+import numpy as np
+
+from annotation.live.distances import Distances, distances_by_side
 from annotation.to_check.interface import Doubt, Subject
-from core.base.placements import SIDES
 from core.detectors.p2p import FEWEST_DRIFTS, drifting_pieces
 
 # A few doubtful movements among many change no percentile, and get no entry.
 FEWEST_DOUBTFUL, NOTABLE_SHARE = 3, 0.1
+# A wrist drifts when its median uncertainty is over this share of the distance.
+DRIFT_SHARE = 0.5
 
 
 def drift(subject: Subject) -> Iterator[Doubt]:
-    """Only where movements were searched for, since the velocity is at hand only there."""
-    contents, rule = subject.contents, subject.contents.settings.rules["p2p"]
-    excluded = contents.labels["walking"].live.time | contents.labels["sleep"].live.time
-    for side in SIDES:
-        sensor, p2p = subject.sensors.get(f"{side}_wrist"), f"p2p_{side}"
-        if not sensor or sensor.motion_obstacle or not contents.searched & {p2p, f"reach_{side}"}:
-            continue
-        drifts, pieces = drifting_pieces(sensor, rule, excluded, subject.progress)
-        if drifts >= FEWEST_DRIFTS:
-            outcome = (
-                "Those were not proposed, and distances near them may be far off."
-                if drifts <= rule.drift_share * pieces
-                else "So detection proposes no P2P movement for this arm, and any distance that it "
-                "has may be far off."
-            )
+    measured = distances_by_side(subject.contents, subject.sensors, subject.progress)
+    for side, distances in measured.items():
+        if facts := [*_too_long(subject, side), *_too_uncertain(distances)]:
             yield Doubt(
                 "drift",
                 f"{side.title()} wrist drifts",
-                f"Of the {side} wrist's {pieces:,} pieces of movement, {drifts:,} seem to go "
-                f"further than {rule.drift_m:g} m, which no arm can. The whole body travelled, or "
-                f"the sensor clipped or has a wrong unit or rate. {outcome}",
+                f"The {side} wrist's velocity drifts. {' '.join(facts)} The whole body travelled, "
+                "or the sensor clipped, lost samples, or has a wrong unit or rate.",
                 "Mark such time as walking or as faulty, and detect again (`reachmark detect "
                 "REVIEW`).",
                 "Show…",
@@ -40,6 +30,29 @@ def drift(subject: Subject) -> Iterator[Doubt]:
                 f"{side}_wrist",
                 can_be_noted=True,
             )
+
+
+def _too_long(subject: Subject, side: str) -> Iterator[str]:
+    """Only where movements were searched for, since the velocity is at hand only there."""
+    contents, rule = subject.contents, subject.contents.settings.rules["p2p"]
+    if contents.searched & {f"p2p_{side}", f"reach_{side}"}:
+        excluded = contents.labels["walking"].live.time | contents.labels["sleep"].live.time
+        sensor = subject.sensors[f"{side}_wrist"]
+        drifts, pieces = drifting_pieces(sensor, rule, excluded, subject.progress)
+        if drifts >= FEWEST_DRIFTS:
+            left_out = "any of its movements" if drifts > rule.drift_share * pieces else "those"
+            yield (
+                f"Of its {pieces:,} pieces of movement, {drifts:,} seem to go further than "
+                f"{rule.drift_m:g} m, which no arm can, so detection does not propose {left_out}."
+            )
+
+
+def _too_uncertain(distances: Distances) -> Iterator[str]:
+    if len(distances.ids) >= FEWEST_DRIFTS and (share := np.median(distances.shares)) > DRIFT_SHARE:
+        yield (
+            f"Half of its P2P distances are uncertain by {100 * share:.0f} % or more, so its "
+            "distances and speeds are not fit to publish."
+        )
 
 
 def doubtful_distances(subject: Subject) -> Iterator[Doubt]:

@@ -22,6 +22,7 @@ from core.base.units import SECOND_US
 from core.readers.interface import Chunk
 from core.readers.timing.holes import LONGEST_BRIDGED_S, Timing, TimingMeter, longest_bridged_step_s
 from core.signals import grid as layout
+from core.signals.filled_rows import is_filled_in
 from core.signals.grid import ACC, GYR, Grid, open_grid
 from core.signals.peaks import peaks_in
 from core.signals.pyramid import FACTOR, FIRST_STEP, extremes, level_sizes
@@ -167,7 +168,7 @@ def _within_holes(timing: Timing, rate_hz: int) -> Intervals:
 def timed(
     name: str, chunks: Iterable[Chunk], clock: SensorClock
 ) -> Iterator[tuple[FloatArray, FloatArray]]:
-    """Each chunk as its Recording times and its channels."""
+    """Each chunk as its Recording times and its channels, less the rows that a logger filled in."""
     for chunk in chunks:
         if not len(chunk.time_s):
             continue
@@ -180,6 +181,8 @@ def timed(
             )
         parts = [chunk.acc_mps2] if chunk.gyr_dps is None else [chunk.acc_mps2, chunk.gyr_dps]
         values = np.concatenate(parts, axis=1)
+        if (filled := is_filled_in(times, values)).any():
+            times, values = times[~filled], values[~filled]
         yield times, np.clip(values, -LARGEST_VALUE, LARGEST_VALUE, out=values)
 
 

@@ -66,7 +66,9 @@ NEARBY_S, NEARBY_SHARE, NEARBY_MOST_MPS = 0.2, 0.25, 0.02
 # No arm keeps up a speed without accelerating. So an estimate is believed only up to this many
 # seconds times the spread of acceleration in a window beside it, and no long rest is missed.
 COASTING_S, COASTING_WINDOW_S = 4.0, 1.5
-# What an estimate has beyond that frees the tilt for this long around it, by so much a second.
+# Nor does an arm carry the hand further than this within this time.
+ARM_TRAVEL_M, ARM_TRAVEL_S = 1.6, 4.0
+# What an estimate has beyond either frees the tilt for this long around it, by so much a second.
 LOOSEN_S, LOOSEN_RAD_PER_MPS = 2.5, 0.3
 FIRST_SD_MPS, STILL_SD_MPS, LOST_SD_MPS = 0.04, 0.002, 100.0
 # The hand rests where it is still for this long before and after.
@@ -162,10 +164,11 @@ def _drift(
     sd_mps = FIRST_SD_MPS + _speed_sd_mps(FIRST_UNSTEADY_S * unsteady) + LOST_SD_MPS * is_lost
     drift = smoothed_drift(model, integral_mps, sd_mps, place_sd_m)
     for weight in SPEED_WEIGHTS:
-        speed = norms(integral_mps - drift.mps)
-        if weight != SPEED_WEIGHTS[0]:  # the first estimate is too rough to fault the model
-            model = _loosened(model, speed - fastest_mps, bins)
-        speed = np.minimum(speed, fastest_mps)
+        velocity = integral_mps - drift.mps
+        speed, excess_mps = norms(velocity), _beyond_an_arm_mps(velocity, bins)
+        if weight != SPEED_WEIGHTS[0]:  # the first estimate is too rough to judge a rest by
+            excess_mps = np.maximum(excess_mps, speed - fastest_mps)
+        model, speed = _loosened(model, excess_mps, bins), np.minimum(speed, fastest_mps)
         nearby = np.minimum(NEARBY_SHARE * bins.highest_within(speed, NEARBY_S), NEARBY_MOST_MPS)
         sd_mps = _speed_sd_mps(np.hypot(signs, weight * speed)) + nearby + LOST_SD_MPS * is_lost
         drift = smoothed_drift(model, integral_mps, sd_mps, place_sd_m, weight == SPEED_WEIGHTS[-1])
@@ -233,10 +236,19 @@ def _fastest_mps(force_mps2: FloatArray, bins: Bins) -> FloatArray:
     return np.asarray(np.minimum(before, after))
 
 
-def _loosened(model: ErrorModel, excess_mps: FloatArray, bins: Bins) -> ErrorModel:
-    """The model with a freer tilt around bins that came out faster than a still hand can be.
+def _beyond_an_arm_mps(velocity_mps: FloatArray, bins: Bins) -> FloatArray:
+    """Twice what the mean velocity around each bin has beyond an arm's, as peaks are higher."""
+    from scipy.ndimage import uniform_filter1d
 
-    There the sensor did something that the model lacks, such as waking in a slightly new pose.
+    size = round(ARM_TRAVEL_S / bins.length_s) | 1
+    mean_mps = norms(uniform_filter1d(velocity_mps, size, axis=0, mode="constant"))
+    return np.asarray(2 * (mean_mps - ARM_TRAVEL_M / ARM_TRAVEL_S))
+
+
+def _loosened(model: ErrorModel, excess_mps: FloatArray, bins: Bins) -> ErrorModel:
+    """The model with a freer tilt around bins that came out faster than the hand can be.
+
+    There the sensor did something that the model lacks, such as clip, or wake in a new pose.
     """
     if excess_mps.max() <= 0:
         return model

@@ -39,13 +39,13 @@ def test_knocks_make_a_distance_doubtful_and_the_list_starts_with_the_worst(tmp_
         assert "doubtful_distances" not in codes(review)
 
 
-def test_a_sensor_that_drifts_stays_under_to_check_though_it_got_no_proposals(tmp_path):
+def test_a_sensor_that_drifts_stays_under_to_check(tmp_path):
     wrist = real("umafall-adl/subject03/right_wrist.parquet")
     with quietly(reachmark.new, tmp_path / "a.reachmark", wrist) as review:
         assert "drift" not in codes(review)
         quietly(review.detect)
     with quietly(reachmark.open, tmp_path / "a.reachmark") as review:
-        assert "proposes no P2P movement" in codes(review)["drift"]
+        assert "not fit to publish" in codes(review)["drift"]
         assert review.movements("reach_right")["excursion_m"].max() < 2.1
 
 

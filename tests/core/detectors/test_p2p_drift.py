@@ -1,7 +1,6 @@
 import pytest
 
 import reachmark
-from benchmarks.support.real_data import real
 from benchmarks.support.reviews import quietly, reaching, review_of, spans, times
 
 
@@ -21,14 +20,14 @@ def test_a_movement_longer_than_an_arm_can_make_is_left_out_and_counted(tmp_path
         assert len(spans(review, "p2p_left")) == 54
 
 
-def test_a_real_sensor_that_drifts_gives_a_reason_and_no_distance(tmp_path):
-    """Bursts of 20 Hz and a gyroscope that clips: half of its pieces seem longer than 2 m."""
-    wrist = real("umafall-adl/subject03/right_wrist.parquet")
-    with quietly(reachmark.new, tmp_path / "a.reachmark", wrist) as review:
+def test_a_sensor_with_many_such_movements_gives_a_reason_and_no_distance(tmp_path):
+    with reaches_with(12, tmp_path) as review:
         with pytest.warns(reachmark.ReachmarkWarning) as heard:
-            review.detect(["p2p"])
+            review.detect(["p2p", "reach"])
         assert any("drifts too much" in str(each.message) for each in heard)
-        assert review.metrics()["right.p2p_distance_p90_m"] is None
+        assert review.metrics()["left.p2p_distance_p90_m"] is None
+        entries = {entry["code"]: entry["text"] for entry in review.status()["to_check"]}
+        assert "does not propose any of its movements" in entries["drift"]
         review.set_settings({"p2p": {"drift_share": 1}})
         quietly(review.detect, ["p2p"])
-        assert review.metrics()["right.p2p_count"] > 0
+        assert review.metrics()["left.p2p_count"] == 48
