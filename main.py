@@ -25,8 +25,7 @@ from cli import (
     study,
     video,
 )
-from cli.interrupt import INTERRUPTED, end_on_ctrl_c
-from cli.terminal import prepare_streams, say
+from cli.terminal import INTERRUPTED, end_on_ctrl_c, prepare_streams, say
 from core.base.errors import ReachmarkError, ReachmarkWarning
 from core.base.version import VERSION
 

@@ -20,10 +20,18 @@ def _require_own_packages() -> None:
 
 _require_own_packages()
 
-from annotation.api.functions import agree, consensus, copy, inspect, new, open, train_walking
+from annotation.api.functions import (
+    agree,
+    batch,
+    consensus,
+    copy,
+    inspect,
+    new,
+    open,
+    train_walking,
+)
 from annotation.api.review import Review
-from annotation.study.api import Study
-from annotation.study.batch.api import batch
+from annotation.api.study import Study
 from core.base.errors import ReachmarkError, ReachmarkWarning
 from core.base.version import VERSION as __version__
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from annotation.assist import auto_sync
 from annotation.edits import sync_edits
-from annotation.edits.sync_edits import Subject
+from annotation.edits.sync_edits import SyncTarget
 from annotation.importing.creation import create
 from annotation.importing.planning import PlannedSensor, PlannedVideo, ReviewPlan
 from annotation.live.live_review import LiveReview
@@ -23,7 +23,7 @@ WRONG_BY_S = (-600.0, -37.31, 0.5, 600.0)
 SENSOR_WRONG_BY_S = 7.31
 
 
-def attempt(review: LiveReview, subject: Subject, from_s: float) -> tuple[float | None, float]:
+def attempt(review: LiveReview, subject: SyncTarget, from_s: float) -> tuple[float | None, float]:
     """The offset that is found from this one, if any, and the confidence. Leaves no change."""
     was_s = subject.parts(review.contents.recording)[0].offset_s
     review.change(sync_edits.set_sync, subject, from_s)
@@ -40,7 +40,7 @@ def measure(made: Simulated, path: Path, unrelated: list[Path]) -> None:
     review = LiveReview(path)
     for number, (camera, setup) in enumerate(zip(made.cameras, SETUPS, strict=True), 1):
         starts_s, begun = [0.0, *(camera.offset_s + s for s in WRONG_BY_S)], time.perf_counter()
-        found = [attempt(review, Subject(number), start_s) for start_s in starts_s]
+        found = [attempt(review, SyncTarget(number), start_s) for start_s in starts_s]
         errors_ms = [1e3 * abs(s - camera.offset_s) for s, _ in found if s is not None]
         print(
             f"  {camera.name}: found {len(errors_ms)} of {len(found)}, worst error "
@@ -50,13 +50,13 @@ def measure(made: Simulated, path: Path, unrelated: list[Path]) -> None:
         )
     for placement in ("right_wrist", "left_shank", "pelvis"):
         true_s = review.contents.recording.sensor(placement).offset_s
-        found_s, confidence = attempt(review, Subject(placement), true_s + SENSOR_WRONG_BY_S)
+        found_s, confidence = attempt(review, SyncTarget(placement), true_s + SENSOR_WRONG_BY_S)
         outcome = "refused" if found_s is None else f"error {1e3 * (found_s - true_s):.0f} ms"
         print(f"  {placement}: {outcome}, confidence {confidence:.2f}")
     confidences = []
     for video in unrelated:
         review.add_camera(video)
-        confidences.append(auto_sync.search(review, Subject(len(videos) + 1)).match.confidence)
+        confidences.append(auto_sync.search(review, SyncTarget(len(videos) + 1)).match.confidence)
         review.undo()
     print("  unrelated, confidence:", *(f"{confidence:.2f}" for confidence in confidences))
     review.close()

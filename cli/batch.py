@@ -41,7 +41,7 @@ def batch(
     **reading: Any,
 ) -> None:
     """Make and detect many Reviews. It never overwrites, and run again it resumes."""
-    from annotation.study.batch import api
+    from annotation.api import functions as api
 
     with progress_bar() as listener:
         rows = api.batch(

@@ -37,8 +37,8 @@ def study(
 
     Only Reviews that have changed are computed again, so an interrupted run resumes.
     """
-    from annotation.study.counting import Counting
     from annotation.study.record import REPORT, USUAL_FOLDER, read_record, still_current
+    from annotation.study.summary import Counting
 
     if detect and settings is None:
         raise ReachmarkError("`--detect` goes with `--settings FILE`. Give the settings too.")
@@ -50,7 +50,7 @@ def study(
         for note in record["notes"]:
             say(f"Warning: {note}")
     else:
-        from annotation.study.api import Study
+        from annotation.api.study import Study
 
         with progress_bar() as listener:
             opened = Study(
@@ -85,8 +85,8 @@ def analyse(
     accepted_only: AcceptedOnly = False,
 ) -> None:
     """Print one analysis of a study as TSV, and save its figure."""
+    from annotation.api.study import Study
     from annotation.results.tables import as_tsv
-    from annotation.study.api import Study
 
     picks, table = pairs(pick, "--pick", "score=FMA-UE"), _scores(folder, scores)
     with progress_bar() as listener:
@@ -105,7 +105,7 @@ def analyse(
 
 
 def _scores(folder: Path, given: Path | None) -> Path | None:
-    from annotation.study.scores.file import find_scores
+    from annotation.study.files import find_scores
 
     if given is None and folder.is_dir() and (found := find_scores(folder)):
         say(f"Scores: {found}")

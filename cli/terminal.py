@@ -2,9 +2,14 @@
 
 import io
 import json
+import os
+import signal
 import sys
-from collections.abc import Iterator, Mapping
+import threading
+from _thread import interrupt_main
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from types import FrameType
 from typing import Any
 
 from rich.console import Console
@@ -13,6 +18,10 @@ from rich.table import Table
 from rich.text import Text
 
 from core.base.progress import Listener
+
+INTERRUPTED = 130  # the exit code
+_GRACE_S = 10.0
+_AGAIN_S = 0.005
 
 
 def prepare_streams() -> None:
@@ -123,3 +132,24 @@ def show_metrics(flat: Mapping[str, Any], affected: str | None) -> None:
     console.print(arms, "", times)
     for number, reason in enumerate(reasons, 1):
         print(f"({number}) {reason}")
+
+
+def end_on_ctrl_c(grace_s: float = _GRACE_S) -> None:
+    """The command has `grace_s` to tidy up, and is then ended as by a kill, which loses nothing."""
+
+    def interrupt(_: int, frame: FrameType | None) -> None:
+        if frame and frame.f_code.co_filename == "<frozen importlib._bootstrap>":
+            # Raised here, it can be swallowed, or leave the import lock taken for all threads.
+            _later(_AGAIN_S, interrupt_main)
+            return
+        _later(grace_s, lambda: os._exit(INTERRUPTED))
+        raise KeyboardInterrupt
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # a background job ignores it
+        signal.signal(signal.SIGINT, interrupt)
+
+
+def _later(delay_s: float, action: Callable[[], None]) -> None:
+    timer = threading.Timer(delay_s, action)
+    timer.daemon = True
+    timer.start()

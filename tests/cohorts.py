@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from annotation.study.cohort import Cohort, Member
-from annotation.study.summary import EFFORT_STEMS, EffortSums, Summary
+from annotation.study.summary import EFFORT_STEMS, EffortSums, ReviewSummary
 from core.settings import Settings
 
 P90 = "affected.p2p_distance_p90_m"
@@ -61,7 +61,7 @@ def made_up_summary(participant="P01", ability=0.5, affected="left", seed=0, **f
             rows = random.gamma(3, 0.6, (60, 1)) + random.normal(0, spread, (60, len(EFFORT_STEMS)))
             effort.append(effort_sums(rows, placement=f"{side}_{part}"))
     metrics["ratio.use"] = 0.5 + 0.4 * ability + random.normal(0, 0.05) if affected else None
-    summary = Summary(
+    summary = ReviewSummary(
         participant=participant,
         rater="AB",
         affected=affected,
@@ -106,6 +106,6 @@ def cohort_of(metrics, scores=None):
     for row in range(len(next(iter(metrics.values())))):
         own = {key: None if c[row] is None else float(c[row]) for key, c in metrics.items()}
         given = {name: float(c[row]) for name, c in scores.items() if c[row] is not None}
-        summary = Summary(f"P{row + 1:02}", affected="left", metrics=own)
+        summary = ReviewSummary(f"P{row + 1:02}", affected="left", metrics=own)
         members.append(Member(f"{summary.participant}.reachmark", summary, given))
     return Cohort("Made-up study", tuple(members), score_names=tuple(scores))

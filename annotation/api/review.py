@@ -120,7 +120,7 @@ class Review(ReviewLabels, ReviewResults):
         """
         return auto_sync.sync(
             self._live,
-            sync_edits.Subject(sensor) if sensor else sync_edits.Subject(camera, clip),
+            sync_edits.SyncTarget(sensor) if sensor else sync_edits.SyncTarget(camera, clip),
             warn,
             offset_s=offset_s,
             drift_ppm=drift_ppm,

@@ -136,7 +136,7 @@ class ReviewLabels(OpenReview):
         """
         notes: list[str] = []
         file = read_labels(Path(path))
-        choices = importing.Choices(observation, tiers or {}, clock, points_s)
+        choices = importing.LabelImportChoices(observation, tiers or {}, clock, points_s)
         edit = self._live.change(importing.import_labels, file, track, rater, notes.append, choices)
         for note in notes:
             warn(note)
@@ -154,7 +154,7 @@ class ReviewLabels(OpenReview):
         points_s: float | None = None,
     ) -> pd.DataFrame:
         """What `import_labels` would do with each of the file's events. Nothing is changed."""
-        choices = importing.Choices(observation, tiers or {}, clock, points_s)
+        choices = importing.LabelImportChoices(observation, tiers or {}, clock, points_s)
         plan = importing.plan(self._live.refresh(), read_labels(Path(path)), track, rater, choices)
         for note in plan.notes:
             warn(note)

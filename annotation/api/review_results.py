@@ -13,7 +13,7 @@ from annotation.export.preview import Preview, preview
 from annotation.live.scope import Scope, accepted_only_warning, checked_activity, metric_inputs
 from annotation.results import body_tables, tables
 from annotation.results.days import day_table
-from annotation.results.metric_report import flat_metrics
+from annotation.results.tables import flat_metrics
 from annotation.storage.files import PathLike
 from annotation.to_check.catalogue import take_note, to_check, with_codes
 from annotation.to_check.interface import entries

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from annotation.edits import cameras, sync_edits
-from annotation.edits.sync_edits import Subject
+from annotation.edits.sync_edits import SyncTarget
 from annotation.live.live_review import LiveReview
 from annotation.model.contents import Contents, Edit
 from annotation.model.recording import Clip, Recording
@@ -37,8 +37,8 @@ _DOUBTS = {
 
 
 @dataclass(frozen=True)
-class Finding:
-    subject: Subject
+class SyncFinding:
+    subject: SyncTarget
     recording: Recording  # as it was searched
     match: Match
     own: Curve  # a lively stretch of the subject's motion,
@@ -56,7 +56,7 @@ class Finding:
         return f"Matched {name} with confidence {match.confidence:.2f}. {drift}"
 
 
-def search(review: LiveReview, subject: Subject, progress: Progress = SILENT) -> Finding:
+def search(review: LiveReview, subject: SyncTarget, progress: Progress = SILENT) -> SyncFinding:
     """Near the present sync first, with all sensors and then with each; after that, far."""
     contents = review.contents
     rule: SyncRule = contents.settings.rules["sync"]
@@ -95,7 +95,7 @@ def search(review: LiveReview, subject: Subject, progress: Progress = SILENT) ->
     return _finding(subject, contents, probe, *best, rule)
 
 
-def adopt(contents: Contents, finding: Finding, move_labels: bool = False) -> Edit:
+def adopt(contents: Contents, finding: SyncFinding, move_labels: bool = False) -> Edit:
     """No change for a match that is in doubt."""
     match, subject = finding.match, finding.subject
     if match.doubt:
@@ -112,7 +112,7 @@ def adopt(contents: Contents, finding: Finding, move_labels: bool = False) -> Ed
 
 def sync(
     review: LiveReview,
-    subject: Subject,
+    subject: SyncTarget,
     warn: Callable[[str], object],
     *,
     offset_s: float | None = None,
@@ -144,7 +144,7 @@ def sync(
     first = subject.parts(review.contents.recording)[0]
     if subject.clip:  # it may have passed another clip, and so have another number
         source = subject.parts(before.recording)[0].source
-        clips = Subject(subject.of).parts(review.contents.recording)
+        clips = SyncTarget(subject.of).parts(review.contents.recording)
         first = next(clip for clip in clips if clip.source == source)
     return {"offset_s": first.offset_s, "drift_ppm": first.drift_ppm, "confidence": confidence}
 
@@ -162,11 +162,16 @@ def _clip_curve(review: LiveReview, clip: Clip, rule: SyncRule, progress: Progre
 
 
 def _finding(
-    subject: Subject, contents: Contents, probe: Curve, match: Match, other: Curve, rule: SyncRule
-) -> Finding:
+    subject: SyncTarget,
+    contents: Contents,
+    probe: Curve,
+    match: Match,
+    other: Curve,
+    rule: SyncRule,
+) -> SyncFinding:
     length = min(SHOWN_S * RATE_HZ, len(probe.values))
     energy = np.cumsum(np.append(0, np.nan_to_num(rhythm(probe, rule).values) ** 2))
     start = probe.first + int(np.argmax(energy[length:] - energy[: len(energy) - length]))
     there = round(match.corrected_s(start / RATE_HZ) * RATE_HZ)
     own = Curve(there, probe.window(start, start + length).values)
-    return Finding(subject, contents.recording, match, own, other.window(there, there + length))
+    return SyncFinding(subject, contents.recording, match, own, other.window(there, there + length))

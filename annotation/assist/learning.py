@@ -1,5 +1,6 @@
 """Learning from the rater's decisions which of the untouched proposals they will want."""
 
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from annotation.assist.learning_file import read_models, write_models
 from annotation.assist.learning_kinds import KINDS, tracks_of
 from annotation.assist.reviewing import MODEL_RATER, how_decided
 from annotation.edits.draft import proposed_span
@@ -15,15 +15,21 @@ from annotation.live.live_review import LiveReview
 from annotation.live.signals import Signals
 from annotation.model.contents import Contents, Edit
 from annotation.model.labels import DETECTED, EMPTY, IMPORTED, REJECTED, Label, LabelArray
+from annotation.storage.database import BAD_VALUE
+from annotation.storage.files import read_start, whole_file, write_lines
+from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.base.wording import counted
 from core.learning.features import FEATURES, features
 from core.learning.judging import RULE, Decisions, Verdict, judge
 from core.learning.model import Model, quantiles_of
 
+FORMAT, VERSION = "reachmark-model", 1
+LARGEST_BYTES = 1_000_000
+
 
 @dataclass(frozen=True)
-class Lesson:
+class LearningResult:
     """What was learned about one kind of movement, on both arms together."""
 
     verdict: Verdict
@@ -56,7 +62,7 @@ def learn(
     kind: str,
     saved: Model | None = None,
     progress: Progress = SILENT,
-) -> Lesson:
+) -> LearningResult:
     """Changes nothing. Labels that touch a fault are neither learned from nor ranked."""
     rows = {
         track: LabelArray.joined([contents.labels[track].live, contents.labels[track].rejected])
@@ -84,12 +90,12 @@ def learn(
     decisions = Decisions(table[is_decided], decided.accepted, proposed)
     verdict = judge(decisions, quantiles_of(table), saved, RULE, progress)
     if verdict.model is None:
-        return Lesson(verdict)
+        return LearningResult(verdict)
     is_open = is_measured & np.fromiter((x.is_untouched for x in row), bool, len(row))
     waiting, likelihoods = row.where(is_open), verdict.model.likelihoods(table[is_open])
     # As in detection, a proposal that a person has left standing in checked time stays.
     is_checked = contents.labels["checked"].live.time.overlaps(*waiting.spans)
-    return Lesson(
+    return LearningResult(
         verdict,
         dict(zip(waiting.ids.tolist(), likelihoods.tolist(), strict=True)),
         waiting.where((likelihoods < RULE.drop_under) & ~is_checked),
@@ -108,7 +114,7 @@ def unlikely_text(count: int) -> str:
     return counted(count, "unlikely proposal")
 
 
-def models_in_use(lessons: Mapping[str, Lesson]) -> dict[str, Model]:
+def models_in_use(lessons: Mapping[str, LearningResult]) -> dict[str, Model]:
     return {kind: x.verdict.model for kind, x in lessons.items() if x.verdict.model}
 
 
@@ -144,6 +150,42 @@ def learn_review(
         }
         for kind, lesson in lessons.items()
     }
+
+
+def write_models(path: Path, models: Mapping[str, Model], keep: Iterable[Path] = ()) -> None:
+    if not models:
+        raise ReachmarkError(
+            f"`{path.name}` was not written: no model is in use. "
+            "Accept and reject more proposals first."
+        )
+    held = {kind: model.to_json() for kind, model in models.items()}
+    with whole_file(path, keep) as scratch:
+        text = json.dumps({"format": FORMAT, "version": VERSION, "models": held}, allow_nan=False)
+        write_lines(scratch, [text, "\n"])
+
+
+def read_models(path: Path) -> dict[str, Model]:
+    try:
+        text = read_start(path, LARGEST_BYTES)
+    except OSError as error:
+        raise ReachmarkError(
+            f"`{path}` cannot be read: {error.strerror}. Choose a saved model."
+        ) from error
+    try:
+        data = json.loads(text)
+        if data["format"] != FORMAT or not data["models"] or set(data["models"]) - set(KINDS):
+            raise ValueError("not a model")
+        if data["version"] != VERSION:
+            raise ReachmarkError(
+                f"`{path.name}` was saved by another version of Reachmark. "
+                "Open the Review that it was learned from, and save the model again."
+            )
+        return {kind: Model.from_json(data["models"][kind]) for kind in data["models"]}
+    except BAD_VALUE as error:
+        raise ReachmarkError(
+            f"`{path.name}` is not a model saved by Reachmark, or it is damaged. "
+            "Choose another file, or save the model again."
+        ) from error
 
 
 def _is_decision(label: Label) -> bool:

@@ -17,7 +17,7 @@ from core.detectors.p2p import preview_p2p
 from core.detectors.reach import reaches_between
 
 
-class Kind(NamedTuple):
+class TunableDetector(NamedTuple):
     title: str
     # For a side, a span and a rule. None where that arm cannot be searched.
     preview: Callable[[Evidence, str, tuple[int, int], Any, Progress], list[Proposal] | None]
@@ -34,7 +34,10 @@ def _p2p_between(
 
 
 # By the name of the detector, which is also that of its settings and the stem of its tracks.
-KINDS = {"p2p": Kind("P2P movements", _p2p_between), "reach": Kind("Reaches", reaches_between)}
+KINDS = {
+    "p2p": TunableDetector("P2P movements", _p2p_between),
+    "reach": TunableDetector("Reaches", reaches_between),
+}
 
 
 def tracks_of(contents: Contents, kind: str) -> list[str]:

@@ -26,7 +26,7 @@ LEAST_WINDOWS = 100  # of each class, for one classifier: about a minute, at fiv
 
 
 @dataclass(frozen=True)
-class _Lesson:
+class _TrainingReview:
     """What one Review teaches, and is scored on."""
 
     name: str
@@ -103,7 +103,9 @@ def _check_apart(reviews: Sequence[LiveReview], warn: Callable[[str], object]) -
         warn("Some Reviews are of one participant, so the scores flatter the model on new people.")
 
 
-def _lesson(review: LiveReview, warn: Callable[[str], object], progress: Progress) -> _Lesson:
+def _lesson(
+    review: LiveReview, warn: Callable[[str], object], progress: Progress
+) -> _TrainingReview:
     contents, name = review.contents, review.path.name
     evidence = evidence_of(contents, review.signals, progress)
     sensors, usable = best_first(evidence), NEVER
@@ -124,14 +126,14 @@ def _lesson(review: LiveReview, warn: Callable[[str], object], progress: Progres
         )
     examples = [Example(sensor, walking, other) for sensor in sensors]
     rule = contents.settings.with_walking_model(None).rules["walking"]
-    return _Lesson(name, replace(evidence, labelled={}), rule, walking, other, examples)
+    return _TrainingReview(name, replace(evidence, labelled={}), rule, walking, other, examples)
 
 
-def _trained(lessons: Sequence[_Lesson]) -> Models:
+def _trained(lessons: Sequence[_TrainingReview]) -> Models:
     return train((example for each in lessons for example in each.examples), LEAST_WINDOWS)
 
 
-def _scores(lessons: Sequence[_Lesson], progress: Progress) -> dict[str, Any]:
+def _scores(lessons: Sequence[_TrainingReview], progress: Progress) -> dict[str, Any]:
     rows, total = [], np.zeros((2, 2))
     for number, lesson in enumerate(lessons):
         share = progress.nth(number, len(lessons))

@@ -1,12 +1,12 @@
 """Video files as a Recording's cameras."""
 
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from annotation.edits.split_videos import is_next_chapter
 from annotation.model.recording import Camera, Clip, Recording, Source
 from annotation.storage import sources
 from core.base.errors import ReachmarkError
@@ -20,6 +20,9 @@ from core.video.index import FrameIndex, read_index
 MOST_CAMERAS = 4
 # Files' clocks count whole seconds, so a smaller gap or overlap between two is no evidence of one.
 _CLOCK_SLACK_S = 2.0
+# GoPro puts the chapter before the film's number: GH010042, GH020042; or GOPR0042, GP010042.
+_GOPRO = re.compile(r"(?:GOPR|(G[HXP])(\d\d))(\d{4})\.MP4")
+_AVCHD = re.compile(r"(\d{5})\.(M2?TS)")
 
 
 def index_of(path: Path, source: Source, progress: Progress = SILENT) -> FrameIndex:
@@ -117,6 +120,27 @@ def with_new_camera(recording: Recording, name: str, clip: Clip, last_id: int = 
     return recording.with_camera(Camera(number, name, (clip,)))
 
 
+def in_filming_order(paths: Iterable[Path]) -> list[Path]:
+    """By name, with numbers in their order and each film's parts together."""
+
+    def key(path: Path) -> tuple[Path, str, int]:
+        padded = re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name.upper())
+        return path.absolute().parent, *(_part(path.name) or (padded, 0))
+
+    return sorted(paths, key=key)
+
+
+def continues(earlier: Path, later: Path) -> bool:
+    """Whether they are parts of one camera's film, with none missing in between."""
+    is_beside = earlier.absolute().parent == later.absolute().parent
+    return is_beside and _is_next(earlier.name, later.name)
+
+
+def is_next_chapter(earlier: str, later: str) -> bool:
+    """A GoPro's chapters have no gap, whatever their clocks say."""
+    return bool(_GOPRO.fullmatch(later.upper())) and _is_next(earlier, later)
+
+
 def _read(path: Path, progress: Progress) -> tuple[Source, FrameIndex]:
     progress = progress.part(0, 1, f"Reading {path.name}")
     source = sources.identify(path, progress.part(0, 0.5))
@@ -146,3 +170,17 @@ def _by_clock(clip: Clip, index: FrameIndex, camera: Camera, last_index: FrameIn
         for other in camera.clips
     )
     return clip if to_s(shared_us) < min(_CLOCK_SLACK_S, clip.length_s / 2) else None
+
+
+def _is_next(earlier: str, later: str) -> bool:
+    part = _part(earlier)
+    return part is not None and _part(later) == (part[0], part[1] + 1)
+
+
+def _part(name: str) -> tuple[str, int] | None:
+    """The film, and the file's place in it."""
+    if found := _GOPRO.fullmatch(name.upper()):
+        return f"{found[1] or 'GP'}{found[3]}", int(found[2] or 0)
+    if found := _AVCHD.fullmatch(name.upper()):
+        return found[2], int(found[1])
+    return None

@@ -1,11 +1,12 @@
 """Changes to a Review's details and settings. Like label changes, each is one Edit."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from annotation.edits.cameras import with_clips, with_new_camera
 from annotation.model.contents import Contents, Edit
-from annotation.model.recording import CHOSEN, CONFIRMED, Recording, WornSensor
+from annotation.model.recording import CHOSEN, CONFIRMED, Clip, Recording, WornSensor
 from core.base.clock import zone_named
 from core.base.errors import ReachmarkError
 from core.base.placements import SIDES, spoken
@@ -71,15 +72,6 @@ def with_axis(sensor: WornSensor, axis: str, state: str) -> WornSensor:
     return replace(sensor, forearm_axis=checked_axis(axis), axis_is_weak=False, axis_state=state)
 
 
-def _axes_set(before: Recording, after: Recording, placements: Iterable[str]) -> str:
-    parts = []
-    for placement in placements:
-        old, new = (recording.sensor(placement).forearm_axis for recording in (before, after))
-        change = f"confirmed as {new}" if old == new else f"changed from {old} to {new}"
-        parts.append(f"{spoken(placement)} {change}")
-    return f"Forearm axis: {', '.join(parts)}"
-
-
 def change_settings(
     contents: Contents,
     changes: Mapping[str, Mapping[str, object]],
@@ -101,6 +93,59 @@ def detectors_run(contents: Contents, among: Iterable[str]) -> list[str]:
         for name in among
         if any(track == name or track.startswith(f"{name}_") for track in contents.searched)
     ]
+
+
+def add_camera(contents: Contents, name: str, clip: Clip) -> Edit:
+    # Labels still name a camera that was removed, and must not pass for this one's.
+    last_id = max((label.camera or 0 for label in contents.labels), default=0)
+    recording = with_new_camera(contents.recording, name, clip, last_id)
+    return _edit(contents, recording, f"Added the camera “{name}”")
+
+
+def rename_camera(contents: Contents, number: int, name: str) -> Edit:
+    camera, name = contents.recording.camera(number), " ".join(name.split())
+    if not name:
+        raise ReachmarkError("A camera needs a name. Enter one, such as `Front`.")
+    recording = contents.recording.with_camera(replace(camera, name=name))
+    return _edit(contents, recording, f"Renamed “{camera.name}” to “{name}”")
+
+
+def remove_camera(contents: Contents, number: int) -> Edit:
+    gone = contents.recording.camera(number)
+    others = tuple(camera for camera in contents.recording.cameras if camera is not gone)
+    return _edit(contents, replace(contents.recording, cameras=others), f"Removed “{gone.name}”")
+
+
+def add_clips(contents: Contents, number: int, clips: Sequence[Clip]) -> Edit:
+    camera = with_clips(contents.recording.camera(number), clips)
+    what = clips[0].source.name if len(clips) == 1 else f"{len(clips)} clips"
+    return _edit(
+        contents, contents.recording.with_camera(camera), f"Added {what} to “{camera.name}”"
+    )
+
+
+def remove_clip(contents: Contents, number: int, clip_number: int) -> Edit:
+    """The other clips stay where they are. A camera goes with its last clip."""
+    camera = contents.recording.camera(number)
+    if not 1 <= clip_number <= len(camera.clips):
+        raise ReachmarkError(
+            f"“{camera.name}” has no clip {clip_number}. Choose from 1 to {len(camera.clips)}."
+        )
+    if len(camera.clips) == 1:
+        return remove_camera(contents, number)
+    gone = camera.clips[clip_number - 1]
+    left = replace(camera, clips=tuple(clip for clip in camera.clips if clip is not gone))
+    description = f"Removed {gone.source.name} from “{camera.name}”"
+    return _edit(contents, contents.recording.with_camera(left), description)
+
+
+def _axes_set(before: Recording, after: Recording, placements: Iterable[str]) -> str:
+    parts = []
+    for placement in placements:
+        old, new = (recording.sensor(placement).forearm_axis for recording in (before, after))
+        change = f"confirmed as {new}" if old == new else f"changed from {old} to {new}"
+        parts.append(f"{spoken(placement)} {change}")
+    return f"Forearm axis: {', '.join(parts)}"
 
 
 def _edit(contents: Contents, recording: Recording, description: str) -> Edit:

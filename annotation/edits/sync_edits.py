@@ -23,16 +23,16 @@ from core.base.wording import counted
 MOST_CAMERA_PPM, MOST_SENSOR_PPM = 2_000, 50_000
 SAME_EVENT_S = 5.0  # a pair this near an earlier one corrects it
 
-Timed = Clip | WornSensor
+ClipOrSensor = Clip | WornSensor
 
 
-class Subject(NamedTuple):
+class SyncTarget(NamedTuple):
     """What is being lined up: a camera by its number or a sensor by its placement."""
 
     of: int | str
     clip: int | None = None  # numbered from 1; None for all of a camera
 
-    def parts(self, recording: Recording) -> Sequence[Timed]:
+    def parts(self, recording: Recording) -> Sequence[ClipOrSensor]:
         if isinstance(self.of, str):
             return [recording.sensor(self.of)]
         camera = recording.camera(self.of)
@@ -50,24 +50,24 @@ class Subject(NamedTuple):
         return f"{f'clip {self.clip} of ' if self.clip else ''}“{recording.camera(self.of).name}”"
 
 
-class Mark(NamedTuple):
+class SyncMark(NamedTuple):
     """A frame or an event, by the clock of its own file."""
 
     sha256: str
     own_s: float
 
 
-def recording_s(part: Timed, own_s: float) -> float:
+def recording_s(part: ClipOrSensor, own_s: float) -> float:
     return part.offset_s + own_s * _stretch(part)
 
 
-def mark_at(part: Timed, time_s: float) -> Mark:
-    return Mark(part.source.sha256, (time_s - part.offset_s) / _stretch(part))
+def mark_at(part: ClipOrSensor, time_s: float) -> SyncMark:
+    return SyncMark(part.source.sha256, (time_s - part.offset_s) / _stretch(part))
 
 
 def set_sync(
     contents: Contents,
-    subject: Subject,
+    subject: SyncTarget,
     offset_s: float | None = None,
     drift_ppm: float | None = None,
     move_labels: bool = False,
@@ -87,7 +87,7 @@ def set_sync(
     return _edit(contents, subject, _retimed(parts, offset_s, drift_ppm), move_labels)
 
 
-def confirm(contents: Contents, subject: Subject) -> Edit:
+def confirm(contents: Contents, subject: SyncTarget) -> Edit:
     """Say that a camera is right where it is. No change for one that has been synced."""
     parts = subject.parts(contents.recording)
     recording = _with(contents.recording, subject, [_synced(part) for part in parts])
@@ -95,13 +95,17 @@ def confirm(contents: Contents, subject: Subject) -> Edit:
     return Edit(description, documents=contents.changes_to(recording=recording))
 
 
-def nudge(contents: Contents, subject: Subject, by_s: float, move_labels: bool = False) -> Edit:
+def nudge(contents: Contents, subject: SyncTarget, by_s: float, move_labels: bool = False) -> Edit:
     offset_s = subject.parts(contents.recording)[0].offset_s + by_s
     return set_sync(contents, subject, round(offset_s, 6), None, move_labels)
 
 
 def add_pair(
-    contents: Contents, subject: Subject, mark: Mark, instant_s: float, move_labels: bool = False
+    contents: Contents,
+    subject: SyncTarget,
+    mark: SyncMark,
+    instant_s: float,
+    move_labels: bool = False,
 ) -> Edit:
     """This mark is that instant. With an earlier pair, the furthest, it sets the drift too."""
     parts = subject.parts(contents.recording)
@@ -131,19 +135,19 @@ def add_pair(
     return _edit(contents, subject, paired, move_labels)
 
 
-def forget_pairs(contents: Contents, subject: Subject) -> Edit:
+def forget_pairs(contents: Contents, subject: SyncTarget) -> Edit:
     """The sync stays as it is, and the next pair is a first one."""
     parts = [replace(part, pairs=()) for part in subject.parts(contents.recording)]
     description = f"Forgot the sync pairs of {subject.name(contents.recording)}"
     return replace(_edit(contents, subject, parts, False), description=description)
 
 
-def moves(contents: Contents, subject: Subject, edit: Edit) -> bool:
+def moves(contents: Contents, subject: SyncTarget, edit: Edit) -> bool:
     """Whether the Edit does more than confirm the present sync."""
     return bool(edit) and edit.documents != confirm(contents, subject).documents
 
 
-def labels_from(contents: Contents, subject: Subject) -> list[Label]:
+def labels_from(contents: Contents, subject: SyncTarget) -> list[Label]:
     """Those judged from that camera; or, on a sensor's own tracks, from no camera. Never faults."""
     labels = [label for label in contents.labels if not faulted_placement(label.track)]
     if isinstance(subject.of, str):
@@ -153,19 +157,21 @@ def labels_from(contents: Contents, subject: Subject) -> list[Label]:
     return [x for x in labels if x.camera == camera.id and _home(contents, subject, x) in parts]
 
 
-def _stretch(part: Timed) -> float:
+def _stretch(part: ClipOrSensor) -> float:
     return 1 + part.drift_ppm / 1e6
 
 
-def _synced(part: Timed) -> Timed:
+def _synced(part: ClipOrSensor) -> ClipOrSensor:
     return replace(part, is_synced=True) if isinstance(part, Clip) else part
 
 
-def _most_ppm(part: Timed) -> int:
+def _most_ppm(part: ClipOrSensor) -> int:
     return MOST_CAMERA_PPM if isinstance(part, Clip) else MOST_SENSOR_PPM
 
 
-def _retimed(parts: Sequence[Timed], offset_s: float, drift_ppm: float) -> list[Timed]:
+def _retimed(
+    parts: Sequence[ClipOrSensor], offset_s: float, drift_ppm: float
+) -> list[ClipOrSensor]:
     """Pairs no longer hold once the sync has been set in another way."""
     first, offset_s = parts[0], checked_offset(offset_s)
     scale = (1 + drift_ppm / 1e6) / _stretch(first)
@@ -180,14 +186,14 @@ def _retimed(parts: Sequence[Timed], offset_s: float, drift_ppm: float) -> list[
     ]
 
 
-def _home(contents: Contents, subject: Subject, label: Label) -> Timed:
+def _home(contents: Contents, subject: SyncTarget, label: Label) -> ClipOrSensor:
     if isinstance(subject.of, str):
         return contents.recording.sensor(subject.of)
     camera = contents.recording.camera(subject.of)
     return camera.clip_at(label.start_us) or camera.nearest_clip(label.start_us)
 
 
-def _with(recording: Recording, subject: Subject, changed: Sequence[Timed]) -> Recording:
+def _with(recording: Recording, subject: SyncTarget, changed: Sequence[ClipOrSensor]) -> Recording:
     if isinstance(sensor := changed[0], WornSensor):
         if sensor.end_s < 1:
             raise ReachmarkError(
@@ -202,7 +208,9 @@ def _with(recording: Recording, subject: Subject, changed: Sequence[Timed]) -> R
     return recording.with_camera(replace(camera, clips=tuple(clips)))
 
 
-def _edit(contents: Contents, subject: Subject, new: Sequence[Timed], move_labels: bool) -> Edit:
+def _edit(
+    contents: Contents, subject: SyncTarget, new: Sequence[ClipOrSensor], move_labels: bool
+) -> Edit:
     old, name = subject.parts(contents.recording), subject.name(contents.recording)
     recording = _with(contents.recording, subject, [_synced(part) for part in new])
 

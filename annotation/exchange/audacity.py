@@ -5,9 +5,14 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from annotation.exchange.interface import LabelFile, Outlet, tiers_by_text
+from annotation.exchange.interface import (
+    LabelFile,
+    WriterContext,
+    cell_us,
+    require_order,
+    tiers_by_text,
+)
 from annotation.exchange.spreadsheet import guarded, one_line, unguarded
-from annotation.exchange.times import cell_us, require_order
 from annotation.model.labels import IMPORTED, Label
 from core.base.units import to_s
 from core.tables.numbers import looks_numeric, number_style
@@ -16,7 +21,7 @@ from core.tables.text_table import LINE_END
 _WITH_TRACK = re.compile(r"(.+?) \|(?: (.*))?")
 
 
-def write(labels: Sequence[Label], outlet: Outlet) -> Iterator[str]:
+def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
     outlet.warn(
         "An Audacity file keeps times, tracks and values. It drops state, origin, rater, "
         "confidence and notes, and tabs and line breaks in a value become blanks."

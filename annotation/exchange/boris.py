@@ -5,8 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from annotation.exchange.interface import LabelFile, Media, Tier, built_in_track
-from annotation.exchange.times import bounded_us
+from annotation.exchange.interface import LabelFile, Media, Tier, bounded_us, built_in_track
 from annotation.model.labels import IMPORTED, Label
 from core.base.errors import ReachmarkError
 from core.base.units import to_s
@@ -18,7 +17,7 @@ NO_VALUE = "(no value)"  # BORIS has no behaviour without a name
 _NO_SUBJECT = "No focal subject"
 
 
-class Event(NamedTuple):
+class BorisEvent(NamedTuple):
     time_us: int
     kind: str
     subject: str
@@ -58,11 +57,11 @@ def together(path: Path, format: str, parts: Mapping[str, LabelFile]) -> LabelFi
 
 
 def paired(
-    path: Path, format: str, name: str, events: Iterable[Event], notes: Sequence[str] = ()
+    path: Path, format: str, name: str, events: Iterable[BorisEvent], notes: Sequence[str] = ()
 ) -> LabelFile:
     """One observation. Starts and stops pair by subject, behaviour and modifiers."""
-    whole: list[Event] = []
-    opened: dict[tuple[str, ...], Event] = {}
+    whole: list[BorisEvent] = []
+    opened: dict[tuple[str, ...], BorisEvent] = {}
     lone = []
     for event in sorted(events, key=lambda event: event.time_us):
         key = event.subject, event.behaviour, event.modifiers
@@ -107,7 +106,7 @@ def _observation(
         subject, behaviour, modifiers, comment = (str(word or "") for word in words[:4])
         kind = TOGGLE if is_state.get(behaviour) else POINT
         if str(time).lower() not in ("na", "nan", "none"):
-            events.append(Event(_us(time), kind, subject, behaviour, modifiers, comment))
+            events.append(BorisEvent(_us(time), kind, subject, behaviour, modifiers, comment))
     if untimed := len(observation["events"]) - len(events):
         notes.append(f"{untimed} event(s) of `{name}` have no time, and were left out.")
     if unknown := sorted({event.behaviour for event in events} - set(is_state)):

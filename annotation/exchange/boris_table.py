@@ -7,10 +7,28 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from annotation.exchange.boris import NO_VALUE, POINT, START, STOP, TOGGLE, Event, paired, together
-from annotation.exchange.interface import LabelFile, Media, Outlet, Tier
+from annotation.exchange.boris import (
+    NO_VALUE,
+    POINT,
+    START,
+    STOP,
+    TOGGLE,
+    BorisEvent,
+    paired,
+    together,
+)
+from annotation.exchange.interface import (
+    LabelFile,
+    Media,
+    Tier,
+    WriterContext,
+    cell_us,
+    line_fault,
+    require_order,
+    span_ms,
+    time_us,
+)
 from annotation.exchange.spreadsheet import one_line, spelling, tsv_lines, unguarded
-from annotation.exchange.times import cell_us, line_fault, require_order, span_ms, time_us
 from annotation.model.labels import Label
 from core.tables.numbers import NumberStyle, number_style
 from core.tables.text_table import TextTable, split_rows
@@ -22,7 +40,7 @@ _TIMES = ("time", "starts", "stops")
 Cells = Mapping[str, str]
 
 
-def write(labels: Sequence[Label], outlet: Outlet) -> Iterator[str]:
+def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
     outlet.warn(
         "A BORIS table keeps times, tracks (as subjects), values (as behaviours) and notes. It "
         "drops state, origin, rater and confidence, and tabs and line breaks become blanks. Save "
@@ -85,7 +103,7 @@ def _format(header: set[str]) -> str | None:
     return "boris_table" if header >= set(_IMPORTED_COLUMNS) else None
 
 
-def _event(path: Path, line: int, cells: Cells, style: NumberStyle, format: str) -> Event:
+def _event(path: Path, line: int, cells: Cells, style: NumberStyle, format: str) -> BorisEvent:
     modifiers = "|".join(v for name, v in cells.items() if re.fullmatch(r"modifiers?\d*", name))
     comments = (cells.get(name, "") for name in ("comment", "commentstart", "commentstop"))
     behaviour = cells["code" if format == "boris_table" else "behavior"]
@@ -93,21 +111,21 @@ def _event(path: Path, line: int, cells: Cells, style: NumberStyle, format: str)
     if format == "boris_aggregated":
         start_us = cell_us(path, line, "Start (s)", cells["starts"], style)
         if cells["behaviortype"].lower() == POINT:
-            return Event(start_us, POINT, *words)
+            return BorisEvent(start_us, POINT, *words)
         if cells["stops"].lower() in ("", "na", "nan"):
-            return Event(start_us, START, *words)
+            return BorisEvent(start_us, START, *words)
         end_us = cell_us(path, line, "Stop (s)", cells["stops"], style)
         require_order(path, line, start_us, end_us)
-        return Event(start_us, START, *words, end_us)
+        return BorisEvent(start_us, START, *words, end_us)
     kind = cells.get("behaviortype", cells.get("status", TOGGLE)).lower()
     if format == "boris_tabular" and kind not in (START, STOP, POINT):
         raise line_fault(path, line, f"its type is {kind[:40]!r}", "Give START, STOP or POINT")
-    return Event(cell_us(path, line, "Time", cells["time"], style), kind, *words)
+    return BorisEvent(cell_us(path, line, "Time", cells["time"], style), kind, *words)
 
 
-def _stops_first(events: list[Event]) -> list[Event]:
+def _stops_first(events: list[BorisEvent]) -> list[BorisEvent]:
     """Where one label ends as the next begins, whichever way the rows were sorted."""
-    ordered: list[Event] = []
+    ordered: list[BorisEvent] = []
     open_keys = set()
     instants = defaultdict(list)
     for event in events:

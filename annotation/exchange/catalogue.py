@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from annotation.exchange import audacity, boris, boris_table, eaf, eaf_writer, elan_tab, table
-from annotation.exchange.interface import LabelFile, NotLabels, Outlet, json_in
+from annotation.exchange.interface import LabelFile, NotLabels, WriterContext, json_in
 from annotation.model.labels import Label
 from core.base.errors import ReachmarkError
 from core.tables.encoding import all_bytes, decoded, encoding_of
@@ -15,20 +15,20 @@ from core.tables.limits import TooLarge, line_count, require_few_cells, require_
 from core.tables.text_table import read_rows
 
 
-class Writer(NamedTuple):
+class LabelWriter(NamedTuple):
     title: str
     suffix: str
     keeps: str
-    write: Callable[[Sequence[Label], Outlet], Iterator[str]]
+    write: Callable[[Sequence[Label], WriterContext], Iterator[str]]
 
 
 WRITERS = {
-    "tsv": Writer("Table", ".tsv", "Keeps everything.", lambda labels, _: table.write(labels)),
-    "eaf": Writer("ELAN", ".eaf", "Keeps everything, and links the videos.", eaf_writer.write),
-    "boris": Writer(
+    "tsv": LabelWriter("Table", ".tsv", "Keeps everything.", lambda labels, _: table.write(labels)),
+    "eaf": LabelWriter("ELAN", ".eaf", "Keeps everything, and links the videos.", eaf_writer.write),
+    "boris": LabelWriter(
         "BORIS", ".tsv", "Drops state, origin, rater and confidence.", boris_table.write
     ),
-    "audacity": Writer(
+    "audacity": LabelWriter(
         "Audacity", ".txt", "Drops state, origin, rater, confidence and notes.", audacity.write
     ),
 }
@@ -99,10 +99,10 @@ def _from_json(path: Path, text: str) -> LabelFile:
 
 
 def label_lines(
-    labels: Iterable[Label], format: str, outlet: Outlet | None = None
+    labels: Iterable[Label], format: str, outlet: WriterContext | None = None
 ) -> Iterator[str]:
     if format not in WRITERS:
         raise ReachmarkError(
             f"This version cannot write labels as `{format}`. Use: {', '.join(WRITERS)}."
         )
-    return WRITERS[format].write(list(labels), outlet or Outlet())
+    return WRITERS[format].write(list(labels), outlet or WriterContext())

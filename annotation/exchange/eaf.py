@@ -10,8 +10,7 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 from defusedxml.ElementTree import XMLParser
 
 from annotation.exchange.eaf_writer import DETAILS, NOTE_TYPE, ZERO, legible
-from annotation.exchange.interface import LabelFile, Media, NotLabels, json_in
-from annotation.exchange.times import bounded_us
+from annotation.exchange.interface import LabelFile, Media, NotLabels, bounded_us, json_in
 from annotation.model.labels import IMPORTED, ORIGINS, STATES, Label
 from core.base.errors import ReachmarkError
 from core.tables.limits import TooLarge, require_few_cells, require_shallow

@@ -13,8 +13,7 @@ from itertools import count
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from annotation.exchange.interface import Outlet
-from annotation.exchange.times import span_ms, to_ms
+from annotation.exchange.interface import WriterContext, span_ms, to_ms
 from annotation.model.labels import Label, by_track
 from core.base.errors import ReachmarkError
 from core.base.wording import listed
@@ -40,7 +39,7 @@ def legible(text: str) -> str:
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
 
 
-def write(labels: Sequence[Label], outlet: Outlet) -> Iterator[str]:
+def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
     # ELAN has no time before its zero.
     earliest_us = min([0, *(label.start_us for label in labels)])
     zero_ms = to_ms(earliest_us if outlet.zero_us is None else outlet.zero_us)
@@ -87,7 +86,7 @@ def write(labels: Sequence[Label], outlet: Outlet) -> Iterator[str]:
     yield tostring(root, "unicode").replace("\r", "&#13;") + "\n"
 
 
-def _from_zero(labels: Sequence[Label], zero_ms: int, outlet: Outlet) -> list[Label]:
+def _from_zero(labels: Sequence[Label], zero_ms: int, outlet: WriterContext) -> list[Label]:
     zero_us = zero_ms * 1000
     moved = [x._replace(start_us=x.start_us - zero_us, end_us=x.end_us - zero_us) for x in labels]
     kept = [label for label in moved if label.end_us > 0]
@@ -99,7 +98,7 @@ def _from_zero(labels: Sequence[Label], zero_ms: int, outlet: Outlet) -> list[La
     return [label._replace(start_us=max(label.start_us, 0)) for label in kept]
 
 
-def _link_videos(header: Element, outlet: Outlet, zero_ms: int) -> None:
+def _link_videos(header: Element, outlet: WriterContext, zero_ms: int) -> None:
     late = []
     for clip, path in outlet.videos:
         link = SubElement(

@@ -10,8 +10,17 @@ from itertools import islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from annotation.exchange.interface import EVENTS, LabelFile, Media, Tier
-from annotation.exchange.times import CLOCK, bounded_us, line_fault, require_order, time_us
+from annotation.exchange.interface import (
+    CLOCK,
+    EVENTS,
+    LabelFile,
+    Media,
+    Tier,
+    bounded_us,
+    line_fault,
+    require_order,
+    time_us,
+)
 from annotation.model.labels import IMPORTED, Label, by_track
 from core.base.errors import ReachmarkError
 from core.base.units import SECOND_US

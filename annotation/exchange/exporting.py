@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 
 from annotation.exchange.catalogue import label_lines
-from annotation.exchange.interface import Outlet, Video
+from annotation.exchange.interface import LinkedVideo, WriterContext
 from annotation.live.live_review import LiveReview
 from annotation.model.contents import chosen_labels
 from annotation.model.recording import Clip
@@ -32,10 +32,10 @@ def label_text(
     clips = [clip for each in cameras for clip in each.clips]
     # Only an .eaf links the files, and looking for them may be slow.
     videos = [
-        Video(clip, _place(review, clip, warn) if format == "eaf" else Path(clip.source.name))
+        LinkedVideo(clip, _place(review, clip, warn) if format == "eaf" else Path(clip.source.name))
         for clip in clips
     ]
-    outlet = Outlet(videos, folder, zero_us, warn)
+    outlet = WriterContext(videos, folder, zero_us, warn)
     return "".join(label_lines(chosen_labels(contents, tracks), format, outlet))
 
 

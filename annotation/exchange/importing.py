@@ -1,30 +1,34 @@
 """Bringing a file's labels into a Review as one Edit, without dropping any silently."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 from unicodedata import normalize
 
+import numpy as np
+
 from annotation.edits.draft import Draft
-from annotation.exchange.interface import LabelFile, built_in_track
-from annotation.exchange.overflow import require_few_tracks, spread
+from annotation.exchange.interface import LabelFile, built_in_track, span_ms
 from annotation.exchange.spreadsheet import one_line
-from annotation.exchange.times import span_ms
 from annotation.exchange.timing import Clock, retimed
+from annotation.live.scope import TRACKS
 from annotation.model.contents import Contents, Edit
-from annotation.model.labels import NEW, REJECTED, Label, LabelArray, by_track
+from annotation.model.labels import ACCEPTED, NEW, REJECTED, Label, LabelArray, by_track
 from annotation.model.tracks import BUILT_IN, checked_name, faulted_placement
 from core.base.errors import ReachmarkError
+from core.base.intervals import Intervals
 from core.base.units import to_s, to_us
 from core.base.wording import counted, listed
+from core.tables.limits import TooLarge
 
 PREVIEW_COLUMNS = ("tier", "track", "start_s", "end_s", "value", "result", "note")
+MOST_TRACKS = 500
 
 
 @dataclass(frozen=True)
-class Choices:
+class LabelImportChoices:
     """What a person says about a file."""
 
     observation: str | None = None
@@ -34,7 +38,7 @@ class Choices:
     points_s: float | None = None  # the length that point events are given; None leaves them out
 
 
-class Fate(NamedTuple):
+class EventOutcome(NamedTuple):
     tier: str
     label: Label  # in Recording time, on the track where it ends up
     result: str
@@ -44,7 +48,7 @@ class Fate(NamedTuple):
 class LabelImportPlan:
     edit: Edit
     notes: Sequence[str]
-    fates: Sequence[Fate]  # one for each event of the file, in order of time
+    fates: Sequence[EventOutcome]  # one for each event of the file, in order of time
 
     def rows(self) -> Iterator[tuple[object, ...]]:
         for tier, x, result in self.fates:
@@ -57,16 +61,20 @@ def import_labels(
     track: str | None,
     rater: str | None,
     warn: Callable[[str], None],
-    choices: Choices | None = None,
+    choices: LabelImportChoices | None = None,
 ) -> Edit:
-    planned = plan(contents, file, track, rater, choices or Choices())
+    planned = plan(contents, file, track, rater, choices or LabelImportChoices())
     for note in planned.notes:
         warn(note)
     return planned.edit
 
 
 def plan(
-    contents: Contents, file: LabelFile, track: str | None, rater: str | None, choices: Choices
+    contents: Contents,
+    file: LabelFile,
+    track: str | None,
+    rater: str | None,
+    choices: LabelImportChoices,
 ) -> LabelImportPlan:
     """`track` takes every tier that is not mapped; `rater` is for labels that name none."""
     file = file.observation(choices.observation)
@@ -112,8 +120,47 @@ def plan(
     gone = {name: LabelArray.of(group) for name, group in by_track(edit.removed).items()}
     for label in placed:
         fates[label.id] = label, _result(contents, label, fates[label.id][0].track, gone)
-    told = (Fate(events[number].track, *fate) for number, fate in sorted(fates.items()))
+    told = (EventOutcome(events[number].track, *fate) for number, fate in sorted(fates.items()))
     return LabelImportPlan(edit, notes, sorted(told, key=lambda fate: fate.label.start_us))
+
+
+def require_few_tracks(name: str, labels: list[Label]) -> None:
+    """Each track counts as often as its labels lie on top of one another."""
+    tracks, count = by_track(labels), 0
+    for own in tracks.values():
+        spans = np.array([x[1:3] for x in own if x.state != REJECTED] or [(0, 1)])
+        starts, ends = np.sort(spans, axis=0).T
+        count += int((np.arange(len(starts)) + 1 - ends.searchsorted(starts, "right")).max())
+        if count > MOST_TRACKS:
+            raise TooLarge(
+                name,
+                f"{MOST_TRACKS} tracks, with those for labels that overlap",
+                "Check its `track` column, and that it holds one recording's labels",
+            )
+
+
+def spread(
+    labels: list[Label], track: str, taken: dict[str, Intervals], warn: Callable[[str], None]
+) -> list[Label]:
+    """Onto `track` where there is room, and else onto `track_2`, `track_3` and so on."""
+    # Accepted labels get the room first.
+    waiting = sorted(labels, key=lambda label: (label.state != ACCEPTED, label.start_us))
+    placed: list[Label] = []
+    number = 1
+    while waiting:
+        name = track if number == 1 else f"{track}_{number}"
+        left: list[Label] = []
+        for accepted in (True, False):
+            group = [label for label in waiting if (label.state == ACCEPTED) == accepted]
+            fitting, others = _fit(group, taken.get(name, Intervals()))
+            taken[name] = taken.get(name, Intervals()) | Intervals.of(x[1:3] for x in fitting)
+            placed += [label._replace(track=name) for label in fitting]
+            left += others
+        waiting, number = left, number + 1
+    for name, count in Counter(label.track for label in placed if label.track != track).items():
+        ignored = ", which the metrics do not count" * (track in (*TRACKS, "checked"))
+        warn(f"{count} label(s) overlap others on `{track}`, and went to `{name}`{ignored}.")
+    return placed
 
 
 def _targets(
@@ -241,3 +288,15 @@ def _result(contents: Contents, label: Label, wanted: str, gone: Mapping[str, La
         verb = "trims" if contents.track(label.track).is_stretch else "replaces"
         return f"{verb} {counted(count, 'proposal')}"
     return "added"
+
+
+def _fit(labels: list[Label], taken: Intervals) -> tuple[list[Label], list[Label]]:
+    fitting: list[Label] = []
+    others = []
+    blocked = taken.overlaps([x.start_us for x in labels], [x.end_us for x in labels]).tolist()
+    for label, is_blocked in zip(labels, blocked, strict=True):
+        if is_blocked or (fitting and label.start_us < fitting[-1].end_us):
+            others.append(label)
+        else:
+            fitting.append(label)
+    return fitting, others

@@ -5,9 +5,18 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from annotation.exchange.interface import LabelFile, NotLabels, Tier, tiers_by_text
+from annotation.exchange.interface import (
+    CLOCK,
+    SECONDS,
+    LabelFile,
+    NotLabels,
+    Tier,
+    cell_us,
+    line_fault,
+    require_order,
+    tiers_by_text,
+)
 from annotation.exchange.spreadsheet import spelling, tsv_lines, unguarded
-from annotation.exchange.times import CLOCK, SECONDS, cell_us, line_fault, require_order
 from annotation.model.labels import ACCEPTED, IMPORTED, ORIGINS, STATES, Label
 from core.base.errors import ReachmarkError
 from core.base.units import to_s

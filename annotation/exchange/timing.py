@@ -4,8 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate
 from urllib.parse import unquote
 
-from annotation.exchange.interface import LabelFile, Media
-from annotation.exchange.times import to_ms
+from annotation.exchange.interface import LabelFile, Media, to_ms
 from annotation.model.labels import Label
 from annotation.model.recording import Camera, Clip, Recording
 from core.base.errors import ReachmarkError

@@ -10,8 +10,7 @@ import pyarrow.csv
 
 from annotation.exchange.spreadsheet import tsv_lines
 from annotation.export.dictionary import LABELS, SIGNALS
-from annotation.export.names import plain_name
-from annotation.export.plan import ExportPlan
+from annotation.export.plan import ExportPlan, plain_name
 from annotation.export.signal_tables import LargeTable
 from annotation.results.tables import SIGNAL_COLUMNS
 from core.base.units import SECOND_US, to_s

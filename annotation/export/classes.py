@@ -18,14 +18,14 @@ CLASS_TYPE = pa.dictionary(pa.int32(), pa.string())
 
 
 @dataclass(frozen=True)
-class Classes:
+class TrackClasses:
     """A class's code is its place in `names`, which begin with the reserved two."""
 
     names: tuple[str, ...]
     times: tuple[Intervals, ...]  # of each class but the first, which has the rest
 
     @classmethod
-    def of(cls, contents: Contents, track: str, accepted_only: bool) -> "Classes":
+    def of(cls, contents: Contents, track: str, accepted_only: bool) -> "TrackClasses":
         lane = contents.labels[track]
         values = _by_value(lane.counted(accepted_only), track)
         # Under a proposal that is left out, nobody has said that there is nothing.

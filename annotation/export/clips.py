@@ -18,7 +18,7 @@ from core.base.units import to_s
 FOLDER = "clips"
 
 
-class Cut(NamedTuple):
+class LabelClip(NamedTuple):
     name: str
     label: Label
     camera: int  # numbered from 1
@@ -34,7 +34,7 @@ class Cut(NamedTuple):
         return round(sum(to_s(b - a) * c.source.size / c.length_s for a, b, c in self.parts))
 
 
-def cuts(plan: ExportPlan) -> list[Cut]:
+def cuts(plan: ExportPlan) -> list[LabelClip]:
     """Of a label, only what lies within the time range."""
     found = []
     for number, camera in enumerate(plan.recording.cameras if plan.options.clips else (), 1):
@@ -51,12 +51,12 @@ def cuts(plan: ExportPlan) -> list[Cut]:
                 if start_us < label.end_us and end_us > label.start_us
             ):
                 name = f"{FOLDER}/{row:05}_{plan.track_names[label.track]}_camera{number}.mp4"
-                found.append(Cut(name, label, number, parts))
+                found.append(LabelClip(name, label, number, parts))
     return found
 
 
 def write_clips(
-    review: LiveReview, wanted: Sequence[Cut], folder: Path, progress: Progress
+    review: LiveReview, wanted: Sequence[LabelClip], folder: Path, progress: Progress
 ) -> Iterator[str]:
     """Gives the lines of the table that lists them."""
     from core.video.cutting import Shot, write_cut

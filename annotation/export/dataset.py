@@ -22,7 +22,7 @@ from annotation.export.readme import readme
 from annotation.export.signal_tables import LargeTable
 from annotation.live.live_review import LiveReview
 from annotation.results import tables
-from annotation.results.metric_report import flat_metrics
+from annotation.results.tables import flat_metrics
 from annotation.storage.files import whole_folder, write_lines
 from annotation.to_check.catalogue import to_check
 from core.base.progress import SILENT, Progress

@@ -1,13 +1,16 @@
 """The part of a Review that an export holds. Both the preview and the files follow from it."""
 
-from collections.abc import Mapping
+import hashlib
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
-from annotation.export.classes import Classes
-from annotation.export.names import plain_names
+from annotation.export.classes import TrackClasses
 from annotation.export.options import ExportOptions
 from annotation.live.live_review import LiveReview
 from annotation.live.scope import Scope, metric_inputs
@@ -21,6 +24,8 @@ from core.base.progress import SILENT, Progress
 from core.base.units import SECOND_US, checked_us, to_s
 from core.metrics.inputs import MetricInputs
 from core.signals.sensor import Sensor
+
+LONGEST = 40  # MATLAB's names end at 63 characters, and these get a prefix and a suffix
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +79,10 @@ class ExportPlan:
         return {track: names[track] for track in self.tracks}
 
     @cached_property
-    def classes(self) -> dict[str, Classes]:
+    def classes(self) -> dict[str, TrackClasses]:
         """By the track's plain name."""
         return {
-            name: Classes.of(self.contents, track, self.scope.leaves_out_proposals(track))
+            name: TrackClasses.of(self.contents, track, self.scope.leaves_out_proposals(track))
             for track, name in self.track_names.items()
         }
 
@@ -147,3 +152,23 @@ def plan_of(review: LiveReview, options: ExportOptions, progress: Progress = SIL
             f"{to_s(plan.span_us[1]):g} s. Choose other sensors or another time."
         )
     return plan
+
+
+def plain_name(text: str, separator: str = "_") -> str:
+    """ASCII letters and digits. Where the text has none, a digest of it."""
+    bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return separator.join(re.findall(r"[A-Za-z0-9]+", bare))[:LONGEST] or _digest(text)
+
+
+def plain_names(texts: Sequence[str]) -> dict[str, str]:
+    """All different, also where letter case does not count."""
+    names = {text: plain_name(text) for text in texts}
+    uses = Counter(name.lower() for name in names.values())
+    return {
+        text: name if uses[name.lower()] == 1 or text == name.lower() else f"{name}_{_digest(text)}"
+        for text, name in names.items()
+    }
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:8]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from annotation.export import bids, clips, exclusions, matlab
+from annotation.export import bids, clips, exclusions, formats
 from annotation.export.classes import CLASS_TYPE
 from annotation.export.dictionary import MOVEMENTS
 from annotation.export.plan import ExportPlan
@@ -19,7 +19,7 @@ _DOCUMENTS = {"README.md": 50_000, "manifest.json": 20_000, "SHA256SUMS": 1000}
 _METRICS = 160_000
 
 
-class File(NamedTuple):
+class PlannedFile(NamedTuple):
     name: str
     rows: int | None
     about_bytes: int
@@ -27,7 +27,7 @@ class File(NamedTuple):
 
 @dataclass(frozen=True)
 class Preview:
-    files: list[File]
+    files: list[PlannedFile]
     notes: list[str]  # what is left out, repaired or split
 
     @property
@@ -72,39 +72,43 @@ def movement_ids(plan: ExportPlan) -> list[int]:
 
 
 def preview(plan: ExportPlan) -> Preview:
-    extras, notes, files = extras_folder(plan), exclusions.summary(plan), list[File]()
+    extras, notes, files = extras_folder(plan), exclusions.summary(plan), list[PlannedFile]()
     for table in written_tables(plan):
         size = _row_bytes(table.schema, plan.options.format)
         names, rows = [table_name(plan, table)], [table.rows]
         if plan.options.format == "mat":
-            rows = matlab.part_rows(table.rows)
-            names = matlab.part_names(table.name, len(rows))
+            rows = formats.part_rows(table.rows)
+            names = formats.part_names(table.name, len(rows))
         if len(rows) > 1:
             notes.append(
                 f"“{table.name}” is split into {len(rows)} parts of up to {rows[0]:,} rows, to "
                 "stay within MATLAB's limits. Join them in order."
             )
-        files += [File(name, n, round(n * size)) for name, n in zip(names, rows, strict=True)]
+        files += [
+            PlannedFile(name, n, round(n * size)) for name, n in zip(names, rows, strict=True)
+        ]
     labels, movements = len(plan.labels), len(movement_ids(plan))
     files += [
-        File(f"{extras}labels.tsv", labels, labels * _LABEL_ROW),
-        File(f"{extras}movements.tsv", movements, movements * len(MOVEMENTS) * _MOVEMENT_CELL),
-        File(f"{extras}metrics.json", None, _METRICS),
+        PlannedFile(f"{extras}labels.tsv", labels, labels * _LABEL_ROW),
+        PlannedFile(
+            f"{extras}movements.tsv", movements, movements * len(MOVEMENTS) * _MOVEMENT_CELL
+        ),
+        PlannedFile(f"{extras}metrics.json", None, _METRICS),
     ]
     if items := len(plan.items):
         files.append(
-            File(f"{extras}items.tsv", items, items * plan.items.shape[1] * _MOVEMENT_CELL)
+            PlannedFile(f"{extras}items.tsv", items, items * plan.items.shape[1] * _MOVEMENT_CELL)
         )
     if plan.options.format == "bids":
         for name in bids.sidecars(plan):
             is_events = name.endswith("events.tsv")
             size = labels * _LABEL_ROW if is_events else _SIDECAR
-            files.append(File(name, labels if is_events else None, size))
-    files += [File(name, None, size) for name, size in _DOCUMENTS.items()]
+            files.append(PlannedFile(name, labels if is_events else None, size))
+    files += [PlannedFile(name, None, size) for name, size in _DOCUMENTS.items()]
     if plan.options.clips:
         cuts = clips.cuts(plan)
-        files.append(File(f"{extras}clips.tsv", len(cuts), len(cuts) * _LABEL_ROW))
-        files += [File(extras + cut.name, None, cut.about_bytes) for cut in cuts]
+        files.append(PlannedFile(f"{extras}clips.tsv", len(cuts), len(cuts) * _LABEL_ROW))
+        files += [PlannedFile(extras + cut.name, None, cut.about_bytes) for cut in cuts]
         if unfilmed := labels - len({cut.label.id for cut in cuts}):
             notes.append(f"Labels with no clip, since no camera filmed them: {unfilmed:,}.")
         notes.append("The clips show people. They have no sound.")

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from pathlib import Path
 
 from annotation.importing import presets
-from annotation.importing.planning import Gathered, PlannedVideo, ReviewPlan
+from annotation.importing.planning import FoundFiles, PlannedVideo, ReviewPlan
 from annotation.storage.files import PathLike
 from core.base.errors import ReachmarkError
 
@@ -23,7 +23,7 @@ def answers_from(preset: PathLike | None, *given: object) -> dict[str, str]:
 
 
 def plan_from(
-    found: Gathered, videos: Iterable[Path], axes: Mapping[str, str], said: ReviewPlan
+    found: FoundFiles, videos: Iterable[Path], axes: Mapping[str, str], said: ReviewPlan
 ) -> ReviewPlan:
     """The files that were found, with the details of `said`, or else of an export's manifest."""
     known = found.described

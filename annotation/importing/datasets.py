@@ -12,7 +12,7 @@ from core.base.placements import PLACEMENTS, SIDES
 
 
 @dataclass(frozen=True)
-class Described:
+class ManifestDetails:
     """What an export's manifest says of its Recording."""
 
     participant: str = ""
@@ -24,7 +24,7 @@ class Described:
     forearm_axes: Mapping[str, str] = field(default_factory=dict)
 
 
-def described(folder: Path) -> Described | None:
+def described(folder: Path) -> ManifestDetails | None:
     places = [folder / "manifest.json"]
     if _is_bids(folder):
         places += [*folder.glob("*/manifest.json"), *folder.glob("*/*/manifest.json")]
@@ -34,7 +34,7 @@ def described(folder: Path) -> Described | None:
             facts = json.loads(path.read_bytes())
             if facts["reachmark_version"]:
                 start = facts.get("start")
-                return Described(
+                return ManifestDetails(
                     participant=str(facts.get("participant") or ""),
                     visit=str(facts.get("visit") or ""),
                     affected=facts["affected"] if facts.get("affected") in SIDES else None,

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 
-from annotation.edits.split_videos import continues, in_filming_order
+from annotation.edits.cameras import continues, in_filming_order
 from annotation.importing import datasets
-from annotation.importing.datasets import Described
+from annotation.importing.datasets import ManifestDetails
 from core.base.errors import ReachmarkError
 from core.base.placements import checked_placement
 from core.base.progress import SILENT, Progress
@@ -62,12 +62,12 @@ class ReviewPlan:
 
 
 @dataclass(frozen=True)
-class Gathered:
+class FoundFiles:
     sensors: tuple[PlannedSensor, ...]
     videos: tuple[Path, ...]
     passed_over: tuple[Path, ...]  # a folder's files that are not read
     unplaced: tuple[PlannedSensor, ...] = ()  # hold samples, but were neither placed nor named
-    described: Described = field(default_factory=Described)
+    described: ManifestDetails = field(default_factory=ManifestDetails)
 
 
 def gather(
@@ -75,7 +75,7 @@ def gather(
     placed: Iterable[tuple[str, Path]] = (),
     answers: Mapping[str, str] = readers.NO_ANSWERS,
     progress: Progress = SILENT,
-) -> Gathered:
+) -> FoundFiles:
     """Sort files and folders into sensors and videos. `placed` overrules a file's name."""
     paths, passed_over = list(paths), list[Path]()
     said = [each for name, path in placed for each in _placed(name, path, answers, progress)]
@@ -113,7 +113,7 @@ def gather(
         else each
         for each in found
     ]
-    described = next(filter(None, map(datasets.described, paths)), Described())
+    described = next(filter(None, map(datasets.described, paths)), ManifestDetails())
     sensors, unplaced = list[PlannedSensor](), list[PlannedSensor]()
     for group in grouping.grouped(said + found):
         kept = grouping.worth_reading(group)
@@ -124,7 +124,7 @@ def gather(
         passed_over += [each.path for each in group if each not in kept]
         axis = described.forearm_axes.get(first.placement or "")
         (sensors if is_wanted else unplaced).extend(_planned(kept, answers, axis))
-    return Gathered(
+    return FoundFiles(
         tuple(sensors), tuple(videos.values()), tuple(passed_over), tuple(unplaced), described
     )
 

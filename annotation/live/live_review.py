@@ -9,8 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec
 
-from annotation.edits import camera_edits, cameras
-from annotation.edits.split_videos import in_filming_order
+from annotation.edits import cameras, recording_edits
+from annotation.edits.cameras import in_filming_order
 from annotation.live import detection
 from annotation.live.scope import Scope, metric_inputs
 from annotation.live.signals import Signals
@@ -20,9 +20,9 @@ from annotation.model.recording import Source
 from annotation.storage import sources
 from annotation.storage.backups import Backups
 from annotation.storage.database import DamagedReview
+from annotation.storage.files import places_of
 from annotation.storage.lock import EditLock, lock_for
-from annotation.storage.places import places_of
-from annotation.storage.store import Location, Outdated, SaveError, Step, Store
+from annotation.storage.store import HistoryStep, Location, Outdated, SaveError, Store
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.metrics.evaluation import Evaluation, evaluate
@@ -107,7 +107,7 @@ class LiveReview:
     def redo(self) -> Edit | None:
         return self._travel(backwards=False)
 
-    def history(self, limit: int = -1) -> list[Step]:
+    def history(self, limit: int = -1) -> list[HistoryStep]:
         with self._turn:
             return self._store.history(limit)
 
@@ -140,7 +140,7 @@ class LiveReview:
         cameras.require_room(len(self.contents.recording.cameras), path.name)
         clip, placed = cameras.clip_from(path, self.contents.recording, progress)
         self.remember_location(clip.source, path)
-        self.change(camera_edits.add_camera, name or path.stem, clip)
+        self.change(recording_edits.add_camera, name or path.stem, clip)
         return placed
 
     def add_clips(self, number: int, paths: Iterable[Path], progress: Progress = SILENT) -> str:
@@ -154,7 +154,7 @@ class LiveReview:
         clips, notes = cameras.further_clips(camera, index, files, progress.part(0.05, 1))
         for clip, path in zip(clips, files, strict=True):
             self.remember_location(clip.source, path)
-        self.change(camera_edits.add_clips, number, clips)
+        self.change(recording_edits.add_clips, number, clips)
         return " ".join(notes)
 
     def relink(self, places: Iterable[Path], progress: Progress = SILENT) -> list[Source]:

@@ -10,7 +10,7 @@ from annotation.model.contents import Contents, Edit
 from annotation.model.labels import ACCEPTED, NEW, PROPOSED, Label, LabelSet
 from annotation.raters.agreement import NO_TIME, Comparison, matched
 from annotation.raters.second_rater import blank, create_from
-from annotation.storage.places import is_file, places_of
+from annotation.storage.files import is_file, places_of
 from annotation.storage.sources import location_of
 from annotation.storage.store import refuse_existing
 from core.base.errors import ReachmarkError

@@ -9,8 +9,8 @@ from annotation.live.live_review import LiveReview
 from annotation.model.contents import Contents
 from annotation.model.labels import LabelSet
 from annotation.storage import sources, store
-from annotation.storage.descent import Origin, new_uid
-from annotation.storage.places import is_file, places_of
+from annotation.storage.files import is_file, places_of
+from annotation.storage.schema import Provenance, new_uid
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 
@@ -49,7 +49,7 @@ def create_from(review: Path, new: Path, contents: Contents) -> None:
     """Write a new Review that finds the sources of `review` from its own place."""
     with closing(store.Store(review)) as first:
         known = first.locations()
-        origin = Origin("copied", new_uid(), *first.identity())
+        origin = Provenance("copied", new_uid(), *first.identity())
     locations = {}
     for source in contents.recording.sources:
         named = [*known.get(source.sha256, ()), Path(source.name).name]

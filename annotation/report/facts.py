@@ -12,7 +12,7 @@ from annotation.model.faults import is_repair
 from annotation.model.labels import ACCEPTED, DETECTED, MANUAL, PROPOSED, REJECTED, Label
 from annotation.model.tracks import fault_kind, faulted_placement
 from annotation.report.html import Cell, Notes
-from annotation.results.days import Summary
+from annotation.results.days import PeriodSummary
 from core import settings
 from core.base.clock import duration_text
 from core.base.placements import is_wrist, shown_sides, spoken
@@ -60,7 +60,7 @@ def metric_table(
     return ReportTable(["", *[*arms, "Ratio"] * 2], rows)
 
 
-def day_table(summaries: Sequence[Summary], notes: Notes) -> ReportTable:
+def day_table(summaries: Sequence[PeriodSummary], notes: Notes) -> ReportTable:
     by_stem = {metric.stem: metric for metric in catalogue.OF_RECORDING}
     counts = next(metric for metric in catalogue.OF_ARM if metric.stem == "activity_counts")
     rows = []

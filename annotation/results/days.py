@@ -42,7 +42,7 @@ class Period(NamedTuple):
         return self._replace(start_us=max(self.start_us, 0), end_us=min(self.end_us, duration_us))
 
 
-class Summary(NamedTuple):
+class PeriodSummary(NamedTuple):
     period: Period
     wear_s: dict[str, float]  # by placement: recorded time less faults
     evaluation: Evaluation
@@ -91,7 +91,7 @@ def summarise(
     chosen: Sequence[Period],
     scope: Scope,
     progress: Progress = SILENT,
-) -> list[Summary]:
+) -> list[PeriodSummary]:
     """Each period takes the place of the Scope's own start and end."""
     sensors = review.signals.sensors(contents, scope.accepted_only, progress.part(0, 0.2))
     summaries = []
@@ -101,11 +101,11 @@ def summarise(
         selection = part.selection(contents)
         wear_s = {name: (sensor.valid & selection).total_s for name, sensor in sensors.items()}
         share = progress.part(0.2, 1).nth(number, len(chosen))
-        summaries.append(Summary(period, wear_s, review.evaluate(part, contents, share)))
+        summaries.append(PeriodSummary(period, wear_s, review.evaluate(part, contents, share)))
     return summaries
 
 
-def summary_table(summaries: Sequence[Summary], clock: SiteClock) -> "pd.DataFrame":
+def summary_table(summaries: Sequence[PeriodSummary], clock: SiteClock) -> "pd.DataFrame":
     """Metrics stand under their usual keys; `unavailable` says why any is empty."""
     import pandas as pd
 
@@ -156,7 +156,7 @@ def activity_sums(grid: Grid) -> FloatArray:
     return sums
 
 
-def _values(summary: Summary) -> Iterator[tuple[str, Value]]:
+def _values(summary: PeriodSummary) -> Iterator[tuple[str, Value]]:
     found = summary.evaluation
     for placement, seconds in summary.wear_s.items():
         yield f"{placement}.wear_s", seconds

@@ -1,18 +1,22 @@
 """A Review's labels, movements and signals as tables, with time in seconds."""
 
 from collections.abc import Collection, Iterator, Mapping
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from annotation.exchange.spreadsheet import tsv_lines
 from annotation.exchange.table import COLUMNS as LABEL_COLUMNS
+from annotation.live.live_review import LiveReview
+from annotation.live.scope import Scope
 from annotation.model.contents import Contents
 from annotation.model.labels import Label
 from core.base.errors import ReachmarkError
 from core.base.placements import SIDES, side_of, spoken
+from core.base.progress import SILENT, Progress
 from core.base.units import SECOND_US
-from core.metrics.interface import lacking
+from core.metrics.interface import Missing, Value, lacking
 from core.metrics.movement_table import NOT_CLEAN, ROW, is_clean, is_long_enough, movement_table
 from core.metrics.uncertainty import doubt_share
 from core.metrics.variables import UNCERTAINTY, VARIABLES
@@ -20,6 +24,7 @@ from core.signals.sensor import Sensor
 
 if TYPE_CHECKING:
     import pandas as pd
+
 
 SIGNAL_COLUMNS = (*(f"acc_{x}_mps2" for x in "xyz"), *(f"gyr_{x}_dps" for x in "xyz"))
 P2P_TRACKS = tuple(f"p2p_{side}" for side in SIDES)
@@ -79,6 +84,17 @@ def signal_table(sensor: Sensor, first: int, last: int) -> "pd.DataFrame":
 
 def as_tsv(table: "pd.DataFrame") -> Iterator[str]:
     return tsv_lines(list(table.columns), table.itertuples(index=False, name=None))
+
+
+def flat_metrics(
+    review: LiveReview, scope: Scope, contents: Contents, progress: Progress = SILENT
+) -> dict[str, Any]:
+    """With and without walking. A value that cannot be computed is None, with its reason apart."""
+    values: dict[str, Value] = {}
+    for walking, share in ((True, progress.part(0, 0.9)), (False, progress.part(0.9, 1))):
+        values |= review.evaluate(replace(scope, walking=walking), contents, share).by_key()
+    reasons = {key: value.reason for key, value in values.items() if isinstance(value, Missing)}
+    return {**values, **dict.fromkeys(reasons), "unavailable": reasons}
 
 
 def _wrists_for(track: str, sensors: Mapping[str, Sensor]) -> list[str]:

@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from annotation.storage.places import is_file
+from annotation.storage.files import is_file
 from annotation.storage.schema import APPLICATION_ID, FORMAT_VERSION, TABLES_BY_VERSION
 from core.base.errors import ReachmarkError
 

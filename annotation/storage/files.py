@@ -2,19 +2,20 @@
 
 import errno
 import os
+import re
 import shutil
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from annotation.storage.places import is_file
 from core.base.errors import ReachmarkError
-from core.base.scratch import scratch_name, sweep
+from core.base.folders import config_folder
+from core.base.scratch import scratch_name, sweep, write_whole
 
 _LEFT_BY_FILE_BROWSERS = (".DS_Store", "desktop.ini", "Thumbs.db")
-
 PathLike = str | os.PathLike[str]
+_SHARE = re.compile(r"(//\?/unc/|//|/\?\?/)[^/]*/*[^/]*")
 
 
 @contextmanager
@@ -91,14 +92,6 @@ def write_lines(path: Path, lines: Iterable[str]) -> None:
         file.writelines(lines)
 
 
-def _is_database(path: Path) -> bool:
-    # By its name where that will do: closing any handle on a database drops SQLite's locks on it.
-    if path.suffix.lower() == ".reachmark":
-        return True
-    with explained(path):
-        return read_start(path, 15) == b"SQLite format 3"
-
-
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
     """Turns the system's refusal to write into a message for a person."""
@@ -109,3 +102,45 @@ def explained(path: Path) -> Iterator[None]:
             f"`{path}` could not be written: {error.strerror or error}. Choose a place that you "
             "can write to, with some free space, and close any program that has it open."
         ) from error
+
+
+def places_of(location: Iterable[str | None], review: Path) -> list[Path]:
+    folder = review.absolute().parent
+    return [
+        folder / place
+        for place in location
+        if place and (_share(place) in ("", _share(str(folder))) or _share(place) in _trusted())
+    ]
+
+
+def trust_share_of(chosen: Path) -> None:
+    if (share := _share(str(chosen.absolute()))) and share not in (trusted := _trusted()):
+        write_whole(_list(), "\n".join([*trusted, share]).encode(errors="replace"))
+
+
+def is_file(path: Path) -> bool:
+    """False also for a device, a pipe, a name that is too long, and a folder that is shut."""
+    return os.path.isfile(path)  # noqa: PTH113 (pathlib raises for the last two)
+
+
+def _is_database(path: Path) -> bool:
+    # By its name where that will do: closing any handle on a database drops SQLite's locks on it.
+    if path.suffix.lower() == ".reachmark":
+        return True
+    with explained(path):
+        return read_start(path, 15) == b"SQLite format 3"
+
+
+def _share(place: str) -> str:
+    found = _SHARE.match(place.replace("\\", "/").lower())
+    return found[0] if found else ""
+
+
+def _trusted() -> list[str]:
+    with suppress(OSError, ValueError):
+        return _list().read_text(encoding="utf-8").splitlines()
+    return []
+
+
+def _list() -> Path:
+    return config_folder() / "shares.txt"

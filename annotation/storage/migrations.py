@@ -20,8 +20,7 @@ from pathlib import Path
 
 from annotation.storage import stored_values
 from annotation.storage.database import backup_folder
-from annotation.storage.descent import Origin, note_origin
-from annotation.storage.schema import FORMAT_VERSION, TABLES
+from annotation.storage.schema import FORMAT_VERSION, TABLES, Provenance, note_origin
 from core.base.scratch import scratch_name
 
 # Settings that format 1 lacks, with the values that make them behave as they did then.
@@ -56,7 +55,7 @@ def migrate(db: sqlite3.Connection) -> None:
     db.execute("DROP TABLE old_history")
     documents = upgraded_documents(dict(db.execute("SELECT name, json FROM documents")))
     db.executemany("REPLACE INTO documents VALUES (?, ?)", documents.items())
-    note_origin(db, Origin("upgraded", identity))
+    note_origin(db, Provenance("upgraded", identity))
     db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 

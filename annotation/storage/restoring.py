@@ -12,9 +12,9 @@ from typing import NamedTuple
 from annotation.storage import migrations, store
 from annotation.storage.backups import backups_of
 from annotation.storage.database import DamagedReview, journal_of
-from annotation.storage.descent import Origin
 from annotation.storage.files import explained
 from annotation.storage.lock import lock_for
+from annotation.storage.schema import Provenance
 from annotation.storage.store import Store
 from core.base.errors import ReachmarkError
 from core.base.scratch import scratch_name
@@ -96,11 +96,11 @@ def restore(path: Path, remedy: Remedy) -> Path | None:
     return kept
 
 
-def _origin(damaged: Store) -> Origin | None:
+def _origin(damaged: Store) -> Provenance | None:
     """It stays the same Review, if the file still says which."""
     with suppress(ReachmarkError):
         review, step = damaged.identity()
-        return Origin("salvaged", review, review, step)
+        return Provenance("salvaged", review, review, step)
     return None
 
 

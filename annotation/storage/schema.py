@@ -1,8 +1,12 @@
 """The layout of a Review's file. A change here is a new format version, with a migration."""
 
+import sqlite3
+import uuid
+from datetime import UTC, datetime
+from typing import Literal, NamedTuple
+
 APPLICATION_ID = 0x52434D4B  # "RCMK"
 FORMAT_VERSION = 2
-
 # The columns of `labels` begin with `Label`'s fields, in their order.
 TABLES = """
 CREATE TABLE labels (
@@ -59,7 +63,6 @@ CREATE TABLE descent (
 CREATE TABLE locations (sha256 TEXT PRIMARY KEY, relative TEXT, absolute TEXT);
 CREATE TABLE bookmarks (name TEXT PRIMARY KEY, json TEXT NOT NULL);
 """
-
 _TABLES_OF_FORMAT_1 = """
 CREATE TABLE labels (
     track TEXT NOT NULL,
@@ -88,5 +91,26 @@ CREATE TABLE history (
 CREATE TABLE locations (sha256 TEXT PRIMARY KEY, relative TEXT, absolute TEXT);
 CREATE TABLE bookmarks (name TEXT PRIMARY KEY, json TEXT NOT NULL);
 """
-
 TABLES_BY_VERSION = {1: _TABLES_OF_FORMAT_1, FORMAT_VERSION: TABLES}
+Event = Literal["created", "copied", "salvaged", "upgraded"]
+
+
+class Provenance(NamedTuple):
+    """How a file came to be: a row of the table `descent`."""
+
+    event: Event
+    review: str  # its identity from then on
+    from_review: str | None = None
+    from_step: str | None = None  # the `uid` of the last step done there
+
+
+def new_uid() -> str:
+    return uuid.uuid4().hex
+
+
+def now_utc() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+def note_origin(db: sqlite3.Connection, origin: Provenance) -> None:
+    db.execute("INSERT INTO descent VALUES (NULL, ?, ?, ?, ?, ?)", [now_utc(), *origin])

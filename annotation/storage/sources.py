@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from annotation.model.recording import Source
-from annotation.storage.places import is_file, places_of, trust_share_of
+from annotation.storage.files import is_file, places_of, trust_share_of
 from annotation.storage.store import Location
 from core.base.errors import Cancelled, ReachmarkError
 from core.base.folders import cache_folder

@@ -17,8 +17,15 @@ from annotation.model.labels import Label, LabelSet
 from annotation.storage import migrations, stored_values
 from annotation.storage.database import BAD_VALUE, DamagedReview, Database, journal_of
 from annotation.storage.database import SaveError as SaveError
-from annotation.storage.descent import Origin, new_uid, note_origin, now_utc
-from annotation.storage.schema import APPLICATION_ID, FORMAT_VERSION, TABLES
+from annotation.storage.schema import (
+    APPLICATION_ID,
+    FORMAT_VERSION,
+    TABLES,
+    Provenance,
+    new_uid,
+    note_origin,
+    now_utc,
+)
 from core.base.errors import ReachmarkError
 from core.base.scratch import scratch_name, sweep
 
@@ -52,7 +59,7 @@ class Location(NamedTuple):
     absolute: str | None
 
 
-class Step(NamedTuple):
+class HistoryStep(NamedTuple):
     number: int
     time_utc: str
     rater: str
@@ -69,7 +76,10 @@ def refuse_existing(path: Path) -> None:
 
 
 def create(
-    path: Path, contents: Contents, locations: Mapping[str, Location], origin: Origin | None = None
+    path: Path,
+    contents: Contents,
+    locations: Mapping[str, Location],
+    origin: Provenance | None = None,
 ) -> None:
     """Write a new Review, which appears whole or not at all."""
     scratch = scratch_name(path)
@@ -86,7 +96,7 @@ def create(
             db.executemany(_INSERT_LABEL, contents.labels)
             rows = [(sha256, *location) for sha256, location in locations.items()]
             db.executemany("INSERT INTO locations VALUES (?, ?, ?)", rows)
-            note_origin(db, origin or Origin("created", new_uid()))
+            note_origin(db, origin or Provenance("created", new_uid()))
         if not os.path.lexists(path):  # that of a deleted Review would be played back into this
             journal_of(path).unlink(missing_ok=True)
         try:
@@ -264,7 +274,7 @@ class Store(Database):
             self._db.execute("UPDATE history SET undone = ? WHERE step = ?", [backwards, step])
             return edit, after
 
-    def history(self, limit: int = -1) -> list[Step]:
+    def history(self, limit: int = -1) -> list[HistoryStep]:
         """The newest steps, newest first."""
         query = (
             "SELECT step, time_utc, CAST(rater AS BLOB), CAST(description AS BLOB), undone "
@@ -272,7 +282,7 @@ class Store(Database):
         )
         with self._reading():
             return [
-                Step(number, time_utc, _text(rater), _text(description), bool(undone))
+                HistoryStep(number, time_utc, _text(rater), _text(description), bool(undone))
                 for number, time_utc, rater, description, undone in self._db.execute(query, [limit])
             ]
 

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from annotation.study.counting import ALL_BUT_REJECTED, Counting
 from annotation.study.names import name_key
-from annotation.study.summary import Summary
+from annotation.study.summary import ALL_BUT_REJECTED, Counting, ReviewSummary
 from core.base.arrays import FloatArray
 from core.base.errors import ReachmarkError
 from core.base.wording import listed
@@ -23,7 +22,7 @@ NO_SIDE = "The affected side is not set."
 @dataclass(frozen=True)
 class Member:
     file: str  # from the Study's folder, with forward slashes
-    summary: Summary
+    summary: ReviewSummary
     scores: Mapping[str, float] = field(default_factory=dict)  # those that this row has
 
     @property

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from annotation.exchange.spreadsheet import tsv_line
-from annotation.export.names import plain_names
+from annotation.export.plan import plain_names
 from annotation.storage.files import whole_file, write_lines
 from annotation.study.cohort import Cohort
 from annotation.study.tables import review_table, write_csv

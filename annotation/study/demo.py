@@ -13,7 +13,7 @@ from annotation.importing.demo import ALIGNED_AXES, label_once, simulated_plan
 from annotation.importing.planning import REVIEW_SUFFIX, ReviewPlan
 from annotation.live.live_review import LiveReview
 from annotation.storage.files import whole_file, write_lines
-from annotation.study.stamps import review_files
+from annotation.study.files import review_files
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.simulation import clinic, cohort

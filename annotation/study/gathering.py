@@ -3,28 +3,30 @@
 import os
 import time
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from annotation.study import keeping
+from annotation.storage.store import Store
 from annotation.study.cohort import Cohort, Failure, Member
-from annotation.study.counting import ALL_BUT_REJECTED, Counting
+from annotation.study.files import FileStamp, digest_of, is_settled, review_files, stamp_of
 from annotation.study.names import name_key
-from annotation.study.running import HERE, TaskFailed, Where, run_tasks
+from annotation.study.running import LOCAL_WORKERS, TaskFailed, WorkerSetup, run_tasks
 from annotation.study.scores.matching import match
 from annotation.study.scores.table import ScoreTable, read_scores
-from annotation.study.stamps import Stamp, digest_of, is_settled, review_files, stamp_of
-from annotation.study.summary import Summary
-from annotation.study.task import work
+from annotation.study.summarising import summarise_file
+from annotation.study.summary import ALL_BUT_REJECTED, Counting, ReviewSummary
 from core.base.errors import ReachmarkError
+from core.base.folders import cache_folder
 from core.base.progress import SILENT, Progress
 from core.base.wording import counted
+from core.cache.notes import keep_note, kept_note
 
 _PARTIAL_EVERY_S = 0.5
 
 
-class Shares(Protocol):
+class PooledDataset(Protocol):
     """The dataset, to which each Review adds its share while it is being worked on anyway."""
 
     signals: bool
@@ -37,21 +39,24 @@ class Shares(Protocol):
 
 class _Known(NamedTuple):
     key: str
-    summary: Summary
+    summary: ReviewSummary
 
 
 class Gatherer:
     """`gather` is for one thread at a time."""
 
     def __init__(
-        self, folder: Path, counting: Counting = ALL_BUT_REJECTED, where: Where = HERE
+        self,
+        folder: Path,
+        counting: Counting = ALL_BUT_REJECTED,
+        where: WorkerSetup = LOCAL_WORKERS,
     ) -> None:
         self.folder, self.counting, self.where = folder.absolute(), counting, where
         self.computed: list[str] = []  # the files that the last `gather` had to work on
         self._known: dict[str, _Known] = {}
         self._failures: dict[str, str] = {}
-        self._seen: dict[Path, Stamp] | None = None
-        self._unsettled: list[Stamp] = []
+        self._seen: dict[Path, FileStamp] | None = None
+        self._unsettled: list[FileStamp] = []
 
     @property
     def keys(self) -> dict[str, str]:
@@ -69,7 +74,7 @@ class Gatherer:
         scores: Path | None = None,
         progress: Progress = SILENT,
         partial: Callable[[Cohort], None] | None = None,
-        shares: Shares | None = None,
+        shares: PooledDataset | None = None,
         retry: bool = True,
     ) -> Cohort:
         """`partial` hears of the cohort so far, now and then.
@@ -105,7 +110,7 @@ class Gatherer:
             share.report(0)
             if partial:
                 partial(self._cohort(failures, table, scores, whole=False))
-        for number, outcome in run_tasks(work, tasks, self.where, share):
+        for number, outcome in run_tasks(summarise_file, tasks, self.where, share):
             self._take(pending[number], outcome, failures, shares)
             if partial and time.monotonic() - told_at > _PARTIAL_EVERY_S:
                 partial(self._cohort(failures, table, scores, whole=False))
@@ -118,20 +123,24 @@ class Gatherer:
         }
         return self._cohort(failures | unlisted, table, scores)
 
-    def _stamps(self, paths: list[Path], scores: Path | None) -> dict[Path, Stamp]:
+    def _stamps(self, paths: list[Path], scores: Path | None) -> dict[Path, FileStamp]:
         return {path: stamp_of(path) for path in (*paths, scores) if path}
 
     def _key(self, fingerprint: str) -> str:
         return digest_of(fingerprint, self.counting)
 
     def _pending(
-        self, files: list[str], failures: dict[str, str], shares: Shares | None, progress: Progress
+        self,
+        files: list[str],
+        failures: dict[str, str],
+        shares: PooledDataset | None,
+        progress: Progress,
     ) -> list[str]:
         pending = []
         for number, file in enumerate(files):
             progress.report(number / len(files))
             try:
-                key = self._key(keeping.fingerprint_of(self.folder / file))
+                key = self._key(fingerprint_of(self.folder / file))
             except ReachmarkError as error:
                 self._take(file, TaskFailed(str(error)), failures, None)
                 continue
@@ -142,12 +151,16 @@ class Gatherer:
     def _recall(self, file: str, key: str) -> bool:
         if file in self._known and self._known[file].key == key:
             return True
-        if summary := keeping.kept_summary(key):
+        if summary := cached_summary(key):
             self._known[file] = _Known(key, summary)
         return summary is not None
 
     def _take(
-        self, file: str, outcome: str | TaskFailed, failures: dict[str, str], shares: Shares | None
+        self,
+        file: str,
+        outcome: str | TaskFailed,
+        failures: dict[str, str],
+        shares: PooledDataset | None,
     ) -> None:
         if isinstance(outcome, TaskFailed):
             # A report travels, and should not name the folders of this machine.
@@ -156,8 +169,8 @@ class Gatherer:
             return
         fingerprint, _, text = outcome.partition("\n")
         key = self._key(fingerprint)
-        keeping.keep(key, text)
-        self._known[file] = _Known(key, Summary.from_json(text))
+        _cache(key, text)
+        self._known[file] = _Known(key, ReviewSummary.from_json(text))
         if shares:
             shares.finish(file, key)
 
@@ -187,3 +200,29 @@ class Gatherer:
             scores_file=scores.name,
             score_notes=matched.notes if whole else (),  # the rest may yet match
         )
+
+
+def fingerprint_of(path: Path) -> str:
+    """Read from the Review only where its file has been written since it was last read."""
+    stamp = stamp_of(path)
+    note, trusted = digest_of(str(path.absolute()), stamp), is_settled(stamp) and any(stamp)
+    if trusted and (known := kept_note(_cache_path(note))):
+        return known
+    with closing(Store(path)) as store:
+        fingerprint = store.fingerprint()
+    if trusted and stamp_of(path) == stamp:
+        _cache(note, fingerprint)
+    return fingerprint
+
+
+def cached_summary(key: str) -> ReviewSummary | None:
+    text = kept_note(_cache_path(key))
+    return ReviewSummary.from_json(text) if text else None
+
+
+def _cache(key: str, text: str) -> None:
+    keep_note(_cache_path(key), text)
+
+
+def _cache_path(key: str) -> Path:
+    return cache_folder() / "summaries" / key

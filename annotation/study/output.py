@@ -11,6 +11,7 @@ from annotation.study import tables
 from annotation.study.cohort import Cohort
 from annotation.study.concerns import concerns, headline
 from annotation.study.dataset import FILES, SET_ASIDE, Dataset
+from annotation.study.files import digest_of, review_files
 from annotation.study.gathering import Gatherer
 from annotation.study.record import (
     DATASET,
@@ -23,7 +24,6 @@ from annotation.study.record import (
     read_record,
 )
 from annotation.study.scores.table import read_scores
-from annotation.study.stamps import digest_of, review_files
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.base.version import VERSION

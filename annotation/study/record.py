@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from annotation.study.counting import Counting
-from annotation.study.stamps import digest_of, is_settled, review_files, stamp_of, visible_files
+from annotation.study.files import digest_of, is_settled, review_files, stamp_of, visible_files
+from annotation.study.summary import Counting
 
 USUAL_FOLDER = "results"
 RECORD, REPORT, DATASET = "study.json", "report.html", "dataset"

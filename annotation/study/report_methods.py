@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from annotation.study.analyses.reliability import EXCELLENT
 from annotation.study.analyses.wording import first_of
 from annotation.study.cohort import Cohort
-from annotation.study.summary import Summary
+from annotation.study.summary import ReviewSummary
 from core.base.placements import SIDES, spoken
 from core.base.rules import written
 from core.base.version import VERSION
@@ -59,7 +59,10 @@ _STATISTICS = {
 
 
 def methods(
-    cohort: Cohort, common: Summary, unlike: Mapping[str, list[str]], answered: Collection[str]
+    cohort: Cohort,
+    common: ReviewSummary,
+    unlike: Mapping[str, list[str]],
+    answered: Collection[str],
 ) -> str:
     """`common` has the usual settings, and `answered` names the analyses that had a result."""
     settings = {
@@ -123,7 +126,7 @@ def _data(cohort: Cohort) -> list[str]:
     return sentences
 
 
-def _labels(cohort: Cohort, common: Summary) -> list[str]:
+def _labels(cohort: Cohort, common: ReviewSummary) -> list[str]:
     proposals = sum(member.summary.proposals for member in cohort.counted)
     reviewed = sum(member.summary.reviewed for member in cohort.counted)
     sentences = []

@@ -41,7 +41,7 @@ _CRASHED = TaskFailed(
 
 
 @dataclass(frozen=True)
-class Where:
+class WorkerSetup:
     workers: int | None = None  # local processes of one thread each; None: as the machine allows
     scheduler: str | None = None  # the address of a Dask scheduler
 
@@ -52,11 +52,14 @@ class Where:
             raise ReachmarkError("A cluster brings its own workers. Leave out `--workers`.")
 
 
-HERE = Where()
+LOCAL_WORKERS = WorkerSetup()
 
 
 def run_tasks(
-    function: Function, tasks: Sequence[Task], where: Where = HERE, progress: Progress = SILENT
+    function: Function,
+    tasks: Sequence[Task],
+    where: WorkerSetup = LOCAL_WORKERS,
+    progress: Progress = SILENT,
 ) -> Iterator[tuple[int, Outcome]]:
     """Each task's number and outcome, as they finish. One that fails stops no other."""
     if not tasks:

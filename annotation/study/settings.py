@@ -10,8 +10,8 @@ from annotation.edits import recording_edits
 from annotation.live.live_review import LiveReview
 from annotation.storage.settings_file import read_settings
 from annotation.study.cohort import Cohort
-from annotation.study.running import HERE, TaskFailed, Where, run_tasks
-from annotation.study.summary import Summary
+from annotation.study.running import LOCAL_WORKERS, TaskFailed, WorkerSetup, run_tasks
+from annotation.study.summary import ReviewSummary
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.base.rules import written
@@ -20,7 +20,7 @@ from core.detectors.catalogue import DETECTORS
 from core.settings import THRESHOLDS
 
 
-def usual(cohort: Cohort) -> Summary | None:
+def usual(cohort: Cohort) -> ReviewSummary | None:
     """One that has the commonest settings."""
     summaries = [member.summary for member in cohort.members]
     kinds = [json.dumps([each.settings, _model(each)], sort_keys=True) for each in summaries]
@@ -67,7 +67,7 @@ def apply_settings(
 
 
 def detect_again(
-    files: Sequence[Path], where: Where = HERE, progress: Progress = SILENT
+    files: Sequence[Path], where: WorkerSetup = LOCAL_WORKERS, progress: Progress = SILENT
 ) -> list[str]:
     """Gives a sentence for each Review that could not be searched."""
     tasks = [(str(path.absolute()),) for path in files]
@@ -88,11 +88,11 @@ def _detect(path: str, progress: Progress) -> str:
     return ""
 
 
-def _model(summary: Summary) -> str:
+def _model(summary: ReviewSummary) -> str:
     return summary.walking_model["sha256"] if summary.walking_model else ""
 
 
-def _unlike(summary: Summary, common: Summary) -> list[str]:
+def _unlike(summary: ReviewSummary, common: ReviewSummary) -> list[str]:
     phrases = [
         f"{group}.{name} is {written(value)}, not {written(common.settings[group][name])}"
         for group, values in summary.settings.items()

@@ -1,22 +1,37 @@
 """From one Review to its Summary."""
 
+import shutil
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import closing, suppress
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from annotation.assist.reviewing import Decided, how_decided
 from annotation.edits.draft import proposed_span
+from annotation.exchange.catalogue import label_lines
+from annotation.export.dataset import export
+from annotation.export.options import ExportOptions
 from annotation.live.live_review import LiveReview
 from annotation.live.scope import Scope, metric_inputs
-from annotation.model.contents import Contents
-from annotation.results.metric_report import flat_metrics
-from annotation.study.summary import EFFORT_PARTS, EFFORT_STEMS, EffortSums, Entry, Summary
+from annotation.model.contents import Contents, chosen_labels
+from annotation.results import tables
+from annotation.results.tables import flat_metrics
+from annotation.storage.files import explained, whole_folder, write_lines
+from annotation.study.summary import (
+    EFFORT_PARTS,
+    EFFORT_STEMS,
+    EffortSums,
+    ReviewSummary,
+    ToCheckEntry,
+)
 from annotation.to_check.catalogue import to_check
 from core.base.intervals import Intervals
 from core.base.placements import SIDES, other_side
 from core.base.progress import SILENT, Progress
+from core.base.scratch import scratch_name
 from core.metrics import catalogue
 from core.metrics.evaluation import over_shared_time
 from core.metrics.inputs import MetricInputs
@@ -27,7 +42,7 @@ from core.metrics.movements import P2P, halves, measured
 
 def summarise(
     review: LiveReview, contents: Contents, scope: Scope, progress: Progress = SILENT
-) -> Summary:
+) -> ReviewSummary:
     recording = contents.recording
     metrics = flat_metrics(review, scope, contents, progress.part(0, 0.9))
     inputs = metric_inputs(contents, review.signals.sensors(contents, scope.accepted_only), scope)
@@ -40,7 +55,7 @@ def summarise(
     distances = {name: moved[s].segment_distances_m for name, s in names.items() if s in moved}
     model, decisions = contents.settings.walking_model, _decisions(contents)
     shared = _over_shared_time(inputs, names, metrics, progress.part(0.9, 0.9))
-    return Summary(
+    return ReviewSummary(
         participant=recording.participant,
         visit=recording.visit,
         rater=recording.rater,
@@ -71,10 +86,35 @@ def summarise(
         },
         shared_unavailable={k: v.reason for k, v in shared.items() if isinstance(v, Missing)},
         to_check=[
-            Entry(doubt.code, doubt.title, doubt.text, doubt.is_noted)
+            ToCheckEntry(doubt.code, doubt.title, doubt.text, doubt.is_noted)
             for doubt in to_check(review, contents, progress.part(0.9, 1))
         ],
     )
+
+
+def summarise_file(
+    path: str,
+    accepted_only: bool,
+    accepted_movements: bool,
+    folder: str,
+    signals: bool,
+    progress: Progress,
+) -> str:
+    """Gives the Review's fingerprint and, on the next line, its Summary.
+
+    With a `folder`, it also puts the Review's share of the dataset there.
+    """
+    scope = Scope(accepted_only=accepted_only, accepted_movements=accepted_movements)
+    with closing(LiveReview(Path(path), read_only=True)) as review:
+        while True:
+            contents, fingerprint = review.fingerprinted()
+            share = progress.part(0, 0.6 if folder else 1)
+            summary = summarise(review, contents, scope, share)
+            if folder:
+                _export(review, contents, Path(folder), scope, signals, progress)
+            # Someone may be labelling meanwhile, and the dataset must hold what the numbers do.
+            if not folder or review.fingerprinted()[1] == fingerprint:
+                return f"{fingerprint}\n{summary.to_json()}"
 
 
 def _over_shared_time(
@@ -135,3 +175,39 @@ def _consensus_share(contents: Contents) -> float | None:
         return None
     whole = Intervals.span(0, contents.recording.duration_us)
     return ((contents.labels["checked"].live.time & whole) or whole).total_s / whole.total_s
+
+
+def _export(
+    review: LiveReview,
+    contents: Contents,
+    folder: Path,
+    scope: Scope,
+    signals: bool,
+    progress: Progress,
+) -> None:
+    """What was there stays until the new one is whole."""
+    new, old = scratch_name(folder), scratch_name(folder)
+    try:
+        if signals:
+            options = ExportOptions(
+                accepted_only=scope.accepted_only, accepted_movements=scope.accepted_movements
+            )
+            export(review, new, options, progress.part(0.6, 1))
+        else:
+            _write_tables(review, contents, new, scope)
+        with explained(folder):  # Windows refuses while a program has one of its files open
+            with suppress(FileNotFoundError):
+                folder.rename(old)
+            new.rename(folder)
+    finally:
+        for scratch in (new, old):
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _write_tables(review: LiveReview, contents: Contents, folder: Path, scope: Scope) -> None:
+    labels = list(filter(scope.counts, chosen_labels(contents)))
+    movements = tables.movements(contents, review.signals.sensors(contents, scope.accepted_only))
+    movements = movements[movements.index.isin([label.id for label in labels])]
+    with whole_folder(folder) as scratch:
+        write_lines(scratch / "labels.tsv", label_lines(labels, "tsv"))
+        write_lines(scratch / "movements.tsv", tables.as_tsv(movements))

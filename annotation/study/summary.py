@@ -22,7 +22,7 @@ class EffortSums(NamedTuple):
     products: Sequence[Sequence[float]]  # the sums of products of deviations from the means
 
 
-class Entry(NamedTuple):
+class ToCheckEntry(NamedTuple):
     """Of the Review's To check."""
 
     code: str
@@ -32,7 +32,7 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Summary:
+class ReviewSummary:
     participant: str = ""
     visit: str = ""
     rater: str = ""
@@ -57,9 +57,9 @@ class Summary:
     # A side's metrics over the time valid on both sides, where they differ from `metrics`.
     shared: Mapping[str, float | None] = field(default_factory=dict)
     shared_unavailable: Mapping[str, str] = field(default_factory=dict)
-    to_check: Sequence[Entry] = ()
+    to_check: Sequence[ToCheckEntry] = ()
 
-    def over_shared_time(self) -> "Summary":
+    def over_shared_time(self) -> "ReviewSummary":
         """For comparing the sides, one of whose sensors may have recorded for longer."""
         if not self.shared:
             return self
@@ -69,7 +69,7 @@ class Summary:
             unavailable={**self.unavailable, **self.shared_unavailable},
         )
 
-    def entries(self, noted: bool = False) -> list[Entry]:
+    def entries(self, noted: bool = False) -> list[ToCheckEntry]:
         return [entry for entry in self.to_check if entry.is_noted == noted]
 
     @property
@@ -89,12 +89,31 @@ class Summary:
         return json.dumps(vars(self), allow_nan=False)
 
     @classmethod
-    def from_json(cls, text: str) -> "Summary":
+    def from_json(cls, text: str) -> "ReviewSummary":
         data: dict[str, Any] = json.loads(text)
         # A thousand Reviews share a few thousand keys and reasons.
         for name in ("metrics", "halves", "shared"):
             data[name] = {intern(key): value for key, value in data[name].items()}
         data["unavailable"] = {intern(k): intern(v) for k, v in data["unavailable"].items()}
         data["effort"] = [EffortSums(*sums) for sums in data["effort"]]
-        data["to_check"] = [Entry(*entry) for entry in data["to_check"]]
+        data["to_check"] = [ToCheckEntry(*entry) for entry in data["to_check"]]
         return cls(**data)
+
+
+class Counting(NamedTuple):
+    """As in a `Scope`."""
+
+    accepted_only: bool = False
+    accepted_movements: bool = False
+
+    @property
+    def labels(self) -> str:
+        """Those that count, in words."""
+        if self.accepted_only:
+            return "accepted labels only"
+        if self.accepted_movements:
+            return "accepted P2P movements and reaches, and all other labels but the rejected"
+        return "all but the rejected labels"
+
+
+ALL_BUT_REJECTED = Counting()

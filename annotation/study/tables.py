@@ -11,7 +11,7 @@ from annotation.exchange.spreadsheet import csv_lines
 from annotation.storage.files import whole_file, write_lines
 from annotation.study.cohort import NO_SIDE, Cohort, Member
 from annotation.study.settings import differences
-from annotation.study.summary import Entry
+from annotation.study.summary import ToCheckEntry
 
 _WHO = ["participant", "visit"]
 
@@ -72,7 +72,7 @@ def write_csv(path: Path, table: pd.DataFrame, keep: Iterable[Path] = ()) -> Non
         write_lines(scratch, csv_lines([str(name) for name in table.columns], rows))
 
 
-def _texts(entries: Iterable[Entry]) -> str:
+def _texts(entries: Iterable[ToCheckEntry]) -> str:
     return " | ".join(f"{entry.code}: {entry.text}" for entry in entries)
 
 

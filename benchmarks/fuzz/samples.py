@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from annotation.assist import learning_file
+from annotation.assist.learning import write_models
 from annotation.exchange.catalogue import WRITERS, label_lines
 from annotation.importing import presets
 from annotation.model.labels import Label
@@ -244,7 +244,7 @@ def _json_files(written):
     yield "walking model", targets.walking_model, files
     scale = np.tile(learning.QUANTILES, (len(learning.FEATURES), 1))
     model = learning.Model(scale, scale[:, : len(learning.STEPS)], 0.5)
-    files = written("a.json", learning_file.write_models, {"p2p": model})
+    files = written("a.json", write_models, {"p2p": model})
     yield "learned model", targets.learned_model, files
     answers = {"column.time": "#1", "column.acc_x": ACC[0], "acc_unit": "m/s2", "rate_hz": "50"}
     files = written("a.json", presets.write, answers | {"gyr_scale": "1/1", "time_unit": "s"})

@@ -4,7 +4,7 @@ import shutil
 from functools import cache
 
 import reachmark
-from annotation.assist.learning_file import read_models
+from annotation.assist.learning import read_models
 from annotation.study.scores.matching import match
 from annotation.study.scores.table import read_scores
 from benchmarks.support.reviews import review_of, sweeping, times

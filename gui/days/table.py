@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
 
 from annotation.exchange.spreadsheet import tsv_lines
-from annotation.results.days import Summary
+from annotation.results.days import PeriodSummary
 from core.base.placements import spoken
 from core.metrics import catalogue
 from core.metrics.display import number_text, ratio_text, scale_of
@@ -38,7 +38,7 @@ def subjects() -> list[tuple[str, str]]:
     return [("Valid wear time", WEAR), ("Awake, walking, sleep", TIME), *metrics]
 
 
-def columns_of(subject: str, summaries: Sequence[Summary]) -> list[Column]:
+def columns_of(subject: str, summaries: Sequence[PeriodSummary]) -> list[Column]:
     found = [summary.evaluation for summary in summaries]
     longest_s = max(s.period.end_us - s.period.start_us for s in summaries) / 1e6
     scale, unit = (3600, "h") if longest_s > 7200 else (60, "min")
@@ -98,7 +98,7 @@ class DayTable(QTableWidget):
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setMinimumSectionSize(54)
 
-    def fill(self, subject: str, summaries: Sequence[Summary]) -> None:
+    def fill(self, subject: str, summaries: Sequence[PeriodSummary]) -> None:
         periods = [summary.period for summary in summaries]
         names: list[Cell] = [period.hour or short_title(period) for period in periods]
         first = short_title(periods[0]) if periods[0].hour else "Day"

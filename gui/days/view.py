@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QComboBox, QScrollArea, QWidget
 
 from annotation.live.scope import Scope
 from annotation.model.contents import Contents
-from annotation.results.days import Period, Summary, periods, summarise, summary_table
+from annotation.results.days import Period, PeriodSummary, periods, summarise, summary_table
 from annotation.results.tables import as_tsv
 from core.base.errors import ReachmarkError
 from gui.days.chart import DayChart
@@ -85,7 +85,7 @@ class DaysView(QWidget):
         super().__init__()
         self._document, self._focus = document, focus
         self._answered: Question | None = None
-        self._summaries: list[Summary] = []
+        self._summaries: list[PeriodSummary] = []
         self._day = -1
         self.chart, self.table = DayChart(document, focus), DayTable()
         self.subject = combo(subjects())
@@ -193,7 +193,7 @@ class DaysView(QWidget):
                     lambda summaries: self._take(question, summaries),
                 )
 
-    def _take(self, question: Question, summaries: list[Summary]) -> None:
+    def _take(self, question: Question, summaries: list[PeriodSummary]) -> None:
         self._answered, self._summaries = question, summaries
         self._show()
 

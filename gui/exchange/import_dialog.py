@@ -6,7 +6,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QSize, QTimer
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
 
-from annotation.exchange.importing import Choices, plan
+from annotation.exchange.importing import LabelImportChoices, plan
 from annotation.exchange.interface import LabelFile
 from annotation.exchange.timing import SENSORS
 from annotation.model.contents import Contents
@@ -21,7 +21,7 @@ _TYPING_MS = 250
 
 class Destination(NamedTuple):
     rater: str
-    choices: Choices
+    choices: LabelImportChoices
 
 
 class TierFields(NamedTuple):
@@ -94,7 +94,9 @@ class ImportLabelsDialog(Dialog[Destination]):
         if "" in tiers.values():
             raise ReachmarkError("Choose a track for each tier that is ticked.")
         points_s = self.point_length.value() if self.keep_points.isChecked() else None
-        choices = Choices(self.observation.currentData(), tiers, self.clock.currentData(), points_s)
+        choices = LabelImportChoices(
+            self.observation.currentData(), tiers, self.clock.currentData(), points_s
+        )
         return Destination(self.rater.text().strip(), choices)
 
     @property

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from annotation.exchange.importing import Fate
+from annotation.exchange.importing import EventOutcome
 from annotation.exchange.spreadsheet import one_line
 from core.base.clock import elapsed_text
 from gui.widgets.basic import LEFT, tooltip
@@ -19,7 +19,7 @@ _Role = Qt.ItemDataRole
 class _Fates(QAbstractTableModel):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.fates: Sequence[Fate] = ()
+        self.fates: Sequence[EventOutcome] = ()
 
     def rowCount(self, parent: Index = _TOP) -> int:
         return 0 if parent.isValid() else len(self.fates)
@@ -56,7 +56,7 @@ class Preview(QTableView):
         for number, width_px in enumerate(_WIDTHS_PX.values()):
             self.setColumnWidth(number, width_px)
 
-    def show_fates(self, fates: Sequence[Fate]) -> None:
+    def show_fates(self, fates: Sequence[EventOutcome]) -> None:
         self._fates.beginResetModel()
         self._fates.fates = fates
         self._fates.endResetModel()

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from annotation.export.options import ExportOptions
 from annotation.export.plan import plan_of
-from annotation.export.preview import File, Preview, preview, size_text
+from annotation.export.preview import PlannedFile, Preview, preview, size_text
 from annotation.live.live_review import LiveReview
 from core.base.errors import ReachmarkError
 from gui.widgets.basic import RIGHT, STRETCH, column, label, readable, scrolling, tooltip
@@ -28,7 +28,7 @@ class PreviewPane(QWidget):
         self.runner.failed.connect(self._take)
         self.headline = label(role="heading")
         self.files = QTreeWidget()
-        self.files.setHeaderLabels(["File", "Rows", "About"])
+        self.files.setHeaderLabels(["PlannedFile", "Rows", "About"])
         self.files.setRootIsDecorated(False)
         self.files.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
         self.files.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -69,7 +69,9 @@ class PreviewPane(QWidget):
         self.notes.setText(readable("\n".join(notes)))
         files = foreseen.files if foreseen else []
         if clips := [file for file in files if file.name.endswith(".mp4")]:
-            together = File(f"{len(clips):,} clip(s)", None, sum(x.about_bytes for x in clips))
+            together = PlannedFile(
+                f"{len(clips):,} clip(s)", None, sum(x.about_bytes for x in clips)
+            )
             files = [*files[: -len(clips)], together]
         for name, rows, about_bytes in files:
             counted = "" if rows is None else f"{rows:,}"

@@ -13,8 +13,14 @@ from PySide6.QtCore import QSize, QTimer
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from annotation.importing import creation
-from annotation.importing.datasets import Described
-from annotation.importing.planning import REVIEW_SUFFIX, Gathered, PlannedSensor, ReviewPlan, gather
+from annotation.importing.datasets import ManifestDetails
+from annotation.importing.planning import (
+    REVIEW_SUFFIX,
+    FoundFiles,
+    PlannedSensor,
+    ReviewPlan,
+    gather,
+)
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
 from core.readers.grouping import SENSOR_SUFFIXES
@@ -63,7 +69,7 @@ class NewReviewDialog(Dialog[Made]):
         self._added: list[list[Path]] = []  # and not yet looked at
         self._coming: list[PlannedSensor | Path] = []  # found, and still without a card
         self._passed_over: list[str] = []
-        self._described = Described()
+        self._described = ManifestDetails()
         self.guesser, self.maker = Runner(self), Runner(self)
         self.empty = label(_EMPTY, "muted", wrap=True)
         self.empty.setAlignment(CENTRE)
@@ -183,7 +189,7 @@ class NewReviewDialog(Dialog[Made]):
     def _choose_more(self) -> None:
         self.add(choosers.sources(self, self._home))
 
-    def _show_found(self, found: Gathered | ReachmarkError) -> None:
+    def _show_found(self, found: FoundFiles | ReachmarkError) -> None:
         """Files that name no placement are offered too, if they hold samples."""
         if isinstance(found, ReachmarkError):
             self.complain(found)
@@ -203,11 +209,11 @@ class NewReviewDialog(Dialog[Made]):
             if paths := [p for p in sensor.paths if (p, sensor.answers.get("sensor")) not in known]:
                 self._coming.append(replace(sensor, path=paths[0], further=tuple(paths[1:])))
         self._coming += [v for v in found.videos if v not in [card.path for card in self.cards]]
-        if found.described != Described():
+        if found.described != ManifestDetails():
             self._describe(found.described)
         self._fit()
 
-    def _describe(self, known: Described) -> None:
+    def _describe(self, known: ManifestDetails) -> None:
         self._described = known
         texts = (known.participant, known.visit, known.timezone)
         for field, text in zip((self.participant, self.visit, self.zone), texts, strict=True):

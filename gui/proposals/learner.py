@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from annotation.assist.learning import Lesson, learn, unlikely_text
+from annotation.assist.learning import LearningResult, learn, unlikely_text
 from annotation.assist.learning_kinds import KINDS, tracks_of
 from annotation.model.contents import Edit
 from core.base.errors import ReachmarkError
@@ -24,7 +24,7 @@ class Learner(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._document = document
-        self.lessons: dict[str, Lesson] = {}
+        self.lessons: dict[str, LearningResult] = {}
         self.saved: Mapping[str, Model] = {}
         self.problem = ""
         self._stale, self._mentioned = set(KINDS), set[str]()
@@ -46,7 +46,7 @@ class Learner(QObject):
         contents, signals = self._document.contents, self._document.review.signals
         kinds, saved, self._stale = sorted(self._stale), self.saved, set()
 
-        def work(progress: Progress) -> dict[str, Lesson]:
+        def work(progress: Progress) -> dict[str, LearningResult]:
             return {k: learn(contents, signals, k, saved.get(k), progress) for k in kinds}
 
         self._runner.start("Learning", work, self._take)
@@ -61,7 +61,7 @@ class Learner(QObject):
         if self._stale and not self._timer.isActive():
             self._timer.start()
 
-    def _take(self, lessons: Mapping[str, Lesson], problem: str = "") -> None:
+    def _take(self, lessons: Mapping[str, LearningResult], problem: str = "") -> None:
         self.lessons |= lessons
         self.problem = problem
         likelihoods: dict[int, float] = {}

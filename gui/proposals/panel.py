@@ -5,8 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from annotation.assist.learning import drop, models_in_use, unlikely_text
-from annotation.assist.learning_file import read_models, write_models
+from annotation.assist.learning import drop, models_in_use, read_models, unlikely_text, write_models
 from annotation.assist.learning_kinds import KINDS, tracks_of
 from annotation.model.labels import Lane
 from core.base.errors import ReachmarkError

@@ -11,20 +11,20 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from annotation.importing import presets
 from annotation.storage.settings_file import read_settings
-from annotation.study.batch.entry import Reading
+from annotation.study.batch.entry import ReadingOptions
 from annotation.study.batch.plan import (
     FAILED,
     KEPT,
     MADE,
-    Existing,
+    ExistingReview,
     PlannedReview,
     existing_in,
     plan_rows,
     sideless_note,
 )
 from annotation.study.batch.run import run_batch
-from annotation.study.batch.sources import Found, find_entries
-from annotation.study.running import Where
+from annotation.study.batch.sources import FoundEntries, find_entries
+from annotation.study.running import WorkerSetup
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
 from core.base.wording import counted
@@ -41,9 +41,9 @@ _BEGIN = "Choose the recordings. Nothing is written until you have seen the plan
 class _Looked(NamedTuple):
     choices: Choices
     study: Path
-    found: Found
-    existing: list[Existing]
-    reading: Reading
+    found: FoundEntries
+    existing: list[ExistingReview]
+    reading: ReadingOptions
     settings: Settings | None
 
 
@@ -55,7 +55,7 @@ def ask_and_run_batch(parent: QWidget, study_folder: Path | None) -> Path | None
 
 
 def _look(choices: Choices, source: Path, study: Path, progress: Progress) -> _Looked:
-    reading = Reading(presets.load(choices.preset) if choices.preset else {})
+    reading = ReadingOptions(presets.load(choices.preset) if choices.preset else {})
     settings = read_settings(choices.settings) if choices.settings else None
     try:
         existing = existing_in(study, progress.part(0, 0.2))
@@ -124,7 +124,7 @@ class BatchDialog(Dialog[Path]):
         def work(progress: Progress) -> None:
             try:
                 for at, done in run_batch(
-                    rows, looked.study, looked.reading, looked.settings, Where(), progress
+                    rows, looked.study, looked.reading, looked.settings, WorkerSetup(), progress
                 ):
                     self._row_done.emit(due[at], done)
             finally:  # whatever ended it, so that the next plan knows what is there

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from annotation.study.figure_file import save_figure
-from annotation.study.running import HERE
+from annotation.study.running import LOCAL_WORKERS
 from annotation.study.settings import apply_settings, detect_again
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
@@ -133,7 +133,7 @@ class StudyCommands:
             "proposals that nobody has touched are replaced."
         )
         if messages.confirm(self._window, "Detect again in every Review?", text, "Detect"):
-            self._change("Detecting", files, partial(detect_again, files, HERE))
+            self._change("Detecting", files, partial(detect_again, files, LOCAL_WORKERS))
 
     def _files(self) -> list[Path]:
         return [self._document.folder / file for file in self._document.roster.cells.rows]

@@ -9,10 +9,9 @@ from typing import TypeVar
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from annotation.study.cohort import Cohort
-from annotation.study.counting import Counting
+from annotation.study.files import FileStamp, find_scores, stamp_of
 from annotation.study.gathering import Gatherer
-from annotation.study.scores.file import find_scores
-from annotation.study.stamps import Stamp, stamp_of
+from annotation.study.summary import Counting
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
 from gui.state.preferences import Preferences
@@ -48,7 +47,9 @@ class StudyDocument(QObject):
         self._is_due, self._is_gathering, self._is_closed = True, False, False
         self._retry = True  # the Reviews that failed; an edit elsewhere is no cause for that
         self._waiting: Callable[[], None] | None = None  # a job that the user asked for
-        self._scores_stamp: Stamp | None = None  # by which a table that was refused is tried again
+        self._scores_stamp: FileStamp | None = (
+            None  # by which a table that was refused is tried again
+        )
         self.runner.failed.connect(self._fail)
         self._looker.failed.connect(lambda error: self._halt(f"{error} {_REFRESH} tries again."))
         self.runner.cancelled.connect(self._stop)
@@ -114,7 +115,7 @@ class StudyDocument(QObject):
 
     def _gather(
         self, gatherer: Gatherer, chosen: str | None, progress: Progress
-    ) -> tuple[Roster, Path | None, Stamp | None]:
+    ) -> tuple[Roster, Path | None, FileStamp | None]:
         due_s, problem = 0.0, ""
 
         def tell(cohort: Cohort) -> None:
@@ -146,7 +147,7 @@ class StudyDocument(QObject):
             self.roster, self.scores, self.is_whole = roster, scores, False
             self.changed.emit()
 
-    def _show(self, outcome: tuple[Roster, Path | None, Stamp | None]) -> None:
+    def _show(self, outcome: tuple[Roster, Path | None, FileStamp | None]) -> None:
         self.roster, self.scores, self._scores_stamp = outcome
         self.is_whole, now_s = True, time.monotonic()
         # Someone who labels a long Review should not share the machine with this all the time.

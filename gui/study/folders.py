@@ -4,7 +4,7 @@ from pathlib import Path
 
 from annotation.importing import datasets
 from annotation.importing.planning import files_in
-from annotation.study.stamps import review_files
+from annotation.study.files import review_files
 from core.readers import catalogue, grouping
 from core.readers.interface import Guess
 from core.readers.names import placement_in

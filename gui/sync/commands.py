@@ -7,9 +7,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
 from annotation.assist import auto_sync
-from annotation.assist.auto_sync import Finding
+from annotation.assist.auto_sync import SyncFinding
 from annotation.edits import cameras, sync_edits
-from annotation.edits.sync_edits import Mark, Subject
+from annotation.edits.sync_edits import SyncMark, SyncTarget
 from annotation.live.signals import grid_rate_hz
 from annotation.model.contents import Contents, Edit
 from annotation.model.recording import Clip, Recording, Source
@@ -27,9 +27,9 @@ class SyncCommands:
     def __init__(self, context: ReviewContext) -> None:
         self._context, self._document = context, context.document
         self.panel: SyncPanel | None = None
-        self._held: Mark | None = None
+        self._held: SyncMark | None = None
         self._watched: int | None = None  # the camera that was clicked last, as the tab knew it
-        self._nudging: tuple[Subject, bool] | None = None  # and whether its labels move
+        self._nudging: tuple[SyncTarget, bool] | None = None  # and whether its labels move
         self._indexes: dict[Source, FrameIndex] = {}
         context.document.changed.connect(self._follow)
 
@@ -56,7 +56,7 @@ class SyncCommands:
 
     def show_camera(self, number: int) -> None:
         """Show the tab for that camera."""
-        self.sync().show_recording(self._recording, Subject(number))
+        self.sync().show_recording(self._recording, SyncTarget(number))
         self._choose()
 
     def mark(self) -> None:
@@ -98,16 +98,16 @@ class SyncCommands:
     def _recording(self) -> Recording:
         return self._document.contents.recording
 
-    def _subject(self) -> Subject:
+    def _subject(self) -> SyncTarget:
         """The tab's, unless another camera was clicked since; without the tab, the watched one."""
         focus, ids = self._context.focus, [camera.id for camera in self._recording.cameras]
         if self.panel is None:
             key = focus.camera if focus.camera in ids else focus.camera_at(focus.cursor_us)
             if not ids:
-                return Subject(self._recording.placements[0])
-            return Subject(1 if key is None else ids.index(key) + 1)
+                return SyncTarget(self._recording.placements[0])
+            return SyncTarget(1 if key is None else ids.index(key) + 1)
         if self._held is None and focus.camera != self._watched and focus.camera in ids:
-            clicked, self._watched = Subject(ids.index(focus.camera) + 1), focus.camera
+            clicked, self._watched = SyncTarget(ids.index(focus.camera) + 1), focus.camera
             if clicked.of != self.panel.subject.of:
                 self.panel.show_recording(self._recording, clicked)
                 self._choose()
@@ -119,7 +119,7 @@ class SyncCommands:
             self._indexes[clip.source] = cameras.index_of(path, clip.source)
         return self._indexes[clip.source]
 
-    def _step_s(self, subject: Subject) -> float:
+    def _step_s(self, subject: SyncTarget) -> float:
         first = subject.parts(self._recording)[0]
         if isinstance(first, Clip):
             index = self._index(first)
@@ -128,7 +128,7 @@ class SyncCommands:
             raise ReachmarkError("There is no video to nudge. Choose a sensor in Video ▸ Sync.")
         return 1 / grid_rate_hz(self._recording, self._document.contents.settings.grid)
 
-    def _at_cursor(self, subject: Subject) -> tuple[Mark, QImage | None]:
+    def _at_cursor(self, subject: SyncTarget) -> tuple[SyncMark, QImage | None]:
         parts, name = subject.parts(self._recording), subject.name(self._recording)
         if isinstance(subject.of, str):
             mark = sync_edits.mark_at(parts[0], to_s(self._context.focus.cursor_us))
@@ -139,9 +139,9 @@ class SyncCommands:
         clip, frame, image = player.clip, player.frame, player.image
         if clip is None or clip not in parts or frame is None or image is None:
             raise ReachmarkError(f"Put the cursor where {name} shows a frame.")
-        return Mark(clip.source.sha256, to_s(int(self._index(clip).times_us[frame]))), image
+        return SyncMark(clip.source.sha256, to_s(int(self._index(clip).times_us[frame]))), image
 
-    def _change(self, subject: Subject, make: Change, move: bool | None = None) -> bool | None:
+    def _change(self, subject: SyncTarget, make: Change, move: bool | None = None) -> bool | None:
         """Gives whether the labels moved, and None where nothing was changed."""
         contents = self._document.contents
         try:
@@ -164,7 +164,7 @@ class SyncCommands:
         self._hold()
         return move
 
-    def _found(self, finding: Finding) -> None:
+    def _found(self, finding: SyncFinding) -> None:
         if not finding.match.doubt:
             is_new = finding.recording != self._recording or auto_sync.adopt(
                 self._document.contents, finding
@@ -200,7 +200,7 @@ class SyncCommands:
             panel.show_finding(None)
             self._hold()
 
-    def _hold(self, mark: Mark | None = None, picture: QImage | None = None) -> None:
+    def _hold(self, mark: SyncMark | None = None, picture: QImage | None = None) -> None:
         self._held = mark
         if self.panel:
             self.panel.show_step(mark is not None, picture)

@@ -5,7 +5,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from annotation.assist.auto_sync import Finding
+from annotation.assist.auto_sync import SyncFinding
 from core.base.arrays import FloatArray
 from core.base.intervals import Intervals
 from core.signals.motion_curve import RATE_HZ
@@ -18,11 +18,11 @@ TEXT_PX = 18
 class MatchCurves(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.finding: Finding | None = None
+        self.finding: SyncFinding | None = None
         self.setFixedHeight(132)
         self.hide()
 
-    def show_finding(self, finding: Finding | None) -> None:
+    def show_finding(self, finding: SyncFinding | None) -> None:
         self.finding = finding
         self.setVisible(finding is not None and len(finding.own.values) > 1)
         self.update()

@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QImage, QPixmap
 from PySide6.QtWidgets import QWidget
 
-from annotation.assist.auto_sync import Finding
-from annotation.edits.sync_edits import MOST_SENSOR_PPM, Subject
+from annotation.assist.auto_sync import SyncFinding
+from annotation.edits.sync_edits import MOST_SENSOR_PPM, SyncTarget
 from annotation.model.recording import Clip, Recording
 from core.base.placements import spoken
 from gui.sync.curves import MatchCurves
@@ -41,7 +41,7 @@ class SyncPanel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._subjects: list[Subject] = []
+        self._subjects: list[SyncTarget] = []
         self._shown = 0.0, 0.0
         self.choice = combo([])
         self.choice.currentIndexChanged.connect(lambda: self.chosen.emit())
@@ -84,17 +84,17 @@ class SyncPanel(QWidget):
         self.show_finding(None)
 
     @property
-    def subject(self) -> Subject:
+    def subject(self) -> SyncTarget:
         return self._subjects[self.choice.currentIndex()]
 
-    def show_recording(self, recording: Recording, subject: Subject) -> None:
+    def show_recording(self, recording: Recording, subject: SyncTarget) -> None:
         """With the first subject in place of one that is gone."""
         titles = {}
         for number, camera in enumerate(recording.cameras, 1):
-            titles[Subject(number)] = camera.name
+            titles[SyncTarget(number)] = camera.name
             for place, clip in enumerate(camera.clips if len(camera.clips) > 1 else (), 1):
-                titles[Subject(number, place)] = f"{camera.name}, only {clip.source.name}"
-        titles |= {Subject(p): f"{spoken(p).capitalize()} sensor" for p in recording.placements}
+                titles[SyncTarget(number, place)] = f"{camera.name}, only {clip.source.name}"
+        titles |= {SyncTarget(p): f"{spoken(p).capitalize()} sensor" for p in recording.placements}
         self._subjects = list(titles)
         place = self._subjects.index(subject) if subject in titles else 0
         refill(self.choice, [(title, n) for n, title in enumerate(titles.values())], place)
@@ -133,7 +133,7 @@ class SyncPanel(QWidget):
             pixmap.setDevicePixelRatio(ratio)
             self.held.setPixmap(pixmap)
 
-    def show_finding(self, finding: Finding | None) -> None:
+    def show_finding(self, finding: SyncFinding | None) -> None:
         self.curves.show_finding(finding)
         self.verdict.setVisible(finding is not None)
         if finding:

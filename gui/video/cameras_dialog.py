@@ -11,7 +11,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from annotation.edits import camera_edits
+from annotation.edits import recording_edits
 from core.base.clock import duration_text
 from core.base.units import to_s
 from gui.state.document import Document
@@ -93,7 +93,10 @@ class CamerasDialog(Dialog[tuple[int, list[Path]]]):
         if not self.name.isModified():
             return
         number = self._chosen[0]
-        if self._document.perform(camera_edits.rename_camera, number, self.name.text()) is not None:
+        if (
+            self._document.perform(recording_edits.rename_camera, number, self.name.text())
+            is not None
+        ):
             if head := self.tree.topLevelItem(number - 1):
                 head.setText(0, self._document.contents.recording.camera(number).name)
             self._follow()
@@ -107,9 +110,9 @@ class CamerasDialog(Dialog[tuple[int, list[Path]]]):
         camera, clip = self._chosen
         self.name.setModified(False)
         if clip:
-            self._document.perform(camera_edits.remove_clip, camera, clip)
+            self._document.perform(recording_edits.remove_clip, camera, clip)
         else:
-            self._document.perform(camera_edits.remove_camera, camera)
+            self._document.perform(recording_edits.remove_camera, camera)
         if self._document.contents.recording.cameras:
             self._fill(camera - 1)
         else:

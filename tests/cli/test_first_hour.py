@@ -79,7 +79,7 @@ def interrupted(code):
     script = f"""
 import _imp, signal, sys, threading, time
 from concurrent.futures import ThreadPoolExecutor
-from cli.interrupt import end_on_ctrl_c
+from cli.terminal import end_on_ctrl_c
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 end_on_ctrl_c(grace_s=2)

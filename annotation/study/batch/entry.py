@@ -16,7 +16,7 @@ from core.base.wording import listed
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadingOptions:
     """What holds for every entry's files."""
 
     answers: Mapping[str, str] = field(default_factory=dict)  # to the readers' Questions
@@ -24,7 +24,7 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Entry:
+class BatchEntry:
     """Paths are absolute, and text, so that it can travel to a worker."""
 
     origin: str  # its folder, or its rows of the table
@@ -45,18 +45,18 @@ class Entry:
     video_count: int = 0
     is_sensorless: bool = False  # its files could be looked at, and none holds samples
 
-    def doubting(self, *doubts: str) -> "Entry":
+    def doubting(self, *doubts: str) -> "BatchEntry":
         return replace(self, doubts=(*self.doubts, *doubts))
 
     def to_json(self) -> str:
         return json.dumps(vars(self))
 
     @classmethod
-    def from_json(cls, text: str) -> "Entry":
+    def from_json(cls, text: str) -> "BatchEntry":
         return cls(**json.loads(text))
 
 
-def examined(entry: Entry, reading: Reading, progress: Progress) -> Entry:
+def examined(entry: BatchEntry, reading: ReadingOptions, progress: Progress) -> BatchEntry:
     """With what the beginnings of its files show."""
     if entry.problem:
         return entry
@@ -83,7 +83,9 @@ def examined(entry: Entry, reading: Reading, progress: Progress) -> Entry:
     return entry
 
 
-def plan_of(entry: Entry, reading: Reading, progress: Progress) -> tuple[ReviewPlan, list[str]]:
+def plan_of(
+    entry: BatchEntry, reading: ReadingOptions, progress: Progress
+) -> tuple[ReviewPlan, list[str]]:
     """Also gives a sentence on the files that are passed over."""
     placed = [(placement, Path(file)) for placement, file in entry.sensors]
     files, videos = list(map(Path, entry.files)), list(map(Path, entry.videos))

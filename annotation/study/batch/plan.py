@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from annotation.importing.planning import REVIEW_SUFFIX
 from annotation.live.live_review import LiveReview
-from annotation.study.batch.entry import Entry
+from annotation.study.batch.entry import BatchEntry
+from annotation.study.files import review_files
 from annotation.study.names import name_key
-from annotation.study.stamps import review_files
 from core.base.errors import ReachmarkError
 from core.base.placements import SIDES
 from core.base.progress import SILENT, Progress
@@ -28,7 +28,7 @@ _LONGEST_PART = 24  # letters; three parts then fit a file name in any script
 _DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # no file's name on Windows
 
 
-class Existing(NamedTuple):
+class ExistingReview(NamedTuple):
     file: str
     participant: str = ""
     visit: str = ""
@@ -41,7 +41,7 @@ class Existing(NamedTuple):
 
 
 class PlannedReview(NamedTuple):
-    entry: Entry
+    entry: BatchEntry
     file: str  # from the Study's folder; empty where there is to be none
     status: str
     reason: str = ""  # why it failed, or would
@@ -66,8 +66,8 @@ def is_fresh(review: LiveReview) -> bool:
 
 
 def existing_in(
-    study: Path, progress: Progress = SILENT, known: Iterable[Existing] = ()
-) -> list[Existing]:
+    study: Path, progress: Progress = SILENT, known: Iterable[ExistingReview] = ()
+) -> list[ExistingReview]:
     """The Study's Reviews. Those that are `known` are not read again."""
     if study.exists() and not study.is_dir():
         raise ReachmarkError(f"`{study}` is a file. Give a folder for the Study's Reviews.")
@@ -78,14 +78,14 @@ def existing_in(
         try:
             found.append(by_file.get(name.as_posix()) or _existing(study, name))
         except ReachmarkError as error:
-            found.append(Existing(name.as_posix(), damage=str(error)))
+            found.append(ExistingReview(name.as_posix(), damage=str(error)))
     return found
 
 
-def _existing(study: Path, name: Path) -> Existing:
+def _existing(study: Path, name: Path) -> ExistingReview:
     with closing(LiveReview(study / name, read_only=True)) as review:
         recording = review.contents.recording
-        return Existing(
+        return ExistingReview(
             name.as_posix(),
             recording.participant,
             recording.visit,
@@ -98,12 +98,14 @@ def _existing(study: Path, name: Path) -> Existing:
 
 
 def plan_rows(
-    entries: Sequence[Entry], existing: Sequence[Existing], settings: Settings | None = None
+    entries: Sequence[BatchEntry],
+    existing: Sequence[ExistingReview],
+    settings: Settings | None = None,
 ) -> list[PlannedReview]:
     """A row for every entry, in their order. It reads no file, so it can follow each correction."""
     matches = _matches(entries, existing)
     taken = {_folded(review.file) for review in existing}
-    rows, seen = [], dict[tuple[str, str, str], Entry]()
+    rows, seen = [], dict[tuple[str, str, str], BatchEntry]()
     for number, (entry, twins) in enumerate(zip(entries, _twin_notes(entries), strict=True)):
         first = seen.setdefault(_who(entry), entry)
         notes = (*entry.doubts, *twins)
@@ -128,7 +130,7 @@ def sideless_note(rows: Sequence[PlannedReview]) -> str:
     )
 
 
-def _problem(entry: Entry, first: Entry) -> str:
+def _problem(entry: BatchEntry, first: BatchEntry) -> str:
     if not entry.participant:
         return f"No participant is named for {entry.origin}. Fill in the name."
     if entry.affected not in ("", *SIDES):
@@ -138,7 +140,9 @@ def _problem(entry: Entry, first: Entry) -> str:
     return entry.problem
 
 
-def _row_of_existing(entry: Entry, review: Existing, settings: Settings | None) -> PlannedReview:
+def _row_of_existing(
+    entry: BatchEntry, review: ExistingReview, settings: Settings | None
+) -> PlannedReview:
     if review.damage:
         return PlannedReview(
             entry, review.file, FAILED, f"{review.damage} To make it anew, move it away."
@@ -171,15 +175,17 @@ def _differ(a: Settings, b: Settings) -> bool:
     return a.to_json() != b.to_json()
 
 
-def _matches(entries: Sequence[Entry], existing: Sequence[Existing]) -> dict[int, Existing]:
+def _matches(
+    entries: Sequence[BatchEntry], existing: Sequence[ExistingReview]
+) -> dict[int, ExistingReview]:
     """By who it is; else by its files, since names get corrected; a damaged one by its name."""
-    tests: list[Callable[[Entry, Existing], bool]] = [
+    tests: list[Callable[[BatchEntry, ExistingReview], bool]] = [
         lambda entry, review: _who(entry) == _who(review) and _shares_files(entry, review),
         lambda entry, review: _who(entry) == _who(review) and bool(entry.participant),
         lambda entry, review: entry.rater in ("", review.rater) and _shares_files(entry, review),
         lambda entry, review: bool(review.damage) and review.file == next(_file_names(entry)),
     ]
-    matches: dict[int, Existing] = {}
+    matches: dict[int, ExistingReview] = {}
     free = list(existing)
     for test in tests:
         for number, entry in enumerate(entries):
@@ -189,15 +195,15 @@ def _matches(entries: Sequence[Entry], existing: Sequence[Existing]) -> dict[int
     return matches
 
 
-def _who(each: Entry | Existing) -> tuple[str, str, str]:
+def _who(each: BatchEntry | ExistingReview) -> tuple[str, str, str]:
     return each.participant, each.visit, each.rater
 
 
-def _shares_files(entry: Entry, review: Existing) -> bool:
+def _shares_files(entry: BatchEntry, review: ExistingReview) -> bool:
     return bool(entry.sensor_files) and review.sources.issuperset(entry.sensor_files)
 
 
-def _twin_notes(entries: Sequence[Entry]) -> list[list[str]]:
+def _twin_notes(entries: Sequence[BatchEntry]) -> list[list[str]]:
     """Names that a Study takes for one, and files that are given to two: likely slips."""
     spellings, owners = defaultdict(set), defaultdict(set)
     for entry in entries:
@@ -214,7 +220,7 @@ def _twin_notes(entries: Sequence[Entry]) -> list[list[str]]:
     return notes
 
 
-def _file_names(entry: Entry) -> Iterator[str]:
+def _file_names(entry: BatchEntry) -> Iterator[str]:
     parts = ("-".join(re.findall(r"\w+", _composed(text)))[:_LONGEST_PART] for text in _who(entry))
     stem = "_".join(filter(None, parts)) or "review"
     stem += "_" * bool(_DEVICES.fullmatch(stem))

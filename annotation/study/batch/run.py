@@ -10,7 +10,7 @@ from annotation.edits.recording_edits import change_settings
 from annotation.importing.creation import create
 from annotation.live.live_review import LiveReview
 from annotation.model.contents import Contents, Edit
-from annotation.study.batch.entry import Entry, Reading, plan_of
+from annotation.study.batch.entry import BatchEntry, ReadingOptions, plan_of
 from annotation.study.batch.plan import (
     FAILED,
     KEPT,
@@ -20,7 +20,7 @@ from annotation.study.batch.plan import (
     PlannedReview,
     is_fresh,
 )
-from annotation.study.running import TaskFailed, Where, run_tasks
+from annotation.study.running import TaskFailed, WorkerSetup, run_tasks
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.settings import Settings
@@ -29,9 +29,9 @@ from core.settings import Settings
 def run_batch(
     rows: Sequence[PlannedReview],
     study: Path,
-    reading: Reading,
+    reading: ReadingOptions,
     settings: Settings | None,
-    where: Where,
+    where: WorkerSetup,
     progress: Progress = SILENT,
 ) -> Iterator[tuple[int, PlannedReview]]:
     """The number of each row that was due, and what became of it, as they finish."""
@@ -61,9 +61,9 @@ def make_one(file: str, entry: str, shared: str, progress: Progress = SILENT) ->
     """Safe to repeat, as a cluster does when it loses a worker. Without `entry` it only resumes."""
     path, notes = Path(file), []
     answers, forearm_axes, settings = json.loads(shared)
-    wanted = Entry.from_json(entry) if entry else None
+    wanted = BatchEntry.from_json(entry) if entry else None
     if wanted and not path.exists():
-        plan, _ = plan_of(wanted, Reading(answers, forearm_axes), progress.part(0, 0.05))
+        plan, _ = plan_of(wanted, ReadingOptions(answers, forearm_axes), progress.part(0, 0.05))
         notes = create(path, plan, progress.part(0.05, 0.4))
     with closing(LiveReview(path)) as review:
         if wanted and review.contents.recording.participant != wanted.participant:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from annotation.edits.recording_edits import checked_axis, checked_side
 from annotation.importing.planning import REVIEW_SUFFIX, files_in
-from annotation.study.batch.entry import Entry, Reading, examined
+from annotation.study.batch.entry import BatchEntry, ReadingOptions, examined
 from annotation.study.batch.table import table_entries, with_details
 from annotation.study.names import name_key
 from core.base.clock import zone_named
@@ -18,11 +18,11 @@ from core.base.wording import listed
 from core.readers.names import placement_in
 
 DETAILS_NAMES = tuple(f"participants.{suffix}" for suffix in ("csv", "tsv", "xlsx", "xls", "ods"))
-AS_THEY_ARE = Reading()
+NO_READING_OPTIONS = ReadingOptions()
 
 
-class Found(NamedTuple):
-    entries: tuple[Entry, ...]
+class FoundEntries(NamedTuple):
+    entries: tuple[BatchEntry, ...]
     notes: tuple[str, ...]  # on the source as a whole
 
 
@@ -35,9 +35,9 @@ def find_entries(
     visit: str = "",
     rater: str = "",
     timezone: str | None = None,
-    reading: Reading = AS_THEY_ARE,
+    reading: ReadingOptions = NO_READING_OPTIONS,
     progress: Progress = SILENT,
-) -> Found:
+) -> FoundEntries:
     """`affected`, `visit`, `rater` and `timezone` are for the entries that have none."""
     _check(affected, timezone, reading)
     if source.is_dir():
@@ -67,10 +67,10 @@ def find_entries(
         )
         for entry in entries
     ]
-    return Found(tuple(entries), tuple(notes))
+    return FoundEntries(tuple(entries), tuple(notes))
 
 
-def _check(affected: str | None, timezone: str | None, reading: Reading) -> None:
+def _check(affected: str | None, timezone: str | None, reading: ReadingOptions) -> None:
     checked_side(affected)
     if timezone:
         zone_named(timezone)
@@ -82,7 +82,7 @@ def _check(affected: str | None, timezone: str | None, reading: Reading) -> None
 
 def _folder_entries(
     source: Path, study: Path | None, details: Path | None
-) -> tuple[list[Entry], list[str], Path | None]:
+) -> tuple[list[BatchEntry], list[str], Path | None]:
     """Every folder that may be a Recording's. Also gives the table of details, if there is one."""
     loose, notes = files_in(source), []
     if details is None:
@@ -98,9 +98,9 @@ def _folder_entries(
     entries = []
     for person in _folders_in(source, study):
         visits = [inner for inner in _folders_in(person, study) if not placement_in(inner.name)]
-        entries.append(Entry(person.name, person.name, files=(str(person),)))
+        entries.append(BatchEntry(person.name, person.name, files=(str(person),)))
         entries += [
-            Entry(f"{person.name}/{inner.name}", person.name, inner.name, files=(str(inner),))
+            BatchEntry(f"{person.name}/{inner.name}", person.name, inner.name, files=(str(inner),))
             for inner in visits
         ]
     if not entries:
@@ -129,9 +129,9 @@ def _holds_no_sensors(study: Path) -> bool:
     return not names or any(name.endswith(REVIEW_SUFFIX) for name in names)
 
 
-def _without_containers(entries: Sequence[Entry], notes: list[str]) -> list[Entry]:
+def _without_containers(entries: Sequence[BatchEntry], notes: list[str]) -> list[BatchEntry]:
     """A participant's folder is a Recording, or holds visits, or both."""
-    people: dict[str, list[Entry]] = {}
+    people: dict[str, list[BatchEntry]] = {}
     for entry in entries:
         people.setdefault(entry.participant, []).append(entry)
     visit_names = {name_key(_folder_of(entry)) for entry in entries if entry.sensor_files}
@@ -164,5 +164,5 @@ def _without_containers(entries: Sequence[Entry], notes: list[str]) -> list[Entr
     return kept
 
 
-def _folder_of(entry: Entry) -> str:
+def _folder_of(entry: BatchEntry) -> str:
     return entry.origin.rpartition("/")[2]

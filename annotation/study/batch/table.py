@@ -9,7 +9,7 @@ from pathlib import Path
 
 from annotation.exchange.spreadsheet import spelling
 from annotation.importing.planning import split_name
-from annotation.study.batch.entry import Entry
+from annotation.study.batch.entry import BatchEntry
 from annotation.study.names import name_key
 from annotation.study.sheets import CellGrid, read_sheets
 from core.base.errors import ReachmarkError
@@ -56,7 +56,7 @@ def side_from(text: str) -> str:
     return _SIDE_WORDS.get(spelling(text), text)
 
 
-def table_entries(path: Path) -> tuple[list[Entry], list[str]]:
+def table_entries(path: Path) -> tuple[list[BatchEntry], list[str]]:
     """An entry for each participant, visit and rater, and notes on the table itself."""
     rows, notes = _read(path, _FILES, "`folder`, `file` or a placement such as `left_wrist`")
     visits = defaultdict(list)
@@ -80,7 +80,7 @@ def table_entries(path: Path) -> tuple[list[Entry], list[str]]:
     return entries, notes
 
 
-def with_details(entries: Sequence[Entry], path: Path) -> tuple[list[Entry], list[str]]:
+def with_details(entries: Sequence[BatchEntry], path: Path) -> tuple[list[BatchEntry], list[str]]:
     """A row with no visit holds for all of its participant's."""
     rows, notes = _read(path, _DETAILS, "`affected`")
     by_name = defaultdict(list)
@@ -104,7 +104,7 @@ def with_details(entries: Sequence[Entry], path: Path) -> tuple[list[Entry], lis
     return described, notes
 
 
-def _described(entry: Entry, rows: Sequence[_Row]) -> Entry:
+def _described(entry: BatchEntry, rows: Sequence[_Row]) -> BatchEntry:
     details: dict[str, str] = {}
     problem = entry.problem
     for role in _DETAILS:
@@ -121,7 +121,7 @@ def _described(entry: Entry, rows: Sequence[_Row]) -> Entry:
     )
 
 
-def _entry(rows: Sequence[_Row], folder: Path) -> Entry:
+def _entry(rows: Sequence[_Row], folder: Path) -> BatchEntry:
     files, sensors, videos, problem = [], [], [], ""
     for row in rows:
         said = row["placement"]
@@ -149,7 +149,7 @@ def _entry(rows: Sequence[_Row], folder: Path) -> Entry:
             else:
                 files.append(path)
     numbers = ", ".join(str(row.number) for row in rows)
-    entry = Entry(
+    entry = BatchEntry(
         origin=f"row{'s' * (len(rows) > 1)} {numbers}",
         participant=rows[0]["participant"],
         visit=rows[0]["visit"],

@@ -3,9 +3,9 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
-from annotation.study.scores.notes import quoted, with_rows
 from core.tables.numbers import NumberStyle
 
 _MISSING = re.compile(r"[-–—−.?/*]*|#?n[./]?[adt]\.?|nan|null|none|missing|#[\w/]+[!?]", re.I)
@@ -24,15 +24,16 @@ _DECIMAL = re.compile(r"[-+−–]?(?:\d*|\d{1,3}(?:[., ]\d{3})+(?!\.\d{3}$|,\d{
 _GROUPED = re.compile(r"[-+−–]?\d{1,3}([.,])\d{3}(?:\1\d{3}|(?!\1)[.,]\d)[\d.,]*")
 _MISSING_CODES = (-9999, -999, -99, 999, 9999)
 _OTHER = {".": ",", ",": "."}
+_LONGEST = 60
 
 
-class Cell(NamedTuple):
+class ScoreCell(NamedTuple):
     row: int  # from 1
     text: str
     number: float | None = None  # where a workbook holds a true number
 
 
-class Column(NamedTuple):
+class ScoreColumn(NamedTuple):
     values: dict[int, float]  # by row
     notes: tuple[str, ...] = ()
     instead: str = ""  # what it holds, if not scores
@@ -46,20 +47,20 @@ def is_number(text: str) -> bool:
     return any(_number(text, NumberStyle(mark, True)) is not None for mark in _OTHER)
 
 
-def decimal_marks(cells: Iterable[Cell]) -> set[str]:
+def decimal_marks(cells: Iterable[ScoreCell]) -> set[str]:
     """The marks that some typed cell can only be using as its decimal mark."""
     texts = (_bare(cell.text) for cell in cells if cell.number is None)
     found = (_DECIMAL.fullmatch(text) for text in texts if not _EITHER.fullmatch(text))
     return {match[1] for match in found if match}
 
 
-def read_column(name: str, cells: Sequence[Cell], table_marks: set[str]) -> Column:
+def read_column(name: str, cells: Sequence[ScoreCell], table_marks: set[str]) -> ScoreColumn:
     """`table_marks` are the table's decimal marks, for a column that does not show its own."""
     filled = [cell for cell in cells if not is_missing(cell.text)]
     if not filled:
-        return Column({}, instead="no values")
+        return ScoreColumn({}, instead="no values")
     if _holds_dates(name, filled):
-        return Column({}, instead="dates or times")
+        return ScoreColumn({}, instead="dates or times")
     style, suffixes = _style(filled, table_marks), _harmless_suffixes(filled)
     values: dict[int, float] = {}
     remarks: dict[str, list[tuple[int, str]]] = defaultdict(list)
@@ -73,17 +74,51 @@ def read_column(name: str, cells: Sequence[Cell], table_marks: set[str]) -> Colu
     numeric = sum(c.row in values or bool(_EITHER.fullmatch(c.text)) for c in filled)
     words = {c.text.casefold() for c in filled if not re.match(r"\W{0,3}\d", c.text)}
     if not numeric or numeric < len(words):
-        return Column({}, instead="text")
+        return ScoreColumn({}, instead="text")
     largest = max((abs(v) for v in values.values() if v not in _MISSING_CODES), default=999)
     for cell in filled:
         if (value := values.get(cell.row, 0)) in _MISSING_CODES and abs(value) > 5 * largest:
             remark = "was used as written, but may have a code for a missing value"
             remarks[remark].append((cell.row, cell.text))
     notes = (f"{quoted(name)} {remark}: {with_rows(found)}." for remark, found in remarks.items())
-    return Column(values, tuple(notes))
+    return ScoreColumn(values, tuple(notes))
 
 
-def _read(cell: Cell, style: NumberStyle | None, suffixes: set[str]) -> tuple[float | None, str]:
+def quoted(text: str) -> str:
+    text = " ".join(text.replace("`", "'").split())
+    return f"`{text if len(text) <= _LONGEST else text[: _LONGEST - 1] + '…'}`"
+
+
+def rows_named(numbers: Iterable[int]) -> str:
+    """`row 4`, or `rows 4, 5, 8–12`."""
+    ordered = sorted(set(numbers))
+    parts = []
+    for _, pairs in groupby(enumerate(ordered), lambda pair: pair[1] - pair[0]):
+        run = [str(number) for _, number in pairs]
+        parts += run if len(run) < 3 else [f"{run[0]}–{run[-1]}"]
+    return f"row{'s' * (len(ordered) > 1)} {', '.join(parts)}"
+
+
+def with_rows(cells: Iterable[tuple[int, str]]) -> str:
+    """Each text once, with the rows that hold it."""
+    rows = defaultdict(list)
+    for number, text in cells:
+        rows[quoted(text) if text else "empty"].append(number)
+    return ", ".join(f"{text} ({rows_named(numbers)})" for text, numbers in rows.items())
+
+
+def on_sheet(sheet: str, note: str) -> str:
+    return f"Sheet {quoted(sheet)}: {note}" if sheet else note
+
+
+def column_letter(column: int) -> str:
+    before, letter = divmod(column, 26)
+    return (column_letter(before - 1) if before else "") + chr(ord("A") + letter)
+
+
+def _read(
+    cell: ScoreCell, style: NumberStyle | None, suffixes: set[str]
+) -> tuple[float | None, str]:
     if cell.number is not None and abs(cell.number) < float("inf"):
         return cell.number, ""
     if is_missing(cell.text):
@@ -124,7 +159,7 @@ def _bare(text: str) -> str:
     return found["number"] if found else text
 
 
-def _style(cells: Sequence[Cell], table_marks: set[str]) -> NumberStyle | None:
+def _style(cells: Sequence[ScoreCell], table_marks: set[str]) -> NumberStyle | None:
     """None where nothing shows which mark parts the decimals."""
     thousands = {found[1] for cell in cells if (found := _GROUPED.fullmatch(cell.text))}
     own = decimal_marks(cells) | {_OTHER[mark] for mark in thousands}
@@ -138,7 +173,7 @@ def _style(cells: Sequence[Cell], table_marks: set[str]) -> NumberStyle | None:
     return None if decimal in either else NumberStyle(decimal, True)
 
 
-def _harmless_suffixes(cells: Sequence[Cell]) -> set[str]:
+def _harmless_suffixes(cells: Sequence[ScoreCell]) -> set[str]:
     """`45/66` is 45 and `3 s` is 3 only if the whole column has that one maximum or unit."""
     found = [match for cell in cells if (match := _SUFFIXED.fullmatch(cell.text))]
     units = {match["unit"].lower() for match in found if match["unit"]}
@@ -156,7 +191,7 @@ def _harmless_suffixes(cells: Sequence[Cell]) -> set[str]:
     return harmless
 
 
-def _holds_dates(name: str, cells: Sequence[Cell]) -> bool:
+def _holds_dates(name: str, cells: Sequence[ScoreCell]) -> bool:
     """Also as a spreadsheet's count of days, or as 20240131, under a heading that says so."""
     pattern = re.compile(r"\d{5,8}(?:[.,]\d+)?") if _DATE_HEADING.search(name) else _DATE
     dates = sum(

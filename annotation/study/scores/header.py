@@ -8,8 +8,7 @@ from itertools import pairwise
 
 from annotation.exchange.spreadsheet import spelling
 from annotation.study.names import name_key
-from annotation.study.scores.cells import is_number
-from annotation.study.scores.notes import column_letter, quoted, with_rows
+from annotation.study.scores.cells import column_letter, is_number, quoted, with_rows
 from annotation.study.sheets import CellGrid
 
 _HEADER_ROWS = 200  # how far down the header may be

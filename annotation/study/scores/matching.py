@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from annotation.study.names import name_key
-from annotation.study.scores.notes import on_sheet, quoted, with_rows
+from annotation.study.scores.cells import on_sheet, quoted, with_rows
 from annotation.study.scores.table import ScoreRow, ScoreTable
 
 Key = tuple[tuple[int, str], ...]
@@ -18,13 +18,13 @@ _NONE = name_key("")
 
 
 @dataclass(frozen=True)
-class Matched:
+class MatchedScores:
     names: tuple[str, ...]
     values: list[dict[str, float]]  # one for each of the people asked for
     notes: tuple[str, ...]
 
 
-def match(table: ScoreTable, people: Sequence[tuple[str, str]]) -> Matched:
+def match(table: ScoreTable, people: Sequence[tuple[str, str]]) -> MatchedScores:
     """The scores of each (participant, visit), and a sentence for all that did not match."""
     notes: list[str] = []
     ids = {_key(who): who for who, _ in people}
@@ -71,7 +71,7 @@ def match(table: ScoreTable, people: Sequence[tuple[str, str]]) -> Matched:
         notes += _about(f"{quoted(name)} has no number for", lacking)
     notes += table.notes
     notes += _about("Left out as a summary or a note:", remarks)
-    return Matched(table.names, values, tuple(dict.fromkeys(notes)))
+    return MatchedScores(table.names, values, tuple(dict.fromkeys(notes)))
 
 
 def _key(name: str) -> Key:

@@ -7,9 +7,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from annotation.study.scores.cells import Cell, decimal_marks, is_missing, is_number, read_column
+from annotation.study.scores.cells import (
+    ScoreCell,
+    column_letter,
+    decimal_marks,
+    is_missing,
+    is_number,
+    on_sheet,
+    quoted,
+    read_column,
+    with_rows,
+)
 from annotation.study.scores.header import Header, headers, names_participant
-from annotation.study.scores.notes import column_letter, on_sheet, quoted, with_rows
 from annotation.study.sheets import CellGrid, read_sheets
 from core.base.errors import ReachmarkError
 
@@ -173,12 +182,13 @@ def _scores(
 ) -> dict[str, dict[int, float]]:
     """Each score's values, by row number."""
 
-    def cells_of(c: int, is_remark: bool) -> list[Cell]:
+    def cells_of(c: int, is_remark: bool) -> list[ScoreCell]:
         places = {
             r.number: _shown(sheet, r.number - 1, c) for r in rows if r.is_remark == is_remark
         }
         return [
-            Cell(n, sheet.rows[r][c], sheet.numbers.get((r, c))) for n, (r, _) in places.items()
+            ScoreCell(n, sheet.rows[r][c], sheet.numbers.get((r, c)))
+            for n, (r, _) in places.items()
         ]
 
     columns = {

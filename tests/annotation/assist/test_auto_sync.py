@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from annotation.assist import auto_sync
-from annotation.edits.sync_edits import Subject
+from annotation.edits.sync_edits import SyncTarget
 from annotation.live.live_review import LiveReview
 from benchmarks.support.clips import numbered_picture, write_clip
 from benchmarks.support.reviews import review_of, shaking, times
@@ -28,8 +28,8 @@ def live(_filmed, tmp_path):
 
 @pytest.mark.parametrize("wrong_by_s", [-600, -FILM_STARTS_S, 0.3, 600, 5000])
 def test_a_camera_is_found_within_a_frame_from_any_offset(live, wrong_by_s):
-    auto_sync.sync(live, Subject(1), pytest.fail, offset_s=FILM_STARTS_S + wrong_by_s)
-    found = auto_sync.sync(live, Subject(1), pytest.fail, auto=True)
+    auto_sync.sync(live, SyncTarget(1), pytest.fail, offset_s=FILM_STARTS_S + wrong_by_s)
+    found = auto_sync.sync(live, SyncTarget(1), pytest.fail, auto=True)
     assert found["offset_s"] == pytest.approx(FILM_STARTS_S, abs=1 / 30)
     assert found["confidence"] > 0.5
 
@@ -39,7 +39,7 @@ def test_an_unrelated_or_still_video_warns_and_changes_nothing(live, tmp_path, d
     write_clip(tmp_path / "other.mp4", 300, rate=10, draw=draw)
     live.add_camera(tmp_path / "other.mp4")
     before, warnings = live.contents, []
-    found = auto_sync.sync(live, Subject(2), warnings.append, auto=True)
+    found = auto_sync.sync(live, SyncTarget(2), warnings.append, auto=True)
     assert (found["offset_s"], found["confidence"] < 0.5) == (0, True)
     assert "Nothing was changed" in warnings[0]
     assert live.contents is before
@@ -49,12 +49,12 @@ def test_a_search_can_be_cancelled(live):
     stop = threading.Event()
     progress = Progress(lambda fraction, _: stop.set() if fraction > 0.2 else None, stop)
     with pytest.raises(Cancelled):
-        auto_sync.search(live, Subject(1), progress)
+        auto_sync.search(live, SyncTarget(1), progress)
 
 
 def test_an_offset_and_a_search_are_not_taken_together(live):
     with pytest.raises(ReachmarkError, match="not both"):
-        auto_sync.sync(live, Subject(1), pytest.fail, offset_s=1, auto=True)
+        auto_sync.sync(live, SyncTarget(1), pytest.fail, offset_s=1, auto=True)
 
 
 def test_a_sensor_gets_the_offset_and_drift_of_jolts_that_another_felt_too(tmp_path):
@@ -69,7 +69,7 @@ def test_a_sensor_gets_the_offset_and_drift_of_jolts_that_another_felt_too(tmp_p
     arms = {"left_wrist": felt(time_s), "right_wrist": felt(3.21 + time_s * 1.0004)}
     review_of(tmp_path, arms).close()
     live = LiveReview(tmp_path / "visit.reachmark")
-    found = auto_sync.sync(live, Subject("right_wrist"), pytest.fail, auto=True)
+    found = auto_sync.sync(live, SyncTarget("right_wrist"), pytest.fail, auto=True)
     live.close()
     assert found["offset_s"] == pytest.approx(3.21, abs=0.01)
     assert found["drift_ppm"] == pytest.approx(400, abs=20)

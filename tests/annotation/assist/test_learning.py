@@ -4,8 +4,7 @@ import pickle
 import numpy as np
 import pytest
 
-from annotation.assist.learning import drop, learn, learn_review
-from annotation.assist.learning_file import read_models, write_models
+from annotation.assist.learning import drop, learn, learn_review, read_models, write_models
 from annotation.assist.learning_kinds import apply_sensitivity, preview
 from annotation.assist.reviewing import MODEL_RATER
 from annotation.edits import editing

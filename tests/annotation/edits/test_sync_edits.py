@@ -4,14 +4,21 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from annotation.edits.sync_edits import Mark, Subject, add_pair, forget_pairs, nudge, set_sync
+from annotation.edits.sync_edits import (
+    SyncMark,
+    SyncTarget,
+    add_pair,
+    forget_pairs,
+    nudge,
+    set_sync,
+)
 from annotation.model.contents import Contents
 from annotation.model.labels import PROPOSED, Label, LabelSet
 from annotation.model.recording import Camera, Clip, Recording, Source, WornSensor
 from core.base.errors import ReachmarkError
 from core.base.units import to_s, to_us
 
-CAMERA, WRIST = Subject(1), Subject("left_wrist")
+CAMERA, WRIST = SyncTarget(1), SyncTarget("left_wrist")
 
 
 def holding(*labels):
@@ -40,9 +47,9 @@ def starts(contents, track="p2p_left"):
 
 
 def test_one_pair_sets_the_offset_and_a_second_the_drift_across_clips():
-    one = after(holding(), add_pair, CAMERA, Mark("a", 10), 50)
+    one = after(holding(), add_pair, CAMERA, SyncMark("a", 10), 50)
     assert timing(one) == [40, 0, 1030, 0]
-    two = after(one, add_pair, CAMERA, Mark("b", 20), 1050.1)
+    two = after(one, add_pair, CAMERA, SyncMark("b", 20), 1050.1)
     assert timing(two) == pytest.approx([39.999, 100, 1030.098, 100])
 
 
@@ -51,21 +58,21 @@ def test_two_pairs_give_back_the_clock_that_they_came_from(offset_s, drift_ppm, 
     contents = holding()
     for own_s in (late_s, early_s):
         instant_s = offset_s + own_s * (1 + drift_ppm / 1e6)
-        contents = after(contents, add_pair, WRIST, Mark("s", own_s), instant_s)
+        contents = after(contents, add_pair, WRIST, SyncMark("s", own_s), instant_s)
     assert timing(contents, WRIST) == pytest.approx([offset_s, drift_ppm], abs=1e-5)
 
 
 def test_an_absurd_drift_is_refused_until_the_earlier_pair_is_forgotten():
-    one = after(holding(), add_pair, CAMERA, Mark("a", 10), 50)
+    one = after(holding(), add_pair, CAMERA, SyncMark("a", 10), 50)
     with pytest.raises(ReachmarkError, match=r"100\.00 s apart.*101\.00 s.*10,000 ppm"):
-        add_pair(one, CAMERA, Mark("a", 110), 151)
-    again = after(after(one, forget_pairs, CAMERA), add_pair, CAMERA, Mark("a", 110), 151)
+        add_pair(one, CAMERA, SyncMark("a", 110), 151)
+    again = after(after(one, forget_pairs, CAMERA), add_pair, CAMERA, SyncMark("a", 110), 151)
     assert timing(again)[:2] == [41, 0]
 
 
 def test_pairing_the_same_event_again_corrects_it():
-    one = after(holding(), add_pair, CAMERA, Mark("a", 10), 50)
-    assert timing(after(one, add_pair, CAMERA, Mark("a", 10.5), 53))[:2] == [42.5, 0]
+    one = after(holding(), add_pair, CAMERA, SyncMark("a", 10), 50)
+    assert timing(after(one, add_pair, CAMERA, SyncMark("a", 10.5), 53))[:2] == [42.5, 0]
 
 
 @pytest.mark.parametrize("values", [(math.nan, 0), (0, math.nan), (0, -1e6), (1e12, 0)])
@@ -77,7 +84,7 @@ def test_a_number_that_no_clock_has_is_refused(values):
 def test_only_the_labels_from_that_clip_move_and_one_undo_brings_all_back():
     fault = label(40, "fault_left_wrist", camera=7)
     contents = holding(label(20, camera=7), label(30), label(1020, camera=7), fault)
-    edit = nudge(contents, Subject(1, 1), 2, move_labels=True)
+    edit = nudge(contents, SyncTarget(1, 1), 2, move_labels=True)
     moved = contents.after(edit)
     assert (timing(moved), starts(moved)) == ([12, 0, 1000, 0], [22, 30, 1020])
     assert starts(moved, fault.track) == [40]

@@ -13,8 +13,8 @@ import pytest
 from scipy.io import loadmat
 
 import reachmark
-from annotation.export import matlab, signal_tables
-from annotation.export.names import plain_names
+from annotation.export import formats, signal_tables
+from annotation.export.plan import plain_names
 from benchmarks.support.clips import number_in, write_clip
 from benchmarks.support.reviews import at_rest, command, import_text, quietly, review_of, times
 from benchmarks.support.sensors import write_sensor
@@ -187,7 +187,7 @@ def test_windows_avoid_invalid_time_and_point_at_their_rows(labelled, tmp_path):
 
 
 def test_a_long_signal_comes_in_matlab_parts_that_join_up(labelled, tmp_path, monkeypatch):
-    monkeypatch.setattr(matlab, "PART_ROWS", 2000)
+    monkeypatch.setattr(formats, "PART_ROWS", 2000)
     folder = labelled.export(tmp_path / "a", "mat", label_columns=True)
     parts = [loadmat(path, squeeze_me=True) for path in sorted(folder.glob("left_wrist_part*"))]
     assert [len(part["valid"]) for part in parts] == [2000] * 3

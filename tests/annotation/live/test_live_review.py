@@ -117,7 +117,9 @@ class Session:
         self.live.change(recording_edits.change_settings, changes)
 
     def set_sensor_offset(self, rng):
-        self.live.change(sync_edits.set_sync, sync_edits.Subject("right_wrist"), rng.uniform(-3, 3))
+        self.live.change(
+            sync_edits.set_sync, sync_edits.SyncTarget("right_wrist"), rng.uniform(-3, 3)
+        )
 
     def undo(self, _):
         self.live.undo()

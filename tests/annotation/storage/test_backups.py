@@ -12,7 +12,7 @@ from annotation.storage import backups
 from annotation.storage.backups import back_up, backups_of
 from annotation.storage.database import DamagedReview, backup_folder
 from annotation.storage.store import Store
-from annotation.study.stamps import review_files
+from annotation.study.files import review_files
 from benchmarks.support.damaging import run_sql, zero_page_of
 from benchmarks.support.reviews import command, spans
 from reachmark import ReachmarkError, ReachmarkWarning

@@ -11,13 +11,13 @@ from pathlib import Path
 import pytest
 
 import reachmark
-from annotation.assist import learning_file
+from annotation.assist import learning
 from annotation.importing import presets
 from annotation.live.live_review import LiveReview
 from annotation.model.labels import Label
 from annotation.storage import settings_file
 from annotation.storage.database import DamagedReview, backup_folder
-from annotation.storage.places import places_of, trust_share_of
+from annotation.storage.files import places_of, trust_share_of
 from annotation.storage.store import Store
 from benchmarks.support.damaging import run_sql
 from benchmarks.support.reviews import command, quietly
@@ -214,7 +214,7 @@ def test_a_source_that_is_an_address_a_device_or_a_pipe_is_merely_missing(path, 
     for read in (
         reachmark.open,
         settings_file.read_settings,
-        learning_file.read_models,
+        learning.read_models,
         presets.load,
     ):
         with pytest.raises(ReachmarkError):

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 import reachmark
-from annotation.study.batch.api import batch
+from annotation.api.functions import batch
 from benchmarks.support.real_data import real
 from benchmarks.support.reviews import command, quietly, reaching, times
 from benchmarks.support.sensors import write_sensor

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from annotation.study.batch.entry import Entry
+from annotation.study.batch.entry import BatchEntry
 from annotation.study.batch.plan import FAILED, NEW, plan_rows
 from annotation.study.batch.table import table_entries, with_details
 from core.base.errors import ReachmarkError
@@ -99,7 +99,7 @@ def test_a_table_that_cannot_be_used_says_why(table, text, words):
 
 
 def test_details_match_other_spellings_and_list_what_is_left_over(table):
-    entries = [Entry("a", "P01", "home"), Entry("b", "P02")]
+    entries = [BatchEntry("a", "P01", "home"), BatchEntry("b", "P02")]
     (first, second), notes = with_details(entries, table("id;affected\np1;R\np9;L\n"))
     assert (first.affected, second.affected) == ("right", "")
     assert "no row" in second.doubts[0]
@@ -112,7 +112,7 @@ NAMES = st.text("aA/_ .é1", min_size=1, max_size=3) | st.text(min_size=1) | st.
 @settings(max_examples=80, derandomize=True, deadline=None)
 @given(st.lists(st.tuples(NAMES, NAMES | st.just("")), unique=True, max_size=8))
 def test_different_people_get_different_plain_file_names(people):
-    files = [row.file for row in plan_rows([Entry("", *who) for who in people], [])]
+    files = [row.file for row in plan_rows([BatchEntry("", *who) for who in people], [])]
     assert len({file.casefold() for file in files}) == len(people)
     for file in files:
         assert not set(file) & set('/\\:*?"<>|\0')

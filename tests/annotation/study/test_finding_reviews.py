@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from annotation.study.files import review_files
 from annotation.study.gathering import Gatherer
-from annotation.study.stamps import review_files
 
 
 def test_a_linked_folder_counts_once_and_a_link_upwards_not_at_all(tmp_path):

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from annotation.study import running
-from annotation.study.running import TaskFailed, Where, run_tasks
+from annotation.study.running import TaskFailed, WorkerSetup, run_tasks
 from core.base.errors import Cancelled, ReachmarkError
 from core.base.progress import Progress
 from tests.annotation.study import tasks
@@ -32,7 +32,7 @@ def has_ended(marker):
 
 def test_a_task_that_fails_or_kills_its_process_stops_no_other():
     whats = ["a", "refuse", "crash", "b", "bug", "describe", "c"]
-    outcomes = dict(run_tasks(tasks.act, [(what,) for what in whats], Where(2)))
+    outcomes = dict(run_tasks(tasks.act, [(what,) for what in whats], WorkerSetup(2)))
     assert [outcomes[number] for number in (0, 3, 6)] == ["A", "B", "C"]
     assert outcomes[1] == TaskFailed("It cannot be done.")
     assert "ended abruptly" in outcomes[2].reason
@@ -49,7 +49,7 @@ def test_cancelling_ends_the_workers(tmp_path):
 
     threading.Thread(target=cancel).start()
     with pytest.raises(Cancelled):
-        list(run_tasks(tasks.linger, [(str(marker),)], Where(1), progress))
+        list(run_tasks(tasks.linger, [(str(marker),)], WorkerSetup(1), progress))
     until(lambda: has_ended(marker), 20)
 
 
@@ -77,10 +77,10 @@ def test_a_worker_with_other_code_refuses():
 @pytest.mark.parametrize("arguments", [(0, None), (2, "tcp://127.0.0.1:8786")])
 def test_impossible_workers_are_refused(arguments):
     with pytest.raises(ReachmarkError, match="workers"):
-        Where(*arguments)
+        WorkerSetup(*arguments)
 
 
 def test_without_dask_the_message_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(ReachmarkError, match=r"\[cluster\]"):
-        list(run_tasks(tasks.act, [("a",)], Where(scheduler="tcp://127.0.0.1:8786")))
+        list(run_tasks(tasks.act, [("a",)], WorkerSetup(scheduler="tcp://127.0.0.1:8786")))

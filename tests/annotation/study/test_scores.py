@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from annotation.study.scores.file import find_scores
+from annotation.study.files import find_scores
 from annotation.study.scores.matching import match
 from annotation.study.scores.table import read_scores
 from benchmarks.support.real_data import real

@@ -21,7 +21,7 @@ from annotation.study import running
 from annotation.study.demo import make_study_demo, true_impairments
 from annotation.study.gathering import Gatherer
 from annotation.study.output import write_study
-from annotation.study.running import Where
+from annotation.study.running import WorkerSetup
 from annotation.study.settings import differences
 from benchmarks.support.reviews import at_rest, command, numbers, quietly, review_of, times
 from core.base.errors import Cancelled, ReachmarkError
@@ -362,7 +362,7 @@ def test_a_dask_cluster_gives_the_same_tables_also_when_a_worker_is_killed(
 
     def run(name, listener=None):
         monkeypatch.setenv("REACHMARK_CACHE", str(tmp_path / f"{name}-cache"))
-        gatherer = Gatherer(cohort, where=Where(scheduler=address))
+        gatherer = Gatherer(cohort, where=WorkerSetup(scheduler=address))
         write_study(gatherer, tmp_path / name, cohort / "scores.csv", progress=Progress(listener))
         assert len(gatherer.computed) == 17
         for each in TABLES:

@@ -9,10 +9,10 @@ from scipy import stats
 
 from annotation.study.analyses.catalogue import ANALYSES
 from annotation.study.cohort import Cohort, Failure, Member
-from annotation.study.counting import Counting
 from annotation.study.report import report_page, write_report
 from annotation.study.report_methods import methods
 from annotation.study.settings import differences, usual
+from annotation.study.summary import Counting
 from core.base.errors import Cancelled
 from core.base.progress import Progress
 from core.base.version import VERSION

@@ -270,7 +270,7 @@ def test_computing_is_cancelled_resumed_and_closed_on(user, folder, monkeypatch)
     gathering.Gatherer(folder).gather()
     with reachmark.open(folder / "3" / "visit.reachmark") as review:
         review.reject(review.labels("p2p_left").index[:7])
-    monkeypatch.setattr(gathering, "work", endless)
+    monkeypatch.setattr(gathering, "summarise_file", endless)
     user.drop(folder)
     window = user.window.studies.window
     wait_for(lambda: len(window.reviews.table.keys) == 4 and begun.acquire(blocking=False))

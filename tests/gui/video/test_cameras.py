@@ -4,7 +4,7 @@ from PySide6.QtGui import QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from annotation.edits import camera_edits, cameras
+from annotation.edits import cameras, recording_edits
 from annotation.model.recording import Clip
 from benchmarks.driving.driver import LEFT, NONE, click, pixels, wait_for, write
 from benchmarks.support.clips import number_in, numbered_picture, write_clip
@@ -26,9 +26,9 @@ def add(user, path, offset_s=0.0, to=None):
     clip = Clip(clip.source, clip.length_s, offset_s)
     review.remember_location(clip.source, path)
     if to:
-        review.change(camera_edits.add_clips, to, [clip])
+        review.change(recording_edits.add_clips, to, [clip])
     else:
-        review.change(camera_edits.add_camera, path.stem, clip)
+        review.change(recording_edits.add_camera, path.stem, clip)
     user.settle()
     return user.work.video_grid.panes[to or max(user.work.video_grid.panes)]
 

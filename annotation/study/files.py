@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -9,9 +10,11 @@ from pathlib import Path
 from core.base.code import code_digest
 from core.base.errors import ReachmarkError
 
-Stamp = tuple[int, int, int]
+FileStamp = tuple[int, int, int]
 Refused = Callable[[OSError], object] | None  # hears of each folder that cannot be listed
 _SECOND_NS = 10**9
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+_NAME = re.compile(r"(?:(?<![a-z])|clinical)scores?(?![a-z])|\Aclinical(?:[-_ ]?data)?\Z", re.I)
 
 
 def visible_files(folder: Path, refused: Refused = None) -> Iterator[Path]:
@@ -36,7 +39,7 @@ def review_files(folder: Path, refused: Refused = None) -> list[Path]:
     return sorted(p for p in visible_files(folder, refused) if p.suffix.lower() == ".reachmark")
 
 
-def stamp_of(path: Path) -> Stamp:
+def stamp_of(path: Path) -> FileStamp:
     """Zeros for a file that cannot be looked at."""
     try:
         stat = path.stat()
@@ -45,7 +48,7 @@ def stamp_of(path: Path) -> Stamp:
     return stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
 
 
-def is_settled(stamp: Stamp) -> bool:
+def is_settled(stamp: FileStamp) -> bool:
     """Whether another write would show. Some shares and memory sticks count time in seconds."""
     tick_ns = _SECOND_NS // 10 if stamp[1] % _SECOND_NS else 3 * _SECOND_NS
     return abs(time.time_ns() - stamp[1]) > tick_ns
@@ -55,3 +58,19 @@ def digest_of(*parts: object) -> str:
     """A name for a result, from these values and the code."""
     text = ascii((code_digest("core", "annotation"), *parts))
     return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
+
+
+def find_scores(folder: Path) -> Path | None:
+    """The one table directly in a Study's folder that is named like `clinical_scores.xlsx`."""
+    try:
+        found = [
+            path
+            for path in folder.iterdir()
+            if path.suffix.lower() in _SUFFIXES
+            and not path.name.startswith((".", "~"))  # what Excel and macOS leave beside a file
+            and _NAME.search(path.stem)
+            and path.is_file()
+        ]
+    except OSError:
+        return None
+    return found[0] if len(found) == 1 else None

@@ -9,13 +9,13 @@ from annotation.storage.files import PathLike
 from annotation.study import settings, tables
 from annotation.study.cohort import Cohort
 from annotation.study.concerns import concerns
-from annotation.study.counting import Counting
 from annotation.study.figure_file import save_figure
+from annotation.study.files import review_files
 from annotation.study.gathering import Gatherer
 from annotation.study.output import write_study
 from annotation.study.record import DATASET, USUAL_FOLDER
-from annotation.study.running import Where
-from annotation.study.stamps import review_files
+from annotation.study.running import WorkerSetup
+from annotation.study.summary import Counting
 from core.base.errors import warn
 from core.base.progress import Listener, Progress
 
@@ -35,7 +35,7 @@ class Study:
         progress: Listener | None = None,
     ) -> None:
         counting = Counting(accepted_only, accepted_movements)
-        self._gatherer = Gatherer(Path(folder), counting, Where(workers, scheduler))
+        self._gatherer = Gatherer(Path(folder), counting, WorkerSetup(workers, scheduler))
         self._scores = None if scores is None else Path(scores).absolute()
         self._progress = Progress(progress)
         self._warned: set[str] = set()
