@@ -1,10 +1,12 @@
 """Every threshold in one value, which a Review stores and each export states."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from core.base.errors import ReachmarkError
+from core.base.plugins import PLUGINS
 from core.base.rules import Threshold, setting, thresholds_of
 from core.body.rule import BodyRule
 from core.detectors.catalogue import DETECTORS
@@ -41,11 +43,13 @@ _GROUPS: dict[str, tuple[str, type[Any]]] = {
     "grid": ("Resampling", GridRule),
     "sync": ("Automatic sync", SyncRule),
     "consensus": ("Consensus of raters", ConsensusRule),
+    **{p.name: (p.title[0].upper() + p.title[1:], p.rule) for p in PLUGINS.values()},
 }
 GROUPS = {name: rule for name, (_, rule) in _GROUPS.items()}
 TITLES = {name: title for name, (title, _) in _GROUPS.items()}
 THRESHOLDS = {name: thresholds_of(name, rule) for name, rule in GROUPS.items()}
-MODEL = "walking_model"  # its key beside the groups in JSON
+# Beside the groups in JSON: a lab's walking model, and the groups of plug-ins.
+MODEL, OF_PLUGINS = "walking_model", "plugins"
 _WEAR = tuple(thresholds_of("fault", WearRule))
 # Pairs of which the first may not be above the second.
 _ORDERED = (("filters", "rms_low_hz", "rms_high_hz"), ("sync", "near_s", "far_s"))
@@ -57,6 +61,8 @@ class Settings:
     rules: Mapping[str, Any] = field(
         default_factory=lambda: {name: rule() for name, rule in GROUPS.items()}
     )
+    # By plug-in: stored values that this installation has no setting for. They are written back.
+    absent: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     @property
     def grid(self) -> GridRule:
@@ -95,15 +101,26 @@ class Settings:
 
     def to_json(self) -> dict[str, dict[str, Any]]:
         """All that `changed` needs to make these settings from the defaults."""
-        model = self.walking_model
-        return {**self.values(), **({MODEL: model.to_json()} if model else {})}
+        model, values = self.walking_model, self.values()
+        names = sorted({*PLUGINS, *self.absent})
+        plugins = {
+            name: {**(values.pop(name) if name in PLUGINS else {}), **self.absent.get(name, {})}
+            for name in names
+        }
+        others = {MODEL: model.to_json() if model else {}, OF_PLUGINS: plugins}
+        return values | {key: value for key, value in others.items() if value}
 
     def with_walking_model(self, model: LabModel | None) -> "Settings":
-        return Settings({**self.rules, "walking": replace(self.rules["walking"], model=model)})
+        walking = replace(self.rules["walking"], model=model)
+        return replace(self, rules={**self.rules, "walking": walking})
 
     def changed(self, changes: Mapping[str, Mapping[str, object]]) -> "Settings":
         """With the values of `{group: {name: value}}`, each checked against its limits."""
-        rules = dict(self.rules)
+        rules, absent, changes = dict(self.rules), dict(self.absent), dict(changes)
+        for name, stored in dict(changes.pop(OF_PLUGINS, {})).items():
+            known, absent[name] = _known_to_plugin(name, stored)
+            if name in PLUGINS:
+                changes[name] = known
         for group, values in changes.items():
             if group == MODEL:
                 rules["walking"] = replace(rules["walking"], model=LabModel.from_json(values))
@@ -115,9 +132,12 @@ class Settings:
                 values = {name: value for name, value in values.items() if name not in _WEAR}
             checked = {name: threshold(group, name).checked(v) for name, v in values.items()}
             rules[group] = replace(rules[group], **checked)
+            if group in absent:
+                absent[group] = {k: v for k, v in absent[group].items() if k not in checked}
         _check_together(rules)
         wear = WearRule(**{name: getattr(rules["fault"], name) for name in _WEAR})
-        return Settings({**rules, "sleep": replace(rules["sleep"], wear=wear)})
+        absent = {name: own for name, own in absent.items() if own or name not in PLUGINS}
+        return Settings({**rules, "sleep": replace(rules["sleep"], wear=wear)}, absent)
 
     def ignored(self, before: "Settings") -> str | None:
         """A warning, where a setting that no longer has an effect was given a new value."""
@@ -142,7 +162,7 @@ class Settings:
             upstream |= name == "calibration" and "body" in groups  # the first to use the body
             if upstream or name in groups or (name in _OF_ARMS and "velocity" in groups):
                 names.append(name)
-                upstream = upstream or name not in _OF_ARMS
+                upstream = upstream or name not in (*_OF_ARMS, *PLUGINS)
         return names
 
 
@@ -152,6 +172,19 @@ def threshold(group: str, name: str) -> Threshold:
     if name not in (known := THRESHOLDS[group]):
         raise ReachmarkError(f"`{group}` has no setting `{name}`. It has: {', '.join(known)}.")
     return known[name]
+
+
+def _known_to_plugin(name: str, stored: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The stored values that the installed plug-in takes, and the rest, which are kept for it."""
+    if not isinstance(stored, Mapping) or not all(
+        type(v) in (bool, int, float) for v in stored.values()
+    ):
+        raise ReachmarkError(f"The settings of the plug-in `{name!s:.40}` must be numbers.")
+    known = {}
+    for key in stored.keys() & THRESHOLDS[name].keys() if name in PLUGINS else ():
+        with suppress(ReachmarkError):  # another version of it had other limits
+            known[key] = THRESHOLDS[name][key].checked(stored[key])
+    return known, {key: value for key, value in stored.items() if key not in known}
 
 
 def _no_group(group: str) -> ReachmarkError:

@@ -12,6 +12,7 @@ from annotation.model.recording import WornSensor
 from annotation.model.tracks import fault_track
 from core.base.intervals import NEVER, Intervals
 from core.base.placements import SIDES, is_wrist, side_of
+from core.base.plugins import PLUGINS, VERSIONS
 from core.body.interface import ANGLES, HAND_POSITION
 from core.body.pose import segments_for
 from core.detectors.catalogue import DETECTORS
@@ -87,6 +88,7 @@ INPUTS = {
     "hold": Inputs(
         _OF_BODY, _modelled("shoulder_flexion"), labels=("calibration", "task"), slack_s=0.2
     ),
+    **dict.fromkeys(PLUGINS, Inputs(_OF_VELOCITY, _own_wrist, ("sleep",), reads_axis=True)),
 }
 _REACH_BY_BODY = INPUTS["reach"]._replace(
     groups=(*_OF_VELOCITY, "body"),
@@ -118,6 +120,8 @@ def present_record(contents: Contents, detector: Detector[Any], track: str) -> D
         if not threshold.is_retired
         if not threshold.is_retired
     }
+    if detector.name in PLUGINS:
+        settings[f"{detector.name} version"] = VERSIONS[detector.name]
     if detector.name == "walking":
         model = contents.settings.walking_model
         settings[MODEL] = model.identity["sha256"] if model else ""

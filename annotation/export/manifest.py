@@ -8,6 +8,7 @@ from annotation.export.plan import ExportPlan
 from annotation.results.tables import SIGNAL_COLUMNS
 from annotation.to_check.interface import Doubt, entries
 from core.base.placements import is_wrist
+from core.base.plugins import VERSIONS
 from core.base.units import to_s
 from core.base.version import VERSION
 from core.metrics import catalogue
@@ -73,5 +74,6 @@ def manifest(
             "metrics": {metric.key(): metric.unit for metric in metrics},
         },
         "settings": settings,
+        **({"plugins": VERSIONS} if VERSIONS else {}),
         "files": {name: {"sha256": sha256} for name, sha256 in checksums.items()},
     }

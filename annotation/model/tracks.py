@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from core.base.errors import ReachmarkError
 from core.base.placements import PLACEMENTS, SIDES, spoken
+from core.base.plugins import PLUGINS
 from core.body.interface import ITEMS, NEUTRAL, STEPS
 
 LONGEST_NAME = 100
@@ -72,6 +73,10 @@ def _built_in() -> list[Track]:
             Track(f"hold_{side}", f"Holds {side}", "hold", ITEMS, ITEMS[0]),
             Track(f"arm_{side}", f"Arm {side}", "arm label", ("moving",), "moving", True),
         ]
+        for plugin in (each for each in PLUGINS.values() if each.detect):
+            title, values = f"{plugin.title[0].upper()}{plugin.title[1:]} {side}", (plugin.name,)
+            name, placement = f"{plugin.name}_{side}", f"{side}_{plugin.part}"
+            tracks.append(Track(name, title, "label", values, plugin.name, False, placement))
     return tracks + [
         Track(fault_track(p), f"Faults, {spoken(p)}", "fault", FAULT_KINDS, "other", True, p)
         for p in PLACEMENTS

@@ -9,6 +9,7 @@ from annotation.to_check.decisions import undecided_faults, unsynced_video
 from annotation.to_check.detection import earlier_method, outdated_detection
 from annotation.to_check.distances import doubtful_distances, drift
 from annotation.to_check.interface import Check, Doubt, Subject
+from annotation.to_check.plugins import unusable_plugins
 from annotation.to_check.sensors import forearm_axes, gyroscope_bias, lost_samples
 from annotation.to_check.upgrade import kept_end_speed, moved_samples
 from core.base.errors import ReachmarkError
@@ -22,6 +23,7 @@ CHECKS: tuple[Check, ...] = (
     kept_end_speed,
     earlier_method,
     outdated_detection,
+    unusable_plugins,
     undecided_faults,
     unsynced_video,
     lost_samples,

@@ -4,6 +4,8 @@ import functools
 import hashlib
 from pathlib import Path
 
+from core.base.plugins import VERSIONS
+
 _ROOT = Path(__file__).parents[2]
 
 
@@ -23,4 +25,6 @@ def code_digest(*places: str) -> str:
             raise FileNotFoundError(f"There is no source code at `{_ROOT / place}`.")
         for path in paths:
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    if "core" in places:  # the whole of it includes the plug-ins that it runs
+        digest.update(repr(VERSIONS).encode())
     return digest.hexdigest()

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from core.base.plugins import PLUGINS
 from core.detectors.calibration import CALIBRATION
 from core.detectors.faults import FAULT
 from core.detectors.holds import HOLD
 from core.detectors.interface import Detector
 from core.detectors.p2p import P2P
+from core.detectors.plugins import detector_of
 from core.detectors.posture import POSTURE
 from core.detectors.posture_arms import ARM
 from core.detectors.reach import REACH
@@ -23,4 +25,5 @@ DETECTORS: tuple[Detector[Any], ...] = (
     P2P,
     REACH,
     HOLD,
+    *(detector_of(plugin) for plugin in PLUGINS.values() if plugin.detect),
 )

@@ -1,5 +1,6 @@
 """Every metric: its key, title, unit and source."""
 
+from core.base.plugins import PLUGINS
 from core.metrics import time_use
 from core.metrics.activity import ACTIVITY
 from core.metrics.arm_use import ARM_USE
@@ -7,12 +8,19 @@ from core.metrics.fugl_meyer import FUGL_MEYER
 from core.metrics.gait import GAIT
 from core.metrics.interface import Metric
 from core.metrics.movements import P2P_MOVEMENTS, REACHES
+from core.metrics.plugins import family_of
 from core.metrics.reaching_space import REACHING_SPACE
 from core.metrics.symmetry import SYMMETRY
 
 ARM_FAMILIES = (ARM_USE, REACHES, P2P_MOVEMENTS)
 PAIR_FAMILIES = (SYMMETRY,)
-BODY_FAMILIES = (ACTIVITY, REACHING_SPACE, GAIT, FUGL_MEYER)
+BODY_FAMILIES = (
+    ACTIVITY,
+    REACHING_SPACE,
+    GAIT,
+    FUGL_MEYER,
+    *(family_of(plugin) for plugin in PLUGINS.values() if plugin.measure),
+)
 BODY_FAMILY_OF = {metric: family.name for family in BODY_FAMILIES for metric in family.metrics}
 
 OF_WRIST = (*(m for family in ARM_FAMILIES for m in family.metrics), *time_use.OF_ARM)
