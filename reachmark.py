@@ -1,4 +1,9 @@
-"""Reachmark's Python API: see docs/cli.md."""
+"""Review wearable-sensor recordings of arm use after stroke, from a script.
+
+`new` makes a `Review` from sensor files and `open` opens one; a `Study` analyses a folder of them.
+`help` on any of these shows its parameters and an example. In the examples, `review` is 70 s of two
+wrists that each make four detected movements of 0.3 m, and `study` has three such Reviews.
+"""
 
 
 def _require_own_packages() -> None:

@@ -41,10 +41,10 @@ def batch(
     **reading: Any,
 ) -> None:
     """Make and detect many Reviews. It never overwrites, and run again it resumes."""
-    from annotation.api import functions as api
+    import reachmark
 
     with progress_bar() as listener:
-        rows = api.batch(
+        rows = reachmark.batch(
             source,
             folder,
             details=details,

@@ -92,10 +92,10 @@ def inspect(
     **reading: Any,
 ) -> None:
     """Say what a sensor, video or label file holds."""
-    from annotation.api import functions as api
+    import reachmark
 
     with progress_bar() as listener:
-        facts = api.inspect(file, progress=listener, **reading)
+        facts = reachmark.inspect(file, progress=listener, **reading)
     show_facts(facts, as_json)
 
 
@@ -123,10 +123,10 @@ def new(
 
     Placements come from file names. It never overwrites, and does not detect.
     """
-    from annotation.api import functions as api
+    import reachmark
 
     with progress_bar() as listener:
-        made = api.new(
+        made = reachmark.new(
             review,
             files or (),
             sensors=repeated_pairs(sensor, "--sensor", "left_wrist=FILE"),

@@ -22,10 +22,10 @@ def agree(
     as_json: Json = False,
 ) -> None:
     """Measure how well two raters agree, on each track."""
-    from annotation.api import functions as api
+    import reachmark
     from annotation.raters.agreement import report_text
 
-    report = api.agree(
+    report = reachmark.agree(
         a, b, track or None, accepted_movements=accepted_movements, accepted_only=accepted_only
     )
     if as_json:
@@ -41,18 +41,18 @@ def copy(
     with_proposals: Annotated[bool, Option("--with-proposals", help="Detect in it.")] = False,
 ) -> None:
     """Copy a Review for a second rater, without the first one's labels."""
-    from annotation.api import functions as api
+    import reachmark
 
     with progress_bar() as listener:
-        api.copy(review, new, rater, with_proposals=with_proposals, progress=listener).close()
+        reachmark.copy(review, new, rater, with_proposals=with_proposals, progress=listener).close()
     print(new)
 
 
 def consensus(a: ReviewA, b: ReviewB, new: NewReview) -> None:
     """Start a third Review from what two raters agree on; the window settles the rest."""
-    from annotation.api import functions as api
+    import reachmark
 
-    show_facts(api.consensus(a, b, new), as_json=False)
+    show_facts(reachmark.consensus(a, b, new), as_json=False)
 
 
 COMMANDS = (agree, copy, consensus)

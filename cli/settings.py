@@ -60,10 +60,10 @@ def train_walking(
     as_json: Json = False,
 ) -> None:
     """Train a walking model from the checked time of your own Reviews."""
-    from annotation.api import functions as api
+    import reachmark
 
     with progress_bar() as listener:
-        report = api.train_walking(model, reviews, progress=listener)
+        report = reachmark.train_walking(model, reviews, progress=listener)
     if as_json:
         show_facts(report, as_json)
         return

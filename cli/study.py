@@ -50,10 +50,10 @@ def study(
         for note in record["notes"]:
             say(f"Warning: {note}")
     else:
-        from annotation.api.study import Study
+        import reachmark
 
         with progress_bar() as listener:
-            opened = Study(
+            opened = reachmark.Study(
                 folder,
                 table,
                 accepted_movements=accepted_movements,
@@ -85,12 +85,12 @@ def analyse(
     accepted_only: AcceptedOnly = False,
 ) -> None:
     """Print one analysis of a study as TSV, and save its figure."""
-    from annotation.api.study import Study
+    import reachmark
     from annotation.results.tables import as_tsv
 
     picks, table = pairs(pick, "--pick", "score=FMA-UE"), _scores(folder, scores)
     with progress_bar() as listener:
-        opened = Study(
+        opened = reachmark.Study(
             folder,
             table,
             accepted_movements=accepted_movements,

@@ -5,10 +5,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from annotation.api.review import Review
+from annotation.api.review import Names, Review, name_list
 from annotation.assist import walking_training
 from annotation.importing.arguments import answers_from, is_bare_date, plan_from, start_from
-from annotation.importing.creation import create, name_of
+from annotation.importing.creation import create, passed_over_notes
 from annotation.importing.inspection import inspect_file
 from annotation.importing.planning import ReviewPlan, gather
 from annotation.raters.agreement import Comparison
@@ -24,7 +24,6 @@ from annotation.study.running import WorkerSetup
 from core.base.errors import ReachmarkError, warn
 from core.base.placements import is_wrist
 from core.base.progress import Listener, Progress
-from core.base.wording import listed
 
 
 def new(
@@ -51,23 +50,27 @@ def new(
     preset: PathLike | None = None,
     progress: Listener | None = None,
 ) -> Review:
-    """Make a Review from files and folders, and open it. It never overwrites, and does not detect.
+    """Make a Review from sensor files and videos. It never overwrites, and does not detect.
 
-    `sensors` gives the placement of files, folders or `FILE#NAME` whose names do not. The rate, the
-    units, the scales and the order of dates are for files that do not settle them, and overrule
-    the `preset`.
+    path: The `.reachmark` file to make.
+    files: Files and folders. A name such as `left_wrist.csv` gives the placement.
+    sensors: By placement, the files, folders or `FILE#NAME` whose names do not give it.
+    videos: A video for each camera.
+    affected: `"left"` or `"right"`.
+    participant, visit: Their names, as in the Study's table of scores.
+    rater: Who will label.
+    start: When the Recording began, such as `"2026-03-29T14:25:00"`. It overrules the files.
+    timezone: The site's, such as `"Europe/Zurich"`.
+    forearm_axes: By wrist, the axis that points to the hand, such as `"+x"`; by default guessed.
+    source_rate_hz, acc_unit, gyr_unit, time_unit, date_order: As in `inspect`.
+    acc_scale, gyr_scale, sheet, preset, progress: As in `inspect`.
+    Returns: The new Review, open for editing.
+    >>> with reachmark.new("P02.reachmark", "recordings/P02", affected="left") as review:
+    ...     review.placements
+    ['left_wrist', 'right_wrist']
     """
-    answers = answers_from(
-        preset,
-        source_rate_hz,
-        acc_unit,
-        gyr_unit,
-        time_unit,
-        date_order,
-        acc_scale,
-        gyr_scale,
-        sheet,
-    )
+    units = acc_unit, gyr_unit, time_unit
+    answers = answers_from(preset, source_rate_hz, *units, date_order, acc_scale, gyr_scale, sheet)
     placed = [(name, file) for name, own in (sensors or {}).items() for file in _paths(own)]
     found = gather(
         _paths(files), placed, answers, Progress(progress).part(0, 0.05, "Looking at the files")
@@ -79,7 +82,7 @@ def new(
                 f"A forearm axis was given for `{placement}`, which is not a wrist among these "
                 "files. Check the placement."
             )
-    said = ReviewPlan(
+    details = ReviewPlan(
         sensors=(),
         participant=str(participant),
         visit=str(visit),
@@ -88,29 +91,27 @@ def new(
         start=start_from(start, or_midnight=True) if isinstance(start, str) else start,
         timezone=timezone,
     )
-    plan = plan_from(found, _paths(videos), axes, said)
+    plan = plan_from(found, _paths(videos), axes, details)
     notes = create(Path(path), plan, Progress(progress).part(0.05, 1))
     if isinstance(start, str) and is_bare_date(start):
         warn(
             f"The start `{start}` has no time of day, so it was taken for midnight. If that is "
             "wrong, make the Review again with one such as `2026-03-29T14:25:00`."
         )
-    if found.passed_over:
-        names = listed(file.name for file in found.passed_over)
-        warn(f"Passed over {names}: not a sensor's samples, or not needed beside the others.")
-    if found.unplaced:
-        names = listed(map(name_of, found.unplaced))
-        warn(
-            f"Passed over {names}: the name gives no placement, or one that another file has "
-            "(`--sensor PLACEMENT=FILE`)."
-        )
-    for note in notes:
+    for note in [*passed_over_notes(found), *notes]:
         warn(note)
     return Review(path)
 
 
 def open(path: PathLike, *, read_only: bool = False) -> Review:
-    """Open a Review. While another process is editing it, it opens read-only, with a warning."""
+    """Open a Review. While another process is editing it, it opens read-only, with a warning.
+
+    path: The `.reachmark` file.
+    read_only: Open it for reading, so that another process can edit it meanwhile.
+    Returns: The Review. Close it, or use it in a `with` block.
+    >>> with reachmark.open("P01.reachmark") as review:
+    ...     metrics = review.metrics()
+    """
     return Review(path, read_only=read_only)
 
 
@@ -128,18 +129,24 @@ def inspect(
     preset: PathLike | None = None,
     progress: Listener | None = None,
 ) -> dict[str, Any]:
-    """The best reading of one sensor, video or label file, or of `FILE#NAME` among several."""
-    answers = answers_from(
-        preset,
-        source_rate_hz,
-        acc_unit,
-        gyr_unit,
-        time_unit,
-        date_order,
-        acc_scale,
-        gyr_scale,
-        sheet,
-    )
+    """Say what a sensor, video or label file holds, and how it would be read.
+
+    path: The file, or `FILE#NAME` for one sensor of several in it.
+    source_rate_hz: The sampling rate of a file with no time column.
+    acc_unit: `"g"`, `"mg"` or `"m/s2"`. Like the other units, it overrules the guess.
+    gyr_unit: `"deg/s"` or `"rad/s"`.
+    time_unit: `"s"`, `"ms"`, `"us"` or `"ns"`.
+    date_order: `"dmy"` or `"mdy"`, for dates that could be either.
+    acc_scale, gyr_scale: The g and the deg/s of one raw count, such as `"1/16384"`.
+    sheet: The sheet to read, of a workbook.
+    preset: The name or file of a preset from the import dialog. The other arguments overrule it.
+    progress: Called with the fraction done and a text.
+    Returns: What `reachmark inspect --json` prints: `format`, and facts for that kind of file.
+    >>> reachmark.inspect("recordings/P01/left_wrist.csv")["samples"]
+    3500
+    """
+    units = acc_unit, gyr_unit, time_unit
+    answers = answers_from(preset, source_rate_hz, *units, date_order, acc_scale, gyr_scale, sheet)
     return inspect_file(Path(path), answers, Progress(progress))
 
 
@@ -151,7 +158,18 @@ def copy(
     with_proposals: bool = False,
     progress: Listener | None = None,
 ) -> Review:
-    """Make a Review of the same Recording for a second rater, with none of the first's labels."""
+    """Make a Review of the same Recording for a second rater, with none of the first's labels.
+
+    path: The first rater's Review.
+    new: The `.reachmark` file to make.
+    rater: The second rater's name.
+    with_proposals: Run the detectors in the copy. Shared proposals inflate agreement.
+    progress: Called with the fraction done and a text.
+    Returns: The new Review, open for editing.
+    >>> with reachmark.copy("P01.reachmark", "P01-Cy.reachmark", "Cy") as second:
+    ...     len(second.labels())
+    0
+    """
     for note in copy_for_rater(Path(path), Path(new), rater, with_proposals, Progress(progress)):
         warn(note)
     return Review(new)
@@ -160,18 +178,34 @@ def copy(
 def agree(
     a: PathLike,
     b: PathLike,
-    track: str | Iterable[str] | None = None,
+    track: Names | None = None,
     *,
     accepted_movements: bool = False,
     accepted_only: bool = False,
 ) -> dict[str, dict[str, Any]]:
-    """For each track: `kappa`, `event_f1`, `start_error_s`, `end_error_s` and their basis."""
-    tracks = None if track is None else [track] if isinstance(track, str) else list(track)
-    return Comparison.of(Path(a), Path(b)).report(tracks, accepted_only, accepted_movements)
+    """Measure how well two raters agree, over the time that both have checked.
+
+    a, b: Their Reviews of one Recording. With no checked time, all of it is compared.
+    track: One track or several; by default every track with a label.
+    accepted_movements, accepted_only: Which proposals to leave out, as in `Review.metrics`.
+    Returns: For each track `kappa`, `event_f1`, `start_error_s`, `end_error_s` and their basis.
+    >>> reachmark.agree("P01.reachmark", "P01-Ben.reachmark")["p2p_left"]["event_f1"]
+    1.0
+    """
+    return Comparison.of(Path(a), Path(b)).report(
+        name_list(track), accepted_only, accepted_movements
+    )
 
 
 def consensus(a: PathLike, b: PathLike, new: PathLike) -> dict[str, int]:
-    """Make a third Review from what two agree on. Gives how much was agreed, and how much not."""
+    """Make a third Review from what two raters agree on. The rest is settled in the window.
+
+    a, b: Their Reviews of one Recording.
+    new: The `.reachmark` file to make.
+    Returns: The numbers of `agreed` labels and of `disagreements`.
+    >>> reachmark.consensus("P01.reachmark", "P01-Ben.reachmark", "P01-both.reachmark")
+    {'agreed': 8, 'disagreements': 0}
+    """
     agreed, left, notes = make_consensus(Path(a), Path(b), Path(new))
     for note in notes:
         warn(note)
@@ -181,7 +215,15 @@ def consensus(a: PathLike, b: PathLike, new: PathLike) -> dict[str, int]:
 def train_walking(
     model: PathLike, reviews: PathLike | Iterable[PathLike], *, progress: Listener | None = None
 ) -> dict[str, Any]:
-    """Write a walking model from checked time. Gives `f1` and `shipped_f1`, on Reviews left out."""
+    """Train a walking model from the checked time of your own Reviews.
+
+    model: The JSON file to write, for `Review.set_settings(walking_model=...)`.
+    reviews: Two or more Reviews, whose walking is accepted and whose time is marked as checked.
+    progress: Called with the fraction done and a text.
+    Returns: `f1` and the shipped model's `shipped_f1`, testing on each Review left out in turn;
+        the same for each of the `reviews`; `trained_on` and `classifiers`.
+    >>> scores = reachmark.train_walking("walking.json", ["W1.reachmark", "W2.reachmark"])
+    """
     return walking_training.train_walking(Path(model), _paths(reviews), warn, Progress(progress))
 
 
@@ -210,11 +252,21 @@ def batch(
     scheduler: str | None = None,
     progress: Listener | None = None,
 ) -> list[dict[str, Any]]:
-    """Make and detect Reviews in `folder`, from a folder per participant or a table of files.
+    """Make many Reviews and detect in them. It never overwrites, and one failure stops no other.
 
-    Gives a dict for each, whose `status` is `made`, `kept` or `failed` (with a `reason`). One that
-    fails stops no other, and none is overwritten. A `preview` writes nothing, and says `new` or
-    `unfinished` for those that would be worked on.
+    source: A folder with a folder for each participant, or a table of files.
+    folder: The Study's folder, where the Reviews go.
+    details: A table of each participant's affected side, rater, time zone or start.
+    settings: A file of `Review.save_settings`, to detect with.
+    affected, visit, rater, timezone, forearm_axes: As in `new`, for Reviews that have none.
+    source_rate_hz, acc_unit, gyr_unit, time_unit, date_order: As in `inspect`.
+    acc_scale, gyr_scale, sheet, preset, progress: As in `inspect`.
+    preview: Only plan, and write nothing.
+    workers, scheduler: As in `Study`.
+    Returns: A dict for each Review. Its `status` is `made`, `kept`, or `failed` with a `reason`.
+        In a preview, those still to be worked on are `new` or `unfinished`.
+    >>> [row["status"] for row in reachmark.batch("recordings", "new-trial", preview=True)]
+    ['new', 'new', 'new']
     """
     study, where, job = Path(folder), WorkerSetup(workers, scheduler), Progress(progress)
     units = acc_unit, gyr_unit, time_unit

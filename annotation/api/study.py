@@ -1,4 +1,7 @@
-"""The Study that scripts and the command line use. Everything public here is a promise."""
+"""The Study that scripts and the command line use.
+
+Everything public here keeps working in every later version.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -21,7 +24,16 @@ from core.base.progress import Listener, Progress
 
 
 class Study:
-    """A folder of Reviews. Each call sees the Reviews and scores as they are then."""
+    """A folder of Reviews and their clinical scores. Each call computes only what has changed.
+
+    folder: The folder that holds the Reviews, also in subfolders.
+    scores: A CSV or Excel table, with a `participant` column and a column for each score.
+    accepted_movements, accepted_only: Which proposals to leave out, as in `Review.metrics`.
+    workers: The number of local processes; by default as many as the machine allows.
+    scheduler: The address of a Dask scheduler, to work on a cluster instead.
+    progress: Called with the fraction done and a text.
+    >>> study = reachmark.Study("trial", "scores.csv")
+    """
 
     def __init__(
         self,
@@ -45,31 +57,58 @@ class Study:
         return f"<Study {str(self._gatherer.folder)!r}>"
 
     def reviews(self) -> pd.DataFrame:
-        """A row per Review, with its scores, and the `problem` of any that gave no result."""
+        """List the Reviews, with how far each has been reviewed and what is to check in it.
+
+        Returns: A row per Review, with its scores, and the `problem` of any that gave no result.
+        >>> study.reviews()["score.FMA-UE"].tolist()
+        [30.0, 20.0, 40.0]
+        """
         return tables.review_table(self._cohort())
 
     def metrics(self) -> pd.DataFrame:
-        """A row per Review: `participant`, `visit`, then the metric keys."""
+        """Compute every metric of every Review.
+
+        Returns: A row per Review: `participant`, `visit`, then the keys of `Review.metrics`.
+        >>> study.metrics()["affected.p2p_distance_p90_m"].round(1).tolist()
+        [0.3, 0.2, 0.4]
+        """
         return tables.metric_table(self._cohort())
 
     def unavailable(self) -> pd.DataFrame:
-        """The reason for every empty cell of `metrics`."""
+        """Say why cells of `metrics` are empty.
+
+        Returns: A row per Review and `reason`, with the keys that it affects in `metrics`.
+        >>> reasons = study.unavailable().reason.unique()
+        """
         return tables.unavailable_table(self._cohort())
 
     def correlations(self) -> pd.DataFrame:
-        """Every metric against every score."""
+        """Correlate every metric with every score.
+
+        Returns: A row per visit, metric and score, with Pearson's `r`, its interval and `p`.
+        >>> strongest = study.correlations().nlargest(5, "r")
+        """
         from annotation.study.analyses.correlation import correlation_table
 
         return correlation_table(self._cohort())
 
     def reliability(self) -> pd.DataFrame:
-        """Every P2P variable, over the odd movements against the even ones."""
+        """Measure the reliability of every P2P variable, odd movements against even ones.
+
+        Returns: A row per visit and metric, with the ICC(3,1) and its interval.
+        >>> table = study.reliability()
+        """
         from annotation.study.analyses.reliability import reliability_table
 
         return reliability_table(self._cohort())
 
     def analyses(self) -> pd.DataFrame:
-        """A row for each choice of each analysis, with its default in this Study."""
+        """List the analyses that `analyse` can run, and what can be picked in each.
+
+        Returns: A row per choice: `analysis`, `title`, `choice`, and its `default` in this Study.
+        >>> study.analyses().analysis[0]
+        'correlation'
+        """
         from annotation.study.analyses.catalogue import ANALYSES
 
         cohort = self._cohort()
@@ -83,7 +122,14 @@ class Study:
     def analyse(
         self, name: str, picks: Mapping[str, str] | None = None, *, figure: PathLike | None = None
     ) -> pd.DataFrame:
-        """One analysis's table, with its `headline` and `notes` in `attrs`."""
+        """Run one analysis.
+
+        name: An `analysis` from `analyses`.
+        picks: `{choice: value}`. A choice that is left out takes its default.
+        figure: Save the analysis's figure to this SVG, PNG or PDF file.
+        Returns: Its table, with `headline` and `notes` in `attrs`.
+        >>> finding = study.analyse("correlation", {"score": "FMA-UE"}).attrs["headline"]
+        """
         from annotation.study.analyses.catalogue import analyse
 
         result = analyse(self._cohort(), name, {k: str(v) for k, v in (picks or {}).items()})
@@ -93,7 +139,14 @@ class Study:
         return result.table
 
     def apply_settings(self, path: PathLike, *, detect: bool = False) -> list[str]:
-        """Load a settings file into every Review, one undo step each. Says what was done."""
+        """Load the same settings into every Review, as one undo step in each.
+
+        path: A file that `Review.save_settings` wrote.
+        detect: Also run again the detectors that have been run in each Review.
+        Returns: Sentences that say what was done, and which Reviews could not be changed.
+        >>> study.apply_settings("lab.json")
+        ['`lab.json` was applied to 0 of 3 Reviews; 3 had these settings already.']
+        """
         files, progress = review_files(self._gatherer.folder), self._progress
         notes = settings.apply_settings(files, Path(path), progress.part(0, 0.05 if detect else 1))
         if detect:
@@ -101,17 +154,24 @@ class Study:
         return notes
 
     def write(self, folder: PathLike | None = None, *, dataset: str = "full") -> Path:
-        """The tables, the pooled dataset and the report. It renews an earlier run's."""
+        """Write the tables, the pooled dataset and the report, or bring earlier ones up to date.
+
+        folder: Where to write; by default `results` in the Study's folder.
+        dataset: `"full"` with signals, `"tables"` with labels and movements only, or `"none"`.
+        Returns: The folder.
+        >>> study.write(dataset="tables").name
+        'results'
+        """
         out = self._gatherer.folder / USUAL_FOLDER if folder is None else Path(folder)
-        self._told(write_study(self._gatherer, out, self._scores, dataset, self._progress))
+        self._warn_about(write_study(self._gatherer, out, self._scores, dataset, self._progress))
         if dataset == "none" and (out / DATASET).exists():
             warn(f"`{out / DATASET}` is from an earlier run, and was not brought up to date.")
         return out
 
     def _cohort(self) -> Cohort:
-        return self._told(self._gatherer.gather(self._scores, self._progress))
+        return self._warn_about(self._gatherer.gather(self._scores, self._progress))
 
-    def _told(self, cohort: Cohort) -> Cohort:
+    def _warn_about(self, cohort: Cohort) -> Cohort:
         for note in concerns(cohort):
             if note not in self._warned:
                 self._warned.add(note)

@@ -114,7 +114,6 @@ def sync(
     review: LiveReview,
     subject: SyncTarget,
     warn: Callable[[str], object],
-    *,
     offset_s: float | None = None,
     drift_ppm: float | None = None,
     auto: bool = False,

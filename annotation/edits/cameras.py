@@ -1,21 +1,25 @@
 """Video files as a Recording's cameras."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from annotation.model.recording import Camera, Clip, Recording, Source
 from annotation.storage import sources
 from core.base.errors import ReachmarkError
 from core.base.folders import cache_folder
 from core.base.progress import SILENT, Progress
-from core.base.units import to_s, to_us
+from core.base.units import checked_us, to_s, to_us
 from core.cache.claims import note_use
 from core.signals.cache import cache_key
 from core.video.index import FrameIndex, read_index
+
+if TYPE_CHECKING:
+    from core.video.picture import Picture
 
 MOST_CAMERAS = 4
 # Files' clocks count whole seconds, so a smaller gap or overlap between two is no evidence of one.
@@ -41,6 +45,26 @@ def frame_at(clip: Clip, index: FrameIndex, time_us: int) -> int:
     """The frame on show at a Recording time; the nearest one outside the clip."""
     video_us = min(max(clip.video_us(time_us), 0), index.duration_us - 1)
     return index.frame_at(video_us) or 0
+
+
+def picture_at(
+    recording: Recording, number: int, at_s: float, find: Callable[[Source], Path]
+) -> "Picture":
+    """Decode the frame that a camera shows at an instant. `find` locates its files."""
+    from core.video.decoder import Decoder  # slow to load
+
+    camera, at_us = recording.camera(number), checked_us(at_s)
+    if (clip := camera.clip_at(at_us)) is None:
+        near = camera.nearest_clip(at_us)
+        raise ReachmarkError(
+            f"Camera {number} shows nothing at {at_s:g} s: `{near.source.name}` runs from "
+            f"{to_s(near.start_us):.3f} to {to_s(near.end_us):.3f} s. Choose a time within "
+            "it, or correct its offset with `reachmark sync`."
+        )
+    path = find(clip.source)
+    index = index_of(path, clip.source)
+    with Decoder(path, index) as decoder:
+        return decoder.picture(frame_at(clip, index, at_us))
 
 
 def clip_from(path: Path, recording: Recording, progress: Progress) -> tuple[Clip, str]:

@@ -1,15 +1,16 @@
 """Changes to a Review's details and settings. Like label changes, each is one Edit."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from annotation.edits.cameras import with_clips, with_new_camera
 from annotation.model.contents import Contents, Edit
 from annotation.model.recording import CHOSEN, CONFIRMED, Clip, Recording, WornSensor
 from core.base.clock import zone_named
 from core.base.errors import ReachmarkError
-from core.base.placements import SIDES, spoken
+from core.base.placements import SIDES, is_wrist, spoken
 from core.settings import Settings
 from core.signals.derived import AXES
 from core.signals.gridding import LONGEST_DAYS
@@ -38,6 +39,12 @@ def checked_offset(offset_s: float) -> float:
             f"{LONGEST_DAYS} days of it."
         )
     return float(offset_s)
+
+
+def details_of(recording: Recording) -> dict[str, Any]:
+    wrists = [sensor for sensor in recording.sensors if is_wrist(sensor.placement)]
+    details = {name: getattr(recording, name) for name in (*DETAILS, "start", "simulated")}
+    return details | {"forearm_axes": {s.placement: s.forearm_axis for s in wrists}}
 
 
 def describe(
@@ -80,6 +87,14 @@ def change_settings(
     """`changes` apply to `base`, or else to the present settings."""
     documents = contents.changes_to(settings=(base or contents.settings).changed(changes))
     return Edit("Changed the settings", documents=documents)
+
+
+def settings_warnings(contents: Contents, before: Settings) -> Iterator[str]:
+    """Say which changed settings have no effect, and which proposals are now out of date."""
+    if ignored := contents.settings.ignored(before):
+        yield ignored
+    if stale := stale_detectors(contents, before):
+        yield f"The proposals of {', '.join(stale)} rest on other settings. Detect again."
 
 
 def stale_detectors(contents: Contents, before: Settings) -> list[str]:

@@ -1,6 +1,6 @@
 """Making a Review from a plan. The file is written last, so a failure leaves nothing behind."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from datetime import timedelta
@@ -9,7 +9,13 @@ from pathlib import Path
 from annotation.edits import cameras
 from annotation.edits.recording_edits import checked_side, with_axis
 from annotation.importing.alignment import align
-from annotation.importing.planning import PlannedSensor, PlannedVideo, ReviewPlan, by_camera
+from annotation.importing.planning import (
+    FoundFiles,
+    PlannedSensor,
+    PlannedVideo,
+    ReviewPlan,
+    by_camera,
+)
 from annotation.live.axes import axis_doubts, best_guess, wrists_with_axis
 from annotation.live.signals import Signals
 from annotation.model.contents import Contents
@@ -19,6 +25,7 @@ from core.base.errors import ReachmarkError
 from core.base.placements import PLACEMENTS, spoken
 from core.base.progress import SILENT, Progress
 from core.base.units import to_s
+from core.base.wording import listed
 from core.readers import catalogue as readers
 from core.readers import joining
 from core.readers.interface import Guess
@@ -110,6 +117,17 @@ def require_placements(plan: ReviewPlan) -> None:
                 f"The name of `{name}` does not say where it was worn. Give its "
                 f"placement (`{f'--sensor left_wrist={name} {options}'.strip()}`)."
             )
+
+
+def passed_over_notes(found: FoundFiles) -> Iterator[str]:
+    if found.passed_over:
+        names = listed(file.name for file in found.passed_over)
+        yield f"Passed over {names}: not a sensor's samples, or not needed beside the others."
+    if found.unplaced:
+        yield (
+            f"Passed over {listed(map(name_of, found.unplaced))}: the name gives no placement, or "
+            "one that another file has (`--sensor PLACEMENT=FILE`)."
+        )
 
 
 def name_of(sensor: PlannedSensor) -> str:

@@ -26,6 +26,7 @@ from annotation.storage.store import HistoryStep, Location, Outdated, SaveError,
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.metrics.evaluation import Evaluation, evaluate
+from core.metrics.inputs import MetricInputs
 
 P = ParamSpec("P")
 
@@ -122,9 +123,15 @@ class LiveReview:
     def evaluate(
         self, scope: Scope, contents: Contents | None = None, progress: Progress = SILENT
     ) -> Evaluation:
-        contents = contents or self.contents
+        inputs = self.metric_inputs(scope, contents or self.contents, progress)
+        return evaluate(inputs, scope.walking, progress)
+
+    def metric_inputs(
+        self, scope: Scope, contents: Contents | None = None, progress: Progress = SILENT
+    ) -> MetricInputs:
+        contents = contents or self.refresh()
         sensors = self.signals.sensors(contents, scope.accepted_only, progress)
-        return evaluate(metric_inputs(contents, sensors, scope), scope.walking, progress)
+        return metric_inputs(contents, sensors, scope)
 
     def find(self, source: Source, progress: Progress = SILENT) -> Path:
         """Raises `SourceError` where it is missing or has changed."""

@@ -5,11 +5,12 @@ import math
 import numpy as np
 import pandas as pd
 
+from core.base.errors import ReachmarkError
 from core.base.placements import SIDES
-from core.base.units import to_s
+from core.base.units import SECOND_US, to_s
 from core.body.interface import ANGLES, HAND_POSITION, Body
 from core.body.protocol_items import ARM_ANGLES, ITEM_TABLE
-from core.metrics.fugl_meyer import WRIST_RANGE, repetitions
+from core.metrics.fugl_meyer import NO_BODY, WRIST_RANGE, repetitions
 from core.metrics.inputs import MetricInputs
 from core.metrics.interface import Missing
 
@@ -35,6 +36,16 @@ def body_table(body: Body, first: int, last: int) -> pd.DataFrame:
         values = body.series(name, first, last) if last > first else np.empty((0, len(columns)))
         table |= dict(zip(columns, values.astype(np.float32).T, strict=True))
     return pd.DataFrame(table)
+
+
+def joint_angle_table(inputs: MetricInputs, review_name: str) -> pd.DataFrame:
+    """`body_table` over the selection. Raises, with the reason, where there is no angle."""
+    body = inputs.body
+    if body is None or not body_columns(body):
+        why = body.obstacle("left_elbow_flexion") if body else NO_BODY.reason
+        raise ReachmarkError(f"`{review_name}` has no joint angles. {why}")
+    first, last = (-(-t * body.rate_hz // SECOND_US) for t in next(iter(inputs.selection)))
+    return body_table(body, first, last)
 
 
 def item_table(inputs: MetricInputs) -> pd.DataFrame:

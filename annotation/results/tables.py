@@ -82,6 +82,18 @@ def signal_table(sensor: Sensor, first: int, last: int) -> "pd.DataFrame":
     return table
 
 
+def signals_in(review: LiveReview, placement: str, scope: Scope) -> "pd.DataFrame":
+    contents = review.refresh()
+    sensor = review.signals.sensors(contents)[contents.recording.sensor(placement).placement]
+    ((start_us, end_us),) = scope.selection(contents)
+    return signal_table(sensor, sensor.grid.index(start_us), sensor.grid.index(end_us))
+
+
+def proposal_counts(contents: Contents) -> dict[str, int]:
+    lanes = {t: contents.labels[t] for t in contents.track_names if t in contents.searched}
+    return {track: len(lane.live) - len(lane.accepted) for track, lane in lanes.items()}
+
+
 def as_tsv(table: "pd.DataFrame") -> Iterator[str]:
     return tsv_lines(list(table.columns), table.itertuples(index=False, name=None))
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from annotation.storage.files import read_start, whole_file, write_lines
+from annotation.storage.files import PathLike, read_start, whole_file, write_lines
 from core.base.errors import ReachmarkError
 from core.detectors.walking.lab_model import LabModel
 from core.settings import THRESHOLDS, Settings
@@ -38,6 +38,21 @@ def read_settings(path: Path, present: Settings | None = None) -> Settings:
         return settings
 
     return _read(path, _SETTINGS, "settings", settings_in)
+
+
+def starting_settings(
+    present: Settings, reset: bool, load: PathLike | None, walking_model: PathLike | None
+) -> Settings:
+    """The defaults, a file's settings or the present ones, with another walking model if named."""
+    if reset and load is not None:
+        raise ReachmarkError("Either reset the settings or load them; not both.")
+    settings = Settings() if reset else present
+    if load is not None:
+        settings = read_settings(Path(load), present)
+    if walking_model is None:
+        return settings
+    model = None if walking_model == SHIPPED else read_walking_model(Path(walking_model))
+    return settings.with_walking_model(model)
 
 
 def write_walking_model(path: Path, model: LabModel, keep: Iterable[Path] = ()) -> None:

@@ -15,7 +15,7 @@ from annotation.exchange.catalogue import label_lines
 from annotation.export.dataset import export
 from annotation.export.options import ExportOptions
 from annotation.live.live_review import LiveReview
-from annotation.live.scope import Scope, metric_inputs
+from annotation.live.scope import Scope
 from annotation.model.contents import Contents, chosen_labels
 from annotation.results import tables
 from annotation.results.tables import flat_metrics
@@ -45,7 +45,7 @@ def summarise(
 ) -> ReviewSummary:
     recording = contents.recording
     metrics = flat_metrics(review, scope, contents, progress.part(0, 0.9))
-    inputs = metric_inputs(contents, review.signals.sensors(contents, scope.accepted_only), scope)
+    inputs = review.metric_inputs(scope, contents)
     names = {side: side for side in SIDES}
     if recording.affected:
         names |= {"affected": recording.affected, "unaffected": other_side(recording.affected)}

@@ -5,11 +5,22 @@ from dataclasses import dataclass
 
 
 class ReachmarkError(Exception):
-    """Bad input. The message names the file, the cause and the remedy, and needs no traceback."""
+    """Bad input. The message names the file, the cause and the remedy, and needs no traceback.
+
+    >>> try:
+    ...     reachmark.open("P99.reachmark")
+    ... except reachmark.ReachmarkError as error:
+    ...     print(error)
+    `P99.reachmark` does not exist. Check the name, or make one with `reachmark new`.
+    """
 
 
 class ReachmarkWarning(UserWarning):
-    """Something was guessed, mended or left out, and the job went on."""
+    """Something was guessed, mended or left out, and the job went on.
+
+    >>> import warnings
+    >>> warnings.simplefilter("error", reachmark.ReachmarkWarning)  # stop at the first one instead
+    """
 
 
 class Cancelled(Exception):
