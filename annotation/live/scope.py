@@ -13,13 +13,15 @@ from core.base.clock import duration_text
 from core.base.errors import ReachmarkError
 from core.base.intervals import NEVER, Intervals
 from core.base.placements import SIDES, spoken
+from core.base.plugins import PLUGINS
 from core.base.units import to_s
 from core.metrics.activity import POSTURES
 from core.metrics.inputs import MetricInputs
 from core.metrics.interface import Missing, Spans, Value, lacking
 from core.signals.sensor import Sensor
 
-MOVEMENT_TRACKS = tuple(f"{kind}_{side}" for kind in ("p2p", "reach") for side in SIDES)
+_MOVEMENTS = ("p2p", "reach", *(plugin.name for plugin in PLUGINS.values() if plugin.detect))
+MOVEMENT_TRACKS = tuple(f"{kind}_{side}" for kind in _MOVEMENTS for side in SIDES)
 TRACKS = ("walking", "sleep", *MOVEMENT_TRACKS)
 
 VALUED_TRACKS = ("posture", "arm_left", "arm_right", "task", "hold_left", "hold_right")
