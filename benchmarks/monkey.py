@@ -47,10 +47,9 @@ def unreached(monkey):
     from PySide6.QtWidgets import QWidget
 
     import gui
-    from gui.app.actions.table import ACTIONS
+    from gui.app.actions import ACTIONS
     from gui.app.window import Window
-    from gui.study.actions import MENUS
-    from gui.study.window import StudyWindow
+    from gui.study.window import MENUS, StudyWindow
     from gui.widgets.actions import Action
 
     actions = {(Window, action.name) for action in ACTIONS}

@@ -1,4 +1,5 @@
 """The window. Widgets show state and emit intents; every change goes through the `Document`.
 
-May import `annotation` and `core`. This file imports no Qt.
+Layers, highest first: app, the features, context, timeline, video, state, charts, widgets. Each
+may import those below it, `annotation` and `core`. This file imports no Qt.
 """

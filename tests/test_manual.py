@@ -13,8 +13,8 @@ import reachmark
 from annotation.storage.schema import APPLICATION_ID, FORMAT_VERSION
 from benchmarks.support.clips import write_clip
 from benchmarks.support.reviews import at_rest, quietly, review_of, times
-from gui.app.actions.table import MENUS, VALUE_KEYS
-from gui.study.actions import MENUS as STUDY_MENUS
+from gui.app.actions import MENUS, VALUE_KEYS
+from gui.study.window import MENUS as STUDY_MENUS
 from tests.manual import PAGES, ROOT, anchors_of, blocks_of, page_named, prose_of, spans_of
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

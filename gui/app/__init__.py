@@ -1,4 +1,4 @@
-"""Starting the program, and the main window, which puts the features together.
+"""Starting the program, the main window and its action table, and an open Review's page.
 
-May import all of `gui`. This file and `launch` import no Qt until it is known to load.
+May import all of `gui`, and nothing there imports it. `launch` and `system` import no Qt.
 """

@@ -12,11 +12,11 @@ from PySide6.QtWidgets import QApplication
 
 from core.base.errors import ReachmarkWarning
 from core.base.version import VERSION
-from gui.app import system
+from gui.app import interpreter, system
 from gui.app.window import Window
 from gui.state.preferences import Preferences
 from gui.widgets import theme
-from gui.widgets.focus_ring import show_focus_rings
+from gui.widgets.focus_ring import ring_after_tab
 from gui.widgets.messages import Message
 from gui.widgets.unexpected import Reporter
 from resources import FOLDER
@@ -36,7 +36,10 @@ def application(theme_name: str = "dark") -> QApplication:
         )
         warnings.warn(message, ReachmarkWarning, stacklevel=1)
     theme.apply(theme_name)
-    show_focus_rings(app)
+    if not app.property("is_set_up"):
+        app.setProperty("is_set_up", True)
+        interpreter.tune(app)
+        app.focusChanged.connect(ring_after_tab)
     return app
 
 

@@ -1,11 +1,13 @@
 """Getting a Review into the window: opening one, making one, restoring one, or the demo."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import platformdirs
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QMenu, QWidget
 
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
@@ -13,26 +15,24 @@ from core.cache import limit
 from gui.app import preload
 from gui.state.preferences import Preferences
 from gui.widgets import choosers, messages
+from gui.widgets.basic import literal
 from gui.widgets.jobs import Runner
 
 if TYPE_CHECKING:
     from annotation.live.live_review import LiveReview
     from annotation.storage.database import DamagedReview
-    from gui.app.studies import Studies
 
 # The numerical libraries take seconds to load, so they are imported only once there is a Review.
 
 
-class Files:
-    def __init__(
-        self,
-        parent: QWidget,
-        preferences: Preferences,
-        show: Callable[["LiveReview", bool], None],
-        studies: "Studies",
-    ) -> None:
-        self._parent, self._preferences, self._show = parent, preferences, show
-        self._studies = studies
+class Files(QObject):
+    opened = Signal(object, bool)  # the LiveReview, and whether to detect in it
+    study_wanted = Signal(object)  # its folder
+
+    def __init__(self, parent: QWidget, preferences: Preferences) -> None:
+        super().__init__(parent)
+        self._parent, self._preferences = parent, preferences
+        self.front: Callable[[], QWidget] = lambda: parent  # the window that a message belongs to
         self.runner = Runner(parent)
         self.runner.failed.connect(self._report)
 
@@ -71,6 +71,15 @@ class Files:
 
         self._open("Making the demo", make, detect=False)
 
+    def fill_recent_menu(self, menu: QMenu) -> None:
+        for path in self._preferences.recent:
+            menu.addAction(literal(str(path)), partial(self.open_review, path))
+        menu.addSeparator()
+        for path in self._preferences.recent_studies:
+            menu.addAction(literal(f"Study: {path}"), partial(self.study_wanted.emit, path))
+        if menu.isEmpty():
+            menu.addAction("None yet").setEnabled(False)
+
     def manage_cache(self) -> None:
         from gui.app.cache_dialog import CacheDialog
 
@@ -83,7 +92,7 @@ class Files:
         if isinstance(error, DamagedReview):
             self.offer_remedy(error)
         else:
-            messages.show_error(self._studies.front, error)
+            messages.show_error(self.front(), error)
 
     def offer_remedy(
         self, error: "DamagedReview", release: Callable[[], None] = lambda: None
@@ -91,7 +100,7 @@ class Files:
         """`release` closes the Review, where it is open."""
         from annotation.storage import restoring
 
-        path, front, title = error.path, self._studies.front, "This Review is damaged"
+        path, front, title = error.path, self.front(), "This Review is damaged"
 
         def ask(remedy: restoring.Remedy | None) -> None:
             if remedy is None:
@@ -117,7 +126,7 @@ class Files:
             return LiveReview(path)
 
         if not self.runner.is_busy:
-            self.runner.start(text, work, lambda review: self._show(review, detect))
+            self.runner.start(text, work, lambda review: self.opened.emit(review, detect))
 
     def _open_folder(self, folder: Path) -> None:
         def work(_: Progress) -> bool:
@@ -127,7 +136,7 @@ class Files:
 
         def done(is_study: bool) -> None:
             if is_study:
-                self._studies.open(folder)
+                self.study_wanted.emit(folder)
             elif len(inside := list(folder.glob("[!.]*.reachmark"))) == 1:
                 self.open_review(inside[0])
             else:

@@ -2,24 +2,45 @@
 
 import gc
 import sys
+import time
+
+from PySide6.QtCore import QObject, QTimer
+
+from core.base import imports
 
 # A frame gives up Python's lock at each of many array operations, and then waits this long for a
 # busy thread to hand it back. The usual 5 ms would add up to half a second.
 _SWITCH_S = 0.001 if sys.platform == "win32" else 0.0002  # Windows waits in whole milliseconds
 _NEVER = 2**30
-_TIDY_AFTER = 30  # collections of the middle generation
+_COLLECT_AFTER = 30  # collections of the middle generation
+_IDLE_MS, _IDLE_CPU_S = 5000, 0.05
 
 
-def favour_the_window() -> None:
-    """A full garbage collection stops all threads for 0.1 s or more, so it waits for `tidy`.
+def tune(app: QObject) -> None:
+    """Set the interpreter up for a window. Call it once, at launch.
 
-    Short-lived objects, which are nearly all of the garbage, are collected as ever.
+    A full garbage collection stops all threads for 0.1 s or more, so it waits until the user is
+    idle. Short-lived objects, which are nearly all of the garbage, are collected as usual.
     """
+    imports.take_turns()
     sys.setswitchinterval(_SWITCH_S)
     gc.set_threshold(*gc.get_threshold()[:2], _NEVER)
+    IdleCollector(app).start(_IDLE_MS)
 
 
-def tidy() -> None:
-    """For a moment at which nobody minds a pause. Does nothing if little has happened since."""
-    if gc.get_count()[2] > _TIDY_AFTER:
-        gc.collect()
+class IdleCollector(QTimer):
+    """Collects garbage after an interval in which the process did next to nothing.
+
+    Keys, drags, playback and jobs all take processor time, so that one measure covers them, and
+    no event has to pass through a filter.
+    """
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._cpu_s = time.process_time()
+        self.timeout.connect(self._collect_if_idle)
+
+    def _collect_if_idle(self) -> None:
+        if time.process_time() - self._cpu_s < _IDLE_CPU_S and gc.get_count()[2] > _COLLECT_AFTER:
+            gc.collect()
+        self._cpu_s = time.process_time()

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from gui.app.files import Files
@@ -85,12 +86,12 @@ class StartPage(QWidget):
         page.setFixedWidth(600)
         self.setLayout(column(STRETCH, row(STRETCH, page, STRETCH), STRETCH))
         files.runner.busy_changed.connect(self._buttons.setDisabled)
-        self.list_recent()
 
     def highlight(self, active: bool) -> None:
         restyle(self._drop, "active", active)
 
-    def list_recent(self) -> None:
+    def showEvent(self, event: QShowEvent) -> None:
+        """List the Reviews and Studies that were opened last."""
         emptied(self._recent)
         studies = self._preferences.recent_studies[: MOST_RECENT // 2]
         reviews = self._preferences.recent[: MOST_RECENT - len(studies)]

@@ -6,21 +6,32 @@ from typing import TYPE_CHECKING
 
 import platformdirs
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QMainWindow, QWidget
 
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
+from gui.app.files import Files
 from gui.state.preferences import Preferences
 from gui.widgets import choosers
 
 if TYPE_CHECKING:
-    from gui.app.window import Window
     from gui.study.window import StudyWindow
 
 
 class Studies:
-    def __init__(self, main: "Window", preferences: Preferences) -> None:
-        self._main, self._preferences = main, preferences
+    """`open_path` gives the resolved path of the Review that is open in `main`, if any."""
+
+    def __init__(
+        self,
+        main: QMainWindow,
+        files: Files,
+        preferences: Preferences,
+        open_path: Callable[[], Path | None],
+    ) -> None:
+        self._main, self._files, self._preferences = main, files, preferences
+        self._open_path = open_path
+        files.study_wanted.connect(self.open)
+        files.front = lambda: self.front
         self.window: StudyWindow | None = None
 
     def choose(self) -> None:
@@ -49,7 +60,7 @@ class Studies:
 
     def new_review(self) -> None:
         bring_forward(self._main)
-        self._main.files.choose_files()
+        self._files.choose_files()
 
     def come_back(self) -> None:
         """To the Study that is open, or else to one that the user chooses."""
@@ -57,7 +68,7 @@ class Studies:
 
     def release(self, files: Sequence[Path]) -> None:
         """Close the Review that is open if it is one of these, since it would be locked."""
-        if self._open_review in {file.resolve() for file in files}:
+        if self._open_path() in {file.resolve() for file in files}:
             self._main.close()
 
     def leave(self) -> None:
@@ -78,11 +89,6 @@ class Studies:
         is_study = self.window and (self.window.isActiveWindow() or not self._main.isVisible())
         return self.window if self.window and is_study else self._main
 
-    @property
-    def _open_review(self) -> Path | None:
-        work = self._main.workspace
-        return work.document.review.path.resolve() if work else None
-
     def _open(self, text: str, find: Callable[[Progress], Path]) -> None:
         def work(progress: Progress) -> Path:
             folder = find(progress).resolve()
@@ -98,14 +104,13 @@ class Studies:
 
             return folder
 
-        if not self._main.files.runner.is_busy:
-            self._main.files.runner.start(text, work, self._show)
+        if not self._files.runner.is_busy:
+            self._files.runner.start(text, work, self._show)
 
     def _show(self, folder: Path) -> None:
         from gui.study.window import StudyWindow
 
         self._preferences.note_recent(folder, "recent_studies")
-        self._main.start.list_recent()
         last = self.window
         if last and last.document.folder == folder:
             last.document.refresh()
@@ -115,30 +120,30 @@ class Studies:
         window.review_wanted.connect(self._show_review)
         window.dropped.connect(self._take)
         window.closed.connect(lambda: self._forget(window))
-        window.status.watch(self._main.files.runner)
+        window.status.watch(self._files.runner)
         window.show_like(last or self._main)
         window.activateWindow()
         if last:
             last.close()
-        if self._main.workspace is None:
+        if self._open_path() is None:
             self._main.hide()
 
     def _show_review(self, path: Path) -> None:
-        if self._open_review == path.resolve():
+        if self._open_path() == path.resolve():
             bring_forward(self._main)
         else:
-            self._main.files.open_review(path)
+            self._files.open_review(path)
 
     def _take(self, paths: list[Path]) -> None:
         bring_forward(self._main)
-        self._main.files.open_paths(paths)
+        self._files.open_paths(paths)
 
     def _forget(self, window: "StudyWindow") -> None:
         window.deleteLater()
         if window is self.window:
             self.window = None
             if not self._main.isVisible():
-                self._main.files.runner.close()
+                self._files.runner.close()
 
 
 def bring_forward(window: QWidget) -> None:

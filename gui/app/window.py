@@ -6,20 +6,19 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent, QResizeEvent
-from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
-from gui.app.actions.table import MENUS, VALUE_KEYS
+from gui.app.actions import GESTURES, MENUS, SHEET_COLUMNS, VALUE_KEYS, plug_in_actions
 from gui.app.files import Files
-from gui.app.key_sheet import KeySheet, key_sections
 from gui.app.start_page import StartPage
-from gui.app.status import Status
 from gui.app.studies import Studies, bring_forward
+from gui.proposals.actions import LAST_BUILT_IN
 from gui.state.preferences import Preferences
 from gui.widgets import messages, theme
-from gui.widgets.actions import Needs
-from gui.widgets.basic import literal
+from gui.widgets.actions import Menus, Needs
 from gui.widgets.form import dismiss_dialogs
-from gui.widgets.menus import Menus
+from gui.widgets.key_sheet import KeySheet, key_sections
+from gui.widgets.status import Status
 
 if TYPE_CHECKING:
     from annotation.live.live_review import LiveReview
@@ -35,15 +34,10 @@ class Window(QMainWindow):
         self._preferences = preferences
         self._is_posing = False
         self.workspace: Workspace | None = None
-        self.studies: Studies = Studies(self, preferences)
-        self.files: Files = Files(self, preferences, self.show_review, self.studies)
-        fillers = {
-            "recent": self._fill_recent,
-            "tracks": self._fill_tracks,
-            "arrange": self._fill_arranging,
-            "sort": self._fill_sorting,
-        }
-        self.menus: Menus[Window] = Menus(self, MENUS, fillers, VALUE_KEYS)
+        self.files = Files(self, preferences)
+        self.studies = Studies(self, self.files, preferences, self._open_path)
+        self.files.opened.connect(self.show_review)
+        self.menus: Menus[Window] = Menus(self, MENUS, VALUE_KEYS)
         self.status = Status(self.show_keys)
         self.setStatusBar(self.status)
         self._caption = self.status.add_caption(self, CAPTION_PX)
@@ -70,12 +64,17 @@ class Window(QMainWindow):
         self.close_review()
         if self.studies.window:
             bring_forward(self)
+        self.menus.extend("Detect", LAST_BUILT_IN, plug_in_actions())
         work = self.workspace = Workspace(
             review, self._preferences, self.menus.actions, self._pages
         )
         work.document.said.connect(self.status.say)
         work.document.refused.connect(self.status.warn)
         work.document.changed.connect(self._follow)
+        work.raters.review_wanted.connect(self.files.open_review)
+        work.recording.damaged.connect(
+            lambda error: self.files.offer_remedy(error, self.close_review)
+        )
         self.status.watch(work.document.runner)
         self._pages.addWidget(work)
         self._pages.setCurrentWidget(work)
@@ -85,7 +84,7 @@ class Window(QMainWindow):
         if review.why_read_only:
             self.status.warn(f"Read-only: {review.why_read_only}.")
         elif detect:
-            work.recording.detect(then=work.navigation.offer_proposal)
+            work.proposals.detect(then=work.navigation.offer_proposal)
         elif review.contents.consensus:
             self.status.say("D goes to the next disagreement; A or B settles it.")
         elif review.contents.searched:
@@ -105,7 +104,6 @@ class Window(QMainWindow):
             work.end()
             self._pages.removeWidget(work)
             work.deleteLater()
-            self.start.list_recent()
             self.status.say("")
             self._follow()
 
@@ -132,7 +130,10 @@ class Window(QMainWindow):
             self.workspace.document.runner.cancel()
 
     def show_keys(self) -> None:
-        KeySheet(self, key_sections()).ask()
+        KeySheet(self, key_sections(MENUS, GESTURES), SHEET_COLUMNS).ask()
+
+    def open_menus(self) -> None:
+        self.menus.open()
 
     def show_about(self) -> None:
         messages.show_about(self)
@@ -164,6 +165,9 @@ class Window(QMainWindow):
         self.files.runner.cancel() if self.studies.window else self.files.runner.close()
         self.close_review()
 
+    def _open_path(self) -> Path | None:
+        return self.workspace.document.review.path.resolve() if self.workspace else None
+
     def _follow(self) -> None:
         document = self.workspace.document if self.workspace else None
         is_editable = self._is_posing or bool(document and document.is_editable)
@@ -188,27 +192,3 @@ class Window(QMainWindow):
         )
         self._caption.setText(" · ".join(fact for fact in facts if fact))
         self.setWindowTitle(f"{document.review.path.stem.replace('[*]', '[*][*]')} – Reachmark")
-
-    def _fill_recent(self, menu: QMenu) -> None:
-        for path in self._preferences.recent:
-            menu.addAction(literal(str(path)), partial(self.files.open_review, path))
-        menu.addSeparator()
-        for path in self._preferences.recent_studies:
-            menu.addAction(literal(f"Study: {path}"), partial(self.studies.open, path))
-        if menu.isEmpty():
-            menu.addAction("None yet").setEnabled(False)
-
-    def _fill_tracks(self, menu: QMenu) -> None:
-        from gui.timeline.menus import fill_rows_menu
-
-        fill_rows_menu(menu, self.work.rows)
-
-    def _fill_arranging(self, menu: QMenu) -> None:
-        from gui.app.arranging import fill_arranging_menu
-
-        fill_arranging_menu(menu, self.work.rows, self.work.timeline.height())
-
-    def _fill_sorting(self, menu: QMenu) -> None:
-        from gui.app.arranging import fill_sorting_menu
-
-        fill_sorting_menu(menu, self.work.side.labels.table)

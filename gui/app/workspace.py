@@ -9,18 +9,20 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QSplitter, QWidget
 
 from annotation.live.live_review import LiveReview
-from gui.app import interpreter, preload
-from gui.app.recording_commands import RecordingCommands
-from gui.app.side_panel import SidePanel
+from gui.app import preload
 from gui.body.commands import BodyCommands
+from gui.context import ReviewContext
 from gui.days.commands import DayCommands
-from gui.faults.commands import RepairCommands
+from gui.faults.commands import FaultCommands
+from gui.labels.history import HistoryPanel
 from gui.labels.labelling import Labelling
 from gui.labels.reviewing import Reviewing
+from gui.labels.table import LabelPanel
+from gui.metrics.panel import MetricsPanel
 from gui.proposals.commands import ProposalCommands
 from gui.raters.commands import RaterCommands
+from gui.recording.commands import RecordingCommands
 from gui.settings.commands import SettingsCommands
-from gui.state.context import ReviewContext
 from gui.state.document import Document
 from gui.state.focus import Focus
 from gui.state.playback import Playback
@@ -38,6 +40,7 @@ from gui.video.commands import CameraCommands
 from gui.video.grid import VideoGrid
 from gui.widgets.basic import boxed, column
 from gui.widgets.jobs import Runner
+from gui.widgets.tool_tabs import ToolTabs
 
 if TYPE_CHECKING:
     from gui.exchange.commands import ExchangeCommands
@@ -50,6 +53,15 @@ PRELOAD_MS = 1000  # the longest that `preload` gives way to the first metrics
 # The actions that a right click offers on a label, and elsewhere. An empty name is a separator.
 ON_LABEL = ("accept", "reject", "", "edit", "split", "merge", "delete", "", "loop")
 ON_TIME = ("fault", "checked", "select_all", "", "loop", "zoom_selection", "show_all")
+
+
+class SidePanel(ToolTabs):
+    def __init__(self, document: Document, focus: Focus, parent: QWidget) -> None:
+        metrics, labels = MetricsPanel(document, focus), LabelPanel(document, focus)
+        history = HistoryPanel(document)
+        super().__init__({"Metrics": metrics, "Labels": labels, "History": history}, parent)
+        self.metrics, self.labels, self.history = metrics, labels, history
+        document.closing.connect(self.close_tool)
 
 
 class Workspace(QWidget):
@@ -75,15 +87,14 @@ class Workspace(QWidget):
         self.transport = Transport(document, focus, self.playback, actions)
         self.side = SidePanel(document, focus, self._across)
         self.navigation = Navigation(document, focus, self.playback, self.timeline, self.video_grid)
-        self.recording = RecordingCommands(document, focus, self, self._reload)
-        context = ReviewContext(
+        context = self._context = ReviewContext(
             document, focus, self.playback, self.rows, self.video_grid, self.side, preferences
         )
-        self._context = context
-        self.reviewing = Reviewing(context)
-        self.repair = RepairCommands(context, self.reviewing.skip)
-        self.labelling = Labelling(context, self.repair)
-        self.cameras = CameraCommands(context)
+        self.recording = RecordingCommands(context, self)
+        self.reviewing = Reviewing(context, self.side.labels)
+        self.labelling = Labelling(context)
+        self.faults = FaultCommands(context, self.reviewing.go_on)
+        self.cameras = CameraCommands(document, self.playback, self.video_grid, self.side)
         self.sync = SyncCommands(context)
         self.proposals = ProposalCommands(context)
         self.days = DayCommands(context, self._put_on_top, self.timeline)
@@ -91,7 +102,11 @@ class Workspace(QWidget):
         self.raters = RaterCommands(context)
         self.body = BodyCommands(context)
         self.to_check = ToCheckCommands(
-            context, actions, self.recording.check_axis, self.sync.show_camera
+            document,
+            self.side.metrics.to_check,
+            actions,
+            self.recording.check_axis,
+            self.sync.show_camera,
         )
 
         tracks = boxed(column(self.transport, self.timeline, self.overview, spacing=0))
@@ -100,8 +115,8 @@ class Workspace(QWidget):
         for part in (self._upright, self.side):
             self._across.addWidget(part)
         self._across.setStretchFactor(0, 1)
-        self._wings = QWidget(self)  # holds the video while its place is taken
-        self._wings.hide()
+        self._hidden = QWidget(self)  # holds the video while its place is taken
+        self._hidden.hide()
         self._video_sizes: list[int] = []
         self.setLayout(column(self._across))
 
@@ -133,7 +148,7 @@ class Workspace(QWidget):
     def export(self) -> "ExportCommands":
         from gui.export.commands import ExportCommands
 
-        return ExportCommands(self._context)
+        return ExportCommands(self._context, lambda: self.side.metrics.to_check.waiting)
 
     @property
     def is_settled(self) -> bool:
@@ -163,7 +178,6 @@ class Workspace(QWidget):
         self._bookmarking.stop()
         self.navigation.keep_place()
         self.document.close()
-        interpreter.tidy()
 
     def _put_on_top(self, view: QWidget | None) -> None:
         """In the video's place. None brings the video back."""
@@ -174,7 +188,7 @@ class Workspace(QWidget):
             return
         video_px = self._upright.sizes()[0] or round(self.height() * VIDEO_SHARE)
         self._video_sizes = [video_px, self.height() - video_px]
-        self.video_grid.setParent(self._wings)
+        self.video_grid.setParent(self._hidden)
         self._upright.insertWidget(0, view)
         top_px = min(view.sizeHint().height(), round(self.height() * LARGEST_TOP_SHARE))
         self._upright.setSizes([top_px, self.height() - top_px])
@@ -183,10 +197,6 @@ class Workspace(QWidget):
         if not self._has_preloaded:
             self._has_preloaded = True
             self._preloader.start("Loading", preload.for_later, lambda _: None)
-
-    def _reload(self) -> None:
-        self.document.analysis.update()
-        self.video_grid.follow()
 
     def _want_traces(self) -> None:
         shown = [(row.group, row.trace) for row in self.rows.laid_out(0) if row.trace]

@@ -1,4 +1,4 @@
-"""What only a Recording with a body model shows: the stick figure, calibration and its charts.
+"""The stick figure and the calibration, for a Recording that has a body model.
 
-May import `gui`'s own modules, `annotation` and `core`.
+A feature: it may import `gui.context` and the layers below that, and no other feature.
 """

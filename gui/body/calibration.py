@@ -1,5 +1,6 @@
 """The guide through calibration: each step's state and quality, and what the model then gives."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 from PySide6.QtCore import QSize, Qt
@@ -10,14 +11,16 @@ from annotation.edits import editing, recording_edits
 from annotation.live.body import step_quality
 from annotation.model.contents import Contents, Edit
 from annotation.model.labels import ACCEPTED, PROPOSED
+from core.base.placements import SIDES, spoken
 from core.base.rules import written
 from core.body.interface import NEUTRAL, STEPS, TITLES
 from core.body.quality import Quality
 from core.settings import threshold
 from gui.body.steps import INSTRUCTIONS, MISSING, TRACK, labels_of, mark_step, state_of
-from gui.state.body_availability import FROM_FILE
+from gui.state.body_availability import FROM_FILE, BodyAvailability
 from gui.state.document import Document
 from gui.state.focus import Focus
+from gui.timeline.styles import BODY_TRACES
 from gui.widgets import theme
 from gui.widgets.basic import (
     STRETCH,
@@ -174,7 +177,7 @@ class CalibrationPanel(QWidget):
         if not self.height_field.isModified():
             self.height_field.setText(written(contents.settings.value(threshold(*_HEIGHT))))
         if availability := analysis.availability:
-            given, lacking = availability.results()
+            given, lacking = _results(availability)
             self.guide.setVisible(availability.needs_calibration)
             self.given.setText(f"{given or 'None yet'}.")
             self.lacking.setText(readable("\n\n".join([*lacking, *availability.notes])))
@@ -225,3 +228,25 @@ def _with_height(contents: Contents, text: str) -> Edit:
     return recording_edits.change_settings(
         contents, {group: {name: threshold(*_HEIGHT).parsed(text)}}
     )
+
+
+def _results(availability: BodyAvailability) -> tuple[str, list[str]]:
+    """A line for the results that there are, and one for each reason why others are not."""
+    by_reason: dict[str, list[str]] = defaultdict(list)
+    for name, style in BODY_TRACES.items():
+        reasons = {side: _reason(availability, f"{side}_{name}") for side in SIDES}
+        is_alike = len(set(reasons.values())) == 1
+        for side in SIDES[: 1 if is_alike else 2]:
+            by_reason[reasons[side]].append(f"{side} " * (not is_alike) + style.title.lower())
+    lines = {reason: ", ".join(titles).capitalize() for reason, titles in by_reason.items()}
+    return lines.pop("", ""), [f"{titles}: {reason}" for reason, titles in lines.items()]
+
+
+def _reason(availability: BodyAvailability, series: str) -> str:
+    """Why a series is missing, worded without its side so that both sides can share a line."""
+    parts = [n.removeprefix("left_").removeprefix("right_") for n in availability.lacking[series]]
+    if parts:
+        names = (spoken(part) + " finger" * (part in ("index", "middle")) for part in parts)
+        return f"no sensor on the {' or '.join(names)}."
+    obstacle = availability.obstacles[series] or ""
+    return obstacle[:1].lower() + obstacle[1:]

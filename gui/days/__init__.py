@@ -1,4 +1,4 @@
 """The view of the days: a chart with a row per day, and wear time and metrics beside it.
 
-Imports `annotation`, `core` and the window's shared parts, but no commands.
+A feature: it may import `gui.context` and the layers below that, and no other feature.
 """

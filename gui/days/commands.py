@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
+from gui.context import ReviewContext
 from gui.days.view import DaysView
-from gui.state.context import ReviewContext
 
 
 class DayCommands:

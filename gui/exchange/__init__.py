@@ -1,4 +1,4 @@
-"""Labels to and from other programs.
+"""Importing labels from other programs, and exporting them.
 
-May import `gui.state` and `gui.widgets`, and never `gui.app`.
+A feature: it may import `gui.context` and the layers below that, and no other feature.
 """

@@ -4,9 +4,9 @@ from annotation.exchange.catalogue import WRITERS, read_labels
 from annotation.exchange.exporting import write_labels
 from annotation.exchange.importing import import_labels
 from core.base.errors import ReachmarkError
+from gui.context import ReviewContext
 from gui.exchange.export_dialog import ExportLabelsDialog
 from gui.exchange.import_dialog import ImportLabelsDialog
-from gui.state.context import ReviewContext
 from gui.widgets import choosers, messages
 
 

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
@@ -32,6 +32,14 @@ class HistoryPanel(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._list()
+
+    def event(self, event: QEvent) -> bool:
+        """Keep Enter from the menus, where it accepts a proposal."""
+        is_offered = event.type() == QEvent.Type.ShortcutOverride
+        if isinstance(event, QKeyEvent) and is_offered and event.key() == Qt.Key.Key_Return:
+            event.accept()
+            return True
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Not `itemActivated`, which lacks Enter on macOS and is one click on some desktops."""

@@ -5,11 +5,9 @@ from collections.abc import Callable, Collection
 from annotation.edits import editing
 from annotation.model.contents import Contents, Edit
 from annotation.model.labels import REJECTED
-from gui.faults.commands import RepairCommands
-from gui.faults.dialog import FaultDialog
+from gui.context import ReviewContext
 from gui.labels.label_dialog import LabelDialog
 from gui.labels.track_dialog import TrackDialog
-from gui.state.context import ReviewContext
 from gui.timeline.snapping import room_around, snapped
 
 # How far from where it was meant a key lands during playback, in real time.
@@ -17,9 +15,9 @@ REACTION_US = 250_000
 
 
 class Labelling:
-    def __init__(self, context: ReviewContext, repairs: RepairCommands) -> None:
+    def __init__(self, context: ReviewContext) -> None:
         self._document, self._focus, self._parent = context.document, context.focus, context.side
-        self._playback, self._repairs = context.playback, repairs
+        self._playback = context.playback
 
     def travel(self, backwards: bool) -> None:
         """Undo or redo, and show the labels that it was about."""
@@ -123,23 +121,6 @@ class Labelling:
             self._document.perform(
                 editing.relabel, ids, value=change.value, note=change.note, track=change.track
             )
-
-    def mark_fault(self) -> None:
-        focus, contents = self._focus, self._document.contents
-        if (span := focus.chosen_span) is None:
-            self._document.refused.emit("To mark a fault, first drag over the faulty signal.")
-            return
-        placement = focus.range.placement if focus.range else contents.track(focus.track).placement
-        fault = FaultDialog(self._parent, contents.recording, *span, placement).ask()
-        if fault and fault.repair:
-            self._repairs.mark(fault, *span)
-        elif fault:
-            edit = self._document.perform(
-                editing.mark_fault, fault.placements, *span, fault.kind, fault.note
-            )
-            if edit:
-                focus.set_range(None)
-                self._select(edit)
 
     def mark_checked(self) -> None:
         if span := self._focus.chosen_span:

@@ -6,29 +6,23 @@ from annotation.model.labels import PROPOSED, Label
 from annotation.model.tracks import faulted_placement
 from annotation.results.tables import P2P_TRACKS
 from core.base.intervals import Intervals
-from core.base.units import SECOND_US
-from gui.faults.panel import FaultsPanel
+from gui.context import ReviewContext
 from gui.labels.accept_all_dialog import AcceptAllDialog
-from gui.state.context import ReviewContext
-from gui.state.playback import LEAD_US
+from gui.labels.table import LabelPanel
+from gui.state.playback import LEAD_US, LONGEST_LOOK_US, LOOPING
 
-# A longer label is not looped, and a longer pause between two proposals is not taken as seen.
-LONGEST_LOOK_US = 30 * SECOND_US
-ORDER, LOOPING = "least_confident_first", "loop_proposals"
+ORDER = "least_confident_first"
 
 
 class Reviewing:
-    def __init__(self, context: ReviewContext) -> None:
-        self._context = context
-        self._document, self._focus, self._playback = (
-            context.document,
-            context.focus,
-            context.playback,
-        )
+    def __init__(self, context: ReviewContext, table: LabelPanel) -> None:
+        self._context, self._table = context, table
+        self._document, self._focus = context.document, context.focus
+        self._playback = context.playback
         self._last: Label | None = None  # the one decided last
         self._focus.selection_changed.connect(self._follow)
         self.most_doubtful_first, self._awaits_distances = False, False
-        self._distances = context.side.labels.distances
+        self._distances = table.distances
         self._distances.is_wanted.append(lambda: self.most_doubtful_first)
         self._distances.changed.connect(self._begin_with_most_doubtful)
 
@@ -62,18 +56,35 @@ class Reviewing:
             if self._document.perform(decide, ids, accept, seen) is None:
                 return
             self._last = label
-        self._go_on(from_us)
+        self.go_on(from_us)
 
-    def begin_faults(self) -> None:
-        if not isinstance(self._context.side.tool, FaultsPanel):
-            self._context.side.show_tool(FaultsPanel(self._document, self._focus), "Faults")
-        self._context.side.setCurrentIndex(self._context.side.count() - 1)
-        self._focus.select([], fault_tracks(self._document.contents)[0])
-        self._go_on(0)
-
-    def skip(self) -> None:
-        """To the next proposal, with this one left undecided."""
-        self._go_on(self._focus.only.start_us if self._focus.only else self._focus.cursor_us)
+    def go_on(self, from_us: int | None = None) -> None:
+        """Go to the next proposal after `from_us`, or else after the selected label or cursor."""
+        if from_us is None:
+            from_us = self._focus.only.start_us if self._focus.only else self._focus.cursor_us
+        queue, filmed, here = self.queue, self._filmed(), self._focus.only
+        upcoming = queue.upcoming(from_us, None if here and here.state == PROPOSED else 2, filmed)
+        if here and here in upcoming and len(upcoming) > 1:
+            place = upcoming.index(here) + 1
+            upcoming = upcoming[place:] + upcoming[:place]
+        if not upcoming:
+            self._playback.stop_looping()
+            title = self._document.contents.track(self._focus.track).title
+            is_fault = faulted_placement(self._focus.track)
+            self._document.said.emit(
+                "No fault is left to review" if is_fault else f"No proposal is left on {title}"
+            )
+            return
+        label, was_looping = upcoming[0], self._playback.loop is not None
+        self._playback.pause()
+        self._focus.go_to(label)
+        is_filmed = self.loops and bool(filmed.overlaps(label.start_us, label.end_us))
+        if (is_filmed or (was_looping and not filmed)) and label.duration_us <= LONGEST_LOOK_US:
+            self._playback.loop_around(label.start_us, label.end_us)
+        for following in upcoming[1:2]:
+            self._context.video_grid.prepare(
+                following.start_us - LEAD_US, following.end_us + LEAD_US
+            )
 
     def switch_order(self) -> None:
         self._context.preferences.set(ORDER, not self.least_confident_first)
@@ -82,7 +93,7 @@ class Reviewing:
         self._document.said.emit(f"Proposals now come {order}")
         if self.least_confident_first:
             self._focus.select([])
-            self._go_on(self._focus.cursor_us)
+            self.go_on(self._focus.cursor_us)
 
     def switch_doubt_order(self) -> None:
         self.most_doubtful_first = self._awaits_distances = not self.most_doubtful_first
@@ -93,16 +104,15 @@ class Reviewing:
         self._begin_with_most_doubtful()
 
     def list_doubtful(self) -> None:
-        side = self._context.side
-        side.labels.list_doubtful()
-        side.open_tab(side.indexOf(side.labels))
+        self._table.list_doubtful()
+        self._context.side.open_tab(self._context.side.indexOf(self._table))
 
     def _begin_with_most_doubtful(self) -> None:
         if self._awaits_distances and self._distances.is_current:
             self._awaits_distances = False
             if self._focus.track in P2P_TRACKS:
                 self._focus.select([])
-                self._go_on(self._focus.cursor_us)
+                self.go_on(self._focus.cursor_us)
 
     def switch_looping(self) -> None:
         self._context.preferences.set(LOOPING, not self.loops)
@@ -127,31 +137,6 @@ class Reviewing:
             is_near = start_us - last.end_us <= min(self._focus.span_us, LONGEST_LOOK_US)
             start_us = min(last.end_us, start_us) if is_near else start_us
         return start_us, label.end_us + LEAD_US
-
-    def _go_on(self, from_us: int) -> None:
-        queue, filmed, here = self.queue, self._filmed(), self._focus.only
-        upcoming = queue.upcoming(from_us, None if here and here.state == PROPOSED else 2, filmed)
-        if here and here in upcoming and len(upcoming) > 1:
-            place = upcoming.index(here) + 1
-            upcoming = upcoming[place:] + upcoming[:place]
-        if not upcoming:
-            self._playback.stop_looping()
-            title = self._document.contents.track(self._focus.track).title
-            is_fault = faulted_placement(self._focus.track)
-            self._document.said.emit(
-                "No fault is left to review" if is_fault else f"No proposal is left on {title}"
-            )
-            return
-        label, was_looping = upcoming[0], self._playback.loop is not None
-        self._playback.pause()
-        self._focus.go_to(label)
-        is_filmed = self.loops and bool(filmed.overlaps(label.start_us, label.end_us))
-        if (is_filmed or (was_looping and not filmed)) and label.duration_us <= LONGEST_LOOK_US:
-            self._playback.loop_around(label.start_us, label.end_us)
-        for following in upcoming[1:2]:
-            self._context.video_grid.prepare(
-                following.start_us - LEAD_US, following.end_us + LEAD_US
-            )
 
     def _filmed(self) -> Intervals:
         cameras = self._document.contents.recording.cameras

@@ -1,9 +1,11 @@
 """The labels tab: every label, to sort, filter and select."""
 
+from functools import partial
+
 import numpy as np
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtGui import QFocusEvent, QShowEvent
-from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QWidget
+from PySide6.QtWidgets import QHeaderView, QLineEdit, QMenu, QTableView, QWidget
 
 from annotation.model.labels import STATES
 from core.base.arrays import runs
@@ -68,6 +70,18 @@ class LabelPanel(QWidget):
         self.search.clear()
         self.table.sortByColumn(COLUMNS.index(DOUBT), Qt.SortOrder.DescendingOrder)
         self._list()
+
+    def fill_sorting_menu(self, menu: QMenu) -> None:
+        """An entry for each column. Choosing the same one again reverses the order."""
+        header, orders = self.table.horizontalHeader(), Qt.SortOrder
+        for number in range(header.count()):
+            is_sorted = number == header.sortIndicatorSection()
+            descends = is_sorted and header.sortIndicatorOrder() == orders.AscendingOrder
+            order = orders.DescendingOrder if descends else orders.AscendingOrder
+            title = self.table.model().headerData(number, Qt.Orientation.Horizontal, 0)
+            action = menu.addAction(title, partial(self.table.sortByColumn, number, order))
+            action.setCheckable(True)
+            action.setChecked(is_sorted)
 
     def _list(self) -> None:
         if not self.isVisible():

@@ -1,4 +1,4 @@
-"""The sensitivity of proposals, and learning from the rater.
+"""Running the detectors, their sensitivity, and learning from the rater.
 
-May import `gui.state` and `gui.widgets`, and never `gui.app`.
+A feature: it may import `gui.context` and the layers below that, and no other feature.
 """

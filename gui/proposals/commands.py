@@ -1,14 +1,23 @@
-"""Tuning the proposals: their sensitivity, and learning from the rater."""
+"""Running the detectors, and opening the tab that tunes their proposals."""
 
+from collections.abc import Callable
+from functools import partial
+
+from gui.context import ReviewContext
 from gui.proposals.learner import Learner
 from gui.proposals.panel import ProposalsPanel
-from gui.state.context import ReviewContext
 
 
 class ProposalCommands:
     def __init__(self, context: ReviewContext) -> None:
         self._context = context
         self.learner = Learner(context.document)
+
+    def detect(
+        self, only: list[str] | None = None, then: Callable[[], None] = lambda: None
+    ) -> None:
+        document = self._context.document
+        document.detect(partial(document.review.detect, only), "Detection found nothing new", then)
 
     def toggle(self) -> None:
         side = self._context.side

@@ -9,9 +9,9 @@ from annotation.assist.learning import drop, models_in_use, read_models, unlikel
 from annotation.assist.learning_kinds import KINDS, tracks_of
 from annotation.model.labels import Lane
 from core.base.errors import ReachmarkError
+from gui.context import ReviewContext
 from gui.proposals.learner import Learner
 from gui.proposals.sensitivity import Sensitivity
-from gui.state.context import ReviewContext
 from gui.timeline.rows import ExtraLane
 from gui.widgets import choosers
 from gui.widgets.basic import (

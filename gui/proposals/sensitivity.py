@@ -11,7 +11,7 @@ from annotation.model.contents import Edit
 from annotation.model.labels import LabelArray, Lane
 from core.base.errors import ReachmarkError
 from core.base.units import SECOND_US
-from gui.state.context import ReviewContext
+from gui.context import ReviewContext
 from gui.timeline.rows import ExtraLane
 from gui.widgets.basic import STRETCH, button, column, label, readable, row
 from gui.widgets.jobs import Runner

@@ -1,4 +1,4 @@
-"""Working with a second rater.
+"""Working with a second rater: a copy for them, the comparison and the consensus.
 
-May import `gui.state` and `gui.widgets`, and never `gui.app`.
+A feature: it may import `gui.context` and the layers below that, and no other feature.
 """

@@ -3,9 +3,9 @@
 import json
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import NamedTuple
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from annotation.model.contents import Edit
 from annotation.model.labels import Lane
@@ -17,17 +17,14 @@ from core.base.clock import duration_text
 from core.base.progress import Progress
 from core.base.units import to_s
 from core.base.wording import counted
-from gui.labels.reviewing import LONGEST_LOOK_US, LOOPING
+from gui.context import ReviewContext
 from gui.raters.dialogs import ConsensusDialog, CopyDialog
 from gui.raters.panel import ComparePanel
-from gui.state.context import ReviewContext
 from gui.state.focus import Range
+from gui.state.playback import LONGEST_LOOK_US, LOOPING
 from gui.timeline.rows import ExtraLane
 from gui.widgets import choosers, messages
 from gui.widgets.jobs import Runner
-
-if TYPE_CHECKING:
-    from gui.app.window import Window
 
 CHANGED = (
     "A rater's labels have changed since this consensus was made, and it has not followed. Make "
@@ -49,6 +46,8 @@ class Compared(NamedTuple):
 
 
 class RaterCommands(QObject):
+    review_wanted = Signal(object)  # the path of a consensus that was just made
+
     def __init__(self, context: ReviewContext) -> None:
         super().__init__(context.document)
         self._context, self._document = context, context.document
@@ -98,7 +97,7 @@ class RaterCommands(QObject):
             self._document.start(
                 "Making the consensus",
                 lambda _: consensus.make_consensus(a, b, new),
-                lambda _: cast("Window", self._context.side.window()).files.open_review(new),
+                lambda _: self.review_wanted.emit(new),
             )
 
     def step(self, direction: int) -> None:

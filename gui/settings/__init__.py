@@ -1,4 +1,4 @@
 """The settings dialog.
 
-May import `gui.state` and `gui.widgets`, and never `gui.app`.
+A feature: it may import `gui.context` and the layers below that, and no other feature.
 """

@@ -1,10 +1,11 @@
 """Changing thresholds, and the walking model."""
 
+from functools import partial
+
 from annotation.edits import recording_edits
-from annotation.model.contents import Edit
 from core.detectors.catalogue import DETECTORS
+from gui.context import ReviewContext
 from gui.settings.dialog import SettingsDialog
-from gui.state.context import ReviewContext
 from gui.widgets import messages
 
 
@@ -29,9 +30,4 @@ class SettingsCommands:
             "settings. Detecting again replaces only the proposals that nobody has touched."
         )
         if messages.confirm(self._parent, "Proposals are out of date", text, "Detect again"):
-            document.start("Detecting", lambda progress: review.detect(stale, progress), self._done)
-
-    def _done(self, outcome: tuple[Edit, tuple[str, ...]]) -> None:
-        edit, skipped = outcome
-        result = f"Saved · {edit.description}" if edit else "The proposals stay as they were"
-        self._document.said.emit(" · ".join([result, *skipped]))
+            document.detect(partial(review.detect, stale), "The proposals stay as they were")

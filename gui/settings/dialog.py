@@ -178,7 +178,7 @@ class SettingsDialog(Dialog[Settings]):
 
     def _load(self) -> None:
         if path := choosers.any_file(self, "Load settings", self._folder, _JSON):
-            self._show(settings_file.read_settings(path))
+            self._show(settings_file.read_settings(path, self._shown))
 
     def _save(self) -> None:
         settings = self.answer()

@@ -1,4 +1,4 @@
-"""What the widgets of an open Review share: the document, its results and the selection.
+"""What widgets share: the open Review, its results, the selection, playback and preferences.
 
-May import `gui.widgets`.
+May import `gui.widgets`. It holds no widget itself.
 """

@@ -1,19 +1,17 @@
 """What a body model gives, and why not the rest. Asking the model itself can take seconds."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from annotation.model.body_tracks import offered_series
 from annotation.model.contents import Contents
 from core.base.intervals import Intervals
-from core.base.placements import SIDES, spoken
+from core.base.placements import spoken
 from core.base.progress import Progress
 from core.body.interface import Body, Doubt
 from core.body.model import made_from
 from core.body.pose import SERIES
 from core.signals.sensor import Sensor
-from gui.timeline.styles import BODY_TRACES
 
 FROM_FILE = "The poses come from the file, so there is nothing to calibrate."
 
@@ -44,26 +42,6 @@ class BodyAvailability:
         """Why all or a part of the figure is missing; empty where nothing is."""
         drawn = (series for series in self.usable if not series.endswith("pronation"))
         return next(filter(None, (self.why_no_value(series, time_us) for series in drawn)), "")
-
-    def results(self) -> tuple[str, list[str]]:
-        """A line for the results that there are, and one for each reason why others are not."""
-        by_reason: dict[str, list[str]] = defaultdict(list)
-        for name, style in BODY_TRACES.items():
-            reasons = {side: self._reason(f"{side}_{name}") for side in SIDES}
-            is_alike = len(set(reasons.values())) == 1
-            for side in SIDES[: 1 if is_alike else 2]:
-                by_reason[reasons[side]].append(f"{side} " * (not is_alike) + style.title.lower())
-        lines = {reason: ", ".join(titles).capitalize() for reason, titles in by_reason.items()}
-        return lines.pop("", ""), [f"{titles}: {reason}" for reason, titles in lines.items()]
-
-    def _reason(self, series: str) -> str:
-        """Without the side, so that both sides can share a line."""
-        parts = [n.removeprefix("left_").removeprefix("right_") for n in self.lacking[series]]
-        if parts:
-            names = (spoken(part) + " finger" * (part in ("index", "middle")) for part in parts)
-            return f"no sensor on the {' or '.join(names)}."
-        obstacle = self.obstacles[series] or ""
-        return obstacle[:1].lower() + obstacle[1:]
 
 
 def availability_of(

@@ -10,6 +10,7 @@ from annotation.model.contents import Contents, Edit
 from annotation.storage.store import SaveError
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
+from core.detectors.wrists import NO_SENSOR
 from gui.state.analysis import LiveResults
 from gui.widgets.jobs import Runner
 
@@ -63,6 +64,25 @@ class Document(QObject):
             self.refused.emit("Wait for the job that is running, or cancel it.")
         else:
             self.runner.start(text, work, done)
+
+    def detect(
+        self,
+        work: Callable[[Progress], tuple[Edit, tuple[str, ...]]],
+        if_unchanged: str,
+        then: Callable[[], None] = lambda: None,
+    ) -> None:
+        """Run a detection as a job, and then say what it changed and what it had to skip."""
+
+        def done(outcome: tuple[Edit, tuple[str, ...]]) -> None:
+            edit, skipped = outcome
+            result = f"Saved · {edit.description}" if edit else if_unchanged
+            self.said.emit(result)
+            then()
+            # That a wrist has no sensor is plain from the tracks.
+            if notes := [note for note in skipped if NO_SENSOR not in note]:
+                self.refused.emit(" · ".join([result, *notes]))
+
+        self.start("Detecting", work, done)
 
     def travel(self, backwards: bool) -> Edit | None:
         """Undo or redo one step."""

@@ -8,6 +8,9 @@ from gui.state.focus import Focus
 
 SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 LEAD_US = 300_000  # before and after a looped label
+# A longer label is not looped, and a longer pause between two proposals is not taken as seen.
+LONGEST_LOOK_US = 30_000_000
+LOOPING = "loop_proposals"  # the preference for looping each proposal in the video
 
 
 class Playback(QObject):

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
@@ -12,14 +11,14 @@ from annotation.study.running import LOCAL_WORKERS
 from annotation.study.settings import apply_settings, detect_again
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
+from gui.study.analyses_page import AnalysesPage
+from gui.study.document import StudyDocument
+from gui.study.reviews_page import ReviewsPage
 from gui.widgets import choosers, messages
 from gui.widgets.basic import button, combo, label, row
 from gui.widgets.fields import from_home
 from gui.widgets.form import Dialog, form
 from gui.widgets.jobs import Runner
-
-if TYPE_CHECKING:
-    from gui.study.window import StudyWindow
 
 SCORE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -55,10 +54,20 @@ class ExportDialog(Dialog[tuple[Path, str]]):
 
 
 class StudyCommands:
-    def __init__(self, window: "StudyWindow") -> None:
-        self._window, self._document = window, window.document
+    """`release` closes the Review in the main window, if it is one of the files given."""
+
+    def __init__(
+        self,
+        document: StudyDocument,
+        reviews: ReviewsPage,
+        analyses: AnalysesPage,
+        release: Callable[[Sequence[Path]], None],
+        window: QWidget,
+    ) -> None:
+        self._document, self._reviews, self._analyses = document, reviews, analyses
+        self._release, self._window = release, window
         self.saver = Runner(window)
-        self.saver.failed.connect(window.document.failed)
+        self.saver.failed.connect(document.failed)
 
     def choose_scores(self) -> None:
         kinds = f"Tables ({' '.join(f'*{suffix}' for suffix in SCORE_SUFFIXES)})"
@@ -66,18 +75,17 @@ class StudyCommands:
             self._document.use_scores(path)
 
     def save_figure(self) -> None:
-        if answer := self._window.analyses.analyst.answer:
+        if answer := self._analyses.analyst.answer:
             name, kinds = (
                 f"{answer.question.analysis.name}.svg",
                 "SVG (*.svg);;PNG (*.png);;PDF (*.pdf)",
             )
             self._save("Save figure", name, kinds, partial(save_figure, answer.result))
 
-    def save_table(self) -> None:
-        """All of the table on show, unrounded."""
-        window, cells = self._window, self._window.reviews.table.cells
-        scores = self._document.scores
-        answer = window.analyses.analyst.answer if window.page is window.analyses else None
+    def save_table(self, of_analysis: bool) -> None:
+        """Save the whole table of the analysis, or else of the Reviews, unrounded."""
+        cells, scores = self._reviews.table.cells, self._document.scores
+        answer = self._analyses.analyst.answer if of_analysis else None
 
         def write(path: Path) -> None:
             import pandas as pd
@@ -117,7 +125,9 @@ class StudyCommands:
         window, files = self._window, self._files()
         path = choosers.any_file(window, "Choose settings", self._document.folder, "JSON (*.json)")
         if not path:
-            window.status.say("To make a settings file, open a Review and save its Settings.")
+            self._document.said.emit(
+                "To make a settings file, open a Review and save its Settings."
+            )
             return
         text = (
             f"All {len(files):,} Reviews get the settings in `{path.name}`. No label changes, and "
@@ -145,7 +155,7 @@ class StudyCommands:
             self._document.said.emit(f"{text} is done")
             messages.show_notes(self._window, f"{text} is done", notes)
 
-        self._window.studies.release(files)
+        self._release(files)
         self._document.start(text, work, done)
 
     def _save(self, title: str, name: str, kinds: str, write: Callable[[Path], None]) -> None:

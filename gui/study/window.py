@@ -1,8 +1,9 @@
-"""The Study window. It puts the parts together, and does nothing itself."""
+"""The Study window, which puts its pages together, and the table behind its menus and keys."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PySide6.QtCore import QByteArray, QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
@@ -18,22 +19,18 @@ from PySide6.QtWidgets import (
 )
 
 from core.base.wording import counted
-from gui.app.key_sheet import KeySheet, key_sections
-from gui.app.status import Status
 from gui.state.preferences import Preferences
-from gui.study.actions import GESTURES, MENUS, SHEET
 from gui.study.analyses_page import AnalysesPage
 from gui.study.commands import SCORE_SUFFIXES, StudyCommands
 from gui.study.document import StudyDocument
 from gui.study.reviews_page import ReviewsPage
 from gui.widgets import messages, theme
-from gui.widgets.actions import Needs
-from gui.widgets.basic import STRETCH, boxed, button, column, literal, row, tooltip
+from gui.widgets.actions import ALWAYS, Action, Entries, Menus, Needs, Submenu
+from gui.widgets.basic import STRETCH, boxed, button, column, literal, move_divider, row, tooltip
 from gui.widgets.form import dismiss_dialogs
-from gui.widgets.menus import Menus
-
-if TYPE_CHECKING:
-    from gui.app.studies import Studies
+from gui.widgets.key_sheet import KeySheet, key_sections
+from gui.widgets.keys import REFRESH_KEYS
+from gui.widgets.status import Status
 
 HINTS = (
     "Enter or a double click opens a Review. Its row follows every edit.",
@@ -41,20 +38,30 @@ HINTS = (
 )
 
 
+class Host(Protocol):
+    """What the Study window asks of the rest of the program."""
+
+    def choose(self) -> None: ...
+    def set_up(self) -> None: ...
+    def new_review(self) -> None: ...
+    def release(self, files: Sequence[Path]) -> None: ...
+    def leave(self) -> None: ...
+    def quit(self) -> None: ...
+
+
 class StudyWindow(QMainWindow):
     review_wanted = Signal(object)  # its path
     dropped = Signal(object)  # paths that are not scores
     closed = Signal()
 
-    def __init__(self, folder: Path, preferences: Preferences, studies: "Studies") -> None:
+    def __init__(self, folder: Path, preferences: Preferences, studies: Host) -> None:
         super().__init__()
         self._preferences = preferences
-        self.studies: Studies = studies
+        self.studies = studies
         self.setWindowTitle(f"{folder.name.replace('[*]', '[*][*]')} – Study – Reachmark")
         document = StudyDocument(folder, preferences, self)
         self.document: StudyDocument = document
-        self.commands: StudyCommands = StudyCommands(self)
-        self.menus: Menus[StudyWindow] = Menus(self, MENUS, {"sort": self._fill_sort})
+        self.menus: Menus[StudyWindow] = Menus(self, MENUS)
         actions = self.menus.actions
         self.status = Status(self.show_keys)
         self.setStatusBar(self.status)
@@ -62,6 +69,7 @@ class StudyWindow(QMainWindow):
         self.caption = self.status.add_caption(self, 620)
         self.reviews: ReviewsPage = ReviewsPage(document, actions)
         self.analyses: AnalysesPage = AnalysesPage(document, actions)
+        self.commands = StudyCommands(document, self.reviews, self.analyses, studies.release, self)
         self.tabs, self._pages = QTabBar(drawBase=False), QStackedWidget()
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.tabs.setUsesScrollButtons(False)
@@ -206,7 +214,76 @@ class StudyWindow(QMainWindow):
         self.menus.offer({needs for needs, is_met in met.items() if is_met})
         self.export.setEnabled(bool(met["members"]))
 
-    def _fill_sort(self, menu: QMenu) -> None:
+    def fill_sorting_menu(self, menu: QMenu) -> None:
         table = self.page.table
         for at, head in enumerate(table.cells.heads):
             menu.addAction(literal(" ".join(head.title.split())), partial(table.sort_by, at))
+
+
+# fmt: off
+MENUS: dict[str, Entries[StudyWindow]] = {
+    "File": [
+        Action("open_study", "Open Study…", "Ctrl+Shift+O", lambda w: w.studies.choose(), ALWAYS),
+        Action("batch", "Set up a Study…", "Ctrl+Shift+N", lambda w: w.studies.set_up(), ALWAYS),
+        None,
+        Action("new", "New Review from files…", "Ctrl+N", lambda w: w.studies.new_review(), ALWAYS),
+        Action("open", "Open the Review", "Return Enter", lambda w: w.open_current(), "row"),
+        None,
+        Action("save_figure", "Save figure…", "Ctrl+S",
+               lambda w: w.commands.save_figure(), "figure"),
+        Action("save_table", "Save table…", "Ctrl+Shift+S",
+               lambda w: w.commands.save_table(w.page is w.analyses), "table"),
+        Action("export", "Export results…", "Ctrl+E", lambda w: w.commands.export(), "members"),
+        None,
+        Action("close", "Close Study", "Ctrl+W", lambda w: w.studies.leave(), ALWAYS),
+        Action("quit", "Quit", "Ctrl+Q", lambda w: w.studies.quit(), ALWAYS),
+    ],
+    "Edit": [
+        Action("copy", "Copy rows", "Ctrl+C", lambda w: w.copy(), "table"),
+        Action("filter", "Filter", "Ctrl+F", lambda w: w.page.filter.setFocus(), ALWAYS),
+        Action("unfilter", "Clear the filter", "Esc", lambda w: w.clear_filter(), ALWAYS),
+    ],
+    "View": [
+        Action("reviews", "Reviews", "Ctrl+1", lambda w: w.open_tab(0), ALWAYS),
+        Action("analyses", "Analyses", "Ctrl+2", lambda w: w.open_tab(1), ALWAYS),
+        Submenu("Sort by", lambda w, menu: w.fill_sorting_menu(menu), "table"),
+        Action("larger", "Larger figure", "Alt+Down",
+               lambda w: move_divider(w.analyses.figure, 1), "figure"),
+        Action("smaller", "Smaller figure", "Alt+Up",
+               lambda w: move_divider(w.analyses.figure, -1), "figure"),
+        None,
+        Action("theme", "Light or dark", "Ctrl+T", lambda w: w.switch_theme(), ALWAYS),
+    ],
+    "Study": [
+        Action("scores", "Choose scores…", "Ctrl+L", lambda w: w.commands.choose_scores(), ALWAYS),
+        Action("no_scores", "Use no scores", "", lambda w: w.document.use_scores(None), "scores"),
+        None,
+        Action("accepted", "Accepted movements only", "Ctrl+Shift+A", lambda w: w.accepted.toggle(),
+               ALWAYS, is_on=lambda w: w.accepted.isChecked()),
+        Action("refresh", "Look for changes", REFRESH_KEYS,
+               lambda w: w.document.refresh(), ALWAYS),
+        None,
+        Action("settings", "Apply one settings file to all…", "",
+               lambda w: w.commands.apply_settings(), "whole"),
+        Action("detect", "Detect again in all…", "",
+               lambda w: w.commands.detect_again(), "whole"),
+        Action("cancel", "Cancel what is running", "Ctrl+.",
+               lambda w: w.document.runner.cancel(), "job"),
+    ],
+    "Help": [
+        Action("keys", "Keys", "? F1", lambda w: w.show_keys(), ALWAYS),
+        Action("menus", "Open the menus", "F10", lambda w: w.menus.open(), ALWAYS),
+        Action("about", "About Reachmark", "", lambda w: w.show_about(), ALWAYS),
+    ],
+}
+# fmt: on
+
+# For the key sheet: what is not an action.
+GESTURES = (
+    ("Double click", "Open the Review"),
+    ("Click a title", "Sort; again to reverse"),
+    ("←, →", "Scroll the columns"),
+    ("Type on a metric", "Search the metrics"),
+    ("Drop a table", "Use it as the scores"),
+)
+SHEET = (("File", "Edit"), ("View", "Study"), ("More", "Help"))

@@ -16,7 +16,7 @@ from annotation.model.recording import Clip, Recording, Source
 from core.base.errors import ReachmarkError
 from core.base.units import to_s
 from core.video.index import FrameIndex
-from gui.state.context import ReviewContext
+from gui.context import ReviewContext
 from gui.sync.move_labels_dialog import MoveLabelsDialog
 from gui.sync.panel import SyncPanel
 

@@ -1,4 +1,4 @@
-"""The one view that holds all tracks, and the overview beneath it.
+"""The view that holds all tracks, the overview beneath it, and moving about in them.
 
-May import `gui`'s own modules, `annotation` and `core`.
+May import `gui.video`, `gui.state` and `gui.widgets`.
 """

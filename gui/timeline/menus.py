@@ -1,4 +1,4 @@
-"""The menus that hide, show and scale the timeline's rows."""
+"""The menus that hide, show, scale and arrange the timeline's rows."""
 
 from functools import partial
 
@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QMenu
 from gui.timeline.rows import FOLD, TimelineRow, TimelineRows
 from gui.timeline.styles import TRACES
 from gui.widgets.basic import literal
+
+HEIGHT_STEP = 1.5
 
 
 def fill_rows_menu(menu: QMenu, rows: TimelineRows) -> None:
@@ -49,3 +51,30 @@ def _add_tick(menu: QMenu, rows: TimelineRows, row: TimelineRow, title: str) -> 
     action = menu.addAction(literal(title), partial(rows.choose, row.key, shown=not row.shown))
     action.setCheckable(True)
     action.setChecked(row.shown)
+
+
+def fill_arranging_menu(menu: QMenu, rows: TimelineRows, height_px: int) -> None:
+    """A submenu for each row on show, which is filled when it opens."""
+    shown = [row for row in rows.laid_out(height_px) if row.key != FOLD and not row.guest]
+    for row in shown:
+        indent = "    " * (bool(row.group) and not row.is_heading)
+        submenu = menu.addMenu(indent + literal(row.title))
+        submenu.aboutToShow.connect(partial(_fill_row, submenu, rows, row, shown))
+
+
+def _fill_row(menu: QMenu, rows: TimelineRows, row: TimelineRow, shown: list[TimelineRow]) -> None:
+    if not menu.isEmpty():
+        return
+    peers = [
+        other
+        for other in shown
+        if other.is_heading == row.is_heading and (row.is_heading or other.group == row.group)
+    ]
+    for title, place in (("Move &up", peers.index(row) - 1), ("Move &down", peers.index(row) + 1)):
+        if 0 <= place < len(peers):
+            menu.addAction(title, partial(rows.move, row, peers[place]))
+    if not row.is_heading:
+        for title, factor in (("&Taller", HEIGHT_STEP), ("&Shorter", 1 / HEIGHT_STEP)):
+            menu.addAction(title, partial(rows.choose, row.key, height=round(row.height * factor)))
+    menu.addSeparator()
+    fill_row_menu(menu, rows, row)

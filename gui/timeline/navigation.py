@@ -24,7 +24,7 @@ class Navigation:
         timeline: Timeline,
         video_grid: VideoGrid,
     ) -> None:
-        self._document, self._focus, self._playback = document, focus, playback
+        self._document, self._focus, self.playback = document, focus, playback
         self._timeline, self._video_grid = timeline, video_grid
 
     def resume(self) -> None:
@@ -60,7 +60,7 @@ class Navigation:
 
     def step(self, direction: int) -> None:
         """One video frame where there is video, and else one sample."""
-        self._playback.pause()
+        self.playback.pause()
         time_us = self._video_grid.frame_time_us(direction)
         if time_us is None:
             sensors = self._document.analysis.sensors.values()
@@ -99,10 +99,10 @@ class Navigation:
             focus.select(live.overlapping(focus.cursor_us, focus.cursor_us + 1), track)
 
     def loop(self) -> None:
-        if self._playback.loop:
-            self._playback.pause()
+        if self.playback.loop:
+            self.playback.pause()
         elif span := self._focus.chosen_span:
-            self._playback.loop_around(*span)
+            self.playback.loop_around(*span)
         else:
             self._document.refused.emit("To loop, first select a label or a range.")
 
@@ -152,12 +152,12 @@ class Navigation:
             return
         if focus.opened_us is not None:
             focus.open_label(None)
-        elif self._playback.direction:
-            self._playback.pause()
+        elif self.playback.direction:
+            self.playback.pause()
         elif focus.range:
             focus.set_range(None)
         else:
             focus.select([])
 
     def _is_at(self, label: Label) -> bool:
-        return bool(self._playback.loop) or label.start_us <= self._focus.cursor_us <= label.end_us
+        return bool(self.playback.loop) or label.start_us <= self._focus.cursor_us <= label.end_us

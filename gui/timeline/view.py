@@ -13,11 +13,12 @@ from PySide6.QtGui import (
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QApplication, QScrollBar, QToolTip, QWidget
+from PySide6.QtWidgets import QApplication, QMenu, QScrollBar, QToolTip, QWidget
 
 from gui.state.document import Document
 from gui.state.focus import Focus
 from gui.timeline.gestures import Gesture, Keys, Pan, Pointer
+from gui.timeline.menus import fill_arranging_menu, fill_rows_menu
 from gui.timeline.overlay import paint_overlay
 from gui.timeline.picking import gesture_for, pick, tooltip_for
 from gui.timeline.rows import TimelineRow, TimelineRows
@@ -36,7 +37,7 @@ class Timeline(QWidget):
 
     def __init__(self, document: Document, focus: Focus, rows: TimelineRows) -> None:
         super().__init__()
-        self._document, self._focus, self._rows = document, focus, rows
+        self._document, self._focus, self.rows = document, focus, rows
         self._laid_out: list[TimelineRow] = []
         self._in_view: list[TimelineRow] = []
         self._canvas: Canvas | None = None
@@ -78,6 +79,12 @@ class Timeline(QWidget):
         """Those on show, from the top."""
         return [row.track for row in self._laid_out if row.track]
 
+    def fill_tracks_menu(self, menu: QMenu) -> None:
+        fill_rows_menu(menu, self.rows)
+
+    def fill_arranging_menu(self, menu: QMenu) -> None:
+        fill_arranging_menu(menu, self.rows, self.height())
+
     def cancel_gesture(self) -> bool:
         was_dragging = self._gesture is not None
         self._gesture = None
@@ -117,7 +124,7 @@ class Timeline(QWidget):
             return
         pointer, self._is_dragging = self._pointer(event.position(), event.modifiers()), False
         if event.button() == Qt.MouseButton.LeftButton:
-            self._gesture = gesture_for(self._document, self._focus, self._rows, pointer)
+            self._gesture = gesture_for(self._document, self._focus, self.rows, pointer)
             self.grabbed.emit()
         elif event.button() == Qt.MouseButton.MiddleButton:
             self._gesture = Pan(self._document, self._focus, pointer)
@@ -190,7 +197,7 @@ class Timeline(QWidget):
 
     def _lay_out(self) -> None:
         room = self.height() - AXIS_PX
-        self._laid_out = self._rows.laid_out(room - 4)
+        self._laid_out = self.rows.laid_out(room - 4)
         total = self._laid_out[-1].bottom + 4 if self._laid_out else 0
         self._bar.setRange(0, max(total - room, 0))
         self._bar.setPageStep(room)

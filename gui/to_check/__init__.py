@@ -1,4 +1,4 @@
-"""The list To check and its remedies.
+"""The list To check, which the Metrics tab shows, and what its buttons do.
 
-May import `gui.state` and `gui.widgets`, and never `gui.app`.
+A feature: it may import `gui.context` and the layers below that, and no other feature.
 """

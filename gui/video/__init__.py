@@ -1,4 +1,4 @@
-"""The cameras' pictures, which follow the cursor.
+"""The cameras' pictures, which follow the cursor, and the commands that add and arrange them.
 
-May import `gui`'s own modules, `annotation` and `core`.
+May import `gui.state` and `gui.widgets`.
 """

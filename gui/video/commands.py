@@ -1,68 +1,69 @@
 """Adding, arranging and removing cameras."""
 
-from gui.state.context import ReviewContext
+from PySide6.QtWidgets import QWidget
+
+from gui.state.document import Document
+from gui.state.playback import Playback
 from gui.video.cameras_dialog import CamerasDialog
+from gui.video.grid import VideoGrid
 from gui.widgets import choosers
 from gui.widgets.focus_ring import FocusRing
 
 
 class CameraCommands:
-    def __init__(self, context: ReviewContext) -> None:
-        self._context = context
+    def __init__(
+        self, document: Document, playback: Playback, grid: VideoGrid, parent: QWidget
+    ) -> None:
+        self._document, self._playback, self.grid, self._parent = document, playback, grid, parent
 
     def add_video(self) -> None:
-        if path := choosers.video(self._context.side, self._context.document.review.path.parent):
-            self._context.document.start(
+        if path := choosers.video(self._parent, self._document.review.path.parent):
+            self._document.start(
                 "Reading the video",
-                lambda progress: self._context.document.review.add_camera(path, progress=progress),
-                self._context.document.said.emit,
+                lambda progress: self._document.review.add_camera(path, progress=progress),
+                self._document.said.emit,
             )
 
     def manage(self) -> None:
-        context = self._context
         if not self._has_cameras(1):
             return
-        context.playback.pause()
-        if more := CamerasDialog(context.side, context.document, context.video_grid.watched).ask():
-            context.document.start(
+        self._playback.pause()
+        if more := CamerasDialog(self._parent, self._document, self.grid.watched).ask():
+            self._document.start(
                 "Reading the clips",
-                lambda progress: context.document.review.add_clips(*more, progress),
-                context.document.said.emit,
+                lambda progress: self._document.review.add_clips(*more, progress),
+                self._document.said.emit,
             )
 
     def switch_enlarged(self) -> None:
         if self._has_cameras(2):
-            self._context.video_grid.switch_enlarged()
+            self.grid.switch_enlarged()
 
     def watch_next(self) -> None:
         if self._has_cameras(2):
-            self._context.video_grid.watch_next()
+            self.grid.watch_next()
 
     def take_keys(self) -> None:
-        video_grid = self._context.video_grid
-        if not self._has_cameras(1) or video_grid.watched is None:
+        if not self._has_cameras(1) or self.grid.watched is None:
             return
-        pane = video_grid.panes[video_grid.watched]
+        pane = self.grid.panes[self.grid.watched]
         if pane.isVisible():
             pane.activateWindow()
             pane.setFocus()
             FocusRing(pane)
-            self._context.document.said.emit(
-                "+ and − zoom the video, arrows pan it, and Esc goes back"
-            )
+            self._document.said.emit("+ and − zoom the video, arrows pan it, and Esc goes back")
         else:
-            self._context.document.refused.emit("The days are in the video's place. Press W first.")
+            self._document.refused.emit("The days are in the video's place. Press W first.")
 
     def switch_window(self) -> None:
-        video_grid = self._context.video_grid
         if self._has_cameras(1):
-            video_grid.attach() if video_grid.is_detached else video_grid.detach()
+            self.grid.attach() if self.grid.is_detached else self.grid.detach()
 
     def _has_cameras(self, least: int) -> bool:
-        """Says so if not."""
-        count = len(self._context.video_grid.panes)
+        """Whether there are at least that many cameras. If not, the user is told."""
+        count = len(self.grid.panes)
         if count < least:
-            self._context.document.refused.emit(
+            self._document.refused.emit(
                 "There is only one camera. Choose View ▸ More room for the video."
                 if count
                 else "This Review has no video. Choose Video ▸ Add video."

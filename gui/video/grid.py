@@ -1,12 +1,10 @@
-"""All cameras and the stick figure, on the one clock. With nothing to show, it is not there."""
+"""The pictures of all cameras, side by side. It is hidden while it has nothing to show."""
 
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
-from annotation.model.body_tracks import has_figure
-from gui.body.figure import Figure
 from gui.state.document import Document
 from gui.state.focus import Focus
 from gui.video.pane import Pane
@@ -29,9 +27,8 @@ class VideoGrid(QWidget):
         self.stage = Stage(self)
         # Later, since Qt hides a window after telling it that it is closed.
         self.stage.closed.connect(self.attach, Qt.ConnectionType.QueuedConnection)
-        self.figure = Figure(document, focus, self)
-        self._wants_figure = True
-        self._layout = row(self.stage, self.figure, spacing=0)
+        self.beside: QWidget | None = None
+        self._layout = row(self.stage, spacing=0)
         self.setLayout(self._layout)
         document.changed.connect(
             lambda edit: self.follow() if "recording" in edit.documents else None
@@ -46,10 +43,6 @@ class VideoGrid(QWidget):
     @property
     def is_detached(self) -> bool:
         return self.stage.isWindow()
-
-    @property
-    def shows_figure(self) -> bool:
-        return self._wants_figure and has_figure(self._document.contents.recording)
 
     @property
     def watched(self) -> int | None:
@@ -74,10 +67,18 @@ class VideoGrid(QWidget):
             self.attach()
         self._arrange()
 
-    def want_figure(self, is_wanted: bool) -> None:
-        if is_wanted != self._wants_figure:
-            self._wants_figure = is_wanted
-            self._arrange()
+    def show_beside(self, widget: QWidget | None) -> None:
+        """Show a widget, such as the stick figure, beside the cameras. None hides it again."""
+        if widget is self.beside:
+            return
+        if self.beside:
+            self._layout.removeWidget(self.beside)
+            self.beside.hide()
+        self.beside = widget
+        if widget:
+            self._layout.addWidget(widget, 1)
+            widget.show()
+        self._arrange()
 
     def frame_time_us(self, step: int) -> int | None:
         """Where a step of one frame leads: in the watched camera, or onto a clip close by."""
@@ -168,11 +169,9 @@ class VideoGrid(QWidget):
         if not self.is_detached:
             self.stage.setVisible(has_video)
             self._layout.setStretchFactor(self.stage, 2 if len(shown) < 2 else 3)
-        self._layout.setStretchFactor(self.figure, 1)
-        self.figure.setContentsMargins(0 if has_video else 10, 8, 10, 8)
-        self.figure.setVisible(self.shows_figure)
-        self.figure.follow()
-        self.setVisible(has_video or self.shows_figure)
+        if self.beside:
+            self.beside.setContentsMargins(0 if has_video else 10, 8, 10, 8)
+        self.setVisible(has_video or self.beside is not None)
         self._show(0)
 
     def _show(self, direction: int) -> None:

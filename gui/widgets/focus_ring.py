@@ -4,7 +4,6 @@ from PySide6.QtCore import QEvent, QObject, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QPen, QRegion
 from PySide6.QtWidgets import (
     QAbstractButton,
-    QApplication,
     QCheckBox,
     QComboBox,
     QPushButton,
@@ -78,13 +77,8 @@ class FocusRing(QWidget):
         self.deleteLater()
 
 
-def show_focus_rings(app: QApplication) -> None:
-    if not app.property("has_focus_rings"):
-        app.setProperty("has_focus_rings", True)
-        app.focusChanged.connect(_ring)
-
-
-def _ring(_: QWidget | None, widget: QWidget | None) -> None:
+def ring_after_tab(_: QWidget | None, widget: QWidget | None) -> None:
+    """A slot for `focusChanged`: put a ring on the new widget if Tab moved the focus there."""
     if widget and widget.window().testAttribute(_BY_KEYS):
         widget.window().setAttribute(_BY_KEYS, False)
         FocusRing(widget)

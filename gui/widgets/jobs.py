@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 
 from core.base.errors import Cancelled, ReachmarkError
 from core.base.progress import Progress
-from gui.app.interpreter import favour_the_window
 from gui.widgets.basic import RIGHT, ElidedLabel, button, row
 from gui.widgets.unexpected import UnexpectedError
 
@@ -31,7 +30,6 @@ class Runner(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        favour_the_window()
         self._thread: threading.Thread | None = None
         self._stop = threading.Event()
         self.is_closed = False

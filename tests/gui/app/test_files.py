@@ -13,11 +13,11 @@ from annotation.edits import editing
 from benchmarks.driving.driver import choose, click, pixels, wait_for, write
 from benchmarks.support.reviews import quietly, review_of, shaking, times
 from core.detectors import catalogue
-from gui.app.actions.table import ACTIONS
-from gui.app.key_sheet import key_sections
+from gui.app.actions import ACTIONS, GESTURES, MENUS
 from gui.widgets import choosers
 from gui.widgets.form import Dialog
 from gui.widgets.jobs import JobBar
+from gui.widgets.key_sheet import key_sections
 
 
 def test_the_import_dialog_asks_what_a_file_does_not_say(user, tmp_path):
@@ -159,7 +159,7 @@ def test_a_review_that_another_process_edits_opens_read_only(user, minute):
 def test_every_key_does_one_thing_and_is_on_the_sheet(user):
     keys = [key for action in ACTIONS for key in action.keys.split()]
     assert len(keys) == len(set(keys))
-    listed = {title for lines in key_sections().values() for _, title in lines}
+    listed = {title for lines in key_sections(MENUS, GESTURES).values() for _, title in lines}
     unlisted = {a.name for a in ACTIONS if a.keys and a.title.rstrip("…") not in listed}
     assert unlisted == {f"value_{n}" for n in range(1, 10)}
     user.expect(lambda sheet: click(sheet.ok))

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
@@ -7,11 +8,12 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.driving.driver import wait_for
-from gui.app.actions.table import ACTIONS, MENUS
-from gui.app.key_sheet import key_sections
-from gui.study import actions as study
+from core.detectors import catalogue
+from gui.app.actions import ACTIONS, GESTURES, MENUS
+from gui.study import window as study
 from gui.widgets import keys
 from gui.widgets.actions import Action
+from gui.widgets.key_sheet import key_sections
 
 STUDY_ACTIONS = [e for entries in study.MENUS.values() for e in entries if isinstance(e, Action)]
 # Kept by macOS (Qt's Ctrl is Command there, and its Meta is Control), by Windows, or by GNOME.
@@ -31,7 +33,9 @@ def test_no_key_has_two_actions_or_is_the_system_s(qapp, actions):
 
 def test_a_mac_is_shown_its_own_keys(monkeypatch):
     def sheet():
-        return {meaning: key for rows in key_sections().values() for key, meaning in rows}
+        return {
+            meaning: key for rows in key_sections(MENUS, GESTURES).values() for key, meaning in rows
+        }
 
     meanings = ("Undo", "Redo", "Delete", "Nudge 10 frames later", "Do not snap", "One view on")
     monkeypatch.setattr(keys, "IS_MAC", False)
@@ -101,3 +105,21 @@ def test_enter_presses_the_button_that_tab_has_reached(at_work):
     at_work.expect(lambda sheet: sheet.reject())
     at_work.press("Return")
     assert at_work.contents is before
+
+
+def test_a_plug_in_s_detector_gets_one_entry_in_the_detect_menu(user, minute, monkeypatch):
+    def titles():
+        return [action.iconText() for action in user.window.menus.by_title["Detect"].actions()]
+
+    before, asked = titles(), []
+    added = replace(catalogue.DETECTORS[0], name="taps", title="taps & claps")
+    monkeypatch.setattr(catalogue, "DETECTORS", (*catalogue.DETECTORS, added))
+    for _ in range(2):
+        user.open(minute)
+        user.window.close_review()
+    place = before.index("Target postures of items") + 1
+    assert titles() == [*before[:place], "Taps & claps", *before[place:]]
+    assert not user.window.menus.actions["detect_taps"].isEnabled()
+    monkeypatch.setattr(user.open(minute).work.proposals, "detect", asked.append)
+    user.menu("detect_taps")
+    assert asked == [["taps"]]

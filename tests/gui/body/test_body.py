@@ -62,7 +62,7 @@ def bent_s(user):
 def pose_at(user, time_s):
     user.focus.move_cursor(to_us(time_s))
     user.settle()
-    return user.work.video_grid.figure.pose
+    return user.work.body.figure.pose
 
 
 def elbow_deg(pose):
@@ -113,7 +113,7 @@ def test_the_figure_and_the_angles_follow_the_calibration_labels(arm):
 def test_the_figure_is_drawn_turned_and_hidden(arm):
     calibrate(arm)
     pose_at(arm, bent_s(arm))
-    figure = arm.work.video_grid.figure
+    figure = arm.work.body.figure
     before = pixels(figure.grab().toImage())
     orange = np.abs(before.astype(int) - QColor(theme.ORANGE).getRgb()[:3]).max(axis=2) < 50
     assert np.ptp(np.flatnonzero(orange.any(axis=1))) > figure.height() / 4

@@ -1,17 +1,13 @@
-"""The tabs on the right."""
+"""Tabs that stay, and one more for whichever tool is open."""
+
+from collections.abc import Mapping
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QTabBar, QTabWidget, QWidget
 
-from gui.labels.history import HistoryPanel
-from gui.labels.table import LabelPanel
-from gui.metrics.panel import MetricsPanel
-from gui.state.document import Document
-from gui.state.focus import Focus
 from gui.widgets.basic import button
 
-FIXED_TABS = 3
 _Key = Qt.Key
 _LIST_KEYS = (
     _Key.Key_Up,
@@ -24,60 +20,56 @@ _LIST_KEYS = (
 _CONTROL_KEYS = (*_LIST_KEYS, _Key.Key_Left, _Key.Key_Right, _Key.Key_Space, _Key.Key_Return)
 
 
-class SidePanel(QTabWidget):
-    def __init__(self, document: Document, focus: Focus, parent: QWidget) -> None:
+class ToolTabs(QTabWidget):
+    def __init__(self, pages: Mapping[str, QWidget], parent: QWidget) -> None:
         super().__init__(parent)
-        self._room: object = None
+        self._size_hints: object = None
         self.setObjectName("panel")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.setMinimumWidth(330)
-        self.metrics = MetricsPanel(document, focus)
-        self.labels = LabelPanel(document, focus)
-        self.history = HistoryPanel(document)
-        for page, title in (
-            (self.metrics, "Metrics"),
-            (self.labels, "Labels"),
-            (self.history, "History"),
-        ):
+        for title, page in pages.items():
             self.addTab(page, title)
-        document.closing.connect(self.close_tool)
+        self._fixed_tabs = len(pages)
         self.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
     def open_tab(self, index: int) -> None:
-        """From the keys, which then go to that tab; Esc gives them back to the timeline."""
+        """Show a tab and give it the keyboard focus."""
         self.setCurrentIndex(index)
         self.currentWidget().setFocus(Qt.FocusReason.TabFocusReason)
 
     @property
     def tool(self) -> QWidget | None:
-        return self.widget(FIXED_TABS)
+        return self.widget(self._fixed_tabs)
 
     def show_tool(self, tool: QWidget, title: str) -> None:
-        """As a tab that can be closed, in place of any other tool. The keys stay where they are."""
+        """Show a tool as a closable tab, in place of any other. It does not take the focus."""
         self.close_tool()
         self.setCurrentIndex(self.addTab(tool, title))
         cross = button("×", self.close_tool, "quiet")
         cross.setToolTip("Close")
-        self.tabBar().setTabButton(FIXED_TABS, QTabBar.ButtonPosition.RightSide, cross)
+        self.tabBar().setTabButton(self._fixed_tabs, QTabBar.ButtonPosition.RightSide, cross)
 
     def close_tool(self) -> None:
         """The tool gets a close event, in which it stops its work, and is then deleted."""
         if tool := self.tool:
             if self.currentWidget() is tool:
                 self.setCurrentIndex(0)
-            self.removeTab(FIXED_TABS)
+            self.removeTab(self._fixed_tabs)
             tool.close()
             tool.deleteLater()
 
-    def _needs_other_room(self) -> bool:
-        """Qt would paint the whole panel anew whenever any text on it changes."""
-        before, self._room = self._room, (self.minimumSizeHint(), self.tabBar().sizeHint())
-        return self._room != before
+    def _has_new_size_hints(self) -> bool:
+        """Unless they changed, a layout is skipped: it would repaint all at each new text."""
+        before, self._size_hints = (
+            self._size_hints,
+            (self.minimumSizeHint(), self.tabBar().sizeHint()),
+        )
+        return self._size_hints != before
 
     def event(self, event: QEvent) -> bool:
-        """A control that has the keys keeps those that work it, ahead of the window's actions."""
-        if event.type() == QEvent.Type.LayoutRequest and not self._needs_other_room():
+        """Let the focused control have the keys that operate it, ahead of the menus' shortcuts."""
+        if event.type() == QEvent.Type.LayoutRequest and not self._has_new_size_hints():
             return True
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
             is_list = isinstance(QApplication.focusWidget(), QAbstractItemView)
@@ -85,9 +77,8 @@ class SidePanel(QTabWidget):
                 event.key() == _Key.Key_A
                 and event.modifiers() == Qt.KeyboardModifier.ControlModifier
             )
-            is_step = event.key() == _Key.Key_Return and self.history.steps.hasFocus()
             own = _LIST_KEYS if is_list else _CONTROL_KEYS
-            if event.key() in own or is_step or (is_list and is_all):
+            if event.key() in own or (is_list and is_all):
                 event.accept()
                 return True
         return super().event(event)

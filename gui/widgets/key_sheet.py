@@ -6,29 +6,19 @@ from typing import Any
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from gui.app.actions.table import GESTURES, MENUS
 from gui.widgets import theme
-from gui.widgets.actions import Action, Submenu
+from gui.widgets.actions import Action, Entries, key_text
 from gui.widgets.basic import label, scrolling
 from gui.widgets.form import Dialog
 from gui.widgets.keys import key_name
-from gui.widgets.menus import key_text
-
-_COLUMNS = (
-    ("Labels", "Edit", "Help"),
-    ("Go", "Raters", "Clean"),
-    ("View", "File", "Detect"),
-    ("More", "Video", "Body"),
-)
-
 
 Sections = dict[str, list[tuple[str, str]]]
 
 
 def key_sections(
-    menus: Mapping[str, Sequence[Action[Any] | Submenu | None]] = MENUS,
-    gestures: Sequence[tuple[str, str]] = GESTURES,
+    menus: Mapping[str, Entries[Any]], gestures: Sequence[tuple[str, str]]
 ) -> Sections:
+    """The keys of each menu with their meanings, and the gestures under "More"."""
     sections = {
         title: [
             (key_text(e), e.title.rstrip("…")) for e in entries if isinstance(e, Action) and e.keys
@@ -40,7 +30,7 @@ def key_sections(
 
 class KeySheet(Dialog[None]):
     def __init__(
-        self, parent: QWidget, sections: Sections, columns: Sequence[Sequence[str]] = _COLUMNS
+        self, parent: QWidget, sections: Sections, columns: Sequence[Sequence[str]]
     ) -> None:
         super().__init__(parent, "Keys", "Close", cancel="")
         grid = QGridLayout()

@@ -5,7 +5,7 @@ import pytest
 from annotation.live.axes import axis_doubts
 from benchmarks.driving.driver import choose, click, write
 from benchmarks.support.reviews import review_of
-from gui.to_check.forearm_axis_dialog import ForearmAxisDialog
+from gui.recording.forearm_axis_dialog import ForearmAxisDialog
 from tests.annotation.live.test_axes import LEFT, RIGHT, arms_of, as_released
 
 

@@ -1,10 +1,8 @@
-"""Commands on the Review as a whole: detection, details, and finding its sources."""
+"""Commands on the Recording as a whole: its details, its forearm axes and its source files."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
 from annotation.edits import recording_edits
@@ -14,44 +12,25 @@ from annotation.model.recording import Source
 from annotation.storage.database import DamagedReview
 from annotation.storage.sources import SourceError
 from core.base.errors import ReachmarkError
-from core.base.progress import Progress
 from core.base.units import SECOND_US
-from core.detectors.wrists import NO_SENSOR
-from gui.app.details_dialog import DetailsDialog
-from gui.state.document import Document
-from gui.state.focus import Focus
-from gui.to_check.forearm_axis_dialog import ForearmAxisDialog
+from gui.context import ReviewContext
+from gui.recording.details_dialog import DetailsDialog
+from gui.recording.forearm_axis_dialog import ForearmAxisDialog
 from gui.widgets import choosers, messages
 
-if TYPE_CHECKING:
-    from gui.app.window import Window
 
+class RecordingCommands(QObject):
+    damaged = Signal(object)  # a DamagedReview, for which a remedy is to be offered
 
-class RecordingCommands:
-    def __init__(
-        self, document: Document, focus: Focus, parent: QWidget, reload: Callable[[], None]
-    ) -> None:
-        self._document, self._focus, self._parent = document, focus, parent
-        self._review, self._reload = document.review, reload
+    def __init__(self, context: ReviewContext, parent: QWidget) -> None:
+        super().__init__(context.document)
+        document = self._document = context.document
+        self._focus, self._video_grid = context.focus, context.video_grid
+        self._review, self._parent = document.review, parent
         self._asked_about: set[Source] = set()
         self._review.damage_listeners.append(document.failed.emit)
         if damage := self._review.damage:
             QTimer.singleShot(0, document, lambda: self.report(damage))
-
-    def detect(self, only: list[str] | None = None, then: Callable[[], None] | None = None) -> None:
-        def done(outcome: tuple[Edit, tuple[str, ...]]) -> None:
-            edit, skipped = outcome
-            result = f"Saved · {edit.description}" if edit else "Detection found nothing new"
-            self._document.said.emit(result)
-            if then:
-                then()
-            # That a wrist has no sensor is plain from the tracks.
-            if notes := [note for note in skipped if NO_SENSOR not in note]:
-                self._document.refused.emit(" · ".join([result, *notes]))
-
-        self._document.start(
-            "Detecting", lambda progress: self._review.detect(only, progress), done
-        )
 
     def edit_details(self) -> None:
         if answer := DetailsDialog(self._parent, self._document.contents.recording).ask():
@@ -103,24 +82,11 @@ class RecordingCommands:
         dialog.finished.connect(finish)
         dialog.show_beside(self._parent)
 
-    def write_report(self) -> None:
-        suggested = self._review.path.with_suffix(".html")
-        if path := choosers.save_as(self._parent, "Save the report", suggested, "Pages (*.html)"):
-
-            def work(progress: Progress) -> None:
-                from annotation.report.page import write_report  # Matplotlib is slow to load
-
-                write_report(self._review, path, progress)
-
-            said = self._document.said
-            self._document.start("Writing the report", work, lambda _: said.emit(f"Wrote {path}"))
-
     def report(self, error: ReachmarkError) -> None:
-        """Of a failure in the background. A lost source is asked about once."""
+        """Tell the user of a failure in the background. A lost source is asked about only once."""
         if isinstance(error, DamagedReview):
             if not QApplication.activeModalWidget():  # the next edit asks again
-                window = cast("Window", self._parent.window())
-                window.files.offer_remedy(error, window.close_review)
+                self.damaged.emit(error)
         elif not isinstance(error, SourceError):
             messages.show_error(self._parent, error)
         elif error.source not in self._asked_about:
@@ -144,7 +110,8 @@ class RecordingCommands:
                 return
             self._asked_about.clear()
             self._document.said.emit(f"Found {', '.join(source.name for source in found)}")
-            self._reload()
+            self._document.analysis.update()
+            self._video_grid.follow()
 
         # Its neighbours have most likely moved with it.
         self._document.start(

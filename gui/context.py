@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from gui.app.side_panel import SidePanel
 from gui.state.document import Document
 from gui.state.focus import Focus
 from gui.state.playback import Playback
 from gui.state.preferences import Preferences
 from gui.timeline.rows import TimelineRows
 from gui.video.grid import VideoGrid
+from gui.widgets.tool_tabs import ToolTabs
 
 
 @dataclass(frozen=True)
@@ -18,5 +18,5 @@ class ReviewContext:
     playback: Playback
     rows: TimelineRows
     video_grid: VideoGrid
-    side: SidePanel  # also the parent of dialogs
+    side: ToolTabs  # also the parent of dialogs
     preferences: Preferences

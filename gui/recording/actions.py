@@ -1,0 +1,16 @@
+"""The entries of the File menu that are about the open Recording."""
+
+from typing import TYPE_CHECKING
+
+from gui.widgets.actions import EDITS, Action, Entries
+
+if TYPE_CHECKING:
+    from gui.recording.commands import RecordingCommands
+
+# fmt: off
+ENTRIES: "Entries[RecordingCommands]" = [
+    Action("details", "Details…", "Ctrl+I", lambda c: c.edit_details(), EDITS),
+    Action("axis", "Forearm axes…", "", lambda c: c.check_axis(), EDITS),
+    Action("locate", "Locate source files…", "", lambda c: c.locate()),
+]
+# fmt: on
