@@ -107,3 +107,4 @@ class StartPage(QWidget):
             entry = button(text, partial(opener, path), "row")
             entry.setToolTip(tooltip(str(path)))
             self._recent.addWidget(entry)
+            entry.show()  # now, and not after the first frame
