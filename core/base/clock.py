@@ -47,7 +47,7 @@ def offset_name(offset_s: float) -> str:
 
 
 def elapsed_text(time_us: int, decimals: int = 3) -> str:
-    """As 1:02:03.450, or 2:03.450 within the first hour."""
+    """Write a time as 1:02:03.450, or as 2:03.450 within the first hour."""
     seconds, fraction = divmod(abs(time_us), SECOND_US)
     minutes, second = divmod(seconds, 60)
     whole = f"{minutes // 60}:{minutes % 60:02}" if minutes >= 60 else f"{minutes}"
@@ -55,7 +55,7 @@ def elapsed_text(time_us: int, decimals: int = 3) -> str:
 
 
 def duration_text(seconds: float) -> str:
-    """In the unit that a person would choose."""
+    """Write a length of time in seconds, minutes or hours, whichever reads best."""
     if abs(seconds) < 0.9995:
         return f"{seconds * 1000:.0f} ms"
     if abs(seconds) < 120:
@@ -69,14 +69,16 @@ def _decimals(fraction_us: int, decimals: int) -> str:
 
 @dataclass(frozen=True)
 class SiteClock:
-    """`start` is None where no file gives a time of day, and naive where none gives its zone."""
+    """Converts between Recording time and the local time at the site. `start` is None where no file
+    gives a time of day, and naive where none gives its zone.
+    """
 
     start: datetime | None = None
     zone: str | None = None
 
     @property
     def knows_time_of_day(self) -> bool:
-        """Unix time with no zone gives UTC, which says nothing of the site's day and night."""
+        """Whether local time is known. Unix time with no zone gives only UTC."""
         return self.start is not None and (self.start.tzinfo is None or self.zone is not None)
 
     @property

@@ -1,4 +1,4 @@
-"""The code is an input too: a corrected method must never meet results of the old one."""
+"""A hash of our own source code for cache keys, so that a corrected method is computed afresh."""
 
 import functools
 import hashlib

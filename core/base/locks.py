@@ -6,9 +6,8 @@ import sys
 
 
 def take_lock(descriptor: int, byte: int = 0) -> bool:
-    """False where it is held. A share with no locks gives it to everyone.
-
-    Windows locks one `byte`, which nobody else can then read.
+    """Lock an open file, or return False if another process holds it. On a share without locks it
+    always succeeds. Windows locks one `byte`, which nobody else can then read.
     """
     try:
         if sys.platform == "win32":

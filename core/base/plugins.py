@@ -63,7 +63,7 @@ def load_plugins() -> tuple[dict[str, Plugin], dict[str, str]]:
 
 
 def _any_declared() -> bool:
-    """A quick look, since importing `importlib.metadata` would slow every start."""
+    """Whether any package declares a plug-in. Asking `importlib.metadata` would slow each start."""
     for folder in sys.path:
         for file in Path(folder).glob("*-info/entry_points.txt"):
             with suppress(OSError):
@@ -105,7 +105,7 @@ def _require(is_so: bool, otherwise: str) -> None:
 
 
 def _described(error: Exception) -> str:
-    """Without any path, since these words go into anonymous exports too."""
+    """An error as text without any path, since it goes into anonymous exports too."""
     text = re.sub(r"\S*[/\\]\S*", "…", str(error))
     return f"{type(error).__name__}: {text:.200}"
 

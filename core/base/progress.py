@@ -18,7 +18,7 @@ Listener = Callable[[float, str], None]
 
 @dataclass(frozen=True)
 class Progress:
-    """A share of a job."""
+    """Reports how far one part of a job is, and tells that part when the job is cancelled."""
 
     listener: Listener | None = None
     cancelled: threading.Event = field(default_factory=threading.Event)
@@ -38,13 +38,13 @@ class Progress:
             self.listener(self._overall(fraction), self.text)
 
     def part(self, low: float, high: float, text: str = "") -> "Progress":
-        """The stretch of this share from `low` to `high`."""
+        """A Progress for the fraction of this one from `low` to `high`."""
         return replace(
             self, low=self._overall(low), high=self._overall(high), text=text or self.text
         )
 
     def nth(self, number: int, count: int, text: str = "") -> "Progress":
-        """One of `count` equal parts, from 0."""
+        """A Progress for one of `count` equal parts of this one, counted from 0."""
         return self.part(number / count, (number + 1) / count, text)
 
     def map(self, function: Callable[[T], R], items: Sequence[T], spare: int = 0) -> list[R]:

@@ -42,7 +42,7 @@ def retired(
 
 @dataclass(frozen=True)
 class Threshold:
-    """What `setting` was told of one field."""
+    """The description of one setting: its key, default, title, unit and limits."""
 
     group: str
     name: str
@@ -79,7 +79,7 @@ class Threshold:
         return kind(value)
 
     def parsed(self, text: str) -> float:
-        """From what a person typed. `0,5` is a half, but `1,000` could be two things."""
+        """Read a value that a person typed. `0,5` is a half; `1,000` is ambiguous, and refused."""
         word = text.strip().lower().replace("−", "-")
         if isinstance(self.default, bool) and word in ("yes", "true", "no", "false"):
             return word in ("yes", "true")
@@ -94,13 +94,13 @@ class Threshold:
 
 
 def written(value: float) -> str:
-    """As `Threshold.parsed` reads it back, exactly."""
+    """Write a setting's value so that `Threshold.parsed` reads it back exactly."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     return repr(value).removesuffix(".0")
 
 
 def thresholds_of(group: str, rule: type[Any]) -> dict[str, Threshold]:
-    """By name. A rule's other fields hold what it is handed from elsewhere."""
+    """The settings of a rule by name, without its fields that are not settings."""
     made = (entry for entry in fields(rule) if "title" in entry.metadata)
     return {e.name: Threshold(group, e.name, getattr(rule, e.name), **e.metadata) for e in made}

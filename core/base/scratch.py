@@ -39,7 +39,7 @@ def measure(path: str | Path) -> tuple[int, float]:
 
 
 def remove(path: Path) -> None:
-    """Whole, or not at all with an `OSError`: Windows refuses while a file is open or mapped."""
+    """Delete a file or folder entirely, or raise `OSError`, as Windows does while it is open."""
     if path.is_dir() and not path.is_symlink():
         shutil.rmtree(path.rename(scratch_name(path)), ignore_errors=True)
     else:
@@ -47,7 +47,7 @@ def remove(path: Path) -> None:
 
 
 def write_whole(path: Path, *pieces: bytes | memoryview) -> bool:
-    """For what can be done without. False where the disk is full or the folder is read-only."""
+    """Write a file that is not essential, atomically. Returns False if that fails."""
     scratch = scratch_name(path)
     try:
         try:

@@ -19,6 +19,6 @@ def is_worker() -> bool:
 
 
 def use_one() -> None:
-    """For a Study's worker, which shares the machine with others of its kind."""
+    """Limit this process to one thread, as a Study's worker shares the machine with others."""
     global _count, _is_worker
     _count, _is_worker = 1, True

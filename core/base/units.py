@@ -11,7 +11,7 @@ def to_us(seconds: float) -> int:
 
 
 def checked_us(seconds: float) -> int:
-    """For a time that a user gave."""
+    """Convert a user's time in seconds to microseconds, refusing NaN and infinity."""
     if not abs(seconds) < 1e11:
         raise ReachmarkError(f"{seconds} is not a time. Give seconds from the Recording's start.")
     return to_us(seconds)

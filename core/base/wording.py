@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 
 
 def listed(names: Iterable[str]) -> str:
-    """Such as "`a`, `b` and `c`"."""
+    """Join names in backticks, as in "`a`, `b` and `c`"."""
     return enumerated([f"`{name}`" for name in names])
 
 
 def enumerated(words: Sequence[str]) -> str:
-    """Such as "a, b and c"."""
+    """Join words, as in "a, b and c"."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 

@@ -1,4 +1,4 @@
 """The body model: calibration, segment orientations, joint angles and hand position.
 
-May import `core.signals`, `core.readers` and the modules directly in `core`.
+May import `core.signals` and the layers below it.
 """

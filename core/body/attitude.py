@@ -22,7 +22,7 @@ _HARMLESS_TURN_DEG = 5.0  # a hole that may hide less is crossed
 
 
 def code_key() -> str:
-    """For the keys of what this package makes: `cache_key` itself knows only the signal code."""
+    """A hash of this package's code for cache keys, as `cache_key` covers only the signal code."""
     return code_digest("core/body")
 
 
@@ -44,7 +44,8 @@ def steadied(sensor: Sensor) -> Sensor:
 
 
 def broken_at_holes(sensor: Sensor) -> Sensor:
-    """Not usable in the bridged holes that may hide a turn, so that orientation starts anew.
+    """The sensor with each hole that may hide a turn made unusable, so that orientation starts
+    anew.
 
     Such a turn would stay in the heading for good.
     """
@@ -63,7 +64,7 @@ def broken_at_holes(sensor: Sensor) -> Sensor:
 
 
 def rotations(sensor: Sensor, first: int, last: int) -> FloatArray:
-    """From the sensor to its frame, as (samples, 3, 3). NaN where it is not usable."""
+    """The rotations from the sensor to its frame, as (samples, 3, 3); NaN where not usable."""
     found = np.full((last - first, 3, 3), np.nan)
     size = BLOCK_S * sensor.rate_hz
     for block in range(max(first, 0) // size, min(-(-last // size), len(sensor.blocks))):

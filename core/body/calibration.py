@@ -46,7 +46,7 @@ _BENDING_DEG = 1
 
 
 class Seat(NamedTuple):
-    """A sensor on its segment."""
+    """How a sensor is turned on its body segment."""
 
     axes: FloatArray  # the segment's, as columns, on the sensor's
     source: str
@@ -54,7 +54,7 @@ class Seat(NamedTuple):
 
 
 class Calibration:
-    """Everything is worked out when it is first asked for, and once."""
+    """Each sensor's mounting and each joint's heading, worked out once, when first asked for."""
 
     def __init__(
         self, sensors: Mapping[str, Sensor], steps: Sequence[Step], rule: BodyRule
@@ -72,11 +72,11 @@ class Calibration:
         return proximal_of(segment, self.sensors)
 
     def seat(self, segment: str) -> Seat | None:
-        """None where there is no neutral pose, or nothing says which way is forwards."""
+        """How a sensor sits; None without a neutral pose, or if nothing says where forwards is."""
         return self._once(("seat", segment), lambda: self._seat(segment))
 
     def heading(self, distal: str) -> Heading:
-        """Of a joint whose two segments have seats."""
+        """The heading between a joint's two sensors, which must both have a seat."""
         return self._once(("heading", distal), lambda: self._heading(distal))
 
     def _once(self, key: Hashable, make: Callable[[], T]) -> T:
@@ -106,7 +106,7 @@ class Calibration:
         return self._once(("evidence", distal), make)
 
     def _free_heading(self, distal: str) -> Heading:
-        """From movement alone, which needs no seats."""
+        """A joint's heading from movement alone, which needs no seats."""
         return self._once(
             ("free", distal), lambda: follow(self._pair(distal), self._evidence(distal), self._rule)
         )
@@ -158,7 +158,9 @@ class Calibration:
         )
 
     def _votes(self, segment: str, asker: str | None) -> Iterator[tuple[FloatArray, float]]:
-        """Its y axis on its sensor, with a variance, by each segment that knows its own."""
+        """Estimates of a segment's y axis, each with a variance, from the segments that know their
+        own.
+        """
         if own := self._own_seat(segment):
             yield own.axes[:, Y], own.variance
             if own.source != ELBOW:
@@ -204,7 +206,7 @@ class Calibration:
         return follow(self._pair(distal), self._evidence(distal), self._rule, anchors, squares)
 
     def _bent(self, distal: str, readings: tuple[Reading, Reading]) -> Anchor:
-        """In the hip flexion both turn about one level axis."""
+        """A heading from the hip flexion, in which both segments turn about one level axis."""
         first, last = _overlap(*readings) or (0, 0)
         pair = self._pair(distal)
         above, below = (

@@ -41,7 +41,9 @@ class Evidence:
 
 
 def evidence(proximal: Sensor, distal: Sensor, centres_m: FloatArray) -> Evidence:
-    """`centres_m` is the guess, on each sensor's axes, as (2, 3)."""
+    """Estimate a joint's heading in each window. `centres_m` guesses its centre on each sensor, (2,
+    3).
+    """
     parts = []
     for block in range(min(len(proximal.blocks), len(distal.blocks))):
         name = ("evidence", proximal.keys[block], distal.keys[block], centres_m.tobytes())

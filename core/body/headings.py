@@ -101,7 +101,7 @@ def follow(
 
 
 def _limit(seen: Evidence, square: Square) -> tuple[list[complex], list[float], float]:
-    """The axes' product at a turn t is `Re(level * exp(it)) + upright`."""
+    """The product of two axes as the heading turns by t: `Re(level * exp(it)) + upright`."""
     a, b = seen.proximal @ square.proximal, seen.distal @ square.distal
     level = (a[:, 0] - 1j * a[:, 1]) * (b[:, 0] + 1j * b[:, 1])
     return level.tolist(), (a[:, 2] * b[:, 2]).tolist(), square.give_rad
@@ -154,7 +154,9 @@ class _Filter:
             self._variances[-1] *= 1 - gain
 
     def square(self, level: complex, upright: float, give_rad: float) -> None:
-        """A right angle has two solutions, so it can keep a heading but not find one."""
+        """Apply a joint's right angle. It has two solutions, so it keeps a heading but cannot find
+        one.
+        """
         turned = level * cmath.exp(1j * self.turns[-1])
         slope = -turned.imag
         if self._variances[-1] < _LINEAR_RAD**2 and abs(slope) > 0.3:

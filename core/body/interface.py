@@ -55,7 +55,7 @@ class Doubt(NamedTuple):
 
 
 class Body(Protocol):
-    """Immutable. Its series are on the grid, and made block by block as a `Sensor`'s are."""
+    """A model of the body, which gives series on the grid, block by block. It is immutable."""
 
     @property
     def rate_hz(self) -> int: ...

@@ -38,7 +38,7 @@ _recent: WeakKeyDictionary[BlockStore, Memo] = WeakKeyDictionary()
 
 
 def made_from(series: str, placements: Collection[str], rule: BodyRule) -> tuple[str, ...]:
-    """As `segments_for`, but pronation is made from one sensor where it is integrated."""
+    """The sensors that a series is made from. Integrated pronation needs only one."""
     segments = segments_for(series, placements)
     lacking = not set(segments) <= set(placements)
     if series.endswith("pronation"):
@@ -60,7 +60,7 @@ def _columns(series: str) -> int:
 
 
 class SensorBody:
-    """Making one costs nothing: each part is worked out when it is first asked for."""
+    """A Body from worn sensors. Each part is worked out when it is first asked for."""
 
     def __init__(
         self,
@@ -205,7 +205,7 @@ class SensorBody:
 
     @cached_property
     def _chains(self) -> list[tuple[str, ...]]:
-        """From the trunk to each segment that has a seat, as have all before it. Short first."""
+        """The chain of calibrated segments from the trunk to each segment, the shortest first."""
         root = next((name for name in TRUNK if name in self._sensors), None)
         chains: list[tuple[str, ...]] = [(root,)] if root and self.calibration.seat(root) else []
         for chain in chains:
@@ -238,7 +238,7 @@ class SensorBody:
         return table
 
     def _pose(self, segments: Sequence[str], first: int, last: int) -> Pose:
-        """Each segment comes after the one that it hangs from."""
+        """The orientation of each segment, which must come after the one that it hangs from."""
         times_us = np.arange(first, last, dtype=float) * self._step_us
         turns: dict[str | None, FloatArray] = {}
         pose = {}
@@ -274,7 +274,7 @@ class SensorBody:
         return Intervals(-(-known.starts // step_us) * step_us, known.ends // step_us * step_us)
 
     def _as_calibrated(self, segment: str) -> Intervals:
-        """The wearing that holds the sensor's first neutral pose."""
+        """The time in which a sensor is worn as it was in its first neutral pose."""
         at_us = self.calibration.readings(segment)[0].first * self._step_us
         worn = Intervals.span(0, self.samples * self._step_us) - self._taken_off.get(segment, NEVER)
         return Intervals.of(ends for ends in worn if ends[0] <= at_us < ends[1])

@@ -42,7 +42,7 @@ _POINTS = {"pelvis": ("Pelvis", "pelvis"), "neck": ("Neck", "sternum")} | {
 
 
 class MvnxBody:
-    """`sensors` are the file's own: a fault on one takes out what rests on its segment."""
+    """A Body from an MVNX file's poses. A fault on one of its `sensors` takes out that segment."""
 
     def __init__(
         self,
@@ -61,7 +61,9 @@ class MvnxBody:
 
     @property
     def has_poses(self) -> bool:
-        """True too where the cache has lost them, so that `obstacle` can say so."""
+        """Whether the file has poses, even if the cache has lost them, so that `obstacle` can say
+        so.
+        """
         return self._is_lost or bool(self._known)
 
     @property
@@ -94,7 +96,7 @@ class MvnxBody:
         return NEVER if self.obstacle(series) else self._clean(self._segments(series))
 
     def doubts(self, series: str) -> list[Doubt]:
-        """The file does not say how sure its poses are."""
+        """None, since the file does not say how sure its poses are."""
         return []
 
     def note(self, series: str) -> str | None:

@@ -15,7 +15,7 @@ from core.signals.sensor import BLOCK_S, Sensor
 
 
 class RateIntegral:
-    """Zero at each neutral pose; before the first of an unbroken stretch it runs backwards."""
+    """Pronation by integration: zero at each neutral pose, and run backwards before the first."""
 
     def __init__(self, sensor: Sensor, axis: FloatArray, zeros: list[int], rule: BodyRule) -> None:
         self._sensor, self._axis, self._rule = sensor, axis, rule

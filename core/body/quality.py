@@ -96,7 +96,7 @@ def _fit(
     names: Sequence[str],
     rule: BodyRule,
 ) -> Quality:
-    """Of a step that was well done in itself: whether it makes a frame with its partner."""
+    """Judge whether a step that is good in itself makes a frame with its partner step."""
     done = "Turned about one axis" if step.value in MOVEMENTS else "Held still"
     if step.value == NEUTRAL:
         return Quality(True, f"{done}.")

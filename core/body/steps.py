@@ -71,7 +71,7 @@ def part_of(placement: str) -> str:
 
 
 def read(sensor: Sensor, step: Step, rule: BodyRule) -> Reading | None:
-    """From the longest usable stretch of the label. None where that is too short."""
+    """Measure a step over the longest usable stretch of its label; None if that is too short."""
     step_us = sensor.grid.step_us
     stretches = sensor.stretches(-(-step.start_us // step_us), step.end_us // step_us)
     first, last = max(stretches, key=lambda ends: ends[1] - ends[0], default=(0, 0))
@@ -105,7 +105,7 @@ def good_readings(
 def mount_from_steps(
     sensor: Sensor, steps: Sequence[Step], neutral: Reading, rule: BodyRule
 ) -> Mount | None:
-    """Of all labels of its two steps, the pair that fits best: the others are the other arm's."""
+    """Find a sensor's mounting from the best-fitting pair of labels; others are the other arm's."""
     mounts = [*_mounts(sensor, steps, neutral, rule)]
     return min(mounts, key=lambda each: each[0])[1] if mounts else None
 

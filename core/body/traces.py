@@ -18,12 +18,12 @@ _KEPT_BLOCKS = 8
 class _Bounded(Trace):
     @functools.cached_property
     def usual_peak(self) -> float:
-        """The very largest: a joint has no spikes, and its full range is what people look for."""
+        """The largest value, for the scale: a joint has no spikes, and its full range matters."""
         return float(np.nanmax(np.abs(self.levels[-1].extremes), initial=0))
 
 
 def body_trace(body: Body, series: str, results: Memo, progress: Progress) -> Trace:
-    """A position is drawn as its distance from the pelvis."""
+    """A series of the body for drawing. A position is drawn as its distance from the pelvis."""
     rate_hz, count, size = body.rate_hz, body.samples, BLOCK_S * body.rate_hz
 
     @functools.lru_cache(_KEPT_BLOCKS)

@@ -14,7 +14,9 @@ _TRUSTED_S = 24 * 3600
 
 
 class Budget:
-    """One writer's. All share a tally: the time and size last measured, and each addition."""
+    """Counts one writer's bytes into a tally that all share: the last measured size, and each
+    addition since.
+    """
 
     def __init__(self, root: Path) -> None:
         self._root, self._tally = root, root / FOLDER / "reachmark.tally"
@@ -23,7 +25,7 @@ class Budget:
         self._settling = threading.Lock()
 
     def add(self, size_bytes: int, and_more: bool = False) -> None:
-        """`and_more` is for a reader, which may have unpacked an archive on the way."""
+        """Count written bytes. `and_more` says that a reader may also have unpacked an archive."""
         self._added += size_bytes
         self._is_counted &= not and_more
         if self._added > self._step:
@@ -42,7 +44,7 @@ class Budget:
             self._settling.release()
 
     def _size_with(self, added: int) -> float:
-        """Infinite where the tally is absent or old."""
+        """The cache's size by the tally; infinite if the tally is absent or old."""
         with suppress(OSError, ValueError):
             measured_s, *sizes = map(float, self._tally.read_bytes().split())
             if abs(time.time() - measured_s) < _TRUSTED_S and not self._tally.is_symlink():

@@ -18,7 +18,7 @@ _open: set["Claim"] = set()
 
 
 class Claim:
-    """On entries of the cache at `root`, until it is released or its process dies."""
+    """Marks entries of the cache at `root` as in use, until it is released or its process dies."""
 
     def __init__(self, root: Path) -> None:
         self.root = root
@@ -29,7 +29,7 @@ class Claim:
         _open.add(self)
 
     def add(self, path: Path) -> None:
-        """Also marks it as just used. It need not exist yet."""
+        """Claim an entry, which need not exist yet, and mark it as just used."""
         name = f"{path.parent.name}/{path.name}"
         if name in self.names:
             return
@@ -61,20 +61,20 @@ class Claim:
 
 
 def touch(path: Path) -> None:
-    """An entry's time of change is when it was last used: many disks keep no time of access."""
+    """Mark an entry as just used, by its time of change: many disks keep no time of access."""
     with suppress(OSError):
         os.utime(path)
 
 
 def note_use(path: Path) -> None:
-    """For a reader, which does not know its Review: every one open in this process claims it."""
+    """Claim an entry for every Review open in this process, as a reader does not know its own."""
     touch(path)
     for claim in list(_open):
         claim.add(path)
 
 
 def claimed(root: Path) -> set[str]:
-    """As `kind/name`, by any living process. The lists of dead ones are removed."""
+    """The entries that any living process uses, as `kind/name`. Dead ones' lists are removed."""
     own = [claim for claim in list(_open) if claim.root == root]
     names = {name for claim in own for name in claim.names.copy()}
     # On some shares, closing any handle on a file drops this process's lock on it.

@@ -40,7 +40,7 @@ class Usage(NamedTuple):
 
 
 class _Entry(NamedTuple):
-    """They sort in the order in which they go."""
+    """A file or folder in the cache. Entries sort in the order in which they are dropped."""
 
     goes_last: bool
     used_s: float
@@ -98,7 +98,7 @@ def trim(root: Path, limit_bytes: float) -> int:
 
 
 def clear() -> None:
-    """All but what open Reviews are using."""
+    """Remove everything that no open Review is using."""
     trim(cache_folder(), 0)
 
 

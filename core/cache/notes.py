@@ -9,7 +9,7 @@ from core.cache.claims import touch
 
 
 def keep_note(path: Path, text: str) -> None:
-    """A full or read-only cache costs time, not results."""
+    """Store a short text. If the cache is full or read-only, it is simply not stored."""
     write_whole(path, zlib.compress(text.encode(), 1))
 
 

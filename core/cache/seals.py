@@ -13,7 +13,7 @@ CHECKED_BYTES = 2**20  # from the start of each file
 
 
 def seal(folder: Path) -> None:
-    """Unless it has a seal already."""
+    """Record a folder's state so that later damage shows, unless it has a seal already."""
     with suppress(OSError):
         if not (folder / SEAL).exists():
             names = [path.name for path in folder.iterdir() if not path.name.startswith(".")]
@@ -22,7 +22,7 @@ def seal(folder: Path) -> None:
 
 
 def is_broken(folder: Path) -> bool:
-    """One with no seal is not: it appeared whole, and its writer is about to seal it."""
+    """Whether a folder differs from its seal. One with no seal yet counts as sound."""
     try:
         text = (folder / SEAL).read_bytes()
     except OSError:
@@ -35,7 +35,7 @@ def is_broken(folder: Path) -> bool:
 
 
 def discard_if_broken(folder: Path) -> None:
-    """Raises `OSError` where a broken one cannot be removed."""
+    """Remove a folder that differs from its seal. Raises `OSError` if it cannot."""
     if is_broken(folder):
         with suppress(FileNotFoundError):
             remove(folder)

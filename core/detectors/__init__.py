@@ -1,4 +1,4 @@
 """Detectors propose labels; `catalogue` lists them, and `interface` is what they share.
 
-May import `core.signals` and the modules directly in `core`.
+May import `core.metrics` and the layers below it.
 """

@@ -136,7 +136,7 @@ def guess_forearm_axis(
 def _from_cues(
     lever: Lever | None, walks: Walks, may_be_held: bool, names: list[str]
 ) -> AxisGuess | None:
-    """None where there is neither a lever nor walking."""
+    """Guess from the lever arm and from walking; None if there is neither."""
     by_lever = _nearest(lever.arm_m, names) if lever else None
     has_walks = len(walks.downs) >= WALKING_WINDOWS
     if lever and by_lever and lever.is_clear_along(by_lever):
@@ -229,7 +229,7 @@ def sample_of(grid: Grid, within: Intervals) -> Intervals:
 
 
 def walks_in(grid: Grid, within: Intervals) -> Walks:
-    """By the shipped classifier for wrists, so that it needs no labels and no other sensor."""
+    """Find walking with the shipped wrist classifier, which needs no labels and no other sensor."""
     firsts = moving_windows(grid, window_starts(within, grid.step_us), WalkingRule())
     # The last window of a stretch can nearly repeat the one before.
     firsts = firsts[np.diff(firsts, prepend=-grid.index(HOP_US)) >= grid.index(HOP_US) // 2]
@@ -288,7 +288,7 @@ def _is_plausible(rows: FloatArray, rate_hz: int) -> BoolArray:
 
 
 def _slope(rows: FloatArray, rate_hz: int) -> FloatArray:
-    """Per second, along each row. NaN at its ends."""
+    """The rate of change per second along each row, with NaN at its ends."""
     slope = np.full(rows.shape, np.nan)
     slope[:, 1:-1] = (rows[:, 2:] - rows[:, :-2]) * rate_hz / 2
     return slope

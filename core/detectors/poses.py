@@ -80,7 +80,7 @@ class Frames:
         return np.array([np.linalg.norm(self.gyr_dps[each], axis=1) for each in placements])
 
     def stills(self, placements: Iterable[str], below_dps: float, least_s: float) -> list[Span]:
-        """Less the frames at each end, in which the body is still settling or setting off."""
+        """The still poses, less the frames at each end in which the body settles or sets off."""
         still = self.speeds_dps(placements).max(axis=0) < below_dps
         long = ((a, b) for a, b in runs(still) if (b - a) * self.frame_s >= least_s)
         return [(a + SETTLING_FRAMES, b - SETTLING_FRAMES) for a, b in long]

@@ -33,7 +33,7 @@ class PostureRule(StepRule):
 
 
 def has_thigh(placements: Collection[str]) -> bool:
-    """Whether somebody who wears these expects a posture: shanks alone are worn for walking."""
+    """Whether a thigh sensor is worn, which posture needs; shanks alone are for walking."""
     return any(f"{side}_thigh" in placements for side in SIDES)
 
 
@@ -64,7 +64,7 @@ def stretches(mask: BoolArray, sureness: FloatArray, value: str = "") -> list[Pr
 def postures(
     knee_deg: FloatArray, left: Intervals, right: Intervals, watched: Intervals, rule: PostureRule
 ) -> list[Proposal]:
-    """From the least flexion of either knee in each second, and each foot's steps.
+    """Classify each second, from the least flexion of either knee and each foot's steps.
 
     `watched` is the time in which the steps of both feet could be seen.
     """

@@ -36,7 +36,7 @@ def in_posture(evidence: Evidence, *values: str) -> Intervals:
 
 
 def moving_arm(travel_m: FloatArray, walking: Intervals, rule: ArmRule) -> list[Proposal]:
-    """From the length of the hand's path in each second."""
+    """Propose the seconds in which the hand's path is long enough."""
     middles = np.arange(len(travel_m)) * SECOND_US + SECOND_US // 2
     least_m = np.where(walking.contains(middles), rule.walking_travel_m, rule.travel_m)
     return stretches(travel_m > least_m, travel_m / least_m - 1)

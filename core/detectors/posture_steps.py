@@ -67,7 +67,7 @@ def cyclical_time(left: Intervals, right: Intervals, rule: StepRule) -> Interval
 
 
 def _foot_moves(samples: FloatArray, sensor: Sensor, rule: StepRule) -> BoolArray:
-    """Skog et al. 2010, with the window's mean acceleration for gravity: no scale error matters."""
+    """Whether a foot moves (Skog et al. 2010). Gravity is the window's mean, so gain cancels."""
     acc = samples[:, ACC]
     variance = (_smoothed(acc**2, sensor) - _smoothed(acc, sensor) ** 2).sum(axis=1)
     statistic = variance / rule.moving_mps2**2
@@ -77,7 +77,7 @@ def _foot_moves(samples: FloatArray, sensor: Sensor, rule: StepRule) -> BoolArra
 
 
 def _shank_swings(samples: FloatArray, sensor: Sensor, rule: StepRule) -> BoolArray:
-    """A shank turns in stance too, but the other way and more slowly than in its swing."""
+    """Whether a shank swings. In stance it turns too, but the other way and more slowly."""
     gyr = _smoothed(samples[:, GYR], sensor)
     rate_dps = gyr @ np.linalg.eigh(gyr.T @ gyr).eigenvectors[:, -1]
     return np.asarray(rate_dps * np.sign((rate_dps**3).sum()) > rule.moving_dps)

@@ -112,7 +112,9 @@ class _Arm:
         return bow if together and bent_deg >= rule.bow_deg else None
 
     def _shoulder_pose(self, before: Span, neutral: Span, raised_deg: float) -> Span | None:
-        """The latest with the trunk upright, the forearm level and the upper arm raised so far."""
+        """The latest pose with the trunk upright, the forearm level and the upper arm raised so
+        far.
+        """
         wanted = {"sternum": 0, "wrist": 90, "upper_arm": raised_deg}
         for pose in reversed(self._before(before, SHOULDER_POSES)):
             if all(self._is_at(part, pose, neutral, angle) for part, angle in wanted.items()):

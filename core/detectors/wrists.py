@@ -27,7 +27,7 @@ Search = Callable[[FloatArray, int], Iterable[Found]]
 def search_wrists(
     evidence: Evidence, search: Search, progress: Progress, note: str = ""
 ) -> dict[str, list[Proposal]]:
-    """By side, for the wrists that can be searched."""
+    """Search each wrist that has a velocity, and return the proposals by side."""
     excluded, found = evidence.on("walking") | evidence.on("sleep"), {}
     if evidence.wanted is not None:
         near = evidence.wanted.widened(to_us(OVERHANG_S))
@@ -43,7 +43,7 @@ def search_wrists(
 def findings_of(
     evidence: Evidence, found: Mapping[str, list[Proposal]], track: str, what: str
 ) -> Findings:
-    """On `<track>_left` and `<track>_right`. `what` names them where a side was not searched."""
+    """Put proposals on `<track>_left` and `<track>_right`, and say why a side was not searched."""
     return Findings(
         {f"{track}_{side}": proposals for side, proposals in found.items()},
         tuple(

@@ -20,7 +20,7 @@ def windowed(values: FloatArray, rate_hz: int, window_s: float) -> FloatArray:
 
 
 def unrest(samples: FloatArray, rate_hz: int, rule: GaitRule) -> FloatArray:
-    """Under 1 where the foot is flat. It does not depend on how the sensor is mounted."""
+    """How much the foot moves: under 1 where it is flat, however the sensor is mounted."""
     acc, gyr = samples[:, ACC], samples[:, GYR]
     rate = windowed(norms(gyr) ** 2, rate_hz, rule.window_s)
     # The mean of |a − g·u|², where u is the direction of the window's mean acceleration.

@@ -12,7 +12,7 @@ JOLT_WEIGHT = 0.1
 
 @dataclass(frozen=True)
 class FootPath:
-    """A row per sample, with z up."""
+    """A foot's motion through one stride, with a row per sample and z up."""
 
     position_m: FloatArray
     velocity_mps: FloatArray
@@ -51,7 +51,7 @@ def foot_path(
     rate_hz: int,
     sensor_height_m: float,
 ) -> FootPath:
-    """From signals in a frame that does not turn, from one footing to the next."""
+    """Integrate a stride from one footing to the next, in a frame that does not turn."""
     level, progress = _levelling(start.gravity), np.linspace(0, 1, len(acc_mps2))
     # Any bias of the gyroscope tilts the frame steadily, which shows in gravity at the end.
     free = (acc_mps2 - start.gravity - np.outer(progress, end.gravity - start.gravity)) @ level.T
@@ -72,7 +72,7 @@ def foot_path(
 
 
 def _drift_share(free: FloatArray, wobble: float) -> float:
-    """Each kind of error takes its share by the variance that it can give the last velocity."""
+    """The share of the final velocity error to remove at each sample, by each cause's variance."""
     of_drift = wobble * len(free) ** 2
     of_jolts = JOLT_WEIGHT * float((np.diff(free, 2, axis=0) ** 2).sum()) / 3
     return of_drift / (of_drift + of_jolts + 1e-12)
@@ -95,7 +95,7 @@ def swing_of(path: FootPath, landing_share: float) -> tuple[float, float]:
 
 
 def _rise(values: FloatArray, first: int) -> float:
-    """Where they are first above zero from `first` on, between samples; or else their end."""
+    """The time, in fractional samples from `first` on, at which values first rise above zero."""
     above = np.flatnonzero(values[first:] > 0)
     if not len(above):
         return len(values) - 1

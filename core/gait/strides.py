@@ -70,14 +70,14 @@ _NONE = Strides(
 
 
 def strides_in(sensor: Sensor, time: Intervals, rule: GaitRule) -> Strides:
-    """Those whose mid-swing is in `time`. Needs a gyroscope and gravity."""
+    """The strides whose mid-swing is in `time`. Needs a gyroscope and gravity."""
     blocks = [_of_block(sensor, block, rule) for block in sensor.blocks_in(time & sensor.usable)]
     strides = Strides.joined(blocks)
     return strides.where(time.contains(strides.mid_swing_us))
 
 
 def _of_block(sensor: Sensor, block: int, rule: GaitRule) -> Strides:
-    """Walking or not, so that moving a label computes nothing again."""
+    """All strides of a block, also outside walking, so that moving a label recomputes nothing."""
 
     def make() -> Strides:
         first, last = sensor.block_samples(block)
@@ -98,7 +98,7 @@ def _of_block(sensor: Sensor, block: int, rule: GaitRule) -> Strides:
 
 
 def find_strides(samples: FloatArray, rate_hz: int, rule: GaitRule, start_us: int = 0) -> Strides:
-    """In one unbroken stretch of clean samples."""
+    """Find the strides in one unbroken stretch of clean samples."""
     restless = unrest(samples, rate_hz, rule)
     flats = runs(restless < 1)
     if len(flats) < 2:

@@ -1,2 +1,4 @@
 """Learning which proposals a rater wants: features, a small model, and its cross-validation.
-It may import the rest of `core`, and scikit-learn only while it fits."""
+
+May import `core.metrics` and the layers below it, and scikit-learn only while it fits.
+"""

@@ -102,7 +102,7 @@ def _layers(spans: Spans) -> list[list[int]]:
 
 
 def _forearm(sensor: Sensor, samples: IntArray) -> FloatArray:
-    """For samples in any order."""
+    """The forearm's signals at these samples, which may be in any order."""
     blocks = samples * sensor.grid.step_us // BLOCK_US
     rows = np.empty((len(samples), YAW_DEG + 1))
     for block in np.unique(blocks).tolist():

@@ -61,7 +61,9 @@ def judge(
     rule: LearningRule = RULE,
     progress: Progress = SILENT,
 ) -> Verdict:
-    """A saved model serves until the rater's own does as well, or until it errs too often."""
+    """Choose the model to use. A saved one serves until the rater's own is as good, or it errs
+    often.
+    """
     wanted, unwanted = int(decisions.wanted.sum()), int((~decisions.wanted).sum())
     table, wants, proposed = sample = _thinned(decisions, rule.most, rule.fewest)
     baseline = Score.of(proposed, wants)
@@ -108,7 +110,7 @@ def auc(scores: FloatArray, wanted: BoolArray) -> float:
 
 
 def _ranks_well(likelihoods: FloatArray, decisions: Decisions, rule: LearningRule) -> bool:
-    """Beyond chance by Mann and Whitney's test, and about as well as the rule's confidence."""
+    """Whether a model ranks beyond chance (Mann–Whitney), and about as well as the rule does."""
     table, wanted, _ = decisions
     chance_sd = np.sqrt((len(wanted) + 1) / (12 * wanted.sum() * (~wanted).sum()))
     if auc(likelihoods, wanted) < 0.5 + rule.least_z * chance_sd:

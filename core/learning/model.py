@@ -35,7 +35,7 @@ class Model:
 
     @classmethod
     def from_json(cls, data: Any) -> "Model":
-        """Raises `ValueError`, `TypeError`, `KeyError` or `OverflowError` for anything else."""
+        """Read a model. Bad data raises ValueError, TypeError, KeyError or OverflowError."""
         quantiles, weights = (np.array(data[name], float) for name in ("quantiles", "weights"))
         bias = float(data["bias"])
         if (
@@ -68,6 +68,6 @@ def fit(table: FloatArray, wanted: BoolArray, quantiles: FloatArray, freedom: fl
 
 
 def _steps(values: FloatArray, quantiles: FloatArray) -> FloatArray:
-    """What is unknown, such as the rule's confidence in a drawn label, counts as the median."""
+    """Expand each feature into soft steps. An unknown value counts as the median."""
     ranks = np.where(np.isfinite(values), np.interp(values, quantiles, QUANTILES), 0.5)
     return np.asarray(np.tanh(SHARPNESS * (ranks[:, None] - STEPS)))

@@ -1,4 +1,4 @@
 """Numbers from sensors and labelled time: one file per family, listed in `catalogue`.
 
-May import `core.signals` and the modules directly in `core`.
+May import `core.body`, `core.gait` and the layers below them.
 """

@@ -108,7 +108,7 @@ def _compute(inputs: MetricInputs, time: Intervals) -> BodyResult:
 
 
 def _postures(inputs: MetricInputs, time: Intervals) -> dict[str, Intervals] | Missing:
-    """By value, with any that a user has added."""
+    """The time in each posture, by value, including values that a user has added."""
     labels, valued = inputs.tracks.get("posture"), inputs.valued.get("posture", {})
     if not valued and (why := lacking_legs(inputs.sensors)):
         return Missing(why)
@@ -135,7 +135,7 @@ def _arm(inputs: MetricInputs, side: str, time: Intervals) -> tuple[Intervals, I
 
 
 def _valid(inputs: MetricInputs, placements: Iterable[str]) -> Intervals:
-    """The time valid for all of these that are worn; with none, the Recording's valid time."""
+    """The time valid for all of these sensors that are worn; if none is, for any sensor."""
     if worn := [inputs.sensors[name].valid for name in placements if name in inputs.sensors]:
         return reduce(and_, worn)
     return reduce(or_, (sensor.valid for sensor in inputs.sensors.values()), NEVER)

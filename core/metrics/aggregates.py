@@ -19,7 +19,9 @@ _QUANTILES = np.array([0, 0.1, 0.25, 0.5, 0.75, 0.9, 1])
 
 
 def aggregate(values: FloatArray) -> dict[str, Value]:
-    """Of the values that are not NaN. Percentiles interpolate linearly; the SD is the sample's."""
+    """Every aggregate of the values that are not NaN. Percentiles are linear; the SD is the
+    sample's.
+    """
     ordered = np.sort(values)
     ordered = ordered[: ordered.searchsorted(np.nan)]
     if not len(ordered):

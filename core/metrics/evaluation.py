@@ -23,7 +23,7 @@ _STAGE = "Computing the metrics"
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Values by the stems of the catalogue."""
+    """The values of all metrics over one Scope, by the stems of the catalogue."""
 
     walking: bool
     affected: str | None
@@ -131,7 +131,7 @@ def _time(inputs: MetricInputs, walking: bool) -> Intervals:
 def _shared_sides(
     family: BodyFamily, inputs: MetricInputs, walking: bool
 ) -> Mapping[str, Mapping[str, Value]] | None:
-    """None where the sides' own values will do."""
+    """A family's values over the time that both sides share; None if that is all of their time."""
     if family.measurable is None or not family.applies(inputs):
         return None
     left, right = (family.measurable(inputs, side) & inputs.selection for side in SIDES)

@@ -31,7 +31,7 @@ class Repetition(NamedTuple):
 
 
 def repetitions(inputs: MetricInputs, time: Intervals) -> list[Repetition]:
-    """Those whose middle is in `time`, by item, arm and time."""
+    """The repetitions whose middle is in `time`, sorted by item, arm and time."""
     found = []
     for item in ITEM_TABLE:
         for side in SIDES:

@@ -41,7 +41,7 @@ class HandSpace:
 
 
 def hand_space(body: Body, series: str, time: Intervals, memo: Memo) -> HandSpace | None:
-    """None where the series has no sample in that time."""
+    """Sum up where a hand was over some time; None if it has no sample there."""
     parts = list(_per_block(body, series, time, memo, _space_of))
     if not parts:
         return None

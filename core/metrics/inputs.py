@@ -1,4 +1,4 @@
-"""What a Scope's metrics rest on, and the families that need more of it than one arm."""
+"""The sensors, labels and time that metrics are computed from, and families that use them all."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field

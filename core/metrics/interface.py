@@ -30,7 +30,7 @@ NO_TIME = Missing("There is no valid, awake time in this scope.")
 
 @dataclass(frozen=True, eq=False)
 class Metric:
-    """Each exists once, in the catalogue."""
+    """The key, title, unit and definition of one metric. Each exists once, in the catalogue."""
 
     stem: str  # the key, less its side and unit
     suffix: str  # the unit, as the key spells it

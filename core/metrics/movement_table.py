@@ -55,14 +55,14 @@ def is_long_enough(sensor: Sensor, labels: Spans) -> BoolArray:
 
 
 def movement_table(sensor: Sensor, labels: Spans, rule: KinematicsRule) -> MovementTable:
-    """For labels that are clean and long enough, on a sensor with no `motion_obstacle`."""
+    """Measure labels that are clean and long enough, on a sensor with no `motion_obstacle`."""
     return MovementTable.joined(block_tables(sensor, labels, rule))
 
 
 def block_tables(
     sensor: Sensor, labels: Spans, rule: KinematicsRule, progress: Progress = SILENT
 ) -> list[MovementTable]:
-    """The same in parts: one for each block in which a label starts."""
+    """As `movement_table`, but with a table for each block in which a label starts."""
     blocks = labels.starts // BLOCK_US
     cuts = [*np.flatnonzero(np.diff(blocks, prepend=-1)).tolist(), len(blocks)]
     data = np.column_stack(labels).astype(np.int64).tobytes()

@@ -171,7 +171,7 @@ def halves(table: MovementTable) -> dict[str, tuple[float, float]]:
 
 
 def _column(tables: Sequence[MovementTable], variable: Variable) -> FloatArray:
-    """Joined one at a time, since the window shows few of them."""
+    """One variable from all tables. Each is joined only when asked for, as the window shows few."""
     if variable is SEGMENT_DISTANCE:
         return np.concatenate([np.empty(0), *(table.segment_distances_m for table in tables)])
     row = ROW[variable.stem]
@@ -228,7 +228,7 @@ def _tables(kind: Kind, arm: Arm, labels: Spans, wanted: Spans) -> list[Movement
 
 
 def _recently(sensor: Sensor, labels: Spans, key: Hashable, make: Callable[[], T]) -> T:
-    """Known by the labels' very arrays, which an edit on another track leaves as they are."""
+    """Remember a result by the identity of the labels' arrays, which edits on other tracks keep."""
     recent = sensor.store.results.get("recent movements", lambda: Memo(RECENT * SMALL_BYTES))
     # The entry holds the arrays, so that their ids cannot pass to others.
     return recent.get((key, *map(id, labels)), lambda: (labels, make()))[1]

@@ -48,7 +48,7 @@ def family_of(plugin: Plugin) -> BodyFamily:
 
 
 def _of_side(plugin: Plugin, inputs: MetricInputs, side: str, time: Intervals) -> dict[str, Value]:
-    """Remembered, so that only an edit to labels that the plug-in has read runs it again."""
+    """One side's values. They are remembered until a label that they rest on is edited."""
     sensor, rule = inputs.sensors.get(f"{side}_{plugin.part}"), inputs.settings[plugin.name]
     if sensor is None:
         return _all(plugin, Missing(f"There is no sensor on the {side} {spoken(plugin.part)}."))

@@ -71,5 +71,5 @@ class Ragged:
 
 
 def quotient(above: FloatArray, below: FloatArray) -> FloatArray:
-    """NaN where there is nothing to divide by."""
+    """Divide, with NaN where the divisor is not positive."""
     return above / np.where(below > 0, below, np.nan)

@@ -248,7 +248,7 @@ def _spread(stem: str, values: FloatArray | Missing) -> dict[str, Value]:
 def _handedness(
     inputs: MetricInputs, side: str, time: Intervals, rule: ReachingSpaceRule
 ) -> dict[str, Value]:
-    """Only a reach during which both hands were recorded can be told to be either."""
+    """Count one-handed and two-handed reaches, among those in which both hands were recorded."""
     stems, spans = [metric.stem for metric in _OF_HANDS], []
     for each in (side, other_side(side)):
         labels, seen = inputs.tracks[f"reach_{each}"], _seen(inputs, each)
@@ -276,7 +276,7 @@ def _seen(inputs: MetricInputs, side: str) -> Intervals | Missing:
 
 
 def _accompanied(ours: Spans, theirs: Spans, share: float) -> BoolArray:
-    """Whether each of ours shares that much of the shorter of the two with one of theirs."""
+    """Whether each of our reaches overlaps one of theirs by that share of the shorter one."""
     first = theirs.ends.searchsorted(ours.starts, "right")
     counts = theirs.starts.searchsorted(ours.ends) - first
     our = np.repeat(np.arange(len(counts)), counts)

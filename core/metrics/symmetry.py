@@ -21,7 +21,7 @@ from core.signals.sensor import BLOCK_S
 
 
 def use_ratios(affected: FloatArray, unaffected: FloatArray, rule: CountsRule) -> dict[str, Value]:
-    """From each arm's counts in the same seconds."""
+    """The use and intensity ratios, from each arm's counts in the same seconds."""
     if not len(affected):
         no_time = Missing("No whole second in this scope is valid for both arms.")
         return {"ratio.use": no_time, "ratio.intensity": no_time}
@@ -39,7 +39,7 @@ def use_ratios(affected: FloatArray, unaffected: FloatArray, rule: CountsRule) -
 
 
 def counts_per_second(arm: Arm, seconds: int) -> FloatArray:
-    """From the Recording's start. NaN for a second that is not wholly in the arm's scope."""
+    """Activity counts for each second of the Recording; NaN unless wholly in the arm's scope."""
     sensor, rule = arm.sensor, arm.rules.counts
     counts = np.full(max(seconds, len(sensor.blocks) * BLOCK_S), np.nan)
     inside = np.zeros(len(counts), bool)

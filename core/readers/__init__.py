@@ -1,4 +1,4 @@
-"""Sensor files in, chunks of samples in SI units out; and the sniffer for all text tables.
+"""Sensor files in, chunks of samples in SI units out. Start at `catalogue`.
 
-Imports only the small modules directly in `core`. Start at `catalogue`.
+May import `core.tables`, `core.cache` and `core.base`.
 """

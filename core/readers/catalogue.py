@@ -134,7 +134,7 @@ def _checked(answers: Mapping[str, str]) -> dict[str, str]:
 
 
 def _scale(answer: str) -> float:
-    """A number or, as data sheets give it, a fraction."""
+    """Read a scale factor, written as a number or, as data sheets give it, a fraction."""
     above, _, below = answer.replace(",", ".").partition("/")
     try:
         scale = float(above) / float(below or 1)

@@ -16,7 +16,7 @@ def is_text(cells: Cells) -> bool:
 
 
 def as_floats(cells: Cells, style: NumberStyle) -> Cells:
-    """As float64; null or NaN where a cell holds no number."""
+    """Convert a column to float64, with null or NaN where a cell holds no number."""
     if not is_text(cells):
         try:
             return pc.cast(cells, pa.float64(), safe=False)
@@ -33,7 +33,7 @@ def as_floats(cells: Cells, style: NumberStyle) -> Cells:
 
 
 def to_numpy(numbers: Cells) -> FloatArray:
-    """With NaN for null. May be read-only."""
+    """Convert a column to an array, with NaN for null. It may be read-only."""
     return np.asarray(numbers.to_numpy(zero_copy_only=False), dtype=np.float64)
 
 

@@ -43,7 +43,7 @@ class Candidate:
 
 
 def candidate(path: Path, guess: Guesser, answers: Mapping[str, str]) -> Candidate:
-    """Placed by its name, by what it says of itself, or by its folder if that is a phone's."""
+    """Guess a file's placement: from its name, from its contents, or from a phone app's folder."""
     placement = placement_in(_stem(path))
     try:
         found = guess(path, answers)
@@ -57,7 +57,9 @@ def candidate(path: Path, guess: Guesser, answers: Mapping[str, str]) -> Candida
 
 
 def grouped(candidates: Sequence[Candidate]) -> list[list[Candidate]]:
-    """By placement; else by device; else by names that differ only in the quantity."""
+    """Group files into sensors: by placement, else by device, else by names that differ in
+    quantity.
+    """
     groups: dict[object, list[Candidate]] = {}
     for each in candidates:
         if each.device_id and not each.placement and not each.sensor:
@@ -74,7 +76,7 @@ def grouped(candidates: Sequence[Candidate]) -> list[list[Candidate]]:
 
 
 def worth_reading(group: Sequence[Candidate]) -> list[Candidate]:
-    """Without other quantities, or acceleration without gravity beside the same with it."""
+    """Drop the files of other quantities, and acceleration without gravity where one has it."""
     kept = [each for each in group if not _OTHER & set(words_in(_stem(each.path)))]
     if not any(isinstance(each.guess, Guess) and each.guess.has_acc for each in kept):
         kept = list(group)
@@ -92,7 +94,7 @@ def worth_reading(group: Sequence[Candidate]) -> list[Candidate]:
 
 
 def _rank(path: Path, guess: Guess) -> tuple[bool, ...]:
-    """The name comes first: in a run, acceleration without gravity is as large as gravity."""
+    """Rank a file by its name first: in running, free acceleration is as large as gravity."""
     words = words_in(_stem(path))
     return "total" in words, "linear" not in words, guess.has_gravity
 

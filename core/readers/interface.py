@@ -25,7 +25,7 @@ class UnusableReading(ReachmarkError):
 
 @contextmanager
 def trusting_reading(path: Path) -> Iterator[None]:
-    """Readers take a Reading as they wrote it, but it comes back from a file."""
+    """Turn the errors that a damaged stored Reading causes in a reader into `UnusableReading`."""
     try:
         yield
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:

@@ -192,7 +192,7 @@ def _in_order(parts: list[_File]) -> list[_File]:
 
 
 def _counted(name: str) -> list[str]:
-    """Sorts `part2` before `part10`, and `log` before `log_2`."""
+    """A sort key that puts `part2` before `part10`, and `log` before `log_2`."""
     words = re.findall(r"\d+|[^\W\d_]+", Path(name.lower().removesuffix(".gz")).stem)
     return [word.zfill(24) if word.isdigit() else word for word in words]
 
@@ -237,7 +237,7 @@ def _end_to_end(
 def _side_by_side(
     acc: Iterable[Chunk], gyr: Iterable[Chunk], reading: Reading, lost_s: list[float]
 ) -> Iterator[Chunk]:
-    """At the leader's times, with the other interpolated. Adds what was left out to `lost_s`."""
+    """Join two quantities at the leader's times. Time that was left out is added to `lost_s`."""
     sides = [
         (((c.time_s, c.acc_mps2, c.burst_size) for c in acc), reading["acc"][0]["rate_hz"]),
         (

@@ -76,7 +76,7 @@ def _sizes(folder: Path) -> str:
 
 
 def _is_whole(folder: Path) -> bool:
-    """A file that was cut short in the cache would pass for a shorter recording."""
+    """Whether an unpacked copy is complete. One cut short would pass for a shorter recording."""
     try:
         return (folder / _SIZES).read_text("utf-8", "replace") == _sizes(folder)
     except OSError:
@@ -154,7 +154,7 @@ def _members(path: Path, packed: IO[bytes], free: int) -> Iterator[tuple[str, It
 
 
 def _safe_parts(name: str) -> list[str]:
-    """The same on every system, and never above the folder, on another drive or a device."""
+    """A member's path, made the same on every system, and safe: never outside the folder."""
     parts = (re.sub(r'[<>:"|?*\x00-\x1f]', "_", p).rstrip(". ") for p in re.split(r"[/\\]", name))
     device = re.compile(r"(?i)^(?=(con|prn|aux|nul|com\d|lpt\d) *(\.|$))")
     return [device.sub("_", part) for part in parts if part] or ["_"]

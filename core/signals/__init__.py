@@ -1,4 +1,4 @@
 """From a reader's chunks to the cached grid, and from the grid to derived signals per block.
 
-May import `core.readers` and the modules directly in `core`.
+May import `core.readers` and the layers below it.
 """

@@ -31,7 +31,9 @@ class BiasRule:
 
 @dataclass(frozen=True)
 class Bias:
-    """Linear between the middles of the still phases, and held at the ends. Zero with none."""
+    """A gyroscope's bias over time: linear between still phases, held at the ends, and zero with
+    none.
+    """
 
     time_s: FloatArray
     rate_dps: FloatArray  # (phases, 3)

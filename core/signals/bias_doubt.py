@@ -46,7 +46,7 @@ class BiasDoubt:
 
 
 def bias_doubt(sensor: Sensor) -> BiasDoubt | None:
-    """None where the bias was removed, or nothing shows one that matters."""
+    """A bias that is left in the sensor's samples; None if it was removed or does not matter."""
     if not sensor.grid.has_gyro or len(sensor.bias.time_s):
         return None
     key = ("bias doubt", sensor.key, sensor.has_gravity)
@@ -63,7 +63,7 @@ def _doubt(sensor: Sensor) -> BiasDoubt | None:
 
 
 def _rate_when_steady_dps(sensor: Sensor, measured: Intervals) -> float:
-    """Over phases that are still in all but their rate. No arm turns that evenly."""
+    """The angular rate over phases that are still in every other way. No arm turns so evenly."""
     grid, rule = sensor.grid, sensor.rules.bias
     limits = np.repeat([rule.acc_sd_mps2, rule.rate_sd_dps], 3)
     is_steady = np.asarray((grid.sd_per_second < limits).all(axis=1))

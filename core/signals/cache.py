@@ -105,13 +105,13 @@ class BlockStore:
 
 
 def _leave(claim: Claim, budget: Budget) -> None:
-    """In this order, so that the Review used last stays whole even if it is above the limit."""
+    """Trim the cache before releasing the claim, so that the Review used last stays cached."""
     budget.settle()
     claim.release()
 
 
 def _write(path: Path, array: FloatArray) -> bool:
-    """As NumPy's format, followed by a checksum of the name and the content."""
+    """Write an array in NumPy's format, followed by a checksum of its name and content."""
     facts, header = npy.header_data_from_array_1_0(array), io.BytesIO()
     npy.write_array_header_1_0(header, facts)
     body = array.ravel("F" if facts["fortran_order"] else "C").view(np.uint8).data

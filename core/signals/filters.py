@@ -54,7 +54,7 @@ def _butterworth(
 
 @kernel
 def _there_and_back(sections: FloatArray, steady: FloatArray, rows: FloatArray) -> None:
-    """In place. Each pass starts as if its first value had always been there."""
+    """Filter forwards and backwards, in place. Each pass starts in a steady state."""
     count, channels = rows.shape
     state = np.empty((2, channels))
     for first, step in ((0, 1), (count - 1, -1)):

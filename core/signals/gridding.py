@@ -259,7 +259,7 @@ def _write_summaries(
 
 
 def _flush(file: BinaryIO) -> None:
-    """After a power cut, a file of the right size could otherwise hold zeros."""
+    """Force a file to disk. After a power cut, it could otherwise have its size but hold zeros."""
     file.flush()
     os.fsync(file.fileno())
 

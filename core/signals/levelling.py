@@ -75,7 +75,7 @@ class Levelled:
 def levelled(
     acc_mps2: FloatArray, gyr_dps: FloatArray, lost: BoolArray, rate_hz: float
 ) -> Levelled:
-    """For an unbroken stretch of two samples or more. `lost` marks those that were filled in."""
+    """Estimate the orientation over two samples or more. `lost` marks those that were filled in."""
     from scipy.linalg import solveh_banded
 
     bins, turned = Bins.of(len(lost), rate_hz), by_gyroscope(gyr_dps, rate_hz)

@@ -5,7 +5,7 @@ from core.signals.grid import Grid
 
 
 def losses_of(grid: Grid) -> Losses:
-    """Standby is not a loss."""
+    """Count a grid's holes and the time lost in them. Standby is not a loss."""
     gaps = grid.gaps
     return Losses(
         span_s=grid.recorded.total_s + gaps.total_s,

@@ -29,7 +29,7 @@ class Curve(NamedTuple):
         return self.first + len(self.values)
 
     def window(self, first: int, last: int) -> "Curve":
-        """It may reach beyond either end."""
+        """A copy of part of the curve, with NaN beyond either end."""
         values = np.full(last - first, np.nan, np.float32)
         part = self.values[max(first - self.first, 0) : max(last - self.first, 0)]
         values[max(self.first - first, 0) :][: len(part)] = part
@@ -63,7 +63,7 @@ def picture_curve(times_s: FloatArray, change: FloatArray) -> Curve:
 
 
 def speed_mps(samples: FloatArray, rate_hz: int) -> FloatArray:
-    """Roughly: what a camera would see of a sensor."""
+    """A rough speed of a sensor, for matching with the motion that a camera sees."""
     from scipy.ndimage import uniform_filter1d
 
     acc = samples[:, ACC]
@@ -72,14 +72,16 @@ def speed_mps(samples: FloatArray, rate_hz: int) -> FloatArray:
 
 
 def load_mps2(samples: FloatArray, rate_hz: int) -> FloatArray:
-    """What another sensor would feel too. Limbs turn one after another, but are jolted at once."""
+    """The size of acceleration, for matching two sensors: limbs turn in turn, but are jolted at
+    once.
+    """
     return _length(samples[:, ACC])
 
 
 def sensor_curve(
     sensor: Sensor, measure: Measure, first: int, last: int, progress: Progress = SILENT
 ) -> Curve:
-    """Over what the sensor has of `first` to `last`, less its faults."""
+    """A sensor's curve from `first` to `last`, as far as it has samples without faults."""
     from scipy.ndimage import gaussian_filter1d
 
     grid, rate_hz = sensor.grid, sensor.rate_hz

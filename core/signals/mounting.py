@@ -22,7 +22,7 @@ def poses(grid: Grid, time: Intervals) -> FloatArray:
 
 
 def long_axis(usual: FloatArray) -> str:
-    """Of a limb that mostly hangs or stands: the axis along which gravity lies on average."""
+    """The axis along a limb that mostly hangs or stands: where gravity lies on average."""
     return "xyz"[int(np.abs(usual.sum(axis=0)).argmax())]
 
 

@@ -16,7 +16,7 @@ CORNER = 0.97
 
 
 def peaks_in(time_s: FloatArray, values: FloatArray) -> FloatArray:
-    """A row for each. Its width is the samples of a flat top with a corner, and otherwise 1."""
+    """A row for each strong peak. Its width is the samples in a flat top, and otherwise 1."""
     table = np.empty((values.size // 2 + 1, PEAK_COLUMNS))  # only what is used of it takes memory
     times = np.require(time_s, np.float64, ["C", "W"])
     return table[: _peaks(times, np.require(values, None, ["F", "W"]), table)]

@@ -47,7 +47,9 @@ def half_turn(about: str) -> FloatArray:
 def repaired_grid(
     placement: str, repairs: Sequence[Repair], grids: Mapping[str, Grid], excerpts: Excerpts
 ) -> Grid:
-    """The cached grid is mapped copy-on-write, so only the repaired time costs work and memory."""
+    """A grid with the repairs applied. It is mapped copy-on-write, so only repaired time costs
+    memory.
+    """
     own = grids[placement]
     step, channels = own.step_us, own.samples.shape[1]
     parts = [(_on_grid(own, r), grids[r.source], r.about) for r in repairs]
@@ -89,7 +91,7 @@ def repaired_sensor(
     repairs: Sequence[Repair],
     devices: Mapping[str, Sensor],
 ) -> Sensor:
-    """`devices` are the sensors as they recorded, each with the faults of its own samples."""
+    """The Sensor of a repaired grid. `devices` are the sensors as recorded, with their faults."""
     own, step = devices[placement], grid.step_us
     reach_us = to_us(reach_s(grid.source_rate_hz, grid.rate_hz))
     seams, stints = _seams(grid, repairs), _stints(placement, repairs, grid.end_us)

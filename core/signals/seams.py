@@ -52,7 +52,7 @@ def resample_into(
 
 
 def bridge(samples: FloatArray, first: int, last: int) -> None:
-    """Beside a hole or an end there is no other side, and so nothing was mixed."""
+    """Interpolate the samples that mix both sides of an edge. Beside a hole or an end none do."""
     from scipy.interpolate import PchipInterpolator
 
     anchors = np.r_[first - ANCHORS : first, last : last + ANCHORS]

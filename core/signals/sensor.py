@@ -188,7 +188,7 @@ class Sensor:
 
     @cached_property
     def bias(self) -> Bias:
-        """The gyroscope's, which `clean` takes off."""
+        """The gyroscope's bias, which `clean` takes off."""
         return self.known_bias or gyroscope_bias(self.grid, self.usable, self.rules.bias)
 
     def derived_block(
@@ -231,7 +231,7 @@ class Sensor:
 
     @cached_property
     def _recorded(self) -> Intervals:
-        """A hole is standby on the word of the samples beside it, so those must not be faulty."""
+        """Recorded time, less standby that was inferred from samples that are now marked faulty."""
         starts, ends = self.grid.standby.starts, self.grid.standby.ends
         beside_us = to_us(REST_S) + self._reach_us
         doubtful = self.faults.overlaps(starts - beside_us, starts)

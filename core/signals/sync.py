@@ -99,7 +99,7 @@ def find(
 
 
 def _pieces(probe: Curve, rule: SyncRule) -> list[Curve]:
-    """The liveliest stretch of each of several equal parts. None of a short probe."""
+    """The liveliest stretch of each of several equal parts of a long probe; none if it is short."""
     length = round(rule.piece_s * RATE_HZ)
     count = min(len(probe.values) // length, rule.most_pieces)
     if count < 3:

@@ -65,7 +65,7 @@ def raw_trace(grid: Grid, channels: slice) -> Trace:
 
 
 def derived_trace(sensor: Sensor, name: str, progress: Progress) -> Trace:
-    """Makes every block that it needs, so that drawing it never has to wait."""
+    """A derived signal for drawing. All of its blocks are made now, so drawing never waits."""
     store, axis, rate_hz = sensor.store, sensor.forearm_axis, sensor.rate_hz
 
     def per_second(block: int) -> FloatArray:

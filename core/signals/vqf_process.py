@@ -48,7 +48,7 @@ def orientations(
 def in_process(
     gyr_radps: Array, acc_mps2: Array, step_s: float, search: BiasSearch = _EVERYWHERE
 ) -> Array:
-    """VQF's result depends a little on the names of the axes, so it is given our own."""
+    """Run VQF in this process. Its result depends a little on the axes' names, so it gets ours."""
     from vqf import offlineVQF
 
     options = {"restBiasEstEnabled": search.at_rest, "motionBiasEstEnabled": search.in_movement}
@@ -71,7 +71,7 @@ def _own_naming(acc_mps2: Array) -> Array:
 
 
 def _quaternion_of(turn: Array) -> Array:
-    """Scalar first. SciPy has this too, but would slow a worker's start."""
+    """A rotation matrix as a quaternion, scalar first. SciPy's would slow a worker's start."""
     spin = [turn[2, 1] - turn[1, 2], turn[0, 2] - turn[2, 0], turn[1, 0] - turn[0, 1]]
     products = np.empty((4, 4))  # four times the quaternion's outer product with itself
     products[0] = products[:, 0] = [1 + turn.trace(), *spin]

@@ -1,4 +1,4 @@
 """A simulated participant with exact truth, for the demo and the tests.
 
-May import the modules directly in `core`, and no reader, detector or metric.
+May import `core.base` and the names in `core.body.interface`, but no detector or metric.
 """

@@ -25,7 +25,7 @@ class Scene:
 
 
 class Actor(Script):
-    """A Script with a temperament. Activities write to it and move `now_s` on."""
+    """A Script with a participant's impairment and randomness. Activities write to it in turn."""
 
     def __init__(
         self,

@@ -41,7 +41,7 @@ class Person(NamedTuple):
 
 
 def person(number: int) -> Person:
-    """Steps of the golden ratio spread the first few, however many, evenly over the range."""
+    """The participant of this number. Golden-ratio steps spread any first few over impairments."""
     return Person(number, round(MILDEST + (SEVEREST - MILDEST) * (number * _GOLDEN % 1), 3))
 
 

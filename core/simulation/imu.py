@@ -97,7 +97,7 @@ class Imu:
 
 
 def derivative(values: FloatArray, rate_hz: float) -> FloatArray:
-    """Along the second axis, without the margins."""
+    """The five-point derivative along the second axis, without the margins."""
     near, far = values[:, 3:-1] - values[:, 1:-3], values[:, 4:] - values[:, :-4]
     return (8 * near - far) * (float(rate_hz) / 12)
 

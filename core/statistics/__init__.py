@@ -1,4 +1,4 @@
 """Statistics on plain arrays and intervals, such as the agreement of two raters.
 
-May import the modules directly in `core`.
+May import `core.base`.
 """

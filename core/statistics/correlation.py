@@ -93,7 +93,7 @@ def steiger(r1: float, r2: float, r12: float, n: int) -> Steiger:
 
 
 class Sums(NamedTuple):
-    """Of several variables, in each of several groups."""
+    """The sums that correlations are made from, of several variables in each of several groups."""
 
     n: IntArray
     means: FloatArray  # group × variable
@@ -110,7 +110,7 @@ def pooled(groups: Sums) -> Sums:
 
 
 def r_of_sums(groups: Sums, first: int, second: int) -> FloatArray:
-    """In each group. NaN where it has too few rows, or either variable is constant."""
+    """Pearson's r in each group; NaN where it has too few rows or a constant variable."""
     both = [first, second]
     sds = np.sqrt(groups.products[:, both, both] / groups.n[:, None])
     rounding = np.maximum(ROUNDING_SHARE * np.abs(groups.means[:, both]), ROUNDING_FLOOR)

@@ -32,7 +32,7 @@ class RankTest(NamedTuple):
 
 
 def cohens_d(first: Moments, second: Moments) -> Effect:
-    """Of independent samples, over their pooled SD, with Hedges and Olkin's standard error."""
+    """Cohen's d of independent samples, with the pooled SD and Hedges and Olkin's error."""
     if min(first.n, second.n) < FEWEST:
         return Effect(unavailable=f"Too few values: it takes at least {FEWEST} on each side.")
     n = first.n + second.n
@@ -94,6 +94,6 @@ def mann_whitney(first: FloatArray, second: FloatArray) -> RankTest:
 
 
 def _rounded(values: FloatArray, among: FloatArray) -> FloatArray:
-    """So that rounding error neither breaks a tie nor makes a difference."""
+    """Round the values, so that floating-point error neither breaks nor makes a tie."""
     size = max(float(np.abs(among).max()), ROUNDING_FLOOR)
     return np.round(values, min(10 - math.ceil(math.log10(size)), 13))

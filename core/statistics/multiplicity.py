@@ -6,14 +6,14 @@ from core.base.arrays import FloatArray, IntArray
 
 
 def holm(p: FloatArray) -> FloatArray:
-    """Bounds the chance of any false finding."""
+    """Holm's adjusted p-values, which bound the chance of any false finding."""
     order, adjusted = _ascending(p), np.full(len(p), np.nan)
     adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1))
     return adjusted.clip(max=1.0)
 
 
 def benjamini_hochberg(p: FloatArray) -> FloatArray:
-    """Bounds the expected share of false findings."""
+    """Benjamini and Hochberg's adjusted p-values, which bound the share of false findings."""
     order, adjusted = _ascending(p)[::-1], np.full(len(p), np.nan)
     adjusted[order] = np.minimum.accumulate(p[order] * len(order) / np.arange(len(order), 0, -1))
     return adjusted

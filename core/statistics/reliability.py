@@ -47,7 +47,9 @@ def icc_3_1(measurements: FloatArray) -> Consistency:
 
 
 def bland_altman(first: FloatArray, second: FloatArray) -> Limits:
-    """Of first less second, each participant × variable. NaN where too few have both."""
+    """The bias and limits of first less second, each participant × variable. NaN with too few
+    pairs.
+    """
     differences = centred(first - second, np.isfinite(first) & np.isfinite(second))
     bias = np.where(differences.n >= FEWEST, differences.mean, np.nan)
     return Limits(bias, bias - 1.96 * differences.sd, bias + 1.96 * differences.sd)

@@ -61,7 +61,7 @@ def encoding_of(head: bytes) -> str | None:
 
 
 def decoded(data: bytes, encoding: str) -> str:
-    """Without the byte-order mark, and the padding that loggers and DOS leave at the end."""
+    """The text, without a byte-order mark or the padding that loggers and DOS leave at the end."""
     return data.decode(encoding, "replace").lstrip("\ufeff").rstrip("\x00\x1a")
 
 
@@ -81,7 +81,7 @@ def _unicode_encoding(head: bytes) -> str | None:
 
 
 def _telling(data: bytes) -> bytes:
-    """A stretch from the first line that is not plain ASCII."""
+    """The bytes to guess an encoding from: those from the first line that is not plain ASCII."""
     high = None if data.isascii() else re.search(rb"[\x80-\xff]", data)
     at = high.start() if high else 0
     start = max(data.rfind(b"\n", 0, at) + 1, at - HEAD_BYTES)
@@ -89,7 +89,9 @@ def _telling(data: bytes) -> bytes:
 
 
 def _is_small_table(head: bytes, text: str) -> bool:
-    """A clean header over rows, in which a few pasted control characters weigh much."""
+    """Whether this is a short table with a clean header, whose few control characters were pasted
+    in.
+    """
     header, *rows = re.split(r"[\r\n]+", text.strip("\r\n"))
     if len(head) > 4096 or not rows or _CONTROL.search(header):
         return False

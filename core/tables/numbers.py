@@ -41,7 +41,7 @@ class NumberStyle:
 
 
 def _with_leading_minus(cell: str) -> str:
-    """Also from the accountants' `(1.5)` and `1.5-`, and with full-width digits made plain."""
+    """Rewrite a number with a plain leading minus: also `(1.5)`, `1.5-` and full-width digits."""
     text = cell.translate(_PLAIN_LETTERS).strip()
     negative = _NEGATIVE.fullmatch(text)
     return f"-{negative[1] or negative[2]}" if negative else text

@@ -1,4 +1,4 @@
-"""The one sniffer for tables, be they signals, labels or scores."""
+"""Finding the separator, header and number style of a text table, and reading small ones."""
 
 import math
 import re
@@ -119,7 +119,7 @@ def read_rows(path: Path, known_headers: Collection[str], sheet: str | None = No
 
 
 def held(path: Path, rows: Iterable[TextRow]) -> list[TextRow]:
-    """All of them, unless they would be too many cells once they are equally long."""
+    """Collect the rows, unless they would have too many cells once padded to equal length."""
     kept, width = [], 0
     for row in rows:
         kept.append(row)
@@ -301,5 +301,5 @@ def _usual_width(rows: Sequence[Sequence[str]]) -> int:
 
 
 def _spelling(name: str) -> str:
-    """`Start (s)`, `start_s` and `START S` are one name."""
+    """Normalise a heading, so that `Start (s)`, `start_s` and `START S` are one name."""
     return re.sub(r"[\W_]+", "", name.lower())

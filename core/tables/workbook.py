@@ -120,7 +120,7 @@ def _rows_of(cells: Any) -> Iterator[list[Any]]:
 
 
 def _style(cells: Any) -> NumberStyle:
-    """Numbers typed as text may have a decimal comma. True numbers are then written so too."""
+    """The sheet's decimal mark. If numbers typed as text have a comma, true numbers get one too."""
     rows = [[_text(cell, ".") for cell in row] for row in islice(_rows_of(cells), HEAD_ROWS)]
     return number_style(rows, "\t")
 

@@ -20,7 +20,7 @@ _END_BYTES = 1 << 17
 
 
 def member_names(path: Path) -> set[str]:
-    """What a zip holds; nothing if it is damaged. Asked first, since it refuses a huge list."""
+    """The names in a zip, or none if it is damaged. Call it first: it refuses a huge list."""
     try:
         if _list_bytes(path) > _LONGEST_LIST_BYTES:
             raise too_many_members(path)
@@ -36,7 +36,7 @@ def too_many_members(path: Path) -> TooLarge:
 
 
 def unpacked_bytes(path: Path, archive: zipfile.ZipFile) -> int:
-    """Of a zip that is read in place. Raises if it is locked, or would swell beyond reason."""
+    """The unpacked size of a zip. Raises if it is locked, or unreasonably large."""
     members = archive.infolist()
     if any(member.flag_bits & 1 for member in members):
         raise locked(path)

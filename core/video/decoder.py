@@ -49,7 +49,7 @@ class Decoder:
         self._container.close()
 
     def picture(self, frame: int, max_size: Size | None = None) -> Picture:
-        """That frame as upright RGB, reduced to fit within `max_size` (width, height)."""
+        """Decode a frame as upright RGB, reduced to fit within `max_size` (width, height)."""
         number, decoded = self.step_towards(frame)
         while number != frame:
             number, decoded = self.step_towards(frame)

@@ -30,7 +30,7 @@ _CHECKED_FRAMES = 12
 
 @dataclass(frozen=True)
 class Scan:
-    """The arrays are those of `FrameIndex`."""
+    """What reading a video through finds: the arrays of a `FrameIndex`."""
 
     times_us: Int64Array
     duration_us: int
@@ -86,7 +86,7 @@ def scan(container: Container, progress: Progress) -> Scan:
 
 
 def _is_cut_short(container: Container) -> bool:
-    """MP4 and AVI state their length. Other formats are valid wherever they stop."""
+    """Whether an MP4 or AVI is shorter than it states. Other formats are valid however they end."""
     if container.format == "mov":
         listed = container.stream.index_entries
         last = listed[len(listed) - 1] if len(listed) else None
@@ -166,7 +166,7 @@ def _ends_whole(container: Container, table: _Packets) -> bool:
 
 
 def _second_fields(container: Container, table: _Packets) -> BoolArray:
-    """AVCHD stores a frame as two packets of half its duration."""
+    """Which packets are the second half of a frame, as AVCHD stores each in two."""
     rate = container.codec.framerate or container.stream.average_rate
     is_field = table.durations * _tick_s(container) * float(rate or np.inf) < 0.75
     return np.asarray(is_field & (np.cumsum(is_field) % 2 == 0))

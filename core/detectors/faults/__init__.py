@@ -1,6 +1,6 @@
 """Faults of each sensor: one file per kind, which `detector` calls in order of precedence.
 
-May import `core.signals`, the walking detector and the modules directly in `core`.
+May import the walking detector, `core.signals` and the layers below it.
 """
 
 from core.detectors.faults.detector import FAULT, FaultRule

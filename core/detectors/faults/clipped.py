@@ -100,7 +100,7 @@ def _limits(grid: Grid, spoilt: Intervals, rule: ClipRule) -> Iterator[tuple[str
 
 
 def _rows_beyond(extremes: FloatArray, size: float) -> IntArray:
-    """A slab at a time, since the pyramid of a fortnight is large."""
+    """The pyramid's rows that reach a limit, found a part at a time to keep memory flat."""
     found = []
     for first in range(0, len(extremes), SLAB_ROWS):
         slab = extremes[first : first + SLAB_ROWS]
@@ -110,7 +110,7 @@ def _rows_beyond(extremes: FloatArray, size: float) -> IntArray:
 
 
 def _full_scale(peaks: FloatArray, scales: FloatArray, rule: ClipRule) -> float | None:
-    """Free peaks get rarer with size. Clipped ones crowd at the limit, and none is far beyond."""
+    """Find a usual full scale at which peaks crowd; unclipped peaks get rarer with size."""
     for scale in scales[scales * OVERSHOOT > peaks.max(initial=0)][:2]:
         for bands in BANDS:
             below, at, beyond = np.histogram(peaks / scale, bands)[0]

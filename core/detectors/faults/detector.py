@@ -98,7 +98,7 @@ def propose_faults(evidence: Evidence, rule: FaultRule, progress: Progress) -> F
 
 
 def _unmarked(sensor: Sensor, marked: Intervals) -> _Track:
-    """Blind to what a person has marked, so that its samples decide nothing about other time."""
+    """The sensor without the time that a person marked faulty, so that it decides nothing."""
     if not marked:
         return _Track(sensor)
     grid, unseen = sensor.grid, marked.widened(SECOND_US // 2)

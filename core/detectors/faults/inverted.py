@@ -20,7 +20,9 @@ from core.signals.sensor import Sensor
 def inverted(
     sensor: Sensor, walks: Intervals, breaks: Intervals, rule: DonningRule
 ) -> list[Proposal]:
-    """`walks` are those in which this sensor has no other fault."""
+    """Propose the time in which a sensor is upside down, judged by `walks` that have no other
+    fault.
+    """
     grid, pieces = sensor.grid, redonning.pieces_of(walks)
     if not len(pieces) or not sensor.has_gravity:
         return []

@@ -80,7 +80,9 @@ class _Case:
 
     @property
     def amid_flat_spells(self) -> bool:
-        """A sleeper is flat in spells with short stirs between; a table has one long spell."""
+        """Whether flat time lies among other flat spells, as in sleep; a table gives one long
+        spell.
+        """
         spells = self.flat.at_least(2 * MINUTE_US)
         spells -= self.flat.at_least(to_us(self.rule.awake_flat_min * MINUTE_S))
         sides = Intervals([self.start - HOUR_US, self.end], [self.start, self.end + HOUR_US])
@@ -166,7 +168,7 @@ def _while_another_is_busy(case: _Case) -> str | None:
 
 
 def _laid_down(case: _Case) -> str | None:
-    """A resting limb sways a little and is seldom level. Only a fine gyroscope can show that."""
+    """Whether it lies level with no sway, as no resting limb does. This needs a fine gyroscope."""
     if not (case.grid.has_gyro and case.lasts(case.rule.laid_down_min)):
         return None
     first, last = case.start // SECOND_US + 2, case.end // SECOND_US - 2

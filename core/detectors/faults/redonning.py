@@ -1,4 +1,4 @@
-"""From the walks in which a sensor looks wrongly worn, to the moments when it was put on."""
+"""Finding when a sensor was put on again, from the walks in which it looks wrongly worn."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -85,7 +85,7 @@ def pieces_of(walks: Intervals) -> IntArray:
 
 
 def wrong_runs(pieces: IntArray, votes: IntArray, seconds: int, least_s: float) -> Iterator[Run]:
-    """`votes` are 1 for a piece that looks right, -1 for wrong, and 0 for neither."""
+    """Group the pieces that look wrong. `votes` are 1 for right, -1 for wrong and 0 for neither."""
     pieces, wrong = pieces[votes != 0], votes[votes != 0] < 0
     for first, last in Intervals.from_mask(wrong, 1).bridged(1):
         count = int(wrong[first:last].sum())
@@ -99,7 +99,9 @@ def wrong_runs(pieces: IntArray, votes: IntArray, seconds: int, least_s: float) 
 
 
 def may_be_posture(stretch: Stretch, run: Run, rule: DonningRule) -> bool:
-    """An arm also looks wrong with a phone or a bag, but that has no re-donning, and passes."""
+    """Whether a run may only be an arm that holds a phone or a bag: brief, with no sign at its
+    edges.
+    """
     return not any(stretch.signs) and run.last - run.first < rule.raised_arm_min * 60
 
 
@@ -131,7 +133,7 @@ def wrong_odds(
 
 
 def placed(run: Run, witnesses: Sequence[tuple[Grid, FloatArray]], breaks: Intervals) -> Stretch:
-    """Each witness has, per second, the log odds that its pose is that of a wrongly worn sensor."""
+    """Place a run's edges. Each witness gives, per second, the log odds that it is wrongly worn."""
     middle = (run.first + run.last) // 2
     start, opening = _edge(run.right_until, min(run.first, middle), witnesses, breaks, -1)
     end, closing = _edge(max(run.last, middle + 1), run.right_from, witnesses, breaks, 1)

@@ -1,6 +1,6 @@
 """Nights and naps, from the stillness of the wrists.
 
-May import `core.signals`, the fault detector and the modules directly in `core`.
+May import the fault detector, `core.signals` and the layers below it.
 """
 
 from core.detectors.sleep.detector import SLEEP, SleepRule

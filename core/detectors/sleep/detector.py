@@ -27,7 +27,7 @@ HEES_2015, HEES_2018 = "van Hees et al. 2015", "van Hees et al. 2018"
 
 @dataclass(frozen=True)
 class SleepRule:
-    """A sensor that is not worn is not asleep, so the settings hand it the faults' rule of wear."""
+    """The thresholds of sleep, and the faults' rule of wear, as an unworn sensor is not asleep."""
 
     still_deg: float = setting(5.0, "Still: the arm turns less than", "°", source=HEES_2015)
     still_min: float = setting(
@@ -95,7 +95,7 @@ def _us(minutes: float) -> int:
 def _largest_changes_deg(
     wrists: list[Sensor], evidence: Evidence, rule: SleepRule, progress: Progress
 ) -> FloatArray:
-    """Over the wrists that are worn, since a paretic arm also lies still by day."""
+    """The largest change of pose over the worn wrists, as a paretic arm also lies still by day."""
     largest = np.full(max(wrist.grid.end_us for wrist in wrists) // EPOCH_US + 1, np.nan)
     for done, wrist in enumerate(wrists):
         part = progress.nth(done, len(wrists))

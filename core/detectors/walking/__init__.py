@@ -1,6 +1,6 @@
 """Walking, from a support vector machine over windows of the best sensor at each time.
 
-May import `core.signals`, `resources` and the modules directly in `core`.
+May import `resources`, `core.signals` and the layers below it.
 """
 
 from core.detectors.walking.detector import WALKING, WalkingRule

@@ -80,7 +80,7 @@ def moving_windows(grid: Grid, firsts: IntArray, rule: WalkingRule) -> IntArray:
 def sight(
     grid: Grid, within: Intervals, judges: Sequence[Svm], rule: WalkingRule, progress: Progress
 ) -> Sighting:
-    """The walking in `within`, which must be recorded time. No sample outside it is read."""
+    """Find the walking in `within`, which must be recorded time. No sample outside it is read."""
     firsts = moving_windows(grid, window_starts(within, grid.step_us), rule)
     if not len(firsts):
         return Sighting(NEVER, firsts, np.empty(0))
@@ -106,7 +106,7 @@ def _smoothed(centres_us: IntArray, margins: FloatArray) -> FloatArray:
 
 
 def _refined(cores: Intervals, grid: Grid, within: Intervals, rule: WalkingRule) -> Intervals:
-    """Each core taken out to where its motion begins and ends, as far as its windows reach."""
+    """Extend each bout to where its motion begins and ends, as far as its windows reach."""
     reach_us = (WINDOW_US - HOP_US) // 2
     pieces: list[tuple[int, int]] = []
     for start, end in cores:

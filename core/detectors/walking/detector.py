@@ -21,7 +21,7 @@ __all__ = ["WALKING", "WalkingRule", "best_first", "propose_walking"]
 def propose_walking(
     evidence: Evidence, rule: WalkingRule, progress: Progress, models: Models | None = None
 ) -> Findings:
-    """`models` stand in for the shipped classifiers of the same names."""
+    """Propose walking. `models` replace the shipped classifiers of the same names."""
     sensors = best_first(evidence)
     if not sensors:
         return Findings({}, (_why_not(evidence),))

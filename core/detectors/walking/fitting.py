@@ -24,7 +24,7 @@ KERNEL_WIDTH = 1.5
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    """Time in neither `walking` nor `other` is not learnt from."""
+    """A sensor with labelled time to train on. Time in neither `walking` nor `other` is unused."""
 
     sensor: Sensor
     walking: Intervals

@@ -20,7 +20,7 @@ _FLOAT = "<f4"
 
 @dataclass(frozen=True)
 class LabModel:
-    """Its classifiers stand in for the shipped ones of the same names."""
+    """A lab's classifiers, which replace the shipped ones of the same names."""
 
     name: str
     trained_on: str

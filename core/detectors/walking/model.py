@@ -35,7 +35,7 @@ class Svm:
     bias: FloatArray
 
     def margins(self, features: FloatArray) -> FloatArray:
-        """Above zero for walking. Columns beyond those that it was trained on are passed over."""
+        """The decision value of each row, above zero for walking. Extra columns are ignored."""
         points = (features[:, : len(self.centre)] - self.centre) / self.scale
         squares = (points**2).sum(axis=1)[:, None] + (self.vectors**2).sum(axis=1)
         return np.asarray(np.exp(2 * points @ self.vectors.T - squares) @ self.weights + self.bias)

@@ -11,7 +11,7 @@ ROLES = {quantity: [f"{quantity}_{axis}" for axis in "xyz"] for quantity in ("ac
 
 
 def column_names(table: SampleTable) -> tuple[str, ...]:
-    """With `#3` for a column whose name is empty or not its own."""
+    """The names to offer a user, with `#3` for a column whose name is empty or repeated."""
     return tuple(
         name if name and table.names.count(name) == 1 else f"#{at}"
         for at, name in enumerate(table.names, 1)

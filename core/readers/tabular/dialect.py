@@ -33,7 +33,7 @@ def table_reader(
     hints: Callable[[SampleTable], Hints] = lambda table: Hints(),
     opener: Opener = open_text,
 ) -> Reader:
-    """A device's dialect is this, with `hints` for what its tables leave unsaid."""
+    """Make a Reader for a kind of table. `hints` supplies what a device's tables leave unsaid."""
 
     def guess(path: Path, answers: Mapping[str, str]) -> Guess:
         from core.readers.tabular.table_guess import guess_table

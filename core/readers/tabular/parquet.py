@@ -90,7 +90,7 @@ class ParquetTable:
 
 
 def _require_small_cells(path: Path, metadata: Any) -> None:
-    """A few packed bytes can stand for gigabytes of text."""
+    """Refuse huge cells, since a few packed bytes can stand for gigabytes of text."""
     for group in map(metadata.row_group, range(metadata.num_row_groups)):
         cells = group.num_rows * group.num_columns
         if group.total_byte_size > SPARE_BYTES + BYTES_A_CELL * cells:

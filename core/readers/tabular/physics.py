@@ -72,7 +72,7 @@ def usual_size(vectors: FloatArray) -> float:
 
 
 def unit_in_vigorous_movement(acc: FloatArray) -> str | None:
-    """For a sensor that never rests: the unit in which it is near 1 g and mostly one way."""
+    """Guess the unit of a sensor that never rests: the one that puts it near a steady 1 g."""
     sizes = np.quantile(np.linalg.norm(acc, axis=2), [0.25, 0.5, 0.75])
     lasting = np.linalg.norm(np.median(acc.reshape(-1, 3), axis=0))
     if sizes[2] - sizes[0] < UNIT_RULE.gravity_error * sizes[1]:

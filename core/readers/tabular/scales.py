@@ -62,7 +62,9 @@ class Scales:
         stated: str | None,
         answer: str | None,
     ) -> str:
-        """`gain_dps` is what physics makes of one unit, where the sensor turned enough to tell."""
+        """Settle the gyroscope's unit. `gain_dps` is its size by physics, if the sensor turned
+        enough.
+        """
         if stated == "counts" and not answer:
             return self._gyroscope_counts()
         given = answer or (stated if stated in GYR_UNITS_DPS else None)

@@ -126,7 +126,7 @@ def _channels_stored(
 
 
 def _is_own_export(table: SampleTable, start: Chunk) -> bool:
-    """By its columns and its exact steps, since a file may be copied without its manifest."""
+    """Whether Reachmark exported this table, by its columns and steps; its manifest may be gone."""
     names = list(table.names)
     is_plain = names[:2] == ["time_s", "acc_x_mps2"] and "valid" in names
     is_bids = names[0].endswith("_acc_x") and names[-2:] == ["latency", "valid"]
@@ -238,7 +238,7 @@ def _placed_in_time(
     hints: Hints,
     answers: Mapping[str, str],
 ) -> ClockGuess:
-    """With the start that a dialect found, and the zone that the user gave."""
+    """Add the start that a dialect found, and the zone that the user gave."""
     clock, warnings = timing.clock, timing.warnings
     if clock.kind == "elapsed" and hints.start_s is not None:
         origin_s = hints.start_s - float(_first_chunk(table, reading).time_s[0])

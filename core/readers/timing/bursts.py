@@ -37,7 +37,7 @@ class EvenClock:
 
 
 def even_clock(stamps_s: FloatArray, values: FloatArray, mean_step_s: float) -> EvenClock | None:
-    """For rows in order of time. None unless their stamps come in bursts."""
+    """Fit the sensor's even clock to rows in order of time; None unless stamps come in bursts."""
     is_close = np.diff(stamps_s) < min(CLOSE_STEPS * mean_step_s, CLOSE_S)
     if np.count_nonzero(is_close) < LEAST_CLOSE_SHARE * len(stamps_s):
         return None

@@ -23,7 +23,7 @@ def hole_step_s(rate_hz: float) -> float:
 
 
 def longest_bridged_step_s(longest_hole_s: float, rate_hz: float) -> float:
-    """A hole is as long as the samples that it lacks, to the nearest sample.
+    """The longest step between two samples that is still filled in.
 
     So at 100 Hz a hole of 1 s lacks 100 samples, and is a step of 1.01 s.
     """
@@ -42,7 +42,7 @@ class Timing:
 
 
 class TimingMeter:
-    """Takes rising times in any number of chunks. How they are cut changes nothing."""
+    """Finds holes and the rate in rising times, however they are cut into chunks."""
 
     def __init__(self) -> None:
         self._times_s: FloatArray = np.empty(0)  # the last block that was judged, and what follows

@@ -157,7 +157,7 @@ class Jumps:
         return old - self._offset_s
 
     def follows_zone(self, time_s: float) -> bool:
-        """False from when a clock has run straight through a change, as most devices' do."""
+        """Whether the clock follows clock changes; False once it has run straight through one."""
         if self._zone and self._offset_s is not None:
             local_s = time_s + self._offset_s - CLOCK_RULE.stray_s
             if self._offset_s not in self._offsets(local_s) + self._offsets(

@@ -10,7 +10,7 @@ NOTABLE_DROPPED_SHARE = 0.01
 
 @dataclass(frozen=True)
 class Losses:
-    """Between a sensor's first and last sample."""
+    """The holes and dropped samples between a sensor's first and last sample."""
 
     span_s: float
     bridged_count: int  # short holes, which are interpolated
@@ -27,7 +27,7 @@ class Losses:
 
     @property
     def lost_s(self) -> float:
-        """In holes, short and long."""
+        """The time lost in holes, both short and long."""
         return self.bridged_s + self.gap_s
 
     @property

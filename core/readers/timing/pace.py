@@ -31,7 +31,7 @@ CLOCK_RULE = ClockRule()
 
 @dataclass(frozen=True)
 class Pace:
-    """In a column's own unit."""
+    """The usual step of a time column, in the column's own unit."""
 
     step: float  # the mean from row to row, outside gaps
     resolution: float  # the median between values that differ
@@ -48,7 +48,7 @@ class Pace:
 
 
 def pace_of(stretches: list[FloatArray]) -> Pace | None:
-    """From stretches of a time column, however disordered. None if it does not advance."""
+    """The pace of a time column, from stretches of it in any order; None if it does not advance."""
     stretches = [times[np.abs(times) < 1e20] for times in stretches]
     steps = np.concatenate([_steps(times) for times in stretches])
     rising = steps[steps > 0]

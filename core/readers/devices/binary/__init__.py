@@ -1,4 +1,4 @@
-"""Loggers that save a format of their own: Axivity, GENEActiv and ActiGraph. Start at `readers`.
+"""Loggers that save a format of their own: Axivity, GENEActiv and ActiGraph.
 
-Imports `core.readers` and the small modules directly in `core`.
+Start at `readers`.
 """

@@ -28,7 +28,7 @@ class Record(NamedTuple):
 
 
 class NotALog(Exception):
-    """So much is junk that looking on for records would take hours."""
+    """The file has so much damage that searching it for records would take hours."""
 
 
 def records(ranges: Iterable[bytes], tally: Counter[str]) -> Iterator[list[Record]]:

@@ -15,7 +15,7 @@ _HEADER_LINES = 10
 
 
 def _open(path: Path, stored: Mapping[str, object] | None) -> SampleTable:
-    """ActiLife can leave the row of column names out."""
+    """Open the table, which may lack its row of column names."""
     from core.readers.tabular.delimited import DelimitedTable
     from core.tables.text_table import split_rows
 

@@ -77,7 +77,7 @@ def offset_in(text: str) -> int | None:
 
 
 def refuse_other_quantities(table: SampleTable) -> None:
-    """Apps save gravity and the like under the same column names as acceleration."""
+    """Refuse a file of gravity or the like, which apps save under acceleration's column names."""
     pattern = r"(?i)(?:^|_)(gravity|magnetometer|orientation)(?:uncalibrated)?(?:_|$)"
     stem = table.path.stem
     if (match := re.search(pattern, stem)) and not re.search("(?i)acc|gyr|with", stem):

@@ -22,7 +22,7 @@ def _hints(table: SampleTable) -> Hints:
 
 
 def _utc_offset_s(table: SampleTable) -> int | None:
-    """From a row's two clocks: the offset in the column's name is miscalculated on Android."""
+    """The UTC offset, from a row's two clocks. That in the column's name is wrong on Android."""
     for batch in table.sample([0], [1])[:1]:
         for epoch_ms, text in zip(batch[0][:9].to_pylist(), batch[1].to_pylist(), strict=False):
             local_s = wall_clock_s(re.findall(r"\d+", text or "")[:6])

@@ -22,7 +22,7 @@ Channel = dict[str, str]
 
 
 def _recognises(path: Path, head: bytes) -> bool:
-    """By name, since the file holds nothing but numbers."""
+    """Whether this is a Motion-BIDS table, by its name, since it holds nothing but numbers."""
     is_named = path.name.endswith("_motion.tsv") and encoding_of(head) is not None
     return is_named and (path.name.startswith("sub-") or bool(_sidecars(path, "channels.tsv")))
 

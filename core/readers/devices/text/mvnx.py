@@ -58,7 +58,7 @@ class _Frames:
 
 @lru_cache(4)
 def _opening(path: Path, digest: str) -> tuple[Layout, FloatArray]:
-    """Remembered, since each of the file's sensors is guessed at in turn."""
+    """The first frames of a file. They are remembered, since each sensor is guessed at in turn."""
     parser = Parser(path)
     with closing(parser.rows()) as rows:
         first = np.array(list(islice(rows, _SAMPLE_FRAMES)))
@@ -99,7 +99,7 @@ def _hints(table: SampleTable) -> Hints:
 
 
 def _guess(path: Path, answers: Mapping[str, str]) -> Guess:
-    """With its own words on gravity, since the poses in the file make up for some of it."""
+    """Guess as for any table, but word the lack of gravity for a file that also holds poses."""
     found = _AS_TABLE.guess(path, answers)
     if SIGNALS[0] in _opening(path, digest_of(path))[0].signals:
         return found

@@ -45,7 +45,7 @@ class Layout:
         return {self.clock: 1, **dict.fromkeys(self.signals, 3 * len(self.sensors)), **poses}
 
     def row(self, frame: Mapping[str, str]) -> FloatArray:
-        """NaN for each element that is damaged."""
+        """One frame as numbers, with NaN for each element that is damaged."""
         return np.concatenate([_numbers(frame.get(k, ""), n) for k, n in self.widths.items()])
 
 
@@ -62,7 +62,7 @@ class Frames:
         return np.asarray(self.table[rows[:, None, None], columns])
 
     def posed_rows(self) -> IntArray:
-        """Those with a time and with every segment's pose."""
+        """The rows that have a time and every segment's pose."""
         count, whole = len(self.layout.segments), []
         for first in range(0, len(self.table), _CHUNK_ROWS):
             rows = self.table[first : first + _CHUNK_ROWS]
@@ -73,13 +73,13 @@ class Frames:
 
 
 class Parser:
-    """`layout` is known from the first row on, and `is_cut_off` after the last."""
+    """Reads frames as rows. `layout` is known after the first row, `is_cut_off` after the last."""
 
     def __init__(self, path: Path) -> None:
         self.path, self.layout, self.is_cut_off = path, Layout(), False
 
     def rows(self, progress: Progress = SILENT) -> Generator[FloatArray, None, None]:
-        """The calibration poses that come first are no rows."""
+        """Each frame as a row, without the calibration poses that come first."""
         from defusedxml.ElementTree import ParseError, iterparse
 
         size, has_frames, holder = self.path.stat().st_size, False, None
@@ -136,7 +136,7 @@ def digest_of(path: Path) -> str:
 
 
 def cached(digest: str) -> Frames | None:
-    """None until the file has been read, which making its sensors' grids does."""
+    """A file's frames from the cache; None until its sensors' grids have been made."""
     if not re.fullmatch("[0-9a-f]{32}", str(digest)):  # a Review from elsewhere can hold a path
         return None
     note_use(folder := _folder(digest))

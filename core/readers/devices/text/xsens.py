@@ -96,7 +96,7 @@ def _dot_hints(table: SampleTable) -> Hints:
 
 
 def _dot_tick_s(table: SampleTable) -> float | None:
-    """Microseconds, as the manual says; but the PC's logs count in tenths of a millisecond."""
+    """The length of a clock tick: a microsecond, but a tenth of a millisecond in the PC's logs."""
     column = position(table, "SampleTimeFine")
     ticks = [] if column is None else [rows[:, 0] for rows in stretches(table, [column])]
     pace = pace_of(ticks) if ticks else None
