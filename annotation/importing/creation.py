@@ -29,8 +29,7 @@ from core.base.wording import listed
 from core.readers import catalogue as readers
 from core.readers import joining
 from core.readers.interface import Guess
-from core.signals.grid import Grid
-from core.signals.losses import losses_of
+from core.signals.grid import Grid, losses_of
 
 LOWEST_RATE_HZ = 5
 

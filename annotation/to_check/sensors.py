@@ -11,7 +11,7 @@ from core.base.wording import counted
 from core.readers.timing.losses import NOTABLE_DROPPED_SHARE
 from core.settings import THRESHOLDS
 from core.signals.bias_doubt import bias_doubt
-from core.signals.losses import losses_of
+from core.signals.grid import losses_of
 
 _BIAS_LIMIT = THRESHOLDS["bias"]["rate_dps"]
 _AXIS_TITLES = {

@@ -5,10 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.base.arrays import BoolArray, FloatArray, IntArray, runs
+from core.base.arrays import BoolArray, FloatArray, IntArray, norms, runs
 from core.base.intervals import Intervals
-from core.base.units import SECOND_US
-from core.gait.flat import unrest, windowed
+from core.base.units import GRAVITY_MPS2, SECOND_US
 from core.gait.path import Footing, foot_path, swing_of
 from core.gait.rule import GaitRule
 from core.signals.grid import ACC, GYR
@@ -142,3 +141,27 @@ def find_strides(samples: FloatArray, rate_hz: int, rule: GaitRule, start_us: in
         )
         landed_s = contact_s
     return Strides(*map(np.array, zip(*rows, strict=True))) if rows else _NONE
+
+
+def windowed(values: FloatArray, rate_hz: int, window_s: float) -> FloatArray:
+    """The mean over a centred window."""
+    from scipy.ndimage import uniform_filter1d
+
+    return np.asarray(uniform_filter1d(values, round(window_s * rate_hz) | 1, axis=0))
+
+
+def unrest(samples: FloatArray, rate_hz: int, rule: GaitRule) -> FloatArray:
+    """How much the foot moves: under 1 where it is flat, however the sensor is mounted.
+
+    This is the SHOE statistic (Skog et al. 2010). Differs from the paper: its two terms are scaled
+    by thresholds rather than by the sensor's noise, which a foot in stance far exceeds.
+    """
+    acc, gyr = samples[:, ACC], samples[:, GYR]
+    rate = windowed(norms(gyr) ** 2, rate_hz, rule.window_s)
+    # The mean of |a − g·u|², where u is the direction of the window's mean acceleration.
+    free = (
+        windowed(norms(acc) ** 2, rate_hz, rule.window_s)
+        - 2 * GRAVITY_MPS2 * norms(windowed(acc, rate_hz, rule.window_s))
+        + GRAVITY_MPS2**2
+    )
+    return rate / rule.flat_dps**2 + free / rule.flat_mps2**2

@@ -10,6 +10,7 @@ import numpy as np
 from core.base.arrays import FloatArray
 from core.base.intervals import NEVER, Intervals
 from core.base.units import SECOND_US
+from core.readers.timing.losses import Losses
 from core.signals.peaks import PEAK_COLUMNS
 from core.signals.pyramid import Envelope, Level, envelope_from, level_sizes
 
@@ -124,3 +125,17 @@ def open_grid(folder: Path, private: bool = False) -> Grid | None:
 def _peaks(path: Path) -> FloatArray:
     table = np.memmap(path, np.float64, "r") if path.stat().st_size else np.empty(0)
     return np.asarray(table).reshape(-1, PEAK_COLUMNS)
+
+
+def losses_of(grid: Grid) -> Losses:
+    """Count a grid's holes and the time lost in them. Standby is not a loss."""
+    gaps = grid.gaps
+    return Losses(
+        span_s=grid.recorded.total_s + gaps.total_s,
+        bridged_count=len(grid.bridged),
+        bridged_s=grid.bridged_s,
+        gap_count=len(gaps),
+        gap_s=gaps.total_s,
+        dropped_s=grid.dropped_s,
+        burst_size=grid.burst_size,
+    )

@@ -3,11 +3,12 @@
 import json
 import os
 import uuid
+from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass, fields
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,6 @@ from numpy.typing import NDArray
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.base.units import to_s
-from core.video.clock import Marks, creation_time
 
 SUFFIXES = (
     *(".mp4", ".m4v", ".mov", ".3gp", ".mkv", ".webm", ".avi", ".wmv", ".asf", ".flv"),
@@ -25,6 +25,9 @@ SUFFIXES = (
 _SAVED_VERSION = 1
 _ARRAYS = ("times_us", "packets", "entries", "keys")
 _STEADY_STEP_SHARE = 0.02
+_FIRST_CREDIBLE_YEAR = 2001  # a clock that was never set reads 1904, 1970, 1980 or 2000
+
+Marks = Literal["start", "end", "unknown"]  # which end of a clip its own clock marks
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,3 +156,29 @@ def read_index(path: str | os.PathLike[str], progress: Progress = SILENT) -> Fra
             entries=found.entries,
             keys=found.keys,
         )
+
+
+def creation_time(tags: Mapping[str, str]) -> tuple[datetime | None, Marks]:
+    """The file's own clock, and which end of the recording it marks.
+
+    Apple's tag has a zone and marks the start. The general tag is meant to be UTC, and FFmpeg
+    prints it so, but cameras without a zone setting write their local time there, and editors
+    write the time of export: it is given without a zone. Android is the exception; it writes
+    true UTC, as a rule when recording stops.
+    """
+    tags = {name.lower(): value for name, value in tags.items()}
+    if apple := _credible_time(tags.get("com.apple.quicktime.creationdate", "")):
+        return apple, "start"
+    if general := _credible_time(tags.get("creation_time", "")):
+        if "com.android.version" in tags:
+            return general.replace(tzinfo=general.tzinfo or UTC), "end"
+        return general.replace(tzinfo=None), "unknown"
+    return None, "unknown"
+
+
+def _credible_time(text: str) -> datetime | None:
+    try:
+        moment = datetime.fromisoformat(text.strip())
+    except ValueError:
+        return None
+    return moment if ":" in text and moment.year >= _FIRST_CREDIBLE_YEAR else None

@@ -5,8 +5,8 @@ from benchmarks.support.reviews import at_rest, shaking, times
 from benchmarks.support.sensors import sensor_from
 from core.base.errors import ReachmarkError
 from core.base.intervals import NEVER, Intervals
+from core.signals.grid import losses_of
 from core.signals.gridding import SensorClock
-from core.signals.losses import losses_of
 
 HOLE = Intervals.span(10_000_000, 70_000_000)
 TIMES = np.concatenate([times(10), times(10, start_s=70)])

@@ -15,8 +15,7 @@ from benchmarks.support.real_data import real
 from core.base.errors import Cancelled, ReachmarkError
 from core.base.progress import Progress
 from core.video import scan
-from core.video.clock import creation_time
-from core.video.index import FrameIndex, is_video, read_index
+from core.video.index import FrameIndex, creation_time, is_video, read_index
 
 
 @pytest.mark.parametrize("name", REAL_CLIPS)
