@@ -1,4 +1,7 @@
-"""What 50 decisions of a scripted rater do to the other proposals. The rule alone drops none."""
+"""What 50 decisions of a scripted rater do to the other proposals. The rule alone drops none.
+
+REACHMARK_DATA=FOLDER python -m benchmarks.learning_accuracy
+"""
 
 import sys
 import time

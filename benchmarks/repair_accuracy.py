@@ -1,4 +1,7 @@
-"""How near a repaired stretch brings every metric to the clean recording's."""
+"""How near a repaired stretch brings every metric to the clean recording's.
+
+REACHMARK_DATA=FOLDER python -m benchmarks.repair_accuracy
+"""
 
 import tempfile
 from pathlib import Path
@@ -7,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.scratch import scratch_folder
-from benchmarks.truth.mishandling import LEFT, changes_after_repair, in_step
-from tests.annotation.live.test_faults import openpack
+from benchmarks.truth.mishandling import LEFT, changes_after_repair, in_step, openpack
 
 
 def edges_s(arms: dict[str, Any], moving: bool) -> tuple[float, ...]:

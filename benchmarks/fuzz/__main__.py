@@ -1,4 +1,7 @@
-"""Run mutated files through every parser, and keep each that gives no result or clear error."""
+"""Run mutated files through every parser, and keep each that gives no result or clear error.
+
+python -m benchmarks.fuzz
+"""
 
 import argparse
 import shutil

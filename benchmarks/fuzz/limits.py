@@ -20,7 +20,7 @@ from benchmarks.fuzz import targets
 from benchmarks.fuzz.mutations import zipped
 from benchmarks.fuzz.worker import REFUSED, Worker
 from benchmarks.support.clips import write_clip
-from tests.core.tables.test_workbook import ods, xlsx
+from benchmarks.support.file_formats import ods, xlsx
 
 MB = 10**6
 _USUAL_PEAK_BYTES = 400 * MB

@@ -18,16 +18,25 @@ from benchmarks import loggers
 from benchmarks.fuzz import targets
 from benchmarks.fuzz.mutations import zipped
 from benchmarks.support.clips import KINDS, write_clip
+from benchmarks.support.file_formats import (
+    GT3X_INFO,
+    METABASE,
+    XSENS,
+    actilife,
+    gt3x_record,
+    ods,
+    xlsx,
+)
 from benchmarks.support.real_data import FOLDER
 from benchmarks.support.reviews import sweeping, times
 from benchmarks.support.sensors import ACC, GYR
+from core.base.units import GRAVITY_MPS2
 from core.detectors.walking.lab_model import LabModel
 from core.detectors.walking.model import Svm, load_models
 from core.learning import model as learning
 from core.settings import Settings
-from tests.core.readers.devices.test_dialects import METABASE, NOON_S, XSENS, G, actilife
-from tests.core.readers.devices.test_loggers import INFO, record
-from tests.core.tables.test_workbook import ods, xlsx
+
+NOON_S = 1_709_640_000  # 2024-03-05 12:00:00 UTC
 
 _CLIPS = ("variable.mp4", "rotated.mp4", "variable.mkv", "b_frames.avi", "transport.ts")
 _LARGEST_PUBLIC_BYTES = 250_000
@@ -112,7 +121,7 @@ def _tables():
 
 def _dialects():
     table = _table()
-    in_g, micros = table[ACC] / G, _timed(1e6, NOON_S)
+    in_g, micros = table[ACC] / GRAVITY_MPS2, _timed(1e6, NOON_S)
     yield "ActiLife", {"a.csv": actilife("M/d/yyyy", "3/5/2024") + _text(in_g.round(3), False)}
     head = "// Update Rate: 50.0Hz\n// DeviceId: 03880001\n"
     yield "Xsens MT", {"a.txt": head + _text(_timed(1e4), XSENS, sep="\t")}
@@ -178,9 +187,12 @@ def mvnx(table):
 def _loggers(written):
     yield "Axivity", written("a.cwa", loggers.write_cwa, 6)
     yield "GENEActiv", written("a.bin", loggers.write_bin, 9)
-    log = b"".join([record(0, b"\0\0\x37\0\0\0\x40\x09", 21), *map(record, range(6))])
-    yield "ActiGraph", {"a.gt3x": zipped({"log.bin": log, "info.txt": INFO + "TimeZone: -05:00"})}
-    yield "ActiGraph", {"a.gt3x": zipped({"activity.bin": loggers.NOISE, "info.txt": INFO})}
+    log = b"".join([gt3x_record(0, b"\0\0\x37\0\0\0\x40\x09", 21), *map(gt3x_record, range(6))])
+    yield (
+        "ActiGraph",
+        {"a.gt3x": zipped({"log.bin": log, "info.txt": GT3X_INFO + "TimeZone: -05:00"})},
+    )
+    yield "ActiGraph", {"a.gt3x": zipped({"activity.bin": loggers.NOISE, "info.txt": GT3X_INFO})}
 
 
 def _labels():

@@ -1,11 +1,46 @@
-"""Inverting and swapping stretches of two wrists, and repairing them again."""
+"""Real and simulated pairs of wrists, to invert or swap for a stretch and repair again."""
+
+import numpy as np
 
 from annotation.assist import repair
-from benchmarks.support.reviews import quietly, review_of
+from benchmarks.support.real_data import real
+from benchmarks.support.reviews import numbers, quietly, review_of
+from benchmarks.support.sensors import read_arrays
 from core.base.units import to_us
-from tests.annotation.live.test_faults import simulated, worst_change
+from core.simulation.trials import Movement, perform
 
 LEFT, RIGHT = WRISTS = ("left_wrist", "right_wrist")
+
+
+def openpack():
+    folder = real("openpack-wrists/U0209_boxes_01-10")
+    return {name: read_arrays(folder / f"{name}.parquet") for name in ("left_wrist", "right_wrist")}
+
+
+def simulated(left_hz, right_hz):
+    arms = {}
+    for seed, (side, rate_hz) in enumerate((("left", left_hz), ("right", right_hz))):
+        rng = np.random.default_rng(seed)
+        movements = [
+            Movement(
+                (-1) ** n * rng.uniform(0.1, 0.3), rng.uniform(0.5, 1.2), (1, 0.3, 0.5), rest_s=r
+            )
+            for n, r in enumerate([0.2, 1.5, 0.4, 5] * 10)
+        ]
+        trial = perform(movements, seed=seed, rate_hz=rate_hz, side=side)
+        time_s = trial.time_s + rng.normal(0, 3e-4, len(trial.time_s))
+        arms[f"{side}_wrist"] = time_s - time_s[0], trial.acc_mps2, trial.gyr_dps
+    return arms
+
+
+def worst_change(found, expected):
+    """The largest relative difference between two sets of metrics, and its key."""
+    assert found["unavailable"] == expected["unavailable"]
+    return max(
+        (abs(found[key] - value) / max(abs(value), 1e-9), key)
+        for key, value in numbers(expected).items()
+        if value is not None
+    )
 
 
 def mishandled(arms, kind, start_s, end_s, signs=(-1, -1, 1)):

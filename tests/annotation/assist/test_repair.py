@@ -17,10 +17,10 @@ from benchmarks.truth.mishandling import (
     in_step,
     mark,
     mishandled,
+    openpack,
 )
 from core.base.errors import ReachmarkError
 from core.base.units import to_us
-from tests.annotation.live.test_faults import openpack
 
 
 @pytest.mark.parametrize("kind", repair.REPAIRABLE)

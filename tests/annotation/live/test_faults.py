@@ -3,10 +3,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.support.real_data import real
-from benchmarks.support.reviews import at_rest, numbers, quietly, review_of, times
-from benchmarks.support.sensors import read_arrays
-from core.simulation.trials import Movement, perform
+from benchmarks.support.reviews import at_rest, quietly, review_of, times
+from benchmarks.truth.mishandling import openpack, simulated, worst_change
 
 GARBAGE = {
     "noise": lambda shape: np.random.default_rng(0).normal(0, 200, shape),
@@ -15,27 +13,6 @@ GARBAGE = {
     "empty": lambda shape: np.full(shape, np.nan),
 }
 FAULTS_S = ((20, 40), (70.253, 70.757))
-
-
-def openpack():
-    folder = real("openpack-wrists/U0209_boxes_01-10")
-    return {name: read_arrays(folder / f"{name}.parquet") for name in ("left_wrist", "right_wrist")}
-
-
-def simulated(left_hz, right_hz):
-    arms = {}
-    for seed, (side, rate_hz) in enumerate((("left", left_hz), ("right", right_hz))):
-        rng = np.random.default_rng(seed)
-        movements = [
-            Movement(
-                (-1) ** n * rng.uniform(0.1, 0.3), rng.uniform(0.5, 1.2), (1, 0.3, 0.5), rest_s=r
-            )
-            for n, r in enumerate([0.2, 1.5, 0.4, 5] * 10)
-        ]
-        trial = perform(movements, seed=seed, rate_hz=rate_hz, side=side)
-        time_s = trial.time_s + rng.normal(0, 3e-4, len(trial.time_s))
-        arms[f"{side}_wrist"] = time_s - time_s[0], trial.acc_mps2, trial.gyr_dps
-    return arms
 
 
 def spoilt(arms, garbage, faults_s=FAULTS_S):
@@ -51,15 +28,6 @@ def marked(folder, arms, faults_s=FAULTS_S):
     for fault_s in faults_s:
         review.mark_fault(*fault_s, "left_wrist")
     return review
-
-
-def worst_change(found, expected):
-    assert found["unavailable"] == expected["unavailable"]
-    return max(
-        (abs(found[key] - value) / max(abs(value), 1e-9), key)
-        for key, value in numbers(expected).items()
-        if value is not None
-    )
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,8 @@
-import zipfile
 from datetime import datetime, time, timedelta
-from io import BytesIO
 
-import openpyxl
 import pytest
 
+from benchmarks.support.file_formats import ods, xlsx
 from core.base.errors import ReachmarkError
 from core.readers import catalogue
 from core.tables.text_table import read_rows
@@ -13,33 +11,6 @@ from core.tables.workbook import WhichSheet
 KNOWN = ("track", "start_s", "end_s", "note")
 LABELS = [KNOWN, ("walking", 1.234, 20.25, "café\n=1+1"), ("sleep", 1200.5, 4000, None)]
 START = datetime(2024, 3, 15, 23, 59, 58)
-
-
-def xlsx(**sheets):
-    book, file = openpyxl.Workbook(), BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
-
-
-def ods(rows):
-    def cell(value):
-        if isinstance(value, int | float):
-            return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
-        lines = "".join(f"<text:p>{line}</text:p>" for line in (value or "").split("\n"))
-        return f'<table:table-cell office:value-type="string">{lines}</table:table-cell>'
-
-    body = "".join(f"<table:table-row>{''.join(map(cell, r))}</table:table-row>" for r in rows)
-    file = BytesIO()
-    with zipfile.ZipFile(file, "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
-        archive.writestr("content.xml", f'<table:table table:name="A">{body}</table:table>')
-    return file.getvalue()
 
 
 def rows_of(table):

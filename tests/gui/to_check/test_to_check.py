@@ -10,7 +10,7 @@ from benchmarks.driving.driver import choose, click, wait_for, write
 from benchmarks.support.clips import write_clip
 from benchmarks.support.reviews import quietly, reaching, review_of, times
 from benchmarks.support.sensors import write_sensor
-from tests.annotation.live.test_faults import openpack
+from benchmarks.truth.mishandling import openpack
 from tests.annotation.to_check.test_to_check import as_released, propose
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.support.file_formats import METABASE, XSENS, actilife
 from benchmarks.support.real_data import real
 from core.base.errors import ReachmarkError
 from core.readers import catalogue
@@ -14,7 +15,6 @@ from core.readers import catalogue
 G = 9.80665
 NOON_S = 1_709_640_000  # 2024-03-05 12:00:00 UTC
 IN_RADIANS = [1, 1, 1, 1, *[np.pi / 180] * 3]
-XSENS = ["SampleTimeFine", "Acc_X", "Acc_Y", "Acc_Z", "Gyr_X", "Gyr_Y", "Gyr_Z"]
 
 
 def text(table, names=None, **options):
@@ -78,16 +78,6 @@ def test_an_mt_exports_clock_counts_tenths_of_a_millisecond(swing, read):
     assert (result.guess.device_id, result.warnings) == ("03880001", [])
 
 
-def actilife(date_format, date, epoch="00:00:00"):
-    return (
-        f"------------ Data File Created By ActiGraph GT3X+ ActiLife v6.13.3 date format "
-        f"{date_format} at 50 Hz  Filter Normal -----------\nSerial Number: MOS1\n"
-        f"Start Time 12:00:00\nStart Date {date}\nEpoch Period (hh:mm:ss) {epoch}\n"
-        f"Download Time 13:00:00\nDownload Date {date}\nCurrent Memory Address: 0\n"
-        f"Current Battery Voltage: 4,18     Mode = 12\n{'-' * 50}\n"
-    )
-
-
 @pytest.mark.parametrize("has_names", [True, False])
 @pytest.mark.parametrize("has_times", [True, False])
 @pytest.mark.parametrize(
@@ -130,9 +120,6 @@ def test_real_opals_are_placed_by_their_labels():
     guess = catalogue.guess(path, {"sensor": "Right Ankle"})
     assert (guess.placement, guess.device_id) == ("right_shank", "5778")
     assert guess.preview.acc_mps2[0].tolist() == [-9.900204, -0.310068, -1.379437]
-
-
-METABASE = ["epoch (ms)", "time (-13:00)", "elapsed (s)", *(f"{a}-axis (g)" for a in "xyz")]
 
 
 def test_a_metabase_zone_comes_from_its_rows_and_its_gravity_file_is_refused(swing, read):

@@ -1,12 +1,9 @@
 import json
-import struct
 import sys
 import zipfile
 from datetime import datetime
-from functools import reduce
 from importlib.util import find_spec
 from io import BytesIO
-from operator import xor
 
 import actfast
 import numpy as np
@@ -15,6 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.support.file_formats import GT3X_INFO, GT3X_START_S, gt3x_record
 from benchmarks.support.real_data import real
 from core.base.errors import ReachmarkError
 from core.readers.devices.binary import actigraph, geneactiv
@@ -24,8 +22,6 @@ G = 9.80665
 AX3, AX6 = "axivity_cwa/ax3_testfile.cwa", "axivity_cwa/ax6_testfile.cwa"
 GENEA, GENEA_CUT = "geneactiv_bin/example_geneactiv.bin", "geneactiv_bin/GENEActiv_testfile.bin"
 LINK, IDLE, WGT3X = (f"actigraph_gt3x/{n}.gt3x" for n in ("link_imu", "link_idle_sleep", "wgt3xbt"))
-INFO = "Serial Number: NEO1\nSample Rate: 30\nStart Date: 633423888000000000\n"
-NOON_S = 1_206_792_000  # that start date, 2008-03-29 12:00
 
 
 def sample(name):
@@ -42,12 +38,7 @@ def zipped(members, method=zipfile.ZIP_DEFLATED):
     return file.getvalue()
 
 
-def record(second, payload=b"\0\0\0\0\x55\x01" * 30, kind=26):
-    body = struct.pack("<BBIH", 0x1E, kind, NOON_S + second, len(payload)) + payload
-    return body + bytes([reduce(xor, body, 0xFF)])
-
-
-def gt3x(log, info=INFO):
+def gt3x(log, info=GT3X_INFO):
     return zipped({"log.bin": log, "info.txt": info})
 
 
@@ -188,10 +179,10 @@ def test_packed_samples_are_put_in_the_order_x_y_z(read):
 
 def test_the_old_format_reads_as_the_vendors_worked_example(read):
     data = bytes.fromhex("006008EBD007009EBF007008EBF0")
-    result = read(zipped({"activity.bin": data, "info.txt": INFO}))
+    result = read(zipped({"activity.bin": data, "info.txt": GT3X_INFO}))
     expected = [[0.023, 0.018, -0.947], [0.026, 0.021, -0.941], [0.023, 0.021, -0.941]]
     np.testing.assert_allclose(result.values / G, expected, atol=0.0005)
-    np.testing.assert_allclose(result.time_s - NOON_S, np.arange(3) / 30, atol=1e-6)
+    np.testing.assert_allclose(result.time_s - GT3X_START_S, np.arange(3) / 30, atol=1e-6)
     assert result.guess.clock == "local"
 
 
@@ -202,7 +193,7 @@ def test_idle_sleep_stays_a_hole_and_is_said(read):
 
 
 def test_padding_and_usb_marks_are_not_damage(read):
-    result = read(gt3x(record(0) + bytes(7) + record(1, b"\1") + record(1)))
+    result = read(gt3x(gt3x_record(0) + bytes(7) + gt3x_record(1, b"\1") + gt3x_record(1)))
     np.testing.assert_allclose(result.values, [[0, 0, G]] * 60)
     assert result.warnings == []
 
@@ -210,10 +201,10 @@ def test_padding_and_usb_marks_are_not_damage(read):
 @given(st.integers(0, 188), st.integers(1, 255))
 @settings(max_examples=40)
 def test_any_damaged_byte_costs_only_its_record(read, at, flip):
-    middle = bytearray(record(1))
+    middle = bytearray(gt3x_record(1))
     middle[at] ^= flip
-    result = read(gt3x(record(0) + middle + record(2) + record(3)))
-    assert set(result.time_s // 1 - NOON_S) == {0, 2, 3}
+    result = read(gt3x(gt3x_record(0) + middle + gt3x_record(2) + gt3x_record(3)))
+    assert set(result.time_s // 1 - GT3X_START_S) == {0, 2, 3}
     assert len(result.warnings) == 1
 
 
@@ -230,11 +221,11 @@ def test_a_bad_byte_in_the_zip_itself_costs_only_its_record(read):
     [
         (lambda: gt3x(bytes(70 << 20)), "would unpack to"),
         (lambda: gt3x(b"\x1e" * (2 << 20)), "not records"),
-        (lambda: gt3x(record(0))[:-40], "cut off"),
-        (lambda: gt3x(record(0, b"12", kind=2)), "no readable samples"),
-        (lambda: gt3x(record(0), "Serial Number: NEO1"), "Sample Rate"),
-        (lambda: gt3x(record(0), "Sample Rate: 30"), "Acceleration Scale"),
-        (lambda: zipped({"log.bin": record(0)}), "info.txt"),
+        (lambda: gt3x(gt3x_record(0))[:-40], "cut off"),
+        (lambda: gt3x(gt3x_record(0, b"12", kind=2)), "no readable samples"),
+        (lambda: gt3x(gt3x_record(0), "Serial Number: NEO1"), "Sample Rate"),
+        (lambda: gt3x(gt3x_record(0), "Sample Rate: 30"), "Acceleration Scale"),
+        (lambda: zipped({"log.bin": gt3x_record(0)}), "info.txt"),
         (lambda: b"MD\xfc\x03" + bytes(3000), "no readable samples"),
         (lambda: b"Device Identity\r\n", "x gain"),
     ],
