@@ -1,4 +1,4 @@
 """The commands, each a few lines over the API, which is imported late for a quick start.
 
-May import everything else; only `main` imports this.
+May import `reachmark` and every package; only `main` imports this.
 """

@@ -41,10 +41,10 @@ def restore(review: ReviewPath) -> None:
         return
     if (remedy := restoring.remedy_for(review)) is None:
         raise ReachmarkError(restoring.no_remedy(review))
-    kept = restoring.restore(review, remedy)
+    damaged = restoring.restore(review, remedy)
     print(f"Restored `{review.name}`. {remedy.description}")
-    if kept:
-        print(f"The damaged file is now `{kept.name}`.")
+    if damaged:
+        print(f"The damaged file is now `{damaged.name}`.")
 
 
 COMMANDS = (cache, restore)

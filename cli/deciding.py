@@ -38,12 +38,12 @@ def faults(
             labels = opened.labels()
             return labels[labels.track.map(faulted_placement).notna()]
 
-        for given, decide in (
+        for words, decide in (
             (repair, opened.repair),
             (reject, opened.reject),
             (accept, opened.accept),
         ):
-            if ids := _chosen(given, listed(), "a fault", "faults"):
+            if ids := _chosen(words, listed(), "a fault", "faults"):
                 decide(ids)
         _print_with_ids(listed())
 
@@ -59,7 +59,7 @@ def details(
     as_json: Json = False,
 ) -> None:
     """Show or change a Review's details. Giving a forearm axis as it is confirms it."""
-    given = {
+    changes = {
         "participant": participant,
         "visit": visit,
         "rater": rater,
@@ -67,19 +67,19 @@ def details(
         "timezone": timezone,
     }
     axes = pairs(forearm_axis, "--forearm-axis", "left_wrist=+x")
-    edits = bool(axes) or any(value is not None for value in given.values())
+    edits = bool(axes) or any(value is not None for value in changes.values())
     with opened_review(review, read_only=not edits) as opened:
         if edits:
-            opened.set_details(**given, forearm_axes=axes)
+            opened.set_details(**changes, forearm_axes=axes)
         facts = opened.details()
     if not as_json:
         facts |= {f"{name}.forearm_axis": axis for name, axis in facts.pop("forearm_axes").items()}
     show_facts(facts, as_json)
 
 
-def _chosen(given: list[str] | None, listed: "pd.DataFrame", noun: str, command: str) -> list[int]:
+def _chosen(words: list[str] | None, listed: "pd.DataFrame", noun: str, command: str) -> list[int]:
     ids = []
-    for word in given or ():
+    for word in words or ():
         if word == "all":
             ids += listed.index[listed.state == "proposed"].tolist()
         elif word.isdecimal() and int(word) in listed.index:

@@ -104,13 +104,13 @@ def analyse(
     sys.stdout.writelines(as_tsv(result))
 
 
-def _scores(folder: Path, given: Path | None) -> Path | None:
+def _scores(folder: Path, named: Path | None) -> Path | None:
     from annotation.study.files import find_scores
 
-    if given is None and folder.is_dir() and (found := find_scores(folder)):
+    if named is None and folder.is_dir() and (found := find_scores(folder)):
         say(f"Scores: {found}")
         return found
-    return given
+    return named
 
 
 COMMANDS = (study, analyse)

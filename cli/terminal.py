@@ -1,4 +1,4 @@
-"""What the command line shows: results on stdout; progress, warnings and errors on stderr."""
+"""The terminal: results on stdout; progress, warnings and errors on stderr; and Ctrl+C."""
 
 import io
 import json
@@ -25,7 +25,7 @@ _AGAIN_S = 0.005
 
 
 def prepare_streams() -> None:
-    """UTF-8 with plain line ends, also when redirected on Windows."""
+    """Write UTF-8 with plain line ends, also when the output is redirected on Windows."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
@@ -37,7 +37,7 @@ def say(message: object) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Listener]:
-    """A bar on a terminal; elsewhere, a line for each stage after the first."""
+    """Show progress: a bar on a terminal, and elsewhere a line for each stage after the first."""
     if not sys.stderr.isatty():
         stages: list[str] = []
 
@@ -86,7 +86,7 @@ def say_doubts(status: Mapping[str, list[dict[str, str]]]) -> None:
 
 
 def show_metrics(flat: Mapping[str, Any], affected: str | None) -> None:
-    """The headline metrics. A number that cannot be computed points to its reason."""
+    """Print the headline metrics. One that cannot be computed points to a numbered reason."""
     from core.base.placements import SIDES
     from core.metrics import catalogue, time_use
     from core.metrics.display import number_text, ratio_text, scale_of
@@ -135,7 +135,7 @@ def show_metrics(flat: Mapping[str, Any], affected: str | None) -> None:
 
 
 def end_on_ctrl_c(grace_s: float = _GRACE_S) -> None:
-    """The command has `grace_s` to tidy up, and is then ended as by a kill, which loses nothing."""
+    """Make Ctrl+C end the command. After `grace_s` to tidy up it is killed, which loses nothing."""
 
     def interrupt(_: int, frame: FrameType | None) -> None:
         if frame and frame.f_code.co_filename == "<frozen importlib._bootstrap>":

@@ -38,10 +38,12 @@ _DOUBTS = {
 
 @dataclass(frozen=True)
 class SyncFinding:
+    """The best match that a search found, with the curves that show it."""
+
     subject: SyncTarget
     recording: Recording  # as it was searched
     match: Match
-    own: Curve  # a lively stretch of the subject's motion,
+    own: Curve  # a lively stretch of the target's motion,
     others: Curve  # and the sensors' over the time that it fits best
 
     @property
@@ -57,7 +59,7 @@ class SyncFinding:
 
 
 def search(review: LiveReview, subject: SyncTarget, progress: Progress = SILENT) -> SyncFinding:
-    """Near the present sync first, with all sensors and then with each; after that, far."""
+    """Match the target's motion: near its present sync with all sensors, then each, then far."""
     contents = review.contents
     rule: SyncRule = contents.settings.rules["sync"]
     parts = subject.parts(contents.recording)
@@ -96,7 +98,7 @@ def search(review: LiveReview, subject: SyncTarget, progress: Progress = SILENT)
 
 
 def adopt(contents: Contents, finding: SyncFinding, move_labels: bool = False) -> Edit:
-    """No change for a match that is in doubt."""
+    """Set the sync to a match that was found. A doubtful match changes nothing."""
     match, subject = finding.match, finding.subject
     if match.doubt:
         return Edit("")
@@ -120,7 +122,7 @@ def sync(
     move_labels: bool = False,
     progress: Progress = SILENT,
 ) -> dict[str, Any]:
-    """Set the sync as asked, if at all, and give it. `confidence` is None without `auto`."""
+    """Set or find the sync if asked, and return it. `confidence` is None without `auto`."""
     is_given, confidence, edit = offset_s is not None or drift_ppm is not None, None, Edit("")
     if auto and is_given:
         raise ReachmarkError("Either give an offset or a drift, or have them found; not both.")

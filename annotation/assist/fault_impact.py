@@ -1,4 +1,4 @@
-"""How much the metrics hang on the decision about one fault."""
+"""How much the metrics depend on the decision about one fault."""
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
@@ -30,7 +30,7 @@ class Impact(NamedTuple):
 
     @property
     def matters(self) -> bool:
-        """By a thousandth or more, which is about what shows."""
+        """Whether the decisions differ by a thousandth or more, which is about what shows."""
         numbers = [value for value in self.values.values() if not isinstance(value, Missing)]
         if len(numbers) < len(self.values):
             return bool(numbers)
@@ -40,7 +40,7 @@ class Impact(NamedTuple):
 def impact_of(
     review: LiveReview, contents: Contents, fault: Label, scope: Scope, progress: Progress = SILENT
 ) -> list[Impact]:
-    """The headline metrics that it changes, with the labels as they are. Nothing is saved."""
+    """Compute the headline metrics that a decision on this fault changes. Nothing is saved."""
     placement = faulted_placement(fault.track) or ""
     side = side_of(placement) if is_wrist(placement) else None
     shown = [
@@ -73,7 +73,7 @@ def fault_tracks(contents: Contents) -> list[str]:
 
 
 def all_faults(contents: Contents) -> list[Label]:
-    """Rejected ones too, in order of time."""
+    """List every fault label in order of time, rejected ones too."""
     lanes = [contents.labels[track] for track in fault_tracks(contents)]
     faults = [label for lane in lanes for label in (*lane.live, *lane.rejected)]
     return sorted(faults, key=lambda label: (label.start_us, label.id))

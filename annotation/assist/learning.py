@@ -1,4 +1,4 @@
-"""Learning from the rater's decisions which of the untouched proposals they will want."""
+"""Learning from the rater's decisions which proposals they will want, and saving the model."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -63,7 +63,7 @@ def learn(
     saved: Model | None = None,
     progress: Progress = SILENT,
 ) -> LearningResult:
-    """Changes nothing. Labels that touch a fault are neither learned from nor ranked."""
+    """Train a model and rank the untouched proposals. Labels that touch a fault are left out."""
     rows = {
         track: LabelArray.joined([contents.labels[track].live, contents.labels[track].rejected])
         for track in tracks_of(contents, kind)
@@ -103,7 +103,7 @@ def learn(
 
 
 def drop(contents: Contents, unlikely: Iterable[Label]) -> Edit:
-    """Reject them in the model's name, except any that have changed since it ranked them."""
+    """Reject unlikely proposals in the model's name, except any edited since they were ranked."""
     ranked = {label.id: label for label in unlikely}
     old = tuple(x for x in contents.labels.with_ids(ranked) if x == ranked[x.id] and x.is_untouched)
     new = tuple(label._replace(state=REJECTED, rater=MODEL_RATER) for label in old)
@@ -125,7 +125,7 @@ def learn_review(
     drop_unlikely: bool = False,
     progress: Progress = SILENT,
 ) -> dict[str, dict[str, Any]]:
-    """Learn, and save and drop where asked. Gives a summary for each kind, fit for JSON."""
+    """Learn, then save and drop if asked. Returns a summary for each kind, ready for JSON."""
     if drop_unlikely:
         review.require_editable()
     saved, contents = read_models(use) if use else {}, review.refresh()
@@ -153,6 +153,7 @@ def learn_review(
 
 
 def write_models(path: Path, models: Mapping[str, Model], keep: Iterable[Path] = ()) -> None:
+    """Write models as JSON. The file holds only numbers, and nothing that names a person."""
     if not models:
         raise ReachmarkError(
             f"`{path.name}` was not written: no model is in use. "
@@ -189,5 +190,5 @@ def read_models(path: Path) -> dict[str, Model]:
 
 
 def _is_decision(label: Label) -> bool:
-    """Imported labels may be anybody's, and those accepted in bulk were not looked at."""
+    """Whether the rater looked at a label. Imported and bulk-accepted ones teach nothing."""
     return label.origin != IMPORTED and how_decided(label) == "looked_at"

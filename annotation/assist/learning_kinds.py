@@ -1,4 +1,4 @@
-"""The kinds of proposal that can be tuned, and what another sensitivity does to them."""
+"""The detectors whose sensitivity can be tuned: previewing another value, and applying it."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -19,7 +19,7 @@ from core.detectors.reach import reaches_between
 
 class TunableDetector(NamedTuple):
     title: str
-    # For a side, a span and a rule. None where that arm cannot be searched.
+    # Proposes for a side, a span and a rule. Returns None where that arm cannot be searched.
     preview: Callable[[Evidence, str, tuple[int, int], Any, Progress], list[Proposal] | None]
 
 
@@ -52,7 +52,7 @@ def preview(
     span_us: tuple[int, int],
     progress: Progress = SILENT,
 ) -> dict[str, LabelArray]:
-    """The labels that each track would have in that time, the rater's own among them."""
+    """The labels that each track would have in `span_us` at this sensitivity, decided ones too."""
     evidence, found = evidence_of(contents, signals, progress), {}
     rule = _tuned(contents, kind, sensitivity).settings.rules[kind]
     for track in tracks_of(contents, kind):

@@ -39,7 +39,7 @@ def repair(
     about: str | None = None,
     progress: Progress = SILENT,
 ) -> Edit:
-    """One undo step. `about` is the axis of the half turn; None estimates it, "" makes no turn."""
+    """Repair faults or exclude them again. `about` is the turn's axis: None estimates, "" skips."""
     live.require_editable()
     if not repair:
         return _with_detection(live, lambda contents: excluding(contents, ids), progress)
@@ -58,7 +58,7 @@ def mark_fault(
     about: str | None = None,
     progress: Progress = SILENT,
 ) -> Edit:
-    """One undo step, with the repair if that is asked for."""
+    """Mark a fault, and repair it if asked, as one undo step."""
     if not repair:
         return live.change(editing.mark_fault, placements, start_us, end_us, kind, note)
     live.require_editable()
@@ -74,7 +74,7 @@ def mark_fault(
 
 
 def _with_detection(live: LiveReview, make: Callable[[Contents], Edit], progress: Progress) -> Edit:
-    """Change the repairs and search that time again, so that it is never valid but empty."""
+    """Change repairs and detect in that time, which would else be valid but have no labels."""
     before = live.refresh()
     planned = make(before)
     after, time = before.after(planned), NEVER
@@ -98,7 +98,7 @@ def _with_detection(live: LiveReview, make: Callable[[Contents], Edit], progress
 def repairing(
     contents: Contents, grids: Grids, ids: Collection[int], about: str | None = None
 ) -> Edit:
-    """Accepts the labels too. One that is repaired already changes only if `about` is given."""
+    """Accept and repair faults. One that is repaired already changes only if `about` is given."""
     labels = [x for x in editing.found(contents, ids) if about is not None or not is_repair(x)]
     return _repaired(contents, grids, labels, about) if labels else Edit("")
 
@@ -126,7 +126,7 @@ def turns(contents: Contents, placement: str) -> list[str]:
 
 
 def advice(before: Contents, after: Contents) -> list[str]:
-    """What a person should know after a change to the repairs."""
+    """Warn of a wrist that is now mostly repaired, since its forearm axis may then be wrong."""
     sentences = []
     for name in filter(is_wrist, after.fault_state.repairs):
         was, now = (c.fault_state.repaired(name).total_s for c in (before, after))
@@ -196,6 +196,7 @@ def _placement(contents: Contents, label: Label) -> str:
 
 
 def _turn(contents: Contents, grids: Grids, placement: str, label: Label) -> str:
+    """Estimate from the signals the axis of the half turn that mends a fault, or "" for none."""
     source = twin_of(placement) if fault_kind(label.value) == "swapped" else placement
     span, faults = Intervals.span(label.start_us, label.end_us), contents.fault_state
     ordinary = grids[placement].recorded - span - time_of(faults.labels.get(placement, []))

@@ -32,12 +32,12 @@ class Queue:
 
     @property
     def waiting(self) -> LabelArray:
-        """In order of time."""
-        row = LabelArray.joined(
+        """The undecided proposals, in order of time."""
+        labels = LabelArray.joined(
             [EMPTY, *(self.contents.labels[track].live for track in self.tracks)]
         )
-        row = row.where(~row.accepted)
-        return row.where(np.lexsort((row.ids, row.starts)))
+        labels = labels.where(~labels.accepted)
+        return labels.where(np.lexsort((labels.ids, labels.starts)))
 
     @property
     def progress(self) -> tuple[int, int]:
@@ -48,43 +48,45 @@ class Queue:
         return accepted + rejected, sum(len(lane.live) for lane in lanes) + rejected
 
     def confidence(self, label: Label) -> float:
-        """One that states none is taken as doubtful."""
+        """A label's learned likelihood, or else its detector's confidence, or else 0."""
         return self.likelihoods.get(label.id, label.confidence or 0.0)
 
-    def confidences(self, row: LabelArray) -> FloatArray:
-        return np.fromiter(map(self.confidence, row), float, len(row))
+    def confidences(self, labels: LabelArray) -> FloatArray:
+        return np.fromiter(map(self.confidence, labels), float, len(labels))
 
     def upcoming(
         self, from_us: int, count: int | None = 1, within: Intervals | None = None
     ) -> list[Label]:
-        """By time they go on from `from_us`, and round to the start.
+        """The next proposals. In order of time, they start at `from_us` and wrap around.
 
-        In any other order, those `within` some time (as that on video) come before all others.
+        In any other order, those `within` some time (such as that on video) come first.
         """
-        row = self.waiting
+        labels = self.waiting
         if not (self.least_confident_first or self.distances):
-            order = np.roll(np.arange(len(row)), -int(row.starts.searchsorted(from_us)))
+            order = np.roll(np.arange(len(labels)), -int(labels.starts.searchsorted(from_us)))
         else:
-            outside = ~within.overlaps(*row.spans) if within else np.zeros(len(row), bool)
+            outside = ~within.overlaps(*labels.spans) if within else np.zeros(len(labels), bool)
             if self.distances:
-                ranks = -np.nan_to_num(self.distances.look_up(self.distances.shares, row.ids))
+                ranks = -np.nan_to_num(self.distances.look_up(self.distances.shares, labels.ids))
             else:
-                ranks = self.confidences(row)
+                ranks = self.confidences(labels)
             order = np.lexsort((ranks, outside))
-        return list(row.where(order[:count]))
+        return list(labels.where(order[:count]))
 
     def at_least(self, confidence: float, start_us: int, end_us: int) -> list[int]:
-        """The ids of those that are so confident, and whose middle is in that time."""
-        row = self.waiting
-        row = row.where(Intervals.span(start_us, end_us).contains((row.starts + row.ends) // 2))
-        ids: list[int] = row.ids[self.confidences(row) >= confidence].tolist()
+        """The ids of the proposals with at least this confidence whose middle is in the span."""
+        labels = self.waiting
+        labels = labels.where(
+            Intervals.span(start_us, end_us).contains((labels.starts + labels.ends) // 2)
+        )
+        ids: list[int] = labels.ids[self.confidences(labels) >= confidence].tolist()
         return ids
 
 
 def decide(
     contents: Contents, ids: Collection[int], accept: bool, seen: tuple[int, int] | None = None
 ) -> Edit:
-    """Accept or reject. The time `seen` becomes checked, less that track's undecided proposals."""
+    """Accept or reject, and mark the time `seen` as checked except under undecided proposals."""
     labels = editing.found(contents, ids)
     edit = (editing.accept if accept else editing.reject)(contents, ids)
     if seen is None or not labels:
@@ -99,7 +101,7 @@ def decide(
 
 
 def accept_in_bulk(contents: Contents, ids: Collection[int]) -> Edit:
-    """Their notes say so, since nobody looked at them one by one."""
+    """Accept labels, and add a note to each that nobody looked at them one by one."""
     edit = editing.accept(contents, ids)
     noted = (label._replace(note=f"{label.note} {IN_BULK}".lstrip()) for label in edit.added)
     return replace(edit, added=tuple(noted))
@@ -116,7 +118,7 @@ def how_decided(label: Label) -> Decided:
 
 
 def _checking(contents: Contents, time: Intervals) -> tuple[tuple[Label, ...], tuple[Label, ...]]:
-    """The rater's own plain stretches grow, so that the lane does not fill with crumbs."""
+    """The labels to remove and add to mark `time` as checked, extending the rater's own ones."""
     live, rater = contents.labels["checked"].live, contents.recording.rater
     new = time - live.time
     touching = live.where(new.widened(1).overlaps(*live.spans))

@@ -27,7 +27,7 @@ LEAST_WINDOWS = 100  # of each class, for one classifier: about a minute, at fiv
 
 @dataclass(frozen=True)
 class _TrainingReview:
-    """What one Review teaches, and is scored on."""
+    """One Review's checked walking and other time, to train on and to test against."""
 
     name: str
     evidence: Evidence
@@ -37,7 +37,7 @@ class _TrainingReview:
     examples: list[Example]
 
     def tally(self, classifiers: Models, progress: Progress) -> FloatArray:
-        """Seconds of walking found, and seconds called wrongly either way."""
+        """The seconds of walking that classifiers find, and the seconds that they get wrong."""
         found = propose_walking(self.evidence, self.rule, progress, classifiers)
         seen = Intervals.of(each[:2] for each in found.tracks["walking"])
         wrong = (seen & self.other) | (self.walking - seen)
@@ -47,7 +47,7 @@ class _TrainingReview:
 def train_walking(
     out: Path, paths: Sequence[Path], warn: Callable[[str], object], progress: Progress = SILENT
 ) -> dict[str, Any]:
-    """Write a model, and give its scores. No Review is changed."""
+    """Train and write a model, and return its scores. No Review is changed."""
     if len(paths) < 2:
         raise ReachmarkError(
             "Training needs two Reviews or more, so that each can be tested on a model that "

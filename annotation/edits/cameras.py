@@ -1,4 +1,4 @@
-"""Video files as a Recording's cameras."""
+"""Video files as a Recording's cameras: their frames, their place in time, and split films."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -30,6 +30,7 @@ _AVCHD = re.compile(r"(\d{5})\.(M2?TS)")
 
 
 def index_of(path: Path, source: Source, progress: Progress = SILENT) -> FrameIndex:
+    """Read a video's frame times, from the cache if they are there."""
     cached = cache_folder() / "frames" / cache_key(source.sha256)
     note_use(cached)
     with suppress(ReachmarkError):
@@ -42,7 +43,7 @@ def index_of(path: Path, source: Source, progress: Progress = SILENT) -> FrameIn
 
 
 def frame_at(clip: Clip, index: FrameIndex, time_us: int) -> int:
-    """The frame on show at a Recording time; the nearest one outside the clip."""
+    """The number of the frame on show at a Recording time; outside the clip, the nearest."""
     video_us = min(max(clip.video_us(time_us), 0), index.duration_us - 1)
     return index.frame_at(video_us) or 0
 
@@ -68,9 +69,9 @@ def picture_at(
 
 
 def clip_from(path: Path, recording: Recording, progress: Progress) -> tuple[Clip, str]:
-    """Placed by the file's own clock where that falls within the Recording, and else at 0.
+    """Make a Clip of a video, placed by its own clock if that is within the Recording, else at 0.
 
-    Also gives a sentence that says which it was.
+    Also returns a sentence that says how it was placed.
     """
     source, index = _read(path, progress)
     length_s = to_s(index.duration_us)
@@ -90,10 +91,10 @@ def clip_from(path: Path, recording: Recording, progress: Progress) -> tuple[Cli
 def further_clips(
     camera: Camera, last_index: FrameIndex, paths: Sequence[Path], progress: Progress
 ) -> tuple[list[Clip], list[str]]:
-    """More clips for a camera, and a sentence on how each was placed.
+    """Make more clips for a camera. Also returns a sentence on how each was placed.
 
-    A file's clock is read against that of the camera's last clip, whose index is given, so a
-    clock that is set wrong does no harm, and that clip's sync carries over.
+    Each file's clock is compared with that of the camera's last clip, whose index is `last_index`.
+    So a clock that is set wrong does no harm, and that clip's sync carries over.
     """
     clips, notes = [], []
     for number, path in enumerate(paths):
@@ -130,7 +131,7 @@ def with_clips(camera: Camera, clips: Iterable[Clip]) -> Camera:
 
 
 def require_room(count: int, name: str) -> None:
-    """Refuse the file `name` as a further camera, where there are `count` already."""
+    """Refuse the file `name` as a new camera if the `count` there are is the most allowed."""
     if count >= MOST_CAMERAS:
         raise ReachmarkError(
             f"`{name}` would be camera {MOST_CAMERAS + 1}, and {MOST_CAMERAS} is the most. Leave "
@@ -145,7 +146,7 @@ def with_new_camera(recording: Recording, name: str, clip: Clip, last_id: int = 
 
 
 def in_filming_order(paths: Iterable[Path]) -> list[Path]:
-    """By name, with numbers in their order and each film's parts together."""
+    """Sort videos by name, with numbers in numeric order and each film's parts together."""
 
     def key(path: Path) -> tuple[Path, str, int]:
         padded = re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name.upper())
@@ -155,13 +156,13 @@ def in_filming_order(paths: Iterable[Path]) -> list[Path]:
 
 
 def continues(earlier: Path, later: Path) -> bool:
-    """Whether they are parts of one camera's film, with none missing in between."""
+    """Whether `later` is the next file of the film that a camera began in `earlier`."""
     is_beside = earlier.absolute().parent == later.absolute().parent
     return is_beside and _is_next(earlier.name, later.name)
 
 
 def is_next_chapter(earlier: str, later: str) -> bool:
-    """A GoPro's chapters have no gap, whatever their clocks say."""
+    """Whether these are a GoPro's consecutive chapters, which have no gap whatever clocks say."""
     return bool(_GOPRO.fullmatch(later.upper())) and _is_next(earlier, later)
 
 
@@ -177,7 +178,7 @@ def _begun(index: FrameIndex) -> datetime | None:
 
 
 def _by_clock(clip: Clip, index: FrameIndex, camera: Camera, last_index: FrameIndex) -> Clip | None:
-    """None where the clocks say nothing, say end to end, or put it on top of another clip."""
+    """Place a clip by the files' clocks. None if they are absent, or show no gap or an overlap."""
     last, begun, last_begun = camera.clips[-1], _begun(index), _begun(last_index)
     if not begun or not last_begun or (begun.tzinfo is None) != (last_begun.tzinfo is None):
         return None
@@ -202,7 +203,7 @@ def _is_next(earlier: str, later: str) -> bool:
 
 
 def _part(name: str) -> tuple[str, int] | None:
-    """The film, and the file's place in it."""
+    """From a GoPro or AVCHD file name: which film it belongs to, and its number in that film."""
     if found := _GOPRO.fullmatch(name.upper()):
         return f"{found[1] or 'GP'}{found[3]}", int(found[2] or 0)
     if found := _AVCHD.fullmatch(name.upper()):

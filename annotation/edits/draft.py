@@ -1,4 +1,4 @@
-"""An Edit in the making, which keeps the labels of each track from overlapping."""
+"""Building an Edit step by step, while keeping the labels of each track from overlapping."""
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -13,6 +13,8 @@ from core.base.units import to_s
 
 
 class Draft:
+    """Collects the labels to remove and to add. `edit` turns them into one Edit."""
+
     def __init__(self, contents: Contents) -> None:
         self.contents = contents
         self._removed: dict[int, Label] = {}
@@ -24,23 +26,24 @@ class Draft:
         self._removed |= {label.id: label for label in labels}
 
     def set_aside(self, labels: Iterable[Label]) -> None:
-        """Add labels that need no room: rejected ones, or what is left of a trimmed one."""
+        """Add labels without checking for overlaps: rejected ones, or the rest of a trimmed one."""
         for label in labels:
             self._note_value(label)
             self._others.append(label)
 
     def place(self, labels: Sequence[Label], *, gently: bool = False) -> None:
-        """Add live labels, in one call for each track, making room among its proposals.
+        """Add live labels, and remove or trim the proposals that they overlap.
 
         A proposed event in the way is replaced. With `gently` it is trimmed as long as most of it
         is left, so that nudging an edge does not cost the neighbour. A stretch is always trimmed.
+        Overlapping an accepted label is an error. Give all of a track's labels in one call.
         """
         for name, new in by_track(labels).items():
             new.sort(key=lambda label: label.start_us)
             track = self.contents.track(name)
-            room = Intervals([label.start_us for label in new], [label.end_us for label in new])
+            time = Intervals([label.start_us for label in new], [label.end_us for label in new])
             live = self.contents.labels[name].live
-            in_the_way = [x for x in live.where(room.overlaps(*live.spans)) if self._stays(x)]
+            in_the_way = [x for x in live.where(time.overlaps(*live.spans)) if self._stays(x)]
             blockers = [label for label in in_the_way if label.state == ACCEPTED]
             blockers += [b for a, b in pairwise(new) if b.start_us < a.end_us]
             if blockers:
@@ -52,10 +55,10 @@ class Draft:
             self.remove(in_the_way)
             replaced = []
             for old in in_the_way:
-                rest = remains(old, room, track.is_stretch) if gently or track.is_stretch else []
+                rest = remains(old, time, track.is_stretch) if gently or track.is_stretch else []
                 self.set_aside(rest)
                 if old.origin == DETECTED and track.is_stretch:
-                    lost = room.clipped(old.start_us, old.end_us)
+                    lost = time.clipped(old.start_us, old.end_us)
                     replaced += [old._replace(start_us=a, end_us=b) for a, b in lost]
                 elif old.origin == DETECTED and not rest:
                     replaced.append(old)
@@ -64,7 +67,7 @@ class Draft:
             self._subjects += self._each_instead_of(new, LabelArray.of(replaced))
 
     def instead_of(self, label: Label, others: Sequence[Label]) -> Label:
-        """`label`, remembering what was proposed for `others`, which it takes the place of.
+        """Return `label`, with the span that detectors proposed for the `others` that it replaces.
 
         A label remembers one span. Where that would also take in time that nobody has decided on,
         as after a long move, the others stay behind as rejected instead.
@@ -76,7 +79,7 @@ class Draft:
         return remembered(label, [label, *others])
 
     def bury(self, labels: Iterable[Label]) -> None:
-        """Keep as rejected those that stand for a proposal, or it would be proposed again."""
+        """Keep as rejected the labels that came from a proposal, so that it is not made again."""
         rater = self.contents.recording.rater
         self.set_aside(x._replace(state=REJECTED, rater=rater) for x in labels if proposed_span(x))
 
@@ -104,7 +107,7 @@ class Draft:
         return label.id not in self._removed
 
     def _note_value(self, label: Label) -> None:
-        """A track or a value that is new is kept, and offered from then on."""
+        """Add a label's track and value to the user's own, if they are new."""
         built_in = BUILT_IN.get(label.track)
         own = self._values.get(label.track, ())
         if (
@@ -118,7 +121,7 @@ class Draft:
 
 
 def remains(label: Label, taken: Intervals, is_stretch: bool) -> list[Label]:
-    """What is left of a label outside `taken`. Of an event: its main part, if over half is left."""
+    """The pieces of a label outside `taken`. An event keeps only a piece over half its length."""
     near = taken.clipped(label.start_us, label.end_us)
     pieces = list(Intervals.span(label.start_us, label.end_us) - near)
     if not is_stretch:
@@ -130,7 +133,7 @@ def remains(label: Label, taken: Intervals, is_stretch: bool) -> list[Label]:
 
 
 def remembered(label: Label, sources: Iterable[Label]) -> Label:
-    """`label`, remembering what detectors had proposed for `sources`."""
+    """Return `label`, with a proposed span that covers what was proposed for `sources`."""
     spans = [span for source in sources if (span := proposed_span(source))]
     if not spans:
         return label
@@ -139,13 +142,14 @@ def remembered(label: Label, sources: Iterable[Label]) -> Label:
 
 
 def proposed_span(label: Label) -> tuple[int, int] | None:
+    """The span that a detector first proposed for this label, or None if none did."""
     if label.proposed_start_us is not None and label.proposed_end_us is not None:
         return label.proposed_start_us, label.proposed_end_us
     return (label.start_us, label.end_us) if label.origin == DETECTED else None
 
 
 def check_span(contents: Contents, start_us: int, end_us: int, old: Label | None = None) -> None:
-    """An imported label may reach beyond the Recording; no edit takes it further."""
+    """Refuse a span that is empty, or reaches further outside the Recording than `old` did."""
     first = min(old.start_us, 0) if old else 0
     last = max(old.end_us if old else 0, contents.recording.duration_us)
     span = f"{to_s(start_us):.3f} to {to_s(end_us):.3f} s"
@@ -156,7 +160,7 @@ def check_span(contents: Contents, start_us: int, end_us: int, old: Label | None
 
 
 def carved(label: Label, time: Intervals) -> list[Label]:
-    """The label over each part of `time`. The first keeps its id."""
+    """Copy a label onto each interval of `time`. The first copy keeps its id."""
     return [
         label._replace(start_us=start, end_us=end, id=NEW if number else label.id)
         for number, (start, end) in enumerate(time)
@@ -164,7 +168,7 @@ def carved(label: Label, time: Intervals) -> list[Label]:
 
 
 def trim_overlapped(draft: Draft, new: Sequence[Label], spared: Sequence[Label] = ()) -> None:
-    """Trim the accepted labels in the way of `new`, but for those that the caller replaces."""
+    """Trim the accepted labels that `new` overlaps, except those in `spared`."""
     for track, labels in by_track(new).items():
         time, accepted = time_of(labels), draft.contents.labels[track].accepted
         for old in accepted.where(time.overlaps(*accepted.spans)):

@@ -23,7 +23,7 @@ def draw(
     note: str = "",
     camera: int | None = None,
 ) -> Edit:
-    """On a track of stretches, the new label fills the time around the accepted ones."""
+    """Add a label. On a track of stretches, it fills only the time around accepted labels."""
     draft = Draft(contents)
     spec = contents.track(checked_name(track))
     label = Label(spec.name, start_us, end_us, value or spec.usual_value, note=note, camera=camera)
@@ -74,7 +74,7 @@ def resize(
     check_span(contents, start_us, end_us, old)
     new = _touched(contents, old)._replace(start_us=start_us, end_us=end_us)
     olds, news = [old], [new._replace(camera=camera or old.camera)]
-    for twin in _whole(contents, [label_id])[1:]:  # follows at the edges that it shares
+    for twin in _whole(contents, [label_id])[1:]:  # a swap's other half follows along
         first = start_us if twin.start_us == old.start_us else twin.start_us
         last = end_us if twin.end_us == old.end_us else twin.end_us
         if twin.track != old.track and first < last:
@@ -114,7 +114,7 @@ def split(contents: Contents, ids: Collection[int], at_us: int) -> Edit:
 
 
 def merge(contents: Contents, ids: Collection[int]) -> Edit:
-    """On each track, one label from the first chosen to the last, with all of their notes."""
+    """Join the chosen labels of each track into one, which gets all of their notes."""
     groups = [group for group in by_track(_whole(contents, ids)).values() if len(group) > 1]
     if not groups:
         raise ReachmarkError("To merge, select two or more labels on one track.")
@@ -191,7 +191,7 @@ def reject(contents: Contents, ids: Collection[int]) -> Edit:
 
 
 def delete(contents: Contents, ids: Collection[int]) -> Edit:
-    """What a detector had proposed stays behind as rejected, or it would be proposed again."""
+    """Remove labels. A detector's stay behind as rejected, so that they are not proposed again."""
     old, draft = _whole(contents, ids), Draft(contents)
     draft.remove(old)
     draft.bury(label for label in old if label.state != REJECTED)
@@ -201,8 +201,10 @@ def delete(contents: Contents, ids: Collection[int]) -> Edit:
 def define_track(contents: Contents, name: str, values: Sequence[str] = ()) -> Edit:
     """Add a track, or set the values that one offers. Labels keep the values that they have."""
     name = checked_name(name)
-    given = BUILT_IN[name].values if name in BUILT_IN else ()
-    own = tuple(v for v in dict.fromkeys(value.strip() for value in values) if v and v not in given)
+    built_in = BUILT_IN[name].values if name in BUILT_IN else ()
+    own = tuple(
+        v for v in dict.fromkeys(value.strip() for value in values) if v and v not in built_in
+    )
     verb = "Changed the values of" if name in contents.track_names else "Added the track"
     changes = contents.changes_to(own_values={**contents.own_values, name: own})
     return Edit(f"{verb} “{name}”", documents=changes)
@@ -219,6 +221,7 @@ def remove_track(contents: Contents, name: str) -> Edit:
 
 
 def found(contents: Contents, ids: Collection[int]) -> list[Label]:
+    """Look labels up by id, and refuse an id that does not exist."""
     labels = contents.labels.with_ids(ids)
     if missing := set(ids) - {label.id for label in labels}:
         raise ReachmarkError(f"There is no label with the id {min(missing)}; it may be deleted.")
@@ -226,7 +229,7 @@ def found(contents: Contents, ids: Collection[int]) -> list[Label]:
 
 
 def _whole(contents: Contents, ids: Collection[int]) -> list[Label]:
-    """A repaired swap is one thing on two sensors."""
+    """Look labels up by id, and add the other sensor's half of each repaired swap."""
     return with_twins(contents.fault_state, found(contents, ids))
 
 
@@ -240,6 +243,7 @@ def _drawn(contents: Contents, label: Label) -> list[Label]:
 
 
 def _touched(contents: Contents, label: Label) -> Label:
+    """The label as a person's edit leaves it: accepted, and remembering what was proposed."""
     return remembered(label, [label])._replace(state=ACCEPTED, rater=contents.recording.rater)
 
 

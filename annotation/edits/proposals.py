@@ -9,7 +9,7 @@ from annotation.model.labels import DETECTED, NEW, PROPOSED, Label
 from core.base.intervals import Intervals
 from core.detectors.interface import Proposal
 
-# What is left of a proposed stretch between human decisions is not worth a look below this.
+# Where a person's decisions cut a proposed stretch into pieces, shorter ones are dropped.
 SHORTEST_REMNANT_US = 1_000_000
 
 
@@ -51,14 +51,14 @@ def described(removed: Sequence[Label], added: Sequence[Label]) -> str:
 def _sort_out(
     contents: Contents, track: str, within: Intervals | None
 ) -> tuple[list[Label], Intervals]:
-    """The proposals that may be replaced, and the time that is checked or has labels that stay."""
+    """Find the proposals that may be replaced, and the time where no new one may go."""
     lane, checked = contents.labels[track], contents.labels["checked"].live.time
     stale, spans = [], list(checked)
-    is_kept = checked.overlaps(*lane.live.spans)
+    is_protected = checked.overlaps(*lane.live.spans)
     if within is not None:
-        is_kept |= ~within.overlaps(*lane.live.spans)
-    kept = is_kept.tolist() + [False] * len(lane.rejected)
-    for label, stays in zip([*lane.live, *lane.rejected], kept, strict=True):
+        is_protected |= ~within.overlaps(*lane.live.spans)
+    protected = is_protected.tolist() + [False] * len(lane.rejected)
+    for label, stays in zip([*lane.live, *lane.rejected], protected, strict=True):
         if label.is_untouched and not stays:
             stale.append(label)
         else:

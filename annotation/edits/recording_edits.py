@@ -1,4 +1,4 @@
-"""Changes to a Review's details and settings. Like label changes, each is one Edit."""
+"""Changes to a Review's details, cameras and settings. Cameras and clips are counted from 1."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -50,7 +50,7 @@ def details_of(recording: Recording) -> dict[str, Any]:
 def describe(
     contents: Contents, details: Mapping[str, str | None], forearm_axes: Mapping[str, str]
 ) -> Edit:
-    """Set any of `DETAILS`, and the axes that point to the hands. To keep an axis confirms it."""
+    """Set any of `DETAILS`, and forearm axes. Giving an axis unchanged confirms it."""
     checked_side(details.get("affected"))
     if zone := details.get("timezone"):
         zone_named(zone)
@@ -67,7 +67,7 @@ def describe(
 
 
 def confirm_axes(contents: Contents, forearm_axes: Mapping[str, str]) -> Edit:
-    """Set axes that a person has picked with the evidence on show, which ends every doubt."""
+    """Set axes that a person chose after seeing the evidence, so they are no longer in doubt."""
     recording = contents.recording
     for placement, axis in forearm_axes.items():
         recording = recording.with_sensor(with_axis(recording.sensor(placement), axis, CONFIRMED))
@@ -75,7 +75,7 @@ def confirm_axes(contents: Contents, forearm_axes: Mapping[str, str]) -> Edit:
 
 
 def with_axis(sensor: WornSensor, axis: str, state: str) -> WornSensor:
-    """The sensor with an axis that a person gave."""
+    """Return the sensor with a forearm axis that a person gave."""
     return replace(sensor, forearm_axis=checked_axis(axis), axis_is_weak=False, axis_state=state)
 
 
@@ -84,7 +84,7 @@ def change_settings(
     changes: Mapping[str, Mapping[str, object]],
     base: Settings | None = None,
 ) -> Edit:
-    """`changes` apply to `base`, or else to the present settings."""
+    """Apply `changes` to `base`, or by default to the present settings."""
     documents = contents.changes_to(settings=(base or contents.settings).changed(changes))
     return Edit("Changed the settings", documents=documents)
 
@@ -98,7 +98,7 @@ def settings_warnings(contents: Contents, before: Settings) -> Iterator[str]:
 
 
 def stale_detectors(contents: Contents, before: Settings) -> list[str]:
-    """Those that have been run, and may propose otherwise than they would with `before`."""
+    """The detectors that have been run, and whose settings have changed since `before`."""
     return detectors_run(contents, contents.settings.detectors_changed_from(before))
 
 
@@ -111,7 +111,7 @@ def detectors_run(contents: Contents, among: Iterable[str]) -> list[str]:
 
 
 def add_camera(contents: Contents, name: str, clip: Clip) -> Edit:
-    # Labels still name a camera that was removed, and must not pass for this one's.
+    # Labels can still name a removed camera, so its id must not be used again.
     last_id = max((label.camera or 0 for label in contents.labels), default=0)
     recording = with_new_camera(contents.recording, name, clip, last_id)
     return _edit(contents, recording, f"Added the camera “{name}”")
@@ -140,7 +140,7 @@ def add_clips(contents: Contents, number: int, clips: Sequence[Clip]) -> Edit:
 
 
 def remove_clip(contents: Contents, number: int, clip_number: int) -> Edit:
-    """The other clips stay where they are. A camera goes with its last clip."""
+    """Remove a clip, and with the last one its camera. The other clips stay where they are."""
     camera = contents.recording.camera(number)
     if not 1 <= clip_number <= len(camera.clips):
         raise ReachmarkError(

@@ -1,4 +1,4 @@
-"""Changes to where a camera or a sensor lies in time. Each is one Edit, labels included."""
+"""Changes to where a camera or a sensor lies in time, with the labels that move along."""
 
 import math
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ ClipOrSensor = Clip | WornSensor
 
 
 class SyncTarget(NamedTuple):
-    """What is being lined up: a camera by its number or a sensor by its placement."""
+    """What is being synced: a camera by its number, or a sensor by its placement."""
 
     of: int | str
     clip: int | None = None  # numbered from 1; None for all of a camera
@@ -51,7 +51,7 @@ class SyncTarget(NamedTuple):
 
 
 class SyncMark(NamedTuple):
-    """A frame or an event, by the clock of its own file."""
+    """A frame or an event that a person has marked, in seconds on its own file's clock."""
 
     sha256: str
     own_s: float
@@ -72,7 +72,7 @@ def set_sync(
     drift_ppm: float | None = None,
     move_labels: bool = False,
 ) -> Edit:
-    """Of the first frame or sample; other clips keep their places on the camera's clock."""
+    """Set the offset and drift of the first clip or the sensor. Later clips move with it."""
     parts = subject.parts(contents.recording)
     first = parts[0]
     offset_s = first.offset_s if offset_s is None else offset_s
@@ -88,7 +88,7 @@ def set_sync(
 
 
 def confirm(contents: Contents, subject: SyncTarget) -> Edit:
-    """Say that a camera is right where it is. No change for one that has been synced."""
+    """Mark a camera as synced where it is. It changes nothing for one that has been synced."""
     parts = subject.parts(contents.recording)
     recording = _with(contents.recording, subject, [_synced(part) for part in parts])
     description = f"Confirmed the sync of {subject.name(contents.recording)}"
@@ -107,18 +107,18 @@ def add_pair(
     instant_s: float,
     move_labels: bool = False,
 ) -> Edit:
-    """This mark is that instant. With an earlier pair, the furthest, it sets the drift too."""
+    """Shift the target so that `mark` falls at `instant_s`. A second pair also sets the drift."""
     parts = subject.parts(contents.recording)
     first, marked = parts[0], next((p for p in parts if p.source.sha256 == mark.sha256), None)
     if marked is None:
         raise ReachmarkError("The file that was marked is no longer there. Mark it again.")
     now_s, scale = recording_s(marked, mark.own_s), 1.0
-    kept = [(marked, (mark.own_s, instant_s))]
+    pairs = [(marked, (mark.own_s, instant_s))]
     earlier = [(recording_s(p, pair[0]) - now_s, p, pair) for p in parts for pair in p.pairs]
     if earlier := [each for each in earlier if abs(each[0]) > SAME_EVENT_S]:
         apart_s, part, pair = max(earlier, key=lambda each: abs(each[0]))
         scale = (pair[1] - instant_s) / apart_s
-        kept.append((part, pair))
+        pairs.append((part, pair))
     drift_ppm = first.drift_ppm + (scale - 1) * _stretch(first) * 1e6
     if earlier and not abs(drift_ppm) <= _most_ppm(first):
         raise ReachmarkError(
@@ -129,14 +129,14 @@ def add_pair(
         )
     retimed = _retimed(parts, instant_s + (first.offset_s - now_s) * scale, drift_ppm)
     paired = [
-        replace(new, pairs=tuple(sorted(pair for part, pair in kept if part is old)))
+        replace(new, pairs=tuple(sorted(pair for part, pair in pairs if part is old)))
         for old, new in zip(parts, retimed, strict=True)
     ]
     return _edit(contents, subject, paired, move_labels)
 
 
 def forget_pairs(contents: Contents, subject: SyncTarget) -> Edit:
-    """The sync stays as it is, and the next pair is a first one."""
+    """Drop the stored pairs and keep the sync, so that the next pair counts as the first."""
     parts = [replace(part, pairs=()) for part in subject.parts(contents.recording)]
     description = f"Forgot the sync pairs of {subject.name(contents.recording)}"
     return replace(_edit(contents, subject, parts, False), description=description)
@@ -148,7 +148,7 @@ def moves(contents: Contents, subject: SyncTarget, edit: Edit) -> bool:
 
 
 def labels_from(contents: Contents, subject: SyncTarget) -> list[Label]:
-    """Those judged from that camera; or, on a sensor's own tracks, from no camera. Never faults."""
+    """The labels made from this camera, or from this sensor's signals alone. Never faults."""
     labels = [label for label in contents.labels if not faulted_placement(label.track)]
     if isinstance(subject.of, str):
         own = {t for t in contents.labels.lanes if contents.track(t).placement == subject.of}
@@ -172,7 +172,7 @@ def _most_ppm(part: ClipOrSensor) -> int:
 def _retimed(
     parts: Sequence[ClipOrSensor], offset_s: float, drift_ppm: float
 ) -> list[ClipOrSensor]:
-    """Pairs no longer hold once the sync has been set in another way."""
+    """Give the parts a new offset and drift, and drop their pairs, which no longer hold."""
     first, offset_s = parts[0], checked_offset(offset_s)
     scale = (1 + drift_ppm / 1e6) / _stretch(first)
     return [
@@ -187,6 +187,7 @@ def _retimed(
 
 
 def _home(contents: Contents, subject: SyncTarget, label: Label) -> ClipOrSensor:
+    """The sensor, or the camera's clip, whose clock a label follows."""
     if isinstance(subject.of, str):
         return contents.recording.sensor(subject.of)
     camera = contents.recording.camera(subject.of)
@@ -257,7 +258,7 @@ def _edit(
 
 
 def _moved_records(contents: Contents, old: WornSensor, new: WornSensor) -> Records:
-    """Proposals that rest on one sensor alone, and have moved with it, are as good as before."""
+    """Update the detection records of proposals that moved with their only sensor."""
 
     def moved_us(time_us: int) -> int:
         return to_us(recording_s(new, mark_at(old, to_s(time_us)).own_s))

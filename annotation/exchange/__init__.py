@@ -1,4 +1,4 @@
-"""Labels to and from other programs' files: one file per format, listed in `catalogue`.
+"""Labels to and from other programs' files: one module per format, listed in `catalogue`.
 
-May import `core` and the modules directly in `annotation`.
+May import `annotation.live` and the layers below it.
 """

@@ -32,7 +32,7 @@ def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
 
 
 def read(path: Path, text: str) -> LabelFile | None:
-    """None for a text of another kind."""
+    """Read an Audacity label track, or return None if the text is not one."""
     rows = [
         (number, [cell.strip() for cell in line.rstrip().split("\t", 3)])
         for number, line in enumerate(re.split(LINE_END, text), 1)
@@ -44,7 +44,7 @@ def read(path: Path, text: str) -> LabelFile | None:
         if len(cells) == 2 and not looks_numeric(cells[1]):  # a point may have one time only
             cells.insert(1, cells[0])
         cells.append("")
-    # Audacity parts no thousands, and writes the decimal mark of its language.
+    # Audacity writes no thousands separator, and uses the decimal mark of its language.
     times = [[cell.replace(",", ".") for cell in cells[:2]] for _, cells in rows]
     style, labels = number_style(times, "\t"), []
     for (line, cells), (start, end) in zip(rows, times, strict=True):

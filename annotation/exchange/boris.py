@@ -1,4 +1,4 @@
-"""BORIS projects, and what they share with its tables: events that pair into labels."""
+"""Reading BORIS projects, and pairing start and stop events into labels for its tables too."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -45,7 +45,7 @@ def read_project(path: Path, project: Mapping[str, Any]) -> LabelFile:
 
 
 def together(path: Path, format: str, parts: Mapping[str, LabelFile]) -> LabelFile:
-    """A file of observations, which counts them all."""
+    """Combine observations into one LabelFile, which keeps each and counts the labels of all."""
     return LabelFile.of(
         path,
         format,
@@ -59,7 +59,7 @@ def together(path: Path, format: str, parts: Mapping[str, LabelFile]) -> LabelFi
 def paired(
     path: Path, format: str, name: str, events: Iterable[BorisEvent], notes: Sequence[str] = ()
 ) -> LabelFile:
-    """One observation. Starts and stops pair by subject, behaviour and modifiers."""
+    """Turn one observation's events into labels, pairing by subject, behaviour and modifiers."""
     whole: list[BorisEvent] = []
     opened: dict[tuple[str, ...], BorisEvent] = {}
     lone = []
@@ -86,7 +86,7 @@ def paired(
     labels, tiers = [], {}
     for event in whole:
         subject = event.subject if event.subject in subjects else ""
-        # A lone participant's `walking` is ours; two people's must not be mixed.
+        # With one subject, `walking` goes to the built-in track. Several must not be mixed.
         is_plain = not subject or (len(subjects) == 1 and not built_in_track(subject))
         track = (is_plain and built_in_track(event.behaviour)) or subject or event.behaviour
         tier = ": ".join(filter(None, [subject, event.behaviour]))
@@ -121,7 +121,7 @@ def _observation(
 
 
 def _media(observation: Mapping[str, Any], offset_us: int) -> Iterator[Media]:
-    """Each player shows its files end to end, and BORIS adds the offset to the time it stores."""
+    """Place an observation's videos: each player's files end to end, after its time offset."""
     info = observation.get("media_info") or {}
     for player, files in sorted(dict(observation.get("file") or {}).items()):
         start_us: int | None = offset_us + _us(info.get("offset", {}).get(player, 0))

@@ -65,7 +65,7 @@ def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
 
 
 def read(path: Path, table: TextTable) -> LabelFile | None:
-    """None for a table of another kind."""
+    """Read one of BORIS's tables, or return None if the table is not one."""
     header = list(map(spelling, table.header))
     if (format := _format(set(header))) is None:
         return None
@@ -124,7 +124,7 @@ def _event(path: Path, line: int, cells: Cells, style: NumberStyle, format: str)
 
 
 def _stops_first(events: list[BorisEvent]) -> list[BorisEvent]:
-    """Where one label ends as the next begins, whichever way the rows were sorted."""
+    """Order simultaneous events so that one label stops before the next one starts."""
     ordered: list[BorisEvent] = []
     open_keys = set()
     instants = defaultdict(list)
@@ -159,7 +159,7 @@ def _with_media(
 
 
 def _by_subject(file: LabelFile) -> LabelFile:
-    """In the table that Reachmark writes, a subject is a track whatever its behaviour is called."""
+    """Make each subject a track, as in the BORIS table that Reachmark itself writes."""
 
     def restored(label: Label) -> Label:
         value = "" if label.value == NO_VALUE else label.value

@@ -59,7 +59,7 @@ def read_labels(path: Path) -> LabelFile:
 
 
 def _text(path: Path) -> tuple[str | None, str]:
-    """The encoding, and the text. A workbook has neither."""
+    """Return a file's encoding and its text; for a workbook, None and an empty text."""
     data = all_bytes(path)
     encoding = encoding_of(data)
     return encoding, decoded(data, encoding) if encoding else ""

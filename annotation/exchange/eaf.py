@@ -123,7 +123,7 @@ def _us(milliseconds: str) -> int:
 
 
 def _as_written(label: Label, details: Mapping[str, Any]) -> Label | None:
-    """With what Reachmark knew of it, unless someone has since moved or renamed it in ELAN."""
+    """Restore the details that Reachmark saved with a label; None if it was edited in ELAN."""
 
     def is_same(shown: str, exact: str) -> bool:
         return shown.split() == legible(exact).split()
@@ -184,7 +184,7 @@ def _in_order(siblings: list[Element]) -> list[str]:
 
 
 def _slot_times(root: Element) -> dict[str, int]:
-    """A slot with no time is spread evenly between the timed ones before and after on its tier."""
+    """Each slot's time. Untimed slots are spread evenly between timed ones on their tier."""
     times = {
         slot.attrib["TIME_SLOT_ID"]: _us(value)
         for slot in root.iterfind("TIME_ORDER/TIME_SLOT")

@@ -35,7 +35,7 @@ _DOCUMENT = {
 
 
 def legible(text: str) -> str:
-    """Without the characters that XML cannot hold."""
+    """Replace the characters that XML cannot hold."""
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
 
 
@@ -89,13 +89,13 @@ def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
 def _from_zero(labels: Sequence[Label], zero_ms: int, outlet: WriterContext) -> list[Label]:
     zero_us = zero_ms * 1000
     moved = [x._replace(start_us=x.start_us - zero_us, end_us=x.end_us - zero_us) for x in labels]
-    kept = [label for label in moved if label.end_us > 0]
+    visible = [label for label in moved if label.end_us > 0]
     if early := sum(to_ms(label.start_us) < 0 for label in moved):
         outlet.warn(
-            f"{early} label(s) start before the camera does: {len(moved) - len(kept)} were left "
+            f"{early} label(s) start before the camera does: {len(moved) - len(visible)} were left "
             "out, and any others start with its first frame."
         )
-    return [label._replace(start_us=max(label.start_us, 0)) for label in kept]
+    return [label._replace(start_us=max(label.start_us, 0)) for label in visible]
 
 
 def _link_videos(header: Element, outlet: WriterContext, zero_ms: int) -> None:

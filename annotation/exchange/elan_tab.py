@@ -59,7 +59,7 @@ class _Times(NamedTuple):
 
 
 def read(path: Path, text: str) -> LabelFile | None:
-    """None for a text of another kind."""
+    """Read ELAN's tab-delimited export, or return None if the text is not one."""
     separator = "\t" if "\t" in text else max(",;", key=text.count)
     rows, media = [], []
     for row in held(path, split_rows(text, separator)):
@@ -113,7 +113,7 @@ def _is_header(cells: Sequence[str]) -> bool:
 def _labels(
     path: Path, names: Sequence[str], rows: list[TextRow], times: _Times
 ) -> Iterator[Label]:
-    """Each one's id is its line."""
+    """Yield the rows' labels, each with its line number as its id."""
     lower = [name.lower() for name in names]
     tiers = [p for p in range(times.after, len(names)) if lower[p] not in _NOT_TIERS]
     is_column_per_tier = bool(tiers) and "tier" not in lower and not times.first
@@ -131,10 +131,12 @@ def _labels(
 
 
 def _span(path: Path, row: TextRow, times: _Times) -> tuple[int, int]:
-    given = {role: _us(path, row, column) for role, column in times.columns.items()}
-    if "begin" not in given:
-        return given["end"] - given["duration"], given["end"]
-    return given["begin"], given["end"] if "end" in given else given["begin"] + given["duration"]
+    stated = {role: _us(path, row, column) for role, column in times.columns.items()}
+    if "begin" not in stated:
+        return stated["end"] - stated["duration"], stated["end"]
+    return stated["begin"], stated["end"] if "end" in stated else stated["begin"] + stated[
+        "duration"
+    ]
 
 
 def _us(path: Path, row: TextRow, column: _Column) -> int:
@@ -187,7 +189,7 @@ def _best(columns: Sequence[_Column]) -> _Column:
 
 
 def _found_times(path: Path, rows: list[TextRow], width: int) -> _Times | None:
-    """With no header: the widest run of columns that repeats its notations, and adds up."""
+    """Find the time columns with no header: the widest run that repeats notations and adds up."""
     kinds = [_notation(rows, place) for place in range(width)] if width <= 20 else []
     for size, parts in sorted(
         ((size, parts) for size in range(1, 5) for parts in (2, 3)), key=lambda x: -x[0] * x[1]

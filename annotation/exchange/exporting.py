@@ -1,4 +1,4 @@
-"""A Review's labels as another program's file."""
+"""Writing a Review's labels in another program's format."""
 
 from collections.abc import Callable, Collection
 from pathlib import Path
@@ -20,7 +20,7 @@ def label_text(
     warn: Callable[[str], None],
     folder: Path | None = None,
 ) -> str:
-    """With `camera`, an .eaf starts at that camera's first frame."""
+    """Return the file's text. With `camera`, an .eaf starts at that camera's first frame."""
     contents = review.refresh()
     cameras, zero_us = list(contents.recording.cameras), None
     if camera is not None:

@@ -29,7 +29,7 @@ MOST_TRACKS = 500
 
 @dataclass(frozen=True)
 class LabelImportChoices:
-    """What a person says about a file."""
+    """A person's choices on how to import a file."""
 
     observation: str | None = None
     # From a tier, or BORIS's behaviour or subject, to a track; None skips it.
@@ -39,6 +39,8 @@ class LabelImportChoices:
 
 
 class EventOutcome(NamedTuple):
+    """What an import does with one event of the file."""
+
     tier: str
     label: Label  # in Recording time, on the track where it ends up
     result: str
@@ -48,10 +50,10 @@ class EventOutcome(NamedTuple):
 class LabelImportPlan:
     edit: Edit
     notes: Sequence[str]
-    fates: Sequence[EventOutcome]  # one for each event of the file, in order of time
+    outcomes: Sequence[EventOutcome]  # one for each event of the file, in order of time
 
     def rows(self) -> Iterator[tuple[object, ...]]:
-        for tier, x, result in self.fates:
+        for tier, x, result in self.outcomes:
             yield tier, x.track, to_s(x.start_us), to_s(x.end_us), x.value, result, x.note
 
 
@@ -76,26 +78,26 @@ def plan(
     rater: str | None,
     choices: LabelImportChoices,
 ) -> LabelImportPlan:
-    """`track` takes every tier that is not mapped; `rater` is for labels that name none."""
+    """Work out an import. `track` takes every unmapped tier, and `rater` labels that name none."""
     file = file.observation(choices.observation)
     notes, events = list(file.warnings), file.labels + file.points
     targets = _spelt_alike(_targets(file, track, choices.tiers), contents.track_names)
     point_us = _point_us(choices.points_s)
     timed = retimed(contents.recording, file, events, choices.clock, notes.append)
     # Until they are placed, the labels carry their number in the file as their id.
-    fates: dict[int, tuple[Label, str]] = {}
+    outcomes: dict[int, tuple[Label, str]] = {}
     labels = []
     for number, label in enumerate(timed):
         if (target := targets[label.track]) is None:
-            fates[number] = label._replace(track=""), "skipped"
+            outcomes[number] = label._replace(track=""), "skipped"
             continue
         label = _completed(contents, file, label, target, rater or "")
         if label.duration_us or point_us:
             end_us = label.end_us if label.duration_us else label.start_us + point_us
             labels.append(label._replace(end_us=end_us, id=number))
         else:
-            fates[number] = label, "left out: no length"
-    if points := [label for label, _ in fates.values() if label.track]:
+            outcomes[number] = label, "left out: no length"
+    if points := [label for label, _ in outcomes.values() if label.track]:
         times = ", ".join(f"{to_s(point.start_us):g}" for point in points[:5])
         notes.append(
             f"`{file.name}` has {len(points)} event(s) with no length, which were left out "
@@ -109,8 +111,8 @@ def plan(
         notes.append(
             f"{len(labels) - len(new)} label(s) of `{file.name}` were in the Review already."
         )
-    fates |= {label.id: (label, "left out: there already") for label in labels}
-    fates |= {label.id: (label, "added as rejected") for label in new}
+    outcomes |= {label.id: (label, "left out: there already") for label in labels}
+    outcomes |= {label.id: (label, "added as rejected") for label in new}
 
     draft = Draft(contents)
     draft.set_aside(label._replace(id=NEW) for label in new if label.state == REJECTED)
@@ -119,13 +121,17 @@ def plan(
     edit = draft.edit(f"Imported {counted(len(new), 'label')} from {file.name}")
     gone = {name: LabelArray.of(group) for name, group in by_track(edit.removed).items()}
     for label in placed:
-        fates[label.id] = label, _result(contents, label, fates[label.id][0].track, gone)
-    told = (EventOutcome(events[number].track, *fate) for number, fate in sorted(fates.items()))
-    return LabelImportPlan(edit, notes, sorted(told, key=lambda fate: fate.label.start_us))
+        outcomes[label.id] = label, _result(contents, label, outcomes[label.id][0].track, gone)
+    listed_outcomes = (
+        EventOutcome(events[number].track, *outcome) for number, outcome in sorted(outcomes.items())
+    )
+    return LabelImportPlan(
+        edit, notes, sorted(listed_outcomes, key=lambda outcome: outcome.label.start_us)
+    )
 
 
 def require_few_tracks(name: str, labels: list[Label]) -> None:
-    """Each track counts as often as its labels lie on top of one another."""
+    """Refuse a file that needs too many tracks, counting those for labels that overlap."""
     tracks, count = by_track(labels), 0
     for own in tracks.values():
         spans = np.array([x[1:3] for x in own if x.state != REJECTED] or [(0, 1)])
@@ -142,8 +148,8 @@ def require_few_tracks(name: str, labels: list[Label]) -> None:
 def spread(
     labels: list[Label], track: str, taken: dict[str, Intervals], warn: Callable[[str], None]
 ) -> list[Label]:
-    """Onto `track` where there is room, and else onto `track_2`, `track_3` and so on."""
-    # Accepted labels get the room first.
+    """Put labels on `track` where they fit, and the rest on `track_2`, `track_3` and so on."""
+    # Accepted labels are placed first.
     waiting = sorted(labels, key=lambda label: (label.state != ACCEPTED, label.start_us))
     placed: list[Label] = []
     number = 1
@@ -180,7 +186,7 @@ def _targets(
 
 
 def _spelt_alike(targets: Mapping[str, str | None], known: Sequence[str]) -> dict[str, str | None]:
-    """macOS may store `é` as two characters, which must not make a second track."""
+    """Match targets to known tracks in Unicode, since macOS may store `é` as two characters."""
     tracks = {normalize("NFC", name): name for name in known}
     return {
         tier: track and tracks.setdefault(normalize("NFC", track), track)
@@ -202,7 +208,7 @@ def _completed(contents: Contents, file: LabelFile, label: Label, track: str, ra
         )
     spec, value = contents.track(checked_name(track)), label.value
     behaviour = file.tier(label.track).behaviour
-    if built_in_track(behaviour) == spec.name:  # of `posture: sitting`, the track says the half
+    if built_in_track(behaviour) == spec.name:  # `posture: sitting` has the value `sitting`
         value = value.removeprefix(behaviour).removeprefix(": ")
     return label._replace(
         track=spec.name,
@@ -228,13 +234,13 @@ def _check_times(
 
 
 def _check_postures(
-    file: LabelFile, labels: list[Label], given: Sequence[Label], warn: Callable[[str], None]
+    file: LabelFile, labels: list[Label], as_read: Sequence[Label], warn: Callable[[str], None]
 ) -> None:
-    """The metrics read a posture's value, so a missing or unknown one must not pass unseen."""
+    """Warn of postures with a missing or unknown value, since the metrics read that value."""
     spec = BUILT_IN["posture"]
     postures = [label for label in labels if label.track == spec.name]
     remedy = f"The values are: {', '.join(spec.values)}."
-    if bare := sum(not given[label.id].value for label in postures):
+    if bare := sum(not as_read[label.id].value for label in postures):
         warn(
             f"{bare} posture label(s) of `{file.name}` have no value, and were taken as "
             f"`{spec.usual_value}`. {remedy}"
@@ -247,7 +253,7 @@ def _check_postures(
 
 
 def _new(contents: Contents, labels: list[Label]) -> list[Label]:
-    """A label is there already if it adds nothing; some formats round times and drop words."""
+    """Drop the labels that the Review has already, allowing for formats that round or omit."""
 
     def essence(label: Label, track: str) -> tuple[object, ...]:
         return track, span_ms(label), one_line(label.value), label.state
@@ -281,9 +287,9 @@ def _placed(contents: Contents, labels: list[Label], warn: Callable[[str], None]
 def _result(contents: Contents, label: Label, wanted: str, gone: Mapping[str, LabelArray]) -> str:
     if label.track != wanted:
         return f"overflows from {wanted}"
-    if (row := gone.get(label.track)) is not None and (
-        count := int(row.starts.searchsorted(label.end_us))
-        - int(row.ends.searchsorted(label.start_us, "right"))
+    if (removed := gone.get(label.track)) is not None and (
+        count := int(removed.starts.searchsorted(label.end_us))
+        - int(removed.ends.searchsorted(label.start_us, "right"))
     ):
         verb = "trims" if contents.track(label.track).is_stretch else "replaces"
         return f"{verb} {counted(count, 'proposal')}"

@@ -1,4 +1,4 @@
-"""What every label reader gives, and what every writer is given."""
+"""What all label readers and writers share: the file as read, a writer's context, and times."""
 
 import json
 import re
@@ -91,7 +91,7 @@ class LabelFile:
         )
 
     def summary(self) -> dict[str, object]:
-        """What `inspect --json` prints."""
+        """The facts that `inspect --json` prints."""
         tracks = {self.tier(name).subject for name in self.tier_names}
         facts: dict[str, object] = {
             "format": self.format,
@@ -115,7 +115,7 @@ class LinkedVideo(NamedTuple):
 
 @dataclass(frozen=True)
 class WriterContext:
-    """What a writer may know beside the labels."""
+    """What a writer may need besides the labels."""
 
     videos: Sequence[LinkedVideo] = ()
     folder: Path | None = None  # where the file will lie
@@ -124,7 +124,7 @@ class WriterContext:
 
 
 def json_in(text: str) -> Any:
-    """Raises ValueError also for half a character, which JSON can spell and no Review can hold."""
+    """Parse JSON. Also raises ValueError for a lone surrogate, which no Review can store."""
     data = json.loads(text)
     if re.search(r"\\u[dD][89a-fA-F]", text):
         json.dumps(data, ensure_ascii=False).encode()
@@ -138,7 +138,7 @@ def built_in_track(text: str) -> str:
 
 
 def tiers_by_text(labels: Sequence[Label]) -> tuple[list[Label], dict[str, Tier]]:
-    """For a format with no tracks: a tier for each text, unless the texts are free prose."""
+    """Give each distinct text a tier, for a format with no tracks, unless they are free prose."""
     texts = {label.value for label in labels}
     if len(texts) > _MOST_TEXT_TIERS:
         texts = set(filter(built_in_track, texts))
@@ -147,7 +147,7 @@ def tiers_by_text(labels: Sequence[Label]) -> tuple[list[Label], dict[str, Tier]
 
 
 def time_us(cell: str, style: NumberStyle) -> int:
-    """From seconds, `hh:mm:ss.mmm` or `mm:ss.mmm`. Raises ValueError."""
+    """Parse seconds, `hh:mm:ss.mmm` or `mm:ss.mmm`. Raises ValueError."""
     if clock := CLOCK.fullmatch(cell.strip()):
         parts = [float(part.replace(",", ".")) for part in clock.groups()[1:] if part]
         seconds = sum(part * 60**power for power, part in enumerate(reversed(parts)))
@@ -158,7 +158,7 @@ def time_us(cell: str, style: NumberStyle) -> int:
 
 
 def bounded_us(seconds: float) -> int:
-    """Raises ValueError for what no Recording could hold."""
+    """Convert seconds to microseconds. Raises ValueError for a time beyond any Recording."""
     if not abs(seconds) <= _LONGEST_S:
         raise ValueError(f"{seconds} is not a time")
     return to_us(seconds)
@@ -169,7 +169,7 @@ def to_ms(microseconds: int) -> int:
 
 
 def span_ms(label: Label) -> tuple[int, int]:
-    """At least a millisecond long, or it would come back as a point."""
+    """A label's edges in milliseconds, at least 1 ms apart so that it is not read as a point."""
     start_ms = to_ms(label.start_us)
     return start_ms, max(to_ms(label.end_us), start_ms + 1)
 

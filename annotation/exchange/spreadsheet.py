@@ -1,4 +1,4 @@
-"""Tab- and comma-separated text in which users' words stay words, also in a spreadsheet."""
+"""Writing tab- and comma-separated text so that no spreadsheet runs a user's text as a formula."""
 
 import math
 import re
@@ -45,7 +45,7 @@ def _cell(value: object, needs_quotes: re.Pattern[str] = _NEEDS_QUOTES) -> str:
 
 
 def one_line(text: str) -> str:
-    """For formats in which a tab or a line break would end the cell."""
+    """Replace tabs and line breaks with blanks, for formats in which they would end the cell."""
     return re.sub(r"[\x00-\x1f\x85\u2028\u2029]+", " ", text).strip()
 
 

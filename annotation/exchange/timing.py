@@ -1,4 +1,4 @@
-"""From the times in a label file to the Recording's."""
+"""Converting the times in a label file to the Recording's, by a camera's clock if need be."""
 
 from collections.abc import Callable, Sequence
 from itertools import accumulate
@@ -23,23 +23,23 @@ def retimed(
     clock: Clock,
     warn: Callable[[str], None],
 ) -> list[Label]:
-    """`labels` are the file's own. Those that were timed by a camera remember it."""
+    """Move a file's labels to Recording time. Those timed by a camera get that camera's id."""
     if isinstance(clock, str) and clock != SENSORS:
         raise ReachmarkError(f"`{clock}` is no clock. Give a camera's number, or `{SENSORS}`.")
     camera = recording.camera(clock) if isinstance(clock, int) else None
     # What Reachmark wrote is on the sensors' clock, wherever the video has been moved since.
-    kept = file.unedited if clock is None else frozenset()
-    if clock is None and not kept.issuperset(labels):
+    unedited = file.unedited if clock is None else frozenset()
+    if clock is None and not unedited.issuperset(labels):
         camera = _implied(recording, file, warn)
     pieces = _pieces(file, camera) if camera else []
 
     def moved(label: Label) -> Label:
-        if camera is None or label in kept:
+        if camera is None or label in unedited:
             span = label.start_us + file.zero_us, label.end_us + file.zero_us
             return label._replace(start_us=span[0], end_us=span[1])
         start_us = _recording_us(pieces, label.start_us, label.start_us)
         end_us = _recording_us(pieces, label.end_us, max(label.end_us - 1, label.start_us))
-        if kept:  # so that one drawn up to an unedited neighbour does not overlap it
+        if unedited:  # so that one drawn up to an unedited neighbour does not overlap it
             start_us, end_us = to_ms(start_us) * 1000, to_ms(end_us) * 1000
         if end_us <= start_us:
             end_us = start_us + label.duration_us
@@ -84,7 +84,7 @@ def _shows(media: Media, clip: Clip) -> bool:
 
 
 def _pieces(file: LabelFile, camera: Camera) -> Pieces:
-    """Where the file places the camera's clips, or else all of them end to end."""
+    """Each clip with its start in the file's time: as the file states, or else end to end."""
     named = [
         (media.start_us, clip)
         for media in file.media

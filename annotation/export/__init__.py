@@ -1,4 +1,4 @@
 """Curated datasets: `options` make a `plan`, which `preview` describes and `dataset` writes.
 
-May import `core` and the rest of `annotation`.
+May import `annotation.results`, `annotation.to_check` and the layers below them.
 """

@@ -30,7 +30,7 @@ def motion_name(plan: ExportPlan, placement: str) -> str:
 
 
 def sidecars(plan: ExportPlan) -> dict[str, Iterable[str] | dict[str, object]]:
-    """By name, the lines or the JSON of every BIDS file but the samples."""
+    """Every BIDS file but the samples, by name: its lines of text, or a dict for JSON."""
     recording, entities = plan.recording, _entities(plan)
     placements = [name for name in plan.sensors if plan.rows(name)]
     start = recording.clock.local(plan.first * plan.step_us) if recording.start else None
@@ -73,7 +73,7 @@ def sidecars(plan: ExportPlan) -> dict[str, Iterable[str] | dict[str, object]]:
 def write_motion(
     path: Path, plan: ExportPlan, table: LargeTable, pieces: Iterator[pa.Table]
 ) -> None:
-    """With no header: the channels file names the columns."""
+    """Write one sensor's samples. There is no header: the channels file names the columns."""
     options = pyarrow.csv.WriteOptions(include_header=False, delimiter="\t", quoting_style="none")
     signals = [name for name in table.schema.names if name in SIGNAL_COLUMNS]
     with path.open("wb") as file:

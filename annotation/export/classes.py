@@ -1,4 +1,4 @@
-"""A track as a class for every instant, in which "nobody looked" is not "nothing happened"."""
+"""A track as a class for every instant, which tells unchecked time from time with no label."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ CLASS_TYPE = pa.dictionary(pa.int32(), pa.string())
 
 @dataclass(frozen=True)
 class TrackClasses:
-    """A class's code is its place in `names`, which begin with the reserved two."""
+    """A track's classes. A class's code is its index in `names`, which start with `RESERVED`."""
 
     names: tuple[str, ...]
     times: tuple[Intervals, ...]  # of each class but the first, which has the rest
@@ -33,7 +33,7 @@ class TrackClasses:
         return cls((*RESERVED, *values), (empty, *values.values()))
 
     def at(self, times_us: IntArray) -> pa.Array:
-        """`times_us` must rise."""
+        """The class at each of `times_us`, which must be in rising order."""
         codes = np.zeros(len(times_us), np.int32)
         for code, time in enumerate(self.times if len(times_us) else (), 1):
             if near := time.clipped(times_us[0], times_us[-1] + 1):
@@ -58,9 +58,9 @@ class TrackClasses:
         return pa.DictionaryArray.from_arrays(codes, pa.array(self.names))
 
 
-def _by_value(row: LabelArray, track: str) -> dict[str, Intervals]:
+def _by_value(labels: LabelArray, track: str) -> dict[str, Intervals]:
     groups = defaultdict(list)
-    for label in row:
+    for label in labels:
         name = label.value or track
         groups[ESCAPE + name if name in RESERVED or name.startswith(ESCAPE) else name].append(label)
     return {name: time_of(groups[name]) for name in sorted(groups)}

@@ -30,12 +30,12 @@ class LabelClip(NamedTuple):
 
     @property
     def about_bytes(self) -> int:
-        """At the bit rate of the camera's own files."""
+        """Estimate the clip's size from the bit rate of the camera's own files."""
         return round(sum(to_s(b - a) * c.source.size / c.length_s for a, b, c in self.parts))
 
 
 def cuts(plan: ExportPlan) -> list[LabelClip]:
-    """Of a label, only what lies within the time range."""
+    """Plan a clip for each label and camera, cut to the export's time range."""
     found = []
     for number, camera in enumerate(plan.recording.cameras if plan.options.clips else (), 1):
         shown, later = [], NEVER
@@ -58,7 +58,7 @@ def cuts(plan: ExportPlan) -> list[LabelClip]:
 def write_clips(
     review: LiveReview, wanted: Sequence[LabelClip], folder: Path, progress: Progress
 ) -> Iterator[str]:
-    """Gives the lines of the table that lists them."""
+    """Write the clips. Returns the lines of the table that lists them."""
     from core.video.cutting import Shot, write_cut
 
     used = dict.fromkeys(clip.source for cut in wanted for *_, clip in cut.parts)

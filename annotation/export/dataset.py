@@ -33,7 +33,7 @@ _HASHED_BYTES = 2**24
 def export(
     review: LiveReview, folder: Path, options: ExportOptions, progress: Progress = SILENT
 ) -> None:
-    """Of the Review as it is now; edits made meanwhile are not in it."""
+    """Export the Review as it is now. Edits that are made meanwhile are not in it."""
     with whole_folder(folder) as scratch:
         plan = plan_of(review, options, progress.part(0, 0.05))
         write_plan(review, plan, scratch, progress.part(0.05, 1))
@@ -42,7 +42,7 @@ def export(
 def write_plan(
     review: LiveReview, plan: ExportPlan, folder: Path, progress: Progress = SILENT
 ) -> None:
-    """Into a new or empty folder, which the caller removes if this fails."""
+    """Write a plan's files into an empty folder, which the caller removes if this fails."""
     foreseen, extras = preview(plan), folder / extras_folder(plan)
     metrics = flat_metrics(review, plan.scope, plan.contents, progress.part(0, 0.15))
     doubts = to_check(review, plan.contents, progress.part(0.15, 0.2))
@@ -84,7 +84,7 @@ def _write_table(folder: Path, plan: ExportPlan, table: LargeTable, progress: Pr
 
 
 def _write(path: Path, held: Iterable[str] | dict[str, object]) -> None:
-    """Lines as they are, and a dictionary as JSON."""
+    """Write lines as they are, or a dictionary as JSON."""
     path.parent.mkdir(parents=True, exist_ok=True)
     if isinstance(held, dict):
         held = [json.dumps(held, indent=1, allow_nan=False), "\n"]

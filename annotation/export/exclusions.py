@@ -20,42 +20,44 @@ class Stretch(NamedTuple):
 
 
 def summary(plan: ExportPlan) -> list[str]:
-    """A sentence for each thing."""
-    contents, options, said = plan.contents, plan.options, []
+    """A sentence for each thing that the export leaves out or has repaired."""
+    contents, options, sentences = plan.contents, plan.options, []
     if sensors := [name for name in contents.recording.placements if name not in plan.sensors]:
-        said.append(f"Sensors left out: {', '.join(map(spoken, sensors))}.")
+        sentences.append(f"Sensors left out: {', '.join(map(spoken, sensors))}.")
     if tracks := [name for name in contents.track_names if name not in plan.tracks]:
-        said.append(f"Tracks left out: {', '.join(tracks)}.")
+        sentences.append(f"Tracks left out: {', '.join(tracks)}.")
     start_us, end_us = plan.span_us
     if (start_us, end_us) != (0, contents.recording.duration_us):
-        said.append(f"Time outside {to_s(start_us):.3f} to {to_s(end_us):.3f} s is left out.")
+        sentences.append(f"Time outside {to_s(start_us):.3f} to {to_s(end_us):.3f} s is left out.")
     lanes = [contents.labels[track] for track in plan.tracks]
     proposed = sum(
         int((~contents.labels[track].live.overlapping(*plan.span_us).accepted).sum())
         for track in filter(plan.scope.leaves_out_proposals, plan.tracks)
     )
     if options.accepted_only:
-        said.append(
+        sentences.append(
             f"Undecided proposals left out: {proposed:,}. Proposed faults count as valid, and "
             "proposed sleep as awake."
         )
     elif options.accepted_movements:
-        said.append(f"Undecided P2P movements and reaches left out: {proposed:,}.")
+        sentences.append(f"Undecided P2P movements and reaches left out: {proposed:,}.")
     if rejected := sum(len(lane.rejected.overlapping(*plan.span_us)) for lane in lanes):
-        said.append(f"Rejected labels left out: {rejected:,}.")
+        sentences.append(f"Rejected labels left out: {rejected:,}.")
     for name in plan.sensors:
         sensor = spoken(name).capitalize()
         if invalid := plan.time(name) - plan.valid(name):
-            fate = FAULTY_CHOICES[options.faulty]
-            said.append(f"{sensor}: {duration_text(invalid.total_s)} faulty or missing, {fate}.")
+            treatment = FAULTY_CHOICES[options.faulty]
+            sentences.append(
+                f"{sensor}: {duration_text(invalid.total_s)} faulty or missing, {treatment}."
+            )
         if repaired := plan.time(name) & contents.fault_state.repaired(name):
-            said.append(f"{sensor}: {duration_text(repaired.total_s)} repaired.")
+            sentences.append(f"{sensor}: {duration_text(repaired.total_s)} repaired.")
     if options.anonymous:
-        said.append(
+        sentences.append(
             "Dates, names, paths and notes are removed. The names of tracks and the values of "
             "labels stay, so check that they name nobody."
         )
-    return said
+    return sentences
 
 
 def stretches(plan: ExportPlan) -> list[Stretch]:

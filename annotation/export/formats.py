@@ -1,4 +1,4 @@
-"""How a large table is written in each format."""
+"""Writing a large table as Parquet, CSV or MATLAB's format 5."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -52,6 +52,7 @@ def _as_text(column: pa.ChunkedArray) -> pa.Array:
 
 
 def _matlab(path: Path, schema: pa.Schema, pieces: Iterator[pa.Table]) -> None:
+    """Write a column vector per column, in parts: a variable must stay under 2 GB, in memory."""
     held, parts = schema.empty_table(), list[Path]()
 
     def save(table: pa.Table) -> None:

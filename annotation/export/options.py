@@ -50,13 +50,13 @@ class ExportOptions:
 
     @classmethod
     def of(cls, format: str, choices: ExportChoices) -> "ExportOptions":
-        given: dict[str, Any] = dict(choices)
-        for key, value in given.items():
+        options: dict[str, Any] = dict(choices)
+        for key, value in options.items():
             if key in ("sensors", "tracks") and value is not None:
-                given[key] = (value,) if isinstance(value, str) else tuple(value)
+                options[key] = (value,) if isinstance(value, str) else tuple(value)
             elif key.endswith("_s") and value is not None:
-                given[key] = float(value)  # JSON takes no NumPy number
-        return cls(format, **given)
+                options[key] = float(value)  # JSON takes no NumPy number
+        return cls(format, **options)
 
     def __post_init__(self) -> None:
         if self.format not in FORMATS:

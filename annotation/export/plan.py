@@ -30,14 +30,14 @@ LONGEST = 40  # MATLAB's names end at 63 characters, and these get a prefix and 
 
 @dataclass(frozen=True, eq=False)
 class ExportPlan:
-    """Writers take details from `recording` and text from `labels`, which can be anonymous."""
+    """What an export holds. Writers use `recording` and `labels`, which honour `anonymous`."""
 
     options: ExportOptions
     contents: Contents
     scope: Scope
     sensors: Mapping[str, Sensor]
     tracks: tuple[str, ...]
-    inputs: MetricInputs  # of the metrics, with all of the Review's sensors
+    inputs: MetricInputs  # for the metrics, which use all of the Review's sensors
 
     @cached_property
     def items(self) -> pd.DataFrame:
@@ -54,7 +54,7 @@ class ExportPlan:
 
     @cached_property
     def labels(self) -> list[Label]:
-        """One that reaches into the time range is kept whole."""
+        """The labels to export. One that reaches into the time range is kept whole."""
         start_us, end_us = self.scope.start_us, self.scope.end_us
         labels = [
             label
@@ -74,13 +74,13 @@ class ExportPlan:
 
     @cached_property
     def track_names(self) -> dict[str, str]:
-        """Each track as the names of columns and files spell it."""
+        """Each track's name as it is spelt in the names of columns and files."""
         names = plain_names([*self.contents.track_names, *self.tracks])
         return {track: names[track] for track in self.tracks}
 
     @cached_property
     def classes(self) -> dict[str, TrackClasses]:
-        """By the track's plain name."""
+        """Each track's classes, by its name in `track_names`."""
         return {
             name: TrackClasses.of(self.contents, track, self.scope.leaves_out_proposals(track))
             for track, name in self.track_names.items()
@@ -111,7 +111,7 @@ class ExportPlan:
         return self.time(placement) & self.sensors[placement].usable
 
     def written(self, placement: str) -> Intervals:
-        """The time that has rows."""
+        """The time for which a sensor's table has rows."""
         return self.valid(placement) if self.options.faulty == "cut" else self.time(placement)
 
     def rows(self, placement: str) -> int:
@@ -119,7 +119,7 @@ class ExportPlan:
 
 
 def plan_of(review: LiveReview, options: ExportOptions, progress: Progress = SILENT) -> ExportPlan:
-    """Of the Review as it is now; later edits are not in it."""
+    """Plan an export of the Review as it is now. Later edits are not in it."""
     contents = review.refresh()
     recording = contents.recording
     chosen = [recording.sensor(name).placement for name in options.sensors or recording.placements]
@@ -155,13 +155,13 @@ def plan_of(review: LiveReview, options: ExportOptions, progress: Progress = SIL
 
 
 def plain_name(text: str, separator: str = "_") -> str:
-    """ASCII letters and digits. Where the text has none, a digest of it."""
+    """Reduce a text to ASCII letters and digits for files, MATLAB and BIDS; or else hash it."""
     bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return separator.join(re.findall(r"[A-Za-z0-9]+", bare))[:LONGEST] or _digest(text)
 
 
 def plain_names(texts: Sequence[str]) -> dict[str, str]:
-    """All different, also where letter case does not count."""
+    """Give each text a plain name, all of them different even if letter case is ignored."""
     names = {text: plain_name(text) for text in texts}
     uses = Counter(name.lower() for name in names.values())
     return {

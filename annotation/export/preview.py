@@ -40,7 +40,7 @@ class Preview:
 
 
 def size_text(size_bytes: float) -> str:
-    """To two figures."""
+    """Format a size in kB, MB or GB, to two significant figures."""
     size = float(f"{max(size_bytes, 1000):.2g}")
     unit, scale = next(x for x in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3)) if size >= x[1])
     return f"{size / scale:g} {unit}"
@@ -60,12 +60,12 @@ def table_name(plan: ExportPlan, table: LargeTable) -> str:
 
 
 def written_tables(plan: ExportPlan) -> list[LargeTable]:
-    """BIDS allows no empty file."""
+    """The large tables to write. Empty ones are dropped for BIDS, which allows no empty file."""
     return [table for table in large_tables(plan) if table.rows or plan.options.format != "bids"]
 
 
 def movement_ids(plan: ExportPlan) -> list[int]:
-    """The P2P labels, but for those of a wrist that was left out."""
+    """The ids of the P2P labels to measure: all but those of a wrist that was left out."""
     left_out = set(plan.recording.placements) - set(plan.sensors)
     tracks = [name for name in P2P_TRACKS if plan.contents.track(name).placement not in left_out]
     return [label.id for label in plan.labels if label.track in tracks]

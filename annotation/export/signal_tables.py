@@ -71,7 +71,7 @@ def _angles(body: Body, first: int, last: int) -> pa.Table:
 
 
 def _windows(plan: ExportPlan, length_s: float, step_s: float) -> LargeTable:
-    """Window `k` begins `k` steps after the first sample, if every sensor is valid throughout."""
+    """The table of windows, a step apart from the first sample, in which all sensors are valid."""
     length_us, hop_us = (_whole_samples_us(plan, seconds) for seconds in (length_s, step_s))
     origin_us, valid = plan.first * plan.step_us, reduce(and_, map(plan.valid, plan.sensors))
     firsts = -((origin_us - valid.starts) // hop_us)

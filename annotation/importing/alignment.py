@@ -76,7 +76,7 @@ def align(
 
 
 def _require_plausible(name: str, guess: Guess, offset_s: float) -> None:
-    """A grid costs by its length, and its filter by the rate, however few samples there are."""
+    """Refuse a rate or a length that suggests a wrong clock, and would be costly to resample."""
     remedy = "Check the sensor's clock and the unit of its time column."
     if (guess.rate_hz or 0) > HIGHEST_RATE_HZ:
         raise ReachmarkError(
@@ -93,7 +93,7 @@ def _require_plausible(name: str, guess: Guess, offset_s: float) -> None:
 
 
 def _by_counter(guesses: Sequence[Guess], offsets_s: list[float]) -> list[float] | None:
-    """Finer offsets, where all devices share a counter that agrees with their clocks."""
+    """Refine the offsets if all devices share a counter that agrees with their clocks."""
     counters = [guess.synced_s for guess in guesses if guess.synced_s]
     if len(counters) < max(len(guesses), 2) or len({wrap_s for _, wrap_s in counters}) > 1:
         return None

@@ -1,4 +1,4 @@
-"""What a caller says of a new Review, as answers for the readers and as a Plan."""
+"""Turning the arguments of `new` and `batch` into answers for the readers and a ReviewPlan."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -16,36 +16,38 @@ _QUESTIONS = (
 )
 
 
-def answers_from(preset: PathLike | None, *given: object) -> dict[str, str]:
-    """`given` is in the order of the public functions' arguments, and overrules the preset."""
-    said = {key: str(each) for key, each in zip(_QUESTIONS, given, strict=True) if each is not None}
-    return (presets.load(str(preset)) if preset else {}) | said
+def answers_from(preset: PathLike | None, *values: object) -> dict[str, str]:
+    """Merge a preset with `values`, which are in the order of `_QUESTIONS` and overrule it."""
+    stated = {
+        key: str(each) for key, each in zip(_QUESTIONS, values, strict=True) if each is not None
+    }
+    return (presets.load(str(preset)) if preset else {}) | stated
 
 
 def plan_from(
-    found: FoundFiles, videos: Iterable[Path], axes: Mapping[str, str], said: ReviewPlan
+    found: FoundFiles, videos: Iterable[Path], axes: Mapping[str, str], details: ReviewPlan
 ) -> ReviewPlan:
-    """The files that were found, with the details of `said`, or else of an export's manifest."""
+    """Add the found files to the plan `details`. An export's manifest fills in what it lacks."""
     known = found.described
     every_video = {video.resolve(): video for video in (*videos, *found.videos)}
     return replace(
-        said,
+        details,
         sensors=tuple(
             replace(sensor, forearm_axis=axes.get(sensor.placement or "", sensor.forearm_axis))
             for sensor in found.sensors or found.unplaced
         ),
         videos=tuple(map(PlannedVideo, every_video.values())),
-        participant=said.participant or known.participant,
-        visit=said.visit or known.visit,
-        affected=said.affected or known.affected,
-        timezone=said.timezone or known.timezone,
+        participant=details.participant or known.participant,
+        visit=details.visit or known.visit,
+        affected=details.affected or known.affected,
+        timezone=details.timezone or known.timezone,
         simulated=known.simulated,
         clock_zero=known.clock_zero,
     )
 
 
 def start_from(text: str, *, or_midnight: bool = False) -> datetime:
-    """A date alone is refused, unless it may stand for its midnight."""
+    """Parse a start time. A date alone is refused, or with `or_midnight` taken as midnight."""
     try:
         if or_midnight or not is_bare_date(text):
             return datetime.fromisoformat(text.strip())

@@ -35,7 +35,7 @@ LOWEST_RATE_HZ = 5
 
 
 def create(path: Path, plan: ReviewPlan, progress: Progress = SILENT) -> list[str]:
-    """Gives a sentence for each thing that was guessed or mended."""
+    """Write a new Review. Returns a sentence for each thing that was guessed or mended."""
     store.refuse_existing(path)
     checked_side(plan.affected)
     films = by_camera(plan.videos)
@@ -77,7 +77,7 @@ def create(path: Path, plan: ReviewPlan, progress: Progress = SILENT) -> list[st
 
 
 def guess_of(sensors: Sequence[PlannedSensor], timezone: str | None) -> Guess:
-    """Of all their files as one sensor."""
+    """Guess how to read these sensors' files, joined as one sensor."""
     files = [(path, sensor.answers) for sensor in sensors for path in sensor.paths]
     return joining.join(
         [path.name for path, _ in files],
@@ -176,7 +176,7 @@ def _recording(
 def _with_camera(
     recording: Recording, videos: list[PlannedVideo], progress: Progress
 ) -> tuple[Recording, dict[Source, Path], list[str]]:
-    """Also gives where the camera's files are, and the notes on them."""
+    """Add one camera. Returns the Recording, the paths of the camera's files, and notes."""
     first, *rest = videos
     clip, placed = cameras.clip_from(first.path, recording, progress.part(0, 1 / len(videos)))
     notes = [placed] if first.offset_s is None else []
@@ -206,7 +206,7 @@ def _with_camera(
 def _with_axes(
     recording: Recording, plan: ReviewPlan, signals: Signals
 ) -> tuple[Recording, list[str]]:
-    """With the forearm axes that the plan gives, and the others guessed. Also gives the doubts."""
+    """Set the plan's forearm axes and guess the others. Returns the Recording and any doubts."""
     for planned in plan.sensors:
         if planned.forearm_axis:
             sensor = recording.sensor(str(planned.placement))

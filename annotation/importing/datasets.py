@@ -1,4 +1,4 @@
-"""A folder that is a whole data set: one of our own exports, or Motion-BIDS."""
+"""Recognising a folder that is a whole data set: one of our own exports, or Motion-BIDS."""
 
 import json
 from collections.abc import Mapping
@@ -25,6 +25,7 @@ class ManifestDetails:
 
 
 def described(folder: Path) -> ManifestDetails | None:
+    """Read the manifest of an export in this folder, or return None if there is none."""
     places = [folder / "manifest.json"]
     if _is_bids(folder):
         places += [*folder.glob("*/manifest.json"), *folder.glob("*/*/manifest.json")]
@@ -72,5 +73,5 @@ def _is_bids(folder: Path) -> bool:
 
 
 def _take(file: Path) -> str:
-    """A recording has a file for each tracking system."""
+    """The name of a Motion-BIDS file's recording: its own name without the tracking system."""
     return "_".join(part for part in file.stem.split("_")[:-1] if not part.startswith("tracksys-"))

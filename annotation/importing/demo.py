@@ -55,7 +55,7 @@ _CLINIC = {
 def make_demo(
     folder: Path, hours: float | None = None, progress: Progress = SILENT, sensors: str = HOME
 ) -> Path:
-    """Gives the Review. One that is there already is kept, with whatever was done to it."""
+    """Make a demo and return its Review's path. An existing one is kept with its edits."""
     demo = _chosen(sensors, hours)
     visit = cache(demo.visit) if demo else None
     path = folder / REVIEW_NAME
@@ -76,7 +76,7 @@ def make_demo(
 def label_once(
     review: LiveReview, items: Callable[[], clinic.Visit] | None, progress: Progress
 ) -> None:
-    """Give it a visit's items and detect, unless that or anything else has been done."""
+    """Add a visit's Fugl-Meyer items and detect, unless the Review has been worked on already."""
     if review.why_read_only:
         return
     if items and not review.history(limit=1):
@@ -140,7 +140,7 @@ def _clinic_plan(folder: Path, visit: clinic.Visit) -> ReviewPlan:
 
 
 def _given_items(contents: Contents, visit: clinic.Visit) -> Edit:
-    """As a therapist would have marked them: no detector knows which item was asked for."""
+    """Label the items as a therapist would, since no detector knows which was asked for."""
     labels = tuple(
         Label("task", to_us(item.start_s), to_us(item.end_s), item.value)
         for item in visit.truth.tracks.get("task", ())
@@ -149,7 +149,7 @@ def _given_items(contents: Contents, visit: clinic.Visit) -> Edit:
 
 
 def _opening(demo: _ClinicDemo, visit: clinic.Visit) -> list[object]:
-    """The place in the window, as it keeps it between one opening and the next."""
+    """The bookmark at which the window first opens the demo."""
     track, number = demo.opening
     label = visit.truth.tracks[track][number]
     at_s, (before_s, after_s) = (label.start_s + label.end_s) / 2, demo.around_s

@@ -1,4 +1,4 @@
-"""What one file holds, whatever kind it is."""
+"""Saying what one sensor, video or label file holds."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -41,7 +41,7 @@ def inspect_file(path: Path, answers: Mapping[str, str], progress: Progress) -> 
 def _archive(
     path: Path, guess: Guess, answers: Mapping[str, str], progress: Progress
 ) -> dict[str, Any]:
-    """Where the gyroscope has files of its own, each quantity is measured at its own times."""
+    """Summarise an archive. A gyroscope with files of its own is measured at its own times."""
     readers.require_answers(guess)
     inner = guess.reading["inner"]
     is_joined = inner["format"] == joining.FORMAT

@@ -27,7 +27,7 @@ REVIEW_SUFFIX = ".reachmark"
 
 @dataclass(frozen=True)
 class PlannedSensor:
-    """Those that share a placement are joined, as are the files of one."""
+    """A sensor's files, to be imported. Sensors with the same placement are joined."""
 
     path: Path
     placement: str | None
@@ -63,6 +63,8 @@ class ReviewPlan:
 
 @dataclass(frozen=True)
 class FoundFiles:
+    """The files that a user pointed at, sorted into sensors, videos and the rest."""
+
     sensors: tuple[PlannedSensor, ...]
     videos: tuple[Path, ...]
     passed_over: tuple[Path, ...]  # a folder's files that are not read
@@ -78,13 +80,13 @@ def gather(
 ) -> FoundFiles:
     """Sort files and folders into sensors and videos. `placed` overrules a file's name."""
     paths, passed_over = list(paths), list[Path]()
-    said = [each for name, path in placed for each in _placed(name, path, answers, progress)]
-    seen = {(each.path.resolve(), each.sensor) for each in said}
-    taken = {each.placement for each in said}
+    named = [each for name, path in placed for each in _placed(name, path, answers, progress)]
+    seen = {(each.path.resolve(), each.sensor) for each in named}
+    taken = {each.placement for each in named}
     videos: dict[Path, Path] = {}
     found = []
-    for given in paths:
-        for path in _offered_in(given) if given.is_dir() else [given]:
+    for argument in paths:
+        for path in _offered_in(argument) if argument.is_dir() else [argument]:
             if (path.resolve(), None) in seen:
                 continue
             seen.add((path.resolve(), None))
@@ -92,7 +94,7 @@ def gather(
                 videos[path.resolve()] = path
             elif path in paths or path.suffix.lower() in SENSOR_SUFFIXES:
                 for each in _sensors_in(path, answers, progress):
-                    if path.parent.parent == given and each.is_readable and not each.placement:
+                    if path.parent.parent == argument and each.is_readable and not each.placement:
                         each = replace(each, placement=placement_in(path.parent.name))
                     if each.sensor and (path.resolve(), each.sensor) in seen:
                         continue
@@ -115,15 +117,15 @@ def gather(
     ]
     described = next(filter(None, map(datasets.described, paths)), ManifestDetails())
     sensors, unplaced = list[PlannedSensor](), list[PlannedSensor]()
-    for group in grouping.grouped(said + found):
-        kept = grouping.worth_reading(group)
-        first = kept[0]
-        is_wanted = first.placement or any(c.path in paths and not c.sensor for c in kept)
+    for group in grouping.grouped(named + found):
+        wanted = grouping.worth_reading(group)
+        first = wanted[0]
+        is_wanted = first.placement or any(c.path in paths and not c.sensor for c in wanted)
         if not (is_wanted or first.is_readable):
-            kept = []
-        passed_over += [each.path for each in group if each not in kept]
+            wanted = []
+        passed_over += [each.path for each in group if each not in wanted]
         axis = described.forearm_axes.get(first.placement or "")
-        (sensors if is_wanted else unplaced).extend(_planned(kept, answers, axis))
+        (sensors if is_wanted else unplaced).extend(_planned(wanted, answers, axis))
     return FoundFiles(
         tuple(sensors), tuple(videos.values()), tuple(passed_over), tuple(unplaced), described
     )
@@ -132,7 +134,7 @@ def gather(
 def _planned(
     group: list[Candidate], answers: Mapping[str, str], axis: str | None
 ) -> list[PlannedSensor]:
-    """One, unless its files need answers of their own."""
+    """Plan one sensor for the group, or several if its files need different answers."""
     alike: dict[object, list[Candidate]] = {}
     for each in group:
         alike.setdefault(each.sensor if each.is_readable else each.path, []).append(each)
@@ -164,7 +166,7 @@ def _sensors_in(path: Path, answers: Mapping[str, str], progress: Progress) -> l
 
 
 def split_name(path: Path) -> tuple[Path, str | None]:
-    """`FILE#NAME` as the file and the name of a sensor in it. A file's own `#` is left alone."""
+    """Split `FILE#NAME` into a file and a sensor's name. A `#` in a file's own name stays."""
     text = str(path)
     for at in (at for at, letter in enumerate(text) if letter == "#"):
         if Path(text[:at]).is_file() and not path.exists():
@@ -173,10 +175,10 @@ def split_name(path: Path) -> tuple[Path, str | None]:
 
 
 def _placed(
-    placement: str, given: Path, answers: Mapping[str, str], progress: Progress
+    placement: str, argument: Path, answers: Mapping[str, str], progress: Progress
 ) -> list[Candidate]:
     checked_placement(placement)
-    path, name = split_name(given)
+    path, name = split_name(argument)
     if path.is_dir():
         files = [file for file in files_in(path) if file.suffix.lower() in SENSOR_SUFFIXES]
         found = [each for file in files for each in _sensors_in(file, answers, progress)]
@@ -202,7 +204,7 @@ def _placed(
 
 
 def _offered_in(folder: Path) -> list[Path]:
-    """With the files of its folders that are named for a placement, as phones' are."""
+    """List a folder's files, and those of subfolders named for a placement, as phones write."""
     files = files_in(folder)
     if signals := datasets.signal_files(folder):
         return signals + [file for file in files if is_video(file)]
@@ -211,7 +213,7 @@ def _offered_in(folder: Path) -> list[Path]:
 
 
 def by_camera(videos: Sequence[PlannedVideo]) -> list[list[PlannedVideo]]:
-    """Each camera's files. A part that was given a name of its own starts another camera."""
+    """Group videos by camera. A part that was given a name of its own starts another camera."""
     films: list[list[PlannedVideo]] = []
     order = in_filming_order(video.path for video in videos)
     for video in sorted(videos, key=lambda video: order.index(video.path)):

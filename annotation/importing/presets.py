@@ -1,4 +1,4 @@
-"""How to read one kind of file, kept under a name: its columns, units and scale."""
+"""Presets: how to read one kind of file (its columns, units and scale), saved under a name."""
 
 import json
 import re
@@ -25,7 +25,7 @@ def names() -> list[str]:
 
 
 def save(name: str, answers: Mapping[str, str]) -> Path:
-    """Replaces a preset of that name."""
+    """Save a preset in the user's folder, replacing any of that name."""
     if not re.fullmatch(r"\w[\w ()+-]{0,59}", name):
         raise ReachmarkError(
             f"`{name}` cannot name a preset. Use up to 60 letters, digits, spaces and hyphens."
@@ -36,15 +36,15 @@ def save(name: str, answers: Mapping[str, str]) -> Path:
 
 
 def write(path: Path, answers: Mapping[str, str]) -> Path:
-    kept = {key: answers[key] for key in KEYS if answers.get(key)}
-    text = json.dumps({"reachmark_preset": VERSION, "answers": kept}, indent=1)
+    saved = {key: answers[key] for key in KEYS if answers.get(key)}
+    text = json.dumps({"reachmark_preset": VERSION, "answers": saved}, indent=1)
     with whole_file(path) as scratch:
         scratch.write_text(text + "\n", encoding="utf-8")
     return path
 
 
 def load(preset: str | Path) -> dict[str, str]:
-    """By its name, or from a file."""
+    """Read a preset, given its name or its file."""
     path = _folder() / f"{preset}.json" if preset in names() else Path(preset)
     try:
         stored = json.loads(read_start(path, _LARGEST_BYTES))

@@ -43,7 +43,7 @@ class AxisDoubt(NamedTuple):
 
 
 class AxisEvidence(NamedTuple):
-    """What a person is shown in order to decide on one wrist's axis."""
+    """What the window shows so that a person can decide on one wrist's axis."""
 
     sensor: Sensor
     guess: AxisGuess
@@ -52,14 +52,14 @@ class AxisEvidence(NamedTuple):
 
 
 def wrists_with_axis(recording: Recording) -> list[WornSensor]:
-    """Without gravity there is no elevation, and so no use for an axis."""
+    """The wrists that recorded gravity. The others have no elevation, and so need no axis."""
     return [s for s in recording.sensors if is_wrist(s.placement) and s.has_gravity]
 
 
 def axis_doubts(
     contents: Contents, signals: Signals, progress: Progress = SILENT
 ) -> list[AxisDoubt]:
-    """At most one for each wrist. Quick, unless the faults or the samples have changed."""
+    """Find at most one doubt for each wrist. Quick, unless faults or samples have changed."""
     recording = contents.recording
     wrists = wrists_with_axis(recording)
     if all(worn.axis_state == CONFIRMED for worn in wrists):
@@ -79,7 +79,7 @@ def axis_doubts(
 def axis_evidence(
     contents: Contents, signals: Signals, progress: Progress = SILENT
 ) -> dict[str, AxisEvidence]:
-    """By placement."""
+    """Collect the evidence on each wrist's axis, by placement."""
     recording, sensors = contents.recording, signals.sensors(contents, progress=progress)
     doubts = {doubt.placement: doubt for doubt in axis_doubts(contents, signals, progress)}
     filmed = Intervals.of(
@@ -97,7 +97,7 @@ def axis_evidence(
 
 
 def best_guess(recording: Recording, sensor: Sensor) -> AxisGuess:
-    """From a wrist's repaired signals outside its faults. Kept in the cache."""
+    """Guess a wrist's axis from its repaired signals outside faults. The result is cached."""
     is_affected = side_of(sensor.placement) == recording.affected
     formats = set(_formats(recording.sensor(sensor.placement).reading))
     through_case = "z" if formats & _Z_THROUGH_CASE else None
@@ -146,7 +146,7 @@ def _doubt(worn: WornSensor, guess: AxisGuess, is_mirrored: bool) -> AxisDoubt |
 
 
 def _mirrored_wrist(recording: Recording, sensors: Mapping[str, Sensor]) -> str | None:
-    """Where the arms look mirrored: the higher of the wrists whose own signals leave a doubt."""
+    """If the arms' elevations look mirrored, the wrist whose axis is the likelier to be wrong."""
     pair = [sensors[worn.placement] for worn in wrists_with_axis(recording)]
     if len(pair) < 2:
         return None
@@ -166,7 +166,7 @@ def _inputs(sensor: Sensor) -> tuple[object, ...]:
 
 
 def _formats(reading: object) -> Iterator[str]:
-    """A sensor's files may be joined from parts, or lie in an archive."""
+    """Yield every format named in a reading, which nests for joined files and archives."""
     if isinstance(reading, Mapping):
         if isinstance(name := reading.get("format"), str):
             yield name

@@ -20,7 +20,7 @@ REMEMBERED_BODIES = 4
 def body_of(
     contents: Contents, sensors: Mapping[str, Sensor], accepted_only: bool = False
 ) -> Body | None:
-    """None where the sensors allow no series at all. The same inputs give the same object."""
+    """Build the body model, or reuse one with the same inputs. None if the sensors allow none."""
     if posed := _from_file(contents, sensors):
         return posed
     if not allows_a_series(sensors):
@@ -34,20 +34,20 @@ def body_of(
 
 
 def step_quality(contents: Contents, sensors: Mapping[str, Sensor]) -> dict[int, Quality]:
-    """For each label on `calibration`, by its id: whether it is good, and a sentence on why."""
+    """Judge each label on `calibration`: by its id, whether it is good, and why."""
     steps = _steps(contents, accepted_only=False)
     found = qualities(sensors, list(steps.values()), contents.settings.body)
     return dict(zip(steps, found, strict=True))
 
 
 def _bodies(sensors: Mapping[str, Sensor]) -> Memo:
-    """Among the Review's results, so that they go when it does."""
+    """The cache of body models. It lies among the Review's results, and is freed with them."""
     results = next(iter(sensors.values())).store.results
     return results.get("bodies", lambda: Memo(REMEMBERED_BODIES * SMALL_BYTES))
 
 
 def _from_file(contents: Contents, sensors: Mapping[str, Sensor]) -> Body | None:
-    """The poses of an MVNX file come before any that could be worked out from sensors."""
+    """The body model of an MVNX file's poses, which are preferred to any made from sensors."""
     worn = [each for each in contents.recording.sensors if frames_named_in(each.reading)]
     if not worn:
         return None
@@ -67,6 +67,6 @@ def _steps(contents: Contents, accepted_only: bool) -> dict[int, Step]:
 
 
 def _taken_off(contents: Contents, placement: str) -> Intervals:
-    """Only on a person's word: a limb that lies very still can be proposed as not worn."""
+    """The time accepted as not worn. Proposals do not count: a very still limb can look unworn."""
     spans = contents.labels[fault_track(placement)].accepted.by_value.get("not_worn")
     return Intervals(spans.starts, spans.ends) if spans is not None else Intervals()

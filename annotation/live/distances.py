@@ -22,7 +22,7 @@ _ROWS = [ROW["net_distance"], ROW["distance_uncertainty"]]
 
 @dataclass(frozen=True, eq=False)
 class Distances:
-    """Of the labels that can be measured, in order of their ids."""
+    """The distance and uncertainty of each measurable label, in order of their ids."""
 
     ids: IntArray
     distance_m: FloatArray
@@ -35,7 +35,7 @@ class Distances:
 
     @cached_property
     def shares(self) -> FloatArray:
-        """Each uncertainty over its distance."""
+        """Each uncertainty as a share of its distance."""
         return doubt_share(self.distance_m, self.uncertainty_m)
 
     @property
@@ -43,7 +43,7 @@ class Distances:
         return self.shares > self.doubtful_share
 
     def look_up(self, values: FloatArray, ids: IntArray) -> FloatArray:
-        """One of this object's arrays for other ids. NaN for a label that was not measured."""
+        """Pick from one of this object's arrays by label id. NaN for an unmeasured label."""
         if not len(self.ids):
             return np.full(len(ids), np.nan)
         places = np.minimum(self.ids.searchsorted(ids), len(self.ids) - 1)
@@ -56,7 +56,7 @@ NO_DISTANCES = Distances(np.empty(0, np.int64), np.empty(0), np.empty(0))
 def distances_by_side(
     contents: Contents, sensors: Mapping[str, Sensor], progress: Progress = SILENT
 ) -> dict[str, Distances]:
-    """For each wrist that has a velocity. It is quick once the metrics have been computed."""
+    """Measure the P2P labels of each wrist with a velocity. Quick once the metrics are known."""
     rule = contents.settings.metrics.kinematics
     return {
         side: _measured(sensor, contents.labels[f"p2p_{side}"].live, rule, progress)
@@ -68,7 +68,7 @@ def distances_by_side(
 def all_distances(
     contents: Contents, sensors: Mapping[str, Sensor], progress: Progress = SILENT
 ) -> Distances:
-    """Those of both arms together."""
+    """Measure the P2P labels of both arms, as one table."""
     parts = [NO_DISTANCES, *distances_by_side(contents, sensors, progress).values()]
     columns = zip(*((x.ids, x.distance_m, x.uncertainty_m) for x in parts), strict=True)
     return _in_order(*map(np.concatenate, columns), rule=contents.settings.metrics.kinematics)

@@ -32,7 +32,7 @@ P = ParamSpec("P")
 
 
 class LiveReview:
-    """Safe to use from several threads. `contents` is replaced whole, after the disk has it."""
+    """An open Review, safe for several threads. `contents` changes only after the disk has."""
 
     def __init__(self, path: Path, *, read_only: bool = False) -> None:
         self.path = path.absolute()
@@ -69,7 +69,7 @@ class LiveReview:
             self.signals.close()
 
     def refresh(self) -> Contents:
-        """The contents, read again if something else has changed the file."""
+        """Return the contents, after reading them again if something else has changed the file."""
         with self._turn:
             if self._store.is_outdated:
                 self._load()
@@ -78,7 +78,7 @@ class LiveReview:
             return self.contents
 
     def fingerprinted(self) -> tuple[Contents, str]:
-        """The contents, and the fingerprint of those very contents."""
+        """Return the contents with their fingerprint, both from the same state of the file."""
         with self._turn:
             while True:
                 contents, fingerprint = self.refresh(), self._store.fingerprint()
@@ -88,7 +88,7 @@ class LiveReview:
     def change(
         self, make: Callable[Concatenate[Contents, P], Edit], *args: P.args, **kwargs: P.kwargs
     ) -> Edit:
-        """Make an Edit of the present contents and save it. Gives it back with its labels' ids."""
+        """Save the Edit that `make(contents, ...)` gives. Returns it with its new labels' ids."""
         with self._editing():
             while True:
                 edit = self._numbered(make(self.refresh(), *args, **kwargs))
@@ -115,7 +115,7 @@ class LiveReview:
     def detect(
         self, only: Collection[str] | None = None, progress: Progress = SILENT
     ) -> tuple[Edit, tuple[str, ...]]:
-        """One undo step, and a sentence for each thing that could not be searched."""
+        """Run detectors as one undo step. Also returns a sentence on each skipped search."""
         self.require_editable()
         findings = detection.detect(self.refresh(), self.signals, only, progress)
         return self.change(detection.proposing, findings), findings.skipped
@@ -134,15 +134,15 @@ class LiveReview:
         return metric_inputs(contents, sensors, scope)
 
     def find(self, source: Source, progress: Progress = SILENT) -> Path:
-        """Raises `SourceError` where it is missing or has changed."""
+        """Locate a source file. Raises `SourceError` if it is missing or has changed."""
         return sources.find(source, self._locations.get(source.sha256), self.path, progress)
 
     def source_paths(self) -> list[Path]:
-        """Where the sources were last seen."""
+        """The paths where the sources were last seen."""
         return [path for pair in self._locations.values() for path in places_of(pair, self.path)]
 
     def add_camera(self, path: Path, name: str | None = None, progress: Progress = SILENT) -> str:
-        """Gives a sentence on how the video was placed in time."""
+        """Add a video as a new camera. Returns a sentence on how it was placed in time."""
         self.require_editable()
         cameras.require_room(len(self.contents.recording.cameras), path.name)
         clip, placed = cameras.clip_from(path, self.contents.recording, progress)
@@ -214,6 +214,7 @@ class LiveReview:
             listener(error)
 
     def _take_lock(self) -> str | None:
+        """Take the edit lock. Returns why that failed, or None."""
         no_access = "you may not write to it or to its folder. Copy it elsewhere to edit it"
         try:
             if not os.access(self.path, os.W_OK):
@@ -228,7 +229,7 @@ class LiveReview:
         return None
 
     def _upgrade(self) -> None:
-        """A file of an earlier format can still be read where it cannot be upgraded."""
+        """Upgrade a file of an earlier format, or fall back to read-only if that fails."""
         try:
             self.upgrade_note = None if self.why_read_only else self._store.upgrade()
         except DamagedReview:

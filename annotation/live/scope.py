@@ -1,4 +1,4 @@
-"""From a Review's labels and a question to what the metrics rest on."""
+"""Work out which time and which labels a request for metrics covers."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ ARM_ACTIVITIES = {"arm_left": "Left arm moving", "arm_right": "Right arm moving"
 
 @dataclass(frozen=True)
 class Scope:
-    """The time asked about. Faults and sleep always come off it."""
+    """A request for metrics: its time and its labels. Faults and sleep are always left out."""
 
     start_us: int | None = None
     end_us: int | None = None
@@ -45,7 +45,7 @@ class Scope:
         return self.accepted_only or (self.accepted_movements and track in MOVEMENT_TRACKS)
 
     def counts(self, label: Label) -> bool:
-        """Of a label that is not rejected."""
+        """Whether a label that is not rejected counts in this Scope."""
         return label.state == ACCEPTED or not self.leaves_out_proposals(label.track)
 
     def selection(self, contents: Contents) -> Intervals:
@@ -64,7 +64,7 @@ class Scope:
 
 
 def accepted_only_warning(contents: Contents | None = None) -> str:
-    """What asking for accepted labels only does. With `contents`, it says to how much time."""
+    """Word the warning on `accepted_only`. With `contents`, it says how much time is affected."""
     proposed = NEVER
     for track, lane in contents.labels.lanes.items() if contents else ():
         if track == "sleep" or faulted_placement(track):
@@ -89,7 +89,7 @@ def activities(contents: Contents) -> dict[str, str]:
 
 
 def checked_activity(contents: Contents, activity: str | None) -> str | None:
-    """For one that a user named. A posture that simply never occurs is a fair question."""
+    """Validate an activity that a user named. A known posture that never occurs is allowed."""
     if activity is None or activity in activities(contents):
         return activity
     known = dict.fromkeys([*POSTURES, *ARM_ACTIVITIES, *activities(contents)])
@@ -132,7 +132,7 @@ def metric_inputs(contents: Contents, sensors: Mapping[str, Sensor], scope: Scop
 def _counted(
     contents: Contents, sensors: Mapping[str, Sensor], track: str, scope: Scope
 ) -> Spans | Missing:
-    """No label means "none" only once a detector or a person has looked."""
+    """The spans that count on a track; Missing if no detector or person has been over it."""
     if track in contents.searched or track in contents.labels.lanes or scope.checked_only:
         return contents.labels[track].counted(scope.leaves_out_proposals(track)).spans
     sensor = sensors.get(contents.track(track).placement or "")
@@ -142,12 +142,12 @@ def _counted(
 
 
 def _unreviewed_share(contents: Contents, selection: Intervals, scope: Scope) -> Value:
-    rows = [
+    arrays = [
         lane.counted(scope.leaves_out_proposals(track))
         for track, lane in contents.labels.lanes.items()
         if track in TRACKS + VALUED_TRACKS or faulted_placement(track)
     ]
-    states = [row.accepted[selection.overlaps(*row.spans)] for row in rows]
+    states = [labels.accepted[selection.overlaps(*labels.spans)] for labels in arrays]
     accepted = np.concatenate([np.empty(0, bool), *states])
     return (
         1 - float(accepted.mean()) if len(accepted) else Missing("No label counts in this scope.")

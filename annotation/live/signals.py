@@ -1,4 +1,4 @@
-"""A Recording's sensors as `core` wants them: on the grid, with its faults and repairs applied."""
+"""Loading a Recording's sensors for `core`: on the grid, with faults and repairs applied."""
 
 import json
 import threading
@@ -39,7 +39,7 @@ def grid_rate_hz(recording: Recording, rule: GridRule) -> int:
 
 
 class Signals:
-    """Shared by all threads that work on one Review."""
+    """Loads and caches one Review's sensors. All threads that work on the Review share it."""
 
     def __init__(self, find: Finder) -> None:
         self._find = find
@@ -50,11 +50,11 @@ class Signals:
         self._store = BlockStore(cache_folder() / "blocks")
 
     def close(self) -> None:
-        """Lets the cache drop what only this was using."""
+        """Release this Review's claim on the cache, so that its files can be evicted."""
         self._store.close()
 
     def grids(self, contents: Contents, progress: Progress = SILENT) -> dict[str, Grid]:
-        """Reads the sources where the cache lacks them. Raises `SourceError`."""
+        """Load each sensor's grid, from its source if it is not cached. Raises `SourceError`."""
         recording, rule = contents.recording, contents.settings.grid
         rate_hz = grid_rate_hz(recording, rule)
         wanted = {_key(sensor, rate_hz, rule): sensor for sensor in recording.sensors}
@@ -110,7 +110,7 @@ class Signals:
         repairs: Sequence[Repair],
         progress: Progress,
     ) -> Excerpts:
-        """A source is read, once, only where an edge is new; its rows are then in the cache."""
+        """The raw rows around each repair's edges. A source is read only for uncached edges."""
         edges, share = edges_us(repairs), progress.part(0, 1, "Repairing")
 
         @cache

@@ -1,4 +1,4 @@
-"""Which of the body's series and label tracks a set of sensors calls for, calibrated or not."""
+"""Which joint angles and body tracks a Recording's sensors allow, calibrated or not."""
 
 from annotation.model.recording import Recording
 from core.base.placements import SIDES
@@ -10,6 +10,7 @@ from core.readers.devices.text.mvnx import frames_named_in
 
 
 def offered_series(recording: Recording) -> list[str]:
+    """The joint angles and hand positions that these sensors can give."""
     able = _able(recording)
     if not allows_a_series(able):
         return []
@@ -17,7 +18,7 @@ def offered_series(recording: Recording) -> list[str]:
 
 
 def has_figure(recording: Recording) -> bool:
-    """The limbs of a figure hang from its trunk."""
+    """Whether a stick figure can be drawn. That needs a trunk sensor to hang the limbs from."""
     return bool(offered_series(recording)) and not _able(recording).isdisjoint(TRUNK)
 
 
@@ -34,10 +35,11 @@ def body_tracks(recording: Recording) -> set[str]:
 
 
 def _able(recording: Recording) -> set[str]:
+    """The placements whose orientation is known, from an MVNX file or from a full sensor."""
     worn = {each.placement for each in recording.sensors if each.has_gyro and each.has_gravity}
     return _posed(recording) or worn
 
 
 def _posed(recording: Recording) -> set[str]:
-    """The placements whose poses an MVNX file holds. It need not hold their angular rates."""
+    """The placements whose poses come from an MVNX file, which may lack angular rates."""
     return {each.placement for each in recording.sensors if frames_named_in(each.reading)}

@@ -1,4 +1,4 @@
-"""What the last detection on a track rested on, as a Review stores it."""
+"""The inputs of each track's last detection, stored to tell when its proposals are out of date."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -26,7 +26,7 @@ class DetectionRecord:
     method: int
     settings: Mapping[str, float | str] = field(default_factory=dict)  # by `group.name`
     sensors: Mapping[str, SensorRecord] = field(default_factory=dict)  # by placement
-    barred: Intervals = NEVER  # the walking or sleep in which it proposes nothing
+    barred: Intervals = NEVER  # the walking or sleep time, where it may propose nothing
     labels: str = ""  # a digest of the calibration and task labels that it read
 
 
@@ -48,7 +48,7 @@ def records_to_json(records: Records) -> dict[str, Any]:
 
 
 def records_from_json(data: Mapping[str, Any]) -> Records:
-    """Raises one of `database.BAD_VALUE` for anything that was not written by `records_to_json`."""
+    """Read what `records_to_json` wrote. Anything else raises one of `database.BAD_VALUE`."""
     return {
         track: DetectionRecord(
             _checked(record["method"], int),

@@ -1,7 +1,7 @@
-"""What the fault labels come to: the time that is left out, and the time that is repaired.
+"""From fault labels to the time that is left out and the time that is repaired.
 
-A label describes the samples in its sensor's file. So in a repaired swap, another fault on the
-left track takes out the right limb's time, where those samples went.
+A fault label describes the samples in its sensor's file (the device). A repaired swap gives those
+samples to the other limb, so there a fault on the left track takes out the right limb's time.
 """
 
 from collections import defaultdict
@@ -16,13 +16,13 @@ from core.signals.repair import Repair
 
 
 def twin_of(placement: str) -> str:
-    """The same part on the other side. What has no side is its own twin."""
+    """The same placement on the other side. One that has no side is its own twin."""
     side = side_of(placement)
     return placement.replace(side, other_side(side)) if side else placement
 
 
 def swap_obstacle(recording: Recording, placement: str) -> str | None:
-    """Why this sensor cannot trade samples with its twin."""
+    """Say why this sensor's samples cannot be swapped with its twin's, or None if they can."""
     twin = twin_of(placement)
     if twin == placement:
         return f"The {spoken(placement)} has no left and right to swap."
@@ -35,7 +35,7 @@ def swap_obstacle(recording: Recording, placement: str) -> str | None:
 
 
 def is_repair(label: Label) -> bool:
-    """Only a person's decision repairs: a proposal with such a value excludes, as any fault."""
+    """Whether a label is an accepted repair. A proposed one only excludes, like any fault."""
     return label.value in REPAIRS and label.state == ACCEPTED and is_fault(label)
 
 
@@ -53,9 +53,11 @@ def time_of(labels: list[Label]) -> Intervals:
 
 @dataclass(frozen=True)
 class Faults:
-    labels: dict[str, list[Label]]  # the live ones, by placement
-    repairs: dict[str, tuple[Repair, ...]]  # in order and apart, by placement
-    _known: dict[tuple[str, bool], Intervals] = field(default_factory=dict)  # asked at each frame
+    """The faulty and the repaired time of every sensor, worked out from the labels."""
+
+    labels: dict[str, list[Label]]  # those not rejected, by placement
+    repairs: dict[str, tuple[Repair, ...]]  # sorted and not overlapping, by placement
+    _known: dict[tuple[str, bool], Intervals] = field(default_factory=dict)  # caches `of_device`
 
     @classmethod
     def of(cls, recording: Recording, labels: LabelSet) -> "Faults":
@@ -73,19 +75,20 @@ class Faults:
         return Intervals.of(r[:2] for r in self.repairs.get(placement, ()) if r.source != placement)
 
     def of_device(self, placement: str, accepted_only: bool = False) -> Intervals:
-        """The time to leave out of this sensor's file. A repair that cannot be made is in it."""
+        """The time to leave out of this sensor's file, including repairs that cannot be made."""
         if (key := (placement, accepted_only)) not in self._known:
             labels = self.labels.get(placement, [])
             counted = [x for x in labels if x.state == ACCEPTED or not accepted_only]
             asked = time_of([label for label in counted if is_repair(label)])
             plain = time_of([label for label in counted if not is_repair(label)])
-            # Half a swap casts doubt on both sensors.
+            # A swap that is marked on the twin alone makes this sensor's samples doubtful too.
             theirs = [x for x in self.labels.get(twin_of(placement), []) if _is_swap(x)]
             unmatched = time_of(theirs) - self.swapped(placement)
             self._known[key] = plain | (asked - self.repaired(placement)) | unmatched
         return self._known[key]
 
     def of_limb(self, placement: str, accepted_only: bool = False) -> Intervals:
+        """The time to leave out for this limb. In a repaired swap, the twin's faults apply."""
         own, swapped = self.of_device(placement, accepted_only), self.swapped(placement)
         if not swapped:
             return own
@@ -120,7 +123,7 @@ def _repairs(
 
 
 def _asked(labels: list[Label]) -> dict[str, Intervals]:
-    """The time of each repair, less where imported ones contradict each other."""
+    """The time of each kind of repair, without time for which imported labels give two kinds."""
     asked = [label for label in labels if is_repair(label)]
     return {
         value: time_of([x for x in asked if x.value == value])
@@ -135,7 +138,7 @@ def _out_of_use(labels: list[Label]) -> Intervals:
 
 
 def with_twins(faults: Faults, labels: list[Label]) -> list[Label]:
-    """These, and then the rest of each repaired swap among them, on both sensors."""
+    """Add to these labels the other sensor's half of each repaired swap among them."""
     whole = list(labels)
     for label in whole:  # grows as it goes
         if _is_swap(label):

@@ -43,12 +43,13 @@ class Label(NamedTuple):
 
     @property
     def is_untouched(self) -> bool:
+        """Whether it is a detector's proposal that nobody has decided on or edited."""
         return self.state == PROPOSED and self.origin == DETECTED
 
 
 @dataclass(frozen=True, eq=False)
 class LabelArray:
-    """Labels in order of their start, with their fields as arrays."""
+    """Labels in order of their start, with ids, edges and states as arrays for quick searches."""
 
     labels: NDArray[Any]
     ids: IntArray
@@ -64,13 +65,13 @@ class LabelArray:
             for name in ("id", "start_us", "end_us")
         )
         accepted = np.fromiter((label.state == ACCEPTED for label in labels), bool, count)
-        row = cls(np.fromiter(labels, object, count), ids, starts, ends, accepted)
-        return row.where(np.lexsort((ids, starts)))
+        unsorted = cls(np.fromiter(labels, object, count), ids, starts, ends, accepted)
+        return unsorted.where(np.lexsort((ids, starts)))
 
     @classmethod
-    def joined(cls, rows: Sequence["LabelArray"]) -> "LabelArray":
-        """End to end, and so not yet in order."""
-        return cls(*map(np.concatenate, zip(*(row._arrays for row in rows), strict=True)))
+    def joined(cls, arrays: Sequence["LabelArray"]) -> "LabelArray":
+        """Concatenate several arrays. The result is not sorted by start."""
+        return cls(*map(np.concatenate, zip(*(array._arrays for array in arrays), strict=True)))
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -87,7 +88,7 @@ class LabelArray:
         return LabelArray(*(array[keep] for array in self._arrays))
 
     def has(self, ids: IntArray) -> BoolArray:
-        """Whether each label is one of these."""
+        """A mask of the labels whose id is in `ids`."""
         return np.asarray(self.ids == ids[0]) if len(ids) == 1 else np.isin(self.ids, ids)
 
     def overlapping(self, start_us: int, end_us: int) -> "LabelArray":
@@ -99,8 +100,8 @@ class LabelArray:
         stays = np.concatenate(
             [~self.has(np.array(list(removed), np.int64)), np.ones(len(added), bool)]
         )
-        joined, kept = LabelArray.joined([self, LabelArray.of(added)]), np.flatnonzero(stays)
-        return joined.where(kept[np.argsort(joined.starts[kept], kind="stable")])
+        joined, indices = LabelArray.joined([self, LabelArray.of(added)]), np.flatnonzero(stays)
+        return joined.where(indices[np.argsort(joined.starts[indices], kind="stable")])
 
     @property
     def spans(self) -> Spans:
@@ -125,7 +126,7 @@ EMPTY = LabelArray.of([])
 
 @dataclass(frozen=True, eq=False)
 class Lane:
-    """One track. Its live labels never overlap; a rejected label is in nobody's way."""
+    """The labels of one track. `live` ones are proposed or accepted, and never overlap."""
 
     live: LabelArray = EMPTY
     rejected: LabelArray = EMPTY
@@ -135,11 +136,12 @@ class Lane:
         return self.live.where(self.live.accepted)
 
     def counted(self, accepted_only: bool = False) -> LabelArray:
+        """The labels that count in the metrics."""
         return self.accepted if accepted_only else self.live
 
     def changed(self, removed: Sequence[Label], added: Sequence[Label]) -> "Lane":
-        def part(row: LabelArray, rejected: bool) -> LabelArray:
-            return row.changed(
+        def part(labels: LabelArray, rejected: bool) -> LabelArray:
+            return labels.changed(
                 [label.id for label in removed if (label.state == REJECTED) == rejected],
                 [label for label in added if (label.state == REJECTED) == rejected],
             )
@@ -152,7 +154,7 @@ NO_LABELS = Lane()
 
 @dataclass(frozen=True, eq=False)
 class LabelSet:
-    """All of a Review's labels at one moment. A change shares the lanes that it leaves alone."""
+    """All of a Review's labels at one moment, by track. Changed copies share unchanged lanes."""
 
     lanes: Mapping[str, Lane] = field(default_factory=dict)
 
@@ -160,18 +162,18 @@ class LabelSet:
         return self.lanes.get(track, NO_LABELS)
 
     def __iter__(self) -> Iterator[Label]:
-        for row in self._rows():
-            yield from row
+        for array in self._arrays():
+            yield from array
 
     def __len__(self) -> int:
-        return sum(map(len, self._rows()))
+        return sum(map(len, self._arrays()))
 
     def with_ids(self, ids: Collection[int]) -> list[Label]:
-        """Those that exist, in order of time."""
+        """The labels that have these ids, in order of time. Unknown ids are ignored."""
         if not len(ids):
             return []
         wanted = np.fromiter(ids, np.int64, len(ids))
-        found = [label for row in self._rows() for label in row.labels[row.has(wanted)]]
+        found = [label for array in self._arrays() for label in array.labels[array.has(wanted)]]
         return sorted(found, key=lambda label: (label.start_us, label.track, label.id))
 
     def changed(self, removed: Iterable[Label], added: Iterable[Label]) -> "LabelSet":
@@ -183,7 +185,7 @@ class LabelSet:
                 del lanes[track]
         return LabelSet(lanes)
 
-    def _rows(self) -> Iterator[LabelArray]:
+    def _arrays(self) -> Iterator[LabelArray]:
         for lane in self.lanes.values():
             yield lane.live
             yield lane.rejected

@@ -10,7 +10,7 @@ from core.base.errors import ReachmarkError
 from core.base.units import to_us
 from core.signals.gridding import SensorClock
 
-# What a person has lined up: seconds from a file's start on its own clock, and in the Recording.
+# Events that a person has matched: each one's seconds on the file's clock, and in the Recording.
 SyncPairs = tuple[tuple[float, float], ...]
 # Where a forearm axis comes from: Reachmark guessed it, a person gave it, or a person kept it or
 # picked it with the evidence on show.
@@ -19,7 +19,7 @@ GUESSED, CHOSEN, CONFIRMED = "guessed", "chosen", "confirmed"
 
 @dataclass(frozen=True)
 class Source:
-    """A file by its content. Where it lies is kept apart from the history."""
+    """A source file, identified by its content. Its path is stored outside the undo history."""
 
     name: str
     size: int
@@ -28,6 +28,8 @@ class Source:
 
 @dataclass(frozen=True)
 class WornSensor:
+    """One sensor of a Recording: its files, how to read them, and its place in time."""
+
     placement: str
     source: Source
     reading: Mapping[str, Any]
@@ -46,7 +48,7 @@ class WornSensor:
 
     @property
     def sources(self) -> tuple[Source, ...]:
-        """In the order in which its Reading counts them."""
+        """All of its files, in the order in which `reading` numbers them."""
         return (self.source, *self.further)
 
     @property
@@ -81,7 +83,7 @@ class Clip:
         return self.start_us + round(video_us * self._stretch)
 
     def video_us(self, recording_us: int) -> int:
-        """The last video time that `recording_us` takes to this instant or before."""
+        """Convert a Recording time to the video's own time, rounding down."""
         video_us = round((recording_us - self.start_us) / self._stretch) + 1
         while self.recording_us(video_us) > recording_us:
             video_us -= 1

@@ -1,4 +1,4 @@
-"""Two raters' Reviews of one Recording, compared. No source file is needed."""
+"""Comparing two raters' Reviews of one Recording. No source file is needed."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -61,18 +61,19 @@ class Comparison:
 
     @cached_property
     def checked(self) -> list[Intervals]:
-        """Of those raters who marked any."""
+        """The checked time of each rater who marked any."""
         return [time for side in self.sides if (time := side.labels["checked"].live.time)]
 
     @cached_property
     def time(self) -> Intervals:
+        """The time that is compared: what all of `checked` has in common."""
         time = Intervals.span(0, min(side.recording.duration_us for side in self.sides))
         for checked in self.checked:
             time &= checked
         return time
 
     @property
-    def inputs(self) -> str:
+    def basis(self) -> str:
         if not self.time:
             return NO_TIME
         return (
@@ -96,7 +97,7 @@ class Comparison:
             }
             for side in self.sides
         )
-        found = [self.inputs] if len(self.checked) == 1 or not self.time else []
+        found = [self.basis] if len(self.checked) == 1 or not self.time else []
         if clocks_a != clocks_b:
             found.append(
                 "The two Reviews differ in their sensor files, placements or sensor sync, so "
@@ -107,7 +108,7 @@ class Comparison:
         return found
 
     def tracks(self, names: Iterable[str] | None = None) -> list[str]:
-        """Those named, or else all on which either rater has a label, even a rejected one."""
+        """The named tracks, or else all on which either rater has a label, even a rejected one."""
         if not names:
             return sorted({*self.a.labels.lanes, *self.b.labels.lanes} - {"checked"})
         known = sorted({*self.a.track_names, *self.b.track_names})
@@ -120,7 +121,7 @@ class Comparison:
         return chosen
 
     def labels(self, track: str, accepted_only: bool = False) -> list[list[Label]]:
-        """For each rater, those that count and reach into the compared time."""
+        """For each rater, the labels that count and reach into the compared time."""
         rows = (side.labels[track].counted(accepted_only) for side in self.sides)
         return [list(row.where(self.time.overlaps(*row.spans))) for row in rows]
 
@@ -166,7 +167,7 @@ class Comparison:
             "proposals": list(PROPOSALS)[had_proposals],
             "accepted_only": accepted_only,
             "compared_s": self.time.total_s,
-            "basis": self.inputs,
+            "basis": self.basis,
             "warnings": self.warnings,
             "unavailable": {key: self._why_not(key, count, len(pairs)) for key in missing},
         }
@@ -183,7 +184,7 @@ class Comparison:
         return "These edges of the matched labels lie outside the compared time."
 
     def _trimmed(self, labels: Sequence[Label]) -> list[Label]:
-        """Each from its first to its last compared instant."""
+        """Cut each label to its first and last instant within the compared time."""
         time = self.time
         starts = time.starts[time.ends.searchsorted([x.start_us for x in labels], "right")]
         ends = time.ends[time.starts.searchsorted([x.end_us for x in labels]) - 1]
@@ -213,12 +214,12 @@ def matched(a: Sequence[Label], b: Sequence[Label]) -> list[tuple[int, int]]:
 
 
 def figures(facts: dict[str, Any]) -> list[str]:
-    """One track's measures, to read."""
+    """Format one track's measures for display."""
     return ["–" if facts[key] is None else f"{facts[key]:.3f}" for key in MEASURES]
 
 
 def remarks(facts: dict[str, Any]) -> list[str]:
-    """What a reader of one track's measures must know."""
+    """The sentences that go with one track's measures."""
     lines = [
         f"{facts['matched']:,} matched, of A's {facts['labels_a']:,} and B's "
         f"{facts['labels_b']:,} labels.",
@@ -230,7 +231,7 @@ def remarks(facts: dict[str, Any]) -> list[str]:
 
 
 def report_text(report: Report) -> str:
-    """For the terminal."""
+    """Format a report for the terminal."""
     if not report:
         return "Neither Review has any labels to compare."
     width, first = max(map(len, ["track", *report])), next(iter(report.values()))
@@ -256,6 +257,6 @@ def _times(labels: Sequence[Label]) -> dict[str, Intervals]:
 
 
 def _had_proposals(contents: Contents, track: str) -> bool:
-    """A proposal leaves its trace also once it is rejected, edited or drawn over."""
+    """Whether a track had proposals, counting those since rejected, edited or drawn over."""
     lane = contents.labels[track]
     return any(proposed_span(label) for label in (*lane.live, *lane.rejected))

@@ -27,7 +27,7 @@ class Disagreement(NamedTuple):
     track: str
     end_us: int
     labels: tuple[tuple[Label, ...], ...]  # A's, then B's
-    room: Intervals  # its time, less that of agreed neighbours
+    free_time: Intervals  # its span, less the time of agreed neighbours
 
     @property
     def key(self) -> str:
@@ -35,7 +35,7 @@ class Disagreement(NamedTuple):
 
 
 def sort_out(comparison: Comparison) -> tuple[list[Label], list[Disagreement]]:
-    """The labels that the raters agree on, and their disagreements in order of time."""
+    """Split the labels into those that the raters agree on and disagreements, in order of time."""
     agreed, disagreements, rule = [], [], comparison.a.settings.rules["consensus"]
     for track in comparison.tracks():
         a, b = comparison.labels(track)
@@ -54,13 +54,13 @@ def sort_out(comparison: Comparison) -> tuple[list[Label], list[Disagreement]]:
         for group in _overlapping(left):
             start, end = group[0][0].start_us, max(x.end_us for x, _ in group)
             sides = tuple(tuple(x for x, whose in group if whose == side) for side in (0, 1))
-            room = Intervals.span(start, end) - taken.clipped(start, end)
-            disagreements.append(Disagreement(start, track, end, sides, room))
+            free = Intervals.span(start, end) - taken.clipped(start, end)
+            disagreements.append(Disagreement(start, track, end, sides, free))
     return agreed, sorted(disagreements, key=lambda each: each[:2])
 
 
 def make_consensus(a: Path, b: Path, new: Path) -> tuple[int, int, list[str]]:
-    """Gives the numbers of agreed labels and of disagreements, and the comparison's warnings."""
+    """Write the Review. Returns the numbers of agreed labels and disagreements, and warnings."""
     refuse_existing(new)
     comparison = Comparison.of(a, b)
     if not comparison.time:
@@ -87,7 +87,7 @@ def make_consensus(a: Path, b: Path, new: Path) -> tuple[int, int, list[str]]:
 
 
 def raters_of(contents: Contents, path: Path) -> list[Path]:
-    """Where the two Reviews are that the consensus at `path` was made from."""
+    """Locate the two Reviews that the consensus at `path` was made from."""
     found = []
     for location in contents.consensus["reviews"]:
         places = places_of(location, path)
@@ -102,7 +102,7 @@ def raters_of(contents: Contents, path: Path) -> list[Path]:
 
 
 def fingerprint(comparison: Comparison) -> str:
-    """Changes when either rater changes what the consensus rests on."""
+    """Hash both raters' compared labels, to notice when either changes them afterwards."""
     spans = [
         [(x.track, x.start_us, x.end_us, x.value) for x in side]
         for track in comparison.tracks()
@@ -114,18 +114,18 @@ def fingerprint(comparison: Comparison) -> str:
 
 
 def take(contents: Contents, disagreement: Disagreement, side: int) -> Edit:
-    """Put A's (0) or B's (1) labels, which may be none, in place of whatever is there."""
-    draft, room = Draft(contents), disagreement.room
+    """Settle a disagreement with A's (`side` 0) or B's (1) labels, replacing what is there."""
+    draft, free = Draft(contents), disagreement.free_time
     track = contents.track(disagreement.track)
     live = contents.labels[track.name].live
-    there = list(live.where(room.overlaps(*live.spans)))
+    there = list(live.where(free.overlaps(*live.spans)))
     draft.remove(there)
-    draft.set_aside(rest for old in there for rest in remains(old, room, track.is_stretch))
+    draft.set_aside(rest for old in there for rest in remains(old, free, track.is_stretch))
     draft.place(
         [
             label._replace(start_us=start, end_us=end, state=ACCEPTED, id=NEW)
             for label in disagreement.labels[side]
-            for start, end in room.clipped(label.start_us, label.end_us)
+            for start, end in free.clipped(label.start_us, label.end_us)
         ]
     )
     name = "AB"[side]
@@ -136,7 +136,7 @@ def take(contents: Contents, disagreement: Disagreement, side: int) -> Edit:
 
 
 def _mean(a: Label, b: Label) -> Label:
-    """What neither rater has looked at stays a proposal."""
+    """Average two matching labels. If neither rater accepted theirs, it stays a proposal."""
     mean = a._replace(
         start_us=(a.start_us + b.start_us) // 2,
         end_us=(a.end_us + b.end_us) // 2,

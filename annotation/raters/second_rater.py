@@ -1,4 +1,4 @@
-"""A copy of a Review for a second rater. It is written afresh, so nothing else is left in it."""
+"""Copying a Review for a second rater. It is written afresh, so no label is left in the file."""
 
 from contextlib import closing
 from dataclasses import replace
@@ -18,7 +18,7 @@ from core.base.progress import SILENT, Progress
 def copy_for_rater(
     review: Path, new: Path, rater: str, with_proposals: bool = False, progress: Progress = SILENT
 ) -> tuple[str, ...]:
-    """Gives a sentence for each thing that the detectors could not search."""
+    """Write the copy. Returns a sentence for each thing that the detectors could not search."""
     if not rater.strip() or not rater.isprintable():
         raise ReachmarkError(f"`{new.name}` needs its rater's name. Give one, on a single line.")
     store.refuse_existing(new)
@@ -34,7 +34,7 @@ def copy_for_rater(
 
 
 def blank(contents: Contents, rater: str) -> Contents:
-    """The Recording, the settings and the tracks with the values on offer."""
+    """Copy the Recording, the settings and the tracks for another rater, without any label."""
     # Sorted, or they would be in the order in which the first rater came to use them.
     values = {track: tuple(sorted(own)) for track, own in sorted(contents.own_values.items())}
     return Contents(

@@ -30,7 +30,7 @@ def body_columns(body: Body | None) -> dict[str, list[str]]:
 
 
 def body_table(body: Body, first: int, last: int) -> pd.DataFrame:
-    """Empty where a sensor is faulty, or the model is not to be trusted."""
+    """The body's series from sample `first` to `last`. NaN in faults and where it is unreliable."""
     table = {"time_s": np.arange(first, last) / body.rate_hz}
     for name, columns in body_columns(body).items():
         values = body.series(name, first, last) if last > first else np.empty((0, len(columns)))
@@ -49,7 +49,7 @@ def joint_angle_table(inputs: MetricInputs, review_name: str) -> pd.DataFrame:
 
 
 def item_table(inputs: MetricInputs) -> pd.DataFrame:
-    """A row per repetition and arm."""
+    """Tabulate the Fugl-Meyer items, with a row per repetition and arm."""
     rows = []
     for each in repetitions(inputs, inputs.selection):
         values = [each.angles_deg[measure] for measure in _MEASURES]

@@ -49,7 +49,7 @@ class PeriodSummary(NamedTuple):
 
 
 def whole_days(clock: SiteClock, duration_us: int) -> list[Period]:
-    """Midnight to midnight, so the first and the last reach beyond the Recording."""
+    """The days from midnight to midnight, so the first and last reach beyond the Recording."""
     days = []
     for title, start_us, _ in clock.days(duration_us):
         if (moment := clock.local(start_us)) is None:
@@ -61,7 +61,7 @@ def whole_days(clock: SiteClock, duration_us: int) -> list[Period]:
 
 
 def hours_of(day: Period, clock: SiteClock) -> list[Period]:
-    """Of one of the `whole_days`. An hour that the clocks repeat is there twice."""
+    """Split one of the `whole_days` into hours. An hour that the clocks repeat is there twice."""
     hours: list[Period] = []
     start_us = day.start_us
     while start_us < day.end_us:
@@ -75,7 +75,7 @@ def hours_of(day: Period, clock: SiteClock) -> list[Period]:
 
 
 def periods(clock: SiteClock, duration_us: int, by: str = "day") -> list[Period]:
-    """They cover the Recording exactly."""
+    """Split the Recording into days or hours that cover it exactly."""
     if by not in ("day", "hour"):
         raise ReachmarkError(f"A Recording cannot be divided by `{by}`. Choose `day` or `hour`.")
     whole = whole_days(clock, duration_us)
@@ -92,7 +92,7 @@ def summarise(
     scope: Scope,
     progress: Progress = SILENT,
 ) -> list[PeriodSummary]:
-    """Each period takes the place of the Scope's own start and end."""
+    """Compute each period's wear time and headline metrics. `scope`'s own span is ignored."""
     sensors = review.signals.sensors(contents, scope.accepted_only, progress.part(0, 0.2))
     summaries = []
     for number, period in enumerate(chosen):
@@ -106,7 +106,7 @@ def summarise(
 
 
 def summary_table(summaries: Sequence[PeriodSummary], clock: SiteClock) -> "pd.DataFrame":
-    """Metrics stand under their usual keys; `unavailable` says why any is empty."""
+    """A row per period, with the usual metric keys. `unavailable` says why any is empty."""
     import pandas as pd
 
     rows = []
@@ -149,7 +149,7 @@ def activity_mps2(grid: Grid, edges_us: IntArray) -> FloatArray:
 
 
 def activity_sums(grid: Grid) -> FloatArray:
-    """What `activity_mps2` rests on, worked out once for each grid."""
+    """The running sum behind `activity_mps2`, cached for each grid."""
     if (sums := _activity_sums.get(grid)) is None:
         per_second = np.nan_to_num(norms(grid.sd_per_second[:, ACC]))
         sums = _activity_sums[grid] = np.concatenate([[0], np.cumsum(per_second, dtype=float)])

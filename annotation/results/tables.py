@@ -1,4 +1,4 @@
-"""A Review's labels, movements and signals as tables, with time in seconds."""
+"""A Review's metrics, labels, movements and signals as tables, with time in seconds."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
@@ -31,7 +31,7 @@ P2P_TRACKS = tuple(f"p2p_{side}" for side in SIDES)
 
 
 def label_table(labels: list[Label]) -> "pd.DataFrame":
-    """Indexed by the labels' ids."""
+    """A row per label, indexed by its id."""
     import pandas as pd
 
     table = pd.DataFrame(labels, columns=list(Label._fields)).astype({"id": "int64"})
@@ -101,7 +101,7 @@ def as_tsv(table: "pd.DataFrame") -> Iterator[str]:
 def flat_metrics(
     review: LiveReview, scope: Scope, contents: Contents, progress: Progress = SILENT
 ) -> dict[str, Any]:
-    """With and without walking. A value that cannot be computed is None, with its reason apart."""
+    """Every metric by key, with and without walking. `unavailable` has the reason for each None."""
     values: dict[str, Value] = {}
     for walking, share in ((True, progress.part(0, 0.9)), (False, progress.part(0.9, 1))):
         values |= review.evaluate(replace(scope, walking=walking), contents, share).by_key()
@@ -110,7 +110,7 @@ def flat_metrics(
 
 
 def _wrists_for(track: str, sensors: Mapping[str, Sensor]) -> list[str]:
-    """A track that names no side is measured at both wrists."""
+    """The wrist on a track's side, or both wrists for a track that names no side."""
     if side := side_of(track):
         return [f"{side}_wrist"]
     if wrists := [name for name in (f"{side}_wrist" for side in SIDES) if name in sensors]:
@@ -124,24 +124,24 @@ def _wrists_for(track: str, sensors: Mapping[str, Sensor]) -> list[str]:
 def _measured(
     contents: Contents, track: str, placement: str, sensor: Sensor | None
 ) -> "pd.DataFrame":
-    row, rule = contents.labels[track].live, contents.settings.metrics.kinematics
-    values = np.full((len(VARIABLES), len(row)), np.nan)
-    why = np.full(len(row), "", object)
+    live, rule = contents.labels[track].live, contents.settings.metrics.kinematics
+    values = np.full((len(VARIABLES), len(live)), np.nan)
+    why = np.full(len(live), "", object)
     if sensor is None:
         why[:] = f"There is no sensor on the {spoken(placement)}."
     elif sensor.motion_obstacle:
         why[:] = lacking(sensor, sensor.motion_obstacle).reason
     else:
-        why[~is_long_enough(sensor, row.spans)] = "It is shorter than three samples."
-        why[~is_clean(sensor, row.spans)] = NOT_CLEAN
+        why[~is_long_enough(sensor, live.spans)] = "It is shorter than three samples."
+        why[~is_clean(sensor, live.spans)] = NOT_CLEAN
         good = why == ""
-        values[:, good] = movement_table(sensor, row.spans.where(good), rule).values
+        values[:, good] = movement_table(sensor, live.spans.where(good), rule).values
         why[good & np.isnan(values).any(axis=0)] = (
             "The hand does not move, so ratios are undefined."
         )
         why[good & np.isnan(values[ROW["dav"]])] = "DAV needs clean samples just before the label."
-    values[ROW["duration"]] = (row.ends - row.starts) / SECOND_US
-    labels = label_table(list(row))
+    values[ROW["duration"]] = (live.ends - live.starts) / SECOND_US
+    labels = label_table(list(live))
     columns = {variable.column: values[number] for number, variable in enumerate(VARIABLES)}
     uncertainty_m = columns.pop(UNCERTAINTY.column)  # it stands after the columns of 0.1.0
     # The uncertainty is that of the net distance, which is what a P2P movement is judged by.

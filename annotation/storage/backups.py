@@ -16,15 +16,15 @@ from core.base.errors import ReachmarkError
 from core.base.scratch import scratch_name, sweep
 
 KEPT = 4
-EVERY_S = 60  # while it is being edited
-APART_S = 3600  # all but the newest
+EVERY_S = 60  # between backups, while a Review is being edited
+APART_S = 3600  # the least time between the older backups
 QUICK_BYTES = 10**7  # closing waits for a last backup of a Review up to this size
 _SPARE_BYTES = 10**6  # of the disk, beyond room for the largest Edit
 _NAME = re.compile(r"[0-9]{1,12}\.backup")
 
 
 def backups_of(review: Path) -> list[Path]:
-    """The newest first. Each has the time of change that the Review had."""
+    """List a Review's backups, newest first. Each has the Review's modification time then."""
     with suppress(OSError):
         found = (p for p in backup_folder(review).iterdir() if _NAME.fullmatch(p.name))
         return sorted(found, key=lambda path: -int(path.stem))
@@ -32,7 +32,7 @@ def backups_of(review: Path) -> list[Path]:
 
 
 def back_up(review: Path, is_changed: bool = True) -> None:
-    """Raises `DamagedReview`, and then leaves the backups as they were."""
+    """Take a backup and drop old ones. A damaged Review raises `DamagedReview`, and drops none."""
     folder, status = backup_folder(review), review.stat()
     free = shutil.disk_usage(folder.parent).free
     if folder.is_symlink() or free < 3 * status.st_size + _SPARE_BYTES:
@@ -66,7 +66,7 @@ def _rotate(older: list[Path]) -> None:
 
 
 class Backups:
-    """Takes them on a thread of its own: at opening, now and then after an Edit, and at closing."""
+    """Backs a Review up on its own thread: at opening, now and then after Edits, and at closing."""
 
     def __init__(self, review: Path, found_damage: Callable[[DamagedReview], None]) -> None:
         self._review, self._found_damage = review, found_damage

@@ -24,7 +24,7 @@ class SaveError(ReachmarkError):
 
 
 class DamagedReview(SaveError):
-    """Nothing more is saved to it until it has been restored."""
+    """The file is damaged. Nothing more is saved to it until it has been restored."""
 
     def __init__(self, path: Path, problem: str) -> None:
         super().__init__(
@@ -42,7 +42,7 @@ class DamagedReview(SaveError):
 
 
 def backup_folder(review: Path) -> Path:
-    """Hidden, so that a Study passes it over."""
+    """The folder of a Review's backups. It is hidden, so that a Study skips it."""
     real = review.resolve()
     return real.with_name(f".{real.name}.backups")
 
@@ -52,7 +52,7 @@ def journal_of(review: Path) -> Path:
 
 
 class Database:
-    """Not thread-safe: its owner takes turns."""
+    """A checked connection to a Review's file. Only one thread at a time may use it."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -60,7 +60,7 @@ class Database:
             raise _absent(path)
         _check_journal(path)
         with self._reading():
-            # Also a reader may write: after a crash it is the one to roll back the journal.
+            # Opened for writing even to read: after a crash, the journal must be rolled back.
             self._db = sqlite3.connect(
                 path.absolute(), isolation_level=None, check_same_thread=False
             )
@@ -74,17 +74,17 @@ class Database:
         self._db.close()
 
     def revision(self) -> int:
-        """Changes whenever another connection has changed the file."""
+        """A number that changes whenever another connection has changed the file."""
         with self._reading():
             return int(self._one("PRAGMA data_version"))
 
     def version(self) -> int:
-        """Of its format. Another process may upgrade the file at any time."""
+        """The file's format version. Another process may upgrade the file at any time."""
         with self._reading():
             return int(self._one("PRAGMA user_version"))
 
     def check_pages(self, *tables: str) -> None:
-        """Of the whole file, or of these tables. A damaged page can hide rows from a query."""
+        """Check the whole file, or these tables, for damaged pages, which can hide rows."""
         with self._reading():
             self._db.execute("PRAGMA ignore_check_constraints = ON")  # they take most of its time
             try:
@@ -215,7 +215,7 @@ def _has_backups(path: Path) -> bool:
 
 
 def _check_journal(path: Path) -> None:
-    """One that ends like this names another file, which SQLite would delete. Ours never do."""
+    """Refuse a journal that names another file, which SQLite would delete. Ours never do."""
     journal = journal_of(path)
     with suppress(OSError):
         if journal.exists():

@@ -1,4 +1,4 @@
-"""Users' files: results that appear whole or not at all, and small files read with care."""
+"""Users' files: writing them whole or not at all, and reading and locating them safely."""
 
 import errno
 import os
@@ -20,9 +20,9 @@ _SHARE = re.compile(r"(//\?/unc/|//|/\?\?/)[^/]*/*[^/]*")
 
 @contextmanager
 def whole_file(path: Path, keep: Iterable[Path] = ()) -> Iterator[Path]:
-    """Gives a scratch path with the same suffix, which then replaces `path`.
+    """Yield a scratch path to write to, which replaces `path` only if the block succeeds.
 
-    A Review is never replaced, nor any of the files in `keep`.
+    It refuses to replace a Review, or any of the files in `keep`.
     """
     if is_file(path) and (_is_database(path) or any(is_file(k) and path.samefile(k) for k in keep)):
         raise ReachmarkError(f"`{path}` is a Review or one of its sources. Choose another name.")
@@ -46,7 +46,7 @@ def whole_file(path: Path, keep: Iterable[Path] = ()) -> Iterator[Path]:
 
 @contextmanager
 def whole_folder(path: Path) -> Iterator[Path]:
-    """Gives a scratch folder, which then becomes `path`. That must be absent or empty."""
+    """Yield a scratch folder, which becomes `path` on success. `path` must be absent or empty."""
     with explained(path):
         if not is_vacant(path):
             raise ReachmarkError(
@@ -57,7 +57,7 @@ def whole_folder(path: Path) -> Iterator[Path]:
         scratch = scratch_name(final)
         sweep(final.parent)
         try:
-            # Were the folder removed meanwhile, later files would make a part of it again.
+            # Removing the witness fails if someone has deleted the scratch folder meanwhile.
             (witness := scratch / ".unfinished").mkdir(parents=True)
             yield scratch
             witness.rmdir()
@@ -71,14 +71,14 @@ def whole_folder(path: Path) -> Iterator[Path]:
 
 
 def is_vacant(folder: Path) -> bool:
-    """Whether it is absent, or looks empty to the user."""
+    """Whether a folder is absent, or holds only what file browsers leave behind."""
     if not folder.is_dir():
         return not folder.exists()
     return all(path.name in _LEFT_BY_FILE_BROWSERS for path in folder.iterdir())
 
 
 def read_start(path: Path, most_bytes: int) -> bytes:
-    """Raises `OSError`, also for a pipe or a device, which could keep a reader waiting for ever."""
+    """Read a file's first bytes. Raises `OSError`, also for a pipe or a device, which can block."""
     if not stat.S_ISREG(path.stat().st_mode):
         raise OSError(errno.EINVAL, "it is not an ordinary file")
     with path.open("rb") as file:
@@ -94,7 +94,7 @@ def write_lines(path: Path, lines: Iterable[str]) -> None:
 
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
-    """Turns the system's refusal to write into a message for a person."""
+    """Turn an `OSError` from writing `path` into a `ReachmarkError` with a remedy."""
     try:
         yield
     except OSError as error:
@@ -105,6 +105,11 @@ def explained(path: Path) -> Iterator[None]:
 
 
 def places_of(location: Iterable[str | None], review: Path) -> list[Path]:
+    """Resolve the paths that a Review stores, leaving out those on untrusted network shares.
+
+    On Windows, merely looking at a share connects to its machine and offers it the user's login. So
+    a Review may lead only to its own share, and to those from which the user has chosen a file.
+    """
     folder = review.absolute().parent
     return [
         folder / place
@@ -119,7 +124,7 @@ def trust_share_of(chosen: Path) -> None:
 
 
 def is_file(path: Path) -> bool:
-    """False also for a device, a pipe, a name that is too long, and a folder that is shut."""
+    """Like `Path.is_file`, but False for a name that is too long or a folder with no access."""
     return os.path.isfile(path)  # noqa: PTH113 (pathlib raises for the last two)
 
 

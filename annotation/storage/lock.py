@@ -1,4 +1,4 @@
-"""One editing process per Review, by a lock of the operating system's that dies with it.
+"""Letting one process at a time edit a Review, with a system lock that ends with the process.
 
 The lock is on a file beside the Review: on the Review itself it would clash with SQLite's locks.
 """
@@ -14,7 +14,7 @@ from core.base.locks import take_lock
 
 
 class EditLock:
-    """Held as long as anything in this process refers to it."""
+    """A lock that is held as long as anything in this process refers to this object."""
 
     def __init__(self, path: Path, descriptor: int) -> None:
         weakref.finalize(self, _release, path, descriptor, os.getpid())
@@ -25,7 +25,7 @@ _guard = threading.Lock()
 
 
 def lock_for(review: Path) -> EditLock | None:
-    """None where another process has it. Raises `OSError` where the folder cannot be written."""
+    """Take the lock; None if another process has it. Raises `OSError` in a read-only folder."""
     real = review.resolve()
     path = real.with_name(f".{real.name}.lock")
     with _guard:

@@ -34,7 +34,7 @@ def upgraded_documents(documents: Mapping[str, str]) -> dict[str, str]:
 
 
 def identity_of_format_1(db: sqlite3.Connection) -> str:
-    """From the Recording as it was before any step changed it."""
+    """Derive an identity from the Recording as it was before any step changed it."""
     for (blob,) in db.execute("SELECT edit FROM history ORDER BY step"):
         text = stored_values.inflated(blob)
         if b'"recording"' in text and (change := json.loads(text)["documents"].get("recording")):
@@ -43,7 +43,7 @@ def identity_of_format_1(db: sqlite3.Connection) -> str:
 
 
 def migrate(db: sqlite3.Connection) -> None:
-    """Within the caller's transaction, so that a crash leaves the file as it was."""
+    """Rewrite the tables, within the caller's transaction, so that a crash changes nothing."""
     identity = identity_of_format_1(db)
     for table in ("labels", "history"):
         db.execute(f"ALTER TABLE {table} RENAME TO old_{table}")
@@ -72,18 +72,18 @@ def keep_copy(review: Path) -> Path:
             os.fsync(file.fileno())
         # An earlier copy may be of an attempt that was cut short, or of another state of the file.
         names = (folder / f"format-1-copy-{number}.backup" for number in count(1))
-        kept = next(
+        target = next(
             name
             for name in names
             if not os.path.lexists(name) or filecmp.cmp(name, scratch, shallow=False)
         )
-        return scratch.replace(kept)
+        return scratch.replace(target)
     finally:
         scratch.unlink(missing_ok=True)
 
 
 def kept_copies(review: Path) -> list[Path]:
-    """Those of `keep_copy`, the newest first."""
+    """List the copies that `keep_copy` made, newest first."""
     found = backup_folder(review).glob("format-1-copy-*.backup")
     return sorted(found, key=lambda path: (len(path.name), path.name), reverse=True)
 

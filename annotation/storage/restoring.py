@@ -1,4 +1,4 @@
-"""Putting a sound Review in the place of a damaged one, which is kept."""
+"""Replacing a damaged Review with a sound one. The damaged file is kept under another name."""
 
 import os
 import shutil
@@ -22,12 +22,14 @@ from core.base.wording import counted
 
 
 class Remedy(NamedTuple):
+    """How a damaged Review can be restored."""
+
     backup: Path | None  # None where the Review's own labels are sound, and newer than any backup
     description: str
 
 
 def is_damaged(path: Path) -> bool:
-    """Raises for what a backup would not cure, such as a newer format."""
+    """Check a Review thoroughly. Raises for what no backup would cure, such as a newer format."""
     try:
         with closing(Store(path)) as opened:
             opened.check_thoroughly()
@@ -37,7 +39,7 @@ def is_damaged(path: Path) -> bool:
 
 
 def remedy_for(path: Path) -> Remedy | None:
-    """The one that loses least."""
+    """Choose what loses least: the newest sound backup, or the file's own readable labels."""
     own, labels = None, 0
     with suppress(ReachmarkError), closing(Store(path)) as damaged:
         labels, own = len(damaged.salvage().labels), damaged.fingerprint()
@@ -68,7 +70,7 @@ def no_remedy(path: Path) -> str:
 
 
 def restore(path: Path, remedy: Remedy) -> Path | None:
-    """Gives the new name of the damaged file, if there was one."""
+    """Apply a remedy. Returns the new name of the damaged file, or None if there was none."""
     path = path.resolve()
     scratch = scratch_name(path)
     with explained(path):
@@ -88,16 +90,16 @@ def restore(path: Path, remedy: Remedy) -> Path | None:
             else:
                 with closing(Store(path)) as damaged:
                     store.create(scratch, damaged.salvage(), damaged.locations(), _origin(damaged))
-            kept = _set_aside(path)
+            renamed = _set_aside(path)
             scratch.rename(path)
         finally:
             scratch.unlink(missing_ok=True)
             del lock
-    return kept
+    return renamed
 
 
 def _origin(damaged: Store) -> Provenance | None:
-    """It stays the same Review, if the file still says which."""
+    """Keep the identity of a salvaged Review, if it can still be read."""
     with suppress(ReachmarkError):
         review, step = damaged.identity()
         return Provenance("salvaged", review, review, step)
@@ -106,13 +108,13 @@ def _origin(damaged: Store) -> Provenance | None:
 
 def _set_aside(path: Path) -> Path | None:
     names = (path.with_name(f"{path.name}.damaged-{number}") for number in count(1))
-    kept = next(name for name in names if not os.path.lexists(name))
+    renamed = next(name for name in names if not os.path.lexists(name))
     was_there = path.exists()
     if was_there:
-        path.rename(kept)
+        path.rename(renamed)
     with suppress(FileNotFoundError):  # it would be played back into the restored file
-        journal_of(path).rename(journal_of(kept))
-    return kept if was_there else None
+        journal_of(path).rename(journal_of(renamed))
+    return renamed if was_there else None
 
 
 def _age_text(seconds: float) -> str:

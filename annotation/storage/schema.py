@@ -1,4 +1,4 @@
-"""The layout of a Review's file. A change here is a new format version, with a migration."""
+"""A Review file's tables and identity. Changing a table needs a new version and a migration."""
 
 import sqlite3
 import uuid
@@ -96,7 +96,7 @@ Event = Literal["created", "copied", "salvaged", "upgraded"]
 
 
 class Provenance(NamedTuple):
-    """How a file came to be: a row of the table `descent`."""
+    """A row of the table `descent`: how a file came to be. Plain copies share one identity."""
 
     event: Event
     review: str  # its identity from then on

@@ -24,7 +24,7 @@ def write_settings(path: Path, settings: Settings, keep: Iterable[Path] = ()) ->
 
 
 def read_settings(path: Path, present: Settings | None = None) -> Settings:
-    """What the file leaves out has its default, so every Review that loads it ends up alike.
+    """Read a settings file. What it leaves out gets its default, so that Reviews end up alike.
 
     But a file that version 0.1.0 saved could not state `p2p.end_speed_share`, so that keeps its
     `present` value. An upgraded Review's scripts then go on giving the same proposals.

@@ -1,4 +1,4 @@
-"""Knowing source files by their content, and finding them again."""
+"""Recognising source files by their content, and finding them again after a move."""
 
 import hashlib
 import os
@@ -28,7 +28,7 @@ class SourceError(ReachmarkError):
 
 
 def identify(path: Path, progress: Progress = SILENT) -> Source:
-    """A file's hash is worked out once, and again when its size or its times change."""
+    """Hash a file. The hash is cached until the file's size or times change."""
     try:
         before = _stamp(path)
         trust_share_of(path)
@@ -53,9 +53,9 @@ def identify(path: Path, progress: Progress = SILENT) -> Source:
 def while_unchanged(
     chunks: Iterable[T], sources: Sequence[Source], paths: Sequence[Path]
 ) -> Iterator[T]:
-    """What is read from these files. It ends in `SourceError` if they are no longer the sources.
+    """Pass on chunks read from `paths`, then raise `SourceError` if those files have changed.
 
-    Otherwise other samples would be kept under a source's hash, for every Review of it.
+    Otherwise wrong samples would be cached under a source's hash, for every Review of it.
     """
 
     def check() -> None:
@@ -91,7 +91,7 @@ def is_same(path: Path, source: Source, progress: Progress = SILENT) -> bool:
 
 
 def find(source: Source, location: Location | None, review: Path, progress: Progress) -> Path:
-    """Where it was from the Review, where it was on the disk, or beside the Review."""
+    """Look for a source at its relative path, at its absolute path, then beside the Review."""
     places = places_of([*(location or ()), Path(source.name).name], review)
     for path in places:
         if is_same(path, source, progress):
@@ -113,7 +113,7 @@ def find(source: Source, location: Location | None, review: Path, progress: Prog
 
 
 def files_under(place: Path, depth: int = 3) -> list[Path]:
-    """A phone's or a BIDS data set's files lie a few folders down. Shut ones are skipped."""
+    """List the files down to `depth` folders below, skipping folders that cannot be read."""
     if not place.is_dir():
         return [place]
     with suppress(OSError):

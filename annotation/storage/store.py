@@ -51,7 +51,7 @@ OR time_utc NOT GLOB '[12]???-??-??T??:??:??+00:00' OR time_utc < '1971'
 
 
 class Outdated(SaveError):
-    """Something else has changed the file since it was loaded."""
+    """Another connection has changed the file since it was loaded."""
 
 
 class Location(NamedTuple):
@@ -115,7 +115,9 @@ def create(
 
 
 class Store(Database):
-    _loaded: int | None = None  # the revision
+    """Loads a Review's contents, and saves, undoes and redoes Edits."""
+
+    _loaded: int | None = None  # the file's revision at the last `load`
 
     def load(self) -> Contents:
         with self._reading(), self._transaction("BEGIN"):
@@ -125,7 +127,7 @@ class Store(Database):
             return contents
 
     def upgrade(self) -> str | None:
-        """Bring a file of an earlier format up to date. Gives what to tell the user, if it did.
+        """Migrate a file of an earlier format. Returns a note for the user, or None if current.
 
         Raises `SaveError` where that cannot be done, and then the file is as it was.
         """
@@ -135,7 +137,7 @@ class Store(Database):
                 self._check_structure()
                 self._contents()
             try:
-                kept = migrations.keep_copy(self.path)
+                copy = migrations.keep_copy(self.path)
             except OSError as error:
                 raise SaveError(
                     f"`{self.path}` is of an earlier format, and no copy of it could be kept "
@@ -149,17 +151,17 @@ class Store(Database):
                     migrations.migrate(self._db)
                 except (zlib.error, *BAD_VALUE) as error:
                     raise DamagedReview.by(self.path, error) from error
-            with suppress(sqlite3.Error):  # it only gives back the room of the old tables
+            with suppress(sqlite3.Error):  # it only frees the space of the old tables
                 self._db.execute("VACUUM")
             return (
                 f"`{self.path.name}` was upgraded to format {FORMAT_VERSION}, which Reachmark 0.1 "
                 f"cannot open. Its labels and history are unchanged, and the old file is kept as "
-                f"`{kept.parent.name}/{kept.name}` beside it."
+                f"`{copy.parent.name}/{copy.name}` beside it."
             )
         return None
 
     def identity(self) -> tuple[str, str | None]:
-        """Which Review this is, and the `uid` of its last step done, where it has one."""
+        """The Review's identity, and the `uid` of the last step that is not undone, if any."""
         with self._reading(), self._transaction("BEGIN"):
             if self.version() < FORMAT_VERSION:
                 return migrations.identity_of_format_1(self._db), None
@@ -174,13 +176,13 @@ class Store(Database):
         return self.revision() != self._loaded
 
     def salvage(self) -> Contents:
-        """Whatever has become of the history."""
+        """Read the labels and documents alone, for a file whose history is damaged."""
         self.check_pages("labels", "documents", "locations")
         with self._reading():
             return self._contents()
 
     def check_quickly(self) -> None:
-        """Pages and checksums. It leaves Python's lock free nearly all the time."""
+        """Check pages and checksums. It seldom holds Python's lock, so the window stays smooth."""
         with self._reading():
             self._check_structure()
             self._contents(with_labels=False)
@@ -189,7 +191,7 @@ class Store(Database):
             self._check_set_aside()
 
     def check_thoroughly(self) -> Contents:
-        """Also that each step can be undone or redone."""
+        """Load the contents, and check that every step of the history can be undone or redone."""
         contents = self.load()
         with self._reading():
             for backwards, which in (
@@ -211,7 +213,7 @@ class Store(Database):
         return contents
 
     def copy_to(self, path: Path) -> None:
-        """As it is at one instant. Raises `TimeoutError` where Edits keep coming in between."""
+        """Copy a consistent snapshot. Raises `TimeoutError` if Edits keep restarting the copy."""
         deadline, least = time.monotonic() + _PATIENCE_S, None
 
         def watch(_: int, remaining: int, __: int) -> None:
@@ -226,7 +228,7 @@ class Store(Database):
             self._db.backup(copy, pages=_PAGES_AT_A_TIME, progress=watch, sleep=0.02)
 
     def fingerprint(self) -> str:
-        """The same for the same labels, Recording and settings, wherever the user has scrolled."""
+        """Hash the labels, Recording and settings. Bookmarks and history do not count."""
         digest = hashlib.blake2b(digest_size=16)
         with self._reading(), self._transaction("BEGIN"):
             digest.update(json.dumps(sorted(self._documents().items())).encode())
@@ -240,7 +242,7 @@ class Store(Database):
             return int(self._one("SELECT coalesce(max(id), 0) FROM labels"))
 
     def record(self, edit: Edit, after: Contents) -> None:
-        """Returns once the Edit is on the disk."""
+        """Save an Edit with its history row. Returns once both are on the disk."""
         _check_storable(self.path, edit.added, after if edit.documents else None)
         self.upgrade()
         with self._writing():
@@ -255,7 +257,7 @@ class Store(Database):
             )
 
     def travel(self, backwards: bool, before: Contents) -> tuple[Edit, Contents] | None:
-        """Undo or redo a step, if there is one. Gives the Edit that was applied, and its result."""
+        """Undo or redo a step. Returns the applied Edit and the new contents, or None."""
         self.upgrade()
         with self._writing():
             self._require_current()
@@ -275,7 +277,7 @@ class Store(Database):
             return edit, after
 
     def history(self, limit: int = -1) -> list[HistoryStep]:
-        """The newest steps, newest first."""
+        """List up to `limit` steps, newest first."""
         query = (
             "SELECT step, time_utc, CAST(rater AS BLOB), CAST(description AS BLOB), undone "
             "FROM history ORDER BY step DESC LIMIT ?"
@@ -287,7 +289,7 @@ class Store(Database):
             ]
 
     def locations(self) -> dict[str, Location]:
-        """One that is no text is as good as unknown."""
+        """Where each source was last seen, by its hash. A damaged path reads as None."""
         with self._reading():
             rows = self._db.execute("SELECT sha256, relative, absolute FROM locations").fetchall()
         return {
@@ -300,7 +302,7 @@ class Store(Database):
             self._db.execute("REPLACE INTO locations VALUES (?, ?, ?)", [sha256, *location])
 
     def bookmark(self, name: str) -> Any:
-        """Where the user was. Bookmarks are no decisions, so they stay out of the history."""
+        """Read a saved view state, such as the scroll position. These are not in the history."""
         with self._reading():
             row = self._db.execute("SELECT json FROM bookmarks WHERE name = ?", [name]).fetchone()
             return stored_values.bookmark_in(row[0]) if row else None
@@ -328,7 +330,7 @@ class Store(Database):
         documents = self._documents()
         labels = self._labels() if with_labels else []
         stored_values.check_labels(labels)
-        with self._understanding():
+        with self._settings_errors_as_damage():
             contents = Contents.from_documents(documents, LabelSet().changed((), labels))
             stored_values.check_documents(contents)
         return contents
@@ -342,7 +344,7 @@ class Store(Database):
                 f"`{self.path}` holds points or attributes, which this version cannot use. Update "
                 "Reachmark if a newer one made it; otherwise it is damaged.",
             )
-        self._db.text_factory = lru_cache(256)(bytes.decode)  # so that labels share their words
+        self._db.text_factory = lru_cache(256)(bytes.decode)  # equal strings share memory
         try:
             rows = self._db.execute(f"SELECT {_FIELDS} FROM labels")
             return list(map(Label._make, rows))
@@ -350,15 +352,15 @@ class Store(Database):
             self._db.text_factory = str
 
     def _after(self, contents: Contents, edit: Edit) -> Contents:
-        """Of an Edit from the history."""
-        with self._understanding():
+        """Apply an Edit from the history, and check the documents that it brings."""
+        with self._settings_errors_as_damage():
             after = contents.after(edit)
             if edit.documents:
                 stored_values.check_documents(after)
         return after
 
     @contextmanager
-    def _understanding(self) -> Iterator[None]:
+    def _settings_errors_as_damage(self) -> Iterator[None]:
         try:
             yield
         except ReachmarkError as error:

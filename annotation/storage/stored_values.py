@@ -1,4 +1,4 @@
-"""Checking what a Review's file holds, since it may be damaged or come from anyone.
+"""Packing Edits, and checking what a Review's file holds: it may be damaged or come from anyone.
 
 The same checks run before writing, so that nothing is stored that would not open again. Each
 raises `ValueError`, which says what is wrong.
@@ -39,7 +39,7 @@ _CONSENSUS_TYPES: dict[str, Any] = {
 
 
 def check_labels(labels: Sequence[Label]) -> None:
-    """In slices, and a column at a time, which is quick."""
+    """Check every field's type and range. It works a column at a time, which is quick."""
     for at in range(0, len(labels), _SLICE):
         columns = dict(zip(Label._fields, zip(*labels[at : at + _SLICE], strict=True), strict=True))
         for name, hint in Label.__annotations__.items():
@@ -62,12 +62,13 @@ def check_documents(contents: Contents) -> None:
 
 
 def packed(edit: Edit) -> bytes:
+    """Compress an Edit for the history, but never so far that `inflated` would refuse it."""
     blob, size = _deflated(edit, 1)
     return blob if size < _most_unpacked(blob) else _deflated(edit, 0)[0]
 
 
 def touched(edit: Edit) -> str:
-    """As JSON, for each track whose labels it changes: their first start and their last end."""
+    """The time span that an Edit changes on each track, as JSON."""
     spans = {
         track: [int(min(x.start_us for x in labels)), int(max(x.end_us for x in labels))]
         for track, labels in sorted(by_track(edit.removed + edit.added).items())
@@ -76,7 +77,7 @@ def touched(edit: Edit) -> str:
 
 
 def inflated(blob: bytes) -> bytes:
-    """zlib's checksum tells a damaged step of the history."""
+    """Decompress a step of the history. zlib's checksum shows whether it is damaged."""
     unpacker = zlib.decompressobj()
     text = unpacker.decompress(blob, _most_unpacked(blob))
     if not unpacker.eof:
@@ -93,7 +94,7 @@ def unpacked(description: str, blob: bytes) -> Edit:
 
 
 def bookmark_in(text: object) -> Any:
-    """None where it makes no sense: a lost place is no reason to refuse a Review."""
+    """Parse a bookmark. A damaged one gives None, as it is no reason to refuse a Review."""
     try:
         return (
             json.loads(text) if isinstance(text, str) and not re.search(r"\d{18}", text) else None
@@ -113,7 +114,7 @@ def _fits(column: Sequence[Any], hint: Any) -> bool:
 
 
 def _deflated(edit: Edit, level: int) -> tuple[bytes, int]:
-    """With the size of its JSON."""
+    """Compress an Edit's JSON. Returns the blob and the JSON's length."""
     packer, parts, size = zlib.compressobj(level), [], 0
     for text in _as_json(edit):
         parts.append(packer.compress(text.encode()))
@@ -122,7 +123,7 @@ def _deflated(edit: Edit, level: int) -> tuple[bytes, int]:
 
 
 def _as_json(edit: Edit) -> Iterator[str]:
-    """In slices, which keep memory low, and between which the window's thread gets its turn."""
+    """Yield an Edit's JSON in slices, to keep memory low and let the window's thread run."""
     for opening, labels in (('{"removed": [', edit.removed), ('], "added": [', edit.added)):
         yield opening
         for at in range(0, len(labels), _SLICE):
@@ -131,7 +132,7 @@ def _as_json(edit: Edit) -> Iterator[str]:
 
 
 def _most_unpacked(blob: bytes) -> int:
-    """Real steps shrink about tenfold."""
+    """The largest size that a blob may inflate to. Real steps shrink about tenfold."""
     return 2**25 + 40 * len(blob)
 
 

@@ -21,13 +21,15 @@ NO_SIDE = "The affected side is not set."
 
 @dataclass(frozen=True)
 class Member:
+    """One Review of a Study, with its scores."""
+
     file: str  # from the Study's folder, with forward slashes
     summary: ReviewSummary
     scores: Mapping[str, float] = field(default_factory=dict)  # those that this row has
 
     @property
     def participant(self) -> str:
-        """A Review that names none goes by its file."""
+        """The participant's name, or the file's if the Review names none."""
         return self.summary.participant or self.file.removesuffix(".reachmark")
 
     @property
@@ -42,13 +44,13 @@ class Failure(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Members among whom no participant stands twice, so that they are independent."""
+    """Members that are independent of one another: no participant is among them twice."""
 
     visit: str
     members: tuple[Member, ...]
 
     def metric(self, key: str) -> FloatArray:
-        """NaN where a member has none."""
+        """Each member's value of a metric, or NaN where it has none."""
         return np.array([m.summary.metrics.get(key) for m in self.members], float)
 
     def score(self, name: str) -> FloatArray:
@@ -67,7 +69,7 @@ class Cohort:
 
     @cached_property
     def counted(self) -> tuple[Member, ...]:
-        """One of each participant and visit: a consensus of the whole, or the most reviewed."""
+        """One Review per participant and visit: a full consensus, or else the most reviewed."""
         return tuple(ranked[0] for ranked in self._repeats)
 
     @cached_property
@@ -92,13 +94,13 @@ class Cohort:
 
     @cached_property
     def by_participant(self) -> dict[str, tuple[Member, ...]]:
-        """The counted Reviews of each."""
+        """The counted Reviews of each participant."""
         groups = _grouped(self.counted, [name_key(m.participant) for m in self.counted])
         return {group[0].participant: tuple(group) for group in groups}
 
     @cached_property
     def samples(self) -> dict[str, Sample]:
-        """By visit, the largest first. Where nobody has two visits, all make one sample."""
+        """A sample per visit, the largest first. If nobody has two visits, all make one sample."""
         if len(self.by_participant) == len(self.counted):
             return {EVERY_VISIT: Sample(EVERY_VISIT, self.counted)}
         groups = _grouped(self.counted, [name_key(m.visit) for m in self.counted])
@@ -107,7 +109,7 @@ class Cohort:
         return {visit: Sample(visit, members) for visit, members in named.items()}
 
     def sample(self, visit: str | None = None) -> Sample:
-        """The largest, unless one is named."""
+        """The sample of a visit; by default the largest."""
         for name, sample in self.samples.items():
             if not visit or name_key(name) == name_key(visit):
                 return sample
@@ -123,7 +125,7 @@ class Cohort:
 
     @property
     def simulated(self) -> bool:
-        """Whether any of it is."""
+        """Whether any member is simulated."""
         return any(m.summary.simulated for m in self.members)
 
     @cached_property

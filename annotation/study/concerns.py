@@ -1,4 +1,4 @@
-"""What a person should be told of a cohort before trusting its numbers."""
+"""The headline and the warnings that go with a Study's numbers."""
 
 from collections import defaultdict
 

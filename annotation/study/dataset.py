@@ -44,7 +44,7 @@ Times are seconds from the start of each Recording. Columns end in their unit.
 
 
 class Dataset:
-    """A note of each share's key is written after the share, so that none passes for whole."""
+    """Writes the pooled dataset. A Review's part counts as whole once its key file is written."""
 
     def __init__(self, folder: Path, files: Sequence[str], signals: bool) -> None:
         self.folder, self.signals = folder.absolute(), signals
@@ -86,7 +86,7 @@ class Dataset:
         self._write("SHA256SUMS", [f"{self._sha256(name)}  {name}\n" for name in FILES[:-1]])
 
     def _sweep(self) -> None:
-        """What a killed worker has left."""
+        """Remove the scratch folders that a killed worker has left."""
         for left_over in self._shares.glob(".*.part"):
             shutil.rmtree(left_over, ignore_errors=True)
 
@@ -94,13 +94,13 @@ class Dataset:
         return self._notes / self.folder_of(file).name
 
     def _state(self, file: str, key: str) -> bytes:
-        """With the sizes, so that a file that was removed or cut short is written again."""
+        """A key file's contents. File sizes are in it, so that a damaged part is written again."""
         paths = sorted(self.folder_of(file).iterdir())
         sizes = [(path.name, path.stat().st_size) for path in paths if path.name[0] != "."]
         return ascii((key, self.signals, sizes)).encode()
 
     def _drop_others(self, cohort: Cohort) -> None:
-        """The labels of a Review that is damaged or gone may survive only here, so they stay."""
+        """Remove the parts of Reviews that are damaged or gone, but set their labels aside."""
         current = {self._note(member.file).name for member in cohort.members}
         for note in [note for note in self._notes.glob("[!.]*") if note.name not in current]:
             # Windows and macOS keep the old spelling when a Review's name changes only in case.

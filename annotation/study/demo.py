@@ -30,7 +30,7 @@ _WRISTS = ("left_wrist", "right_wrist")
 
 
 def true_impairments(participants: int = 17) -> dict[str, float]:
-    """By participant, from 0 (none) to 1 (severe)."""
+    """Each simulated participant's impairment, from 0 (none) to 1 (severe)."""
     return {who.name: who.impairment for who in map(cohort.person, range(1, participants + 1))}
 
 
@@ -43,7 +43,7 @@ def make_study_demo(
     at_home: int = 12,
     with_items: int = 8,
 ) -> Path:
-    """Gives the folder. What is there already is kept, with whatever was done to it.
+    """Simulate a Study and return its folder. Existing Reviews are kept with their edits.
 
     Everybody works at a table for `minutes` in the clinic. The first `at_home` do so at home too,
     after a walk, and the first `with_items` do Fugl-Meyer items with the arms' sensors.
@@ -66,7 +66,7 @@ def make_study_demo(
 
 
 def _under(text: str, progress: Progress) -> Progress:
-    """One caption for a Review's many short stages."""
+    """Report progress under one caption, in place of a Review's many short stages."""
     share = progress.part(0, 1, text)
     return Progress(lambda fraction, _: share.report(fraction), progress.cancelled)
 

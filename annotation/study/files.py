@@ -1,4 +1,4 @@
-"""Telling from the outside whether a Study's files have changed. It loads nothing heavy."""
+"""Finding a Study's files, and telling without opening them whether they have changed."""
 
 import hashlib
 import os
@@ -18,7 +18,7 @@ _NAME = re.compile(r"(?:(?<![a-z])|clinical)scores?(?![a-z])|\Aclinical(?:[-_ ]?
 
 
 def visible_files(folder: Path, refused: Refused = None) -> Iterator[Path]:
-    """Also in the folders below. Hidden ones are backups, unfinished work and the system's own.
+    """Yield the files in a folder and below it, except hidden ones such as backups.
 
     Links are followed, but not to where the search has been, nor up and out of the folder.
     """
@@ -40,7 +40,7 @@ def review_files(folder: Path, refused: Refused = None) -> list[Path]:
 
 
 def stamp_of(path: Path) -> FileStamp:
-    """Zeros for a file that cannot be looked at."""
+    """A file's size and times, or zeros if it cannot be looked at."""
     try:
         stat = path.stat()
     except OSError:
@@ -49,13 +49,13 @@ def stamp_of(path: Path) -> FileStamp:
 
 
 def is_settled(stamp: FileStamp) -> bool:
-    """Whether another write would show. Some shares and memory sticks count time in seconds."""
+    """Whether a stamp is old enough for another write to change it. Some disks count seconds."""
     tick_ns = _SECOND_NS // 10 if stamp[1] % _SECOND_NS else 3 * _SECOND_NS
     return abs(time.time_ns() - stamp[1]) > tick_ns
 
 
 def digest_of(*parts: object) -> str:
-    """A name for a result, from these values and the code."""
+    """Hash these values together with Reachmark's source code, as a key for a result."""
     text = ascii((code_digest("core", "annotation"), *parts))
     return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
 

@@ -1,4 +1,4 @@
-"""From a folder of Reviews to a cohort, computing only what has changed."""
+"""From a folder of Reviews to a Cohort. Summaries are cached, so only changes are computed."""
 
 import os
 import time
@@ -27,7 +27,7 @@ _PARTIAL_EVERY_S = 0.5
 
 
 class PooledDataset(Protocol):
-    """The dataset, to which each Review adds its share while it is being worked on anyway."""
+    """The pooled dataset, to which a worker adds a Review's part while it has that open."""
 
     signals: bool
 
@@ -43,7 +43,7 @@ class _Known(NamedTuple):
 
 
 class Gatherer:
-    """`gather` is for one thread at a time."""
+    """Builds a Study's Cohort, and remembers it between calls. One thread at a time may use it."""
 
     def __init__(
         self,
@@ -60,11 +60,11 @@ class Gatherer:
 
     @property
     def keys(self) -> dict[str, str]:
-        """For each file with a result, a name that changes whenever that result could."""
+        """For each file with a result, a hash that changes whenever that result could."""
         return {file: known.key for file, known in sorted(self._known.items())}
 
     def has_changed(self, scores: Path | None = None) -> bool:
-        """From the files' stamps. One that was too young to trust gets a second look."""
+        """Whether files differ from the last `gather`'s, or were then too new to be sure of."""
         if self._unsettled and all(map(is_settled, self._unsettled)):
             return True
         return self._stamps(review_files(self.folder), scores) != self._seen
@@ -77,7 +77,7 @@ class Gatherer:
         shares: PooledDataset | None = None,
         retry: bool = True,
     ) -> Cohort:
-        """`partial` hears of the cohort so far, now and then.
+        """Summarise what has changed. `partial` is called now and then with the cohort so far.
 
         Without `retry`, a Review that failed is left alone until its file changes.
         """
@@ -203,7 +203,7 @@ class Gatherer:
 
 
 def fingerprint_of(path: Path) -> str:
-    """Read from the Review only where its file has been written since it was last read."""
+    """A Review's fingerprint, from the cache unless its file has been written since."""
     stamp = stamp_of(path)
     note, trusted = digest_of(str(path.absolute()), stamp), is_settled(stamp) and any(stamp)
     if trusted and (known := kept_note(_cache_path(note))):

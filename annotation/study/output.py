@@ -93,7 +93,7 @@ def _require_apart(scores: Path, out: Path) -> None:
 
 @contextmanager
 def _claimed(out: Path) -> Iterator[dict[str, object]]:
-    """Gives the last run's record. Only what an earlier run wrote is ever replaced."""
+    """Lock the results folder and yield its last record. Refuse to overwrite others' files."""
     record = read_record(out)
     if not record:
         ours = (*TABLES, REPORT, RECORD, DATASET, SET_ASIDE)

@@ -18,7 +18,7 @@ FORMAT = "reachmark-study"
 
 
 def read_record(out: Path) -> dict[str, Any]:
-    """Empty where no run has written there."""
+    """Read `study.json`, or return an empty dict if no run has written one there."""
     with suppress(OSError, ValueError, TypeError, RecursionError):
         record = dict(json.loads((out / RECORD).read_bytes()))
         if record.get("format") == FORMAT:
@@ -27,7 +27,7 @@ def read_record(out: Path) -> dict[str, Any]:
 
 
 def inputs_key(folder: Path, scores: Path | None, counting: Counting, dataset: str) -> str | None:
-    """None while a file is too young for its stamp to prove anything."""
+    """Hash a run's inputs. None while a file is so new that another write might not show."""
     shut: list[OSError] = []
     paths = [*review_files(folder, shut.append), *([scores] if scores else [])]
     stamps = {str(path.resolve()): stamp_of(path) for path in paths}
@@ -36,7 +36,7 @@ def inputs_key(folder: Path, scores: Path | None, counting: Counting, dataset: s
 
 
 def outputs_key(out: Path, dataset: str) -> str:
-    """By this, a file that was removed or edited is written again."""
+    """Hash the results' sizes and times, to notice a file that was removed or edited."""
     paths = [out / name for name in (*TABLES, REPORT)]
     paths += visible_files(out / DATASET) if dataset != "none" else []
     return digest_of([(path.relative_to(out).as_posix(), stamp_of(path)[:2]) for path in paths])
@@ -45,7 +45,7 @@ def outputs_key(out: Path, dataset: str) -> str:
 def still_current(
     folder: Path, out: Path, scores: Path | None, counting: Counting, dataset: str
 ) -> dict[str, Any] | None:
-    """The last run's record, if a new run would change nothing. A failure is worth another try."""
+    """The last run's record if a new run would change nothing; None also if a Review failed."""
     record = read_record(out)
     if not record.get("inputs") or record.get("failed") != []:
         return None

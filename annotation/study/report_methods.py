@@ -64,7 +64,7 @@ def methods(
     unlike: Mapping[str, list[str]],
     answered: Collection[str],
 ) -> str:
-    """`common` has the usual settings, and `answered` names the analyses that had a result."""
+    """Write the paragraph. `common` has the usual settings; `answered`, analyses with a result."""
     settings = {
         g: {n: written(round(v, 4)) for n, v in own.items()} for g, own in common.settings.items()
     }
@@ -138,8 +138,8 @@ def _labels(cohort: Cohort, common: ReviewSummary) -> list[str]:
     in_bulk = sum(member.summary.accepted_in_bulk for member in cohort.counted)
     dropped = sum(member.summary.dropped_by_model for member in cohort.counted)
     unseen = [
-        f"{number:,} {'was' if number == 1 else 'were'} {fate}"
-        for number, fate in (
+        f"{number:,} {'was' if number == 1 else 'were'} {how}"
+        for number, how in (
             (in_bulk, "accepted in bulk"),
             (dropped, "dropped by a model of the rater's decisions"),
         )
@@ -168,5 +168,5 @@ def _labels(cohort: Cohort, common: ReviewSummary) -> list[str]:
 
 
 def share_text(share: float) -> str:
-    """In per cent, and never 0 or 100 by rounding alone."""
+    """Format a share in per cent, never as 0 or 100 through rounding alone."""
     return f"{min(max(100 * share, 0.1), 99.9) if 0 < share < 1 else 100 * share:.1f}"

@@ -42,6 +42,8 @@ _CRASHED = TaskFailed(
 
 @dataclass(frozen=True)
 class WorkerSetup:
+    """Where tasks run: in local processes, or on a Dask cluster."""
+
     workers: int | None = None  # local processes of one thread each; None: as the machine allows
     scheduler: str | None = None  # the address of a Dask scheduler
 
@@ -61,7 +63,7 @@ def run_tasks(
     where: WorkerSetup = LOCAL_WORKERS,
     progress: Progress = SILENT,
 ) -> Iterator[tuple[int, Outcome]]:
-    """Each task's number and outcome, as they finish. One that fails stops no other."""
+    """Yield each task's number and outcome as it finishes. One that fails stops no other."""
     if not tasks:
         return
     if where.scheduler:
@@ -87,7 +89,7 @@ def _attempt(function: Function, task: Task, progress: Progress) -> Outcome:
 
 
 def _work(function: Function, task: Task, code: str = "") -> Outcome:
-    """What a worker runs. `code` is for one that has an installation of its own."""
+    """Run a task in a worker. A cluster's worker first checks that its source matches `code`."""
     if code and code != code_digest("core", "annotation"):
         return TaskFailed(
             "The worker has another version of Reachmark, whose numbers could differ. Install the "
@@ -101,7 +103,7 @@ def _work(function: Function, task: Task, code: str = "") -> Outcome:
 def _in_processes(
     function: Function, tasks: Sequence[Task], workers: int, progress: Progress
 ) -> Iterator[tuple[int, Outcome]]:
-    """A crash takes the whole pool with it, so what was under way is then tried alone."""
+    """Run tasks in a pool. A crash ends the whole pool, so its tasks are retried one by one."""
     waiting = deque(range(len(tasks)))
 
     def drain(numbers: deque[int], size: int, lost: list[int]) -> Iterator[tuple[int, Outcome]]:
@@ -148,7 +150,7 @@ def _pool(workers: int) -> Iterator[Executor]:
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """A worker inherits this, so that Ctrl+C finds none in the middle of starting."""
+    """Block Ctrl+C while a worker starts. It inherits that, so it is never stopped half-way."""
     if sys.platform == "win32":
         yield
     else:
@@ -160,7 +162,7 @@ def _interrupts_held() -> Iterator[None]:
 
 
 def _end_with(parent: int) -> None:
-    """On Windows, where a process keeps its parent's number, the pool's timeout does this."""
+    """Make this worker exit when its parent does. On Windows the pool's timeout does that."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to answer
 
     def watch() -> None:
@@ -175,7 +177,7 @@ def _end_with(parent: int) -> None:
 def _on_cluster(
     function: Function, tasks: Sequence[Task], address: str, progress: Progress
 ) -> Iterator[tuple[int, Outcome]]:
-    """Dask gives the task of a worker that dies to another."""
+    """Run tasks on a Dask cluster, which gives the task of a worker that dies to another."""
     code = code_digest("core", "annotation")
     with _client(address) as client:
         from distributed import KilledWorker

@@ -21,7 +21,7 @@ from core.settings import THRESHOLDS
 
 
 def usual(cohort: Cohort) -> ReviewSummary | None:
-    """One that has the commonest settings."""
+    """The summary of a Review that has the commonest settings."""
     summaries = [member.summary for member in cohort.members]
     kinds = [json.dumps([each.settings, _model(each)], sort_keys=True) for each in summaries]
     return summaries[kinds.index(Counter(kinds).most_common(1)[0][0])] if kinds else None
@@ -39,7 +39,7 @@ def differences(cohort: Cohort) -> dict[str, list[str]]:
 def apply_settings(
     files: Sequence[Path], settings_file: Path, progress: Progress = SILENT
 ) -> list[str]:
-    """One undo step in each Review. Gives a sentence on what was done, and on each that was not."""
+    """Load a settings file into each Review. Returns sentences on what was and was not done."""
     read_settings(settings_file)  # a bad file is refused before any Review is opened
     changed, stale, refusals = 0, [], []
     upgrades: list[str] = []
@@ -69,7 +69,7 @@ def apply_settings(
 def detect_again(
     files: Sequence[Path], where: WorkerSetup = LOCAL_WORKERS, progress: Progress = SILENT
 ) -> list[str]:
-    """Gives a sentence for each Review that could not be searched."""
+    """Detect again in each Review. Returns a sentence for each in which that failed."""
     tasks = [(str(path.absolute()),) for path in files]
     outcomes = run_tasks(_detect, tasks, where, progress.part(0, 1, "Detecting again"))
     return [
@@ -80,7 +80,7 @@ def detect_again(
 
 
 def _detect(path: str, progress: Progress) -> str:
-    """Only with the detectors that ran before: a track labelled from scratch stays as it is."""
+    """Run only the detectors that ran before, so a track labelled from scratch stays as it is."""
     with closing(LiveReview(Path(path))) as review:
         names = [detector.name for detector in DETECTORS]
         if ran := recording_edits.detectors_run(review.contents, names):

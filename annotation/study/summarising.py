@@ -1,4 +1,4 @@
-"""From one Review to its Summary."""
+"""A worker's task for one Review of a Study: its summary, and its part of the pooled dataset."""
 
 import shutil
 from collections import Counter
@@ -100,9 +100,9 @@ def summarise_file(
     signals: bool,
     progress: Progress,
 ) -> str:
-    """Gives the Review's fingerprint and, on the next line, its Summary.
+    """Return the Review's fingerprint and, on the next line, its summary as JSON.
 
-    With a `folder`, it also puts the Review's share of the dataset there.
+    With a `folder`, it also writes the Review's part of the dataset there.
     """
     scope = Scope(accepted_only=accepted_only, accepted_movements=accepted_movements)
     with closing(LiveReview(Path(path), read_only=True)) as review:
@@ -136,7 +136,7 @@ def _over_shared_time(
 
 
 def _table(inputs: MetricInputs, track: str, placement: str) -> MovementTable | None:
-    """Of the labels that the metrics count; None where there is none to measure."""
+    """Measure the labels that the metrics count on a track, or return None if there are none."""
     if placement not in inputs.sensors:
         return None
     arm = Arm(
@@ -165,7 +165,7 @@ def _effort(inputs: MetricInputs, progress: Progress) -> Iterator[EffortSums]:
 
 
 def _decisions(contents: Contents) -> Counter[Decided]:
-    """Of each proposal once, though it may have been split since."""
+    """Count how proposals were decided. One that has been split since counts once."""
     ways = {(x.track, span): how_decided(x) for x in contents.labels if (span := proposed_span(x))}
     return Counter(ways.values())
 
@@ -185,7 +185,7 @@ def _export(
     signals: bool,
     progress: Progress,
 ) -> None:
-    """What was there stays until the new one is whole."""
+    """Write the Review's part of the dataset. The old part stays until the new one is whole."""
     new, old = scratch_name(folder), scratch_name(folder)
     try:
         if signals:

@@ -1,4 +1,4 @@
-"""All that a Study needs of one Review. It is small, and travels and is kept as JSON."""
+"""All that a Study needs of one Review, as small JSON values, and which labels count in it."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -23,7 +23,7 @@ class EffortSums(NamedTuple):
 
 
 class ToCheckEntry(NamedTuple):
-    """Of the Review's To check."""
+    """One entry of a Review's To check."""
 
     code: str
     title: str
@@ -60,7 +60,7 @@ class ReviewSummary:
     to_check: Sequence[ToCheckEntry] = ()
 
     def over_shared_time(self) -> "ReviewSummary":
-        """For comparing the sides, one of whose sensors may have recorded for longer."""
+        """This summary over the time valid on both sides, for comparing them fairly."""
         if not self.shared:
             return self
         return replace(
@@ -78,7 +78,7 @@ class ReviewSummary:
 
     @property
     def waiting(self) -> int:
-        """The proposals that are still no more than that."""
+        """The number of proposals that nobody has decided on."""
         return self.proposals - self.reviewed - self.accepted_in_bulk - self.dropped_by_model
 
     @property
@@ -101,14 +101,14 @@ class ReviewSummary:
 
 
 class Counting(NamedTuple):
-    """As in a `Scope`."""
+    """Which labels count in a Study. The fields mean what they do in a `Scope`."""
 
     accepted_only: bool = False
     accepted_movements: bool = False
 
     @property
     def labels(self) -> str:
-        """Those that count, in words."""
+        """Say in words which labels count."""
         if self.accepted_only:
             return "accepted labels only"
         if self.accepted_movements:

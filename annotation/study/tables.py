@@ -1,4 +1,4 @@
-"""A cohort's own tables, and any table as CSV."""
+"""A Study's tables of Reviews and metrics, and writing any table as CSV."""
 
 from collections import defaultdict
 from collections.abc import Iterable

@@ -140,12 +140,12 @@ class ImportLabelsDialog(Dialog[Destination]):
         try:
             planned = plan(self._contents, self._file, None, *self._destination())
         except ReachmarkError as error:
-            self.preview.show_fates(())
+            self.preview.show_outcomes(())
             self.outcome.setText(readable(error))
             self.notes.clear()
         else:
-            self.preview.show_fates(planned.fates)
-            kinds = Counter(fate.result.split()[0] for fate in planned.fates)
+            self.preview.show_outcomes(planned.outcomes)
+            kinds = Counter(outcome.result.split()[0] for outcome in planned.outcomes)
             counts = {
                 "to add": planned.edit.subjects,
                 "in place of proposals": kinds["replaces"] + kinds["trims"],

@@ -16,13 +16,13 @@ _TOP = QModelIndex()
 _Role = Qt.ItemDataRole
 
 
-class _Fates(QAbstractTableModel):
+class _Outcomes(QAbstractTableModel):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.fates: Sequence[EventOutcome] = ()
+        self.outcomes: Sequence[EventOutcome] = ()
 
     def rowCount(self, parent: Index = _TOP) -> int:
-        return 0 if parent.isValid() else len(self.fates)
+        return 0 if parent.isValid() else len(self.outcomes)
 
     def columnCount(self, parent: Index = _TOP) -> int:
         return len(_WIDTHS_PX)
@@ -34,7 +34,7 @@ class _Fates(QAbstractTableModel):
     def data(self, index: Index, role: int = 0) -> str | None:
         if role not in (_Role.DisplayRole, _Role.ToolTipRole):
             return None
-        tier, label, result = self.fates[index.row()]
+        tier, label, result = self.outcomes[index.row()]
         if role == _Role.ToolTipRole:
             return tooltip(f"{tier}: {result}" if tier else result, label.value, label.note)
         times = elapsed_text(label.start_us), elapsed_text(label.end_us)
@@ -44,8 +44,8 @@ class _Fates(QAbstractTableModel):
 class Preview(QTableView):
     def __init__(self) -> None:
         super().__init__(showGrid=False, wordWrap=False)
-        self._fates = _Fates(self)
-        self.setModel(self._fates)
+        self._outcomes = _Outcomes(self)
+        self.setModel(self._outcomes)
         self.setTabKeyNavigation(False)
         self.setSelectionMode(QTableView.SelectionMode.NoSelection)
         self.verticalHeader().hide()
@@ -56,7 +56,7 @@ class Preview(QTableView):
         for number, width_px in enumerate(_WIDTHS_PX.values()):
             self.setColumnWidth(number, width_px)
 
-    def show_fates(self, fates: Sequence[EventOutcome]) -> None:
-        self._fates.beginResetModel()
-        self._fates.fates = fates
-        self._fates.endResetModel()
+    def show_outcomes(self, outcomes: Sequence[EventOutcome]) -> None:
+        self._outcomes.beginResetModel()
+        self._outcomes.outcomes = outcomes
+        self._outcomes.endResetModel()

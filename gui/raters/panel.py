@@ -99,8 +99,8 @@ class ComparePanel(QWidget):
             warnings = [*warnings, f"Shared proposals inflate agreement on {', '.join(shared)}."]
         self.warnings.setText("\n".join(warnings))
         self.warnings.setVisible(bool(warnings))
-        inputs = "" if comparison.inputs in warnings else comparison.inputs
-        compared = f"{duration_text(comparison.time.total_s)} compared. {inputs}"
+        basis = "" if comparison.basis in warnings else comparison.basis
+        compared = f"{duration_text(comparison.time.total_s)} compared. {basis}"
         self.notes.setText("\n\n".join([compared, *notes]))
 
     def closeEvent(self, event: QCloseEvent) -> None:

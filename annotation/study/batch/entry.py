@@ -17,7 +17,7 @@ from core.base.wording import listed
 
 @dataclass(frozen=True)
 class ReadingOptions:
-    """What holds for every entry's files."""
+    """How to read the files of every entry."""
 
     answers: Mapping[str, str] = field(default_factory=dict)  # to the readers' Questions
     forearm_axes: Mapping[str, str] = field(default_factory=dict)
@@ -25,7 +25,7 @@ class ReadingOptions:
 
 @dataclass(frozen=True)
 class BatchEntry:
-    """Paths are absolute, and text, so that it can travel to a worker."""
+    """One Review to make. Its paths are absolute strings, so that it can be sent to a worker."""
 
     origin: str  # its folder, or its rows of the table
     participant: str = ""
@@ -57,7 +57,7 @@ class BatchEntry:
 
 
 def examined(entry: BatchEntry, reading: ReadingOptions, progress: Progress) -> BatchEntry:
-    """With what the beginnings of its files show."""
+    """Fill in an entry's placements, files and any problem, from the beginnings of its files."""
     if entry.problem:
         return entry
     try:
@@ -86,7 +86,7 @@ def examined(entry: BatchEntry, reading: ReadingOptions, progress: Progress) -> 
 def plan_of(
     entry: BatchEntry, reading: ReadingOptions, progress: Progress
 ) -> tuple[ReviewPlan, list[str]]:
-    """Also gives a sentence on the files that are passed over."""
+    """Plan an entry's Review. Also returns notes on the files that are passed over."""
     placed = [(placement, Path(file)) for placement, file in entry.sensors]
     files, videos = list(map(Path, entry.files)), list(map(Path, entry.videos))
     for path in (*files, *videos, *(split_name(file)[0] for _, file in placed)):
@@ -97,7 +97,7 @@ def plan_of(
     if entry.timezone:
         zone_named(entry.timezone)
     found = gather(files, placed, reading.answers, progress)
-    said = ReviewPlan(
+    details = ReviewPlan(
         sensors=(),
         participant=entry.participant,
         visit=entry.visit,
@@ -106,7 +106,7 @@ def plan_of(
         start=start_from(entry.start) if entry.start else None,
         timezone=entry.timezone,
     )
-    plan = plan_from(found, videos, reading.forearm_axes, said)
+    plan = plan_from(found, videos, reading.forearm_axes, details)
     notes = []
     if found.passed_over:
         notes.append(f"Passed over {listed(file.name for file in found.passed_over)}.")

@@ -1,4 +1,4 @@
-"""Which Review each entry of a batch becomes, among those that the Study has already."""
+"""Deciding which Review each entry of a batch becomes: a new one, or one that the Study has."""
 
 import itertools
 import os
@@ -58,7 +58,7 @@ class PlannedReview(NamedTuple):
 
 
 def is_fresh(review: LiveReview) -> bool:
-    """Made, and nothing done since but what a batch does before it detects."""
+    """Whether nothing has been done in a Review since it was made, but loading batch settings."""
     contents = review.contents
     steps = {step.description for step in review.history(limit=10)}
     untouched = not contents.searched and not contents.labels.lanes and not contents.consensus
@@ -68,7 +68,7 @@ def is_fresh(review: LiveReview) -> bool:
 def existing_in(
     study: Path, progress: Progress = SILENT, known: Iterable[ExistingReview] = ()
 ) -> list[ExistingReview]:
-    """The Study's Reviews. Those that are `known` are not read again."""
+    """Describe the Study's Reviews. Those that are `known` are not read again."""
     if study.exists() and not study.is_dir():
         raise ReachmarkError(f"`{study}` is a file. Give a folder for the Study's Reviews.")
     names = [path.relative_to(study) for path in review_files(study)] if study.exists() else []
@@ -102,7 +102,7 @@ def plan_rows(
     existing: Sequence[ExistingReview],
     settings: Settings | None = None,
 ) -> list[PlannedReview]:
-    """A row for every entry, in their order. It reads no file, so it can follow each correction."""
+    """Plan a Review for each entry. It reads no file, so it can run after every correction."""
     matches = _matches(entries, existing)
     taken = {_folded(review.file) for review in existing}
     rows, seen = [], dict[tuple[str, str, str], BatchEntry]()
@@ -178,7 +178,7 @@ def _differ(a: Settings, b: Settings) -> bool:
 def _matches(
     entries: Sequence[BatchEntry], existing: Sequence[ExistingReview]
 ) -> dict[int, ExistingReview]:
-    """By who it is; else by its files, since names get corrected; a damaged one by its name."""
+    """Match entries to Reviews: by who it is, else by their files, and damaged ones by name."""
     tests: list[Callable[[BatchEntry, ExistingReview], bool]] = [
         lambda entry, review: _who(entry) == _who(review) and _shares_files(entry, review),
         lambda entry, review: _who(entry) == _who(review) and bool(entry.participant),
@@ -204,7 +204,7 @@ def _shares_files(entry: BatchEntry, review: ExistingReview) -> bool:
 
 
 def _twin_notes(entries: Sequence[BatchEntry]) -> list[list[str]]:
-    """Names that a Study takes for one, and files that are given to two: likely slips."""
+    """Note likely slips: two spellings of one participant, or one file in two entries."""
     spellings, owners = defaultdict(set), defaultdict(set)
     for entry in entries:
         spellings[name_key(entry.participant)].add(entry.participant)
@@ -233,5 +233,5 @@ def _composed(text: str) -> str:
 
 
 def _folded(name: str) -> str:
-    """Alike for names that Windows or macOS takes for one."""
+    """Normalise a file name, so that names which Windows or macOS takes for one are equal."""
     return _composed(name).casefold()

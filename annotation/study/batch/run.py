@@ -34,7 +34,7 @@ def run_batch(
     where: WorkerSetup,
     progress: Progress = SILENT,
 ) -> Iterator[tuple[int, PlannedReview]]:
-    """The number of each row that was due, and what became of it, as they finish."""
+    """Make the Reviews that are due. Yields each row's number and outcome as it finishes."""
     due = [number for number, row in enumerate(rows) if row.is_due]
     if due:
         _make_folder(study)
@@ -58,7 +58,7 @@ def run_batch(
 
 
 def make_one(file: str, entry: str, shared: str, progress: Progress = SILENT) -> str:
-    """Safe to repeat, as a cluster does when it loses a worker. Without `entry` it only resumes."""
+    """Make and detect one Review; with no `entry`, only detect. It is safe to repeat."""
     path, notes = Path(file), []
     answers, forearm_axes, settings = json.loads(shared)
     wanted = BatchEntry.from_json(entry) if entry else None

@@ -38,7 +38,7 @@ def find_entries(
     reading: ReadingOptions = NO_READING_OPTIONS,
     progress: Progress = SILENT,
 ) -> FoundEntries:
-    """`affected`, `visit`, `rater` and `timezone` are for the entries that have none."""
+    """List a batch's entries. `affected`, `visit`, `rater` and `timezone` fill in the blanks."""
     _check(affected, timezone, reading)
     if source.is_dir():
         entries, notes, details = _folder_entries(source.absolute(), study, details)
@@ -83,7 +83,7 @@ def _check(affected: str | None, timezone: str | None, reading: ReadingOptions) 
 def _folder_entries(
     source: Path, study: Path | None, details: Path | None
 ) -> tuple[list[BatchEntry], list[str], Path | None]:
-    """Every folder that may be a Recording's. Also gives the table of details, if there is one."""
+    """An entry for every folder that may hold a Recording, notes, and any table of details."""
     loose, notes = files_in(source), []
     if details is None:
         tables = [file for file in loose if file.name.lower() in DETAILS_NAMES]
@@ -130,12 +130,12 @@ def _holds_no_sensors(study: Path) -> bool:
 
 
 def _without_containers(entries: Sequence[BatchEntry], notes: list[str]) -> list[BatchEntry]:
-    """A participant's folder is a Recording, or holds visits, or both."""
+    """Drop the folders that are no Recording: those that only hold visits, or hold no sensors."""
     people: dict[str, list[BatchEntry]] = {}
     for entry in entries:
         people.setdefault(entry.participant, []).append(entry)
     visit_names = {name_key(_folder_of(entry)) for entry in entries if entry.sensor_files}
-    kept = []
+    recordings = []
     for own, *inner in people.values():
         visits = [entry for entry in inner if entry.sensor_files]
         is_own = bool(own.sensor_files)
@@ -153,15 +153,15 @@ def _without_containers(entries: Sequence[BatchEntry], notes: list[str]) -> list
         passed = [f"Passed over {listed(others)}: no sensor files."] if others else []
         inner = [entry for entry in inner if entry.origin not in others]
         if is_own:
-            kept += [own.doubting(*passed), *inner]
+            recordings += [own.doubting(*passed), *inner]
         elif inner:
-            kept += inner
+            recordings += inner
             notes += passed
             if names := [f"{own.origin}/{file.name}" for file in files_in(Path(own.files[0]))]:
                 notes.append(f"Passed over {listed(names)}: in no visit's folder.")
         else:
-            kept.append(own)
-    return kept
+            recordings.append(own)
+    return recordings
 
 
 def _folder_of(entry: BatchEntry) -> str:

@@ -1,4 +1,4 @@
-"""A table of who is who, and of where their files are."""
+"""Reading a batch's table: who the participants are, and where their files lie."""
 
 import re
 import unicodedata
@@ -52,7 +52,7 @@ class _Row:
 
 
 def side_from(text: str) -> str:
-    """`left`, `right`, nothing where it is not known, or else the text itself."""
+    """Read a side as `left` or `right`, or as empty if unknown. Other text is returned as it is."""
     return _SIDE_WORDS.get(spelling(text), text)
 
 
@@ -69,19 +69,19 @@ def table_entries(path: Path) -> tuple[list[BatchEntry], list[str]]:
         for row in own:
             groups[name_key(row["rater"] if len(raters) > 1 else "")].append(row)
         entries += [_entry(group, path.absolute().parent) for group in groups.values()]
-    # The side is the person's, so once is enough.
+    # The affected side belongs to the person, so one of their rows may give it for all.
     sides = defaultdict[str, list[str]](list)
     for entry in entries:
         sides[entry.participant] += [entry.affected] if entry.affected else []
     for number, entry in enumerate(entries):
         if entry.participant and not entry.affected:
-            said = _distinct(sides[entry.participant])
-            entries[number] = replace(entry, affected=" / ".join(said))
+            stated = _distinct(sides[entry.participant])
+            entries[number] = replace(entry, affected=" / ".join(stated))
     return entries, notes
 
 
 def with_details(entries: Sequence[BatchEntry], path: Path) -> tuple[list[BatchEntry], list[str]]:
-    """A row with no visit holds for all of its participant's."""
+    """Add a table's details to the entries. A row with no visit holds for all visits."""
     rows, notes = _read(path, _DETAILS, "`affected`")
     by_name = defaultdict(list)
     for row in rows:
@@ -109,12 +109,12 @@ def _described(entry: BatchEntry, rows: Sequence[_Row]) -> BatchEntry:
     problem = entry.problem
     for role in _DETAILS:
         texts = [getattr(entry, role), *(row[role] for row in rows)]
-        said = _distinct(map(side_from, texts) if role == "affected" else texts)
-        if role == "rater" and len(set(map(name_key, said))) == 1:
-            said = said[:1]
-        details[role] = " / ".join(said)
-        if len(said) > 1 and role != "affected":  # which is judged later, and can be corrected
-            problem = f"Its {role} is given as {listed(said)}. Keep one of them."
+        stated = _distinct(map(side_from, texts) if role == "affected" else texts)
+        if role == "rater" and len(set(map(name_key, stated))) == 1:
+            stated = stated[:1]
+        details[role] = " / ".join(stated)
+        if len(stated) > 1 and role != "affected":  # which is judged later, and can be corrected
+            problem = f"Its {role} is given as {listed(stated)}. Keep one of them."
     affected, rater, timezone, start = details.values()
     return replace(
         entry, affected=affected, rater=rater, timezone=timezone, start=start, problem=problem
@@ -124,11 +124,11 @@ def _described(entry: BatchEntry, rows: Sequence[_Row]) -> BatchEntry:
 def _entry(rows: Sequence[_Row], folder: Path) -> BatchEntry:
     files, sensors, videos, problem = [], [], [], ""
     for row in rows:
-        said = row["placement"]
-        placement = said if spelling(said) == "video" else placement_in(said)
-        if said and not placement:
+        named = row["placement"]
+        placement = named if spelling(named) == "video" else placement_in(named)
+        if named and not placement:
             problem = (
-                f"`{said}` in row {row.number} is not a placement. Write one such as `left_wrist`."
+                f"`{named}` in row {row.number} is not a placement. Write one such as `left_wrist`."
             )
         if not any(role in (*_FILES, "video") for role, _ in row.cells):
             problem = f"Row {row.number} names no file. Fill it in, or delete the row."
@@ -167,7 +167,7 @@ def _entry(rows: Sequence[_Row], folder: Path) -> BatchEntry:
 
 
 def _located(text: str, folder: Path) -> str:
-    """Also as Windows writes a path, and as its `Copy as path` quotes one."""
+    """Resolve a path from a table, also one with backslashes or in the quotes of `Copy as path`."""
     text = text.strip('"')
     spellings = [str(folder / each) for each in (text, text.replace("\\", "/"))]
     return next(filter(_is_there, spellings), spellings[-1])

@@ -1,1 +1,4 @@
-"""Clinical scores: finding their table, reading it, and matching its rows to Reviews."""
+"""Clinical scores: reading their table, and matching its rows to Reviews.
+
+May import `annotation.study` and the layers below it.
+"""

@@ -1,4 +1,4 @@
-"""A column of typed cells as scores, with a sentence for each cell that is not a plain number."""
+"""Reading a column of cells as scores, and wording the notes on cells that are no plain number."""
 
 import re
 from collections import defaultdict
@@ -55,7 +55,7 @@ def decimal_marks(cells: Iterable[ScoreCell]) -> set[str]:
 
 
 def read_column(name: str, cells: Sequence[ScoreCell], table_marks: set[str]) -> ScoreColumn:
-    """`table_marks` are the table's decimal marks, for a column that does not show its own."""
+    """Read one column. `table_marks` are the decimal marks to assume if it shows none itself."""
     filled = [cell for cell in cells if not is_missing(cell.text)]
     if not filled:
         return ScoreColumn({}, instead="no values")
@@ -90,7 +90,7 @@ def quoted(text: str) -> str:
 
 
 def rows_named(numbers: Iterable[int]) -> str:
-    """`row 4`, or `rows 4, 5, 8–12`."""
+    """Name rows, as `row 4` or `rows 4, 5, 8–12`."""
     ordered = sorted(set(numbers))
     parts = []
     for _, pairs in groupby(enumerate(ordered), lambda pair: pair[1] - pair[0]):
@@ -100,7 +100,7 @@ def rows_named(numbers: Iterable[int]) -> str:
 
 
 def with_rows(cells: Iterable[tuple[int, str]]) -> str:
-    """Each text once, with the rows that hold it."""
+    """List each distinct text once, with the rows that hold it."""
     rows = defaultdict(list)
     for number, text in cells:
         rows[quoted(text) if text else "empty"].append(number)
@@ -160,7 +160,7 @@ def _bare(text: str) -> str:
 
 
 def _style(cells: Sequence[ScoreCell], table_marks: set[str]) -> NumberStyle | None:
-    """None where nothing shows which mark parts the decimals."""
+    """Work out a column's decimal and thousands marks, or None if nothing shows them."""
     thousands = {found[1] for cell in cells if (found := _GROUPED.fullmatch(cell.text))}
     own = decimal_marks(cells) | {_OTHER[mark] for mark in thousands}
     if len(marks := own or table_marks) != 1:
@@ -174,7 +174,7 @@ def _style(cells: Sequence[ScoreCell], table_marks: set[str]) -> NumberStyle | N
 
 
 def _harmless_suffixes(cells: Sequence[ScoreCell]) -> set[str]:
-    """`45/66` is 45 and `3 s` is 3 only if the whole column has that one maximum or unit."""
+    """The suffixes that can be dropped, as in `45/66` or `3 s`: those the whole column shares."""
     found = [match for cell in cells if (match := _SUFFIXED.fullmatch(cell.text))]
     units = {match["unit"].lower() for match in found if match["unit"]}
     fractions = [match for match in found if match["most"]]
@@ -192,7 +192,7 @@ def _harmless_suffixes(cells: Sequence[ScoreCell]) -> set[str]:
 
 
 def _holds_dates(name: str, cells: Sequence[ScoreCell]) -> bool:
-    """Also as a spreadsheet's count of days, or as 20240131, under a heading that says so."""
+    """Whether most cells are dates. Under a date heading, 45322 and 20240131 count too."""
     pattern = re.compile(r"\d{5,8}(?:[.,]\d+)?") if _DATE_HEADING.search(name) else _DATE
     dates = sum(
         bool(pattern.fullmatch(cell.text) or _DATE.fullmatch(cell.text))

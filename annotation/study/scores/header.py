@@ -34,7 +34,7 @@ _ASIDE = re.compile(r"\s[(\[][^()\[\]]*[)\]]$")
 
 @dataclass(frozen=True)
 class Header:
-    """Rows and columns count from 0."""
+    """The header of one table of scores. Rows and columns count from 0."""
 
     top: int
     body: range
@@ -50,7 +50,7 @@ def names_participant(heading: str) -> bool:
 
 
 def headers(sheet: CellGrid) -> list[Header]:
-    """That of each table on the sheet, where several stand below one another."""
+    """Find the header of each table on a sheet, since several can stand below one another."""
     first = _named_start(sheet.rows) or _unnamed_start(sheet.rows)
     if first is None:
         return []
@@ -73,7 +73,7 @@ def _words(row: Sequence[str]) -> int:
 
 
 def _named_start(rows: Sequence[Sequence[str]]) -> tuple[int, int] | None:
-    """A line of the title, such as `Study ID, 17`, is narrower than the header or has a number."""
+    """Find the header's row and participant column by its heading, skipping title lines."""
     best: tuple[int, int] | None = None
     for r, row in enumerate(rows[:_HEADER_ROWS]):
         if best and sum(map(bool, row)) > 1 and _words(row) < sum(map(bool, row)):
@@ -88,7 +88,7 @@ def _named_start(rows: Sequence[Sequence[str]]) -> tuple[int, int] | None:
 
 
 def _fitness(rows: Sequence[Sequence[str]], top: int, column: int) -> tuple[bool, ...]:
-    """Codes such as `P01` come before running numbers, and those before people's names."""
+    """Rank a participant column: codes such as `P01` beat running numbers, which beat names."""
     cells = [row[column] for row in rows[top + 1 : top + _HEADER_ROWS] if row[column]]
     digits = [cell for cell in cells if re.search(r"\d", cell)]
     codes = sum(not is_number(cell) for cell in digits)
@@ -97,7 +97,7 @@ def _fitness(rows: Sequence[Sequence[str]], top: int, column: int) -> tuple[bool
 
 
 def _unnamed_start(rows: Sequence[Sequence[str]]) -> tuple[int, int] | None:
-    """A first column of codes such as `P01`, under any heading or none."""
+    """Find the header's row above a first column of codes such as `P01`, whatever heads it."""
     filled = [(r, row) for r, row in enumerate(rows[:_HEADER_ROWS]) if any(row)]
     for (top, above), (r, row) in pairwise(filled):
         column = next(c for c, cell in enumerate(row) if cell)
@@ -142,7 +142,7 @@ def _header(sheet: CellGrid, top: int, end: int, participant: int) -> Header:
 
 
 def _is_second_header(row: Sequence[str], participant: int) -> bool:
-    """Units, ranges, or the parts of a heading that spans columns."""
+    """Whether a row continues the header, with units, ranges or the parts of a wide heading."""
     is_unit = re.fullmatch(
         r"\W*(?:units?|text|string|range)?\W*|\(.*\)|\[.*\]", row[participant], re.I
     )
@@ -154,7 +154,7 @@ def _repeated(names: Sequence[str]) -> set[str]:
 
 
 def _joined(upper: Sequence[str], lower: Sequence[str], names: Sequence[str]) -> list[str]:
-    """`FMA` over `pre` and `post` makes two names. A name that is clear alone stays as it is."""
+    """Join two header rows, as `FMA` over `pre` and `post`. A name that is clear alone stays."""
     spans = list(upper)
     for c in range(1, len(spans)):
         if not spans[c] and lower[c]:
@@ -188,7 +188,7 @@ def _numbered(names: list[str], notes: list[str]) -> list[str]:
 def _visit_columns(
     names: Sequence[str], body: Sequence[Sequence[str]], participant: int
 ) -> list[int]:
-    """`Time` or `Week` names the visit only if it is what tells a participant's rows apart."""
+    """Find the visit columns. `Time` or `Week` is one only if it tells a person's rows apart."""
     if sure := [c for c, name in enumerate(names) if _is(_VISIT, name)]:
         return sure
     for c in (c for c, name in enumerate(names) if _is(_MAYBE_VISIT, name)):

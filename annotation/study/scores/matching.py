@@ -75,7 +75,7 @@ def match(table: ScoreTable, people: Sequence[tuple[str, str]]) -> MatchedScores
 
 
 def _key(name: str) -> Key:
-    """A spreadsheet may have made `1.0` of `1`."""
+    """A name's `name_key`, after undoing a spreadsheet's `1.0` for `1`."""
     return name_key(re.sub(r"\A(\d+)[.,]0+\Z", r"\1", name.strip()))
 
 
@@ -93,7 +93,7 @@ def _about(start: str, rows: Iterable[ScoreRow]) -> Iterator[str]:
 def _visits_from_sheets(
     rows: list[ScoreRow], visits: Collection[Key], notes: list[str]
 ) -> list[ScoreRow]:
-    """A sheet that is named after a visit is of that visit, and so are its like of theirs."""
+    """Read sheet names as visits, if one names a visit and the others hold the same scores."""
     loose = [row for row in rows if row.sheet and not row.visit]
     scores = {name for row in loose if _key(row.sheet) in visits for name in row.values}
     sheets = dict.fromkeys(row.sheet for row in loose if not scores.isdisjoint(row.values))
@@ -103,14 +103,14 @@ def _visits_from_sheets(
 
 
 def _split(key: Key) -> tuple[str, Key]:
-    """The leading word, and the rest."""
+    """Split a key into its leading word and the rest."""
     return ("", key) if key[0][0] else (key[0][1], key[1:])
 
 
 def _aliases(
     theirs: Collection[Key], ours: Collection[Key], neutral: Sequence[str]
 ) -> dict[Key, Key]:
-    """`1` and `sub-01` are `P01` if no other name on either side has that number. `C01` is not."""
+    """Match other spellings: `1` and `sub-01` are `P01` if no other name has that number."""
     by_number: dict[Key, tuple[list[Key], list[Key]]] = defaultdict(lambda: ([], []))
     for side, keys in enumerate((theirs, ours)):
         for key in keys:
@@ -130,7 +130,7 @@ def _aliases(
 
 
 def _is_prefixed(a: Key, b: Key, neutral: Sequence[str]) -> bool:
-    """As BIDS writes `P01` and `pre`: `sub-P01` and `ses-pre`."""
+    """Whether two names differ only by a neutral prefix, as `sub-P01` and `P01` do."""
     short, long = sorted((_split(a)[0], _split(b)[0]), key=len)
     return bool(short) and long.endswith(short) and long.removesuffix(short) in neutral
 
@@ -140,7 +140,7 @@ def _abbreviates(short: str, long: str) -> bool:
 
 
 def _visit_aliases(theirs: Collection[Key], ours: Collection[Key]) -> dict[Key, Key]:
-    """Visits 1 and 2 may be `T0` and `T1`, so both sides must count from the same number."""
+    """Match visits' spellings, if both sides count from the same number: 1 may mean `T0`."""
     firsts = {
         min((number for key in keys if (number := _split(key)[1])), default=())
         for keys in (theirs, ours)

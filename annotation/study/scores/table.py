@@ -1,4 +1,4 @@
-"""A table of clinical scores, read as people keep it."""
+"""Reading a table of clinical scores, in the many layouts that people keep them in."""
 
 import re
 from collections import defaultdict
@@ -63,23 +63,23 @@ def read_scores(path: Path) -> ScoreTable:
     notes: list[str] = []
     for sheet, tables in found:
         title = sheet.name if len(sheets) > 1 else ""
-        said = list(sheet.notes)
+        sheet_notes = list(sheet.notes)
         if not tables:
-            said.append("It has no column of participants, and was left out.")
+            sheet_notes.append("It has no column of participants, and was left out.")
         elif above := _numbers_above(sheet, tables[0]):
-            said.append(f"Left out, as it stands above the header: {with_rows(above)}.")
+            sheet_notes.append(f"Left out, as it stands above the header: {with_rows(above)}.")
         for header in tables:
             _require_upright(path, sheet, header)
             if header is not tables[0]:
-                said.append(f"Row {header.top + 1} was read as a new header.")
-            said += header.notes
-            some = _rows(sheet, header, title, said)
-            columns = _scores(sheet, header, some, said)
+                sheet_notes.append(f"Row {header.top + 1} was read as a new header.")
+            sheet_notes += header.notes
+            some = _rows(sheet, header, title, sheet_notes)
+            columns = _scores(sheet, header, some, sheet_notes)
             names += columns
             for row in some:
                 values = {name: of[row.number] for name, of in columns.items() if row.number in of}
                 rows.append(row._replace(values=values))
-        notes += (on_sheet(title, note) for note in said)
+        notes += (on_sheet(title, note) for note in sheet_notes)
     if not names:
         raise ReachmarkError(
             f"`{path.name}` has no column of numbers beside its participants. Give each score a "
@@ -93,7 +93,7 @@ def _text(cells: Sequence[str]) -> str:
 
 
 def _numbers_above(sheet: CellGrid, header: Header) -> list[tuple[int, str]]:
-    """The rows that may be more than a title."""
+    """The rows above the header that hold numbers, and so may be more than a title."""
     rows = enumerate(sheet.rows[: header.top], 1)
     return [(number, _text(row)) for number, row in rows if any(map(is_number, row))]
 
@@ -110,15 +110,15 @@ def _require_upright(path: Path, sheet: CellGrid, header: Header) -> None:
 
 
 def _shown(sheet: CellGrid, r: int, c: int) -> tuple[int, int]:
-    """A cell that is merged downwards holds for each of its rows."""
+    """The cell whose value shows at a place, which is another if cells are merged downwards."""
     top, left = sheet.merged.get((r, c), (r, c))
     return (top, c) if left == c and not sheet.rows[r][c] else (r, c)
 
 
 def _rows(sheet: CellGrid, header: Header, title: str, notes: list[str]) -> list[ScoreRow]:
-    """Who and which visit each row is of, as yet without values."""
+    """Read each row's participant and visit. Its values are filled in later."""
     rows: list[ScoreRow] = []
-    said = defaultdict(list)
+    remarks = defaultdict(list)
     shifted = _shifted(sheet, header)
     visits: set[str] = set()  # since a participant was last named
     for r in header.body:
@@ -138,9 +138,9 @@ def _rows(sheet: CellGrid, header: Header, title: str, notes: list[str]) -> list
         elif visit and follows and visit not in visits and not is_summary:
             who = rows[-1].participant
             is_summary = rows[-1].is_remark
-            said["Rows without a participant were given the one above"].append((r + 1, who))
+            remarks["Rows without a participant were given the one above"].append((r + 1, who))
         else:
-            said["Left out, as it names no participant"].append((r + 1, _text(cells)))
+            remarks["Left out, as it names no participant"].append((r + 1, _text(cells)))
             continue
         visits.add(visit)
         has_figures = any(cell[:1].isdigit() for cell in cells)
@@ -150,10 +150,10 @@ def _rows(sheet: CellGrid, header: Header, title: str, notes: list[str]) -> list
                 "Left out, as its cells do not line up with the header (put quotes around "
                 "decimal commas, and around text with a separator in it)"
             )
-            said[cause].append((r + 1, sheet.separator.join(cells).rstrip(sheet.separator)))
+            remarks[cause].append((r + 1, sheet.separator.join(cells).rstrip(sheet.separator)))
         else:
             rows.append(ScoreRow(title, r + 1, who, visit, {}, is_summary or is_note))
-    notes += (f"{cause}: {with_rows(found)}." for cause, found in said.items())
+    notes += (f"{cause}: {with_rows(found)}." for cause, found in remarks.items())
     return rows
 
 
