@@ -54,7 +54,7 @@ class Fold(QWidget):
         first = next(
             (m for m, name in catalogue.BODY_FAMILY_OF.items() if name == self.family), None
         )
-        self.chart = CHARTS[self.family]() if first in metrics else None
+        self.chart = CHARTS[self.family]() if first in metrics and self.family in CHARTS else None
         charts = [self.chart] if self.chart else []
         if self.family:
             self.hide()
