@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 ENTRY_POINTS = "reachmark.plugins"
 SWITCH_OFF = "REACHMARK_NO_PLUGINS"
 # A plug-in's name starts its tracks and metric keys, and names its settings. These are ours.
-_TAKEN = """
+RESERVED_NAMES = """
     fault walking sleep calibration posture arm p2p reach hold task checked counts kinematics gait
     body velocity filters bias grid sync consensus plugins valid awake shared duration activity
     elevation gross reaching ratio left right affected unaffected
@@ -75,7 +75,7 @@ def _any_declared() -> bool:
 def _checked(entry: "EntryPoint") -> Plugin:
     name = entry.name
     _require(bool(re.fullmatch("[a-z][a-z0-9]*", name)), "name it in small letters and digits")
-    _require(name not in _TAKEN.split(), "Reachmark itself uses this name")
+    _require(name not in RESERVED_NAMES.split(), "Reachmark itself uses this name")
     module = entry.load()
     part, metrics = getattr(module, "SENSOR", "wrist"), dict(getattr(module, "METRICS", {}))
     detect, measure = (getattr(module, job, None) for job in ("detect", "measure"))
