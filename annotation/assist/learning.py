@@ -21,7 +21,7 @@ from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.base.wording import counted
 from core.learning.features import FEATURES, features
-from core.learning.judging import RULE, Decisions, Verdict, judge
+from core.learning.judging import RULE, Decisions, ModelVerdict, judge
 from core.learning.model import Model, quantiles_of
 
 FORMAT, VERSION = "reachmark-model", 1
@@ -32,7 +32,7 @@ LARGEST_BYTES = 1_000_000
 class LearningResult:
     """What was learned about one kind of movement, on both arms together."""
 
-    verdict: Verdict
+    verdict: ModelVerdict
     likelihoods: Mapping[int, float] = field(default_factory=dict)  # by an untouched label's id
     unlikely: LabelArray = EMPTY
 

@@ -93,19 +93,19 @@ def _dictionary(plan: ExportPlan) -> Iterator[str]:
     yield from _columns("Signals", dictionary.signal_columns(plan))
     if options.format == "bids":
         origin_s = plan.first / plan.rate_hz
-        said = f"Add {origin_s} s to `latency` and `onset` for the times of the other files."
-        yield from _columns("BIDS", dictionary.BIDS, said)
+        remark = f"Add {origin_s} s to `latency` and `onset` for the times of the other files."
+        yield from _columns("BIDS", dictionary.BIDS, remark)
     if options.window_s:
-        said = (
+        remark = (
             f"A row per window of {round(options.window_s * plan.rate_hz)} samples, every "
             f"{options.step_s or options.window_s:g} s. Only windows in which every sensor is "
             "valid throughout are listed. Their samples are in the signal files."
         )
-        yield from _columns("Windows", dictionary.window_columns(plan), said)
+        yield from _columns("Windows", dictionary.window_columns(plan), remark)
     if columns := dictionary.joint_columns(plan):
-        said = "From all of the Review's sensors. Empty where the body model cannot be used."
+        remark = "From all of the Review's sensors. Empty where the body model cannot be used."
         yield from _columns(
-            "joint_angles", {"time_s": dictionary.SIGNALS["time_s"], **columns}, said
+            "joint_angles", {"time_s": dictionary.SIGNALS["time_s"], **columns}, remark
         )
     if len(plan.items):
         yield from _columns("items.tsv", dictionary.ITEMS, "A row per repetition and arm.")
@@ -113,7 +113,7 @@ def _dictionary(plan: ExportPlan) -> Iterator[str]:
     yield from _columns("movements.tsv", dictionary.MOVEMENTS, "A row per point-to-point label.")
     if options.clips:
         yield from _columns("clips.tsv", dictionary.CLIPS)
-    said = (
+    remark = (
         "Over the exported time less faults and sleep, from all of the Review's sensors and "
         "tracks. A key may begin with a side or `ratio`, and `_no_walking` leaves walking out. "
         "A ratio is affected over unaffected, and rests on shared time: only the time that is "
@@ -121,7 +121,7 @@ def _dictionary(plan: ExportPlan) -> Iterator[str]:
         "of the two sides' own values where one sensor has less valid time. "
         "`unavailable` says why a value is null."
     )
-    yield from _columns("metrics.json", dictionary.METRICS, said)
+    yield from _columns("metrics.json", dictionary.METRICS, remark)
 
 
 def _columns(title: str, meanings: Mapping[str, str], introduction: str = "") -> Iterator[str]:

@@ -14,7 +14,7 @@ from core.base.intervals import Intervals
 from core.base.placements import is_wrist, side_of, spoken
 from core.base.progress import SILENT, Progress
 from core.detectors.forearm_axis import REASONS, AxisGuess, guess_forearm_axis
-from core.detectors.forearm_evidence import Moment, mirrored_heights, telling_moments
+from core.detectors.forearm_evidence import HangingMoment, mirrored_heights, telling_moments
 from core.signals.cache import cache_key
 from core.signals.derived import AXES
 from core.signals.sensor import Sensor
@@ -48,7 +48,7 @@ class AxisEvidence(NamedTuple):
     sensor: Sensor
     guess: AxisGuess
     doubt: AxisDoubt | None
-    moments: list[Moment]
+    moments: list[HangingMoment]
 
 
 def wrists_with_axis(recording: Recording) -> list[WornSensor]:

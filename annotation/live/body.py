@@ -9,8 +9,8 @@ from core.base.memo import SMALL_BYTES, Memo
 from core.body.interface import Body
 from core.body.model import SensorBody, allows_a_series
 from core.body.mvnx import MvnxBody
-from core.body.quality import Quality, qualities
-from core.body.steps import Step
+from core.body.quality import CalibrationQuality, qualities
+from core.body.steps import CalibrationStep
 from core.readers.devices.text.mvnx import frames_named_in
 from core.signals.sensor import Sensor
 
@@ -33,7 +33,9 @@ def body_of(
     )
 
 
-def step_quality(contents: Contents, sensors: Mapping[str, Sensor]) -> dict[int, Quality]:
+def step_quality(
+    contents: Contents, sensors: Mapping[str, Sensor]
+) -> dict[int, CalibrationQuality]:
     """Judge each label on `calibration`: by its id, whether it is good, and why."""
     steps = _steps(contents, accepted_only=False)
     found = qualities(sensors, list(steps.values()), contents.settings.body)
@@ -61,9 +63,11 @@ def _from_file(contents: Contents, sensors: Mapping[str, Sensor]) -> Body | None
     return body if body.has_poses else None
 
 
-def _steps(contents: Contents, accepted_only: bool) -> dict[int, Step]:
+def _steps(contents: Contents, accepted_only: bool) -> dict[int, CalibrationStep]:
     labels = contents.labels["calibration"].counted(accepted_only)
-    return {label.id: Step(label.value, label.start_us, label.end_us) for label in labels}
+    return {
+        label.id: CalibrationStep(label.value, label.start_us, label.end_us) for label in labels
+    }
 
 
 def _taken_off(contents: Contents, placement: str) -> Intervals:

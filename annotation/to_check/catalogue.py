@@ -8,7 +8,7 @@ from annotation.model.contents import Contents, Edit
 from annotation.to_check.decisions import undecided_faults, unsynced_video
 from annotation.to_check.detection import earlier_method, outdated_detection
 from annotation.to_check.distances import doubtful_distances, drift
-from annotation.to_check.interface import Check, Doubt, Subject
+from annotation.to_check.interface import Check, Doubt, ReviewState
 from annotation.to_check.plugins import unusable_plugins
 from annotation.to_check.sensors import forearm_axes, gyroscope_bias, lost_samples
 from annotation.to_check.upgrade import kept_end_speed, moved_samples
@@ -39,7 +39,7 @@ def to_check(review: LiveReview, contents: Contents, progress: Progress = SILENT
     for number, check in enumerate(CHECKS):
         progress.check()
         found += check(
-            Subject(review, contents, sensors, progress.part(0.2, 1).nth(number, len(CHECKS)))
+            ReviewState(review, contents, sensors, progress.part(0.2, 1).nth(number, len(CHECKS)))
         )
     return [replace(x, is_noted=x.can_be_noted and x.key in contents.noted) for x in found]
 

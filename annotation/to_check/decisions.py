@@ -8,13 +8,13 @@ from annotation.model.faults import time_of
 from annotation.model.labels import PROPOSED, Label
 from annotation.model.recording import Camera
 from annotation.model.tracks import FAULT_KINDS, fault_kind
-from annotation.to_check.interface import Doubt, Subject
+from annotation.to_check.interface import Doubt, ReviewState
 from core.base.clock import duration_text
 from core.base.placements import spoken
 from core.base.wording import counted, enumerated
 
 
-def undecided_faults(subject: Subject) -> Iterator[Doubt]:
+def undecided_faults(subject: ReviewState) -> Iterator[Doubt]:
     labels = subject.contents.fault_state.labels.values()
     if waiting := [label for own in labels for label in own if label.state == PROPOSED]:
         kinds = Counter(map(_kind, waiting)).most_common()
@@ -36,7 +36,7 @@ def _kind(fault: Label) -> str:
     return spoken(kind if kind in FAULT_KINDS else "other")
 
 
-def unsynced_video(subject: Subject) -> Iterator[Doubt]:
+def unsynced_video(subject: ReviewState) -> Iterator[Doubt]:
     for number, camera in enumerate(subject.contents.recording.cameras, 1):
         clips = [n for n, clip in enumerate(camera.clips, 1) if not (clip.is_synced or clip.pairs)]
         if not clips or _synced_by_first_release(subject.review, camera):

@@ -20,7 +20,7 @@ from annotation.live.detection import detect, proposing
 from annotation.live.live_review import LiveReview
 from annotation.model.contents import Contents, Edit
 from annotation.model.detection_record import DetectionRecord
-from annotation.to_check.interface import Doubt, Subject
+from annotation.to_check.interface import Doubt, ReviewState
 from core.base.arrays import norms
 from core.base.clock import duration_text
 from core.base.intervals import NEVER, Intervals
@@ -40,7 +40,7 @@ RESTING_MPS2 = 0.3
 _NO_DETECTOR_READS = ("p2p", "reach", "hold")
 
 
-def earlier_method(subject: Subject) -> Iterator[Doubt]:
+def earlier_method(subject: ReviewState) -> Iterator[Doubt]:
     if old := _of_earlier_method(subject.contents):
         yield Doubt(
             "earlier_method",
@@ -55,7 +55,7 @@ def earlier_method(subject: Subject) -> Iterator[Doubt]:
         )
 
 
-def outdated_detection(subject: Subject) -> Iterator[Doubt]:
+def outdated_detection(subject: ReviewState) -> Iterator[Doubt]:
     reasons = _reasons(subject.contents, subject.sensors)
     by_reason = defaultdict(list)
     for detector, own in reasons:

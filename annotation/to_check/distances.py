@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from annotation.live.distances import Distances, distances_by_side
-from annotation.to_check.interface import Doubt, Subject
+from annotation.to_check.interface import Doubt, ReviewState
 from core.detectors.p2p import FEWEST_DRIFTS, drifting_pieces
 
 # A few doubtful movements among many change no percentile, and get no entry.
@@ -14,7 +14,7 @@ FEWEST_DOUBTFUL, NOTABLE_SHARE = 3, 0.1
 DRIFT_SHARE = 0.5
 
 
-def drift(subject: Subject) -> Iterator[Doubt]:
+def drift(subject: ReviewState) -> Iterator[Doubt]:
     measured = distances_by_side(subject.contents, subject.sensors, subject.progress)
     for side, distances in measured.items():
         if facts := [*_too_long(subject, side), *_too_uncertain(distances)]:
@@ -32,7 +32,7 @@ def drift(subject: Subject) -> Iterator[Doubt]:
             )
 
 
-def _too_long(subject: Subject, side: str) -> Iterator[str]:
+def _too_long(subject: ReviewState, side: str) -> Iterator[str]:
     """Only where movements were searched for, since the velocity is at hand only there."""
     contents, rule = subject.contents, subject.contents.settings.rules["p2p"]
     if contents.searched & {f"p2p_{side}", f"reach_{side}"}:
@@ -55,7 +55,7 @@ def _too_uncertain(distances: Distances) -> Iterator[str]:
         )
 
 
-def doubtful_distances(subject: Subject) -> Iterator[Doubt]:
+def doubtful_distances(subject: ReviewState) -> Iterator[Doubt]:
     contents, counts = subject.contents, []
     for side, found in distances_by_side(contents, subject.sensors, subject.progress).items():
         count = int(found.is_doubtful.sum())

@@ -10,7 +10,7 @@ from core.base.progress import Progress
 from core.signals.sensor import Sensor
 
 
-class Subject(NamedTuple):
+class ReviewState(NamedTuple):
     """A Review at one moment."""
 
     review: LiveReview
@@ -50,7 +50,7 @@ class Doubt:
         return " ".join(filter(None, (self.fact, self.remedy, note * self.can_be_noted)))
 
 
-Check = Callable[[Subject], Iterable[Doubt]]
+Check = Callable[[ReviewState], Iterable[Doubt]]
 
 
 def entries(doubts: Sequence[Doubt], noted: bool = False) -> list[dict[str, str]]:

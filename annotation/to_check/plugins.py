@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from annotation.to_check.interface import Doubt, Subject
+from annotation.to_check.interface import Doubt, ReviewState
 from core.base.plugins import PROBLEMS
 from core.detectors.catalogue import DETECTORS
 
 
-def unusable_plugins(subject: Subject) -> Iterator[Doubt]:
+def unusable_plugins(subject: ReviewState) -> Iterator[Doubt]:
     used = {track.partition("_")[0] for track in subject.contents.searched}
     used &= subject.contents.settings.absent.keys()
     for name in sorted((used - {detector.name for detector in DETECTORS}) | PROBLEMS.keys()):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from annotation.live import axes
-from annotation.to_check.interface import Doubt, Subject
+from annotation.to_check.interface import Doubt, ReviewState
 from core.base.clock import duration_text
 from core.base.placements import spoken
 from core.base.wording import counted
@@ -21,7 +21,7 @@ _AXIS_TITLES = {
 }
 
 
-def forearm_axes(subject: Subject) -> Iterator[Doubt]:
+def forearm_axes(subject: ReviewState) -> Iterator[Doubt]:
     for found in axes.axis_doubts(subject.contents, subject.review.signals, subject.progress):
         yield Doubt(
             found.code,
@@ -35,37 +35,37 @@ def forearm_axes(subject: Subject) -> Iterator[Doubt]:
         )
 
 
-def lost_samples(subject: Subject) -> Iterator[Doubt]:
+def lost_samples(subject: ReviewState) -> Iterator[Doubt]:
     """Of the files as they were recorded, so that neither a fault nor a repair changes it."""
     grids = subject.review.signals.grids(subject.contents)
     losses = {name: losses_of(grid) for name, grid in grids.items()}
-    said = []
+    sentences = []
     for name, lost in losses.items():
         if lost.hole_count:
-            said.append(
+            sentences.append(
                 f"The {spoken(name)} sensor lost {duration_text(lost.lost_s)} of samples "
                 f"({_percent(lost.lost_share)} of its time) in {counted(lost.hole_count, 'hole')}."
             )
         if lost.dropped_s > NOTABLE_DROPPED_SHARE * lost.span_s:
-            said.append(
+            sentences.append(
                 f"The {spoken(name)} sensor seems to have lost "
                 f"{_percent(lost.dropped_s / lost.span_s)} of its samples a few at a time, which "
                 "are filled in from their neighbours."
             )
     if any(lost.bridged_count for lost in losses.values()):
-        said.append("Short holes are filled in for activity counts.")
+        sentences.append("Short holes are filled in for activity counts.")
     if any(lost.gap_count for lost in losses.values()):
-        said.append("Long holes are not valid time.")
+        sentences.append("Long holes are not valid time.")
     if any(lost.hole_count for lost in losses.values()):
-        said.append(
+        sentences.append(
             "Movements that touch a hole are left out, so their counts are too low. Distances "
             "near a hole are less certain, and their percentiles can shift by several per cent."
         )
-    if said:
-        yield Doubt("lost_samples", "Samples were lost", " ".join(said), can_be_noted=True)
+    if sentences:
+        yield Doubt("lost_samples", "Samples were lost", " ".join(sentences), can_be_noted=True)
 
 
-def gyroscope_bias(subject: Subject) -> Iterator[Doubt]:
+def gyroscope_bias(subject: ReviewState) -> Iterator[Doubt]:
     for name, sensor in subject.sensors.items():
         subject.progress.check()
         if (found := bias_doubt(sensor)) is None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from annotation.live.live_review import LiveReview
 from annotation.model.contents import Contents, Edit
 from annotation.to_check.detection import change_and_detect
-from annotation.to_check.interface import Doubt, Subject
+from annotation.to_check.interface import Doubt, ReviewState
 from core.base.clock import duration_text
 from core.base.placements import is_wrist, spoken
 from core.base.progress import SILENT, Progress
@@ -15,7 +15,7 @@ from core.settings import THRESHOLDS
 _END_SPEED = THRESHOLDS["p2p"]["end_speed_share"]
 
 
-def kept_end_speed(subject: Subject) -> Iterator[Doubt]:
+def kept_end_speed(subject: ReviewState) -> Iterator[Doubt]:
     has_velocity = any(
         is_wrist(name) and not sensor.motion_obstacle for name, sensor in subject.sensors.items()
     )
@@ -33,7 +33,7 @@ def kept_end_speed(subject: Subject) -> Iterator[Doubt]:
         )
 
 
-def moved_samples(subject: Subject) -> Iterator[Doubt]:
+def moved_samples(subject: ReviewState) -> Iterator[Doubt]:
     if not subject.contents.upgrade or not subject.contents.labels.lanes:
         return
     grids = subject.review.signals.grids(subject.contents)

@@ -16,16 +16,16 @@ from core.base.memo import SMALL_BYTES, Memo
 from core.base.units import SECOND_US
 from core.body import facing
 from core.body.attitude import rotations, turn_between_rad
-from core.body.evidence import WINDOW_S, Evidence, evidence
-from core.body.headings import Anchor, Heading, Square, follow
+from core.body.evidence import WINDOW_S, HeadingEvidence, evidence
+from core.body.headings import Heading, KnownHeading, RightAngle, follow
 from core.body.interface import NEUTRAL
 from core.body.pose import Y, Z, about_vertical
 from core.body.rule import BodyRule
 from core.body.skeleton import JOINTS, above_m, proximal_of
 from core.body.steps import (
     HIP_FLEXION,
-    Reading,
-    Step,
+    CalibrationStep,
+    StepMeasurement,
     bending_axis,
     frame,
     good_readings,
@@ -45,7 +45,7 @@ _STANCE_DEG = 5  # how far neighbours may face apart in the neutral pose
 _BENDING_DEG = 1
 
 
-class Seat(NamedTuple):
+class Mounting(NamedTuple):
     """How a sensor is turned on its body segment."""
 
     axes: FloatArray  # the segment's, as columns, on the sensor's
@@ -57,12 +57,12 @@ class Calibration:
     """Each sensor's mounting and each joint's heading, worked out once, when first asked for."""
 
     def __init__(
-        self, sensors: Mapping[str, Sensor], steps: Sequence[Step], rule: BodyRule
+        self, sensors: Mapping[str, Sensor], steps: Sequence[CalibrationStep], rule: BodyRule
     ) -> None:
         self.sensors, self._steps, self._rule = sensors, steps, rule
         self._known = Memo(1000 * SMALL_BYTES)
 
-    def readings(self, segment: str, value: str = NEUTRAL) -> list[Reading]:
+    def readings(self, segment: str, value: str = NEUTRAL) -> list[StepMeasurement]:
         sensor = self.sensors[segment]
         return self._once(
             (segment, value), lambda: good_readings(sensor, self._steps, value, self._rule)
@@ -71,12 +71,12 @@ class Calibration:
     def proximal(self, segment: str) -> str | None:
         return proximal_of(segment, self.sensors)
 
-    def seat(self, segment: str) -> Seat | None:
+    def mounting(self, segment: str) -> Mounting | None:
         """How a sensor sits; None without a neutral pose, or if nothing says where forwards is."""
-        return self._once(("seat", segment), lambda: self._seat(segment))
+        return self._once(("mounting", segment), lambda: self._mounting(segment))
 
     def heading(self, distal: str) -> Heading:
-        """The heading between a joint's two sensors, which must both have a seat."""
+        """The heading between a joint's two sensors, which must both have a mounting."""
         return self._once(("heading", distal), lambda: self._heading(distal))
 
     def _once(self, key: Hashable, make: Callable[[], T]) -> T:
@@ -93,28 +93,28 @@ class Calibration:
     def _long_axes(self, distal: str) -> FloatArray:
         return np.array([self.readings(segment)[0].axis for segment in self._joint(distal)])
 
-    def _shared(self, distal: str, value: str) -> list[tuple[Reading, Reading]]:
+    def _shared(self, distal: str, value: str) -> list[tuple[StepMeasurement, StepMeasurement]]:
         """The labels that are good for both sensors of a joint."""
         first, second = (self.readings(segment, value) for segment in self._joint(distal))
         return [(a, b) for a in first for b in second if a.step == b.step and _overlap(a, b)]
 
-    def _evidence(self, distal: str) -> Evidence:
-        def make() -> Evidence:
+    def _evidence(self, distal: str) -> HeadingEvidence:
+        def make() -> HeadingEvidence:
             centres_m = self._long_axes(distal) * np.array(above_m(*self._joint(distal)))[:, None]
             return evidence(*self._pair(distal), centres_m)
 
         return self._once(("evidence", distal), make)
 
     def _free_heading(self, distal: str) -> Heading:
-        """A joint's heading from movement alone, which needs no seats."""
+        """A joint's heading from movement alone, which needs no mountings."""
         return self._once(
             ("free", distal), lambda: follow(self._pair(distal), self._evidence(distal), self._rule)
         )
 
-    def _seat(self, segment: str) -> Seat | None:
+    def _mounting(self, segment: str) -> Mounting | None:
         if not self.readings(segment):
             return None
-        own = self._own_seat(segment)
+        own = self._own_mounting(segment)
         if own and own.source != ELBOW:
             return own
         if not (votes := list(self._votes(segment, None))):
@@ -122,18 +122,18 @@ class Calibration:
         weights = np.array([1 / variance for _, variance in votes])
         left = unit(weights @ np.array([axis for axis, _ in votes]))
         axes = frame({Z: self.readings(segment)[0].axis, Y: left})
-        return Seat(axes, ELBOW if own else NEIGHBOURS, 1 / weights.sum())
+        return Mounting(axes, ELBOW if own else NEIGHBOURS, 1 / weights.sum())
 
-    def _own_seat(self, segment: str) -> Seat | None:
-        return self._once(("own", segment), lambda: self._find_own_seat(segment))
+    def _own_mounting(self, segment: str) -> Mounting | None:
+        return self._once(("own", segment), lambda: self._find_own_mounting(segment))
 
-    def _find_own_seat(self, segment: str) -> Seat | None:
-        def seat(axes: FloatArray, source: str) -> Seat:
-            return Seat(axes, source, math.radians(_DOUBT_DEG[source]) ** 2)
+    def _find_own_mounting(self, segment: str) -> Mounting | None:
+        def mounting(axes: FloatArray, source: str) -> Mounting:
+            return Mounting(axes, source, math.radians(_DOUBT_DEG[source]) ** 2)
 
         neutral, (side, _, part) = self.readings(segment)[0], segment.partition("_")
         if mount := mount_from_steps(self.sensors[segment], self._steps, neutral, self._rule):
-            return seat(mount.axes, STEPS)
+            return mounting(mount.axes, STEPS)
         left, source = None, BENDING
         if part in ("thigh", "shank"):
             axes = self._once(("knee", side), lambda: self._knee(f"{side}_shank"))
@@ -145,7 +145,7 @@ class Calibration:
             middles_us = (np.arange(len(seen.turn_rad)) + 0.5) * WINDOW_S * SECOND_US
             heading, long_axes = self._free_heading(forearm), self._long_axes(forearm)
             left = facing.from_elbow(seen, heading, middles_us, long_axes, self._rule)
-        return None if left is None else seat(frame({Z: neutral.axis, Y: left}), source)
+        return None if left is None else mounting(frame({Z: neutral.axis, Y: left}), source)
 
     def _knee(self, shank: str) -> list[FloatArray] | None:
         if not self._is_joined(shank):
@@ -161,7 +161,7 @@ class Calibration:
         """Estimates of a segment's y axis, each with a variance, from the segments that know their
         own.
         """
-        if own := self._own_seat(segment):
+        if own := self._own_mounting(segment):
             yield own.axes[:, Y], own.variance
             if own.source != ELBOW:
                 return
@@ -180,7 +180,7 @@ class Calibration:
                     yield carried @ axis, doubt + variance + math.radians(_STANCE_DEG) ** 2
 
     def _held(
-        self, distal: str, readings: tuple[Reading, Reading]
+        self, distal: str, readings: tuple[StepMeasurement, StepMeasurement]
     ) -> tuple[int, FloatArray, FloatArray]:
         """The middle of a pose, and both sensors' orientations then."""
         at, pair = sum(_overlap(*readings) or ()) // 2, self._pair(distal)
@@ -188,7 +188,7 @@ class Calibration:
         return at * pair[0].grid.step_us, first, second
 
     def _heading(self, distal: str) -> Heading:
-        first, second = (self.seat(segment) for segment in self._joint(distal))
+        first, second = (self.mounting(segment) for segment in self._joint(distal))
         assert first
         assert second
         anchors = [self._bent(distal, pair) for pair in self._shared(distal, HIP_FLEXION)]
@@ -198,14 +198,14 @@ class Calibration:
         for pair in self._shared(distal, NEUTRAL):
             time_us, above, below = self._held(distal, pair)
             turn = turn_between_rad(below @ second.axes[:, [Y]], above @ first.axes[:, [Y]])
-            anchors.append(Anchor(time_us, turn, variance))
+            anchors.append(KnownHeading(time_us, turn, variance))
         squares = [
-            Square(first.axes[:, a], second.axes[:, b], math.radians(give_deg))
+            RightAngle(first.axes[:, a], second.axes[:, b], math.radians(give_deg))
             for a, b, give_deg in JOINTS[part_of(distal)].squares
         ]
         return follow(self._pair(distal), self._evidence(distal), self._rule, anchors, squares)
 
-    def _bent(self, distal: str, readings: tuple[Reading, Reading]) -> Anchor:
+    def _bent(self, distal: str, readings: tuple[StepMeasurement, StepMeasurement]) -> KnownHeading:
         """A heading from the hip flexion, in which both segments turn about one level axis."""
         first, last = _overlap(*readings) or (0, 0)
         pair = self._pair(distal)
@@ -214,9 +214,11 @@ class Calibration:
             for sensor in pair
         )
         time_us = (first + last) // 2 * pair[0].grid.step_us
-        return Anchor(time_us, turn_between_rad(below, above), math.radians(_BENDING_DEG) ** 2)
+        return KnownHeading(
+            time_us, turn_between_rad(below, above), math.radians(_BENDING_DEG) ** 2
+        )
 
 
-def _overlap(a: Reading, b: Reading) -> tuple[int, int] | None:
+def _overlap(a: StepMeasurement, b: StepMeasurement) -> tuple[int, int] | None:
     first, last = max(a.first, b.first), min(a.last, b.last)
     return (first, last) if first < last else None

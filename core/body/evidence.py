@@ -29,7 +29,7 @@ _ROUNDS = 8
 
 
 @dataclass(frozen=True)
-class Evidence:
+class HeadingEvidence:
     """For each window: the turn from the distal sensor's frame to the proximal one's."""
 
     turn_rad: FloatArray
@@ -40,7 +40,7 @@ class Evidence:
     distal: FloatArray
 
 
-def evidence(proximal: Sensor, distal: Sensor, centres_m: FloatArray) -> Evidence:
+def evidence(proximal: Sensor, distal: Sensor, centres_m: FloatArray) -> HeadingEvidence:
     """Estimate a joint's heading in each window. `centres_m` guesses its centre on each sensor, (2,
     3).
     """
@@ -54,7 +54,7 @@ def evidence(proximal: Sensor, distal: Sensor, centres_m: FloatArray) -> Evidenc
         middles = table[:, 3:].reshape(-1, 2, 3, 3)
         turned = [about_vertical(turn) @ middles[:, n] for n, turn in enumerate(turns)]
         parts.append((table[:, 0] + turns[0] - turns[1], table[:, 1], table[:, 2], *turned))
-    return Evidence(*map(np.concatenate, zip(*parts, strict=True)))
+    return HeadingEvidence(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _of_block(proximal: Sensor, distal: Sensor, block: int, centres_m: FloatArray) -> FloatArray:

@@ -6,11 +6,11 @@ import numpy as np
 
 from core.base.arrays import FloatArray
 from core.body.attitude import ups
-from core.body.evidence import Evidence
+from core.body.evidence import HeadingEvidence
 from core.body.headings import Heading
 from core.body.pose import about_vertical
 from core.body.rule import BodyRule
-from core.body.steps import Reading, unit
+from core.body.steps import StepMeasurement, unit
 from core.signals.grid import GYR
 from core.signals.sensor import Sensor
 
@@ -20,7 +20,9 @@ _LEAST_AGREEMENT = 0.8
 
 
 def from_knee(
-    sensors: tuple[Sensor, Sensor], neutrals: tuple[Reading, Reading], rule: BodyRule
+    sensors: tuple[Sensor, Sensor],
+    neutrals: tuple[StepMeasurement, StepMeasurement],
+    rule: BodyRule,
 ) -> list[FloatArray] | None:
     """The y axes of thigh and shank: what they swing about, such that the knee bends backwards.
 
@@ -56,7 +58,11 @@ def _overstretch(pitches: FloatArray, signs: tuple[int, ...]) -> float:
 
 
 def from_elbow(
-    seen: Evidence, heading: Heading, middles_us: FloatArray, long_axes: FloatArray, rule: BodyRule
+    seen: HeadingEvidence,
+    heading: Heading,
+    middles_us: FloatArray,
+    long_axes: FloatArray,
+    rule: BodyRule,
 ) -> FloatArray | None:
     """The upper arm's y axis: square to where the forearm goes when the elbow bends."""
     forearm = about_vertical(heading.at(middles_us)) @ seen.distal @ -long_axes[1]

@@ -17,7 +17,7 @@ from core.base.arrays import FloatArray
 from core.base.intervals import Intervals
 from core.base.units import SECOND_US
 from core.body.attitude import rotations, turn_between_rad
-from core.body.evidence import WINDOW_S, Evidence
+from core.body.evidence import WINDOW_S, HeadingEvidence
 from core.body.pose import about_vertical
 from core.body.rule import BodyRule
 from core.signals.sensor import Sensor
@@ -30,13 +30,13 @@ _OUTLIER = 9  # in variances
 _LINEAR_RAD = math.radians(30)
 
 
-class Anchor(NamedTuple):
+class KnownHeading(NamedTuple):
     time_us: int
     turn_rad: float
     variance: float
 
 
-class Square(NamedTuple):
+class RightAngle(NamedTuple):
     """Two axes, one on each sensor, that the joint keeps at right angles."""
 
     proximal: FloatArray
@@ -66,10 +66,10 @@ class Heading:
 
 def follow(
     sensors: tuple[Sensor, Sensor],
-    seen: Evidence,
+    seen: HeadingEvidence,
     rule: BodyRule,
-    anchors: Sequence[Anchor] = (),
-    squares: Sequence[Square] = (),
+    anchors: Sequence[KnownHeading] = (),
+    squares: Sequence[RightAngle] = (),
 ) -> Heading:
     runs = sensors[0].usable & sensors[1].usable
     moving = (seen.rates_dps >= rule.zero_rate_dps).tolist()
@@ -100,7 +100,7 @@ def follow(
     return track.smoothed()
 
 
-def _limit(seen: Evidence, square: Square) -> tuple[list[complex], list[float], float]:
+def _limit(seen: HeadingEvidence, square: RightAngle) -> tuple[list[complex], list[float], float]:
     """The product of two axes as the heading turns by t: `Re(level * exp(it)) + upright`."""
     a, b = seen.proximal @ square.proximal, seen.distal @ square.distal
     level = (a[:, 0] - 1j * a[:, 1]) * (b[:, 0] + 1j * b[:, 1])

@@ -47,7 +47,7 @@ TITLES = {step: step.replace("_", " ").capitalize() for step in STEPS} | {
 ITEMS = ("A2", "A3", "A4", "B")
 
 
-class Doubt(NamedTuple):
+class UncertainTime(NamedTuple):
     """Time in which a series has no values although its sensors were recording, and why."""
 
     time: Intervals
@@ -73,7 +73,7 @@ class Body(Protocol):
     def usable(self, series: str) -> Intervals:
         """Where it has values: its sensors are usable, and the model is to be trusted."""
 
-    def doubts(self, series: str) -> list[Doubt]:
+    def doubts(self, series: str) -> list[UncertainTime]:
         """Where the model is not to be trusted for a series, and why. Faults are not listed."""
 
     def note(self, series: str) -> str | None:

@@ -13,7 +13,7 @@ from core.base.placements import spoken
 from core.base.wording import enumerated
 from core.body.attitude import broken_at_holes, code_key, rotations, steadied
 from core.body.calibration import Calibration
-from core.body.interface import HAND_POSITION, NEUTRAL, Doubt
+from core.body.interface import HAND_POSITION, NEUTRAL, UncertainTime
 from core.body.pose import (
     SERIES,
     TRUNK,
@@ -28,7 +28,7 @@ from core.body.pose import (
 from core.body.pronation import RateIntegral
 from core.body.rule import BodyRule
 from core.body.skeleton import is_segment
-from core.body.steps import Step
+from core.body.steps import CalibrationStep
 from core.signals.cache import BlockStore, cache_key
 from core.signals.sensor import BLOCK_S, Sensor
 
@@ -65,7 +65,7 @@ class SensorBody:
     def __init__(
         self,
         sensors: Mapping[str, Sensor],
-        steps: Sequence[Step],
+        steps: Sequence[CalibrationStep],
         rule: BodyRule,
         taken_off: Mapping[str, Intervals] | None = None,
     ) -> None:
@@ -104,7 +104,7 @@ class SensorBody:
                 f"Needs a `neutral` label on `calibration` in which the {listed(restless)} "
                 f"{'are' if restless[1:] else 'is'} held still, with no fault."
             )
-        if segments[1:] and (lost := [n for n in segments if not self.calibration.seat(n)]):
+        if segments[1:] and (lost := [n for n in segments if not self.calibration.mounting(n)]):
             remedy = "" if series.endswith("knee_flexion") else ", or a `hip_flexion` label"
             return (
                 f"Nothing shows which way is forwards for the {listed(lost)}. It needs a few "
@@ -119,7 +119,7 @@ class SensorBody:
         trusted = self._trusted(segments)
         return trusted if segments[1:] else trusted & self._integral(segments[0]).usable
 
-    def doubts(self, series: str) -> list[Doubt]:
+    def doubts(self, series: str) -> list[UncertainTime]:
         if self.obstacle(series):
             return []
         segments, found = self._segments(series), []
@@ -129,7 +129,7 @@ class SensorBody:
                 f"The {spoken(name)} sensor was taken off between the calibration and this time, "
                 "so it may sit differently. Make a Review for each wearing."
             )
-            found.append(Doubt(left - self._as_calibrated(name), reason))
+            found.append(UncertainTime(left - self._as_calibrated(name), reason))
             left &= self._as_calibrated(name)
         remedy = "Add a `neutral` label where the person stands still with hanging arms."
         for name in segments[1:]:
@@ -139,10 +139,10 @@ class SensorBody:
                 f"{self._rule.trusted_deg:g}°: it has drifted, or was lost in a fault or with lost "
                 f"samples. {remedy}"
             )
-            found.append(Doubt(left - self._headed(name), reason))
+            found.append(UncertainTime(left - self._headed(name), reason))
         if not segments[1:]:
             reason = f"A fault or too much time lies between this and a neutral pose. {remedy}"
-            found.append(Doubt(left, reason))
+            found.append(UncertainTime(left, reason))
         return [doubt for doubt in found if doubt.time]
 
     def note(self, series: str) -> str | None:
@@ -163,15 +163,15 @@ class SensorBody:
     def key(self, series: str, block: int) -> str:
         """Headings are smoothed over the whole Recording, so each block depends on all of it.
 
-        Other sensors count only through the seats, so a fault on a leg leaves the arms alone.
+        Other sensors count only through the mountings, so a fault on a leg leaves the arms alone.
         """
         if series not in self._keys:
             segments = () if self.obstacle(series) else self._segments(series)
             parts: list[object] = [self.samples]
             for name in segments:
-                seat = self.calibration.seat(name)
+                mounting = self.calibration.mounting(name)
                 parts += [name, self._sensors[name].key, list(self._taken_off.get(name, NEVER))]
-                parts += [seat and (seat.axes.tobytes(), seat.variance)]
+                parts += [mounting and (mounting.axes.tobytes(), mounting.variance)]
             self._keys[series] = cache_key(code_key(), self._steps, self._rule, *parts)
         return f"{self._keys[series]}-{series}-{block}"
 
@@ -207,12 +207,14 @@ class SensorBody:
     def _chains(self) -> list[tuple[str, ...]]:
         """The chain of calibrated segments from the trunk to each segment, the shortest first."""
         root = next((name for name in TRUNK if name in self._sensors), None)
-        chains: list[tuple[str, ...]] = [(root,)] if root and self.calibration.seat(root) else []
+        chains: list[tuple[str, ...]] = (
+            [(root,)] if root and self.calibration.mounting(root) else []
+        )
         for chain in chains:
             chains += [
                 (*chain, name)
                 for name in self._sensors
-                if self.calibration.proximal(name) == chain[-1] and self.calibration.seat(name)
+                if self.calibration.proximal(name) == chain[-1] and self.calibration.mounting(name)
             ]
         return chains
 
@@ -243,14 +245,17 @@ class SensorBody:
         turns: dict[str | None, FloatArray] = {}
         pose = {}
         for name in segments:
-            seat, above = self.calibration.seat(name), turns.get(self.calibration.proximal(name))
-            assert seat
+            mounting, above = (
+                self.calibration.mounting(name),
+                turns.get(self.calibration.proximal(name)),
+            )
+            assert mounting
             if above is None:
                 turns[name] = np.zeros(last - first)
             else:
                 turns[name] = above + self.calibration.heading(name).at(times_us)
             worn = rotations(self._sensors[name], first, last)
-            seated = worn @ seat.axes
+            seated = worn @ mounting.axes
             pose[name] = seated if above is None else about_vertical(turns[name]) @ seated
         return pose
 
@@ -281,8 +286,8 @@ class SensorBody:
 
     def _integral(self, segment: str) -> RateIntegral:
         neutrals = self.calibration.readings(segment)
-        seat = self.calibration.seat(segment)
-        long_axis = seat.axes[:, Z] if seat else neutrals[0].axis
+        mounting = self.calibration.mounting(segment)
+        long_axis = mounting.axes[:, Z] if mounting else neutrals[0].axis
         axis = -outwards(segment.partition("_")[0]) * long_axis
         zeros = [(reading.first + reading.last) // 2 for reading in neutrals]
         return RateIntegral(self._sensors[segment], axis, zeros, self._rule)

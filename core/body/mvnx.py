@@ -7,7 +7,7 @@ import numpy as np
 from core.base.arrays import FloatArray
 from core.base.intervals import NEVER, Intervals
 from core.base.placements import SIDES, is_on_arm, spoken
-from core.body.interface import HAND_POSITION, Doubt
+from core.body.interface import HAND_POSITION, UncertainTime
 from core.body.mvnx_poses import Poses
 from core.body.pose import SERIES, about_vertical, heading_rad, segments_for, series_of
 from core.body.rule import BodyRule
@@ -95,7 +95,7 @@ class MvnxBody:
     def usable(self, series: str) -> Intervals:
         return NEVER if self.obstacle(series) else self._clean(self._segments(series))
 
-    def doubts(self, series: str) -> list[Doubt]:
+    def doubts(self, series: str) -> list[UncertainTime]:
         """None, since the file does not say how sure its poses are."""
         return []
 

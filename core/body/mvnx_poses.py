@@ -8,7 +8,7 @@ import numpy as np
 from core.base.arrays import FloatArray, IntArray
 from core.base.intervals import Intervals
 from core.base.units import SECOND_US
-from core.readers.devices.text.mvnx_frames import Frames, Layout
+from core.readers.devices.text.mvnx_frames import FrameLayout, Frames
 from core.signals.gridding import SensorClock
 
 LONGEST_STEP_US = 250_000  # between frames; a longer one is a gap
@@ -17,7 +17,7 @@ LONGEST_STEP_US = 250_000  # between frames; a longer one is a gap
 class Poses:
     def __init__(self, parts: Sequence[Frames], clock: SensorClock, step_us: int) -> None:
         posed = [part for part in parts if part.layout.segments]
-        layout = posed[0].layout if posed else Layout()
+        layout = posed[0].layout if posed else FrameLayout()
         self.segments, self.sensors = layout.segments, layout.sensors
         alike = [part for part in posed if part.layout.segments == self.segments]
         self._parts, self._clock, self._step_us = alike, clock, step_us

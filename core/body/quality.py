@@ -13,8 +13,8 @@ from core.body.steps import (
     HIP_FLEXION,
     MOVEMENTS,
     PAIRS,
-    Reading,
-    Step,
+    CalibrationStep,
+    StepMeasurement,
     apart_deg,
     good_readings,
     mount_from_steps,
@@ -24,24 +24,29 @@ from core.body.steps import (
 from core.signals.sensor import Sensor
 
 
-class Quality(NamedTuple):
+class CalibrationQuality(NamedTuple):
     good: bool
     sentence: str
 
 
 def qualities(
-    sensors: Mapping[str, Sensor], steps: Sequence[Step], rule: BodyRule
-) -> list[Quality]:
+    sensors: Mapping[str, Sensor], steps: Sequence[CalibrationStep], rule: BodyRule
+) -> list[CalibrationQuality]:
     """One for each step, in their order."""
     able = {n: s for n, s in sorted(sensors.items()) if is_segment(n) and not s.motion_obstacle}
     return [_quality(able, steps, step, rule) for step in steps]
 
 
 def _quality(
-    sensors: Mapping[str, Sensor], steps: Sequence[Step], step: Step, rule: BodyRule
-) -> Quality:
+    sensors: Mapping[str, Sensor],
+    steps: Sequence[CalibrationStep],
+    step: CalibrationStep,
+    rule: BodyRule,
+) -> CalibrationQuality:
     if step.value not in STEPS:
-        return Quality(False, "This is not a step of the calibration, so it is not used.")
+        return CalibrationQuality(
+            False, "This is not a step of the calibration, so it is not used."
+        )
     if step.value == NEUTRAL:
         parts, groups = ["body"], [list(sensors)]
     elif step.value == HIP_FLEXION:
@@ -56,15 +61,21 @@ def _quality(
         rank, verdict = (0, flaw) if flaw else (1, _fit(sensors, steps, step, names, rule))
         verdicts.append((verdict.good, rank, verdict.sentence))
     if not verdicts:
-        return Quality(False, f"Needs a sensor with a gyroscope on the {spoken(parts[0])}.")
+        return CalibrationQuality(
+            False, f"Needs a sensor with a gyroscope on the {spoken(parts[0])}."
+        )
     # One arm is enough. Where neither did it, the one that came nearer says more.
     best = max(verdict[:2] for verdict in verdicts)
-    return Quality(best[0], " ".join(dict.fromkeys(v[2] for v in verdicts if v[:2] == best)))
+    return CalibrationQuality(
+        best[0], " ".join(dict.fromkeys(v[2] for v in verdicts if v[:2] == best))
+    )
 
 
-def _flaw(readings: Mapping[str, Reading | None], rule: BodyRule) -> Quality | None:
+def _flaw(
+    readings: Mapping[str, StepMeasurement | None], rule: BodyRule
+) -> CalibrationQuality | None:
     if unread := [name for name, reading in readings.items() if not reading]:
-        return Quality(
+        return CalibrationQuality(
             False,
             f"It holds under {rule.shortest_step_s:g} s of usable signal from the "
             f"{listed(unread)}. Lengthen or move the label.",
@@ -86,47 +97,47 @@ def _flaw(readings: Mapping[str, Reading | None], rule: BodyRule) -> Quality | N
         )
     else:
         sentence = f"The {spoken(name)} did not turn about one axis. Label this movement alone."
-    return Quality(False, sentence)
+    return CalibrationQuality(False, sentence)
 
 
 def _fit(
     sensors: Mapping[str, Sensor],
-    steps: Sequence[Step],
-    step: Step,
+    steps: Sequence[CalibrationStep],
+    step: CalibrationStep,
     names: Sequence[str],
     rule: BodyRule,
-) -> Quality:
+) -> CalibrationQuality:
     """Judge whether a step that is good in itself makes a frame with its partner step."""
     done = "Turned about one axis" if step.value in MOVEMENTS else "Held still"
     if step.value == NEUTRAL:
-        return Quality(True, f"{done}.")
+        return CalibrationQuality(True, f"{done}.")
     angles = []
     for name in names:
         sensor = sensors[name]
         if not (neutrals := good_readings(sensor, steps, NEUTRAL, rule)):
-            return Quality(
+            return CalibrationQuality(
                 True, f"{done}. It is used once there is a good “{TITLES[NEUTRAL]}” label."
             )
         pair = dict(PAIRS.get(part_of(name), ())) if step.value != HIP_FLEXION else {}
         partner = next((value for value in pair if value != step.value), NEUTRAL)
         own, others = read(sensor, step, rule), good_readings(sensor, steps, partner, rule)
         if not own or not others:
-            return Quality(
+            return CalibrationQuality(
                 True, f"{done}. It is used once there is a good “{TITLES[partner]}” label."
             )
         angles.append(max(90 - abs(90 - float(apart_deg(own.axis, r.axis))) for r in others))
         if angles[-1] < rule.apart_deg:
-            return Quality(
+            return CalibrationQuality(
                 False,
                 f"The {spoken(name)}'s axis is only {angles[-1]:.0f}° from that of "
                 f"“{TITLES[partner]}”, and {rule.apart_deg:g}° are needed. Check both labels.",
             )
         rest = [other for other in steps if other == step or other.value != step.value]
         if pair and not mount_from_steps(sensor, rest, neutrals[0], rule):
-            return Quality(
+            return CalibrationQuality(
                 False,
                 f"With “{TITLES[partner]}”, it does not fit how the {spoken(name)} hangs in "
                 "the neutral pose. Check that the two labels are not exchanged.",
             )
     arm = f" on the {side}" if (side := side_of(names[0])) else ""
-    return Quality(True, f"{done}{arm}, {min(angles):.0f}° from “{TITLES[partner]}”.")
+    return CalibrationQuality(True, f"{done}{arm}, {min(angles):.0f}° from “{TITLES[partner]}”.")

@@ -35,7 +35,7 @@ _WAVER_OF_A_TURN_DEG = 25
 _HANGING_DEG = 60  # a paretic limb may hang this far from straight in the neutral pose
 
 
-class Step(NamedTuple):
+class CalibrationStep(NamedTuple):
     """A label on `calibration`."""
 
     value: str
@@ -44,10 +44,10 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reading:
+class StepMeasurement:
     """What one sensor measured in one step."""
 
-    step: Step
+    step: CalibrationStep
     first: int
     last: int
     axis: FloatArray  # eq. 1: up in a pose; in a movement, what it turned about, with either sign
@@ -61,16 +61,16 @@ class Reading:
         return self.waver_deg <= rule.held_deg
 
 
-class Mount(NamedTuple):
+class MountingEstimate(NamedTuple):
     axes: FloatArray  # eq. 2: the segment's axes as columns, on the sensor's
-    readings: tuple[Reading, Reading]
+    readings: tuple[StepMeasurement, StepMeasurement]
 
 
 def part_of(placement: str) -> str:
     return placement.partition("_")[2] or placement
 
 
-def read(sensor: Sensor, step: Step, rule: BodyRule) -> Reading | None:
+def read(sensor: Sensor, step: CalibrationStep, rule: BodyRule) -> StepMeasurement | None:
     """Measure a step over the longest usable stretch of its label; None if that is too short."""
     step_us = sensor.grid.step_us
     stretches = sensor.stretches(-(-step.start_us // step_us), step.end_us // step_us)
@@ -92,27 +92,27 @@ def read(sensor: Sensor, step: Step, rule: BodyRule) -> Reading | None:
     else:
         axis = unit(np.median(samples[:, ACC], axis=0))
         waver_deg = float(np.percentile(norms(turned - np.median(turned, axis=0)), 90))
-    return Reading(step, first, last, axis, up, waver_deg, float(np.ptp(turned @ axis)))
+    return StepMeasurement(step, first, last, axis, up, waver_deg, float(np.ptp(turned @ axis)))
 
 
 def good_readings(
-    sensor: Sensor, steps: Sequence[Step], value: str, rule: BodyRule
-) -> list[Reading]:
+    sensor: Sensor, steps: Sequence[CalibrationStep], value: str, rule: BodyRule
+) -> list[StepMeasurement]:
     readings = (read(sensor, step, rule) for step in steps if step.value == value)
     return [reading for reading in readings if reading and reading.is_good(rule)]
 
 
 def mount_from_steps(
-    sensor: Sensor, steps: Sequence[Step], neutral: Reading, rule: BodyRule
-) -> Mount | None:
+    sensor: Sensor, steps: Sequence[CalibrationStep], neutral: StepMeasurement, rule: BodyRule
+) -> MountingEstimate | None:
     """Find a sensor's mounting from the best-fitting pair of labels; others are the other arm's."""
     mounts = [*_mounts(sensor, steps, neutral, rule)]
     return min(mounts, key=lambda each: each[0])[1] if mounts else None
 
 
 def _mounts(
-    sensor: Sensor, steps: Sequence[Step], neutral: Reading, rule: BodyRule
-) -> Iterator[tuple[float, Mount]]:
+    sensor: Sensor, steps: Sequence[CalibrationStep], neutral: StepMeasurement, rule: BodyRule
+) -> Iterator[tuple[float, MountingEstimate]]:
     if not (pair := PAIRS.get(part_of(sensor.placement))):
         return
     out = outwards(side_of(sensor.placement) or "")
@@ -127,10 +127,10 @@ def _mounts(
             hanging_deg = float(apart_deg(axes[:, Z], neutral.axis))
             # Fingers may stay curled in the neutral pose, so they only break ties by it.
             if hanging_deg <= _HANGING_DEG or part_of(sensor.placement) in ("index", "middle"):
-                yield askew_deg + hanging_deg, Mount(axes, (readings[0], readings[1]))
+                yield askew_deg + hanging_deg, MountingEstimate(axes, (readings[0], readings[1]))
 
 
-def bending_axis(reading: Reading, neutral: Reading) -> FloatArray:
+def bending_axis(reading: StepMeasurement, neutral: StepMeasurement) -> FloatArray:
     """The y axis from a hip flexion: bending forwards tips gravity towards the back."""
     backwards = np.cross(neutral.axis, reading.axis) @ reading.up > 0
     return reading.axis if backwards else -reading.axis

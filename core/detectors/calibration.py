@@ -14,7 +14,7 @@ from core.body.interface import NEUTRAL, STEPS
 from core.body.pose import SERIES, segments_for
 from core.body.steps import MOVEMENTS, apart_deg, unit
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
-from core.detectors.poses import SETTLING_FRAMES, CalibrationRule, Frames
+from core.detectors.poses import SETTLING_FRAMES, CalibrationRule, FrameMeans
 from core.detectors.ten_steps import find_steps
 from core.signals.sensor import Sensor
 
@@ -32,7 +32,7 @@ def _propose(evidence: Evidence, rule: CalibrationRule, progress: Progress) -> F
         return Findings({})
     start_us = max(int(sensor.usable.starts[0]) for sensor in sensors.values())
     end_us = min(start_us + to_us(60 * rule.search_min), evidence.duration_us)
-    frames = Frames.of(sensors, start_us, end_us, progress)
+    frames = FrameMeans.of(sensors, start_us, end_us, progress)
     found = _protocol(frames, rule) or _standing(frames, sensors, evidence.on("walking"), rule)
     if found:
         return Findings({TRACK: found})
@@ -51,7 +51,7 @@ def _modelled(sensors: Mapping[str, Sensor]) -> dict[str, Sensor]:
     return {name: sensors[name] for chain in chains if able.issuperset(chain) for name in chain}
 
 
-def _protocol(frames: Frames, rule: CalibrationRule) -> list[Proposal]:
+def _protocol(frames: FrameMeans, rule: CalibrationRule) -> list[Proposal]:
     """The arms may do the steps together or in turn."""
     arms = [find_steps(frames, side, rule) for side in SIDES]
     whole = [steps for steps in arms if len(steps) == len(STEPS)]
@@ -71,7 +71,7 @@ def _protocol(frames: Frames, rule: CalibrationRule) -> list[Proposal]:
 
 
 def _standing(
-    frames: Frames, sensors: Mapping[str, Sensor], walking: Intervals, rule: CalibrationRule
+    frames: FrameMeans, sensors: Mapping[str, Sensor], walking: Intervals, rule: CalibrationRule
 ) -> list[Proposal]:
     """The first still pose with the legs upright as in walking, or else with hanging forearms."""
     upright = _upright_legs(frames, walking, rule)
@@ -96,7 +96,7 @@ def _standing(
 
 
 def _upright_legs(
-    frames: Frames, walking: Intervals, rule: CalibrationRule
+    frames: FrameMeans, walking: Intervals, rule: CalibrationRule
 ) -> dict[str, FloatArray]:
     """Each leg sensor's mean vertical in walking; none where there is too little of that."""
     legs = [name for name in frames.acc_mps2 if name.endswith(("_thigh", "_shank"))]
@@ -111,7 +111,7 @@ def _upright_legs(
     return {}
 
 
-def _stepping(frames: Frames, legs: Collection[str], rule: CalibrationRule) -> np.ndarray:
+def _stepping(frames: FrameMeans, legs: Collection[str], rule: CalibrationRule) -> np.ndarray:
     from scipy.ndimage import uniform_filter1d
 
     speeds_dps = frames.speeds_dps(legs)

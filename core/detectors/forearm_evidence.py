@@ -24,7 +24,7 @@ FEWEST_SHARED_S = 15
 MIRRORED_COSINE, MIRRORED_CORRELATION, ALWAYS_OPPOSITE_COSINE = -0.5, -0.3, -0.85
 
 
-class Moment(NamedTuple):
+class HangingMoment(NamedTuple):
     time_us: int
     up: FloatArray  # straight up, on the sensor's axes
     is_walking: bool
@@ -34,16 +34,16 @@ class Moment(NamedTuple):
         return float(np.degrees(np.arcsin(np.clip(self.up @ AXES[axis], -1, 1))))
 
 
-def moment_at(sensor: Sensor, time_us: int, walking: Intervals) -> Moment | None:
+def moment_at(sensor: Sensor, time_us: int, walking: Intervals) -> HangingMoment | None:
     """The pose over the second around an instant. None where the sensor is not valid."""
     index, half = sensor.grid.index(time_us), sensor.rate_hz // 2
     acc = np.nansum(sensor.grid.window(index - half, index + half)[:, ACC], axis=0, dtype=float)
     if not sensor.valid.contains(time_us) or not acc.any():
         return None
-    return Moment(time_us, acc / np.linalg.norm(acc), bool(walking.contains(time_us)))
+    return HangingMoment(time_us, acc / np.linalg.norm(acc), bool(walking.contains(time_us)))
 
 
-def telling_moments(sensor: Sensor, walking: Intervals, filmed: Intervals) -> list[Moment]:
+def telling_moments(sensor: Sensor, walking: Intervals, filmed: Intervals) -> list[HangingMoment]:
     """Typical moments of walking, then the commonest other poses. Filmed ones where there are any.
 
     Where `walking` is empty, the sensor's own signals say when it walks.

@@ -46,7 +46,7 @@ class CalibrationRule:
 
 
 @dataclass(frozen=True)
-class Frames:
+class FrameMeans:
     """By placement, the means over frames of about 0.1 s, as (frames, 3). NaN where not usable."""
 
     start_us: int
@@ -57,7 +57,7 @@ class Frames:
     @classmethod
     def of(
         cls, sensors: Mapping[str, Sensor], start_us: int, end_us: int, progress: Progress
-    ) -> "Frames":
+    ) -> "FrameMeans":
         grid = next(iter(sensors.values())).grid
         size, first = max(1, grid.rate_hz // FRAMES_HZ), start_us // grid.step_us
         count = (end_us // grid.step_us - first) // size

@@ -13,7 +13,7 @@ import numpy as np
 from core.base.arrays import runs
 from core.body.interface import NEUTRAL, STEPS
 from core.body.steps import apart_deg, unit
-from core.detectors.poses import CalibrationRule, Frames, Span
+from core.detectors.poses import CalibrationRule, FrameMeans, Span
 
 # How many still poses may be looked back over: for one shoulder step, and for the five hand steps.
 SHOULDER_POSES, HAND_POSES = 3, 14
@@ -23,7 +23,7 @@ HAND_STEP_PARTS = ("hand", "hand", "thumb", "thumb", "wrist")
 Steps = dict[str, Span]
 
 
-def find_steps(frames: Frames, side: str, rule: CalibrationRule) -> Steps:
+def find_steps(frames: FrameMeans, side: str, rule: CalibrationRule) -> Steps:
     """All ten steps of one arm; or `neutral` alone, where only the last four are sure; or none."""
     if not {"sternum", f"{side}_upper_arm", f"{side}_wrist"} <= set(frames.acc_mps2):
         return {}
@@ -37,7 +37,7 @@ def find_steps(frames: Frames, side: str, rule: CalibrationRule) -> Steps:
 
 
 class _Arm:
-    def __init__(self, frames: Frames, side: str, rule: CalibrationRule) -> None:
+    def __init__(self, frames: FrameMeans, side: str, rule: CalibrationRule) -> None:
         self._frames, self._rule = frames, rule
         parts = {part: f"{side}_{part}" for part in ("upper_arm", "wrist", "hand", "thumb")}
         self._worn = {part: name for part, name in parts.items() if name in frames.acc_mps2}

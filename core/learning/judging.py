@@ -45,7 +45,7 @@ class Score(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Verdict:
+class ModelVerdict:
     wanted: int
     unwanted: int
     rule_score: Score
@@ -60,7 +60,7 @@ def judge(
     saved: Model | None = None,
     rule: LearningRule = RULE,
     progress: Progress = SILENT,
-) -> Verdict:
+) -> ModelVerdict:
     """Choose the model to use. A saved one serves until the rater's own is as good, or it errs
     often.
     """
@@ -73,7 +73,7 @@ def judge(
         return Score.of(proposed & (likelihoods >= rule.drop_under), wants)
 
     is_enough = min(wanted, unwanted) >= rule.fewest
-    verdict = Verdict(wanted, unwanted, baseline)
+    verdict = ModelVerdict(wanted, unwanted, baseline)
     if saved:
         theirs = saved.likelihoods(table)
         score = scored(theirs)
@@ -82,7 +82,7 @@ def judge(
         else:
             holds = len(wants) < rule.fewest or score.errors <= baseline.errors
         shown = score if len(wants) else None
-        verdict = Verdict(wanted, unwanted, baseline, shown, saved if holds else None, True)
+        verdict = ModelVerdict(wanted, unwanted, baseline, shown, saved if holds else None, True)
     if not is_enough:
         return verdict
 
@@ -99,7 +99,7 @@ def judge(
     if verdict.model and verdict.score and (not is_better or verdict.score.errors < score.errors):
         return verdict
     model = fit(table, wants, quantiles, rule.freedom) if is_better else None
-    return Verdict(wanted, unwanted, baseline, score, model)
+    return ModelVerdict(wanted, unwanted, baseline, score, model)
 
 
 def auc(scores: FloatArray, wanted: BoolArray) -> float:

@@ -84,20 +84,20 @@ def _per_block(
     for block, spans_us in (time & body.usable(series)).pieces(BLOCK_US):
         within = Intervals(*spans_us.T)
         key = (sum_up.__name__, series, body.key(series, block), within)
-        yield from memo.get(key, partial(_Held.of, make, within)).results
+        yield from memo.get(key, partial(_BlockResult.of, make, within)).results
 
 
 @dataclass(frozen=True)
-class _Held(Generic[T]):
+class _BlockResult(Generic[T]):
     """A block's result, if it has one, with the size that the memo counts."""
 
     results: list[T]
     nbytes: int
 
     @staticmethod
-    def of(make: Callable[[Intervals], list[T]], within: Intervals) -> "_Held[T]":
+    def of(make: Callable[[Intervals], list[T]], within: Intervals) -> "_BlockResult[T]":
         results = make(within)
-        return _Held(results, sum(getattr(each, "nbytes", 0) for each in results))
+        return _BlockResult(results, sum(getattr(each, "nbytes", 0) for each in results))
 
 
 def _extremes_of(rows: FloatArray) -> tuple[float, float]:

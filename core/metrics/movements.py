@@ -50,7 +50,7 @@ _SIGNED = ("speed_skewness", "ngec")
 
 
 @dataclass(frozen=True)
-class Summary:
+class MovementSummary:
     values: dict[str, Value]
     segment_distances_m: FloatArray | Missing
 
@@ -60,7 +60,7 @@ class Summary:
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
+class MovementKind:
     """A kind of label, and the aggregates of each variable that are given for it."""
 
     name: str
@@ -108,7 +108,7 @@ class Kind:
         )
 
 
-P2P = Kind(
+P2P = MovementKind(
     "p2p",
     "P2P movements",
     "Point-to-point",
@@ -117,7 +117,7 @@ P2P = Kind(
         *((variable, _CENTRES) for variable in EFFORT),
     ),
 )
-REACH = Kind(
+REACH = MovementKind(
     "reach",
     "reaches",
     "Reaching",
@@ -125,10 +125,12 @@ REACH = Kind(
 )
 
 
-def summary(kind: Kind, arm: Arm) -> Summary:
+def summary(kind: MovementKind, arm: Arm) -> MovementSummary:
     labels = arm.labels[kind.name] if arm.scope else NO_TIME
     if isinstance(labels, Missing):
-        return Summary(dict.fromkeys((metric.stem for metric in kind.metrics), labels), labels)
+        return MovementSummary(
+            dict.fromkeys((metric.stem for metric in kind.metrics), labels), labels
+        )
     sensor = arm.sensor
     # A reason names the placement.
     name = (
@@ -139,7 +141,7 @@ def summary(kind: Kind, arm: Arm) -> Summary:
         *sorted(arm.wanted or ()),
     )
 
-    def by_content() -> Summary:
+    def by_content() -> MovementSummary:
         asked = labels.centred_in(arm.time)
         key = cache_key(name, asked.starts.tobytes(), asked.ends.tobytes())
         return sensor.store.results.get(key, lambda: _summarise(kind, arm, labels, asked))
@@ -147,7 +149,7 @@ def summary(kind: Kind, arm: Arm) -> Summary:
     return _recently(sensor, labels, (name, arm.time), by_content)
 
 
-def measured(kind: Kind, arm: Arm) -> MovementTable | Missing:
+def measured(kind: MovementKind, arm: Arm) -> MovementTable | Missing:
     """The variables of each label that counts, in order of time."""
     labels = arm.labels[kind.name] if arm.scope else NO_TIME
     if isinstance(labels, Missing):
@@ -178,7 +180,7 @@ def _column(tables: Sequence[MovementTable], variable: Variable) -> FloatArray:
     return np.concatenate([np.empty(0), *(table.values[row] for table in tables)])
 
 
-def _summarise(kind: Kind, arm: Arm, labels: Spans, asked: Spans) -> Summary:
+def _summarise(kind: MovementKind, arm: Arm, labels: Spans, asked: Spans) -> MovementSummary:
     clean = asked.where(is_clean(arm.sensor, asked))
     tables = _tables(kind, arm, labels, clean)
     values: dict[str, Value] = {
@@ -198,10 +200,12 @@ def _summarise(kind: Kind, arm: Arm, labels: Spans, asked: Spans) -> Summary:
             results = aggregate(_column(tables, variable))
         values |= {stem: results[how] for how, stem in stems.items()}
     distances_m = tables if isinstance(tables, Missing) else _column(tables, SEGMENT_DISTANCE)
-    return Summary(values, distances_m)
+    return MovementSummary(values, distances_m)
 
 
-def _tables(kind: Kind, arm: Arm, labels: Spans, wanted: Spans) -> list[MovementTable] | Missing:
+def _tables(
+    kind: MovementKind, arm: Arm, labels: Spans, wanted: Spans
+) -> list[MovementTable] | Missing:
     sensor = arm.sensor
     if sensor.motion_obstacle:
         return lacking(sensor, sensor.motion_obstacle)
@@ -234,7 +238,7 @@ def _recently(sensor: Sensor, labels: Spans, key: Hashable, make: Callable[[], T
     return recent.get((key, *map(id, labels)), lambda: (labels, make()))[1]
 
 
-def _values(kind: Kind, arm: Arm) -> dict[str, Value]:
+def _values(kind: MovementKind, arm: Arm) -> dict[str, Value]:
     return summary(kind, arm).values
 
 

@@ -248,7 +248,7 @@ def _side_by_side(
     (leader, _), (follower, follow_hz) = sides[::-1] if reading["gyr_leads"] else sides
     hole_s = hole_step_s(follow_hz)
     known_s, known = np.empty(0), np.empty((0, 3))
-    led, followed, kept = _Held(hole_s), _Held(hole_s), _Held(hole_s)
+    led, followed, kept = _Coverage(hole_s), _Coverage(hole_s), _Coverage(hole_s)
     for time_s, values, burst_size in leader:
         led.add(time_s)
         while len(time_s):
@@ -274,7 +274,7 @@ def _side_by_side(
 
 
 @dataclass
-class _Held:
+class _Coverage:
     """How much time the samples cover, without holes."""
 
     hole_s: float

@@ -48,7 +48,7 @@ class Frame(NamedTuple):
         return Frame(self.point(local.origin), *map(self.direction, local[1:]))
 
 
-class Limb(NamedTuple):
+class LimbJoints(NamedTuple):
     """Shoulder, elbow and wrist, or hip, knee and ankle."""
 
     root: FloatArray
@@ -103,7 +103,7 @@ def shoulder(side: str) -> FloatArray:
     return column(0, LEFTWARD[side] * SHOULDER_WIDTH_M / 2, SHOULDER_HEIGHT_M)
 
 
-def arm(motion: Motion, side: str, times_s: FloatArray) -> tuple[Limb, FloatArray]:
+def arm(motion: Motion, side: str, times_s: FloatArray) -> tuple[LimbJoints, FloatArray]:
     """An arm within the base frame, and its pronation."""
     pronation, swivel, _ = motion[f"{side}_twist"].at(times_s)
     root = trunk(motion, times_s).direction(shoulder(side))
@@ -113,7 +113,7 @@ def arm(motion: Motion, side: str, times_s: FloatArray) -> tuple[Limb, FloatArra
     return _bend(root, wrist, left, UPPER_ARM_M, FOREARM_M, -1), pronation
 
 
-def leg(motion: Motion, side: str, times_s: FloatArray) -> Limb:
+def leg(motion: Motion, side: str, times_s: FloatArray) -> LimbJoints:
     """A leg in the world."""
     pelvis = base(motion, times_s)
     hip = pelvis.origin + pelvis.y * (LEFTWARD[side] * HIP_WIDTH_M / 2)
@@ -149,7 +149,7 @@ def _framed(origin: FloatArray, x: FloatArray, y: FloatArray) -> Frame:
 
 def _bend(
     root: FloatArray, tip: FloatArray, left: FloatArray, upper_m: float, lower_m: float, way: int
-) -> Limb:
+) -> LimbJoints:
     """Two bones from root to tip, hinged as near to `left` as can be; knees bend `way` 1."""
     line = tip - root
     square = dot(line, line)
@@ -158,4 +158,4 @@ def _bend(
     share = 0.5 + (upper_m**2 - lower_m**2) / 2 / square
     height = np.sqrt(np.maximum(upper_m**2 - share * share * square, 0))
     joint = root + share * line + way * height * outward
-    return Limb(root, joint, tip, cross(outward, line) / np.sqrt(square))
+    return LimbJoints(root, joint, tip, cross(outward, line) / np.sqrt(square))

@@ -15,38 +15,44 @@ FACE_UP = np.array([0, 0, GRAVITY_MPS2, 0, 0, 0])
 LOOSE_CONTACT = np.repeat([4.0, 60.0], 3)  # standard deviations, in m/s² and °/s
 
 
-class Fault(NamedTuple):
+class SimulatedFault(NamedTuple):
     placement: str
     kind: str
     start_s: float
     end_s: float
 
 
-def usual_faults(duration_s: float, video_span_s: tuple[float, float]) -> tuple[Fault, ...]:
+def usual_faults(
+    duration_s: float, video_span_s: tuple[float, float]
+) -> tuple[SimulatedFault, ...]:
     """Noise on camera, then a hole in table work. Wrong wear needs many walks around it."""
     first_s, last_s = video_span_s
     noise_s = first_s + 0.75 * (last_s - first_s)
     off_s, stuck_s = min(0.78 * duration_s, 2400), min(0.94 * duration_s, 5400)
     faults = [
-        Fault("left_wrist", "noise", noise_s, noise_s + 3.5),
-        Fault("right_wrist", "gap", last_s + 5, last_s + 11),
-        Fault("right_wrist", "not_worn", off_s, off_s + min(0.12 * duration_s, 2400)),
-        Fault("left_shank", "stuck", stuck_s, stuck_s + min(0.03 * duration_s, 25)),
+        SimulatedFault("left_wrist", "noise", noise_s, noise_s + 3.5),
+        SimulatedFault("right_wrist", "gap", last_s + 5, last_s + 11),
+        SimulatedFault("right_wrist", "not_worn", off_s, off_s + min(0.12 * duration_s, 2400)),
+        SimulatedFault("left_shank", "stuck", stuck_s, stuck_s + min(0.03 * duration_s, 25)),
     ]
     if duration_s >= HOURS_FOR_A_NIGHT * HOUR_S:
         put_back_s = faults[2].end_s
-        faults.append(Fault("right_wrist", "inverted", put_back_s, put_back_s + 2700))
+        faults.append(SimulatedFault("right_wrist", "inverted", put_back_s, put_back_s + 2700))
     if duration_s >= 24 * HOUR_S:
-        faults += [Fault(f"{side}_wrist", "swapped", 13 * HOUR_S, 15.5 * HOUR_S) for side in SIDES]
+        faults += [
+            SimulatedFault(f"{side}_wrist", "swapped", 13 * HOUR_S, 15.5 * HOUR_S) for side in SIDES
+        ]
     return tuple(faults)
 
 
 class FaultySensor:
     """Spoils one sensor's samples, which must be handed over in order."""
 
-    def __init__(self, imu: Imu, faults: Iterable[Fault], rng: np.random.Generator) -> None:
+    def __init__(
+        self, imu: Imu, faults: Iterable[SimulatedFault], rng: np.random.Generator
+    ) -> None:
         self._imu, self._faults, self._rng = imu, tuple(faults), rng
-        self._stuck_at: dict[Fault, FloatArray] = {}
+        self._stuck_at: dict[SimulatedFault, FloatArray] = {}
 
     def swapped(self, times_s: FloatArray) -> BoolArray:
         """When the sensor is on the other side's limb, whose motion the caller must supply."""

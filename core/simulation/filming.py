@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.base.progress import Progress
-from core.simulation.life import Filmed
-from core.simulation.viewpoint import HEIGHT, WIDTH, Viewpoint
+from core.simulation.life import FilmedScene
+from core.simulation.viewpoint import HEIGHT, WIDTH, PinholeCamera
 
 # One thread, so that the bytes do not depend on the number of cores.
 ENCODER = {"preset": "ultrafast", "qp": "22", "g": "50", "threads": "1"}
@@ -17,20 +17,20 @@ BT_601 = 6  # FFmpeg's number for the colour matrix of OpenCV's conversion
 
 class CameraSetup(NamedTuple):
     name: str
-    view: Viewpoint
+    view: PinholeCamera
     rate_hz: Fraction
     early_s: float  # how long before the video stretch it is switched on
 
 
 SETUPS = (
-    CameraSetup("Side", Viewpoint((0.9, 5.0, 1.9), (0.15, 0, 0.88)), Fraction(25), 0.0),
+    CameraSetup("Side", PinholeCamera((0.9, 5.0, 1.9), (0.15, 0, 0.88)), Fraction(25), 0.0),
     CameraSetup(
-        "Front", Viewpoint((4.7, -1.9, 2.1), (0.15, -0.2, 0.88)), Fraction(15000, 1001), 1.37
+        "Front", PinholeCamera((4.7, -1.9, 2.1), (0.15, -0.2, 0.88)), Fraction(15000, 1001), 1.37
     ),
 )
 
 
-def film(filmed: Filmed, setup: CameraSetup, path: Path, progress: Progress) -> None:
+def film(filmed: FilmedScene, setup: CameraSetup, path: Path, progress: Progress) -> None:
     import av
     import cv2
 

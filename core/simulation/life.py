@@ -29,7 +29,7 @@ Spell = Generator[Scene, None, Actor]
 
 
 @dataclass(frozen=True)
-class Filmed:
+class FilmedScene:
     """The scene that the cameras see: a walk up to a table, then busy work at it."""
 
     scene: Scene
@@ -40,7 +40,7 @@ class Filmed:
 @dataclass(frozen=True)
 class Life:
     start_unix_s: float
-    filmed: Filmed
+    filmed: FilmedScene
     scenes: Iterator[Scene]  # endless, and holds the filmed one
 
 
@@ -63,14 +63,14 @@ def live(duration_s: float, impairment: float, rng: np.random.Generator) -> Life
     return Life(FIRST_DAY.timestamp() + start_h * HOUR_S, filmed, scenes)
 
 
-def _film(actor: Actor, video_s: float) -> Filmed:
+def _film(actor: Actor, video_s: float) -> FilmedScene:
     walk(actor, 24, final_turn=-math.pi / 2)
     start_s = actor.now_s - (4.3 + 3 * actor.impairment)  # the last few steps, in view
     postures.sit_down(actor)
     seated_s = actor.now_s
     postures.draw_chair_in(actor, 0.45)
     work_at_table(actor, start_s + video_s + 25 - actor.now_s, pause_s=0.5)
-    return Filmed(actor.finish(), (start_s, start_s + video_s), seated_s)
+    return FilmedScene(actor.finish(), (start_s, start_s + video_s), seated_s)
 
 
 def _days(actor: Actor, start_h: float) -> Iterator[Scene]:

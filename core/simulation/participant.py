@@ -37,7 +37,7 @@ MOUNTINGS = {
 FOREARM_AXES = {"left_wrist": "+x", "right_wrist": "-x"}
 
 
-class Camera(NamedTuple):
+class SimulatedCamera(NamedTuple):
     name: str
     path: Path
     offset_s: float  # the Recording time of the first frame
@@ -46,7 +46,7 @@ class Camera(NamedTuple):
 @dataclass(frozen=True)
 class Simulated:
     sensors: dict[str, Path]
-    cameras: tuple[Camera, ...]
+    cameras: tuple[SimulatedCamera, ...]
     affected: str
     timezone: str
     # What every camera covers. Without video it is still a walk's end, then busy table work.
@@ -118,7 +118,8 @@ def simulate(
     )
     span_s = life.filmed.span_s
     cameras = (
-        Camera(setup.name, path, span_s[0] - setup.early_s) for path, setup in setups.items()
+        SimulatedCamera(setup.name, path, span_s[0] - setup.early_s)
+        for path, setup in setups.items()
     )
     return Simulated(sensors, tuple(cameras), AFFECTED, TIMEZONE, span_s, truth)
 

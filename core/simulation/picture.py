@@ -11,8 +11,8 @@ from core.base.arrays import FloatArray
 from core.base.placements import SIDES, other_side
 from core.simulation import body
 from core.simulation.actor import AFFECTED
-from core.simulation.life import Filmed
-from core.simulation.viewpoint import FOCAL_PX, HEIGHT, WIDTH, Viewpoint
+from core.simulation.life import FilmedScene
+from core.simulation.viewpoint import FOCAL_PX, HEIGHT, WIDTH, PinholeCamera
 
 Image = NDArray[np.uint8]
 Colour = tuple[int, int, int]
@@ -29,7 +29,7 @@ TABLE = np.array([(0.18, -0.55, 0.71), (0.92, -0.55, 0.71), (0.92, 0.55, 0.71), 
 SEAT = np.array([(-0.16, -0.19, 0.45), (0.2, -0.19, 0.45), (0.2, 0.19, 0.45), (-0.16, 0.19, 0.45)])
 
 
-def pictures(filmed: Filmed, view: Viewpoint, times_s: FloatArray) -> Iterator[Image]:
+def pictures(filmed: FilmedScene, view: PinholeCamera, times_s: FloatArray) -> Iterator[Image]:
     """An RGB picture for each time. The same array is drawn over for the next."""
     parts = {name: view.project(points) for name, points in _parts(filmed, times_s).items()}
     pixels = {name: _fixed(points) for name, points in parts.items()}
@@ -67,7 +67,7 @@ def pictures(filmed: Filmed, view: Viewpoint, times_s: FloatArray) -> Iterator[I
         yield image
 
 
-def _parts(filmed: Filmed, times_s: FloatArray) -> dict[str, FloatArray]:
+def _parts(filmed: FilmedScene, times_s: FloatArray) -> dict[str, FloatArray]:
     """The points of each moving part in the room, as (frame, point, 3)."""
     motion = filmed.scene.motion
     base = body.base(motion, times_s)
@@ -111,7 +111,7 @@ def _slab(image: Image, points: NDArray[Any], colour: Colour) -> None:
     cv2.fillConvexPoly(image, points[:4], colour, cv2.LINE_AA, SUBPIXEL_BITS)
 
 
-def _room(view: Viewpoint) -> Image:
+def _room(view: PinholeCamera) -> Image:
     image = np.full((HEIGHT, WIDTH, 3), WALL, np.uint8)
     beyond = np.multiply(view.eye, (-0.5, -0.5, 0))
     image[round(view.project(beyond)[1]) :] = FLOOR

@@ -10,7 +10,7 @@ from core.base.arrays import FloatArray
 from core.base.placements import other_side
 from core.simulation import body
 from core.simulation.actor import Scene
-from core.simulation.faults import Fault, FaultySensor
+from core.simulation.faults import FaultySensor, SimulatedFault
 from core.simulation.imu import MARGIN, Imu
 
 CHANNELS = (*(f"acc_{axis}_mps2" for axis in "xyz"), *(f"gyr_{axis}_dps" for axis in "xyz"))
@@ -25,7 +25,7 @@ class SensorFile:
         path: Path,
         placement: str,
         imus: Mapping[str, Imu],
-        faults: Iterable[Fault],
+        faults: Iterable[SimulatedFault],
         start_unix_s: float,
         rng: np.random.Generator,
     ) -> None:

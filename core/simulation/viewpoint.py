@@ -10,7 +10,7 @@ WIDTH, HEIGHT = 640, 360
 FOCAL_PX = 900.0
 
 
-class Viewpoint(NamedTuple):
+class PinholeCamera(NamedTuple):
     """In the room, in metres."""
 
     eye: tuple[float, float, float]

@@ -13,7 +13,7 @@ Z_95 = 1.959963984540054
 ROUNDING_SHARE, ROUNDING_FLOOR = 1e-10, 1e-13
 
 
-class Centred(NamedTuple):
+class CentredColumns(NamedTuple):
     n: IntArray
     mean: FloatArray
     size: FloatArray  # the largest absolute value
@@ -27,7 +27,7 @@ class Centred(NamedTuple):
         return sd
 
 
-def centred(columns: FloatArray, present: BoolArray) -> Centred:
+def centred(columns: FloatArray, present: BoolArray) -> CentredColumns:
     n = present.sum(axis=0)
     values = np.where(present, columns, 0.0)
     size = np.maximum(np.abs(values).max(axis=0, initial=0.0), ROUNDING_FLOOR)
@@ -37,7 +37,9 @@ def centred(columns: FloatArray, present: BoolArray) -> Centred:
     values *= present
     spread = values.max(axis=0, initial=0.0) - values.min(axis=0, initial=0.0)
     constant = spread <= np.maximum(ROUNDING_SHARE, ROUNDING_FLOOR / size)
-    return Centred(n, mean * size, size, values, np.einsum("ij,ij->j", values, values), constant)
+    return CentredColumns(
+        n, mean * size, size, values, np.einsum("ij,ij->j", values, values), constant
+    )
 
 
 def is_constant(values: FloatArray) -> bool:

@@ -19,7 +19,7 @@ class Consistency(NamedTuple):
     unavailable: list[str]
 
 
-class Limits(NamedTuple):
+class LimitsOfAgreement(NamedTuple):
     bias: FloatArray
     limit_low: FloatArray  # the bias ∓ 1.96 SD of the differences
     limit_high: FloatArray
@@ -46,10 +46,10 @@ def icc_3_1(measurements: FloatArray) -> Consistency:
     return Consistency(each[0].n, icc(1.0), low, high, why)
 
 
-def bland_altman(first: FloatArray, second: FloatArray) -> Limits:
+def bland_altman(first: FloatArray, second: FloatArray) -> LimitsOfAgreement:
     """The bias and limits of first less second, each participant × variable. NaN with too few
     pairs.
     """
     differences = centred(first - second, np.isfinite(first) & np.isfinite(second))
     bias = np.where(differences.n >= FEWEST, differences.mean, np.nan)
-    return Limits(bias, bias - 1.96 * differences.sd, bias + 1.96 * differences.sd)
+    return LimitsOfAgreement(bias, bias - 1.96 * differences.sd, bias + 1.96 * differences.sd)

@@ -14,7 +14,7 @@ from annotation.model.labels import ACCEPTED, PROPOSED
 from core.base.placements import SIDES, spoken
 from core.base.rules import written
 from core.body.interface import NEUTRAL, STEPS, TITLES
-from core.body.quality import Quality
+from core.body.quality import CalibrationQuality
 from core.settings import threshold
 from gui.body.steps import INSTRUCTIONS, MISSING, TRACK, labels_of, mark_step, state_of
 from gui.state.body_availability import FROM_FILE, BodyAvailability
@@ -47,7 +47,7 @@ class CalibrationPanel(QWidget):
         super().__init__()
         self._document, self._focus = document, focus
         self._runner = Runner(self)
-        self._qualities: Mapping[int, Quality] = {}
+        self._qualities: Mapping[int, CalibrationQuality] = {}
         self._judged: object = None  # what those were worked out from
         contents = document.contents
         is_full = any(x.value != NEUTRAL for x in contents.labels[TRACK].live) or any(
@@ -212,7 +212,7 @@ class CalibrationPanel(QWidget):
         worst = min(found, key=lambda quality: quality.good)
         return readable(worst.sentence), not worst.good
 
-    def _take(self, found: Mapping[int, Quality]) -> None:
+    def _take(self, found: Mapping[int, CalibrationQuality]) -> None:
         self._qualities = found
         self._show()
 

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QButtonGroup, QGridLayout, QRadioButton, QWidget
 from annotation.live.axes import AxisEvidence
 from annotation.model.contents import Contents
 from core.base.placements import side_of, spoken
-from core.detectors.forearm_evidence import MOMENTS, Moment, moment_at
+from core.detectors.forearm_evidence import MOMENTS, HangingMoment, moment_at
 from gui.widgets import theme
 from gui.widgets.basic import (
     CENTRE,
@@ -95,12 +95,12 @@ class MomentRow:
     """One moment: when it is, and how the forearm would lie with each axis."""
 
     def __init__(self) -> None:
-        self.moment: Moment | None = None
+        self.moment: HangingMoment | None = None
         self.title, self.time = label(), label(role="muted")
         self.pictures = {axis: ArmPicture() for axis in SHOWN}
         self.widgets: list[QWidget] = [self.title, self.time, *self.pictures.values()]
 
-    def show(self, title: str, time: str, moment: Moment | None, shade: str) -> None:
+    def show(self, title: str, time: str, moment: HangingMoment | None, shade: str) -> None:
         self.moment = moment
         self.title.setText(title)
         self.time.setText(time)
@@ -209,7 +209,7 @@ class ForearmAxisDialog(Dialog[dict[str, str]]):
         self.choices[suggested].setChecked(True)
         self._show_choice()
 
-    def _advice(self, moments: list[Moment]) -> str:
+    def _advice(self, moments: list[HangingMoment]) -> str:
         text = "Choose the column in which the forearm lies as it really did. "
         if any(moment.is_walking for moment in moments):
             text += "In walking it hangs down, unless it is held bent or leans on an aid. "
@@ -217,7 +217,9 @@ class ForearmAxisDialog(Dialog[dict[str, str]]):
             return text + "Move the cursor or play the video: the last row follows it."
         return text + "Move the cursor to a moment that you know: the last row follows it."
 
-    def _show_moment(self, each: MomentRow, title: str, at_us: int, moment: Moment | None) -> None:
+    def _show_moment(
+        self, each: MomentRow, title: str, at_us: int, moment: HangingMoment | None
+    ) -> None:
         recording = self._contents.recording
         shade = theme.side_colour(side_of(self.placement), recording.affected)
         each.show(title, recording.clock.text(at_us, 0), moment, shade)

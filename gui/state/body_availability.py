@@ -8,7 +8,7 @@ from annotation.model.contents import Contents
 from core.base.intervals import Intervals
 from core.base.placements import spoken
 from core.base.progress import Progress
-from core.body.interface import Body, Doubt
+from core.body.interface import Body, UncertainTime
 from core.body.model import made_from
 from core.body.pose import SERIES
 from core.signals.sensor import Sensor
@@ -22,7 +22,7 @@ class BodyAvailability:
     obstacles: Mapping[str, str | None]  # of every series
     lacking: Mapping[str, list[str]]  # the placements, of every series
     usable: Mapping[str, Intervals]  # of those on offer
-    doubts: Mapping[str, list[Doubt]]  # likewise, with their sensors' faults
+    doubts: Mapping[str, list[UncertainTime]]  # likewise, with their sensors' faults
     notes: list[str]
 
     @property
@@ -54,7 +54,7 @@ def availability_of(
         progress.check()
         usable[series] = body.usable(series)
         doubts[series] = [
-            Doubt(sensors[name].faults, f"Fault in the {spoken(name)} sensor.")
+            UncertainTime(sensors[name].faults, f"Fault in the {spoken(name)} sensor.")
             for name in needed[series]
             if name in sensors
         ]

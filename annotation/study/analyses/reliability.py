@@ -15,13 +15,22 @@ from annotation.study.cohort import Cohort, Member, Sample
 from core.base.arrays import FloatArray
 from core.base.wording import counted
 from core.metrics.interface import LEE
-from core.statistics.reliability import Limits, bland_altman, icc_3_1
+from core.statistics.reliability import LimitsOfAgreement, bland_altman, icc_3_1
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 EXCELLENT = 0.90
-COLUMNS = ("metric", "n", "icc", "icc_low", "icc_high", *Limits._fields, "visit", "unavailable")
+COLUMNS = (
+    "metric",
+    "n",
+    "icc",
+    "icc_low",
+    "icc_high",
+    *LimitsOfAgreement._fields,
+    "visit",
+    "unavailable",
+)
 _NO_HALVES = "There are too few measured P2P movements to split into odd and even."
 
 _tables: WeakKeyDictionary[Sample, pd.DataFrame] = WeakKeyDictionary()
@@ -39,7 +48,7 @@ def reliability_of(sample: Sample) -> pd.DataFrame:
         halves = _halves(sample, keys)
         found = icc_3_1(halves)
         limits = np.where(np.isnan(found.icc), np.nan, bland_altman(*halves))
-        columns = found._asdict() | dict(zip(Limits._fields, limits, strict=True))
+        columns = found._asdict() | dict(zip(LimitsOfAgreement._fields, limits, strict=True))
         columns |= {"metric": keys, "visit": sample.visit}
         _tables[sample] = pd.DataFrame({name: columns[name] for name in COLUMNS})
     return _tables[sample]
@@ -105,7 +114,7 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         drawing.title(right, "Bias ± 1.96 SD")
         figure.suptitle(drawing.wrapped(named(key).title, figure, 0.9))
 
-    bias, low, high = (cell_text(name, row[name]) for name in Limits._fields)
+    bias, low, high = (cell_text(name, row[name]) for name in LimitsOfAgreement._fields)
     notes.append(
         f"The bias, odd less even, is {bias}, with limits of agreement from {low} to {high}. "
         f"The table is of the {side} arm."

@@ -50,7 +50,7 @@ class DonningRule:
     )
 
 
-class Run(NamedTuple):
+class SuspectRun(NamedTuple):
     """Pieces of walking that look wrong, and the nearest that look right. In seconds."""
 
     right_until: int
@@ -60,7 +60,7 @@ class Run(NamedTuple):
     pieces: int
 
 
-class Stretch(NamedTuple):
+class SuspectStretch(NamedTuple):
     start_us: int
     end_us: int
     signs: tuple[str, str]  # what marks each edge; empty where nothing does
@@ -84,7 +84,9 @@ def pieces_of(walks: Intervals) -> IntArray:
     return np.concatenate([np.empty(0, np.int64), *firsts])
 
 
-def wrong_runs(pieces: IntArray, votes: IntArray, seconds: int, least_s: float) -> Iterator[Run]:
+def wrong_runs(
+    pieces: IntArray, votes: IntArray, seconds: int, least_s: float
+) -> Iterator[SuspectRun]:
     """Group the pieces that look wrong. `votes` are 1 for right, -1 for wrong and 0 for neither."""
     pieces, wrong = pieces[votes != 0], votes[votes != 0] < 0
     for first, last in Intervals.from_mask(wrong, 1).bridged(1):
@@ -93,19 +95,19 @@ def wrong_runs(pieces: IntArray, votes: IntArray, seconds: int, least_s: float) 
             # The change may lie within the pieces on either side of it.
             until = pieces[first - 1] if first else 0
             again = pieces[last] + PIECE_S if last < len(pieces) else seconds
-            yield Run(
+            yield SuspectRun(
                 int(until), int(pieces[first] + PIECE_S), int(pieces[last - 1]), int(again), count
             )
 
 
-def may_be_posture(stretch: Stretch, run: Run, rule: DonningRule) -> bool:
+def may_be_posture(stretch: SuspectStretch, run: SuspectRun, rule: DonningRule) -> bool:
     """Whether a run may only be an arm that holds a phone or a bag: brief, with no sign at its
     edges.
     """
     return not any(stretch.signs) and run.last - run.first < rule.raised_arm_min * 60
 
 
-def usual_poses(grid: Grid, runs: Sequence[Run]) -> FloatArray:
+def usual_poses(grid: Grid, runs: Sequence[SuspectRun]) -> FloatArray:
     """The share of its time that a rightly worn sensor spends in each cell of directions."""
     usual = np.isfinite(grid.mean_per_second[:, 0])
     for run in runs:
@@ -115,7 +117,7 @@ def usual_poses(grid: Grid, runs: Sequence[Run]) -> FloatArray:
 
 
 def wrong_odds(
-    grid: Grid, run: Run, if_right: FloatArray, if_wrong: FloatArray, turns: FloatArray
+    grid: Grid, run: SuspectRun, if_right: FloatArray, if_wrong: FloatArray, turns: FloatArray
 ) -> FloatArray:
     """For each second, the log odds that its pose is one of `if_wrong` and not of `if_right`.
 
@@ -132,12 +134,14 @@ def wrong_odds(
     return np.asarray(np.log(shares @ turned / shares.sum() / if_right)[seen])
 
 
-def placed(run: Run, witnesses: Sequence[tuple[Grid, FloatArray]], breaks: Intervals) -> Stretch:
+def placed(
+    run: SuspectRun, witnesses: Sequence[tuple[Grid, FloatArray]], breaks: Intervals
+) -> SuspectStretch:
     """Place a run's edges. Each witness gives, per second, the log odds that it is wrongly worn."""
     middle = (run.first + run.last) // 2
     start, opening = _edge(run.right_until, min(run.first, middle), witnesses, breaks, -1)
     end, closing = _edge(max(run.last, middle + 1), run.right_from, witnesses, breaks, 1)
-    return Stretch(start, end, (opening, closing))
+    return SuspectStretch(start, end, (opening, closing))
 
 
 def _edge(

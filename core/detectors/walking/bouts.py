@@ -45,7 +45,7 @@ class WalkingRule:
     model: LabModel | None = None  # None: the shipped classifiers
 
 
-class Sighting(NamedTuple):
+class FoundWalking(NamedTuple):
     bouts: Intervals
     centres_us: IntArray  # of the windows that were classified, ascending
     margins: FloatArray
@@ -79,11 +79,11 @@ def moving_windows(grid: Grid, firsts: IntArray, rule: WalkingRule) -> IntArray:
 
 def sight(
     grid: Grid, within: Intervals, judges: Sequence[Svm], rule: WalkingRule, progress: Progress
-) -> Sighting:
+) -> FoundWalking:
     """Find the walking in `within`, which must be recorded time. No sample outside it is read."""
     firsts = moving_windows(grid, window_starts(within, grid.step_us), rule)
     if not len(firsts):
-        return Sighting(NEVER, firsts, np.empty(0))
+        return FoundWalking(NEVER, firsts, np.empty(0))
     batches = [firsts[at : at + BATCH] for at in range(0, len(firsts), BATCH)]
 
     def classify(batch: IntArray) -> FloatArray:
@@ -94,7 +94,7 @@ def sight(
     centres = firsts * grid.step_us + WINDOW_US // 2
     walking = centres[_smoothed(centres, margins) > rule.least_margin]
     cores = Intervals(walking - HOP_US // 2, walking + HOP_US // 2)
-    return Sighting(_refined(cores, grid, within, rule), centres, margins)
+    return FoundWalking(_refined(cores, grid, within, rule), centres, margins)
 
 
 def _smoothed(centres_us: IntArray, margins: FloatArray) -> FloatArray:

@@ -10,7 +10,7 @@ from core.base.placements import side_of, spoken
 from core.base.progress import Progress
 from core.base.units import to_s, to_us
 from core.detectors.interface import Detector, Evidence, Findings, Proposal
-from core.detectors.walking.bouts import WINDOW_US, Sighting, WalkingRule, sight
+from core.detectors.walking.bouts import WINDOW_US, FoundWalking, WalkingRule, sight
 from core.detectors.walking.features import WINDOW_S
 from core.detectors.walking.model import MODEL_OF_PART, Models, judges, load_models, part_of
 from core.signals.sensor import Sensor
@@ -72,7 +72,7 @@ def _why_not(evidence: Evidence) -> str:
     return f"{need}."
 
 
-def _proposal(start: int, end: int, sightings: Mapping[str, Sighting]) -> Proposal:
+def _proposal(start: int, end: int, sightings: Mapping[str, FoundWalking]) -> Proposal:
     witnesses = {name: seen for name, seen in sightings.items() if seen.bouts.clipped(start, end)}
     span = (start - WINDOW_US // 2, end + WINDOW_US // 2)
     margins = np.concatenate(

@@ -14,7 +14,7 @@ from core.readers.tabular.physics import ACC_UNITS_MPS2, GYR_UNITS_DPS, UNIT_RUL
 
 
 @dataclass
-class Scales:
+class UnitChooser:
     """Settles the units of one file, and collects what the user should hear of it."""
 
     name: str

@@ -20,7 +20,7 @@ from core.readers.tabular import physics
 from core.readers.tabular.channels import ROLES, chosen_channels, chosen_sensor, column_names
 from core.readers.tabular.conversion import columns_of, converted
 from core.readers.tabular.interleaved import OneSensor, sensors_in
-from core.readers.tabular.scales import Scales
+from core.readers.tabular.scales import UnitChooser
 from core.readers.tabular.table_stream import no_samples, stream_table, values_of
 from core.readers.timing.clock import ClockGuess, clock_columns, guess_clock
 from core.readers.timing.dates import offset_at
@@ -56,7 +56,7 @@ def guess_table(format: str, table: SampleTable, hints: Hints, answers: Mapping[
     pieces = physics.pieces_of(stretches, 1 / timing.clock.step_s)
     if not len(pieces):
         raise no_samples(name)
-    scales = Scales(name)
+    scales = UnitChooser(name)
     if hints.acc_is_increment and not timing.pace:  # its size cannot be checked without the rate
         acc_unit, gyr_unit, has_gravity = "m/s2", hints.gyr_unit, True
     else:
@@ -135,7 +135,7 @@ def _is_own_export(table: SampleTable, start: Chunk) -> bool:
 
 
 def _units(
-    scales: Scales,
+    scales: UnitChooser,
     pieces: FloatArray,
     reading: Reading,
     channels: Channels,

@@ -36,7 +36,7 @@ _COMPACT = r"^((?:19|20)\d\d)(\d\d)(\d\d)[t_ ](\d\d):?(\d\d):?(\d\d)"
 
 
 @dataclass(frozen=True)
-class Moments:
+class ParsedTimes:
     seconds: FloatArray  # Unix time where zoned, and otherwise counted like it; NaN if unreadable
     utc_offset_s: int | None = None  # of the first that states one
 
@@ -68,7 +68,7 @@ def joined(dates: Cells, times: Cells) -> Cells:
     return pc.binary_join_element_wise(*(pc.cast(c, pa.string()) for c in (dates, times)), " ")
 
 
-def moments(cells: Cells, form: Form, date_order: str) -> Moments:
+def moments(cells: Cells, form: Form, date_order: str) -> ParsedTimes:
     if not is_text(cells):
         return _typed(cells)
     if form == "date_time" and (quick := _iso(cells)):
@@ -90,38 +90,38 @@ def offset_at(zone: tzinfo, unix_s: float) -> int:
     return int(offset.total_seconds()) if offset else 0
 
 
-def _typed(cells: Cells) -> Moments:
+def _typed(cells: Cells) -> ParsedTimes:
     ticks = cells.view(pa.int64() if cells.type.bit_width == 64 else pa.int32())
     seconds = to_numpy(pc.cast(ticks, pa.float64(), safe=False)) / round(
         1 / TICKS_S[cells.type.unit]
     )
     zone, known = getattr(cells.type, "tz", None), seconds[np.isfinite(seconds)]
     if not zone or not len(known):
-        return Moments(seconds)
+        return ParsedTimes(seconds)
     if zone[0] in "+-":
         stated = _spelt(pa.array([f"00:00{zone}"]), "time", "")
-        return Moments(seconds, stated.utc_offset_s)
-    return Moments(seconds, offset_at(zone_named(zone), known[0]))
+        return ParsedTimes(seconds, stated.utc_offset_s)
+    return ParsedTimes(seconds, offset_at(zone_named(zone), known[0]))
 
 
-def _iso(cells: Cells) -> Moments | None:
+def _iso(cells: Cells) -> ParsedTimes | None:
     """Arrow's own parser is many times quicker than a pattern, but takes only clean ISO 8601."""
     offset_s = _spelt(cells[:1], "date_time", "").utc_offset_s
     try:
         stamps = pc.cast(cells, pa.timestamp("ns", None if offset_s is None else "UTC"))
     except pa.ArrowInvalid:
         return None
-    return Moments(_typed(stamps.view(pa.timestamp("ns"))).seconds, offset_s)
+    return ParsedTimes(_typed(stamps.view(pa.timestamp("ns"))).seconds, offset_s)
 
 
-def _spelt(cells: Cells, form: Form, date_order: str) -> Moments:
+def _spelt(cells: Cells, form: Form, date_order: str) -> ParsedTimes:
     fields = pc.extract_regex(_tidy(cells), _PATTERNS[form])
     hour, minute, second = (np.nan_to_num(_field(fields, name)) for name in "hms")
     digits = to_numpy(pc.utf8_length(pc.struct_field(fields, "f")))
     fraction = np.nan_to_num(_field(fields, "f")) / 10 ** np.minimum(digits, 300)
     fraction[(minute > 59) | (second > 60)] = np.nan
     if form == "minutes":
-        return Moments(minute * 60 + second + fraction)
+        return ParsedTimes(minute * 60 + second + fraction)
     half = _index_in(fields, "half", ["am", "pm"])
     hour = np.where(np.isnan(half), hour, hour % 12 + 12 * half)
     seconds = hour * 3600 + minute * 60 + second
@@ -134,7 +134,7 @@ def _spelt(cells: Cells, form: Form, date_order: str) -> Moments:
     offsets *= 1 - 2 * _index_in(fields, "sign", ["+", "-"])
     offsets[np.isnan(offsets) & np.isfinite(_index_in(fields, "utc", ["z", "utc", "gmt"]))] = 0
     stated = offsets[np.isfinite(offsets)]
-    return Moments(
+    return ParsedTimes(
         seconds - np.nan_to_num(offsets) + fraction, int(stated[0]) if len(stated) else None
     )
 

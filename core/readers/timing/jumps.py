@@ -14,7 +14,7 @@ _HOUR_S = 3600
 _COUNTER_BITS = (8, 10, 12, 15, 16, 20, 24, 31, 32)
 
 
-class Jumps:
+class JumpRemover:
     """Takes the jumps out of the times of one file, a window of rows after another."""
 
     def __init__(self, clock: Clock, tally: Counter[str]) -> None:

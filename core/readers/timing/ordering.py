@@ -8,7 +8,7 @@ import numpy as np
 from core.base.arrays import FloatArray
 from core.readers.timing.bursts import even_clock
 from core.readers.timing.clock import Clock
-from core.readers.timing.jumps import Jumps
+from core.readers.timing.jumps import JumpRemover
 
 # A row is judged with this many rows after it in view, and can move up by as many.
 WINDOW_ROWS = 1 << 15
@@ -38,7 +38,7 @@ class _Window:
     def __init__(self, clock: Clock, tally: Counter[str]) -> None:
         self.count = 0
         self._clock, self._tally = clock, tally
-        self._jumps = Jumps(clock, tally)
+        self._jumps = JumpRemover(clock, tally)
         self._parts: list[Rows] = []
         self._judged = 0  # rows at the front whose jumps are mended
         self._last_s = -np.inf  # of the rows given out

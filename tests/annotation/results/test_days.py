@@ -13,7 +13,7 @@ from benchmarks.support.reviews import command, quietly, reaching, review_of, sh
 from core.base.clock import SiteClock
 from core.simulation import participant, postures
 from core.simulation.actor import Actor
-from core.simulation.life import FIRST_DAY, Filmed, Life
+from core.simulation.life import FIRST_DAY, FilmedScene, Life
 from core.simulation.table_work import work_at_table
 from core.simulation.walking import walk
 
@@ -35,7 +35,7 @@ def long_walks(duration_s, impairment, rng):
             yield actor.finish()
             actor = actor.next()
 
-    return Life(FIRST_DAY.timestamp() + 86400 - 340, Filmed(None, (0, 1), 0), scenes())
+    return Life(FIRST_DAY.timestamp() + 86400 - 340, FilmedScene(None, (0, 1), 0), scenes())
 
 
 @pytest.fixture(scope="module")

@@ -15,8 +15,8 @@ from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.readers.devices.binary import actigraph_log as log
 from core.readers.devices.binary.logger import (
-    Header,
     Logger,
+    LoggerHeader,
     damaged,
     fields_of,
     number_in,
@@ -33,7 +33,7 @@ _COUNTS_PER_G = {"NEO": 341.0, "CLE": 341.0, "MRA": 341.0, "MOS": 256.0}  # by s
 _IMU_RATE_HZ = 100.0
 
 
-def _header(path: Path, answers: Mapping[str, str]) -> Header:
+def _header(path: Path, answers: Mapping[str, str]) -> LoggerHeader:
     with _opened(path) as archive:
         names = archive.namelist()
         if "info.txt" not in names:
@@ -68,7 +68,7 @@ def _header(path: Path, answers: Mapping[str, str]) -> Header:
             f"give the file as `{path.name}#imu` to read the IMU instead."
         )
     rate_hz = number_in(path, fields, "Sample Rate", 1, 2000)
-    return Header(
+    return LoggerHeader(
         rate_hz=_IMU_RATE_HZ if choice == "imu" else rate_hz,
         device_id=fields.get("Serial Number", ""),
         worn_on=f"{fields.get('Side', '')} {fields.get('Limb', '')}",

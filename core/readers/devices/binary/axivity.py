@@ -14,7 +14,7 @@ import numpy as np
 
 from core.base.arrays import BoolArray
 from core.base.progress import SILENT, Progress
-from core.readers.devices.binary.logger import Header, Logger, part_of
+from core.readers.devices.binary.logger import Logger, LoggerHeader, part_of
 from core.readers.interface import Reading
 from core.readers.timing.ordering import Rows
 
@@ -24,13 +24,13 @@ _MARK = np.frombuffer(b"AX\xfc\x01", np.uint8)
 _RATE_AT, _AXES_AT = 24, 25
 
 
-def _header(path: Path, answers: Mapping[str, str]) -> Header:
+def _header(path: Path, answers: Mapping[str, str]) -> LoggerHeader:
     head, blocks = next(_ranges(path, SILENT, Counter()), (b"", b""))
     if not blocks:
-        return Header(1, "", "")  # streaming then says that there are no samples
+        return LoggerHeader(1, "", "")  # streaming then says that there are no samples
     with part_of(path, head + blocks[:_BLOCK_BYTES]) as part:
         stated = cwa_reader_rs.read_metadata(part)
-    return Header(
+    return LoggerHeader(
         rate_hz=3200 / 2 ** (15 - (blocks[_RATE_AT] & 15)),
         device_id=str(stated["device_id"]),
         worn_on=" ".join(parse_qs(stated["annotation"] or "").get("_p", ())),

@@ -15,8 +15,8 @@ import numpy as np
 
 from core.base.progress import Progress
 from core.readers.devices.binary.logger import (
-    Header,
     Logger,
+    LoggerHeader,
     fields_of,
     number_in,
     part_of,
@@ -42,7 +42,7 @@ _PLAIN_PAGE = (
 )
 
 
-def _header(path: Path, answers: Mapping[str, str]) -> Header:
+def _header(path: Path, answers: Mapping[str, str]) -> LoggerHeader:
     fields = fields_of(first_bytes(path).partition(_PAGE_MARK)[0])
     calibration = {
         f"{axis} {name}": round(number_in(path, fields, f"{axis} {name}", low, 1e6))
@@ -50,7 +50,7 @@ def _header(path: Path, answers: Mapping[str, str]) -> Header:
         for name, low in (("gain", 1), ("offset", -1e6))
     }
     pages = fields.get("Number of Pages", "")
-    return Header(
+    return LoggerHeader(
         rate_hz=number_in(path, fields, "Measurement Frequency", 1, 2000),
         device_id=fields.get("Device Unique Serial Code", ""),
         worn_on=fields.get("Device Location Code", ""),

@@ -47,7 +47,7 @@ _NOTES = {
 
 
 @dataclass(frozen=True)
-class Header:
+class LoggerHeader:
     """What a logger says about its recording."""
 
     rate_hz: float  # as set, not as measured
@@ -62,7 +62,7 @@ class Header:
 @dataclass(frozen=True)
 class Logger:
     block: str  # what the format calls its unit of storage
-    header: Callable[[Path, Mapping[str, str]], Header]
+    header: Callable[[Path, Mapping[str, str]], LoggerHeader]
     # Times on the logger's wall clock, with g and then deg/s. Flaws are counted as in `_NOTES`.
     rows: Callable[[Path, Reading, Progress, Counter[str]], Iterator[Rows]]
 

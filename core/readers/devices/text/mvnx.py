@@ -15,7 +15,7 @@ from core.base.arrays import FloatArray
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
 from core.readers.devices.text.common import axes, starts_like
-from core.readers.devices.text.mvnx_frames import SIGNALS, Layout, Parser, decoded, digest_of
+from core.readers.devices.text.mvnx_frames import SIGNALS, FrameLayout, Parser, decoded, digest_of
 from core.readers.interface import Guess
 from core.readers.table import Batch, Hints, SampleTable
 from core.readers.tabular.dialect import table_reader
@@ -57,7 +57,7 @@ class _Frames:
 
 
 @lru_cache(4)
-def _opening(path: Path, digest: str) -> tuple[Layout, FloatArray]:
+def _opening(path: Path, digest: str) -> tuple[FrameLayout, FloatArray]:
     """The first frames of a file. They are remembered, since each sensor is guessed at in turn."""
     parser = Parser(path)
     with closing(parser.rows()) as rows:

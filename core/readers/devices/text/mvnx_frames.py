@@ -31,7 +31,7 @@ _decoding = threading.Lock()  # a file's sensors are read side by side
 
 
 @dataclass(frozen=True)
-class Layout:
+class FrameLayout:
     """A row is the clock in ms, each signal of each sensor, all orientations, all positions."""
 
     clock: str = "time"
@@ -51,7 +51,7 @@ class Layout:
 
 @dataclass(frozen=True, eq=False)
 class Frames:
-    layout: Layout
+    layout: FrameLayout
     table: FloatArray  # memory-mapped
     is_cut_off: bool
 
@@ -76,7 +76,7 @@ class Parser:
     """Reads frames as rows. `layout` is known after the first row, `is_cut_off` after the last."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.layout, self.is_cut_off = path, Layout(), False
+        self.path, self.layout, self.is_cut_off = path, FrameLayout(), False
 
     def rows(self, progress: Progress = SILENT) -> Generator[FloatArray, None, None]:
         """Each frame as a row, without the calibration poses that come first."""
@@ -85,7 +85,7 @@ class Parser:
         size, has_frames, holder = self.path.stat().st_size, False, None
         labels: dict[str, list[str]] = {"sensor": [], "segment": []}
         with self.path.open("rb") as file:
-            source, depth = _Rationed(self.path, file), 0
+            source, depth = _LimitedFile(self.path, file), 0
             try:
                 for event, element in iterparse(source, ("start", "end")):
                     tag = element.tag.rpartition("}")[2]
@@ -111,7 +111,7 @@ class Parser:
                 self.is_cut_off = True
 
 
-class _Rationed:
+class _LimitedFile:
     """A file of which only so much may be read, since all up to a frame's end is in memory."""
 
     def __init__(self, path: Path, file: IO[bytes]) -> None:
@@ -143,7 +143,7 @@ def cached(digest: str) -> Frames | None:
     try:
         discard_if_broken(folder)
         facts = json.loads((folder / _FACTS).read_text(encoding="utf-8"))
-        layout = Layout(
+        layout = FrameLayout(
             facts["clock"], *(tuple(facts[k]) for k in ("sensors", "signals", "segments"))
         )
         table = np.asarray(np.memmap(folder / _TABLE, np.float64, "r"))
@@ -205,8 +205,8 @@ def _digest(path: Path, *stamp: int) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()[:32]
 
 
-def _layout(frame: Mapping[str, str], labels: Mapping[str, list[str]]) -> Layout:
-    return Layout(
+def _layout(frame: Mapping[str, str], labels: Mapping[str, list[str]]) -> FrameLayout:
+    return FrameLayout(
         clock="ms" if frame.get("ms", "0") != "0" else "time",
         sensors=tuple(labels["sensor"]),
         signals=tuple(signal for signal in SIGNALS if signal in frame),
