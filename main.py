@@ -14,7 +14,6 @@ from typer import Option
 from cli import (
     batch,
     cache,
-    days,
     deciding,
     export,
     labelling,
@@ -46,7 +45,6 @@ for group in (
     deciding,
     results,
     export,
-    days,
     settings,
     video,
     raters,

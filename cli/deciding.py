@@ -1,12 +1,11 @@
 """The decisions that To check asks for, made without the window."""
 
-import sys
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from cli.options import Affected, Axes, Json, ReviewPath, Zone, opened_review, pairs
-from cli.terminal import show_facts
+from cli.terminal import show_facts, show_table
 from core.base.errors import ReachmarkError
 
 if TYPE_CHECKING:
@@ -45,7 +44,7 @@ def faults(
         ):
             if ids := _chosen(words, listed(), "a fault", "faults"):
                 decide(ids)
-        _print_with_ids(listed())
+        show_table(listed().rename_axis("id").reset_index())
 
 
 def details(
@@ -89,12 +88,6 @@ def _chosen(words: list[str] | None, listed: "pd.DataFrame", noun: str, command:
                 f"`{word}` is not the id of {noun}. `reachmark {command} REVIEW` lists them."
             )
     return ids
-
-
-def _print_with_ids(table: "pd.DataFrame") -> None:
-    from annotation.results.tables import as_tsv
-
-    sys.stdout.writelines(as_tsv(table.rename_axis("id").reset_index()))
 
 
 COMMANDS = (details, faults)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from cli.options import Json, ReviewPath, Tracks, opened_review, pairs
-from cli.terminal import progress_bar, show_facts
+from cli.terminal import progress_bar, show_facts, show_table
 from core.base.errors import ReachmarkError
 
 
@@ -67,8 +67,6 @@ def import_labels(
     preview: Annotated[bool, Option("--preview", help="Only print what would happen.")] = False,
 ) -> None:
     """Add the labels of a table, or of an ELAN, BORIS, Audacity or BIDS file, as one undo step."""
-    from annotation.exchange.spreadsheet import tsv_lines
-
     if sensor_time and camera is not None:
         raise ReachmarkError("Times are a camera's or the sensors'. Give only one of the two.")
     choices: dict[str, Any] = {
@@ -79,8 +77,7 @@ def import_labels(
     }
     with opened_review(review, read_only=preview) as opened:
         if preview:
-            table = opened.preview_import(file, track, rater, **choices)
-            sys.stdout.writelines(tsv_lines(list(table.columns), table.itertuples(index=False)))
+            show_table(opened.preview_import(file, track, rater, **choices))
         else:
             print(f"Imported labels: {opened.import_labels(file, track, rater, **choices)}")
 

@@ -17,7 +17,7 @@ from cli.options import (
     Tracks,
     opened_review,
 )
-from cli.terminal import doubt_lines, progress_bar, say_doubts, show_facts, show_metrics
+from cli.terminal import doubt_lines, progress_bar, say_doubts, show_facts, show_metrics, show_table
 
 
 def metrics(
@@ -95,18 +95,14 @@ def movements(
     ] = False,
 ) -> None:
     """Print a row of kinematics for each P2P label, or for each label of a track."""
-    from annotation.results.tables import as_tsv
-
     with opened_review(review) as opened:
-        sys.stdout.writelines(as_tsv(opened.movements(track or None, placement, doubtful=doubtful)))
+        show_table(opened.movements(track or None, placement, doubtful=doubtful))
 
 
 def items(review: ReviewPath) -> None:
     """Print a row of joint angles for each repetition of a Fugl-Meyer item."""
-    from annotation.results.tables import as_tsv
-
     with opened_review(review) as opened:
-        sys.stdout.writelines(as_tsv(opened.items()))
+        show_table(opened.items())
 
 
 def report(
@@ -131,4 +127,23 @@ def screenshot(
     launch.screenshot(review, out, from_s, to_s)
 
 
-COMMANDS = (metrics, status, movements, items, report, screenshot)
+def days(
+    review: ReviewPath,
+    hours: Annotated[bool, Option("--hours", help="A row per hour.")] = False,
+    no_walking: Annotated[bool, Option("--no-walking", help="Leave walking out.")] = False,
+    accepted_movements: AcceptedMovements = False,
+    accepted_only: AcceptedOnly = False,
+) -> None:
+    """Print each sensor's wear time and the headline metrics, a row per day."""
+    with opened_review(review) as opened, progress_bar() as listener:
+        table = opened.days(
+            "hour" if hours else "day",
+            walking=not no_walking,
+            accepted_movements=accepted_movements,
+            accepted_only=accepted_only,
+            progress=listener,
+        )
+    show_table(table)
+
+
+COMMANDS = (metrics, status, days, movements, items, report, screenshot)

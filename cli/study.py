@@ -1,13 +1,12 @@
 """From a folder of Reviews to a study's results."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from cli.options import AcceptedMovements, AcceptedOnly, Scheduler, Workers, pairs
-from cli.terminal import progress_bar, say
+from cli.terminal import progress_bar, say, show_table
 from core.base.errors import ReachmarkError
 
 Folder = Annotated[Path, Argument(metavar="FOLDER", help="Holds the Reviews, also in subfolders.")]
@@ -86,7 +85,6 @@ def analyse(
 ) -> None:
     """Print one analysis of a study as TSV, and save its figure."""
     import reachmark
-    from annotation.results.tables import as_tsv
 
     picks, table = pairs(pick, "--pick", "score=FMA-UE"), _scores(folder, scores)
     with progress_bar() as listener:
@@ -101,7 +99,7 @@ def analyse(
     for line in (result.attrs.get("headline"), *result.attrs.get("notes", ())):
         if line:
             say(line)
-    sys.stdout.writelines(as_tsv(result))
+    show_table(result)
 
 
 def _scores(folder: Path, named: Path | None) -> Path | None:

@@ -10,7 +10,7 @@ from _thread import interrupt_main
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from types import FrameType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
@@ -18,6 +18,9 @@ from rich.table import Table
 from rich.text import Text
 
 from core.base.progress import Listener
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 INTERRUPTED = 130  # the exit code
 _GRACE_S = 10.0
@@ -69,6 +72,12 @@ def show_facts(facts: Mapping[str, Any], as_json: bool) -> None:
         else:
             text = f"{value:.8g}" if isinstance(value, float) else value
             print(f"{key}: {'not known' if value is None else text}")
+
+
+def show_table(table: "pd.DataFrame") -> None:
+    from annotation.results.tables import as_tsv
+
+    sys.stdout.writelines(as_tsv(table))
 
 
 def doubt_lines(status: Mapping[str, list[dict[str, str]]]) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 from annotation.study.cohort import Cohort, Member
 from annotation.study.summary import EFFORT_STEMS, EffortSums, ReviewSummary
 from core.settings import Settings
+from core.simulation.cohort import person
 
 P90 = "affected.p2p_distance_p90_m"
 SCORES = ("FMA-UE", "WMFT-PT")
@@ -109,3 +110,8 @@ def cohort_of(metrics, scores=None):
         summary = ReviewSummary(f"P{row + 1:02}", affected="left", metrics=own)
         members.append(Member(f"{summary.participant}.reachmark", summary, given))
     return Cohort("Made-up study", tuple(members), score_names=tuple(scores))
+
+
+def true_impairments():
+    """Of the simulated Study's participants, from 0 (none) to 1 (severe)."""
+    return {who.name: who.impairment for who in map(person, range(1, 18))}

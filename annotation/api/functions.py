@@ -7,8 +7,14 @@ from typing import Any
 
 from annotation.api.review import Names, Review, name_list
 from annotation.assist import walking_training
-from annotation.importing.arguments import answers_from, is_bare_date, plan_from, start_from
-from annotation.importing.creation import create, passed_over_notes
+from annotation.importing.creation import (
+    answers_from,
+    create,
+    is_bare_date,
+    passed_over_notes,
+    plan_from,
+    start_from,
+)
 from annotation.importing.inspection import inspect_file
 from annotation.importing.planning import ReviewPlan, gather
 from annotation.raters.agreement import Comparison

@@ -22,7 +22,7 @@ from annotation.export.options import ExportChoices, ExportOptions
 from annotation.export.plan import plan_of
 from annotation.export.preview import Preview, preview
 from annotation.live.live_review import LiveReview
-from annotation.live.scope import Scope, accepted_only_warning, checked_activity
+from annotation.live.scope import Scope, accepted_only_warning, bounds_us, checked_activity
 from annotation.model.contents import chosen_labels
 from annotation.results import body_tables, tables
 from annotation.results.days import day_table
@@ -660,7 +660,7 @@ class Review:
         >>> review.metrics(0, 30)["affected.p2p_count"]
         2
         """
-        contents, bounds = self._live.refresh(), _bounds_us(from_s, to_s)
+        contents, bounds = self._live.refresh(), bounds_us(from_s, to_s)
         activity = checked_activity(contents, activity)
         scope = Scope(
             *bounds, True, accepted_only, checked_only, None, activity, accepted_movements
@@ -717,7 +717,7 @@ class Review:
         >>> with reachmark.open("clinic.reachmark") as clinic:
         ...     elbow = clinic.joint_angles(10, 20)["left_elbow_flexion_deg"]
         """
-        inputs = self._live.metric_inputs(Scope(*_bounds_us(from_s, to_s)))
+        inputs = self._live.metric_inputs(Scope(*bounds_us(from_s, to_s)))
         return body_tables.joint_angle_table(inputs, self.path.name)
 
     def items(self) -> pd.DataFrame:
@@ -740,7 +740,7 @@ class Review:
         >>> review.signals("left_wrist", 10, 12).shape
         (100, 8)
         """
-        return tables.signals_in(self._live, placement, Scope(*_bounds_us(from_s, to_s)))
+        return tables.signals_in(self._live, placement, Scope(*bounds_us(from_s, to_s)))
 
     def export(
         self,
@@ -802,11 +802,6 @@ class Review:
 def name_list(names: Names | None) -> list[str] | None:
     """Turn an argument that takes one name or several into a list."""
     return None if names is None else [names] if isinstance(names, str) else list(names)
-
-
-def _bounds_us(from_s: float | None, to_s: float | None) -> tuple[int | None, int | None]:
-    start_us, end_us = (None if time_s is None else checked_us(time_s) for time_s in (from_s, to_s))
-    return start_us, end_us
 
 
 def _id_list(ids: object) -> list[int]:

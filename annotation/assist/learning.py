@@ -16,7 +16,7 @@ from annotation.live.signals import Signals
 from annotation.model.contents import Contents, Edit
 from annotation.model.labels import DETECTED, EMPTY, IMPORTED, REJECTED, Label, LabelArray
 from annotation.storage.database import BAD_VALUE
-from annotation.storage.files import read_start, whole_file, write_lines
+from annotation.storage.files import read_start, write_file
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.base.wording import counted
@@ -160,9 +160,8 @@ def write_models(path: Path, models: Mapping[str, Model], keep: Iterable[Path] =
             "Accept and reject more proposals first."
         )
     held = {kind: model.to_json() for kind, model in models.items()}
-    with whole_file(path, keep) as scratch:
-        text = json.dumps({"format": FORMAT, "version": VERSION, "models": held}, allow_nan=False)
-        write_lines(scratch, [text, "\n"])
+    text = json.dumps({"format": FORMAT, "version": VERSION, "models": held}, allow_nan=False)
+    write_file(path, [text, "\n"], keep)
 
 
 def read_models(path: Path) -> dict[str, Model]:

@@ -126,10 +126,7 @@ def remains(label: Label, taken: Intervals, is_stretch: bool) -> list[Label]:
     pieces = list(Intervals.span(label.start_us, label.end_us) - near)
     if not is_stretch:
         pieces = [(start, end) for start, end in pieces if 2 * (end - start) > label.duration_us]
-    return [
-        label._replace(start_us=start, end_us=end, id=NEW if number else label.id)
-        for number, (start, end) in enumerate(pieces)
-    ]
+    return carved(label, pieces)
 
 
 def remembered(label: Label, sources: Iterable[Label]) -> Label:
@@ -159,7 +156,7 @@ def check_span(contents: Contents, start_us: int, end_us: int, old: Label | None
         raise ReachmarkError(f"{span} is not within the Recording (0 to {to_s(last):.3f} s).")
 
 
-def carved(label: Label, time: Intervals) -> list[Label]:
+def carved(label: Label, time: Iterable[tuple[int, int]]) -> list[Label]:
     """Copy a label onto each interval of `time`. The first copy keeps its id."""
     return [
         label._replace(start_us=start, end_us=end, id=NEW if number else label.id)

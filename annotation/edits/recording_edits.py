@@ -142,13 +142,9 @@ def add_clips(contents: Contents, number: int, clips: Sequence[Clip]) -> Edit:
 def remove_clip(contents: Contents, number: int, clip_number: int) -> Edit:
     """Remove a clip, and with the last one its camera. The other clips stay where they are."""
     camera = contents.recording.camera(number)
-    if not 1 <= clip_number <= len(camera.clips):
-        raise ReachmarkError(
-            f"“{camera.name}” has no clip {clip_number}. Choose from 1 to {len(camera.clips)}."
-        )
+    gone = camera.clip(clip_number)
     if len(camera.clips) == 1:
         return remove_camera(contents, number)
-    gone = camera.clips[clip_number - 1]
     left = replace(camera, clips=tuple(clip for clip in camera.clips if clip is not gone))
     description = f"Removed {gone.source.name} from “{camera.name}”"
     return _edit(contents, contents.recording.with_camera(left), description)

@@ -36,13 +36,7 @@ class SyncTarget(NamedTuple):
         if isinstance(self.of, str):
             return [recording.sensor(self.of)]
         camera = recording.camera(self.of)
-        if self.clip is None:
-            return camera.clips
-        if not 1 <= self.clip <= len(camera.clips):
-            raise ReachmarkError(
-                f"“{camera.name}” has no clip {self.clip}. Choose from 1 to {len(camera.clips)}."
-            )
-        return [camera.clips[self.clip - 1]]
+        return camera.clips if self.clip is None else [camera.clip(self.clip)]
 
     def name(self, recording: Recording) -> str:
         if isinstance(self.of, str):

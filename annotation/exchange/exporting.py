@@ -8,7 +8,7 @@ from annotation.exchange.interface import LinkedVideo, WriterContext
 from annotation.live.live_review import LiveReview
 from annotation.model.contents import chosen_labels
 from annotation.model.recording import Clip
-from annotation.storage.files import whole_file, write_lines
+from annotation.storage.files import write_file
 from core.base.errors import ReachmarkError
 
 
@@ -48,8 +48,7 @@ def write_labels(
     warn: Callable[[str], None],
 ) -> None:
     text = label_text(review, tracks, format, camera, warn, path.parent.resolve())
-    with whole_file(path, review.source_paths()) as scratch:
-        write_lines(scratch, [text])
+    write_file(path, [text], review.source_paths())
 
 
 def _place(review: LiveReview, clip: Clip, warn: Callable[[str], None]) -> Path:

@@ -13,7 +13,7 @@ import pandas as pd
 from annotation.export.classes import TrackClasses
 from annotation.export.options import ExportOptions
 from annotation.live.live_review import LiveReview
-from annotation.live.scope import Scope, metric_inputs
+from annotation.live.scope import Scope, bounds_us, metric_inputs
 from annotation.model.contents import Contents, chosen_labels
 from annotation.model.labels import Label
 from annotation.model.recording import Recording
@@ -21,7 +21,7 @@ from annotation.results.body_tables import item_table
 from core.base.errors import ReachmarkError
 from core.base.intervals import Intervals
 from core.base.progress import SILENT, Progress
-from core.base.units import SECOND_US, checked_us, to_s
+from core.base.units import SECOND_US, to_s
 from core.metrics.inputs import MetricInputs
 from core.signals.sensor import Sensor
 
@@ -124,13 +124,8 @@ def plan_of(review: LiveReview, options: ExportOptions, progress: Progress = SIL
     recording = contents.recording
     chosen = [recording.sensor(name).placement for name in options.sensors or recording.placements]
     tracks = contents.track_names if options.tracks is None else options.tracks
-    start_us, end_us = (
-        None if seconds is None else checked_us(seconds)
-        for seconds in (options.from_s, options.to_s)
-    )
     scope = Scope(
-        start_us,
-        end_us,
+        *bounds_us(options.from_s, options.to_s),
         accepted_only=options.accepted_only,
         accepted_movements=options.accepted_movements,
     )

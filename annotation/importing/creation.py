@@ -1,13 +1,14 @@
-"""Making a Review from a plan. The file is written last, so a failure leaves nothing behind."""
+"""From a caller's arguments to a plan, and to a new Review. A failure leaves no file behind."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from annotation.edits import cameras
 from annotation.edits.recording_edits import checked_side, with_axis
+from annotation.importing import presets
 from annotation.importing.alignment import align
 from annotation.importing.planning import (
     FoundFiles,
@@ -21,6 +22,7 @@ from annotation.live.signals import Signals
 from annotation.model.contents import Contents
 from annotation.model.recording import CHOSEN, GUESSED, Recording, Source, WornSensor
 from annotation.storage import sources, store
+from annotation.storage.files import PathLike
 from core.base.errors import ReachmarkError
 from core.base.placements import PLACEMENTS, spoken
 from core.base.progress import SILENT, Progress
@@ -32,6 +34,58 @@ from core.readers.interface import Guess
 from core.signals.grid import Grid, losses_of
 
 LOWEST_RATE_HZ = 5
+_QUESTIONS = (
+    *("rate_hz", "acc_unit", "gyr_unit", "time_unit", "date_order"),
+    *("acc_scale", "gyr_scale", "sheet"),
+)
+
+
+def answers_from(preset: PathLike | None, *values: object) -> dict[str, str]:
+    """Merge a preset with `values`, which are in the order of `_QUESTIONS` and overrule it."""
+    stated = {
+        key: str(each) for key, each in zip(_QUESTIONS, values, strict=True) if each is not None
+    }
+    return (presets.load(str(preset)) if preset else {}) | stated
+
+
+def plan_from(
+    found: FoundFiles, videos: Iterable[Path], axes: Mapping[str, str], details: ReviewPlan
+) -> ReviewPlan:
+    """Add the found files to the plan `details`. An export's manifest fills in what it lacks."""
+    known = found.described
+    every_video = {video.resolve(): video for video in (*videos, *found.videos)}
+    return replace(
+        details,
+        sensors=tuple(
+            replace(sensor, forearm_axis=axes.get(sensor.placement or "", sensor.forearm_axis))
+            for sensor in found.sensors or found.unplaced
+        ),
+        videos=tuple(map(PlannedVideo, every_video.values())),
+        participant=details.participant or known.participant,
+        visit=details.visit or known.visit,
+        affected=details.affected or known.affected,
+        timezone=details.timezone or known.timezone,
+        simulated=known.simulated,
+        clock_zero=known.clock_zero,
+    )
+
+
+def start_from(text: str, *, or_midnight: bool = False) -> datetime:
+    """Parse a start time. A date alone is refused, or with `or_midnight` taken as midnight."""
+    try:
+        if or_midnight or not is_bare_date(text):
+            return datetime.fromisoformat(text.strip())
+    except ValueError:
+        pass
+    raise ReachmarkError(f"`{text}` is not a date and time. Write it as `2026-03-29T14:25:00`.")
+
+
+def is_bare_date(text: str) -> bool:
+    try:
+        date.fromisoformat(text.strip())
+    except ValueError:
+        return False
+    return True
 
 
 def create(path: Path, plan: ReviewPlan, progress: Progress = SILENT) -> list[str]:

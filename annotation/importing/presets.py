@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from annotation.storage.files import read_start, whole_file
+from annotation.storage.files import read_start, write_file
 from core.base.errors import ReachmarkError
 from core.base.folders import config_folder
 
@@ -38,8 +38,7 @@ def save(name: str, answers: Mapping[str, str]) -> Path:
 def write(path: Path, answers: Mapping[str, str]) -> Path:
     saved = {key: answers[key] for key in KEYS if answers.get(key)}
     text = json.dumps({"reachmark_preset": VERSION, "answers": saved}, indent=1)
-    with whole_file(path) as scratch:
-        scratch.write_text(text + "\n", encoding="utf-8")
+    write_file(path, [text, "\n"])
     return path
 
 

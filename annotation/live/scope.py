@@ -14,7 +14,7 @@ from core.base.errors import ReachmarkError
 from core.base.intervals import NEVER, Intervals
 from core.base.placements import SIDES, spoken
 from core.base.plugins import PLUGINS
-from core.base.units import to_s
+from core.base.units import checked_us, to_s
 from core.metrics.activity import POSTURES
 from core.metrics.inputs import MetricInputs
 from core.metrics.interface import Missing, Spans, Value, lacking
@@ -61,6 +61,11 @@ class Scope:
         if self.activity is not None:
             selection &= _time_in(contents, self.activity, self.accepted_only)
         return selection & contents.labels["checked"].live.time if self.checked_only else selection
+
+
+def bounds_us(from_s: float | None, to_s: float | None) -> tuple[int | None, int | None]:
+    start_us, end_us = (None if time_s is None else checked_us(time_s) for time_s in (from_s, to_s))
+    return start_us, end_us
 
 
 def accepted_only_warning(contents: Contents | None = None) -> str:

@@ -100,6 +100,14 @@ class Camera:
     name: str
     clips: tuple[Clip, ...]  # in order of time
 
+    def clip(self, number: int) -> Clip:
+        """Clips are numbered from 1."""
+        if not 1 <= number <= len(self.clips):
+            raise ReachmarkError(
+                f"“{self.name}” has no clip {number}. Choose from 1 to {len(self.clips)}."
+            )
+        return self.clips[number - 1]
+
     def clip_at(self, time_us: int) -> Clip | None:
         return next((c for c in reversed(self.clips) if c.start_us <= time_us < c.end_us), None)
 

@@ -41,12 +41,11 @@ def read(path: Path) -> Contents:
 class Comparison:
     a: Contents
     b: Contents
+    is_one_file: bool = False
 
     @classmethod
     def of(cls, a: Path, b: Path) -> "Comparison":
-        both = cls(read(a), read(b))
-        if a.samefile(b):
-            both = SelfComparison(both.a, both.b)
+        both = cls(read(a), read(b), a.samefile(b))
         files_a, files_b = ({s.source.sha256 for s in c.recording.sensors} for c in both.sides)
         if not files_a & files_b:
             raise ReachmarkError(
@@ -97,7 +96,8 @@ class Comparison:
             }
             for side in self.sides
         )
-        found = [self.basis] if len(self.checked) == 1 or not self.time else []
+        found = ["Both are the same file, so it agrees with itself."] if self.is_one_file else []
+        found += [self.basis] if len(self.checked) == 1 or not self.time else []
         if clocks_a != clocks_b:
             found.append(
                 "The two Reviews differ in their sensor files, placements or sensor sync, so "
@@ -192,12 +192,6 @@ class Comparison:
             x._replace(start_us=max(x.start_us, start), end_us=min(x.end_us, end))
             for x, start, end in zip(labels, starts.tolist(), ends.tolist(), strict=True)
         ]
-
-
-class SelfComparison(Comparison):
-    @property
-    def warnings(self) -> list[str]:
-        return ["Both are the same file, so it agrees with itself.", *super().warnings]
 
 
 def matched(a: Sequence[Label], b: Sequence[Label]) -> list[tuple[int, int]]:

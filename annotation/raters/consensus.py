@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from annotation.edits.draft import Draft, remains, remembered
 from annotation.model.contents import Contents, Edit
+from annotation.model.faults import time_of
 from annotation.model.labels import ACCEPTED, NEW, PROPOSED, Label, LabelSet
 from annotation.raters.agreement import NO_TIME, Comparison, matched
 from annotation.raters.second_rater import blank, create_from
@@ -47,7 +48,7 @@ def sort_out(comparison: Comparison) -> tuple[list[Label], list[Disagreement]]:
             if max(abs(a[i].start_us - b[j].start_us), abs(a[i].end_us - b[j].end_us)) <= slack_us
         }
         means = [_mean(a[i], b[j]) for i, j in pairs.items()]
-        taken, paired = Intervals.of((x.start_us, x.end_us) for x in means), set(pairs.values())
+        taken, paired = time_of(means), set(pairs.values())
         left = [(x, 0) for i, x in enumerate(a) if i not in pairs]
         left += [(x, 1) for j, x in enumerate(b) if j not in paired]
         agreed += means

@@ -85,6 +85,12 @@ def read_start(path: Path, most_bytes: int) -> bytes:
         return file.read(most_bytes)
 
 
+def write_file(path: Path, lines: Iterable[str], keep: Iterable[Path] = ()) -> None:
+    """Write a text file, which appears whole or not at all. See `whole_file` for `keep`."""
+    with whole_file(path, keep) as scratch:
+        write_lines(scratch, lines)
+
+
 def write_lines(path: Path, lines: Iterable[str]) -> None:
     # Each flush drops Python's lock and takes it straight back, which restarts another thread's
     # wait for it. With a small buffer, the window would go without for up to half a second.

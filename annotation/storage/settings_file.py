@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from annotation.storage.files import PathLike, read_start, whole_file, write_lines
+from annotation.storage.files import PathLike, read_start, write_file
 from core.base.errors import ReachmarkError
 from core.detectors.walking.lab_model import LabModel
 from core.settings import THRESHOLDS, Settings
@@ -65,8 +65,7 @@ def read_walking_model(path: Path) -> LabModel:
 
 def _write(path: Path, kind: str, body: Mapping[str, object], keep: Iterable[Path]) -> None:
     text = json.dumps({"format": kind, "version": VERSION, **body}, indent=1, allow_nan=False)
-    with whole_file(path, keep) as scratch:
-        write_lines(scratch, [text, "\n"])
+    write_file(path, [text, "\n"], keep)
 
 
 def _read(path: Path, kind: str, key: str, make: Callable[[Any], T]) -> T:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from annotation.exchange.spreadsheet import tsv_line
 from annotation.export.plan import plain_names
-from annotation.storage.files import whole_file, write_lines
+from annotation.storage.files import write_file
 from annotation.study.cohort import Cohort
 from annotation.study.tables import review_table, write_csv
 from core.base.progress import Progress
@@ -81,9 +81,11 @@ class Dataset:
         write_csv(self.folder / "reviews.csv", table)
         for number, name in enumerate(POOLED):
             share = progress.nth(number, len(POOLED))
-            self._write(name, self._pooled(cohort, name, share))
-        self._write("README.md", [self._readme(cohort)])
-        self._write("SHA256SUMS", [f"{self._sha256(name)}  {name}\n" for name in FILES[:-1]])
+            write_file(self.folder / name, self._pooled(cohort, name, share))
+        write_file(self.folder / "README.md", [self._readme(cohort)])
+        write_file(
+            self.folder / "SHA256SUMS", [f"{self._sha256(name)}  {name}\n" for name in FILES[:-1]]
+        )
 
     def _sweep(self) -> None:
         """Remove the scratch folders that a killed worker has left."""
@@ -146,10 +148,6 @@ class Dataset:
             * bool(doubted),
             reviews_row=_SIGNALS if self.signals else _TABLES,
         )
-
-    def _write(self, name: str, lines: Iterator[str] | list[str]) -> None:
-        with whole_file(self.folder / name) as scratch:
-            write_lines(scratch, lines)
 
     def _sha256(self, name: str) -> str:
         with (self.folder / name).open("rb") as file:

@@ -12,7 +12,7 @@ from annotation.importing.creation import create
 from annotation.importing.demo import ALIGNED_AXES, label_once, simulated_plan
 from annotation.importing.planning import REVIEW_SUFFIX, ReviewPlan
 from annotation.live.live_review import LiveReview
-from annotation.storage.files import whole_file, write_lines
+from annotation.storage.files import write_file
 from annotation.study.files import review_files
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
@@ -27,11 +27,6 @@ CLINIC, HOME, ITEMS = "clinic", "home", "items"
 SHORTEST_MINUTES = 0.5
 _TITLE = "Simulated scores: they describe no real person"
 _WRISTS = ("left_wrist", "right_wrist")
-
-
-def true_impairments(participants: int = 17) -> dict[str, float]:
-    """Each simulated participant's impairment, from 0 (none) to 1 (severe)."""
-    return {who.name: who.impairment for who in map(cohort.person, range(1, participants + 1))}
 
 
 def make_study_demo(
@@ -92,8 +87,7 @@ def _write_scores(path: Path, visits: list[tuple[Person, str]]) -> None:
     table = csv.writer(text, lineterminator="\n")
     table.writerows([[_TITLE], ["participant", "visit", *visits[0][0].scores()]])
     table.writerows([who.name, visit, *who.scores().values()] for who, visit in visits)
-    with whole_file(path) as scratch:
-        write_lines(scratch, [text.getvalue()])
+    write_file(path, [text.getvalue()])
 
 
 def _make(folder: Path, who: Person, visit: str, work_s: float, progress: Progress) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple
 
 from annotation.storage.store import Store
 from annotation.study.cohort import Cohort, Failure, Member
@@ -23,18 +23,10 @@ from core.base.progress import SILENT, Progress
 from core.base.wording import counted
 from core.cache.notes import keep_note, kept_note
 
+if TYPE_CHECKING:
+    from annotation.study.dataset import Dataset
+
 _PARTIAL_EVERY_S = 0.5
-
-
-class PooledDataset(Protocol):
-    """The pooled dataset, to which a worker adds a Review's part while it has that open."""
-
-    signals: bool
-
-    def folder_of(self, file: str) -> Path: ...
-    def has(self, file: str, key: str) -> bool: ...
-    def begin(self, file: str) -> None: ...
-    def finish(self, file: str, key: str) -> None: ...
 
 
 class _Known(NamedTuple):
@@ -74,7 +66,7 @@ class Gatherer:
         scores: Path | None = None,
         progress: Progress = SILENT,
         partial: Callable[[Cohort], None] | None = None,
-        shares: PooledDataset | None = None,
+        shares: "Dataset | None" = None,
         retry: bool = True,
     ) -> Cohort:
         """Summarise what has changed. `partial` is called now and then with the cohort so far.
@@ -133,7 +125,7 @@ class Gatherer:
         self,
         files: list[str],
         failures: dict[str, str],
-        shares: PooledDataset | None,
+        shares: "Dataset | None",
         progress: Progress,
     ) -> list[str]:
         pending = []
@@ -160,7 +152,7 @@ class Gatherer:
         file: str,
         outcome: str | TaskFailed,
         failures: dict[str, str],
-        shares: PooledDataset | None,
+        shares: "Dataset | None",
     ) -> None:
         if isinstance(outcome, TaskFailed):
             # A report travels, and should not name the folders of this machine.

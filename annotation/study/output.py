@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from annotation.storage.files import explained, whole_file, write_lines
+from annotation.storage.files import explained, write_file
 from annotation.storage.lock import lock_for
 from annotation.study import tables
 from annotation.study.cohort import Cohort
@@ -114,8 +114,7 @@ def _claimed(out: Path) -> Iterator[dict[str, object]]:
 
 def _record(out: Path, **facts: object) -> None:
     text = json.dumps({"format": FORMAT, "reachmark_version": VERSION, **facts}, indent=1)
-    with whole_file(out / RECORD) as scratch:
-        write_lines(scratch, [text, "\n"])
+    write_file(out / RECORD, [text, "\n"])
 
 
 def write_tables(cohort: Cohort, out: Path, progress: Progress) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from annotation.exchange.spreadsheet import csv_lines
-from annotation.storage.files import whole_file, write_lines
+from annotation.storage.files import write_file
 from annotation.study.cohort import NO_SIDE, Cohort, Member
 from annotation.study.settings import differences
 from annotation.study.summary import ToCheckEntry
@@ -68,8 +68,7 @@ def unavailable_table(cohort: Cohort) -> pd.DataFrame:
 
 def write_csv(path: Path, table: pd.DataFrame, keep: Iterable[Path] = ()) -> None:
     rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
-    with whole_file(path, keep) as scratch:
-        write_lines(scratch, csv_lines([str(name) for name in table.columns], rows))
+    write_file(path, csv_lines([str(name) for name in table.columns], rows), keep)
 
 
 def _texts(entries: Iterable[ToCheckEntry]) -> str:

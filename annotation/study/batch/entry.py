@@ -5,8 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from annotation.importing.arguments import plan_from, start_from
-from annotation.importing.creation import guess_of, name_of, require_placements, require_readable
+from annotation.importing.creation import (
+    guess_of,
+    name_of,
+    plan_from,
+    require_placements,
+    require_readable,
+    start_from,
+)
 from annotation.importing.planning import ReviewPlan, gather, split_name
 from core.base.clock import zone_named
 from core.base.errors import ReachmarkError

@@ -10,6 +10,7 @@ from annotation.edits.recording_edits import change_settings
 from annotation.importing.creation import create
 from annotation.live.live_review import LiveReview
 from annotation.model.contents import Contents, Edit
+from annotation.storage.files import explained
 from annotation.study.batch.entry import BatchEntry, ReadingOptions, plan_of
 from annotation.study.batch.plan import (
     FAILED,
@@ -37,7 +38,8 @@ def run_batch(
     """Make the Reviews that are due. Yields each row's number and outcome as it finishes."""
     due = [number for number, row in enumerate(rows) if row.is_due]
     if due:
-        _make_folder(study)
+        with explained(study):
+            study.mkdir(parents=True, exist_ok=True)
     shared = json.dumps([reading.answers, reading.forearm_axes, settings and settings.to_json()])
     tasks = [
         (
@@ -80,13 +82,3 @@ def make_one(file: str, entry: str, shared: str, progress: Progress = SILENT) ->
 
 def _with_settings(contents: Contents, settings: Settings) -> Edit:
     return replace(change_settings(contents, {}, settings), description=SETTINGS_STEP)
-
-
-def _make_folder(study: Path) -> None:
-    try:
-        study.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise ReachmarkError(
-            f"The folder `{study}` cannot be made: {error.strerror}. Choose a place that you can "
-            "write to."
-        ) from error

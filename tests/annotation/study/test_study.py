@@ -18,7 +18,7 @@ from scipy import stats
 
 import reachmark
 from annotation.study import running
-from annotation.study.demo import make_study_demo, true_impairments
+from annotation.study.demo import make_study_demo
 from annotation.study.gathering import Gatherer
 from annotation.study.output import write_study
 from annotation.study.running import WorkerSetup
@@ -26,6 +26,7 @@ from annotation.study.settings import differences
 from benchmarks.support.reviews import at_rest, command, numbers, quietly, review_of, times
 from core.base.errors import Cancelled, ReachmarkError
 from core.base.progress import Progress
+from tests.cohorts import true_impairments
 
 P90 = "affected.p2p_distance_p90_m"
 TABLES = ("metrics.csv", "correlations.csv", "reliability.csv", "reviews.csv")

@@ -6,11 +6,12 @@ import pytest
 from scipy import stats
 
 import reachmark
-from annotation.study.demo import make_study_demo, true_impairments
+from annotation.study.demo import make_study_demo
 from benchmarks.support.reviews import quietly
 from core.base.errors import Cancelled, ReachmarkError
 from core.base.progress import Progress
 from core.simulation import cohort
+from tests.cohorts import true_impairments
 
 
 def test_impairment_is_graded_over_the_whole_range():
