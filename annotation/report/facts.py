@@ -39,7 +39,7 @@ class ReportTable(NamedTuple):
 def metric_table(
     metrics: Sequence[tuple[Metric, str]], both: Sequence[Evaluation], notes: Notes
 ) -> ReportTable:
-    """`both` is with walking, and without."""
+    """A row for each metric. `both` holds the evaluations with walking and without."""
     rows = []
     for metric, title in metrics:
         values = [value for evaluation in both for value in evaluation.columns(metric)]
@@ -153,7 +153,7 @@ def setting_lines(contents: Contents) -> dict[str, list[tuple[str, str, str]]]:
 
 
 def _cell(value: Value | None, metric: Metric, scale: float | None, notes: Notes) -> Cell:
-    """With no `scale` it is a ratio."""
+    """Format a value in units of `scale`, or as a ratio if that is None."""
     if value is None or isinstance(value, Missing):
         return Cell("") if value is None else notes.cell(value.reason)
     return Cell(ratio_text(value) if scale is None else number_text(value / scale, metric))

@@ -1,4 +1,4 @@
-"""The figures of a Review's report."""
+"""The report's figure of each day's activity, sleep, walking and faults."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,25 +7,16 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from annotation.model.contents import Contents
-from annotation.report.html import AFFECTED, FAULT, OTHER, SLEEP, WALKING
+from annotation.report.drawing import PAPER, WIDTH_IN
+from annotation.results import arm_charts
 from annotation.results.days import HOUR_US, Period, activity_mps2, hours_of, whole_days
-from core.base.arrays import FloatArray
 from core.base.intervals import NEVER
-from core.base.placements import shown_sides
-from core.metrics.arm_use import BIN_CENTRES_DEG, centre_of_mass_deg
-from core.metrics.evaluation import Evaluation
-from core.metrics.interface import Missing
 from core.signals.sensor import Sensor
 
-WIDTH_IN = 7.2
+AFFECTED, OTHER, WALKING = PAPER["affected"], PAPER["other"], PAPER["green"]
+SLEEP, FAULT = "#5b8fd6", "#D55E00"
 COLUMNS = 480
 SHORT_US = 6 * HOUR_US  # a shorter Recording fills its row
-
-
-def arm_titles(affected: str | None) -> dict[str, str]:
-    return {
-        side: side.title() + " (affected)" * (side == affected) for side in shown_sides(affected)
-    }
 
 
 def days_figure(contents: Contents, sensors: Mapping[str, Sensor]) -> Figure:
@@ -34,7 +25,7 @@ def days_figure(contents: Contents, sensors: Mapping[str, Sensor]) -> Figure:
     days = whole_days(clock, duration_us)
     is_short = duration_us < SHORT_US
     days = [Period(days[0].day, "", 0, duration_us)] if is_short else days
-    titles = arm_titles(recording.affected)
+    titles = {arm.side: arm.title for arm in arm_charts.arms(recording.affected)}
     arms: Sequence[tuple[Sensor | None, str]]
     arms = [(sensors.get(f"{side}_wrist"), title) for side, title in titles.items()]
     if not any(sensor for sensor, _ in arms):
@@ -80,56 +71,3 @@ def days_figure(contents: Contents, sensors: Mapping[str, Sensor]) -> Figure:
     keys += [Patch(color=colour, alpha=alpha, label=title) for title, colour, _, _, alpha in bands]
     figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
     return figure
-
-
-def elevation_figure(evaluation: Evaluation) -> Figure | Missing:
-    series = _series(evaluation.elevation_histograms, evaluation.affected)
-    if isinstance(series, Missing):
-        return series
-    figure = Figure((WIDTH_IN / 2, 2.7), layout="constrained")
-    axes, angles = (
-        figure.add_subplot(projection="polar"),
-        np.radians(BIN_CENTRES_DEG),
-    )
-    reach = np.sqrt(max(shares.max() for _, _, shares in series))
-    for title, colour, shares in series:
-        axes.fill_between(angles, np.sqrt(shares), color=colour, alpha=0.25, linewidth=0)
-        axes.plot(angles, np.sqrt(shares), color=colour, linewidth=1, label=title)
-        axes.plot(
-            np.radians(centre_of_mass_deg(shares)), 1.06 * reach, "o", color=colour, markersize=4
-        )
-    axes.set(yticks=[], ylim=(0, 1.12 * reach))
-    axes.set_xticks(np.radians([-90, -30, 0, 30, 90]), ["down", "−30°", "0°", "+30°", "up"])
-    axes.set(xlim=(-np.pi / 2, np.pi / 2))
-    figure.legend(loc="outside upper center", ncols=2)
-    return figure
-
-
-def distance_figure(evaluation: Evaluation) -> Figure | Missing:
-    series = _series(evaluation.segment_distances_m, evaluation.affected)
-    if isinstance(series, Missing):
-        return series
-    figure = Figure((WIDTH_IN / 2, 2.7), layout="constrained")
-    axes = figure.add_subplot(xlabel="Distance of a segment, m", ylabel="Share of segments, %")
-    limit = max(max(float(np.percentile(distances, 99)) for _, _, distances in series), 0.05)
-    edges = np.linspace(0, 1.05 * limit, 26)
-    for title, colour, distances in series:
-        shares = 100 * np.histogram(np.minimum(distances, edges[-1]), edges)[0] / len(distances)
-        axes.stairs(shares, edges, fill=True, color=colour, alpha=0.25)
-        axes.stairs(shares, edges, color=colour, label=title)
-        axes.axvline(float(np.percentile(distances, 90)), color=colour, linestyle="--", linewidth=1)
-    figure.legend(loc="outside upper center", ncols=2)
-    return figure
-
-
-def _series(
-    data: Mapping[str, FloatArray | Missing], affected: str | None
-) -> list[tuple[str, str, FloatArray]] | Missing:
-    titles = arm_titles(affected)
-    series = [
-        (titles[side], colour, values)
-        for side, colour in zip(titles, (AFFECTED, OTHER), strict=True)
-        if not isinstance(values := data[side], Missing) and len(values)
-    ]
-    reasons = (value.reason for value in data.values() if isinstance(value, Missing))
-    return series or Missing(" ".join(dict.fromkeys(reasons)) or "No movement could be measured.")

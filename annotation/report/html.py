@@ -12,8 +12,6 @@ from matplotlib.figure import Figure
 from core.base.version import VERSION
 from resources import FOLDER
 
-# Okabe and Ito's, as in the window.
-AFFECTED, OTHER, WALKING, SLEEP, FAULT = "#E69F00", "#56B4E9", "#009E73", "#5b8fd6", "#D55E00"
 _STYLE: Any = {
     "svg.hashsalt": "reachmark",  # so that the same figure gives the same bytes
     "svg.fonttype": "none",
@@ -46,7 +44,7 @@ def figure_style() -> AbstractContextManager[None]:
 
 
 def embedded(figure: Figure) -> str:
-    """As an SVG image's address. An image can run nothing, whatever text it holds."""
+    """The figure as the `data:` address of an SVG image. An image can run no script."""
     svg = io.BytesIO()
     figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()

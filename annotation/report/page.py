@@ -5,8 +5,16 @@ from pathlib import Path
 from annotation.live.live_review import LiveReview
 from annotation.live.scope import Scope
 from annotation.report import facts, figures
+from annotation.report.drawing import WIDTH_IN, figure_of
 from annotation.report.html import Notes, embedded, figure_style, rendered
 from annotation.results import days
+from annotation.results.arm_charts import (
+    DISTANCE_TITLE,
+    ELEVATION_TITLE,
+    distance_chart,
+    elevation_chart,
+)
+from annotation.results.chart import Chart
 from annotation.storage.files import whole_file, write_lines
 from annotation.to_check.catalogue import to_check
 from core.base.clock import duration_text
@@ -32,12 +40,13 @@ def report_page(review: LiveReview, progress: Progress) -> str:
     periods = days.periods(clock, recording.duration_us)
     summaries = days.summarise(review, contents, periods, Scope(), progress.part(0.7, 0.9))
     with figure_style():
-        drawn = {
-            "days": figures.days_figure(contents, sensors),
-            "elevation": figures.elevation_figure(both[0]),
-            "distance": figures.distance_figure(both[0]),
-        }
-        images = {name: x if isinstance(x, Missing) else embedded(x) for name, x in drawn.items()}
+        days_image = embedded(figures.days_figure(contents, sensors))
+        charts = [
+            _chart(
+                ELEVATION_TITLE, elevation_chart(both[0].elevation_histograms, recording.affected)
+            ),
+            _chart(DISTANCE_TITLE, distance_chart(both[0].segment_distances_m, recording.affected)),
+        ]
     progress.check()
     start, share = clock.local(0), both[0].recording["unreviewed_share"]
     zone = recording.timezone or ("" if clock.knows_time_of_day else "UTC")
@@ -71,7 +80,8 @@ def report_page(review: LiveReview, progress: Progress) -> str:
         unreviewed=0 if isinstance(share, Missing) else share,
         checked=contents.labels["checked"].live.time.total_s / to_s(recording.duration_us),
         doubts=to_check(review, contents, progress.part(0.9, 0.95)),
-        images=images,
+        days_image=days_image,
+        charts=charts,
         days=facts.day_table(summaries, notes),
         headlines=facts.metric_table(headlines, both, notes),
         further=facts.metric_table(further, both, notes),
@@ -81,4 +91,15 @@ def report_page(review: LiveReview, progress: Progress) -> str:
         settings=facts.setting_lines(contents),
         has_own_model=model is not None,
         notes=notes,
+    )
+
+
+def _chart(title: str, chart: Chart | Missing) -> tuple[str | Missing, str, str]:
+    """The image, title and caption of a chart that is half a page wide."""
+    if isinstance(chart, Missing):
+        return chart, title, ""
+    return (
+        embedded(figure_of(chart, WIDTH_IN / 2, 2.7)),
+        title,
+        f"{chart.caption} Walking is included.",
     )

@@ -1,23 +1,15 @@
-"""An analysis's figure as a file."""
+"""Save an analysis's chart as a file."""
 
 from pathlib import Path
 
-from annotation.storage.files import whole_file
-from annotation.study.analyses.interface import Ink, Result
+from annotation.study.analyses.interface import Result
 from core.base.errors import ReachmarkError
-
-SUFFIXES = (".svg", ".png", ".pdf")
 
 
 def save_figure(result: Result, path: Path) -> None:
-    """In the colours for paper, at the width of a journal's page."""
-    from matplotlib.figure import Figure
+    """Write the picture to `path`, and its numbers to `<name>-numbers.csv` beside it."""
+    from annotation.report.drawing import save_chart  # Matplotlib is slow to load
 
-    if path.suffix.lower() not in SUFFIXES:
-        raise ReachmarkError(f"`{path.name}` names no kind of figure. Use {', '.join(SUFFIXES)}.")
-    if result.draw is None:
+    if result.chart is None:
         raise ReachmarkError(f"There is no figure to write to `{path.name}`. {result.headline}")
-    figure = Figure((7.2, 4.4))
-    result.draw(figure, Ink())
-    with whole_file(path) as scratch:
-        figure.savefig(scratch, dpi=300)
+    save_chart(result.chart, path)

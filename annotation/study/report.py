@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
-from matplotlib.figure import Figure
 
+from annotation.report.drawing import WIDTH_IN, figure_of
 from annotation.report.facts import ReportTable
-from annotation.report.figures import WIDTH_IN
 from annotation.report.html import Cell, Notes, embedded, figure_style, rendered
+from annotation.results.chart import Chart
 from annotation.storage.files import whole_file, write_lines
 from annotation.study import settings
 from annotation.study.analyses import picking
 from annotation.study.analyses.catalogue import ANALYSES, analyse
 from annotation.study.analyses.correlation import CORRELATION, SCREEN, without_twins
-from annotation.study.analyses.interface import Analysis, Ink, Result
+from annotation.study.analyses.interface import Analysis
 from annotation.study.analyses.wording import cell_text, column_title, named
 from annotation.study.cohort import Cohort
 from annotation.study.report_methods import methods, share_text
@@ -86,7 +86,7 @@ def _section(cohort: Cohort, analysis: Analysis, notes: Notes) -> Section:
     result = analyse(cohort, analysis.name)
     table, remarks = result.table, list(result.notes)
     answered = bool(table.filter(["r", "p", "d", "icc"]).notna().any(axis=None))
-    if not result.draw:
+    if not result.chart:
         table = table[:0]  # the headline says why it has no numbers
     elif analysis is SCREEN:
         table = without_twins(table)[:15]
@@ -96,7 +96,7 @@ def _section(cohort: Cohort, analysis: Analysis, notes: Notes) -> Section:
     elif len(table) > (most := _SHORT_TABLES.get(analysis.name, _MOST_ROWS)):
         remarks.append(f"These are the first {most} of {len(table):,} rows; the window has all.")
         table = table[:most]
-    images = [(_image(result, WIDTH_IN, 3.7), analysis.title)] if result.draw else []
+    images = [(_image(result.chart, WIDTH_IN, 3.7), analysis.title)] if result.chart else []
     cells = _table(table, notes)
     return Section(
         analysis.title, analysis.source, result.headline, images, cells, remarks, answered
@@ -113,9 +113,9 @@ def _headlines(cohort: Cohort, analysis: Analysis, notes: Notes) -> Section:
     }
     largest = next(iter(cohort.samples))
     own = [results[largest, score] for score in cohort.score_names]
-    drawn = [result for result in own if result.draw]
+    drawn = [(result.chart, result.headline) for result in own if result.chart]
     size = (WIDTH_IN, 3.7) if len(drawn) == 1 else (WIDTH_IN * 0.62, 3.3)
-    images = [(_image(result, *size), result.headline) for result in drawn[:_MOST_SCATTERS]]
+    images = [(_image(chart, *size), headline) for chart, headline in drawn[:_MOST_SCATTERS]]
     table = pd.concat(
         [result.table.assign(visit=visit) for (visit, _), result in results.items()]
     ).drop(columns="metric", errors="ignore")
@@ -127,21 +127,18 @@ def _headlines(cohort: Cohort, analysis: Analysis, notes: Notes) -> Section:
         remarks.append(f"The first {_MOST_SCATTERS} scores are drawn.")
     title = f"{named(defaults['metric']).title}, against each score"
     headline = results[largest, defaults["score"]].headline
-    answered = any(result.draw for result in results.values())
+    answered = any(result.chart for result in results.values())
     return Section(title, "", headline, images, _table(table, notes), remarks, answered)
 
 
-def _image(result: Result, width_in: float, height_in: float) -> str:
+def _image(chart: Chart, width_in: float, height_in: float) -> str:
     with figure_style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser's fonts draw the text
-        figure = Figure((width_in, height_in))
-        if result.draw:
-            result.draw(figure, Ink())
-        return embedded(figure)
+        return embedded(figure_of(chart, width_in, height_in, with_words=True))
 
 
 def _table(frame: pd.DataFrame, notes: Notes) -> ReportTable:
-    """Each gap points to its row's `unavailable`."""
+    """A result's table as text. An empty cell gets a footnote from its row's `unavailable`."""
     columns = [str(name) for name in frame if name != "unavailable"]
     rows = []
     for row in frame.to_dict("records"):

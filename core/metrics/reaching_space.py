@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.base.arrays import BoolArray, FloatArray
+from core.base.arrays import BoolArray, FloatArray, IntArray
 from core.base.intervals import NEVER, Intervals
 from core.base.memo import Memo
 from core.base.placements import SIDES, other_side, spoken
@@ -55,6 +55,7 @@ class HandDetail:
     space: HandSpace
     durations_s: FloatArray
     traces_m: FloatArray
+    starts_us: IntArray
 
 
 def _metric(
@@ -206,13 +207,13 @@ def _of_hand(
     labels = _reaches(inputs, side, time)
     if isinstance(labels, Missing):
         values |= _spread("hand_pelvis", labels) | _spread("jerk_rms", labels)
-        return values, HandDetail(space, np.empty(0), np.empty((0, 0)))
+        return values, HandDetail(space, np.empty(0), np.empty((0, 0)), np.empty(0, np.int64))
     rows = hand_rows(body, series, labels, rule.jerk_low_pass_hz, memo)
     values |= _spread("hand_pelvis", rows[:, FURTHEST_M]) | _spread("jerk_rms", rows[:, JERK_MPS3])
     shown = np.flatnonzero(np.isfinite(rows[:, FURTHEST_M]))
     shown = shown[:: len(shown) // (MOST_TRACES + 1) + 1]
     durations_s = (labels.ends - labels.starts)[shown] / 1e6
-    return values, HandDetail(space, durations_s, rows[shown, TRACE_M])
+    return values, HandDetail(space, durations_s, rows[shown, TRACE_M], labels.starts[shown])
 
 
 def _of_joints(inputs: MetricInputs, side: str, time: Intervals, memo: Memo) -> dict[str, Value]:

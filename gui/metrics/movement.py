@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from annotation.model.labels import PROPOSED, Label
 from annotation.model.tracks import faulted_placement
-from core.base.arrays import FloatArray
+from annotation.results.arm_charts import arms, speed_chart
+from annotation.results.chart import Chart
+from core.base.arrays import FloatArray, IntArray
 from core.base.placements import shown_sides, side_of
 from core.base.progress import Progress
 from core.base.wording import counted
@@ -21,36 +22,39 @@ from core.metrics.uncertainty import doubt_share
 from core.metrics.variables import UNCERTAINTY, VARIABLES
 from core.signals.sensor import Sensor
 from core.signals.traces import derived_samples
-from gui.metrics.charts import paint_area
+from gui.charts.view import ChartView
 from gui.state.document import Document
 from gui.state.focus import Focus
-from gui.widgets import theme
 from gui.widgets.basic import (
-    CENTRE,
-    LEFT,
     RIGHT,
     STRETCH,
     boxed,
     button,
     column,
-    draw_text,
     label,
     row,
     scrolling,
     tooltip,
 )
-from gui.widgets.jobs import Runner
+from gui.widgets.jobs import LatestJob
 
 LONGEST_US = 600_000_000
-MOST_POINTS = 400
+
+
+class Question(NamedTuple):
+    sensor: Sensor
+    label: Label
+    rule: KinematicsRule
 
 
 class Measured(NamedTuple):
     values: FloatArray  # in the order of `VARIABLES`
+    times_us: IntArray
     speed_mps: FloatArray
 
 
-def measure(sensor: Sensor, chosen: Label, rule: KinematicsRule) -> Measured | Missing:
+def measure(question: Question, _: Progress) -> Measured | Missing:
+    sensor, chosen, rule = question
     spans = Spans(np.array([chosen.start_us]), np.array([chosen.end_us]))
     if sensor.motion_obstacle:
         return lacking(sensor, sensor.motion_obstacle)
@@ -62,7 +66,8 @@ def measure(sensor: Sensor, chosen: Label, rule: KinematicsRule) -> Measured | M
         return Missing("It is too long to be shown as one movement.")
     first, last = sensor.grid.index(chosen.start_us), sensor.grid.index(chosen.end_us + 1)
     speed = derived_samples(sensor, "speed", first, last)
-    return Measured(movement_table(sensor, spans, rule).values[:, 0], speed[~np.isnan(speed)])
+    times_us, known = (first + np.arange(len(speed))) * sensor.grid.step_us, ~np.isnan(speed)
+    return Measured(movement_table(sensor, spans, rule).values[:, 0], times_us[known], speed[known])
 
 
 def _value_text(value: float) -> str:
@@ -71,57 +76,18 @@ def _value_text(value: float) -> str:
     return f"{value:.0f}" if float(value).is_integer() else number_text(value)
 
 
-class Profile(QWidget):
-    def __init__(self) -> None:
-        super().__init__()
-        self.measured: Measured | Missing | None = None
-        self.shade = ""
-        self.cursor_share = -1.0
-        self.confidence: float | None = None
-        self.is_doubtful = False
-        self.setFixedHeight(82)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        colours, box = theme.current(), QRectF(self.rect()).adjusted(0, 17, 0, -2)
-        with QPainter(self) as painter:
-            if isinstance(self.measured, Missing):
-                draw_text(painter, box, self.measured.reason, colours.muted, CENTRE, 12)
-            elif self.measured:
-                speed = self.measured.speed_mps
-                peak, speed = float(speed.max()), speed[:: len(speed) // MOST_POINTS + 1]
-                xs = np.linspace(box.left() + 1, box.right() - 1, len(speed))
-                ys = box.bottom() - box.height() * speed / max(peak, 0.01)
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                paint_area(
-                    painter, [xs[0], *xs, xs[-1]], [box.bottom(), *ys, box.bottom()], self.shade
-                )
-                if 0 < self.cursor_share < 1:
-                    x = box.left() + box.width() * self.cursor_share
-                    painter.setPen(theme.colour(colours.text, 0.6))
-                    painter.drawLine(QLineF(x, box.top(), x, box.bottom()))
-                peaks = counted(int(self.measured.values[ROW["speed_peaks"]]), "peak")
-                text = f"{peaks}, {peak:.2f} m/s"
-                if self.confidence is not None:
-                    text += f" · confidence {self.confidence:.2f}"
-                draw_text(painter, QRectF(0, 0, box.width(), 14), text, colours.muted, RIGHT, 11)
-                if self.is_doubtful:
-                    line = QRectF(0, 0, box.width(), 14)
-                    draw_text(painter, line, "Doubtful", colours.warning, LEFT, 11)
-
-
 class MovementCard(QWidget):
-    """There only while one label is selected that a wrist sensor can measure."""
+    """Shown while the selection is one label that a wrist sensor can measure."""
 
     def __init__(self, document: Document, focus: Focus) -> None:
         super().__init__()
         self._document, self._focus = document, focus
-        self.runner = Runner(document)
+        self.runner = LatestJob(document, "Measuring", measure, self._show, shows_outdated=True)
         document.closing.connect(self.runner.close)
         self.runner.failed.connect(self._fail)
-        self._asked: tuple[Sensor, Label, KinematicsRule] | None = None
         self.setObjectName("ruled")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self.summary, self.profile = label(role="muted"), Profile()
+        self.summary, self.profile = label(role="muted"), ChartView(height_px=82)
         self._numbers: list[QLabel] = []  # made when first unfolded, so that a Review opens sooner
         self._texts = [""] * len(VARIABLES)
         self._grid = QGridLayout()
@@ -149,7 +115,7 @@ class MovementCard(QWidget):
         self._details.setHidden(not self._details.isHidden())
         self._more.setText(f"{'▸' if self._details.isHidden() else '▾'} This movement")
 
-    def _question(self) -> tuple[Sensor, Label, KinematicsRule] | None:
+    def _question(self) -> Question | None:
         chosen, contents = self._focus.only, self._document.contents
         if (
             chosen is None
@@ -164,48 +130,32 @@ class MovementCard(QWidget):
             for each in ([side] if side else shown_sides(contents.recording.affected))
         ]
         sensor = next((sensors[name] for name in names if name in sensors), None)
-        return (sensor, chosen, contents.settings.metrics.kinematics) if sensor else None
+        return Question(sensor, chosen, contents.settings.metrics.kinematics) if sensor else None
 
     def _follow(self) -> None:
         question = self._question()
         self.setVisible(question is not None)
-        if question is None or question == self._asked or self.runner.is_busy:
-            return
-        self._asked = question
-
-        def work(_: Progress) -> Measured | Missing:
-            return measure(*question)
-
-        self.runner.start(
-            "Measuring", work, lambda measured: self._show(question[0], question[1], measured)
-        )
+        self.runner.ask(question)
 
     def _fail(self, error: object) -> None:
-        if self._asked:
-            self._show(*self._asked[:2], Missing(str(error)))
+        if self.runner.question:
+            self._show(self.runner.question, Missing(str(error)))
 
-    def _show(self, sensor: Sensor, chosen: Label, measured: Measured | Missing) -> None:
-        affected = self._document.contents.recording.affected
-        self.profile.measured, self.profile.is_doubtful = measured, False
-        self.profile.shade = theme.side_colour(side_of(sensor.placement), affected)
-        facts = [f"{chosen.duration_us / 1e6:.2f} s"]
+    def _show(self, question: Question, measured: Measured | Missing) -> None:
+        sensor, chosen, rule = question
+        facts, is_doubtful = [f"{chosen.duration_us / 1e6:.2f} s"], False
         values = [np.nan] * len(VARIABLES) if isinstance(measured, Missing) else measured.values
-        if isinstance(measured, Measured):
+        if isinstance(measured, Missing):
+            self.profile.show_chart(measured)
+        else:
             distance = f"{values[ROW['excursion']]:.3f} m"
             if chosen.track.startswith("p2p"):
                 net_m, uncertainty_m = measured.values[[ROW["net_distance"], ROW[UNCERTAINTY.stem]]]
                 distance = f"{net_m:.3f} ± {uncertainty_m:.3f} m"
-                rule = self._document.contents.settings.metrics.kinematics
-                self.profile.is_doubtful = bool(
-                    doubt_share(net_m, uncertainty_m) > rule.doubtful_share
-                )
+                is_doubtful = bool(doubt_share(net_m, uncertainty_m) > rule.doubtful_share)
             facts.append(distance)
+            self.profile.show_chart(self._chart(question, measured, is_doubtful))
         self.summary.setText(" · ".join(facts))
-        self.profile.confidence = (
-            self._document.likelihoods.get(chosen.id, chosen.confidence)
-            if chosen.state == PROPOSED
-            else None
-        )
         self.summary.setToolTip(
             tooltip(
                 f"Measured at the {sensor.placement.replace('_', ' ')}.",
@@ -216,12 +166,17 @@ class MovementCard(QWidget):
         for number, text in zip(self._numbers, self._texts, strict=False):
             number.setText(text)
         self._show_cursor()
-        self.profile.update()
-        self._follow()
+
+    def _chart(self, question: Question, measured: Measured, is_doubtful: bool) -> Chart:
+        chosen, side = question.label, side_of(question.sensor.placement)
+        arm = next(a for a in arms(self._document.contents.recording.affected) if a.side == side)
+        peaks = counted(int(measured.values[ROW["speed_peaks"]]), "peak")
+        note = f"{peaks}, {measured.speed_mps.max():.2f} m/s"
+        confidence = self._document.likelihoods.get(chosen.id, chosen.confidence)
+        if chosen.state == PROPOSED and confidence is not None:
+            note += f" · confidence {confidence:.2f}"
+        return speed_chart(measured.times_us, measured.speed_mps, arm, note, is_doubtful)
 
     def _show_cursor(self) -> None:
-        if (chosen := self._focus.only) and self.isVisible():
-            self.profile.cursor_share = (
-                self._focus.cursor_us - chosen.start_us
-            ) / chosen.duration_us
-            self.profile.update()
+        if self.isVisible():
+            self.profile.show_cursor(self._focus.cursor_us / 1e6)

@@ -1,15 +1,25 @@
 """The metrics tab: about ten numbers, two charts, and the rest folded away."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
+from annotation.results.arm_charts import (
+    DISTANCE_TITLE,
+    ELEVATION_TITLE,
+    distance_chart,
+    elevation_chart,
+)
+from annotation.results.body_charts import BODY_CHARTS
+from annotation.results.chart import Chart
 from core.base.clock import duration_text
 from core.metrics import catalogue
 from core.metrics.aggregates import AGGREGATES
 from core.metrics.evaluation import Evaluation
 from core.metrics.interface import WANG, Metric, Missing
-from gui.body.catalogue import CHARTS
-from gui.metrics.charts import DistanceChart, ElevationChart
+from gui.charts.view import ChartView
+from gui.metrics.links import follow_link
 from gui.metrics.movement import MovementCard
 from gui.metrics.scope_bar import ScopeBar
 from gui.metrics.table import SHARED_TIME, ColumnHeads, Line, MetricTable
@@ -54,7 +64,8 @@ class Fold(QWidget):
         first = next(
             (m for m, name in catalogue.BODY_FAMILY_OF.items() if name == self.family), None
         )
-        self.chart = CHARTS[self.family]() if first in metrics and self.family in CHARTS else None
+        self.chart = ChartView() if first in metrics and self.family in BODY_CHARTS else None
+        self._listed = metrics
         charts = [self.chart] if self.chart else []
         if self.family:
             self.hide()
@@ -66,10 +77,16 @@ class Fold(QWidget):
         self._list()
 
     def follow(self, now: Evaluation) -> None:
-        """A body family is there only for a Recording that it applies to."""
-        self.setVisible(now.shows(self._metrics[0]))
+        """Leave out the metrics of each body family that does not apply to this Recording."""
+        listed = [metric for metric in self._metrics if now.shows(metric)]
+        self.setVisible(bool(listed))
+        if listed and listed != self._listed:
+            self._listed = listed
+            self._list()
         if self.chart:
-            self.chart.show_detail(now.body_details.get(self.family), now.affected)
+            self.chart.plot(
+                _body_chart, self.family, now.body_details.get(self.family), now.affected
+            )
 
     def _toggle(self) -> None:
         if self._offered and self.aggregate is None:
@@ -78,13 +95,14 @@ class Fold(QWidget):
             self.aggregate.currentIndexChanged.connect(self._list)
             self._chooser.addWidget(self.aggregate)
             self.setTabOrder(self.button, self.aggregate)
+            self._list()
         self._body.setHidden(not self._body.isHidden())
         self.button.setText(f"{'▸' if self._body.isHidden() else '▾'} {self._title}")
         self.toggled.emit()
 
     @property
     def stems(self) -> list[str]:
-        """Of the metrics that can be seen."""
+        """The stems of its metrics while it is open, and none while it is closed."""
         return [] if self._body.isHidden() else [metric.stem for metric in self._metrics]
 
     def _list(self) -> None:
@@ -92,7 +110,7 @@ class Fold(QWidget):
         self.table.set_lines(
             [
                 Line(metric.title.rpartition(", ")[0] if metric.aggregate else metric.title, metric)
-                for metric in self._metrics
+                for metric in self._listed
                 if metric.aggregate in (how, None)
             ]
         )
@@ -114,7 +132,8 @@ class MetricsPanel(QWidget):
         self.shared.setToolTip(tooltip(SHARED_TIME))
         self.to_check = ToCheckList(document)
         self._heads, self.headlines = ColumnHeads(), MetricTable(_headline_lines())
-        self.elevation, self.distance = ElevationChart(), DistanceChart()
+        self.elevation = ChartView(ELEVATION_TITLE, height_px=190)
+        self.distance = ChartView(DISTANCE_TITLE, "share of segments; dashed: P90", 150)
         self.folds = {title: Fold(title, metrics) for title, metrics in _folded().items()}
         self.movement = MovementCard(document, focus)
         # Where a body family applies at all, its sensors were worn for it, so it comes first.
@@ -138,21 +157,24 @@ class MetricsPanel(QWidget):
         self.setLayout(column(top, heads, numbers, self.movement, spacing=0))
         self.setFocusProxy(self.scope.time)
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
-        self._patience.timeout.connect(self._lose_patience)
+        self._patience.timeout.connect(self._dim_if_late)
         self._analysis.evaluated.connect(self._follow)
         self._analysis.runner.progressed.connect(self._show_progress)
         for signal in (document.changed, self.scope.changed):
             signal.connect(lambda *_: self._patience.start())
         for fold in self.folds.values():
-            fold.toggled.connect(self._want)
-        self._want()
+            fold.toggled.connect(self._ask_for_visible)
+        for chart in self.findChildren(ChartView):
+            chart.clicked.connect(partial(follow_link, document, focus))
+            chart.allow_saving(document.review, document.start, document.said.emit)
+        self._ask_for_visible()
         self._follow()
 
-    def _want(self) -> None:
+    def _ask_for_visible(self) -> None:
         folded = (stem for fold in self.folds.values() for stem in fold.stems)
         self.scope.want(frozenset([*self.headlines.cells(), *folded]))
 
-    def _lose_patience(self) -> None:
+    def _dim_if_late(self) -> None:
         if not self._analysis.is_current:
             self._follow()
 
@@ -164,7 +186,7 @@ class MetricsPanel(QWidget):
             self._before = self._shown.evaluation if self._shown and comparable else None
             self._shown = result
         now = result and result.evaluation
-        affected = self._heads.affected = self._document.contents.recording.affected
+        self._heads.affected = self._document.contents.recording.affected
         self._heads.update()
         for table in (self.headlines, *(fold.table for fold in self.folds.values())):
             table.show_values(now, self._before)
@@ -172,8 +194,12 @@ class MetricsPanel(QWidget):
         if now:
             for fold in self.folds.values():
                 fold.follow(now)
-        self.elevation.show_data(now.elevation_histograms if now else {}, affected)
-        self.distance.show_data(now.segment_distances_m if now else {}, affected)
+        if now:
+            self.elevation.plot(elevation_chart, now.elevation_histograms, now.affected)
+            self.distance.plot(distance_chart, now.segment_distances_m, now.affected)
+        else:
+            for chart in (self.elevation, self.distance):
+                chart.show_chart(None)
         reasons = [reason for cells in self.headlines.cells().values() for reason in cells.reasons]
         self.reasons.setText("\n".join(f"– {reason}" for reason in dict.fromkeys(reasons)))
         self.reasons.setVisible(bool(reasons))
@@ -201,6 +227,11 @@ class MetricsPanel(QWidget):
             self.inputs.setText(f"{stage}… {100 * fraction:.0f} %")
 
 
+def _body_chart(family: str, detail: object, affected: str | None) -> Chart | Missing | None:
+    """A family has no detail until its fold has been opened and its metrics computed."""
+    return None if detail is None else BODY_CHARTS[family](detail, affected)
+
+
 def _shared_time(now: Evaluation | None) -> str:
     if now is None or isinstance(shared_s := now.pair["shared"], Missing):
         return ""
@@ -216,7 +247,7 @@ def _headline_lines() -> list[Line]:
 
 
 def _folded() -> dict[str, list[Metric]]:
-    """By the catalogue's groups, with Wang's metrics of P2P movements apart."""
+    """Every metric of the catalogue by its group. Wang's metrics of P2P movements go apart."""
     groups: dict[str, list[Metric]] = {}
     for metric in (*catalogue.OF_PAIR, *catalogue.OF_ARM, *catalogue.OF_RECORDING):
         is_effort = metric.source == WANG and metric.stem.startswith("p2p")

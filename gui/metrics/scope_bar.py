@@ -49,7 +49,7 @@ class ScopeBar(QWidget):
         return self.time.currentData() == SELECTION and self._focus.range is None
 
     def want(self, stems: frozenset[str]) -> None:
-        """Only the metrics on show need to follow an edit."""
+        """Compute only the metrics with these stems, which are those on show."""
         self._wanted = stems
         self._apply()
 
@@ -63,7 +63,7 @@ class ScopeBar(QWidget):
             self._apply()
 
     def _list_activities(self) -> None:
-        """The choice is there only while such labels are."""
+        """Offer the activities that have labels, and hide the choice if none has."""
         listed, chosen = activities(self._document.contents), self.activity.currentData()
         if listed != self._activities:
             self._activities = listed

@@ -106,7 +106,7 @@ class MetricTable(QWidget):
         self.update()
 
     def cells(self) -> dict[str, Cells]:
-        """What is on show, by stem."""
+        """The texts of each row, by its metric's stem."""
         if self._cells is None:
             self._cells = {
                 metric.stem: cells_of(title, metric, self._now, self._before)

@@ -4,20 +4,19 @@ from collections import defaultdict
 from collections.abc import Mapping
 from functools import partial
 
-from PySide6.QtCore import QEvent, QRectF, QSizeF, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QImage, QPainter, QPaintEvent, QResizeEvent, QShowEvent
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QListWidget, QSplitter, QWidget
 
 from annotation.study.analyses.catalogue import ANALYSES
-from annotation.study.analyses.interface import Ink
 from core.base.wording import counted
-from gui.study.analyst import Analyst, Answer, Canvas, Question
+from gui.charts.view import ChartView
+from gui.study.analyst import Answer, Question, answer_to
 from gui.study.cells import Cells
 from gui.study.document import StudyDocument
 from gui.study.notes import Filter, Notes
 from gui.study.picker import Picker
 from gui.study.table import SortableTable
-from gui.widgets import theme
 from gui.widgets.basic import (
     STRETCH,
     boxed,
@@ -29,52 +28,20 @@ from gui.widgets.basic import (
     row,
     scrolling,
 )
+from gui.widgets.jobs import LatestJob
 
 SIDE_PX, NOTES_PX = 330, 270
-SETTLE_MS = 60  # a window that is being dragged to size is drawn once, at the end
-
-
-class FigureView(QWidget):
-    outdated = Signal()
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.picture = QImage()
-        self.setMinimumSize(320, 200)
-        self.setAccessibleName("Figure")
-
-    @property
-    def canvas(self) -> Canvas:
-        now = theme.current()
-        ink = Ink(now.canvas, now.text, now.muted, now.affected, now.other)
-        return Canvas(self.width(), self.height(), self.devicePixelRatioF(), ink)
-
-    def show_picture(self, picture: QImage) -> None:
-        self.picture = picture
-        self.update()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self.outdated.emit()
-
-    def event(self, event: QEvent) -> bool:
-        if event.type() in (QEvent.Type.StyleChange, QEvent.Type.DevicePixelRatioChange):
-            self.outdated.emit()
-        return super().event(event)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        size, room = self.picture.deviceIndependentSize(), QSizeF(self.size())
-        if size.boundedTo(room) != size:  # until it has been drawn again
-            size.scale(room, Qt.AspectRatioMode.KeepAspectRatio)
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-            painter.drawImage(QRectF(0, 0, size.width(), size.height()), self.picture)
 
 
 class AnalysesPage(QWidget):
+    answered = Signal()
+    participant_chosen = Signal(str)  # the file of the Review whose point was clicked
+
     def __init__(self, document: StudyDocument, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         self._document = document
-        self.analyst = Analyst(self)
+        self.answer: Answer | None = None
+        self.analyst = LatestJob(self, "Analysing", answer_to, self._show, shows_outdated=True)
         self._picks: dict[str, dict[str, str]] = defaultdict(dict)  # by analysis
         self._laid_out: tuple[str, ...] = ()
         self.pickers: dict[str, Picker] = {}
@@ -93,7 +60,9 @@ class AnalysesPage(QWidget):
 
         self.headline = label("Analysing…", "finding", wrap=True)
         self.headline.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.figure, self.notes, self.table = FigureView(), Notes("Notes"), SortableTable("Results")
+        self.figure = ChartView(is_large=True)
+        self.figure.setMinimumSize(320, 200)
+        self.notes, self.table = Notes("Notes"), SortableTable("Results")
         self.notes.setMinimumWidth(NOTES_PX)
         self.filter = Filter(self.table, "Filter the rows")
         self._count = label(role="muted")
@@ -113,60 +82,57 @@ class AnalysesPage(QWidget):
         self.setLayout(row(panel, results, spacing=0))
         self._lower.hide()
 
-        self._soon = QTimer(self, singleShot=True, interval=SETTLE_MS)
-        self._soon.timeout.connect(self._ask)
-        self.figure.outdated.connect(self._soon.start)
+        self.figure.clicked.connect(lambda link: self.participant_chosen.emit(link.file))
+        self.figure.save_wanted.connect(actions["save_figure"].trigger)
         document.changed.connect(self._ask)
         self.list.currentRowChanged.connect(self._ask)
-        self.analyst.answered.connect(self._follow)
-        self.analyst.runner.failed.connect(self._fail)
+        self.analyst.failed.connect(self._fail)
         self.table.arranged.connect(self._count_rows)
 
     @property
     def is_settled(self) -> bool:
-        return self.analyst.is_settled and not self._soon.isActive()
+        return self.analyst.is_settled and self.figure.is_settled
 
     def end(self) -> None:
-        self._soon.stop()
         self.analyst.close()
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._soon.start()
+        self._ask()
 
     def _ask(self) -> None:
         if self.isVisible():
             analysis = ANALYSES[self.list.currentRow()]
             picks = dict(self._picks[analysis.name])
-            question = Question(self._document.roster.cohort, analysis, picks)
-            self.analyst.ask(question, self.figure.canvas)
+            self.analyst.ask(Question(self._document.roster.cohort, analysis, picks))
 
     def _pick(self, analysis: str, choice: str, value: str) -> None:
         self._picks[analysis][choice] = value
         self._ask()
 
-    def _follow(self) -> None:
-        answer = self.analyst.answer
-        assert answer
+    def _show(self, _: Question, answer: Answer) -> None:
+        self.answer = answer
         self._offer(answer)
         self.headline.setText(readable(answer.result.headline))
         source = answer.question.analysis.source
         notes = [*self._cautions(answer), *answer.result.notes]
         self.notes.fill([*notes, f"Method: {source}"] if source else notes)
-        self.figure.show_picture(answer.picture)
-        self.figure.setVisible(bool(answer.result.draw))
+        self.figure.show_chart(answer.result.chart)
+        self.figure.setVisible(bool(answer.result.chart))
         if answer.cells is not self.table.cells:
             self.table.fill(answer.cells)
         self._lower.setVisible(bool(answer.cells.rows))
-        self.save_figure.setEnabled(bool(answer.result.draw))
+        self.save_figure.setEnabled(bool(answer.result.chart))
+        self.answered.emit()
 
     def _fail(self, error: object) -> None:
-        """The last answer must not pass for this question's."""
-        self.analyst.answer = None
+        """Show the error, and clear the previous answer so that nobody takes it for this one."""
+        self.answer = None
         self.headline.setText(readable(error))
         self.notes.fill([])
-        self.figure.show_picture(QImage())
+        self.figure.show_chart(None)
         self.table.fill(Cells())
         self._lower.hide()
+        self.answered.emit()
 
     def _cautions(self, answer: Answer) -> list[str]:
         roster, cohort = self._document.roster, answer.question.cohort

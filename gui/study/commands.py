@@ -75,7 +75,7 @@ class StudyCommands:
             self._document.use_scores(path)
 
     def save_figure(self) -> None:
-        if answer := self._analyses.analyst.answer:
+        if answer := self._analyses.answer:
             name, kinds = (
                 f"{answer.question.analysis.name}.svg",
                 "SVG (*.svg);;PNG (*.png);;PDF (*.pdf)",
@@ -85,7 +85,7 @@ class StudyCommands:
     def save_table(self, of_analysis: bool) -> None:
         """Save the whole table of the analysis, or else of the Reviews, unrounded."""
         cells, scores = self._reviews.table.cells, self._document.scores
-        answer = self._analyses.analyst.answer if of_analysis else None
+        answer = self._analyses.answer if of_analysis else None
 
         def write(path: Path) -> None:
             import pandas as pd

@@ -92,7 +92,7 @@ class StudyWindow(QMainWindow):
         self.tabs.currentChanged.connect(self.open_tab)
         self.accepted.toggled.connect(document.count_accepted_movements)
         self.reviews.table.opened.connect(lambda file: self.review_wanted.emit(folder / file))
-        self.analyses.analyst.answered.connect(self._offer)
+        self.analyses.answered.connect(self._offer)
         document.changed.connect(self._follow)
         document.runner.busy_changed.connect(self._offer)
         document.said.connect(self.status.say)
@@ -200,7 +200,7 @@ class StudyWindow(QMainWindow):
         self._offer()
 
     def _offer(self) -> None:
-        answer, table = self.analyses.analyst.answer, self.page.table
+        answer, table = self.analyses.answer, self.page.table
         met: dict[Needs, object] = {
             "nothing": True,
             "members": self.document.roster.cohort.members,
@@ -209,7 +209,7 @@ class StudyWindow(QMainWindow):
             "job": self.document.runner.is_busy,
             "table": table.cells.rows,
             "row": self.page is self.reviews and table.keys,
-            "figure": self.page is self.analyses and answer and answer.result.draw,
+            "figure": self.page is self.analyses and answer and answer.result.chart,
         }
         self.menus.offer({needs for needs, is_met in met.items() if is_met})
         self.export.setEnabled(bool(met["members"]))

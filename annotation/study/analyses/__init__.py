@@ -1,1 +1,1 @@
-"""The questions that are asked of a cohort. Each gives a table and a figure."""
+"""The questions that are asked of a cohort. Each gives a table and a chart."""

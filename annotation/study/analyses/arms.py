@@ -2,22 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from annotation.results.chart import Axis, Chart
 from annotation.study.analyses import drawing, picking
-from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
+from annotation.study.analyses.interface import Analysis, Choice, Result
 from annotation.study.analyses.paired import paired_result
 from annotation.study.analyses.wording import coefficient, first_of, of_either_arm
 from annotation.study.cohort import Cohort, Member, Sample
 from core.base.wording import counted
 from core.metrics.interface import LEE
 from core.statistics.differences import Effect, Moments, cohens_d
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _OF_SEGMENTS = ("p2p_distance_mean_m", "p2p_distance_sd_m")
 
@@ -39,7 +37,9 @@ def _across(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     notes.append("Both sides are taken over shared time: only the time valid for both counts.")
     if differing := [m.participant for m in sample.members if m.summary.shared.keys() & keys]:
         notes.append(f"So the values of {first_of(differing)} are not those of the metrics table.")
-    return paired_result(of_either_arm(picks["metric"]), sides, values, sides, notes)
+    return paired_result(
+        of_either_arm(picks["metric"]), sides, values, sides, [shared.members] * 2, notes
+    )
 
 
 def _row(member: Member, sides: tuple[str, str]) -> dict[str, Any]:
@@ -70,15 +70,15 @@ def _within(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     if known.empty:
         return Result(f"{subject}, has no effect size. {table.unavailable[0]}", table, notes)
 
-    def draw(figure: "Figure", ink: Ink) -> None:
-        axes = figure.add_subplot(xlabel="Cohen's d, and 95 % CI")
-        fit = len(known) <= 6.4 * (figure.get_figheight() - 0.8)
-        names = [drawing.wrapped(n, figure, 0.25, lines=1) for n in known.participant if fit]
-        intervals = known[["d", "d_low", "d_high"]].to_numpy()
-        drawing.forest(axes, names, intervals, [ink.affected] * len(known), ink)
-        axes.set_ylabel("" if fit else f"{len(known):,} participants, by d")
-        drawing.title(axes, subject)
-
+    members = [sample.members[row] for row in known.index]
+    d, low, high = known[["d", "d_low", "d_high"]].to_numpy(float).T
+    numbers = {"Cohen's d": d, "95 % CI from": low, "95 % CI to": high}
+    dots = drawing.member_dots(members, d, np.arange(len(d)), "affected", numbers)
+    x, many = Axis("Cohen's d, and 95 % CI"), f"{len(known):,} participants, by d"
+    plot = drawing.forest(
+        drawing.intervals(dots, low, high), [*known.participant], x, subject, many
+    )
+    chart = Chart([[plot]])
     notes.append(
         "d is the difference of the arms' mean segment distances over their pooled SD. Its "
         "interval takes a participant's segments as independent."
@@ -89,7 +89,7 @@ def _within(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         f"{counted(len(known), 'participant')}, and above it for {(known.d_low > 0).sum():,}.",
         table,
         notes,
-        drawing.styled(draw),
+        chart,
     )
 
 

@@ -1,27 +1,23 @@
 """A metric against a score, and all of them against it."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from annotation.results.chart import Axis, Chart, Dots, Line, Mark, Plot, fitted
 from annotation.study.analyses import drawing, picking
-from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
+from annotation.study.analyses.interface import Analysis, Choice, Result
 from annotation.study.analyses.reliability import EXCELLENT, reliability_of
 from annotation.study.analyses.wording import estimate, named, p_text
 from annotation.study.cohort import Cohort, Sample
 from core.base.arrays import FloatArray
 from core.base.wording import counted
 from core.metrics.interface import LEE, LEUENBERGER
-from core.statistics.columns import complete
 from core.statistics.correlation import pearson
 from core.statistics.multiplicity import benjamini_hochberg, holm
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
+_MOST_DRAWN = 10
 _FIRST = ("metric", "score", "n", "r", "p", "r_low", "r_high")
 _LINES = ("tls_slope", "tls_intercept", "tls_raw_slope", "tls_raw_intercept")
 COLUMNS = (*_FIRST, "p_holm", "p_bh", "screened", *_LINES, "visit", "unavailable")
@@ -44,7 +40,7 @@ def correlation_table(cohort: Cohort) -> pd.DataFrame:
 
 
 def screened(keys: Sequence[str], values: FloatArray, sample: Sample, score: str) -> pd.DataFrame:
-    """A row for each key and column of `values`. Those that have a p are one family."""
+    """Correlate each column of `values` with the score, adjusting p over those with a result."""
     found = pearson(values, sample.score(score))
     columns = found._asdict() | {
         "metric": list(keys),
@@ -57,18 +53,17 @@ def screened(keys: Sequence[str], values: FloatArray, sample: Sample, score: str
     return pd.DataFrame({name: columns[name] for name in COLUMNS})
 
 
-def scatter(
-    axes: "Axes", score: FloatArray, metric: FloatArray, colour: str, line: Sequence[float]
-) -> None:
-    """`line` is a slope and an intercept."""
-    from matplotlib.lines import Line2D
-
-    score, metric = complete(score, metric)
-    drawing.dots(axes, score, metric, colour)
+def scatter(sample: Sample, score: str, key: str, line: Sequence[float], title: str) -> Plot:
+    """Plot a metric against a score. `line` is a slope and an intercept."""
+    scores, values, colour = sample.score(score), sample.metric(key), drawing.colour_of(key)
+    numbers = {f"Score {score}": scores, named(key).label: values}
+    dots = drawing.member_dots(sample.members, scores, values, colour, numbers)
+    marks: list[Mark] = [dots]
+    x, y = dots.points
     if np.isfinite(line).all():
-        ends = np.array([score.min(), score.max()])
-        # Not plotted, so that the points alone set the limits.
-        axes.add_artist(Line2D(ends, line[1] + line[0] * ends, color=colour, linewidth=1.2))
+        ends = np.array([np.nanmin(x), np.nanmax(x)])
+        marks.insert(0, Line(ends, line[1] + line[0] * ends, colour, width_px=1.5))
+    return Plot(marks, Axis(score, fitted(x)), Axis(named(key).label, fitted(y)), title)
 
 
 def _pair_choices(cohort: Cohort) -> list[Choice]:
@@ -99,16 +94,9 @@ def _pair(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         return Result(f"{subject}: no correlation can be given. {row.unavailable}", table, notes)
     finding = f"{estimate('r', row.r, row.r_low, row.r_high)}, {p_text(row.p)}, n = {row.n:,}"
 
-    def draw(figure: "Figure", ink: Ink) -> None:
-        axes = figure.add_subplot()
-        fit = row.tls_slope, row.tls_intercept
-        scatter(axes, sample.score(score), metric, drawing.colour_of(key, ink), fit)
-        axes.set_xlabel(drawing.wrapped(score, figure, across=0.8))
-        axes.set_ylabel(drawing.wrapped(named(key).label, figure, up=0.75))
-        drawing.title(axes, finding)
-
+    chart = Chart([[scatter(sample, score, key, (row.tls_slope, row.tls_intercept), finding)]])
     notes += [LINE_NOTES[line], "This p is not adjusted. It holds for a metric chosen beforehand."]
-    return Result(f"{subject}: {finding}.", table, notes, drawing.styled(draw))
+    return Result(f"{subject}: {finding}.", table, notes, chart)
 
 
 def without_twins(table: pd.DataFrame) -> pd.DataFrame:
@@ -157,15 +145,7 @@ def _screen(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         why = table.unavailable.iloc[int(table.n.argmax())]
         return Result(f"No metric can be correlated with {score}. {why}", table, notes)
 
-    def draw(figure: "Figure", ink: Ink) -> None:
-        top = without_twins(table)[: max(int(figure.get_figheight() * 2.6), 3)]
-        names = [drawing.wrapped(named(key).title, figure, across=0.55) for key in top.metric]
-        colours = [drawing.colour_of(key, ink) for key in top.metric]
-        axes = figure.add_subplot(xlim=drawing.r_limits(top.r_low.min(), top.r_high.max()))
-        drawing.forest(axes, names, top[["r", "r_low", "r_high"]].to_numpy(), colours, ink)
-        axes.set_xlabel(drawing.wrapped(f"r with {score}, and 95 % CI", figure, across=0.4))
-        drawing.title(axes, f"The strongest of {tested:,}")
-
+    chart = _strongest_chart(without_twins(table)[:_MOST_DRAWN], score, tested)
     notes.append(
         f"P is adjusted over the {counted(tested, 'metric')} with a result; "
         f"{len(keys) - tested:,} more have none. The intervals are not adjusted, and the strongest "
@@ -178,8 +158,20 @@ def _screen(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         f"Benjamini–Hochberg, and for {(table.p_holm < 0.05).sum():,} after Holm.",
         table,
         notes,
-        drawing.styled(draw),
+        chart,
     )
+
+
+def _strongest_chart(top: pd.DataFrame, score: str, tested: int) -> Chart:
+    marks: list[Mark] = []
+    names = [named(key).title for key in top.metric]
+    for place, row in enumerate(top.to_dict("records")):
+        numbers = {"Metric": names[place], "n": row["n"], "r": row["r"]}
+        numbers |= {"95 % CI from": row["r_low"], "95 % CI to": row["r_high"]}
+        dot = Dots(row["r"], place, drawing.colour_of(row["metric"]), numbers=numbers)
+        marks += drawing.intervals(dot, row["r_low"], row["r_high"])
+    x = Axis(f"r with {score}, and 95 % CI", drawing.r_limits(top.r_low.min(), top.r_high.max()))
+    return Chart([[drawing.forest(marks, names, x, f"The strongest of {tested:,}", "")]])
 
 
 CORRELATION = Analysis("correlation", "A metric against a score", LEUENBERGER, _pair_choices, _pair)

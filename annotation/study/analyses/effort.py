@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from annotation.results.chart import Axis, Bars, Chart, Dots, Plot, categories
 from annotation.study.analyses import drawing, picking
-from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
+from annotation.study.analyses.interface import Analysis, Choice, Result
 from annotation.study.analyses.wording import SIDE_NAMES, coefficient
 from annotation.study.cohort import NO_SIDE, Cohort, Member
 from annotation.study.summary import EFFORT_PARTS, EFFORT_STEMS, EffortSums
@@ -18,9 +19,6 @@ from core.metrics.interface import WANG
 from core.metrics.variables import EFFORT as VARIABLES
 from core.statistics.columns import FEWEST
 from core.statistics.correlation import Sums, pooled, r_of_sums
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _TITLES = {variable.stem: variable.title for variable in VARIABLES}
 _METRICS, _STANDARDS = EFFORT_STEMS[:5], EFFORT_STEMS[5:]
@@ -45,7 +43,7 @@ def _choices(cohort: Cohort) -> list[Choice]:
 
 
 def _of_arm(member: Member, side: str, kind: str) -> dict[str, EffortSums]:
-    """By the part of the arm."""
+    """The member's sums for that arm and kind of label, by the part of the arm."""
     if side.endswith("affected"):
         if not (affected := member.summary.affected):
             return {}
@@ -106,24 +104,7 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         return Result(f"{subject}: there is no correlation. {table.unavailable[0]}", table, notes)
     best = table.iloc[int(table.r.argmax())]
 
-    def draw(figure: "Figure", ink: Ink) -> None:
-        panels = figure.subplots(1, len(parts), sharey=True, squeeze=False)[0]
-        places, colour = np.arange(len(_METRICS), dtype=float), drawing.colour_of(side, ink)
-        for axes, (placement, rows) in zip(
-            panels, table.groupby("placement", sort=False), strict=True
-        ):
-            label = "Range of the participants' own r"
-            axes.vlines(places, rows.r_least, rows.r_most, colour, lw=6, alpha=0.25, label=label)
-            drawing.dots(axes, places, rows.r.to_numpy(), colour, "All labels pooled")
-            axes.set_xticks(places, rows.variable)
-            axes.tick_params(axis="x", rotation=90 * (figure.get_figwidth() < 2.2 * len(parts)))
-            axes.set_xlim(-0.6, len(places) - 0.4)
-            drawing.rule(axes, ink)
-            drawing.title(axes, str(placement))
-        panels[0].set_ylim(min(0.0, table.r.min(), table.r_least.min()) - 0.03, 1.03)
-        panels[0].set_ylabel(f"r with {_TITLES[standard]}, {side} arm")
-        drawing.legend(figure)
-
+    chart = _chart(table, side, f"r with {_TITLES[standard]}, {side} arm")
     if standard == "ngec":
         notes.append(
             "NGEC as published counts a descent as negative, so on a label that ends higher or "
@@ -140,8 +121,29 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         f"{best.labels:,} labels.",
         table,
         notes,
-        drawing.styled(draw),
+        chart,
     )
+
+
+def _chart(table: pd.DataFrame, side: str, y_title: str) -> Chart:
+    """A plot for each placement, and in it a bar and a dot for each metric."""
+    plots: list[Plot] = []
+    places, colour = np.arange(len(_METRICS)), drawing.colour_of(side)
+    limits = min(0.0, table.r.min(), table.r_least.min()) - 0.03, 1.03
+    for placement, rows in table.groupby("placement", sort=False):
+        r, least, most = rows[["r", "r_least", "r_most"]].to_numpy(float).T
+        names = list(rows.variable)
+        numbers = {"Placement": placement, "Metric": names, "r, pooled": r}
+        numbers |= {"Least own r": least, "Greatest own r": most}
+        marks = [
+            drawing.level(0),
+            Bars(places - 0.14, least, colour, to_x=places + 0.14, to_y=most, alpha=0.25),
+            Dots(places, r, colour, size_px=8, numbers=numbers),
+        ]
+        y = Axis("" if plots else y_title, limits, is_numbered=not plots)
+        plots.append(Plot(marks, categories(names), y, str(placement)))
+    key = "A dot is all labels pooled; a bar is the range of the participants' own r"
+    return Chart([plots], legend={key: colour})
 
 
 EFFORT = Analysis("effort", "Metrics and placements against NGEC", WANG, _choices, _run)

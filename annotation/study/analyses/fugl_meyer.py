@@ -1,13 +1,15 @@
 """The Fugl-Meyer angles between the arms, and between the more and the less impaired."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from itertools import compress
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from annotation.results.chart import Axis, Bars, Chart, Line, Mark, Plot, categories
 from annotation.study.analyses import drawing, picking
-from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
+from annotation.study.analyses.interface import Analysis, Choice, Result
 from annotation.study.analyses.wording import of_either_arm
 from annotation.study.cohort import Cohort, Member, Sample
 from core.base.arrays import BoolArray, FloatArray
@@ -18,10 +20,6 @@ from core.metrics.fugl_meyer import SOURCE, measures_of
 from core.statistics.columns import complete
 from core.statistics.differences import RankTest, mann_whitney, wilcoxon
 from core.statistics.multiplicity import benjamini_hochberg, holm
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _ANGLES = {
     f"fma_{item.lower()}_{angle}_deg": (item, angle)
@@ -121,19 +119,9 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         else "All are one group: Mann–Whitney needs two, split by a score."
     )
 
-    def draw(figure: "Figure", ink: Ink) -> None:
-        axes, (item, angle) = figure.add_subplot(), _ANGLES[shown]
-        for place, within in enumerate(groups.values()):
-            for shift, (side, values) in zip((-0.17, 0.17), angles[shown].items(), strict=True):
-                _strip(axes, place + shift, complete(values[within])[0], side, ink)
-        if (target := ITEM_TABLE[item].targets_deg.get(angle)) is not None:
-            axes.axhline(target, color=ink.faint, linewidth=0.8, linestyle="--", label="Target")
-        names = [f"{score} {name}" if is_split else "All" for name in groups]
-        axes.set_xticks(range(len(groups)), [drawing.wrapped(n, figure, 0.4) for n in names])
-        axes.set(xlim=(-0.6, len(groups) - 0.4), ylabel=f"{item} {spoken(angle)} (°)")
-        drawing.legend(figure)
-
-    drawn, tested = drawing.styled(draw) if shown in angles else None, int(table.p.count())
+    named_groups = {f"{score} {name}" if is_split else "All": x for name, x in groups.items()}
+    drawn = _chart(sample, shown, angles[shown], named_groups) if shown in angles else None
+    tested = int(table.p.count())
     if not tested:
         return Result(f"No angle can be tested. {table.unavailable[0]}", table, notes, drawn)
     notes.append(
@@ -150,14 +138,33 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     )
 
 
-def _strip(axes: "Axes", at: float, values: FloatArray, side: str, ink: Ink) -> None:
-    if not len(values):
-        return
-    colour, (low, median, high) = drawing.colour_of(side, ink), np.percentile(values, [25, 50, 75])
-    axes.fill_between([at - 0.12, at + 0.12], low, high, color=colour, alpha=0.18, linewidth=0)
-    axes.plot([at - 0.12, at + 0.12], [median, median], color=ink.text, linewidth=1, zorder=4)
-    scattered = (np.arange(len(values)) * 0.618 + 0.5) % 1 - 0.5  # evenly, and alike every time
-    drawing.dots(axes, at + 0.16 * scattered, values, colour, side.title())
+def _chart(
+    sample: Sample, key: str, arms: Mapping[str, FloatArray], groups: Mapping[str, BoolArray]
+) -> Chart:
+    """For each group and arm, the participants' dots on a box of the median and the quartiles."""
+    item, angle = _ANGLES[key]
+    title, target = f"{item} {spoken(angle)} (°)", ITEM_TABLE[item].targets_deg.get(angle)
+    marks: list[Mark] = [] if target is None else [drawing.level(target, True, "Target (°)")]
+    for place, (group, within) in enumerate(groups.items()):
+        for at, (side, every) in zip((place - 0.17, place + 0.17), arms.items(), strict=True):
+            if not len(values := every[is_shown := within & np.isfinite(every)]):
+                continue
+            colour, where = drawing.colour_of(side), {"Group": group, "Arm": side.title()}
+            low, median, high = np.percentile(values, [25, 50, 75])
+            box = {**where, "Lower quartile": low, "Median": median, "Upper quartile": high}
+            spread = (np.arange(len(values)) * 0.618 + 0.5) % 1 - 0.5  # even, and alike every time
+            who = list(compress(sample.members, is_shown))
+            marks += [
+                Bars(at - 0.12, low, colour, to_x=at + 0.12, to_y=high, alpha=0.18, numbers=box),
+                Line([at - 0.12, at + 0.12], median, "text"),
+                drawing.member_dots(
+                    who, at + 0.16 * spread, values, colour, {**where, title: values}
+                ),
+            ]
+    plot = Plot(
+        marks, categories(list(groups)), Axis(title), note="Dashed: target" * (target is not None)
+    )
+    return Chart([[plot]], legend={side.title(): drawing.colour_of(side) for side in arms})
 
 
 FUGL_MEYER = Analysis("fugl_meyer", "Fugl-Meyer angles", SOURCE, _choices, _run)

@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
+from annotation.results.chart import Chart
 from annotation.study.cohort import Cohort
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 class Choice(NamedTuple):
@@ -21,22 +19,12 @@ class Choice(NamedTuple):
     default: str  # empty where there is nothing to pick
 
 
-class Ink(NamedTuple):
-    """A figure's colours, which follow the window's theme. The defaults are for paper."""
-
-    paper: str = "#ffffff"
-    text: str = "#1f2328"
-    faint: str = "#8c959f"
-    affected: str = "#e69f00"
-    unaffected: str = "#0072b2"
-
-
 @dataclass(frozen=True, eq=False)
 class Result:
     headline: str  # the finding in a sentence, or why there is none and what to do
     table: pd.DataFrame = field(default_factory=pd.DataFrame)  # `unavailable` explains each gap
     notes: Sequence[str] = ()  # who was left out, how many variables were screened
-    draw: Callable[["Figure", Ink], None] | None = None  # None where there is nothing to draw
+    chart: Chart | None = None  # None where there is nothing to draw
 
 
 @dataclass(frozen=True)

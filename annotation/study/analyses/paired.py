@@ -1,20 +1,19 @@
 """Two values of each participant compared, be they of two arms or of two visits."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
+from annotation.results.chart import Axis, Chart, Dots, Line, Mark, Plot, categories
 from annotation.study.analyses import drawing
-from annotation.study.analyses.interface import Ink, Result
+from annotation.study.analyses.interface import Result
 from annotation.study.analyses.wording import Named, estimate, p_text
+from annotation.study.cohort import Member
 from core.base.arrays import FloatArray
 from core.statistics.columns import complete
 from core.statistics.differences import paired_d, wilcoxon
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _NOTE = (
     "d is the mean difference over the root of the two variances' mean, with Bonett's interval "
@@ -27,9 +26,13 @@ def paired_result(
     names: Sequence[str],
     values: Sequence[FloatArray],
     sides: Sequence[str],
+    members: Sequence[Sequence[Member]],
     notes: Sequence[str],
 ) -> Result:
-    """The first of `values` less the second. `sides` gives each its colour."""
+    """Compare the first of `values` with the second.
+
+    For each of the two, `names` has its title, `sides` its colour and `members` its Reviews.
+    """
     first, second = complete(*values)
     effect, test, n = paired_d(first, second), wilcoxon(first, second), len(first)
     row: dict[str, object] = {"first": names[0], "second": names[1], "n": n}
@@ -44,19 +47,20 @@ def paired_result(
     p = "" if test.unavailable else f"{p_text(test.p)}, "
     finding = f"{estimate('d', effect.d, effect.d_low, effect.d_high)}, {p}n = {n:,}"
 
-    def draw(figure: "Figure", ink: Ink) -> None:
-        axes = figure.add_subplot(xlim=(-0.6, 1.6))
-        pairs = np.stack((np.tile([0, 1], (n, 1)), np.column_stack((first, second))), axis=2)
-        path = np.concatenate((pairs, np.full((n, 1, 2), np.nan)), axis=1).reshape(-1, 2)
-        axes.plot(*path.T, color=ink.faint, linewidth=0.7 if n <= 60 else 0.15, alpha=0.6)
-        for x, own, side in zip((0, 1), (first, second), sides, strict=True):
-            colour = drawing.colour_of(side, ink)
-            drawing.dots(axes, np.full(n, x), own, colour)
-            at = x + (0.16 if x else -0.16)
-            axes.errorbar(at, own.mean(), own.std(ddof=1), fmt="s", color=ink.text, ms=4, lw=1)
-        axes.set_xticks([0, 1], [drawing.wrapped(name, figure, across=0.3) for name in names])
-        axes.set_ylabel(drawing.wrapped(metric.label, figure, up=0.75))
-        axes.set_xlabel("A line is a participant; a square is the mean ± SD")
-        drawing.title(axes, finding)
-
-    return Result(f"{subject}, {finding}.", table, [*notes, _NOTE], drawing.styled(draw))
+    is_pair = np.isfinite(values[0]) & np.isfinite(values[1])
+    width_px = 1 if n <= drawing.MANY else 0.2
+    marks: list[Mark] = [
+        Line([0, 1], np.column_stack((first, second)), "muted", width_px=width_px, alpha=0.5)
+    ]
+    for x, own in enumerate((first, second)):
+        who = list(compress(members[x], is_pair))
+        at, mean, sd = x + (0.16 if x else -0.16), own.mean(), own.std(ddof=1)
+        numbers = {"Group": names[x], metric.label: own}
+        marks += [
+            drawing.member_dots(who, x, own, drawing.colour_of(sides[x]), numbers),
+            Line(at, [mean - sd, mean + sd], "text"),
+            Dots(at, mean, "text", symbol="s", numbers={"Group": names[x], "Mean": mean, "SD": sd}),
+        ]
+    groups = categories(names, title="A line is a participant; a square is the mean ± SD")
+    chart = Chart([[Plot(marks, groups, Axis(metric.label), finding)]])
+    return Result(f"{subject}, {finding}.", table, [*notes, _NOTE], chart)

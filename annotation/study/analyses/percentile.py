@@ -1,18 +1,15 @@
 """How the correlation with a score depends on the percentile taken of the segments' distance."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from annotation.results.chart import Axis, Chart, Dots, Line, Plot
 from annotation.study.analyses import drawing, picking
 from annotation.study.analyses.correlation import screened
-from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
+from annotation.study.analyses.interface import Analysis, Choice, Result
 from annotation.study.analyses.wording import SIDE_NAMES, coefficient, estimate
 from annotation.study.cohort import Cohort
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _PERCENTILES, _PUBLISHED = range(101), 90
 
@@ -43,19 +40,22 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         return Result(f"{subject}: no correlation can be given. {usual.unavailable}", table, notes)
     best = table.iloc[int(table.r.abs().argmax())]
 
-    def draw(figure: "Figure", ink: Ink) -> None:
-        axes, colour = figure.add_subplot(), drawing.colour_of(side, ink)
-        axes.fill_between(_PERCENTILES, table.r_low, table.r_high, color=colour, alpha=0.18, lw=0)
-        axes.plot(_PERCENTILES, table.r, color=colour, linewidth=1.5)
-        drawing.dots(axes, np.array([_PUBLISHED]), np.array([usual.r]), colour)
-        drawing.rule(axes, ink)
-        drawing.rule(axes, ink, x=_PUBLISHED, style="--")
-        axes.set(xlim=(0, 100), xticks=_PERCENTILES[::10])
-        axes.set(xlabel=f"Percentile of segment distance, {side}")
-        axes.set_ylim(drawing.r_limits(table.r_low.min(), table.r_high.max()))
-        axes.set_ylabel(drawing.wrapped(f"r with {score}, and 95 % CI", figure, up=0.75))
-        drawing.title(axes, f"P{_PUBLISHED}: r = {coefficient(usual.r)}, n = {usual.n:,}")
-
+    colour, at = drawing.colour_of(side), np.array(_PERCENTILES)
+    r, low, high = table[["r", "r_low", "r_high"]].to_numpy(float).T
+    numbers = {"Percentile": at, "r": r, "95 % CI from": low, "95 % CI to": high}
+    marks = [
+        Line(np.r_[at, at[::-1]], np.r_[low, high[::-1]], colour, width_px=0, fill=0.18),
+        drawing.level(0),
+        drawing.upright(_PUBLISHED, dashed=True),
+        Line(at, r, colour, width_px=2, numbers=numbers),
+        Dots(_PUBLISHED, usual.r, colour, size_px=8),
+    ]
+    x = Axis(f"Percentile of segment distance, {side}", (0, 100), {p: str(p) for p in at[::10]})
+    y = Axis(
+        f"r with {score}, and 95 % CI", drawing.r_limits(table.r_low.min(), table.r_high.max())
+    )
+    title = f"P{_PUBLISHED}: r = {coefficient(usual.r)}, n = {usual.n:,}"
+    chart = Chart([[Plot(marks, x, y, title)]])
     notes.append(
         f"P is adjusted over the {table.p.count()} percentiles with a result. One that is chosen "
         "for its r overstates that r."
@@ -65,7 +65,7 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         f"n = {usual.n:,}. It is strongest at P{best.percentile}, r = {coefficient(best.r)}.",
         table,
         notes,
-        drawing.styled(draw),
+        chart,
     )
 
 

@@ -20,7 +20,7 @@ _matrices: WeakKeyDictionary[Sample, FloatArray] = WeakKeyDictionary()
 
 
 def arms(cohort: Cohort) -> tuple[str, str]:
-    """The sides that defaults use: left and right where too few have an affected one."""
+    """The default sides: affected and unaffected, or left and right if too few name a side."""
     known = sum(m.summary.affected is not None for m in cohort.counted)
     enough = known >= min(FEWEST, len(cohort.counted))
     return ("affected", "unaffected") if enough else ("left", "right")
@@ -51,7 +51,7 @@ def score_choice(cohort: Cohort) -> Choice:
 
 
 def visit_choices(cohort: Cohort, has: Callable[[Member], bool] = bool) -> list[Choice]:
-    """None where all make one sample. The default is that in which the most have what it takes."""
+    """The choice among several visits. By default, that with most members for whom `has` holds."""
     samples = cohort.samples
     fullest = max(samples, key=lambda visit: sum(map(has, samples[visit].members)))
     visits = {visit: visit for visit in samples}
@@ -69,7 +69,7 @@ def sample_of(cohort: Cohort, picks: Mapping[str, str]) -> Sample:
 
 
 def matrix(cohort: Cohort, sample: Sample) -> FloatArray:
-    """Member × `cohort.metric_keys`."""
+    """The sample's values, with a row per member and a column per key of `cohort.metric_keys`."""
     if sample not in _matrices:
         keys = cohort.metric_keys
         values = np.empty((len(sample.members), len(keys)))
@@ -80,7 +80,7 @@ def matrix(cohort: Cohort, sample: Sample) -> FloatArray:
 
 
 def why_none(member: Member, *keys: str, score: str = "") -> str:
-    """Why the member lacks one of these, or else nothing."""
+    """Why the member lacks one of these metrics or the score. Empty if it has them all."""
     summary = member.summary
     for key in keys:
         if summary.metrics.get(key) is None:
@@ -100,14 +100,14 @@ def left_out(reasons: Iterable[tuple[Member, str]]) -> list[str]:
 
 
 def sample_notes(sample: Sample, keys: Sequence[str] = (), score: str = "") -> list[str]:
-    """Which visit this is of, and who lacks one of `keys` or the score."""
+    """Notes on which visit the sample is of, and on who lacks one of `keys` or the score."""
     visit = [f"Of the visit {sample.visit} only, so that nobody counts twice."]
     reasons = ((m, why_none(m, *keys, score=score)) for m in sample.members)
     return visit * bool(sample.visit) + left_out(reasons)
 
 
 def sideless(sample: Sample, side: str) -> list[str]:
-    """The note for those who have no such arm."""
+    """A note that names the members who are left out because their affected side is not set."""
     lacking = side.endswith("affected")
     why = f"{NO_SIDE} They do count in the metrics of left and right."
     return left_out((m, why) for m in sample.members if lacking and not m.summary.affected)

@@ -1,24 +1,23 @@
 """Each P2P variable over the odd movements against the same over the even ones."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import chain, repeat
-from typing import TYPE_CHECKING
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
+from annotation.results.chart import Axis, Chart, Dots, Line, Plot, fitted
 from annotation.study.analyses import drawing, picking
-from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
+from annotation.study.analyses.interface import Analysis, Choice, Result
 from annotation.study.analyses.wording import cell_text, coefficient, estimate, named
 from annotation.study.cohort import Cohort, Member, Sample
 from core.base.arrays import FloatArray
 from core.base.wording import counted
 from core.metrics.interface import LEE
 from core.statistics.reliability import LimitsOfAgreement, bland_altman, icc_3_1
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 EXCELLENT = 0.90
 COLUMNS = (
@@ -96,24 +95,7 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     if row.unavailable:
         return Result(f"{named(key).title}: no ICC can be given. {row.unavailable}", table, notes)
 
-    def draw(figure: "Figure", ink: Ink) -> None:
-        odd, even = _halves(sample, [key])[:, :, 0]
-        unit, colour = f" ({u})" if (u := named(key).unit) else "", drawing.colour_of(key, ink)
-        left, right = figure.subplots(1, 2)
-        drawing.dots(left, odd, even, colour)
-        ends = min(*left.get_xlim(), *left.get_ylim()), max(*left.get_xlim(), *left.get_ylim())
-        left.plot(ends, ends, color=ink.faint, linewidth=0.8)
-        left.set(xlim=ends, ylim=ends, xlabel="Odd movements" + unit)
-        left.set_ylabel("Even movements" + unit)
-        drawing.title(left, f"ICC(3,1) = {coefficient(row.icc)}, n = {row.n:,}")
-        drawing.dots(right, (odd + even) / 2, odd - even, colour)
-        for level, style in ((row.bias, "-"), (row.limit_low, "--"), (row.limit_high, "--")):
-            drawing.rule(right, ink, y=level, style=style)
-        right.autoscale_view()  # a rule near the edge would lie on it
-        right.set(xlabel="Mean of both" + unit, ylabel="Odd − even" + unit)
-        drawing.title(right, "Bias ± 1.96 SD")
-        figure.suptitle(drawing.wrapped(named(key).title, figure, 0.9))
-
+    chart = _chart(sample, key, row)
     bias, low, high = (cell_text(name, row[name]) for name in LimitsOfAgreement._fields)
     notes.append(
         f"The bias, odd less even, is {bias}, with limits of agreement from {low} to {high}. "
@@ -125,8 +107,35 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         f"{counted(tested, 'variable')}.",
         table,
         notes,
-        drawing.styled(draw),
+        chart,
     )
+
+
+def _chart(sample: Sample, key: str, row: "pd.Series[Any]") -> Chart:
+    """Odd against even movements, and beside that the Bland–Altman plot."""
+    odd, even = _halves(sample, [key])[:, :, 0]
+    unit, colour = f" ({u})" if (u := named(key).unit) else "", drawing.colour_of(key)
+
+    def panel(x: FloatArray, y: FloatArray, titles: Sequence[str]) -> tuple[Dots, Axis, Axis]:
+        across, up = (title + unit for title in titles)
+        dots = drawing.member_dots(sample.members, x, y, colour, {across: x, up: y})
+        return dots, Axis(across), Axis(up)
+
+    dots, x, y = panel(odd, even, ("Odd movements", "Even movements"))
+    ends = fitted(odd, even)
+    halves = Plot(
+        [Line(ends, ends, "muted", width_px=1, alpha=0.7), dots],
+        replace(x, limits=ends),
+        replace(y, limits=ends),
+        f"ICC(3,1) = {coefficient(row.icc)}, n = {row.n:,}",
+    )
+    dots, x, y = panel((odd + even) / 2, odd - even, ("Mean of both", "Odd − even"))
+    rules = [
+        drawing.level(row.bias, name="Bias"),
+        drawing.level(row.limit_low, dashed=True, name="Lower limit"),
+        drawing.level(row.limit_high, dashed=True, name="Upper limit"),
+    ]
+    return Chart([[halves, Plot([*rules, dots], x, y, "Bias ± 1.96 SD")]], named(key).title)
 
 
 RELIABILITY = Analysis("reliability", "Reliability, odd against even", LEE, _choices, _run)

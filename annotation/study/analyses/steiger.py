@@ -1,14 +1,16 @@
 """Which of two metrics follows a score more closely, with and without walking."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from annotation.study.analyses import drawing, picking
+from annotation.results.chart import Axis, Chart, Plot, fitted
+from annotation.study.analyses import picking
 from annotation.study.analyses.correlation import LINE_NOTES, scatter
-from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
+from annotation.study.analyses.interface import Analysis, Choice, Result
 from annotation.study.analyses.wording import (
     coefficient,
     named,
@@ -21,9 +23,6 @@ from core.metrics.interface import LEUENBERGER
 from core.statistics.columns import complete
 from core.statistics.correlation import Steiger, pearson, steiger
 from core.statistics.multiplicity import holm
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _COLUMNS = ["comparison", "n", "r_first", "r_second", "r_between", "z", "p", "p_holm"]
 
@@ -40,7 +39,7 @@ def _choices(cohort: Cohort) -> list[Choice]:
 
 
 def _compared(sample: Sample, first: str | None, second: str | None, score: str) -> dict[str, Any]:
-    """Over those who have all three, as the test assumes."""
+    """Run Steiger's test over those who have both metrics and the score, as it assumes."""
     if first is None or second is None:
         return {"n": 0, "unavailable": "A metric has no variant without walking."}
     a, b, scores = complete(sample.metric(first), sample.metric(second), sample.score(score))
@@ -79,28 +78,36 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     if table.r_first.isna().all() and table.r_second.isna().all():
         return Result(f"{subject} {rows[0]['unavailable']}", table, notes)
 
-    def draw(figure: "Figure", ink: Ink) -> None:
-        grid = figure.subplots(2, 2, sharex=True, sharey="row")
-        for row, key in zip(grid, (first, second), strict=True):
-            row[0].set_ylabel(drawing.wrapped(named(key).label, figure, up=0.36, lines=3))
-            panels = {"With walking": key, "Without walking": without_walking(key)}
-            for axes, (how, shown) in zip(row, panels.items(), strict=True):
-                values, scores = sample.metric(shown or ""), sample.score(score)
-                fit = pearson(values[:, None], scores)
-                line = fit.tls_slope[0], fit.tls_intercept[0]
-                scatter(axes, scores, values, drawing.colour_of(key, ink), line)
-                r = "no r" if np.isnan(fit.r[0]) else f"r = {coefficient(fit.r[0])}"
-                drawing.title(axes, f"{how}: {r}")
-        for axes in grid[1]:
-            axes.set_xlabel(drawing.wrapped(score, figure, across=0.4))
-
+    chart = _chart(sample, first, second, score)
     notes += [
         "Z is positive where the first r is the greater. It compares signed correlations, among "
         f"those who have both metrics and the score. Holm's p is over the {table.p.count()} "
         "comparisons with a result.",
         LINE_NOTES["tls"],
     ]
-    return Result(" ".join([subject, *findings]), table, notes, drawing.styled(draw))
+    return Result(" ".join([subject, *findings]), table, notes, chart)
+
+
+def _chart(sample: Sample, first: str, second: str, score: str) -> Chart:
+    """A row for each metric, with walking and without. Neighbours share their axes."""
+
+    def panel(key: str, how: str) -> Plot:
+        fit = pearson(sample.metric(key)[:, None], sample.score(score))
+        r = "no r" if np.isnan(fit.r[0]) else f"r = {coefficient(fit.r[0])}"
+        return scatter(sample, score, key, (fit.tls_slope[0], fit.tls_intercept[0]), f"{how}: {r}")
+
+    rows, x_limits = [], fitted(sample.score(score))
+    for key, x in ((first, Axis("", x_limits, is_numbered=False)), (second, Axis(score, x_limits))):
+        still = without_walking(key) or ""
+        y = Axis(named(key).label, fitted(sample.metric(key), sample.metric(still)))
+        beside, height_px = Axis("", y.limits, is_numbered=False), 180 if x.title else 150
+        rows.append(
+            [
+                replace(panel(key, "With walking"), x=x, y=y, height_px=height_px),
+                replace(panel(still, "Without walking"), x=x, y=beside, height_px=height_px),
+            ]
+        )
+    return Chart(rows)
 
 
 STEIGER = Analysis("steiger", "Two metrics compared", LEUENBERGER, _choices, _run)

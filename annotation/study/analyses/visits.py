@@ -2,24 +2,23 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from annotation.results.chart import Axis, Chart, Line, Mark, Plot, categories, fitted
 from annotation.study.analyses import drawing, picking
-from annotation.study.analyses.interface import Analysis, Choice, Ink, Result
+from annotation.study.analyses.interface import Analysis, Choice, Result
 from annotation.study.analyses.paired import paired_result
 from annotation.study.analyses.wording import cell_text, named, of_either_arm
 from annotation.study.cohort import UNNAMED_VISIT, Cohort, Member, Sample
 from annotation.study.names import name_key
 from core.metrics import catalogue
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 _NO_PAIRS = Result("Nobody has two visits. Name the participant and the visit in each Review.")
 _SAME = Result("Both visits are the same. Pick two that differ.")
+_BLANK = Plot([], Axis(ticks={}), Axis(ticks={}))
 _VAN_MEULEN = "van Meulen et al. 2016"
 _OF_BODY = ("hand_pelvis_max_m", "work_area_m2", "arm_moving_share", "stride_length_m")
 _OF_WHOLE = ("valid_s", "walking_s", "walking_speed_mps")
@@ -99,20 +98,11 @@ def _own(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     series = {key: [both.metric(f"{side}.{key}") for side in sides] for key in _DRAWN}
     shown = [key for key, arms in series.items() if np.isfinite(arms).all(axis=1).any()][:6]
 
-    def draw(figure: "Figure", ink: Ink) -> None:
-        across = min(len(shown), 2 if len(shown) == 4 else 3)
-        for place, key in enumerate(shown):
-            axes = figure.add_subplot(-(-len(shown) // across), across, place + 1, xlim=(-0.4, 1.4))
-            for side, values in zip(sides, series[key], strict=True):
-                colour = drawing.colour_of(side, ink)
-                axes.plot(values, "o-", color=colour, ms=5, mew=0, lw=1.2, label=side.title())
-            axes.update_datalim([(0, 0)])  # from zero, so that a small change looks small
-            axes.margins(y=0.1)
-            axes.locator_params(axis="y", nbins=4)
-            axes.set_xticks([0, 1], [drawing.wrapped(v, figure, 0.35 / across) for v in visits])
-            drawing.title(axes, drawing.wrapped(of_either_arm(key).label, figure, 0.75 / across))
-        drawing.legend(figure)
-
+    plots = [_visit_plot(both, visits, key, sides) for key in shown]
+    across = 2 if len(plots) == 4 else 3
+    grid = [plots[:across], plots[across:] + [_BLANK] * (2 * across - len(plots))]
+    legend = {side.title(): drawing.colour_of(side) for side in sides}
+    chart = Chart(grid[: 1 + (len(plots) > across)], legend=legend)
     headline = f"{who}: {visits[0]} (first) against {visits[1]} (second)."
     for key in shown[:1]:
         side = next(s for s, v in zip(sides, series[key], strict=True) if np.isfinite(v).all())
@@ -123,7 +113,19 @@ def _own(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         "The difference is first less second. Counts and times grow with a visit's length: "
         "compare them with its valid time."
     ]
-    return Result(headline, pd.DataFrame(rows), notes, drawing.styled(draw) if shown else None)
+    return Result(headline, pd.DataFrame(rows), notes, chart if shown else None)
+
+
+def _visit_plot(both: Sample, visits: Sequence[str], key: str, sides: Sequence[str]) -> Plot:
+    marks: list[Mark] = []
+    title = of_either_arm(key).label
+    for side in sides:
+        values, colour = both.metric(f"{side}.{key}"), drawing.colour_of(side)
+        numbers = {"Metric": title, "Arm": side.title(), "Value": values}
+        marks.append(Line([0, 1], values, colour, width_px=1.5))
+        marks.append(drawing.member_dots(both.members, [0, 1], values, colour, numbers))
+    limits = fitted(0, *(mark.y for mark in marks))  # from zero, so that a small change looks small
+    return Plot(marks, categories(visits), Axis(limits=limits), title)
 
 
 def _cohort_choices(cohort: Cohort) -> list[Choice]:
@@ -134,17 +136,19 @@ def _across(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     key, visits = picks["metric"], (picks["first_visit"], picks["second_visit"])
     if not visits[0] or visits[0] == visits[1]:
         return _SAME if visits[0] else _NO_PAIRS
-    pairs, reasons = [], []
+    pairs, reasons, reviews = [], [], []
     for members in cohort.by_participant.values():
         own = [_at(members, visit) for visit in visits]
         pairs.append([m.summary.metrics.get(key) if m else None for m in own])
+        reviews.append([m or members[0] for m in own])  # one who lacks a visit is not drawn
         lacks = [
             picking.why_none(m, key) if m else f"There is no visit {visit}."
             for m, visit in zip(own, visits, strict=True)
         ]
         reasons.append((members[0], lacks[0] or lacks[1]))
     values = list(np.array(pairs, float).T)
-    return paired_result(named(key), visits, values, (key, key), picking.left_out(reasons))
+    by_visit, notes = list(zip(*reviews, strict=True)), picking.left_out(reasons)
+    return paired_result(named(key), visits, values, (key, key), by_visit, notes)
 
 
 TWO_VISITS = Analysis("two_visits", "One participant's two visits", _VAN_MEULEN, _own_choices, _own)

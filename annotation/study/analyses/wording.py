@@ -55,13 +55,13 @@ def named(key: str) -> Named:
 
 
 def of_either_arm(key: str) -> Named:
-    """The same for a key that is given without its side."""
+    """An arm metric's key in words, where the key names no side."""
     title, unit = named(f"left.{key}")
     return Named(title.replace(", left", "").removeprefix("left."), unit)
 
 
 def without_walking(key: str) -> str | None:
-    """None where the metric has no such variant, and the key itself where it is one."""
+    """The key of the metric's variant without walking, or None if it has none."""
     return key if "_no_walking" in key else _walkless().get(key)
 
 

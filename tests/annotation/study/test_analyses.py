@@ -1,16 +1,15 @@
+import csv
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from matplotlib.text import Text
 from scipy import stats
 
+from annotation.report.drawing import figure_of, save_chart
 from annotation.study.analyses.catalogue import ANALYSES, analyse
 from annotation.study.analyses.correlation import correlation_table
-from annotation.study.analyses.interface import Ink
 from annotation.study.analyses.reliability import reliability_table
 from annotation.study.analyses.wording import cell_text
 from annotation.study.cohort import Cohort, Member
@@ -30,9 +29,8 @@ def changed(cohort, change):
     return replace(cohort, members=tuple(map(change, cohort.members)))
 
 
-def drawn(result, size_in=(5, 3.5), ink=None):
-    figure = Figure(size_in)
-    result.draw(figure, ink or Ink())
+def drawn(result, size_in=(5, 3.5)):
+    figure = figure_of(result.chart, *size_in, with_words=True)
     FigureCanvasAgg(figure).draw()
     return figure
 
@@ -117,8 +115,8 @@ def test_steiger_takes_each_comparison_over_those_who_have_all_three():
         assert row.z == pytest.approx(steiger(r[0, 1], r[0, 2], r[1, 2], 17 - first).z)
     assert result.notes[0].startswith("Left out: P01.")
     for axes in drawn(result).axes:
-        points, (low, high) = axes.lines[0].get_ydata(), axes.get_ylim()
-        assert low < min(points) < max(points) < high
+        points, (low, high) = axes.lines[-1].get_ydata(), axes.get_ylim()
+        assert low < np.nanmin(points) < np.nanmax(points) < high
 
 
 def test_the_ninetieth_percentile_is_the_headline():
@@ -227,7 +225,7 @@ def test_too_few_or_a_constant_is_said_in_the_headline(name):
 
 @each_analysis
 def test_defaults_work_with_no_affected_side_and_name_those_without_one(name):
-    assert analyse(made_up_cohort(8, VISITS, sides=(None,)), name).draw
+    assert analyse(made_up_cohort(8, VISITS, sides=(None,)), name).chart
     if name != "two_visits":
         notes = analyse(
             made_up_cohort(8, VISITS, sides=("left", "right", "left", None)), name
@@ -236,7 +234,7 @@ def test_defaults_work_with_no_affected_side_and_name_those_without_one(name):
 
 
 @each_analysis
-def test_a_small_figure_is_whole_in_the_inks_colours_and_takes_no_text_for_tex(name):
+def test_a_small_figure_is_whole_and_takes_no_text_for_tex(name):
     tex = r"$\frac$"
 
     def renamed(member):
@@ -246,8 +244,7 @@ def test_a_small_figure_is_whole_in_the_inks_colours_and_takes_no_text_for_tex(n
         return Member(member.file, summary, {tex: member.scores["FMA-UE"]})
 
     cohort = replace(changed(made_up_cohort(8, VISITS), renamed), score_names=(tex,))
-    figure = drawn(analyse(cohort, name), ink=Ink(paper="#000000", text="#eeeeee"))
-    assert {text.get_color() for text in figure.findobj(Text) if text.get_text()} == {"#eeeeee"}
+    figure = drawn(analyse(cohort, name))
     box = figure.get_tightbbox()
     assert 0 <= box.x0 < box.x1 <= 5
     assert 0 <= box.y0 < box.y1 <= 3.5
@@ -257,3 +254,30 @@ def test_angles_of_the_other_arm_alone_are_offered_and_the_gap_is_named():
     key = "fma_a3_shoulder_flexion_deg"
     cohort = cohort_of({f"{side}.{key}": [80, 85, 90] for side in ("right", "unaffected")})
     assert f"There is no value of `affected.{key}`" in " ".join(analyse(cohort, "fugl_meyer").notes)
+
+
+@each_analysis
+def test_a_point_names_the_participant_that_it_links_to(name):
+    members = {member.file: member for member in TWO.members}
+    chart = analyse(TWO, name).chart
+    linked = [mark for plot in chart.plots for mark in plot.marks if mark.link]
+    assert chart.table()[1]
+    assert linked or name in ("screen", "percentile", "effort")  # these pool everybody
+    for mark in linked:
+        for index in range(len(mark.points[0])):
+            member, numbers = members[mark.link(index).file], mark.numbers_of(index)
+            assert (member.participant, member.visit) == (numbers["Participant"], numbers["Visit"])
+            if name == "correlation":
+                truth = member.scores["FMA-UE"], member.summary.metrics[P90]
+                assert (mark.x[index], mark.y[index]) == truth
+
+
+def test_the_numbers_beside_a_figure_keep_a_name_from_becoming_a_formula(tmp_path):
+    def renamed(member):
+        summary = replace(member.summary, participant=f"={member.participant}")
+        return replace(member, summary=summary)
+
+    chart = analyse(changed(ONE, renamed), "correlation").chart
+    rows = list(csv.reader(save_chart(chart, tmp_path / "f.svg").read_text("utf-8").splitlines()))
+    assert rows[1][0] == "'=P01"
+    assert [float(row[-1]) for row in rows[1:]] == pytest.approx(list(SAMPLE.metric(P90)))

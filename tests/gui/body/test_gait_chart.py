@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
+from annotation.results.body_charts import box_of
 from benchmarks.driving.driver import click
 from benchmarks.support.reviews import review_of, times
 from benchmarks.truth.gait import stepping
-from gui.body.gait_chart import box_of
+from tests.gui.pointing import click_at, column, hover, shown
 
 
 def test_a_whisker_stops_short_of_an_outlier():
@@ -20,11 +21,17 @@ def test_the_chart_follows_a_drawn_walking_label(user, tmp_path):
     fold = user.work.side.metrics.folds["Gait"]
     click(fold.button)
     user.settle()
-    chart = fold.chart
-    assert len(chart.feet["left"]) == 5
-    assert chart.boxes["Stride, m"]["left"][2] == pytest.approx(0.9, rel=0.02)
-    drawn = chart.grab().toImage()
+    view = shown(fold.chart)
+    assert len(set(column(view.chart, "Toe-off at, s"))) == 5
+    median_m = column(view.chart, "Median")[0]
+    assert median_m == pytest.approx(0.9, rel=0.02)
+    assert {"Variable: Stride, m", "Strides: 5"} <= set(hover(view, 0, median_m))
+    (profiles,) = view.chart.plots[-1].marks
+    click_at(view, profiles.x[0, 10], profiles.y[0, 10], plot=3)
+    start_s, end_s = (time_us / 1e6 for time_us in user.focus.range[:2])
+    assert (start_s - 2) % 1.2 < 0.3  # toe-off, early in one of the steps
+    assert 0.2 < end_s - start_s < 0.8
     user.press("Ctrl+Z")
     user.settle()
-    assert "walking" in chart.reason
-    assert chart.grab().toImage() != drawn
+    assert "walking" in shown(view).chart.reason
+    assert not view.canvas.isVisible()

@@ -3,6 +3,8 @@ import pytest
 import reachmark
 from benchmarks.driving.driver import choose, click
 from benchmarks.support.reviews import review_of, shaking, times
+from core.metrics import catalogue
+from tests.gui.pointing import column, shown
 
 
 def test_the_panel_follows_a_selection_and_agrees_with_the_api(at_work, minute):
@@ -48,10 +50,10 @@ def test_the_selected_movement_shows_its_own_numbers(at_work):
     at_work.click("p2p_left", 8.3)
     distance, uncertainty = card.summary.text().split(" · ")[1].removesuffix(" m").split(" ± ")
     assert abs(float(distance) - 0.3) <= float(uncertainty) < 0.02
-    assert card.profile.measured.speed_mps.max() == pytest.approx(0.9375, rel=0.03)
+    assert column(shown(card.profile).chart, "Speed, m/s").max() == pytest.approx(0.9375, rel=0.03)
     at_work.drag("fault_left_wrist", 7, 9)
     at_work.click("p2p_left", 8.3)
-    assert "touches a fault" in card.profile.measured.reason
+    assert "touches a fault" in shown(card.profile).chart.reason
 
 
 def test_what_cannot_be_computed_says_why(user, tmp_path):
@@ -69,3 +71,11 @@ def test_what_cannot_be_computed_says_why(user, tmp_path):
         assert not any("nan" in text for text in texts)
         assert all("Computing…" not in cells.reasons for cells in fold.table.cells().values())
     assert not panel.grab().isNull()
+
+
+def test_every_metric_of_the_catalogue_is_in_one_fold(at_work):
+    folds = at_work.work.side.metrics.folds.values()
+    for fold in folds:
+        fold.button.click()
+    every = (*catalogue.OF_ARM, *catalogue.OF_PAIR, *catalogue.OF_RECORDING)
+    assert sorted(stem for fold in folds for stem in fold.stems) == sorted(m.stem for m in every)

@@ -16,11 +16,11 @@ from annotation.study.analyses.catalogue import ANALYSES
 from benchmarks.driving.driver import LEFT, choose, click, pixels, wait_for, write
 from benchmarks.driving.study_driver import StudyDriver
 from benchmarks.support.reviews import quietly, reaching, review_of, times
-from gui.study import analyst
 from gui.study import document as document
 from gui.study.folders import is_study
 from gui.widgets import choosers
 from tests.cohorts import made_up_cohort
+from tests.gui.pointing import shown
 
 NAMES = ["P1", "P2", "P10", "P11", "<b>$x$ & =1"]
 DISTANCES_M, FMA = [0.20, 0.35, 0.25, 0.40, 0.30], [22, 50, 41, 60, 35]
@@ -115,13 +115,13 @@ def test_an_edit_in_the_review_window_reaches_its_row_and_the_correlation(enter,
     before = by_name(study, "Movements")
     study.press("Ctrl+2")
     assert study.column("n") == ["5"]
-    r = study.analyses.analyst.answer.result.table.r[0]
+    r = study.analyses.answer.result.table.r[0]
     assert r == pytest.approx(stats.pearsonr(DISTANCES_M, FMA)[0], abs=0.01)
 
     user.focus.select(user.labels("p2p_left"), "p2p_left")
     user.press("X")
     wait_for(lambda: study.column("n") == ["4"])
-    r = study.analyses.analyst.answer.result.table.r[0]
+    r = study.analyses.answer.result.table.r[0]
     assert r == pytest.approx(
         stats.pearsonr(np.delete(DISTANCES_M, 2), np.delete(FMA, 2))[0], abs=0.01
     )
@@ -194,12 +194,10 @@ def test_a_metric_is_searched_drawn_in_the_theme_and_saved(enter, folder, tmp_pa
     QTest.keyClick(picker.search.words, Qt.Key.Key_Return)
     study.settle()
     assert study.column("Metric") == ["P2P: Peak speed, median, affected (m/s)"]
-    dark = pixels(study.analyses.figure.picture)
+    dark = pixels(shown(study.analyses.figure).grab().toImage())
     study.press("Ctrl+T")
-    assert np.median(dark) < 50 < 200 < np.median(pixels(study.analyses.figure.picture))
-    canvas, result = study.analyses.figure.canvas, study.analyses.analyst.answer.result
-    sharp = analyst._picture(result, canvas._replace(pixel_ratio=2))
-    assert sharp.height() == pytest.approx(2 * canvas.height, abs=1)
+    light = pixels(shown(study.analyses.figure).grab().toImage())
+    assert np.median(dark) < 50 < 200 < np.median(light)
 
     def save(widget, path):
         monkeypatch.setattr(choosers, "save_as", lambda *_: path)
@@ -208,6 +206,7 @@ def test_a_metric_is_searched_drawn_in_the_theme_and_saved(enter, folder, tmp_pa
         return path
 
     assert np.median(pixels(QImage(save(study.analyses.save_figure, tmp_path / "f.png")))) == 255
+    assert len(pd.read_csv(tmp_path / "f-numbers.csv")) == 5
     assert pd.read_csv(save(study.analyses.save_table, tmp_path / "t.csv")).n.tolist() == [5]
     assert "P77" in save(study.analyses.save_table, folder / "scores.csv").read_text()
     assert not save(study.analyses.save_figure, tmp_path / "f.doc").exists()
@@ -218,7 +217,6 @@ def test_every_analysis_is_shown_and_rows_keep_their_place(enter, folder, monkey
     cohorts = [made_up_cohort(30, ("clinic", "home"), simulated=True)]
     monkeypatch.setattr(gathering.Gatherer, "gather", lambda *_, **__: cohorts[-1])
     monkeypatch.setattr(gathering.Gatherer, "has_changed", lambda *_: False)
-    monkeypatch.setattr(analyst, "_picture", lambda *_: QImage())  # each has a test of its own
     study = enter(folder)
     assert "Simulated" in study.window.caption.text()
     study.table.verticalScrollBar().setValue(30)
