@@ -17,9 +17,9 @@ from benchmarks.scratch import scratch_folder
 from benchmarks.support.real_data import real
 from benchmarks.support.sensors import read_arrays, write_sensor
 from benchmarks.truth.movement import BROAD_TRANSLATIONS
+from benchmarks.truth.radio import by_radio
 from core.readers import catalogue as readers
 from core.readers.timing.holes import TimingMeter
-from core.simulation.radio import by_radio
 
 P90, ELEVATION = "right.p2p_distance_p90_m", "right.elevation_com_deg"
 

@@ -6,8 +6,8 @@ from annotation.assist import repair
 from benchmarks.support.real_data import real
 from benchmarks.support.reviews import numbers, quietly, review_of
 from benchmarks.support.sensors import read_arrays
+from benchmarks.truth.trials import Movement, perform
 from core.base.units import to_us
-from core.simulation.trials import Movement, perform
 
 LEFT, RIGHT = WRISTS = ("left_wrist", "right_wrist")
 

@@ -11,6 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from benchmarks.support.real_data import real
 from benchmarks.support.sensors import evidence_from, read_arrays, sensor_from
+from benchmarks.truth.trials import Movement, perform
 from core.base.progress import SILENT
 from core.base.units import SECOND_US
 from core.detectors.p2p import P2PRule, preview_p2p
@@ -22,7 +23,6 @@ from core.signals.derived import VELOCITY_MPS
 from core.signals.grid import ACC, GYR
 from core.signals.orientation import up_in_sensor
 from core.simulation.participant import simulate
-from core.simulation.trials import Movement, perform
 from core.statistics.agreement import matches
 
 AHEAD, LEFT = np.eye(3)[:2]

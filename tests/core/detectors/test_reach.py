@@ -7,9 +7,9 @@ from benchmarks.support.real_data import real
 from benchmarks.support.sensors import evidence_from, read_arrays, sensor_from
 from benchmarks.truth import movement as known
 from benchmarks.truth.movement import LEFT, bell, still
+from benchmarks.truth.trials import Movement
 from core.base.progress import SILENT
 from core.detectors.reach import REACH, ReachRule, reaches
-from core.simulation.trials import Movement
 
 
 def spans_s(*parts, **settings):

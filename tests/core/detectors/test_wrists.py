@@ -7,6 +7,7 @@ import pytest
 from benchmarks.support.real_data import real
 from benchmarks.support.sensors import evidence_from, read_arrays, sensor_from
 from benchmarks.truth import movement as known
+from benchmarks.truth.trials import Movement, perform
 from core.base.intervals import Intervals
 from core.base.progress import SILENT
 from core.base.units import to_us
@@ -15,7 +16,6 @@ from core.detectors.p2p import P2P
 from core.detectors.reach import REACH
 from core.detectors.wrists import stitched
 from core.signals.sensor import BLOCK_S
-from core.simulation.trials import Movement, perform
 
 both = pytest.mark.parametrize("detector", [P2P, REACH], ids=lambda each: each.name)
 

@@ -6,13 +6,13 @@ from scipy.spatial.transform import Rotation
 
 from benchmarks.support.sensors import sensor_from
 from benchmarks.truth import movement as known
+from benchmarks.truth.trials import Movement, perform
 from core.base.arrays import norms
 from core.base.units import GRAVITY_MPS2
 from core.signals.derived import ELEVATION_DEG, VELOCITY_MPS
 from core.signals.levelling import levelled
 from core.signals.velocity import UnbrokenSamples, VelocityRule, hand_velocity
 from core.simulation.imu import UNCALIBRATED
-from core.simulation.trials import Movement, perform
 
 GRAVITY = np.array([0, 0, GRAVITY_MPS2])
 

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import find_peaks
 
+from benchmarks.truth.trials import Movement, perform
 from core.base.arrays import norms
 from core.base.units import GRAVITY_MPS2
-from core.simulation.trials import Movement, perform
 
 directions = st.tuples(*[st.floats(-1, 1)] * 3).filter(lambda way: np.linalg.norm(way) > 0.1)
 movements = st.builds(

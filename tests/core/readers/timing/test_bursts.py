@@ -8,10 +8,10 @@ import reachmark
 from benchmarks.support.real_data import real
 from benchmarks.support.reviews import command
 from benchmarks.support.sensors import ACC, GYR, write_sensor
+from benchmarks.truth.radio import by_radio
 from core.readers import catalogue
 from core.readers.summary import summarise
 from core.readers.timing import ordering
-from core.simulation.radio import by_radio
 
 
 def waving(time_s):
