@@ -16,6 +16,7 @@ from core.base.rules import written
 from core.body.interface import NEUTRAL, STEPS, TITLES
 from core.body.quality import CalibrationQuality
 from core.settings import threshold
+from core.signals.sensor import Sensor
 from gui.body.steps import INSTRUCTIONS, MISSING, TRACK, labels_of, mark_step, state_of
 from gui.state.body_availability import FROM_FILE, BodyAvailability
 from gui.state.document import Document
@@ -35,7 +36,7 @@ from gui.widgets.basic import (
     scrolling,
     tooltip,
 )
-from gui.widgets.jobs import Runner
+from gui.widgets.jobs import LatestJob
 
 ROW_PX = 24
 _MARKS = {MISSING: "–", PROPOSED: "○", ACCEPTED: "●"}
@@ -46,9 +47,8 @@ class CalibrationPanel(QWidget):
     def __init__(self, document: Document, focus: Focus) -> None:
         super().__init__()
         self._document, self._focus = document, focus
-        self._runner = Runner(self)
+        self._job = LatestJob(self, "Checking", lambda asked, _: step_quality(*asked), self._take)
         self._qualities: Mapping[int, CalibrationQuality] = {}
-        self._judged: object = None  # what those were worked out from
         contents = document.contents
         is_full = any(x.value != NEUTRAL for x in contents.labels[TRACK].live) or any(
             name.endswith(("thumb", "index", "middle")) for name in contents.recording.placements
@@ -89,7 +89,7 @@ class CalibrationPanel(QWidget):
         self.list.currentRowChanged.connect(self._go)
         self.list.itemClicked.connect(self._go)
         self.height_field.editingFinished.connect(self._set_height)
-        self._runner.failed.connect(lambda error: self.quality.setText(readable(error)))
+        self._job.failed.connect(lambda error: self.quality.setText(readable(error)))
         self._links = [
             (document.changed, self._show),
             (document.analysis.signals_changed, self._show),
@@ -130,7 +130,7 @@ class CalibrationPanel(QWidget):
         self.list.setFocus()  # not as a focus proxy, for which Tab would skip what comes before
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self._runner.close()
+        self._job.close()
         for signal, slot in self._links:
             signal.disconnect(slot)
 
@@ -182,13 +182,8 @@ class CalibrationPanel(QWidget):
             self.given.setText(f"{given or 'None yet'}.")
             self.lacking.setText(readable("\n\n".join([*lacking, *availability.notes])))
         self._show_step()
-        sensors, asked = (
-            analysis.sensors,
-            (contents.labels[TRACK], contents.settings, analysis.sensors),
-        )
-        if sensors and asked != self._judged and not self._runner.is_busy:
-            self._judged = asked
-            self._runner.start("Checking", lambda _: step_quality(contents, sensors), self._take)
+        if analysis.sensors:
+            self._job.ask((contents, analysis.sensors))
 
     def _show_step(self) -> None:
         text, is_poor = self._verdict(self.step)
@@ -212,7 +207,9 @@ class CalibrationPanel(QWidget):
         worst = min(found, key=lambda quality: quality.good)
         return readable(worst.sentence), not worst.good
 
-    def _take(self, found: Mapping[int, CalibrationQuality]) -> None:
+    def _take(
+        self, _: tuple[Contents, dict[str, Sensor]], found: Mapping[int, CalibrationQuality]
+    ) -> None:
         self._qualities = found
         self._show()
 

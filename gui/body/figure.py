@@ -16,7 +16,7 @@ from gui.state.document import Document
 from gui.state.focus import Focus
 from gui.widgets import theme
 from gui.widgets.basic import CENTRE, RIGHT, draw_text, readable, tooltip
-from gui.widgets.jobs import Runner
+from gui.widgets.jobs import LatestJob
 
 DEG_PER_PX = 0.6
 _NO_LIMB = "No upper arm or thigh is joined to the trunk here, so there is no figure."
@@ -38,23 +38,22 @@ class Figure(QWidget):
         self._room: Bounds | None = None
         self._held_at: QPointF | None = None
         # A pose may have to wait for a block of the model, and the window must not.
-        self._runner = Runner(self)
-        self._runner.failed.connect(lambda error: self._say(readable(error)))
+        self._job = LatestJob(
+            self, "Posing", lambda asked, _: _pose(*asked), self._take, shows_outdated=True
+        )
+        self._job.failed.connect(lambda error: self._say(readable(error)))
         self.setMinimumSize(150, 126)
         self.setAccessibleName("Stick figure")
         self.setCursor(Qt.CursorShape.OpenHandCursor)
         focus.cursor_moved.connect(self.follow)
         document.analysis.signals_changed.connect(self.follow)
         document.analysis.failed.connect(lambda error: self._say(readable(error)))
-        document.closing.connect(self._runner.close)
+        document.closing.connect(self._job.close)
 
     def follow(self) -> None:
-        """Poses that the cursor has left by the time that one is ready are passed over."""
-        availability, time_us = self._document.analysis.availability, self._focus.cursor_us
-        if self.isHidden() or self._runner.is_busy or availability is None:
-            return
-        if availability.body is not self.pose.body or time_us != self.pose.time_us:
-            self._runner.start("Posing", lambda _: _pose(availability, time_us), self._take)
+        """Work out the pose at the cursor, unless the figure is hidden."""
+        if not self.isHidden() and (availability := self._document.analysis.availability):
+            self._job.ask((availability, self._focus.cursor_us))
 
     def turn(self, around_deg: float, above_deg: float) -> None:
         self.viewpoint = self.viewpoint.turned(around_deg, above_deg)
@@ -113,7 +112,7 @@ class Figure(QWidget):
         is_right = self._document.contents.recording.affected == "right"
         return Viewpoint(-Viewpoint.around_deg) if is_right else Viewpoint()
 
-    def _take(self, pose: Pose) -> None:
+    def _take(self, _: tuple[BodyAvailability, int], pose: Pose) -> None:
         if pose.body is not self.pose.body:
             self._room = None
         if pose.joints:
@@ -122,9 +121,9 @@ class Figure(QWidget):
             self.setToolTip(tooltip(pose.remark, _HINT))
         self.pose = pose
         self.update()
-        self.follow()
 
     def _say(self, remark: str) -> None:
+        self._job.ask(None)
         self.pose = Pose(remark=remark)
         self.update()
 

@@ -12,6 +12,7 @@ from annotation.model.contents import Contents
 from annotation.results.days import Period, PeriodSummary, periods, summarise, summary_table
 from annotation.results.tables import as_tsv
 from core.base.errors import ReachmarkError
+from core.base.progress import Progress
 from gui.days.chart import DayChart
 from gui.days.layout import AXIS_PX, USUAL_ROW_PX
 from gui.days.table import DayTable, subjects
@@ -31,7 +32,7 @@ from gui.widgets.basic import (
     readable,
     row,
 )
-from gui.widgets.jobs import Runner
+from gui.widgets.jobs import LatestJob
 
 TABLE_PX, HEAD_PX = 400, 32
 # The table waits for a pause in the edits, so that it never competes with one.
@@ -109,9 +110,8 @@ class DaysView(QWidget):
         drawn = column(Legend(document, self.chart), self._area, spacing=0)
         self.setLayout(row(drawn, beside, spacing=0))
 
-        self._runner = Runner(self)
-        self._runner.cancelled.connect(self._follow)
-        self._runner.failed.connect(self._fail)
+        self._job = LatestJob(self, "Computing the days", self._summarise, self._take)
+        self._job.failed.connect(self._fail)
         self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
         self._pause.timeout.connect(self._compute)
         for signal in (document.changed, document.analysis.evaluated, self.by.currentIndexChanged):
@@ -125,7 +125,7 @@ class DaysView(QWidget):
 
     @property
     def is_settled(self) -> bool:
-        return not (self._pause.isActive() or self._runner.is_busy)
+        return self._job.is_settled and not self._pause.isActive()
 
     def sizeHint(self) -> QSize:
         rows_px = USUAL_ROW_PX * len(self.chart.sheet.days)
@@ -134,7 +134,7 @@ class DaysView(QWidget):
     def closeEvent(self, event: QCloseEvent) -> None:
         self._pause.stop()
         self._pause.blockSignals(True)
-        self._runner.close()
+        self._job.close()
 
     def event(self, event: QEvent) -> bool:
         """A list or a button that has the keys keeps those that work it."""
@@ -157,7 +157,7 @@ class DaysView(QWidget):
         return Question(contents, scope, chosen)
 
     def _follow(self) -> None:
-        self._runner.cancel()
+        self._job.ask(None)
         self._pause.start()
 
     def _follow_cursor(self) -> None:
@@ -171,11 +171,7 @@ class DaysView(QWidget):
 
     def _compute(self) -> None:
         """The panel's numbers come first; when they are there, this is asked again."""
-        question, analysis, review = (
-            self._question(),
-            self._document.analysis,
-            self._document.review,
-        )
+        question, analysis = self._question(), self._document.analysis
         if question == self._answered:
             self._show()
         elif analysis.error:
@@ -183,15 +179,11 @@ class DaysView(QWidget):
         else:
             self.note.setText("Computing…")
             self.copy_button.setEnabled(False)
-            if self._runner.is_busy:
-                self._pause.start()
-            elif analysis.is_current:
-                contents, scope, chosen = question
-                self._runner.start(
-                    "Computing the days",
-                    lambda progress: summarise(review, contents, chosen, scope, progress),
-                    lambda summaries: self._take(question, summaries),
-                )
+            self._job.ask(question if analysis.is_current else None)
+
+    def _summarise(self, question: Question, progress: Progress) -> list[PeriodSummary]:
+        contents, scope, chosen = question
+        return summarise(self._document.review, contents, chosen, scope, progress)
 
     def _take(self, question: Question, summaries: list[PeriodSummary]) -> None:
         self._answered, self._summaries = question, summaries

@@ -11,7 +11,7 @@ from annotation.export.preview import PlannedFile, Preview, preview, size_text
 from annotation.live.live_review import LiveReview
 from core.base.errors import ReachmarkError
 from gui.widgets.basic import RIGHT, STRETCH, column, label, readable, scrolling, tooltip
-from gui.widgets.jobs import Runner
+from gui.widgets.jobs import LatestJob
 
 
 class PreviewPane(QWidget):
@@ -21,11 +21,10 @@ class PreviewPane(QWidget):
 
     def __init__(self, review: LiveReview) -> None:
         super().__init__()
-        self._review = review
-        self._wanted: ExportOptions | None = None
-        self.runner = Runner(self)
-        self._begun: ExportOptions | None = None
-        self.runner.failed.connect(self._take)
+        self.runner = LatestJob(
+            self, "Counting", lambda options, p: preview(plan_of(review, options, p)), self._take
+        )
+        self.runner.failed.connect(self._fail)
         self.headline = label(role="heading")
         self.files = QTreeWidget()
         self.files.setHeaderLabels(["PlannedFile", "Rows", "About"])
@@ -46,21 +45,16 @@ class PreviewPane(QWidget):
         self.setMinimumWidth(380)
 
     def follow(self, options: ExportOptions | None) -> None:
-        self._wanted = options
-        if options is None:
-            self._show(None)
-        elif not self.runner.is_busy:
-            self._begun, review = options, self._review
-            self.runner.start(
-                "Counting", lambda p: preview(plan_of(review, options, p)), self._take
-            )
+        self.runner.ask(None)  # the dialog awaits a verdict even on the same options
+        self.runner.ask(options) if options else self._show(None)
 
-    def _take(self, outcome: Preview | ReachmarkError) -> None:
-        if self._begun != self._wanted:
-            self.follow(self._wanted)
-        else:
-            self._show(outcome if isinstance(outcome, Preview) else None)
-            self.judged.emit("" if isinstance(outcome, Preview) else str(outcome))
+    def _take(self, _: ExportOptions, foreseen: Preview) -> None:
+        self._show(foreseen)
+        self.judged.emit("")
+
+    def _fail(self, error: ReachmarkError) -> None:
+        self._show(None)
+        self.judged.emit(str(error))
 
     def _show(self, foreseen: Preview | None) -> None:
         self.files.clear()

@@ -28,10 +28,11 @@ from gui.widgets.basic import (
     scrolling,
     tooltip,
 )
-from gui.widgets.jobs import Runner
+from gui.widgets.jobs import LatestJob
 
 _KEYS = {"Exclude": "Enter", "Keep": "X", "Repair": "R"}
 _DETECT_AGAIN = "No movement is proposed within a fault. If you win the time back, detect again."
+_NO_IMPACT = "It changes no headline metric. Enter excludes it; X keeps the time."
 _MARKS = {PROPOSED: "○", ACCEPTED: "●"}
 
 
@@ -39,8 +40,12 @@ class FaultsPanel(QWidget):
     def __init__(self, document: Document, focus: Focus) -> None:
         super().__init__()
         self._document, self._focus = document, focus
-        self._runner = Runner(self)
-        self._asked: tuple[Contents, Label, Scope] | None = None
+        self._job = LatestJob(
+            self,
+            "Weighing the fault",
+            lambda asked, progress: impact_of(document.review, *asked, progress),
+            self._take,
+        )
         self._faults: list[Label] = []
         self.impacts: list[Impact] | None = None
         self.count = label(role="muted", wrap=True)
@@ -71,14 +76,13 @@ class FaultsPanel(QWidget):
         self.setLayout(layout)
         self.setFocusProxy(self.list)
         self.list.currentRowChanged.connect(self._choose)
-        self._runner.failed.connect(lambda error: self.remark.setText(readable(error)))
-        self._runner.cancelled.connect(self._follow)
+        self._job.failed.connect(lambda error: self.remark.setText(readable(error)))
         document.changed.connect(self._list)
         focus.selection_changed.connect(self._follow)
         self._list()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self._runner.close()
+        self._job.close()
         self._document.changed.disconnect(self._list)
         self._focus.selection_changed.disconnect(self._follow)
 
@@ -120,36 +124,14 @@ class FaultsPanel(QWidget):
         self.evidence.setText(fault.note[:1000] if fault else "")
         self.evidence.setVisible(bool(self.evidence.text()))
         contents, scope = self._document.contents, self._document.analysis.scope
-        asked = (contents, fault, scope) if fault else None
-        if asked == self._asked:
-            return
-        self._show(
-            None,
-            "Working out what it changes…" if fault else "Select a fault." * bool(self._faults),
-        )
-        self._asked = None
-        if self._runner.is_busy:
-            self._runner.cancel()
-        elif asked:
-            self._asked = asked
-            self._runner.start(
-                "Weighing the fault",
-                lambda progress: impact_of(self._document.review, *asked, progress),
-                lambda impacts: self._take(asked, impacts),
+        if self._job.ask((contents, fault, scope) if fault else None):
+            self._show(
+                None,
+                "Working out what it changes…" if fault else "Select a fault." * bool(self._faults),
             )
 
-    def _take(self, asked: tuple[Contents, Label, Scope], impacts: list[Impact]) -> None:
-        if asked != self._asked:
-            self._follow()
-        elif impacts:
-            self._show(
-                impacts,
-                _DETECT_AGAIN,
-            )
-        else:
-            self._show(
-                impacts, "It changes no headline metric. Enter excludes it; X keeps the time."
-            )
+    def _take(self, _: tuple[Contents, Label, Scope], impacts: list[Impact]) -> None:
+        self._show(impacts, _DETECT_AGAIN if impacts else _NO_IMPACT)
 
     def _show(self, impacts: list[Impact] | None, remark: str) -> None:
         self.impacts = impacts

@@ -31,7 +31,7 @@ from gui.widgets.basic import (
     row,
 )
 from gui.widgets.form import Dialog, form
-from gui.widgets.jobs import Runner
+from gui.widgets.jobs import LatestJob
 
 TYPING_MS = 200
 # A worn sensor's median acceleration lies within this share of gravity, unless it is shaken.
@@ -68,8 +68,12 @@ class ColumnsDialog(Dialog[Mapped]):
         self._path, self._given = path, dict(answers)
         self._names = names
         self._own: set[str] = set()  # the keys that a person or a preset has answered
-        self._tried: dict[str, str] | None = None
-        self.guesser = Runner(self)
+        self.guesser: LatestJob[dict[str, str], Guess] = LatestJob(
+            self,
+            "Reading",
+            lambda asked, _: readers.guess(path, asked),
+            lambda _, guess: self._show(guess),
+        )
         self._typing = QTimer(self, singleShot=True, interval=TYPING_MS)
         self._typing.timeout.connect(self._guess)
         self.boxes: dict[str, QComboBox] = {}
@@ -107,7 +111,7 @@ class ColumnsDialog(Dialog[Mapped]):
 
     @property
     def is_settled(self) -> bool:
-        return not self.guesser.is_busy and self._tried == self._answers()
+        return self.guesser.is_settled and self.guesser.question == self._answers()
 
     def answer(self) -> Mapped:
         answers = self._answers()
@@ -145,11 +149,11 @@ class ColumnsDialog(Dialog[Mapped]):
         self._own.add(key)
         box = self.boxes[key]
         for step, axis in enumerate("yz" if key.endswith("_x") else "", 1):
-            if (document := key[:-1] + axis) not in self._own:
+            if (following := key[:-1] + axis) not in self._own:
                 at = box.currentIndex()
                 if box.currentData() in self._names:
                     at = at + step if at + step <= len(self._names) else 0
-                self.boxes[document].setCurrentIndex(at)
+                self.boxes[following].setCurrentIndex(at)
         self._guess()
 
     def _answers(self) -> dict[str, str]:
@@ -192,10 +196,7 @@ class ColumnsDialog(Dialog[Mapped]):
                 self.complain(error)
 
     def _guess(self) -> None:
-        if self.guesser.is_busy or self.is_settled:
-            return
-        answers = self._tried = self._answers()
-        self.guesser.start("Reading", lambda _: readers.guess(self._path, answers), self._show)
+        self.guesser.ask(self._answers())
 
     def _show(self, guess: Guess | ReachmarkError) -> None:
         if isinstance(guess, Guess):
@@ -214,7 +215,6 @@ class ColumnsDialog(Dialog[Mapped]):
             self.check.setText("")
             self.notes.setText(readable(guess))
         self._preview.update()
-        self._guess()
 
     def _stop(self) -> None:
         self._typing.stop()

@@ -2,32 +2,40 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSlider, QWidget
 
 from annotation.assist.learning_kinds import apply_sensitivity, preview
-from annotation.model.contents import Edit
+from annotation.model.contents import Contents, Edit
 from annotation.model.labels import LabelArray, Lane
 from core.base.errors import ReachmarkError
+from core.base.progress import Progress
 from core.base.units import SECOND_US
 from gui.context import ReviewContext
 from gui.timeline.rows import ExtraLane
 from gui.widgets.basic import STRETCH, button, column, label, readable, row
-from gui.widgets.jobs import Runner
+from gui.widgets.jobs import LatestJob
 
 NOTCHES = 20
 WIDEST_US = 1800 * SECOND_US
+
+
+class Question(NamedTuple):
+    contents: Contents
+    kind: str
+    sensitivity: float
+    span: tuple[int, int]
 
 
 class Sensitivity(QWidget):
     def __init__(self, context: ReviewContext, kind: str) -> None:
         super().__init__()
         self._context, self._kind = context, kind
-        self._is_stale = self._is_stopped = False
         self._known = self._stored
-        self._runner = Runner(self)
-        self._runner.failed.connect(self._fail)
+        self._job = LatestJob(self, "Previewing", self._preview, self._show, shows_outdated=True)
+        self._job.failed.connect(self._fail)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setMaximum(NOTCHES)
         self.slider.setPageStep(2)
@@ -58,8 +66,7 @@ class Sensitivity(QWidget):
         self._update()
 
     def stop(self) -> None:
-        self._is_stopped = True
-        self._runner.close()
+        self._job.close()
         self._context.rows.host("sensitivity", [])
 
     @property
@@ -79,33 +86,34 @@ class Sensitivity(QWidget):
             self._update()
 
     def _update(self) -> None:
-        if self._is_stopped:
+        if self._job.is_closed:
             return
         document, focus = self._context.document, self._context.focus
         is_moved = self._chosen != self._stored
         self._value.setText(f"{self._chosen:.2f}")
         self.apply_button.setEnabled(is_moved and document.is_editable)
-        self._is_stale = self._runner.is_busy
+        is_narrow, span = focus.span_us <= WIDEST_US, (focus.start_us, focus.end_us)
+        question = Question(document.contents, self._kind, self._chosen, span)
+        self._job.ask(question if is_moved and is_narrow else None)
         if not is_moved:
             self._say("Move the slider to preview the time in view.")
-        elif focus.span_us > WIDEST_US:
+        elif not is_narrow:
             self._say("Zoom in to 30 minutes or less for a preview.")
-        elif not self._runner.is_busy:
-            span, signals = (focus.start_us, focus.end_us), document.review.signals
-            work = partial(preview, document.contents, signals, self._kind, self._chosen, span)
-            self._runner.start("Previewing", work, partial(self._show, span))
 
-    def _show(self, span: tuple[int, int], rows: Mapping[str, LabelArray]) -> None:
+    def _preview(self, question: Question, progress: Progress) -> Mapping[str, LabelArray]:
+        contents, kind, sensitivity, span = question
+        signals = self._context.document.review.signals
+        return preview(contents, signals, kind, sensitivity, span, progress)
+
+    def _show(self, question: Question, rows: Mapping[str, LabelArray]) -> None:
         labels = self._context.document.contents.labels
-        now = sum(len(labels[track].live.overlapping(*span)) for track in rows)
+        now = sum(len(labels[track].live.overlapping(*question.span)) for track in rows)
         then = sum(map(len, rows.values()))
         guests = [ExtraLane(track, "Preview", Lane(found)) for track, found in rows.items()]
         if rows:
             self._say(f"In view: {now:,} now, {then:,} at this setting", *guests)
         else:
             self._say("No wrist sensor here gives the hand's velocity.")
-        if self._is_stale:
-            self._update()
 
     def _say(self, text: str, *guests: ExtraLane) -> None:
         self.effect.setText(text)

@@ -24,7 +24,7 @@ from gui.state.focus import Range
 from gui.state.playback import LONGEST_LOOK_US, LOOPING
 from gui.timeline.rows import ExtraLane
 from gui.widgets import choosers, messages
-from gui.widgets.jobs import Runner
+from gui.widgets.jobs import LatestJob
 
 CHANGED = (
     "A rater's labels have changed since this consensus was made, and it has not followed. Make "
@@ -55,12 +55,14 @@ class RaterCommands(QObject):
         self._compared: Compared | None = None
         self._here: Disagreement | None = None
         self.panel: ComparePanel | None = None
-        self._runner = Runner(self)
-        self._runner.failed.connect(self._document.failed)
+        self._job = LatestJob(
+            self, "Comparing", lambda asked, _: Compared.of(asked), self._take, shows_outdated=True
+        )
+        self._job.failed.connect(self._document.failed)
         self._resuming = QTimer(self, singleShot=True)
         self._resuming.timeout.connect(self.compare)
         self._document.closing.connect(self._resuming.stop)
-        self._document.closing.connect(self._runner.close)
+        self._document.closing.connect(self._job.close)
         self._document.changed.connect(self._follow)
         if self._is_consensus:
             self._resuming.start()
@@ -168,6 +170,7 @@ class RaterCommands(QObject):
 
     def _close(self) -> None:
         self.panel = self._compared = self._here = None
+        self._job.ask(None)
         self._context.rows.host("raters", [])
 
     def _show(self, compared: Compared | None) -> None:
@@ -247,20 +250,14 @@ class RaterCommands(QObject):
         self._show_progress()
 
     def _catch_up(self) -> None:
-        """Compare again, until no edit was made meanwhile."""
-        known, contents = self._compared, self._document.contents
-        if not known or known.comparison.a is contents or self._runner.is_busy:
-            return
-        comparison = replace(known.comparison, a=contents)
+        """Compare again if this Review has been edited since."""
+        if (known := self._compared) and known.comparison.a is not self._document.contents:
+            self._job.ask(replace(known.comparison, a=self._document.contents))
 
-        def done(compared: Compared) -> None:
-            if self._compared is known:
-                here = self._here and self._here.key
-                self._here = next((d for d in compared.disagreements if d.key == here), None)
-                self._show(compared)
-            self._catch_up()
-
-        self._runner.start("Comparing", lambda _: Compared.of(comparison), done)
+    def _take(self, _: Comparison, compared: Compared) -> None:
+        here = self._here and self._here.key
+        self._here = next((d for d in compared.disagreements if d.key == here), None)
+        self._show(compared)
 
     def _follow(self, edit: Edit) -> None:
         if not self._compared:

@@ -1,14 +1,14 @@
 """The P2P labels' distances and uncertainties, kept up to date in the background while needed."""
 
 from collections.abc import Callable
-from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
 from annotation.live.distances import NO_DISTANCES, Distances, all_distances
 from annotation.model.contents import Contents
+from core.signals.sensor import Sensor
 from gui.state.document import Document
-from gui.widgets.jobs import Runner
+from gui.widgets.jobs import LatestJob
 
 
 class LiveDistances(QObject):
@@ -21,23 +21,24 @@ class LiveDistances(QObject):
         self._document, self.latest = document, NO_DISTANCES
         self._measured: Contents | None = None
         self.is_wanted: list[Callable[[], bool]] = []  # one for each user of the numbers
-        self._runner = Runner(self)
+        self._job = LatestJob(
+            self,
+            "Measuring",
+            lambda asked, job: all_distances(*asked, job),
+            self._take,
+            shows_outdated=True,
+        )
         document.analysis.evaluated.connect(self.catch_up)
-        document.closing.connect(self._runner.close)
+        document.closing.connect(self._job.close)
 
     @property
     def is_current(self) -> bool:
         return self._measured is self._document.contents
 
     def catch_up(self) -> None:
-        analysis, contents = self._document.analysis, self._document.contents
-        if self.is_current or self._runner.is_busy or not analysis.is_current:
-            return
-        if any(is_wanted() for is_wanted in self.is_wanted):
-            work = partial(all_distances, contents, analysis.sensors)
-            self._runner.start("Measuring", work, partial(self._take, contents))
+        if self._document.analysis.is_current and any(wanted() for wanted in self.is_wanted):
+            self._job.ask((self._document.contents, self._document.analysis.sensors))
 
-    def _take(self, contents: Contents, distances: Distances) -> None:
-        self._measured, self.latest = contents, distances
+    def _take(self, question: tuple[Contents, dict[str, Sensor]], distances: Distances) -> None:
+        self._measured, self.latest = question[0], distances
         self.changed.emit()
-        self.catch_up()

@@ -23,7 +23,7 @@ from gui.widgets.basic import (
     scrolling,
     tooltip,
 )
-from gui.widgets.jobs import Runner
+from gui.widgets.jobs import LatestJob
 
 MOST_PX = 210
 NOTE_TIP = "It asks for nothing more here, and stays in every export and report."
@@ -83,7 +83,6 @@ class ToCheckList(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self.is_editable = document, document.is_editable
-        self._checked: Contents | None = None
         self.entries: list[Entry] = []
         self.opened: set[str] = set()  # the keys of the entries whose text is on show
         self.heading = button("", self._toggle, "fold")
@@ -95,12 +94,11 @@ class ToCheckList(QWidget):
         )
         self.setLayout(column(self._card, margins=(0, 4, 0, 4)))
         self.hide()
-        self._runner = Runner(self)
-        self._runner.cancelled.connect(self._update)
-        self._runner.failed.connect(self._fail)
-        document.changed.connect(self._runner.cancel)
+        self._job = LatestJob(self, "Checking", partial(to_check, document.review), self._take)
+        self._job.failed.connect(self._fail)
+        document.changed.connect(lambda: self._job.ask(None))
         document.analysis.evaluated.connect(self._update)
-        document.closing.connect(self._runner.close)
+        document.closing.connect(self._job.close)
 
     @property
     def waiting(self) -> list[Doubt]:
@@ -118,17 +116,10 @@ class ToCheckList(QWidget):
         self.fit()
 
     def _update(self) -> None:
-        document, contents = self._document, self._document.contents
-        if (
-            document.analysis.is_current
-            and contents is not self._checked
-            and not self._runner.is_busy
-        ):
-            work = partial(to_check, document.review, contents)
-            self._runner.start("Checking", work, partial(self._take, contents))
+        if self._document.analysis.is_current:
+            self._job.ask(self._document.contents)
 
-    def _take(self, contents: Contents, doubts: list[Doubt]) -> None:
-        self._checked = contents
+    def _take(self, _: Contents, doubts: list[Doubt]) -> None:
         doubts = sorted(doubts, key=lambda doubt: doubt.is_noted)
         if doubts != [entry.doubt for entry in self.entries]:
             emptied(self._list)
@@ -138,9 +129,9 @@ class ToCheckList(QWidget):
             self._show_heading()
             self.setVisible(bool(doubts))
             self.fit()
-        self._update()
 
     def _fail(self, error: Exception) -> None:
+        self._job.ask(None)  # so that it is tried again with the next metrics
         self._document.refused.emit(f"To check could not be brought up to date. {error}")
 
     def _toggle(self) -> None:
