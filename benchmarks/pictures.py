@@ -30,7 +30,7 @@ def take_body(user, scratch):
     user.look_at(0, sitting.end_us / 1e6 + 5)
     user.focus.move_cursor((reach.start_us + reach.end_us) / 2)
     user.settle()
-    user.window.pose()
+    user.window.prepare_for_picture()
     save(user.window, "body")
 
 

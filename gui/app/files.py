@@ -44,10 +44,7 @@ class Files(QObject):
         self.open_paths(choosers.sources(self._parent, self._last_folder))
 
     def open_paths(self, paths: list[Path]) -> None:
-        """A Review opens, as does the only one in a folder; a folder of Reviews opens as a Study.
-
-        Anything else is imported.
-        """
+        """Open a Review, a folder's only Review, or a Study. Anything else is imported."""
         reviews = [path for path in paths if path.suffix.lower() == ".reachmark"]
         if reviews:
             self.open_review(reviews[0])
@@ -97,7 +94,7 @@ class Files(QObject):
     def offer_remedy(
         self, error: "DamagedReview", release: Callable[[], None] = lambda: None
     ) -> None:
-        """`release` closes the Review, where it is open."""
+        """Offer to restore a damaged Review from a backup. `release` closes it, if it is open."""
         from annotation.storage import restoring
 
         path, front, title = error.path, self.front(), "This Review is damaged"

@@ -47,7 +47,7 @@ def screenshot(
     # Windows and macOS always have a display, and their offscreen platform has no fonts.
     if sys.platform not in ("win32", "darwin"):
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-        os.environ["QT_LOGGING_RULES"] = "default.warning=false"  # of what offscreen cannot do
+        os.environ["QT_LOGGING_RULES"] = "default.warning=false"  # about what offscreen lacks
     system.require_libraries()
     from gui.app.screenshot import save_screenshot
 

@@ -15,7 +15,7 @@ def for_import() -> None:
 
 def for_review() -> None:
     import_module("gui.app.workspace")
-    if "numba" in sys.modules:  # after an import; then they load at once, and jobs may follow
+    if "numba" in sys.modules:  # as after making a Review; the kernels then load at once
         import_module("gui.timeline.raster").load_kernels()
 
 

@@ -18,7 +18,7 @@ SIZE = (1600, 900)
 
 
 def save_screenshot(path: Path, out: Path, from_s: float | None, to_s: float | None) -> None:
-    """The same whatever the user's own layout, and without a change to the Review."""
+    """Save a picture of a Review in the default layout, without changing the Review."""
     if out.suffix.lower() not in (".png", ".jpg", ".jpeg"):
         raise ReachmarkError(f"`{out}` does not name a picture. End it in `.png` or `.jpg`.")
     review = LiveReview(path, read_only=True)
@@ -33,7 +33,7 @@ def save_screenshot(path: Path, out: Path, from_s: float | None, to_s: float | N
         window.resize(*SIZE)
         window.show()
         window.show_review(review)
-        window.pose()
+        window.prepare_for_picture()
         if (from_s, to_s) != (None, None):
             window.work.focus.select([])
             window.work.focus.show(start_us, end_us)

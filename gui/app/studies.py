@@ -63,7 +63,7 @@ class Studies:
         self._files.choose_files()
 
     def come_back(self) -> None:
-        """To the Study that is open, or else to one that the user chooses."""
+        """Go to the Study that is open, or else ask the user to choose one."""
         bring_forward(self.window) if self.window else self.choose()
 
     def release(self, files: Sequence[Path]) -> None:

@@ -42,14 +42,14 @@ def has_display() -> bool:
 
 
 def forget_opencv_qt() -> None:
-    """The plain OpenCV wheel points Qt at its own plugins, which are of another Qt."""
+    """Undo the plain OpenCV wheel's pointing Qt at its own plugins, which are of another Qt."""
     for name in ("QT_QPA_PLATFORM_PLUGIN_PATH", "QT_QPA_FONTDIR"):
         if "cv2" in Path(os.environ.get(name, "")).parts:
             del os.environ[name]
 
 
 def require_libraries() -> None:
-    """Qt would abort the process with a riddle; this names the libraries and how to get them."""
+    """Raise an error that names Qt's missing system libraries, before Qt would abort."""
     if sys.platform == "linux" and (missing := missing_libraries(_qt_files())):
         raise ReachmarkError(
             f"Qt needs system libraries that are missing here: {', '.join(missing)}. Install "

@@ -32,7 +32,7 @@ class Window(QMainWindow):
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
         self._preferences = preferences
-        self._is_posing = False
+        self._is_for_picture = False
         self.workspace: Workspace | None = None
         self.files = Files(self, preferences)
         self.studies = Studies(self, self.files, preferences, self._open_path)
@@ -54,7 +54,7 @@ class Window(QMainWindow):
 
     @property
     def work(self) -> "Workspace":
-        """For the actions that are on offer only while a Review is open."""
+        """The open Review's page. Only for use while one is open."""
         assert self.workspace is not None
         return self.workspace
 
@@ -108,16 +108,16 @@ class Window(QMainWindow):
             self._follow()
 
     def leave_review(self) -> None:
-        """For the Study, where one is open, or else for the start page."""
+        """Close the Review, and go to the Study if one is open, or else to the start page."""
         if self.studies.window:
             self.close()
             self.studies.come_back()
         else:
             self.close_review()
 
-    def pose(self) -> None:
-        """For a picture: as it looks to someone who may edit, with no message."""
-        self._is_posing = True
+    def prepare_for_picture(self) -> None:
+        """Look as the window does to someone who may edit, with no message in the status bar."""
+        self._is_for_picture = True
         self.status.say("")
         self._follow()
 
@@ -139,7 +139,7 @@ class Window(QMainWindow):
         messages.show_about(self)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """In a narrow window the caption gives way to the menus."""
+        """Shrink the caption in a narrow window, so that the menus fit."""
         if not self.menuBar().isNativeMenuBar():
             self._caption.setFixedWidth(min(max(self.width() - MENUS_PX, 0), CAPTION_PX))
             self._caption.setIndent(0)  # which makes the label forget its old size hint
@@ -170,7 +170,7 @@ class Window(QMainWindow):
 
     def _follow(self) -> None:
         document = self.workspace.document if self.workspace else None
-        is_editable = self._is_posing or bool(document and document.is_editable)
+        is_editable = self._is_for_picture or bool(document and document.is_editable)
         has_body = bool(self.workspace and self.workspace.body.is_on_offer)
         met: dict[Needs, bool] = {
             "nothing": True,

@@ -48,8 +48,8 @@ if TYPE_CHECKING:
 
 SIDE_PX = 372
 VIDEO_SHARE = 0.29
-LARGEST_TOP_SHARE = 0.55  # of what stands in for the video
-PRELOAD_MS = 1000  # the longest that `preload` gives way to the first metrics
+LARGEST_TOP_SHARE = 0.55  # of the height, for a view in the video's place
+PRELOAD_MS = 1000  # how long preloading waits for the first metrics, at most
 # The actions that a right click offers on a label, and elsewhere. An empty name is a separator.
 ON_LABEL = ("accept", "reject", "", "edit", "split", "merge", "delete", "", "loop")
 ON_TIME = ("fault", "checked", "select_all", "", "loop", "zoom_selection", "show_all")
@@ -76,7 +76,7 @@ class Workspace(QWidget):
         self._preferences, self._actions = preferences, actions
         document = self.document = Document(review, self)
         focus = self.focus = Focus(document)
-        # From the outside in: Qt styles a widget's children anew each time that it changes parent.
+        # Parents come first: Qt styles a widget's children anew each time that it changes parent.
         self._across = _splitter(Qt.Orientation.Horizontal, self)
         self._upright = _splitter(Qt.Orientation.Vertical, self._across)
         self.playback = Playback(focus)
@@ -121,7 +121,7 @@ class Workspace(QWidget):
         self.setLayout(column(self._across))
 
         document.changed.connect(lambda: self.rows.follow(document.contents))
-        # Not only on closing: after a crash, the review resumes at the last decision too.
+        # The user's place is saved after each edit too, so that it survives a crash.
         self._bookmarking = QTimer(self, singleShot=True, interval=1000)
         self._bookmarking.timeout.connect(self.navigation.keep_place)
         document.changed.connect(lambda: self._bookmarking.start())
@@ -158,7 +158,7 @@ class Workspace(QWidget):
         return is_idle and self.document.analysis.is_settled and self.video_grid.is_settled
 
     def begin(self) -> None:
-        """Once the page has its size."""
+        """Restore the layout and the user's place. Call it once the page has its size."""
         side_px = self._preferences.get("side_px", SIDE_PX)
         self._across.setSizes([self.width() - side_px, side_px])
         video_px = round(self.height() * self._preferences.get("video_share", VIDEO_SHARE))
@@ -180,7 +180,7 @@ class Workspace(QWidget):
         self.document.close()
 
     def _put_on_top(self, view: QWidget | None) -> None:
-        """In the video's place. None brings the video back."""
+        """Show `view` in the video's place. None brings the video back."""
         if view is None:
             self._upright.insertWidget(0, self.video_grid)
             self.video_grid.follow()

@@ -8,16 +8,16 @@ from PySide6.QtGui import QCloseEvent, QFocusEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from annotation.edits import editing, recording_edits
+from annotation.edits.draft import Draft
 from annotation.live.body import step_quality
 from annotation.model.contents import Contents, Edit
-from annotation.model.labels import ACCEPTED, PROPOSED
+from annotation.model.labels import ACCEPTED, PROPOSED, Label
 from core.base.placements import SIDES, spoken
 from core.base.rules import written
 from core.body.interface import NEUTRAL, STEPS, TITLES
 from core.body.quality import CalibrationQuality
 from core.settings import threshold
 from core.signals.sensor import Sensor
-from gui.body.steps import INSTRUCTIONS, MISSING, TRACK, labels_of, mark_step, state_of
 from gui.state.body_availability import FROM_FILE, BodyAvailability
 from gui.state.document import Document
 from gui.state.focus import Focus
@@ -39,8 +39,43 @@ from gui.widgets.basic import (
 from gui.widgets.jobs import LatestJob
 
 ROW_PX = 24
+MISSING = "missing"  # the state of a step that has no label
 _MARKS = {MISSING: "–", PROPOSED: "○", ACCEPTED: "●"}
 _HEIGHT = ("body", "height_m")
+TRACK = "calibration"
+# An instruction for each step of Bhagubai et al. 2020, Table 1.
+INSTRUCTIONS = {
+    "hand_flat": "Hold the hand and fingers flat on a table.",
+    "hand_sideways": "Hold the hand on its edge, elbow at 90°.",
+    "thumb_flat": "Hold the thumb flat on a table, nail up.",
+    "thumb_sideways": "Hold the thumb on its side, palm down.",
+    "palm_down": "Hold the forearm level, palm down.",
+    "pronation": "Turn the forearm from palm up to palm down.",
+    "shoulder_adducted": "Hold the upper arm at the side, elbow bent.",
+    "shoulder_abducted": "Hold the upper arm out at 90°, elbow bent.",
+    NEUTRAL: "Stand straight and still, arms along the body.",
+    "hip_flexion": "Bow from the hips, arms moving with the trunk.",
+}
+
+
+def labels_of(contents: Contents, step: str) -> list[Label]:
+    return [label for label in contents.labels[TRACK].live if label.value == step]
+
+
+def state_of(labels: list[Label]) -> str:
+    if not labels:
+        return MISSING
+    return ACCEPTED if all(label.state == ACCEPTED for label in labels) else PROPOSED
+
+
+def mark_step(contents: Contents, step: str, start_us: int, end_us: int) -> Edit:
+    """Label a step, replacing only its labels that overlap: each arm may have its own."""
+    draft = Draft(contents)
+    old = [x for x in labels_of(contents, step) if x.start_us < end_us and x.end_us > start_us]
+    new = Label(TRACK, start_us, end_us, step, rater=contents.recording.rater)
+    draft.remove(old)
+    draft.place([draft.instead_of(new, old)])
+    return draft.edit(f"Marked the calibration step “{TITLES[step]}”")
 
 
 class CalibrationPanel(QWidget):
@@ -64,13 +99,13 @@ class CalibrationPanel(QWidget):
         self.height_field.setFixedWidth(64)
         self.height_field.setEnabled(document.is_editable)
         self.height_field.setAccessibleName("Body height in metres")
-        self.given = label("Working them out…", wrap=True)
+        self.available = label("Working them out…", wrap=True)
         self.lacking = label(role="muted", wrap=True)
         step = column(self.instruction, self.quality, self.mark_button, margins=(16, 4, 16, 8))
         results = column(
             row(label("Body height"), STRETCH, self.height_field, label("m", "muted")),
             label("Results", "heading"),
-            self.given,
+            self.available,
             self.lacking,
             margins=(16, 10, 16, 8),
         )
@@ -110,7 +145,7 @@ class CalibrationPanel(QWidget):
         return self.steps[self.list.currentRow()]
 
     def mark(self) -> None:
-        """The selected time becomes the step; with none, the step's proposal is accepted."""
+        """Mark the selected time as the step, or with none selected accept the step's proposal."""
         document, focus = self._document, self._focus
         if self.guide.isHidden():
             document.refused.emit(FROM_FILE)
@@ -153,7 +188,7 @@ class CalibrationPanel(QWidget):
         self._show()
 
     def _go(self) -> None:
-        """Not while time is selected, which is about to become this step."""
+        """Go to the step's label, unless time is selected that is about to become this step."""
         labels = labels_of(self._document.contents, self.step)
         if labels and not self._focus.range and self._focus.only not in labels:
             self._focus.go_to(labels[0])
@@ -177,9 +212,9 @@ class CalibrationPanel(QWidget):
         if not self.height_field.isModified():
             self.height_field.setText(written(contents.settings.value(threshold(*_HEIGHT))))
         if availability := analysis.availability:
-            given, lacking = _results(availability)
+            available, lacking = _results(availability)
             self.guide.setVisible(availability.needs_calibration)
-            self.given.setText(f"{given or 'None yet'}.")
+            self.available.setText(f"{available or 'None yet'}.")
             self.lacking.setText(readable("\n\n".join([*lacking, *availability.notes])))
         self._show_step()
         if analysis.sensors:

@@ -40,7 +40,7 @@ class BodyCommands:
             )
 
     def mark_step(self) -> None:
-        """Only a step that is on show is marked; the first press may just open the tool."""
+        """Mark the step that is on show. If the calibration tool is not, only open it."""
         if isinstance(panel := self._context.side.currentWidget(), CalibrationPanel):
             panel.mark()
         else:

@@ -11,25 +11,25 @@ from core.base.arrays import FloatArray
 from gui.body.skeleton import HEAD_M, Bounds, Joints, Viewpoint, bones_of, has_feet
 from gui.widgets import theme
 
-EYE_RADII = 9  # the onlooker's distance, in radii of the room
+EYE_RADII = 9  # the onlooker's distance, in radii of the bounds
 PALEST = 0.4
 
 
 class Spot(NamedTuple):
     at: QPointF
-    depth_m: float  # towards the onlooker, from the middle of the room
+    depth_m: float  # towards the onlooker, from the middle of the bounds
     px_per_m: float
 
 
-class Lens:
-    """From metres to the pixels of a box, in perspective."""
+class Projection:
+    """Projects metres onto the pixels of a box, in perspective."""
 
-    def __init__(self, box: QRectF, room: Bounds, viewpoint: Viewpoint) -> None:
-        above, tall_m = math.radians(viewpoint.above_deg), float(room.high[2] - room.low[2])
-        high_m = tall_m * math.cos(above) + 2 * room.radius_m * math.sin(above)
-        self._px_per_m = 0.96 * min(box.height() / high_m, box.width() / (2 * room.radius_m))
-        self._centre, self._middle, self._axes = box.center(), room.middle, viewpoint.axes
-        self._eye_m = EYE_RADII * max(room.radius_m, tall_m / 2)
+    def __init__(self, box: QRectF, bounds: Bounds, viewpoint: Viewpoint) -> None:
+        above, tall_m = math.radians(viewpoint.above_deg), float(bounds.high[2] - bounds.low[2])
+        high_m = tall_m * math.cos(above) + 2 * bounds.radius_m * math.sin(above)
+        self._px_per_m = 0.96 * min(box.height() / high_m, box.width() / (2 * bounds.radius_m))
+        self._centre, self._middle, self._axes = box.center(), bounds.middle, viewpoint.axes
+        self._eye_m = EYE_RADII * max(bounds.radius_m, tall_m / 2)
 
     def seen(self, points: FloatArray) -> list[Spot]:
         right, up, depth_m = self._axes @ (points - self._middle).T
@@ -44,37 +44,41 @@ def paint_figure(
     painter: QPainter,
     box: QRectF,
     joints: Joints,
-    room: Bounds,
+    bounds: Bounds,
     viewpoint: Viewpoint,
     affected: str | None,
 ) -> None:
-    colours, lens, bones = theme.current(), Lens(box, room, viewpoint), bones_of(joints)
-    floor_m = 0.0 if has_feet(joints) else float(room.low[2])
-    _paint_floor(painter, lens, room, floor_m)
+    colours, projection, bones = (
+        theme.current(),
+        Projection(box, bounds, viewpoint),
+        bones_of(joints),
+    )
+    floor_m = 0.0 if has_feet(joints) else float(bounds.low[2])
+    _paint_floor(painter, projection, bounds, floor_m)
     points = np.array(list(joints.values()))
-    spots = dict(zip(joints, lens.seen(points), strict=True))
+    spots = dict(zip(joints, projection.seen(points), strict=True))
     points[:, 2] = floor_m
-    shadows = dict(zip(joints, lens.seen(points), strict=True))
+    shadows = dict(zip(joints, projection.seen(points), strict=True))
     shadow = _mixed(colours.raised, colours.faint, 0.3)
     for bone in bones:
         _stroke(painter, shadows[bone.start], shadows[bone.end], bone.width_m, shadow)
     parts = [(spots[bone.start], spots[bone.end], bone.width_m, bone.side) for bone in bones]
     if "head" in spots:
         parts.append((spots["head"], spots["head"], 2 * HEAD_M, None))
-    radius_m = room.radius_m
+    radius_m = bounds.radius_m
     for start, end, width_m, side in sorted(parts, key=lambda p: p[0].depth_m + p[1].depth_m):
         shade = theme.side_colour(side, affected, solid=True)
         far = min(max(0.3 - (start.depth_m + end.depth_m) / 2 / radius_m, 0), 1)
         _stroke(painter, start, end, width_m, _mixed(shade, colours.panel, PALEST * far))
 
 
-def _paint_floor(painter: QPainter, lens: Lens, room: Bounds, floor_m: float) -> None:
+def _paint_floor(painter: QPainter, projection: Projection, bounds: Bounds, floor_m: float) -> None:
     """A disc, with an arrowhead that points forwards."""
-    middle, radius_m = np.array([*room.middle[:2], floor_m]), room.radius_m
+    middle, radius_m = np.array([*bounds.middle[:2], floor_m]), bounds.radius_m
 
     def polygon(points: list[tuple[float, float]], shade: str) -> None:
         painter.setBrush(QColor(shade))
-        corners = lens.seen(middle + radius_m * np.array([(x, y, 0) for x, y in points]))
+        corners = projection.seen(middle + radius_m * np.array([(x, y, 0) for x, y in points]))
         painter.drawPolygon(QPolygonF([corner.at for corner in corners]))
 
     painter.setPen(Qt.PenStyle.NoPen)
@@ -90,7 +94,7 @@ def _stroke(painter: QPainter, start: Spot, end: Spot, width_m: float, shade: QC
 
 
 def _mixed(shade: str, other: str, share: float) -> QColor:
-    """Opaque, so that overlapping bones leave no darker knots."""
+    """Blend two colours into an opaque one, so that overlapping bones leave no dark spots."""
     a, b = QColor(shade), QColor(other)
     pairs = (a.red(), b.red()), (a.green(), b.green()), (a.blue(), b.blue())
     red, green, blue = (round(x + (y - x) * share) for x, y in pairs)

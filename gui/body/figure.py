@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from core.base.units import SECOND_US
 from core.body.interface import Body
 from gui.body.drawing import paint_figure
-from gui.body.skeleton import Bounds, Joints, Viewpoint, grounded, has_limbs, room_for
+from gui.body.skeleton import Bounds, Joints, Viewpoint, bounds_of, grounded, has_limbs
 from gui.state.body_availability import BodyAvailability
 from gui.state.document import Document
 from gui.state.focus import Focus
@@ -35,7 +35,7 @@ class Figure(QWidget):
         super().__init__(parent)
         self._document, self._focus = document, focus
         self.pose, self.viewpoint = Pose(), self._usual_viewpoint()
-        self._room: Bounds | None = None
+        self._bounds: Bounds | None = None
         self._held_at: QPointF | None = None
         # A pose may have to wait for a block of the model, and the window must not.
         self._job = LatestJob(
@@ -61,7 +61,7 @@ class Figure(QWidget):
 
     def reset(self) -> None:
         self.viewpoint = self._usual_viewpoint()
-        self._room = room_for(self.pose.joints) if self.pose.joints else None
+        self._bounds = bounds_of(self.pose.joints) if self.pose.joints else None
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -77,9 +77,9 @@ class Figure(QWidget):
             painter.setBrush(theme.colour(colours.panel))
             painter.drawRoundedRect(box, 6, 6)
             top = QRectF(inner.left(), inner.top(), inner.width(), 16)
-            if joints and self._room:
+            if joints and self._bounds:
                 affected = self._document.contents.recording.affected
-                paint_figure(painter, inner, joints, self._room, self.viewpoint, affected)
+                paint_figure(painter, inner, joints, self._bounds, self.viewpoint, affected)
                 draw_text(painter, top, self.viewpoint.caption, colours.muted, RIGHT, 11)
                 bottom = top.translated(0, inner.height() - 16)
                 if remark:
@@ -108,15 +108,15 @@ class Figure(QWidget):
         self.reset()
 
     def _usual_viewpoint(self) -> Viewpoint:
-        """With the affected arm in front."""
+        """The viewpoint from which the affected arm is in front."""
         is_right = self._document.contents.recording.affected == "right"
         return Viewpoint(-Viewpoint.around_deg) if is_right else Viewpoint()
 
     def _take(self, _: tuple[BodyAvailability, int], pose: Pose) -> None:
         if pose.body is not self.pose.body:
-            self._room = None
+            self._bounds = None
         if pose.joints:
-            self._room = room_for(pose.joints, self._room)
+            self._bounds = bounds_of(pose.joints, self._bounds)
         if pose.remark != self.pose.remark:
             self.setToolTip(tooltip(pose.remark, _HINT))
         self.pose = pose

@@ -1,4 +1,4 @@
-"""The stick figure's geometry: its bones, the room that it needs, and how it is looked at."""
+"""The stick figure's geometry: its bones, the space that it needs, and how it is looked at."""
 
 import math
 from collections.abc import Mapping
@@ -60,7 +60,7 @@ def has_limbs(joints: Joints) -> bool:
 
 
 def grounded(joints: Joints) -> dict[str, FloatArray]:
-    """The points that are known. With legs, the lower foot stands on a floor at height zero."""
+    """The joints that are known, shifted so that the lower foot, if any, is at height zero."""
     known = {name: np.asarray(p, float) for name, p in joints.items() if np.isfinite(p).all()}
     if not has_feet(known):
         return {name: point for name, point in known.items() if name not in _hips_alone(known)}
@@ -83,8 +83,8 @@ class Bounds(NamedTuple):
         return float(np.linalg.norm((self.high - self.low)[:2])) / 2
 
 
-def room_for(joints: Joints, before: Bounds | None = None) -> Bounds:
-    """Of `grounded` joints. With legs there is room to stand up, so that sitting looks lower."""
+def bounds_of(joints: Joints, before: Bounds | None = None) -> Bounds:
+    """Bounds around `grounded` joints. With legs they fit standing, so sitting looks lower."""
     points = [point + pad for point in joints.values() for pad in (-SOLE_M, SOLE_M)]
     if "head" in joints:
         points.append(joints["head"] + [0, 0, HEAD_M])

@@ -18,7 +18,7 @@ from annotation.model.tracks import faulted_placement
 from annotation.results.days import DAY_US, HOUR_US
 from core.base.arrays import FloatArray
 from core.base.placements import spoken
-from gui.days.layout import AXIS_PX, LEAST_ROW_PX, DaysLayout, arm_heights, paint_sheet, short_title
+from gui.days.layout import AXIS_PX, LEAST_ROW_PX, DaysLayout, arm_heights, paint_days, short_title
 from gui.state.document import Document
 from gui.state.focus import Focus
 from gui.timeline.scene import Canvas
@@ -33,8 +33,8 @@ _KEYS = (*_ALONG, *_ACROSS, _Key.Key_Return, _Key.Key_Enter)
 
 
 class DayChart(QWidget):
-    arrived = Signal()  # the keys can go back to the timeline
-    keys_changed = Signal()  # it got the keys, or lost them
+    arrived = Signal()  # the focus can go back to the timeline
+    focus_changed = Signal()  # it got the focus, or lost it
 
     def __init__(self, document: Document, focus: Focus) -> None:
         super().__init__()
@@ -55,17 +55,17 @@ class DayChart(QWidget):
         self._refresh()
 
     @property
-    def sheet(self) -> DaysLayout:
+    def calendar(self) -> DaysLayout:
         state = (self._document.contents.recording, self.width(), self.height())
         if self._laid is None or self._laid[0] != state:
             self._laid = state, DaysLayout(*state)
         return self._laid[1]
 
     def point(self, time_us: int) -> QPointF:
-        return self.sheet.box(self.sheet.number_at(time_us), time_us, time_us).center()
+        return self.calendar.box(self.calendar.number_at(time_us), time_us, time_us).center()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        sheet, focus, text = self.sheet, self._focus, theme.current().text
+        calendar, focus, text = self.calendar, self._focus, theme.current().text
         image = self._canvas().image
         with QPainter(self) as painter:
             painter.drawImage(0, 0, image)
@@ -73,12 +73,15 @@ class DayChart(QWidget):
             painter.setPen(QPen(theme.colour(text, 0.7), 1))
             painter.setBrush(theme.colour(text, 0.07))
             if focus.span_us < focus.duration_us:
-                first, last = sheet.number_at(focus.start_us), sheet.number_at(focus.end_us - 1)
+                first, last = (
+                    calendar.number_at(focus.start_us),
+                    calendar.number_at(focus.end_us - 1),
+                )
                 for number in range(first, last + 1):
-                    box = sheet.box(number, focus.start_us, focus.end_us)
+                    box = calendar.box(number, focus.start_us, focus.end_us)
                     spare = max(7 - box.width(), 0) / 2
                     painter.drawRoundedRect(box.adjusted(-spare, 0, spare, 0), 3, 3)
-            at = sheet.box(sheet.number_at(focus.cursor_us), focus.cursor_us, focus.cursor_us)
+            at = calendar.box(calendar.number_at(focus.cursor_us), focus.cursor_us, focus.cursor_us)
             painter.setPen(QPen(theme.colour(text), 1.5))
             painter.drawLine(QLineF(at.topLeft(), at.bottomLeft()))
             # The hours stay in sight when many days are scrolled.
@@ -93,17 +96,17 @@ class DayChart(QWidget):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if event.buttons() & Qt.MouseButton.LeftButton:
-            self._go(self.sheet.time_us(event.position().x(), event.position().y()))
+            self._go(self.calendar.time_us(event.position().x(), event.position().y()))
             self.arrived.emit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        sheet, key, now_us = self.sheet, event.key(), self._focus.cursor_us
+        calendar, key, now_us = self.calendar, event.key(), self._focus.cursor_us
         if key in _ALONG:
             steps = 4 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
-            step_us = min(sheet.span_us, DAY_US) // STEPS_IN_A_ROW
+            step_us = min(calendar.span_us, DAY_US) // STEPS_IN_A_ROW
             self._go(now_us + _ALONG[key] * steps * step_us)
         elif key in _ACROSS:
-            if 0 <= sheet.number_at(now_us) + _ACROSS[key] < len(sheet.days):
+            if 0 <= calendar.number_at(now_us) + _ACROSS[key] < len(calendar.days):
                 self._go(self._days_later(now_us, _ACROSS[key]))
         elif key in _KEYS:
             self.arrived.emit()
@@ -120,16 +123,15 @@ class DayChart(QWidget):
             QToolTip.showText(event.globalPos(), tooltip(*self.notes(event.x(), event.y())), self)
             return True
         elif event.type() in (QEvent.Type.FocusIn, QEvent.Type.FocusOut):
-            self.keys_changed.emit()
+            self.focus_changed.emit()
         return super().event(event)
 
     def notes(self, x: float, y: float) -> list[str]:
-        """The time there, and the labels within a pixel or two."""
-        sheet = self.sheet
-        time_us, near_us = sheet.time_us(x, y), 2 * sheet.span_us // sheet.width
-        notes = [
-            f"{short_title(sheet.days[sheet.number_at(time_us)])}, {sheet.clock.text(time_us, 0)}"
-        ]
+        """The lines of a tooltip: the time at a point, and the labels within a pixel or two."""
+        calendar = self.calendar
+        time_us, near_us = calendar.time_us(x, y), 2 * calendar.span_us // calendar.width
+        day = calendar.days[calendar.number_at(time_us)]
+        notes = [f"{short_title(day)}, {calendar.clock.text(time_us, 0)}"]
         for track, lane in self._document.contents.labels.lanes.items():
             placement = faulted_placement(track)
             if placement or track in ("sleep", "walking"):
@@ -139,31 +141,31 @@ class DayChart(QWidget):
         return list(dict.fromkeys(notes))
 
     def _days_later(self, time_us: int, count: int) -> int:
-        """At the same time of day."""
-        clock = self.sheet.clock
+        """The same time of day, `count` days later."""
+        clock = self.calendar.clock
         if (moment := clock.local(time_us)) is None:
             return time_us + count * DAY_US
         return clock.at(moment.date() + timedelta(days=count), moment.time())
 
     def _go(self, time_us: int) -> None:
-        """The zoom is kept, unless it is too wide for going there to show anything new."""
+        """Move the cursor and the view there, zooming in if the view is very wide."""
         focus, span_us = self._focus, self._focus.span_us
-        if span_us > min(self.sheet.span_us, focus.duration_us) / 2:
+        if span_us > min(self.calendar.span_us, focus.duration_us) / 2:
             span_us = min(HOUR_US, focus.duration_us // 8)
         focus.move_cursor(time_us)
         focus.show(focus.cursor_us - span_us / 2, focus.cursor_us + span_us / 2)
 
     def _refresh(self) -> None:
-        self.setMinimumHeight(AXIS_PX + 4 + LEAST_ROW_PX * len(self.sheet.days))
+        self.setMinimumHeight(AXIS_PX + 4 + LEAST_ROW_PX * len(self.calendar.days))
         self.update()
 
     def _canvas(self) -> Canvas:
-        """Painted again only when something in it has changed, which a movement's edit has not."""
-        sheet, contents, ratio = self.sheet, self._document.contents, self.devicePixelRatioF()
+        """The chart's picture. It is repainted only when what it shows has changed."""
+        calendar, contents, ratio = self.calendar, self._document.contents, self.devicePixelRatioF()
         sensors = self._document.analysis.sensors
-        signals = (sheet, ratio, [sensor.grid for sensor in sensors.values()])
+        signals = (calendar, ratio, [sensor.grid for sensor in sensors.values()])
         if self._heights[0] != signals:
-            self._heights = signals, arm_heights(sheet, sensors, ratio)
+            self._heights = signals, arm_heights(calendar, sensors, ratio)
         lanes = {
             track: lane
             for track, lane in contents.labels.lanes.items()
@@ -174,6 +176,6 @@ class DayChart(QWidget):
             canvas = Canvas(self.width(), self.height(), ratio)
             canvas.image.fill(theme.colour(theme.current().canvas))
             with QPainter(canvas.image) as painter:
-                paint_sheet(painter, sheet, contents, self._heights[1])
+                paint_days(painter, calendar, contents, self._heights[1])
             self._painted = state, canvas
         return self._painted[1]

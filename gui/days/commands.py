@@ -9,7 +9,7 @@ from gui.days.view import DaysView
 
 
 class DayCommands:
-    """The view exists only while it is shown, so it costs nothing otherwise."""
+    """Opens and closes the view, which exists only while shown and so costs nothing otherwise."""
 
     def __init__(
         self,

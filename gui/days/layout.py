@@ -28,7 +28,7 @@ _FULL_MPS2 = 0.5  # at least this fills a row, so that a still Recording looks s
 
 
 class DaysLayout:
-    """An hour is equally wide everywhere, so a day of 25 hours has a longer row."""
+    """Maps time to a row per day. Hours are equally wide, so a day of 25 has a longer row."""
 
     def __init__(self, recording: Recording, width: int, height: int) -> None:
         self.clock, self.duration_us = recording.clock, recording.duration_us
@@ -72,21 +72,21 @@ class DaysLayout:
             if int(hour.hour[:2]) % step == 0 and "again" not in hour.hour
         ]
 
-    def is_odd(self, day: Period) -> bool:
-        """Whether the clocks change on it."""
+    def changes_clocks(self, day: Period) -> bool:
+        """Whether the clocks change on that day."""
         return not self.is_cropped and day.end_us - day.start_us != DAY_US
 
 
 def arm_heights(
-    sheet: DaysLayout, sensors: Mapping[str, Sensor], ratio: float
+    calendar: DaysLayout, sensors: Mapping[str, Sensor], ratio: float
 ) -> dict[str, list[FloatArray]]:
-    """By side and day: from 0 to 1 for each column of device pixels, on one scale for both arms."""
-    step_us = sheet.span_us / (sheet.width * ratio)
+    """Each arm's activity by day and pixel column, from 0 to 1 on one scale for both arms."""
+    step_us = calendar.span_us / (calendar.width * ratio)
     edges = [
         np.linspace(start, end, max(round((end - start) / step_us), 1) + 1)[:-1]
-        for _, _, start, end in sheet.days
+        for _, _, start, end in calendar.days
     ]
-    joined = np.concatenate([*edges, [sheet.days[-1].end_us]]).astype(np.int64)
+    joined = np.concatenate([*edges, [calendar.days[-1].end_us]]).astype(np.int64)
     arms = {
         name.partition("_")[0]: activity_mps2(sensor.grid, joined)
         for name, sensor in sensors.items()
@@ -97,9 +97,9 @@ def arm_heights(
     return {side: np.split(np.minimum(arm / full, 1) ** 0.85, cuts) for side, arm in arms.items()}
 
 
-def paint_sheet(
+def paint_days(
     painter: QPainter,
-    sheet: DaysLayout,
+    calendar: DaysLayout,
     contents: Contents,
     heights: Mapping[str, list[FloatArray]],
 ) -> None:
@@ -117,17 +117,17 @@ def paint_sheet(
             proposed |= lane.live.time - lane.accepted.time
             accepted |= lane.accepted.time
         labelled[kind] = proposed, accepted
-    usual = next((n for n, day in enumerate(sheet.days) if not sheet.is_odd(day)), 0)
-    _paint_marks(painter, sheet, usual, 0)
-    for number, day in enumerate(sheet.days):
-        whole = sheet.box(number, day.start_us, day.end_us)
-        recorded = sheet.box(number, 0, sheet.duration_us)
+    usual = next((n for n, day in enumerate(calendar.days) if not calendar.changes_clocks(day)), 0)
+    _paint_marks(painter, calendar, usual, 0)
+    for number, day in enumerate(calendar.days):
+        whole = calendar.box(number, day.start_us, day.end_us)
+        recorded = calendar.box(number, 0, calendar.duration_us)
         painter.fillRect(whole, theme.colour(colours.panel, 0.35))
         painter.fillRect(recorded, theme.colour(colours.panel))
-        for time_us, _ in sheet.marks(day):
-            line = sheet.box(number, time_us, time_us).adjusted(0, 0, 1, 0)
+        for time_us, _ in calendar.marks(day):
+            line = calendar.box(number, time_us, time_us).adjusted(0, 0, 1, 0)
             painter.fillRect(line, theme.colour(colours.line, 0.6))
-        _paint_title(painter, sheet, day, whole)
+        _paint_title(painter, calendar, day, whole)
         strip_px = min(max(round(whole.height() / 8), 4), 10)
         arms = whole.adjusted(0, 1, 0, -2 * strip_px - 2)
         for side, upwards in zip(shown_sides(affected), (True, False), strict=True):
@@ -139,30 +139,30 @@ def paint_sheet(
         for kind, both in labelled.items():
             top = whole.bottom() - (strip_px if kind == "fault" else 2 * strip_px + 1)
             for time, solid in zip(both, (False, True), strict=True):
-                for box in _boxes(sheet, number, time):
+                for box in _boxes(calendar, number, time):
                     strip = QRectF(box.left(), top, max(box.width(), 1.5), strip_px)
                     paint_label(painter, strip, theme.track_colour(kind, affected), solid)
-        if sheet.is_odd(day) and number != usual and sheet.row_px > 40:
-            _paint_marks(painter, sheet, number, whole.top())
+        if calendar.changes_clocks(day) and number != usual and calendar.row_px > 40:
+            _paint_marks(painter, calendar, number, whole.top())
 
 
-def _boxes(sheet: DaysLayout, number: int, time: Intervals) -> list[QRectF]:
-    """Stretches less than a pixel apart are one, so the cost is bounded by the width."""
-    part = time.clipped(*sheet.days[number][2:]).bridged(sheet.span_us // sheet.width)
-    return [sheet.box(number, start_us, end_us) for start_us, end_us in part]
+def _boxes(calendar: DaysLayout, number: int, time: Intervals) -> list[QRectF]:
+    """The rectangles of some time in a day's row, joined where less than a pixel apart."""
+    part = time.clipped(*calendar.days[number][2:]).bridged(calendar.span_us // calendar.width)
+    return [calendar.box(number, start_us, end_us) for start_us, end_us in part]
 
 
-def _paint_marks(painter: QPainter, sheet: DaysLayout, number: int, top: float) -> None:
-    for time_us, text in sheet.marks(sheet.days[number]):
-        left = sheet.box(number, time_us, time_us).left() + 2
-        if left < LEFT_PX + sheet.width - 24:
+def _paint_marks(painter: QPainter, calendar: DaysLayout, number: int, top: float) -> None:
+    for time_us, text in calendar.marks(calendar.days[number]):
+        left = calendar.box(number, time_us, time_us).left() + 2
+        if left < LEFT_PX + calendar.width - 24:
             box = QRectF(left, top, 70, AXIS_PX - 2)
             draw_text(painter, box, text, theme.current().muted, size_px=11)
 
 
-def _paint_title(painter: QPainter, sheet: DaysLayout, day: Period, row: QRectF) -> None:
+def _paint_title(painter: QPainter, calendar: DaysLayout, day: Period, row: QRectF) -> None:
     colours, box = theme.current(), QRectF(20, row.top(), LEFT_PX - 22, row.height())
-    if sheet.is_odd(day):
+    if calendar.changes_clocks(day):
         box.translate(0, -6)
         length = f"{(day.end_us - day.start_us) / HOUR_US:g}-hour day"
         draw_text(painter, box.translated(0, 12), length, colours.warning, size_px=10)
@@ -170,7 +170,7 @@ def _paint_title(painter: QPainter, sheet: DaysLayout, day: Period, row: QRectF)
 
 
 def short_title(period: Period) -> str:
-    """Without the year."""
+    """A period's title without the year."""
     return " ".join(period.day.split()[:3])
 
 

@@ -15,13 +15,14 @@ from core.metrics.interface import Metric, Missing, Value
 from gui.days.layout import short_title
 from gui.widgets import theme
 from gui.widgets.basic import LEFT, RIGHT, readable, tooltip
+from gui.widgets.keys import claim_key
 
 WEAR, TIME = "wear", "time"
 _METRICS = {metric.stem: metric for metric, _ in catalogue.headlines()}
 _TIMES = [m for m in catalogue.OF_RECORDING if m.stem in ("awake", "walking", "sleep")]
 _Key = Qt.Key
 _KEYS = (_Key.Key_Up, _Key.Key_Down, _Key.Key_Left, _Key.Key_Right, _Key.Key_Return)
-_KEYS_TOO = (_Key.Key_PageUp, _Key.Key_PageDown, _Key.Key_Home, _Key.Key_End)
+_MORE_KEYS = (_Key.Key_PageUp, _Key.Key_PageDown, _Key.Key_Home, _Key.Key_End)
 
 Cell = str | Missing
 Column = tuple[str, list[Cell]]  # its title, and a cell for each period
@@ -140,13 +141,13 @@ class DayTable(QTableWidget):
             QApplication.clipboard().setText(self.selected_text())
 
     def event(self, event: QEvent) -> bool:
-        """It keeps the keys that work it, ahead of the window's actions."""
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
-            whole = QKeySequence.StandardKey.Copy, QKeySequence.StandardKey.SelectAll
-            if event.key() in (*_KEYS, *_KEYS_TOO) or any(map(event.matches, whole)):
-                event.accept()
-                return True
-        return super().event(event)
+        """Keep the keys that operate the table from the menus' shortcuts."""
+        return claim_key(event, _operates_table) or super().event(event)
+
+
+def _operates_table(key: QKeyEvent) -> bool:
+    whole = QKeySequence.StandardKey.Copy, QKeySequence.StandardKey.SelectAll
+    return key.key() in (*_KEYS, *_MORE_KEYS) or any(map(key.matches, whole))
 
 
 def _plain(text: str) -> str | float:

@@ -33,6 +33,7 @@ from gui.widgets.basic import (
     row,
 )
 from gui.widgets.jobs import LatestJob
+from gui.widgets.keys import claim_key
 
 TABLE_PX, HEAD_PX = 400, 32
 # The table waits for a pause in the edits, so that it never competes with one.
@@ -51,7 +52,7 @@ class Legend(QWidget):
         super().__init__()
         self._document, self._chart = document, chart
         self.setFixedHeight(HEAD_PX)
-        chart.keys_changed.connect(self.update)
+        chart.focus_changed.connect(self.update)
         document.changed.connect(self._refresh)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -69,11 +70,11 @@ class Legend(QWidget):
                 box = QRectF(left + 13, 0, 70, HEAD_PX)
                 draw_text(painter, box, text, colours.muted, size_px=11)
                 left += 24 + painter.fontMetrics().horizontalAdvance(text)
-            if self._chart.hasFocus() and (room := self.width() - left - 12) > 60:
+            if self._chart.hasFocus() and (width := self.width() - left - 12) > 60:
                 keys = (
-                    KEYS if painter.fontMetrics().horizontalAdvance(KEYS) < room else "←→↑↓ Enter"
+                    KEYS if painter.fontMetrics().horizontalAdvance(KEYS) < width else "←→↑↓ Enter"
                 )
-                draw_text(painter, QRectF(left, 0, room, HEAD_PX), keys, colours.muted, RIGHT, 11)
+                draw_text(painter, QRectF(left, 0, width, HEAD_PX), keys, colours.muted, RIGHT, 11)
 
     def _refresh(self) -> None:
         self.update()
@@ -128,7 +129,7 @@ class DaysView(QWidget):
         return self._job.is_settled and not self._pause.isActive()
 
     def sizeHint(self) -> QSize:
-        rows_px = USUAL_ROW_PX * len(self.chart.sheet.days)
+        rows_px = USUAL_ROW_PX * len(self.chart.calendar.days)
         return QSize(2 * TABLE_PX, max(HEAD_PX + AXIS_PX + rows_px, 210))
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -137,21 +138,19 @@ class DaysView(QWidget):
         self._job.close()
 
     def event(self, event: QEvent) -> bool:
-        """A list or a button that has the keys keeps those that work it."""
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
-            control, key = QApplication.focusWidget(), Qt.Key
-            keys = [key.Key_Space, key.Key_Return]
-            keys += [key.Key_Up, key.Key_Down] * isinstance(control, QComboBox)
-            if control not in (self.chart, self.table) and event.key() in keys:
-                event.accept()
-                return True
-        return super().event(event)
+        """Keep the keys that operate a focused list or button from the menus' shortcuts."""
+        return claim_key(event, self._operates_control) or super().event(event)
+
+    def _operates_control(self, event: QKeyEvent) -> bool:
+        control, keys = QApplication.focusWidget(), [Qt.Key.Key_Space, Qt.Key.Key_Return]
+        keys += [Qt.Key.Key_Up, Qt.Key.Key_Down] * isinstance(control, QComboBox)
+        return control not in (self.chart, self.table) and event.key() in keys
 
     def _question(self) -> Question:
-        contents, sheet, by = self._document.contents, self.chart.sheet, self.by.currentData()
-        chosen = periods(sheet.clock, sheet.duration_us, by)
+        contents, calendar, by = self._document.contents, self.chart.calendar, self.by.currentData()
+        chosen = periods(calendar.clock, calendar.duration_us, by)
         if by == "hour":
-            day = sheet.days[sheet.number_at(self._focus.cursor_us)].day
+            day = calendar.days[calendar.number_at(self._focus.cursor_us)].day
             chosen = [period for period in chosen if period.day == day]
         scope = replace(self._document.analysis.scope, start_us=None, end_us=None, wanted=None)
         return Question(contents, scope, chosen)
@@ -161,7 +160,7 @@ class DaysView(QWidget):
         self._pause.start()
 
     def _follow_cursor(self) -> None:
-        day = self.chart.sheet.number_at(self._focus.cursor_us)
+        day = self.chart.calendar.number_at(self._focus.cursor_us)
         if day != self._day:
             self._day = day
             at = self.chart.point(self._focus.cursor_us).toPoint()
@@ -170,7 +169,7 @@ class DaysView(QWidget):
                 self._follow()
 
     def _compute(self) -> None:
-        """The panel's numbers come first; when they are there, this is asked again."""
+        """Bring the table up to date. It waits for the Metrics tab, whose result calls it again."""
         question, analysis = self._question(), self._document.analysis
         if question == self._answered:
             self._show()
@@ -215,6 +214,6 @@ class DaysView(QWidget):
         self._focus.move_cursor(start_us)
 
     def _copy(self) -> None:
-        table = summary_table(self._summaries, self.chart.sheet.clock)
+        table = summary_table(self._summaries, self.chart.calendar.clock)
         QApplication.clipboard().setText("".join(as_tsv(table)))
         self._document.said.emit("Copied the table, with wear time and every headline metric")

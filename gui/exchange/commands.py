@@ -5,8 +5,7 @@ from annotation.exchange.exporting import write_labels
 from annotation.exchange.importing import import_labels
 from core.base.errors import ReachmarkError
 from gui.context import ReviewContext
-from gui.exchange.export_dialog import ExportLabelsDialog
-from gui.exchange.import_dialog import ImportLabelsDialog
+from gui.exchange.dialogs import ExportLabelsDialog, ImportLabelsDialog
 from gui.widgets import choosers, messages
 
 

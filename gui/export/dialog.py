@@ -1,22 +1,46 @@
-"""Asking what to export, and where."""
+"""Asking what to export and where, beside a preview of the files that will be written."""
 
 from collections.abc import Iterable, Sequence
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QLayout, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QHeaderView,
+    QLayout,
+    QListWidget,
+    QListWidgetItem,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
 
 from annotation.export.options import FORMATS, LONGEST_WINDOW_S, ExportOptions
+from annotation.export.plan import plan_of
+from annotation.export.preview import PlannedFile, Preview, preview, size_text
 from annotation.live.live_review import LiveReview
 from annotation.storage.files import is_vacant
 from core.base.errors import ReachmarkError
 from core.base.placements import spoken
 from core.base.units import to_s
-from gui.export.preview import PreviewPane
-from gui.widgets.basic import STRETCH, boxed, button, column, combo, growing, label, row
+from gui.widgets.basic import (
+    RIGHT,
+    STRETCH,
+    boxed,
+    button,
+    column,
+    combo,
+    growing,
+    label,
+    readable,
+    row,
+    scrolling,
+    tooltip,
+)
 from gui.widgets.fields import NumberField, PlaceField, free_name
 from gui.widgets.form import Dialog, form
+from gui.widgets.jobs import LatestJob
 
 _FAULTY = [
     ("Keep it, marked in a “valid” column", "flag"),
@@ -25,13 +49,75 @@ _FAULTY = [
 ]
 
 
+class PreviewPane(QWidget):
+    """Lists the files of an export. It works in the background, as it may read the sensors."""
+
+    judged = Signal(str)  # what is wrong with the options, if anything
+
+    def __init__(self, review: LiveReview) -> None:
+        super().__init__()
+        self.runner = LatestJob(
+            self, "Counting", lambda options, p: preview(plan_of(review, options, p)), self._take
+        )
+        self.runner.failed.connect(self._fail)
+        self.headline = label(role="heading")
+        self.files = QTreeWidget()
+        self.files.setHeaderLabels(["PlannedFile", "Rows", "About"])
+        self.files.setRootIsDecorated(False)
+        self.files.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
+        self.files.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.files.setTextElideMode(Qt.TextElideMode.ElideLeft)
+        header = self.files.header()
+        header.setStretchLastSection(False)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        for number in (1, 2):
+            self.files.headerItem().setTextAlignment(number, RIGHT)
+        self.notes = label(role="muted", wrap=True)
+        notes = scrolling(column(self.notes, STRETCH))
+        notes.setFixedHeight(130)
+        self.setLayout(column(self.headline, self.files, notes))
+        self.setMinimumWidth(380)
+
+    def follow(self, options: ExportOptions | None) -> None:
+        self.runner.ask(None)  # the dialog awaits a verdict even on the same options
+        self.runner.ask(options) if options else self._show(None)
+
+    def _take(self, _: ExportOptions, foreseen: Preview) -> None:
+        self._show(foreseen)
+        self.judged.emit("")
+
+    def _fail(self, error: ReachmarkError) -> None:
+        self._show(None)
+        self.judged.emit(str(error))
+
+    def _show(self, foreseen: Preview | None) -> None:
+        self.files.clear()
+        self.headline.setText(foreseen.headline if foreseen else "Nothing can be written")
+        notes = (foreseen.notes or ["Nothing is left out."]) if foreseen else []
+        self.notes.setText(readable("\n".join(notes)))
+        files = foreseen.files if foreseen else []
+        if clips := [file for file in files if file.name.endswith(".mp4")]:
+            together = PlannedFile(
+                f"{len(clips):,} clip(s)", None, sum(x.about_bytes for x in clips)
+            )
+            files = [*files[: -len(clips)], together]
+        for name, rows, about_bytes in files:
+            counted = "" if rows is None else f"{rows:,}"
+            item = QTreeWidgetItem([PurePosixPath(name).name, counted, size_text(about_bytes)])
+            item.setToolTip(0, tooltip(name))
+            for number in (1, 2):
+                item.setTextAlignment(number, RIGHT)
+            self.files.addTopLevelItem(item)
+
+
 class ExportRequest(NamedTuple):
     folder: Path
     options: ExportOptions
 
 
 class TickList(QListWidget):
-    """From (text, name) pairs, all ticked."""
+    """A list of check boxes, made from (text, name) pairs and all ticked at first."""
 
     def __init__(self, choices: Iterable[tuple[str, str]], most_rows: int) -> None:
         super().__init__()
@@ -58,7 +144,7 @@ class TickList(QListWidget):
 
     @property
     def ticked(self) -> tuple[str, ...] | None:
-        """None where all are."""
+        """The names that are ticked, or None if all are."""
         states = [self.item(n).checkState() == Qt.CheckState.Checked for n in range(self.count())]
         names = tuple(name for name, ticked in zip(self.names, states, strict=True) if ticked)
         return None if all(states) else names

@@ -1,4 +1,4 @@
-"""The faults queue: every fault, the evidence for the selected one, and what hangs on it."""
+"""The Faults tab: all faults, the evidence for the selected one, and its effect on the metrics."""
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QCloseEvent
@@ -150,7 +150,7 @@ def _name(fault: Label) -> str:
 
 
 def _grid(impacts: list[Impact]) -> QGridLayout:
-    """The value under each decision, and how far that is from the first one's."""
+    """A table of each metric under each decision, as a change from the first decision."""
     grid = QGridLayout()
     grid.setContentsMargins(0, 4, 0, 4)
     grid.setVerticalSpacing(5)

@@ -17,7 +17,7 @@ from core.readers.archives import plain_file
 from core.readers.interface import Guess
 from core.readers.tabular.physics import ACC_UNITS_MPS2
 from core.tables.encoding import encoding_of, first_bytes
-from gui.importing.source_cards import SPOKEN, Preview, facts_of
+from gui.importing.source_cards import SPOKEN, SignalPreview, facts_of
 from gui.widgets import choosers
 from gui.widgets.basic import (
     STRETCH,
@@ -42,20 +42,20 @@ _HINTS = {"time": "or the rate, Hz", "acc": "or g per count", "gyr": "or °/s pe
 _TITLES = {"time": "Time", "acc": "Acceleration", "gyr": "Angular rate"}
 
 
-class Mapped(NamedTuple):
+class ColumnMapping(NamedTuple):
     answers: dict[str, str]
     for_all: bool  # for the other files with these columns too
 
 
 def column_names(path: Path, answers: Mapping[str, str]) -> tuple[str, ...]:
-    """None where the format fixes them, or the file is no table."""
+    """The names of a table's columns. Empty if its format fixes them, or it is no table."""
     try:
         return readers.column_names(plain_file(path), answers)
     except (ReachmarkError, OSError):
         return ()
 
 
-class ColumnsDialog(Dialog[Mapped]):
+class ColumnsDialog(Dialog[ColumnMapping]):
     def __init__(
         self,
         parent: QWidget,
@@ -65,7 +65,7 @@ class ColumnsDialog(Dialog[Mapped]):
         others: int,
     ) -> None:
         super().__init__(parent, "Columns", "Use these columns")
-        self._path, self._given = path, dict(answers)
+        self._path, self._known_answers = path, dict(answers)
         self._names = names
         self._own: set[str] = set()  # the keys that a person or a preset has answered
         self.guesser: LatestJob[dict[str, str], Guess] = LatestJob(
@@ -91,7 +91,7 @@ class ColumnsDialog(Dialog[Mapped]):
         self.for_all.setChecked(others > 0)
         heading, self.facts = ElidedLabel("heading"), ElidedLabel("muted")
         heading.setText(path.name)
-        self._preview = Preview()
+        self._preview = SignalPreview()
         self._preview.setFixedSize(780, 110)
         self.check, self.notes = label(wrap=True), label(role="warning", wrap=True)
         self.notes.setMinimumHeight(36)
@@ -113,12 +113,12 @@ class ColumnsDialog(Dialog[Mapped]):
     def is_settled(self) -> bool:
         return self.guesser.is_settled and self.guesser.question == self._answers()
 
-    def answer(self) -> Mapped:
+    def answer(self) -> ColumnMapping:
         answers = self._answers()
         readers.require_answers(readers.guess(self._path, answers))
         if name := self.keep_as.text().strip():
             presets.save(name, answers)
-        return Mapped(answers, self.for_all.isChecked())
+        return ColumnMapping(answers, self.for_all.isChecked())
 
     def _line(self, kind: str, names: tuple[str, ...]) -> QBoxLayout:
         boxes = []
@@ -145,7 +145,7 @@ class ColumnsDialog(Dialog[Mapped]):
         return box
 
     def _chosen(self, key: str) -> None:
-        """Axes nearly always stand side by side, so y and z follow x until they are chosen."""
+        """Take a choice. Choosing x fills y and z with the next columns, unless they are set."""
         self._own.add(key)
         box = self.boxes[key]
         for step, axis in enumerate("yz" if key.endswith("_x") else "", 1):
@@ -157,7 +157,7 @@ class ColumnsDialog(Dialog[Mapped]):
         self._guess()
 
     def _answers(self) -> dict[str, str]:
-        answers = self._given | {key: box.currentData() for key, box in self.boxes.items()}
+        answers = self._known_answers | {key: box.currentData() for key, box in self.boxes.items()}
         answers |= {key: edit.text().strip() for key, edit in self.edits.items()}
         for kind, unit in (("acc", "g"), ("gyr", "deg/s")):
             if answers[f"{kind}_scale"] and not answers[f"{kind}_unit"]:
@@ -165,7 +165,7 @@ class ColumnsDialog(Dialog[Mapped]):
         return {key: answer for key, answer in answers.items() if answer}
 
     def _fill(self, answers: Mapping[str, str]) -> None:
-        self._given |= answers
+        self._known_answers |= answers
         self._own = set(answers)
         for key, box in self.boxes.items():
             # A preset for another kind of file keeps its column, so that the reader objects.
@@ -222,7 +222,7 @@ class ColumnsDialog(Dialog[Mapped]):
 
 
 def _first_lines(path: Path) -> list[str]:
-    """So that a person can see what `#3` holds. None of a file that is not text."""
+    """A text file's first lines, to show what each column holds. Empty for any other file."""
     try:
         head = first_bytes(plain_file(path))
     except (ReachmarkError, OSError):

@@ -54,19 +54,19 @@ _EMPTY = (
 )
 
 
-class Made(NamedTuple):
+class NewReview(NamedTuple):
     path: Path
     detect: bool
     notes: list[str]  # what only the whole files showed
 
 
-class NewReviewDialog(Dialog[Made]):
+class NewReviewDialog(Dialog[NewReview]):
     def __init__(self, parent: QWidget, paths: list[Path], preferences: Preferences) -> None:
         super().__init__(parent, "New Review", "Make the Review")
         self._preferences = preferences
         self.cards: list[Card] = []
         self._stale: list[SensorCard] = []
-        self._added: list[list[Path]] = []  # and not yet looked at
+        self._added: list[list[Path]] = []  # files that were added and not yet looked at
         self._coming: list[PlannedSensor | Path] = []  # found, and still without a card
         self._passed_over: list[str] = []
         self._described = ManifestDetails()
@@ -157,7 +157,7 @@ class NewReviewDialog(Dialog[Made]):
             "Reading the sensors",
             lambda progress: creation.create(path, plan, progress),
             lambda notes: self.finish(
-                Made(path, self.detect.isChecked(), [n for n in notes if n not in seen])
+                NewReview(path, self.detect.isChecked(), [n for n in notes if n not in seen])
             ),
         )
 
@@ -190,7 +190,7 @@ class NewReviewDialog(Dialog[Made]):
         self.add(choosers.sources(self, self._home))
 
     def _show_found(self, found: FoundFiles | ReachmarkError) -> None:
-        """Files that name no placement are offered too, if they hold samples."""
+        """Queue a card for each file that was found, also for samples that name no placement."""
         if isinstance(found, ReachmarkError):
             self.complain(found)
             return
@@ -227,8 +227,8 @@ class NewReviewDialog(Dialog[Made]):
         count = len(self.cards) + len(self._coming) + joined
         size = QSize(1100, 330 + 64 * min(max(count, 2), 6))
         self.fit(size.expandedTo(self.size()) if self.isVisible() else size)
-        room = self.screen().availableGeometry().adjusted(0, 0, 0, -20)
-        if self.isVisible() and (below := self.geometry().bottom() - room.bottom()) > 0:
+        desktop = self.screen().availableGeometry().adjusted(0, 0, 0, -20)
+        if self.isVisible() and (below := self.geometry().bottom() - desktop.bottom()) > 0:
             self.move(self.x(), self.y() - below)
 
     def _add_sensor(self, sensor: PlannedSensor) -> None:

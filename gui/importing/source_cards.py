@@ -40,7 +40,7 @@ _PREVIEW_POINTS = 240
 _EPOCH = datetime(1970, 1, 1)  # Windows' `fromtimestamp` refuses an earlier time
 
 
-class Preview(QWidget):
+class SignalPreview(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.chunk: Chunk | None = None
@@ -125,7 +125,7 @@ class SensorCard(Card):
             self.more.setEnabled(False)
         self.guess: Guess | None = None
         self.facts.setText("Reading…")
-        self._preview = Preview()
+        self._preview = SignalPreview()
         places = [(spoken(name).capitalize(), name) for name in PLACEMENTS]
         self.placement = combo([("Worn where?", ""), *places], sensor.placement)
         self.axis = combo(
@@ -213,7 +213,7 @@ class SensorCard(Card):
         self._show_notes([q.text for q in guess.questions if q.key in self.units] + warnings)
 
     def take(self, answers: Mapping[str, str]) -> None:
-        """In place of its own, but for which of the file's sensors it is."""
+        """Replace the card's answers, except the one that picks a sensor within the file."""
         own = {key: answer for key, answer in self.answers.items() if key == "sensor"}
         self.answers = {key: answer for key, answer in answers.items() if key != "sensor"} | own
         self.asked.clear()

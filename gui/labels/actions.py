@@ -17,8 +17,9 @@ def choosing_value(number: int) -> "Action[Labelling]":
 
 # fmt: off
 UNDOING: "Entries[Labelling]" = [
-    Action("undo", "Undo", "Ctrl+Z", lambda c: c.travel(True), EDITS, repeats=True),
-    Action("redo", "Redo", "Ctrl+Y Ctrl+Shift+Z", lambda c: c.travel(False), EDITS, repeats=True),
+    Action("undo", "Undo", "Ctrl+Z", lambda c: c.undo_or_redo(True), EDITS, repeats=True),
+    Action("redo", "Redo", "Ctrl+Y Ctrl+Shift+Z", lambda c: c.undo_or_redo(False),
+           EDITS, repeats=True),
 ]
 REVIEWING: "Entries[Reviewing]" = [
     Action("accept", "Accept, and go on", "Return Enter", lambda c: c.decide(True), EDITS),

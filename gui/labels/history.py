@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 from gui.state.document import Document
 from gui.widgets import theme
 from gui.widgets.basic import column, label, tooltip
+from gui.widgets.keys import claim_key
 
 MOST_LISTED = 500
 _NUMBER = Qt.ItemDataRole.UserRole
@@ -19,7 +20,7 @@ class HistoryPanel(QWidget):
         super().__init__()
         self._document = document
         self._done = 0  # the number of the last step that is in force
-        self._is_travelling = False
+        self._is_stepping = False
         self.steps = QListWidget()
         self.steps.setWordWrap(True)
         self.steps.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -27,7 +28,7 @@ class HistoryPanel(QWidget):
         self.hint.setContentsMargins(6, 0, 6, 0)
         self.setLayout(column(self.hint, self.steps, margins=(10, 10, 10, 0)))
         self.setFocusProxy(self.steps)
-        self.steps.itemDoubleClicked.connect(lambda item: self._travel_to(item.data(_NUMBER)))
+        self.steps.itemDoubleClicked.connect(lambda item: self._go_to_step(item.data(_NUMBER)))
         document.changed.connect(self._list)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -35,22 +36,18 @@ class HistoryPanel(QWidget):
 
     def event(self, event: QEvent) -> bool:
         """Keep Enter from the menus, where it accepts a proposal."""
-        is_offered = event.type() == QEvent.Type.ShortcutOverride
-        if isinstance(event, QKeyEvent) and is_offered and event.key() == Qt.Key.Key_Return:
-            event.accept()
-            return True
-        return super().event(event)
+        return claim_key(event, lambda key: key.key() == Qt.Key.Key_Return) or super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Not `itemActivated`, which lacks Enter on macOS and is one click on some desktops."""
+        """Go to the step on Enter. `itemActivated` lacks it on macOS, and may fire on a click."""
         item = self.steps.currentItem()
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and item is not None:
-            self._travel_to(item.data(_NUMBER))
+            self._go_to_step(item.data(_NUMBER))
         else:
             super().keyPressEvent(event)
 
     def _list(self) -> None:
-        if not self.isVisible() or self._is_travelling:
+        if not self.isVisible() or self._is_stepping:
             return
         steps = self._document.review.history(MOST_LISTED)
         self._done = next(
@@ -77,10 +74,10 @@ class HistoryPanel(QWidget):
             else "Each edit will be listed here."
         )
 
-    def _travel_to(self, number: int) -> None:
-        self._is_travelling = True
+    def _go_to_step(self, number: int) -> None:
+        self._is_stepping = True
         for _ in range(abs(number - self._done)):
-            if not self._document.travel(backwards=number < self._done):
+            if not self._document.undo_or_redo(backwards=number < self._done):
                 break
-        self._is_travelling = False
+        self._is_stepping = False
         self._list()

@@ -6,11 +6,10 @@ from annotation.edits import editing
 from annotation.model.contents import Contents, Edit
 from annotation.model.labels import REJECTED
 from gui.context import ReviewContext
-from gui.labels.label_dialog import LabelDialog
-from gui.labels.track_dialog import TrackDialog
-from gui.timeline.snapping import room_around, snapped
+from gui.labels.dialogs import LabelDialog, TrackDialog
+from gui.timeline.snapping import free_span_around, snapped
 
-# How far from where it was meant a key lands during playback, in real time.
+# How early or late a key may be pressed during playback, in real time.
 REACTION_US = 250_000
 
 
@@ -19,9 +18,9 @@ class Labelling:
         self._document, self._focus, self._parent = context.document, context.focus, context.side
         self._playback = context.playback
 
-    def travel(self, backwards: bool) -> None:
+    def undo_or_redo(self, backwards: bool) -> None:
         """Undo or redo, and show the labels that it was about."""
-        edit = self._document.travel(backwards)
+        edit = self._document.undo_or_redo(backwards)
         added, removed = (
             [label for label in labels if label.track != "checked"]
             for labels in ((edit.added, edit.removed) if edit else ((), ()))
@@ -34,7 +33,7 @@ class Labelling:
                 self._focus.move_cursor(first.start_us)
 
     def open_label(self) -> None:
-        """A loop turns into plain playback, so that the label's end can come."""
+        """Start a label at the cursor. A loop turns into plain playback, to reach its end."""
         if self._playback.loop:
             self._playback.play(1)
         self._focus.open_label(self._meant_us())
@@ -42,16 +41,16 @@ class Labelling:
         self._document.said.emit(f"Press O where the new label on {title} ends")
 
     def close_label(self) -> None:
-        """With no open label, a selected range becomes one."""
+        """End the label that was started. If none was, the selected range becomes a label."""
         focus = self._focus
         if focus.opened_us is not None:
             start_us, end_us = sorted((focus.opened_us, self._meant_us()))
             if start_us == end_us:  # both keys snapped to one minimum
                 start_us, end_us = sorted((focus.opened_us, focus.cursor_us))
-            first, last = room_around(
+            first, last = free_span_around(
                 self._document.contents, focus.track, (start_us + end_us) // 2
             )
-            if self._playback.direction and first < last:  # there is no second try at speed
+            if self._playback.direction and first < last:  # trim it, since playback has moved on
                 start_us, end_us = max(start_us, first), min(end_us, last)
         elif focus.range:
             start_us, end_us = focus.range[:2]
@@ -88,7 +87,7 @@ class Labelling:
             focus.select(x for x in edit.added[: edit.subjects] if x.start_us == focus.cursor_us)
 
     def merge(self) -> None:
-        """One label merges with the next."""
+        """Merge the selected labels, or a single selected label with the next."""
         ids, label = self._focus.ids, self._focus.only
         if label:
             live = self._document.contents.labels[label.track].live
@@ -137,7 +136,7 @@ class Labelling:
             self._focus.select([], answer.name)
 
     def _meant_us(self) -> int:
-        """The cursor; during playback, the nearest minimum of speed or edge within a key's aim."""
+        """The time that a key press means: the cursor, which is snapped during playback."""
         focus, contents = self._focus, self._document.contents
         track = contents.track(focus.track)
         if not self._playback.direction or track.is_stretch:

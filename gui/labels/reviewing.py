@@ -7,7 +7,7 @@ from annotation.model.tracks import faulted_placement
 from annotation.results.tables import P2P_TRACKS
 from core.base.intervals import Intervals
 from gui.context import ReviewContext
-from gui.labels.accept_all_dialog import AcceptAllDialog
+from gui.labels.dialogs import AcceptAllDialog
 from gui.labels.table import LabelPanel
 from gui.state.playback import LEAD_US, LONGEST_LOOK_US, LOOPING
 
@@ -47,7 +47,7 @@ class Reviewing:
         )
 
     def decide(self, accept: bool) -> None:
-        """With nothing selected, it only goes to the next proposal."""
+        """Accept or reject the selected labels, if there are any, and go to the next proposal."""
         focus = self._focus
         from_us = focus.selected[-1].start_us if focus.selected else focus.cursor_us
         if focus.selected:
@@ -129,7 +129,10 @@ class Reviewing:
             self._document.perform(accept_in_bulk, ids)
 
     def _seen(self, label: Label) -> tuple[int, int] | None:
-        """The label with its lead, and back to the one before if that was decided just now."""
+        """The time that deciding a label marks as checked.
+
+        That is the label with its lead, and the gap before it if the last label was just decided.
+        """
         if self._document.contents.track(label.track).is_stretch:
             return None  # a night or a fault is judged at a glance, which checks no movement
         start_us, last = label.start_us - LEAD_US, self._last
@@ -143,7 +146,7 @@ class Reviewing:
         return Intervals.of((clip.start_us, clip.end_us) for c in cameras for clip in c.clips)
 
     def _follow(self) -> None:
-        """A loop stays with the selected label, also when that is edited or another is chosen."""
+        """Keep a running loop on the selected label, when that is edited or another is chosen."""
         label = self._focus.only
         if self._playback.loop is None or self._focus.range:
             return

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QHeaderView, QLineEdit, QMenu, QTableView, QWidget
 from annotation.model.labels import STATES
 from core.base.arrays import runs
 from core.base.wording import counted
+from gui.labels.distances import LiveDistances
 from gui.labels.table_model import COLUMNS, DOUBT, DOUBTFUL, Filter, LabelModel
-from gui.state.distances import LiveDistances
 from gui.state.document import Document
 from gui.state.focus import Focus
 from gui.widgets.basic import column, combo, label, refill, row
@@ -56,7 +56,7 @@ class LabelPanel(QWidget):
         self.table.selectionModel().selectionChanged.connect(self._select)
 
     def focusInEvent(self, event: QFocusEvent) -> None:
-        """Not a focus proxy, with which Tab would pass over the filters."""
+        """Pass the focus to the table. With a focus proxy, Tab would skip the filters."""
         self.table.setFocus()
 
     def showEvent(self, event: QShowEvent) -> None:

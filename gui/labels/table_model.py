@@ -29,7 +29,7 @@ class Column:
 
 @dataclass(frozen=True)
 class MeasuredColumn:
-    """One whose numbers come from the signals. It is empty for a label that was not measured."""
+    """A column whose numbers come from the signals. It is empty for a label not yet measured."""
 
     title: str
     width_px: int
@@ -77,7 +77,7 @@ class Filter:
     text: str = ""
 
     def labels(self, contents: Contents, distances: Distances = NO_DISTANCES) -> LabelArray:
-        """In order of time."""
+        """The labels that pass this filter, in order of time."""
         lanes = [contents.labels[self.track]] if self.track else contents.labels.lanes.values()
         row = LabelArray.joined(
             [EMPTY, *(x.rejected if self.state == REJECTED else x.live for x in lanes)]

@@ -79,7 +79,7 @@ class Learner(QObject):
             self._timer.start()
 
     def _fail(self, error: ReachmarkError) -> None:
-        """The analysis reports a missing source already, so this only shows in the tab."""
+        """Show the error in the tab only, since a missing source is reported elsewhere."""
         self.lessons.clear()
         self._take({}, str(error))
 

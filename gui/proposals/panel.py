@@ -78,7 +78,7 @@ class ProposalsPanel(QWidget):
     def closeEvent(self, event: QCloseEvent) -> None:
         self._learner.learned.disconnect(self._show)
         self.sensitivity.stop()
-        self._context.rows.host("unlikely", [])
+        self._context.rows.show_extra_lanes("unlikely", [])
 
     def _choose(self) -> None:
         self.sensitivity.choose(self.kind.currentData())
@@ -86,7 +86,7 @@ class ProposalsPanel(QWidget):
 
     def _show(self) -> None:
         learner, document, kind = self._learner, self._context.document, self.kind.currentData()
-        lesson, guests = learner.lessons.get(kind), []
+        lesson, extras = learner.lessons.get(kind), []
         self.status.setText(lesson.status if lesson else readable(learner.problem) or "Learning…")
         self._scores.setVisible(bool(lesson and lesson.verdict.score))
         self._offer.setVisible(bool(lesson and lesson.unlikely))
@@ -104,8 +104,8 @@ class ProposalsPanel(QWidget):
             for track in tracks_of(document.contents, kind):
                 live = document.contents.labels[track].live
                 own = live.where(np.isin(live.ids, lesson.unlikely.ids))
-                guests.append(ExtraLane(track, "Unlikely", Lane(own)))
-        self._context.rows.host("unlikely", guests)
+                extras.append(ExtraLane(track, "Unlikely", Lane(own)))
+        self._context.rows.show_extra_lanes("unlikely", extras)
 
     def _drop(self) -> None:
         if lesson := self._learner.lessons.get(self.kind.currentData()):

@@ -67,7 +67,7 @@ class Sensitivity(QWidget):
 
     def stop(self) -> None:
         self._job.close()
-        self._context.rows.host("sensitivity", [])
+        self._context.rows.show_extra_lanes("sensitivity", [])
 
     @property
     def _stored(self) -> float:
@@ -75,7 +75,7 @@ class Sensitivity(QWidget):
 
     @property
     def _chosen(self) -> float:
-        """A stored value between two notches holds until the slider is moved."""
+        """The slider's value. A stored value between two notches holds until the slider moves."""
         notch = self.slider.value()
         return self._stored if notch == round(self._stored * NOTCHES) else notch / NOTCHES
 
@@ -109,15 +109,15 @@ class Sensitivity(QWidget):
         labels = self._context.document.contents.labels
         now = sum(len(labels[track].live.overlapping(*question.span)) for track in rows)
         then = sum(map(len, rows.values()))
-        guests = [ExtraLane(track, "Preview", Lane(found)) for track, found in rows.items()]
+        extras = [ExtraLane(track, "Preview", Lane(found)) for track, found in rows.items()]
         if rows:
-            self._say(f"In view: {now:,} now, {then:,} at this setting", *guests)
+            self._say(f"In view: {now:,} now, {then:,} at this setting", *extras)
         else:
             self._say("No wrist sensor here gives the hand's velocity.")
 
-    def _say(self, text: str, *guests: ExtraLane) -> None:
+    def _say(self, text: str, *extras: ExtraLane) -> None:
         self.effect.setText(text)
-        self._context.rows.host("sensitivity", guests)
+        self._context.rows.show_extra_lanes("sensitivity", extras)
 
     def _fail(self, error: ReachmarkError) -> None:
         self._say(readable(error))

@@ -78,7 +78,7 @@ class RaterCommands(QObject):
             self._document.start("Copying", lambda p: copy_for_rater(path, *answer, p), done)
 
     def compare(self) -> None:
-        """This Review with another; in a consensus, the two that it was made from."""
+        """Compare this Review with another, or in a consensus the two that it was made from."""
         path, contents, other = self._document.review.path, self._document.contents, None
         if not self._is_consensus:
             title, kinds = "The other rater's Review", "Reviews (*.reachmark)"
@@ -103,7 +103,7 @@ class RaterCommands(QObject):
             )
 
     def step(self, direction: int) -> None:
-        """To the next (1) or previous (-1) disagreement, settled or not."""
+        """Go to the next (1) or previous (-1) disagreement, settled or not."""
         if not self.panel:
             self.compare()
             return
@@ -119,7 +119,7 @@ class RaterCommands(QObject):
             self._go_to((beyond or self._chosen)[0 if direction > 0 else -1])
 
     def take(self, side: int) -> None:
-        """A disagreement that is not in view is shown first, so none is settled unseen."""
+        """Settle the disagreement with A's (0) or B's (1) labels. One out of view is only shown."""
         here = self._here
         if not self._is_consensus:
             self._document.refused.emit("A and B work in a consensus: Raters ▸ Make a consensus.")
@@ -171,7 +171,7 @@ class RaterCommands(QObject):
     def _close(self) -> None:
         self.panel = self._compared = self._here = None
         self._job.ask(None)
-        self._context.rows.host("raters", [])
+        self._context.rows.show_extra_lanes("raters", [])
 
     def _show(self, compared: Compared | None) -> None:
         if not self.panel or not compared:
@@ -186,7 +186,7 @@ class RaterCommands(QObject):
         # Outside a consensus, A's lanes are the Review's own.
         sides = list(zip("AB", comparison.sides, strict=True))[not self._is_consensus :]
         own = self._document.contents.track_names
-        guests = [
+        extras = [
             ExtraLane(
                 track if track in own else "walking",
                 f"{letter}: {rater if track in own else side.track(track).title}",
@@ -197,7 +197,7 @@ class RaterCommands(QObject):
             for letter, side in sides
             for rater in [side.recording.rater or "no name"]
         ]
-        self._context.rows.host("raters", guests)
+        self._context.rows.show_extra_lanes("raters", extras)
         self._show_progress()
 
     def _show_progress(self) -> None:

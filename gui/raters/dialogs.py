@@ -12,7 +12,7 @@ from gui.widgets.form import Dialog, form
 
 
 class NewFile(QWidget):
-    """The name of a Review that does not exist yet. A bare name is beside `review`."""
+    """A field for the name of a new Review. A name with no folder is put beside `review`."""
 
     def __init__(self, review: Path, ending: str) -> None:
         super().__init__()

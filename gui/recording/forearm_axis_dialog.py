@@ -69,7 +69,7 @@ class ArmPicture(QWidget):
             self._paint_person(painter, math.radians(self.elevation_deg))
 
     def _paint_person(self, painter: QPainter, elevation: float) -> None:
-        """In hundredths of the picture's height, facing right."""
+        """Paint the person facing right, in units of a hundredth of the picture's height."""
 
         def line(shade: str, width: float, *points: tuple[float, float]) -> None:
             pen = QPen(theme.colour(shade), width, c=Qt.PenCapStyle.RoundCap)
@@ -111,7 +111,7 @@ class MomentRow:
 
 
 class ForearmAxisDialog(Dialog[dict[str, str]]):
-    """It leaves the window free, so that the video can be played beside it."""
+    """Asks for the forearm axes. It is not modal, so that the video can be played beside it."""
 
     moment_wanted = Signal(object)  # a time in microseconds, which may be too large for Qt's int
 
@@ -149,7 +149,7 @@ class ForearmAxisDialog(Dialog[dict[str, str]]):
         return {self.placement: self.axis}
 
     def show_beside(self, workspace: QWidget) -> None:
-        """At the right, where it hides the metrics and little of the video."""
+        """Show the dialog at the right, where it hides the metrics and little of the video."""
         self.ensurePolished()
         width = self.sizeHint().width()
         self.fit(QSize(width, self.heightForWidth(width)))

@@ -3,20 +3,98 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QPushButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QListWidget, QPushButton, QWidget
 
 from annotation.storage import settings_file
 from core.base.errors import ReachmarkError
+from core.base.rules import Threshold, written
 from core.detectors.walking.lab_model import LabModel
 from core.settings import THRESHOLDS, TITLES, Settings
-from gui.settings.rows import WIDTHS, SettingRow, sized
 from gui.widgets import choosers
-from gui.widgets.basic import STRETCH, boxed, button, column, growing, label, row, scrolling
+from gui.widgets.basic import (
+    RIGHT,
+    STRETCH,
+    ElidedLabel,
+    boxed,
+    button,
+    column,
+    growing,
+    label,
+    restyle,
+    row,
+    scrolling,
+    tooltip,
+)
 from gui.widgets.form import Dialog
 
 _JSON = "JSON (*.json)"
+# Of the columns after the title, in pixels.
+WIDTHS = {"Value": 84, "Unit": 72, "Default": 56, "Source": 160, "": 58}
+
+
+def sized(*widgets: QWidget) -> tuple[QWidget, ...]:
+    for widget, width in zip(widgets, WIDTHS.values(), strict=True):
+        widget.setFixedWidth(width)
+    return widgets
+
+
+def _muted(text: str) -> QLabel:
+    widget = ElidedLabel("muted")
+    widget.setText(text)
+    return widget
+
+
+class SettingRow(QWidget):
+    edited = Signal()
+
+    def __init__(self, threshold: Threshold, editable: bool) -> None:
+        super().__init__()
+        self.threshold, self._editable = threshold, editable
+        self.title = label(threshold.title, wrap=True)
+        self.field = QLineEdit(alignment=RIGHT, readOnly=not editable)
+        self.field.setAccessibleName(threshold.title)
+        self.reset = button("Reset", lambda: self.show_value(threshold.default), "quiet")
+        policy = self.reset.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.reset.setSizePolicy(policy)
+        self.setToolTip(tooltip(threshold.key, f"Takes {threshold.allowed}."))
+        facts = map(_muted, (threshold.unit, written(threshold.default), threshold.source))
+        self.setLayout(row(growing(self.title), *sized(self.field, *facts, self.reset)))
+        self.field.textChanged.connect(self._mark)
+
+    def show_value(self, value: float) -> None:
+        self.field.setText(written(value))
+
+    def value(self) -> float:
+        """The number that was typed. Raises `ReachmarkError` if it is not allowed."""
+        return self.threshold.parsed(self.field.text())
+
+    @property
+    def is_valid(self) -> bool:
+        try:
+            self.value()
+        except ReachmarkError:
+            return False
+        return True
+
+    @property
+    def is_changed(self) -> bool:
+        return not self.is_valid or self.value() != self.threshold.default
+
+    def matches(self, words: list[str]) -> bool:
+        each = self.threshold
+        text = f"{TITLES[each.group]} {each.title} {each.key} {each.unit} {each.source}".casefold()
+        return all(word in text for word in words)
+
+    def _mark(self) -> None:
+        changed = self.is_changed
+        self.title.setText("● " * changed + self.threshold.title)
+        restyle(self.title, "role", "heading" if changed else "")
+        restyle(self.field, "unsure", not self.is_valid)
+        self.reset.setVisible(changed and self._editable)
+        self.edited.emit()
 
 
 class SettingsDialog(Dialog[Settings]):
@@ -113,7 +191,7 @@ class SettingsDialog(Dialog[Settings]):
         return [self.rows[x.key] for x in THRESHOLDS[group].values() if not x.is_retired]
 
     def _show(self, settings: Settings) -> None:
-        self._shown = settings  # it holds the settings that have no effect, and so no row
+        self._shown = settings  # also holds those that have no effect, and so no row
         for line in self.rows.values():
             line.blockSignals(True)
             line.show_value(settings.value(line.threshold))
@@ -139,7 +217,7 @@ class SettingsDialog(Dialog[Settings]):
         self.problem.hide()
 
     def _filter(self) -> None:
-        """One group, or else what matches in all of them."""
+        """Show the chosen group's settings, or those of all groups that match the search."""
         words, changed = self.search.text().casefold().split(), self.only_changed.isChecked()
         everywhere = bool(words or changed)
         if everywhere or self.groups.currentRow() < 0:

@@ -25,7 +25,7 @@ from gui.widgets.jobs import Runner
 
 TraceKey = tuple[str, str]  # placement, and "acc", "gyr" or a derived trace's name
 Traced = dict[TraceKey, Grid | Sensor | Body]  # what each trace was made from
-# In place of a placement, for the body's series: each side's group.
+# The body's series have a side in their TraceKey, where a sensor's have a placement.
 JOINTS = {f"{side}_side": side for side in SIDES}
 
 
@@ -33,8 +33,8 @@ def series_of(key: TraceKey) -> str:
     return f"{JOINTS[key[0]]}_{key[1]}"
 
 
-def telling_grids(sensors: Mapping[str, Sensor]) -> list[Grid]:
-    """Those that show at a glance when the person was active: the wrists', where there are any."""
+def activity_grids(sensors: Mapping[str, Sensor]) -> list[Grid]:
+    """The grids that best show when the person was active: the wrists', or else all."""
     wrists = [sensor.grid for placement, sensor in sensors.items() if is_wrist(placement)]
     return wrists or [sensor.grid for sensor in sensors.values()]
 
@@ -45,7 +45,7 @@ class LatestMetrics(NamedTuple):
     evaluation: Evaluation
 
 
-class _Sensed(NamedTuple):
+class _NewSensors(NamedTuple):
     contents: Contents
     sensors: dict[str, Sensor]
     body: Body | None
@@ -70,9 +70,7 @@ class LiveResults(QObject):
         self.scope = Scope()
         self.sensors: dict[str, Sensor] = {}
         self.body: Body | None = None
-        self.availability: BodyAvailability | None = (
-            None  # of an earlier body, until the present one's is ready
-        )
+        self.availability: BodyAvailability | None = None  # may be of an earlier `body`
         self.traces: dict[TraceKey, Trace] = {}
         self.result: LatestMetrics | None = None
         self.error: ReachmarkError | None = None
@@ -132,10 +130,10 @@ class LiveResults(QObject):
     def _evaluate(
         self, contents: Contents, scope: Scope, traced: Traced, progress: Progress
     ) -> LatestMetrics:
-        """On the job's thread, which goes straight on while the window takes the sensors."""
+        """Compute the metrics on the job's thread. The sensors are sent ahead, to be drawn."""
         sensors = self._review.signals.sensors(contents, progress=progress)
         traces = _raw_traces(sensors, traced)
-        self._sensed.emit(_Sensed(contents, sensors, body_of(contents, sensors), traces))
+        self._sensed.emit(_NewSensors(contents, sensors, body_of(contents, sensors), traces))
         return LatestMetrics(contents, scope, self._review.evaluate(scope, contents, progress))
 
     def _source(self, key: TraceKey) -> Sensor | Body | None:
@@ -164,7 +162,7 @@ class LiveResults(QObject):
         results = next(iter(self.sensors.values())).store.results
         return partial(body_trace, source, series_of(key), results), take
 
-    def _take_sensors(self, found: _Sensed) -> None:
+    def _take_sensors(self, found: _NewSensors) -> None:
         if self.runner.is_closed:
             return
         contents, sensors, body, traces = found
@@ -183,7 +181,7 @@ class LiveResults(QObject):
         self._advance()
 
     def _keep_availability(self, availability: BodyAvailability | None) -> None:
-        """Angles that the model no longer gives, or that are out of sight, must not linger."""
+        """Store what the body model gives, and drop the angles that are hidden or not given."""
         self.availability = availability
         for key in [key for key in self.traces if key[0] in JOINTS]:
             if key not in self._wanted or not self._source(key):
@@ -201,7 +199,7 @@ class LiveResults(QObject):
 
 
 def _raw_traces(sensors: Mapping[str, Sensor], traced: Traced) -> dict[TraceKey, Trace]:
-    """With all that their first frame needs from the length of the Recording."""
+    """Make the raw traces that are new, with the whole-Recording sums that drawing needs."""
     traces = {
         (placement, name): raw_trace(sensor.grid, channels)
         for placement, sensor in sensors.items()
@@ -210,6 +208,6 @@ def _raw_traces(sensors: Mapping[str, Sensor], traced: Traced) -> dict[TraceKey,
     }
     for trace in traces.values():
         _ = trace.usual_peak
-    for grid in telling_grids(sensors):
+    for grid in activity_grids(sensors):
         activity_sums(grid)
     return traces

@@ -30,7 +30,7 @@ class BodyAvailability:
         return self.body.needs_calibration
 
     def why_no_value(self, series: str, time_us: int) -> str:
-        """Empty where the series has a value at that instant."""
+        """Why a series has no value at an instant, or an empty string if it has one."""
         if obstacle := self.obstacles[series]:
             return obstacle
         if series not in self.usable or self.usable[series].contains(time_us):

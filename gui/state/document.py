@@ -21,7 +21,7 @@ T = TypeVar("T")
 class Document(QObject):
     changed = Signal(object)  # the Edit, once it is on the disk
     said = Signal(str)
-    refused = Signal(str)  # a gesture that made no sense; worth a line, not a dialog
+    refused = Signal(str)  # why a gesture was refused, for the status bar
     failed = Signal(object)  # a ReachmarkError that the user must not miss
     closing = Signal()
     _edited = Signal(object)
@@ -33,7 +33,7 @@ class Document(QObject):
         self.runner = Runner(self)  # for what the user starts: detection, export
         self.runner.failed.connect(self.failed)
         self.runner.cancelled.connect(lambda: self.said.emit("Cancelled; nothing was changed"))
-        # By a label's id: how likely the rater is to want it, where a learned model has a say.
+        # By a label's id: how likely the rater is to want it, according to the learned model.
         self.likelihoods: Mapping[int, float] = {}
         self._edited.connect(self._follow)
         review.listeners.append(self._edited.emit)
@@ -49,7 +49,7 @@ class Document(QObject):
     def perform(
         self, make: Callable[Concatenate[Contents, P], Edit], *args: P.args, **kwargs: P.kwargs
     ) -> Edit | None:
-        """Gives the Edit, which is empty where there was nothing to change.
+        """Make an Edit with `make`, save it and return it. It is empty if nothing changed.
 
         None means that it was refused or could not be saved, and the user has been told why.
         """
@@ -84,7 +84,7 @@ class Document(QObject):
 
         self.start("Detecting", work, done)
 
-    def travel(self, backwards: bool) -> Edit | None:
+    def undo_or_redo(self, backwards: bool) -> Edit | None:
         """Undo or redo one step."""
         verb = "undo" if backwards else "redo"
         edit = self._attempt(

@@ -54,7 +54,7 @@ class Focus(QObject):
 
     @property
     def chosen_span(self) -> tuple[int, int] | None:
-        """The range, or else from the first selected label to the last."""
+        """The selected range, or else the time from the first selected label to the last."""
         if self.range or not self.selected:
             return self.range and self.range[:2]
         return self.selected[0].start_us, max(label.end_us for label in self.selected)
@@ -66,7 +66,7 @@ class Focus(QObject):
         return self.camera if self.camera in filming else next(iter(filming), None)
 
     def show(self, start_us: float, end_us: float) -> None:
-        """As much of it as fits within the Recording."""
+        """Set the view to this stretch of time, kept within the Recording."""
         span = min(max(round(end_us - start_us), NARROWEST_US), self.duration_us)
         start = min(max(round((start_us + end_us - span) / 2), 0), self.duration_us - span)
         if (start, start + span) != (self.start_us, self.end_us):
@@ -77,7 +77,7 @@ class Focus(QObject):
         self.show(self.start_us + by_us, self.end_us + by_us)
 
     def zoom(self, factor: float, about_us: float) -> None:
-        """A factor under 1 shows less time. The instant `about_us` stays where it is."""
+        """Zoom about an instant, which stays where it is. A factor under 1 shows less time."""
         span = min(max(self.span_us * factor, NARROWEST_US), self.duration_us)
         start = about_us - (about_us - self.start_us) * span / self.span_us
         self.show(start, start + span)
@@ -101,7 +101,7 @@ class Focus(QObject):
         self.cursor_moved.emit(direction)
 
     def select(self, labels: Iterable[Label], track: str | None = None) -> None:
-        """Each as it is now, since a gesture or a list may have held it across an edit."""
+        """Select labels. They are looked up by id, since an edit may have changed them."""
         selected = self._document.contents.labels.with_ids([label.id for label in labels])
         if track is None:
             same = not selected or any(label.track == self.track for label in selected)

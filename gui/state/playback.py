@@ -49,7 +49,7 @@ class Playback(QObject):
         self.changed.emit()
 
     def shuttle(self, direction: int) -> None:
-        """J and L: play that way, and faster with each further press."""
+        """Play in that direction, and faster if already doing so."""
         if direction == self.direction and not self.loop:
             self.step_speed(1)
         self.play(direction)

@@ -38,7 +38,7 @@ from gui.widgets.jobs import JobBar, Runner
 _BEGIN = "Choose the recordings. Nothing is written until you have seen the plan."
 
 
-class _Looked(NamedTuple):
+class _Findings(NamedTuple):
     choices: Choices
     study: Path
     found: FoundEntries
@@ -48,13 +48,13 @@ class _Looked(NamedTuple):
 
 
 def ask_and_run_batch(parent: QWidget, study_folder: Path | None) -> Path | None:
-    """Gives the Study's folder if anything was made, also where the rest was cancelled."""
+    """Show the dialog. Returns the Study's folder if any Review was made, even if cancelled."""
     dialog = BatchDialog(parent, study_folder)
     dialog.ask()
     return dialog.made_in
 
 
-def _look(choices: Choices, source: Path, study: Path, progress: Progress) -> _Looked:
+def _look(choices: Choices, source: Path, study: Path, progress: Progress) -> _Findings:
     reading = ReadingOptions(presets.load(choices.preset) if choices.preset else {})
     settings = read_settings(choices.settings) if choices.settings else None
     try:
@@ -71,7 +71,7 @@ def _look(choices: Choices, source: Path, study: Path, progress: Progress) -> _L
         raise ReachmarkError(
             f"`{error.filename}` cannot be read: {error.strerror}. Check the name and your access."
         ) from error
-    return _Looked(choices, study, found, existing, reading, settings)
+    return _Findings(choices, study, found, existing, reading, settings)
 
 
 class BatchDialog(Dialog[Path]):
@@ -82,7 +82,7 @@ class BatchDialog(Dialog[Path]):
         self.made_in: Path | None = None
         self.rows: list[PlannedReview] = []
         self._asked: Choices | None = None
-        self._looked: _Looked | None = None
+        self._looked: _Findings | None = None
         # By an entry's origin, so that they outlast another look at the same source.
         self._corrections: dict[str, dict[str, str]] = {}
         self._left_out: set[str] = set()
@@ -173,7 +173,7 @@ class BatchDialog(Dialog[Path]):
             self.complain("Say where the Reviews are to go.")
         self._show()
 
-    def _take(self, looked: _Looked) -> None:
+    def _take(self, looked: _Findings) -> None:
         self._looked = looked
         self._plan()
         self._look()
@@ -263,7 +263,7 @@ class BatchDialog(Dialog[Path]):
         self.summary.setText(text or _BEGIN * (not self.runner.is_busy))
 
     def _show_account(self) -> None:
-        """Of the selected row; with none, what concerns them all."""
+        """Show the details of the selected row, or with none selected the notes on all rows."""
         if selected := self.table.selectionModel().selectedRows():
             text = account_of(self.rows[selected[0].row()])
         else:

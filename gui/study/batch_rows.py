@@ -1,4 +1,4 @@
-"""A batch's plan as a table, in which who each row is can be corrected."""
+"""A batch's plan as a table, in which participant, visit and side can be corrected."""
 
 from collections.abc import Collection, Sequence
 
@@ -37,7 +37,7 @@ class _SideDelegate(QStyledItemDelegate):
         return box
 
     def setEditorData(self, editor: QWidget, index: _Index) -> None:
-        """It is made with its choice."""
+        """Do nothing, since the editor is made with its choice already set."""
 
     def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: _Index) -> None:
         assert isinstance(editor, QComboBox)
@@ -128,7 +128,7 @@ def _state(row: PlannedReview) -> str:
 
 
 def account_of(row: PlannedReview) -> str:
-    """All that there is to say of a row."""
+    """A row's details, as text."""
     worn = ", ".join(map(spoken, row.entry.placements))
     heading = f"{row.file or row.title}{f': {worn}' if worn else ''}"
     return readable("\n".join(filter(None, [heading, row.reason, *row.notes])))

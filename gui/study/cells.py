@@ -50,7 +50,7 @@ def gap(reason: str) -> Cell:
 
 
 def cells_of(table: "pd.DataFrame") -> Cells:
-    """An analysis's table. A row is known by its words, which stay when its numbers change."""
+    """An analysis's table as cells. Rows are keyed by their text, which outlasts new numbers."""
     from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
     from annotation.study.analyses.wording import column_title, named

@@ -43,15 +43,13 @@ class StudyDocument(QObject):
         self.accepted_movements = False
         self.is_in_front = True
         self._began_s = self._rested_s = 0.0
-        self.runner, self._looker = Runner(self), Runner(self)
+        self.runner, self._watcher = Runner(self), Runner(self)
         self._is_due, self._is_gathering, self._is_closed = True, False, False
-        self._retry = True  # the Reviews that failed; an edit elsewhere is no cause for that
+        self._retry = True  # whether to try the Reviews that failed again
         self._waiting: Callable[[], None] | None = None  # a job that the user asked for
-        self._scores_stamp: FileStamp | None = (
-            None  # by which a table that was refused is tried again
-        )
+        self._scores_stamp: FileStamp | None = None  # to retry a refused table once it changes
         self.runner.failed.connect(self._fail)
-        self._looker.failed.connect(lambda error: self._halt(f"{error} {_REFRESH} tries again."))
+        self._watcher.failed.connect(lambda error: self._halt(f"{error} {_REFRESH} tries again."))
         self.runner.cancelled.connect(self._stop)
         self.runner.busy_changed.connect(self._advance, Qt.ConnectionType.QueuedConnection)
         self._partly.connect(self._grow, Qt.ConnectionType.QueuedConnection)
@@ -90,7 +88,7 @@ class StudyDocument(QObject):
         self._is_closed = True
         self._poll.stop()
         self.runner.close()
-        self._looker.close()
+        self._watcher.close()
 
     @property
     def _chosen(self) -> str | None:
@@ -157,7 +155,7 @@ class StudyDocument(QObject):
 
     def _look(self) -> None:
         is_resting = not self.is_in_front and time.monotonic() < self._rested_s
-        if not self.is_settled or self.halted or self._looker.is_busy or is_resting:
+        if not self.is_settled or self.halted or self._watcher.is_busy or is_resting:
             return
         gatherer, scores, stamp = self.gatherer, self.scores, self._scores_stamp
         is_refused, is_found = bool(self.roster.scores_problem), self._chosen is None
@@ -173,13 +171,13 @@ class StudyDocument(QObject):
                     )
                 return gatherer.has_changed(scores)
             except ReachmarkError:
-                return True  # gathering meets the same, and says so
+                return True  # gathering meets the same error, and reports it
 
         def done(has_changed: bool) -> None:
             if has_changed and not self.halted:
                 self.refresh(retry=False)
 
-        self._looker.start("", look, done)
+        self._watcher.start("", look, done)
 
     def _fail(self, error: ReachmarkError) -> None:
         if self._is_gathering:

@@ -14,7 +14,7 @@ _STEPS = (_Key.Key_Up, _Key.Key_Down, _Key.Key_PageUp, _Key.Key_PageDown)
 
 
 class Picker(QComboBox):
-    """With many options it holds only the chosen one, and opens a search."""
+    """A combo box. With many options it holds only the chosen one, and opens a search."""
 
     picked = Signal(str)
 

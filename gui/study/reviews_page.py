@@ -1,4 +1,4 @@
-"""A row per Review, and below it all that wants a look."""
+"""A row per Review, and below it the notes on what to check."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""A Study's Reviews as rows, and what about them wants a look."""
+"""A Study's Reviews as rows, and the notes on what to check."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

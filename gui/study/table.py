@@ -139,7 +139,7 @@ class SortableTable(QTableView):
         self._arrange(self.cells)
 
     def sort_by(self, column: int) -> None:
-        """Upwards, then downwards, then as it came."""
+        """Sort by a column: ascending, then descending, then back to the original order."""
         order = self._model.order
         turn = (column, True) if order == (column, False) else (column, False)
         self._model.order = None if order == (column, True) else turn
@@ -193,7 +193,7 @@ class SortableTable(QTableView):
         return bool(self.keys) and self.horizontalOffset() > 0
 
     def _paint_over(self, painter: QPainter, at: int) -> None:
-        """What changed is marked on top, since its row is usually the selected one."""
+        """Mark changed cells on top of the selection, since their row is usually selected."""
         now, key = theme.current(), self.keys[at]
         for column in range(len(self.cells.heads)):
             if (key, column) in self._changed:
@@ -255,7 +255,7 @@ class SortableTable(QTableView):
             bar.setValue(value)
 
     def _measure(self) -> None:
-        """Columns only grow, so that they hold still while rows come and go."""
+        """Fit the columns' widths. They only grow, so that they hold still as rows come and go."""
         text, title = self.fontMetrics(), self.horizontalHeader().fontMetrics()
         for at in range(len(self.cells.heads)):
             longest = max((row[at].text for row in self.cells.rows.values()), key=len, default="")

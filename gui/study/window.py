@@ -113,7 +113,7 @@ class StudyWindow(QMainWindow):
         return self.document.is_settled and self.analyses.is_settled and not is_saving
 
     def show_like(self, other: QMainWindow) -> None:
-        """As it last was, or else as large as `other`."""
+        """Show the window with its last size and place, or else as large as `other`."""
         saved = QByteArray.fromBase64(self._preferences.get("study_geometry", "").encode())
         if not self.restoreGeometry(saved):
             self.resize(other.size())
@@ -132,7 +132,7 @@ class StudyWindow(QMainWindow):
             self.reviews.table.opened.emit(file)
 
     def copy(self) -> None:
-        """The words that are selected, or else the table's rows."""
+        """Copy the selected text, or else the table's rows."""
         focus, table = self.focusWidget(), self.page.table
         if isinstance(focus, QTextEdit) and focus.textCursor().hasSelection():
             focus.copy()

@@ -17,10 +17,9 @@ from core.base.errors import ReachmarkError
 from core.base.units import to_s
 from core.video.index import FrameIndex
 from gui.context import ReviewContext
-from gui.sync.move_labels_dialog import MoveLabelsDialog
-from gui.sync.panel import SyncPanel
+from gui.sync.panel import MoveLabelsDialog, SyncPanel
 
-Change = Callable[[Contents, bool], Edit]  # given whether the labels move
+Change = Callable[[Contents, bool], Edit]  # its flag says whether the labels move too
 
 
 class SyncCommands:
@@ -45,7 +44,7 @@ class SyncCommands:
             panel.released.connect(self._hold)
             panel.confirmed.connect(self._confirm)
             panel.forgotten.connect(self._forget)
-            # It may come as a menu takes the focus, and a dialog in the midst of that crashes Qt.
+            # Queued, since it may come as a menu takes the focus, when a dialog would crash Qt.
             panel.typed.connect(self._type, Qt.ConnectionType.QueuedConnection)
             panel.closed.connect(self._close)
             self._context.side.show_tool(panel, "Sync")
@@ -60,7 +59,7 @@ class SyncCommands:
         self._choose()
 
     def mark(self) -> None:
-        """The first time, hold the frame or event at the cursor; the second, say that it is now."""
+        """Pair two instants: the first call holds the frame or event, the second gives its time."""
         subject, focus = self.sync().subject, self._context.focus
         self._context.playback.pause()
         if mark := self._held:
@@ -75,7 +74,7 @@ class SyncCommands:
             self._refuse(error)
 
     def nudge(self, steps: int) -> None:
-        """By frames, or by samples for a sensor. More than 0 is later."""
+        """Shift a camera by frames, or a sensor by samples. Positive steps are later."""
         subject = self._subject()
         try:
             by_s = steps * self._step_s(subject)
@@ -99,7 +98,7 @@ class SyncCommands:
         return self._document.contents.recording
 
     def _subject(self) -> SyncTarget:
-        """The tab's, unless another camera was clicked since; without the tab, the watched one."""
+        """The camera or sensor to sync: the last one clicked or chosen, or else the watched one."""
         focus, ids = self._context.focus, [camera.id for camera in self._recording.cameras]
         if self.panel is None:
             key = focus.camera if focus.camera in ids else focus.camera_at(focus.cursor_us)
@@ -142,7 +141,7 @@ class SyncCommands:
         return SyncMark(clip.source.sha256, to_s(int(self._index(clip).times_us[frame]))), image
 
     def _change(self, subject: SyncTarget, make: Change, move: bool | None = None) -> bool | None:
-        """Gives whether the labels moved, and None where nothing was changed."""
+        """Apply a change of sync. Returns whether the labels moved, or None if nothing changed."""
         contents = self._document.contents
         try:
             # Tried first, so that nobody is asked about a change that cannot be made.

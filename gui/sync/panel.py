@@ -1,8 +1,8 @@
-"""The Sync tab: by motion, by a pair, or by typing."""
+"""The Sync tab, and the question whether labels move with a change of sync."""
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QImage, QPixmap
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
 from annotation.assist.auto_sync import SyncFinding
 from annotation.edits.sync_edits import MOST_SENSOR_PPM, SyncTarget
@@ -23,10 +23,27 @@ from gui.widgets.basic import (
     scrolling,
 )
 from gui.widgets.fields import NumberField, seconds_field
-from gui.widgets.form import form
+from gui.widgets.form import Dialog, form
 from gui.widgets.keys import key_name
 
 HELD_PX = 288, 162
+
+
+class MoveLabelsDialog(Dialog[bool]):
+    def __init__(self, parent: QWidget, name: str, count: int) -> None:
+        super().__init__(parent, "Sync", "Move them")
+        self.leave = button("Leave them", lambda: self.finish(False))
+        self.buttons.addButton(self.leave, QDialogButtonBox.ButtonRole.ActionRole)
+        made = "1 label was" if count == 1 else f"{count:,} labels were"
+        text = (
+            f"{made} made from {name}. Labels that move with it keep to what it shows; labels "
+            "that are left keep their times."
+        )
+        self.arrange(label("Move the labels too?", "heading"), label(text, wrap=True))
+        self.ok.setFocus()
+
+    def answer(self) -> bool:
+        return True
 
 
 class SyncPanel(QWidget):
@@ -88,7 +105,7 @@ class SyncPanel(QWidget):
         return self._subjects[self.choice.currentIndex()]
 
     def show_recording(self, recording: Recording, subject: SyncTarget) -> None:
-        """With the first subject in place of one that is gone."""
+        """List the cameras and sensors and choose `subject`, or the first if that one is gone."""
         titles = {}
         for number, camera in enumerate(recording.cameras, 1):
             titles[SyncTarget(number)] = camera.name

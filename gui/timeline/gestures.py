@@ -11,7 +11,7 @@ from gui.state.document import Document
 from gui.state.focus import Focus, Range
 from gui.timeline.rows import TimelineRow, TimelineRows
 from gui.timeline.scene import Scene
-from gui.timeline.snapping import SNAP_PX, room_around, snapped
+from gui.timeline.snapping import SNAP_PX, free_span_around, snapped
 
 SHORTEST_US = 10_000
 Keys = Qt.KeyboardModifier
@@ -35,7 +35,7 @@ class Pointer:
         return next((r for r in self.scene.rows if r.top <= self.position.y() < r.bottom), None)
 
     def snapped_us(self, track: str, moving: list[int], offset_us: int = 0) -> int:
-        """Alt turns snapping off."""
+        """The pointer's time, snapped to a nearby edge or minimum of speed unless Alt is held."""
         contents, time_us = self.scene.contents, self.time_us + offset_us
         if self.keys & Keys.AltModifier:
             return time_us
@@ -45,7 +45,7 @@ class Pointer:
 
 
 class Gesture:
-    """`click` is for a press and release with no drag between them."""
+    """A press that drags and finishes, or else clicks. By default it moves the cursor."""
 
     def __init__(self, document: Document, focus: Focus, pressed: Pointer) -> None:
         self.document, self.focus, self.pressed = document, focus, pressed
@@ -56,7 +56,7 @@ class Gesture:
         self.focus.move_cursor(pointer.time_us)
 
     def finish(self) -> None:
-        """Most gestures have done all there is to do by now."""
+        """Make the gesture's Edit, if it has one, when the button is released after a drag."""
 
     def click(self) -> None:
         self.focus.move_cursor(self.pressed.time_us)
@@ -118,12 +118,13 @@ class Draw(Gesture):
     def __init__(self, document: Document, focus: Focus, pressed: Pointer, track: str) -> None:
         super().__init__(document, focus, pressed)
         self._track = track
-        self._room = room_around(document.contents, track, pressed.time_us)
+        self._free_span = free_span_around(document.contents, track, pressed.time_us)
         focus.select([], track)
 
     def drag(self, pointer: Pointer) -> None:
         anchor, edge = (
-            _within(p.snapped_us(self._track, []), *self._room) for p in (self.pressed, pointer)
+            _within(p.snapped_us(self._track, []), *self._free_span)
+            for p in (self.pressed, pointer)
         )
         self.drafts = [Label(self._track, min(anchor, edge), max(anchor, edge))]
         self.focus.move_cursor(edge)
@@ -137,7 +138,7 @@ class Draw(Gesture):
 
 
 class Move(Gesture):
-    """Takes along the other selected labels, as far as accepted neighbours allow."""
+    """Moves the selected labels together, as far as accepted neighbours allow."""
 
     def __init__(self, document: Document, focus: Focus, pressed: Pointer, hit: Label) -> None:
         super().__init__(document, focus, pressed)
@@ -151,10 +152,12 @@ class Move(Gesture):
     def drag(self, pointer: Pointer) -> None:
         ids, labels = [label.id for label in self._labels], self._labels
         if self._limits is None:
-            rooms = [room_around(self.document.contents, x.track, x.start_us, ids) for x in labels]
+            spans = [
+                free_span_around(self.document.contents, x.track, x.start_us, ids) for x in labels
+            ]
             self._limits = (
-                min(max(a - x.start_us for x, (a, _) in zip(labels, rooms, strict=True)), 0),
-                max(min(b - x.end_us for x, (_, b) in zip(labels, rooms, strict=True)), 0),
+                min(max(a - x.start_us for x, (a, _) in zip(labels, spans, strict=True)), 0),
+                max(min(b - x.end_us for x, (_, b) in zip(labels, spans, strict=True)), 0),
             )
         start_us = pointer.snapped_us(self.hit.track, ids, self.hit.start_us - self.pressed.time_us)
         by_us = self._by_us = _within(start_us - self.hit.start_us, *self._limits)
@@ -181,7 +184,7 @@ class Resize(Move):
 
     def drag(self, pointer: Pointer) -> None:
         hit = self.hit
-        first, last = room_around(self.document.contents, hit.track, hit.start_us, [hit.id])
+        first, last = free_span_around(self.document.contents, hit.track, hit.start_us, [hit.id])
         held_us = hit.start_us if self._at_start else hit.end_us
         edge = pointer.snapped_us(hit.track, [hit.id], held_us - self.pressed.time_us)
         if self._at_start:
@@ -200,7 +203,7 @@ class Resize(Move):
 
 
 class ArrangeRow(Gesture):
-    """In the gutter: a row's lower edge sets its height, and the rest of it its place."""
+    """A drag on a row's title moves the row; one on its lower edge sets its height."""
 
     def __init__(
         self,

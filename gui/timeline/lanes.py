@@ -63,13 +63,13 @@ def paint_label(painter: QPainter, box: QRectF, shade: str, solid: bool, caption
     painter.setBrush(theme.colour(shade, 1 if solid else 0.16))
     painter.drawRoundedRect(box.adjusted(0.5, 0, -0.5, 0), 3, 3)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-    room = box.adjusted(max(GUTTER_PX - box.left(), 0) + 6, 0, -3, 0)
-    if caption and room.width() > CAPTION_FROM_PX:
-        draw_text(painter, room, caption, theme.INK if solid else theme.current().text, size_px=11)
+    inner = box.adjusted(max(GUTTER_PX - box.left(), 0) + 6, 0, -3, 0)
+    if caption and inner.width() > CAPTION_FROM_PX:
+        draw_text(painter, inner, caption, theme.INK if solid else theme.current().text, size_px=11)
 
 
 def paint_outline(painter: QPainter, box: QRectF, struck: bool = False) -> None:
-    """What marks a label as selected."""
+    """Paint the outline of a selected label, struck through if it is rejected."""
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(QPen(theme.colour(theme.current().text), 1.6))
     painter.setBrush(Qt.BrushStyle.NoBrush)

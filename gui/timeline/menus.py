@@ -12,7 +12,7 @@ HEIGHT_STEP = 1.5
 
 
 def fill_rows_menu(menu: QMenu, rows: TimelineRows) -> None:
-    """A tick for each row, with a submenu for each sensor."""
+    """Add a check box for each row, in a submenu for each sensor."""
     target = menu
     for row in rows.all:
         if row.key == FOLD:
@@ -27,7 +27,7 @@ def fill_rows_menu(menu: QMenu, rows: TimelineRows) -> None:
 
 
 def fill_row_menu(menu: QMenu, rows: TimelineRows, row: TimelineRow) -> None:
-    """For one row: its scale, its place, and the other rows of its sensor."""
+    """Add the entries for one row: its scale, hiding it, and the other rows of its sensor."""
     if row.key == FOLD:
         fill_rows_menu(menu, rows)
         return
@@ -55,7 +55,7 @@ def _add_tick(menu: QMenu, rows: TimelineRows, row: TimelineRow, title: str) -> 
 
 def fill_arranging_menu(menu: QMenu, rows: TimelineRows, height_px: int) -> None:
     """A submenu for each row on show, which is filled when it opens."""
-    shown = [row for row in rows.laid_out(height_px) if row.key != FOLD and not row.guest]
+    shown = [row for row in rows.laid_out(height_px) if row.key != FOLD and not row.extra]
     for row in shown:
         indent = "    " * (bool(row.group) and not row.is_heading)
         submenu = menu.addMenu(indent + literal(row.title))

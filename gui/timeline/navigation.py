@@ -1,18 +1,62 @@
 """Moving about: the cursor, the view, and from label to label."""
 
+import re
 from contextlib import suppress
+from datetime import time, timedelta
+
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from annotation.model.labels import Label
+from annotation.model.recording import Recording
 from core.base.errors import ReachmarkError
-from core.base.units import SECOND_US
+from core.base.units import SECOND_US, to_s, to_us
 from gui.state.document import Document
 from gui.state.focus import Focus
 from gui.state.playback import Playback
-from gui.timeline.go_to_dialog import GoToDialog
 from gui.timeline.view import Timeline
 from gui.video.grid import VideoGrid
+from gui.widgets.basic import label
+from gui.widgets.form import Dialog, form
 
 FIRST_VIEW_US = 20 * SECOND_US
+
+
+def parse_time(text: str, recording: Recording, near_us: int) -> int:
+    """Read seconds, or a time with colons as on the axis, on the day nearest to `near_us`."""
+    clock, text = recording.clock, text.strip().replace(",", ".").removesuffix("s").strip()
+    if not re.fullmatch(r"\d{1,9}(:[0-5]?\d){0,2}(\.\d*)?", text, re.ASCII):
+        raise ReachmarkError("That is not a time. Write it like the time axis does, or as seconds.")
+    parts = [float(part) for part in text.split(":")]
+    first_day = clock.local(0)
+    if len(parts) == 1 or first_day is None:
+        times = [to_us(sum(part * 60**power for power, part in enumerate(reversed(parts))))]
+    elif parts[0] < 24:
+        hour, minute, second = (*parts, 0)[:3]
+        days = (
+            first_day.date() + timedelta(n) for n in range(len(clock.days(recording.duration_us)))
+        )
+        times = [clock.at(day, time(int(hour), int(minute))) + to_us(second) for day in days]
+    else:
+        times = []
+    if within := [time_us for time_us in times if 0 <= time_us <= recording.duration_us]:
+        return min(within, key=lambda time_us: abs(time_us - near_us))
+    raise ReachmarkError(
+        f"The Recording runs from {clock.text(0, 0)} to {clock.text(recording.duration_us, 0)} "
+        f"({to_s(recording.duration_us):,.0f} s). Give a time within it."
+    )
+
+
+class GoToDialog(Dialog[int]):
+    def __init__(self, parent: QWidget, recording: Recording, cursor_us: int) -> None:
+        super().__init__(parent, "Go to a time", "Go")
+        self._recording, self._cursor_us = recording, cursor_us
+        self.time = QLineEdit(recording.clock.text(cursor_us))
+        self.time.selectAll()
+        hint = f"As on the axis, or as seconds from the start (now {to_s(cursor_us):.3f})."
+        self.arrange(form((recording.clock.caption, self.time)), label(hint, "muted"))
+
+    def answer(self) -> int:
+        return parse_time(self.time.text(), self._recording, self._cursor_us)
 
 
 class Navigation:
@@ -28,7 +72,7 @@ class Navigation:
         self._timeline, self._video_grid = timeline, video_grid
 
     def resume(self) -> None:
-        """Where the user left off; the first time, where there is video."""
+        """Go to where the user left off, or the first time to the start of the video."""
         focus, contents = self._focus, self._document.contents
         match self._document.review.bookmark("focus"):
             case [int(start_us), int(end_us), int(cursor_us), str(track), list(ids)]:
@@ -59,7 +103,7 @@ class Navigation:
             self._document.review.set_bookmark("focus", place)
 
     def step(self, direction: int) -> None:
-        """One video frame where there is video, and else one sample."""
+        """Move the cursor by one video frame, or by one sample where there is no video."""
         self.playback.pause()
         time_us = self._video_grid.frame_time_us(direction)
         if time_us is None:
@@ -90,7 +134,7 @@ class Navigation:
             )
 
     def step_track(self, direction: int) -> None:
-        """Also selects the label that the cursor is in there."""
+        """Make the next or previous track active, and select its label at the cursor."""
         if tracks := self._timeline.tracks:
             focus = self._focus
             here = tracks.index(focus.track) + direction if focus.track in tracks else 0
@@ -135,17 +179,17 @@ class Navigation:
             self._focus.move_cursor(time_us, follow=True)
 
     def select_all(self) -> None:
-        """On the active track; within the range, where there is one."""
+        """Select all labels of the active track, or those within the selected range."""
         focus = self._focus
         live = self._document.contents.labels[focus.track].live
         focus.select(live.overlapping(*focus.range[:2]) if focus.range else live)
 
     def extend_range(self, direction: int) -> None:
-        """The cursor takes the range's end along, a twentieth of the view at a time."""
+        """Move the cursor and the range's end by a twentieth of the view."""
         self._focus.stretch_range(self._focus.cursor_us + direction * self._focus.span_us // 20)
 
     def escape(self) -> None:
-        """Gives up one thing at a time, the most fleeting first."""
+        """Cancel the first of: a drag, an open label, playback, the range, the selection."""
         focus = self._focus
         self._timeline.setFocus()
         if self._timeline.cancel_gesture():

@@ -11,7 +11,7 @@ from core.base.clock import duration_text
 from core.base.intervals import NEVER, Intervals
 from core.base.units import to_s
 from core.signals.pyramid import Envelope
-from gui.state.analysis import telling_grids
+from gui.state.analysis import activity_grids
 from gui.state.document import Document
 from gui.state.focus import Focus
 from gui.timeline.lanes import paint_columns
@@ -115,7 +115,7 @@ class Overview(QWidget):
 
     def _heights(self, scale: Scale) -> FloatArray:
         """How much the wrists move in each column, from 0 to 1."""
-        grids = telling_grids(self._document.analysis.sensors)
+        grids = activity_grids(self._document.analysis.sensors)
         if self._activity[0] != (grids, scale):
             total = sum((activity_mps2(g, scale.edges_us) for g in grids), np.zeros(scale.width))
             heights = np.minimum(total / max(float(np.percentile(total, 99)), 0.3), 1) ** 0.7

@@ -47,7 +47,7 @@ def pick(pointer: Pointer, selected: list[int]) -> Pick:
     if row and row.key == FOLD:
         return Pick("fold", row)
     if x < GUTTER_PX:
-        row = None if row and row.guest else row
+        row = None if row and row.extra else row
         return Pick(
             "border" if row and y > row.bottom - 4 and not row.is_heading else "gutter", row
         )

@@ -13,7 +13,7 @@ _loaded = threading.Event()
 
 
 class Placing(NamedTuple):
-    """In device pixels, within the part of the image that may be drawn on."""
+    """Where a signal is drawn, in device pixels within the part of the image to draw on."""
 
     first_x: float  # of the envelope's first row
     px_per_row: float
@@ -31,7 +31,7 @@ def draw_envelope(
     fill: float = 0.0,
     compiled: bool = False,
 ) -> None:
-    """A colour (0xRRGGBB) for each channel. `box` is left, top, right and bottom.
+    """Draw a signal within `box` (left, top, right, bottom), a colour (0xRRGGBB) per channel.
 
     Unless `compiled` asks for the kernels, NumPy stands in for them until they are loaded.
     """
@@ -57,7 +57,7 @@ def draw_envelope(
 
 
 def load_kernels() -> None:
-    """Takes a second, or several the first time ever, which no frame should wait for."""
+    """Load the compiled loops. It takes a second or more, so call it from a job."""
     pixels, nothing = np.zeros((2, 2), np.uint32), np.zeros((1, 1))
     envelope, placing = Envelope(0, 1, nothing, nothing), Placing(0, 1, 0, 1, 1)
     draw_envelope(pixels, (0, 0, 2, 2), envelope, placing, [0], fill=1.0, compiled=True)

@@ -46,7 +46,7 @@ class TimelineRow:
     is_heading: bool = False
     shown: bool = True
     scale: float | None = None  # None: from the signal
-    guest: ExtraLane | None = None  # then it has neither a track nor a trace, and cannot be edited
+    extra: ExtraLane | None = None  # such a row has no track or trace, and is read-only
     top: int = 0
 
     @property
@@ -65,12 +65,12 @@ class TimelineRows(QObject):
             key: dict(value) for key, value in saved.items() if isinstance(value, dict)
         }
         self._contents = contents
-        self._guests: dict[str, Sequence[ExtraLane]] = {}
+        self._extras: dict[str, Sequence[ExtraLane]] = {}
         self.all = self._arranged()
 
     def follow(self, contents: Contents) -> None:
         before, self._contents = self._contents, contents
-        if _grounds(before) != _grounds(contents):
+        if _row_inputs(before) != _row_inputs(contents):
             self._arrange()
 
     def _arrange(self) -> None:
@@ -78,20 +78,20 @@ class TimelineRows(QObject):
             self.all = rows
             self.changed.emit()
 
-    def host(self, owner: str, guests: Sequence[ExtraLane]) -> None:
-        """Show these in place of the owner's earlier ones."""
-        self._guests[owner] = guests
+    def show_extra_lanes(self, owner: str, extras: Sequence[ExtraLane]) -> None:
+        """Show extra lanes, in place of those that the same `owner` showed before."""
+        self._extras[owner] = extras
         self.changed.emit()
 
-    def laid_out(self, room_px: int) -> list[TimelineRow]:
-        """The rows on show, with their places. Signals grow into spare room."""
+    def laid_out(self, height_px: int) -> list[TimelineRow]:
+        """The visible rows with their positions. Signal rows grow to fill the height."""
         folded = {row.group for row in self.all if row.is_heading and not row.shown}
         own = [row for row in self.all if row.shown and row.group not in folded]
-        shown = [each for row in own for each in (row, *self._guests_of(row))]
+        shown = [each for row in own for each in (row, *self._extras_beneath(row))]
         free = [
             row for row in shown if row.trace and "height" not in self._choices.get(row.key, {})
         ]
-        spare = room_px - sum(row.height for row in shown)
+        spare = height_px - sum(row.height for row in shown)
         stretch = 1 + spare / sum(row.height for row in free) if free and spare > 0 else 1
         rows, top = [], 0
         for row in shown:
@@ -136,11 +136,11 @@ class TimelineRows(QObject):
     def _is_unfolded(self) -> bool:
         return bool(self._choices.get(FOLD, {}).get("open"))
 
-    def _guests_of(self, row: TimelineRow) -> list[TimelineRow]:
-        guests = [g for each in self._guests.values() for g in each if g.beneath == row.track]
+    def _extras_beneath(self, row: TimelineRow) -> list[TimelineRow]:
+        extras = [g for each in self._extras.values() for g in each if g.beneath == row.track]
         return [
-            TimelineRow(f"guest {number} {row.key}", row.group, guest.title, LANE_PX, guest=guest)
-            for number, guest in enumerate(guests)
+            TimelineRow(f"extra {number} {row.key}", row.group, extra.title, LANE_PX, extra=extra)
+            for number, extra in enumerate(extras)
         ]
 
     def _arranged(self) -> list[TimelineRow]:
@@ -196,7 +196,7 @@ class TimelineRows(QObject):
         ]
 
 
-def _grounds(contents: Contents) -> object:
+def _row_inputs(contents: Contents) -> object:
     """All of the contents that the rows depend on."""
     return contents.recording, list(contents.own_values.items()), contents.labels.lanes.keys()
 
@@ -244,7 +244,7 @@ def _traces(sensor: WornSensor) -> list[TimelineRow]:
 
 
 def _body_traces(recording: Recording) -> dict[str, list[TimelineRow]]:
-    """By group, the affected side first. A side whose sensors give no series has none."""
+    """The rows of the body's series for each side that has any, the affected side first."""
     offered, groups = offered_series(recording), {}
     for group in sorted(JOINTS, key=lambda g: shown_sides(recording.affected).index(JOINTS[g])):
         styles = {n: s for n, s in BODY_TRACES.items() if f"{JOINTS[group]}_{n}" in offered}

@@ -33,7 +33,7 @@ class Scale:
         return GUTTER_PX + (time_us - self.start_us) / self.us_per_px
 
     def near_x(self, time_us: float) -> float:
-        """Kept close to the plot: Qt draws slowly or wrongly at huge coordinates."""
+        """Like `x`, but kept close to the plot: Qt draws slowly or wrongly at huge coordinates."""
         return min(max(self.x(time_us), GUTTER_PX - 20), GUTTER_PX + self.width + 20)
 
     def time_us(self, x: float) -> int:
@@ -48,11 +48,11 @@ class Scale:
         return time.overlaps(self.edges_us[:-1], self.edges_us[1:])
 
     def strips(self, time: Intervals) -> list[tuple[int, int]]:
-        """The same, as the left edge and the width of each run of columns."""
+        """The left edge and the width of each run of columns that holds any of this time."""
         return [(GUTTER_PX + a, b - a) for a, b in runs(self.columns(time))] if time else []
 
     def ticks(self, clock: SiteClock, spacing_px: int = 105) -> list[tuple[int, str]]:
-        """At round times of day, also across a change of the clocks."""
+        """The axis's marks and their texts, at round times of day even if the clocks change."""
         step = next((s for s in _STEPS_US if s >= spacing_px * self.us_per_px), _STEPS_US[-1])
         stride = min(step, _HOUR_US) if clock.start else step
         phase = _local_us(clock, self.start_us) % stride

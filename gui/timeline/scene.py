@@ -54,7 +54,7 @@ class Scene:
         return row.scale or next((s for s in style.scales if s >= wanted), style.scales[-1])
 
     def why_no_value(self, row: TimelineRow, time_us: int) -> str:
-        """Of a row of the body's. Empty for any other, and where there is a value."""
+        """Why a row of the body model has no value at an instant. Otherwise an empty string."""
         if self.availability is None or row.group not in JOINTS:
             return ""
         return readable(
@@ -78,7 +78,7 @@ class Canvas:
         rows, columns = self.pixels.shape
         self.image = QImage(self.pixels.data, columns, rows, QImage.Format.Format_RGB32)
         self.image.setDevicePixelRatio(ratio)
-        self.titles: object = None  # what the gutter was last painted from; scrolling leaves it be
+        self.titles: object = None  # what the gutter was last painted from; scrolling keeps it
         self.limits: dict[str, float] = {}  # by row, as the gutter states them
 
 
@@ -148,16 +148,16 @@ def _paint_plot(
     for row in rows:
         if row.track:
             _paint_track(painter, scene, row, row.track)
-        elif row.guest:
-            _paint_track(painter, scene, row, row.guest.beneath)
+        elif row.extra:
+            _paint_track(painter, scene, row, row.extra.beneath)
 
 
 def _paint_track(painter: QPainter, scene: Scene, row: TimelineRow, name: str) -> None:
     contents, pad = scene.contents, 4 * row.is_heading
     shade = theme.track_colour(name, contents.recording.affected)
     lane, track = contents.labels[name], contents.track(name)
-    if row.guest:
-        lane, shade = row.guest.lane, row.guest.colour or shade
+    if row.extra:
+        lane, shade = row.extra.lane, row.extra.colour or shade
     paint_lane(painter, scene.scale, lane, track, shade, row.top + pad, row.height - pad)
 
 

@@ -1,4 +1,4 @@
-"""Where a dragged edge may go, and where it likes to land."""
+"""Where a dragged edge may go, and what it snaps to."""
 
 from collections.abc import Collection
 
@@ -14,10 +14,10 @@ REST_MPS = 0.015
 WIDEST_SNAP_US = 400_000
 
 
-def room_around(
+def free_span_around(
     contents: Contents, track: str, time_us: int, moving: Collection[int] = ()
 ) -> tuple[int, int]:
-    """From the accepted label before an instant to the one after it, or the Recording's ends."""
+    """The span between the accepted labels around an instant, or the Recording's ends."""
     accepted = contents.labels[track].accepted
     others = accepted.where(~np.isin(accepted.ids, list(moving))) if moving else accepted
     after = int(others.starts.searchsorted(time_us, "right"))
@@ -44,7 +44,7 @@ def snapped(
 
 
 def speed_minima_us(speed: Trace, start_us: int, end_us: int) -> list[int]:
-    """Of a stretch of rest, only its two ends count."""
+    """The times of the local minima of speed. A stretch of rest gives only its two ends."""
     step_us = SECOND_US // speed.rate_hz
     first = max(start_us // step_us - 1, 0)
     values = speed.samples(first, max(end_us // step_us + 3, first))[:, 0].clip(REST_MPS)

@@ -22,7 +22,7 @@ class TraceStyle(NamedTuple):
 
 
 def _angle(title: str, below: float = 1 / 3, shown: bool = False) -> TraceStyle:
-    """Most joints bend far more one way than the other."""
+    """The style of a joint angle. Most joints bend far more one way than the other."""
     return TraceStyle(title, "°", below, (45, 90, 135, 180), 90, 40, shown)
 
 

@@ -76,7 +76,7 @@ class Timeline(QWidget):
 
     @property
     def tracks(self) -> list[str]:
-        """Those on show, from the top."""
+        """The names of the visible tracks, from the top."""
         return [row.track for row in self._laid_out if row.track]
 
     def fill_tracks_menu(self, menu: QMenu) -> None:
@@ -196,12 +196,12 @@ class Timeline(QWidget):
         self.update()
 
     def _lay_out(self) -> None:
-        room = self.height() - AXIS_PX
-        self._laid_out = self.rows.laid_out(room - 4)
+        height = self.height() - AXIS_PX
+        self._laid_out = self.rows.laid_out(height - 4)
         total = self._laid_out[-1].bottom + 4 if self._laid_out else 0
-        self._bar.setRange(0, max(total - room, 0))
-        self._bar.setPageStep(room)
-        self._bar.setVisible(total > room)
+        self._bar.setRange(0, max(total - height, 0))
+        self._bar.setPageStep(height)
+        self._bar.setVisible(total > height)
         self._place_rows()
 
     def _place_rows(self) -> None:

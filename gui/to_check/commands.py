@@ -27,7 +27,7 @@ class ToCheckCommands:
         sync_camera: Callable[[int], object],
     ) -> None:
         self._document, self._actions = document, actions
-        # By a Doubt's `action`, and given its `about`. Any other is an action of the menus.
+        # Keyed by a Doubt's `action`, and called with its `about`. Others are menu actions.
         self._remedies: dict[str, Callable[[str], object]] = {
             "detect_outdated": lambda _: self._change_and_detect(lambda _: Edit("")),
             "take_defaults": lambda _: document.detect(

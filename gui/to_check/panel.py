@@ -30,7 +30,7 @@ NOTE_TIP = "It asks for nothing more here, and stays in every export and report.
 
 
 class Entry(QWidget):
-    """A click on its title opens the whole text."""
+    """One doubt as a line with a button. A click on its title opens the whole text."""
 
     def __init__(self, doubt: Doubt, owner: "ToCheckList") -> None:
         super().__init__()
@@ -75,7 +75,7 @@ class Entry(QWidget):
 
 
 class ToCheckList(QWidget):
-    """Hidden while it is empty. It is worked out after the metrics, so that they never wait."""
+    """The doubts, worked out after the metrics so that those never wait. Hidden if empty."""
 
     remedy_wanted = Signal(object)  # the Doubt
     note_wanted = Signal(object, bool)  # the Doubt, and whether it is to be noted
@@ -102,11 +102,11 @@ class ToCheckList(QWidget):
 
     @property
     def waiting(self) -> list[Doubt]:
-        """Those that have not been noted."""
+        """The doubts that have not been noted."""
         return [entry.doubt for entry in self.entries if not entry.doubt.is_noted]
 
     def fit(self) -> None:
-        """As high as its entries, as long as that leaves most of the room to the numbers."""
+        """Make the list as high as its entries, up to `MOST_PX`."""
         width = self._body.width()
         heights = (max(x.heightForWidth(width), x.minimumSizeHint().height()) for x in self.entries)
         wanted = sum(heights) + self._list.spacing() * (len(self.entries) - 1)

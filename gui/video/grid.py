@@ -1,19 +1,67 @@
 """The pictures of all cameras, side by side. It is hidden while it has nothing to show."""
 
+import math
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QRect, QSize, Qt, Signal
+from PySide6.QtGui import QCloseEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from gui.state.document import Document
 from gui.state.focus import Focus
 from gui.video.pane import Pane
 from gui.video.player import Player
-from gui.video.stage import Stage
 from gui.widgets.basic import row
 
 # Of the window's height. A single pane in the usual strip would be hardly larger than one of four.
 _ENLARGED_SHARE = 0.48
+_GAP_PX = 8
+_ASPECT = 16 / 9
+
+
+def cells(count: int, area: QRect) -> list[QRect]:
+    """Divide an area into the grid that gives the largest pictures, with its last row centred."""
+
+    def cell(columns: int) -> QSize:
+        rows = math.ceil(count / columns)
+        return QSize((area.width() + _GAP_PX) // columns, (area.height() + _GAP_PX) // rows)
+
+    columns = max(
+        range(1, count + 1), key=lambda n: min(cell(n).width(), cell(n).height() * _ASPECT)
+    )
+    width, height = cell(columns).width(), cell(columns).height()
+    found = []
+    for number in range(count):
+        line, place = divmod(number, columns)
+        spare = max((line + 1) * columns - count, 0)
+        left = area.left() + place * width + spare * width // 2
+        found.append(QRect(left, area.top() + line * height, width - _GAP_PX, height - _GAP_PX))
+    return found
+
+
+class PaneArea(QWidget):
+    """The area that holds the panes: part of the `VideoGrid`, or a window of its own."""
+
+    closed = Signal()
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._panes: list[Pane] = []
+        self.setMinimumSize(320, 126)
+        self.setWindowTitle("Video – Reachmark")
+        self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
+
+    def arrange(self, panes: list[Pane]) -> None:
+        self._panes = panes
+        area = self.rect().adjusted(10, 8, -10, -8)
+        for pane, cell in zip(panes, cells(len(panes), area) if panes else [], strict=True):
+            pane.setGeometry(cell)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.arrange(self._panes)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.closed.emit()
 
 
 class VideoGrid(QWidget):
@@ -24,7 +72,7 @@ class VideoGrid(QWidget):
         self._document, self._focus = document, focus
         self.panes: dict[int, Pane] = {}  # by the camera's id
         self.enlarged: int | None = None  # the id of the camera that has the stage to itself
-        self.stage = Stage(self)
+        self.stage = PaneArea(self)
         # Later, since Qt hides a window after telling it that it is closed.
         self.stage.closed.connect(self.attach, Qt.ConnectionType.QueuedConnection)
         self.beside: QWidget | None = None
@@ -46,7 +94,7 @@ class VideoGrid(QWidget):
 
     @property
     def watched(self) -> int | None:
-        """The id of the camera that steps and keys go by."""
+        """The id of the camera that frame steps and keys apply to."""
         known = self._focus.camera if self._focus.camera in self.panes else None
         filming = self._focus.camera_at(self._focus.cursor_us)
         return self.enlarged or filming or known or next(iter(self.panes), None)
@@ -98,7 +146,7 @@ class VideoGrid(QWidget):
         self._arrange()
 
     def watch_next(self) -> None:
-        """Side by side, cameras with no picture here are passed over."""
+        """Watch the next camera. Unless one is enlarged, those with no picture here are skipped."""
         keys = [k for k, pane in self.panes.items() if self.enlarged or pane.player.clip]
         keys = keys or list(self.panes)
         if (watched := self.watched) in keys:
@@ -114,7 +162,7 @@ class VideoGrid(QWidget):
             pane.reset_zoom()
 
     def detach(self) -> None:
-        """To a window of its own, which fills another monitor where there is one."""
+        """Move the cameras to their own window, which fills another monitor if there is one."""
         if self.is_detached or not self.panes:
             return
         stage, here = self.stage, self.screen()
@@ -122,9 +170,9 @@ class VideoGrid(QWidget):
         self._layout.removeWidget(stage)
         stage.setParent(self, Qt.WindowType.Window)
         stage.addActions(self.window().actions())  # so that every key works there too
-        room = (other or here).availableGeometry()
-        stage.resize(room.size() * (0.8 if other else 0.45))
-        stage.move(room.right() - stage.width() - 24, room.top() + 64)
+        desktop = (other or here).availableGeometry()
+        stage.resize(desktop.size() * (0.8 if other else 0.45))
+        stage.move(desktop.right() - stage.width() - 24, desktop.top() + 64)
         self._arrange()
         stage.showMaximized() if other else stage.show()
 

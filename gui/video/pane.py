@@ -1,4 +1,4 @@
-"""One camera's pane."""
+"""One camera's pane, which can be zoomed and panned."""
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt, QTimer, Signal
 from PySide6.QtGui import (
@@ -17,7 +17,6 @@ from PySide6.QtWidgets import QWidget
 from core.base.clock import duration_text
 from core.base.units import to_s
 from gui.state.focus import Focus
-from gui.video.lens import Lens
 from gui.video.player import Player
 from gui.widgets import theme
 from gui.widgets.basic import (
@@ -32,6 +31,7 @@ from gui.widgets.basic import (
     readable,
     row,
 )
+from gui.widgets.keys import claim_key
 
 BACKDROP, CAPTION = "#222933", "#e6e9ee"  # video is judged best on dark, in either theme
 MARK = "#8fb4dc"
@@ -44,6 +44,48 @@ _PANS: dict[int, tuple[int, int]] = {  # of the picture, in pixels
     _Key.Key_Up: (0, 40),
     _Key.Key_Down: (0, -40),
 }
+MOST_ZOOM = 16.0
+
+
+class Zoom:
+    """Which part of a picture a pane shows."""
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self.factor = 1.0
+        self._middle = QPointF(0.5, 0.5)  # what is in the pane's middle, in shares of the picture
+
+    def place(self, picture: QSizeF, pane: QRectF) -> QRectF:
+        """Where the whole picture lies. It leaves no more of the pane empty than it must."""
+        size = picture.scaled(pane.size(), Qt.AspectRatioMode.KeepAspectRatio) * self.factor
+        left = _start(self._middle.x(), size.width(), pane.width())
+        top = _start(self._middle.y(), size.height(), pane.height())
+        return QRectF(pane.topLeft() + QPointF(left, top), size)
+
+    def zoom_at(self, point: QPointF, factor: float, picture: QSizeF, pane: QRectF) -> None:
+        """Zoom by `factor`, keeping what is under `point` in place."""
+        before, zoom = self.place(picture, pane), min(self.factor * factor, MOST_ZOOM)
+        if zoom < 1.01:
+            self.reset()
+            return
+        factor, self.factor = zoom / self.factor, zoom
+        corner = point + (before.topLeft() - point) * factor
+        self._aim(QRectF(corner, before.size() * factor), pane)
+
+    def pan(self, by: QPointF, picture: QSizeF, pane: QRectF) -> None:
+        self._aim(self.place(picture, pane).translated(by), pane)
+
+    def _aim(self, placed: QRectF, pane: QRectF) -> None:
+        middle = pane.center() - placed.topLeft()
+        self._middle = QPointF(middle.x() / placed.width(), middle.y() / placed.height())
+
+
+def _start(middle: float, length: float, pane_length: float) -> float:
+    if length <= pane_length:
+        return (pane_length - length) / 2
+    return min(max(pane_length / 2 - middle * length, pane_length - length), 0)
 
 
 class Pane(QWidget):
@@ -52,8 +94,8 @@ class Pane(QWidget):
 
     def __init__(self, player: Player, focus: Focus, parent: QWidget) -> None:
         super().__init__(parent)
-        self.lens = Lens()
-        self.place = ""  # among the cameras, while the others are out of sight
+        self.zoom = Zoom()
+        self.place = ""  # such as "1 of 2", while the other cameras are hidden
         self.is_marked = False
         self._held_at: QPointF | None = None
         self.player, self._focus = player, focus
@@ -82,7 +124,7 @@ class Pane(QWidget):
     def fit_picture(self) -> None:
         ratio = self.devicePixelRatioF()
         size = round(self.width() * ratio), round(self.height() * ratio)
-        self.player.set_size(None if self.lens.zoom > 1 else size)
+        self.player.set_size(None if self.zoom.factor > 1 else size)
 
     def mark(self, is_marked: bool) -> None:
         self.is_marked = is_marked
@@ -90,12 +132,12 @@ class Pane(QWidget):
 
     def zoom_at(self, point: QPointF, factor: float) -> None:
         if image := self.player.image:
-            self.lens.zoom_at(point, factor, QSizeF(image.size()), QRectF(self.rect()))
-            self._follow_lens()
+            self.zoom.zoom_at(point, factor, QSizeF(image.size()), QRectF(self.rect()))
+            self._follow_zoom()
 
     def reset_zoom(self) -> None:
-        self.lens.reset()
-        self._follow_lens()
+        self.zoom.reset()
+        self._follow_zoom()
 
     def event(self, event: QEvent) -> bool:
         if (
@@ -104,11 +146,8 @@ class Pane(QWidget):
         ):
             self.zoom_at(event.position(), 1 + event.value())
             return True
-        is_offered = event.type() == QEvent.Type.ShortcutOverride and self.hasFocus()
-        if is_offered and isinstance(event, QKeyEvent) and event.key() in _ZOOMS | _PANS:
-            event.accept()
-            return True
-        return super().event(event)
+        is_claimed = claim_key(event, lambda key: self.hasFocus() and key.key() in _ZOOMS | _PANS)
+        return is_claimed or super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         box, key = QRectF(self.rect()), event.key()
@@ -152,7 +191,7 @@ class Pane(QWidget):
             painter.fillPath(outline, theme.colour(BACKDROP))
             if image is not None:
                 painter.setClipPath(outline)
-                painter.drawImage(self.lens.place(QSizeF(image.size()), box).toRect(), image)
+                painter.drawImage(self.zoom.place(QSizeF(image.size()), box).toRect(), image)
                 painter.setClipping(False)
             if self.is_marked:
                 painter.setPen(QPen(theme.colour(MARK), 1.5))
@@ -166,12 +205,12 @@ class Pane(QWidget):
 
     def _pan(self, by: QPointF) -> None:
         if image := self.player.image:
-            self.lens.pan(by, QSizeF(image.size()), QRectF(self.rect()))
+            self.zoom.pan(by, QSizeF(image.size()), QRectF(self.rect()))
             self.update()
 
-    def _follow_lens(self) -> None:
-        is_zoomed = self.lens.zoom > 1
-        self.reset_button.setText(f"{self.lens.zoom:.1f}× · Reset")
+    def _follow_zoom(self) -> None:
+        is_zoomed = self.zoom.factor > 1
+        self.reset_button.setText(f"{self.zoom.factor:.1f}× · Reset")
         self.reset_button.setVisible(is_zoomed and self.player.image is not None)
         self._place_reset_button()
         self.setCursor(Qt.CursorShape.OpenHandCursor if is_zoomed else Qt.CursorShape.ArrowCursor)
@@ -202,7 +241,7 @@ class Pane(QWidget):
         self._message.setText(text)
         self._message.setVisible(bool(text))
         self.go_button.setVisible(can_go)
-        self.reset_button.setVisible(self.lens.zoom > 1 and player.image is not None)
+        self.reset_button.setVisible(self.zoom.factor > 1 and player.image is not None)
         self.update()
 
     def _go_to_nearest(self) -> None:

@@ -54,7 +54,7 @@ class Player(QObject):
 
     @property
     def clip(self) -> Clip | None:
-        """The one at the cursor."""
+        """The clip at the cursor."""
         return self.camera.clip_at(self._time_us)
 
     @property
@@ -92,13 +92,13 @@ class Player(QObject):
                 self._request(each, at_us, direction)
 
     def set_size(self, size: "Size | None") -> None:
-        """None is the source's own."""
+        """Set the size to decode pictures at. None is the video's own."""
         if size != self._size:
             self._size = size
             self.show(self._time_us)
 
     def set_resting(self, is_resting: bool) -> None:
-        """Out of sight it decodes nothing, which leaves the processor to the other cameras."""
+        """Stop or resume decoding. A hidden camera rests, to leave the processor to the others."""
         if is_resting != self._is_resting:
             self._is_resting = is_resting
             self.show(self._time_us)
@@ -241,6 +241,6 @@ class Player(QObject):
         if source:
             self._broken[source] = str(error)
         self.show(self._time_us)
-        # Of a clip that was only opened ahead, the pane tells when the cursor gets there.
+        # For a clip that was only opened ahead, the pane shows the error once it is reached.
         if source == (self.clip or self.camera.nearest_clip(self._time_us)).source:
             self.failed.emit(error)

@@ -51,7 +51,7 @@ def actions_of(table: Mapping[str, Entries[W]]) -> list[Action[W]]:
 
 
 def key_text(action: Action[W]) -> str:
-    """As this system writes the action's first key."""
+    """The action's first key, as this system writes it."""
     return key_name(alternatives(action.keys)[0])
 
 

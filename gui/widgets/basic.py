@@ -27,7 +27,7 @@ RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
 STRETCH = None
 DIVIDER_PX = 40
-# Where the window has what a message points to on the command line.
+# The menu entry to name in place of each command-line hint in a message.
 _PLACES = {
     "--forearm-axis": "File ▸ Forearm axes",
     "reachmark sync": "Video ▸ Sync",
@@ -54,7 +54,7 @@ def tooltip(*paragraphs: str) -> str:
 
 
 def literal(text: str) -> str:
-    """For menus and buttons, where an ampersand would mark a key."""
+    """Escape ampersands, which in a menu or on a button would mark a key."""
     return text.replace("&", "&&")
 
 
@@ -68,7 +68,7 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
 
 
 class ElidedLabel(QLabel):
-    """One line that gives way when there is no room, with all of it in the tooltip."""
+    """One line that is shortened to fit, with the whole text in its tooltip."""
 
     def __init__(self, role: str = "", align: Qt.AlignmentFlag = LEFT) -> None:
         super().__init__()
@@ -93,7 +93,7 @@ class ElidedLabel(QLabel):
 
 
 def button(text: str, pressed: Callable[[], object], role: str = "") -> QPushButton:
-    """A click leaves the keys where they were, with the timeline."""
+    """A push button that a click does not focus, so that keys still go to the timeline."""
     widget = QPushButton(literal(text))
     widget.setProperty("role", role)
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -103,7 +103,7 @@ def button(text: str, pressed: Callable[[], object], role: str = "") -> QPushBut
 
 
 def combo(choices: Iterable[tuple[str, object]], chosen: object = None) -> QComboBox:
-    """From (text, data) pairs. It can be narrower than its longest text."""
+    """A combo box of (text, data) pairs, which can be narrower than its longest text."""
     box = QComboBox()
     box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -114,7 +114,7 @@ def combo(choices: Iterable[tuple[str, object]], chosen: object = None) -> QComb
 
 
 def refill(box: QComboBox, choices: Iterable[tuple[str, object]], chosen: object) -> None:
-    """Without any signal."""
+    """Replace a combo box's choices without emitting a signal."""
     was_blocked = box.blockSignals(True)
     box.clear()
     for text, data in choices:
@@ -176,7 +176,7 @@ def move_divider(widget: QWidget, steps: int) -> None:
 
 
 def emptied(layout: QLayout) -> None:
-    """Delete its widgets."""
+    """Delete all widgets of a layout."""
     while item := layout.takeAt(0):
         if widget := item.widget():
             widget.hide()
@@ -192,7 +192,7 @@ def draw_text(
     size_px: int = 13,
     bold: bool = False,
 ) -> None:
-    """One line, shortened to fit. Numbers, which are set to the right, get tabular digits."""
+    """Draw one line, shortened to fit. Right-aligned text gets digits of equal width."""
     painter.setFont(theme.font(size_px, bold, tabular=align == RIGHT))
     painter.setPen(theme.colour(shade))
     fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))

@@ -68,7 +68,7 @@ def editable_combo(choices: list[str], text: str, placeholder: str = "") -> QCom
 
 
 def from_home(text: str) -> Path:
-    """A typed path. `expanduser` would take "~draft" for a user's folder, and raise."""
+    """A typed path, with `~/` expanded. `expanduser` would raise on a name like "~draft"."""
     return Path.home() / text[2:] if text.startswith(("~/", "~\\")) else Path(text)
 
 

@@ -1,4 +1,4 @@
-"""A ring around whatever Tab has reached, which then gets the keys that work it."""
+"""A ring around whatever Tab has reached, which then also gets the keys that operate it."""
 
 from PySide6.QtCore import QEvent, QObject, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QPen, QRegion
@@ -22,7 +22,7 @@ _WORKING_KEYS = {
 
 
 class FocusRing(QWidget):
-    """Lies on its widget until that loses the keys. Work by mouse never shows one."""
+    """A ring on a widget that Tab has reached, until it loses the focus or is clicked."""
 
     def __init__(self, widget: QWidget) -> None:
         super().__init__(widget)
@@ -45,11 +45,11 @@ class FocusRing(QWidget):
     def _take(self, event: QKeyEvent) -> bool:
         widget, key = self._widget, event.key()
         if event.type() == QEvent.Type.ShortcutOverride:
-            # Or Space on a button would play the video, and Enter accept a proposal.
+            # Otherwise Space on a button would play the video, and Enter accept a proposal.
             works = any(isinstance(widget, of) and key in k for of, k in _WORKING_KEYS.items())
             event.setAccepted(works)
             return works
-        # Or Enter on Cancel would press the dialog's default button.
+        # Otherwise Enter on Cancel would press the dialog's default button.
         if (
             event.type() == QEvent.Type.KeyPress
             and isinstance(widget, QPushButton)
@@ -66,7 +66,7 @@ class FocusRing(QWidget):
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(1, 1, -1, -1), 4, 4)
 
     def _fit(self) -> None:
-        """Masked to its rim, so that it is not painted with each frame of what it rings."""
+        """Cover the widget, masked to the rim so as not to be repainted with each of its frames."""
         box = self._widget.rect()
         self.setGeometry(box)
         self.setMask(QRegion(box) - QRegion(box.adjusted(4, 4, -4, -4)))

@@ -29,11 +29,11 @@ def form(*fields: tuple[str, Item]) -> QFormLayout:
 
 
 def dismiss_dialogs(parent: QWidget) -> None:
-    """Before `parent` goes: cancel its dialogs, which also stops their jobs."""
+    """Cancel the dialogs of a widget that is about to go, which also stops their jobs."""
     for dialog in parent.findChildren(QDialog):
         if dialog.isVisible():
             dialog.reject()
-        if isinstance(dialog, Dialog):  # one that is answered may still wait behind a message
+        if isinstance(dialog, Dialog):  # an answered one may still be waiting behind a message
             dialog._answer = None
 
 
@@ -68,7 +68,7 @@ class Dialog(QDialog, Generic[T]):
         self.resize(size.boundedTo(self.screen().availableSize() - QSize(20, 60)))
 
     def answer(self) -> T:
-        """Raises `ReachmarkError` to keep the dialog open, with what is wrong."""
+        """What the user chose. Raising `ReachmarkError` shows it and keeps the dialog open."""
         raise NotImplementedError
 
     def submit(self) -> None:
@@ -87,7 +87,7 @@ class Dialog(QDialog, Generic[T]):
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
     def ask(self) -> T | None:
-        """None where the user cancels."""
+        """Show the dialog and return its answer, or None if the user cancels."""
         if not self.testAttribute(Qt.WidgetAttribute.WA_Resized):
             # Qt would measure wrapped text at a narrower width, and leave gaps around it.
             self.ensurePolished()

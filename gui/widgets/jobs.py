@@ -40,7 +40,7 @@ class Runner(QObject):
         return self._thread is not None
 
     def start(self, text: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
-        """Once closed it starts nothing, since a signal that was on its way may still ask."""
+        """Run `work` on a thread, and pass its result to `done`. Does nothing once closed."""
         if self.is_closed:
             return
         assert not self.is_busy
@@ -169,7 +169,7 @@ class JobBar(QWidget):
 
     def _follow(self, is_busy: bool) -> None:
         self.setVisible(is_busy)
-        if not is_busy:  # while hidden: on show, a new value paints the window there and then
+        if not is_busy:  # reset it while hidden, since a visible bar repaints at once
             self._bar.setValue(0)
 
     def _show(self, fraction: float, stage: str) -> None:

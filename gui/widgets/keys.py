@@ -2,7 +2,10 @@
 
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QKeyEvent
 
 IS_MAC = sys.platform == "darwin"
 REFRESH_KEYS = "F5 Ctrl+R"
@@ -15,12 +18,12 @@ _SECOND_ON_MAC = re.compile(r"Del|F\d+|Ctrl\+Y")
 
 
 def alternatives(keys: str) -> list[str]:
-    """From an action's `keys`, with the one to show first."""
+    """Split an action's `keys` into a list, with the key to show first."""
     return sorted(keys.split(), key=lambda key: IS_MAC and bool(_SECOND_ON_MAC.fullmatch(key)))
 
 
 def key_name(keys: str) -> str:
-    """Of a key such as "Ctrl+Left", or of a gesture such as "Alt+drag"."""
+    """How this system writes a key such as "Ctrl+Left", or a gesture such as "Alt+drag"."""
     found = re.fullmatch(r"((?:\w+\+(?=.))*)(.*)", keys)
     assert found
     held, key = found.groups()
@@ -32,7 +35,7 @@ def key_name(keys: str) -> str:
 
 
 def with_mnemonics(titles: Sequence[str]) -> list[str]:
-    """Each with an ampersand before a letter of its own, a word's first where that is free."""
+    """Give each title its own Alt key, marked with an ampersand. Initials are preferred."""
     places: dict[int, int] = {}
     taken: set[str] = set()
     for pattern in (r"^\w", r"\b\w", r"\w"):
@@ -46,3 +49,12 @@ def with_mnemonics(titles: Sequence[str]) -> list[str]:
         f"{title[: places[number]]}&{title[places[number] :]}" if number in places else title
         for number, title in enumerate(titles)
     ]
+
+
+def claim_key(event: QEvent, is_own: Callable[[QKeyEvent], bool]) -> bool:
+    """For a widget's `event`: keep its own keys from the menus. Returns whether this was one."""
+    is_offered = event.type() == QEvent.Type.ShortcutOverride
+    if is_offered and isinstance(event, QKeyEvent) and is_own(event):
+        event.accept()
+        return True
+    return False

@@ -42,7 +42,7 @@ def show_error(parent: QWidget, error: object) -> None:
 
 
 def show_notes(parent: QWidget, title: str, notes: Sequence[str]) -> None:
-    """Nothing where there are none."""
+    """Show the notes in a dialog, if there are any."""
     text = "\n\n".join(notes)
     if len(text) > 1200:
         Message(parent, title, "Please note:", log=readable(text)).ask()

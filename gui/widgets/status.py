@@ -18,7 +18,7 @@ class Status(QStatusBar):
         self.addPermanentWidget(button("?  Keys", show_keys, "quiet"))
 
     def add_caption(self, window: QMainWindow, width_px: int) -> ElidedLabel:
-        """Beside the menus; here where those are at the top of the screen, as on a Mac."""
+        """Add a label beside the menus, or to this bar if the menus are outside the window."""
         caption, bar = ElidedLabel("muted", RIGHT), window.menuBar()
         if bar.isNativeMenuBar():
             self.insertPermanentWidget(1, caption)

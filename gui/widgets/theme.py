@@ -63,7 +63,7 @@ def current() -> Theme:
 
 
 def switch() -> str:
-    """To the other theme, whose name it gives."""
+    """Switch between light and dark, and return the new theme's name."""
     name = "light" if _current is THEMES["dark"] else "dark"
     apply(name)
     return name

@@ -3,20 +3,15 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QTabBar, QTabWidget, QWidget
 
 from gui.widgets.basic import button
+from gui.widgets.keys import claim_key
 
 _Key = Qt.Key
-_LIST_KEYS = (
-    _Key.Key_Up,
-    _Key.Key_Down,
-    _Key.Key_PageUp,
-    _Key.Key_PageDown,
-    _Key.Key_Home,
-    _Key.Key_End,
-)
+_PAGE_KEYS = (_Key.Key_PageUp, _Key.Key_PageDown, _Key.Key_Home, _Key.Key_End)
+_LIST_KEYS = (_Key.Key_Up, _Key.Key_Down, *_PAGE_KEYS)
 _CONTROL_KEYS = (*_LIST_KEYS, _Key.Key_Left, _Key.Key_Right, _Key.Key_Space, _Key.Key_Return)
 
 
@@ -51,7 +46,7 @@ class ToolTabs(QTabWidget):
         self.tabBar().setTabButton(self._fixed_tabs, QTabBar.ButtonPosition.RightSide, cross)
 
     def close_tool(self) -> None:
-        """The tool gets a close event, in which it stops its work, and is then deleted."""
+        """Close and delete the open tool. It stops its work in its close event."""
         if tool := self.tool:
             if self.currentWidget() is tool:
                 self.setCurrentIndex(0)
@@ -60,7 +55,7 @@ class ToolTabs(QTabWidget):
             tool.deleteLater()
 
     def _has_new_size_hints(self) -> bool:
-        """Unless they changed, a layout is skipped: it would repaint all at each new text."""
+        """Whether a new layout is needed. Qt asks for one, and repaints, at each new text."""
         before, self._size_hints = (
             self._size_hints,
             (self.minimumSizeHint(), self.tabBar().sizeHint()),
@@ -71,14 +66,10 @@ class ToolTabs(QTabWidget):
         """Let the focused control have the keys that operate it, ahead of the menus' shortcuts."""
         if event.type() == QEvent.Type.LayoutRequest and not self._has_new_size_hints():
             return True
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
-            is_list = isinstance(QApplication.focusWidget(), QAbstractItemView)
-            is_all = (
-                event.key() == _Key.Key_A
-                and event.modifiers() == Qt.KeyboardModifier.ControlModifier
-            )
-            own = _LIST_KEYS if is_list else _CONTROL_KEYS
-            if event.key() in own or (is_list and is_all):
-                event.accept()
-                return True
-        return super().event(event)
+        return claim_key(event, _operates_control) or super().event(event)
+
+
+def _operates_control(event: QKeyEvent) -> bool:
+    if isinstance(QApplication.focusWidget(), QAbstractItemView):
+        return event.key() in _LIST_KEYS or event.matches(QKeySequence.StandardKey.SelectAll)
+    return event.key() in _CONTROL_KEYS

@@ -15,14 +15,14 @@ REMIND_EVERY_S = 5.0
 
 
 class UnexpectedError(ReachmarkError):
-    """What a job's owner hears in place of such an error, which gets its own dialog."""
+    """Stands in for an unforeseen error in a job's `failed` signal. `Reporter` shows that one."""
 
     def __init__(self) -> None:
         super().__init__("An unexpected error stopped this.")
 
 
 class Reporter(QObject):
-    """Takes the errors of all threads. One that comes from the same line again only reminds."""
+    """Reports uncaught errors of all threads. A repeat from the same line gets only a reminder."""
 
     _caught = Signal(object, str)
 
@@ -63,7 +63,7 @@ class Reporter(QObject):
             self._remind()
 
     def _show_logs(self) -> None:
-        """Those that come while the dialog is open share the next one."""
+        """Show the waiting logs in one dialog. Those that come meanwhile share the next one."""
         self._is_showing = True
         try:
             while self._logs:

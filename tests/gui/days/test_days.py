@@ -111,11 +111,11 @@ def test_closing_the_view_gives_its_room_back(user, view):
 
 def test_a_day_of_25_hours_has_a_longer_row():
     clock = SiteClock(datetime(2026, 10, 24, 10, tzinfo=UTC), "Europe/Zurich")
-    sheet = DaysLayout(SimpleNamespace(clock=clock, duration_us=48 * HOUR_US), 612, 200)
-    widths = [sheet.box(n, *day[2:]).width() for n, day in enumerate(sheet.days)]
+    calendar = DaysLayout(SimpleNamespace(clock=clock, duration_us=48 * HOUR_US), 612, 200)
+    widths = [calendar.box(n, *day[2:]).width() for n, day in enumerate(calendar.days)]
     assert widths == pytest.approx([480, 500, 480])
-    noon = sheet.box(1, 25 * HOUR_US, 25 * HOUR_US).center()
-    assert clock.text(sheet.time_us(noon.x(), noon.y()), 0) == "12:00:00"
+    noon = calendar.box(1, 25 * HOUR_US, 25 * HOUR_US).center()
+    assert clock.text(calendar.time_us(noon.x(), noon.y()), 0) == "12:00:00"
 
 
 def test_the_hours_stay_in_sight_when_the_days_are_scrolled(user, view):

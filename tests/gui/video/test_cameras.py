@@ -134,12 +134,12 @@ def test_keys_zoom_and_pan_the_video_until_esc(at_work, tmp_path):
     go(at_work, 0)
     span_us, box = at_work.focus.span_us, QRectF(pane.rect())
     at_work.press("Shift+Z", "=", "=")
-    top = pane.lens.place(QSizeF(160, 96), box).top()
+    top = pane.zoom.place(QSizeF(160, 96), box).top()
     at_work.press("Up")
-    assert (pane.lens.zoom, at_work.focus.span_us) == (1.25**2, span_us)
-    assert pane.lens.place(QSizeF(160, 96), box).top() > top
+    assert (pane.zoom.factor, at_work.focus.span_us) == (1.25**2, span_us)
+    assert pane.zoom.place(QSizeF(160, 96), box).top() > top
     at_work.press("Esc", "=")
-    assert (pane.lens.zoom, at_work.focus.span_us) == (1.25**2, span_us // 2)
+    assert (pane.zoom.factor, at_work.focus.span_us) == (1.25**2, span_us // 2)
 
 
 def test_zoom_keeps_the_point_under_the_pointer_and_shows_every_pixel(at_work, tmp_path):
@@ -148,7 +148,7 @@ def test_zoom_keeps_the_point_under_the_pointer_and_shows_every_pixel(at_work, t
     at = QPointF(pane.rect().center()) + QPointF(0, 30)
 
     def share_down():
-        placed = pane.lens.place(QSizeF(1280, 720), QRectF(pane.rect()))
+        placed = pane.zoom.place(QSizeF(1280, 720), QRectF(pane.rect()))
         return (at.y() - placed.top()) / placed.height()
 
     before, phase = share_down(), Qt.ScrollPhase.NoScrollPhase
@@ -157,7 +157,7 @@ def test_zoom_keeps_the_point_under_the_pointer_and_shows_every_pixel(at_work, t
     )
     QApplication.sendEvent(pane, turn)
     wait_for(lambda: pane.player.image.width() == 1280)
-    assert pane.lens.zoom == pytest.approx(1.25**5)
+    assert pane.zoom.factor == pytest.approx(1.25**5)
     assert share_down() == pytest.approx(before, abs=0.005)
     QTest.mousePress(pane, LEFT, pos=QPoint(50, 50))
     QTest.mouseMove(pane, QPoint(50, 90))
@@ -165,7 +165,7 @@ def test_zoom_keeps_the_point_under_the_pointer_and_shows_every_pixel(at_work, t
     assert share_down() == pytest.approx(before - 40 / pane.height() / 1.25**5, abs=0.005)
     click(pane.reset_button)
     wait_for(lambda: pane.player.image.width() < 1280)
-    assert pane.lens.zoom == 1
+    assert pane.zoom.factor == 1
 
 
 def test_keys_work_from_the_video_s_own_window_and_closing_it_brings_it_back(at_work, four):

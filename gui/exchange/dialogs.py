@@ -1,22 +1,129 @@
-"""Asking where a file's labels go and by which clock, with a preview of what that will do."""
+"""The dialogs that export labels and import them, with a preview of what an import will do."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import QSize, QTimer
-from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QObject,
+    QPersistentModelIndex,
+    QSize,
+    Qt,
+    QTimer,
+)
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QGridLayout,
+    QHeaderView,
+    QLineEdit,
+    QTableView,
+    QWidget,
+)
 
-from annotation.exchange.importing import LabelImportChoices, plan
+from annotation.exchange.catalogue import WRITERS
+from annotation.exchange.importing import EventOutcome, LabelImportChoices, plan
 from annotation.exchange.interface import LabelFile
+from annotation.exchange.spreadsheet import one_line
 from annotation.exchange.timing import SENSORS
 from annotation.model.contents import Contents
+from annotation.model.recording import Recording
+from core.base.clock import elapsed_text
 from core.base.errors import ReachmarkError
-from gui.exchange.import_preview import Preview
-from gui.widgets.basic import STRETCH, ElidedLabel, column, combo, label, readable, row, scrolling
+from gui.widgets.basic import (
+    LEFT,
+    STRETCH,
+    ElidedLabel,
+    column,
+    combo,
+    label,
+    readable,
+    row,
+    scrolling,
+    tooltip,
+)
 from gui.widgets.fields import NumberField, editable_combo
 from gui.widgets.form import Dialog, form
 
 _TYPING_MS = 250
+Index = QModelIndex | QPersistentModelIndex
+_WIDTHS_PX = {"Start": 88, "End": 88, "Track": 120, "Value": 120, "Result": 160}
+_TOP = QModelIndex()
+_Role = Qt.ItemDataRole
+
+
+class LabelExport(NamedTuple):
+    format: str
+    camera: int | None
+
+
+class ExportLabelsDialog(Dialog[LabelExport]):
+    def __init__(self, parent: QWidget, recording: Recording) -> None:
+        super().__init__(parent, "Export labels", "Export…")
+        self.format = combo((f"{w.title} ({w.suffix})", name) for name, w in WRITERS.items())
+        cameras = [(f"The camera “{c.name}”", n) for n, c in enumerate(recording.cameras, 1)]
+        self.zero = combo([("The Recording", None), *cameras])
+        self.keeps = label(role="muted")
+        self.arrange(form(("Format", self.format), ("Starts with", self.zero)), self.keeps)
+        self.format.currentIndexChanged.connect(self._follow)
+        self._follow()
+
+    def answer(self) -> LabelExport:
+        return LabelExport(self.format.currentData(), self.zero.currentData())
+
+    def _follow(self) -> None:
+        self.keeps.setText(WRITERS[self.format.currentData()].keeps)
+        self.zero.setEnabled(self.format.currentData() == "eaf" and self.zero.count() > 1)
+        if not self.zero.isEnabled():
+            self.zero.setCurrentIndex(0)
+
+
+class _OutcomeModel(QAbstractTableModel):
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.outcomes: Sequence[EventOutcome] = ()
+
+    def rowCount(self, parent: Index = _TOP) -> int:
+        return 0 if parent.isValid() else len(self.outcomes)
+
+    def columnCount(self, parent: Index = _TOP) -> int:
+        return len(_WIDTHS_PX)
+
+    def headerData(self, section: int, side: Qt.Orientation, role: int = 0) -> str | None:
+        is_title = role == _Role.DisplayRole and side == Qt.Orientation.Horizontal
+        return list(_WIDTHS_PX)[section] if is_title else None
+
+    def data(self, index: Index, role: int = 0) -> str | None:
+        if role not in (_Role.DisplayRole, _Role.ToolTipRole):
+            return None
+        tier, label, result = self.outcomes[index.row()]
+        if role == _Role.ToolTipRole:
+            return tooltip(f"{tier}: {result}" if tier else result, label.value, label.note)
+        times = elapsed_text(label.start_us), elapsed_text(label.end_us)
+        return (*times, label.track, one_line(label.value), result)[index.column()]
+
+
+class ImportPreview(QTableView):
+    def __init__(self) -> None:
+        super().__init__(showGrid=False, wordWrap=False)
+        self._outcomes = _OutcomeModel(self)
+        self.setModel(self._outcomes)
+        self.setTabKeyNavigation(False)
+        self.setSelectionMode(QTableView.SelectionMode.NoSelection)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setDefaultSectionSize(23)
+        self.horizontalHeader().setDefaultAlignment(LEFT)
+        self.horizontalHeader().setStretchLastSection(True)
+        for number, width_px in enumerate(_WIDTHS_PX.values()):
+            self.setColumnWidth(number, width_px)
+
+    def show_outcomes(self, outcomes: Sequence[EventOutcome]) -> None:
+        self._outcomes.beginResetModel()
+        self._outcomes.outcomes = outcomes
+        self._outcomes.endResetModel()
 
 
 class Destination(NamedTuple):
@@ -52,7 +159,7 @@ class ImportLabelsDialog(Dialog[Destination]):
         self.point_length = NumberField(0.1, 0.001, 3600, 3, "s")
         self._tier_area = scrolling(column())
         self.preview, self.outcome, self.notes = (
-            Preview(),
+            ImportPreview(),
             label(wrap=True),
             label("", "muted", True),
         )

@@ -12,7 +12,7 @@ from gui.widgets.jobs import LatestJob
 
 
 class LiveDistances(QObject):
-    """It waits for the metrics, which have by then measured every movement."""
+    """Collects the distances after the metrics, which have by then measured every movement."""
 
     changed = Signal()
 
@@ -20,7 +20,7 @@ class LiveDistances(QObject):
         super().__init__(document)
         self._document, self.latest = document, NO_DISTANCES
         self._measured: Contents | None = None
-        self.is_wanted: list[Callable[[], bool]] = []  # one for each user of the numbers
+        self.is_wanted: list[Callable[[], bool]] = []  # it works only while one of these says so
         self._job = LatestJob(
             self,
             "Measuring",
