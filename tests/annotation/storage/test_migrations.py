@@ -23,7 +23,7 @@ STEPS = "SELECT step, time_utc, rater, description, undone FROM history"
 KILLED = """
 import os, sys
 from pathlib import Path
-from annotation import migrations
+from annotation.storage import migrations
 from annotation.storage.store import Store
 store = Store(Path(sys.argv[1]))
 store._db.execute("PRAGMA cache_size = 1")  # so that changes reach the file before the commit

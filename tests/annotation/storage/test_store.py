@@ -16,7 +16,7 @@ from reachmark import ReachmarkError, ReachmarkWarning
 EDITOR = """
 import sys
 from pathlib import Path
-from annotation import editing
+from annotation.edits import editing
 from annotation.live.live_review import LiveReview
 
 def wait(_=None):

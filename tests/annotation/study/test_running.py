@@ -58,10 +58,10 @@ def test_a_plain_script_runs_once_and_its_workers_die_with_it(tmp_path):
     marker, script = tmp_path / "pid", tmp_path / "script.py"
     script.write_text(
         f"import sys; sys.path.insert(0, {str(ROOT)!r})\n"
-        "from annotation.study.running import Where, run_tasks\n"
+        "from annotation.study.running import WorkerSetup, run_tasks\n"
         "from tests.annotation.study.tasks import linger\n"
         f"open({str(tmp_path / 'runs')!r}, 'a').write('x')\n"
-        f"list(run_tasks(linger, [({str(marker)!r},)], Where(1)))\n"
+        f"list(run_tasks(linger, [({str(marker)!r},)], WorkerSetup(1)))\n"
     )
     with subprocess.Popen([sys.executable, script], stderr=subprocess.DEVNULL) as parent:
         until(lambda: marker.exists() and marker.read_text())
