@@ -66,7 +66,7 @@ def figure_of(chart: Chart, width_in: float, height_in: float, with_words: bool 
             _draw_plot(axes, plot, width_in / len(row), size_in)
     if chart.legend:
         keys = [Patch(color=PAPER[colour], label=name) for name, colour in chart.legend.items()]
-        corner = "outside upper " + ("right" if with_words and chart.title else "center")
+        corner: Any = "outside upper " + ("right" if with_words and chart.title else "center")
         figure.legend(handles=keys, loc=corner, ncols=len(keys), frameon=False, fontsize=FONT_PT)
     if with_words and chart.title:
         title = _wrapped(chart.title, (0.45 if chart.legend else 0.8) * width_in)
