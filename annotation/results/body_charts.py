@@ -66,7 +66,7 @@ def activity_chart(detail: ActivityDetail, affected: str | None) -> Chart | None
     numbers = {"Posture": titles, "Time, s": list(times_s.values()), "Share of time, %": shares}
     in_posture = gauges(shares, rows + 0.0, 0.22, colour="muted", numbers=numbers)
     for row, share in enumerate(shares):
-        in_posture.append(Text(160, row, "text", text=f"{share:.0f} %", align="right"))
+        in_posture.append(Text(106, row, "text", text=f"{share:.0f} %"))
     moving: list[Mark] = []
     for arm, shift in zip(arms(affected), (-0.16, 0.16), strict=True):
         own = (detail.moving_shares[arm.side].get(name) for name in names)
@@ -75,7 +75,7 @@ def activity_chart(detail: ActivityDetail, affected: str | None) -> Chart | None
         moving += gauges(shares, rows + shift, 0.12, colour=arm.colour, numbers=numbers)
     y, height_px = categories(titles, downwards=True), ROW_PX * (len(names) + 1) + 4
     plots = [
-        Plot(in_posture, Axis(limits=(0, 162), ticks={}), y, "Share of time", height_px=height_px),
+        Plot(in_posture, Axis(limits=(0, 168), ticks={}), y, "Share of time", height_px=height_px),
         Plot(
             moving,
             Axis("%", (0, 100), is_optional=True),

@@ -20,6 +20,7 @@ def for_review() -> None:
 
 
 def for_later(progress: Progress) -> None:
+    import_module("gui.charts.canvas")  # first, since the charts are all that is still blank
     import_module("gui.timeline.raster").load_kernels()
     for name in _LATER:
         progress.check()

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMenu, QSplitter, QWidget
 from annotation.live.live_review import LiveReview
 from gui.app import preload
 from gui.body.commands import BodyCommands
+from gui.charts.view import ChartView
 from gui.context import ReviewContext
 from gui.days.commands import DayCommands
 from gui.faults.commands import FaultCommands
@@ -154,6 +155,7 @@ class Workspace(QWidget):
     def is_settled(self) -> bool:
         """Whether all that is on show is up to date."""
         is_idle = not any(runner.is_busy for runner in self.findChildren(Runner))
+        is_idle &= all(chart.is_settled for chart in self.findChildren(ChartView))
         is_idle &= self.days.view is None or self.days.view.is_settled
         return is_idle and self.document.analysis.is_settled and self.video_grid.is_settled
 

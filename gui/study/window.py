@@ -93,6 +93,7 @@ class StudyWindow(QMainWindow):
         self.accepted.toggled.connect(document.count_accepted_movements)
         self.reviews.table.opened.connect(lambda file: self.review_wanted.emit(folder / file))
         self.analyses.answered.connect(self._offer)
+        self.analyses.participant_chosen.connect(self._go_to_review)
         document.changed.connect(self._follow)
         document.runner.busy_changed.connect(self._offer)
         document.said.connect(self.status.say)
@@ -126,6 +127,15 @@ class StudyWindow(QMainWindow):
         self.status.say(HINTS[at])
         (self.analyses.list if at else self.reviews.table).setFocus()
         self._offer()
+
+    def _go_to_review(self, file: str) -> None:
+        """Select its row on the Reviews tab, clearing a filter that hides it."""
+        table = self.reviews.table
+        if file not in table.keys:
+            self.reviews.filter.clear()
+        if file in table.keys:
+            self.open_tab(0)
+            table.selectRow(table.keys.index(file))
 
     def open_current(self) -> None:
         if file := self.reviews.table.current:

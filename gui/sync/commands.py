@@ -47,6 +47,8 @@ class SyncCommands:
             # Queued, since it may come as a menu takes the focus, when a dialog would crash Qt.
             panel.typed.connect(self._type, Qt.ConnectionType.QueuedConnection)
             panel.closed.connect(self._close)
+            document = self._document
+            panel.curves.allow_saving(document.review, document.start, document.said.emit)
             self._context.side.show_tool(panel, "Sync")
             self.panel, self._watched = panel, self._context.focus.camera
             self._hold()

@@ -20,7 +20,7 @@ from gui.study import document as document
 from gui.study.folders import is_study
 from gui.widgets import choosers
 from tests.cohorts import made_up_cohort
-from tests.gui.pointing import shown
+from tests.gui.pointing import click_at, hover, shown
 
 NAMES = ["P1", "P2", "P10", "P11", "<b>$x$ & =1"]
 DISTANCES_M, FMA = [0.20, 0.35, 0.25, 0.40, 0.30], [22, 50, 41, 60, 35]
@@ -211,6 +211,21 @@ def test_a_metric_is_searched_drawn_in_the_theme_and_saved(enter, folder, tmp_pa
     assert "P77" in save(study.analyses.save_table, folder / "scores.csv").read_text()
     assert not save(study.analyses.save_figure, tmp_path / "f.doc").exists()
     assert len(study.messages) == 2
+
+
+def test_a_point_names_its_participant_and_leads_to_their_row(enter, folder, monkeypatch):
+    cohort = made_up_cohort(60)
+    monkeypatch.setattr(gathering.Gatherer, "gather", lambda *_, **__: cohort)
+    monkeypatch.setattr(gathering.Gatherer, "has_changed", lambda *_: False)
+    study, member = enter(folder), cohort.members[-1]
+    study.window.reviews.filter.setText("P01")
+    study.press("Ctrl+2")
+    point = member.scores["FMA-UE"], member.summary.metrics["affected.p2p_distance_p90_m"]
+    assert f"Participant: {member.participant}" in hover(study.analyses.figure, *point)
+    click_at(study.analyses.figure, *point)
+    assert study.window.page is study.window.reviews
+    assert study.table.selected == [member.file]
+    assert study.table.rowAt(0) > 0  # scrolled down to it
 
 
 def test_every_analysis_is_shown_and_rows_keep_their_place(enter, folder, monkeypatch):
