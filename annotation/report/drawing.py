@@ -4,7 +4,8 @@ No global style is set, since two threads may draw at once.
 """
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -36,19 +37,27 @@ WIDTH_IN = 7.2  # of a journal's page
 FONT_PT, PT_PER_PX, LETTERS_PER_IN = 9, 0.75, 14
 
 
-def save_chart(chart: Chart, path: Path, keep: Iterable[Path] = ()) -> Path:
+def save_chart(
+    chart: Chart, path: Path, keep: Iterable[Path] = (), doubts: Sequence[str] = ()
+) -> Path:
     """Write the picture to `path` and its numbers beside it, and return the numbers' path.
 
-    No file in `keep` is replaced.
+    No file in `keep` is replaced. `doubts` are counted in the caption and listed in the table.
     """
     if path.suffix.lower() not in SUFFIXES:
         raise ReachmarkError(f"`{path.name}` names no kind of figure. Use {', '.join(SUFFIXES)}.")
+    titles, rows = chart.table()
+    if doubts:
+        rows = [[*row, None] for row in rows] + [[None] * len(titles) + [x] for x in doubts]
+        titles.append("To check")
+        warning = f"To check in this Review: {len(doubts)}, listed with the numbers."
+        chart = replace(chart, caption=f"{chart.caption} {warning}".strip())
     height_in = max(4.4, sum(chart.heights_px) / 80)
     figure, keep = figure_of(chart, WIDTH_IN, height_in, with_words=True), list(keep)
     numbers = path.with_name(f"{path.stem}-numbers.csv")
     with whole_file(path, keep) as picture, whole_file(numbers, keep) as table:
         figure.savefig(picture, dpi=300)
-        write_lines(table, csv_lines(*chart.table()))
+        write_lines(table, csv_lines(titles, rows))
     return numbers
 
 

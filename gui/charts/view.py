@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QRect, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QRect, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QContextMenuEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from annotation.live.live_review import LiveReview
 from annotation.results.chart import Chart
+from annotation.to_check.catalogue import to_check
 from core.base.progress import Progress
 from core.metrics.interface import Missing
 from gui.widgets import choosers, theme
@@ -26,7 +27,8 @@ if TYPE_CHECKING:
 FILE_KINDS = "SVG (*.svg);;PNG (*.png);;PDF (*.pdf)"
 HEADING_PX, INSET_PX, REASON_PX = 30, 6, 80
 POLL_MS = 10
-_REDRAWN_ON = (QEvent.Type.Show, QEvent.Type.Resize, QEvent.Type.StyleChange)
+_Type = QEvent.Type
+_REDRAWN_ON = (_Type.Show, _Type.Resize, _Type.StyleChange, _Type.DevicePixelRatioChange)
 StartJob = Callable[[str, Callable[[Progress], Path], Callable[[Path], object]], None]
 
 
@@ -92,8 +94,8 @@ class ChartView(QWidget):
         kind = event.type()
         if kind in _REDRAWN_ON and self._make:
             self._soon.start(0)
-        elif kind in (QEvent.Type.Enter, QEvent.Type.Leave, QEvent.Type.Hide):
-            self._offer_saving(kind == QEvent.Type.Enter)
+        elif kind in (_Type.Enter, _Type.Leave, _Type.Hide):
+            self._offer_saving(kind == _Type.Enter)
         return super().event(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -103,7 +105,7 @@ class ChartView(QWidget):
                 box = QRectF(INSET_PX, 5, self.width() - 2 * INSET_PX, 22)
                 painter.fillRect(QRectF(INSET_PX, 0, box.width(), 1), theme.colour(colours.line))
                 draw_text(painter, box, self._heading, colours.text, bold=True)
-                if isinstance(self.chart, Chart):
+                if isinstance(self.chart, Chart) and self.save_button.isHidden():
                     draw_text(painter, box, self._note, colours.muted, RIGHT, 11)
             if isinstance(self.chart, Missing):
                 painter.setFont(theme.font(12))
@@ -130,6 +132,7 @@ class ChartView(QWidget):
         if not (self._make and self.isVisible()):
             return
         if not self._is_made:
+            QApplication.sendPostedEvents(self.window(), _Type.UpdateRequest)  # numbers first
             self.chart, self._is_made = self._make(*self._data), True
             self.update()
         chart = self.chart
@@ -158,14 +161,12 @@ class ChartView(QWidget):
         return self.canvas
 
     def _offer_saving(self, is_hovered: bool) -> None:
-        """A small chart has the button while the mouse is on it. A large one's page has its own."""
-        is_offered = is_hovered and isinstance(self.chart, Chart) and not self._is_large
-        if is_offered:
+        """While the mouse is on a chart, a button takes the place of its heading's note."""
+        if self._heading:
             self.save_button.adjustSize()
-            left = self.width() - INSET_PX - self.save_button.width()
-            self.save_button.move(QPoint(left, 5 * bool(self._heading)))
-            self.save_button.raise_()
-        self.save_button.setVisible(is_offered)
+            self.save_button.move(self.width() - INSET_PX - self.save_button.width(), 5)
+            self.save_button.setVisible(is_hovered and isinstance(self.chart, Chart))
+            self.update(0, 0, self.width(), HEADING_PX)
 
     def _save(self, review: LiveReview, start: StartJob, say: Callable[[str], None]) -> None:
         if not isinstance(chart := self.chart, Chart):
@@ -177,10 +178,11 @@ class ChartView(QWidget):
         if path is None:
             return
 
-        def write(_: Progress) -> Path:
+        def write(progress: Progress) -> Path:
             from annotation.report.drawing import save_chart
 
-            return save_chart(chart, path, review.source_paths())
+            doubts = [doubt.text for doubt in to_check(review, review.contents, progress)]
+            return save_chart(chart, path, review.source_paths(), doubts)
 
         start("Saving the chart", write, lambda table: say(f"Saved `{path}` and `{table.name}`"))
 

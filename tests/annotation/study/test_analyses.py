@@ -280,4 +280,7 @@ def test_the_numbers_beside_a_figure_keep_a_name_from_becoming_a_formula(tmp_pat
     chart = analyse(changed(ONE, renamed), "correlation").chart
     rows = list(csv.reader(save_chart(chart, tmp_path / "f.svg").read_text("utf-8").splitlines()))
     assert rows[1][0] == "'=P01"
+    doubted = save_chart(chart, tmp_path / "d.svg", doubts=["A guessed axis"])
+    assert doubted.read_text("utf-8").endswith(",A guessed axis\n")
+    assert "To check in this Review: 1" in (tmp_path / "d.svg").read_text("utf-8")
     assert [float(row[-1]) for row in rows[1:]] == pytest.approx(list(SAMPLE.metric(P90)))
