@@ -28,19 +28,25 @@ def tune(app: QObject) -> None:
     IdleCollector(app).start(_IDLE_MS)
 
 
-class IdleCollector(QTimer):
-    """Collects garbage after an interval in which the process did next to nothing.
+def collect_garbage() -> None:
+    """Run a full collection, unless little has happened since the last."""
+    if gc.get_count()[2] > _COLLECT_AFTER:
+        gc.collect()
 
-    Keys, drags, playback and jobs all take processor time, so that one measure covers them, and
+
+class IdleCollector(QTimer):
+    """Collects garbage after an interval in which the window's thread did next to nothing.
+
+    Keys, drags, playback and a job's progress all take its time, so one measure covers them, and
     no event has to pass through a filter.
     """
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._cpu_s = time.process_time()
+        self._cpu_s = time.thread_time()
         self.timeout.connect(self._collect_if_idle)
 
     def _collect_if_idle(self) -> None:
-        if time.process_time() - self._cpu_s < _IDLE_CPU_S and gc.get_count()[2] > _COLLECT_AFTER:
-            gc.collect()
-        self._cpu_s = time.process_time()
+        if time.thread_time() - self._cpu_s < _IDLE_CPU_S:
+            collect_garbage()
+        self._cpu_s = time.thread_time()

@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QSplitter, QWidget
 
 from annotation.live.live_review import LiveReview
-from gui.app import preload
+from gui.app import interpreter, preload
 from gui.body.commands import BodyCommands
 from gui.charts.view import ChartView
 from gui.context import ReviewContext
@@ -180,6 +180,7 @@ class Workspace(QWidget):
         self._bookmarking.stop()
         self.navigation.keep_place()
         self.document.close()
+        interpreter.collect_garbage()
 
     def _put_on_top(self, view: QWidget | None) -> None:
         """Show `view` in the video's place. None brings the video back."""

@@ -27,7 +27,7 @@ print(importlib._bootstrap._find_and_load.func.__module__, *sys.modules)
 
 def test_garbage_is_collected_only_after_an_idle_interval(qapp, monkeypatch):
     cpu_s, collected = [0.0], []
-    monkeypatch.setattr(interpreter, "time", SimpleNamespace(process_time=lambda: cpu_s[0]))
+    monkeypatch.setattr(interpreter, "time", SimpleNamespace(thread_time=lambda: cpu_s[0]))
     fake = SimpleNamespace(get_count=lambda: (0, 0, 99), collect=lambda: collected.append(cpu_s[0]))
     monkeypatch.setattr(interpreter, "gc", fake)
     collector = interpreter.IdleCollector(None)
