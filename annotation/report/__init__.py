@@ -1,4 +1,4 @@
-"""Self-contained HTML pages: `page` is a Review's, made of `figures` and `facts`.
+"""Self-contained HTML pages: `page` is a Review's, and `drawing` puts a chart on paper.
 
 May import `core` and the rest of `annotation`.
 """

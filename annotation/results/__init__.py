@@ -1,4 +1,4 @@
-"""A Review's metrics, movements and days, as tables.
+"""A Review's metrics, movements and days, as tables and as charts.
 
 May import `annotation.exchange`, `annotation.live` and the layers below it.
 """

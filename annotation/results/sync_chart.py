@@ -7,8 +7,10 @@ from annotation.results.chart import Axis, Chart, Colour, Line, Plot
 from core.signals.motion_curve import RATE_HZ, Curve
 
 
-def sync_chart(finding: SyncFinding) -> Chart:
-    """One curve above the other, on the time of the first."""
+def sync_chart(finding: SyncFinding | None) -> Chart | None:
+    """One curve above the other, on the time of the first. None if there is nothing to draw."""
+    if finding is None or len(finding.own.values) < 2:
+        return None
     is_camera = isinstance(finding.subject.of, int)
     times_s = np.arange(finding.own.first, finding.own.last) / RATE_HZ
     limits = float(times_s[0]), float(times_s[-1])

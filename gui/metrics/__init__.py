@@ -1,4 +1,4 @@
 """The Metrics tab.
 
-May import `gui.state` and `gui.widgets`, and never `gui.app`.
+May import `gui.to_check`, `gui.state`, `gui.charts` and `gui.widgets`.
 """

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QDialogButtonBox, QWidget
 from annotation.assist.auto_sync import SyncFinding
 from annotation.edits.sync_edits import MOST_SENSOR_PPM, SyncTarget
 from annotation.model.recording import Clip, Recording
+from annotation.results.sync_chart import sync_chart
 from core.base.placements import spoken
-from gui.sync.curves import MatchCurves
+from gui.charts.view import ChartView
 from gui.widgets.basic import (
     CENTRE,
     STRETCH,
@@ -63,7 +64,7 @@ class SyncPanel(QWidget):
         self.choice = combo([])
         self.choice.currentIndexChanged.connect(lambda: self.chosen.emit())
         self.search_button = button("Match the motion", self.search_wanted.emit)
-        self.verdict, self.curves = label(wrap=True), MatchCurves()
+        self.verdict, self.curves = label(wrap=True), ChartView()
         self.hint, self.pairs = label(role="muted", wrap=True), label(role="muted")
         self.held, self.problem = label(), label(role="warning", wrap=True)
         self.held.setAlignment(CENTRE)
@@ -151,7 +152,7 @@ class SyncPanel(QWidget):
             self.held.setPixmap(pixmap)
 
     def show_finding(self, finding: SyncFinding | None) -> None:
-        self.curves.show_finding(finding)
+        self.curves.plot(sync_chart, finding)
         self.verdict.setVisible(finding is not None)
         if finding:
             self.verdict.setText(finding.verdict)

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QMenu
 from benchmarks.driving.driver import choose, click, write
 from core.base.units import to_us
 from tests.filmed import FILM_STARTS_S, filmed_review
+from tests.gui.pointing import column, shown
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +65,7 @@ def test_matching_the_motion_sets_the_offset_and_shows_the_curves(watching):
     panel = watching.work.sync.panel
     assert panel.offset.value() == pytest.approx(FILM_STARTS_S, abs=1 / 30)
     assert "Matched" in panel.verdict.text()
-    assert panel.curves.isVisible()
+    assert set(column(shown(panel.curves).chart, "Curve")) == {"Picture", "Sensors"}
 
 
 def test_a_sensor_is_set_by_typing_and_by_an_event(watching):
