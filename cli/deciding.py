@@ -1,4 +1,4 @@
-"""The decisions that To check asks for, made without the window."""
+"""Decisions without the window: those that To check asks for, and taking a step back."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -76,6 +76,28 @@ def details(
     show_facts(facts, as_json)
 
 
+def history(
+    review: ReviewPath,
+    revert: Annotated[
+        int | None, Option(metavar="STEP", help="Take back this step, and keep all later work.")
+    ] = None,
+    bring_back: Annotated[
+        int | None, Option(metavar="NUMBER", help="Add the work of steps that were set aside.")
+    ] = None,
+    set_aside: Annotated[
+        bool, Option("--set-aside", help="List the steps that an edit after undoing set aside.")
+    ] = False,
+    label: Annotated[int | None, Option(metavar="ID", help="List only this label's steps.")] = None,
+) -> None:
+    """List a Review's steps, after taking one back or bringing some back."""
+    with opened_review(review, read_only=revert is None and bring_back is None) as opened:
+        if bring_back is not None:
+            opened.bring_back(bring_back)
+        if revert is not None:
+            opened.revert(revert)
+        show_table((opened.set_aside() if set_aside else opened.history(label)).reset_index())
+
+
 def _chosen(words: list[str] | None, listed: "pd.DataFrame", noun: str, command: str) -> list[int]:
     ids = []
     for word in words or ():
@@ -90,4 +112,4 @@ def _chosen(words: list[str] | None, listed: "pd.DataFrame", noun: str, command:
     return ids
 
 
-COMMANDS = (details, faults)
+COMMANDS = (details, faults, history)

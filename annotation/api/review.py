@@ -14,6 +14,7 @@ from annotation.assist import auto_sync
 from annotation.assist import repair as repairs
 from annotation.assist.learning import learn_review
 from annotation.edits import cameras, editing, recording_edits
+from annotation.edits.replaying import overruled
 from annotation.edits.sync_edits import SyncTarget
 from annotation.exchange import exporting, importing
 from annotation.exchange.catalogue import read_labels
@@ -29,6 +30,7 @@ from annotation.results.days import day_table
 from annotation.storage import settings_file
 from annotation.storage.database import DamagedReview
 from annotation.storage.files import PathLike
+from annotation.storage.history import SetAside
 from annotation.to_check.catalogue import take_note, to_check, with_codes
 from annotation.to_check.interface import entries
 from annotation.to_check.upgrade import take_defaults
@@ -500,15 +502,59 @@ class Review:
         edit = self._live.redo()
         return edit.description if edit else None
 
-    def history(self) -> pd.DataFrame:
+    def history(self, label: int | None = None) -> pd.DataFrame:
         """List the undo steps, oldest first.
 
-        Returns: `time_utc`, `rater`, `description` and `undone`, indexed by `step`.
+        label: The id of a label, to list only the steps that made and changed it.
+        Returns: `time_utc`, `rater`, `description` and `undone`, indexed by `step`. `tracks`,
+            `start_s` and `end_s` say where a step changed labels, and are empty if it did not.
         >>> review.history().description.tolist()
         ['Detected: 8 new proposals']
         """
-        columns = ["step", "time_utc", "rater", "description", "undone"]
-        return pd.DataFrame(self._live.history()[::-1], columns=columns).set_index("step")
+        if label is None:
+            return tables.history_table(self._live.history())
+        (found,) = editing.found(self._live.refresh(), [label])
+        return tables.history_table(self._live.history_of(found))
+
+    def revert(self, step: int) -> str:
+        """Take back one earlier step, as a new step. All later work is kept.
+
+        It is refused, with the reason, where later work rests on that step or is in its way.
+
+        step: From the index of `history`.
+        Returns: The new step's description.
+        >>> review.revert(1)
+        'Took back “Detected: 8 new proposals”'
+        """
+        return self._live.revert(_whole_number(step, "step")).description
+
+    def set_aside(self) -> pd.DataFrame:
+        """List the runs of steps that had been undone when a new edit was made.
+
+        Returns: A row per run, indexed by `number`: the `time_utc`, `rater` and `description` of
+            its last step, how many `steps` it has, and whether it was `brought_back`.
+        >>> _ = review.undo(), review.add_label("walking", 1, 2)
+        >>> review.set_aside().description.tolist()
+        ['Detected: 8 new proposals']
+        """
+        table = pd.DataFrame(self._live.set_aside(), columns=SetAside._fields)
+        return table.drop(columns="last_uid").set_index("number")
+
+    def bring_back(self, number: int) -> str:
+        """Add the work of steps that were set aside to the present work, as one new step.
+
+        Where both changed the same thing, the steps that are brought back win, with a warning.
+
+        number: From the index of `set_aside`.
+        Returns: The new step's description.
+        >>> _ = review.undo(), review.add_label("walking", 1, 2)
+        >>> review.bring_back(1)
+        'Brought back 1 step'
+        """
+        edit, conflicts = self._live.bring_back(_whole_number(number, "number"))
+        if conflicts:
+            warn(overruled(conflicts))
+        return edit.description
 
     # Label files
 
@@ -817,3 +863,9 @@ def _checked_id(value: object) -> int:
     if isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0:
         return int(float(value))
     raise ReachmarkError(f"`{value}` is not a label's id. Give the index of `labels()`.")
+
+
+def _whole_number(value: object, name: str) -> int:
+    if not isinstance(value, numbers.Integral):
+        raise ReachmarkError(f"`{name}` must be a whole number, and {value!r} is not.")
+    return int(value)

@@ -9,20 +9,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec
 
-from annotation.edits import cameras, recording_edits
+from annotation.edits import cameras, recording_edits, replaying
 from annotation.edits.cameras import in_filming_order
 from annotation.live import detection
 from annotation.live.scope import Scope, metric_inputs
 from annotation.live.signals import Signals
 from annotation.model.contents import Contents, Edit
-from annotation.model.labels import NEW
+from annotation.model.labels import NEW, Label
 from annotation.model.recording import Source
 from annotation.storage import sources
 from annotation.storage.backups import Backups
 from annotation.storage.database import DamagedReview
 from annotation.storage.files import places_of
+from annotation.storage.history import HistoryStep, SetAside
 from annotation.storage.lock import EditLock, lock_for
-from annotation.storage.store import HistoryStep, Location, Outdated, SaveError, Store
+from annotation.storage.store import Location, Outdated, SaveError, Store
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.metrics.evaluation import Evaluation, evaluate
@@ -89,18 +90,7 @@ class LiveReview:
         self, make: Callable[Concatenate[Contents, P], Edit], *args: P.args, **kwargs: P.kwargs
     ) -> Edit:
         """Save the Edit that `make(contents, ...)` gives. Returns it with its new labels' ids."""
-        with self._editing():
-            while True:
-                edit = self._numbered(make(self.refresh(), *args, **kwargs))
-                if not edit:
-                    return edit
-                after = self.contents.after(edit)
-                try:
-                    self._store.record(edit, after)
-                except Outdated:
-                    continue
-                self._show(after, edit)
-                return edit
+        return self._save(lambda contents: make(contents, *args, **kwargs))
 
     def undo(self) -> Edit | None:
         return self._travel(backwards=True)
@@ -110,7 +100,40 @@ class LiveReview:
 
     def history(self, limit: int = -1) -> list[HistoryStep]:
         with self._turn:
-            return self._store.history(limit)
+            return self._store.steps(limit)
+
+    def history_of(self, label: Label) -> list[HistoryStep]:
+        with self._turn:
+            return self._store.steps_of(label)
+
+    def set_aside(self) -> list[SetAside]:
+        with self._turn:
+            return self._store.set_aside()
+
+    def revert(self, step: int) -> Edit:
+        """Take back one step as a new one, and keep all later work."""
+
+        def make(contents: Contents) -> Edit:
+            if (edit := self._store.edit_in_force(step)) is None:
+                raise ReachmarkError(
+                    f"`{self.path.name}` has no step {step}, or it is undone already. Its history "
+                    "lists the steps."
+                )
+            return replaying.take_back(contents, edit)
+
+        return self._save(make, reverts=step)
+
+    def bring_back(self, number: int) -> replaying.Replay:
+        """Add the work of a run of steps that was set aside, as one new step."""
+        if not (run := next((each for each in self.set_aside() if each.number == number), None)):
+            raise ReachmarkError(f"`{self.path.name}` has no steps set aside as number {number}.")
+        conflicts: list[str] = []
+
+        def make(contents: Contents) -> Edit:
+            edit, conflicts[:] = replaying.bring_back(contents, self._store.edits_of(run))
+            return edit
+
+        return replaying.Replay(self._save(make, merges=run.last_uid), conflicts)
 
     def detect(
         self, only: Collection[str] | None = None, progress: Progress = SILENT
@@ -246,7 +269,27 @@ class LiveReview:
         self._locations = self._store.locations()
         self._last_id = self._store.last_label_id()
 
+    def _save(
+        self,
+        make: Callable[[Contents], Edit],
+        reverts: int | None = None,
+        merges: str | None = None,
+    ) -> Edit:
+        with self._editing():
+            while True:
+                edit = self._numbered(make(self.refresh()))
+                if not edit:
+                    return edit
+                after = self.contents.after(edit)
+                try:
+                    self._store.record(edit, after, reverts, merges)
+                except Outdated:
+                    continue
+                self._show(after, edit)
+                return edit
+
     def _numbered(self, edit: Edit) -> Edit:
+        self._last_id = max([self._last_id, *(label.id for label in edit.added)])
         added = []
         for label in edit.added:
             if label.id == NEW:

@@ -1,6 +1,6 @@
 """A Review's metrics, labels, movements and signals as tables, with time in seconds."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ from annotation.live.live_review import LiveReview
 from annotation.live.scope import Scope
 from annotation.model.contents import Contents
 from annotation.model.labels import Label
+from annotation.storage.history import HistoryStep
 from core.base.errors import ReachmarkError
 from core.base.placements import SIDES, side_of, spoken
 from core.base.progress import SILENT, Progress
@@ -157,3 +158,14 @@ def _measured(
         distance_uncertainty_m=uncertainty_m,
         doubtful=is_doubtful,
     )
+
+
+def history_table(newest_first: Sequence[HistoryStep]) -> "pd.DataFrame":
+    import pandas as pd
+
+    rows = [
+        (*step[:5], ", ".join(step.tracks), *np.divide(step.span_us or [np.nan] * 2, SECOND_US))
+        for step in reversed(newest_first)
+    ]
+    columns = ["step", "time_utc", "rater", "description", "undone", "tracks", "start_s", "end_s"]
+    return pd.DataFrame(rows, columns=columns).set_index("step")

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from annotation.model.contents import Contents, Edit
 from annotation.model.labels import Label, LabelSet
-from annotation.storage import migrations, stored_values
+from annotation.storage import history, migrations, stored_values
 from annotation.storage.database import BAD_VALUE, DamagedReview, Database, journal_of
 from annotation.storage.database import SaveError as SaveError
 from annotation.storage.schema import (
@@ -34,11 +34,14 @@ _INSERT_LABEL = f"INSERT INTO labels ({_FIELDS}) VALUES ({', '.join('?' * len(La
 _SET_ASIDE = """
 INSERT INTO set_aside
 SELECT ?, step, time_utc, rater, description, uid, parent, touched, reverts, merges, edit
-FROM history WHERE step > ?
+FROM history WHERE step > ? ORDER BY step
 """
 _INSERT_STEP = """
-INSERT INTO history (time_utc, rater, description, uid, parent, touched, edit)
-VALUES (?, ?, ?, ?, (SELECT uid FROM history WHERE step = ?), ?, ?)
+INSERT INTO history (time_utc, rater, description, uid, parent, reverts, merges, touched, edit)
+VALUES (
+    ?, ?, ?, ?, (SELECT uid FROM history WHERE step = ?), (SELECT uid FROM history WHERE step = ?),
+    ?, ?, ?
+)
 """
 _PAGES_AT_A_TIME = 256  # of a copy; an Edit waits for no more than these
 _PATIENCE_S = 10
@@ -57,14 +60,6 @@ class Outdated(SaveError):
 class Location(NamedTuple):
     relative: str | None  # from the Review's folder, with forward slashes
     absolute: str | None
-
-
-class HistoryStep(NamedTuple):
-    number: int
-    time_utc: str
-    rater: str
-    description: str
-    undone: bool
 
 
 def refuse_existing(path: Path) -> None:
@@ -241,8 +236,13 @@ class Store(Database):
         with self._reading():
             return int(self._one("SELECT coalesce(max(id), 0) FROM labels"))
 
-    def record(self, edit: Edit, after: Contents) -> None:
-        """Save an Edit with its history row. Returns once both are on the disk."""
+    def record(
+        self, edit: Edit, after: Contents, reverts: int | None = None, merges: str | None = None
+    ) -> None:
+        """Save an Edit with its history row. Returns once both are on the disk.
+
+        `reverts` is the step that it takes back, and `merges` the last step that it brings back.
+        """
         _check_storable(self.path, edit.added, after if edit.documents else None)
         self.upgrade()
         with self._writing():
@@ -251,7 +251,7 @@ class Store(Database):
             self._db.execute(_SET_ASIDE, [uid, last])
             self._db.execute("DELETE FROM history WHERE step > ?", [last])
             self._apply(edit)
-            about = (now_utc(), after.recording.rater, edit.description, uid, last)
+            about = (now_utc(), after.recording.rater, edit.description, uid, last, reverts, merges)
             self._db.execute(
                 _INSERT_STEP, [*about, stored_values.touched(edit), stored_values.packed(edit)]
             )
@@ -263,10 +263,8 @@ class Store(Database):
             self._require_current()
             step = self._last_done() + (0 if backwards else 1)
             with self._reading():
-                query = "SELECT CAST(description AS BLOB), edit FROM history WHERE step = ?"
-                if (row := self._db.execute(query, [step]).fetchone()) is None:
+                if (edit := history.edit_of(self._db, step)) is None:
                     return None
-                edit = stored_values.unpacked(_text(row[0]), row[1])
                 edit = edit.inverse if backwards else edit
                 after = self._after(before, edit)
             try:
@@ -276,17 +274,28 @@ class Store(Database):
             self._db.execute("UPDATE history SET undone = ? WHERE step = ?", [backwards, step])
             return edit, after
 
-    def history(self, limit: int = -1) -> list[HistoryStep]:
+    def steps(self, limit: int = -1) -> list[history.HistoryStep]:
         """List up to `limit` steps, newest first."""
-        query = (
-            "SELECT step, time_utc, CAST(rater AS BLOB), CAST(description AS BLOB), undone "
-            "FROM history ORDER BY step DESC LIMIT ?"
-        )
         with self._reading():
-            return [
-                HistoryStep(number, time_utc, _text(rater), _text(description), bool(undone))
-                for number, time_utc, rater, description, undone in self._db.execute(query, [limit])
-            ]
+            return history.steps(self._db, self.version() == FORMAT_VERSION, limit)
+
+    def steps_of(self, label: Label) -> list[history.HistoryStep]:
+        with self._reading():
+            return history.steps_of_label(self._db, self.version() == FORMAT_VERSION, label)
+
+    def edit_in_force(self, step: int) -> Edit | None:
+        """What a step did; None if there is no such step, or it is undone."""
+        with self._reading():
+            return history.edit_of(self._db, step) if 0 < step <= self._last_done() else None
+
+    def set_aside(self) -> list[history.SetAside]:
+        with self._reading():
+            return history.set_aside(self._db) if self.version() == FORMAT_VERSION else []
+
+    def edits_of(self, run: history.SetAside) -> list[Edit]:
+        """All that a run of steps holds and the present work lacks, oldest first."""
+        with self._reading():
+            return history.edits_not_in_force(self._db, run.last_uid)
 
     def locations(self) -> dict[str, Location]:
         """Where each source was last seen, by its hash. A damaged path reads as None."""
@@ -394,7 +403,3 @@ def _check_storable(path: Path, labels: Iterable[Label], contents: Contents | No
         raise ReachmarkError(
             f"That cannot be stored in `{path.name}`: {error}. Check what you gave for it."
         ) from error
-
-
-def _text(stored: bytes) -> str:
-    return stored.decode(errors="replace")

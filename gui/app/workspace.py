@@ -59,7 +59,7 @@ ON_TIME = ("fault", "checked", "select_all", "", "loop", "zoom_selection", "show
 class SidePanel(ToolTabs):
     def __init__(self, document: Document, focus: Focus, parent: QWidget) -> None:
         metrics, labels = MetricsPanel(document, focus), LabelPanel(document, focus)
-        history = HistoryPanel(document)
+        history = HistoryPanel(document, focus)
         super().__init__({"Metrics": metrics, "Labels": labels, "History": history}, parent)
         self.metrics, self.labels, self.history = metrics, labels, history
         document.closing.connect(self.close_tool)

@@ -127,6 +127,12 @@ class Session:
     def redo(self, _):
         self.live.redo()
 
+    def revert(self, rng):
+        self.live.revert(int(rng.integers(len(self.live.history()) + 1)))
+
+    def bring_back(self, rng):
+        self.live.bring_back(int(rng.integers(len(self.live.set_aside()) + 1)))
+
     def reopen(self, _):
         self.live.close()
         self.live = LiveReview(self.live.path)

@@ -177,17 +177,48 @@ def test_editing_in_a_sorted_and_filtered_table_changes_the_chosen_label(at_work
     assert states(at_work, "p2p_right").count("rejected") == 1
 
 
-def test_the_history_goes_back_to_any_step(at_work):
+def click_step(user, number):
+    """Double-click a row of the history, which must change nothing."""
+    steps = user.work.side.history.steps
+    spot = steps.visualItemRect(steps.item(number)).center()
+    QTest.mouseClick(steps.viewport(), LEFT, pos=spot)
+    QTest.mouseDClick(steps.viewport(), LEFT, pos=spot)
+
+
+@pytest.fixture
+def history(at_work):
     for start_s in (2, 6, 10):
         at_work.drag("walking", start_s, start_s + 2)
     at_work.press("Ctrl+3")
-    steps = at_work.work.side.history.steps
-    spot = steps.visualItemRect(steps.item(2)).center()
-    QTest.mouseClick(steps.viewport(), LEFT, pos=spot)
-    QTest.mouseDClick(steps.viewport(), LEFT, pos=spot)
-    assert len(at_work.labels("walking")) == 1
-    at_work.press("Ctrl+Y")
+    return at_work.work.side.history
+
+
+def test_a_click_in_the_history_goes_there_and_changes_nothing(at_work, history):
+    click_step(at_work, 2)
+    first, *others = at_work.labels("walking")
+    assert (at_work.focus.cursor_us, len(others)) == (first.start_us, 2)
+    assert "Walking · " in history.steps.item(2).text()
+
+
+def test_the_history_takes_back_one_step_and_shows_a_label_s_own(at_work, history):
+    first, _, last = at_work.labels("walking")
+    click_step(at_work, 1)
+    QTest.mouseClick(history.take_back, LEFT)
+    assert at_work.labels("walking") == [first, last]
+    history.of_label.click()
+    at_work.focus.select([first])
+    assert history.steps.count() == 1
+
+
+def test_steps_that_an_edit_set_aside_are_brought_back(at_work, history):
+    click_step(at_work, 2)
+    QTest.mouseClick(history.travel, LEFT)
+    at_work.drag("walking", 14, 16)
     assert len(at_work.labels("walking")) == 2
+    assert history.steps.item(0).text().startswith("2 steps set aside")
+    click_step(at_work, 0)
+    QTest.mouseClick(history.bring_back, LEFT)
+    assert len(at_work.labels("walking")) == 4
 
 
 def test_a_label_that_was_held_across_an_edit_is_selected_as_it_is_now(at_work):
