@@ -31,13 +31,24 @@ def cache(
 
 
 def restore(review: ReviewPath) -> None:
-    """Put the newest sound backup in the place of a damaged Review. The damaged file is kept."""
-    from annotation.storage import restoring
+    """Put the newest sound backup in the place of a damaged Review. The damaged file is kept.
+
+    Where the Review is sound but a backup holds work that it lacks, that backup is put beside it.
+    """
+    from annotation.storage import rescue, restoring
     from annotation.storage.backups import backups_of
 
     is_deleted = not review.exists() and backups_of(review)
     if not is_deleted and not restoring.is_damaged(review):
-        print(f"`{review.name}` is sound, so nothing was changed.")
+        work, backups = rescue.work_in(review), backups_of(review)
+        if not (work and (found := rescue.rescued_work(review, work, backups))):
+            print(f"`{review.name}` is sound, so nothing was changed.")
+            return
+        for each in found:
+            beside = rescue.put_beside(review, each, backups)
+            print(f"{each.describe(review)} That work is now in `{beside.name}`.")
+            if each.can_be_merged:
+                print(f'`reachmark merge "{review}" "{beside}"` joins the two.')
         return
     if (remedy := restoring.remedy_for(review)) is None:
         raise ReachmarkError(restoring.no_remedy(review))

@@ -1,8 +1,9 @@
-"""Decisions without the window: those that To check asks for, and taking a step back."""
+"""Decisions without the window: those of To check, taking a step back, and merging copies."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from cli.options import Affected, Axes, Json, ReviewPath, Zone, opened_review, pairs
 from cli.terminal import show_facts, show_table
@@ -98,6 +99,34 @@ def history(
         show_table((opened.set_aside() if set_aside else opened.history(label)).reset_index())
 
 
+def merge(
+    review: ReviewPath,
+    copy: Annotated[Path, Argument(metavar="COPY", help="A copy that was edited apart from it.")],
+    take: Annotated[
+        list[str] | None,
+        Option(metavar="NUMBER|all|none", help="A conflict in which the copy's version wins."),
+    ] = None,
+) -> None:
+    """Add the work of another copy of a Review, as one undo step.
+
+    Where both changed the same thing, the conflicts are listed and nothing changes until --take
+    settles them.
+    """
+    with opened_review(review, read_only=False) as opened:
+        conflicts = opened.conflicts_with(copy)
+        if len(conflicts) and not take:
+            show_table(conflicts.reset_index())
+            raise ReachmarkError(
+                "Both copies changed these, so nothing was merged. Give `--take NUMBER` for each "
+                "in which the copy's version is to win, or `--take all`, or `--take none`."
+            )
+        words = set(take or ()) - {"none"}
+        if odd := [word for word in words if not word.isdecimal() and word != "all"]:
+            raise ReachmarkError(f"`--take {odd[0]}` is not a conflict's number, `all` or `none`.")
+        taken = conflicts.index if "all" in words else map(int, words)
+        print(opened.merge_copy(copy, taken) or f"`{copy.name}` has nothing to add.")
+
+
 def _chosen(words: list[str] | None, listed: "pd.DataFrame", noun: str, command: str) -> list[int]:
     ids = []
     for word in words or ():
@@ -112,4 +141,4 @@ def _chosen(words: list[str] | None, listed: "pd.DataFrame", noun: str, command:
     return ids
 
 
-COMMANDS = (details, faults, history)
+COMMANDS = (details, faults, history, merge)

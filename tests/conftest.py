@@ -26,14 +26,3 @@ def _private_folders(tmp_path_factory):
     """No test reads or writes the user's own cache or preferences."""
     os.environ["REACHMARK_CACHE"] = str(tmp_path_factory.mktemp("cache"))
     os.environ["REACHMARK_CONFIG"] = str(tmp_path_factory.mktemp("config"))
-
-
-@pytest.fixture(autouse=True, scope="session")
-def _backups_in_step():
-    """Tests look into a Review's folder and damage its file, which must not race with a backup."""
-    from annotation.storage.backups import Backups
-
-    start = Backups._start
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Backups, "_start", lambda self: (start(self), self.wait()))
-        yield

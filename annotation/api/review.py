@@ -14,7 +14,7 @@ from annotation.assist import auto_sync
 from annotation.assist import repair as repairs
 from annotation.assist.learning import learn_review
 from annotation.edits import cameras, editing, recording_edits
-from annotation.edits.replaying import overruled
+from annotation.edits.replaying import Conflict, overruled
 from annotation.edits.sync_edits import SyncTarget
 from annotation.exchange import exporting, importing
 from annotation.exchange.catalogue import read_labels
@@ -37,6 +37,7 @@ from annotation.to_check.upgrade import take_defaults
 from core.base.errors import ReachmarkError, warn
 from core.base.progress import Listener, Progress
 from core.base.units import checked_us, to_s
+from core.base.wording import counted
 
 if TYPE_CHECKING:
     from core.video.picture import Picture
@@ -66,6 +67,8 @@ class Review:
             warn(f"`{self.path.name}` was opened read-only: {self._live.why_read_only}.")
         if self._live.upgrade_note:
             warn(self._live.upgrade_note)
+        for rescued in self._live.rescued:
+            warn(rescued.warning(self.path))
 
     def __enter__(self) -> Self:
         return self
@@ -555,6 +558,41 @@ class Review:
         if conflicts:
             warn(overruled(conflicts))
         return edit.description
+
+    def conflicts_with(self, copy: PathLike) -> pd.DataFrame:
+        """List what both this Review and another copy of it have changed, each in its own way.
+
+        copy: A copy of this Review's file that has been edited apart from it.
+        Returns: `what`, and in words the version `here` and `there`, indexed by `number`.
+        >>> len(review.conflicts_with(review.path))
+        0
+        """
+        table = pd.DataFrame(self._live.conflicts_with(Path(copy)), columns=Conflict._fields)
+        return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="number"))
+
+    def merge_copy(self, copy: PathLike, take: Iterable[int] | None = None) -> str | None:
+        """Add the work of another copy of this Review, as one step. The copy is not changed.
+
+        copy: A copy of this Review's file that has been edited apart from it.
+        take: The conflicts in which the copy's version wins, from the index of `conflicts_with`.
+            In the others this Review's stays. Without it, any conflict is an error.
+        Returns: The step's description, or None if the copy changed nothing here.
+        >>> review.merge_copy(review.path) is None
+        True
+        """
+        conflicts = self.conflicts_with(copy).what
+        if take is None and len(conflicts):
+            raise ReachmarkError(
+                f"`{self.path.name}` and `{Path(copy).name}` have both changed {conflicts[1]}, "
+                f"and conflict in {counted(len(conflicts), 'place')} in all. `conflicts_with` "
+                "lists them, and `take` chooses."
+            )
+        taken = {_whole_number(number, "take") for number in (() if take is None else take)}
+        if unknown := taken - set(conflicts.index):
+            raise ReachmarkError(f"There is no conflict {min(unknown)} with `{Path(copy).name}`.")
+        kept = set(conflicts.drop(list(taken)))
+        edit = self._live.merge_copy(Path(copy), set(conflicts), kept)
+        return edit.description if edit else None
 
     # Label files
 

@@ -2,9 +2,10 @@
 
 import errno
 import os
+import sqlite3
 import threading
 from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec
@@ -17,15 +18,16 @@ from annotation.live.signals import Signals
 from annotation.model.contents import Contents, Edit
 from annotation.model.labels import NEW, Label
 from annotation.model.recording import Source
-from annotation.storage import sources
-from annotation.storage.backups import Backups
-from annotation.storage.database import DamagedReview
+from annotation.storage import rescue, sources
+from annotation.storage.backups import Backups, backups_of
+from annotation.storage.database import DamagedReview, backup_folder
 from annotation.storage.files import places_of
-from annotation.storage.history import HistoryStep, SetAside
+from annotation.storage.history import HistoryStep, OtherCopy, SetAside, Work
 from annotation.storage.lock import EditLock, lock_for
 from annotation.storage.store import Location, Outdated, SaveError, Store
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
+from core.base.wording import counted
 from core.metrics.evaluation import Evaluation, evaluate
 from core.metrics.inputs import MetricInputs
 
@@ -37,6 +39,7 @@ class LiveReview:
 
     def __init__(self, path: Path, *, read_only: bool = False) -> None:
         self.path = path.absolute()
+        self._is_closed = False
         self._store = Store(path)
         self._turn = threading.RLock()
         self._lock: EditLock | None = None
@@ -44,6 +47,9 @@ class LiveReview:
         self.damage: DamagedReview | None = None  # found since it was opened
         self.damage_listeners: list[Callable[[DamagedReview], None]] = []  # on any thread
         self._backups: Backups | None = None
+        self.rescued: list[rescue.Rescued] = []  # work among its backups that the file lacks
+        self.rescue_listeners: list[Callable[[], None]] = []  # on any thread
+        self._is_replaced = False  # by a copy that lacks work, and the user does not know yet
         self.why_read_only = "it was opened that way" if read_only else self._take_lock()
         self._locations: dict[str, Location] = {}
         self.signals = Signals(self.find)
@@ -51,19 +57,25 @@ class LiveReview:
         try:
             self._upgrade()
             self._load()
+            self._look_after_backups()
         except ReachmarkError:
             self.close()
             raise
-        if not self.why_read_only:
-            self._backups = Backups(self.path, self._found_damage)
 
     def close(self) -> None:
         with self._turn:
             self.damage_listeners.clear()
+            self.rescue_listeners.clear()
+            if self._backups and self._store.was_touched:
+                with suppress(ReachmarkError):
+                    self._keep_if_lacking(rescue.work_in(self.path))
+            elif self._backups and not self.damage:
+                self._backups.close()
             if self._backups:
-                self._backups.wait() if self.damage else self._backups.close()
+                self._backups.wait()
             self._backups = None
             self._store.close()
+            self._store.snapshot, self._is_closed = None, True
             self._lock = None
             self.signals.close()
             self.signals = Signals(self.find)  # lets go of the mapped files
@@ -72,7 +84,7 @@ class LiveReview:
     def refresh(self) -> Contents:
         """Return the contents, after reading them again if something else has changed the file."""
         with self._turn:
-            if self._store.is_outdated:
+            if self._reconnect() or self._store.is_outdated:
                 self._load()
                 anything = {name: (text, text) for name, text in self.contents.documents().items()}
                 self._show(self.contents, Edit("Read again", documents=anything))
@@ -127,13 +139,55 @@ class LiveReview:
         """Add the work of a run of steps that was set aside, as one new step."""
         if not (run := next((each for each in self.set_aside() if each.number == number), None)):
             raise ReachmarkError(f"`{self.path.name}` has no steps set aside as number {number}.")
-        conflicts: list[str] = []
+        conflicts: list[replaying.Conflict] = []
 
         def make(contents: Contents) -> Edit:
             edit, conflicts[:] = replaying.bring_back(contents, self._store.edits_of(run))
             return edit
 
         return replaying.Replay(self._save(make, merges=run.last_uid), conflicts)
+
+    def conflicts_with(self, path: Path) -> list[replaying.Conflict]:
+        """What both this Review and another copy of it have changed, each in its own way."""
+        with self._turn:
+            return self._compare(path)[1].conflicts
+
+    def merge_copy(self, path: Path, seen: Collection[str], kept: Collection[str]) -> Edit:
+        """Add another copy's work as one step, and keep all of its steps in this file.
+
+        `seen` are the conflicts that a person has settled, and `kept` those in which this Review's
+        version stays. Each is named by its `what`.
+        """
+        self.acknowledge_replacement()
+        with self._editing():
+            copy, (edit, conflicts) = self._compare(path, kept)
+            if unseen := [each for each in conflicts if each.what not in seen]:
+                raise ReachmarkError(
+                    f"`{self.path.name}` and `{path.name}` have both changed "
+                    f"{replaying.in_words(unseen)}. Merge again, and choose which to keep."
+                )
+            edit = self._numbered(
+                replace(
+                    edit, description=f"Merged {counted(len(copy.edits), 'step')} of another copy"
+                )
+            )
+            after = self.contents.after(edit)
+            self._store.take_in(copy, edit, after)
+            self.rescued = rescue.rescued_work(self.path, self._store.work())
+            self._show(after, edit)
+            return edit
+
+    def put_beside(self, rescued: rescue.Rescued) -> Path:
+        """Move rescued work from the backups to the Review's own folder."""
+        with self._turn:
+            self.require_editable()
+            beside = rescue.put_beside(self.path, rescued)
+            self.rescued = rescue.rescued_work(self.path, self._store.work())
+            return beside
+
+    def acknowledge_replacement(self) -> None:
+        """The user has been told that the file was replaced, so edits may go on."""
+        self._is_replaced = False
 
     def detect(
         self, only: Collection[str] | None = None, progress: Progress = SILENT
@@ -200,7 +254,7 @@ class LiveReview:
     def remember_location(self, source: Source, path: Path) -> None:
         with self._turn:
             location = sources.location_of(path, self.path)
-            if not self.why_read_only:
+            if not (self.why_read_only or self._store.was_touched):
                 self._store.set_location(source.sha256, location)
             self._locations = self._locations | {source.sha256: location}
 
@@ -210,7 +264,8 @@ class LiveReview:
 
     def set_bookmark(self, name: str, value: object) -> None:
         with self._turn:
-            if not (self.why_read_only or self.damage) and self._store.bookmark(name) != value:
+            can_write = not (self.why_read_only or self.damage or self._store.was_touched)
+            if can_write and self._store.bookmark(name) != value:
                 self._store.set_bookmark(name, value)
 
     def require_editable(self) -> None:
@@ -224,6 +279,13 @@ class LiveReview:
         with self._turn:
             self.require_editable()
             try:
+                self.refresh()
+                if self._is_replaced:
+                    self._is_replaced = False
+                    advice = "".join(f" {each.warning(self.path)}" for each in self.rescued[:1])
+                    raise ReachmarkError(
+                        f"That change was not made, since the file was replaced while open.{advice}"
+                    )
                 yield
             except DamagedReview as error:
                 self.damage = error
@@ -263,6 +325,76 @@ class LiveReview:
                 "it is of an earlier format, and could not be upgraded. Free some space, or copy "
                 "it to a folder that you can write to, then open it again"
             )
+
+    def _reconnect(self) -> bool:
+        """Open the file anew if something else has touched it. Returns whether that was done.
+
+        Work that the file no longer has is first written to a backup.
+        """
+        if self._is_closed or not self._store.was_touched:
+            return False
+        was_lacking = self._keep_if_lacking(rescue.work_in(self.path))
+        if not self.path.exists():
+            return False  # the labels stay on show, and the next edit says what happened
+        store = Store(self.path)
+        if self._backups:
+            self._backups.wait()
+        self._store.close()
+        self._store, self._backups = store, None
+        self._upgrade()
+        self._look_after_backups()
+        if was_lacking:
+            self._is_replaced = True
+            for listener in list(self.rescue_listeners):
+                listener()
+        return True
+
+    def _keep_if_lacking(self, present: Work | None) -> bool:
+        """Back up what was open, if the file has lost any of it or cannot be read."""
+        snapshot = self._store.snapshot
+        if not (self._backups and snapshot):
+            return False
+        if present and not snapshot.work().has_more_than(present):
+            return False
+        try:
+            self._backups.keep_what_was_open()
+        except (OSError, sqlite3.Error) as error:
+            raise SaveError(
+                f"`{self.path}` was replaced or deleted while it was open, and its work could not "
+                f"be written to a backup: {error}. Keep it open, free some space or reconnect its "
+                "drive, and try again."
+            ) from error
+        self._store.snapshot = None
+        return True
+
+    def _look_after_backups(self) -> None:
+        """Find the backups with work that the file lacks, before new ones take their places."""
+        backups = backups_of(self.path)
+        if backups or backup_folder(self.path).is_dir():
+            work = self._store.work()
+            if not self.why_read_only:
+                with suppress(OSError):
+                    backups = [each for each in backups if not rescue.keep_if_lacking(each, work)]
+            self.rescued = rescue.rescued_work(
+                self.path, work, backups if self.why_read_only else ()
+            )
+        if not self.why_read_only:
+            self._backups = Backups(self._store, self._found_damage)
+
+    def _compare(
+        self, path: Path, kept: Collection[str] = ()
+    ) -> tuple[OtherCopy, replaying.Replay]:
+        contents = self.refresh()
+        with closing(Store(path)) as other:
+            other.check_quickly()
+            if other.work().review != self._store.work().review:
+                raise ReachmarkError(
+                    f"`{path.name}` is not a copy of `{self.path.name}`: they were made apart. To "
+                    "take its labels, export them and import them here; to compare two raters, "
+                    "use `reachmark agree`."
+                )
+            copy = self._store.other_copy(other)
+        return copy, replaying.replayed(contents, replaying.net_effect(copy.edits), kept)
 
     def _load(self) -> None:
         self.contents = self._store.load()

@@ -6,14 +6,16 @@ import shutil
 import sqlite3
 import threading
 import time
-from collections.abc import Callable
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from annotation.storage.database import DamagedReview, backup_folder
+from annotation.storage.rescue import keep_if_lacking
+from annotation.storage.snapshot import Snapshot
 from annotation.storage.store import Store
 from core.base.errors import ReachmarkError
-from core.base.scratch import scratch_name, sweep
+from core.base.scratch import rename_patiently, scratch_name, sweep
 
 KEPT = 4
 EVERY_S = 60  # between backups, while a Review is being edited
@@ -31,29 +33,33 @@ def backups_of(review: Path) -> list[Path]:
     return []
 
 
-def back_up(review: Path, is_changed: bool = True) -> None:
-    """Take a backup and drop old ones. A damaged Review raises `DamagedReview`, and drops none."""
-    folder, status = backup_folder(review), review.stat()
-    free = shutil.disk_usage(folder.parent).free
-    if folder.is_symlink() or free < 3 * status.st_size + _SPARE_BYTES:
-        return
+def back_up(review: Path, snapshot: Snapshot, changed_ns: int, is_changed: bool = True) -> None:
+    """Write a backup, and drop old ones that hold nothing more. Raises `OSError` if that fails.
+
+    A snapshot of a damaged Review raises `DamagedReview`, and drops none.
+    """
+    folder = backup_folder(review)
+    if folder.is_symlink():
+        raise OSError(f"`{folder.name}` is a link, and not a folder")
+    if shutil.disk_usage(folder.parent).free < 3 * snapshot.size + _SPARE_BYTES:
+        raise OSError("the disk is nearly full")
     folder.mkdir(exist_ok=True)
     sweep(folder)
     scratch = scratch_name(folder / "copy")
     try:
-        with closing(Store(review)) as store:
-            scratch.touch(status.st_mode & 0o666 | 0o600)
-            store.copy_to(scratch)
+        scratch.touch(review.stat().st_mode & 0o666 | 0o600 if review.exists() else 0o600)
+        snapshot.write_to(scratch)
         try:
             with closing(Store(scratch)) as copy:
                 copy.check_quickly()
+                work = copy.work()
         except DamagedReview as error:
             raise DamagedReview.by(review, error.__cause__) from error
         older = backups_of(review)
-        if is_changed or not older or older[0].stat().st_mtime_ns != status.st_mtime_ns:
-            os.utime(scratch, ns=(status.st_mtime_ns, status.st_mtime_ns))
-            scratch.replace(folder / f"{int(older[0].stem) + 1 if older else 1}.backup")
-            _rotate(older)
+        if is_changed or not older or older[0].stat().st_mtime_ns != changed_ns:
+            os.utime(scratch, ns=(changed_ns, changed_ns))
+            rename_patiently(scratch, folder / f"{int(older[0].stem) + 1 if older else 1}.backup")
+            _rotate([each for each in older if not keep_if_lacking(each, work)])
     finally:
         scratch.unlink(missing_ok=True)
 
@@ -66,36 +72,54 @@ def _rotate(older: list[Path]) -> None:
 
 
 class Backups:
-    """Backs a Review up on its own thread: at opening, now and then after Edits, and at closing."""
+    """Backs an open Review up: at opening, now and then after Edits, and at closing.
 
-    def __init__(self, review: Path, found_damage: Callable[[DamagedReview], None]) -> None:
-        self._review, self._found_damage = review, found_damage
+    The file is read into memory by the thread that edits it, and so never during an edit. Another
+    thread checks that snapshot and writes it.
+    """
+
+    def __init__(self, store: Store, found_damage: Callable[[DamagedReview], None]) -> None:
+        self._store, self._found_damage = store, found_damage
         self._is_changed = False
+        self._thread: threading.Thread | None = None
         self._start()
 
     def note_edit(self) -> None:
         self._is_changed = True
-        if time.monotonic() - self._started_s > EVERY_S and not self._thread.is_alive():
+        is_busy = self._thread and self._thread.is_alive()
+        if time.monotonic() - self._started_s > EVERY_S and not is_busy:
             self._start()
 
     def wait(self) -> None:
-        self._thread.join()
+        if self._thread:
+            self._thread.join()
 
     def close(self) -> None:
         self.wait()
-        with suppress(OSError):
-            if self._is_changed and self._review.stat().st_size <= QUICK_BYTES:
-                self._is_changed = False
-                self._take(True)
+        if self._is_changed and self._store.snapshot and self._store.snapshot.size <= QUICK_BYTES:
+            self._start()
+            self.wait()
+
+    def keep_what_was_open(self) -> None:
+        """Back up the Review as it was before something else changed its file."""
+        self.wait()
+        if self._store.snapshot:
+            back_up(self._store.path, self._store.snapshot, time.time_ns())
+            self._is_changed = False
 
     def _start(self) -> None:
         is_changed, self._is_changed, self._started_s = self._is_changed, False, time.monotonic()
-        self._thread = threading.Thread(target=self._take, args=[is_changed], name="reachmark-copy")
-        self._thread.start()
+        with self._trying():
+            path = self._store.path
+            arguments = [path, self._store.take_snapshot(), path.stat().st_mtime_ns, is_changed]
+            take = self._trying()(back_up)
+            self._thread = threading.Thread(target=take, args=arguments, name="reachmark-copy")
+            self._thread.start()
 
-    def _take(self, is_changed: bool) -> None:
+    @contextmanager
+    def _trying(self) -> Iterator[None]:
         try:
-            back_up(self._review, is_changed)
+            yield
         except DamagedReview as error:
             self._found_damage(error)
         except (OSError, sqlite3.Error, ReachmarkError):

@@ -4,13 +4,14 @@ import functools
 import os
 import sqlite3
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from annotation.storage.files import is_file
 from annotation.storage.schema import APPLICATION_ID, FORMAT_VERSION, TABLES_BY_VERSION
+from annotation.storage.snapshot import Snapshot, Statement
 from core.base.errors import ReachmarkError
 
 # What Python raises for a value of the wrong kind or size.
@@ -59,6 +60,9 @@ class Database:
         if not is_file(path):
             raise _absent(path)
         _check_journal(path)
+        self._stamp = _stamp_of(path)
+        self._statements: list[Statement] = []  # of the transaction that is being written
+        self.snapshot: Snapshot | None = None  # the last one taken, which follows each write
         with self._reading():
             # Opened for writing even to read: after a crash, the journal must be rolled back.
             self._db = sqlite3.connect(
@@ -77,6 +81,16 @@ class Database:
         """A number that changes whenever another connection has changed the file."""
         with self._reading():
             return int(self._one("PRAGMA data_version"))
+
+    @property
+    def was_touched(self) -> bool:
+        """Whether anything else has written, replaced or deleted the file, SQLite or not."""
+        return _stamp_of(self.path) != self._stamp
+
+    def take_snapshot(self) -> Snapshot:
+        with self._reading():
+            self.snapshot = Snapshot(self._db)
+            return self.snapshot
 
     def version(self) -> int:
         """The file's format version. Another process may upgrade the file at any time."""
@@ -121,6 +135,14 @@ class Database:
     def _one(self, query: str) -> Any:
         return self._db.execute(query).fetchone()[0]
 
+    def _note_own_write(self) -> None:
+        self._stamp = _stamp_of(self.path)
+
+    def _write(self, sql: str, *rows: Sequence[object]) -> None:
+        """Run a statement for each row, within `_writing`."""
+        self._db.executemany(sql, rows)
+        self._statements.append((sql, rows))
+
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[None]:
         self._db.execute(begin)
@@ -148,13 +170,25 @@ class Database:
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
+        self._statements = []
         try:
             with self._transaction("BEGIN IMMEDIATE"):
                 yield
+            self._note_own_write()
+            if self.snapshot:
+                self.snapshot.follow(self._statements)
         except (sqlite3.Error, UnicodeError) as error:
             if _code(error) in _DAMAGE:
                 raise DamagedReview.by(self.path, error) from error
             raise SaveError(_not_saved(self.path, error)) from error
+
+
+def _stamp_of(path: Path) -> tuple[int, ...]:
+    """SQLite knows a change only by a counter in the file, which another copy may share."""
+    with suppress(OSError):
+        status = path.stat()
+        return status.st_ino, status.st_size, status.st_mtime_ns
+    return ()
 
 
 def _code(error: Exception) -> int:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from core.base.errors import ReachmarkError
 from core.base.folders import config_folder
-from core.base.scratch import scratch_name, sweep, write_whole
+from core.base.scratch import rename_patiently, scratch_name, sweep, write_whole
 
 _LEFT_BY_FILE_BROWSERS = (".DS_Store", "desktop.ini", "Thumbs.db")
 PathLike = str | os.PathLike[str]
@@ -38,7 +38,7 @@ def whole_file(path: Path, keep: Iterable[Path] = ()) -> Iterator[Path]:
             yield scratch
             with scratch.open("r+b") as file:  # a share may tell only now that it is full
                 os.fsync(file.fileno())
-            scratch.replace(path)
+            rename_patiently(scratch, path)
     finally:
         with suppress(OSError):
             scratch.unlink()
@@ -65,7 +65,7 @@ def whole_folder(path: Path) -> Iterator[Path]:
                 for name in _LEFT_BY_FILE_BROWSERS:
                     (final / name).unlink(missing_ok=True)
                 final.rmdir()
-            scratch.rename(final)
+            rename_patiently(scratch, final)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
 

@@ -8,6 +8,7 @@ import sys
 import threading
 import weakref
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from core.base.locks import take_lock
@@ -22,6 +23,7 @@ class EditLock:
 
 _held: weakref.WeakValueDictionary[Path, EditLock] = weakref.WeakValueDictionary()
 _guard = threading.Lock()
+_MOST_TRIES = 20  # beyond these, it is the share that cannot tell one file from another
 
 
 def lock_for(review: Path) -> EditLock | None:
@@ -30,17 +32,26 @@ def lock_for(review: Path) -> EditLock | None:
     path = real.with_name(f".{real.name}.lock")
     with _guard:
         lock = _held.get(path)
+        tries = count(1)
         while lock is None:
             descriptor = _open(path)
             # A share with no locks is still edited safely: each Edit first rereads what changed.
             if not take_lock(descriptor):
                 os.close(descriptor)
                 return None
-            if os.fstat(descriptor).st_nlink:
+            if _is_still_at(path, descriptor) or next(tries) == _MOST_TRIES:
                 lock = _held[path] = EditLock(path, descriptor)
             else:  # its last holder removed it just now
                 os.close(descriptor)
         return lock
+
+
+def _is_still_at(path: Path, descriptor: int) -> bool:
+    """Not by its count of links, which some network shares always give as 0."""
+    try:
+        return os.path.samestat(os.fstat(descriptor), path.stat())
+    except FileNotFoundError:
+        return False
 
 
 def _open(path: Path) -> int:

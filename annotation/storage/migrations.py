@@ -21,7 +21,7 @@ from pathlib import Path
 from annotation.storage import stored_values
 from annotation.storage.database import backup_folder
 from annotation.storage.schema import FORMAT_VERSION, TABLES, Provenance, note_origin
-from core.base.scratch import scratch_name
+from core.base.scratch import rename_patiently, scratch_name
 
 # Settings that format 1 lacks, with the values that make them behave as they did then.
 KEPT_SETTINGS = {("p2p", "end_speed_share"): 1.0}
@@ -77,7 +77,7 @@ def keep_copy(review: Path) -> Path:
             for name in names
             if not os.path.lexists(name) or filecmp.cmp(name, scratch, shallow=False)
         )
-        return scratch.replace(target)
+        return rename_patiently(scratch, target)
     finally:
         scratch.unlink(missing_ok=True)
 

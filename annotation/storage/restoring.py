@@ -17,7 +17,7 @@ from annotation.storage.lock import lock_for
 from annotation.storage.schema import Provenance
 from annotation.storage.store import Store
 from core.base.errors import ReachmarkError
-from core.base.scratch import scratch_name
+from core.base.scratch import rename_patiently, scratch_name
 from core.base.wording import counted
 
 
@@ -91,7 +91,7 @@ def restore(path: Path, remedy: Remedy) -> Path | None:
                 with closing(Store(path)) as damaged:
                     store.create(scratch, damaged.salvage(), damaged.locations(), _origin(damaged))
             renamed = _set_aside(path)
-            scratch.rename(path)
+            rename_patiently(scratch, path)
         finally:
             scratch.unlink(missing_ok=True)
             del lock
@@ -111,7 +111,7 @@ def _set_aside(path: Path) -> Path | None:
     renamed = next(name for name in names if not os.path.lexists(name))
     was_there = path.exists()
     if was_there:
-        path.rename(renamed)
+        rename_patiently(path, renamed)
     with suppress(FileNotFoundError):  # it would be played back into the restored file
         journal_of(path).rename(journal_of(renamed))
     return renamed if was_there else None

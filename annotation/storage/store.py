@@ -4,7 +4,6 @@ import hashlib
 import json
 import os
 import sqlite3
-import time
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
@@ -26,14 +25,14 @@ from annotation.storage.schema import (
     note_origin,
     now_utc,
 )
+from annotation.storage.snapshot import in_memory
 from core.base.errors import ReachmarkError
-from core.base.scratch import scratch_name, sweep
+from core.base.scratch import rename_patiently, scratch_name, sweep
 
 _FIELDS = ", ".join(Label._fields)
 _INSERT_LABEL = f"INSERT INTO labels ({_FIELDS}) VALUES ({', '.join('?' * len(Label._fields))})"
-_SET_ASIDE = """
-INSERT INTO set_aside
-SELECT ?, step, time_utc, rater, description, uid, parent, touched, reverts, merges, edit
+_SET_ASIDE = f"""
+INSERT INTO set_aside SELECT ?, {history.COLUMNS_OF_A_STEP}
 FROM history WHERE step > ? ORDER BY step
 """
 _INSERT_STEP = """
@@ -43,8 +42,6 @@ VALUES (
     ?, ?, ?
 )
 """
-_PAGES_AT_A_TIME = 256  # of a copy; an Edit waits for no more than these
-_PATIENCE_S = 10
 _ODD_STEPS = """
 SELECT count(*) FROM history WHERE undone NOT IN (0, 1) OR typeof(edit) != 'blob'
 OR step NOT BETWEEN 1 AND 1e15
@@ -98,7 +95,7 @@ def create(
             os.link(scratch, path)  # unlike a rename, this fails where the name is taken
         except OSError:  # taken, or a file system with no links
             refuse_existing(path)
-            scratch.rename(path)
+            rename_patiently(scratch, path)
     except (OSError, sqlite3.Error, UnicodeError) as error:
         raise ReachmarkError(
             f"`{path}` could not be written: {getattr(error, 'strerror', None) or error}. Choose "
@@ -148,6 +145,7 @@ class Store(Database):
                     raise DamagedReview.by(self.path, error) from error
             with suppress(sqlite3.Error):  # it only frees the space of the old tables
                 self._db.execute("VACUUM")
+            self._note_own_write()
             return (
                 f"`{self.path.name}` was upgraded to format {FORMAT_VERSION}, which Reachmark 0.1 "
                 f"cannot open. Its labels and history are unchanged, and the old file is kept as "
@@ -207,20 +205,22 @@ class Store(Database):
             self._check_set_aside()
         return contents
 
-    def copy_to(self, path: Path) -> None:
-        """Copy a consistent snapshot. Raises `TimeoutError` if Edits keep restarting the copy."""
-        deadline, least = time.monotonic() + _PATIENCE_S, None
+    def work(self) -> history.Work:
+        with self._in_present_format() as db:
+            return history.work(db)
 
-        def watch(_: int, remaining: int, __: int) -> None:
-            nonlocal deadline, least
-            if least is None or 0 < remaining < least:
-                deadline, least = time.monotonic() + _PATIENCE_S, remaining or None
-            if time.monotonic() > deadline:
-                raise TimeoutError
+    def other_copy(self, copy: "Store") -> history.OtherCopy:
+        with copy._in_present_format() as theirs, self._in_present_format() as ours:
+            return history.other_copy(ours, theirs)
 
-        with closing(sqlite3.connect(path.absolute())) as copy:
-            copy.execute("PRAGMA journal_mode = OFF")
-            self._db.backup(copy, pages=_PAGES_AT_A_TIME, progress=watch, sleep=0.02)
+    def take_in(self, copy: history.OtherCopy, edit: Edit, after: Contents) -> None:
+        """Keep another copy's steps, and save the Edit that merges them, as one transaction."""
+        _check_storable(self.path, edit.added, after if edit.documents else None)
+        with self._writing():
+            self._require_current()
+            self._write(f"INSERT INTO set_aside VALUES ({', '.join('?' * 11)})", *copy.rows)
+            if edit:
+                self._add_step(edit, after, None, copy.last_uid)
 
     def fingerprint(self) -> str:
         """Hash the labels, Recording and settings. Bookmarks and history do not count."""
@@ -247,14 +247,7 @@ class Store(Database):
         self.upgrade()
         with self._writing():
             self._require_current()
-            uid, last = new_uid(), self._last_done()
-            self._db.execute(_SET_ASIDE, [uid, last])
-            self._db.execute("DELETE FROM history WHERE step > ?", [last])
-            self._apply(edit)
-            about = (now_utc(), after.recording.rater, edit.description, uid, last, reverts, merges)
-            self._db.execute(
-                _INSERT_STEP, [*about, stored_values.touched(edit), stored_values.packed(edit)]
-            )
+            self._add_step(edit, after, reverts, merges)
 
     def travel(self, backwards: bool, before: Contents) -> tuple[Edit, Contents] | None:
         """Undo or redo a step. Returns the applied Edit and the new contents, or None."""
@@ -271,7 +264,7 @@ class Store(Database):
                 self._apply(edit)
             except sqlite3.IntegrityError as error:
                 raise DamagedReview.by(self.path, "its history does not fit its labels") from error
-            self._db.execute("UPDATE history SET undone = ? WHERE step = ?", [backwards, step])
+            self._write("UPDATE history SET undone = ? WHERE step = ?", [backwards, step])
             return edit, after
 
     def steps(self, limit: int = -1) -> list[history.HistoryStep]:
@@ -308,7 +301,7 @@ class Store(Database):
 
     def set_location(self, sha256: str, location: Location) -> None:
         with self._writing():
-            self._db.execute("REPLACE INTO locations VALUES (?, ?, ?)", [sha256, *location])
+            self._write("REPLACE INTO locations VALUES (?, ?, ?)", [sha256, *location])
 
     def bookmark(self, name: str) -> Any:
         """Read a saved view state, such as the scroll position. These are not in the history."""
@@ -318,7 +311,7 @@ class Store(Database):
 
     def set_bookmark(self, name: str, value: object) -> None:
         with self._writing():
-            self._db.execute("REPLACE INTO bookmarks VALUES (?, ?)", [name, json.dumps(value)])
+            self._write("REPLACE INTO bookmarks VALUES (?, ?)", [name, json.dumps(value)])
 
     def _check_structure(self) -> None:
         self.check_pages()
@@ -383,11 +376,33 @@ class Store(Database):
         if self.is_outdated:
             raise Outdated(f"`{self.path}` was changed by something else just now. Try again.")
 
+    @contextmanager
+    def _in_present_format(self) -> Iterator[sqlite3.Connection]:
+        """For reading the file as it would be once upgraded, without changing it."""
+        with self._reading():
+            if self.version() == FORMAT_VERSION:
+                with self._transaction("BEGIN"):
+                    yield self._db
+            else:
+                with closing(in_memory(self._db)) as db:
+                    migrations.migrate(db)
+                    yield db
+
+    def _add_step(
+        self, edit: Edit, after: Contents, reverts: int | None, merges: str | None
+    ) -> None:
+        uid, last = new_uid(), self._last_done()
+        self._write(_SET_ASIDE, [uid, last])
+        self._write("DELETE FROM history WHERE step > ?", [last])
+        self._apply(edit)
+        about = (now_utc(), after.recording.rater, edit.description, uid, last, reverts, merges)
+        self._write(_INSERT_STEP, [*about, stored_values.touched(edit), stored_values.packed(edit)])
+
     def _apply(self, edit: Edit) -> None:
-        self._db.executemany("DELETE FROM labels WHERE id = ?", ([x.id] for x in edit.removed))
-        self._db.executemany(_INSERT_LABEL, edit.added)
+        self._write("DELETE FROM labels WHERE id = ?", *([x.id] for x in edit.removed))
+        self._write(_INSERT_LABEL, *edit.added)
         documents = [(name, after) for name, (_, after) in edit.documents.items()]
-        self._db.executemany("REPLACE INTO documents VALUES (?, ?)", documents)
+        self._write("REPLACE INTO documents VALUES (?, ?)", *documents)
 
     def _last_done(self) -> int:
         query = "SELECT step FROM history WHERE NOT undone ORDER BY step DESC LIMIT 1"

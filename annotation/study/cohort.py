@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,15 +26,36 @@ class Member:
     file: str  # from the Study's folder, with forward slashes
     summary: ReviewSummary
     scores: Mapping[str, float] = field(default_factory=dict)  # those that this row has
+    copy_of: "Member | None" = None  # a Review of the same Recording, whose name this one takes
 
     @property
     def participant(self) -> str:
         """The participant's name, or the file's if the Review names none."""
+        if self.copy_of:
+            return self.copy_of.participant
         return self.summary.participant or self.file.removesuffix(".reachmark")
 
     @property
     def visit(self) -> str:
-        return self.summary.visit
+        return self.summary.visit or (self.copy_of.visit if self.copy_of else "")
+
+
+def members_of(summaries: Mapping[str, ReviewSummary]) -> list[Member]:
+    """A Member for each file. One that names nobody goes by another Review of its Recording.
+
+    So `P01 (conflicted copy).reachmark` is P01 once more, and not another participant.
+    """
+    members = [Member(file, summary) for file, summary in summaries.items()]
+    first: dict[str, Member] = {}
+    for member in sorted(members, key=lambda m: (not m.summary.participant, len(m.file), m.file)):
+        first.setdefault(member.summary.recording or member.file, member)
+    return [
+        member
+        if member.summary.participant or original is member
+        else replace(member, copy_of=original)
+        for member in members
+        for original in [first[member.summary.recording or member.file]]
+    ]
 
 
 class Failure(NamedTuple):

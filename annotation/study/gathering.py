@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from annotation.storage.store import Store
-from annotation.study.cohort import Cohort, Failure, Member
+from annotation.study.cohort import Cohort, Failure, members_of
 from annotation.study.files import FileStamp, digest_of, is_settled, review_files, stamp_of
 from annotation.study.names import name_key
 from annotation.study.running import LOCAL_WORKERS, TaskFailed, WorkerSetup, run_tasks
@@ -173,7 +173,7 @@ class Gatherer:
         scores: Path | None,
         whole: bool = True,
     ) -> Cohort:
-        members = [Member(file, known.summary) for file, known in self._known.items()]
+        members = members_of({file: known.summary for file, known in self._known.items()})
         members.sort(key=lambda m: (name_key(m.participant), name_key(m.visit), m.file))
         cohort = Cohort(
             name=self.folder.resolve().name,

@@ -31,7 +31,7 @@ from annotation.to_check.catalogue import to_check
 from core.base.intervals import Intervals
 from core.base.placements import SIDES, other_side
 from core.base.progress import SILENT, Progress
-from core.base.scratch import scratch_name
+from core.base.scratch import rename_patiently, scratch_name
 from core.metrics import catalogue
 from core.metrics.evaluation import over_shared_time
 from core.metrics.inputs import MetricInputs
@@ -59,6 +59,7 @@ def summarise(
         participant=recording.participant,
         visit=recording.visit,
         rater=recording.rater,
+        recording=" ".join(sorted(sensor.source.sha256[:16] for sensor in recording.sensors)),
         affected=recording.affected,
         simulated=recording.simulated,
         consensus_share=_consensus_share(contents),
@@ -197,8 +198,8 @@ def _export(
             _write_tables(review, contents, new, scope)
         with explained(folder):  # Windows refuses while a program has one of its files open
             with suppress(FileNotFoundError):
-                folder.rename(old)
-            new.rename(folder)
+                rename_patiently(folder, old)
+            rename_patiently(new, folder)
     finally:
         for scratch in (new, old):
             shutil.rmtree(scratch, ignore_errors=True)

@@ -58,6 +58,7 @@ class ReviewSummary:
     shared: Mapping[str, float | None] = field(default_factory=dict)
     shared_unavailable: Mapping[str, str] = field(default_factory=dict)
     to_check: Sequence[ToCheckEntry] = ()
+    recording: str = ""  # the hashes of its sensors' files, which copies of a Review share
 
     def over_shared_time(self) -> "ReviewSummary":
         """This summary over the time valid on both sides, for comparing them fairly."""

@@ -3,7 +3,9 @@
 import sqlite3
 from contextlib import closing
 
+from annotation.storage import backups
 from annotation.storage.schema import APPLICATION_ID, TABLES_BY_VERSION
+from annotation.storage.store import Store
 
 
 def run_sql(path, statement, *values):
@@ -31,3 +33,9 @@ def as_format_1(review, path):
         for (table,) in db.execute("SELECT name FROM sqlite_master WHERE sql != ''").fetchall():
             columns = ", ".join(row[1] for row in db.execute(f"PRAGMA main.table_info({table})"))
             db.execute(f"INSERT INTO main.{table} SELECT {columns} FROM new.{table}")
+
+
+def back_up(path):
+    """Take a backup of a Review that is not open."""
+    with closing(Store(path)) as store:
+        backups.back_up(path, store.take_snapshot(), path.stat().st_mtime_ns)

@@ -11,12 +11,22 @@ from pathlib import Path
 
 # Beside the user's files, a writer may only be asleep with its laptop.
 ABANDONED_S = 24 * 3600
+RENAME_PAUSES_S = (0.01, 0.03, 0.1, 0.3, 0.6, 1.0)
 _SCRATCH = re.compile(r"\.[0-9a-f]{12}\.part(\.\w+|-journal)?")
 
 
 def scratch_name(final: Path) -> Path:
     """Where to build `final`, so that a half-written one never passes for a whole one."""
     return final.with_name(f".{uuid.uuid4().hex[:12]}.part")
+
+
+def rename_patiently(path: Path, target: Path) -> Path:
+    """Rename a file or folder, replacing a file. A virus scanner may hold it for a moment."""
+    for pause_s in RENAME_PAUSES_S:
+        with suppress(PermissionError):
+            return path.replace(target)
+        time.sleep(pause_s)
+    return path.replace(target)
 
 
 def sweep(folder: Path) -> None:

@@ -12,5 +12,7 @@ ENTRIES: "Entries[RecordingCommands]" = [
     Action("details", "Details…", "Ctrl+I", lambda c: c.edit_details(), EDITS),
     Action("axis", "Forearm axes…", "", lambda c: c.check_axis(), EDITS),
     Action("locate", "Locate source files…", "", lambda c: c.locate()),
+    Action("merge_copy", "Merge with another copy…", "", lambda c: c.copies.choose_and_merge(),
+           EDITS),
 ]
 # fmt: on

@@ -14,6 +14,7 @@ from annotation.storage.sources import SourceError
 from core.base.errors import ReachmarkError
 from core.base.units import SECOND_US
 from gui.context import ReviewContext
+from gui.recording.copies import CopyCommands
 from gui.recording.details_dialog import DetailsDialog
 from gui.recording.forearm_axis_dialog import ForearmAxisDialog
 from gui.widgets import choosers, messages
@@ -28,6 +29,7 @@ class RecordingCommands(QObject):
         self._focus, self._video_grid = context.focus, context.video_grid
         self._review, self._parent = document.review, parent
         self._asked_about: set[Source] = set()
+        self.copies = CopyCommands(document, parent)
         self._review.damage_listeners.append(document.failed.emit)
         if damage := self._review.damage:
             QTimer.singleShot(0, document, lambda: self.report(damage))

@@ -75,7 +75,7 @@ def test_a_setting_and_a_detail_are_taken_back_beside_later_ones(review):
 def test_a_sensor_s_sync_is_not_taken_back_from_under_a_later_fault(review):
     quietly(review.sync, sensor="right_wrist", offset_s=2)
     review.mark_fault(50, 60, "right_wrist")
-    with pytest.raises(ReachmarkError, match="would not move with the right wrist"):
+    with pytest.raises(ReachmarkError, match="right wrist, whose faults would not move"):
         review.revert(1)
 
 

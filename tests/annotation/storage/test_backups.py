@@ -9,11 +9,12 @@ import pytest
 
 import reachmark
 from annotation.storage import backups
-from annotation.storage.backups import back_up, backups_of
+from annotation.storage.backups import backups_of
 from annotation.storage.database import DamagedReview, backup_folder
+from annotation.storage.snapshot import Snapshot
 from annotation.storage.store import Store
 from annotation.study.files import review_files
-from benchmarks.support.damaging import run_sql, zero_page_of
+from benchmarks.support.damaging import back_up, run_sql, zero_page_of
 from benchmarks.support.reviews import command, spans
 from reachmark import ReachmarkError, ReachmarkWarning
 
@@ -43,10 +44,10 @@ def test_a_few_are_kept_an_hour_apart_beside_the_newest(path):
 
 
 def test_they_are_taken_on_another_thread_and_only_of_what_is_new(path, monkeypatch):
-    before, threads, copy_to = backups_of(path), [], Store.copy_to
+    before, threads, write_to = backups_of(path), [], Snapshot.write_to
     monkeypatch.setattr(backups, "EVERY_S", 0)
     monkeypatch.setattr(
-        Store, "copy_to", lambda *a: (threads.append(threading.current_thread()), copy_to(*a))
+        Snapshot, "write_to", lambda *a: (threads.append(threading.current_thread()), write_to(*a))
     )
     with reachmark.open(path) as review:
         review._live._backups.wait()

@@ -14,7 +14,7 @@ import reachmark
 from annotation.storage import backups, migrations, restoring
 from annotation.storage.database import DamagedReview, SaveError, backup_folder
 from annotation.storage.store import Store
-from benchmarks.support.damaging import run_sql, zero_page_of
+from benchmarks.support.damaging import back_up, run_sql, zero_page_of
 from benchmarks.support.reviews import command, quietly
 
 RELEASED = Path(__file__).parents[1] / "formats" / "1"
@@ -150,7 +150,7 @@ def test_the_kept_copy_outlasts_rotation_and_another_old_file_in_its_place(path)
     upgrade(path)
     for day in range(2 * backups.KEPT):
         os.utime(path, (1e9 + day * 86400,) * 2)
-        backups.back_up(path)
+        back_up(path)
     path.write_bytes(OLD_BYTES)
     run_sql(path, "DELETE FROM history WHERE undone")
     upgrade(path)
@@ -163,7 +163,7 @@ def test_the_kept_copy_outlasts_rotation_and_another_old_file_in_its_place(path)
 @pytest.mark.parametrize("has_backup", [True, False])
 def test_a_backup_of_format_1_restores_and_so_does_the_kept_copy(path, has_backup):
     if has_backup:
-        backups.back_up(path)
+        back_up(path)
     upgrade(path)
     zero_page_of(path, "labels")
     assert restoring.remedy_for(path).backup.name.startswith("1." if has_backup else "format-1")
