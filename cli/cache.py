@@ -41,7 +41,8 @@ def restore(review: ReviewPath) -> None:
     is_deleted = not review.exists() and backups_of(review)
     if not is_deleted and not restoring.is_damaged(review):
         work, backups = rescue.work_in(review), backups_of(review)
-        if not (work and (found := rescue.rescued_work(review, work, backups))):
+        paths = [*backups, *rescue.rescued_files(review)]
+        if not (work and (found := rescue.rescued_work(work, paths))):
             print(f"`{review.name}` is sound, so nothing was changed.")
             return
         for each in found:

@@ -1,11 +1,8 @@
 """An open Review. The window and the public `Review` both work through it, so they agree."""
 
-import errno
-import os
-import sqlite3
 import threading
 from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec
@@ -19,12 +16,11 @@ from annotation.model.contents import Contents, Edit
 from annotation.model.labels import NEW, Label
 from annotation.model.recording import Source
 from annotation.storage import rescue, sources
-from annotation.storage.backups import Backups, backups_of
-from annotation.storage.database import DamagedReview, backup_folder
+from annotation.storage.database import DamagedReview
 from annotation.storage.files import places_of
-from annotation.storage.history import HistoryStep, OtherCopy, SetAside, Work
-from annotation.storage.lock import EditLock, lock_for
-from annotation.storage.store import Location, Outdated, SaveError, Store
+from annotation.storage.history import HistoryStep, OtherCopy, SetAside
+from annotation.storage.open_file import OpenFile
+from annotation.storage.store import Location, Outdated, Store
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.base.wording import counted
@@ -39,44 +35,43 @@ class LiveReview:
 
     def __init__(self, path: Path, *, read_only: bool = False) -> None:
         self.path = path.absolute()
-        self._is_closed = False
-        self._store = Store(path)
         self._turn = threading.RLock()
-        self._lock: EditLock | None = None
         self.listeners: list[Callable[[Edit], None]] = []  # called on the thread that edited
         self.damage: DamagedReview | None = None  # found since it was opened
         self.damage_listeners: list[Callable[[DamagedReview], None]] = []  # on any thread
-        self._backups: Backups | None = None
-        self.rescued: list[rescue.Rescued] = []  # work among its backups that the file lacks
         self.rescue_listeners: list[Callable[[], None]] = []  # on any thread
-        self._is_replaced = False  # by a copy that lacks work, and the user does not know yet
-        self.why_read_only = "it was opened that way" if read_only else self._take_lock()
+        self._file = OpenFile(path, read_only, self._found_damage)
         self._locations: dict[str, Location] = {}
         self.signals = Signals(self.find)
-        self.upgrade_note: str | None = None  # for the user, where opening it upgraded the file
         try:
-            self._upgrade()
+            self._file.upgrade()
             self._load()
-            self._look_after_backups()
+            self._file.start_backups()
         except ReachmarkError:
             self.close()
             raise
+
+    @property
+    def why_read_only(self) -> str | None:
+        return self._file.why_read_only
+
+    @property
+    def upgrade_note(self) -> str | None:
+        return self._file.upgrade_note
+
+    @property
+    def rescued(self) -> list[rescue.Rescued]:
+        return self._file.rescued
+
+    @property
+    def _store(self) -> Store:
+        return self._file.store
 
     def close(self) -> None:
         with self._turn:
             self.damage_listeners.clear()
             self.rescue_listeners.clear()
-            if self._backups and self._store.was_touched:
-                with suppress(ReachmarkError):
-                    self._keep_if_lacking(rescue.work_in(self.path))
-            elif self._backups and not self.damage:
-                self._backups.close()
-            if self._backups:
-                self._backups.wait()
-            self._backups = None
-            self._store.close()
-            self._store.snapshot, self._is_closed = None, True
-            self._lock = None
+            self._file.close(is_damaged=self.damage is not None)
             self.signals.close()
             self.signals = Signals(self.find)  # lets go of the mapped files
             self.signals.close()
@@ -84,10 +79,12 @@ class LiveReview:
     def refresh(self) -> Contents:
         """Return the contents, after reading them again if something else has changed the file."""
         with self._turn:
-            if self._reconnect() or self._store.is_outdated:
+            if self._file.was_changed() or self._store.is_outdated:
                 self._load()
                 anything = {name: (text, text) for name, text in self.contents.documents().items()}
                 self._show(self.contents, Edit("Read again", documents=anything))
+                for listener in list(self.rescue_listeners) if self._file.was_replaced else ():
+                    listener()
             return self.contents
 
     def fingerprinted(self) -> tuple[Contents, str]:
@@ -166,14 +163,11 @@ class LiveReview:
                     f"`{self.path.name}` and `{path.name}` have both changed "
                     f"{replaying.in_words(unseen)}. Merge again, and choose which to keep."
                 )
-            edit = self._numbered(
-                replace(
-                    edit, description=f"Merged {counted(len(copy.edits), 'step')} of another copy"
-                )
-            )
+            description = f"Merged {counted(len(copy.edits), 'step')} of another copy"
+            edit = self._numbered(replace(edit, description=description))
             after = self.contents.after(edit)
             self._store.take_in(copy, edit, after)
-            self.rescued = rescue.rescued_work(self.path, self._store.work())
+            self._file.find_rescued()
             self._show(after, edit)
             return edit
 
@@ -182,12 +176,12 @@ class LiveReview:
         with self._turn:
             self.require_editable()
             beside = rescue.put_beside(self.path, rescued)
-            self.rescued = rescue.rescued_work(self.path, self._store.work())
+            self._file.find_rescued()
             return beside
 
     def acknowledge_replacement(self) -> None:
         """The user has been told that the file was replaced, so edits may go on."""
-        self._is_replaced = False
+        self._file.was_replaced = False
 
     def detect(
         self, only: Collection[str] | None = None, progress: Progress = SILENT
@@ -280,8 +274,8 @@ class LiveReview:
             self.require_editable()
             try:
                 self.refresh()
-                if self._is_replaced:
-                    self._is_replaced = False
+                if self._file.was_replaced:
+                    self._file.was_replaced = False
                     advice = "".join(f" {each.warning(self.path)}" for each in self.rescued[:1])
                     raise ReachmarkError(
                         f"That change was not made, since the file was replaced while open.{advice}"
@@ -290,96 +284,13 @@ class LiveReview:
             except DamagedReview as error:
                 self.damage = error
                 raise
-            if self._backups:
-                self._backups.note_edit()
+            if self._file.backups:
+                self._file.backups.note_edit()
 
     def _found_damage(self, error: DamagedReview) -> None:
         self.damage = error
         for listener in list(self.damage_listeners):
             listener(error)
-
-    def _take_lock(self) -> str | None:
-        """Take the edit lock. Returns why that failed, or None."""
-        no_access = "you may not write to it or to its folder. Copy it elsewhere to edit it"
-        try:
-            if not os.access(self.path, os.W_OK):
-                return no_access
-            self._lock = lock_for(self.path)
-        except OSError as error:
-            if error.errno == errno.ENOSPC:
-                return "its disk is full. Free some space, then open it again"
-            return no_access
-        if self._lock is None:
-            return "another window or script is editing it. Close that one, then open it again"
-        return None
-
-    def _upgrade(self) -> None:
-        """Upgrade a file of an earlier format, or fall back to read-only if that fails."""
-        try:
-            self.upgrade_note = None if self.why_read_only else self._store.upgrade()
-        except DamagedReview:
-            raise
-        except SaveError:
-            self._lock = None
-            self.why_read_only = (
-                "it is of an earlier format, and could not be upgraded. Free some space, or copy "
-                "it to a folder that you can write to, then open it again"
-            )
-
-    def _reconnect(self) -> bool:
-        """Open the file anew if something else has touched it. Returns whether that was done.
-
-        Work that the file no longer has is first written to a backup.
-        """
-        if self._is_closed or not self._store.was_touched:
-            return False
-        was_lacking = self._keep_if_lacking(rescue.work_in(self.path))
-        if not self.path.exists():
-            return False  # the labels stay on show, and the next edit says what happened
-        store = Store(self.path)
-        if self._backups:
-            self._backups.wait()
-        self._store.close()
-        self._store, self._backups = store, None
-        self._upgrade()
-        self._look_after_backups()
-        if was_lacking:
-            self._is_replaced = True
-            for listener in list(self.rescue_listeners):
-                listener()
-        return True
-
-    def _keep_if_lacking(self, present: Work | None) -> bool:
-        """Back up what was open, if the file has lost any of it or cannot be read."""
-        snapshot = self._store.snapshot
-        if not (self._backups and snapshot):
-            return False
-        if present and not snapshot.work().has_more_than(present):
-            return False
-        try:
-            self._backups.keep_what_was_open()
-        except (OSError, sqlite3.Error) as error:
-            raise SaveError(
-                f"`{self.path}` was replaced or deleted while it was open, and its work could not "
-                f"be written to a backup: {error}. Keep it open, free some space or reconnect its "
-                "drive, and try again."
-            ) from error
-        self._store.snapshot = None
-        return True
-
-    def _look_after_backups(self) -> None:
-        """Find the backups with work that the file lacks, before new ones take their places."""
-        backups = backups_of(self.path)
-        if backups or backup_folder(self.path).is_dir():
-            work = self._store.work()
-            if not self.why_read_only:
-                with suppress(OSError):
-                    backups = [each for each in backups if not rescue.keep_if_lacking(each, work)]
-            self.rescued = rescue.rescued_work(
-                self.path, work, backups if self.why_read_only else ()
-            )
-        if not self.why_read_only:
-            self._backups = Backups(self._store, self._found_damage)
 
     def _compare(
         self, path: Path, kept: Collection[str] = ()

@@ -79,7 +79,7 @@ class Backups:
     """
 
     def __init__(self, store: Store, found_damage: Callable[[DamagedReview], None]) -> None:
-        self._store, self._found_damage = store, found_damage
+        self.store, self._found_damage = store, found_damage
         self._is_changed = False
         self._thread: threading.Thread | None = None
         self._start()
@@ -96,22 +96,22 @@ class Backups:
 
     def close(self) -> None:
         self.wait()
-        if self._is_changed and self._store.snapshot and self._store.snapshot.size <= QUICK_BYTES:
+        if self._is_changed and self.store.snapshot and self.store.snapshot.size <= QUICK_BYTES:
             self._start()
             self.wait()
 
     def keep_what_was_open(self) -> None:
         """Back up the Review as it was before something else changed its file."""
         self.wait()
-        if self._store.snapshot:
-            back_up(self._store.path, self._store.snapshot, time.time_ns())
+        if self.store.snapshot:
+            back_up(self.store.path, self.store.snapshot, time.time_ns())
             self._is_changed = False
 
     def _start(self) -> None:
         is_changed, self._is_changed, self._started_s = self._is_changed, False, time.monotonic()
         with self._trying():
-            path = self._store.path
-            arguments = [path, self._store.take_snapshot(), path.stat().st_mtime_ns, is_changed]
+            path = self.store.path
+            arguments = [path, self.store.take_snapshot(), path.stat().st_mtime_ns, is_changed]
             take = self._trying()(back_up)
             self._thread = threading.Thread(target=take, args=arguments, name="reachmark-copy")
             self._thread.start()

@@ -59,6 +59,7 @@ class Work(NamedTuple):
 
     review: str
     steps: frozenset[str]
+    last_done: str | None
     has_labels: bool
     salvages: int  # how often it was rebuilt without its history
 
@@ -153,13 +154,14 @@ def _touched(stored: str | bytes) -> Touched:
 
 def work(db: sqlite3.Connection) -> Work:
     query = """
-    SELECT review, EXISTS (SELECT 1 FROM labels),
+    SELECT review, (SELECT uid FROM history WHERE NOT undone ORDER BY step DESC),
+        EXISTS (SELECT 1 FROM labels),
         (SELECT count(*) FROM descent WHERE event = 'salvaged')
     FROM descent ORDER BY number DESC LIMIT 1
     """
-    review, has_labels, salvages = db.execute(query).fetchone()
+    review, last_done, has_labels, salvages = db.execute(query).fetchone()
     uids = db.execute("SELECT uid FROM history UNION ALL SELECT uid FROM set_aside")
-    return Work(review, frozenset(uid for (uid,) in uids), bool(has_labels), salvages)
+    return Work(review, frozenset(uid for (uid,) in uids), last_done, bool(has_labels), salvages)
 
 
 def other_copy(db: sqlite3.Connection, copy: sqlite3.Connection) -> OtherCopy:

@@ -30,13 +30,17 @@ class Rescued(NamedTuple):
     steps: int  # that the Review lacks
     can_be_merged: bool  # False where it is another Review that had the same name
     changed: datetime
+    is_of_format_1: bool
 
     def describe(self, review: Path) -> str:
         when = f"{self.changed:%Y-%m-%d %H:%M}"
         if self.can_be_merged:
             return (
                 f"`{review.name}` lacks {counted(self.steps, 'step')} that it had at {when}. "
-                "Another copy was put in its place, perhaps by a program that syncs folders."
+                "Another copy was put in its place, perhaps by a program that syncs folders"
+                + ", or they were undone in Reachmark 0.1, which did not keep such steps"
+                * self.is_of_format_1
+                + "."
             )
         return (
             f"Until {when}, the name `{review.name}` belonged to another Review, with work in it."
@@ -66,19 +70,23 @@ def keep_if_lacking(backup: Path, work: Work) -> bool:
     return True
 
 
-def rescued_work(review: Path, work: Work, backups: Iterable[Path] = ()) -> list[Rescued]:
-    """What was kept for a Review, or is in these backups, and its `work` lacks. Newest first."""
-    paths = list(backups)
+def rescued_files(review: Path) -> list[Path]:
     with suppress(OSError):
-        paths += [path for path in backup_folder(review).iterdir() if _NAME.fullmatch(path.name)]
+        return [path for path in backup_folder(review).iterdir() if _NAME.fullmatch(path.name)]
+    return []
+
+
+def rescued_work(work: Work, paths: Iterable[Path]) -> list[Rescued]:
+    """Those of these files that have more than `work`, and than each other. Newest first."""
     works = {path: own for path in paths if (own := work_in(path)) and own.has_more_than(work)}
     found: list[Rescued] = []
     for path, own in sorted(works.items(), key=lambda item: -len(item[1].steps)):
         if all(own.has_more_than(works[larger.path]) for larger in found):
-            with suppress(OSError):
+            with suppress(OSError, ReachmarkError), closing(Store(path)) as store:
                 changed = datetime.fromtimestamp(path.stat().st_mtime)
                 is_same = own.review == work.review
-                found.append(Rescued(path, len(own.steps - work.steps), is_same, changed))
+                steps = len(own.steps - work.steps)
+                found.append(Rescued(path, steps, is_same, changed, store.version() == 1))
     return sorted(found, key=lambda each: each.changed, reverse=True)
 
 
@@ -88,12 +96,11 @@ def put_beside(review: Path, rescued: Rescued, backups: Iterable[Path] = ()) -> 
     with explained(review):
         target = _free(review.with_stem(review.stem + ending) for ending in endings)
         rename_patiently(rescued.path, target)
-        whole = work_in(target)
-        for path in {*backups, *backup_folder(review).glob("rescued-*.reachmark")}:
-            own, present = work_in(path), work_in(review)
-            is_lesser = own and whole and not own.has_more_than(whole)
-            if is_lesser and own and present and own.has_more_than(present):
-                path.unlink()
+        if (whole := work_in(target)) and (present := work_in(review)):
+            for path in {*backups, *rescued_files(review)}:
+                own = work_in(path)
+                if own and own.has_more_than(present) and not own.has_more_than(whole):
+                    path.unlink()
     return target
 
 

@@ -118,6 +118,10 @@ class Store(Database):
             contents, self._loaded = self._contents(), self.revision()
             return contents
 
+    def take_over_from(self, old: "Store") -> None:
+        """Carry on from an earlier connection to a file whose contents are the same."""
+        self._loaded, self.snapshot = self.revision(), old.snapshot
+
     def upgrade(self) -> str | None:
         """Migrate a file of an earlier format. Returns a note for the user, or None if current.
 

@@ -42,6 +42,7 @@ class CopyCommands(QObject):
         if review.why_read_only:
             messages.show_notes(parent, title, [text, f"It is in `{rescued.path}`."])
         elif rescued.can_be_merged:
+            text += " If you do not want it, bring it back and undo that: it is then set aside."
             if messages.confirm(parent, title, text, "Bring it back"):
                 self._merge(rescued.path)
         elif messages.confirm(parent, title, text, "Put it beside this file"):

@@ -50,10 +50,10 @@ def test_they_are_taken_on_another_thread_and_only_of_what_is_new(path, monkeypa
         Snapshot, "write_to", lambda *a: (threads.append(threading.current_thread()), write_to(*a))
     )
     with reachmark.open(path) as review:
-        review._live._backups.wait()
+        review._live._file.backups.wait()
         assert backups_of(path) == before
         review.add_label("task", 5, 6)
-        review._live._backups.wait()
+        review._live._file.backups.wait()
         assert labels_in(backups_of(path)[0]) == 3
     assert len(threads) == 2
     assert threading.current_thread() not in threads
@@ -109,7 +109,7 @@ def test_damage_that_only_an_undo_would_meet_is_found_at_once_and_costs_no_label
     with pytest.warns(ReachmarkWarning, match="is damaged"):
         reachmark.open(path).close()
     with reachmark.open(path) as review:
-        review._live._backups.wait()
+        review._live._file.backups.wait()
         with pytest.raises(DamagedReview):
             review.add_label("task", 5, 6)
     assert "only the undo history is lost" in command("restore", path).out

@@ -173,6 +173,15 @@ def test_a_study_counts_a_conflicted_copy_as_the_same_participant(path):
     assert table.participant.tolist() == ["visit", "visit"]
 
 
+def test_a_late_time_of_change_alone_does_not_load_the_review_again(path):
+    with reachmark.open(path) as review:
+        contents = review._live.contents
+        os.utime(path, (1e9, 1e9))
+        assert review._live.refresh() is contents
+        review.add_label("task", 10, 11)
+    assert starts(backups.backups_of(path)[0]) == [1, 10]
+
+
 def test_no_second_connection_reads_the_file_for_a_backup(path, monkeypatch):
     opened, connect = [], sqlite3.connect
     monkeypatch.setattr(backups, "EVERY_S", 0)

@@ -189,3 +189,15 @@ def test_points_and_attributes_are_refused_rather_than_lost(path, change):
     run_sql(path, f"UPDATE labels SET {change}")
     with pytest.raises(reachmark.ReachmarkError, match="Update Reachmark"):
         reachmark.open(path)
+
+
+def test_copies_of_format_1_that_were_upgraded_apart_are_merged(path):
+    other = shutil.copy2(path, path.with_name("other.reachmark"))
+    old = shutil.copy2(path, path.with_name("old.reachmark"))
+    with quietly(reachmark.open, path) as here, quietly(reachmark.open, other) as there:
+        here.add_label("mine", 0.1, 0.2)
+        there.add_label("theirs", 0.3, 0.4)
+        assert here.merge_copy(old) is None
+        assert here.merge_copy(other) == "Merged 1 step of another copy"
+        assert len(here.labels(["mine", "theirs"])) == 2
+    assert old.read_bytes() == OLD_BYTES
