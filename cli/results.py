@@ -66,11 +66,16 @@ def status(
     take_defaults: Annotated[
         bool, Option("--take-defaults", help="In a Review of 0.1.0: take the new ones, and detect.")
     ] = False,
+    correct_readings: Annotated[
+        bool, Option("--correct-readings", help="Correct misread files, and move their labels.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """List what is to check: whatever could make the numbers wrong, with its remedy."""
-    edits = bool(note or reopen or take_defaults)
+    edits = bool(note or reopen or take_defaults or correct_readings)
     with opened_review(review, read_only=not edits) as opened, progress_bar() as listener:
+        if correct_readings:
+            opened.correct_readings(progress=listener)
         if take_defaults:
             opened.take_defaults(progress=listener)
         for codes, noted in ((note, True), (reopen, False)):

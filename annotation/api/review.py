@@ -33,6 +33,7 @@ from annotation.storage.files import PathLike
 from annotation.storage.history import SetAside
 from annotation.to_check.catalogue import take_note, to_check, with_codes
 from annotation.to_check.interface import entries
+from annotation.to_check.readings import correct_readings
 from annotation.to_check.upgrade import take_defaults
 from core.base.errors import ReachmarkError, warn
 from core.base.progress import Listener, Progress
@@ -716,6 +717,16 @@ class Review:
         >>> review.take_defaults()  # changes nothing in a Review that kept none
         """
         _, skipped = take_defaults(self._live, Progress(progress))
+        for note in skipped:
+            warn(note)
+
+    def correct_readings(self, *, progress: Listener | None = None) -> None:
+        """Correct the files that an earlier version misread, move their labels along, and detect.
+
+        progress: Called with the fraction done and a text.
+        >>> review.correct_readings()  # changes nothing where `status` lists no `misread_file`
+        """
+        _, skipped = correct_readings(self._live, Progress(progress))
         for note in skipped:
             warn(note)
 

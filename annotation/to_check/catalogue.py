@@ -10,6 +10,7 @@ from annotation.to_check.detection import earlier_method, outdated_detection
 from annotation.to_check.distances import doubtful_distances, drift
 from annotation.to_check.interface import Check, Doubt, ReviewState
 from annotation.to_check.plugins import unusable_plugins
+from annotation.to_check.readings import misread_files
 from annotation.to_check.sensors import forearm_axes, gyroscope_bias, lost_samples
 from annotation.to_check.upgrade import kept_end_speed, moved_samples
 from core.base.errors import ReachmarkError
@@ -17,6 +18,7 @@ from core.base.progress import SILENT, Progress
 from core.base.wording import enumerated, listed
 
 CHECKS: tuple[Check, ...] = (
+    misread_files,
     forearm_axes,
     gyroscope_bias,
     drift,

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -74,10 +75,15 @@ def outdated_detection(subject: ReviewState) -> Iterator[Doubt]:
 
 
 def change_and_detect(
-    review: LiveReview, make: Callable[[Contents], Edit], progress: Progress = SILENT
+    review: LiveReview,
+    make: Callable[[Contents], Edit],
+    progress: Progress = SILENT,
+    *,
+    everything: bool = False,
 ) -> tuple[Edit, tuple[str, ...]]:
     """Make a change and bring all detection up to date with it, as one undo step.
 
+    With `everything`, each detector that has been run is run again, as when samples have changed.
     Also gives a sentence for each thing that could not be searched.
     """
     review.require_editable()
@@ -85,15 +91,27 @@ def change_and_detect(
     after = before.after(make(before))
     sensors = review.signals.sensors(after, progress=progress.part(0, 0.05))
     stale = [detector for detector, _ in _reasons(after, sensors)] + _of_earlier_method(after)
+    if everything:
+        stale = list(dict.fromkeys(detector for detector, _ in _open_tracks(after)))
     if not stale:
         return review.change(make), ()
     detected = detect(after, review.signals, _with_dependents(after, stale), progress.part(0.05, 1))
 
-    def both(contents: Contents) -> Edit:
+    def with_proposals(contents: Contents) -> Edit:
         edit = make(contents)
-        return edit.followed_by(proposing(contents.after(edit), detected))
+        if everything and not edit:
+            return edit
+        both = edit.followed_by(proposing(contents.after(edit), detected))
+        # A proposal that the change moved and detection then replaced was never there.
+        passing = set(edit.added) & set(both.removed[len(edit.removed) :])
+        return replace(
+            both,
+            removed=edit.removed
+            + tuple(x for x in both.removed[len(edit.removed) :] if x not in passing),
+            added=tuple(x for x in edit.added if x not in passing) + both.added[len(edit.added) :],
+        )
 
-    return review.change(both), detected.skipped
+    return review.change(with_proposals), detected.skipped
 
 
 def _titles(detectors: list[Detector[Any]]) -> str:

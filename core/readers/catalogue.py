@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from types import MappingProxyType
 
@@ -12,7 +13,8 @@ from core.base.progress import SILENT, Progress
 from core.readers.archives import archive_reader
 from core.readers.devices.binary.readers import ACTIGRAPH, AXIVITY, GENEACTIV
 from core.readers.devices.text.catalogue import DIALECTS
-from core.readers.interface import Chunk, Guess, Reader, Reading, trusting_reading
+from core.readers.interface import REVISION, Chunk, Guess, Reader, Reading, trusting_reading
+from core.readers.possible import possible_samples
 from core.readers.tabular.dialect import open_parquet, table_reader
 from core.readers.tabular.sheet_reader import WORKBOOK
 from core.tables.encoding import encoding_of, first_bytes, unreadable
@@ -55,7 +57,7 @@ def guess(path: Path, answers: Mapping[str, str] = NO_ANSWERS) -> Guess:
     except OSError as error:
         raise unreadable(path, error) from error
     _require_real_time(path, found)
-    return found
+    return replace(found, reading={**found.reading, "revision": REVISION, "drops_impossible": True})
 
 
 def stream(
@@ -73,7 +75,9 @@ def stream(
                 "read. Update Reachmark."
             )
         try:
-            yield from reader.stream(path, reading, progress, warn)
+            chunks = reader.stream(path, reading, progress, warn)
+            is_checked = reading.get("drops_impossible")
+            yield from possible_samples(path.name, chunks, warn) if is_checked else chunks
         except OSError as error:
             raise unreadable(path, error) from error
 

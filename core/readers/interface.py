@@ -13,6 +13,8 @@ from core.base.progress import Progress
 # How to read one file, as plain JSON; "format" names the reader. Reviews store it, so that a
 # better guess in a later version never changes their numbers. Every key stays readable for good.
 Reading = Mapping[str, Any]
+# New Readings hold this as "revision". Raise it with each new entry in `corrections.CORRECTIONS`.
+REVISION = 1
 
 # "utc": Unix time. "local": wall-clock time with no zone, counted like Unix time.
 # "elapsed": seconds from an origin that the file does not give.
@@ -43,6 +45,8 @@ class Chunk:
     acc_mps2: FloatArray  # (n, 3)
     gyr_dps: FloatArray | None  # (n, 3)
     burst_size: int = 0  # samples to a burst, where an even clock was fitted to the timestamps
+    # Starts and ends of the times, so far, in which the device says that it slept since it lay still.
+    asleep_s: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(frozen=True)

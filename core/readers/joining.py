@@ -230,7 +230,7 @@ def _end_to_end(
             if len(time_s := chunk.time_s[rows]):
                 last_s = time_s[-1]
                 gyr_dps = None if chunk.gyr_dps is None else chunk.gyr_dps[rows]
-                yield Chunk(time_s, chunk.acc_mps2[rows], gyr_dps, chunk.burst_size)
+                yield replace(chunk, time_s=time_s, acc_mps2=chunk.acc_mps2[rows], gyr_dps=gyr_dps)
         last_name = path.name
 
 

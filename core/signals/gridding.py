@@ -107,12 +107,13 @@ def write_grid(folder: Path, job: GridJob, progress: Progress) -> Grid:
 def _write(folder: Path, job: GridJob, progress: Progress) -> None:
     step_us = SECOND_US // job.rate_hz
     count, channels, recorded = 0, 0, NEVER
-    meter, burst_sizes = TimingMeter(), {0}
+    meter, burst_sizes, asleep_s = TimingMeter(), {0}, set[tuple[float, float]]()
 
     def source(peaks_file: BinaryIO) -> Iterator[tuple[FloatArray, FloatArray]]:
         """The samples, noting on the way what the grid cannot show."""
         for chunk in job.chunks:
             burst_sizes.add(chunk.burst_size)
+            asleep_s.update(chunk.asleep_s)
             for times, values in timed(job.name, [chunk], job.clock):
                 meter.add(times)
                 peaks_file.write(peaks_in(times, values).tobytes())
@@ -136,6 +137,9 @@ def _write(folder: Path, job: GridJob, progress: Progress) -> None:
             )
         samples = _Rows(file, (channels,))
         standby = NEVER if job.keeps_holes else _fill_standby(samples, recorded, job)
+        if asleep_s:
+            standby |= _fill_idle_sleep(samples, recorded, count, sorted(asleep_s), job)
+            count = max(count, int(standby.ends.max(initial=0)) // step_us)
         _write_summaries(folder, samples, count, job.rate_hz, progress)
         _flush(file)
     timing = meter.finish()
@@ -213,12 +217,41 @@ def _fill_standby(samples: _Rows, recorded: Intervals, job: GridJob) -> Interval
         before, after = samples.read(max(first - rest, 0), first), samples.read(last, last + rest)
         if not _same_rest(before, after, job.rule):
             continue
-        held = before[-1].copy()
-        held[GYR] = 0
-        for at in range(first, last, 2**18):
-            samples.write(at, np.tile(held, (min(2**18, last - at), 1)))
+        _hold(samples, before[-1], first, last)
         standby.append((start, end))
     return Intervals.of(standby)
+
+
+def _fill_idle_sleep(
+    samples: _Rows,
+    recorded: Intervals,
+    count: int,
+    asleep_s: list[tuple[float, float]],
+    job: GridJob,
+) -> Intervals:
+    """Hold the last sample wherever the device says that it slept, also after its last sample."""
+    step_us = SECOND_US // job.rate_hz
+    spans_s = job.clock.recording_s(np.array(asleep_s, float)).clip(0, LONGEST_DAYS * 86400)
+    edges = np.ceil((spans_s - SAME_TIME_S) * job.rate_hz).astype(np.int64) * step_us
+    asleep = Intervals(edges[:, 0], edges[:, 1]) - recorded
+    held = []
+    for start, end in asleep:
+        before = int(np.searchsorted(recorded.ends, start, "right")) - 1
+        if before >= 0:
+            first, last = start // step_us, end // step_us
+            _hold(samples, np.full(samples.shape, np.nan), count, first, turning=np.nan)
+            sampled = int(recorded.ends[before]) // step_us
+            _hold(samples, samples.read(sampled - 1, sampled)[0], first, last)
+            held.append((start, end))
+            count = max(count, last)
+    return Intervals.of(held)
+
+
+def _hold(samples: _Rows, row: FloatArray, first: int, last: int, turning: float = 0) -> None:
+    held = row.copy()
+    held[GYR] = turning
+    for at in range(first, last, 2**18):
+        samples.write(at, np.tile(held, (min(2**18, last - at), 1)))
 
 
 def _same_rest(before: FloatArray, after: FloatArray, rule: GridRule) -> bool:

@@ -10,6 +10,7 @@ from annotation.model.contents import Contents, Edit
 from annotation.to_check.catalogue import take_note
 from annotation.to_check.detection import change_and_detect
 from annotation.to_check.interface import Doubt
+from annotation.to_check.readings import correct_readings
 from annotation.to_check.upgrade import take_defaults
 from gui.state.document import Document
 from gui.to_check.panel import ToCheckList
@@ -32,6 +33,9 @@ class ToCheckCommands:
             "detect_outdated": lambda _: self._change_and_detect(lambda _: Edit("")),
             "take_defaults": lambda _: document.detect(
                 partial(take_defaults, document.review), UP_TO_DATE
+            ),
+            "correct_readings": lambda _: document.detect(
+                partial(correct_readings, document.review), "The files are read correctly"
             ),
             "axis": check_axis,
             "sync": lambda number: sync_camera(int(number)),

@@ -24,14 +24,24 @@ def chosen_channels(
     """One sensor's columns and hints, and the names of all if the table holds several."""
     if hints.sensors:
         names = tuple(hints.sensors)
+        found = {name: _hinted(table, own) for name, own in hints.sensors.items()}
         hints = hints.sensors[chosen_sensor(table, names, answers)]
-        channels = _hinted(table, hints)
     elif hints.acc or hints.gyr:
-        names, channels = (), _hinted(table, hints)
+        names, found = ("",), {"": _hinted(table, hints)}
     else:
         found = _by_name(table, answers)
         names = tuple(found)
-        channels = found[chosen_sensor(table, names, answers)]
+    sensor = chosen_sensor(table, names, answers)
+    channels = found[sensor]
+    if (meant := _mapped_sensor(table, found, answers)) not in (None, sensor):
+        answers = {
+            k: v for k, v in answers.items() if not k.startswith(("column.acc", "column.gyr"))
+        }
+        note = (
+            f"The columns chosen for `{table.path.name}` are those of `{meant}`, so `{sensor}` is "
+            "read from its own."
+        )
+        channels = replace(channels, warnings=(*channels.warnings, note))
     acc = channels.acc and replace(channels.acc, unit=hints.acc_unit or channels.acc.unit)
     gyr = channels.gyr and replace(channels.gyr, unit=hints.gyr_unit or channels.gyr.unit)
     mapped = Channels(_by_hand(table, "acc", acc, answers), _by_hand(table, "gyr", gyr, answers))
@@ -59,6 +69,19 @@ def chosen_sensor(table: SampleTable, names: tuple[str, ...], answers: Mapping[s
     raise ReachmarkError(
         f"`{table.path.name}` holds no sensor `{wanted}`. Use one of: {', '.join(names)}."
     )
+
+
+def _mapped_sensor(
+    table: SampleTable, found: Mapping[str, Channels], answers: Mapping[str, str]
+) -> str | None:
+    """Which of several sensors a choice of columns is for. A preset is given to them all."""
+    given = [answers.get(f"column.{role}") for roles in ROLES.values() for role in roles]
+    if len(found) < 2 or not any(given):
+        return None
+    chosen = {_position(table, answer) for answer in given if answer} - {None}
+    if not chosen:
+        return None
+    return max(found, key=lambda name: len(chosen.intersection(found[name].columns)))
 
 
 def _hinted(table: SampleTable, hints: Hints) -> Channels:

@@ -42,9 +42,12 @@ def pieces_of(stretches: list[FloatArray], rate_hz: float) -> FloatArray:
     """The complete rows of each stretch, cut into (pieces, rows, channels)."""
     stretches = [rows[(np.abs(rows) < 1e12).all(axis=1)] for rows in stretches]
     length = max(min(max(round(rate_hz * UNIT_RULE.piece_s), 8), max(map(len, stretches))), 1)
-    return np.concatenate(
+    pieces = np.concatenate(
         [s[: len(s) // length * length].reshape(-1, length, s.shape[1]) for s in stretches]
     )
+    # Programs write zeros for time with no samples, and those say nothing of a unit.
+    has_values = pieces.any(axis=(1, 2))
+    return pieces[has_values] if has_values.any() else pieces
 
 
 def gravity_shares(acc: FloatArray) -> dict[str, float]:
@@ -60,6 +63,15 @@ def gravity_shares(acc: FloatArray) -> dict[str, float]:
         ).all(0)
         shares[unit] = float(fits.mean())
     return shares
+
+
+def surely_gravity(acc: FloatArray, unit: str) -> bool:
+    """Whether 1 g in this unit shows too clearly to be movement that happens to have that size."""
+    in_g = acc * ACC_UNITS_MPS2[unit] / GRAVITY_MPS2
+    is_near = np.abs(np.linalg.norm(in_g.mean(axis=1), axis=1) - 1) < UNIT_RULE.gravity_error
+    is_steady = np.linalg.norm(in_g.std(axis=1), axis=1) < UNIT_RULE.gravity_error / 2
+    least = UNIT_RULE.min_share
+    return bool(is_near.mean() > 1 - least or (is_near & is_steady).mean() > least)
 
 
 def steady_size(acc: FloatArray) -> float:

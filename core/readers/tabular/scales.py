@@ -1,6 +1,7 @@
 """The units to read a sensor in: the user's answer, the file's word, and physics, weighed."""
 
 import math
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,6 +12,8 @@ from core.base.units import GRAVITY_MPS2
 from core.readers.columns import Triple
 from core.readers.tabular import physics
 from core.readers.tabular.physics import ACC_UNITS_MPS2, GYR_UNITS_DPS, UNIT_RULE
+
+_FILE_WITHOUT_GRAVITY = re.compile(r"(?i)(?:linear|free|user)[\W_]*acc|without[\W_]*g")
 
 
 @dataclass
@@ -44,6 +47,12 @@ class UnitChooser:
             return vigorous, True
         if given and shares[given] > shares[seen] / 3:
             return given, True
+        # Without gravity, movement in the given unit can be about the size of 1 g in a larger one.
+        may_be_movement = given and ACC_UNITS_MPS2[given] < ACC_UNITS_MPS2[seen]
+        if may_be_movement and (
+            _FILE_WITHOUT_GRAVITY.search(self.name) or not physics.surely_gravity(acc, seen)
+        ):
+            return self._without_clear_gravity(acc, triple, given, shares)
         shows = f"gravity is {physics.steady_size(acc):.3g} in its numbers"
         if answer:
             self.warnings.append(f"`{self.name}` is read in {answer}, but {shows}, as in {seen}.")

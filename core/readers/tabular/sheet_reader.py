@@ -5,11 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from core.base.errors import ReachmarkError
+from core.readers.devices.text.phyphox import clock_hints
 from core.readers.interface import Guess
 from core.readers.names import placement_in
-from core.readers.table import SampleTable
+from core.readers.table import Hints, SampleTable
 from core.readers.tabular.dialect import table_reader
-from core.tables.workbook import WhichSheet, is_workbook, sheet_question
+from core.tables.workbook import WhichSheet, is_workbook, sheet_question, sheets_with_table
 
 
 def _open(path: Path, stored: Mapping[str, object] | None) -> SampleTable:
@@ -19,13 +20,28 @@ def _open(path: Path, stored: Mapping[str, object] | None) -> SampleTable:
     return SheetTable(path, sheet, stored)
 
 
+def phyphox_hints(path: Path) -> Hints:
+    """What phyphox's sheet of starts and pauses says; nothing for any other workbook."""
+    try:
+        (sheet,) = sheets_with_table(path, len, 1, "Metadata Time")
+    except ReachmarkError:
+        return Hints()
+    header, *rows = (cells for _, cells in sheet.rows())
+    if "experiment time" not in header:
+        return Hints()
+    return clock_hints(path.name, [dict(zip(header, row, strict=False)) for row in rows])
+
+
 def _guess(path: Path, answers: Mapping[str, str]) -> Guess:
     from core.readers.tabular.sheet_table import SheetTable, sheets_with_samples
 
     sheets = sheets_with_samples(path, answers.get("sheet"))
     table = SheetTable(path, sheets[0])
     try:
-        guess = table_reader("workbook", is_workbook, opener=lambda *_: table).guess(path, answers)
+        reader = table_reader(
+            "workbook", is_workbook, lambda _: phyphox_hints(path), lambda *_: table
+        )
+        guess = reader.guess(path, answers)
     except ReachmarkError as error:
         if len(sheets) > 1:
             raise ReachmarkError(f"{error} {WhichSheet(sheet_question(path, sheets))}") from error

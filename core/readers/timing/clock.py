@@ -39,6 +39,7 @@ class Clock:
     step_s: float = 0.01  # the usual time from one sample to the next
     resolution_s: float = 0.01  # the usual step between timestamps that differ
     pauses: Sequence[Sequence[float]] = ()  # where the column stood still, and for how long
+    wraps_in_holes: bool = False  # a counter of 32 bits may wrap while samples are being lost
 
     @property
     def period_s(self) -> float | None:
@@ -110,7 +111,7 @@ def guess_clock(
         best = _from_rate(table, counter, hints, answers)
     if best.pace:
         clock = replace(best.clock, step_s=best.pace.step, resolution_s=best.pace.resolution)
-        best = replace(best, clock=clock)
+        best = replace(best, clock=replace(clock, wraps_in_holes=True))
     return best
 
 

@@ -116,12 +116,13 @@ def _iso(cells: Cells) -> ParsedTimes | None:
 
 def _spelt(cells: Cells, form: Form, date_order: str) -> ParsedTimes:
     fields = pc.extract_regex(_tidy(cells), _PATTERNS[form])
-    hour, minute, second = (np.nan_to_num(_field(fields, name)) for name in "hms")
+    minute, second = (np.nan_to_num(_field(fields, name)) for name in "ms")
     digits = to_numpy(pc.utf8_length(pc.struct_field(fields, "f")))
     fraction = np.nan_to_num(_field(fields, "f")) / 10 ** np.minimum(digits, 300)
     fraction[(minute > 59) | (second > 60)] = np.nan
     if form == "minutes":
         return ParsedTimes(minute * 60 + second + fraction)
+    hour = np.nan_to_num(_field(fields, "h"))
     half = _index_in(fields, "half", ["am", "pm"])
     hour = np.where(np.isnan(half), hour, hour % 12 + 12 * half)
     seconds = hour * 3600 + minute * 60 + second

@@ -10,7 +10,7 @@ from core.readers.timing.clock import Clock
 from core.readers.timing.dates import DAY_S, offset_at
 from core.readers.timing.pace import CLOCK_RULE
 
-_HOUR_S = 3600
+_HOUR_S, _YEAR_S = 3600, 365 * DAY_S
 _COUNTER_BITS = (8, 10, 12, 15, 16, 20, 24, 31, 32)
 
 
@@ -139,6 +139,9 @@ class JumpRemover:
         periods_s = [2**bits * tick_s for tick_s in ticks_s for bits in _COUNTER_BITS]
         for period_s in [*periods_s, DAY_S]:
             slack_s = min(period_s / 16, 20 * self._clock.resolution_s)
+            if self._clock.wraps_in_holes and period_s == 2**32 * self._clock.tick_s < _YEAR_S:
+                # A restart seldom falls this near the end of so long a turn.
+                slack_s = max(slack_s, min(period_s / 64, CLOCK_RULE.stray_s))
             ends_turn = min(abs(before_s - period_s), abs(before_s - period_s / 2)) < slack_s
             if ends_turn and 0 < after_s + period_s - before_s < slack_s:
                 self._period_s = period_s

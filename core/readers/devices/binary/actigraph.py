@@ -15,6 +15,7 @@ from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.readers.devices.binary import actigraph_log as log
 from core.readers.devices.binary.logger import (
+    Findings,
     Logger,
     LoggerHeader,
     damaged,
@@ -52,6 +53,8 @@ def _header(path: Path, answers: Mapping[str, str]) -> LoggerHeader:
     if not is_log:
         ticks = number_in(path, fields, "Start Date", _TICKS_AT_1970, 1.1 * _TICKS_AT_1970)
         stored["start_s"] = round((ticks - _TICKS_AT_1970) / _TICKS_PER_S, 3)
+    else:
+        stored |= _log_traits(fields, settings)
     schemas = (log.imu_schema(record.payload) for record in settings if record.kind == log.SCHEMA)
     schema, warnings = next(filter(None, schemas), None), []
     choices = ("accelerometer", "imu") if schema else ("accelerometer",)
@@ -79,6 +82,19 @@ def _header(path: Path, answers: Mapping[str, str]) -> LoggerHeader:
     )
 
 
+def _log_traits(fields: Mapping[str, str], settings: list[log.Record]) -> dict[str, object]:
+    """What the Reading must say of a `log.bin`, beyond its scale."""
+    traits: dict[str, object] = {"marks_idle_sleep": True}
+    notes = (record.payload for record in settings if record.kind == log.METADATA)
+    if any(re.search(rb'(?i)"UsedUtc\\?"\s*:\s*true', note) for note in notes):
+        traits["counts_utc"] = True  # as CentrePoint sets a device up; ActiLife sets local time
+    elif re.fullmatch(r"[0-9]{18}", ticks := fields.get("Last Sample Time", "")):
+        traits["last_sample_s"] = (int(ticks) - _TICKS_AT_1970) // _TICKS_PER_S
+    if fields.get("Serial Number", "").startswith("MOS") and fields.get("Firmware") == "1.6.0":
+        traits["turns_axes"] = True  # ActiGraph's GT3X-File-Format, LogRecords/Activity.md
+    return traits
+
+
 def _counts_per_g(path: Path, fields: Mapping[str, str], settings: list[log.Record]) -> float:
     for record in settings:
         scale = log.counts_per_g(record.payload) if record.kind == log.PARAMETERS else None
@@ -90,13 +106,13 @@ def _counts_per_g(path: Path, fields: Mapping[str, str], settings: list[log.Reco
     return number_in(path, fields, "Acceleration Scale", 1, 1e6)
 
 
-def _rows(path: Path, reading: Reading, progress: Progress, tally: Counter[str]) -> Iterator[Rows]:
+def _rows(path: Path, reading: Reading, progress: Progress, tally: Findings) -> Iterator[Rows]:
     name, read = ("activity.bin", _old_rows) if "start_s" in reading else ("log.bin", _log_rows)
     with _opened(path) as archive:
         yield from read(_ranges(archive, name, progress), reading, tally)
 
 
-def _old_rows(ranges: Iterator[bytes], reading: Reading, tally: Counter[str]) -> Iterator[Rows]:
+def _old_rows(ranges: Iterator[bytes], reading: Reading, tally: Findings) -> Iterator[Rows]:
     done = 0
     for data in ranges:
         counts = log.counts_12_bit(data)
@@ -105,10 +121,11 @@ def _old_rows(ranges: Iterator[bytes], reading: Reading, tally: Counter[str]) ->
         yield time_s, counts / reading["counts_per_g"]
 
 
-def _log_rows(ranges: Iterator[bytes], reading: Reading, tally: Counter[str]) -> Iterator[Rows]:
+def _log_rows(ranges: Iterator[bytes], reading: Reading, tally: Findings) -> Iterator[Rows]:
     schema = log.ImuSchema(**reading["imu"]) if "imu" in reading else None
     kinds = (log.SENSOR_DATA,) if schema else (log.ACTIVITY, log.ACTIVITY_16_BIT)
     rate_hz, last_second, skipped_s = reading["rate_hz"], None, 0
+    sleep = log.IdleSleep(tally.asleep_s)
 
     def values_in(record: log.Record) -> FloatArray:
         if schema:
@@ -117,6 +134,8 @@ def _log_rows(ranges: Iterator[bytes], reading: Reading, tally: Counter[str]) ->
         return unpack(record.payload) / float(reading["counts_per_g"])
 
     for records in log.records(ranges, tally):
+        for record in records if reading.get("marks_idle_sleep") else ():
+            sleep.note(record)
         # A record of one byte marks a USB connection, and gives no samples.
         found = [(r.second, v) for r in records if r.kind in kinds and len(v := values_in(r))]
         if not found:
@@ -129,8 +148,11 @@ def _log_rows(ranges: Iterator[bytes], reading: Reading, tally: Counter[str]) ->
         rates_hz = np.where(sizes > 0.95 * rate_hz, sizes, rate_hz)
         places = np.arange(sizes.sum()) - np.repeat(sizes.cumsum() - sizes, sizes)
         time_s = np.repeat(seconds, sizes) + places / np.repeat(rates_hz, sizes)
-        yield time_s, np.concatenate([values for _, values in found])
-    tally["idle_s"] = max(skipped_s - tally["damaged"], 0)
+        values = np.concatenate([values for _, values in found])
+        yield time_s, values[:, [1, 0, 2]] * [1, -1, 1] if reading.get("turns_axes") else values
+    tally["idle_s"] = max(skipped_s - tally["damaged"] - round(sleep.total_s), 0)
+    sleep.finish(0 if tally["cut_off"] or tally["damaged"] else reading.get("last_sample_s", 0))
+    tally["asleep_s"] = round(sleep.total_s)
 
 
 def _ranges(archive: zipfile.ZipFile, name: str, progress: Progress) -> Iterator[bytes]:

@@ -11,6 +11,9 @@ import numpy as np
 from core.base.arrays import FloatArray
 
 ACTIVITY, PARAMETERS, SCHEMA, SENSOR_DATA, ACTIVITY_16_BIT = 0, 21, 24, 25, 26
+EVENT, METADATA = 3, 6
+_FALLS_ASLEEP, _WAKES = b"\x08", b"\x09"  # events
+_LONGEST_DOZE_S = 2  # from the last stored second to the event of falling asleep
 
 _SEPARATOR = 0x1E
 _HEAD = struct.Struct("<BBIH")  # separator, type, second, size
@@ -69,6 +72,43 @@ def records(ranges: Iterable[bytes], tally: Counter[str]) -> Iterator[list[Recor
                 raise NotALog
         data = data[at:]
         yield found
+
+
+class IdleSleep:
+    """Follows a log's records to find when the device slept, which it does while it lies still."""
+
+    def __init__(self, spans_s: list[tuple[float, float]]) -> None:
+        self.total_s = 0.0
+        self._spans_s = spans_s
+        self._since_s: int | None = None
+        self._sampled_s: int | None = None  # the last second with samples
+        self._last_s = 0
+
+    def note(self, record: Record) -> None:
+        self._last_s = record.second
+        if record.kind in (ACTIVITY, ACTIVITY_16_BIT):
+            if len(record.payload) > 1:
+                # With no event of waking, records are missing, and nobody knows when it woke.
+                self._since_s, self._sampled_s = None, record.second
+            else:  # it was plugged in, and so not left lying
+                self._end(record.second)
+        elif record.kind == EVENT and record.payload == _WAKES:
+            self._end(record.second, margin_s=1)
+        elif record.kind == EVENT and record.payload == _FALLS_ASLEEP and self._sampled_s:
+            follows = 0 <= record.second - self._sampled_s <= 1 + _LONGEST_DOZE_S
+            if self._since_s is None:
+                self._since_s = self._sampled_s if follows else record.second
+
+    def finish(self, stated_end_s: float) -> None:
+        """End a sleep that lasts to the end of the file, as its header or last record gives it."""
+        is_credible = self._last_s < stated_end_s < self._last_s + 86_400
+        self._end(stated_end_s if is_credible else self._last_s)
+
+    def _end(self, second: float, margin_s: int = 0) -> None:
+        if self._since_s is not None and second > self._since_s:
+            self._spans_s.append((self._since_s, second + margin_s))
+            self.total_s += second - self._since_s - (self._since_s == self._sampled_s)
+        self._since_s = None
 
 
 def counts_12_bit(data: bytes) -> FloatArray:

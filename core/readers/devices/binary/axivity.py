@@ -25,7 +25,7 @@ _RATE_AT, _AXES_AT = 24, 25
 
 
 def _header(path: Path, answers: Mapping[str, str]) -> LoggerHeader:
-    head, blocks = next(_ranges(path, SILENT, Counter()), (b"", b""))
+    head, blocks, _ = next(_ranges(path, SILENT, Counter(), True), (b"", b"", False))
     if not blocks:
         return LoggerHeader(1, "", "")  # streaming then says that there are no samples
     with part_of(path, head + blocks[:_BLOCK_BYTES]) as part:
@@ -35,6 +35,7 @@ def _header(path: Path, answers: Mapping[str, str]) -> LoggerHeader:
         device_id=str(stated["device_id"]),
         worn_on=" ".join(parse_qs(stated["annotation"] or "").get("_p", ())),
         has_gyro=blocks[_AXES_AT] >> 4 >= 6,
+        stored={"holes_at_damage": True},
     )
 
 
@@ -42,8 +43,10 @@ def _rows(path: Path, reading: Reading, progress: Progress, tally: Counter[str])
     sensors = ("acc", "gyro") if reading["has_gyro"] else ("acc",)
     columns = [f"{sensor}_{axis}" for sensor in sensors for axis in "xyz"]
     before = b""
-    for head, blocks in _ranges(path, progress, tally):
-        # A block's samples are timed from the end of the block before it.
+    splits = reading.get("holes_at_damage", False)
+    for head, blocks, follows_damage in _ranges(path, progress, tally, splits):
+        # A block's samples are timed from the end of the block before it, however far back that is.
+        before = b"" if follows_damage else before
         with part_of(path, head + before + blocks) as part:
             table = cwa_reader_rs.read_cwa_file(
                 part,
@@ -58,9 +61,14 @@ def _rows(path: Path, reading: Reading, progress: Progress, tally: Counter[str])
         yield time_s, table[columns].to_numpy(np.float64)
 
 
-def _ranges(path: Path, progress: Progress, tally: Counter[str]) -> Iterator[tuple[bytes, bytes]]:
-    """The file's header, with the sound blocks of each range."""
-    size, axes = path.stat().st_size, None
+def _ranges(
+    path: Path, progress: Progress, tally: Counter[str], splits: bool
+) -> Iterator[tuple[bytes, bytes, bool]]:
+    """The file's header, the sound blocks of each range, and whether damage comes before them.
+
+    With `splits`, a range also ends at each damaged block. Without, damage is never reported.
+    """
+    size, axes, done, last = path.stat().st_size, None, 0, -1
     with path.open("rb") as file:
         head = file.read(_HEADER_BYTES)
         while data := file.read(RANGE_BLOCKS * _BLOCK_BYTES):
@@ -68,13 +76,16 @@ def _ranges(path: Path, progress: Progress, tally: Counter[str]) -> Iterator[tup
             count, rest = divmod(len(data), _BLOCK_BYTES)
             tally["cut_off"] += bool(rest)
             blocks = np.frombuffer(data, np.uint8, count * _BLOCK_BYTES).reshape(-1, _BLOCK_BYTES)
-            blocks = blocks[_are_sound(blocks)]
-            if len(blocks):
-                axes = axes or blocks[0, _AXES_AT] >> 4
-                blocks = blocks[blocks[:, _AXES_AT] >> 4 == axes]
-            tally["damaged"] += count - len(blocks)
-            if len(blocks):
-                yield head, blocks.tobytes()
+            sound = np.flatnonzero(_are_sound(blocks))
+            if len(sound):
+                axes = axes or blocks[sound[0], _AXES_AT] >> 4
+                sound = sound[blocks[sound, _AXES_AT] >> 4 == axes]
+            tally["damaged"] += count - len(sound)
+            for run in np.split(sound, np.flatnonzero((np.diff(sound) > 1) & splits) + 1):
+                if len(run):
+                    yield head, blocks[run].tobytes(), splits and done + run[0] > last + 1
+                    last = done + run[-1]
+            done += count
 
 
 def _are_sound(blocks: np.ndarray) -> BoolArray:

@@ -30,6 +30,7 @@ _NOTES = {
     "damaged": "damaged data was left out ({count:,} {block}).",
     "cut_off": "the file ends in the middle of its last {one_block}, which was left out.",
     "missing": "the header promises {count:,} more {block} than the file holds. Download it again.",
+    "asleep_s": "the sensor was in idle sleep for {count:,} s in all, which counts as rest.",
     "idle_s": (
         "the sensor stored nothing for {count:,} s in all, as in idle sleep mode. That time counts "
         "as rest where the sensor lies still in one pose before and after, and else as a gap."
@@ -44,6 +45,14 @@ _NOTES = {
         "there, so check the sync after it."
     ),
 }
+
+
+class Findings(Counter[str]):
+    """What reading a file shows besides samples: flaws, counted as in `_NOTES`, and idle sleep."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.asleep_s: list[tuple[float, float]] = []  # on the logger's clock
 
 
 @dataclass(frozen=True)
@@ -63,8 +72,8 @@ class LoggerHeader:
 class Logger:
     block: str  # what the format calls its unit of storage
     header: Callable[[Path, Mapping[str, str]], LoggerHeader]
-    # Times on the logger's wall clock, with g and then deg/s. Flaws are counted as in `_NOTES`.
-    rows: Callable[[Path, Reading, Progress, Counter[str]], Iterator[Rows]]
+    # Times on the logger's wall clock, with g and then deg/s.
+    rows: Callable[[Path, Reading, Progress, Findings], Iterator[Rows]]
 
     def guess(self, format: str, path: Path, answers: Mapping[str, str]) -> Guess:
         header = self.header(path, answers)
@@ -78,13 +87,15 @@ class Logger:
         with closing(self.stream(path, reading, SILENT, lambda _: None)) as chunks:
             first = next(chunks)
         offset_s = header.utc_offset_s
+        if offset_s is None and reading.get("counts_utc"):
+            offset_s = 0
         if offset_s is None and "timezone" in answers:
             # A logger's clock runs straight through a change to or from summer time.
             start = EPOCH + timedelta(seconds=first.time_s[0])
             offset = zone_named(answers["timezone"]).utcoffset(start) or timedelta()
             offset_s = int(offset.total_seconds())
         reading["utc_offset_s"] = offset_s or 0
-        time_s = first.time_s - (offset_s or 0)
+        time_s = first.time_s - _ahead_of_utc_s(reading)
         named, worn = placement_from_name(path), placement_in(header.worn_on)
         warnings = header.warnings
         if named and worn and named != worn:
@@ -115,7 +126,8 @@ class Logger:
     def stream(
         self, path: Path, reading: Reading, progress: Progress, warn: Callable[[str], None]
     ) -> Generator[Chunk, None, None]:
-        tally, samples, step_s = Counter[str](), 0, 1 / reading["rate_hz"]
+        tally, samples, step_s = Findings(), 0, 1 / reading["rate_hz"]
+        ahead_s = _ahead_of_utc_s(reading)
         clock = Clock((), "utc", "date_time", step_s=step_s, resolution_s=step_s)
         try:
             for time_s, values in in_order(self.rows(path, reading, progress, tally), clock, tally):
@@ -123,7 +135,8 @@ class Logger:
                     samples += len(time_s)
                     acc_mps2 = values[:, :3] * GRAVITY_MPS2
                     gyr_dps = np.ascontiguousarray(values[:, 3:]) if reading["has_gyro"] else None
-                    yield Chunk(time_s - reading["utc_offset_s"], acc_mps2, gyr_dps)
+                    asleep_s = tuple((a - ahead_s, b - ahead_s) for a, b in tally.asleep_s)
+                    yield Chunk(time_s - ahead_s, acc_mps2, gyr_dps, asleep_s=asleep_s)
         except TooDisordered:
             raise damaged(path, "its clock stands still or runs backwards") from None
         if not samples:
@@ -137,6 +150,10 @@ class Logger:
                 warn(
                     f"`{path.name}`: {note.format(count=count, block=block, one_block=self.block)}"
                 )
+
+
+def _ahead_of_utc_s(reading: Reading) -> float:
+    return 0 if reading.get("counts_utc") else float(reading["utc_offset_s"])
 
 
 def damaged(path: Path, cause: str) -> ReachmarkError:

@@ -4,12 +4,17 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from core.base.errors import ReachmarkError
 from core.readers.devices.text.common import starts_like, stated, wall_clock_s
 from core.readers.table import Hints, SampleTable
 from core.readers.tabular.dialect import open_text, table_reader
 from core.tables.encoding import decoded, first_bytes
+from core.tables.numbers import NumberStyle, number_style
+
+if TYPE_CHECKING:
+    from core.readers.tabular.delimited import DelimitedTable
 
 _HEADER_LINES = 10
 
@@ -24,6 +29,7 @@ def _open(path: Path, stored: Mapping[str, object] | None) -> SampleTable:
     table = DelimitedTable.sniffed(path)
     lines = decoded(first_bytes(path), table.encoding).splitlines()
     table = replace(table, preamble=tuple(lines[:_HEADER_LINES]))
+    table = replace(table, style=_style(table))
     first = next(split_rows("\n".join(lines[_HEADER_LINES:][:2]), table.separator), None)
     if first is None or not re.match(r"-?\d", first.cells[0]):
         return table
@@ -34,6 +40,18 @@ def _open(path: Path, stored: Mapping[str, object] | None) -> SampleTable:
     return replace(
         table, names=tuple(names), units=(), skip_lines=_HEADER_LINES, width=len(first.cells)
     )
+
+
+def _style(table: "DelimitedTable") -> NumberStyle:
+    """The decimal mark, from all over the file: it can start with hours of whole zeros."""
+    import pyarrow.compute as pc
+
+    cells: list[list[str]] = []
+    for batch in table.sample([], range(min(table.width, 4))):
+        for column in batch.values():
+            fractions = column.filter(pc.match_substring_regex(column, r"^-?\d+[.,]\d+$"))
+            cells += [[cell] for cell in fractions[:200].to_pylist()]
+    return number_style(cells, table.separator) if cells else table.style
 
 
 def _hints(table: SampleTable) -> Hints:

@@ -28,16 +28,21 @@ def _recognises(path: Path, head: bytes) -> bool:
 def _hints(table: SampleTable) -> Hints:
     refuse_other_quantities(table)
     rows = sidecar_rows(_clock_file(table.path), "event", "experiment time", "system time")
-    rows = [row for row in rows if row.get("event") == "START"]
-    if not rows:
+    if not any(row.get("event") == "START" for row in rows):
         note = (
             f"`{table.path.name}` has no `meta/time.csv` beside it, so its time of day and any "
             "pauses are not known. Keep the export's folder whole."
         )
         return Hints(time=0, warnings=(note,))
+    return clock_hints(table.path.name, rows)
+
+
+def clock_hints(name: str, events: list[dict[str, str]]) -> Hints:
+    """The start and the pauses, from the rows of `meta/time.csv` or of the sheet like it."""
+    rows = [row for row in events if row.get("event") == "START"]
     starts = [(_number(row, "experiment time"), _number(row, "system time")) for row in rows]
-    if not all(math.isfinite(at_s + unix_s) for at_s, unix_s in starts):
-        note = f"The `meta/time.csv` of `{table.path.name}` is damaged, and was not read."
+    if not starts or not all(math.isfinite(at_s + unix_s) for at_s, unix_s in starts):
+        note = f"The list of starts and pauses of `{name}` is damaged, and was not read."
         return Hints(time=0, warnings=(note,))
     # The experiment clock stands still during a pause, so each START has an origin of its own.
     origins_s = [unix_s - at_s for at_s, unix_s in starts]

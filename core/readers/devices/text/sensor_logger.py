@@ -1,5 +1,6 @@
 """The Sensor Logger app: the file's name tells the quantity, and `Metadata.csv` the platform."""
 
+import re
 from dataclasses import replace
 
 from core.base.clock import zone_named
@@ -28,7 +29,7 @@ def _hints(table: SampleTable) -> Hints:
         device_id=about.get("device id", ""),
     )
     # Unless the app is told to standardise, Apple's acceleration has the opposite sign.
-    apple_sign = 1 if about.get("standardisation", "").lower() == "true" else -1
+    apple_sign = 1 if _is_standardised(name, about) else -1
     if "gyro" in name:
         return replace(hints, gyr=xyz)
     if user := axes(table, "acceleration{}"):
@@ -54,6 +55,13 @@ def _hints(table: SampleTable) -> Hints:
         notes = (*hints.warnings, f"Sensor Logger saves acceleration with gravity in `{whole}`.")
         return replace(hints, acc=xyz, acc_unit="m/s2", lacks_gravity=True, warnings=notes)
     return hints
+
+
+def _is_standardised(name: str, about: dict[str, str]) -> bool:
+    """Before version 1.63, the setting left a watch's files as they were."""
+    version = tuple(map(int, re.findall(r"[0-9]{1,9}", about.get("appversion", ""))[:2]))
+    is_exempt = name.startswith(("watch", "wrist")) and () < version < (1, 63)
+    return about.get("standardisation", "").lower() == "true" and not is_exempt
 
 
 def _utc_offset_s(about: dict[str, str]) -> int | None:
