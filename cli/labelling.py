@@ -34,7 +34,7 @@ def labels(
     track: Tracks = None,
     format: Annotated[str, Option(metavar="tsv|eaf|boris|audacity", help="eaf is ELAN's.")] = "tsv",
     out: Annotated[Path | None, Option(metavar="FILE", help="Write them there instead.")] = None,
-    camera: Annotated[int | None, Option(metavar="N", help="Start an .eaf with it.")] = None,
+    camera: Annotated[int | None, Option(metavar="N", help="Time .eaf or BORIS by it.")] = None,
 ) -> None:
     """Print the labels that are not rejected."""
     with opened_review(review) as opened:

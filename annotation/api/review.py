@@ -18,6 +18,7 @@ from annotation.edits.replaying import Conflict, overruled
 from annotation.edits.sync_edits import SyncTarget
 from annotation.exchange import exporting, importing
 from annotation.exchange.catalogue import read_labels
+from annotation.exchange.timing import from_first_frames
 from annotation.export.dataset import export
 from annotation.export.options import ExportChoices, ExportOptions
 from annotation.export.plan import plan_of
@@ -622,7 +623,7 @@ class Review:
         1
         """
         notes: list[str] = []
-        file = read_labels(Path(path))
+        file = from_first_frames(read_labels(Path(path)), self._live)
         choices = importing.LabelImportChoices(observation, tiers or {}, clock, points_s)
         edit = self._live.change(importing.import_labels, file, track, rater, notes.append, choices)
         for note in notes:
@@ -648,7 +649,8 @@ class Review:
         ['added']
         """
         choices = importing.LabelImportChoices(observation, tiers or {}, clock, points_s)
-        plan = importing.plan(self._live.refresh(), read_labels(Path(path)), track, rater, choices)
+        file = from_first_frames(read_labels(Path(path)), self._live)
+        plan = importing.plan(self._live.refresh(), file, track, rater, choices)
         for note in plan.notes:
             warn(note)
         return pd.DataFrame(plan.rows(), columns=list(importing.PREVIEW_COLUMNS))
@@ -678,7 +680,7 @@ class Review:
         path: The file to write.
         track: One track or several; by default all.
         format: `"tsv"`, `"eaf"` (ELAN), `"boris"` or `"audacity"`.
-        camera: Make an .eaf start at this camera's first frame.
+        camera: Make an .eaf or a BORIS table start at this camera's first frame.
         >>> review.write_labels("P01.eaf", format="eaf")
         """
         exporting.write_labels(self._live, Path(path), name_list(track), format, camera, warn)

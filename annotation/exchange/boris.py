@@ -112,6 +112,8 @@ def _observation(
     if unknown := sorted({event.behaviour for event in events} - set(is_state)):
         notes.append(f"The ethogram lacks {listed(unknown)}; in `{name}` they count as points.")
     offset_us = _us(observation.get("time offset") or 0)
+    if observation.get("media_creation_date_as_offset"):
+        events = _without_creation_dates(events, observation, offset_us)
     return replace(
         paired(path, "boris_project", name, events, notes),
         media=tuple(_media(observation, offset_us)),
@@ -120,11 +122,31 @@ def _observation(
     )
 
 
+def _without_creation_dates(
+    events: list[BorisEvent], observation: Mapping[str, Any], offset_us: int
+) -> list[BorisEvent]:
+    """BORIS can add to each event the Unix time at which the video on show was made."""
+    dates = observation["media_info"].get("media_creation_time") or {}
+    first_player = {**observation, "file": {"1": observation["file"].get("1", [])}}
+    starts = sorted(
+        (media.start_us + _us(dates[media.path]), _us(dates[media.path]))
+        for media in _media(first_player, offset_us)
+        if media.start_us is not None and media.path in dates
+    )
+
+    def added_us(time_us: int) -> int:
+        return next((date for start, date in reversed(starts) if start <= time_us), 0)
+
+    return [event._replace(time_us=event.time_us - added_us(event.time_us)) for event in events]
+
+
 def _media(observation: Mapping[str, Any], offset_us: int) -> Iterator[Media]:
     """Place an observation's videos: each player's files end to end, after its time offset."""
     info = observation.get("media_info") or {}
     for player, files in sorted(dict(observation.get("file") or {}).items()):
-        start_us: int | None = offset_us + _us(info.get("offset", {}).get(player, 0))
+        # Events are timed by player 1's own position, so its offset is not in them.
+        late_s = 0 if player == "1" else info.get("offset", {}).get(player, 0)
+        start_us: int | None = offset_us + _us(late_s)
         for file in files:
             yield Media(str(file), start_us)
             length_s = info.get("length", {}).get(file)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from annotation.exchange.boris import (
@@ -30,12 +31,16 @@ from annotation.exchange.interface import (
 )
 from annotation.exchange.spreadsheet import one_line, spelling, tsv_lines, unguarded
 from annotation.model.labels import Label
+from annotation.model.recording import Clip
+from core.base.units import to_us
+from core.base.wording import counted, listed
 from core.tables.numbers import NumberStyle, number_style
 from core.tables.text_table import TextTable, split_rows
 
 _IMPORTED_COLUMNS = ("time", "subject", "code", "modifier", "comment")
 HEADERS = (*_IMPORTED_COLUMNS, "behavior", "behaviortype", "status", "observationid")
 _TIMES = ("time", "starts", "stops")
+_FRAME_US = 40_000
 
 Cells = Mapping[str, str]
 
@@ -46,8 +51,17 @@ def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
         "drops state, origin, rater and confidence, and tabs and line breaks become blanks. Save "
         "it as .xlsx to import it into an open observation, with each behaviour a state event."
     )
-    for clip, path in outlet.videos[:1]:
-        if clip.start_us:
+    clips = outlet.main_clips
+    if outlet.zero_us is not None:
+        labels = _as_played(labels, clips, outlet)
+    elif any(abs(b.start_us - a.end_us) > _FRAME_US for a, b in pairwise(clips)):
+        outlet.warn(
+            "Times are the Recording's, and fit no observation of all of a camera's clips: BORIS "
+            "plays them end to end, without the gaps between them. To code on them, export by "
+            "that camera's clock (`--camera 1`)."
+        )
+    else:
+        for clip, path in (video for video in outlet.videos[:1] if video.clip.start_us):
             outlet.warn(
                 f"Times are the Recording's. To code on `{path.name}`, give the observation a "
                 f"time offset of {clip.offset_s:.3f} s."
@@ -62,6 +76,27 @@ def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
         ]
     rows = ((ms / 1000, track, code, "", note) for ms, _, track, code, note in sorted(events))
     return tsv_lines(_IMPORTED_COLUMNS, rows)
+
+
+def _as_played(
+    labels: Sequence[Label], clips: Sequence[Clip], outlet: WriterContext
+) -> list[Label]:
+    """The labels on the clock of a player that shows these clips end to end."""
+
+    def played_us(time_us: int) -> int:
+        return sum(min(max(clip.video_us(time_us), 0), to_us(clip.length_s)) for clip in clips)
+
+    played = [
+        x._replace(start_us=played_us(x.start_us), end_us=played_us(x.end_us)) for x in labels
+    ]
+    shown = [label for label in played if label.duration_us > 0]
+    outlet.warn(
+        f"Times are those of {listed(clip.source.name for clip in clips)}, played end to end in "
+        "player 1 with no time offset. Import them again by the same camera's clock."
+    )
+    if unseen := len(labels) - len(shown):
+        outlet.warn(f"Left out {counted(unseen, 'label')} at times that the camera did not film.")
+    return shown
 
 
 def read(path: Path, table: TextTable) -> LabelFile | None:
@@ -152,10 +187,26 @@ def _with_media(
     files = [name for name in names if name not in ("", "NA", "LIVE")]
     played_us = None
     with suppress(ValueError):
-        lengths = first.get("mediadurations", first.get("totallength", "")).split(";")
-        played_us = sum(time_us(length, style) for length in lengths)
+        # BORIS parts players with `|`, and one player's videos with `;`.
+        players = first.get("mediadurations", first.get("totallength", "")).split("|")
+        played_us = sum(time_us(length, style) for length in players[0].split(";"))
+        played = tuple(_playlists(first.get("source", "").split("|"), players, offset_us, style))
+        return replace(part, media=played, video_start_us=offset_us)
     media = tuple(Media(file, offset_us if len(files) == 1 else None) for file in files)
     return replace(part, media=media, video_start_us=offset_us, played_us=played_us)
+
+
+def _playlists(
+    sources: list[str], lengths: list[str], offset_us: int, style: NumberStyle
+) -> Iterator[Media]:
+    """Each player's videos end to end. Raises ValueError unless the table lists them all."""
+    for source, own in zip(sources, lengths, strict=True):
+        if not (player := re.fullmatch(r"(?is)\s*player #\d+:(.+)", source)):
+            raise ValueError("no list of videos")
+        start_us = offset_us
+        for file, length in zip(player[1].split(";"), own.split(";"), strict=True):
+            yield Media(file.strip(), start_us)
+            start_us += time_us(length, style)
 
 
 def _by_subject(file: LabelFile) -> LabelFile:

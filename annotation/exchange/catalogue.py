@@ -1,17 +1,36 @@
 """Every label format. A file is recognised by what it holds, never by its name."""
 
+import gzip
+import io
 import re
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from annotation.exchange import audacity, boris, boris_table, eaf, eaf_writer, elan_tab, table
+from annotation.exchange import (
+    audacity,
+    boris,
+    boris_table,
+    datavyu,
+    eaf,
+    eaf_writer,
+    elan_tab,
+    table,
+)
 from annotation.exchange.interface import LabelFile, NotLabels, WriterContext, json_in
 from annotation.model.labels import Label
 from core.base.errors import ReachmarkError
 from core.tables.encoding import all_bytes, decoded, encoding_of
-from core.tables.limits import TooLarge, line_count, require_few_cells, require_short_lines
+from core.tables.limits import (
+    LARGEST_WHOLE_BYTES,
+    RIGHT_FILE,
+    TooLarge,
+    line_count,
+    require_few_cells,
+    require_short_lines,
+)
 from core.tables.text_table import read_rows
 
 
@@ -61,8 +80,24 @@ def read_labels(path: Path) -> LabelFile:
 def _text(path: Path) -> tuple[str | None, str]:
     """Return a file's encoding and its text; for a workbook, None and an empty text."""
     data = all_bytes(path)
+    if data.startswith(b"\x1f\x8b"):
+        data = _unpacked_project(path, data) or data
     encoding = encoding_of(data)
     return encoding, decoded(data, encoding) if encoding else ""
+
+
+def _unpacked_project(path: Path, data: bytes) -> bytes | None:
+    """The JSON in a `.boris.gz`, as BORIS saves a compressed project; None if it holds other."""
+    try:
+        with gzip.open(io.BytesIO(data)) as file:
+            if not (start := file.read(64)).lstrip().startswith(b"{"):
+                return None
+            whole = start + file.read(LARGEST_WHOLE_BYTES)
+    except (OSError, EOFError, zlib.error):
+        raise NotLabels(f"`{path.name}` is damaged or cut off. Save it again.") from None
+    if len(whole) > LARGEST_WHOLE_BYTES:
+        raise TooLarge(path.name, f"{LARGEST_WHOLE_BYTES / 1e6:g} MB unpacked", RIGHT_FILE)
+    return whole
 
 
 def _from_table(path: Path, text: str) -> LabelFile:
@@ -76,7 +111,7 @@ def _from_table(path: Path, text: str) -> LabelFile:
     is_elan = "begin time" in rows.header and not {"track", "value", "label"} & set(rows.header)
     if is_elan and (file := elan_tab.read(path, text)):
         return file
-    return boris_table.read(path, rows) or table.read(path, rows)
+    return boris_table.read(path, rows) or datavyu.read(path, rows) or table.read(path, rows)
 
 
 def _from_json(path: Path, text: str) -> LabelFile:

@@ -112,7 +112,8 @@ def _link_videos(header: Element, outlet: WriterContext, zero_ms: int) -> None:
             with suppress(ValueError):  # on another drive
                 relative = legible(Path(os.path.relpath(path, outlet.folder)).as_posix())
                 link.set("RELATIVE_MEDIA_URL", "./" * (not relative.startswith("../")) + relative)
-        if origin_ms := zero_ms - to_ms(clip.start_us):
+        delay_us = outlet.picture_delays_us.get(clip.source.sha256, 0)
+        if origin_ms := zero_ms - to_ms(clip.start_us - delay_us):
             link.set("TIME_ORIGIN", str(origin_ms))
         if origin_ms < 0:
             late.append(path.name)

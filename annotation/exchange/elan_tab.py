@@ -6,6 +6,7 @@ three then takes one column for every notation, in that order.
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -89,7 +90,7 @@ def read(path: Path, text: str) -> LabelFile | None:
     require_few_cells(path, len(labels))
     if unused := len(rows) - len({label.id for label in labels}):
         warnings.append(f"{unused} row(s) of `{path.name}` name no tier, and were left out.")
-    return LabelFile.of(
+    whole = LabelFile.of(
         path,
         "elan_tab",
         (label._replace(id=0) for label in labels),
@@ -98,6 +99,30 @@ def read(path: Path, text: str) -> LabelFile | None:
         media=tuple(media),
         video_start_us=media[0].start_us if media else 0,
     )
+    files = _files(rows, width)
+    by_file: dict[str, list[Label]] = {}
+    for label in labels if files else ():
+        by_file.setdefault(files[label.id], []).append(label._replace(id=0))
+    parts = {name: LabelFile.of(path, "elan_tab", own) for name, own in by_file.items()}
+    return replace(
+        whole,
+        observations={
+            name: replace(whole, labels=part.labels, points=part.points)
+            for name, part in parts.items()
+        },
+    )
+
+
+def _files(rows: list[TextRow], width: int) -> dict[int, str]:
+    """By line, the .eaf that each row is from, in an export of several; else nothing."""
+    columns = (
+        {row.line: row.cells[place] for row in rows}
+        for place in range(width)
+        if all(row.cells[place].lower().endswith(".eaf") for row in rows)
+    )
+    # The name comes before the path, and is enough unless two folders hold the same name.
+    files = max(columns, key=lambda column: len(set(column.values())), default={})
+    return files if len(set(files.values())) > 1 else {}
 
 
 def has_header(text: str) -> bool:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from annotation.exchange.catalogue import label_lines
 from annotation.exchange.interface import LinkedVideo, WriterContext
+from annotation.exchange.timing import picture_delays_us
 from annotation.live.live_review import LiveReview
 from annotation.model.contents import chosen_labels
 from annotation.model.recording import Clip
@@ -20,12 +21,14 @@ def label_text(
     warn: Callable[[str], None],
     folder: Path | None = None,
 ) -> str:
-    """Return the file's text. With `camera`, an .eaf starts at that camera's first frame."""
+    """Return the file's text. With `camera`, its times start at that camera's first frame."""
     contents = review.refresh()
     cameras, zero_us = list(contents.recording.cameras), None
     if camera is not None:
-        if format != "eaf":
-            raise ReachmarkError("Only an .eaf can start with a camera. Leave `--camera` out.")
+        if format not in ("eaf", "boris"):
+            raise ReachmarkError(
+                "Only an .eaf or a BORIS table can start with a camera. Leave out `--camera`."
+            )
         main = contents.recording.camera(camera)
         cameras.sort(key=lambda each: each is not main)
         zero_us = main.clips[0].start_us
@@ -35,7 +38,10 @@ def label_text(
         LinkedVideo(clip, _place(review, clip, warn) if format == "eaf" else Path(clip.source.name))
         for clip in clips
     ]
-    outlet = WriterContext(videos, folder, zero_us, warn)
+    delays_us = picture_delays_us(review) if format == "eaf" else {}
+    outlet = WriterContext(
+        videos, folder, zero_us, warn, cameras[0].clips if cameras else (), delays_us
+    )
     return "".join(label_lines(chosen_labels(contents, tracks), format, outlet))
 
 

@@ -121,6 +121,9 @@ class WriterContext:
     folder: Path | None = None  # where the file will lie
     zero_us: int | None = None  # the Recording time that is to be the file's zero
     warn: Callable[[str], None] = lambda _: None
+    main_clips: Sequence[Clip] = ()  # those of the first camera among `videos`
+    # By a video's hash: how long after the start of its file the picture starts.
+    picture_delays_us: Mapping[str, int] = field(default_factory=dict)
 
 
 def json_in(text: str) -> Any:

@@ -1,15 +1,19 @@
 """Converting the times in a label file to the Recording's, by a camera's clock if need be."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from itertools import accumulate
 from urllib.parse import unquote
 
 from annotation.exchange.interface import LabelFile, Media, to_ms
+from annotation.live.live_review import LiveReview
 from annotation.model.labels import Label
 from annotation.model.recording import Camera, Clip, Recording
 from core.base.errors import ReachmarkError
 from core.base.units import SECOND_US, to_s, to_us
 from core.base.wording import listed
+from core.video.index import picture_delay_us
 
 SENSORS = "sensors"
 Clock = int | str | None  # a camera's number, `SENSORS`, or None for what the file implies
@@ -46,6 +50,35 @@ def retimed(
         return label._replace(start_us=start_us, end_us=end_us, camera=camera.id)
 
     return [moved(label) for label in labels]
+
+
+def picture_delays_us(review: LiveReview) -> dict[str, int]:
+    """By each video's hash: how long after the start of its file the picture starts.
+
+    Reachmark counts from the first frame, and other programs' players from the file's start.
+    """
+    delays_us = {}
+    for clip in (clip for camera in review.contents.recording.cameras for clip in camera.clips):
+        with suppress(ReachmarkError):  # a video that is away is taken to start with its picture
+            delays_us[clip.source.sha256] = picture_delay_us(review.find(clip.source))
+    return delays_us
+
+
+def from_first_frames(file: LabelFile, review: LiveReview) -> LabelFile:
+    """The file, with each video's start moved from that of its file to its first frame."""
+    if not (file.media or any(part.media for part in file.observations.values())):
+        return file
+    by_hash = picture_delays_us(review)
+    clips = [clip for camera in review.contents.recording.cameras for clip in camera.clips]
+
+    def delayed(media: Media) -> Media:
+        delay_us = next((by_hash.get(c.source.sha256, 0) for c in clips if _shows(media, c)), 0)
+        return media if media.start_us is None else Media(media.path, media.start_us + delay_us)
+
+    def moved(part: LabelFile) -> LabelFile:
+        return replace(part, media=tuple(map(delayed, part.media)))
+
+    return replace(moved(file), observations={k: moved(v) for k, v in file.observations.items()})
 
 
 def _implied(recording: Recording, file: LabelFile, warn: Callable[[str], None]) -> Camera | None:

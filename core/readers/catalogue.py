@@ -13,10 +13,11 @@ from core.base.progress import SILENT, Progress
 from core.readers.archives import archive_reader
 from core.readers.devices.binary.readers import ACTIGRAPH, AXIVITY, GENEACTIV
 from core.readers.devices.text.catalogue import DIALECTS
+from core.readers.devices.text.phyphox import workbook_hints
 from core.readers.interface import REVISION, Chunk, Guess, Reader, Reading, trusting_reading
 from core.readers.possible import possible_samples
 from core.readers.tabular.dialect import open_parquet, table_reader
-from core.readers.tabular.sheet_reader import WORKBOOK
+from core.readers.tabular.sheet_reader import workbook_reader
 from core.tables.encoding import encoding_of, first_bytes, unreadable
 from core.tables.limits import WIDEST_OFFSET_S, is_rate
 
@@ -25,7 +26,7 @@ READERS: tuple[Reader, ...] = (
     AXIVITY,
     GENEACTIV,
     ACTIGRAPH,
-    WORKBOOK,
+    workbook_reader(workbook_hints),
     archive_reader(lambda *given: guess(*given), lambda *given: stream(*given)),
     table_reader("parquet", lambda path, head: head.startswith(b"PAR1"), opener=open_parquet),
     *DIALECTS,

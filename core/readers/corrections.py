@@ -14,10 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from core.base.arrays import FloatArray
-from core.base.errors import ReachmarkError
-from core.base.progress import SILENT, Cancelled, Progress
+from core.base.errors import Cancelled, ReachmarkError
+from core.base.progress import SILENT, Progress
 from core.readers import archives, catalogue, joining
 from core.readers.columns import find_sensors
+from core.readers.devices.text.phyphox import workbook_hints
 from core.readers.interface import REVISION, Chunk, Reading
 from core.readers.names import placement_in
 from core.readers.tabular.dialect import open_parquet, open_text
@@ -109,7 +110,8 @@ class Retiming(NamedTuple):
 
     def shift_s(self, old_s: float) -> float:
         """How far the last sample at or before an instant moves."""
-        return float(self.shifts_s[max(np.searchsorted(self.from_s, old_s, "right") - 1, 0)])
+        after = int(np.searchsorted(self.from_s, old_s, "right"))
+        return float(self.shifts_s[max(after - 1, 0)])
 
 
 def retiming(paths: Sequence[Path], old: Reading, new: Reading, progress: Progress) -> Retiming:
@@ -164,11 +166,9 @@ def _wrap_in_hole(path: Path, reading: Reading, symptoms: Symptoms) -> Reading:
 
 
 def _workbook_pauses(path: Path, reading: Reading, symptoms: Symptoms) -> Reading:
-    if reading["format"] != "workbook" or reading["clock"]["columns"] != [0]:
+    if reading["format"] != "workbook" or list(reading["clock"]["columns"]) != [0]:
         return {}
-    from core.readers.tabular.sheet_reader import phyphox_hints
-
-    pauses = [list(pause) for pause in phyphox_hints(path).pauses]
+    pauses = [list(pause) for pause in workbook_hints(path).pauses]
     return {"clock": {**reading["clock"], "pauses": pauses}} if pauses else {}
 
 
@@ -235,7 +235,7 @@ CORRECTIONS = (
         "the samples after a damaged block were stretched over it", _damaged_blocks, retimes=True
     ),
     Correction(
-        "time that was lost while its counter wrapped around is missing, so later samples are early",
+        "time that was lost as its counter wrapped is missing, so later samples are early",
         _wrap_in_hole,
         retimes=True,
     ),

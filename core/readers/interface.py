@@ -45,7 +45,7 @@ class Chunk:
     acc_mps2: FloatArray  # (n, 3)
     gyr_dps: FloatArray | None  # (n, 3)
     burst_size: int = 0  # samples to a burst, where an even clock was fitted to the timestamps
-    # Starts and ends of the times, so far, in which the device says that it slept since it lay still.
+    # Each start and end, so far, of a sleep that the device says it took because it lay still.
     asleep_s: tuple[tuple[float, float], ...] = ()
 
 
@@ -56,7 +56,7 @@ class Guess:
     reading: Reading
     placement: str | None
     clock: ClockKind
-    first_time_s: float  # the time of the first sample that `stream` will give
+    first_time_s: float  # of the first sample, which `stream` gives unless it is impossible
     utc_offset_s: int | None  # where the file states one
     rate_hz: float | None  # from the timestamps, where there are any
     has_gyro: bool

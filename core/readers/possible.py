@@ -19,7 +19,7 @@ _LIMITS = f"over {MOST_G} g or {MOST_DPS:,} °/s"
 def possible_samples(
     name: str, chunks: Iterable[Chunk], warn: Callable[[str], None]
 ) -> Iterator[Chunk]:
-    """The chunks without their impossible samples, which become holes. The rest keep their times."""
+    """The chunks without their impossible samples, which become holes. No other one moves."""
     kept = left_out = 0
     for chunk in chunks:
         acc, gyr = chunk.acc_mps2, chunk.gyr_dps

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import uuid
 from collections.abc import Mapping
 from contextlib import closing
@@ -25,6 +26,7 @@ SUFFIXES = (
 _SAVED_VERSION = 1
 _ARRAYS = ("times_us", "packets", "entries", "keys")
 _STEADY_STEP_SHARE = 0.02
+_HERO12_FIRMWARE = 23
 _FIRST_CREDIBLE_YEAR = 2001  # a clock that was never set reads 1904, 1970, 1980 or 2000
 
 Marks = Literal["start", "end", "unknown"]  # which end of a clip its own clock marks
@@ -158,13 +160,24 @@ def read_index(path: str | os.PathLike[str], progress: Progress = SILENT) -> Fra
         )
 
 
+def picture_delay_us(path: Path) -> int:
+    """How long after the start of its file the picture starts, as when the sound begins first."""
+    from core.video.container import Container
+
+    with closing(Container(path)) as container:
+        stream, file_us = container.stream, container.file.start_time
+        if stream.start_time is None or stream.time_base is None or file_us is None:
+            return 0
+        return max(round(stream.start_time * stream.time_base * 10**6) - file_us, 0)
+
+
 def creation_time(tags: Mapping[str, str]) -> tuple[datetime | None, Marks]:
     """The file's own clock, and which end of the recording it marks.
 
     Apple's tag has a zone and marks the start. The general tag is meant to be UTC, and FFmpeg
     prints it so, but cameras without a zone setting write their local time there, and editors
-    write the time of export: it is given without a zone. Android is the exception; it writes
-    true UTC, as a rule when recording stops.
+    write the time of export: it is given without a zone. Android writes true UTC, as a rule when
+    recording stops. So does a GoPro from the HERO12 on, when recording starts.
     """
     tags = {name.lower(): value for name, value in tags.items()}
     if apple := _credible_time(tags.get("com.apple.quicktime.creationdate", "")):
@@ -172,6 +185,9 @@ def creation_time(tags: Mapping[str, str]) -> tuple[datetime | None, Marks]:
     if general := _credible_time(tags.get("creation_time", "")):
         if "com.android.version" in tags:
             return general.replace(tzinfo=general.tzinfo or UTC), "end"
+        gopro = re.match(r"H([0-9]{2})\.[0-9]{2}\.", tags.get("firmware", ""))
+        if gopro and int(gopro[1]) >= _HERO12_FIRMWARE:
+            return general.replace(tzinfo=general.tzinfo or UTC), "start"
         return general.replace(tzinfo=None), "unknown"
     return None, "unknown"
 

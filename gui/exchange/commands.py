@@ -3,6 +3,7 @@
 from annotation.exchange.catalogue import WRITERS, read_labels
 from annotation.exchange.exporting import write_labels
 from annotation.exchange.importing import import_labels
+from annotation.exchange.timing import from_first_frames
 from core.base.errors import ReachmarkError
 from gui.context import ReviewContext
 from gui.exchange.dialogs import ExportLabelsDialog, ImportLabelsDialog
@@ -19,7 +20,7 @@ class ExchangeCommands:
             return
         notes: list[str] = []
         try:
-            file = read_labels(path)
+            file = from_first_frames(read_labels(path), self._review)
             if answer := ImportLabelsDialog(self._parent, self._document.contents, file).ask():
                 edit = self._review.change(
                     import_labels, file, None, answer.rater, notes.append, answer.choices

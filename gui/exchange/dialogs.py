@@ -75,7 +75,9 @@ class ExportLabelsDialog(Dialog[LabelExport]):
 
     def _follow(self) -> None:
         self.keeps.setText(WRITERS[self.format.currentData()].keeps)
-        self.zero.setEnabled(self.format.currentData() == "eaf" and self.zero.count() > 1)
+        self.zero.setEnabled(
+            self.format.currentData() in ("eaf", "boris") and self.zero.count() > 1
+        )
         if not self.zero.isEnabled():
             self.zero.setCurrentIndex(0)
 

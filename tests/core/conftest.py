@@ -69,7 +69,7 @@ def read(tmp_path):
         )
         assert (np.diff(time_s) > 0).all()
         assert np.isfinite(values).all()
-        assert time_s[0] == guess.first_time_s
+        assert time_s[0] == guess.first_time_s or any("no sensor measures" in w for w in warnings)
         return Result(guess, time_s, values, warnings)
 
     return save_and_read

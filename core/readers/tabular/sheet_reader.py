@@ -1,16 +1,16 @@
 """The Reader of workbooks: it chooses the sheet, and leaves the rest to the table reader."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from core.base.errors import ReachmarkError
-from core.readers.devices.text.phyphox import clock_hints
-from core.readers.interface import Guess
+from core.readers.interface import Guess, Reader
 from core.readers.names import placement_in
 from core.readers.table import Hints, SampleTable
 from core.readers.tabular.dialect import table_reader
-from core.tables.workbook import WhichSheet, is_workbook, sheet_question, sheets_with_table
+from core.tables.workbook import WhichSheet, is_workbook, sheet_question
 
 
 def _open(path: Path, stored: Mapping[str, object] | None) -> SampleTable:
@@ -20,27 +20,13 @@ def _open(path: Path, stored: Mapping[str, object] | None) -> SampleTable:
     return SheetTable(path, sheet, stored)
 
 
-def phyphox_hints(path: Path) -> Hints:
-    """What phyphox's sheet of starts and pauses says; nothing for any other workbook."""
-    try:
-        (sheet,) = sheets_with_table(path, len, 1, "Metadata Time")
-    except ReachmarkError:
-        return Hints()
-    header, *rows = (cells for _, cells in sheet.rows())
-    if "experiment time" not in header:
-        return Hints()
-    return clock_hints(path.name, [dict(zip(header, row, strict=False)) for row in rows])
-
-
-def _guess(path: Path, answers: Mapping[str, str]) -> Guess:
+def _guess(hints: Callable[[Path], Hints], path: Path, answers: Mapping[str, str]) -> Guess:
     from core.readers.tabular.sheet_table import SheetTable, sheets_with_samples
 
     sheets = sheets_with_samples(path, answers.get("sheet"))
     table = SheetTable(path, sheets[0])
     try:
-        reader = table_reader(
-            "workbook", is_workbook, lambda _: phyphox_hints(path), lambda *_: table
-        )
+        reader = table_reader("workbook", is_workbook, lambda _: hints(path), lambda *_: table)
         guess = reader.guess(path, answers)
     except ReachmarkError as error:
         if len(sheets) > 1:
@@ -51,4 +37,7 @@ def _guess(path: Path, answers: Mapping[str, str]) -> Guess:
     return replace(guess, placement=placement_in(sheets[0].name) or guess.placement)
 
 
-WORKBOOK = replace(table_reader("workbook", is_workbook, opener=_open), guess=_guess)
+def workbook_reader(hints: Callable[[Path], Hints]) -> Reader:
+    """`hints` gives what a workbook's other sheets say about its samples."""
+    reader = table_reader("workbook", is_workbook, opener=_open)
+    return replace(reader, guess=partial(_guess, hints))

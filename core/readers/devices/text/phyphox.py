@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 from pathlib import Path
 
+from core.base.errors import ReachmarkError
 from core.readers.devices.text.common import (
     offset_in,
     refuse_other_quantities,
@@ -12,6 +13,7 @@ from core.readers.devices.text.common import (
 )
 from core.readers.table import Hints, SampleTable
 from core.readers.tabular.dialect import table_reader
+from core.tables.workbook import sheets_with_table
 
 _QUOTED = starts_like(r'\A"(?:Time|t) \(s\)"[,;\t]"')
 _SAVED_AGAIN = starts_like(r'\A"?\w+ \(s\)"?[,;\t]')
@@ -34,10 +36,22 @@ def _hints(table: SampleTable) -> Hints:
             "pauses are not known. Keep the export's folder whole."
         )
         return Hints(time=0, warnings=(note,))
-    return clock_hints(table.path.name, rows)
+    return _clock_hints(table.path.name, rows)
 
 
-def clock_hints(name: str, events: list[dict[str, str]]) -> Hints:
+def workbook_hints(path: Path) -> Hints:
+    """What phyphox's sheet of starts and pauses says; nothing for any other workbook."""
+    try:
+        (sheet,) = sheets_with_table(path, len, 1, "Metadata Time")
+    except ReachmarkError:
+        return Hints()
+    header, *rows = (cells for _, cells in sheet.rows())
+    if "experiment time" not in header:
+        return Hints()
+    return _clock_hints(path.name, [dict(zip(header, row, strict=False)) for row in rows])
+
+
+def _clock_hints(name: str, events: list[dict[str, str]]) -> Hints:
     """The start and the pauses, from the rows of `meta/time.csv` or of the sheet like it."""
     rows = [row for row in events if row.get("event") == "START"]
     starts = [(_number(row, "experiment time"), _number(row, "system time")) for row in rows]

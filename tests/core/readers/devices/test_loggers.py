@@ -189,7 +189,9 @@ def test_the_old_format_reads_as_the_vendors_worked_example(read):
 def test_idle_sleep_stays_a_hole_and_is_said(read):
     result = read(sample(IDLE).read_bytes())
     assert np.diff(result.time_s).max() == pytest.approx(1126.01)
-    assert result.said("1,829 s")  # 2,159 s, of which 330 are stored
+    # Of 2,159 s, 330 are stored, and for 7 it was plugged in.
+    assert result.said("idle sleep for 1,822 s")
+    assert result.said("stored nothing for 7 s")
 
 
 def test_padding_and_usb_marks_are_not_damage(read):
