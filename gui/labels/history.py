@@ -30,6 +30,7 @@ class HistoryPanel(QWidget):
         self._is_busy = False
         self.steps = QListWidget()
         self.steps.setWordWrap(True)
+        self.steps.setSpacing(3)
         self.steps.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.hint = label(role="muted", wrap=True)
         self.of_label = QCheckBox("Only the selected label")
