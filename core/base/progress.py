@@ -2,11 +2,10 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from core.base import imports, threads
+from core.base import threads
 from core.base.errors import Cancelled
 
 T = TypeVar("T")
@@ -52,9 +51,8 @@ class Progress:
         if len(items) < 2:
             self.check()
             return [function(item) for item in items]
-        imports.take_turns()  # `function` may be the first to need a part of scipy
         results = []
-        pool = ThreadPoolExecutor(threads.count() + spare, thread_name_prefix="reachmark-block")
+        pool = threads.pool(threads.count() + spare, "block")
         try:
             for result in pool.map(function, items):
                 results.append(result)

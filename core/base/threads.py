@@ -1,6 +1,9 @@
-"""How many threads one job may use."""
+"""How many threads one job may use, and starting them."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
+
+from core.base import imports
 
 # Each thread holds a few blocks, so the cap also bounds memory.
 _MOST = 6
@@ -12,6 +15,11 @@ _is_worker = False
 
 def count() -> int:
     return _count
+
+
+def pool(size: int, name: str) -> ThreadPoolExecutor:
+    imports.take_turns()  # its threads may be the first to need a part of scipy
+    return ThreadPoolExecutor(size, thread_name_prefix=f"reachmark-{name}")
 
 
 def is_worker() -> bool:

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -90,7 +90,7 @@ def simulate(
     setups = {folder / f"camera_{setup.name.lower()}.mp4": setup for setup in SETUPS if video}
 
     with all_or_nothing(folder, [*sensors.values(), *setups]), ExitStack() as stack:
-        studio = stack.enter_context(ThreadPoolExecutor(1, thread_name_prefix="reachmark-film"))
+        studio = stack.enter_context(threads.pool(1, "film"))
         # Its own flag, so that a failure here stops the cameras too.
         filming = Progress()
         stack.callback(filming.cancelled.set)
@@ -138,7 +138,7 @@ def _record(
 ) -> defaultdict[str, list[TrueLabel]]:
     """Play the scenes to every sensor, and gather their labels."""
     tracks: defaultdict[str, list[TrueLabel]] = defaultdict(list)
-    with ThreadPoolExecutor(threads.count(), thread_name_prefix="reachmark-sensor") as pool:
+    with threads.pool(threads.count(), "sensor") as pool:
         scene = next(life.scenes)
         while scene.start_s < duration_s:
             progress.report(scene.start_s / duration_s)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPoint, Qt, QTimer
@@ -9,7 +10,8 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QSplitter, QWidget
 
 from annotation.live.live_review import LiveReview
-from gui.app import interpreter, preload
+from core.base.progress import Progress
+from gui.app import interpreter
 from gui.body.commands import BodyCommands
 from gui.charts.view import ChartView
 from gui.context import ReviewContext
@@ -138,7 +140,7 @@ class Workspace(QWidget):
         QTimer.singleShot(PRELOAD_MS, self, self._preload)
         document.closing.connect(self._preloader.close)
 
-    # These two bring libraries that the first frame should not wait for: see `preload`.
+    # These two bring libraries that the first frame should not wait for: see `_load_the_rest`.
     @cached_property
     def exchange(self) -> "ExchangeCommands":
         from gui.exchange.commands import ExchangeCommands
@@ -199,7 +201,7 @@ class Workspace(QWidget):
     def _preload(self) -> None:
         if not self._has_preloaded:
             self._has_preloaded = True
-            self._preloader.start("Loading", preload.for_later, lambda _: None)
+            self._preloader.start("Loading", _load_the_rest, lambda _: None)
 
     def _want_traces(self) -> None:
         shown = [(row.group, row.trace) for row in self.rows.laid_out(0) if row.trace]
@@ -220,3 +222,12 @@ class Workspace(QWidget):
 
 def _splitter(orientation: Qt.Orientation, parent: QWidget) -> QSplitter:
     return QSplitter(orientation, parent, childrenCollapsible=False, handleWidth=1)
+
+
+def _load_the_rest(progress: Progress) -> None:
+    """What the first frame does not need, but the first edit or export will."""
+    import_module("gui.charts.canvas")  # first, since the charts are all that is still blank
+    import_module("gui.timeline.raster").load_kernels()
+    for name in ("scipy.signal", "gui.export.commands", "gui.exchange.commands"):
+        progress.check()
+        import_module(name)
