@@ -105,6 +105,8 @@ class TimeCorrection:
         shift_s = self._all_s + self._moves_s[sensor.placement]
         if not shift_s and sensor.placement not in self._retimings:
             return sensor
+        if (retiming := self._retimings.get(sensor.placement)) and retiming.rate_hz:
+            sensor = replace(sensor, source_rate_hz=retiming.rate_hz)
         origin_s = sensor.origin_s + self._first_shift_s(sensor)
         return replace(sensor, origin_s=origin_s, offset_s=sensor.offset_s + shift_s, pairs=())
 

@@ -38,11 +38,24 @@ def damaged_ax6(path):
     return path
 
 
+def delsys_discover(path):
+    """3,000 rows, in which the EMG has 1,259 Hz and the accelerometer 148 Hz."""
+    row = np.arange(3000)
+    acc = np.random.default_rng(0).normal([0, 0, 1], 0.01, (3000, 3)).T
+    columns = [row * 0.0135 / 17, np.sin(row), *(x for axis in acc for x in (row * 0.00675, axis))]
+    channels = [("EMG 1", "mV"), *((f"ACC {axis}", "G") for axis in "XYZ")]
+    header = ", ".join(f"{name} Time Series (s), {name} ({unit})" for name, unit in channels)
+    header = f"Application:, Trigno Discover (1.7.0)\n{header}"
+    np.savetxt(path, np.transpose(columns), "%.7f", ",", header=header, comments="")
+    return path
+
+
 def files_of(case, folder):
     """The file of each placement in one of `CASES`."""
     made = {
         "linear": (linear_accelerometer, "Linear Accelerometer.csv"),
         "impossible": (with_impossible_rows, "impossible.csv"),
+        "delsys": (delsys_discover, "delsys.csv"),
         "ax6": (damaged_ax6, "damaged.cwa"),
     }
     if case in made:

@@ -18,10 +18,13 @@ from core.base.errors import Cancelled, ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.readers import archives, catalogue, joining
 from core.readers.columns import find_sensors
+from core.readers.devices.text.common import stretches
 from core.readers.devices.text.phyphox import workbook_hints
 from core.readers.interface import REVISION, Chunk, Reading
 from core.readers.names import placement_in
 from core.readers.tabular.dialect import open_parquet, open_text
+from core.readers.timing.holes import rate_of
+from core.readers.timing.pace import pace_of
 from core.readers.unpacking import unpacked, unpacked_files
 
 _SAME_SHIFT_S = 2e-4
@@ -107,6 +110,7 @@ class Retiming(NamedTuple):
 
     from_s: FloatArray  # the old times from which each shift holds; the first is the first sample
     shifts_s: FloatArray
+    rate_hz: float | None  # of the corrected times
 
     def shift_s(self, old_s: float) -> float:
         """How far the last sample at or before an instant moves."""
@@ -117,7 +121,9 @@ class Retiming(NamedTuple):
 def retiming(paths: Sequence[Path], old: Reading, new: Reading, progress: Progress) -> Retiming:
     """Compare two Readings that give the same rows at different times."""
     from_s, shifts_s, last = [], [], np.nan
-    later, waiting_s = _stream(paths, new, SILENT), np.empty(0)
+    later = _stream(paths, new, SILENT)
+    waiting_s = next(later).time_s
+    rate_hz = rate_of(waiting_s)
     for chunk in _stream(paths, old, progress):
         while len(waiting_s) < len(chunk.time_s) and (more := next(later, None)):
             waiting_s = np.concatenate([waiting_s, more.time_s])
@@ -128,7 +134,7 @@ def retiming(paths: Sequence[Path], old: Reading, new: Reading, progress: Progre
         from_s.append(chunk.time_s[changes])
         shifts_s.append(shift_s[changes])
         last = steps[-1] if count else last
-    return Retiming(np.concatenate(from_s), np.concatenate(shifts_s))
+    return Retiming(np.concatenate(from_s), np.concatenate(shifts_s), rate_hz)
 
 
 def _stream(paths: Sequence[Path], reading: Reading, progress: Progress) -> Iterator[Chunk]:
@@ -211,6 +217,21 @@ def _own_columns(path: Path, reading: Reading, symptoms: Symptoms) -> Reading:
     return changes
 
 
+def _own_clock(path: Path, reading: Reading, symptoms: Symptoms) -> Reading:
+    """Delsys Discover puts a time column before each channel."""
+    if reading["format"] != "csv" or not reading["acc"]:
+        return {}
+    own = reading["acc"][0] - 1
+    is_time = own >= 0 and "time series" in reading["table"]["names"][own].lower()
+    if not is_time or list(reading["clock"]["columns"]) == [own]:
+        return {}
+    table = open_text(path, reading["table"])
+    if not (pace := pace_of([rows[:, 0] for rows in stretches(table, [own])])):
+        return {}
+    timing = {"columns": [own], "tick_s": 1.0, "step_s": pace.step, "resolution_s": pace.resolution}
+    return {"clock": {**reading["clock"], **timing}}
+
+
 def _impossible(path: Path, reading: Reading, symptoms: Symptoms) -> Reading:
     return {"drops_impossible": True} if symptoms.has_impossible_samples else {}
 
@@ -250,5 +271,6 @@ CORRECTIONS = (
     Correction("its acceleration has the opposite sign", _watch_sign, turns_axes=True),
     Correction("rows with decimal commas were left out", _decimal_commas, has_gravity=True),
     Correction("it was given another sensor's columns", _own_columns, turns_axes=True),
+    Correction("it was given the clock of another channel", _own_clock, retimes=True),
     Correction("values that no sensor can measure count as samples", _impossible),
 )

@@ -64,6 +64,8 @@ class Entry(QWidget):
     def _toggle(self) -> None:
         self._owner.opened ^= {self.doubt.key}
         self._show()
+        if layout := self.layout():
+            layout.invalidate()  # or it gives the height that it had before
         self._owner.fit()
 
     def _show(self) -> None:

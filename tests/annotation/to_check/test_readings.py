@@ -18,22 +18,21 @@ RELEASED = json.loads(Path(__file__).with_name("recordings_of_0.1.0.json").read_
 ACC = ["acc_x_mps2", "acc_y_mps2", "acc_z_mps2"]
 
 
+def released_review(case, folder, **changes):
+    path, recording, places = folder / "old.reachmark", Recording.from_json(RELEASED[case]), {}
+    for placement, file in files_of(case, folder).items():
+        source, own = sources.identify(file), changes.get(placement, {})
+        recording = recording.with_sensor(
+            replace(recording.sensor(placement), source=source, **own)
+        )
+        places[source.sha256] = sources.location_of(file, path)
+    store.create(path, Contents(recording), places)
+    return path
+
+
 @pytest.fixture
 def released(tmp_path):
-    def opened(case, **changes):
-        path, files = tmp_path / "old.reachmark", files_of(case, tmp_path)
-        recording, places = Recording.from_json(RELEASED[case]), {}
-        for placement, file in files.items():
-            source = sources.identify(file)
-            own = changes.get(placement, {})
-            recording = recording.with_sensor(
-                replace(recording.sensor(placement), source=source, **own)
-            )
-            places[source.sha256] = sources.location_of(file, path)
-        store.create(path, Contents(recording), places)
-        return reachmark.open(path)
-
-    return opened
+    return lambda case, **changes: reachmark.open(released_review(case, tmp_path, **changes))
 
 
 def misread(review):
@@ -81,6 +80,16 @@ def test_labels_and_faults_after_a_pause_move_with_their_samples(released):
         np.testing.assert_allclose(review.signals("left_wrist", 71, 72)[ACC], before, atol=1e-4)
         review.undo()
         assert review.labels().equals(labels)
+
+
+def test_labels_stretch_with_an_imu_that_had_the_clock_of_the_emg(released):
+    with released("delsys") as review:
+        review.add_label("reach_left", 200 / 1259.2593, 600 / 1259.2593)  # rows 200 to 599
+        review.correct_readings()
+        assert not misread(review)
+        np.testing.assert_allclose(spans(review, "reach_left") * 148.1481, [[200, 600]], atol=1)
+        worn = review._live.contents.recording.sensor("left_wrist")
+        assert (worn.source_rate_hz, worn.length_s) == pytest.approx((148.148, 20.25), abs=0.02)
 
 
 def test_a_wrong_zone_of_the_only_sensor_changes_only_the_time_of_day(released):

@@ -11,6 +11,7 @@ from benchmarks.support.clips import write_clip
 from benchmarks.support.reviews import quietly, reaching, review_of, times
 from benchmarks.support.sensors import write_sensor
 from benchmarks.truth.mishandling import openpack
+from tests.annotation.to_check.test_readings import released_review
 from tests.annotation.to_check.test_to_check import as_released, propose
 
 
@@ -104,3 +105,16 @@ def test_one_button_removes_a_bias_and_finds_the_movements_that_it_hid(user, tmp
     assert (len(user.labels("p2p_left")), entries(user)) == (10, {})
     user.press("Ctrl+Z")
     assert "gyroscope_bias" in entries(user)
+
+
+def test_a_misread_file_is_corrected_by_its_button_and_undone(user, tmp_path):
+    path = released_review("phyphox.xlsx", tmp_path)
+    with reachmark.open(path) as review:
+        review.add_label("reach_left", 12, 14)
+    user.open(path)
+    press(user, entries(user)["misread_file"].remedy)
+    assert "misread_file" not in entries(user)
+    assert [label.start_us for label in user.labels("reach_left")] == [72_000_000]
+    user.press("Ctrl+Z")
+    assert [label.start_us for label in user.labels("reach_left")] == [12_000_000]
+    assert "misread_file" in entries(user)
