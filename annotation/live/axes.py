@@ -27,6 +27,7 @@ _Z_THROUGH_CASE = {
     "apdm_csv",
     "axivity_cwa",
     "geneactiv_bin",
+    "geneactiv_csv",
     "mbientlab",
     "movella_dot",
     "shimmer",

@@ -17,6 +17,7 @@ from annotation.storage import settings_file
 from benchmarks import loggers
 from benchmarks.fuzz import targets
 from benchmarks.fuzz.mutations import zipped
+from benchmarks.support import everyday_formats as everyday
 from benchmarks.support.clips import KINDS, write_clip
 from benchmarks.support.file_formats import (
     GT3X_INFO,
@@ -54,7 +55,7 @@ def own_samples(scratch):
         return {name: (scratch / name).read_bytes()}
 
     groups = {
-        targets.sensor: [*_tables(), *_dialects(), *_loggers(written)],
+        targets.sensor: [*_tables(), *_dialects(), *_everyday(), *_loggers(written)],
         targets.labels: _labels(),
         targets.video: [("video", written(n, write_clip, 30, **KINDS[n])) for n in _CLIPS],
         targets.scores: _study_table("scores", _SCORES),
@@ -182,6 +183,21 @@ def mvnx(table):
         '<segments><segment label="Pelvis"/></segments><sensors><sensor label="Pelvis"/></sensors>'
         f"\n<frames>{frames}</frames></subject></mvnx>"
     )
+
+
+def _everyday():
+    yield "no header", {"a.csv": everyday.omgui()}
+    yield "GENEActiv CSV", {"a.csv": everyday.geneactiv()}
+    yield "Empatica E4", {"ACC.csv": everyday.empatica()}
+    for layout in ("times", "rate row", "rate in name", "emgworks"):
+        yield "Delsys", {"a.csv": everyday.delsys(layout)}
+    yield "Vicon", {"a.csv": everyday.vicon()}
+    for apart in (False, True):
+        yield "Movesense", {"a.json": everyday.movesense(apart)}
+    yield "EDF", {"a.edf": everyday.edf()}
+    for content in (everyday.matlab(), everyday.matlab_73()):
+        yield "MATLAB", {"a.mat": content}
+    yield "HDF5", {"a.h5": everyday.opal()}
 
 
 def _loggers(written):

@@ -11,12 +11,14 @@ from core.base.clock import zone_named
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.readers.archives import archive_reader
+from core.readers.containers.readers import EDF, HDF5, MATLAB
 from core.readers.devices.binary.readers import ACTIGRAPH, AXIVITY, GENEACTIV
 from core.readers.devices.text.catalogue import DIALECTS
 from core.readers.devices.text.phyphox import workbook_hints
 from core.readers.interface import REVISION, Chunk, Guess, Reader, Reading, trusting_reading
+from core.readers.other_formats import refuse_known_format
 from core.readers.possible import possible_samples
-from core.readers.tabular.dialect import open_parquet, table_reader
+from core.readers.tabular.dialect import open_headed_text, open_parquet, table_reader
 from core.readers.tabular.sheet_reader import workbook_reader
 from core.tables.encoding import encoding_of, first_bytes, unreadable
 from core.tables.limits import WIDEST_OFFSET_S, is_rate
@@ -27,10 +29,13 @@ READERS: tuple[Reader, ...] = (
     GENEACTIV,
     ACTIGRAPH,
     workbook_reader(workbook_hints),
+    MATLAB,
+    HDF5,
+    EDF,
     archive_reader(lambda *given: guess(*given), lambda *given: stream(*given)),
     table_reader("parquet", lambda path, head: head.startswith(b"PAR1"), opener=open_parquet),
     *DIALECTS,
-    table_reader("csv", lambda path, head: encoding_of(head) is not None),
+    table_reader("csv", lambda path, head: encoding_of(head) is not None, opener=open_headed_text),
 )
 
 NO_ANSWERS: Mapping[str, str] = MappingProxyType({})
@@ -51,6 +56,8 @@ def guess(path: Path, answers: Mapping[str, str] = NO_ANSWERS) -> Guess:
     answers = _checked(answers)
     head = first_bytes(path)
     reader = next((reader for reader in READERS if reader.recognises(path, head)), None)
+    if reader is None or reader.format == "csv":
+        refuse_known_format(path, head)
     if reader is None:
         raise _not_a_sensor_file(path, head)
     try:

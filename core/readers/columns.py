@@ -12,6 +12,7 @@ from core.readers.table import SampleTable
 
 _UNITS = {
     "m/s2": r"m ?(?:/|per|p)? ?\(?s(?:ec)?(?: ?(?:\^|\*\*)? ?[-−]?2|/?s)\)?",
+    "mm/s2": r"mm ?/ ?s(?:ec)? ?(?:\^|\*\*)? ?2|mmps2",
     "rad/s": r"rad(?:ians?)? ?(?:/|per|p)? ?s(?:ec(?:ond)?)?(?:\^?[-−]1)?|rps|rad",
     "mdeg/s": r"mdps|mdeg/s",
     "deg/s": r"(?:deg(?:rees?)?|°|o) ?(?:/|per|p)? ?s(?:ec(?:ond)?)?(?:\^?[-−]1)?|dps|deg",
@@ -26,7 +27,9 @@ _UNITS = {
     "other": r"[uμnm]t|gauss|m|mm|cm|m/s",
 }
 _LONGEST_UNIT = 60
-_QUANTITY_OF_UNIT = {"m/s2": "acc", "g": "acc", "mg": "acc", "rad/s": "gyr", "deg/s": "gyr"}
+_QUANTITY_OF_UNIT = dict.fromkeys(("m/s2", "mm/s2", "g", "mg"), "acc")
+_QUANTITY_OF_UNIT |= dict.fromkeys(("rad/s", "deg/s"), "gyr")
+_RATE = re.compile(r"(?:^|[(\[@]) ?(\d{1,6}(?:[.,]\d+)?) ?hz(?:[)\]]|$)", re.IGNORECASE)
 _ACC = re.compile(
     r"(?:lin|linear|free|user|total|raw|body)?(?:acc|acl|accel\w*|accl)|beschl\w*|acel\w*"
 )
@@ -39,7 +42,7 @@ _TIME = re.compile(
     r"t|ts|\w*time|time\w*|\w*stamps?|date\w*|datum|epoch?|unix\w*|utc|elapsed|clock|ticks?|"
     r"\w*zeit|temps|tiempo|tempo|tijd|heure|hora|fecha"
 )
-_ONLY_A_TIME_UNIT = {("", unit) for unit in ("s", "ms", "us", "ns")}
+_ONLY_A_TIME_UNIT = {("", unit) for unit in ("s", "ms", "us", "ns")} | {("x", "s"), ("X", "s")}
 _COUNTER = re.compile(r"(?:packet|sample|frame)?(?:counter|count|index|number|no|nr|id)?|seq\w*|n")
 _SENSOR_ID = re.compile(r"(?:sensor|device|imu|node)(?:id|name|type|no)?|placement|location|side")
 
@@ -72,7 +75,8 @@ class Channels:
 
 def count_known_names(cells: Sequence[str]) -> int:
     """How many cells name a channel: the header is the row with the most."""
-    count = sum(_channel(cell, "") is not None for cell in cells if _has_name(cell))
+    named = filter(_has_name, cells)
+    count = sum(_channel(cell, "") is not None or _is_time_of_axis(cell) for cell in named)
     return count if count > 1 else 0
 
 
@@ -132,6 +136,36 @@ def time_columns(table: SampleTable, *, named_only: bool = False) -> list[int]:
     return named if named_only else list(dict.fromkeys([*named, *index_columns(table), 0]))
 
 
+def own_time_column(table: SampleTable, channel: int) -> int | None:
+    """A channel's time column, in a table that has one for each channel or sensor.
+
+    Such columns share a name (`X [s]`), or are named for what follows them (`ACC X Time Series`).
+    """
+    times = time_columns(table, named_only=True)
+
+    def is_for(time: int, column: int) -> bool:
+        words = words_in(_split_unit(table.names[time])[0])
+        own = {word for word in words if not _TIME.fullmatch(word) and word != "series"}
+        is_named = bool(own) and own <= set(words_in(table.names[column]))
+        return is_named or table.names.count(table.names[time]) > 1
+
+    alone = set(times) - {time + step for time in times for step in (-1, 1)}
+    owned = [time for time in alone if time + 1 < len(table.names) and is_for(time, time + 1)]
+    before = [time for time in owned if time < channel and is_for(time, channel)]
+    return max(before) if before and len(owned) > 1 else None
+
+
+def stated_rate(table: SampleTable, column: int) -> float | None:
+    """A column's own rate, from the row below its name or from a name like `ACC X (148Hz)`."""
+    found = _RATE.search(_unit_cell(table, column)) or _RATE.search(table.names[column])
+    return float(found[1].replace(",", ".")) if found else None
+
+
+def names_a_quantity(name: str) -> bool:
+    """Whether a name speaks of an accelerometer or a gyroscope."""
+    return (_channel(f"{name} x", "") or ("",))[0] != ""
+
+
 def index_columns(table: SampleTable) -> list[int]:
     """Where pandas puts an index that has no name."""
     unnamed = re.compile(r"__index_level_\d__|Unnamed: 0")
@@ -154,6 +188,11 @@ def stated_unit(table: SampleTable, column: int) -> str | None:
 
 def _has_name(cell: str) -> bool:
     return len(cell) <= 120 and re.search("[xyzXYZ]", cell) is not None
+
+
+def _is_time_of_axis(name: str) -> bool:
+    """Whether a name is like `X [s]` or `ACC X Time Series (s)`: a channel's own time column."""
+    return re.fullmatch(r"(?i)(?:x|.*\b[xyz] time series) ?[(\[]s[)\]]", name) is not None
 
 
 def _unit_cell(table: SampleTable, column: int) -> str:
@@ -190,7 +229,7 @@ def _sensor_of(triple: Triple) -> str:
 @lru_cache(maxsize=4096)
 def _split_unit(name: str) -> tuple[str, str | None]:
     """A name without its unit, and the unit."""
-    name = unicodedata.normalize("NFKC", name).strip()
+    name = _RATE.sub("", unicodedata.normalize("NFKC", name)).strip()
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[_·.]", " ", name)
     starts = [0] + [match.end() for match in re.finditer(r"[ (\[/,:-]+", spaced)]
     for start in (start for start in starts if len(spaced) - start < _LONGEST_UNIT):
@@ -204,7 +243,7 @@ def _split_unit(name: str) -> tuple[str, str | None]:
 @lru_cache(maxsize=4096)
 def _channel(name: str, unit_cell: str) -> tuple[str, str, str] | None:
     """Quantity (empty for a bare axis), axis and qualifier of a column that may be a channel."""
-    if not _has_name(name):
+    if not _has_name(name) or _is_time_of_axis(name):
         return None
     bare, unit = _split_unit(name)
     words = _with_axis_apart([word for word in words_in(bare) if word not in ("axis", "in")])
@@ -223,6 +262,8 @@ def _channel(name: str, unit_cell: str) -> tuple[str, str, str] | None:
             prefix = _WITHOUT_GRAVITY.match(word)
             rest = [other for other in words if other != word] + ([prefix[0]] if prefix else [])
             return quantity, axes[0], " ".join(rest)
+    if words == ["as"] and by_unit == "gyr":  # WitMotion's angular speed
+        return "gyr", axes[0], ""
     if words and words[-1] in _LETTERS and by_unit in ("", _LETTERS[words[-1]]):
         return _LETTERS[words[-1]], axes[0], " ".join(words[:-1])
     if words and words[0] in _LETTERS and by_unit in ("", _LETTERS[words[0]]):

@@ -9,10 +9,13 @@ from core.readers.interface import Guess
 from core.readers.joining import JOIN_RULE
 from core.readers.names import placement_in, words_in
 
+# Analyses leave these beside the files that they were made from, which go first.
+_CONTAINERS = (".mat", ".h5", ".hdf5", ".edf")
 # In a folder, only these are taken for sensor files; a file that is named outright can be anything.
 SENSOR_SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".parquet", ".xlsx"),
     *(".cwa", ".bin", ".gt3x", ".gz", ".zip"),
+    *_CONTAINERS,
 )
 _MOTION = {"accelerometer", "acceleration", "accel", "acc", "gyroscope", "gyro", "gyr"}
 _KINDS = {"total", "linear"}
@@ -77,6 +80,10 @@ def grouped(candidates: Sequence[Candidate]) -> list[list[Candidate]]:
 
 def worth_reading(group: Sequence[Candidate]) -> list[Candidate]:
     """Drop the files of other quantities, and acceleration without gravity where one has it."""
+    plain = [each for each in group if each.path.suffix.lower() not in _CONTAINERS]
+    if any(isinstance(each.guess, Guess) and each.guess.has_acc for each in plain):
+        stems = {each.path.stem for each in plain}
+        group = [c for c in group if c in plain or (c.is_readable and c.path.stem not in stems)]
     kept = [each for each in group if not _OTHER & set(words_in(_stem(each.path)))]
     if not any(isinstance(each.guess, Guess) and each.guess.has_acc for each in kept):
         kept = list(group)

@@ -50,6 +50,7 @@ class Hints:
     lacks_gravity: bool = False  # the device says that `acc` is free acceleration
     acc_unit: str | None = None
     gyr_unit: str | None = None
+    acc_scale: float | None = None  # `acc_unit` per count, unless the user gives a scale
     acc_sign: int = 1  # -1 where a sensor at rest reads 1 g downwards
     acc_is_increment: bool = False  # the change in velocity over one sample, in m/s
     gyr_is_increment: bool = False  # the turn over one sample, as a quaternion's x, y and z
@@ -61,10 +62,13 @@ class Hints:
     date_order: str | None = None
     start_s: float | None = None  # of the first row, where the table counts elapsed time
     origin_s: float | None = None  # or of its time zero
+    start_text: str = ""  # or the first row's date and time, as the file spells them
     start_clock: ClockKind = "local"
     pauses: tuple[tuple[float, float], ...] = ()  # where elapsed time stood still, and how long
     synced_period_s: float | None = None  # synced devices share the time column, which wraps
     utc_offset_s: int | None = None
+    zone_offset_s: int | None = None  # of a time column that does not state its own
+    frame_s: float | None = None  # every rate is a whole number of samples in this time
     placement: str | None = None
     tag: str = ""  # the device's name, which gives the Placement if the file's name does not
     device_id: str = ""

@@ -25,9 +25,11 @@ _LINE = re.compile(rf"([^\r\n]*)(?:{LINE_END}|\Z)")
 _STATED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t ]*(?:[\r\n]|\Z)', re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[]?(?:[mµμun]?s(?:ecs?)?|(?:milli|micro|nano)?seconds?|min(?:utes?)?|h+:mm\S*|m?g|hz|"
-    r"[cm]?m|deg|°|%|(?:m|deg|rad|°)\s?/\s?\(?s\S*|[dr]ps|units?|text|-)[)\]]?",
+    r"[cm]?m|deg|°|%|(?:m?m|deg|rad|°)\s?/\s?\(?s\S*|[dr]ps|units?|text|-)[)\]]?",
     re.IGNORECASE,
 )
+_RATE = re.compile(r"-?\d[\d.,]* ?hz", re.IGNORECASE)
+_PERIOD = re.compile(r"\d[\d.,e-]* ?s", re.IGNORECASE)
 
 # How many of a row's cells are names that the caller knows.
 HeaderScore = Callable[[Sequence[str]], int]
@@ -167,6 +169,11 @@ def _layout(
         last, rows = rows[at], rows[at + 1 :]
         if rows and _is_units_row(below := _uncommented(rows[0].cells, separator)):
             units, last, rows = below, rows[0], rows[1:]
+        # A row of each column's rate stands in for the units, and one of its period may follow.
+        for pattern in (_RATE, _PERIOD):
+            if not rows or sum(bool(pattern.fullmatch(cell)) for cell in rows[0].cells) < 3:
+                break
+            units, last, rows = units or rows[0].cells, rows[0], rows[1:]
         skip_lines = last.line + sum(cell.count("\n") for cell in last.cells)
     body = [row.cells for row in rows if not _is_remark(row.cells, len(names))]
     preamble = tuple(islice(lines, top))

@@ -11,24 +11,30 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
+from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
-from core.readers.cells import as_floats
+from core.readers.cells import as_floats, to_numpy
 from core.readers.columns import count_known_names
 from core.readers.table import SAMPLE_PLACES, Batch, Cells
+from core.readers.tabular import headings, time_spellings
 from core.tables.encoding import decoded, first_bytes
 from core.tables.numbers import NumberStyle
 from core.tables.text_table import COMMENT_MARKS, LINE_END, sniff, split_rows
 
 BLOCK_BYTES = 1 << 22
 SAMPLE_BYTES = 1 << 18
-_NULLS = ([""], ["", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None"])
+_NULLS = ([""], ["", " ", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None"])
 _LINE_END = re.compile(LINE_END.encode())
+_SECTION = re.compile(rb'(?:^|[\r\n])"?[A-Za-z]')
+_OPTIONS = ("time_spellings", "is_ragged", "has_sections")
 
 
 @dataclass
@@ -42,19 +48,38 @@ class DelimitedTable:
     names: tuple[str, ...]
     units: tuple[str, ...] = ()
     preamble: tuple[str, ...] = ()
+    time_spellings: Sequence[str] = ()  # unusual ones, which are rewritten before they are read
+    is_ragged: bool = False  # the columns of slower channels end before the file does
+    has_sections: bool = False  # the table ends at the next line that starts with a letter
 
     @classmethod
     def sniffed(cls, path: Path) -> "DelimitedTable":
-        found = sniff(path, first_bytes(path), count_known_names)
+        head = first_bytes(path)
+        found = sniff(path, head, count_known_names)
         written = found.encoding, found.separator, found.style, found.skip_lines, found.width
         names = found.names or tuple(f"#{at + 1}" for at in range(found.width))
-        return cls(path, *written, names, found.units, found.preamble)
+        body = _after_lines(decoded(head, found.encoding).encode(), found.skip_lines).decode()
+        names, units = headings.with_row_names(names, found.units, body, found.separator)
+        spellings = time_spellings.found_in(body)
+        return cls(path, *written, names, units, found.preamble, spellings)
+
+    @classmethod
+    def below(cls, path: Path, encoding: str, lines: Sequence[str], top: int) -> "DelimitedTable":
+        """The rows under a device's own `top` lines, with no names yet."""
+        body = "\n".join(lines[top:])
+        if not body.strip():
+            raise ReachmarkError(f"`{path.name}` has a header but no samples. Export it again.")
+        found = sniff(path, body.encode(), lambda cells: 0)
+        names = tuple(f"#{at + 1}" for at in range(found.width))
+        written = encoding, found.separator, found.style, top, found.width
+        return cls(path, *written, names, (), tuple(lines[:top]), time_spellings.found_in(body))
 
     @classmethod
     def reopened(cls, path: Path, stored: Mapping[str, Any]) -> "DelimitedTable":
         style = NumberStyle(stored["decimal"], stored["grouped"])
         rows = stored["skip_lines"], stored["width"], tuple(stored["names"])
-        return cls(path, stored["encoding"], stored["separator"], style, *rows)
+        options = {key: stored[key] for key in _OPTIONS if key in stored}
+        return cls(path, stored["encoding"], stored["separator"], style, *rows, **options)
 
     def stored(self) -> dict[str, Any]:
         return {
@@ -65,12 +90,14 @@ class DelimitedTable:
             "skip_lines": self.skip_lines,
             "width": self.width,
             "names": list(self.names),
-        }
+        } | {key: getattr(self, key) for key in _OPTIONS if getattr(self, key)}
 
     def sample(self, numbers: Sequence[int], others: Sequence[int]) -> list[Batch]:
         size = self.path.stat().st_size
         if size <= SAMPLE_PLACES * SAMPLE_BYTES:
             return list(self.batches(numbers, others, SILENT, Counter()))
+        if self.has_sections:
+            return list(islice(self.batches(numbers, others, SILENT, Counter()), 2))
         stretches = []
         with self.path.open("rb") as file:
             for place in range(SAMPLE_PLACES):
@@ -84,6 +111,12 @@ class DelimitedTable:
         return stretches
 
     def batches(
+        self, numbers: Sequence[int], others: Sequence[int], progress: Progress, tally: Counter[str]
+    ) -> Iterator[Batch]:
+        batches = self._batches(numbers, others, progress, tally)
+        return _without_empty_end(batches, numbers) if self.is_ragged and numbers else batches
+
+    def _batches(
         self, numbers: Sequence[int], others: Sequence[int], progress: Progress, tally: Counter[str]
     ) -> Iterator[Batch]:
         # pyarrow lets go of the interpreter, so it parses one block while the last is being used.
@@ -109,6 +142,9 @@ class DelimitedTable:
                 data = _after_lines(rest + data, skip_lines)
                 cut = _last_line_start(data)
                 block, rest, skip_lines = data[:cut], data[cut:][-BLOCK_BYTES:], 0
+                if self.has_sections and (section := _SECTION.search(block)):
+                    yield block[: section.start()] + b"\n"
+                    return
                 if block:
                     ending = block[-8192:]
                     yield block
@@ -129,6 +165,11 @@ class DelimitedTable:
         return len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]
 
     def _parsed(self, block: bytes, numbers: Sequence[int], others: Sequence[int]) -> Batch:
+        batch = self._split(block, numbers, others)
+        spellings = self.time_spellings
+        return {**batch, **{c: time_spellings.rewritten(batch[c], spellings) for c in others}}
+
+    def _split(self, block: bytes, numbers: Sequence[int], others: Sequence[int]) -> Batch:
         # Looking for `NA` and its kin in every cell is slow, so that is the second try.
         for nulls in _NULLS if max([*numbers, *others]) < self.width else ():
             with suppress(pa.ArrowInvalid):
@@ -182,6 +223,20 @@ class DelimitedTable:
             else:
                 rows.append(line.split(separator))
         return rows
+
+
+def _without_empty_end(batches: Iterator[Batch], numbers: Sequence[int]) -> Iterator[Batch]:
+    """Leave out the rows after the last that has a number. Empty rows before it keep their time."""
+    waiting = 0
+    for batch in batches:
+        is_filled = np.any([np.isfinite(to_numpy(batch[column])) for column in numbers], axis=0)
+        end = int(np.flatnonzero(is_filled).max(initial=-1)) + 1
+        if end:
+            if waiting:
+                yield {column: pa.nulls(waiting, cells.type) for column, cells in batch.items()}
+            yield {column: cells[:end] for column, cells in batch.items()}
+            waiting = 0
+        waiting += len(is_filled) - end
 
 
 def _in_one_piece(column: Any) -> Cells:

@@ -1,11 +1,14 @@
 """Makes a Reader of a kind of table. pyarrow is imported only when a file is read."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from core.base.progress import Progress
+from core.readers.columns import stated_rate
 from core.readers.interface import Chunk, Guess, Reader, Reading
 from core.readers.table import Hints, SampleTable
+from core.readers.tabular import two_clocks
 from core.tables.limits import require_few_columns
 
 # Opens a table: afresh, or as the Reading stored it.
@@ -16,6 +19,19 @@ def open_text(path: Path, stored: Mapping[str, object] | None) -> SampleTable:
     from core.readers.tabular.delimited import DelimitedTable
 
     return DelimitedTable.sniffed(path) if stored is None else DelimitedTable.reopened(path, stored)
+
+
+def open_headed_text(path: Path, stored: Mapping[str, object] | None) -> SampleTable:
+    """Open a text table in which a row above the header may tell repeated names apart."""
+    from core.readers.tabular.delimited import DelimitedTable
+    from core.readers.tabular.headings import with_groups
+
+    if stored is not None:
+        return open_text(path, stored)
+    table = DelimitedTable.sniffed(path)
+    rates = {stated_rate(table, column) for column in range(len(table.names))} - {None}
+    names = with_groups(table.names, table.preamble, table.separator)
+    return replace(table, names=names, is_ragged=len(rates) > 1)
 
 
 def open_parquet(path: Path, stored: Mapping[str, object] | None) -> SampleTable:
@@ -46,6 +62,8 @@ def table_reader(
     ) -> Iterator[Chunk]:
         from core.readers.tabular.table_stream import stream_table
 
+        if two_clocks.KEY in reading:
+            return two_clocks.stream(path, reading, stream, progress, warn)
         return stream_table(opener(path, reading["table"]), reading, progress, warn)
 
     def column_names(path: Path) -> tuple[str, ...]:

@@ -8,20 +8,31 @@ from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from core.base.arrays import BoolArray, FloatArray
 from core.base.clock import zone_named
+from core.base.errors import Question
 from core.base.progress import SILENT
-from core.readers.columns import Channels, sensor_id_columns
+from core.readers.cells import to_numpy
+from core.readers.columns import (
+    Channels,
+    own_time_column,
+    sensor_id_columns,
+    stated_rate,
+    time_columns,
+)
 from core.readers.interface import Chunk, Guess, Reading
 from core.readers.names import placement_from_name, placement_in
 from core.readers.table import Batch, Hints, SampleTable
-from core.readers.tabular import physics
+from core.readers.tabular import physics, two_clocks
 from core.readers.tabular.channels import ROLES, chosen_channels, chosen_sensor, column_names
 from core.readers.tabular.conversion import columns_of, converted
 from core.readers.tabular.interleaved import OneSensor, sensors_in
 from core.readers.tabular.scales import UnitChooser
 from core.readers.tabular.table_stream import no_samples, stream_table, values_of
+from core.readers.tabular.unnamed import with_columns_by_physics
+from core.readers.timing import dates
 from core.readers.timing.clock import ClockGuess, clock_columns, guess_clock
 from core.readers.timing.dates import offset_at
 from core.readers.timing.holes import rate_of
@@ -33,7 +44,28 @@ _FINEST_GRID_HZ = 100
 
 def guess_table(format: str, table: SampleTable, hints: Hints, answers: Mapping[str, str]) -> Guess:
     name = table.path.name
-    channels, hints, sensors = chosen_channels(table, hints, answers)
+    if not any(key.startswith(("column.acc", "column.gyr")) for key in answers):
+        hints = with_columns_by_physics(table, hints)
+    channels, own, sensors = chosen_channels(table, hints, answers)
+    if "column.time" not in answers and _has_two_clocks(table, channels, own):
+        acc, gyr = (
+            _guess_channels(format, table, alone, own, sensors, answers)
+            for alone in (replace(channels, gyr=None), Channels(None, channels.gyr))
+        )
+        return two_clocks.joined(format, name, acc, gyr)
+    return _guess_channels(format, table, channels, own, sensors, answers)
+
+
+def _guess_channels(
+    format: str,
+    table: SampleTable,
+    channels: Channels,
+    hints: Hints,
+    sensors: tuple[str, ...],
+    answers: Mapping[str, str],
+) -> Guess:
+    name = table.path.name
+    hints = _with_own_clock(table, channels.columns[0], hints)
     sample = _sample(table, channels, hints)
     rows_of = {} if sensors else _rows_of(table, sample, answers)
     if rows_of:
@@ -42,6 +74,11 @@ def guess_table(format: str, table: SampleTable, hints: Hints, answers: Mapping[
     channels = _without_empty_gyroscope(name, channels, sample)
     if channels.gyr and channels.gyr.unit == "mdeg/s" and "gyr_unit" not in answers:
         answers = {"gyr_scale": "0.001", **answers}  # the header states the scale
+    if channels.acc and channels.acc.unit == "mm/s2" and answers.get("acc_unit", "m/s2") == "m/s2":
+        channels = replace(channels, acc=replace(channels.acc, unit="m/s2"))
+        hints = replace(hints, acc_scale=0.001)
+    if hints.acc_scale:
+        answers = {"acc_scale": repr(hints.acc_scale), **answers}
     times: list[Batch] = [
         {c: batch[c] for c in clock_columns(table, hints) if c not in channels.columns}
         for batch in sample
@@ -99,6 +136,34 @@ def guess_table(format: str, table: SampleTable, hints: Hints, answers: Mapping[
         synced_s=synced_s,
         opening=(len(start.time_s), float(start.time_s[-1])) if start else None,
     )
+
+
+def _with_own_clock(table: SampleTable, channel: int, hints: Hints) -> Hints:
+    """Add a channel's own time column or rate, where the table's channels each have one."""
+    if hints.time is not None or hints.counts_rows:
+        return hints
+    if (time := own_time_column(table, channel)) is not None:
+        return replace(hints, time=time)
+    rate_hz = stated_rate(table, channel)
+    if not rate_hz or time_columns(table, named_only=True):
+        return hints
+    if hints.frame_s:  # the stated rate is rounded
+        exact_hz = round(rate_hz * hints.frame_s) / hints.frame_s
+        rate_hz = exact_hz if abs(exact_hz - rate_hz) < 1 else rate_hz
+    return replace(hints, rate_hz=rate_hz, counts_rows=True)
+
+
+def _has_two_clocks(table: SampleTable, channels: Channels, hints: Hints) -> bool:
+    """Whether a row's acceleration and its angular rate were measured at different times."""
+    if not (channels.acc and channels.gyr):
+        return False
+    acc, gyr = (_with_own_clock(table, t.columns[0], hints) for t in (channels.acc, channels.gyr))
+    if acc.time is None or gyr.time is None or acc.time == gyr.time:
+        return bool(acc.rate_hz and gyr.rate_hz and acc.rate_hz != gyr.rate_hz)
+    for batch in table.sample([acc.time, gyr.time], []):
+        if (np.abs(to_numpy(batch[acc.time]) - to_numpy(batch[gyr.time])) > 1e-4).any():
+            return True
+    return False
 
 
 def _channels_stored(
@@ -240,6 +305,15 @@ def _placed_in_time(
 ) -> ClockGuess:
     """Add the start that a dialect found, and the zone that the user gave."""
     clock, warnings = timing.clock, timing.warnings
+    if clock.kind == "elapsed" and hints.start_text:
+        start_s, questions = _start_in(table.path.name, hints.start_text, answers)
+        hints = replace(hints, start_s=start_s)
+        timing = replace(timing, questions=[*timing.questions, *questions])
+        if start_s is None:
+            warnings = [*warnings, f"The start of `{table.path.name}` is no date. Use `--start`."]
+    if clock.kind == "local" and hints.zone_offset_s is not None:
+        clock = replace(clock, kind="utc", origin_s=clock.origin_s - hints.zone_offset_s)
+        timing = replace(timing, utc_offset_s=hints.zone_offset_s)
     if clock.kind == "elapsed" and hints.start_s is not None:
         origin_s = hints.start_s - float(_first_chunk(table, reading).time_s[0])
         clock = replace(clock, kind=hints.start_clock, origin_s=origin_s)
@@ -251,6 +325,25 @@ def _placed_in_time(
     if clock.kind == "local" and "timezone" in answers:
         clock = replace(clock, kind="utc", timezone=answers["timezone"])
     return replace(timing, clock=clock, warnings=warnings)
+
+
+def _start_in(
+    name: str, text: str, answers: Mapping[str, str]
+) -> tuple[float | None, list[Question]]:
+    """The time that a header spells, and a Question if day and month could be either way round."""
+    read = {
+        order: float(dates.moments(pa.array([text]), "date_time", order).seconds[0])
+        for order in ("dmy", "mdy")
+    }
+    possible = {start_s for start_s in read.values() if np.isfinite(start_s)}
+    if len(possible) < 2:
+        return min(possible, default=None), []
+    if "date_order" in answers:
+        return read[answers["date_order"]], []
+    order, other = ("mdy", "dmy") if re.search(r"(?i)/.*[ap]m", text) else ("dmy", "mdy")
+    said = f"`{name}` starts on {text}. Its {'day' if order == 'dmy' else 'month'} was read first."
+    remedy = f"If that is wrong, use `--date-order {other}`."
+    return read[order], [Question("date_order", said, remedy, ("dmy", "mdy"), order)]
 
 
 def _stored(timing: ClockGuess) -> dict[str, object] | None:

@@ -8,8 +8,8 @@ from pathlib import Path
 from core.base.arrays import FloatArray
 from core.base.errors import ReachmarkError
 from core.readers.table import Axes, SampleTable
-from core.tables.encoding import decoded, encoding_of
-from core.tables.text_table import read_rows
+from core.tables.encoding import decoded, encoding_of, first_bytes
+from core.tables.text_table import LINE_END, read_rows
 
 _HEADER_BYTES = 4096
 
@@ -85,3 +85,10 @@ def refuse_other_quantities(table: SampleTable) -> None:
             f"`{table.path.name}` holds the {match[1].lower()} signal, not acceleration. "
             "Choose the accelerometer's file from the same export."
         )
+
+
+def first_lines(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
+    """A text file's encoding, and the lines that it starts with."""
+    head = first_bytes(path)
+    encoding = encoding or encoding_of(head) or "utf-8"
+    return encoding, re.split(LINE_END, decoded(head, encoding))

@@ -16,7 +16,7 @@ def mapping(*names):
 def test_a_table_with_no_header_is_read_by_column_numbers(swing, read, tmp_path):
     table = swing()
     text = table.iloc[:, ::-1].to_csv(index=False, header=False)
-    with pytest.raises(ReachmarkError, match="no row names the columns"):
+    with pytest.raises(ReachmarkError, match="no time column"):
         read(text)
     names = catalogue.column_names(tmp_path / "left_wrist.csv")
     assert names == ("#1", "#2", "#3", "#4", "#5", "#6", "#7")
