@@ -143,21 +143,28 @@ def own_time_column(table: SampleTable, channel: int) -> int | None:
     """
     times = time_columns(table, named_only=True)
 
-    def is_for(time: int, column: int) -> bool:
-        words = words_in(_split_unit(table.names[time])[0])
-        own = {word for word in words if not _TIME.fullmatch(word) and word != "series"}
-        is_named = bool(own) and own <= set(words_in(table.names[column]))
-        return is_named or table.names.count(table.names[time]) > 1
+    words = [set(words_in(name)) for name in table.names]
 
+    def is_named_for(time: int, column: int) -> bool:
+        own = words_in(_split_unit(table.names[time])[0])
+        own = [word for word in own if not _TIME.fullmatch(word) and word != "series"]
+        return bool(own) and words[column].issuperset(own)
+
+    named = [time for time in times if is_named_for(time, channel)]
+    beside = ((t, c) for t in times for c in (t - 1, t + 1) if 0 <= c < len(words))
+    if len(named) == 1 and any(
+        is_named_for(time, column) for time, column in beside if time != named[0]
+    ):
+        return named[0]
+    # A time next to another is half of a date and time.
     alone = set(times) - {time + step for time in times for step in (-1, 1)}
-    owned = [time for time in alone if time + 1 < len(table.names) and is_for(time, time + 1)]
-    before = [time for time in owned if time < channel and is_for(time, channel)]
-    return max(before) if before and len(owned) > 1 else None
+    repeated = (time for time in alone if table.names.count(table.names[time]) > 1)
+    return max((time for time in repeated if time < channel), default=None)
 
 
 def stated_rate(table: SampleTable, column: int) -> float | None:
     """A column's own rate, from the row below its name or from a name like `ACC X (148Hz)`."""
-    found = _RATE.search(_unit_cell(table, column)) or _RATE.search(table.names[column])
+    found = _RATE.search(_unit_cell(table, column).strip()) or _RATE.search(table.names[column])
     return float(found[1].replace(",", ".")) if found else None
 
 
@@ -246,6 +253,8 @@ def _channel(name: str, unit_cell: str) -> tuple[str, str, str] | None:
     if not _has_name(name) or _is_time_of_axis(name):
         return None
     bare, unit = _split_unit(name)
+    if unit == "deg/s" and re.fullmatch("(?i)as ?[xyz]", bare):  # WitMotion's angular speed
+        return "gyr", bare[-1].lower(), ""
     words = _with_axis_apart([word for word in words_in(bare) if word not in ("axis", "in")])
     axes = [word for word in words if word in ("x", "y", "z")]
     if len(axes) != 1:
@@ -262,8 +271,6 @@ def _channel(name: str, unit_cell: str) -> tuple[str, str, str] | None:
             prefix = _WITHOUT_GRAVITY.match(word)
             rest = [other for other in words if other != word] + ([prefix[0]] if prefix else [])
             return quantity, axes[0], " ".join(rest)
-    if words == ["as"] and by_unit == "gyr":  # WitMotion's angular speed
-        return "gyr", axes[0], ""
     if words and words[-1] in _LETTERS and by_unit in ("", _LETTERS[words[-1]]):
         return _LETTERS[words[-1]], axes[0], " ".join(words[:-1])
     if words and words[0] in _LETTERS and by_unit in ("", _LETTERS[words[0]]):

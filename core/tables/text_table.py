@@ -28,8 +28,8 @@ _UNIT = re.compile(
     r"[cm]?m|deg|°|%|(?:m?m|deg|rad|°)\s?/\s?\(?s\S*|[dr]ps|units?|text|-)[)\]]?",
     re.IGNORECASE,
 )
-_RATE = re.compile(r"-?\d[\d.,]* ?hz", re.IGNORECASE)
-_PERIOD = re.compile(r"\d[\d.,e-]* ?s", re.IGNORECASE)
+_RATE = re.compile(r" *-?\d[\d.,]* ?hz", re.IGNORECASE)
+_PERIOD = re.compile(r" *\d[\d.,e-]* ?s", re.IGNORECASE)
 
 # How many of a row's cells are names that the caller knows.
 HeaderScore = Callable[[Sequence[str]], int]

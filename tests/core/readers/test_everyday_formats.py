@@ -63,6 +63,14 @@ TEXTS = {
     "vicon": (formats.vicon(), 100, 0, True),
     "zone name": (timed("2024-03-05 13:00:{s:02}.{ms:03}+0100 [Europe/Rome]"), 100, NOON_S, False),
     "unpadded": (timed("2024-3-5 12:0:{s}:{ms}"), 100, NOON_S, False),
+    "times after their channels": (
+        "emg,emg_time,acc_x,acc_y,acc_z,acc_time\n" + lines(TIME_S, TIME_S / 8, *ACC.T, TIME_S),
+        *(100, 0, False),
+    ),
+    "witmotion": (
+        "time,AccX(g),AccY(g),AccZ(g),AsX(°/s),AsY(°/s),AsZ(°/s)\n" + lines(TIME_S, *ACC.T, *GYR.T),
+        *(100, 0, True),
+    ),
     "write.table": ('"time","x","y","z"\n' + lines(ROWS, TIME_S, *ACC.T), 100, 0, False),
     "write.csv": ('"","time","x","y","z"\n' + lines(ROWS, TIME_S, *ACC.T), 100, 0, False),
     "read.csv": ("X,time,x,y,z\n" + lines(ROWS, TIME_S, *ACC.T), 100, 0, False),
@@ -71,6 +79,7 @@ COPIES = {
     "as written": lambda text: text,
     "semicolons": lambda text: text.replace(",", ";").replace("\n", "\r\n"),
     "tabs in UTF-16": lambda text: text.replace(",", "\t").replace("\0", "").encode("utf-16"),
+    "old Mac line ends": lambda text: text.replace("\n", "\r"),
     "capitals": lambda text: text.upper(),
 }
 

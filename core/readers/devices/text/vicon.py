@@ -11,7 +11,7 @@ from core.readers.table import Hints, SampleTable
 from core.readers.tabular.dialect import open_text, table_reader
 from core.tables.text_table import split_rows
 
-_SECTION = r"(?im)^\W{0,2}Devices\W+(\d{1,6}(?:[.,]\d+)?)[^\w.]*?$"
+_SECTION = r"(?i)(?<![^\r\n])\W{0,2}Devices\W+(\d{1,6}(?:[.,]\d+)?)[^\w.]*?(?![^\r\n])"
 _HEADING_ROWS = 5
 
 
