@@ -40,8 +40,9 @@ class HistoryPanel(QWidget):
         self.bring_back = button("Bring these steps back", self._bring_back)
         self.setLayout(
             column(
-                column(self.hint, self.of_label, margins=(6, 0, 6, 0)),
+                column(self.hint, margins=(6, 0, 6, 0)),
                 self.steps,
+                column(self.of_label, margins=(6, 0, 6, 0)),
                 row(self.take_back, self.travel, self.bring_back),
                 margins=10,
             )

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
 from annotation.edits import recording_edits
@@ -22,6 +22,7 @@ from gui.widgets import choosers, messages
 
 class RecordingCommands(QObject):
     damaged = Signal(object)  # a DamagedReview, for which a remedy is to be offered
+    _found_damage = Signal(object)  # from the thread that checks a backup
 
     def __init__(self, context: ReviewContext, parent: QWidget) -> None:
         super().__init__(context.document)
@@ -30,9 +31,10 @@ class RecordingCommands(QObject):
         self._review, self._parent = document.review, parent
         self._asked_about: set[Source] = set()
         self.copies = CopyCommands(document, parent)
-        self._review.damage_listeners.append(document.failed.emit)
+        self._found_damage.connect(self.report, Qt.ConnectionType.QueuedConnection)
+        self._review.damage_listeners.append(self._found_damage.emit)
         if damage := self._review.damage:
-            QTimer.singleShot(0, document, lambda: self.report(damage))
+            self._found_damage.emit(damage)
 
     def edit_details(self) -> None:
         if answer := DetailsDialog(self._parent, self._document.contents.recording).ask():

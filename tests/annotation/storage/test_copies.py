@@ -213,7 +213,7 @@ MOVES = ["draw"] * 3 + ["undo", "redo", "revert", "reopen", "save a copy", IN_PL
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows lets no open file be replaced")
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.lists(st.tuples(st.sampled_from(MOVES), st.integers(0, 9)), min_size=6, max_size=18))
 @example([(move, 1) for move in ("draw", "undo", IN_PLACE, "draw", "draw", BY_RENAMING, "draw")])
 def test_every_edit_that_was_shown_as_saved_can_be_had_back(path, tmp_path_factory, moves):

@@ -1,6 +1,3 @@
-import sqlite3
-from contextlib import closing
-
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -150,10 +147,8 @@ def test_a_key_with_nothing_to_work_on_says_what_to_do_first(at_work, key):
     assert at_work.window.status.message.property("role") == "warning"
 
 
-def test_an_edit_that_cannot_be_saved_is_reported_and_not_shown(at_work, minute):
-    with closing(sqlite3.connect(minute)) as db:
-        refuse = "SELECT RAISE(FAIL, 'disk is full')"
-        db.execute(f"CREATE TRIGGER full BEFORE INSERT ON history BEGIN {refuse}; END")
+def test_an_edit_that_cannot_be_saved_is_reported_and_not_shown(at_work):
+    at_work.work.document.review._store._db.execute("PRAGMA query_only = ON")
     at_work.drag("walking", 2, 9)
     assert "could not be saved" in at_work.messages[0]
     assert not at_work.labels("walking")

@@ -61,6 +61,8 @@ def records(ranges: Iterable[bytes], tally: Counter[str]) -> Iterator[list[Recor
                 # One false start in 256 has the right checksum, so another record must follow.
                 is_sound = end == len(data) or data[end] == _SEPARATOR
             if is_sound:
+                if tally["cut_off"]:  # it was not the end, but a record with a damaged length
+                    tally["damaged"] += tally.pop("cut_off")
                 found.append(Record(kind, second, data[at + _HEAD.size : end - 1]))
                 at, is_lost = end, False
                 continue

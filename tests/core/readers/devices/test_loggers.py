@@ -9,7 +9,7 @@ import actfast
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from benchmarks.support.file_formats import GT3X_INFO, GT3X_START_S, gt3x_record
@@ -201,6 +201,7 @@ def test_padding_and_usb_marks_are_not_damage(read):
 
 
 @given(st.integers(0, 188), st.integers(1, 255))
+@example(7, 2)  # its length, so that it seems to run past the file's end
 @settings(max_examples=40)
 def test_any_damaged_byte_costs_only_its_record(read, at, flip):
     middle = bytearray(gt3x_record(1))
