@@ -105,6 +105,9 @@ def gather(
             else:
                 passed_over.append(path)
 
+    leftovers = grouping.leftovers([each for each in found if each.path not in paths])
+    found = [each for each in found if each not in leftovers]
+    passed_over += dict.fromkeys(each.path for each in leftovers)
     # Beside `pelvis.csv`, a folder's `lower_back.csv` is another sensor, and no part of the pelvis.
     outright = {each.placement for each in found if each.path.stem == each.placement}
     found = [
@@ -185,7 +188,9 @@ def _placed(
         if not any(each.is_readable for each in found):
             cause = f" {found[0].guess}" if found else " Check that it is the right one."
             raise ReachmarkError(f"The folder `{path}` holds no sensor file to read.{cause}")
-        return [replace(each, placement=placement) for each in found if each.is_readable]
+        leftovers = grouping.leftovers(found)
+        found = [each for each in found if each.is_readable and each not in leftovers]
+        return [replace(each, placement=placement) for each in found]
     found = _sensors_in(path, answers, progress)
     if found[0].is_readable and (name or len(found) > 1):
         names = [each.sensor for each in found if each.sensor]

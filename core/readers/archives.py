@@ -96,6 +96,8 @@ def _sensors(
             raise ReachmarkError(f"`{path.name}` holds no sensor file. Check that it is the one.")
         largest = max(found, key=lambda each: each.path.stat().st_size)
         raise ReachmarkError(f"In `{path.name}`: {largest.guess}")
+    leftovers = grouping.leftovers(found)
+    found = [each for each in found if each not in leftovers]
     groups = [
         grouping.worth_reading(group)
         for group in grouping.grouped([c for c in found if c.is_readable or c.placement])

@@ -78,12 +78,15 @@ def grouped(candidates: Sequence[Candidate]) -> list[list[Candidate]]:
     return list(groups.values())
 
 
+def leftovers(found: Sequence[Candidate]) -> list[Candidate]:
+    """Of the files found in a folder, the containers, if a table or a logger's file is a sensor."""
+    containers = [each for each in found if each.path.suffix.lower() in _CONTAINERS]
+    others = (each.guess for each in found if each not in containers)
+    return containers if any(isinstance(g, Guess) and g.has_acc for g in others) else []
+
+
 def worth_reading(group: Sequence[Candidate]) -> list[Candidate]:
     """Drop the files of other quantities, and acceleration without gravity where one has it."""
-    plain = [each for each in group if each.path.suffix.lower() not in _CONTAINERS]
-    if any(isinstance(each.guess, Guess) and each.guess.has_acc for each in plain):
-        stems = {each.path.stem for each in plain}
-        group = [c for c in group if c in plain or (c.is_readable and c.path.stem not in stems)]
     kept = [each for each in group if not _OTHER & set(words_in(_stem(each.path)))]
     if not any(isinstance(each.guess, Guess) and each.guess.has_acc for each in kept):
         kept = list(group)

@@ -84,3 +84,18 @@ def test_a_file_named_for_its_placement_wins_over_a_near_synonym_in_a_folder(tmp
         write_sensor(tmp_path / f"{name}.csv", *at_rest(times(3)))
     with pytest.warns(reachmark.ReachmarkWarning, match="lower_back.csv"):
         assert reachmark.new(tmp_path / "visit.reachmark", tmp_path).placements == ["pelvis"]
+
+
+def test_matlab_files_that_an_analysis_left_in_a_folder_are_passed_over(review, tmp_path):
+    from scipy.io import savemat
+
+    folder, time_s = review.path.parent, times(120)
+    signal = {"time": time_s, "acc": at_rest(time_s)[1]}
+    for name in ("left_wrist_filtered.mat", "sternum.mat"):
+        savemat(folder / name, signal)
+    (folder / "right_wrist_results.mat").write_bytes(b"not what it says")
+    with quietly(reachmark.new, tmp_path / "folder.reachmark", folder) as made:
+        assert list(made.placements) == ["left_wrist", "right_wrist"]
+    named = [folder, folder / "sternum.mat"]
+    with quietly(reachmark.new, tmp_path / "named.reachmark", named) as made:
+        assert "sternum" in made.placements
