@@ -242,6 +242,9 @@ def _labels():
     ethogram = {"0": {"code": "task", "type": "State event"}}
     project = {"observations": {"a": observation}, "behaviors_conf": ethogram}
     yield "BORIS project", {"a.boris": json.dumps(project)}
+    yield "BORIS project", {"a.boris.gz": gzip.compress(json.dumps(project).encode(), mtime=0)}
+    rows = "a,grasp,1,1500,3500,left\na,grasp,2,4000,6000,right\n"
+    yield "Datavyu", {"a.csv": f"file,column,ordinal,onset,offset,hand\n{rows}"}
 
 
 _SCORES = [

@@ -138,7 +138,7 @@ def test_a_stored_reading_without_the_new_spelling_streams_as_it_did(tmp_path):
 def test_a_results_file_beside_a_sensors_file_is_passed_over(tmp_path):
     paths = [saved(tmp_path, formats.omgui(), "LW.csv"), saved(tmp_path, formats.edf(), "LW.edf")]
     found = [grouping.candidate(path, catalogue.guess, {}) for path in paths]
-    assert [each.path for each in grouping.worth_reading(found)] == paths[:1]
+    assert [each.path for each in grouping.leftovers(found)] == paths[1:]
 
 
 def huge_matlab():
