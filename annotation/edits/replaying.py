@@ -78,10 +78,10 @@ def overruled(conflicts: Sequence[Conflict]) -> str:
 
 
 def in_words(conflicts: Sequence[Conflict]) -> str:
-    more = len(conflicts) - MOST_NAMED
-    return "; ".join(each.what for each in conflicts[:MOST_NAMED]) + f"; and {more:,} more" * (
-        more > 0
-    )
+    named = [each.what for each in conflicts[:MOST_NAMED]]
+    if more := len(conflicts) - len(named):
+        named.append(f"and {more:,} more")
+    return "; ".join(named)
 
 
 def net_effect(edits: Iterable[Edit]) -> Edit:
@@ -138,7 +138,7 @@ class _Lane:
         for before, after in _related(old, new):
             gone, others, is_changed = self._affected(before, after)
             if is_changed or others:
-                here = list(dict.fromkeys([*gone * is_changed, *others]))
+                here = list(dict.fromkeys([*gone, *others] if is_changed else others))
                 if all(label.is_untouched for label in (*before, *after)):
                     continue  # a detector's doing, where a person has been since
                 only_proposals = not is_changed and all(label.is_untouched for label in here)

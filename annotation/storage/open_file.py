@@ -81,7 +81,7 @@ class OpenFile:
         """
         old = self.store
         if self._is_closed or not (old.was_touched or old.is_outdated):
-            return old.is_outdated
+            return False
         present = rescue.work_in(self.path)
         is_lacking = self._keep_if_lacking(present)
         if not self.path.exists():

@@ -8,7 +8,6 @@ import codecs
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -19,6 +18,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
+from core.base import threads
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.readers.cells import as_floats, to_numpy
@@ -120,7 +120,7 @@ class DelimitedTable:
         self, numbers: Sequence[int], others: Sequence[int], progress: Progress, tally: Counter[str]
     ) -> Iterator[Batch]:
         # pyarrow lets go of the interpreter, so it parses one block while the last is being used.
-        with ThreadPoolExecutor(1, thread_name_prefix="reachmark-csv") as parser:
+        with threads.pool(1, "csv") as parser:
             ahead = None
             for block in self._blocks(max([*numbers, *others]), progress, tally):
                 ready, ahead = ahead, parser.submit(self._parsed, block, numbers, others)
