@@ -16,9 +16,9 @@ from core.base.wording import listed
 from core.readers import catalogue as readers
 from core.readers import grouping, unpacking
 from core.readers.devices.text import mvnx
-from core.readers.grouping import SENSOR_SUFFIXES, Candidate
+from core.readers.grouping import Candidate
 from core.readers.interface import Guess
-from core.readers.names import placement_in
+from core.readers.names import names_meant, placement_in
 from core.tables.encoding import first_bytes
 from core.video.index import is_video
 
@@ -92,7 +92,7 @@ def gather(
             seen.add((path.resolve(), None))
             if is_video(path):
                 videos[path.resolve()] = path
-            elif path in paths or path.suffix.lower() in SENSOR_SUFFIXES:
+            elif path in paths or grouping.may_be_sensor(path):
                 for each in _sensors_in(path, answers, progress):
                     if path.parent.parent == argument and each.is_readable and not each.placement:
                         each = replace(each, placement=placement_in(path.parent.name))
@@ -183,7 +183,7 @@ def _placed(
     checked_placement(placement)
     path, name = split_name(argument)
     if path.is_dir():
-        files = [file for file in files_in(path) if file.suffix.lower() in SENSOR_SUFFIXES]
+        files = [file for file in files_in(path) if grouping.may_be_sensor(file)]
         found = [each for file in files for each in _sensors_in(file, answers, progress)]
         if not any(each.is_readable for each in found):
             cause = f" {found[0].guess}" if found else " Check that it is the right one."
@@ -197,7 +197,7 @@ def _placed(
         if not names:
             raise ReachmarkError(f"`{path.name}` holds one sensor. Leave out `#{name}`.")
         if name:
-            found = [each for each in found if str(each.sensor).casefold() == name.casefold()]
+            found = [each for each in found if each.sensor in names_meant(name, names)]
         else:
             found = [each for each in found if each.placement == placement]
         if len(found) != 1:

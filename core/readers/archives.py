@@ -89,7 +89,7 @@ def _sensors(
     found = [
         grouping.candidate(file, guess_file, general)
         for file in files
-        if len(files) == 1 or file.suffix.lower() in grouping.SENSOR_SUFFIXES
+        if len(files) == 1 or grouping.may_be_sensor(file)
     ]
     if not any(each.is_readable for each in found):
         if not found:

@@ -14,6 +14,7 @@ from core.readers.archives import archive_reader
 from core.readers.containers.readers import EDF, HDF5, MATLAB
 from core.readers.devices.binary.readers import ACTIGRAPH, AXIVITY, GENEACTIV
 from core.readers.devices.text.catalogue import DIALECTS
+from core.readers.devices.text.delsys import emgworks_hints
 from core.readers.devices.text.phyphox import workbook_hints
 from core.readers.interface import REVISION, Chunk, Guess, Reader, Reading, trusting_reading
 from core.readers.other_formats import refuse_known_format
@@ -35,7 +36,9 @@ READERS: tuple[Reader, ...] = (
     archive_reader(lambda *given: guess(*given), lambda *given: stream(*given)),
     table_reader("parquet", lambda path, head: head.startswith(b"PAR1"), opener=open_parquet),
     *DIALECTS,
-    table_reader("csv", lambda path, head: encoding_of(head) is not None, opener=open_headed_text),
+    table_reader(
+        "csv", lambda path, head: encoding_of(head) is not None, emgworks_hints, open_headed_text
+    ),
 )
 
 NO_ANSWERS: Mapping[str, str] = MappingProxyType({})

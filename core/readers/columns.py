@@ -101,8 +101,19 @@ def find_sensors(table: SampleTable) -> dict[str, Channels]:
     sensors = {}
     for sensor in dict.fromkeys(map(_sensor_of, [*with_gravity, *gyrs])):
         own = ([t for t in triples if _sensor_of(t) == sensor] for triples in (with_gravity, gyrs))
-        sensors[sensor or "unnamed"] = _one_sensor(table, *own, alone=False)
+        channels = _one_sensor(table, *own, alone=False)
+        sensors[_as_written(table, channels.columns[0], sensor) or "unnamed"] = channels
     return sensors
+
+
+def _as_written(table: SampleTable, column: int, sensor: str) -> str:
+    """A sensor's name as its column spells it, in `Avanti sensor 1: ACC.X 1` or `TS-1 - accel`."""
+    for start in re.finditer(r": | - ", table.names[column]):
+        written = table.names[column][: start.start()].strip()
+        # A `#` would end the file's name in `FILE#NAME`.
+        if "#" not in written and set(words_in(written)) == set(sensor.split()):
+            return written
+    return sensor
 
 
 def _one_sensor(
@@ -211,7 +222,7 @@ def _channels(table: SampleTable) -> list[tuple[str, str, str] | None]:
 
 
 def _triples(table: SampleTable, quantity: str) -> list[Triple]:
-    """Every full x, y, z of a quantity, with calibrated ones first."""
+    """Every full x, y, z of a quantity, with calibrated ones first and high-g ones after others."""
     found: dict[tuple[str, str | None], dict[str, list[int]]] = {}
     for column, channel in enumerate(_channels(table)):
         if channel and channel[0] == quantity:
@@ -223,7 +234,11 @@ def _triples(table: SampleTable, quantity: str) -> list[Triple]:
         for columns in zip(axes.get("x", []), axes.get("y", []), axes.get("z", []), strict=False)
     ]
     return sorted(
-        triples, key=lambda t: t.unit == "counts" or bool(re.search("raw|uncal", t.qualifier))
+        triples,
+        key=lambda t: (
+            t.unit == "counts" or bool(re.search("raw|uncal", t.qualifier)),
+            bool(re.search(r"\bhigh g\b", t.qualifier)),
+        ),
     )
 
 
@@ -275,6 +290,8 @@ def _channel(name: str, unit_cell: str) -> tuple[str, str, str] | None:
         return _LETTERS[words[-1]], axes[0], " ".join(words[:-1])
     if words and words[0] in _LETTERS and by_unit in ("", _LETTERS[words[0]]):
         return _LETTERS[words[0]], axes[0], " ".join(words[1:])
+    if unit == "deg/s" and {"angle", "angles", "euler", "orientation"}.intersection(words):
+        return None  # degrees, which are otherwise taken as short for degrees per second
     if not words or placement_in(" ".join(words)) or words in (["g", "f"], ["raw"]):
         return by_unit, axes[0], " ".join(words)
     is_other = re.search(r"grav|mag|euler|angle|orient|roll|pos", " ".join(words))

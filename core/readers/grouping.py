@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from core.base.errors import ReachmarkError
+from core.readers.devices.text.movesense import MOVESENSE
 from core.readers.interface import Guess
 from core.readers.joining import JOIN_RULE
 from core.readers.names import placement_in, words_in
+from core.tables.encoding import first_bytes
 
 # Analyses leave these beside the files that they were made from, which go first.
 _CONTAINERS = (".mat", ".h5", ".hdf5", ".edf")
@@ -45,6 +47,16 @@ class Candidate:
         return isinstance(self.guess, Guess)
 
 
+def may_be_sensor(path: Path) -> bool:
+    """Whether a file that lies in a folder or an archive is worth trying. Most JSON is not."""
+    if path.suffix.lower() != ".json":
+        return path.suffix.lower() in SENSOR_SUFFIXES
+    try:
+        return MOVESENSE.recognises(path, first_bytes(path))
+    except (ReachmarkError, OSError):
+        return False
+
+
 def candidate(path: Path, guess: Guesser, answers: Mapping[str, str]) -> Candidate:
     """Guess a file's placement: from its name, from its contents, or from a phone app's folder."""
     placement = placement_in(_stem(path))
@@ -79,8 +91,8 @@ def grouped(candidates: Sequence[Candidate]) -> list[list[Candidate]]:
 
 
 def leftovers(found: Sequence[Candidate]) -> list[Candidate]:
-    """Of the files found in a folder, the containers, if a table or a logger's file is a sensor."""
-    containers = [each for each in found if each.path.suffix.lower() in _CONTAINERS]
+    """Of the files found in a folder, the containers and JSON logs, if another is a sensor."""
+    containers = [each for each in found if each.path.suffix.lower() in (*_CONTAINERS, ".json")]
     others = (each.guess for each in found if each not in containers)
     return containers if any(isinstance(g, Guess) and g.has_acc for g in others) else []
 

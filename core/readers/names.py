@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from core.base.placements import PLACEMENTS
@@ -38,6 +39,15 @@ def words_in(name: str) -> list[str]:
     """`P01_LeftWrist` as `p`, `01`, `left`, `wrist`; accents are dropped."""
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))
     return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", plain)]
+
+
+def names_meant(wanted: str, names: Sequence[str]) -> list[str]:
+    """The sensors that a person means: by the very name, else in any case, else by its words."""
+    spellings: list[Callable[[str], object]] = [str, str.casefold, lambda name: {*words_in(name)}]
+    for spelt in spellings:
+        if spelt(wanted) and (found := [name for name in names if spelt(name) == spelt(wanted)]):
+            return found
+    return []
 
 
 def placement_from_name(path: Path | str) -> str | None:

@@ -25,7 +25,7 @@ def is_study(folder: Path) -> bool:
 
 
 def _is_sensor(path: Path) -> bool:
-    if path.suffix.lower() not in grouping.SENSOR_SUFFIXES:
+    if not grouping.may_be_sensor(path):
         return False
     found = grouping.candidate(path, catalogue.guess, {})
     if not isinstance(found.guess, Guess):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from core.base.errors import ReachmarkError
 from core.readers.columns import Channels, Triple, find_sensors, stated_unit
+from core.readers.names import names_meant
 from core.readers.table import Axes, Hints, SampleTable
 
 ROLES = {quantity: [f"{quantity}_{axis}" for axis in "xyz"] for quantity in ("acc", "gyr")}
@@ -63,9 +64,8 @@ def chosen_sensor(table: SampleTable, names: tuple[str, ...], answers: Mapping[s
     wanted = answers.get("sensor")
     if wanted is None or len(names) == 1:
         return names[0]
-    for name in sorted(names, key=lambda name: name != wanted):
-        if name.casefold() == wanted.casefold():
-            return name
+    if len(meant := names_meant(wanted, names)) == 1:
+        return meant[0]
     raise ReachmarkError(
         f"`{table.path.name}` holds no sensor `{wanted}`. Use one of: {', '.join(names)}."
     )

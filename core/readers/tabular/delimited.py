@@ -34,7 +34,7 @@ SAMPLE_BYTES = 1 << 18
 _NULLS = ([""], ["", " ", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None"])
 _LINE_END = re.compile(LINE_END.encode())
 _SECTION = re.compile(rb'(?:^|[\r\n])"?[A-Za-z]')
-_OPTIONS = ("time_spellings", "is_ragged", "has_sections")
+_OPTIONS = ("time_spellings", "is_ragged", "has_sections", "widest")
 
 
 @dataclass
@@ -51,6 +51,7 @@ class DelimitedTable:
     time_spellings: Sequence[str] = ()  # unusual ones, which are rewritten before they are read
     is_ragged: bool = False  # the columns of slower channels end before the file does
     has_sections: bool = False  # the table ends at the next line that starts with a letter
+    widest: int = 0  # the cells in a row that has a list of markers beside its samples
 
     @classmethod
     def sniffed(cls, path: Path) -> "DelimitedTable":
@@ -61,7 +62,12 @@ class DelimitedTable:
         body = _after_lines(decoded(head, found.encoding).encode(), found.skip_lines).decode()
         names, units = headings.with_row_names(names, found.units, body, found.separator)
         spellings = time_spellings.found_in(body)
-        return cls(path, *written, names, units, found.preamble, spellings)
+        table = cls(path, *written, names, units, found.preamble, spellings)
+        if units:  # the last row of headings may go on, over columns that few rows fill
+            lines = re.split(LINE_END, decoded(head, found.encoding), maxsplit=found.skip_lines)
+            cells = len(lines[-2].split(found.separator))
+            table.widest = cells if found.separator != " " and cells > len(names) + 1 else 0
+        return table
 
     @classmethod
     def below(cls, path: Path, encoding: str, lines: Sequence[str], top: int) -> "DelimitedTable":
@@ -201,7 +207,7 @@ class DelimitedTable:
         return {int(name): _in_one_piece(table[name]) for name in types}
 
     def _parsed_by_line(self, block: bytes, numbers: Sequence[int], others: Sequence[int]) -> Batch:
-        most = max(self.width, len(self.names))
+        most = max(self.width, len(self.names), self.widest)
         # Two lines run together have too many cells, and no way to tell which are which.
         rows = [row if not any(row[most:]) else ["?"] * most for row in self._rows(block)]
 

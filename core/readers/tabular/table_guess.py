@@ -25,7 +25,7 @@ from core.readers.columns import (
 from core.readers.interface import Chunk, Guess, Reading
 from core.readers.names import placement_from_name, placement_in
 from core.readers.table import Batch, Hints, SampleTable
-from core.readers.tabular import physics, two_clocks
+from core.readers.tabular import physics, time_spellings, two_clocks
 from core.readers.tabular.channels import ROLES, chosen_channels, chosen_sensor, column_names
 from core.readers.tabular.conversion import columns_of, converted
 from core.readers.tabular.interleaved import OneSensor, sensors_in
@@ -331,8 +331,9 @@ def _start_in(
     name: str, text: str, answers: Mapping[str, str]
 ) -> tuple[float | None, list[Question]]:
     """The time that a header spells, and a Question if day and month could be either way round."""
+    spelt = time_spellings.with_plain_half_day(text)
     read = {
-        order: float(dates.moments(pa.array([text]), "date_time", order).seconds[0])
+        order: float(dates.moments(pa.array([spelt]), "date_time", order).seconds[0])
         for order in ("dmy", "mdy")
     }
     possible = {start_s for start_s in read.values() if np.isfinite(start_s)}

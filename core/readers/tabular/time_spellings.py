@@ -28,6 +28,14 @@ def found_in(text: str) -> list[str]:
     return [name for name, (sign, _) in _SPELLINGS.items() if re.search(sign, text)]
 
 
+def with_plain_half_day(text: str) -> str:
+    """A time with `AM` or `PM` at its end, as Windows spells them in East Asia and in Spanish."""
+    for half, words in (("am", r"上午|午前|오전|a\.\s?m\."), ("pm", r"下午|午後|오후|p\.\s?m\.")):
+        if re.search(words, text):
+            return " ".join([*re.sub(words, " ", text).split(), half])
+    return text
+
+
 def rewritten(cells: Cells, spellings: Sequence[str]) -> Cells:
     for name in spellings:
         for pattern, replacement in _SPELLINGS[name][1]:

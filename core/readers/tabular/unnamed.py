@@ -1,5 +1,6 @@
 """Which columns of a table with no header are a sensor's, by what their numbers do."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,8 @@ from core.readers.table import Axes, Hints, SampleTable
 from core.readers.tabular import physics
 from core.readers.tabular.table_stream import values_of
 
+# No name, or what R, MATLAB and Excel call the columns of a file that had none.
+_PLACEHOLDER = re.compile(r"(?i)(?:(?:#|V|Var|Column ?)\d+)?")
 _MOST_COLUMNS = 32
 _FEWEST_ROWS = 20
 _ASSUMED_HZ = 50  # sets only the length of the pieces that vote
@@ -23,7 +26,7 @@ def with_columns_by_physics(table: SampleTable, hints: Hints) -> Hints:
     clearly hold one accelerometer, nothing is added, and a person has to choose.
     """
     width = len(table.names)
-    is_unnamed = table.names == tuple(f"#{at + 1}" for at in range(width))
+    is_unnamed = all(map(_PLACEHOLDER.fullmatch, table.names))
     if not is_unnamed or not 3 <= width <= _MOST_COLUMNS or hints.acc or hints.sensors:
         return hints
     stretches = [values_of(batch, range(width)) for batch in table.sample(range(width), [])]
@@ -43,8 +46,11 @@ def with_columns_by_physics(table: SampleTable, hints: Hints) -> Hints:
     if found is None:
         return hints
     acc, gyr = (None if at is None else _axes(first + at) for at in found)
-    times = [c for c in range(first) if _rises(rows[:, c])]
-    time = 0 if is_text[0] else max(times, key=lambda c: np.nanmax(rows[:, c]), default=None)
+    start = 0 if table.names[0] else 1  # after R's row numbers
+    times = [c for c in range(start, first) if _rises(rows[:, c])]
+    time = (
+        start if is_text[start] else max(times, key=lambda c: np.nanmax(rows[:, c]), default=None)
+    )
     note = f"`{table.path.name}` does not name its columns. {_span(acc)} show gravity, and were "
     note += "read as acceleration x, y and z"
     note += f"; {_span(gyr).lower()} as the gyroscope." if gyr else ", with no gyroscope."

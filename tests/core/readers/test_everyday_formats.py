@@ -9,6 +9,7 @@ import h5py
 import numpy as np
 import pytest
 
+from annotation.importing import planning
 from benchmarks.support import everyday_formats as formats
 from benchmarks.support.everyday_formats import NOON_S, TRIGNO_HZ, lines, stamps, turning
 from benchmarks.support.real_data import FOLDER
@@ -73,6 +74,14 @@ TEXTS = {
     ),
     "write.table": ('"time","x","y","z"\n' + lines(ROWS, TIME_S, *ACC.T), 100, 0, False),
     "write.csv": ('"","time","x","y","z"\n' + lines(ROWS, TIME_S, *ACC.T), 100, 0, False),
+    "write.csv, no names": (
+        '"","V1","V2","V3","V4"\n' + lines(ROWS, stamps(TIME_S), *ACC.T),
+        *(100, NOON_S, False),
+    ),
+    "vicon after events": (
+        "Events\n100\n" + "P01,Left,Foot Strike,1.2,\n" * 200 + "\n" + formats.vicon(),
+        *(100, 0, True),
+    ),
     "read.csv": ("X,time,x,y,z\n" + lines(ROWS, TIME_S, *ACC.T), 100, 0, False),
 }
 COPIES = {
@@ -126,6 +135,86 @@ def test_a_faster_gyroscope_keeps_its_own_clock(tmp_path, layout):
     assert time_s[-1] - NOON_S == pytest.approx(4, abs=0.02)
     np.testing.assert_allclose(acc / GRAVITY_MPS2, true_acc[: len(acc)], atol=0.001)
     np.testing.assert_allclose(gyr, true_gyr[: len(gyr)], atol=0.001)
+
+
+def test_markers_beside_discovers_samples_cost_no_row(tmp_path):
+    rows = formats.delsys("times").splitlines()
+    rows[7] += ", , Type, Name, Label, Time (s), , Pair"
+    rows[8] += ", , General, E1, E1, 1.5, , "
+    check(saved(tmp_path, "\n".join(rows) + "\n"), TRIGNO_HZ, NOON_S, True)
+
+
+@pytest.mark.parametrize(
+    "start", ["2024-03-05 오후 1:00:00", "2024/3/5 下午 01:00:00", "05/03/2024 01:00:00 p. m."]
+)
+def test_discovers_start_is_read_in_other_languages(tmp_path, start):
+    text = formats.delsys("rate row").replace("3/5/2024 12:00:00 PM", start)
+    check(saved(tmp_path, text), TRIGNO_HZ, NOON_S + 3600, True, date_order="dmy")
+
+
+def test_emgworks_gyroscope_needs_no_turning_to_show_its_unit(tmp_path):
+    names = [f'X[s],"Mini 1: {kind}.{axis} 1"' for kind in ("ACC", "GYRO") for axis in "XYZ"]
+    values = [*(0 * ACC + [0, 0, 1]).T, *(GYR / 100).T]
+    text = ",".join(names) + "\n" + lines(*(each for v in values for each in (TIME_S, v)))
+    guess = catalogue.guess(saved(tmp_path, text))
+    assert (guess.gyr_unit, guess.warnings) == ("deg/s", ())
+
+
+def vicon(*devices):
+    """Each device is its heading, the pattern of its axes' names, its unit and its values."""
+    rows = ["Devices\n100\n,", "Frame,Sub Frame", ","]
+    for heading, pattern, unit, _ in devices:
+        rows[0] += f",{heading},,"
+        rows[1] += "".join("," + pattern.format(axis) for axis in "XYZ")
+        rows[2] += f",{unit}" * 3
+    columns = [column for *_, values in devices for column in values.T]
+    return "\n".join(rows) + "\n" + lines(ROWS, 0 * TIME_S, *columns)
+
+
+def test_vicons_trigno_devices_are_paired_by_their_sensor(tmp_path):
+    heading = "Imported Delsys Trigno {} 2.0 #{} - Sensor {}".format
+    accs = [(heading("Accelerometers", 3, n), f"ACC{{}}{n}", "mm/s²", ACC * 9807) for n in (1, 2)]
+    gyrs = [(heading("Gyroscopes", 4, n), f"GYRO{{}}{n}", "deg/s", GYR) for n in (1, 2)]
+    path = saved(tmp_path, vicon(*accs, *gyrs))
+    assert check(path, 100, 0, True, sensor="Sensor 2").sensors == ("Sensor 1", "Sensor 2")
+
+
+def test_a_blue_trident_gives_its_low_g_and_no_sensor_for_its_angles(tmp_path):
+    outputs = [("HighG", "mm/s²", ACC * 9000), ("accel", "mm/s²", ACC * 9807)]
+    outputs += [("gyro", "deg/s", GYR), ("Global Angle", "deg", ACC)]
+    names = ("Left wrist", "TS-01436")
+    devices = [(f"{name} - {kind}", "{}", *rest) for name in names for kind, *rest in outputs]
+    path = saved(tmp_path, vicon(*devices))
+    assert check(path, 100, 0, True, sensor="ts 01436").sensors == names
+
+
+def packets(apart=False):
+    return json.loads(formats.movesense(apart))["Samples"][1:]
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        lambda log: "\n".join(map(json.dumps, log)),
+        lambda log: json.dumps(json.loads(json.dumps(log), parse_float=str, parse_int=str)),
+        lambda log: json.dumps(
+            {"Meas": {"ECG": [{"Timestamp": 1, "Samples": [0] * 99}] * 999}, "IMU": log}
+        ),
+    ],
+    ids=["a packet on each line", "numbers in quotes", "after a long ECG"],
+)
+def test_movesenses_packets_are_found_in_any_wrapping(tmp_path, written):
+    check(saved(tmp_path, written(packets()), "a.json"), 100, 5, True)
+
+
+def test_a_folder_is_searched_for_movesense_logs_and_no_other_json(tmp_path):
+    for kind, log in (("acc", packets(True)[::2]), ("gyro", packets(True)[1::2])):
+        saved(tmp_path, json.dumps({"data": log}), f"LW_{kind}_stream.json")
+    other = saved(tmp_path, '{"participant": "P01"}', "RW.json")
+    found = planning.gather([tmp_path])
+    assert list(found.passed_over) == [other]
+    (sensor,) = found.sensors
+    assert (sensor.placement, len(sensor.paths)) == ("left_wrist", 2)
 
 
 def test_a_stored_reading_without_the_new_spelling_streams_as_it_did(tmp_path):

@@ -14,15 +14,27 @@ from core.tables.text_table import LINE_END, read_rows
 _HEADER_BYTES = 4096
 
 
-def starts_like(pattern: str) -> Callable[[Path, bytes], bool]:
+def starts_like(pattern: str, within: int = _HEADER_BYTES) -> Callable[[Path, bytes], bool]:
     """Recognises a text file in whose first lines a regular expression is found."""
 
     def recognises(path: Path, head: bytes) -> bool:
         encoding = encoding_of(head[:_HEADER_BYTES])
-        text = decoded(head[:_HEADER_BYTES], encoding).lstrip("\ufeff") if encoding else ""
+        text = decoded(head[:within], encoding).lstrip("\ufeff") if encoding else ""
         return re.search(pattern, text) is not None
 
     return recognises
+
+
+def mentions(path: Path, key: str) -> bool:
+    """Whether a lower-case word is anywhere in a file, in any case. Far quicker than parsing."""
+    encoding = encoding_of(first_bytes(path, 4096)) or "utf-8"
+    word, last = key.encode(encoding), b""
+    with path.open("rb") as file:
+        while data := file.read(1 << 22).lower():
+            if word in last + data:
+                return True
+            last = data[-len(word) :]
+    return False
 
 
 def axes(table: SampleTable, template: str, letters: Sequence[str] = "XYZ") -> Axes | None:

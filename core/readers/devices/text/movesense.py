@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from core.readers.devices.text.common import mentions
 from core.readers.interface import Guess
 from core.readers.table import Hints, SampleTable
 from core.readers.tabular import two_clocks
@@ -11,12 +12,19 @@ from core.readers.tabular.dialect import table_reader
 from core.tables.encoding import decoded, encoding_of
 
 FORMAT = "movesense_json"
+_ARRAYS = ("arrayacc", "arraygyro")
 
 
 def _recognises(path: Path, head: bytes) -> bool:
     encoding = encoding_of(head[:4096])
     text = decoded(head, encoding) if encoding else ""
-    return text.lstrip().startswith(("{", "[")) and '"arrayacc"' in text.lower()
+    if not text.lstrip().startswith(("{", "[")):
+        return False
+    text = text.lower()
+    if any(f'"{key}"' in text for key in _ARRAYS):
+        return True
+    # A log may hold all of its ECG before any movement.
+    return '"meas' in text and '"timestamp"' in text and mentions(path, _ARRAYS[0])
 
 
 def _open(path: Path, stored: Mapping[str, object] | None) -> SampleTable:

@@ -5,9 +5,10 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,8 +16,10 @@ import ijson
 import numpy as np
 import pyarrow as pa
 
+from core.base.arrays import FloatArray
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
+from core.readers.devices.text.common import mentions
 from core.readers.table import Batch
 from core.tables.encoding import decoded, encoding_of, first_bytes
 from core.tables.limits import TooLarge
@@ -42,10 +45,11 @@ class _Source:
         data = self._decoder.decode(self._file.read(count)).lstrip("\ufeff").encode().lower()
         self._progress.report(self._file.tell() / self._size)
         letters = np.frombuffer(data, np.uint8) | 0x20  # makes `[` and `]` into `{` and `}`
-        depths = self._depth + np.cumsum((letters == 123).astype(int) - (letters == 125))
+        brackets = letters[(letters == 123) | (letters == 125)]
+        depths = self._depth + np.cumsum(124 - brackets.astype(int))
         if depths.max(initial=0) > DEEPEST:
             raise TooLarge(self._path.name, f"{DEEPEST} levels of values inside one another")
-        self._depth = int(depths[-1]) if data else self._depth
+        self._depth = int(depths[-1]) if len(depths) else self._depth
         self._untimed = 0 if b'"timestamp"' in data else self._untimed + len(data)
         if self._untimed > LARGEST_PACKET_BYTES:
             raise TooLarge(self._path.name, f"{LARGEST_PACKET_BYTES / 1e6:g} MB in one packet")
@@ -91,34 +95,41 @@ class PacketTable:
         self, numbers: Sequence[int], others: Sequence[int], progress: Progress, tally: Counter[str]
     ) -> Iterator[Batch]:
         packets = self.packets(progress)
-        while rows := [row for each in islice(packets, _BATCH_PACKETS) for row in self._rows(each)]:
-            values = np.array(rows)
+        while some := list(islice(packets, _BATCH_PACKETS)):
+            values = self._rows(some)
             yield {column: pa.array(values[:, column]) for column in (*numbers, *others)}
 
     def packets(self, progress: Progress = SILENT) -> Iterator[dict[str, Any]]:
         with _opened(self.path, progress) as source:
-            for packet in ijson.items(source, self.prefix, use_float=True):
+            for packet in ijson.items(source, self.prefix, use_float=True, multiple_values=True):
                 if isinstance(packet, dict) and _samples(packet, self.keys[0]):
                     yield packet
 
-    def _rows(self, packet: dict[str, Any]) -> Iterator[list[float]]:
-        arrays, first = [_samples(packet, key) for key in self.keys], _number(packet, "timestamp")
-        for at in range(len(arrays[0])):
-            samples = (array[at] if at < len(array) else None for array in arrays)
-            yield [first + at * self.step, *(_number(s, axis) for s in samples for axis in "xyz")]
+    def _rows(self, packets: list[dict[str, Any]]) -> FloatArray:
+        counts = [len(packet[self.keys[0]]) for packet in packets]
+        places = np.arange(sum(counts)) - np.repeat(np.cumsum(counts) - counts, counts)
+        firsts = np.repeat([_number(packet, "timestamp") for packet in packets], counts)
+        columns = [firsts + places * self.step]
+        for key in self.keys:
+            samples: list[Any] = []
+            for packet, count in zip(packets, counts, strict=True):
+                own = _samples(packet, key)[:count]
+                samples += own + [None] * (count - len(own))
+            columns.append(_vectors(samples))
+        return np.column_stack(columns)
 
 
 def packet_tables(path: Path) -> list[PacketTable]:
     """The accelerometer's packets, and then the gyroscope's if it has packets of its own."""
     prefixes: dict[str, str] = {}
-    keys = [_ACC, _GYR] if _mentions_gyroscope(path) else [_ACC]
+    keys = [key for key in (_ACC, _GYR) if mentions(path, key)]
     with _opened(path) as source:
-        for prefix, event, value in ijson.parse(source, use_float=True):
+        for prefix, event, value in ijson.parse(source, use_float=True, multiple_values=True):
             if event == "map_key" and value in keys:
                 prefixes.setdefault(value, prefix)
                 if len(prefixes) == len(keys):
                     break
-    if _ACC not in prefixes:
+    if not prefixes:
         raise _untimed(path)
     keys = [key for key in keys if key in prefixes]
     tables = [PacketTable(path, prefixes[key], [key]) for key in keys]
@@ -139,18 +150,6 @@ def utc_origin_s(path: Path) -> float | None:
     return int(us[1]) / 1e6 - int(ms[1]) / 1e3
 
 
-def _mentions_gyroscope(path: Path) -> bool:
-    """Search the text, which is far quicker than parsing it to its end."""
-    encoding = encoding_of(first_bytes(path, 4096)) or "utf-8"
-    word, last = _GYR.encode(encoding), b""
-    with path.open("rb") as file:
-        while data := file.read(1 << 22).lower():
-            if word in last + data:
-                return True
-            last = data[-len(word) :]
-    return False
-
-
 def _step(table: PacketTable) -> float:
     """The mean step between samples, from the first packets that follow with none lost."""
     packets = list(islice(table.packets(), _BATCH_PACKETS))
@@ -168,9 +167,21 @@ def _samples(packet: dict[str, Any], key: str) -> list[Any]:
     return samples if isinstance(samples, list) else []
 
 
+def _vectors(samples: list[Any]) -> FloatArray:
+    """The x, y and z of each sample, going number by number only if some are missing."""
+    with suppress(KeyError, TypeError, ValueError, OverflowError):
+        values = np.fromiter(chain.from_iterable(map(itemgetter(*"xyz"), samples)), float)
+        return np.where(np.abs(values) < 1e18, values, np.nan).reshape(-1, 3)
+    return np.array([[_number(sample, axis) for axis in "xyz"] for sample in samples])
+
+
 def _number(holder: object, key: str) -> float:
     value = holder.get(key) if isinstance(holder, dict) else None
-    return float(value) if isinstance(value, int | float) and abs(value) < 1e18 else math.nan
+    try:
+        number = float(value) if isinstance(value, int | float | str) else math.nan
+    except (ValueError, OverflowError):
+        return math.nan
+    return number if abs(number) < 1e18 else math.nan
 
 
 def _untimed(path: Path) -> ReachmarkError:

@@ -13,6 +13,14 @@ from core.tables.text_table import split_rows
 
 _SECTION = r"(?i)(?<![^\r\n])\W{0,2}Devices\W+(\d{1,6}(?:[.,]\d+)?)[^\w.]*?(?![^\r\n])"
 _HEADING_ROWS = 5
+# Each quantity of a Trigno sensor is a device of its own: `… Accelerometers 2.0 #3 - Sensor 1`.
+_PLUGIN = re.compile(r"(?i)^.*\bTrigno\b.* - (?=Sensor \d+$)")
+
+
+def _recognises(path: Path, head: bytes) -> bool:
+    # A long walk's list of events comes first.
+    has_events = starts_like(r"(?i)\A\W*(?:Events|Gait Cycle Parameters)\b")(path, head)
+    return (starts_like(_SECTION, len(head)) if has_events else starts_like(_SECTION))(path, head)
 
 
 def _open(path: Path, stored: Mapping[str, object] | None) -> SampleTable:
@@ -32,6 +40,7 @@ def _open(path: Path, stored: Mapping[str, object] | None) -> SampleTable:
     if len(rows) != 3:
         raise ReachmarkError(f"The headings of `{path.name}` are damaged. Export it again.")
     devices, axes, units = (row.cells for row in rows)
+    devices = tuple(_PLUGIN.sub("", device) for device in devices)
     return replace(table, names=under_groups(axes, devices), units=units, has_sections=True)
 
 
@@ -40,4 +49,4 @@ def _hints(table: SampleTable) -> Hints:
     return Hints(counts_rows=True, rate_hz=float(rate) if rate else None)
 
 
-VICON = table_reader("vicon_csv", starts_like(_SECTION), _hints, _open)
+VICON = table_reader("vicon_csv", _recognises, _hints, _open)
