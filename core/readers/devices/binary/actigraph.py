@@ -75,7 +75,9 @@ def _header(path: Path, answers: Mapping[str, str]) -> LoggerHeader:
         rate_hz=_IMU_RATE_HZ if choice == "imu" else rate_hz,
         device_id=fields.get("Serial Number", ""),
         worn_on=f"{fields.get('Side', '')} {fields.get('Limb', '')}",
-        utc_offset_s=utc_offset_in(fields.get("TimeZone", "")),
+        utc_offset_s=utc_offset_in(
+            ("counts_utc" in stored and _subjects_offset(settings)) or fields.get("TimeZone", "")
+        ),
         has_gyro=choice == "imu",
         stored=stored,
         warnings=tuple(warnings),
@@ -93,6 +95,15 @@ def _log_traits(fields: Mapping[str, str], settings: list[log.Record]) -> dict[s
     if fields.get("Serial Number", "").startswith("MOS") and fields.get("Firmware") == "1.6.0":
         traits["turns_axes"] = True  # ActiGraph's GT3X-File-Format, LogRecords/Activity.md
     return traits
+
+
+def _subjects_offset(settings: list[log.Record]) -> str:
+    """The wearer's zone, in a file that counts in UTC (GT3X-File-Format, Metadata.md)."""
+    for record in settings:
+        if record.kind == log.METADATA and b"SubjectTimeLog" in record.payload:
+            found = re.search(rb'"UtcOffset\\?"\s*:\s*\\?"([+-]?[0-9:]+)', record.payload)
+            return found[1].decode() if found else ""
+    return ""
 
 
 def _counts_per_g(path: Path, fields: Mapping[str, str], settings: list[log.Record]) -> float:

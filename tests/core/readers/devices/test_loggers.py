@@ -251,3 +251,13 @@ def test_no_damage_gives_anything_but_samples_or_a_message(read, name, changes, 
     except ReachmarkError as error:
         said = str(error)
     assert said == "g" or "P07.dat" in said
+
+
+def test_a_gt3x_that_counts_in_utc_is_in_its_subjects_zone(read):
+    notes = (
+        b'{"MetadataType":"LocalTimeLog","UtcOffset":"01:00:00","UsedUtc":true}',
+        b'{"MetadataType":"SubjectTimeLog","UtcOffset":"-06:00:00"}',
+    )
+    records = [gt3x_record(0, note, 6) for note in notes] + [gt3x_record(s) for s in range(3)]
+    result = read(gt3x(b"".join(records)))
+    assert (result.time_s[0], result.guess.utc_offset_s) == (GT3X_START_S, -6 * 3600)
