@@ -3,7 +3,10 @@
 import gzip
 import json
 from collections.abc import Callable
+from importlib.util import find_spec
 from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
@@ -198,6 +201,23 @@ def _everyday():
     for content in (everyday.matlab(), everyday.matlab_73()):
         yield "MATLAB", {"a.mat": content}
     yield "HDF5", {"a.h5": everyday.opal()}
+    _, acc, _ = everyday.turning(100)
+    labelled = {"data": acc, "labels": ["Acc X", "Acc Y", "Acc Z"], "fs": [100.0] * 3}
+    yield "MATLAB", {"a.mat": everyday.matlab(labelled)}
+    for version in ("v7", "v7.3") if find_spec("matio") else ():
+        yield "MATLAB", {"a.mat": _matlab_timetable(acc, version)}
+
+
+def _matlab_timetable(acc, version):
+    import pandas as pd
+    from matio import save_to_mat
+
+    times = pd.date_range("2024-03-05 12:00", periods=len(acc), freq="10ms", name="Time")
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "a.mat")
+        table = pd.DataFrame(acc, times, list("XYZ"))
+        save_to_mat(str(path), {"Acceleration": table}, version=version, do_compression=False)
+        return path.read_bytes()
 
 
 def _loggers(written):

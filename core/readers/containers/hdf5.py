@@ -8,11 +8,18 @@ from typing import Any
 import h5py
 import numpy as np
 
-from core.readers.containers.variables import Contents, Variable, library_errors
+from core.readers.containers.variables import (
+    MOST_CELLS,
+    Contents,
+    Variable,
+    library_errors,
+    text_of,
+)
 from core.tables.limits import TooLarge
 
 LARGEST_CHUNK_BYTES = 500 * 10**6
-_MOST_CELLS = 256  # of a MATLAB cell or struct array
+_LONGEST_TEXT = 1 << 16
+_WANTED_ATTRIBUTES = ("rate", "fs", "freq", "unit", "label", "zone", "column", "channel", "name")
 
 
 @contextmanager
@@ -27,10 +34,24 @@ def opened(path: Path) -> Iterator[Contents]:
         yield contents
 
 
+def can_be_loaded(path: Path, most_bytes: int) -> bool:
+    """Whether a file is small enough to be loaded whole, and refers to no other file."""
+    with library_errors(path), h5py.File(path, "r", locking=False) as file:
+        names: list[str] = []
+        file.visit_links(names.append)
+        if not all(isinstance(file.get(name, getlink=True), h5py.HardLink) for name in names):
+            return False
+        total = 0
+        for node in (file[name] for name in names):
+            if isinstance(node, h5py.Dataset):
+                total += most_bytes + 1 if node.external or node.is_virtual else node.nbytes
+        return total <= most_bytes
+
+
 def _walk(contents: Contents, name: str, node: Any) -> None:
     contents.count(name)
     for key in node.attrs:
-        if any(word in str(key).lower() for word in ("rate", "fs", "freq", "unit", "label 0")):
+        if any(word in str(key).lower() for word in _WANTED_ATTRIBUTES):
             with suppress(OSError, TypeError):
                 _add_fact(contents, f"{name}/{key}".lstrip("/"), node.attrs[key])
     if isinstance(node, h5py.Dataset):
@@ -50,7 +71,14 @@ def _add_dataset(contents: Contents, name: str, dataset: Any) -> None:
     if dataset.nbytes > most_bytes or chunk_bytes > LARGEST_CHUNK_BYTES:
         limit = "100 MB + 200 times its size in one array, or 500 MB in one chunk"
         raise TooLarge(contents.path.name, limit)
-    if h5py.check_ref_dtype(dataset.dtype) is h5py.Reference:
+    kind = text_of(dataset.attrs.get("MATLAB_class", ""))
+    if "MATLAB_object_decode" in dataset.attrs:
+        if kind in ("table", "timetable", "datetime", "duration"):
+            contents.objects.add(name.partition("/")[0])
+    elif kind == "char" or h5py.check_string_dtype(dataset.dtype):
+        if dataset.nbytes <= _LONGEST_TEXT:
+            contents.add_texts(name, _rows_of_letters(dataset) if kind == "char" else dataset)
+    elif h5py.check_ref_dtype(dataset.dtype) is h5py.Reference:
         for number, reference in enumerate(_cells(dataset), 1):
             # MATLAB stores `imu(2).acc` as the second reference in `imu/acc`.
             parent, _, leaf = name.rpartition("/")
@@ -60,13 +88,18 @@ def _add_dataset(contents: Contents, name: str, dataset: Any) -> None:
     elif dataset.dtype.names and dataset.ndim == 1:
         for key in (key for key in dataset.dtype.names if dataset.dtype[key].kind in "fiu"):
             contents.variables[f"{name}/{key}"] = _field(dataset, key)
-    elif _text(dataset.attrs.get("MATLAB_class", "")) != "char":
+    else:
         units = (contents.facts.get(f"{name}/{key}") for key in ("Units", "units", "Unit", "unit"))
         contents.add(name, dataset, str(next(filter(None, units), "")))
 
 
+def _rows_of_letters(dataset: Any) -> Any:
+    rows = np.atleast_2d(dataset[()]).T.astype("<u2")
+    return np.array([row.tobytes().decode("utf-16-le", "replace") for row in rows])
+
+
 def _cells(dataset: Any) -> list[Any]:
-    return [cell for cell in np.ravel(dataset[()]) if cell] if dataset.size <= _MOST_CELLS else []
+    return [cell for cell in np.ravel(dataset[()]) if cell] if dataset.size <= MOST_CELLS else []
 
 
 def _field(dataset: Any, key: str) -> Variable:
@@ -75,18 +108,14 @@ def _field(dataset: Any, key: str) -> Variable:
 
 def _add_fact(contents: Contents, name: str, value: Any) -> None:
     values = np.ravel(value)
-    if len(values) == 1 and values.dtype.kind in "fiuSUO":
-        is_number = values.dtype.kind in "fiu"
-        contents.facts[name] = float(values[0]) if is_number else _text(values[0])
+    if values.dtype.kind in "SUO":
+        contents.add_texts(name, values)
+    elif len(values) == 1 and values.dtype.kind in "fiu":
+        contents.facts[name] = float(values[0])
 
 
 def _name_opals(contents: Contents, file: Any) -> None:
     """APDM's older files list the sensors' labels at the top. Put them where newer files do."""
     ids, labels = (np.ravel(file.attrs.get(key, [])) for key in ("CaseIdList", "MonitorLabelList"))
     for case, label in zip(ids, labels, strict=False):
-        contents.facts[f"{_text(case)}/Configuration/Label 0"] = _text(label)
-
-
-def _text(value: Any) -> str:
-    data = value if isinstance(value, bytes) else str(value).encode("utf-8", "replace")
-    return data.partition(b"\0")[0].decode("utf-8", "replace").strip()
+        contents.facts[f"{text_of(case)}/Configuration/Label 0"] = text_of(label)

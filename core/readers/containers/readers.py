@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from core.base.progress import Progress
 from core.readers.containers.trial import require_safe
@@ -18,22 +18,37 @@ if TYPE_CHECKING:
 
 
 def _reader(format: str, start: bytes, *, needs_trial: bool = False) -> Reader:
-    def opened(path: Path) -> "AbstractContextManager[Contents]":
+    @contextmanager
+    def opened(path: Path) -> Iterator["Contents"]:
+        from core.readers.containers.labelled import named_channels
+        from core.readers.containers.variables import library_errors
+
         module = f"core.readers.containers.{format}"
         if needs_trial:
             require_safe(path, module)
-        return cast("AbstractContextManager[Contents]", import_module(module).opened(path))
+        with import_module(module).opened(path) as contents:
+            with library_errors(path):
+                channels = named_channels(contents)
+            yield replace(contents, variables=contents.variables | channels)
 
     def guess(path: Path, answers: Mapping[str, str]) -> Guess:
         from core.readers.containers.sensors import sensors_in
+        from core.readers.tabular import two_clocks
         from core.readers.tabular.channels import chosen_sensor
         from core.readers.tabular.table_guess import guess_table
+        from core.readers.timing.dates import offset_at
 
         with opened(path) as contents:
             sensors = sensors_in(contents)
             names = tuple(sensors)
-            table, hints = sensors[chosen_sensor(sensors[names[0]].table, names, answers)]
+            chosen = chosen_sensor(sensors[names[0]].table, names, answers)
+            table, hints, zone, gyroscope = sensors[chosen]
             found = guess_table(format, table, hints, answers)
+            if gyroscope and not any(key.startswith("column.") for key in answers):
+                turning = guess_table(format, gyroscope.table, gyroscope.hints, answers)
+                found = two_clocks.joined(format, path.name, found, turning)
+        if zone and found.clock == "utc":
+            found = replace(found, utc_offset_s=offset_at(zone, found.first_time_s))
         if len(names) == 1:
             return found
         return replace(found, sensors=names, placement=placement_in(hints.tag))

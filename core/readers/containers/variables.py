@@ -1,5 +1,6 @@
 """What every container gives: its arrays by name, and those of one length as a table."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -12,12 +13,15 @@ import pyarrow as pa
 
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
+from core.readers.names import words_in
 from core.readers.table import SAMPLE_PLACES, Batch
-from core.tables.limits import TooLarge
+from core.tables.limits import TooLarge, is_rate
 from core.tables.numbers import NumberStyle
 
 MOST_VARIABLES = 20_000
 DEEPEST = 32
+MOST_CELLS = 256  # a longer struct or cell array is a list of events
+RATE_NAME = re.compile(r"(?:fs|sr|srate|(?:sampl(?:e|ing))?(?:rate|freq|frequency))(?:hz)?")
 WIDEST_MATRIX = 64  # a wider one is no sensor's
 _BATCH_ROWS = 1 << 17
 _SAMPLE_ROWS = 1 << 12
@@ -45,13 +49,15 @@ class Contents:
     facts: dict[str, float | str] = field(default_factory=dict)
     start_s: float | None = None  # local time
     warnings: list[str] = field(default_factory=list)
+    objects: set[str] = field(default_factory=set)  # variables with MATLAB objects, not yet read
+    most_variables: int = MOST_VARIABLES
     _seen: int = 0
 
     def count(self, name: str) -> None:
         """Hold the walk through a file to the limits. To be called for everything that it meets."""
         self._seen += 1
-        if self._seen > MOST_VARIABLES or name.count("/") > DEEPEST:
-            limit = f"{MOST_VARIABLES:,} variables or {DEEPEST} levels of them"
+        if self._seen > self.most_variables or name.count("/") > DEEPEST:
+            limit = f"{self.most_variables:,} variables or {DEEPEST} levels of them"
             raise TooLarge(self.path.name, limit, "Save only the sensors' variables")
 
     def add(self, name: str, array: Any, unit: str = "") -> None:
@@ -67,6 +73,33 @@ class Contents:
             self.variables[name] = Variable(shape[0], shape[1], lambda a, b: array[a:b], unit)
         elif shape[0] <= WIDEST_MATRIX:
             self.variables[name] = Variable(shape[1], shape[0], lambda a, b: array[:, a:b].T, unit)
+
+    def add_texts(self, name: str, texts: Any) -> None:
+        """Keep one text under its name, or a short list as `name/1`, `name/2` and so on."""
+        if texts.size <= MOST_CELLS:
+            for number, text in enumerate(np.ravel(texts[()]), 1):
+                self.facts[f"{name}/{number}" if texts.size > 1 else name] = text_of(text)
+
+    def text_in(self, group: str, *keys: str) -> str:
+        """A group's first text under one of these names, with or without a capital."""
+        names = (f"{group}/{name}".lstrip("/") for key in keys for name in (key, key.capitalize()))
+        return next((text for name in names if isinstance(text := self.facts.get(name), str)), "")
+
+    def rate_in(self, start: str, quantity: str = "") -> float | None:
+        """The one rate among the names with this start: `fs`, or for a quantity `fs_acc`."""
+        rates = set()
+        for name, value in self.facts.items():
+            if name.startswith(start) and isinstance(value, float) and is_rate(value):
+                words = words_in(name.removeprefix(start))
+                rest = [word for word in words if not (quantity and word.startswith(quantity))]
+                if RATE_NAME.fullmatch("".join(rest)) and (rest != words or not quantity):
+                    rates.add(value)
+        return rates.pop() if len(rates) == 1 else None
+
+
+def text_of(value: Any) -> str:
+    data = value if isinstance(value, bytes) else str(value).encode("utf-8", "replace")
+    return data.partition(b"\0")[0].decode("utf-8", "replace").strip()
 
 
 @contextmanager
