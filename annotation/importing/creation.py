@@ -133,8 +133,9 @@ def create(path: Path, plan: ReviewPlan, progress: Progress = SILENT) -> list[st
 def guess_of(sensors: Sequence[PlannedSensor], timezone: str | None) -> Guess:
     """Guess how to read these sensors' files, joined as one sensor."""
     files = [(path, sensor.answers) for sensor in sensors for path in sensor.paths]
+    is_one_file = len(files) > 1 and len({path for path, _ in files}) == 1
     return joining.join(
-        [path.name for path, _ in files],
+        [answers.get("sensor", path.name) if is_one_file else path.name for path, answers in files],
         [readers.guess(path, {**answers, "timezone": timezone or ""}) for path, answers in files],
     )
 

@@ -143,7 +143,8 @@ class NewReviewDialog(Dialog[NewReview]):
             self._area.ensureWidgetVisible(card)
             if not card.open_questions:  # else making the Review says what is lacking
                 card.placement.setFocus()
-                self.complain(f"Say where `{card.path.name}` was worn, or leave it out with its ×.")
+                name = card.variable or card.path.name
+                self.complain(f"Say where `{name}` was worn, or leave it out with its ×.")
                 return
         try:
             path, plan = self._path(), self._plan()
@@ -223,8 +224,12 @@ class NewReviewDialog(Dialog[NewReview]):
 
     def _fit(self) -> None:
         sensors = [*(card.sensor for card in self.sensor_cards), *self._coming]
-        joined = sum(isinstance(each, PlannedSensor) and bool(each.further) for each in sensors)
-        count = len(self.cards) + len(self._coming) + joined
+        taller = sum(
+            isinstance(each, PlannedSensor)
+            and (bool(each.further) or "/" in each.answers.get("sensor", ""))
+            for each in sensors
+        )
+        count = len(self.cards) + len(self._coming) + taller
         size = QSize(1100, 330 + 64 * min(max(count, 2), 6))
         self.fit(size.expandedTo(self.size()) if self.isVisible() else size)
         desktop = self.screen().availableGeometry().adjusted(0, 0, 0, -20)
@@ -236,8 +241,15 @@ class NewReviewDialog(Dialog[NewReview]):
         card.answered.connect(partial(self._guess_again, card))
         card.mapping_asked.connect(partial(self._map, card))
         card.parting_asked.connect(partial(self._separate, card))
+        card.trial_chosen.connect(partial(self._keep_trial, card))
+        card.placement.currentIndexChanged.connect(self._highlight)
         self._stale.append(card)
         self._add_card(card)
+
+    def _keep_trial(self, kept: SensorCard) -> None:
+        for card in self.sensor_cards:
+            if card.path == kept.path and card.trial != kept.trial:
+                self._remove(card)
 
     def _separate(self, card: SensorCard) -> None:
         self._remove(card)
@@ -269,6 +281,7 @@ class NewReviewDialog(Dialog[NewReview]):
 
     def _remove(self, card: Card) -> None:
         self.cards.remove(card)
+        self._stale = [each for each in self._stale if each is not card]
         card.hide()
         self._list.removeWidget(card)
         self.empty.setVisible(not self.sensor_cards)
@@ -326,7 +339,10 @@ class NewReviewDialog(Dialog[NewReview]):
         self._guess_next()
 
     def _highlight(self) -> None:
-        guesses = [card.guess for card in self.sensor_cards if card.guess]
+        cards = self.sensor_cards
+        for card in cards:
+            card.show_among(cards)
+        guesses = [card.guess for card in cards if card.guess]
         has_clock = any(guess.clock != "elapsed" for guess in guesses)
         has_clock = has_clock or self._described.clock_zero is not None
         needs_zone = any(g.clock == "utc" and g.utc_offset_s is None for g in guesses)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -17,8 +18,10 @@ from core.base.errors import Question, ReachmarkError
 from core.base.placements import PLACEMENTS, is_wrist, spoken
 from core.readers.catalogue import CHOICES
 from core.readers.interface import Chunk, Guess
+from core.readers.names import placement_in
 from gui.widgets import theme
 from gui.widgets.basic import (
+    STRETCH,
     ElidedLabel,
     boxed,
     button,
@@ -105,17 +108,20 @@ class SensorCard(Card):
     answered = Signal()
     mapping_asked = Signal()
     parting_asked = Signal()
+    trial_chosen = Signal()
 
     def __init__(self, sensor: PlannedSensor) -> None:
         super().__init__(sensor.path)
         self.sensor, self.answers = sensor, dict(sensor.answers)
         self.column_names: tuple[str, ...] = ()
         names = [path.name for path in sensor.paths]
-        if "sensor" in sensor.answers:
-            self._name.setText(f"{sensor.answers['sensor']} in {names[0]}")
+        self.variable = sensor.answers.get("sensor", "")  # which sensor of a file with several
+        if self.variable:
+            self._name.setText(f"{self.variable} in {names[0]}")
+            self.remove.setToolTip("Leave this sensor out")
         elif sensor.further:
             self._name.setText(f"{len(names)} files: {', '.join(names)}")
-        self._name.setToolTip(tooltip(*map(str, sensor.paths)))
+        self._name.setToolTip(tooltip(*filter(None, [self.variable, *map(str, sensor.paths)])))
         if sensor.further:
             self.more = button("Separate", self.parting_asked.emit, "quiet")
             self.more.setToolTip("Give each file a card. Cards with one placement are joined.")
@@ -152,12 +158,18 @@ class SensorCard(Card):
         self.notes = label(role="warning", wrap=True)
         self.remarks = label(role="muted", wrap=True)  # what was done, and needs no answer
         self._show_notes([])
+        self.only = button("Use only this trial", self.trial_chosen.emit)
+        self.only.setToolTip("Leave out this file's other trials")
+        note = label("Another trial has this placement too, and would be joined to it.", "muted")
+        self.rivals = boxed(row(note, STRETCH, self.only, margins=(0, 0, 34, 0)))
+        self.rivals.hide()
         self.setLayout(
             column(
                 self.head(self._preview, *controls),
                 self._questions,
                 self.notes,
                 self.remarks,
+                self.rivals,
                 spacing=4,
                 margins=(12, 8, 6, 8),
             )
@@ -173,6 +185,29 @@ class SensorCard(Card):
     @property
     def is_waiting(self) -> bool:
         return bool(self.open_questions) or not self.placement.currentData()
+
+    @property
+    def trial(self) -> str:
+        """A nested name without its body site, such as `trial1` for `trial1/left/wrist`."""
+        parts = self.variable.split("/") if "/" in self.variable else []
+        return "/".join(
+            part
+            for part in parts
+            if not any(map(placement_in, (part, f"left {part}", f"{part} wrist")))
+        )
+
+    def show_among(self, cards: list["SensorCard"]) -> None:
+        """Shorten the name by what all sensors of the file share, and offer a choice of trial."""
+        others = [card for card in cards if card.path == self.path and card is not self]
+        if not (self.variable and others):
+            self.rivals.hide()
+            return
+        levels = zip(*(card.variable.split("/")[:-1] for card in (self, *others)), strict=False)
+        shared = list(takewhile(lambda names: len(set(names)) == 1, levels))
+        short = "/".join(self.variable.split("/")[len(shared) :])
+        self._name.setText(f"{short} in {self.path.name}")
+        taken = {card.placement.currentData() for card in others if card.trial != self.trial}
+        self.rivals.setVisible(self.placement.currentData() in taken - {""})
 
     def planned(self) -> PlannedSensor:
         placement = self.placement.currentData() or None

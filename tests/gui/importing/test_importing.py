@@ -1,7 +1,9 @@
 import numpy as np
+from PySide6.QtWidgets import QLabel
 
 from annotation.importing import presets
 from benchmarks.driving.driver import choose, click, wait_for, write
+from benchmarks.support.everyday_formats import matlab, turning
 from benchmarks.support.real_data import real
 from benchmarks.support.reviews import at_rest, times
 from gui.importing.columns_dialog import ColumnsDialog
@@ -56,3 +58,22 @@ def test_each_sensor_has_one_card_however_many_files_it_has(user):
     user.expect(look)
     folder = real("formats/sensors")
     user.drop(folder / "apdm_csv/imuData01.csv", folder / "phyphox/semicolon")
+
+
+def test_one_of_a_files_trials_is_chosen_with_all_its_sensors(user, tmp_path):
+    sensor = {"acc": turning(100)[1], "fs": 100}
+    trial = {"left_wrist": sensor, "right_wrist": sensor}
+    (tmp_path / "a.mat").write_bytes(matlab({"data": {"trial1": trial, "trial2": trial}}))
+
+    def choose_second(dialog):
+        wait_for(lambda: dialog.is_settled)
+        click(dialog.ok)
+        wait_for(lambda: any("data/trial2/left" in t.text() for t in dialog.findChildren(QLabel)))
+        click(next(card for card in dialog.cards if card.trial == "data/trial2").only)
+        kept = [card.variable for card in dialog.cards]
+        assert kept == ["data/trial2/left_wrist", "data/trial2/right_wrist"]
+        assert not any(card.rivals.isVisible() for card in dialog.cards)
+        dialog.reject()
+
+    user.expect(choose_second)
+    user.drop(tmp_path / "a.mat")
