@@ -116,6 +116,7 @@ class SensorCard(Card):
         self.column_names: tuple[str, ...] = ()
         names = [path.name for path in sensor.paths]
         self.variable = sensor.answers.get("sensor", "")  # which sensor of a file with several
+        self._hidden_levels = self.variable.count("/")
         if self.variable:
             self._name.setText(f"{self.variable} in {names[0]}")
             self.remove.setToolTip("Leave this sensor out")
@@ -204,7 +205,9 @@ class SensorCard(Card):
             return
         levels = zip(*(card.variable.split("/")[:-1] for card in (self, *others)), strict=False)
         shared = list(takewhile(lambda names: len(set(names)) == 1, levels))
-        short = "/".join(self.variable.split("/")[len(shared) :])
+        # The trial stays in the name once the others are left out.
+        self._hidden_levels = min(self._hidden_levels, len(shared))
+        short = "/".join(self.variable.split("/")[self._hidden_levels :])
         self._name.setText(f"{short} in {self.path.name}")
         taken = {card.placement.currentData() for card in others if card.trial != self.trial}
         self.rivals.setVisible(self.placement.currentData() in taken - {""})

@@ -72,6 +72,7 @@ def test_one_of_a_files_trials_is_chosen_with_all_its_sensors(user, tmp_path):
         click(next(card for card in dialog.cards if card.trial == "data/trial2").only)
         kept = [card.variable for card in dialog.cards]
         assert kept == ["data/trial2/left_wrist", "data/trial2/right_wrist"]
+        assert dialog.cards[0]._name.text().startswith("trial2/left")
         assert not any(card.rivals.isVisible() for card in dialog.cards)
         dialog.reject()
 
