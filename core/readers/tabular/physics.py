@@ -22,6 +22,9 @@ class UnitRule:
     gravity_error: float = setting(0.25, "Tolerance on gravity's size", source="Reachmark")
     min_share: float = setting(0.25, "Share of pieces that must show gravity", source="Reachmark")
     weakest_g: float = setting(0.35, "Smallest mean that may hold gravity", "g", source="Reachmark")
+    least_likeness: float = setting(0.4, "Least likeness to gravity", source="Reachmark")
+    sure_likeness: float = setting(0.6, "Likeness that leaves no doubt", source="Reachmark")
+    least_slow: float = setting(0.5, "Least slow share in fast turning", source="Reachmark")
     strongest_g: float = setting(4.0, "Largest usual acceleration", "g", source="Reachmark")
     turn_s: float = setting(0.25, "Time over which a turn is measured", "s", source="Reachmark")
     min_turn_deg: float = setting(3.0, "Smallest turn that counts", "°", source="Reachmark")
@@ -63,6 +66,37 @@ def gravity_shares(acc: FloatArray) -> dict[str, float]:
         ).all(0)
         shares[unit] = float(fits.mean())
     return shares
+
+
+def gravity_likeness(acc: FloatArray) -> float:
+    """From 0 to 1, in any unit: how far the acceleration is a slow vector of constant length.
+
+    Gravity is one. Movement alone averages out within a second or so, since a limb cannot keep
+    gaining speed, and what is left of it changes in length from each piece to the next.
+    """
+    slow = np.linalg.norm(acc.mean(axis=1), axis=1)
+    whole = np.linalg.norm(acc, axis=2).mean(axis=1)
+    usual = np.median(slow)
+    is_usual = np.abs(slow - usual) <= UNIT_RULE.gravity_error * usual
+    return float(np.median(slow / np.maximum(whole, 1e-12)) * is_usual.mean())
+
+
+def calm_share(acc: FloatArray, unit: str) -> float:
+    """The share of pieces whose size stays at 1 g, as when a sensor rests or only turns."""
+    sizes = np.quantile(np.linalg.norm(acc, axis=2), [0.1, 0.9], axis=1)
+    errors = np.abs(sizes * ACC_UNITS_MPS2[unit] / GRAVITY_MPS2 - 1)
+    return float((errors < UNIT_RULE.gravity_error / 2).all(axis=0).mean())
+
+
+def may_be_turning_gravity(acc: FloatArray, unit: str) -> bool:
+    """Whether fast turning may hide gravity's constant length.
+
+    With gravity, the size cannot average much under 1 g for a whole piece, short of a fall.
+    """
+    whole = np.linalg.norm(acc, axis=2).mean(axis=1)
+    low_g, usual_g = np.quantile(whole, [0.1, 0.5]) * ACC_UNITS_MPS2[unit] / GRAVITY_MPS2
+    is_in_range = low_g > 1 - UNIT_RULE.gravity_error and usual_g < UNIT_RULE.busiest_g
+    return bool(is_in_range and steady_size(acc) > UNIT_RULE.least_slow * np.median(whole))
 
 
 def surely_gravity(acc: FloatArray, unit: str) -> bool:

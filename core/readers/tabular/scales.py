@@ -31,12 +31,42 @@ class UnitChooser:
             # Its size says nothing: a hand in steady movement can average 1 m/s², or "1 g".
             self._warn_of_no_gravity()
             return answer or stated, False
+        if triple.unit == "counts" and not answer:
+            return self._raw_counts(acc)
+        given = answer or stated
+        # Calm stretches at 1 g prove gravity, however wild the rest is. A given unit needs fewer.
+        is_proven = any(
+            physics.calm_share(acc, unit) > UNIT_RULE.min_share / (3 if unit == given else 1)
+            for unit in ACC_UNITS_MPS2
+        )
+        likeness = 1.0 if is_proven else physics.gravity_likeness(acc)
+        if likeness < UNIT_RULE.least_likeness and not any(
+            physics.may_be_turning_gravity(acc, unit)
+            for unit in ([given] if given else ACC_UNITS_MPS2)
+        ):
+            return self._by_size(acc, triple, given, may_hold_gravity=False)
+        remarks = len(self.questions) + len(self.warnings)
+        unit, has_gravity = self._by_gravity(acc, triple, stated, answer)
+        is_unremarked = remarks == len(self.questions) + len(self.warnings)
+        if has_gravity and is_unremarked and likeness < UNIT_RULE.sure_likeness:
+            text = f"`{self.name}` never rests, so it is not certain that it holds gravity."
+            if given or unit == "m/s2":
+                self.warnings.append(
+                    f"{text} It was read with gravity. If that was removed before saving, export "
+                    "total acceleration instead."
+                )
+            else:
+                self._ask("acc_unit", f"{text} Without gravity it would be in m/s2.", unit)
+        return unit, has_gravity
+
+    def _by_gravity(
+        self, acc: FloatArray, triple: Triple, stated: str | None, answer: str | None
+    ) -> tuple[str, bool]:
+        """Settle the unit of samples that may hold gravity, by the size that it would have."""
         given, shares = answer or stated, physics.gravity_shares(acc)
         seen = max(shares, key=lambda unit: shares[unit])
         # Movement alone can average 1 m/s² for a while, which looks like 1 g.
         needed = UNIT_RULE.min_share * (3 if triple.named_without_gravity else 1)
-        if triple.unit == "counts" and not answer:
-            return self._raw_counts(acc)
         if shares[seen] < needed:
             vigorous = physics.unit_in_vigorous_movement(acc)
             if not vigorous or triple.named_without_gravity or given not in (None, vigorous):
@@ -98,10 +128,15 @@ class UnitChooser:
     ) -> tuple[str, bool]:
         if given and shares[given] > UNIT_RULE.min_share / 3 and not triple.named_without_gravity:
             return given, True  # much of the sample is garbage, but the rest bears the unit out
+        return self._by_size(acc, triple, given, may_hold_gravity=True)
+
+    def _by_size(
+        self, acc: FloatArray, triple: Triple, given: str | None, *, may_hold_gravity: bool
+    ) -> tuple[str, bool]:
         unit = given or "m/s2"
         to_g = ACC_UNITS_MPS2[unit] / GRAVITY_MPS2
         steady_g = physics.steady_size(acc) * to_g
-        has_gravity = steady_g > UNIT_RULE.weakest_g
+        has_gravity = may_hold_gravity and steady_g > UNIT_RULE.weakest_g
         too_large = physics.usual_size(acc) * to_g > UNIT_RULE.strongest_g
         if triple.is_bare and not given and "acc" not in self.name.lower():
             raise ReachmarkError(

@@ -65,6 +65,34 @@ def test_acceleration_without_gravity_is_said_to_be_so(swing, read, size_mps2):
     assert result.said("holds no gravity")
 
 
+@pytest.mark.parametrize(("size_mps2", "names"), [(1, UNNAMED), (G, UNNAMED), (G, None)])
+def test_movement_that_leaves_1_g_in_some_seconds_is_not_gravity(swing, read, size_mps2, names):
+    table = swing()
+    time_s = table["time_s"].to_numpy()
+    # A limb's pull towards its joint does not average out, but it comes and goes.
+    pull = np.array([0.2, 1, 1.9])[time_s.astype(int) % 3]
+    table.iloc[:, 1:4] = size_mps2 * np.c_[pull, 2 * pull * np.sin(4 * np.pi * time_s), 0 * pull]
+    guess = read(table.set_axis(names or table.columns, axis=1)).guess
+    assert (guess.acc_unit, guess.has_gravity) == ("m/s2", False)
+
+
+def test_gravity_that_never_shows_clearly_is_read_with_a_doubt(swing, read):
+    table = swing()
+    table.iloc[:, 1:4] = 0.0
+    table["acc_z_mps2"], table["acc_x_mps2"] = G, 2.5 * G * np.sin(4 * np.pi * table["time_s"])
+    result = read(table)
+    assert result.guess.has_gravity
+    assert result.said("not certain that it holds gravity")
+    guess = read(divided(table, G).set_axis(UNNAMED, axis=1)).guess
+    assert (guess.acc_unit, guess.questions[0].key) == ("g", "acc_unit")
+
+
+def test_real_wrists_that_turn_fast_keep_their_gravity(read):
+    table = pd.read_parquet(real("utd-mhad-joined/subject2/right_wrist.parquet"))
+    for start in range(0, len(table) - 500, len(table) // 6):
+        assert read(table[start : start + 500], "wrist.parquet").guess.has_gravity
+
+
 @pytest.mark.parametrize("counts_per_g", [64, 256, 2048, 16384])
 def test_raw_counts_are_refused_for_want_of_a_scale(swing, read, counts_per_g):
     table = divided(swing(), G / counts_per_g).set_axis(UNNAMED, axis=1)
