@@ -146,6 +146,8 @@ def _media(observation: Mapping[str, Any], offset_us: int) -> Iterator[Media]:
     for player, files in sorted(dict(observation.get("file") or {}).items()):
         # Events are timed by player 1's own position, so its offset is not in them.
         late_s = 0 if player == "1" else info.get("offset", {}).get(player, 0)
+        if player == "2":  # before version 7
+            late_s = observation.get("time offset second player", late_s) or 0
         start_us: int | None = offset_us + _us(late_s)
         for file in files:
             yield Media(str(file), start_us)

@@ -2,10 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
+from functools import partial
 from pathlib import Path
 
 from annotation.exchange.boris import (
@@ -39,7 +39,8 @@ from core.tables.text_table import TextTable, split_rows
 
 _IMPORTED_COLUMNS = ("time", "subject", "code", "modifier", "comment")
 HEADERS = (*_IMPORTED_COLUMNS, "behavior", "behaviortype", "status", "observationid")
-_TIMES = ("time", "starts", "stops")
+_RECORDING_TIME = "recording_s"  # BORIS passes over this column
+_TIMES = ("time", "starts", "stops", spelling(_RECORDING_TIME))
 _FRAME_US = 40_000
 
 Cells = Mapping[str, str]
@@ -51,52 +52,67 @@ def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
         "drops state, origin, rater and confidence, and tabs and line breaks become blanks. Save "
         "it as .xlsx to import it into an open observation, with each behaviour a state event."
     )
-    clips = outlet.main_clips
+    clips, shown, columns = outlet.main_clips, labels, list(_IMPORTED_COLUMNS)
+    names = listed(clip.source.name for clip in clips)
     if outlet.zero_us is not None:
-        labels = _as_played(labels, clips, outlet)
-    elif any(abs(b.start_us - a.end_us) > _FRAME_US for a, b in pairwise(clips)):
+        shown = _retimed(labels, partial(_played_us, clips))
         outlet.warn(
-            "Times are the Recording's, and fit no observation of all of a camera's clips: BORIS "
-            "plays them end to end, without the gaps between them. To code on them, export by "
-            "that camera's clock (`--camera 1`)."
+            f"Times are those of {names}, played end to end in player 1 with no time offset. "
+            "Import them again by the same camera's clock."
         )
-    else:
-        for clip, path in (video for video in outlet.videos[:1] if video.clip.start_us):
-            outlet.warn(
-                f"Times are the Recording's. To code on `{path.name}`, give the observation a "
-                f"time offset of {clip.offset_s:.3f} s."
-            )
+    elif _strays(clips):
+        shown = _retimed(labels, partial(_observation_us, clips))
+        columns.append(_RECORDING_TIME)
+        outlet.warn(
+            f"Times are those that BORIS shows with {names} end to end in player 1 and a time "
+            f"offset of {clips[0].offset_s:.3f} s. The Recording's own times are in the column "
+            f"`{_RECORDING_TIME}`, from which Reachmark reads this table. Import what you then "
+            "code in BORIS by that camera's clock (`--camera 1`)."
+        )
+    elif clips and clips[0].start_us:
+        outlet.warn(
+            f"Times are the Recording's. To code on `{clips[0].source.name}`, give the "
+            f"observation a time offset of {clips[0].offset_s:.3f} s."
+        )
     events = []
-    for label in labels:
-        (start_ms, end_ms), code = span_ms(label), one_line(label.value) or NO_VALUE
+    for label, played in zip(labels, shown, strict=True):
+        if played.duration_us <= 0:
+            continue
+        (start_ms, end_ms), own_ms = span_ms(played), span_ms(label)
+        code = one_line(label.value) or NO_VALUE
         # BORIS tells a start from a stop by their order, so at one instant the stop comes first.
         events += [
-            (start_ms, 1, label.track, code, one_line(label.note)),
-            (end_ms, 0, label.track, code, ""),
+            (start_ms, 1, label.track, code, one_line(label.note), own_ms[0]),
+            (end_ms, 0, label.track, code, "", own_ms[1]),
         ]
-    rows = ((ms / 1000, track, code, "", note) for ms, _, track, code, note in sorted(events))
-    return tsv_lines(_IMPORTED_COLUMNS, rows)
-
-
-def _as_played(
-    labels: Sequence[Label], clips: Sequence[Clip], outlet: WriterContext
-) -> list[Label]:
-    """The labels on the clock of a player that shows these clips end to end."""
-
-    def played_us(time_us: int) -> int:
-        return sum(min(max(clip.video_us(time_us), 0), to_us(clip.length_s)) for clip in clips)
-
-    played = [
-        x._replace(start_us=played_us(x.start_us), end_us=played_us(x.end_us)) for x in labels
-    ]
-    shown = [label for label in played if label.duration_us > 0]
-    outlet.warn(
-        f"Times are those of {listed(clip.source.name for clip in clips)}, played end to end in "
-        "player 1 with no time offset. Import them again by the same camera's clock."
-    )
-    if unseen := len(labels) - len(shown):
+    if unseen := len(labels) - len(events) // 2:
         outlet.warn(f"Left out {counted(unseen, 'label')} at times that the camera did not film.")
-    return shown
+    rows = (
+        (ms / 1000, track, code, "", note, own / 1000)[: len(columns)]
+        for ms, _, track, code, note, own in sorted(events)
+    )
+    return tsv_lines(columns, rows)
+
+
+def _retimed(labels: Sequence[Label], clock: Callable[[int], int]) -> list[Label]:
+    return [x._replace(start_us=clock(x.start_us), end_us=clock(x.end_us)) for x in labels]
+
+
+def _played_us(clips: Sequence[Clip], time_us: int) -> int:
+    """A Recording time on the clock of a player that shows these clips end to end."""
+    return sum(min(max(clip.video_us(time_us), 0), to_us(clip.length_s)) for clip in clips)
+
+
+def _observation_us(clips: Sequence[Clip], time_us: int) -> int:
+    """The same after a time offset of the first clip's start, and running on beyond the clips."""
+    before_us, after_us = min(time_us, clips[0].start_us), max(time_us - clips[-1].end_us, 0)
+    return before_us + _played_us(clips, time_us) + after_us
+
+
+def _strays(clips: Sequence[Clip]) -> bool:
+    """Whether gaps or drift take BORIS's clock more than a frame from the Recording's."""
+    edges_us = (edge for clip in clips for edge in (clip.start_us, clip.end_us))
+    return any(abs(_observation_us(clips, edge) - edge) > _FRAME_US for edge in edges_us)
 
 
 def read(path: Path, table: TextTable) -> LabelFile | None:
@@ -152,6 +168,8 @@ def _event(path: Path, line: int, cells: Cells, style: NumberStyle, format: str)
         end_us = cell_us(path, line, "Stop (s)", cells["stops"], style)
         require_order(path, line, start_us, end_us)
         return BorisEvent(start_us, START, *words, end_us)
+    if format == "boris_table" and (own := cells.get(spelling(_RECORDING_TIME))):
+        return BorisEvent(cell_us(path, line, _RECORDING_TIME, own, style), TOGGLE, *words)
     kind = cells.get("behaviortype", cells.get("status", TOGGLE)).lower()
     if format == "boris_tabular" and kind not in (START, STOP, POINT):
         raise line_fault(path, line, f"its type is {kind[:40]!r}", "Give START, STOP or POINT")

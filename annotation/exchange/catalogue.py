@@ -3,6 +3,7 @@
 import gzip
 import io
 import re
+import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -62,7 +63,9 @@ def read_labels(path: Path) -> LabelFile:
     else:
         require_short_lines(path, text)
         require_few_cells(path, line_count(text))
-        if elan_tab.has_header(text) and (headed := elan_tab.read(path, text)):
+        if datavyu.is_spreadsheet(text):
+            file = datavyu.read_spreadsheet(path, text)
+        elif elan_tab.has_header(text) and (headed := elan_tab.read(path, text)):
             file = headed
         else:
             try:
@@ -82,6 +85,8 @@ def _text(path: Path) -> tuple[str | None, str]:
     data = all_bytes(path)
     if data.startswith(b"\x1f\x8b"):
         data = _unpacked_project(path, data) or data
+    elif data.startswith(b"PK"):
+        data = _unpacked_spreadsheet(path, data) or data
     encoding = encoding_of(data)
     return encoding, decoded(data, encoding) if encoding else ""
 
@@ -95,6 +100,27 @@ def _unpacked_project(path: Path, data: bytes) -> bytes | None:
             whole = start + file.read(LARGEST_WHOLE_BYTES)
     except (OSError, EOFError, zlib.error):
         raise NotLabels(f"`{path.name}` is damaged or cut off. Save it again.") from None
+    return _within_limit(path, whole)
+
+
+def _unpacked_spreadsheet(path: Path, data: bytes) -> bytes | None:
+    """The text in an `.opf` of Datavyu; None for any other zip, such as a workbook."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if "db" not in archive.namelist():
+                return None
+            if archive.getinfo("db").compress_type > zipfile.ZIP_DEFLATED:
+                return None  # other methods unpack with no bound, and Datavyu uses none of them
+            with archive.open("db") as file:
+                whole = file.read(LARGEST_WHOLE_BYTES + 1)
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError):
+        if path.suffix.lower() != ".opf":
+            return None
+        raise NotLabels(f"`{path.name}` is damaged or cut off. Save it again.") from None
+    return _within_limit(path, whole)
+
+
+def _within_limit(path: Path, whole: bytes) -> bytes:
     if len(whole) > LARGEST_WHOLE_BYTES:
         raise TooLarge(path.name, f"{LARGEST_WHOLE_BYTES / 1e6:g} MB unpacked", RIGHT_FILE)
     return whole
@@ -102,7 +128,7 @@ def _unpacked_project(path: Path, data: bytes) -> bytes | None:
 
 def _from_table(path: Path, text: str) -> LabelFile:
     try:
-        rows = read_rows(path, table.HEADERS + boris_table.HEADERS)
+        rows = read_rows(path, table.HEADERS + boris_table.HEADERS + datavyu.headers_in(text))
     except TooLarge:
         raise
     except ReachmarkError as error:

@@ -1,22 +1,68 @@
-"""Datavyu's CSV exports: for each of its columns an ordinal, an onset, an offset and codes.
+"""Datavyu's spreadsheets and CSV exports: columns of cells, each an onset, an offset and codes.
 
-The columns stand side by side (`reach.onset`), or one below the other with their name in a cell.
+In an export the columns stand side by side (`reach.onset`), or one below the other with their name
+in a cell. A spreadsheet (the `db` in an `.opf`) has a heading for each column, and then its cells.
 """
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from annotation.exchange.boris import together
 from annotation.exchange.interface import EVENTS, LabelFile, bounded_us, line_fault, require_order
 from annotation.exchange.spreadsheet import unguarded
 from annotation.model.labels import IMPORTED, Label
+from core.tables.limits import LONGEST_LINE
 from core.tables.text_table import TextTable
 
 _FIELDS = ("ordinal", "onset", "offset")
 _ONSET = re.compile(r"(.*[._]|)onset")
 _CLOCK = re.compile(r"([0-9]{1,4}):([0-5][0-9]):([0-5][0-9])[:.,]([0-9]{3})")
+_SPREADSHEET = re.compile(r"#[2-4][ \t]*[\r\n]")  # the version of its format
+_HEADING = re.compile(r"(.+?) \((MATRIX|TEXT|NOMINAL|INTEGER|FLOAT|PREDICATE)[,)]", re.DOTALL)
+_CELL = re.compile(r"([0-9:]+),([0-9:]+),(.*)", re.DOTALL)
+# A backslash makes the next character plain text, be it a comma or a line break.
+_LINE = re.compile(r"(?:[^\\\n]|\\.?)*+", re.DOTALL)
+_CODE = re.compile(r"(?:[^\\,]|\\.?)++", re.DOTALL)
+
+
+def headers_in(text: str) -> tuple[str, ...]:
+    """The names by which to find an export's header, which are made of its columns' own."""
+    cells = re.split(r'[,;\t|"\r\n]', text[:LONGEST_LINE])
+    return tuple({cell for cell in cells if re.search(r"(?i)[._](ordinal|offset)\s*$", cell)})
+
+
+def is_spreadsheet(text: str) -> bool:
+    return _SPREADSHEET.match(text) is not None and _HEADING.match(text[:4000]) is not None
+
+
+def read_spreadsheet(path: Path, text: str) -> LabelFile:
+    labels, heading = [], None
+    for line, written in _lines(text):
+        if heading and (cell := _CELL.fullmatch(written)):
+            codes = [cell[3]]
+            if heading[2] == "MATRIX":
+                codes = _CODE.findall(cell[3].removeprefix("(").removesuffix(")"))
+            track = _unescaped(heading[1]).lower()
+            labels.append(_label(path, line, track, cell[1], cell[2], map(_unescaped, codes)))
+        elif not (heading := _HEADING.match(written)):
+            cause = "it is neither a column nor a cell of Datavyu"
+            raise line_fault(path, line, cause, "Open the file in Datavyu and save it again")
+    return LabelFile.of(path, "datavyu", labels)
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each line that has text, with its number, after that of the version."""
+    line = 1
+    for match in _LINE.finditer(re.sub(r"\r\n?", "\n", text)):
+        if line > 1 and match[0].strip():
+            yield line, match[0].strip()
+        line += match[0].count("\n") if match[0] else 1
+
+
+def _unescaped(text: str) -> str:
+    return re.sub(r"(?s)\\(.)", r"\1", text)
 
 
 def read(path: Path, table: TextTable) -> LabelFile | None:
@@ -29,6 +75,7 @@ def read(path: Path, table: TextTable) -> LabelFile | None:
     ]
     if not prefixes:
         return None
+    is_by_frame = header[0] in ("nframe", "framenum")
     own: dict[str, list[str]] = {prefix: [] for prefix in prefixes}
     for name in header:
         prefix = max(filter(name.startswith, prefixes), key=len, default=None)
@@ -39,22 +86,41 @@ def read(path: Path, table: TextTable) -> LabelFile | None:
     for row in table.rows:
         cells = defaultdict(str, zip(header, map(unguarded, row.cells), strict=False))
         for prefix, codes in own.items():
-            if cells[prefix + "onset"].strip():
-                files[cells["file"]][_label(path, row.line, cells, prefix, codes)] = None
+            onset, offset = cells[prefix + "onset"], cells[prefix + "offset"]
+            if onset.strip():
+                track, values = prefix[:-1] or cells["column"] or EVENTS, (cells[c] for c in codes)
+                files[cells["file"]][_label(path, row.line, track, onset, offset, values)] = None
+    warnings = list(table.warnings)
+    if is_by_frame:
+        _require_every_column(path, table)
+        warnings.append(
+            f"`{path.name}` is an export by frame, which leaves out a cell that lies within "
+            "another of its column, or has no offset. Import the `.opf` to have them all."
+        )
     parts = {
-        name: LabelFile.of(path, "datavyu", labels, warnings=tuple(table.warnings))
+        name: LabelFile.of(path, "datavyu", labels, warnings=tuple(warnings))
         for name, labels in files.items()
     }
     return parts[""] if set(parts) == {""} else together(path, "datavyu", parts)
 
 
-def _label(path: Path, line: int, cells: Mapping[str, str], prefix: str, codes: list[str]) -> Label:
-    start_us, end_us = (_us(path, line, cells[prefix + edge]) for edge in ("onset", "offset"))
+def _require_every_column(path: Path, table: TextTable) -> None:
+    """By frame, Datavyu heads a column with no cells but leaves it out of the rows."""
+    # Each row ends in a separator, and an empty column takes at least four cells from it.
+    if table.rows and table.layout.width < len(table.header) - 2:
+        cause = "it has fewer cells than the header, so they may stand under the wrong columns"
+        remedy = "Import the `.opf`, or delete the empty columns in Datavyu and export again"
+        raise line_fault(path, table.rows[0].line, cause, remedy)
+
+
+def _label(
+    path: Path, line: int, track: str, onset: str, offset: str, codes: Iterable[str]
+) -> Label:
+    start_us, end_us = _us(path, line, onset), _us(path, line, offset)
     end_us = end_us or start_us  # a cell that was never given an offset is a point
     require_order(path, line, start_us, end_us)
     # A code that was left empty holds its own name in angle brackets.
-    values = [cells[code] for code in codes if not re.fullmatch(r"(<.*>)?", cells[code].strip())]
-    track = prefix[:-1] or cells["column"] or EVENTS
+    values = [code for code in codes if not re.fullmatch(r"(<.*>)?", code.strip())]
     return Label(track, start_us, end_us, ", ".join(values), origin=IMPORTED)
 
 

@@ -70,7 +70,7 @@ def read(path: Path, table: TextTable) -> LabelFile:
         raise NotLabels(
             f"`{path.name}` is not a table of labels: it has no `start_s` and `end_s` columns. "
             "Give it a header row with those two (or a start and a duration), in seconds, and a "
-            "`track` column. Files of ELAN, BORIS and Audacity are read as they were saved."
+            "`track` column. Files of ELAN, BORIS, Datavyu and Audacity are read as saved."
         )
     _require_seconds(path, table, times)
     # A value or a note such as `0,5` has no say in how the times are written.

@@ -265,6 +265,8 @@ def _labels():
     yield "BORIS project", {"a.boris.gz": gzip.compress(json.dumps(project).encode(), mtime=0)}
     rows = "a,grasp,1,1500,3500,left\na,grasp,2,4000,6000,right\n"
     yield "Datavyu", {"a.csv": f"file,column,ordinal,onset,offset,hand\n{rows}"}
+    cells = "00:00:01:500,00:00:03:500,(left)\n00:00:04:000,00:00:06:000,(right)\n"
+    yield "Datavyu", {"db": f"#4\ngrasp (MATRIX,true,)-hand|NOMINAL\n{cells}"}
 
 
 _SCORES = [

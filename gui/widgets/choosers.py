@@ -17,7 +17,7 @@ def review(parent: QWidget, folder: Path) -> Path | None:
 
 
 def label_file(parent: QWidget, folder: Path) -> Path | None:
-    kinds = "Labels (*.eaf *.boris *.boris.gz *.tsv *.csv *.txt *.xlsx *.xls *.ods)"
+    kinds = "Labels (*.eaf *.boris *.boris.gz *.opf *.tsv *.csv *.txt *.xlsx *.xls *.ods)"
     return any_file(parent, "Import labels", folder, kinds)
 
 
