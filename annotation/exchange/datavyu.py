@@ -22,6 +22,7 @@ _CLOCK = re.compile(r"([0-9]{1,4}):([0-5][0-9]):([0-5][0-9])[:.,]([0-9]{3})")
 _SPREADSHEET = re.compile(r"#[2-4][ \t]*[\r\n]")  # the version of its format
 _HEADING = re.compile(r"(.+?) \((MATRIX|TEXT|NOMINAL|INTEGER|FLOAT|PREDICATE)[,)]", re.DOTALL)
 _CELL = re.compile(r"([0-9:]+),([0-9:]+),(.*)", re.DOTALL)
+_MATRIX_CELL = re.compile(r"([0-9:]+),([0-9:]+), *\((.*)\),*", re.DOTALL)
 # A backslash makes the next character plain text, be it a comma or a line break.
 _LINE = re.compile(r"(?:[^\\\n]|\\.?)*+", re.DOTALL)
 _CODE = re.compile(r"(?:[^\\,]|\\.?)++", re.DOTALL)
@@ -40,10 +41,9 @@ def is_spreadsheet(text: str) -> bool:
 def read_spreadsheet(path: Path, text: str) -> LabelFile:
     labels, heading = [], None
     for line, written in _lines(text):
-        if heading and (cell := _CELL.fullmatch(written)):
-            codes = [cell[3]]
-            if heading[2] == "MATRIX":
-                codes = _CODE.findall(cell[3].removeprefix("(").removesuffix(")"))
+        is_matrix = heading is not None and heading[2] == "MATRIX"
+        if heading and (cell := (_MATRIX_CELL if is_matrix else _CELL).fullmatch(written)):
+            codes = _CODE.findall(cell[3]) if is_matrix else [cell[3]]
             track = _unescaped(heading[1]).lower()
             labels.append(_label(path, line, track, cell[1], cell[2], map(_unescaped, codes)))
         elif not (heading := _HEADING.match(written)):
