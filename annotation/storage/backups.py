@@ -20,7 +20,6 @@ from core.base.scratch import rename_patiently, scratch_name, sweep
 KEPT = 4
 EVERY_S = 60  # between backups, while a Review is being edited
 APART_S = 3600  # the least time between the older backups
-QUICK_BYTES = 10**7  # closing waits for a last backup of a Review up to this size
 _SPARE_BYTES = 10**6  # of the disk, beyond room for the largest Edit
 _NAME = re.compile(r"[0-9]{1,12}\.backup")
 
@@ -96,7 +95,7 @@ class Backups:
 
     def close(self) -> None:
         self.wait()
-        if self._is_changed and self.store.snapshot and self.store.snapshot.size <= QUICK_BYTES:
+        if self._is_changed and self.store.snapshot:
             self._start()
             self.wait()
 
