@@ -8,12 +8,13 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
+import numpy as np
 import pandas as pd
 
 from annotation.assist import auto_sync
 from annotation.assist import repair as repairs
 from annotation.assist.learning import learn_review
-from annotation.edits import cameras, editing, recording_edits
+from annotation.edits import cameras, checking, coding, editing, recording_edits, scheme_edits
 from annotation.edits.replaying import Conflict, overruled
 from annotation.edits.sync_edits import SyncTarget
 from annotation.exchange import exporting, importing
@@ -53,7 +54,8 @@ class Review:
 
     Get one from `reachmark.new` or `reachmark.open`. Each edit is one undo step, and is on disk
     when its method returns. Times are seconds from the Recording's start. Editing a proposal
-    accepts it. An edit that would overlap an accepted label raises `ReachmarkError`.
+    accepts it, unless only its note or flag changes. An edit that would overlap an accepted label
+    raises `ReachmarkError`.
 
     path: The Review's file.
     read_only: Open it for reading, so that another process can edit it meanwhile.
@@ -322,11 +324,13 @@ class Review:
         track: One track or several; by default all.
         rejected: Include the rejected labels.
         Returns: `track`, `start_s`, `end_s`, `value`, `state`, `origin`, `rater`, `confidence`
-            and `note`. The index holds the ids that the editing methods take.
+            and `note`, then `attribute.<name>` for each attribute. A point's `end_s` equals its
+            `start_s`. The index holds the ids that the editing methods take.
         >>> review.labels("p2p_left").start_s.round().tolist()
         [10.0, 25.0, 40.0, 55.0]
         """
-        return tables.label_table(chosen_labels(self._live.refresh(), name_list(track), rejected))
+        contents = self._live.refresh()
+        return tables.label_table(contents, chosen_labels(contents, name_list(track), rejected))
 
     def add_label(
         self, track: str, start_s: float, end_s: float, value: str = "", note: str = ""
@@ -345,6 +349,51 @@ class Review:
         span = checked_us(start_s), checked_us(end_s)
         return self._live.change(editing.draw, track, *span, str(value), str(note)).added[0].id
 
+    def add_point(self, track: str, at_s: float, value: str = "", note: str = "") -> int:
+        """Mark an instant. A point may lie within a label, and never counts as a movement.
+
+        track: The track, which is made if it is new.
+        at_s: The instant.
+        value, note: Its value, by default the first of a track of your own, and any free text.
+        Returns: The point's id.
+        >>> point = review.add_point("contact", 10.6, "touch")
+        """
+        edit = self._live.change(coding.add_point, track, checked_us(at_s), str(value), str(note))
+        return edit.added[0].id
+
+    def set_attributes(self, ids: Ids, attributes: Mapping[str, object]) -> None:
+        """Say more about labels. An attribute that the scheme lacks is added to it, as text.
+
+        ids: One id or several, from the index of `labels`.
+        attributes: `{name: value}`. None clears one, and those that are not named stay.
+            `{"come_back": True}` sets the flag, which does not accept a proposal.
+        >>> review.set_attributes(review.labels("p2p_left").index[:2], {"grasp": "pinch"})
+        >>> review.labels("p2p_left")["attribute.grasp"].tolist()
+        ['pinch', 'pinch', '', '']
+        """
+        if not isinstance(attributes, Mapping):
+            raise ReachmarkError('Give attributes by name, as in `{"grasp": "pinch"}`.')
+        plain = {n: x.item() if isinstance(x, np.generic) else x for n, x in attributes.items()}
+        plain = {name: None if value is pd.NA else value for name, value in plain.items()}
+        self._live.change(coding.set_attributes, _id_list(ids), plain)
+
+    def mark_checked(
+        self, start_s: float, end_s: float, track: Names, checked: bool = True
+    ) -> None:
+        """Say that a person has gone through this time, so that no label there means nothing there.
+
+        Detection leaves a track's checked time alone, and exports give it as `none`.
+
+        start_s, end_s: The time.
+        track: One track or several. `"checked"` stands for all tracks.
+        checked: False marks the time as not checked instead.
+        >>> review.mark_checked(0, 30, ["p2p_left", "walking"])
+        >>> review.labels("checked:p2p_left").end_s.tolist()
+        [30.0]
+        """
+        make = checking.mark_checked if checked else checking.uncheck
+        self._live.change(make, name_list(track) or [], checked_us(start_s), checked_us(end_s))
+
     def add_track(self, name: str, values: Iterable[str] = ()) -> None:
         """Add a track of your own, or set the values that a track offers.
 
@@ -352,7 +401,9 @@ class Review:
         values: The values that its labels can have, the usual one first.
         >>> review.add_track("grasp", ["power", "pinch"])
         """
-        self._live.change(editing.define_track, name, [str(v) for v in name_list(values) or ()])
+        self._live.change(
+            scheme_edits.define_track, name, [str(v) for v in name_list(values) or ()]
+        )
 
     def mark_fault(
         self,

@@ -68,6 +68,7 @@ def learn(
         track: LabelArray.joined([contents.labels[track].live, contents.labels[track].rejected])
         for track in tracks_of(contents, kind)
     }
+    rows = {track: row.where(row.ends > row.starts) for track, row in rows.items()}  # no points
     rows = {track: row.where(np.argsort(row.starts, kind="stable")) for track, row in rows.items()}
     row = LabelArray.joined([EMPTY, *rows.values()])
     is_decided = np.fromiter(map(_is_decision, row), bool, len(row))
@@ -94,7 +95,9 @@ def learn(
     is_open = is_measured & np.fromiter((x.is_untouched for x in row), bool, len(row))
     waiting, likelihoods = row.where(is_open), verdict.model.likelihoods(table[is_open])
     # As in detection, a proposal that a person has left standing in checked time stays.
-    is_checked = contents.labels["checked"].live.time.overlaps(*waiting.spans)
+    is_checked = np.zeros(len(waiting), bool)
+    for track, own in rows.items():
+        is_checked |= waiting.has(own.ids) & contents.checked(track).overlaps(*waiting.spans)
     return LearningResult(
         verdict,
         dict(zip(waiting.ids.tolist(), likelihoods.tolist(), strict=True)),

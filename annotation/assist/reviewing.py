@@ -7,11 +7,12 @@ from typing import Literal
 import numpy as np
 
 from annotation.edits import editing
+from annotation.edits.checking import with_seen
 from annotation.live.distances import Distances
 from annotation.model.contents import Contents, Edit
 from annotation.model.labels import ACCEPTED, EMPTY, PROPOSED, Label, LabelArray
 from core.base.arrays import FloatArray
-from core.base.intervals import Intervals
+from core.base.intervals import NEVER, Intervals
 
 IN_BULK = "Accepted in bulk."
 # In a label's `rater`: no person decided this. Accepting the label puts a person's name there.
@@ -83,21 +84,11 @@ class Queue:
         return ids
 
 
-def decide(
-    contents: Contents, ids: Collection[int], accept: bool, seen: tuple[int, int] | None = None
-) -> Edit:
-    """Accept or reject, and mark the time `seen` as checked except under undecided proposals."""
+def decide(contents: Contents, ids: Collection[int], accept: bool, seen: Intervals = NEVER) -> Edit:
+    """Accept or reject, and mark the time `seen` as checked for the labels' track."""
     labels = editing.found(contents, ids)
     edit = (editing.accept if accept else editing.reject)(contents, ids)
-    if seen is None or not labels:
-        return edit
-    near = contents.labels[labels[0].track].live.overlapping(*seen)
-    undecided = near.where(~near.accepted & ~np.isin(near.ids, list(ids)))
-    time = Intervals.span(*seen).clipped(0, contents.recording.duration_us) - undecided.time
-    removed, added = _checking(contents, time)
-    if not edit:
-        return Edit("Marked time as checked", removed, added)
-    return replace(edit, removed=edit.removed + removed, added=edit.added + added)
+    return with_seen(contents, edit, labels[0].track, seen) if labels else edit
 
 
 def accept_in_bulk(contents: Contents, ids: Collection[int]) -> Edit:
@@ -115,14 +106,3 @@ def how_decided(label: Label) -> Decided:
     # The note stays when the label is later corrected or rejected.
     is_as_proposed = label.state == ACCEPTED and label.proposed_start_us is None
     return "in_bulk" if is_as_proposed and label.note.endswith(IN_BULK) else "looked_at"
-
-
-def _checking(contents: Contents, time: Intervals) -> tuple[tuple[Label, ...], tuple[Label, ...]]:
-    """The labels to remove and add to mark `time` as checked, extending the rater's own ones."""
-    live, rater = contents.labels["checked"].live, contents.recording.rater
-    new = time - live.time
-    touching = live.where(new.widened(1).overlaps(*live.spans))
-    plain = Label("checked", 0, 0, "checked", rater=rater)
-    own = tuple(x for x in touching if x._replace(start_us=0, end_us=0, id=0) == plain)
-    grown = new | Intervals.of((label.start_us, label.end_us) for label in own)
-    return own, tuple(plain._replace(start_us=start, end_us=end) for start, end in grown)

@@ -111,10 +111,10 @@ def _lesson(
     sensors, usable = best_first(evidence), NEVER
     for sensor in sensors:
         usable |= sensor.usable
-    if not (checked := contents.labels["checked"].live.time & usable):
+    if not (checked := contents.checked("walking") & usable):
         raise ReachmarkError(
             f"`{name}` has no checked time with a working sensor on a leg, a wrist or the trunk. "
-            "Correct its walking and mark that time as checked, or leave this Review out."
+            "Correct its walking and mark that time as checked there, or leave this Review out."
         )
     lane = contents.labels["walking"]
     walking = lane.accepted.time & checked

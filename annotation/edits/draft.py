@@ -1,12 +1,24 @@
 """Building an Edit step by step, while keeping the labels of each track from overlapping."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from annotation.model.contents import Contents, Edit
 from annotation.model.faults import time_of
-from annotation.model.labels import ACCEPTED, DETECTED, NEW, REJECTED, Label, LabelArray, by_track
-from annotation.model.tracks import BUILT_IN
+from annotation.model.labels import (
+    ACCEPTED,
+    DETECTED,
+    NEW,
+    REJECTED,
+    Label,
+    LabelArray,
+    attributes_in,
+    by_track,
+)
+from annotation.model.scheme import CHOICE, COME_BACK, Attribute, SchemeValue, TrackScheme
+from annotation.model.scheme_defaults import completed
+from annotation.model.tracks import BUILT_IN, faulted_placement, is_checked_time
 from core.base.errors import ReachmarkError
 from core.base.intervals import Intervals
 from core.base.units import to_s
@@ -21,6 +33,8 @@ class Draft:
         self._subjects: list[Label] = []
         self._others: list[Label] = []
         self._values = dict(contents.own_values)
+        self._scheme = contents.scheme
+        self._attributes_met: set[tuple[str, str]] = set()
 
     def remove(self, labels: Iterable[Label]) -> None:
         self._removed |= {label.id: label for label in labels}
@@ -31,14 +45,26 @@ class Draft:
             self._note_value(label)
             self._others.append(label)
 
+    def put_back(self, labels: Iterable[Label]) -> None:
+        """Add changed labels whose track, time and place among the others are as they were."""
+        for label in labels:
+            self._note_value(label)
+            self._subjects.append(label)
+
     def place(self, labels: Sequence[Label], *, gently: bool = False) -> None:
         """Add live labels, and remove or trim the proposals that they overlap.
 
         A proposed event in the way is replaced. With `gently` it is trimmed as long as most of it
         is left, so that nudging an edge does not cost the neighbour. A stretch is always trimmed.
         Overlapping an accepted label is an error. Give all of a track's labels in one call.
+        Points overlap nothing.
         """
-        for name, new in by_track(labels).items():
+        points = [label for label in labels if label.is_point]
+        for name in by_track(points):
+            if faulted_placement(name) or is_checked_time(name):
+                raise ReachmarkError(f"`{name}` holds stretches of time, so it takes no point.")
+        self.put_back(points)
+        for name, new in by_track(label for label in labels if not label.is_point).items():
             new.sort(key=lambda label: label.start_us)
             track = self.contents.track(name)
             time = Intervals([label.start_us for label in new], [label.end_us for label in new])
@@ -91,9 +117,15 @@ class Draft:
             description,
             tuple(label for label in self._removed.values() if label.id not in same),
             (*subjects, *(label for label in self._others if label.id not in same)),
-            self.contents.changes_to(own_values=self._values),
+            self._documents(),
             len(subjects),
         )
+
+    def _documents(self) -> dict[str, tuple[str, str]]:
+        changes = self.contents.changes_to(own_values=self._values)
+        if self._scheme is not self.contents.scheme:
+            changes |= self.contents.changes_to(scheme=completed(self._scheme))
+        return changes
 
     def _each_instead_of(self, new: list[Label], replaced: LabelArray) -> list[Label]:
         first = replaced.ends.searchsorted([label.start_us for label in new], "right")
@@ -107,7 +139,12 @@ class Draft:
         return label.id not in self._removed
 
     def _note_value(self, label: Label) -> None:
-        """Add a label's track and value to the user's own, if they are new."""
+        """Add a label's track, value and attributes to the user's own, if they are new."""
+        if is_checked_time(label.track):
+            return
+        if label.attributes and (label.track, label.attributes) not in self._attributes_met:
+            self._attributes_met.add((label.track, label.attributes))
+            self._note_attributes(label.track, label.attributes)
         built_in = BUILT_IN.get(label.track)
         own = self._values.get(label.track, ())
         if (
@@ -118,6 +155,19 @@ class Draft:
             self._values[label.track] = (*own, label.value)
         elif not built_in:
             self._values.setdefault(label.track, ())
+
+    def _note_attributes(self, track: str, text: str) -> None:
+        before = entry = self._scheme.by_track.get(track, TrackScheme(track))
+        for name, value in attributes_in(text).items():
+            known = entry.attribute(name)
+            if known is None and name != COME_BACK:
+                entry = replace(entry, attributes=(*entry.attributes, Attribute(name)))
+            elif known and known.kind == CHOICE and all(x.name != value for x in known.choices):
+                grown = replace(known, choices=(*known.choices, SchemeValue(value)))
+                attributes = (grown if each is known else each for each in entry.attributes)
+                entry = replace(entry, attributes=tuple(attributes))
+        if entry is not before:
+            self._scheme = self._scheme.with_track(entry)
 
 
 def remains(label: Label, taken: Intervals, is_stretch: bool) -> list[Label]:
@@ -138,6 +188,19 @@ def remembered(label: Label, sources: Iterable[Label]) -> Label:
     return label._replace(proposed_start_us=int(min(starts)), proposed_end_us=int(max(ends)))
 
 
+def touched(contents: Contents, label: Label) -> Label:
+    """The label as a person's edit leaves it: accepted, and remembering what was proposed."""
+    return remembered(label, [label])._replace(state=ACCEPTED, rater=contents.recording.rater)
+
+
+def spoken_labels(contents: Contents, labels: Sequence[Label]) -> str:
+    """Name labels for a step of the history, as in "a P2P label" or "3 labels"."""
+    if len(labels) != 1:
+        return f"{len(labels):,} labels"
+    noun = "point" if labels[0].is_point else contents.track(labels[0].track).noun
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
+
+
 def proposed_span(label: Label) -> tuple[int, int] | None:
     """The span that a detector first proposed for this label, or None if none did."""
     if label.proposed_start_us is not None and label.proposed_end_us is not None:
@@ -150,7 +213,10 @@ def check_span(contents: Contents, start_us: int, end_us: int, old: Label | None
     first = min(old.start_us, 0) if old else 0
     last = max(old.end_us if old else 0, contents.recording.duration_us)
     span = f"{to_s(start_us):.3f} to {to_s(end_us):.3f} s"
-    if end_us <= start_us:
+    if old and old.is_point:
+        if start_us != end_us:
+            raise ReachmarkError("A point has no edges. Move it, or draw a label in its place.")
+    elif end_us <= start_us:
         raise ReachmarkError(f"A label must end after it starts, and {span} does not.")
     if start_us < first or end_us > last:
         raise ReachmarkError(f"{span} is not within the Recording (0 to {to_s(last):.3f} s).")

@@ -2,11 +2,19 @@
 
 from collections.abc import Collection, Sequence
 
-from annotation.edits.draft import Draft, carved, check_span, remembered, trim_overlapped
+from annotation.edits.draft import (
+    Draft,
+    carved,
+    check_span,
+    remembered,
+    spoken_labels,
+    touched,
+    trim_overlapped,
+)
 from annotation.model.contents import Contents, Edit
 from annotation.model.faults import is_repair, time_of, twin_of, with_twins
-from annotation.model.labels import ACCEPTED, NEW, REJECTED, Label, by_track
-from annotation.model.tracks import BUILT_IN, FAULT_KINDS, checked_name, fault_kind, fault_track
+from annotation.model.labels import ACCEPTED, NEW, REJECTED, Label, attributes_text, by_track
+from annotation.model.tracks import FAULT_KINDS, checked_name, fault_kind, fault_track
 from core.base.clock import duration_text
 from core.base.errors import ReachmarkError
 from core.base.intervals import NEVER, Intervals
@@ -31,7 +39,7 @@ def draw(
     if not pieces:
         raise ReachmarkError(f"That time already has an accepted {spec.noun} on `{spec.name}`.")
     draft.place(pieces)
-    return draft.edit(f"Drew {_spoken(contents, pieces)} of {_length(end_us - start_us)}")
+    return draft.edit(f"Drew {spoken_labels(contents, pieces)} of {_length(end_us - start_us)}")
 
 
 def mark_fault(
@@ -72,16 +80,16 @@ def resize(
     if not by_start and not by_end:
         return Edit("")
     check_span(contents, start_us, end_us, old)
-    new = _touched(contents, old)._replace(start_us=start_us, end_us=end_us)
+    new = touched(contents, old)._replace(start_us=start_us, end_us=end_us)
     olds, news = [old], [new._replace(camera=camera or old.camera)]
     for twin in _whole(contents, [label_id])[1:]:  # a swap's other half follows along
         first = start_us if twin.start_us == old.start_us else twin.start_us
         last = end_us if twin.end_us == old.end_us else twin.end_us
         if twin.track != old.track and first < last:
             olds.append(twin)
-            news.append(_touched(contents, twin)._replace(start_us=first, end_us=last))
+            news.append(touched(contents, twin)._replace(start_us=first, end_us=last))
     draft = _replacing(contents, olds, news)
-    what = _spoken(contents, [old])
+    what = spoken_labels(contents, [old])
     if by_start and by_end:
         return draft.edit(f"Moved both ends of {what}")
     edge = "start" if by_start else "end"
@@ -95,11 +103,11 @@ def move(contents: Contents, ids: Collection[int], by_us: int) -> Edit:
     for label in old:
         check_span(contents, label.start_us + by_us, label.end_us + by_us, label)
     new = [
-        _touched(contents, x)._replace(start_us=x.start_us + by_us, end_us=x.end_us + by_us)
+        touched(contents, x)._replace(start_us=x.start_us + by_us, end_us=x.end_us + by_us)
         for x in old
     ]
     return _replacing(contents, old, new).edit(
-        f"Moved {_spoken(contents, old)} by {_length(by_us)}"
+        f"Moved {spoken_labels(contents, old)} by {_length(by_us)}"
     )
 
 
@@ -108,29 +116,37 @@ def split(contents: Contents, ids: Collection[int], at_us: int) -> Edit:
     if not old:
         raise ReachmarkError("To split a label, put the cursor inside it.")
     new = []
-    for label in (_touched(contents, each) for each in old):
+    for label in (touched(contents, each) for each in old):
         new += [label._replace(end_us=at_us), label._replace(start_us=at_us, id=NEW)]
-    return _replacing(contents, old, new).edit(f"Split {_spoken(contents, old)}")
+    return _replacing(contents, old, new).edit(f"Split {spoken_labels(contents, old)}")
 
 
 def merge(contents: Contents, ids: Collection[int]) -> Edit:
-    """Join the chosen labels of each track into one, which gets all of their notes."""
+    """Join the chosen labels of each track into one, which gets all of their notes.
+
+    It has the first one's value and attributes, and those attributes that only the others have.
+    """
     groups = [group for group in by_track(_whole(contents, ids)).values() if len(group) > 1]
     if not groups:
         raise ReachmarkError("To merge, select two or more labels on one track.")
     draft, new = Draft(contents), []
     for group in groups:
+        if any(label.is_point for label in group):
+            raise ReachmarkError("A point cannot be merged. Select only labels that last a while.")
         if any(map(is_repair, group)) and len({label.value for label in group}) > 1:
             raise ReachmarkError("A repaired fault can be merged only with one repaired alike.")
-        whole = _touched(contents, group[0])._replace(
+        whole = touched(contents, group[0])._replace(
             end_us=max(label.end_us for label in group),
             note="; ".join(dict.fromkeys(label.note for label in group if label.note)),
+            attributes=attributes_text(
+                {name: x for each in reversed(group) for name, x in each.attribute_values.items()}
+            ),
         )
         new.append(draft.instead_of(whole, group[1:]))
     old = [label for group in groups for label in group]
     draft.remove(old)
     draft.place(new, gently=True)
-    return draft.edit(f"Merged {_spoken(contents, old)}")
+    return draft.edit(f"Merged {spoken_labels(contents, old)}")
 
 
 def relabel(
@@ -141,7 +157,10 @@ def relabel(
     note: str | None = None,
     track: str | None = None,
 ) -> Edit:
-    """Change the value, the note or the track. A rejected label stays rejected."""
+    """Change the value, the note or the track. A note alone accepts no proposal.
+
+    A rejected label stays rejected.
+    """
     old, draft, new = found(contents, ids), Draft(contents), []
     draft.remove(old)
     target = None if track is None else contents.track(checked_name(track))
@@ -158,10 +177,12 @@ def relabel(
             draft.bury([label._replace(id=NEW)])
             if value is None and label.value == contents.track(label.track).usual_value:
                 changed = changed._replace(value=target.usual_value)
-            moved = _touched(contents, changed)._replace(track=target.name)
+            moved = touched(contents, changed)._replace(track=target.name)
             new.append(moved._replace(proposed_start_us=None, proposed_end_us=None))
+        elif value is None and label.state != ACCEPTED:
+            draft.put_back([changed if changed == label else remembered(changed, [label])])
         else:
-            new.append(_touched(contents, changed))
+            new.append(touched(contents, changed))
     if value is not None or target:
         # Half a swap repairs nothing, so the other half goes back to excluding.
         ended = [x.id for x in old if not any(y.id == x.id and y[:4] == x[:4] for y in new)]
@@ -169,7 +190,7 @@ def relabel(
         draft.remove(twins)
         draft.set_aside(x._replace(value=fault_kind(x.value)) for x in twins)
     draft.place(new)
-    what = _spoken(contents, old)
+    what = spoken_labels(contents, old)
     if target:
         return draft.edit(f"Moved {what} to {target.title}")
     return draft.edit(
@@ -180,14 +201,14 @@ def relabel(
 def accept(contents: Contents, ids: Collection[int]) -> Edit:
     old = [label for label in found(contents, ids) if label.state != ACCEPTED]
     new = [label._replace(state=ACCEPTED, rater=contents.recording.rater) for label in old]
-    return _replacing(contents, old, new).edit(f"Accepted {_spoken(contents, old)}")
+    return _replacing(contents, old, new).edit(f"Accepted {spoken_labels(contents, old)}")
 
 
 def reject(contents: Contents, ids: Collection[int]) -> Edit:
     old, draft = [x for x in _whole(contents, ids) if x.state != REJECTED], Draft(contents)
     draft.remove(old)
     draft.set_aside(label._replace(state=REJECTED, rater=contents.recording.rater) for label in old)
-    return draft.edit(f"Rejected {_spoken(contents, old)}")
+    return draft.edit(f"Rejected {spoken_labels(contents, old)}")
 
 
 def delete(contents: Contents, ids: Collection[int]) -> Edit:
@@ -195,29 +216,7 @@ def delete(contents: Contents, ids: Collection[int]) -> Edit:
     old, draft = _whole(contents, ids), Draft(contents)
     draft.remove(old)
     draft.bury(label for label in old if label.state != REJECTED)
-    return draft.edit(f"Deleted {_spoken(contents, old)}")
-
-
-def define_track(contents: Contents, name: str, values: Sequence[str] = ()) -> Edit:
-    """Add a track, or set the values that one offers. Labels keep the values that they have."""
-    name = checked_name(name)
-    built_in = BUILT_IN[name].values if name in BUILT_IN else ()
-    own = tuple(
-        v for v in dict.fromkeys(value.strip() for value in values) if v and v not in built_in
-    )
-    verb = "Changed the values of" if name in contents.track_names else "Added the track"
-    changes = contents.changes_to(own_values={**contents.own_values, name: own})
-    return Edit(f"{verb} “{name}”", documents=changes)
-
-
-def remove_track(contents: Contents, name: str) -> Edit:
-    lane = contents.labels[name]
-    others = {track: values for track, values in contents.own_values.items() if track != name}
-    return Edit(
-        f"Removed the track “{name}”",
-        removed=(*lane.live, *lane.rejected),
-        documents=contents.changes_to(own_values=others, searched=contents.searched - {name}),
-    )
+    return draft.edit(f"Deleted {spoken_labels(contents, old)}")
 
 
 def found(contents: Contents, ids: Collection[int]) -> list[Label]:
@@ -242,23 +241,11 @@ def _drawn(contents: Contents, label: Label) -> list[Label]:
     return carved(label, free)
 
 
-def _touched(contents: Contents, label: Label) -> Label:
-    """The label as a person's edit leaves it: accepted, and remembering what was proposed."""
-    return remembered(label, [label])._replace(state=ACCEPTED, rater=contents.recording.rater)
-
-
 def _replacing(contents: Contents, old: Sequence[Label], new: Sequence[Label]) -> Draft:
     draft = Draft(contents)
     draft.remove(old)
     draft.place(new, gently=True)
     return draft
-
-
-def _spoken(contents: Contents, labels: Sequence[Label]) -> str:
-    if len(labels) != 1:
-        return f"{len(labels):,} labels"
-    noun = contents.track(labels[0].track).noun
-    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
 
 
 def _length(time_us: int) -> str:

@@ -52,7 +52,7 @@ def _sort_out(
     contents: Contents, track: str, within: Intervals | None
 ) -> tuple[list[Label], Intervals]:
     """Find the proposals that may be replaced, and the time where no new one may go."""
-    lane, checked = contents.labels[track], contents.labels["checked"].live.time
+    lane, checked = contents.labels[track], contents.checked(track)
     stale, spans = [], list(checked)
     is_protected = checked.overlaps(*lane.live.spans)
     if within is not None:

@@ -118,7 +118,9 @@ class TimeCorrection:
 def correct(contents: Contents, recording: Recording, times: TimeCorrection) -> Edit:
     """Put the corrected `recording` in place, and move the labels as `times` says."""
     moved = {label.id: times.label(contents, label) for label in contents.labels}
-    in_the_way = _overlapped_proposals([x for x in moved.values() if x.state != REJECTED])
+    in_the_way = _overlapped_proposals(
+        [x for x in moved.values() if x.state != REJECTED and not x.is_point]
+    )
     removed = tuple(x for x in contents.labels if moved[x.id] != x or x.id in in_the_way)
     added = tuple(moved[label.id] for label in removed if label.id not in in_the_way)
     names = [

@@ -17,7 +17,8 @@ from annotation.model.contents import Contents, Edit
 from annotation.model.faults import time_of
 from annotation.model.labels import NEW, REJECTED, Label, LabelArray, by_track
 from annotation.model.recording import Recording
-from annotation.model.tracks import fault_track
+from annotation.model.scheme import Scheme, check_scheme
+from annotation.model.tracks import fault_track, is_checked_time
 from core.base.errors import ReachmarkError
 from core.base.intervals import Intervals
 from core.base.placements import spoken
@@ -109,7 +110,7 @@ def replayed(contents: Contents, edit: Edit, kept: Collection[str] = ()) -> Repl
     added: list[Label] = []
     for track in sorted(olds.keys() | news.keys()):
         lane = _Lane(contents, track)
-        if track == "checked":
+        if is_checked_time(track):
             gone, new = lane.replayed_as_time(olds[track], news[track])
         else:
             gone, new = lane.replayed(olds[track], news[track], settle)
@@ -125,7 +126,7 @@ class _Lane:
     def __init__(self, contents: Contents, track: str) -> None:
         self._track, lane = contents.track(track), contents.labels[track]
         self._live = lane.live
-        self._by_id = {label.id: label for label in (*lane.live, *lane.rejected)}
+        self._by_id = {label.id: label for label in lane}
         self._by_essence = {_essence(label): label for label in self._by_id.values()}
 
     def replayed(
@@ -156,7 +157,7 @@ class _Lane:
     def replayed_as_time(
         self, old: list[Label], new: list[Label]
     ) -> tuple[list[Label], list[Label]]:
-        """Each decision extends one label on `checked`, so a conflict there is settled as time."""
+        """Each decision extends one label of checked time, so a conflict is settled as time."""
         gone, others, is_changed = self._affected(old, new)
         if not (is_changed or others):
             return gone, [label for label in new if _essence(label) not in self._by_essence]
@@ -189,7 +190,8 @@ class _Lane:
         under = [
             other
             for label in new
-            if label.state != REJECTED and _essence(label) not in self._by_essence
+            if label.state != REJECTED and not label.is_point
+            if _essence(label) not in self._by_essence
             for other in self._under(label)
             if other.id not in gone
         ]
@@ -232,6 +234,7 @@ def _essence(label: Label) -> Label:
 def _labels_in_words(labels: list[Label]) -> str:
     words = [
         f"{label.state} {label.value}, {to_s(label.start_us):.3f} to {to_s(label.end_us):.3f} s"
+        + "".join(f", {name} {value}" for name, value in label.attribute_values.items())
         + f", “{label.note}”" * bool(label.note)
         for label in sorted(labels, key=lambda label: label.start_us)[:MOST_NAMED]
     ]
@@ -252,7 +255,8 @@ def _with_free_ids(
 
 
 def _overlap(label: Label, other: Label) -> bool:
-    return label.start_us < other.end_us and other.start_us < label.end_us
+    is_same_time = label[1:3] == other[1:3]  # as two points can be
+    return is_same_time or (label.start_us < other.end_us and other.start_us < label.end_us)
 
 
 def _documents(contents: Contents, edit: Edit, settle: Settle) -> dict[str, tuple[str, str]]:
@@ -266,12 +270,27 @@ def _documents(contents: Contents, edit: Edit, settle: Settle) -> dict[str, tupl
         else:
             value = _merged((before, after, now), name, settle)
         merged[name] = (present[name], json.dumps(value))
+    if "scheme" in merged and (clash := _clash_in(merged["scheme"][1])):
+        # Each is a sound scheme, but the two together are not: take one of them whole.
+        wins = settle(Conflict("the scheme", "its keys and names as they are", clash))
+        merged["scheme"] = (
+            present["scheme"],
+            edit.documents["scheme"][1] if wins else present["scheme"],
+        )
     if "recording" in merged:
         behind = _faults_left_behind(contents, merged["recording"][1], edit)
         if behind and not settle(behind):
             del merged["recording"]
     after = contents.after(Edit("", documents=merged))
     return contents.changes_to(**{name: getattr(after, name) for name in merged})
+
+
+def _clash_in(scheme: str) -> str | None:
+    try:
+        check_scheme(Scheme.from_json(json.loads(scheme)))
+    except ReachmarkError as error:
+        return str(error)
+    return None
 
 
 def _merged(values: Sequence[Any], place: str, settle: Settle) -> Any:
@@ -281,6 +300,12 @@ def _merged(values: Sequence[Any], place: str, settle: Settle) -> Any:
         return now
     if now == before:
         return after
+    if place.startswith(("scheme.", "own_values.")):
+        # A track or a list that one side lacks is empty there: what the other side added stays.
+        given = after if now is _ABSENT else now
+        if isinstance(given, list | dict):
+            empty = {"name": given["name"]} if isinstance(given, dict) else []
+            values = before, after, now = [empty if x is _ABSENT else x for x in values]
     if all(isinstance(value, dict) for value in values):
         parts = {
             key: _merged([value.get(key, _ABSENT) for value in values], f"{place}.{key}", settle)
@@ -291,6 +316,8 @@ def _merged(values: Sequence[Any], place: str, settle: Settle) -> Any:
         if all(isinstance(item, str) for value in values for item in value):
             stays = [item for item in now if item in after or item not in before]
             return stays + [item for item in after if item not in before and item not in now]
+        if place.startswith("scheme."):
+            return _merged_by_name(values, place, settle)
         if all(_names(value) == _names(now) for value in values):
             return [
                 _merged(items, f"{place}.{name}", settle)
@@ -298,6 +325,17 @@ def _merged(values: Sequence[Any], place: str, settle: Settle) -> Any:
             ]
     here, there = ("nothing" if v is _ABSENT else json.dumps(v)[:120] for v in (now, after))
     return after if settle(Conflict(f"`{place.removeprefix('recording.')}`", here, there)) else now
+
+
+def _merged_by_name(values: Sequence[list[Any]], place: str, settle: Settle) -> list[Any]:
+    """Merge a scheme's lists of tracks, values or attributes, one named item at a time."""
+    named = [{item["name"]: item for item in value} for value in values]
+    order = _merged([list(each) for each in named], place, settle)
+    parts = (
+        _merged([each.get(name, _ABSENT) for each in named], f"{place}.{name}", settle)
+        for name in dict.fromkeys([*order, *named[2], *named[1]])
+    )
+    return [part for part in parts if part is not _ABSENT]
 
 
 def _names(items: list[Any]) -> list[Any]:

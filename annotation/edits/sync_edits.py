@@ -215,7 +215,9 @@ def _edit(
             to_us(recording_s(new[old.index(was)], mark_at(was, to_s(time_us)).own_s))
             for time_us in (label.start_us, label.end_us)
         )
-        return label._replace(start_us=start_us, end_us=max(end_us, start_us + 1))
+        return label._replace(
+            start_us=start_us, end_us=max(end_us, start_us + (not label.is_point))
+        )
 
     faults = [label for label in contents.labels if faulted_placement(label.track) == subject.of]
     chosen = labels_from(contents, subject) if move_labels else []

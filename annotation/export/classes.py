@@ -29,7 +29,7 @@ class TrackClasses:
         lane = contents.labels[track]
         values = _by_value(lane.counted(accepted_only), track)
         # Under a proposal that is left out, nobody has said that there is nothing.
-        empty = contents.labels["checked"].counted(accepted_only).time - lane.live.time
+        empty = contents.checked(track, accepted_only) - lane.live.time
         return cls((*RESERVED, *values), (empty, *values.values()))
 
     def at(self, times_us: IntArray) -> pa.Array:

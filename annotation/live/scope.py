@@ -60,7 +60,7 @@ class Scope:
             )
         if self.activity is not None:
             selection &= _time_in(contents, self.activity, self.accepted_only)
-        return selection & contents.labels["checked"].live.time if self.checked_only else selection
+        return selection & contents.checked_anywhere if self.checked_only else selection
 
 
 def bounds_us(from_s: float | None, to_s: float | None) -> tuple[int | None, int | None]:
@@ -138,7 +138,7 @@ def _counted(
     contents: Contents, sensors: Mapping[str, Sensor], track: str, scope: Scope
 ) -> Spans | Missing:
     """The spans that count on a track; Missing if no detector or person has been over it."""
-    if track in contents.searched or track in contents.labels.lanes or scope.checked_only:
+    if track in contents.searched or contents.labels[track].has_spans or scope.checked_only:
         return contents.labels[track].counted(scope.leaves_out_proposals(track)).spans
     sensor = sensors.get(contents.track(track).placement or "")
     if sensor and sensor.motion_obstacle:

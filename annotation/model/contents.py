@@ -9,11 +9,20 @@ from typing import Any
 from annotation.model.body_tracks import body_tracks
 from annotation.model.detection_record import Records, records_from_json, records_to_json
 from annotation.model.faults import Faults
-from annotation.model.labels import REJECTED, Label, LabelSet
+from annotation.model.labels import REJECTED, Label, LabelSet, attributes_in
 from annotation.model.recording import Recording
-from annotation.model.tracks import BUILT_IN, REPAIRS, Track, checked_name, faulted_placement
+from annotation.model.scheme import COME_BACK, Scheme
+from annotation.model.tracks import (
+    BUILT_IN,
+    CHECKED,
+    Track,
+    checked_name,
+    checked_track,
+    is_checked_time,
+    track_named,
+)
 from core.base.errors import ReachmarkError
-from core.base.intervals import Intervals
+from core.base.intervals import NEVER, Intervals
 from core.settings import Settings
 
 
@@ -33,9 +42,10 @@ _DOCUMENTS: dict[str, tuple[Callable[[Any], object], Callable[[Any], object]]] =
     "detections": (records_to_json, records_from_json),
     "noted": (sorted, lambda data: frozenset(map(str, data))),
     "upgrade": (dict, _read_upgrade),
+    "scheme": (Scheme.to_json, Scheme.from_json),
 }
 # What an absent document stands for.
-_OPTIONAL = {"consensus": "{}", "detections": "{}", "noted": "[]", "upgrade": "{}"}
+_OPTIONAL = {"consensus": "{}", "detections": "{}", "noted": "[]", "upgrade": "{}", "scheme": "{}"}
 
 
 @dataclass(frozen=True)
@@ -87,6 +97,7 @@ class Contents:
     # Empty unless an earlier version made the Review: `from_format`, and the `kept_settings` whose
     # defaults have changed since.
     upgrade: Mapping[str, Any] = field(default_factory=dict)
+    scheme: Scheme = field(default_factory=Scheme)
 
     @classmethod
     def from_documents(cls, documents: Mapping[str, str], labels: LabelSet) -> "Contents":
@@ -109,36 +120,59 @@ class Contents:
         return replace(self, labels=self.labels.changed(edit.removed, edit.added), **documents)
 
     def track(self, name: str) -> Track:
-        own = self.own_values.get(name, ())
-        if faulted_placement(name):  # a repair is chosen by its own gesture, not from a list
-            own = tuple(value for value in own if value not in REPAIRS)
-        if built_in := BUILT_IN.get(name):
-            return replace(built_in, values=tuple(dict.fromkeys(built_in.values + own)))
-        return Track(
-            name, name, "label", own, own[0] if own else "", False, faulted_placement(name)
-        )
+        if name not in self._tracks:
+            self._tracks[name] = track_named(name, self.own_values.get(name, ()), self.scheme)
+        return self._tracks[name]
+
+    @cached_property
+    def _tracks(self) -> dict[str, Track]:
+        return {}
 
     @cached_property
     def track_names(self) -> list[str]:
-        """The tracks that this Recording's sensors call for, and every other one in use."""
+        """The tracks that this Recording's sensors call for, and every other one in use.
+
+        Those that hold one track's checked time are not among them.
+        """
         placements = self.recording.placements
-        wanted = {"walking", "sleep", "checked"} | body_tracks(self.recording)
+        wanted = {"walking", "sleep", CHECKED} | body_tracks(self.recording)
         usual = [
             name
             for name, track in BUILT_IN.items()
             if track.placement in placements or name in wanted
         ]
-        return list(dict.fromkeys([*usual, *self.own_values, *sorted(self.labels.lanes)]))
+        names = [*usual, *self.scheme.by_track, *self.own_values, *sorted(self.labels.lanes)]
+        return [x for x in dict.fromkeys(names) if x == CHECKED or not is_checked_time(x)]
 
     def known_tracks(self, names: Iterable[str]) -> list[str]:
         """The names as they are stored. A misspelt one would pass for an empty track."""
         checked = list(dict.fromkeys(map(checked_name, names)))
         for name in checked:
-            if name not in BUILT_IN and name not in self.track_names:
+            is_known = name in BUILT_IN or name in self.track_names
+            if not is_known and name not in map(checked_track, self.track_names):
                 raise ReachmarkError(
                     f"This Review has no track `{name}`. It has: {', '.join(self.track_names)}."
                 )
         return checked
+
+    def checked(self, track: str, accepted_only: bool = False) -> Intervals:
+        """The time that a person has gone through for this track, or for all tracks at once."""
+        own, all_tracks = self.labels[checked_track(track)], self.labels[CHECKED]
+        return own.counted(accepted_only).time | all_tracks.counted(accepted_only).time
+
+    @cached_property
+    def checked_anywhere(self) -> Intervals:
+        """The time that is checked for at least one track."""
+        time = NEVER
+        for track in filter(is_checked_time, self.labels.lanes):
+            time |= self.labels[track].live.time
+        return time
+
+    def attribute_names(self, labels: Iterable[Label] = ()) -> list[str]:
+        """The scheme's attributes in its order, then any others of these labels, the flag last."""
+        described = [each.name for entry in self.scheme.tracks for each in entry.attributes]
+        used = {name for text in {x.attributes for x in labels} for name in attributes_in(text)}
+        return list(dict.fromkeys([*described, *sorted(used, key=lambda x: (x == COME_BACK, x))]))
 
     @cached_property
     def fault_state(self) -> Faults:
@@ -155,8 +189,7 @@ def chosen_labels(
     """In order of time."""
     names = contents.labels.lanes if tracks is None else contents.known_tracks(tracks)
     lanes = [contents.labels[name] for name in names]
-    labels = [x for lane in lanes for x in (*lane.live, *lane.rejected)]
-    labels = [label for label in labels if rejected or label.state != REJECTED]
+    labels = [label for lane in lanes for label in lane if rejected or label.state != REJECTED]
     return sorted(labels, key=lambda label: (label.start_us, label.track, label.end_us, label.id))
 
 

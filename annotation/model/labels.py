@@ -1,15 +1,19 @@
 """A Label, and an immutable set of them that is quick to search, draw and change."""
 
+import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import chain
 from operator import attrgetter
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from annotation.model.scheme import COME_BACK
 from core.base.arrays import BoolArray, IntArray
 from core.base.intervals import Intervals
 from core.metrics.interface import Spans
@@ -20,7 +24,7 @@ NEW = 0  # the id of a label that is not in a Review yet
 
 
 class Label(NamedTuple):
-    """The half-open interval `[start_us, end_us)` on a track."""
+    """The half-open interval `[start_us, end_us)` on a track, or a point, where both are equal."""
 
     track: str
     start_us: int
@@ -36,15 +40,44 @@ class Label(NamedTuple):
     proposed_end_us: int | None = None
     camera: int | None = None  # the id of the camera that its edges were judged from
     id: int = NEW
+    # As JSON from `attributes_text`. Text is hashable, and labels with equal ones share it.
+    attributes: str | None = None
 
     @property
     def duration_us(self) -> int:
         return self.end_us - self.start_us
 
     @property
+    def is_point(self) -> bool:
+        return self.start_us == self.end_us
+
+    @property
     def is_untouched(self) -> bool:
-        """Whether it is a detector's proposal that nobody has decided on or edited."""
-        return self.state == PROPOSED and self.origin == DETECTED
+        """Whether it is a detector's proposal that nobody has decided on, noted or flagged."""
+        return self.state == PROPOSED and self.origin == DETECTED and self.proposed_end_us is None
+
+    @property
+    def attribute_values(self) -> Mapping[str, str]:
+        return attributes_in(self.attributes)
+
+    @property
+    def is_flagged(self) -> bool:
+        return COME_BACK in self.attribute_values
+
+    def with_attributes(self, changes: Mapping[str, str]) -> "Label":
+        """A copy with these attributes set. Empty text clears one."""
+        return self._replace(attributes=attributes_text({**self.attribute_values, **changes}))
+
+
+def attributes_text(values: Mapping[str, str]) -> str | None:
+    """Write attributes as a Label holds them. Equal ones give equal text, and none gives None."""
+    given = {name: value for name, value in values.items() if value}
+    return json.dumps(given, ensure_ascii=False, sort_keys=True) if given else None
+
+
+@lru_cache(4096)
+def attributes_in(text: str | None) -> Mapping[str, str]:
+    return MappingProxyType(json.loads(text) if text else {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +149,11 @@ class LabelArray:
         values = np.array([label.value for label in self], object)
         return {value: self.spans.where(values == value) for value in dict.fromkeys(values)}
 
+    def by_attribute(self, name: str) -> dict[str, "LabelArray"]:
+        """The labels grouped by one attribute's value. Those that lack it are under ""."""
+        values = np.array([label.attribute_values.get(name, "") for label in self], object)
+        return {value: self.where(values == value) for value in dict.fromkeys(values)}
+
     @property
     def _arrays(self) -> tuple[NDArray[Any], ...]:
         return self.labels, self.ids, self.starts, self.ends, self.accepted
@@ -126,10 +164,30 @@ EMPTY = LabelArray.of([])
 
 @dataclass(frozen=True, eq=False)
 class Lane:
-    """The labels of one track. `live` ones are proposed or accepted, and never overlap."""
+    """The labels of one track. `live` ones are proposed or accepted, and never overlap.
+
+    Points are kept apart from those, so that nothing takes one for a movement or a stretch.
+    """
 
     live: LabelArray = EMPTY
-    rejected: LabelArray = EMPTY
+    rejected: LabelArray = EMPTY  # points too
+    points: LabelArray = EMPTY  # proposed or accepted
+
+    def __iter__(self) -> Iterator[Label]:
+        return chain(self.live, self.rejected, self.points)
+
+    @property
+    def has_spans(self) -> bool:
+        """Whether it has any label that is not a point."""
+        return bool(len(self.live) or (self.rejected.ends > self.rejected.starts).any())
+
+    @cached_property
+    def shown(self) -> LabelArray:
+        """The labels and points that are not rejected, in order of their start."""
+        if not len(self.points):
+            return self.live
+        joined = LabelArray.joined([self.live, self.points])
+        return joined.where(np.argsort(joined.starts, kind="stable"))
 
     @cached_property
     def accepted(self) -> LabelArray:
@@ -139,14 +197,28 @@ class Lane:
         """The labels that count in the metrics."""
         return self.accepted if accepted_only else self.live
 
-    def changed(self, removed: Sequence[Label], added: Sequence[Label]) -> "Lane":
-        def part(labels: LabelArray, rejected: bool) -> LabelArray:
-            return labels.changed(
-                [label.id for label in removed if (label.state == REJECTED) == rejected],
-                [label for label in added if (label.state == REJECTED) == rejected],
-            )
+    @property
+    def arrays(self) -> tuple[LabelArray, LabelArray, LabelArray]:
+        return self.live, self.rejected, self.points
 
-        return Lane(part(self.live, False), part(self.rejected, True))
+    def changed(self, removed: Sequence[Label], added: Sequence[Label]) -> "Lane":
+        gone, new = _by_array(removed), _by_array(added)
+        return Lane(
+            *(
+                array.changed([label.id for label in old], labels)
+                for array, old, labels in zip(self.arrays, gone, new, strict=True)
+            )
+        )
+
+
+def _by_array(labels: Sequence[Label]) -> tuple[list[Label], list[Label], list[Label]]:
+    """Sort labels into those for each of `Lane.arrays`."""
+    parts: tuple[list[Label], list[Label], list[Label]] = ([], [], [])
+    live, rejected, points = parts
+    for label in labels:
+        is_point = label.start_us == label.end_us
+        (rejected if label.state == REJECTED else points if is_point else live).append(label)
+    return parts
 
 
 NO_LABELS = Lane()
@@ -181,14 +253,13 @@ class LabelSet:
         lanes = dict(self.lanes)
         for track in sorted(gone.keys() | new.keys()):
             lanes[track] = self[track].changed(gone[track], new[track])
-            if not (len(lanes[track].live) or len(lanes[track].rejected)):
+            if not any(map(len, lanes[track].arrays)):
                 del lanes[track]
         return LabelSet(lanes)
 
     def _arrays(self) -> Iterator[LabelArray]:
         for lane in self.lanes.values():
-            yield lane.live
-            yield lane.rejected
+            yield from lane.arrays
 
 
 def by_track(labels: Iterable[Label]) -> defaultdict[str, list[Label]]:

@@ -1,14 +1,18 @@
 """The tracks that Reachmark knows, and those that a user adds."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-from core.base.errors import ReachmarkError
+from annotation.model.scheme import LONGEST_NAME as LONGEST_NAME
+from annotation.model.scheme import Scheme, TrackScheme, checked_word
+from annotation.model.scheme_defaults import COLOURS, DIGITS
 from core.base.placements import PLACEMENTS, SIDES, spoken
 from core.base.plugins import PLUGINS
 from core.body.interface import ITEMS, NEUTRAL, STEPS
 
-LONGEST_NAME = 100
+CHECKED = "checked"  # the track whose labels mean that all tracks were checked
+_CHECKED_ON = "checked:"
 FAULT_KINDS = ("not_worn", "swapped", "inverted", "gap", "clipped", "stuck", "noise", "other")
 
 
@@ -29,6 +33,9 @@ def fault_kind(value: str) -> str:
     return REPAIRS[value][0] if value in REPAIRS else value
 
 
+_NO_SCHEME = TrackScheme("")
+
+
 @dataclass(frozen=True)
 class Track:
     name: str
@@ -39,10 +46,65 @@ class Track:
     # Long stretches are trimmed where another label needs the room; short events are replaced.
     is_stretch: bool = False
     placement: str | None = None  # the sensor whose signals it describes
+    scheme: TrackScheme = _NO_SCHEME
 
     @property
     def is_built_in(self) -> bool:
         return self.name in BUILT_IN
+
+    @cached_property
+    def value_keys(self) -> dict[str, str]:
+        """The value that each key chooses. One that the scheme lacks has its place's digit."""
+        keys = {value.key: value.name for value in self.scheme.values if value.key}
+        taken = dict(self.scheme.keys_in_use())
+        described = {value.name for value in self.scheme.values}
+        # Where a scheme gives the values, Reachmark's own are not chosen by key.
+        described.update(BUILT_IN[self.name].values if described and self.is_built_in else ())
+        for digit, value in zip(DIGITS, self.values, strict=False):
+            if digit not in taken and value not in described:
+                keys[digit] = value
+        return keys
+
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        """The colour of each value that does not have the track's."""
+        colours = {value.name: value.colour for value in self.scheme.values if value.colour}
+        if colours or faulted_placement(self.name):
+            return colours
+        usual = BUILT_IN[self.name].values if self.is_built_in else ()
+        own = [value for value in self.values if value not in usual]
+        return dict(zip(own, COLOURS, strict=False)) if len(self.values) > 1 else {}
+
+
+def track_named(name: str, own_values: tuple[str, ...], scheme: Scheme) -> Track:
+    """A track as one Review has it: with the scheme's values first, and then any others."""
+    if name != CHECKED and is_checked_time(name):
+        title = track_named(name.removeprefix(_CHECKED_ON), (), scheme).title
+        return replace(BUILT_IN[CHECKED], name=name, title=f"Checked on {title}")
+    entry = scheme.by_track.get(name, _NO_SCHEME)
+    described = tuple(value.name for value in entry.values)
+    if faulted_placement(name):  # a repair is chosen by its own gesture, not from a list
+        own_values = tuple(value for value in own_values if value not in REPAIRS)
+    if built_in := BUILT_IN.get(name):
+        # A lab's own tasks come before the Fugl-Meyer items, which few studies use.
+        others = own_values + built_in.values if name == "task" else built_in.values + own_values
+        return replace(built_in, values=tuple(dict.fromkeys(described + others)), scheme=entry)
+    values = tuple(dict.fromkeys(described + own_values))
+    title, placement = name, faulted_placement(name)
+    if entry.both_arms:
+        side = name.removeprefix(f"{entry.name}_")
+        title, placement = f"{entry.name} {side}", f"{side}_wrist"
+    return Track(name, title, "label", values, values[0] if values else "", False, placement, entry)
+
+
+def checked_track(track: str) -> str:
+    """The track whose labels say where `track` has been checked."""
+    return CHECKED if track == CHECKED else _CHECKED_ON + track
+
+
+def is_checked_time(track: str) -> bool:
+    """Whether a track's labels mark checked time, for one track or for all."""
+    return track == CHECKED or track.startswith(_CHECKED_ON)
 
 
 def fault_track(placement: str) -> str:
@@ -60,7 +122,7 @@ def _built_in() -> list[Track]:
     tracks = [
         Track("walking", "Walking", "walking label", ("walking",), "walking", True),
         Track("sleep", "Sleep", "sleep label", ("sleep",), "sleep", True),
-        Track("checked", "Checked", "checked stretch", ("checked",), "checked", True),
+        Track(CHECKED, "Checked", "checked stretch", (CHECKED,), CHECKED, True),
         Track("posture", "Posture", "posture label", postures, "standing", True),
         Track("task", "Tasks", "task", ITEMS),
         Track("calibration", "Calibration", "calibration label", STEPS, NEUTRAL, True),
@@ -89,9 +151,7 @@ BUILT_IN = {track.name: track for track in _built_in()}
 def checked_name(name: str) -> str:
     """A track's name as it is stored. A built-in one is recognised in any letter case."""
     name = name.strip()
-    if not name or len(name) > LONGEST_NAME or not name.isprintable():
-        raise ReachmarkError(
-            f"{name[:LONGEST_NAME]!r} cannot name a track. Use one line of 1 to {LONGEST_NAME} "
-            "characters."
-        )
+    if name.startswith(_CHECKED_ON):
+        return checked_track(checked_name(name.removeprefix(_CHECKED_ON)))
+    name = checked_word(name, "a track")
     return name.lower() if name.lower() in BUILT_IN else name

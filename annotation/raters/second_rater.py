@@ -42,6 +42,7 @@ def blank(contents: Contents, rater: str) -> Contents:
         contents.settings,
         own_values=values,
         upgrade=contents.upgrade,
+        scheme=contents.scheme,
     )
 
 

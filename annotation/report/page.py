@@ -78,7 +78,7 @@ def report_page(review: LiveReview, progress: Progress) -> str:
         simulated=recording.simulated,
         details={name: text for name, text in details.items() if text},
         unreviewed=0 if isinstance(share, Missing) else share,
-        checked=contents.labels["checked"].live.time.total_s / to_s(recording.duration_us),
+        checked=contents.checked_anywhere.total_s / to_s(recording.duration_us),
         doubts=to_check(review, contents, progress.part(0.9, 0.95)),
         days_image=days_image,
         charts=charts,

@@ -12,6 +12,7 @@ from annotation.live.live_review import LiveReview
 from annotation.live.scope import Scope
 from annotation.model.contents import Contents
 from annotation.model.labels import Label
+from annotation.model.scheme import ATTRIBUTE, NUMBER, number_in
 from annotation.storage.history import HistoryStep
 from core.base.errors import ReachmarkError
 from core.base.placements import SIDES, side_of, spoken
@@ -31,14 +32,28 @@ SIGNAL_COLUMNS = (*(f"acc_{x}_mps2" for x in "xyz"), *(f"gyr_{x}_dps" for x in "
 P2P_TRACKS = tuple(f"p2p_{side}" for side in SIDES)
 
 
-def label_table(labels: list[Label]) -> "pd.DataFrame":
-    """A row per label, indexed by its id."""
+def label_table(contents: Contents, labels: list[Label]) -> "pd.DataFrame":
+    """A row per label, indexed by its id, with a column `attribute.<name>` for each attribute."""
     import pandas as pd
 
     table = pd.DataFrame(labels, columns=list(Label._fields)).astype({"id": "int64"})
     table["start_s"] = table["start_us"].astype(float) / SECOND_US
     table["end_s"] = table["end_us"].astype(float) / SECOND_US
-    return table.astype({"confidence": float}).set_index("id")[list(LABEL_COLUMNS)]
+    table = table.astype({"confidence": float}).set_index("id")[list(LABEL_COLUMNS)]
+    return table.assign(**attribute_columns(contents, labels))
+
+
+def attribute_columns(contents: Contents, labels: Sequence[Label]) -> dict[str, Any]:
+    """Each attribute's column. It is of numbers if the scheme says so, and else of text."""
+    columns: dict[str, Any] = {}
+    for name in contents.attribute_names(labels):
+        texts = [label.attribute_values.get(name, "") for label in labels]
+        kinds = {x.kind for entry in contents.scheme.tracks if (x := entry.attribute(name))}
+        numbers = {text: number_in(text) for text in set(texts) - {""} if kinds == {NUMBER}}
+        is_numeric = kinds == {NUMBER} and None not in numbers.values()
+        column = np.array([numbers.get(text) for text in texts], float) if is_numeric else texts
+        columns[ATTRIBUTE + name] = column
+    return columns
 
 
 def movements(
@@ -142,7 +157,7 @@ def _measured(
         )
         why[good & np.isnan(values[ROW["dav"]])] = "DAV needs clean samples just before the label."
     values[ROW["duration"]] = (live.ends - live.starts) / SECOND_US
-    labels = label_table(list(live))
+    labels = label_table(contents, list(live))
     columns = {variable.column: values[number] for number, variable in enumerate(VARIABLES)}
     uncertainty_m = columns.pop(UNCERTAINTY.column)  # it stands after the columns of 0.1.0
     # The uncertainty is that of the net distance, which is what a P2P movement is judged by.

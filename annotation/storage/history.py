@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from annotation.model.contents import Edit
 from annotation.model.labels import Label
+from annotation.model.tracks import is_checked_time
 from annotation.storage import stored_values
 
 Touched = Mapping[str, tuple[int, int]]  # by track, the time that a step's labels span
@@ -32,8 +33,8 @@ class HistoryStep(NamedTuple):
 
     @property
     def tracks(self) -> list[str]:
-        """Those that it changed. A decision also extends `checked`, which is left out then."""
-        return [track for track in self.touched if track != "checked"] or list(self.touched)
+        """Those that it changed. A decision also extends checked time, which is left out then."""
+        return [track for track in self.touched if not is_checked_time(track)] or list(self.touched)
 
     @property
     def span_us(self) -> tuple[int, int] | None:

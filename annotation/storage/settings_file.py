@@ -1,10 +1,11 @@
-"""Settings and walking models as JSON files, to share across a study."""
+"""Settings, schemes and walking models as JSON files, to share across a study."""
 
 import json
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
+from annotation.model.scheme import Scheme, check_scheme
 from annotation.storage.files import PathLike, read_start, write_file
 from core.base.errors import ReachmarkError
 from core.detectors.walking.lab_model import LabModel
@@ -16,7 +17,8 @@ VERSION = 1
 LARGEST_BYTES = 40_000_000
 SHIPPED = "shipped"  # given in place of a walking model's file
 _SETTINGS, _MODEL = "reachmark-settings", "reachmark-walking-model"
-_NOUNS = {_SETTINGS: "a settings file", _MODEL: "a walking model"}
+_SCHEME = "reachmark-scheme"
+_NOUNS = {_SETTINGS: "a settings file", _MODEL: "a walking model", _SCHEME: "a scheme"}
 
 
 def write_settings(path: Path, settings: Settings, keep: Iterable[Path] = ()) -> None:
@@ -61,6 +63,18 @@ def write_walking_model(path: Path, model: LabModel, keep: Iterable[Path] = ()) 
 
 def read_walking_model(path: Path) -> LabModel:
     return _read(path, _MODEL, "model", LabModel.from_json)
+
+
+def write_scheme(path: Path, scheme: Scheme, keep: Iterable[Path] = ()) -> None:
+    _write(path, _SCHEME, {"scheme": scheme.to_json()}, keep)
+
+
+def read_scheme(path: Path) -> Scheme:
+    def scheme_in(data: Mapping[str, Any]) -> Scheme:
+        check_scheme(scheme := Scheme.from_json(data))
+        return scheme
+
+    return _read(path, _SCHEME, "scheme", scheme_in)
 
 
 def _write(path: Path, kind: str, body: Mapping[str, object], keep: Iterable[Path]) -> None:

@@ -231,7 +231,7 @@ class Store(Database):
         digest = hashlib.blake2b(digest_size=16)
         with self._reading(), self._transaction("BEGIN"):
             digest.update(json.dumps(sorted(self._documents().items())).encode())
-            rows = self._db.execute(f"SELECT {_FIELDS} FROM labels ORDER BY id")
+            rows = self._db.execute(f"{self._select_labels()} ORDER BY id")
             while some := rows.fetchmany(10_000):
                 digest.update(json.dumps(some).encode())
         return digest.hexdigest()
@@ -341,18 +341,14 @@ class Store(Database):
             stored_values.check_documents(contents)
         return contents
 
+    def _select_labels(self) -> str:
+        is_old = self.version() < FORMAT_VERSION
+        return f"SELECT {_FIELDS.replace('attributes', 'NULL') if is_old else _FIELDS} FROM labels"
+
     def _labels(self) -> list[Label]:
-        # The format has room for these, but a `Label` has none, and an Edit would lose them.
-        query = "SELECT count(*) FROM labels WHERE attributes IS NOT NULL OR end_us = start_us"
-        if self.version() == FORMAT_VERSION and self._one(query):
-            raise DamagedReview(
-                self.path,
-                f"`{self.path}` holds points or attributes, which this version cannot use. Update "
-                "Reachmark if a newer one made it; otherwise it is damaged.",
-            )
-        self._db.text_factory = lru_cache(256)(bytes.decode)  # equal strings share memory
+        self._db.text_factory = lru_cache(1024)(bytes.decode)  # equal strings share memory
         try:
-            rows = self._db.execute(f"SELECT {_FIELDS} FROM labels")
+            rows = self._db.execute(self._select_labels())
             return list(map(Label._make, rows))
         finally:
             self._db.text_factory = str

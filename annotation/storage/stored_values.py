@@ -9,13 +9,15 @@ import re
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass
-from operator import lt
+from itertools import starmap
+from operator import le
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin
 
 from annotation.model.contents import Contents, Edit
 from annotation.model.labels import ORIGINS, STATES, Label, by_track
 from annotation.model.recording import Recording
+from annotation.model.scheme import check_scheme
 from core.base.clock import zone_named
 from core.base.placements import PLACEMENTS, SIDES
 from core.signals.derived import AXES
@@ -25,6 +27,7 @@ _LARGEST = 2**61  # so that sums and differences fit 64 bits
 _LONGEST_SENSOR_S = 3 * LONGEST_DAYS * 86400  # it may start that early, and end that late
 _LONGEST_VIDEO_S = 1e11
 _SLICE = 2000
+_SURROGATE = "[\ud800-\udfff]"
 _MOST_PPM = 200_000
 _DOCUMENT_TYPES: dict[str, Any] = {
     "recording": Recording,
@@ -49,8 +52,9 @@ def check_labels(labels: Sequence[Label]) -> None:
             )
         _require(set(columns["state"]) <= set(STATES), "a label's state")
         _require(set(columns["origin"]) <= set(ORIGINS), "a label's origin")
-        _require(all(map(lt, columns["start_us"], columns["end_us"])), "a label's end")
+        _require(all(map(le, columns["start_us"], columns["end_us"])), "a label's end")
         _require(min(columns["id"]) > 0, "a label's id")
+        _require(all(map(_are_attributes, set(columns["attributes"]))), "a label's attributes")
 
 
 def check_documents(contents: Contents) -> None:
@@ -59,6 +63,7 @@ def check_documents(contents: Contents) -> None:
     for name, hint in _CONSENSUS_TYPES.items() if contents.consensus else ():
         _check_type(contents.consensus.get(name), hint, f"the consensus's {name}")
     _check_recording(contents.recording)
+    check_scheme(contents.scheme)
 
 
 def packed(edit: Edit) -> bytes:
@@ -87,7 +92,9 @@ def inflated(blob: bytes) -> bytes:
 
 def unpacked(description: str, blob: bytes) -> Edit:
     data = json.loads(inflated(blob))
-    removed, added = (tuple(map(Label._make, data[key])) for key in ("removed", "added"))
+    removed, added = (
+        tuple(starmap(Label, map(_whole_row, data[key]))) for key in ("removed", "added")
+    )
     check_labels(removed + added)
     documents = {name: (before, after) for name, (before, after) in data["documents"].items()}
     return Edit(description, removed, added, documents)
@@ -103,13 +110,25 @@ def bookmark_in(text: object) -> Any:
         return None
 
 
+def _whole_row(row: list[Any]) -> list[Any]:
+    _require(len(row) >= len(Label._fields) - 1, "a label of its history")
+    return row
+
+
+def _are_attributes(text: str | None) -> bool:
+    values = {} if text is None else json.loads(text)
+    is_object = isinstance(values, dict) and all(isinstance(x, str) for x in values.values())
+    return is_object and not re.search(_SURROGATE, "".join([*values, *values.values()]))
+
+
 def _fits(column: Sequence[Any], hint: Any) -> bool:
-    if hint is str or column[0] is None:  # these have few values
+    is_text = str in (hint, *get_args(hint))
+    if is_text or column[0] is None:  # these have few values
         column = list(set(column))
     kinds = set(map(type, column))
     if not all(issubclass(kind, hint) for kind in kinds):
         return False
-    numbers = [] if hint is str else list(filter(None, column)) if NoneType in kinds else column
+    numbers = [] if is_text else list(filter(None, column)) if NoneType in kinds else column
     return not numbers or not (min(numbers) < -_LARGEST or max(numbers) > _LARGEST)
 
 
@@ -127,7 +146,8 @@ def _as_json(edit: Edit) -> Iterator[str]:
     for opening, labels in (('{"removed": [', edit.removed), ('], "added": [', edit.added)):
         yield opening
         for at in range(0, len(labels), _SLICE):
-            yield ", " * bool(at) + json.dumps(labels[at : at + _SLICE])[1:-1]
+            rows = [x if x.attributes else x[:-1] for x in labels[at : at + _SLICE]]
+            yield ", " * bool(at) + json.dumps(rows)[1:-1]
     yield f'], "documents": {json.dumps(edit.documents)}}}'
 
 
@@ -181,7 +201,7 @@ def _check_type(value: Any, hint: Any, name: str) -> None:
         _require(isinstance(value, kind | int) and abs(value) <= _LARGEST, name)
     else:
         _require(isinstance(value, kind), name)
-        _require(kind is not str or not re.search("[\ud800-\udfff]", value), name)
+        _require(kind is not str or not re.search(_SURROGATE, value), name)
 
 
 def _require(is_so: bool, what: str) -> None:

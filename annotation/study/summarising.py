@@ -175,7 +175,7 @@ def _consensus_share(contents: Contents) -> float | None:
     if not contents.consensus:
         return None
     whole = Intervals.span(0, contents.recording.duration_us)
-    return ((contents.labels["checked"].live.time & whole) or whole).total_s / whole.total_s
+    return ((contents.checked_anywhere & whole) or whole).total_s / whole.total_s
 
 
 def _export(

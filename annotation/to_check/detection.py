@@ -138,16 +138,15 @@ def _with_dependents(contents: Contents, stale: list[Detector[Any]]) -> list[str
 
 def _open_tracks(contents: Contents) -> Iterator[tuple[Detector[Any], str]]:
     """The searched tracks that a detector could still change."""
-    if not _unchecked(contents):
-        return
     for detector in detectors_run(contents):
         # Calibration is proposed only where there is none.
         if detector.name != "calibration" or not contents.labels["calibration"].live.time:
-            yield from ((detector, track) for track in searched_tracks(contents, detector))
+            tracks = searched_tracks(contents, detector)
+            yield from ((detector, track) for track in tracks if _unchecked(contents, track))
 
 
-def _unchecked(contents: Contents) -> Intervals:
-    return Intervals.span(0, contents.recording.duration_us) - contents.labels["checked"].live.time
+def _unchecked(contents: Contents, track: str) -> Intervals:
+    return Intervals.span(0, contents.recording.duration_us) - contents.checked(track)
 
 
 def _of_earlier_method(contents: Contents) -> list[Detector[Any]]:
@@ -260,7 +259,7 @@ def _worth_a_search(
 ) -> Intervals:
     """The parts of `changed` that nobody has decided on, and in which something could be found."""
     lane = contents.labels[track]
-    time = (changed & _unchecked(contents)) - lane.accepted.time - lane.rejected.time
+    time = (changed & _unchecked(contents, track)) - lane.accepted.time - lane.rejected.time
     time = time.at_least(to_us(inputs.shortest_s))
     if not time or track == "posture":  # a person has a posture however still they are
         return time
@@ -289,6 +288,6 @@ def _untouched(contents: Contents, track: str, time: Intervals) -> Intervals:
     """The proposals that share some of `time`, and that a detector would replace."""
     if not time:
         return NEVER
-    live, checked = contents.labels[track].live, contents.labels["checked"].live.time
+    live, checked = contents.labels[track].live, contents.checked(track)
     near = live.where(time.overlaps(*live.spans) & ~checked.overlaps(*live.spans))
     return Intervals.of(label[1:3] for label in near if label.is_untouched)

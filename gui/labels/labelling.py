@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Collection
 
-from annotation.edits import editing
+from annotation.edits import editing, scheme_edits
 from annotation.model.contents import Contents, Edit
 from annotation.model.labels import REJECTED
+from annotation.model.tracks import is_checked_time
 from gui.context import ReviewContext
 from gui.labels.dialogs import LabelDialog, TrackDialog
 from gui.timeline.snapping import free_span_around, snapped
@@ -22,7 +23,7 @@ class Labelling:
         """Undo or redo, and show the labels that it was about."""
         edit = self._document.undo_or_redo(backwards)
         added, removed = (
-            [label for label in labels if label.track != "checked"]
+            [label for label in labels if not is_checked_time(label.track)]
             for labels in ((edit.added, edit.removed) if edit else ((), ()))
         )
         if 0 < len(touched := added or removed) <= 8:
@@ -131,8 +132,10 @@ class Labelling:
         contents = self._document.contents
         answer = TrackDialog(self._parent, contents, None if is_new else self._focus.track).ask()
         if answer and answer.remove:
-            self._document.perform(editing.remove_track, answer.name)
-        elif answer and self._document.perform(editing.define_track, answer.name, answer.values):
+            self._document.perform(scheme_edits.remove_track, answer.name)
+        elif answer and self._document.perform(
+            scheme_edits.define_track, answer.name, answer.values
+        ):
             self._focus.select([], answer.name)
 
     def _meant_us(self) -> int:

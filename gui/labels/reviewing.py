@@ -5,7 +5,7 @@ from annotation.assist.reviewing import Queue, accept_in_bulk, decide
 from annotation.model.labels import PROPOSED, Label
 from annotation.model.tracks import faulted_placement
 from annotation.results.tables import P2P_TRACKS
-from core.base.intervals import Intervals
+from core.base.intervals import NEVER, Intervals
 from gui.context import ReviewContext
 from gui.labels.dialogs import AcceptAllDialog
 from gui.labels.table import LabelPanel
@@ -51,7 +51,7 @@ class Reviewing:
         focus = self._focus
         from_us = focus.selected[-1].start_us if focus.selected else focus.cursor_us
         if focus.selected:
-            seen = self._seen(focus.only) if focus.only else None
+            seen = self._seen(focus.only) if focus.only else NEVER
             label, ids = focus.only, focus.ids
             if self._document.perform(decide, ids, accept, seen) is None:
                 return
@@ -128,18 +128,18 @@ class Reviewing:
         if ids := AcceptAllDialog(self._context.side, self.queue, title, spans).ask():
             self._document.perform(accept_in_bulk, ids)
 
-    def _seen(self, label: Label) -> tuple[int, int] | None:
+    def _seen(self, label: Label) -> Intervals:
         """The time that deciding a label marks as checked.
 
         That is the label with its lead, and the gap before it if the last label was just decided.
         """
         if self._document.contents.track(label.track).is_stretch:
-            return None  # a night or a fault is judged at a glance, which checks no movement
+            return NEVER  # a night or a fault is judged at a glance, which checks no movement
         start_us, last = label.start_us - LEAD_US, self._last
         if last and last.track == label.track and last.start_us < label.start_us:
             is_near = start_us - last.end_us <= min(self._focus.span_us, LONGEST_LOOK_US)
             start_us = min(last.end_us, start_us) if is_near else start_us
-        return start_us, label.end_us + LEAD_US
+        return Intervals.span(start_us, label.end_us + LEAD_US)
 
     def _filmed(self) -> Intervals:
         cameras = self._document.contents.recording.cameras

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from annotation.assist.learning import LearningResult, learn, unlikely_text
 from annotation.assist.learning_kinds import KINDS, tracks_of
 from annotation.model.contents import Edit
+from annotation.model.tracks import CHECKED, checked_track
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
 from core.learning.model import Model
@@ -55,7 +56,8 @@ class Learner(QObject):
         tracks = {label.track for label in (*edit.removed, *edit.added)}
         is_general = self.problem or edit.documents or any(t.startswith("fault") for t in tracks)
         for kind in KINDS:
-            own = {"checked", *tracks_of(self._document.contents, kind)}
+            learned = tracks_of(self._document.contents, kind)
+            own = {CHECKED, *learned, *map(checked_track, learned)}
             if is_general or tracks & own:
                 self._stale.add(kind)
         if self._stale and not self._timer.isActive():

@@ -22,11 +22,16 @@ def test_checked_time_never_covers_an_undecided_proposal(tmp_path):
         contents = start
         for number, accept, lead_us in decisions:
             label = start.labels["p2p_left"].live[number]
-            seen = (label.start_us - lead_us, label.end_us + lead_us)
+            seen = Intervals.span(label.start_us - lead_us, label.end_us + lead_us)
             contents = contents.after(review._numbered(decide(contents, [label.id], accept, seen)))
-            live, checked = contents.labels["p2p_left"].live, contents.labels["checked"].live
+            live, checked = (
+                contents.labels["p2p_left"].live,
+                contents.labels["checked:p2p_left"].live,
+            )
             assert checked.time.covers(label.start_us, label.end_us)
             assert not checked.time & (live.time - contents.labels["p2p_left"].accepted.time)
+            assert contents.checked_anywhere == checked.time
+            assert not contents.checked("p2p_right")
             assert len(checked) == len(checked.time)
             assert not checked.time - Intervals.span(0, 12 * 10**6)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from annotation.edits import editing
+from annotation.edits import editing, scheme_edits
 from annotation.live.live_review import LiveReview
 from benchmarks.support.reviews import import_text, label_at, spans
 from reachmark import ReachmarkError
@@ -113,5 +113,5 @@ def test_times_may_come_straight_from_arrays(review):
 
 
 def test_a_cleared_track_has_no_count_rather_than_a_count_of_zero(detected):
-    LiveReview(detected.path).change(editing.remove_track, "p2p_left")
+    LiveReview(detected.path).change(scheme_edits.remove_track, "p2p_left")
     assert detected.metrics()["left.p2p_count"] is None

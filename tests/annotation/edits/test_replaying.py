@@ -5,6 +5,7 @@ import pytest
 import reachmark
 from annotation.assist.reviewing import decide
 from benchmarks.support.reviews import command, label_at, quietly, spans
+from core.base.intervals import Intervals
 from reachmark import ReachmarkError, ReachmarkWarning
 
 
@@ -15,7 +16,7 @@ def states(review, track="p2p_left"):
 def decide_on(review, number, accept=True):
     """As the window does: the 5 s around the movement are checked too."""
     label, at_us = review.labels("p2p_left", rejected=True).index[number], (8 + 5 * number) * 10**6
-    review._live.change(decide, [int(label)], accept, (at_us, at_us + 5 * 10**6))
+    review._live.change(decide, [int(label)], accept, Intervals.span(at_us, at_us + 5 * 10**6))
 
 
 def test_taking_back_one_step_keeps_all_later_work(review):
@@ -31,10 +32,10 @@ def test_taking_back_one_step_keeps_all_later_work(review):
 def test_a_decision_in_the_middle_is_taken_back_with_its_checked_time(detected):
     for number in range(3):
         decide_on(detected, number)
-    assert spans(detected, "checked") == [(8, 23)]
+    assert spans(detected, "checked:p2p_left") == [(8, 23)]
     detected.revert(3)
     assert states(detected)[:4] == ["accepted", "proposed", "accepted", "proposed"]
-    assert spans(detected, "checked") == [(8, 13), (18, 23)]
+    assert spans(detected, "checked:p2p_left") == [(8, 13), (18, 23)]
 
 
 @pytest.mark.parametrize(
@@ -104,7 +105,7 @@ def test_an_edit_after_looking_back_loses_no_work(detected):
         assert review.set_aside()[["steps", "brought_back"]].to_numpy().tolist() == [[13, False]]
         assert review.bring_back(1) == "Brought back 13 steps"
         assert states(review) == ["accepted"] * 12 + ["proposed"] * 7 + ["rejected"]
-        assert spans(review, "checked") == [(8, 68), (103, 108)]
+        assert spans(review, "checked:p2p_left") == [(8, 68), (103, 108)]
         grasps = review.labels("grasps").to_numpy().tolist()
         assert str(grasps) == str(work.query("track == 'grasps'").to_numpy().tolist())
         assert review.set_aside().brought_back.tolist() == [True]

@@ -5,6 +5,8 @@ import shutil
 import tempfile
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
+from inspect import isfunction
 from pathlib import Path
 from unittest.mock import patch
 
@@ -14,12 +16,13 @@ from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 from annotation.assist import repair
-from annotation.edits import editing, recording_edits, sync_edits
+from annotation.edits import checking, coding, editing, recording_edits, scheme_edits, sync_edits
 from annotation.exchange.importing import import_labels
 from annotation.exchange.interface import LabelFile
 from annotation.live.live_review import LiveReview
 from annotation.live.scope import Scope
 from annotation.model.labels import STATES, Label
+from annotation.model.scheme import Attribute, Scheme, SchemeValue, TrackScheme
 from annotation.storage import sources, store
 from benchmarks.support.reviews import quietly, reaching, review_of, sweeping, times
 from benchmarks.truth.activity import visit_review
@@ -46,6 +49,10 @@ BODY_SCOPES = (Scope(), Scope(activity="standing"), Scope(8 * 10**6, None, False
 FMA_KEY = "left.fma_a3_shoulder_flexion_deg"
 BODY_SETTINGS = ({"reaching_space": {"jerk_low_pass_hz": 3}}, {"gait": {"flat_dps": 30}})
 DETAILS = (({"affected": "right"}, {}), ({"rater": "Ana"}, {"left_wrist": "-z"}))
+
+
+def _renamed(parts):
+    return tuple(replace(part, name=f"{part.name}+", was=(*part.was, part.name)) for part in parts)
 
 
 class Session:
@@ -96,10 +103,36 @@ class Session:
         self.live.change(editing.delete, self._ids(rng))
 
     def define_track(self, rng):
-        self.live.change(editing.define_track, "grasps", ["pinch", str(rng.integers(9))])
+        self.live.change(scheme_edits.define_track, "grasps", ["pinch", str(rng.integers(9))])
 
     def remove_track(self, rng):
-        self.live.change(editing.remove_track, self._track(rng))
+        self.live.change(scheme_edits.remove_track, self._track(rng))
+
+    def add_point(self, rng):
+        track = ("contact", "p2p_left")[rng.integers(2)]
+        self.live.change(coding.add_point, track, self._span(rng)[0], "touch")
+
+    def set_attributes(self, rng):
+        values = {"grasp": ("pinch", "power", None)[rng.integers(3)]}, {"come_back": True}
+        self.live.change(coding.set_attributes, self._ids(rng), values[rng.integers(2)])
+
+    def mark_checked(self, rng):
+        self.live.change(checking.mark_checked, [self._track(rng)], *self._span(rng))
+
+    def uncheck(self, rng):
+        self.live.change(checking.uncheck, [self._track(rng)], *self._span(rng))
+
+    def set_scheme(self, rng):
+        """Gives both arms a value and a grasp, or else renames every value and attribute."""
+        entries = [
+            replace(entry, values=_renamed(entry.values), attributes=_renamed(entry.attributes))
+            for entry in scheme_edits.whole_scheme(self.live.contents).tracks
+        ]
+        grasp = Attribute("grasp", "choice", (SchemeValue("pinch"), SchemeValue("power")))
+        new = [TrackScheme("p2p", (SchemeValue("p2p"),), (grasp,), both_arms=True)]
+        self.live.change(
+            scheme_edits.set_scheme, Scheme(tuple(new if rng.integers(2) else entries))
+        )
 
     def import_labels(self, rng):
         labels = [Label(self._track(rng), *self._span(rng), state=state) for state in STATES * 3]
@@ -149,7 +182,7 @@ class Session:
         """A few neighbours on one track."""
         lanes = list(self.live.contents.labels.lanes.values())
         lane = lanes[rng.integers(len(lanes))]
-        labels = sorted([*lane.live, *lane.rejected], key=lambda label: label.start_us)
+        labels = sorted(lane, key=lambda label: label.start_us)
         return labels[rng.integers(max(len(labels) - 1, 1)) :][:3]
 
     def _ids(self, rng):
@@ -185,6 +218,7 @@ class BodySession(Session):
 GESTURES = [name for name in vars(Session) if not name.startswith("_")]
 BODY_GESTURES = ["draw", "mark_fault", "resize", "move", "split", "accept", "reject", "delete"]
 BODY_GESTURES += ["detect", "change_settings", "undo", "redo"]
+CODING = ("set_scheme", "add_point", "set_attributes", "mark_checked", "move", "uncheck", "revert")
 EVERY_GESTURE = [(name, seed) for seed, name in enumerate(GESTURES)]
 
 
@@ -253,9 +287,13 @@ def differ(key, anew, live):
 
 def test_the_session_knows_every_gesture():
     public = {
-        n for n, f in vars(editing).items() if getattr(f, "__module__", "") == editing.__name__
+        name
+        for module in (editing, coding, checking, scheme_edits)
+        for name, function in vars(module).items()
+        if isfunction(function) and function.__module__ == module.__name__ and name[0] != "_"
     }
-    assert {name for name in public if not name.startswith("_")} - set(GESTURES) == {"found"}
+    helpers = {"found", "missing_attributes", "with_seen", "whole_scheme", "checked_scheme"}
+    assert public - set(GESTURES) == helpers
 
 
 @settings(max_examples=12, phases=[Phase.explicit, Phase.generate])
@@ -264,6 +302,7 @@ def test_the_session_knows_every_gesture():
 @example(EVERY_GESTURE[::-1])
 @example([("mark_fault", 1), ("mark_fault", 2), ("undo", 0), ("undo", 0), ("redo", 0)])
 @example([*(("mark_repaired", n) for n in range(4)), ("mark_fault", 3), ("switch_repair", 0)])
+@example([(name, seed) for seed in range(3) for name in CODING])
 @example([("change_settings", 0)] * len(SETTINGS))
 def test_live_metrics_equal_a_fresh_run_and_undoing_everything_restores_the_start(start, steps):
     check_against_a_fresh_run(Session, start, steps)

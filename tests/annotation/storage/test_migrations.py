@@ -183,14 +183,6 @@ def test_a_review_that_lost_its_history_is_still_the_same_review(review):
     assert run_sql(review.path, "SELECT event, review FROM descent") == [("salvaged", identity)]
 
 
-@pytest.mark.parametrize("change", ["end_us = start_us", 'attributes = \'{"grasp": "power"}\''])
-def test_points_and_attributes_are_refused_rather_than_lost(path, change):
-    upgrade(path)
-    run_sql(path, f"UPDATE labels SET {change}")
-    with pytest.raises(reachmark.ReachmarkError, match="Update Reachmark"):
-        reachmark.open(path)
-
-
 def test_copies_of_format_1_that_were_upgraded_apart_are_merged(path):
     other = shutil.copy2(path, path.with_name("other.reachmark"))
     old = shutil.copy2(path, path.with_name("old.reachmark"))
