@@ -1,6 +1,6 @@
 """A Review's metrics, labels, movements and signals as tables, with time in seconds."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -62,7 +62,10 @@ def movements(
     tracks: Collection[str] | None = None,
     placement: str | None = None,
 ) -> "pd.DataFrame":
-    """A row per label that is not rejected; `unavailable` says why any value is empty."""
+    """Measure each label that is not rejected; `unavailable` says why any value is empty.
+
+    It holds no names and no free text. `with_coding` adds those.
+    """
     import pandas as pd
 
     if placement:
@@ -75,6 +78,30 @@ def movements(
     ]
     filled = [part for part in parts if len(part)] or parts[:1]
     return pd.concat(filled).sort_values(["start_s", "track", "placement"], kind="stable")
+
+
+def with_coding(
+    measured: "pd.DataFrame", contents: Contents, labels: Iterable[Label] | None = None
+) -> "pd.DataFrame":
+    """Add each movement's rater, note, task and attributes to the rows of `movements`.
+
+    With `labels`, only their rows are kept and the text is theirs, so it can be made anonymous.
+    """
+    if labels is None:
+        labels = contents.labels.with_ids(measured.index.unique().tolist())
+    by_id = {label.id: label for label in labels}
+    measured = measured[measured.index.isin(by_id)]
+    rows = [by_id[number] for number in measured.index]
+    tasks = contents.labels["task"].live
+    middles = np.array([(label.start_us + label.end_us) // 2 for label in rows], np.int64)
+    places = tasks.starts.searchsorted(middles, "right") - 1
+    values = np.array([*(task.value for task in tasks), ""], object)
+    return measured.assign(
+        rater=[label.rater for label in rows],
+        note=[label.note for label in rows],
+        task=values[np.where(tasks.time.contains(middles), places, -1)],
+        **attribute_columns(contents, rows),
+    )
 
 
 def most_doubtful(table: "pd.DataFrame") -> "pd.DataFrame":

@@ -208,7 +208,7 @@ def _export(
 def _write_tables(review: LiveReview, contents: Contents, folder: Path, scope: Scope) -> None:
     labels = list(filter(scope.counts, chosen_labels(contents)))
     movements = tables.movements(contents, review.signals.sensors(contents, scope.accepted_only))
-    movements = movements[movements.index.isin([label.id for label in labels])]
+    movements = tables.with_coding(movements, contents, labels)
     with whole_folder(folder) as scratch:
         write_lines(scratch / "labels.tsv", label_lines(labels, "tsv"))
         write_lines(scratch / "movements.tsv", tables.as_tsv(movements))
