@@ -55,8 +55,8 @@ WRITERS = {
 
 
 def read_labels(path: Path) -> LabelFile:
-    encoding, text = _text(path)
-    if re.match(r"\s*<[?!A-Za-z][^\t]*?>\s*<", text[:4000]):
+    encoding, text = text_of_file(path)
+    if is_xml(text):
         file = eaf.read(path, text)
     elif re.match(r'\s*(?:\{\s*"|\[\s*\{)', text):
         file = _from_json(path, text)
@@ -80,7 +80,11 @@ def read_labels(path: Path) -> LabelFile:
     return file
 
 
-def _text(path: Path) -> tuple[str | None, str]:
+def is_xml(text: str) -> bool:
+    return re.match(r"\s*<[?!A-Za-z][^\t]*?>\s*<", text[:4000]) is not None
+
+
+def text_of_file(path: Path) -> tuple[str | None, str]:
     """Return a file's encoding and its text; for a workbook, None and an empty text."""
     data = all_bytes(path)
     if data.startswith(b"\x1f\x8b"):

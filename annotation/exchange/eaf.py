@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
 from defusedxml.ElementTree import XMLParser
 
-from annotation.exchange.eaf_writer import DETAILS, NOTE_TYPE, ZERO, legible
+from annotation.exchange.eaf_writer import ASSOCIATION, DETAILS, NOTE_TYPE, ZERO, legible
 from annotation.exchange.interface import LabelFile, Media, NotLabels, bounded_us, json_in
 from annotation.model.labels import IMPORTED, ORIGINS, STATES, Label
 from core.base.errors import ReachmarkError
@@ -46,6 +47,13 @@ class _Annotation(NamedTuple):
 def read(path: Path, text: str) -> LabelFile:
     if "<ANNOTATION_DOCUMENT" not in text:
         raise NotLabels(f"`{path.name}` is XML, but not ELAN's. Choose the `.eaf` file.")
+    with document(path, text) as root:
+        return _read(path, root)
+
+
+@contextmanager
+def document(path: Path, text: str) -> Iterator[Element]:
+    """Parse a file of ELAN. Whatever is then found missing in it is reported as damage."""
     require_few_cells(path, text.count("<ANNOTATION>"))
     require_few_cells(path, 1, text.count("<"))
     if text.count("<TIER") > MOST_TIERS:
@@ -53,12 +61,36 @@ def read(path: Path, text: str) -> LabelFile:
     try:
         parser = XMLParser(target=_ShallowTree(path))
         parser.feed(text.lstrip())
-        return _read(path, parser.close())
+        yield parser.close()
     except (ParseError, ValueError, KeyError, TypeError, RecursionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
         raise ReachmarkError(
             f"`{path.name}` is a damaged ELAN file ({cause}). Open it in ELAN and save it again."
         ) from None
+
+
+def described_tiers(root: Element) -> dict[str, str]:
+    """For each tier that is one-to-one with its parent, the tier whose labels it describes."""
+    one_to_one = {
+        each.get("LINGUISTIC_TYPE_ID")
+        for each in root.iterfind("LINGUISTIC_TYPE")
+        if each.get("CONSTRAINTS") == ASSOCIATION
+    }
+    tiers = {tier.attrib["TIER_ID"]: tier for tier in root.iterfind("TIER")}
+    parents = {
+        name: parent
+        for name, tier in tiers.items()
+        if tier.get("LINGUISTIC_TYPE_REF") in one_to_one
+        if (parent := tier.get("PARENT_REF", "")) in tiers
+    }
+    described = {}
+    for name, top in parents.items():
+        for _ in parents:  # and no further, should they form a ring
+            if top not in parents:
+                described[name] = top
+                break
+            top = parents[top]
+    return described
 
 
 def _read(path: Path, root: Element) -> LabelFile:

@@ -20,7 +20,7 @@ from core.base.wording import listed
 
 DETAILS, ZERO = "reachmark.labels", "reachmark.zero_ms"
 LABEL_TYPE, NOTE_TYPE = "reachmark-label", "reachmark-note"
-_ASSOCIATION = "Symbolic_Association"
+ASSOCIATION = "Symbolic_Association"
 _LATEST_MS = 2**32 - 1
 _VISIBLE_DRIFT_S = 0.04
 _MIME_TYPES = {".mp4": "video/mp4", ".mov": "video/quicktime", ".mpg": "video/mpeg"}
@@ -150,9 +150,9 @@ def _details(label: Label) -> dict[str, object]:
 def _declare_types(root: Element) -> None:
     for name, more in (
         (LABEL_TYPE, {"TIME_ALIGNABLE": "true"}),
-        (NOTE_TYPE, {"TIME_ALIGNABLE": "false", "CONSTRAINTS": _ASSOCIATION}),
+        (NOTE_TYPE, {"TIME_ALIGNABLE": "false", "CONSTRAINTS": ASSOCIATION}),
     ):
         SubElement(
             root, "LINGUISTIC_TYPE", more, GRAPHIC_REFERENCES="false", LINGUISTIC_TYPE_ID=name
         )
-    SubElement(root, "CONSTRAINT", DESCRIPTION="One note for one label", STEREOTYPE=_ASSOCIATION)
+    SubElement(root, "CONSTRAINT", DESCRIPTION="One note for one label", STEREOTYPE=ASSOCIATION)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from annotation.model.labels import Label
 from annotation.model.recording import Clip
-from annotation.model.tracks import BUILT_IN
+from annotation.model.tracks import BUILT_IN, LONGEST_NAME
 from core.base.errors import ReachmarkError
 from core.base.units import to_us
 from core.base.wording import listed
@@ -138,6 +138,12 @@ def built_in_track(text: str) -> str:
     """The built-in track that a word such as `Reach left` names, or nothing."""
     name = "_".join(text.lower().split())
     return name if name in BUILT_IN else ""
+
+
+def usable_name(text: str) -> str:
+    """Text as it can name a track or an attribute: on one line, and not too long."""
+    words = "".join(letter if letter.isprintable() else " " for letter in text)
+    return words.strip()[:LONGEST_NAME].strip()
 
 
 def tiers_by_text(labels: Sequence[Label]) -> tuple[list[Label], dict[str, Tier]]:
