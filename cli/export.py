@@ -34,7 +34,7 @@ def export(
     step: Annotated[float | None, Option(metavar="S", help="From one window to the next.")] = None,
     clips: Annotated[bool, Option("--clips", help="A video clip for each label.")] = False,
     anonymous: Annotated[
-        bool, Option("--anonymous", help="Remove dates, names, paths and notes.")
+        bool, Option("--anonymous", help="Remove dates, names, paths and free text.")
     ] = False,
     preview: Annotated[bool, Option("--preview", help="Only say what would be written.")] = False,
 ) -> None:

@@ -62,7 +62,7 @@ def import_labels(
     camera: Annotated[int | None, Option(metavar="N", help="Times are this camera's.")] = None,
     sensor_time: Annotated[bool, Option("--sensor-time", help="Times are the sensors'.")] = False,
     keep_points: Annotated[
-        float | None, Option(metavar="S", help="Keep point events as labels this long.")
+        float | None, Option(metavar="S", help="Turn point events into labels this long.")
     ] = None,
     preview: Annotated[bool, Option("--preview", help="Only print what would happen.")] = False,
 ) -> None:

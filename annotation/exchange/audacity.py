@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from contextlib import suppress
+from itertools import islice, pairwise
 from pathlib import Path
 
 from annotation.exchange.interface import (
     LabelFile,
     WriterContext,
     cell_us,
+    json_in,
     require_order,
     tiers_by_text,
+    usable_name,
 )
 from annotation.exchange.spreadsheet import guarded, one_line, unguarded
 from annotation.model.labels import IMPORTED, Label
@@ -19,15 +22,17 @@ from core.tables.numbers import looks_numeric, number_style
 from core.tables.text_table import LINE_END
 
 _WITH_TRACK = re.compile(r"(.+?) \|(?: (.*))?")
+_BEFORE_ATTRIBUTES = re.compile(r'(?:^| )\| (?=\{")')
 
 
 def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
     outlet.warn(
-        "An Audacity file keeps times, tracks and values. It drops state, origin, rater, "
-        "confidence and notes, and tabs and line breaks in a value become blanks."
+        "An Audacity file keeps times, tracks, values and attributes. It drops state, origin, "
+        "rater, confidence and notes, and tabs and line breaks in a value become blanks."
     )
     for label in labels:
         text = f"{label.track.replace(' |', '|')} | {one_line(label.value)}".rstrip()
+        text += f" | {label.attributes}" if label.attributes else ""
         yield f"{to_s(label.start_us):.6f}\t{to_s(label.end_us):.6f}\t{guarded(text)}\n"
 
 
@@ -66,8 +71,21 @@ def read(path: Path, text: str) -> LabelFile | None:
     named = [match for label in labels if (match := _WITH_TRACK.fullmatch(label.value))]
     if len(named) == len(labels):
         labels = [
-            x._replace(track=m[1], value=m[2] or "") for x, m in zip(labels, named, strict=True)
+            _with_attributes(x._replace(track=m[1], value=m[2] or ""))
+            for x, m in zip(labels, named, strict=True)
         ]
         return LabelFile.of(path, "audacity", labels, warnings=tuple(warnings))
     labels, tiers = tiers_by_text(labels)
     return LabelFile.of(path, "audacity", labels, warnings=tuple(warnings), tiers=tiers)
+
+
+def _with_attributes(label: Label) -> Label:
+    """Take the attributes off the end of a label's text, where they follow a bar as JSON."""
+    for bar in islice(_BEFORE_ATTRIBUTES.finditer(label.value), 10):
+        with suppress(ValueError, RecursionError):
+            values = json_in(label.value[bar.end() :])
+            if all(
+                isinstance(x, str) and name == usable_name(name) != "" for name, x in values.items()
+            ):
+                return label._replace(value=label.value[: bar.start()]).with_attributes(values)
+    return label

@@ -5,8 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from annotation.exchange.boris_ethogram import modifier_names, unnamed_modifier
 from annotation.exchange.interface import LabelFile, Media, Tier, bounded_us, built_in_track
-from annotation.model.labels import IMPORTED, Label
+from annotation.model.labels import IMPORTED, Label, attributes_text
+from annotation.model.tracks import is_checked_time
 from core.base.errors import ReachmarkError
 from core.base.units import to_s
 from core.base.wording import listed
@@ -14,7 +16,9 @@ from core.base.wording import listed
 START, STOP, POINT = "start", "stop", "point"
 TOGGLE = "toggle"  # a start if none is open, and else a stop
 NO_VALUE = "(no value)"  # BORIS has no behaviour without a name
+NO_MODIFIER = "None"
 _NO_SUBJECT = "No focal subject"
+ModifierNames = Mapping[str, Sequence[str]]  # for each behaviour, the names of its sets
 
 
 class BorisEvent(NamedTuple):
@@ -25,6 +29,7 @@ class BorisEvent(NamedTuple):
     modifiers: str
     comment: str
     end_us: int | None = None  # in a table that has paired them already
+    attributes: str | None = None  # in Reachmark's own table, which names its modifiers
 
 
 def read_project(path: Path, project: Mapping[str, Any]) -> LabelFile:
@@ -33,8 +38,9 @@ def read_project(path: Path, project: Mapping[str, Any]) -> LabelFile:
             behaviour["code"]: "state" in behaviour["type"].lower()
             for behaviour in project["behaviors_conf"].values()
         }
+        modifiers = {x["code"]: modifier_names(x) for x in project["behaviors_conf"].values()}
         parts = {
-            name: _observation(path, name, observation, is_state)
+            name: _observation(path, name, observation, is_state, modifiers)
             for name, observation in project["observations"].items()
         }
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
@@ -57,7 +63,12 @@ def together(path: Path, format: str, parts: Mapping[str, LabelFile]) -> LabelFi
 
 
 def paired(
-    path: Path, format: str, name: str, events: Iterable[BorisEvent], notes: Sequence[str] = ()
+    path: Path,
+    format: str,
+    name: str,
+    events: Iterable[BorisEvent],
+    notes: Sequence[str] = (),
+    modifiers: ModifierNames | None = None,
 ) -> LabelFile:
     """Turn one observation's events into labels, pairing by subject, behaviour and modifiers."""
     whole: list[BorisEvent] = []
@@ -87,19 +98,35 @@ def paired(
     for event in whole:
         subject = event.subject if event.subject in subjects else ""
         # With one subject, `walking` goes to the built-in track. Several must not be mixed.
-        is_plain = not subject or (len(subjects) == 1 and not built_in_track(subject))
+        is_track = built_in_track(subject) or is_checked_time(subject)
+        is_plain = not subject or (len(subjects) == 1 and not is_track)
         track = (is_plain and built_in_track(event.behaviour)) or subject or event.behaviour
         tier = ": ".join(filter(None, [subject, event.behaviour]))
         tiers[tier] = Tier(track, subject, event.behaviour)
-        modifiers = ", ".join(m for m in event.modifiers.split("|") if m not in ("", "None"))
-        value = ": ".join(filter(None, [event.behaviour, modifiers]))
+        named = {} if event.attributes else _named(event, modifiers or {})
+        value = ": ".join(filter(None, [event.behaviour, ", ".join(named.values())]))
         span = event.time_us, event.time_us if event.end_us is None else event.end_us
-        labels.append(Label(tier, *span, value, origin=IMPORTED, note=event.comment))
+        label = Label(tier, *span, value, origin=IMPORTED, note=event.comment)
+        labels.append(label._replace(attributes=event.attributes or attributes_text(named)))
     return LabelFile.of(path, format, labels, warnings=tuple(warnings), tiers=tiers)
 
 
+def _named(event: BorisEvent, modifiers: ModifierNames) -> dict[str, str]:
+    """An event's modifiers, each under the name of its set."""
+    names = modifiers.get(event.behaviour, ())
+    return {
+        names[place] if place < len(names) else unnamed_modifier(place): text
+        for place, text in enumerate(event.modifiers.split("|"))
+        if text not in ("", NO_MODIFIER)
+    }
+
+
 def _observation(
-    path: Path, name: str, observation: Mapping[str, Any], is_state: Mapping[str, bool]
+    path: Path,
+    name: str,
+    observation: Mapping[str, Any],
+    is_state: Mapping[str, bool],
+    sets: ModifierNames,
 ) -> LabelFile:
     events, notes = [], []
     for time, *words in observation["events"]:
@@ -115,7 +142,7 @@ def _observation(
     if observation.get("media_creation_date_as_offset"):
         events = _without_creation_dates(events, observation, offset_us)
     return replace(
-        paired(path, "boris_project", name, events, notes),
+        paired(path, "boris_project", name, events, notes, sets),
         media=tuple(_media(observation, offset_us)),
         video_start_us=offset_us,
         follows_media=True,

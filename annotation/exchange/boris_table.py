@@ -7,8 +7,10 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from annotation.exchange.boris import (
+    NO_MODIFIER,
     NO_VALUE,
     POINT,
     START,
@@ -23,15 +25,18 @@ from annotation.exchange.interface import (
     Media,
     Tier,
     WriterContext,
+    attribute_places,
     cell_us,
     line_fault,
     require_order,
     span_ms,
     time_us,
+    used_attributes,
 )
 from annotation.exchange.spreadsheet import one_line, spelling, tsv_lines, unguarded
-from annotation.model.labels import Label
+from annotation.model.labels import Label, attributes_text, by_track
 from annotation.model.recording import Clip
+from annotation.model.scheme import ATTRIBUTE, COME_BACK
 from core.base.units import to_us
 from core.base.wording import counted, listed
 from core.tables.numbers import NumberStyle, number_style
@@ -48,20 +53,23 @@ Cells = Mapping[str, str]
 
 def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
     outlet.warn(
-        "A BORIS table keeps times, tracks (as subjects), values (as behaviours) and notes. It "
-        "drops state, origin, rater and confidence, and tabs and line breaks become blanks. Save "
-        "it as .xlsx to import it into an open observation, with each behaviour a state event."
+        "A BORIS table keeps times, tracks (as subjects), values (as behaviours), attributes (as "
+        "modifiers) and notes. It drops state, origin, rater and confidence, and tabs and line "
+        "breaks become blanks. Save it as .xlsx to import it into an open observation, with each "
+        "behaviour a state event, or a point event if it marks points."
     )
-    clips, shown, columns = outlet.main_clips, labels, list(_IMPORTED_COLUMNS)
+    # A point is given a millisecond, so that it too has no length only where nothing was filmed.
+    shown = [x._replace(end_us=x.end_us + 1000) if x.is_point else x for x in labels]
+    clips, columns = outlet.main_clips, list(_IMPORTED_COLUMNS)
     names = listed(clip.source.name for clip in clips)
     if outlet.zero_us is not None:
-        shown = _retimed(labels, partial(_played_us, clips))
+        shown = _retimed(shown, partial(_played_us, clips))
         outlet.warn(
             f"Times are those of {names}, played end to end in player 1 with no time offset. "
             "Import them again by the same camera's clock."
         )
     elif _strays(clips):
-        shown = _retimed(labels, partial(_observation_us, clips))
+        shown = _retimed(shown, partial(_observation_us, clips))
         columns.append(_RECORDING_TIME)
         outlet.warn(
             f"Times are those that BORIS shows with {names} end to end in player 1 and a time "
@@ -74,24 +82,39 @@ def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
             f"Times are the Recording's. To code on `{clips[0].source.name}`, give the "
             f"observation a time offset of {clips[0].offset_s:.3f} s."
         )
-    events = []
-    for label, played in zip(labels, shown, strict=True):
-        if played.duration_us <= 0:
-            continue
-        (start_ms, end_ms), own_ms = span_ms(played), span_ms(label)
-        code = one_line(label.value) or NO_VALUE
-        # BORIS tells a start from a stop by their order, so at one instant the stop comes first.
-        events += [
-            (start_ms, 1, label.track, code, one_line(label.note), own_ms[0]),
-            (end_ms, 0, label.track, code, "", own_ms[1]),
-        ]
-    if unseen := len(labels) - len(events) // 2:
+    seen = [pair for pair in zip(labels, shown, strict=True) if pair[1].duration_us > 0]
+    if unseen := len(labels) - len(seen):
         outlet.warn(f"Left out {counted(unseen, 'label')} at times that the camera did not film.")
-    rows = (
-        (ms / 1000, track, code, "", note, own / 1000)[: len(columns)]
-        for ms, _, track, code, note, own in sorted(events)
-    )
-    return tsv_lines(columns, rows)
+    attributes, used = outlet.attribute_names(labels), used_attributes(labels)
+    columns += ["status"] * any(label.is_point for label in labels)
+    columns += [ATTRIBUTE + name for name in attributes if name in used]
+    sets = {
+        track: [name for name in attributes if name in own and name != COME_BACK]
+        for track, group in by_track(labels).items()
+        for own in [used_attributes(group)]
+    }
+    events = [row for label, played in seen for row in _rows(label, played, sets[label.track])]
+    # BORIS tells a start from a stop by their order, so at one instant the stop comes first.
+    events.sort(key=lambda row: (row["time"], row["status"] != "STOP", row["subject"], row["code"]))
+    return tsv_lines(columns, ([row.get(name) for name in columns] for row in events))
+
+
+def _rows(label: Label, played: Label, sets: Sequence[str]) -> Iterator[dict[str, Any]]:
+    """A label's start and stop, or its point. `sets` are the attributes that its track uses."""
+    values = label.attribute_values
+    modifiers = [one_line(values.get(name, "")).replace("|", "/") or NO_MODIFIER for name in sets]
+    kinds = [POINT] if label.is_point else [START, STOP]
+    for kind, ms, own_ms in zip(kinds, span_ms(played), span_ms(label), strict=False):
+        yield {
+            "time": ms / 1000,
+            "subject": label.track,
+            "code": one_line(label.value) or NO_VALUE,
+            "modifier": "|".join(modifiers),
+            "comment": "" if kind == STOP else one_line(label.note),
+            _RECORDING_TIME: own_ms / 1000,
+            "status": kind.upper(),
+            **{ATTRIBUTE + name: text for name, text in values.items()},
+        }
 
 
 def _retimed(labels: Sequence[Label], clock: Callable[[int], int]) -> list[Label]:
@@ -124,6 +147,11 @@ def read(path: Path, table: TextTable) -> LabelFile | None:
     rows = [
         (row.line, dict(zip(header, map(unguarded, row.cells), strict=False))) for row in table.rows
     ]
+    places = attribute_places(path, table.layout.names)
+    attributes = {
+        row.line: attributes_text({name: unguarded(row.cells[at]) for name, at in places.items()})
+        for row in table.rows
+    }
     numbers = [[cells.get(name, "") for name in _TIMES] for _, cells in rows]
     style = number_style(numbers, table.layout.separator)
     above = {
@@ -136,7 +164,10 @@ def read(path: Path, table: TextTable) -> LabelFile | None:
         groups[(above | cells).get("observationid", "")].append((line, above | cells))
     parts = {}
     for name, group in groups.items():
-        events = [_event(path, line, cells, style, format) for line, cells in group]
+        events = [
+            _event(path, line, cells, style, format)._replace(attributes=attributes[line])
+            for line, cells in group
+        ]
         if format == "boris_tabular":
             events = _stops_first(events)
         part = paired(path, format, name, events, table.warnings)
@@ -168,9 +199,9 @@ def _event(path: Path, line: int, cells: Cells, style: NumberStyle, format: str)
         end_us = cell_us(path, line, "Stop (s)", cells["stops"], style)
         require_order(path, line, start_us, end_us)
         return BorisEvent(start_us, START, *words, end_us)
-    if format == "boris_table" and (own := cells.get(spelling(_RECORDING_TIME))):
-        return BorisEvent(cell_us(path, line, _RECORDING_TIME, own, style), TOGGLE, *words)
     kind = cells.get("behaviortype", cells.get("status", TOGGLE)).lower()
+    if format == "boris_table" and (own := cells.get(spelling(_RECORDING_TIME))):
+        return BorisEvent(cell_us(path, line, _RECORDING_TIME, own, style), kind, *words)
     if format == "boris_tabular" and kind not in (START, STOP, POINT):
         raise line_fault(path, line, f"its type is {kind[:40]!r}", "Give START, STOP or POINT")
     return BorisEvent(cell_us(path, line, "Time", cells["time"], style), kind, *words)

@@ -43,7 +43,7 @@ class LabelWriter(NamedTuple):
 
 
 WRITERS = {
-    "tsv": LabelWriter("Table", ".tsv", "Keeps everything.", lambda labels, _: table.write(labels)),
+    "tsv": LabelWriter("Table", ".tsv", "Keeps everything.", table.write),
     "eaf": LabelWriter("ELAN", ".eaf", "Keeps everything, and links the videos.", eaf_writer.write),
     "boris": LabelWriter(
         "BORIS", ".tsv", "Drops state, origin, rater and confidence.", boris_table.write

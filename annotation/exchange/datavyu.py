@@ -6,11 +6,19 @@ in a cell. A spreadsheet (the `db` in an `.opf`) has a heading for each column, 
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain, repeat
 from pathlib import Path
 
 from annotation.exchange.boris import together
-from annotation.exchange.interface import EVENTS, LabelFile, bounded_us, line_fault, require_order
+from annotation.exchange.interface import (
+    EVENTS,
+    LabelFile,
+    bounded_us,
+    line_fault,
+    require_order,
+    usable_name,
+)
 from annotation.exchange.spreadsheet import unguarded
 from annotation.model.labels import IMPORTED, Label
 from core.tables.limits import LONGEST_LINE
@@ -25,7 +33,8 @@ _CELL = re.compile(r"([0-9:]+),([0-9:]+),(.*)", re.DOTALL)
 _MATRIX_CELL = re.compile(r"([0-9:]+),([0-9:]+), *\((.*)\),*", re.DOTALL)
 # A backslash makes the next character plain text, be it a comma or a line break.
 _LINE = re.compile(r"(?:[^\\\n]|\\.?)*+", re.DOTALL)
-_CODE = re.compile(r"(?:[^\\,]|\\.?)++", re.DOTALL)
+_CODE = re.compile(r"(?:^|,)((?:[^\\,]|\\.?)*+)", re.DOTALL)
+_CODE_NAME = re.compile(r"(?:\)-|,)([^,|()]+)\|[A-Z]+")
 
 
 def headers_in(text: str) -> tuple[str, ...]:
@@ -39,14 +48,17 @@ def is_spreadsheet(text: str) -> bool:
 
 
 def read_spreadsheet(path: Path, text: str) -> LabelFile:
-    labels, heading = [], None
+    labels, heading, names = [], None, list[str]()
     for line, written in _lines(text):
         is_matrix = heading is not None and heading[2] == "MATRIX"
         if heading and (cell := (_MATRIX_CELL if is_matrix else _CELL).fullmatch(written)):
             codes = _CODE.findall(cell[3]) if is_matrix else [cell[3]]
             track = _unescaped(heading[1]).lower()
-            labels.append(_label(path, line, track, cell[1], cell[2], map(_unescaped, codes)))
-        elif not (heading := _HEADING.match(written)):
+            named = zip(chain(names, repeat("")), map(_unescaped, codes), strict=False)
+            labels.append(_label(path, line, track, cell[1], cell[2], list(named)))
+        elif heading := _HEADING.match(written):
+            names = [_unescaped(name).lower() for name in _CODE_NAME.findall(written)]
+        else:
             cause = "it is neither a column nor a cell of Datavyu"
             raise line_fault(path, line, cause, "Open the file in Datavyu and save it again")
     return LabelFile.of(path, "datavyu", labels)
@@ -88,7 +100,8 @@ def read(path: Path, table: TextTable) -> LabelFile | None:
         for prefix, codes in own.items():
             onset, offset = cells[prefix + "onset"], cells[prefix + "offset"]
             if onset.strip():
-                track, values = prefix[:-1] or cells["column"] or EVENTS, (cells[c] for c in codes)
+                track = prefix[:-1] or cells["column"] or EVENTS
+                values = [(name.removeprefix(prefix), cells[name]) for name in codes]
                 files[cells["file"]][_label(path, row.line, track, onset, offset, values)] = None
     warnings = list(table.warnings)
     if is_by_frame:
@@ -114,14 +127,17 @@ def _require_every_column(path: Path, table: TextTable) -> None:
 
 
 def _label(
-    path: Path, line: int, track: str, onset: str, offset: str, codes: Iterable[str]
+    path: Path, line: int, track: str, onset: str, offset: str, codes: Sequence[tuple[str, str]]
 ) -> Label:
+    """A cell as a label. Where it has several codes, each is also an attribute of its name."""
     start_us, end_us = _us(path, line, onset), _us(path, line, offset)
     end_us = end_us or start_us  # a cell that was never given an offset is a point
     require_order(path, line, start_us, end_us)
     # A code that was left empty holds its own name in angle brackets.
-    values = [code for code in codes if not re.fullmatch(r"(<.*>)?", code.strip())]
-    return Label(track, start_us, end_us, ", ".join(values), origin=IMPORTED)
+    filled = [(name, code) for name, code in codes if not re.fullmatch(r"(<.*>)?", code.strip())]
+    label = Label(track, start_us, end_us, ", ".join(code for _, code in filled), origin=IMPORTED)
+    attributes = {usable_name(name): code for name, code in filled if usable_name(name)}
+    return label.with_attributes(attributes) if len(codes) > 1 else label
 
 
 def _us(path: Path, line: int, cell: str) -> int:

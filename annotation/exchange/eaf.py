@@ -1,7 +1,7 @@
 """Reading ELAN's .eaf."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
@@ -10,9 +10,26 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
 from defusedxml.ElementTree import XMLParser
 
-from annotation.exchange.eaf_writer import ASSOCIATION, DETAILS, NOTE_TYPE, ZERO, legible
-from annotation.exchange.interface import LabelFile, Media, NotLabels, bounded_us, json_in
-from annotation.model.labels import IMPORTED, ORIGINS, STATES, Label
+from annotation.exchange.eaf_writer import (
+    ASSOCIATION,
+    ATTRIBUTE_TYPE,
+    DETAILS,
+    NAMES,
+    NOTE_TYPE,
+    POINT_TYPE,
+    ZERO,
+    legible,
+)
+from annotation.exchange.interface import (
+    LabelFile,
+    Media,
+    NotLabels,
+    Tier,
+    bounded_us,
+    json_in,
+    usable_name,
+)
+from annotation.model.labels import IMPORTED, ORIGINS, STATES, Label, attributes_text, by_track
 from core.base.errors import ReachmarkError
 from core.tables.limits import TooLarge, require_few_cells, require_shallow
 
@@ -42,6 +59,10 @@ class _Annotation(NamedTuple):
     @property
     def text(self) -> str:
         return self.element.findtext("ANNOTATION_VALUE") or ""
+
+    @property
+    def type(self) -> str:
+        return self.tier.get("LINGUISTIC_TYPE_REF", "")
 
 
 def read(path: Path, text: str) -> LabelFile:
@@ -93,6 +114,28 @@ def described_tiers(root: Element) -> dict[str, str]:
     return described
 
 
+def own_tier_names(root: Element) -> dict[str, str]:
+    """For each of Reachmark's tiers of points its track, and for each of an attribute its name."""
+    written = dict(json_in(root.findtext(f"HEADER/PROPERTY[@NAME='{NAMES}']") or "{}"))
+    return {
+        name: str(written.get(name, name))
+        for tier in root.iterfind("TIER")
+        if tier.get("LINGUISTIC_TYPE_REF") in (POINT_TYPE, ATTRIBUTE_TYPE)
+        for name in [tier.attrib["TIER_ID"]]
+    }
+
+
+def _dependent_tiers(root: Element, labels: Sequence[Label]) -> dict[str, Tier]:
+    """The tiers that can be attributes: each label has the span of one on the parent tier."""
+    spans = {name: Counter(x[1:3] for x in own) for name, own in by_track(labels).items()}
+    return {
+        name: Tier(name, name, parent=parent)
+        for name, parent in described_tiers(root).items()
+        if name in spans and parent in spans and usable_name(name)
+        if all(count == 1 == spans[parent][span] for span, count in spans[name].items())
+    }
+
+
 def _read(path: Path, root: Element) -> LabelFile:
     header = root.find("HEADER")
     if header is not None and (unit := header.get("TIME_UNITS")) not in (None, "milliseconds"):
@@ -110,22 +153,30 @@ def _read(path: Path, root: Element) -> LabelFile:
     spans = dict(_spans(root, annotations))
     properties = {each.get("NAME"): each.text or "" for each in root.iterfind("HEADER/PROPERTY")}
     details = dict(json_in(properties.get(DETAILS) or "{}"))
-    own_notes = {
-        key: each
-        for key, each in annotations.items()
-        if each.tier.get("LINGUISTIC_TYPE_REF") == NOTE_TYPE
-    }
-    notes = {each.element.get("ANNOTATION_REF"): each.text for each in own_notes.values()}
+    names = own_tier_names(root)
+    notes: dict[str | None, str] = {}
+    attributes: defaultdict[str | None, dict[str, str]] = defaultdict(dict)
+    for each in annotations.values():
+        if each.type == NOTE_TYPE:
+            notes[each.element.get("ANNOTATION_REF")] = each.text
+        elif each.type == ATTRIBUTE_TYPE:
+            name = usable_name(names[each.tier.attrib["TIER_ID"]]) or "unnamed"
+            attributes[each.element.get("ANNOTATION_REF")][name] = each.text
     labels, unedited = [], []
     for key, each in annotations.items():
-        if key in spans and key not in own_notes:
+        if key in spans and each.type not in (NOTE_TYPE, ATTRIBUTE_TYPE):
             tier, rater = each.tier.attrib["TIER_ID"], each.tier.get("ANNOTATOR", "")
             label = Label(tier, *spans[key], each.text, origin=IMPORTED, rater=rater)
-            label = label._replace(note=notes.get(key, ""))
+            label = label._replace(
+                note=notes.get(key, ""), attributes=attributes_text(attributes.get(key, {}))
+            )
             if label.duration_us < 0:
                 raise ValueError(f"annotation {key} on `{tier}` ends before it starts")
-            if written := key in details and _as_written(label, dict(details[key])):
-                unedited.append(label := written)
+            written = _as_written(label, dict(details[key])) if key in details else None
+            label = written or label
+            if each.type == POINT_TYPE:
+                label = label._replace(track=names[tier], end_us=label.start_us)
+            unedited += [label] if written else []
             labels.append(label)
     warnings = []
     if untimed := len(annotations) - len(spans):
@@ -142,6 +193,7 @@ def _read(path: Path, root: Element) -> LabelFile:
         "elan_eaf",
         labels,
         warnings=tuple(warnings),
+        tiers=_dependent_tiers(root, labels),
         media=media,
         video_start_us=media[0].start_us if media else 0,
         follows_media=True,
@@ -170,7 +222,12 @@ def _as_written(label: Label, details: Mapping[str, Any]) -> Label | None:
         or not (confidence is None or 0 <= confidence <= 1)
     ):
         raise ValueError("Reachmark's details in its header were changed")
-    return label._replace(
+    exact = {
+        name: text
+        for name, text in dict(details.get("attributes", {})).items()
+        if name in label.attribute_values and is_same(label.attribute_values[name], text)
+    }
+    return label.with_attributes(exact)._replace(
         value=value,
         state=state,
         origin=origin,

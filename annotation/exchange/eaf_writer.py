@@ -1,4 +1,6 @@
-"""Writing ELAN's .eaf: a tier for each track, and one under it where it has notes.
+"""Writing ELAN's .eaf: a tier for each track, and under it one for notes and each attribute.
+
+ELAN has no points, so each is an annotation of a millisecond on a tier of points.
 
 State, origin, rater and confidence would be four more tiers for each track, so they go into one
 property of the header, by annotation id.
@@ -7,6 +9,7 @@ property of the header, by annotation id.
 import json
 import os
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import count
@@ -18,8 +21,9 @@ from annotation.model.labels import Label, by_track
 from core.base.errors import ReachmarkError
 from core.base.wording import listed
 
-DETAILS, ZERO = "reachmark.labels", "reachmark.zero_ms"
+DETAILS, ZERO, NAMES = "reachmark.labels", "reachmark.zero_ms", "reachmark.tiers"
 LABEL_TYPE, NOTE_TYPE = "reachmark-label", "reachmark-note"
+POINT_TYPE, ATTRIBUTE_TYPE = "reachmark-point", "reachmark-attribute"
 ASSOCIATION = "Symbolic_Association"
 _LATEST_MS = 2**32 - 1
 _VISIBLE_DRIFT_S = 0.04
@@ -48,26 +52,35 @@ def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
     order = SubElement(root, "TIME_ORDER")
     _link_videos(header, outlet, zero_ms)
     tracks = by_track(_from_zero(labels, zero_ms, outlet))
-    ids, names, details = (f"a{number}" for number in count(1)), set(tracks), {}
+    ids, details = (f"a{number}" for number in count(1)), {}
+    names: dict[str, str] = {}  # of each tier that is no track's own, what it stands for
     edges: list[tuple[int, Element, str]] = []
-    for track, group in sorted(tracks.items()):
-        tier = SubElement(root, "TIER", LINGUISTIC_TYPE_REF=LABEL_TYPE, TIER_ID=track)
-        notes = {}
-        for label in group:
-            key, (start_ms, end_ms) = next(ids), span_ms(label)
+
+    def further_tier(wanted: str, type: str, meaning: str, **more: str) -> Element:
+        name = next(n for k in count() if (n := wanted + "_" * k) not in names and n not in tracks)
+        names[name] = meaning
+        return SubElement(root, "TIER", more, LINGUISTIC_TYPE_REF=type, TIER_ID=name)
+
+    for track, group in ((t, part) for t in sorted(tracks) for part in _layers(tracks[t])):
+        if group[0].is_point:
+            tier = further_tier(f"{track} points", POINT_TYPE, track)
+        else:
+            tier = SubElement(root, "TIER", LINGUISTIC_TYPE_REF=LABEL_TYPE, TIER_ID=track)
+        parent, keyed = tier.attrib["TIER_ID"], {next(ids): label for label in group}
+        for key, label in keyed.items():
+            start_ms, end_ms = span_ms(label)
             element = _annotate(tier, "ALIGNABLE_ANNOTATION", key, label.value)
             edges += [(start_ms, element, "TIME_SLOT_REF1"), (end_ms, element, "TIME_SLOT_REF2")]
             details[key] = _details(label)
-            if label.note:
-                notes[key] = label.note
-        if notes:
-            name = next(n for k in count() if (n := f"{track} notes{'_' * k}") not in names)
-            names.add(name)
-            tier = SubElement(
-                root, "TIER", LINGUISTIC_TYPE_REF=NOTE_TYPE, PARENT_REF=track, TIER_ID=name
-            )
-            for key, note in notes.items():
-                _annotate(tier, "REF_ANNOTATION", next(ids), note).set("ANNOTATION_REF", key)
+        dependent = [(NOTE_TYPE, "notes", [label.note for label in group])] + [
+            (ATTRIBUTE_TYPE, name, [label.attribute_values.get(name, "") for label in group])
+            for name in outlet.attribute_names(group)
+        ]
+        for type, name, texts in (each for each in dependent if any(each[2])):
+            tier = further_tier(f"{parent} {name}", type, name, PARENT_REF=parent)
+            for key, text in zip(keyed, texts, strict=True):
+                if text:
+                    _annotate(tier, "REF_ANNOTATION", next(ids), text).set("ANNOTATION_REF", key)
     for number, (time_ms, element, edge) in enumerate(sorted(edges, key=lambda e: e[0]), 1):
         if time_ms > _LATEST_MS:
             raise ReachmarkError("An .eaf holds 49 days at most. Write these labels as `tsv`.")
@@ -76,6 +89,7 @@ def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
     for name, text in (
         ("lastUsedAnnotationId", str(int(next(ids)[1:]) - 1)),
         (ZERO, str(zero_ms)),
+        (NAMES, json.dumps(names)),
         (DETAILS, json.dumps(details, separators=(",", ":"))),
     ):
         SubElement(header, "PROPERTY", NAME=name).text = text
@@ -86,10 +100,22 @@ def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
     yield tostring(root, "unicode").replace("\r", "&#13;") + "\n"
 
 
+def _layers(labels: Sequence[Label]) -> list[list[Label]]:
+    """Split a track's labels into tiers, on which nothing may overlap: the points go apart."""
+    layers: list[list[Label]] = [[label for label in labels if not label.is_point]]
+    earlier: Counter[int] = Counter()
+    for point in (label for label in labels if label.is_point):
+        earlier[ms := to_ms(point.start_us)] += 1
+        if earlier[ms] == len(layers):
+            layers.append([])
+        layers[earlier[ms]].append(point)
+    return list(filter(None, layers))
+
+
 def _from_zero(labels: Sequence[Label], zero_ms: int, outlet: WriterContext) -> list[Label]:
     zero_us = zero_ms * 1000
     moved = [x._replace(start_us=x.start_us - zero_us, end_us=x.end_us - zero_us) for x in labels]
-    visible = [label for label in moved if label.end_us > 0]
+    visible = [label for label in moved if label.end_us > 0 or label.start_us == 0]
     if early := sum(to_ms(label.start_us) < 0 for label in moved):
         outlet.warn(
             f"{early} label(s) start before the camera does: {len(moved) - len(visible)} were left "
@@ -144,6 +170,8 @@ def _details(label: Label) -> dict[str, object]:
         details["confidence"] = label.confidence
     if legible(label.note) != label.note:
         details["note"] = label.note
+    if any(legible(text) != text for text in label.attribute_values.values()):
+        details["attributes"] = dict(label.attribute_values)
     return details
 
 
@@ -151,8 +179,12 @@ def _declare_types(root: Element) -> None:
     for name, more in (
         (LABEL_TYPE, {"TIME_ALIGNABLE": "true"}),
         (NOTE_TYPE, {"TIME_ALIGNABLE": "false", "CONSTRAINTS": ASSOCIATION}),
+        (POINT_TYPE, {"TIME_ALIGNABLE": "true"}),
+        (ATTRIBUTE_TYPE, {"TIME_ALIGNABLE": "false", "CONSTRAINTS": ASSOCIATION}),
     ):
         SubElement(
             root, "LINGUISTIC_TYPE", more, GRAPHIC_REFERENCES="false", LINGUISTIC_TYPE_ID=name
         )
-    SubElement(root, "CONSTRAINT", DESCRIPTION="One note for one label", STEREOTYPE=ASSOCIATION)
+    SubElement(
+        root, "CONSTRAINT", DESCRIPTION="One annotation for one label", STEREOTYPE=ASSOCIATION
+    )

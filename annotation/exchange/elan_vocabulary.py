@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 from annotation.exchange import eaf
 from annotation.exchange.catalogue import text_of_file
+from annotation.exchange.eaf_writer import NOTE_TYPE, POINT_TYPE
 from annotation.exchange.interface import built_in_track
 from annotation.exchange.spreadsheet import spelling, unguarded
-from annotation.model.scheme import CHOICE, TEXT, Attribute, SchemeValue, TrackScheme
+from annotation.model.scheme import CHOICE, COME_BACK, TEXT, Attribute, SchemeValue, TrackScheme
 from core.base.errors import ReachmarkError
 from core.tables.limits import require_short_lines
 from core.tables.numbers import looks_numeric
@@ -90,23 +92,28 @@ def _tracks(
         for each in root.iterfind("LINGUISTIC_TYPE")
     }
     tiers = {tier.attrib["TIER_ID"]: tier for tier in root.iterfind("TIER")}
-    described = eaf.described_tiers(root)
+    described, own_names = eaf.described_tiers(root), eaf.own_tier_names(root)
+    types = {name: tier.get("LINGUISTIC_TYPE_REF") for name, tier in tiers.items()}
 
     def vocabulary(name: str) -> TrackScheme:
-        return by_type.get(tiers[name].get("LINGUISTIC_TYPE_REF")) or TrackScheme(name)
+        return by_type.get(types[name]) or TrackScheme(name)
 
     def attribute(name: str) -> Attribute:
         values, definition = vocabulary(name).values, vocabulary(name).definition
-        return Attribute(name, CHOICE if values else TEXT, values, definition=definition)
+        return Attribute(
+            own_names.get(name, name), CHOICE if values else TEXT, values, definition=definition
+        )
 
-    tracks = []
+    tracks: dict[str, TrackScheme] = {}
     for name, tier in tiers.items():
         if name in described:
             continue
         if parent := tier.get("PARENT_REF"):
             notes.append(f"“{name}” divides “{parent}” in ELAN, and is a track of its own here.")
         own = vocabulary(name)
-        attributes = tuple(attribute(child) for child, top in described.items() if top == name)
-        track = built_in_track(name) or name
-        tracks.append(TrackScheme(track, own.values, attributes, definition=own.definition))
-    return tracks or list(vocabularies.values())
+        children = [x for x, top in described.items() if top == name and types[x] != NOTE_TYPE]
+        attributes = tuple(attribute(x) for x in children if own_names.get(x) != COME_BACK)
+        track, is_point = own_names.get(name, name), types[name] == POINT_TYPE
+        entry = TrackScheme(built_in_track(track) or track, own.values, attributes, points=is_point)
+        tracks.setdefault(track, replace(entry, definition=own.definition))
+    return list((tracks or vocabularies).values())

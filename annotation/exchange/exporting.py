@@ -39,10 +39,11 @@ def label_text(
         for clip in clips
     ]
     delays_us = picture_delays_us(review) if format == "eaf" else {}
+    labels, main_clips = chosen_labels(contents, tracks), cameras[0].clips if cameras else ()
     outlet = WriterContext(
-        videos, folder, zero_us, warn, cameras[0].clips if cameras else (), delays_us
+        videos, folder, zero_us, warn, main_clips, delays_us, contents.attribute_names(labels)
     )
-    return "".join(label_lines(chosen_labels(contents, tracks), format, outlet))
+    return "".join(label_lines(labels, format, outlet))
 
 
 def write_labels(

@@ -10,13 +10,20 @@ from unicodedata import normalize
 import numpy as np
 
 from annotation.edits.draft import Draft
+from annotation.exchange import coding
 from annotation.exchange.interface import LabelFile, built_in_track, span_ms
 from annotation.exchange.spreadsheet import one_line
 from annotation.exchange.timing import Clock, retimed
 from annotation.live.scope import TRACKS
 from annotation.model.contents import Contents, Edit
 from annotation.model.labels import ACCEPTED, NEW, REJECTED, Label, LabelArray, by_track
-from annotation.model.tracks import BUILT_IN, checked_name, faulted_placement
+from annotation.model.tracks import (
+    BUILT_IN,
+    checked_name,
+    checked_track,
+    faulted_placement,
+    is_checked_time,
+)
 from core.base.errors import ReachmarkError
 from core.base.intervals import Intervals
 from core.base.units import to_s, to_us
@@ -25,6 +32,7 @@ from core.tables.limits import TooLarge
 
 PREVIEW_COLUMNS = ("tier", "track", "start_s", "end_s", "value", "result", "note")
 MOST_TRACKS = 500
+_NO_LENGTH, _THERE = "left out: no length", "left out: there already"
 
 
 @dataclass(frozen=True)
@@ -35,7 +43,7 @@ class LabelImportChoices:
     # From a tier, or BORIS's behaviour or subject, to a track; None skips it.
     tiers: Mapping[str, str | None] = field(default_factory=dict)
     clock: Clock = None
-    points_s: float | None = None  # the length that point events are given; None leaves them out
+    points_s: float | None = None  # the length that point events are given; None keeps them points
 
 
 class EventOutcome(NamedTuple):
@@ -81,45 +89,71 @@ def plan(
     """Work out an import. `track` takes every unmapped tier, and `rater` labels that name none."""
     file = file.observation(choices.observation)
     notes, events = list(file.warnings), file.labels + file.points
-    targets = _spelt_alike(_targets(file, track, choices.tiers), contents.track_names)
+    targets = _spelt_alike(_targets(contents, file, track, choices.tiers), contents.track_names)
+    dependent = {
+        name: parent
+        for name in targets.keys() - choices.tiers.keys()
+        if (parent := file.tier(name).parent) and targets[parent] is not None
+    }
+    given = coding.dependent_attributes(file, events, dependent)
     point_us = _point_us(choices.points_s)
     timed = retimed(contents.recording, file, events, choices.clock, notes.append)
     # Until they are placed, the labels carry their number in the file as their id.
     outcomes: dict[int, tuple[Label, str]] = {}
     labels = []
     for number, label in enumerate(timed):
+        if label.track in dependent:
+            described = label._replace(track=targets[dependent[label.track]] or "")
+            outcomes[number] = described, f"attribute {label.track}"
+            continue
         if (target := targets[label.track]) is None:
             outcomes[number] = label._replace(track=""), "skipped"
             continue
         label = _completed(contents, file, label, target, rater or "")
-        if label.duration_us or point_us:
+        label = label.with_attributes(given[number]) if number in given else label
+        if label.duration_us or point_us or _takes_points(label.track):
             end_us = label.end_us if label.duration_us else label.start_us + point_us
             labels.append(label._replace(end_us=end_us, id=number))
         else:
-            outcomes[number] = label, "left out: no length"
-    if points := [label for label, _ in outcomes.values() if label.track]:
+            outcomes[number] = label, _NO_LENGTH
+    if points := [label for label, result in outcomes.values() if result == _NO_LENGTH]:
         times = ", ".join(f"{to_s(point.start_us):g}" for point in points[:5])
         notes.append(
             f"`{file.name}` has {len(points)} event(s) with no length, which were left out "
-            f"(at {times} s). They can be kept as short labels (`--keep-points 0.1`)."
+            f"(at {times} s), since faults and checked time take no points. They can be kept as "
+            "short labels (`--keep-points 0.1`)."
         )
+    for parent in dict.fromkeys(sorted(dependent.values())):
+        names = sorted(name for name in dependent if dependent[name] == parent)
+        notes.append(
+            f"The labels of `{parent}` get {listed(names)} as attributes. To make a track of such "
+            "a tier instead, name one for it (`--map TIER=TRACK`)."
+        )
+    labels = coding.as_in_scheme(contents, file.name, labels, notes.append)
     require_few_tracks(file.name, labels)
     _check_times(contents, file, labels, notes.append)
     _check_postures(file, labels, timed, notes.append)
-    new = _new(contents, labels)
+    new, filled = _new(contents, labels)
     if len(new) < len(labels):
         notes.append(
             f"{len(labels) - len(new)} label(s) of `{file.name}` were in the Review already."
         )
-    outcomes |= {label.id: (label, "left out: there already") for label in labels}
-    outcomes |= {label.id: (label, "added as rejected") for label in new}
+    outcomes |= {label.id: (label, _THERE) for label in labels}
+    outcomes |= {number: (label, "gains attributes") for number, label in filled.items()}
+    outcomes |= {x.id: (x, "added as rejected") for x in new if x.state == REJECTED}
 
-    draft = Draft(contents)
+    draft, changed = Draft(contents), {label.id: label for label in filled.values()}
+    if changed:
+        notes.append(f"{len(changed)} of those get attributes that they lacked.")
+    draft.remove(contents.labels.with_ids(changed))
+    draft.set_aside(changed.values())
     draft.set_aside(label._replace(id=NEW) for label in new if label.state == REJECTED)
     placed = _placed(contents, [label for label in new if label.state != REJECTED], notes.append)
     draft.place([label._replace(id=NEW) for label in placed])
     edit = draft.edit(f"Imported {counted(len(new), 'label')} from {file.name}")
-    gone = {name: LabelArray.of(group) for name, group in by_track(edit.removed).items()}
+    edit = coding.with_new_tracks(contents, edit)
+    replaced = by_track(label for label in edit.removed if label.id not in changed)
+    gone = {name: LabelArray.of(group) for name, group in replaced.items()}
     for label in placed:
         outcomes[label.id] = label, _result(contents, label, outcomes[label.id][0].track, gone)
     listed_outcomes = (
@@ -134,7 +168,7 @@ def require_few_tracks(name: str, labels: list[Label]) -> None:
     """Refuse a file that needs too many tracks, counting those for labels that overlap."""
     tracks, count = by_track(labels), 0
     for own in tracks.values():
-        spans = np.array([x[1:3] for x in own if x.state != REJECTED] or [(0, 1)])
+        spans = np.array([x[1:3] for x in own if x.state != REJECTED and x.duration_us] or [(0, 1)])
         starts, ends = np.sort(spans, axis=0).T
         count += int((np.arange(len(starts)) + 1 - ends.searchsorted(starts, "right")).max())
         if count > MOST_TRACKS:
@@ -169,8 +203,12 @@ def spread(
     return placed
 
 
+def _takes_points(track: str) -> bool:
+    return not faulted_placement(track) and not is_checked_time(track)
+
+
 def _targets(
-    file: LabelFile, track: str | None, mapped: Mapping[str, str | None]
+    contents: Contents, file: LabelFile, track: str | None, mapped: Mapping[str, str | None]
 ) -> dict[str, str | None]:
     names = {
         n: (n, file.tier(n).behaviour or n, file.tier(n).subject or n) for n in file.tier_names
@@ -179,10 +217,18 @@ def _targets(
         raise ReachmarkError(
             f"`{file.name}` has no tier {listed(sorted(unknown))}. It has: {listed(names)}."
         )
-    return {
-        name: next((mapped[key] for key in keys if key in mapped), track or file.tier(name).track)
+    targets = {
+        name: next(
+            (mapped[key] for key in keys if key in mapped),
+            track or coding.usual_track(contents, file.tier(name)),
+        )
         for name, keys in names.items()
     }
+    for name in targets.keys() - mapped.keys():
+        if checked := coding.checked_by(name):  # it goes where that track's labels go
+            target = targets.get(checked, checked)
+            targets[name] = target and checked_track(target)
+    return targets
 
 
 def _spelt_alike(targets: Mapping[str, str | None], known: Sequence[str]) -> dict[str, str | None]:
@@ -210,9 +256,12 @@ def _completed(contents: Contents, file: LabelFile, label: Label, track: str, ra
     behaviour = file.tier(label.track).behaviour
     if built_in_track(behaviour) == spec.name:  # `posture: sitting` has the value `sitting`
         value = value.removeprefix(behaviour).removeprefix(": ")
+    elif label.attributes and any(each.name == behaviour for each in spec.scheme.values):
+        value = behaviour  # without its modifiers, which are attributes
+    has_usual_value = is_checked_time(spec.name) or (spec.is_built_in and not label.is_point)
     return label._replace(
         track=spec.name,
-        value=value or (spec.usual_value if spec.is_built_in else ""),
+        value=value or (spec.usual_value if has_usual_value else ""),
         rater=label.rater or ("" if label.is_untouched else rater),
     )
 
@@ -221,7 +270,15 @@ def _check_times(
     contents: Contents, file: LabelFile, labels: list[Label], warn: Callable[[str], None]
 ) -> None:
     duration_us = contents.recording.duration_us
-    outside = [label for label in labels if label.end_us <= 0 or label.start_us >= duration_us]
+    outside = [
+        x
+        for x in labels
+        if not (
+            0 <= x.start_us <= duration_us
+            if x.is_point
+            else x.end_us > 0 and x.start_us < duration_us
+        )
+    ]
     span = f"the Recording (0 to {to_s(duration_us):g} s)"
     if outside and len(outside) == len(labels):
         raise ReachmarkError(
@@ -238,7 +295,7 @@ def _check_postures(
 ) -> None:
     """Warn of postures with a missing or unknown value, since the metrics read that value."""
     spec = BUILT_IN["posture"]
-    postures = [label for label in labels if label.track == spec.name]
+    postures = [label for label in labels if label.track == spec.name and not label.is_point]
     remedy = f"The values are: {', '.join(spec.values)}."
     if bare := sum(not as_read[label.id].value for label in postures):
         warn(
@@ -252,31 +309,50 @@ def _check_postures(
         )
 
 
-def _new(contents: Contents, labels: list[Label]) -> list[Label]:
-    """Drop the labels that the Review has already, allowing for formats that round or omit."""
+def _new(contents: Contents, labels: list[Label]) -> tuple[list[Label], dict[int, Label]]:
+    """The labels that the Review lacks, allowing for formats that round or omit.
+
+    Also returns, by the id of each label that only adds attributes, the Review's with them added.
+    """
 
     def essence(label: Label, track: str) -> tuple[object, ...]:
-        return track, span_ms(label), one_line(label.value), label.state
+        return track, span_ms(label), label.is_point, one_line(label.value), label.state
 
     there = defaultdict(list)
     for old in contents.labels:
         # What an earlier import moved on to `x_2` is there too.
         for track in {old.track, re.sub(r"_\d+$", "", old.track)}:
             there[essence(old, track)].append(old)
-    return [
-        label
-        for label in labels
-        if not any(
-            label.rater in ("", old.rater) and one_line(label.note) in ("", one_line(old.note))
-            for old in there.get(essence(label, label.track), ())
-        )
-    ]
+    new, filled = [], {}
+    for label in labels:
+        same = [old for old in there.get(essence(label, label.track), ()) if _agrees(label, old)]
+        if not same:
+            new.append(label)
+        elif all(label.attribute_values.keys() - old.attribute_values.keys() for old in same):
+            filled[label.id] = same[0].with_attributes(
+                {**label.attribute_values, **same[0].attribute_values}
+            )
+    return new, filled
+
+
+def _agrees(label: Label, old: Label) -> bool:
+    """Whether the rater, note and attributes that a label gives are those of `old`, if any."""
+    had = old.attribute_values
+    return (
+        label.rater in ("", old.rater)
+        and one_line(label.note) in ("", one_line(old.note))
+        and all(had.get(name, x).split() == x.split() for name, x in label.attribute_values.items())
+    )
 
 
 def _placed(contents: Contents, labels: list[Label], warn: Callable[[str], None]) -> list[Label]:
-    waiting, placed = by_track(labels), []
+    waiting = by_track(label for label in labels if not label.is_point)
+    placed = [label for label in labels if label.is_point]
     taken = {name: lane.accepted.time for name, lane in contents.labels.lanes.items()}
     for name in sorted(waiting, key=len, reverse=True):  # a file's own `x_2` before `x` overflows
+        if coding.checked_by(name):
+            placed += _not_yet_checked(waiting[name], taken.get(name, Intervals()))
+            continue
         placed += spread(waiting[name], name, taken, warn)
         placement = faulted_placement(name)
         if name.startswith("fault_") and placement not in contents.recording.placements:
@@ -284,7 +360,19 @@ def _placed(contents: Contents, labels: list[Label], warn: Callable[[str], None]
     return placed
 
 
+def _not_yet_checked(labels: list[Label], checked: Intervals) -> Iterator[Label]:
+    """Cut one track's checked time to what is new. It has no track to overflow to."""
+    reached_us = min(label.start_us for label in labels)
+    for label in sorted(labels, key=lambda label: label.start_us):
+        start_us, reached_us = max(label.start_us, reached_us), max(label.end_us, reached_us)
+        if start_us < label.end_us:
+            rest = Intervals.span(start_us, label.end_us) - checked.clipped(start_us, label.end_us)
+            yield from (label._replace(start_us=a, end_us=b) for a, b in rest)
+
+
 def _result(contents: Contents, label: Label, wanted: str, gone: Mapping[str, LabelArray]) -> str:
+    if label.is_point:
+        return "added as a point"
     if label.track != wanted:
         return f"overflows from {wanted}"
     if (removed := gone.get(label.track)) is not None and (

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
-from annotation.model.labels import Label
+from annotation.model.labels import Label, attributes_in
 from annotation.model.recording import Clip
+from annotation.model.scheme import ATTRIBUTE
 from annotation.model.tracks import BUILT_IN, LONGEST_NAME
 from core.base.errors import ReachmarkError
 from core.base.units import to_us
@@ -33,6 +34,8 @@ class Tier(NamedTuple):
     track: str  # where it goes unless a person says otherwise
     subject: str = ""
     behaviour: str = ""
+    # The tier that it is one-to-one with. Unless it is sent to a track, it is an attribute there.
+    parent: str = ""
 
 
 class Media(NamedTuple):
@@ -124,6 +127,29 @@ class WriterContext:
     main_clips: Sequence[Clip] = ()  # those of the first camera among `videos`
     # By a video's hash: how long after the start of its file the picture starts.
     picture_delays_us: Mapping[str, int] = field(default_factory=dict)
+    attribute_order: Sequence[str] = ()  # the scheme's attributes
+
+    def attribute_names(self, labels: Iterable[Label]) -> list[str]:
+        """The scheme's attributes, and then any others that these labels have."""
+        return list(dict.fromkeys([*self.attribute_order, *sorted(used_attributes(labels))]))
+
+
+def used_attributes(labels: Iterable[Label]) -> set[str]:
+    return {name for text in {x.attributes for x in labels} for name in attributes_in(text)}
+
+
+def attribute_places(path: Path, header: Sequence[str]) -> dict[str, int]:
+    """By each attribute's name, the place of its column `attribute.<name>` in a table."""
+    places: dict[str, int] = {}
+    for place, heading in enumerate(header):
+        if heading.strip().lower().startswith(ATTRIBUTE):
+            name = usable_name(heading.strip()[len(ATTRIBUTE) :])
+            if not name or places.setdefault(name, place) != place:
+                raise ReachmarkError(
+                    f"Column {place + 1} of `{path.name}` is `{ATTRIBUTE}{name}`. Give each "
+                    "attribute a name of its own; nothing was read."
+                )
+    return places
 
 
 def json_in(text: str) -> Any:

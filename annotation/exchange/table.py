@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from annotation.exchange.interface import (
@@ -11,13 +11,16 @@ from annotation.exchange.interface import (
     LabelFile,
     NotLabels,
     Tier,
+    WriterContext,
+    attribute_places,
     cell_us,
     line_fault,
     require_order,
     tiers_by_text,
 )
 from annotation.exchange.spreadsheet import spelling, tsv_lines, unguarded
-from annotation.model.labels import ACCEPTED, IMPORTED, ORIGINS, STATES, Label
+from annotation.model.labels import ACCEPTED, IMPORTED, ORIGINS, STATES, Label, attributes_text
+from annotation.model.scheme import ATTRIBUTE
 from core.base.errors import ReachmarkError
 from core.base.units import to_s
 from core.tables.numbers import NumberStyle, looks_numeric, number_style
@@ -50,10 +53,20 @@ _NOTHING = ("", "na", "n/a", "nan", "null", "none", "-")
 _TIMES = ("start_s", "end_s", "duration_s")
 
 
-def write(labels: Iterable[Label]) -> Iterator[str]:
+def write(labels: Sequence[Label], outlet: WriterContext) -> Iterator[str]:
+    names = outlet.attribute_names(labels)
     # A Label's first fields are the columns.
-    rows = ((x.track, to_s(x.start_us), to_s(x.end_us), *x[3 : len(COLUMNS)]) for x in labels)
-    return tsv_lines(COLUMNS, rows)
+    rows = (
+        (
+            x.track,
+            to_s(x.start_us),
+            to_s(x.end_us),
+            *x[3 : len(COLUMNS)],
+            *map(x.attribute_values.get, names),
+        )
+        for x in labels
+    )
+    return tsv_lines([*COLUMNS, *(ATTRIBUTE + name for name in names)], rows)
 
 
 def read(path: Path, table: TextTable) -> LabelFile:
@@ -90,6 +103,8 @@ def read(path: Path, table: TextTable) -> LabelFile:
             f"Times such as 00:01:30 in `{path.name}` are read as time since the start, not as "
             "times of day."
         )
+    for name, place in attribute_places(path, table.layout.names).items():
+        places[ATTRIBUTE + name] = place
     labels = [_label(path, row, places, len(header), style, is_bids) for row in rows]
     tiers: dict[str, Tier] = {}
     if is_bids and "track" not in places:
@@ -132,7 +147,10 @@ def _label(
     end_us = last_us if "end_s" in cells else start_us + last_us
     require_order(path, row.line, start_us, end_us)
     track, value, kind, note = (cells.get(c, "") for c in ("track", "value", "kind", "note"))
-    if kind and "track" not in cells and looks_numeric(value):  # a trigger's code
+    attributes = {c.removeprefix(ATTRIBUTE): cells[c] for c in cells if c.startswith(ATTRIBUTE)}
+    if kind and {"value", "state", "origin"} <= cells.keys():  # Reachmark's own BIDS events
+        track = track or kind
+    elif kind and "track" not in cells and looks_numeric(value):  # a trigger's code
         value, note = kind, note or f"value {value}"
     elif kind and value:
         track = track or kind
@@ -148,6 +166,7 @@ def _label(
         rater=cells.get("rater", ""),
         confidence=_confidence(path, row.line, cells.get("confidence", ""), style),
         note=note,
+        attributes=attributes_text(attributes),
     )
 
 

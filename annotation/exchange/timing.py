@@ -45,7 +45,7 @@ def retimed(
         end_us = _recording_us(pieces, label.end_us, max(label.end_us - 1, label.start_us))
         if unedited:  # so that one drawn up to an unedited neighbour does not overlap it
             start_us, end_us = to_ms(start_us) * 1000, to_ms(end_us) * 1000
-        if end_us <= start_us:
+        if end_us <= start_us or label.is_point:
             end_us = start_us + label.duration_us
         return label._replace(start_us=start_us, end_us=end_us, camera=camera.id)
 

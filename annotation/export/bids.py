@@ -9,7 +9,7 @@ import pyarrow.compute
 import pyarrow.csv
 
 from annotation.exchange.spreadsheet import tsv_lines
-from annotation.export.dictionary import LABELS, SIGNALS
+from annotation.export.dictionary import LABELS, SIGNALS, attribute_columns
 from annotation.export.plan import ExportPlan, plain_name
 from annotation.export.signal_tables import LargeTable
 from annotation.results.tables import SIGNAL_COLUMNS
@@ -60,6 +60,7 @@ def sidecars(plan: ExportPlan) -> dict[str, Iterable[str] | dict[str, object]]:
         files[f"{_stem(plan)}_events.json"] = {
             "trial_type": {"Description": LABELS["track"]},
             **{name: {"Description": LABELS[name]} for name in _EVENT_COLUMNS},
+            **{name: {"Description": text} for name, text in attribute_columns(plan).items()},
         }
     for name in placements:
         channels = _channels(name, plan.sensors[name].grid.has_gyro)
@@ -142,10 +143,13 @@ def _events(plan: ExportPlan) -> Iterator[str]:
             to_s(label.duration_us),
             label.track,
             *(getattr(label, name) for name in _EVENT_COLUMNS),
+            *map(label.attribute_values.get, plan.attribute_names),
         )
         for label in plan.labels
     )
-    return _tsv(("onset", "duration", "trial_type", *_EVENT_COLUMNS), rows)
+    return _tsv(
+        ("onset", "duration", "trial_type", *_EVENT_COLUMNS, *attribute_columns(plan)), rows
+    )
 
 
 def _tsv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:

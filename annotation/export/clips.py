@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from annotation.edits import cameras
+from annotation.exchange.coding import checked_by
 from annotation.exchange.spreadsheet import tsv_lines
 from annotation.export.dictionary import CLIPS
 from annotation.export.plan import ExportPlan
@@ -34,6 +35,11 @@ class LabelClip(NamedTuple):
         return round(sum(to_s(b - a) * c.source.size / c.length_s for a, b, c in self.parts))
 
 
+def has_clip(label: Label) -> bool:
+    """Whether a label is cut out where it was filmed: no point is, nor a track's checked time."""
+    return not label.is_point and not checked_by(label.track)
+
+
 def cuts(plan: ExportPlan) -> list[LabelClip]:
     """Plan a clip for each label and camera, cut to the export's time range."""
     found = []
@@ -45,10 +51,12 @@ def cuts(plan: ExportPlan) -> list[LabelClip]:
             later |= time
         shown.sort(key=lambda part: part[0])
         for row, label in enumerate(plan.labels, 1):
-            if parts := tuple(
-                (max(start_us, label.start_us), min(end_us, label.end_us), clip)
-                for start_us, end_us, clip in shown
-                if start_us < label.end_us and end_us > label.start_us
+            if has_clip(label) and (
+                parts := tuple(
+                    (max(start_us, label.start_us), min(end_us, label.end_us), clip)
+                    for start_us, end_us, clip in shown
+                    if start_us < label.end_us and end_us > label.start_us
+                )
             ):
                 name = f"{FOLDER}/{row:05}_{plan.track_names[label.track]}_camera{number}.mp4"
                 found.append(LabelClip(name, label, number, parts))

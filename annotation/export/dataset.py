@@ -6,12 +6,14 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from annotation.exchange.catalogue import label_lines
+from annotation.exchange.interface import WriterContext
 from annotation.export import bids, clips
 from annotation.export.formats import SIGNAL_WRITERS
 from annotation.export.manifest import manifest
 from annotation.export.options import ExportOptions
 from annotation.export.plan import ExportPlan, plan_of
 from annotation.export.preview import (
+    SCHEME_FILE,
     extras_folder,
     movement_ids,
     preview,
@@ -24,6 +26,7 @@ from annotation.live.live_review import LiveReview
 from annotation.results import tables
 from annotation.results.tables import flat_metrics
 from annotation.storage.files import whole_folder, write_lines
+from annotation.storage.settings_file import write_scheme
 from annotation.to_check.catalogue import to_check
 from core.base.progress import SILENT, Progress
 
@@ -47,9 +50,13 @@ def write_plan(
     metrics = flat_metrics(review, plan.scope, plan.contents, progress.part(0, 0.15))
     doubts = to_check(review, plan.contents, progress.part(0.15, 0.2))
     _write(extras / "metrics.json", metrics)
-    _write(extras / "labels.tsv", label_lines(plan.labels, "tsv"))
+    outlet = WriterContext(attribute_order=plan.attribute_names)
+    _write(extras / "labels.tsv", label_lines(plan.labels, "tsv", outlet))
+    if plan.scheme.tracks:
+        write_scheme(extras / SCHEME_FILE, plan.scheme)
     movements = tables.movements(plan.contents, plan.sensors)
     chosen = movements[movements.index.isin(movement_ids(plan))]
+    chosen = tables.with_coding(chosen, plan.contents, plan.labels)
     _write(extras / "movements.tsv", tables.as_tsv(chosen))
     if len(plan.items):
         _write(extras / "items.tsv", tables.as_tsv(plan.items))

@@ -1,7 +1,10 @@
 """What every column of an export means."""
 
+from collections.abc import Iterator
+
 from annotation.export.classes import ESCAPE, NONE, NOT_CHECKED
 from annotation.export.plan import ExportPlan
+from annotation.model.scheme import ATTRIBUTE, CHOICE, COME_BACK, NUMBER, TEXT, YES_NO
 from annotation.results.body_tables import body_columns
 from annotation.results.tables import SIGNAL_COLUMNS
 from core.body.protocol_items import ARM_ANGLES
@@ -18,10 +21,16 @@ SIGNALS = {
     },
     "valid": "False where nothing was recorded, and in faults as far as resampling spreads them.",
 }
-LABELS = {
+_PLACE = {
     "track": "The track that the label is on.",
     "start_s": f"The label's start, {_CLOCK}.",
     "end_s": "Its end, which is not part of it.",
+}
+LABELS = {
+    "track": "The track that the label is on. Labels on `checked:<track>` mark the time that a "
+    "person has gone through for that track, and those on `checked` for all tracks.",
+    "start_s": _PLACE["start_s"],
+    "end_s": "Its end, which is not part of it. A point ends where it starts.",
     "value": "What the label says.",
     "state": "Accepted by a person, or proposed and not yet decided.",
     "origin": "Detected, manual or imported.",
@@ -30,13 +39,15 @@ LABELS = {
     "note": "Free text.",
 }
 MOVEMENTS = {
-    **{name: LABELS[name] for name in ("track", "start_s", "end_s")},
+    **_PLACE,
     **{v.column: f"{v.title}{v.unit and f' ({v.unit})'}. {v.definition}" for v in VARIABLES},
     "placement": "The sensor that measured it.",
     **{name: LABELS[name] for name in ("value", "state")},
     "unavailable": "Why any of the row's cells are empty.",
     "doubtful": "True for a P2P movement whose distance is uncertain by more than the share "
     "`kinematics.doubtful_share` of it.",
+    **{name: LABELS[name] for name in ("rater", "note")},
+    "task": "The value of the label on `task` that its middle lies in.",
 }
 ITEMS = {
     "item": "The Fugl-Meyer item.",
@@ -44,7 +55,7 @@ ITEMS = {
     "affected": "Whether that is the affected arm.",
     "repetition": "Its number for that item and arm.",
     "start_s": f"The start of the hold of the target posture, {_CLOCK}.",
-    "end_s": LABELS["end_s"],
+    "end_s": _PLACE["end_s"],
     **{f"{angle}_deg": "The median over the hold, in degrees." for angle in ARM_ANGLES},
     "wrist_range_deg": "The range of wrist flexion over the hold, in degrees.",
     "targets": "The angles that the item asks for, in degrees.",
@@ -52,7 +63,8 @@ ITEMS = {
 }
 CLIPS = {
     "file": "The clip. Its name begins with the label's row in labels.tsv.",
-    **{name: LABELS[name] for name in ("track", "start_s", "end_s", "value")},
+    **_PLACE,
+    "value": LABELS["value"],
     "camera": "The camera, numbered from 1.",
     "first_frame_s": f"When the clip's first frame appeared, {_CLOCK}.",
     "frames": "The number of frames: all that were on show during the label.",
@@ -73,10 +85,33 @@ METRICS = {
 }
 CLASSES = (
     "A label column holds the label's value, or the track's name where it has no value. "
-    f"`{NONE}` is time that a person marked as checked and that has no label. `{NOT_CHECKED}` is "
-    "all other time without one: do not train on it as a negative. A value that is spelt like "
-    f"one of these two begins with `{ESCAPE}`."
+    f"`{NONE}` is time that a person has checked for that track, and that has no label on it. "
+    f"`{NOT_CHECKED}` is all other time without one: do not train on it as a negative. A value "
+    f"that is spelt like one of these two begins with `{ESCAPE}`. A point is no sample's class."
 )
+_KINDS = {CHOICE: "A choice.", YES_NO: "Yes or no.", NUMBER: "A number.", TEXT: "Free text."}
+
+
+def attribute_columns(plan: ExportPlan) -> dict[str, str]:
+    columns = {}
+    for name in plan.attribute_names:
+        known = [each for x in plan.contents.scheme.tracks if (each := x.attribute(name))]
+        meanings = dict.fromkeys(f"{_KINDS[x.kind]} {x.definition}".strip() for x in known)
+        other = "Yes if the rater meant to come back to it." if name == COME_BACK else _KINDS[TEXT]
+        columns[ATTRIBUTE + name] = " ".join(meanings) or other
+    return columns
+
+
+def scheme_rows(plan: ExportPlan) -> Iterator[tuple[str, str, str, str]]:
+    """The track, attribute, value and definition of each part of the scheme."""
+    for entry in plan.scheme.tracks:
+        tracks = ", ".join(entry.tracks)
+        if entry.definition:
+            yield tracks, "", "", entry.definition
+        yield from ((tracks, "", value.name, value.definition) for value in entry.values)
+        for each in entry.attributes:
+            yield tracks, each.name, "", f"{_KINDS[each.kind]} {each.definition}"
+            yield from ((tracks, each.name, x.name, x.definition) for x in each.choices)
 
 
 def signal_columns(plan: ExportPlan) -> dict[str, str]:
@@ -95,7 +130,7 @@ def joint_columns(plan: ExportPlan) -> dict[str, str]:
 
 
 def window_columns(plan: ExportPlan) -> dict[str, str]:
-    columns = {"start_s": f"The window's start, {_CLOCK}.", "end_s": LABELS["end_s"]}
+    columns = {"start_s": f"The window's start, {_CLOCK}.", "end_s": _PLACE["end_s"]}
     for name in plan.sensors:
         columns[f"row_{name}"] = "The number of that sensor's rows before the window's first."
     for track, name in plan.track_names.items():

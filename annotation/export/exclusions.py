@@ -54,8 +54,8 @@ def summary(plan: ExportPlan) -> list[str]:
             sentences.append(f"{sensor}: {duration_text(repaired.total_s)} repaired.")
     if options.anonymous:
         sentences.append(
-            "Dates, names, paths and notes are removed. The names of tracks and the values of "
-            "labels stay, so check that they name nobody."
+            "Dates, names, paths, notes and attributes of free text are removed. The names of "
+            "tracks, the values of labels and the scheme stay, so check that they name nobody."
         )
     return sentences
 

@@ -5,18 +5,23 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
+from annotation.edits.scheme_edits import whole_scheme
+from annotation.exchange.coding import checked_by
 from annotation.export.classes import TrackClasses
 from annotation.export.options import ExportOptions
 from annotation.live.live_review import LiveReview
 from annotation.live.scope import Scope, bounds_us, metric_inputs
 from annotation.model.contents import Contents, chosen_labels
-from annotation.model.labels import Label
+from annotation.model.labels import Label, attributes_text
 from annotation.model.recording import Recording
+from annotation.model.scheme import COME_BACK, TEXT, YES_NO, Attribute, Scheme, TrackScheme
+from annotation.model.tracks import checked_track
 from annotation.results.body_tables import item_table
 from core.base.errors import ReachmarkError
 from core.base.intervals import Intervals
@@ -58,14 +63,36 @@ class ExportPlan:
         start_us, end_us = self.scope.start_us, self.scope.end_us
         labels = [
             label
-            for label in chosen_labels(self.contents, self.tracks)
+            for label in chosen_labels(self.contents, [*self.tracks, *self._checked_tracks])
             if self.scope.counts(label)
-            if start_us is None or label.end_us > start_us
+            if start_us is None or label.end_us > start_us or label.start_us == start_us
             if end_us is None or label.start_us < end_us
         ]
         if self.options.anonymous:
-            return [label._replace(rater="", note="") for label in labels]
+            return [_anonymous(x, self.contents.track(x.track).scheme) for x in labels]
         return labels
+
+    @cached_property
+    def _checked_tracks(self) -> list[str]:
+        """Those that hold the checked time of one exported track, or were asked for by name."""
+        wanted = self.contents.known_tracks(self.options.tracks or ())
+        own = filter(self.contents.labels.lanes.__contains__, map(checked_track, self.tracks))
+        return [name for name in (*own, *wanted) if checked_by(name)]
+
+    @cached_property
+    def attribute_names(self) -> list[str]:
+        return self.contents.attribute_names(self.labels)
+
+    @cached_property
+    def scheme(self) -> Scheme:
+        """The scheme of the exported tracks. If anonymous, it holds no earlier names."""
+        entries = whole_scheme(self.contents).tracks
+        scheme = Scheme(tuple(x for x in entries if set(x.tracks) & set(self.tracks)))
+        if not self.options.anonymous:
+            return scheme
+        return Scheme.from_json(
+            asdict(scheme, dict_factory=lambda pairs: {k: v for k, v in pairs if k != "was"})
+        )
 
     @cached_property
     def span_us(self) -> tuple[int, int]:
@@ -138,7 +165,7 @@ def plan_of(review: LiveReview, options: ExportOptions, progress: Progress = SIL
         contents,
         scope,
         {name: sensors[name] for name in recording.placements if name in chosen},
-        tuple(contents.known_tracks(tracks)),
+        tuple(name for name in contents.known_tracks(tracks) if not checked_by(name)),
         metric_inputs(contents, sensors, scope),
     )
     if not any(plan.time(name) for name in plan.sensors):
@@ -147,6 +174,17 @@ def plan_of(review: LiveReview, options: ExportOptions, progress: Progress = SIL
             f"{to_s(plan.span_us[1]):g} s. Choose other sensors or another time."
         )
     return plan
+
+
+def _anonymous(label: Label, entry: TrackScheme) -> Label:
+    """The label without free text. An attribute stays only if the scheme says what it can be."""
+    kept = {}
+    for name, text in label.attribute_values.items():
+        attribute = Attribute(name, YES_NO) if name == COME_BACK else entry.attribute(name)
+        if attribute and attribute.kind != TEXT:
+            with suppress(ReachmarkError):
+                kept[name] = attribute.text_of(text)
+    return label._replace(rater="", note="", attributes=attributes_text(kept))
 
 
 def plain_name(text: str, separator: str = "_") -> str:

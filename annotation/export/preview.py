@@ -13,6 +13,7 @@ from annotation.export.plan import ExportPlan
 from annotation.export.signal_tables import LargeTable, large_tables
 from annotation.results.tables import P2P_TRACKS
 
+SCHEME_FILE = "scheme.json"
 # Rough sizes, in bytes.
 _TEXT_CELL, _LABEL_ROW, _MOVEMENT_CELL, _SIDECAR = 10, 75, 14, 500
 _DOCUMENTS = {"README.md": 50_000, "manifest.json": 20_000, "SHA256SUMS": 1000}
@@ -68,7 +69,7 @@ def movement_ids(plan: ExportPlan) -> list[int]:
     """The ids of the P2P labels to measure: all but those of a wrist that was left out."""
     left_out = set(plan.recording.placements) - set(plan.sensors)
     tracks = [name for name in P2P_TRACKS if plan.contents.track(name).placement not in left_out]
-    return [label.id for label in plan.labels if label.track in tracks]
+    return [label.id for label in plan.labels if label.track in tracks and label.duration_us]
 
 
 def preview(plan: ExportPlan) -> Preview:
@@ -95,6 +96,8 @@ def preview(plan: ExportPlan) -> Preview:
         ),
         PlannedFile(f"{extras}metrics.json", None, _METRICS),
     ]
+    if plan.scheme.tracks:
+        files.append(PlannedFile(extras + SCHEME_FILE, None, 2 * len(str(plan.scheme.to_json()))))
     if items := len(plan.items):
         files.append(
             PlannedFile(f"{extras}items.tsv", items, items * plan.items.shape[1] * _MOVEMENT_CELL)
@@ -109,8 +112,10 @@ def preview(plan: ExportPlan) -> Preview:
         cuts = clips.cuts(plan)
         files.append(PlannedFile(f"{extras}clips.tsv", len(cuts), len(cuts) * _LABEL_ROW))
         files += [PlannedFile(extras + cut.name, None, cut.about_bytes) for cut in cuts]
-        if unfilmed := labels - len({cut.label.id for cut in cuts}):
+        if unfilmed := sum(map(clips.has_clip, plan.labels)) - len({cut.label.id for cut in cuts}):
             notes.append(f"Labels with no clip, since no camera filmed them: {unfilmed:,}.")
+        if points := sum(label.is_point for label in plan.labels):
+            notes.append(f"Points, which get no clip: {points:,}.")
         notes.append("The clips show people. They have no sound.")
     return Preview(files, notes)
 

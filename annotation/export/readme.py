@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from annotation.export import dictionary, exclusions
 from annotation.export.options import FORMATS
 from annotation.export.plan import ExportPlan
-from annotation.export.preview import Preview
+from annotation.export.preview import SCHEME_FILE, Preview
 from annotation.to_check.interface import Doubt
 from core.base.placements import spoken
 from core.base.units import to_s
@@ -111,6 +111,13 @@ def _dictionary(plan: ExportPlan) -> Iterator[str]:
         yield from _columns("items.tsv", dictionary.ITEMS, "A row per repetition and arm.")
     yield from _columns("labels.tsv", dictionary.LABELS)
     yield from _columns("movements.tsv", dictionary.MOVEMENTS, "A row per point-to-point label.")
+    if columns := dictionary.attribute_columns(plan):
+        remark = "The last columns of labels.tsv and movements.tsv. Empty where not set."
+        yield from _columns("Attributes", columns, remark)
+    if plan.scheme.tracks:
+        yield f"### {SCHEME_FILE}\n\nThe coding scheme, as a file that Reachmark can load.\n\n"
+        header = "Track", "Attribute", "Value", "Definition"
+        yield from _table(header, dictionary.scheme_rows(plan))
     if options.clips:
         yield from _columns("clips.tsv", dictionary.CLIPS)
     remark = (

@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import re
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -22,7 +23,9 @@ _WHO = ("participant", "visit", "review", "affected")
 _SIGNALS = """\
 | `reviews/<folder>/` | One Review's signals as Parquet, with its labels, metrics and settings. \
 Its own `README.md` explains every column, and its `SHA256SUMS` covers it. |"""
-_TABLES = "| `reviews/<folder>/` | One Review's labels and movements |"
+_TABLES = (
+    "| `reviews/<folder>/` | One Review's labels and movements, and its scheme if it has one |"
+)
 _README = """\
 # A pooled dataset
 
@@ -39,7 +42,8 @@ it belongs to. A `proposed` one is a detector's, and has not been looked at. |
 | `movements.tsv` | Every P2P movement with its kinematics, likewise |
 {reviews_row}
 
-Times are seconds from the start of each Recording. Columns end in their unit.
+Times are seconds from the start of each Recording. Columns end in their unit. A point ends where \
+it starts. The columns `attribute.<name>` are defined in each Review's `scheme.json`.
 """
 
 
@@ -123,17 +127,31 @@ class Dataset:
         labels.rename(next(place for place in places if not place.exists()))
 
     def _pooled(self, cohort: Cohort, name: str, progress: Progress) -> Iterator[str]:
+        """Each Review's rows under one header, which has the attributes of all of them."""
+        headers = [next(self._rows(member.file, name)) for member in cohort.members]
+        columns = list(dict.fromkeys(cell for header in headers for cell in _cells(header)))
+        if headers:
+            yield "\t".join([*_WHO, *columns]) + "\n"
         for number, member in enumerate(cohort.members):
             progress.report(number / len(cohort.members))
             who = (member.participant, member.visit, member.file, member.summary.affected)
-            with (self.folder_of(member.file) / name).open(encoding="utf-8", newline="") as file:
-                header, before = file.readline(), tsv_line(who)[:-1]
-                if not number:
-                    yield f"{tsv_line(_WHO)[:-1]}\t{header}"
-                quoted = False  # a note may run over several lines
-                for line in file:
-                    yield line if quoted else f"{before}\t{line}"
-                    quoted ^= line.count('"') % 2 == 1
+            before, own = tsv_line(who)[:-1], _cells(headers[number])
+            for row in itertools.islice(self._rows(member.file, name), 1, None):
+                if own != columns:
+                    cells = dict(zip(own, _cells(row), strict=False))
+                    row = "\t".join(cells.get(column, "") for column in columns)
+                yield f"{before}\t{row}\n"
+
+    def _rows(self, review: str, name: str) -> Iterator[str]:
+        """The rows of a Review's table as they are written. A note may run over several lines."""
+        with (self.folder_of(review) / name).open(encoding="utf-8", newline="") as file:
+            row, quoted = "", False
+            for line in file:
+                row += line
+                quoted ^= line.count('"') % 2 == 1
+                if not quoted:
+                    yield row.rstrip("\r\n")
+                    row = ""
 
     def _readme(self, cohort: Cohort) -> str:
         doubted = sum(bool(member.summary.to_check) for member in cohort.members)
@@ -152,3 +170,8 @@ class Dataset:
     def _sha256(self, name: str) -> str:
         with (self.folder / name).open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _cells(row: str) -> list[str]:
+    """A row's cells as they are written, with their quotes."""
+    return re.findall(r'((?:"[^"]*")+|[^\t]*)\t', f"{row}\t")

@@ -24,6 +24,7 @@ from PySide6.QtWidgets import (
 )
 
 from annotation.exchange.catalogue import WRITERS
+from annotation.exchange.coding import checked_by, usual_track
 from annotation.exchange.importing import EventOutcome, LabelImportChoices, plan
 from annotation.exchange.interface import LabelFile
 from annotation.exchange.spreadsheet import one_line
@@ -49,7 +50,7 @@ from gui.widgets.form import Dialog, form
 
 _TYPING_MS = 250
 Index = QModelIndex | QPersistentModelIndex
-_WIDTHS_PX = {"Start": 88, "End": 88, "Track": 120, "Value": 120, "Result": 160}
+_WIDTHS_PX = {"Start": 88, "End": 88, "Track": 120, "Value": 160, "Result": 130}
 _TOP = QModelIndex()
 _Role = Qt.ItemDataRole
 
@@ -101,10 +102,13 @@ class _OutcomeModel(QAbstractTableModel):
         if role not in (_Role.DisplayRole, _Role.ToolTipRole):
             return None
         tier, label, result = self.outcomes[index.row()]
+        attributes = [f"{name}: {text}" for name, text in label.attribute_values.items()]
         if role == _Role.ToolTipRole:
-            return tooltip(f"{tier}: {result}" if tier else result, label.value, label.note)
-        times = elapsed_text(label.start_us), elapsed_text(label.end_us)
-        return (*times, label.track, one_line(label.value), result)[index.column()]
+            title = f"{tier}: {result}" if tier else result
+            return tooltip(title, label.value, *attributes, label.note)
+        times = elapsed_text(label.start_us), "" if label.is_point else elapsed_text(label.end_us)
+        words = one_line(" · ".join(filter(None, [label.value, *attributes])))
+        return (*times, label.track, words, result)[index.column()]
 
 
 class ImportPreview(QTableView):
@@ -157,7 +161,7 @@ class ImportLabelsDialog(Dialog[Destination]):
         clocks = [(f"Those of the camera “{camera.name}”", number) for number, camera in cameras]
         self.clock = combo([("As the file implies", None), ("The sensors'", SENSORS), *clocks])
         self.rater = QLineEdit(placeholderText="For labels that name none")
-        self.keep_points = QCheckBox("Keep as labels of")
+        self.keep_points = QCheckBox("Turn into labels of")
         self.point_length = NumberField(0.1, 0.001, 3600, 3, "s")
         self._tier_area = scrolling(column())
         self.preview, self.outcome, self.notes = (
@@ -200,6 +204,8 @@ class ImportLabelsDialog(Dialog[Destination]):
             name: track.currentText().strip() if wanted.isChecked() else None
             for name, (wanted, track) in self.tiers.items()
         }
+        # A dependent tier with no track of its own becomes an attribute.
+        tiers = {k: v for k, v in tiers.items() if v != "" or not self._part.tier(k).parent}
         if "" in tiers.values():
             raise ReachmarkError("Choose a track for each tier that is ticked.")
         points_s = self.point_length.value() if self.keep_points.isChecked() else None
@@ -219,7 +225,10 @@ class ImportLabelsDialog(Dialog[Destination]):
         grid.setHorizontalSpacing(12)
         grid.setColumnStretch(1, 1)
         grid.setColumnStretch(3, 1)
-        if counts := Counter(event.track for event in part.labels + part.points):
+        counts = Counter(event.track for event in part.labels + part.points)
+        for name in [name for name in counts if checked_by(name) in counts.keys() - {""}]:
+            del counts[name]  # a track's checked time goes where its labels go
+        if counts:
             for place, title in enumerate(("Tier", "Events", "Track"), 1):
                 grid.addWidget(label(title, "muted"), 0, place)
         for line, (name, count) in enumerate(counts.items(), 1):
@@ -227,7 +236,12 @@ class ImportLabelsDialog(Dialog[Destination]):
             wanted.setChecked(True)
             wanted.setAccessibleName(f"Import {name}")
             shown.setText(name or "No tier")
-            track = editable_combo(self._contents.track_names, part.tier(name).track, "Choose one")
+            tier, known = part.tier(name), self._contents.track_names
+            if tier.parent:
+                track = editable_combo(known, "", "As an attribute")
+                track.setToolTip(tooltip(f"With no track, it is an attribute of {tier.parent}"))
+            else:
+                track = editable_combo(known, usual_track(self._contents, tier), "Choose one")
             wanted.toggled.connect(track.setEnabled)
             wanted.toggled.connect(self._show_plan)
             track.editTextChanged.connect(self._plan_soon)
@@ -257,6 +271,8 @@ class ImportLabelsDialog(Dialog[Destination]):
             kinds = Counter(outcome.result.split()[0] for outcome in planned.outcomes)
             counts = {
                 "to add": planned.edit.subjects,
+                "as attributes": kinds["attribute"],
+                "gaining attributes": kinds["gains"],
                 "in place of proposals": kinds["replaces"] + kinds["trims"],
                 "overflowing": kinds["overflows"],
                 "left out": kinds["left"] + kinds["skipped"],

@@ -57,7 +57,11 @@ def test_an_imported_label_replaces_the_proposal_under_it(detected):
 
 @pytest.mark.parametrize(
     ("row", "words"),
-    [("task,5,5", "no length"), ("task,500,501", "outside"), ("fault_lw,5,6", "excludes no time")],
+    [
+        ("checked,5,5", "no length"),
+        ("task,500,501", "outside"),
+        ("fault_lw,5,6", "excludes no time"),
+    ],
 )
 def test_nothing_is_dropped_or_ignored_silently(review, row, words):
     with pytest.warns(ReachmarkWarning, match=words):

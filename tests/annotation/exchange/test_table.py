@@ -3,8 +3,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from annotation.exchange import table
-from annotation.exchange.catalogue import read_labels
+from annotation.exchange.catalogue import label_lines, read_labels
 from annotation.model.labels import Label
 from core.base.errors import ReachmarkError
 
@@ -40,11 +39,11 @@ def test_any_words_come_back_unchanged(tmp_path, rows):
         Label("task", start_us, start_us + 1000, value, rater=rater, note=note)
         for value, rater, note, start_us in rows
     )
-    assert read(tmp_path, "".join(table.write(labels))).labels == labels
+    assert read(tmp_path, "".join(label_lines(labels, "tsv"))).labels == labels
 
 
 def test_a_spreadsheet_is_given_no_formula_and_pandas_reads_every_row(tmp_path):
-    read(tmp_path, "".join(table.write(Label("task", 0, 1, note=word) for word in AWKWARD)))
+    read(tmp_path, "".join(label_lines((Label("task", 0, 1, note=x) for x in AWKWARD), "tsv")))
     notes = pd.read_csv(tmp_path / "labels.csv", sep="\t", keep_default_na=False)["note"]
     assert notes[:5].tolist() == [*AWKWARD[:4], "'=1+1"]
     assert len(notes) == len(AWKWARD)
