@@ -6,9 +6,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QPoint, QRect, QSize
 
+from annotation.edits.scheme_edits import set_scheme
 from annotation.importing.demo import make_demo
+from annotation.model.scheme import Scheme
 from annotation.study.demo import make_study_demo
 from benchmarks.driving.driver import Driver
+from benchmarks.driving.monkey.world import SCHEME
 from benchmarks.driving.study_driver import StudyDriver
 from gui.app.application import application
 from gui.app.window import Window
@@ -19,6 +22,20 @@ FOLDER = Path(__file__).parents[1] / "docs" / "images"
 
 def save(widget, name, *part):
     widget.grab(*part).save(str(FOLDER / f"{name}.png"), quality=0)
+
+
+def take_coding(user):
+    user.work.document.perform(set_scheme, Scheme.from_json(SCHEME))
+    user.focus.select([], "p2p_left")
+    user.press(
+        "N", *"13", "Return", *"24", "G", "Shift+T", "Return", *"13*", "Return", "2", settle=False
+    )
+    user.press("K")
+    chosen, work = user.focus.only, user.work
+    user.look_at(chosen.start_us / 1e6 - 9, chosen.start_us / 1e6 + 3)
+    user.settle()
+    top = work.transport.mapTo(user.window, QPoint())
+    save(user.window, "coding", QRect(top, QSize(work.transport.width(), 280)))
 
 
 def take_body(user, scratch):
@@ -66,6 +83,8 @@ def main():
         while user.focus.only.value != "inverted" or user.focus.only.duration_us < 60e6:
             user.press("N")
         save(window, "cleaning")
+        user.press("W", "Esc")
+        take_coding(user)
         take_body(user, Path(scratch))
         take_study(user, Path(scratch))
         window.studies.quit()

@@ -1,4 +1,4 @@
-"""Thresholds, and the walking model."""
+"""Thresholds, the scheme, and the walking model."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -54,6 +54,28 @@ def settings(
         print(MODEL, name, "shipped", "", note, "Walking model", sep="\t")
 
 
+def scheme(
+    review: ReviewPath,
+    save: Annotated[Path | None, Option(metavar="FILE", help="Write it, to share.")] = None,
+    load: Annotated[
+        Path | None, Option(metavar="FILE", help="Take a saved one, ELAN's or BORIS's.")
+    ] = None,
+    starters: Annotated[
+        list[str] | None,
+        Option("--starter", metavar="NAME", help="Add tasks, primitives or functional."),
+    ] = None,
+) -> None:
+    """Print a Review's coding scheme as JSON, change it, or share it as a file."""
+    with opened_review(review, read_only=not (load or starters)) as opened:
+        if load:
+            opened.load_scheme(load)
+        for name in starters or ():
+            opened.add_starter(name)
+        if save:
+            opened.save_scheme(save)
+        show_facts(opened.scheme(), as_json=True)
+
+
 def train_walking(
     model: Annotated[Path, Argument(metavar="MODEL.json", help="The file to write.")],
     reviews: Annotated[list[Path], Argument(metavar="REVIEW", help="Two or more.")],
@@ -80,4 +102,4 @@ def _score(f1: Any) -> str:
     return "none" if f1 is None else f"{f1:.3f}"
 
 
-COMMANDS = (settings, train_walking)
+COMMANDS = (settings, scheme, train_walking)

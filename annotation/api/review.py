@@ -3,6 +3,7 @@
 Everything public here keeps working in every later version.
 """
 
+import json
 import numbers
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -19,6 +20,7 @@ from annotation.edits.replaying import Conflict, overruled
 from annotation.edits.sync_edits import SyncTarget
 from annotation.exchange import exporting, importing
 from annotation.exchange.catalogue import read_labels
+from annotation.exchange.schemes import read_any_scheme
 from annotation.exchange.timing import from_first_frames
 from annotation.export.dataset import export
 from annotation.export.options import ExportChoices, ExportOptions
@@ -27,6 +29,7 @@ from annotation.export.preview import Preview, preview
 from annotation.live.live_review import LiveReview
 from annotation.live.scope import Scope, accepted_only_warning, bounds_us, checked_activity
 from annotation.model.contents import chosen_labels
+from annotation.model.scheme import Scheme
 from annotation.results import body_tables, tables
 from annotation.results.days import day_table
 from annotation.storage import settings_file
@@ -404,6 +407,57 @@ class Review:
         self._live.change(
             scheme_edits.define_track, name, [str(v) for v in name_list(values) or ()]
         )
+
+    def scheme(self) -> dict[str, Any]:
+        """Describe the lab's tracks, with their values in order, keys, colours and attributes.
+
+        Returns: `{"tracks": [...]}`, as a scheme's file holds it. Empty fields are left out.
+        >>> review.add_track("grasp", ["power", "pinch"])
+        >>> [value["name"] for value in review.scheme()["tracks"][0]["values"]]
+        ['power', 'pinch']
+        """
+        scheme = scheme_edits.whole_scheme(self._live.refresh()).to_json()
+        return {"tracks": [], **json.loads(json.dumps(scheme))}
+
+    def set_scheme(self, scheme: Mapping[str, Any]) -> None:
+        """Replace the scheme. Labels keep what they say, unless the scheme renames it.
+
+        scheme: As `scheme` gives it. A value can be a bare name, and gets a key and a colour.
+            To rename something with its labels, put its old name at the end of its list `was`.
+        >>> review.set_scheme({"tracks": [{"name": "p2p", "values": ["reach", "transport"]}]})
+        """
+        self._live.change(scheme_edits.set_scheme, Scheme.from_json(scheme))
+
+    def load_scheme(self, path: PathLike) -> None:
+        """Replace the scheme with a file's. A warning says if a key had to change.
+
+        path: What `save_scheme` wrote, an ELAN template or vocabulary, or a BORIS ethogram.
+        >>> review.save_scheme("scheme.json")
+        >>> review.load_scheme("scheme.json")
+        """
+        scheme, notes = read_any_scheme(Path(path))
+        self._live.change(scheme_edits.set_scheme, scheme)
+        for note in notes:
+            warn(note)
+
+    def add_starter(self, name: str) -> None:
+        """Add a published scheme to this Review's.
+
+        name: `"tasks"` (Lee's ten), `"primitives"` (reach, transport, reposition, stabilise and
+            idle), `"functional"`, or to code each P2P movement, `"p2p_primitives"` or
+            `"p2p_functional"`.
+        >>> review.add_starter("tasks")
+        """
+        self._live.change(scheme_edits.add_starter, name)
+
+    def save_scheme(self, path: PathLike) -> None:
+        """Write the scheme to a file, for another Review, a batch or a Study.
+
+        path: The JSON file to write.
+        >>> review.save_scheme("scheme.json")
+        """
+        scheme = scheme_edits.whole_scheme(self._live.refresh())
+        settings_file.write_scheme(Path(path), scheme, self._live.source_paths())
 
     def mark_fault(
         self,

@@ -1,9 +1,12 @@
 """Saying more about labels than their time and value: attributes, the flag, and points."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
 from annotation.edits.draft import Draft, remembered, spoken_labels, touched
-from annotation.edits.editing import found
+from annotation.edits.editing import found, relabel, resize
+from annotation.edits.replaying import net_effect
 from annotation.model.contents import Contents, Edit
 from annotation.model.labels import PROPOSED, Label
 from annotation.model.scheme import COME_BACK, YES, YES_NO, Attribute, checked_word
@@ -11,6 +14,16 @@ from annotation.model.tracks import checked_name
 from core.base.errors import ReachmarkError
 from core.base.units import to_s
 from core.base.wording import enumerated
+
+
+class LabelChange(NamedTuple):
+    """What to change of some labels. None leaves a field as it is."""
+
+    value: str | None = None
+    note: str | None = None
+    track: str | None = None
+    attributes: Mapping[str, str] | None = None
+    span: tuple[int, int] | None = None  # for a single label
 
 
 def set_attributes(contents: Contents, ids: Collection[int], values: Mapping[str, object]) -> Edit:
@@ -63,6 +76,26 @@ def add_point(
     rater, draft = contents.recording.rater, Draft(contents)
     draft.place([Label(spec.name, at_us, at_us, value, rater=rater, note=note, camera=camera)])
     return draft.edit(f"Added the point “{value}”" if value else "Added a point")
+
+
+def change_labels(contents: Contents, ids: Collection[int], change: LabelChange) -> Edit:
+    """Make every part of a change as one step."""
+    edits = [Edit("")]
+
+    def then(make: Callable[..., Edit], *arguments: object, **options: object) -> None:
+        nonlocal contents
+        contents = contents.after(edits[-1])
+        edits.append(make(contents, *arguments, **options))
+
+    if change.span:
+        (label,) = found(contents, ids)
+        then(resize, label.id, *change.span)
+    if (change.value, change.note, change.track) != (None, None, None):
+        then(relabel, ids, value=change.value, note=change.note, track=change.track)
+    if change.attributes:
+        then(set_attributes, ids, change.attributes)
+    description = " · ".join(edit.description for edit in edits if edit)
+    return replace(net_effect(edits), description=description)
 
 
 def missing_attributes(contents: Contents, label: Label) -> list[Attribute]:

@@ -14,8 +14,10 @@ from annotation.model.scheme import (
     SchemeValue,
     TrackScheme,
     check_scheme,
+    checked_word,
 )
 from annotation.model.scheme_defaults import completed
+from annotation.model.starters import STARTERS, joined
 from annotation.model.tracks import (
     BUILT_IN,
     checked_name,
@@ -24,7 +26,7 @@ from annotation.model.tracks import (
     is_checked_time,
 )
 from core.base.errors import ReachmarkError
-from core.base.wording import counted
+from core.base.wording import counted, listed
 
 Named = TypeVar("Named", SchemeValue, Attribute, TrackScheme)
 
@@ -36,10 +38,10 @@ def whole_scheme(contents: Contents) -> Scheme:
         if faulted_placement(name) or is_checked_time(name) or (name in BUILT_IN and not own):
             continue
         entry, track = scheme.by_track.get(name, TrackScheme(name)), contents.track(name)
-        listed = {value.name for value in entry.values}
+        named = {value.name for value in entry.values}
         wanted = own if entry.values or name == "task" else track.values
         keys = {value: key for key, value in track.value_keys.items()} if not entry.values else {}
-        more = [SchemeValue(x, keys.get(x, "")) for x in wanted if x not in listed]
+        more = [SchemeValue(x, keys.get(x, "")) for x in wanted if x not in named]
         scheme = scheme.with_track(replace(entry, values=(*entry.values, *more)))
     return completed(scheme)
 
@@ -77,14 +79,24 @@ def set_scheme(contents: Contents, scheme: Scheme) -> Edit:
     )
 
 
+def add_starter(contents: Contents, name: str) -> Edit:
+    if name not in STARTERS:
+        raise ReachmarkError(f"There is no starter `{name}`. Choose from {listed(STARTERS)}.")
+    return set_scheme(contents, joined(whole_scheme(contents), Scheme((STARTERS[name].track,))))
+
+
 def checked_scheme(scheme: Scheme) -> Scheme:
     """The scheme as it is stored: names as Reachmark spells them, and every key and colour."""
     entries = []
     for entry in scheme.tracks:
-        first = checked_name(entry.tracks[0].strip())
+        if entry.name.strip().lower() == "p2p":  # there is no such track, only one for each arm
+            entry = replace(entry, both_arms=True)
+        first = checked_name(replace(entry, name=checked_word(entry.name, "a track")).tracks[0])
         if faulted_placement(first) or is_checked_time(first):
             raise ReachmarkError(f"`{first}` is Reachmark's own track. Choose another name.")
-        entries.append(replace(entry, name=first.removesuffix("_left" * entry.both_arms)))
+        says_more = entry.values or entry.attributes or entry.definition
+        if says_more or not (entry.both_arms and first in BUILT_IN):
+            entries.append(replace(entry, name=first.removesuffix("_left" * entry.both_arms)))
     check_scheme(scheme := Scheme(tuple(entries)))
     return completed(scheme)
 

@@ -149,6 +149,11 @@ class LabelArray:
         values = np.array([label.value for label in self], object)
         return {value: self.spans.where(values == value) for value in dict.fromkeys(values)}
 
+    @cached_property
+    def samples_of_attributes(self) -> dict[str | None, Label]:
+        """One label for each different set of attributes."""
+        return dict(zip(map(attrgetter("attributes"), self), self, strict=True))
+
     def by_attribute(self, name: str) -> dict[str, "LabelArray"]:
         """The labels grouped by one attribute's value. Those that lack it are under ""."""
         values = np.array([label.attribute_values.get(name, "") for label in self], object)

@@ -6,11 +6,11 @@ from itertools import chain, cycle
 
 from annotation.model.scheme import CHOICE, Attribute, Scheme, SchemeValue, TrackScheme
 
-# Okabe and Ito's, then Tol's light ones: safe for colour blindness, and dark text reads on them.
-# Vermilion is left out, since it means a fault.
+# Okabe and Ito's and Tol's light ones: safe for colour blindness, and dark text reads on them.
+# Orange and sky blue come last, since they mean the two arms. Vermilion means a fault.
 COLOURS = (
-    *("#56B4E9", "#E69F00", "#2DB58F", "#F0E442", "#CC79A7", "#77AADD"),
-    *("#EE8866", "#BBCC33", "#FFAABB", "#99DDFF", "#C8C8C8"),
+    *("#2DB58F", "#F0E442", "#CC79A7", "#99DDFF", "#EE8866", "#BBCC33"),
+    *("#FFAABB", "#77AADD", "#C8C8C8", "#E69F00", "#56B4E9"),
 )
 DIGITS = "123456789"
 FREE_WITH_SHIFT = "ABEJKLMNPSTXY"  # no menu has these, so a key that is given unasked hides none
@@ -21,12 +21,12 @@ def completed(scheme: Scheme) -> Scheme:
 
     They are stored with the scheme, so they stay the same for every rater, whatever is added later.
     """
-    done: dict[TrackScheme, TrackScheme] = {}
+    done = list(scheme.tracks)
     # Points come last: their keys must be free on every track.
-    for entry in sorted(scheme.tracks, key=lambda entry: entry.points):
-        rivals = [done.get(x, x) for x in scheme.tracks if entry.points or x.points or x is entry]
-        done[entry] = _completed(entry, {key for x in rivals for key, _ in x.keys_in_use()})
-    return Scheme(tuple(done[entry] for entry in scheme.tracks))
+    for number, entry in sorted(enumerate(done), key=lambda pair: pair[1].points):
+        rivals = [x for x in done if entry.points or x.points or x is entry]
+        done[number] = _completed(entry, {key for x in rivals for key, _ in x.keys_in_use()})
+    return Scheme(tuple(done))
 
 
 def _completed(entry: TrackScheme, taken: set[str]) -> TrackScheme:

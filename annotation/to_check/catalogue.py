@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from annotation.live.live_review import LiveReview
 from annotation.model.contents import Contents, Edit
-from annotation.to_check.decisions import undecided_faults, unsynced_video
+from annotation.to_check.decisions import undecided_faults, unfinished_coding, unsynced_video
 from annotation.to_check.detection import earlier_method, outdated_detection
 from annotation.to_check.distances import doubtful_distances, drift
 from annotation.to_check.interface import Check, Doubt, ReviewState
@@ -31,6 +31,7 @@ CHECKS: tuple[Check, ...] = (
     lost_samples,
     moved_samples,
     doubtful_distances,
+    unfinished_coding,
 )
 
 

@@ -3,7 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from annotation.edits.coding import missing_attributes
 from annotation.live.live_review import LiveReview
+from annotation.model.contents import Contents
 from annotation.model.faults import time_of
 from annotation.model.labels import PROPOSED, Label
 from annotation.model.recording import Camera
@@ -67,3 +69,48 @@ def _synced_by_first_release(review: LiveReview, camera: Camera) -> bool:
         return True
     words = f"“{camera.name}” to start at"
     return any(words in step.description and not step.undone for step in review.history())
+
+
+def unfinished_labels(contents: Contents) -> tuple[list[Label], list[Label]]:
+    """The labels that are flagged, and the accepted ones that lack a required attribute."""
+    flagged: list[Label] = []
+    incomplete: list[Label] = []
+    for track, lane in contents.labels.lanes.items():
+        scheme = contents.track(track).scheme
+        for labels in (lane.live, lane.points):
+            # Few labels differ in their attributes, so one of each kind is looked at first.
+            kinds = labels.samples_of_attributes.values()
+            if texts := {label.attributes for label in kinds if label.is_flagged}:
+                flagged += [label for label in labels if label.attributes in texts]
+            if texts := {
+                x.attributes for x in kinds if scheme.attributes and missing_attributes(contents, x)
+            }:
+                incomplete += [x for x in labels.labels[labels.accepted] if x.attributes in texts]
+    return flagged, incomplete
+
+
+def unfinished_coding(subject: ReviewState) -> Iterator[Doubt]:
+    flagged, incomplete = unfinished_labels(subject.contents)
+    if flagged:
+        yield Doubt(
+            "flagged_labels",
+            f"{counted(len(flagged), 'label')} to come back to",
+            f"A rater has flagged {counted(len(flagged), 'label')} to come back to. A flagged "
+            "label counts like any other.",
+            "Look at each, and take its flag off.",
+            "Go to the next",
+            "unfinished",
+            can_be_noted=True,
+        )
+    if incomplete:
+        yield Doubt(
+            "missing_attributes",
+            f"{counted(len(incomplete), 'label')} incomplete",
+            "An attribute that the scheme requires is missing from "
+            f"{counted(len(incomplete), 'accepted label')}, so results by that attribute are "
+            "incomplete.",
+            "Set it on each.",
+            "Go to the next",
+            "unfinished",
+            can_be_noted=True,
+        )

@@ -18,6 +18,7 @@ from gui.labels import actions as labels
 from gui.proposals import actions as proposals
 from gui.raters import actions as raters
 from gui.recording import actions as recording
+from gui.scheme import actions as scheme
 from gui.settings import actions as settings
 from gui.sync import actions as sync
 from gui.timeline import actions as timeline
@@ -111,6 +112,10 @@ MENUS: dict[str, Entries[MainWindow]] = {
     "Edit": [
         *_on(lambda work: work.labelling, labels.UNDOING),
         None,
+        *_on(lambda work: work.labelling, labels.EDITING),
+        None,
+        *_on(lambda work: work.edges, labels.EDGES),
+        None,
         *_on(lambda work: work.navigation, timeline.SELECTING),
         None,
         Action("cancel", "Cancel what is running", "Ctrl+.", lambda w: w.cancel_jobs(), ALWAYS),
@@ -131,10 +136,12 @@ MENUS: dict[str, Entries[MainWindow]] = {
     "Labels": [
         *_on(lambda work: work.reviewing, labels.REVIEWING),
         None,
-        *_on(lambda work: work.labelling, labels.EDITING),
+        *_on(lambda work: work.coding, labels.CODING),
         None,
         *_on(lambda work: work.faults, faults.MARKING),
-        *_on(lambda work: work.labelling, labels.TRACKS),
+        *_on(lambda work: work.labelling, labels.CHECKING),
+        None,
+        *_on(lambda work: work.scheme, scheme.ENTRIES),
     ],
     "Video": [
         *_on(lambda work: work.cameras, video.ENTRIES),
@@ -162,7 +169,7 @@ MENUS: dict[str, Entries[MainWindow]] = {
 # fmt: on
 
 # Keys with no place in a menu.
-VALUE_KEYS = [_bind(lambda work: work.labelling, labels.choosing_value(n)) for n in range(1, 10)]
+VALUE_KEYS = [_bind(lambda work: work.coding, labels.choosing_value(n)) for n in range(1, 10)]
 ACTIONS = actions_of(MENUS) + VALUE_KEYS
 
 # For the key sheet: what is not a single key.
@@ -179,8 +186,8 @@ GESTURES = (
     ("Wheel on a video", "Zoom; drag to pan"),
 )
 SHEET_COLUMNS = (
-    ("Labels", "Edit", "Help"),
+    ("Labels", "Edit"),
     ("Go", "Raters", "Clean"),
-    ("View", "File", "Detect"),
+    ("View", "File", "Detect", "Help"),
     ("More", "Video", "Body"),
 )

@@ -17,7 +17,10 @@ from gui.charts.view import ChartView
 from gui.context import ReviewContext
 from gui.days.commands import DayCommands
 from gui.faults.commands import FaultCommands
+from gui.labels.coding import Coding
+from gui.labels.edges import Edges
 from gui.labels.history import HistoryPanel
+from gui.labels.key_bar import KeyBar
 from gui.labels.labelling import Labelling
 from gui.labels.reviewing import Reviewing
 from gui.labels.table import LabelPanel
@@ -25,11 +28,13 @@ from gui.metrics.panel import MetricsPanel
 from gui.proposals.commands import ProposalCommands
 from gui.raters.commands import RaterCommands
 from gui.recording.commands import RecordingCommands
+from gui.scheme.commands import SchemeCommands
 from gui.settings.commands import SettingsCommands
 from gui.state.document import Document
 from gui.state.focus import Focus
 from gui.state.playback import Playback
 from gui.state.preferences import Preferences
+from gui.state.watched import Watched
 from gui.sync.commands import SyncCommands
 from gui.timeline.menus import fill_row_menu, fill_rows_menu
 from gui.timeline.navigation import Navigation
@@ -43,6 +48,7 @@ from gui.video.commands import CameraCommands
 from gui.video.grid import VideoGrid
 from gui.widgets.basic import boxed, column
 from gui.widgets.jobs import Runner
+from gui.widgets.keys import KeyRouter
 from gui.widgets.tool_tabs import ToolTabs
 
 if TYPE_CHECKING:
@@ -54,7 +60,7 @@ VIDEO_SHARE = 0.29
 LARGEST_TOP_SHARE = 0.55  # of the height, for a view in the video's place
 PRELOAD_MS = 1000  # how long preloading waits for the first metrics, at most
 # The actions that a right click offers on a label, and elsewhere. An empty name is a separator.
-ON_LABEL = ("accept", "reject", "", "edit", "split", "merge", "delete", "", "loop")
+ON_LABEL = ("accept", "reject", "", "edit", "flag", "split", "merge", "delete", "", "loop")
 ON_TIME = ("fault", "checked", "select_all", "", "loop", "zoom_selection", "show_all")
 
 
@@ -83,19 +89,33 @@ class Workspace(QWidget):
         self._across = _splitter(Qt.Orientation.Horizontal, self)
         self._upright = _splitter(Qt.Orientation.Vertical, self._across)
         self.playback = Playback(focus)
+        watched = Watched(focus, self.playback)
         self.rows = TimelineRows(preferences, document.contents, self)
-        self.timeline = Timeline(document, focus, self.rows)
+        self.timeline = Timeline(document, focus, self.rows, watched)
         self.overview = Overview(document, focus)
         self.video_grid = VideoGrid(document, focus, self)
         self.transport = Transport(document, focus, self.playback, actions)
         self.side = SidePanel(document, focus, self._across)
         self.navigation = Navigation(document, focus, self.playback, self.timeline, self.video_grid)
         context = self._context = ReviewContext(
-            document, focus, self.playback, self.rows, self.video_grid, self.side, preferences
+            document,
+            focus,
+            self.playback,
+            self.rows,
+            self.video_grid,
+            self.side,
+            preferences,
+            watched,
         )
         self.recording = RecordingCommands(context, self)
         self.reviewing = Reviewing(context, self.side.labels)
-        self.labelling = Labelling(context)
+        self.labelling = Labelling(context, self.reviewing.follow_drawing)
+        self.reviewing.watching.switched.connect(self.transport.show_watching)
+        self.edges = Edges(context, self.navigation)
+        self.coding = Coding(context, self.labelling)
+        self.key_bar = KeyBar(document, focus, self.coding)
+        KeyRouter(self, self.timeline, [self.edges.action_for, self.coding.action_for])
+        self.scheme = SchemeCommands(context, actions)
         self.faults = FaultCommands(context, self.reviewing.go_on)
         self.cameras = CameraCommands(document, self.playback, self.video_grid, self.side)
         self.sync = SyncCommands(context)
@@ -112,7 +132,9 @@ class Workspace(QWidget):
             self.sync.show_camera,
         )
 
-        tracks = boxed(column(self.transport, self.timeline, self.overview, spacing=0))
+        tracks = boxed(
+            column(self.transport, self.key_bar, self.timeline, self.overview, spacing=0)
+        )
         for part in (self.video_grid, tracks):
             self._upright.addWidget(part)
         for part in (self._upright, self.side):
@@ -173,6 +195,7 @@ class Workspace(QWidget):
 
     def end(self) -> None:
         self.playback.pause()
+        self.reviewing.watching.stop()
         self.rows.save()
         self._preferences.set("side_px", self.side.width())
         if self.video_grid.isVisible() and not self.video_grid.enlarged:

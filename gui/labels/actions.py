@@ -5,13 +5,15 @@ from typing import TYPE_CHECKING
 from gui.widgets.actions import EDITS, Action, Entries
 
 if TYPE_CHECKING:
+    from gui.labels.coding import Coding
+    from gui.labels.edges import Edges
     from gui.labels.labelling import Labelling
     from gui.labels.reviewing import Reviewing
 
 
-def choosing_value(number: int) -> "Action[Labelling]":
+def choosing_value(number: int) -> "Action[Coding]":
     return Action(
-        f"value_{number}", f"Value {number}", str(number), lambda c: c.choose_value(number), EDITS
+        f"value_{number}", f"Value {number}", str(number), lambda c: c.press_digit(number), EDITS
     )
 
 
@@ -24,7 +26,9 @@ UNDOING: "Entries[Labelling]" = [
 REVIEWING: "Entries[Reviewing]" = [
     Action("accept", "Accept, and go on", "Return Enter", lambda c: c.decide(True), EDITS),
     Action("reject", "Reject, and go on", "X", lambda c: c.decide(False), EDITS),
-    Action("skip", "Skip to the next proposal", "N", lambda c: c.go_on()),
+    Action("skip", "Skip to the next proposal", "N", lambda c: c.skip()),
+    Action("watch", "Watch through the gaps", "Shift+W", lambda c: c.watching.switch(), EDITS,
+           is_on=lambda c: c.watching.is_on),
     Action("accept_all", "Accept the confident ones…", "Shift+Return Shift+Enter",
            lambda c: c.accept_all(), EDITS),
     Action("order", "Least confident first", "Q", lambda c: c.switch_order(),
@@ -39,18 +43,29 @@ REVIEWING: "Entries[Reviewing]" = [
 EDITING: "Entries[Labelling]" = [
     Action("label_in", "Start a new label", "I", lambda c: c.open_label(), EDITS),
     Action("label_out", "End the new label", "O", lambda c: c.close_label(), EDITS),
-    Action("set_start", "Start to the cursor", "[", lambda c: c.set_edge(True), EDITS),
-    Action("set_end", "End to the cursor", "]", lambda c: c.set_edge(False), EDITS),
     Action("nudge_left", "Move earlier", "Ctrl+Left", lambda c: c.nudge(-1), EDITS, repeats=True),
     Action("nudge_right", "Move later", "Ctrl+Right", lambda c: c.nudge(1), EDITS, repeats=True),
     Action("split", "Split at the cursor", "S", lambda c: c.split(), EDITS),
     Action("merge", "Merge", "M", lambda c: c.merge(), EDITS),
     Action("delete", "Delete", "Del Backspace", lambda c: c.delete(), EDITS),
-    Action("edit", "Value, note and track…", "E F2", lambda c: c.edit(), EDITS),
+    Action("edit", "Edit the label…", "E F2", lambda c: c.edit(), EDITS),
 ]
-TRACKS: "Entries[Labelling]" = [
+EDGES: "Entries[Edges]" = [
+    Action("hold_start", "Go to the start, to move it", "Shift+I {", lambda c: c.hold(True), EDITS),
+    Action("hold_end", "Go to the end, to move it", "Shift+O }", lambda c: c.hold(False), EDITS),
+    Action("set_start", "Start to the cursor", "[", lambda c: c.set_to_cursor(True), EDITS),
+    Action("set_end", "End to the cursor", "]", lambda c: c.set_to_cursor(False), EDITS),
+]
+CODING: "Entries[Coding]" = [
+    Action("point", "Add a point", "/", lambda c: c.add_point(), EDITS),
+    Action("flag", "Come back to this", "*", lambda c: c.switch_flag(), EDITS),
+    Action("unfinished", "Next flagged or incomplete", "Ctrl+J", lambda c: c.next_unfinished()),
+]
+CHECKING: "Entries[Labelling]" = [
     Action("checked", "Mark as checked", "C", lambda c: c.mark_checked(), EDITS),
-    None, Action("new_track", "New track…", "", lambda c: c.define_track(True), EDITS),
-    Action("edit_track", "Edit track…", "", lambda c: c.define_track(False), EDITS),
+    Action("checked_all", "Mark as checked on all tracks", "Shift+C",
+           lambda c: c.mark_checked(all_tracks=True), EDITS),
+    Action("unchecked", "Mark as not checked", "", lambda c: c.mark_checked(is_checked=False),
+           EDITS),
 ]
 # fmt: on

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Collection
 
-from annotation.edits import editing, scheme_edits
+from annotation.edits import checking, coding, editing
 from annotation.model.contents import Contents, Edit
-from annotation.model.labels import REJECTED
-from annotation.model.tracks import is_checked_time
+from annotation.model.faults import time_of
+from annotation.model.labels import REJECTED, Label
+from annotation.model.tracks import CHECKED, checked_track, is_checked_time
 from gui.context import ReviewContext
-from gui.labels.dialogs import LabelDialog, TrackDialog
+from gui.labels.dialogs import LabelDialog
 from gui.timeline.snapping import free_span_around, snapped
 
 # How early or late a key may be pressed during playback, in real time.
@@ -15,9 +16,9 @@ REACTION_US = 250_000
 
 
 class Labelling:
-    def __init__(self, context: ReviewContext) -> None:
+    def __init__(self, context: ReviewContext, drawn: Callable[[Label], None]) -> None:
         self._document, self._focus, self._parent = context.document, context.focus, context.side
-        self._playback = context.playback
+        self._playback, self._watched, self._drawn = context.playback, context.watched, drawn
 
     def undo_or_redo(self, backwards: bool) -> None:
         """Undo or redo, and show the labels that it was about."""
@@ -26,6 +27,8 @@ class Labelling:
             [label for label in labels if not is_checked_time(label.track)]
             for labels in ((edit.added, edit.removed) if edit else ((), ()))
         )
+        if edit and not (added or removed):  # a decision may have changed only the checked time
+            added = self._labels_checked_by(edit)[-1:]
         if 0 < len(touched := added or removed) <= 8:
             self._focus.select(label for label in added if label.state != REJECTED)
             first = min(touched, key=lambda label: label.start_us)
@@ -41,7 +44,7 @@ class Labelling:
         title = self._document.contents.track(self._focus.track).title
         self._document.said.emit(f"Press O where the new label on {title} ends")
 
-    def close_label(self) -> None:
+    def close_label(self, value: str = "") -> None:
         """End the label that was started. If none was, the selected range becomes a label."""
         focus = self._focus
         if focus.opened_us is not None:
@@ -59,20 +62,17 @@ class Labelling:
             self._document.refused.emit("First press I where the label starts.")
             return
         camera = focus.camera_at(start_us)
-        if edit := self._document.perform(
-            editing.draw, focus.track, start_us, end_us, camera=camera
-        ):
+        seen = self._watched.around(start_us - REACTION_US, end_us + REACTION_US)
+
+        def make(contents: Contents) -> Edit:
+            edit = editing.draw(contents, focus.track, start_us, end_us, value, camera=camera)
+            return checking.with_seen(contents, edit, focus.track, seen)
+
+        if edit := self._document.perform(make):
             focus.open_label(None)
             focus.set_range(None)
             self._select(edit)
-
-    def set_edge(self, at_start: bool) -> None:
-        label, time_us = self._focus.only, self._focus.cursor_us
-        if label is None:
-            self._document.refused.emit("To move an edge to the cursor, first select one label.")
-            return
-        span = (time_us, label.end_us) if at_start else (label.start_us, time_us)
-        self._document.perform(editing.resize, label.id, *span, self._focus.camera_at(time_us))
+            self._drawn(edit.added[0])
 
     def nudge(self, direction: int) -> None:
         sensors = self._document.analysis.sensors.values()
@@ -99,44 +99,29 @@ class Labelling:
         if self._on_selection(editing.delete):
             self._focus.select([])
 
-    def choose_value(self, number: int) -> None:
-        track = self._document.contents.track(self._focus.track)
-        if number > len(track.values):
-            offered = ", ".join(f"{n} {value}" for n, value in enumerate(track.values[:9], 1))
-            self._document.refused.emit(
-                f"{track.title} has no value {number}. "
-                + (f"It has: {offered}." if offered else "Add some under Labels ▸ Edit track.")
-            )
-            return
-        ids = [label.id for label in self._focus.selected if label.track == track.name]
-        value = track.values[number - 1]
-        self._on_selection(lambda contents, _: editing.relabel(contents, ids, value=value))
-
     def edit(self) -> None:
         if not self._focus.selected:
             self._document.refused.emit("First select a label.")
             return
         ids = self._focus.ids
         if change := LabelDialog(self._parent, self._document.contents, self._focus.selected).ask():
-            self._document.perform(
-                editing.relabel, ids, value=change.value, note=change.note, track=change.track
-            )
+            self._document.perform(coding.change_labels, ids, change)
 
-    def mark_checked(self) -> None:
-        if span := self._focus.chosen_span:
-            self._document.perform(editing.draw, "checked", *span)
-        else:
-            self._document.refused.emit("To mark time as checked, first select a range.")
+    def mark_checked(self, all_tracks: bool = False, is_checked: bool = True) -> None:
+        if (span := self._focus.chosen_span) is None:
+            self._document.refused.emit("To mark time as checked or not, first select a range.")
+            return
+        if not is_checked:
+            self._watched.take()  # or the next decision would check it again
+        make = checking.mark_checked if is_checked else checking.uncheck
+        self._document.perform(make, [CHECKED if all_tracks else self._focus.track], *span)
 
-    def define_track(self, is_new: bool) -> None:
-        contents = self._document.contents
-        answer = TrackDialog(self._parent, contents, None if is_new else self._focus.track).ask()
-        if answer and answer.remove:
-            self._document.perform(scheme_edits.remove_track, answer.name)
-        elif answer and self._document.perform(
-            scheme_edits.define_track, answer.name, answer.values
-        ):
-            self._focus.select([], answer.name)
+    def _labels_checked_by(self, edit: Edit) -> list[Label]:
+        """The active track's labels in the time that an Edit made checked, or no longer so."""
+        own = checked_track(self._focus.track)
+        old, new = (time_of([x for x in xs if x.track == own]) for xs in (edit.removed, edit.added))
+        live = self._document.contents.labels[self._focus.track].live
+        return list(live.where(((old - new) | (new - old)).overlaps(*live.spans)))
 
     def _meant_us(self) -> int:
         """The time that a key press means: the cursor, which is snapped during playback."""

@@ -2,6 +2,7 @@
 
 from annotation.assist.fault_impact import fault_tracks
 from annotation.assist.reviewing import Queue, accept_in_bulk, decide
+from annotation.edits.coding import missing_attributes
 from annotation.model.labels import PROPOSED, Label
 from annotation.model.tracks import faulted_placement
 from annotation.results.tables import P2P_TRACKS
@@ -9,6 +10,7 @@ from core.base.intervals import NEVER, Intervals
 from gui.context import ReviewContext
 from gui.labels.dialogs import AcceptAllDialog
 from gui.labels.table import LabelPanel
+from gui.labels.watching import Watching
 from gui.state.playback import LEAD_US, LONGEST_LOOK_US, LOOPING
 
 ORDER = "least_confident_first"
@@ -19,7 +21,7 @@ class Reviewing:
         self._context, self._table = context, table
         self._document, self._focus = context.document, context.focus
         self._playback = context.playback
-        self._last: Label | None = None  # the one decided last
+        self.watching = Watching(context, self._present)
         self._focus.selection_changed.connect(self._follow)
         self.most_doubtful_first, self._awaits_distances = False, False
         self._distances = table.distances
@@ -50,13 +52,30 @@ class Reviewing:
         """Accept or reject the selected labels, if there are any, and go to the next proposal."""
         focus = self._focus
         from_us = focus.selected[-1].start_us if focus.selected else focus.cursor_us
-        if focus.selected:
-            seen = self._seen(focus.only) if focus.only else NEVER
-            label, ids = focus.only, focus.ids
-            if self._document.perform(decide, ids, accept, seen) is None:
-                return
-            self._last = label
-        self.go_on(from_us)
+        if accept and (why := self._why_incomplete()):
+            self._document.refused.emit(why)
+            return
+        if (
+            focus.selected
+            and self._document.perform(decide, focus.ids, accept, self._seen()) is None
+        ):
+            return
+        if self.watching.is_on:
+            self.watching.go_on(from_us)
+        else:
+            self.go_on(from_us)
+
+    def skip(self) -> None:
+        """Leave the selected proposal undecided, or while watching a gap, leave that unchecked."""
+        if self.watching.is_on and (label := self._focus.only):
+            self.watching.go_on(max(label.end_us, label.start_us + 1))
+        else:
+            self.go_on()
+
+    def follow_drawing(self, label: Label) -> None:
+        """While watching through, a label that was just drawn waits for Enter like a proposal."""
+        if self.watching.is_on:
+            self._present(label)
 
     def go_on(self, from_us: int | None = None) -> None:
         """Go to the next proposal after `from_us`, or else after the selected label or cursor."""
@@ -69,22 +88,39 @@ class Reviewing:
             upcoming = upcoming[place:] + upcoming[:place]
         if not upcoming:
             self._playback.stop_looping()
-            title = self._document.contents.track(self._focus.track).title
-            is_fault = faulted_placement(self._focus.track)
-            self._document.said.emit(
-                "No fault is left to review" if is_fault else f"No proposal is left on {title}"
-            )
+            self._document.said.emit(self._at_the_end())
             return
-        label, was_looping = upcoming[0], self._playback.loop is not None
+        self._present(upcoming[0])
+        for following in upcoming[1:2]:
+            self._context.video_grid.prepare(
+                following.start_us - LEAD_US, following.end_us + LEAD_US
+            )
+
+    def _present(self, label: Label) -> None:
+        filmed, was_looping = self._filmed(), self._playback.loop is not None
         self._playback.pause()
         self._focus.go_to(label)
         is_filmed = self.loops and bool(filmed.overlaps(label.start_us, label.end_us))
         if (is_filmed or (was_looping and not filmed)) and label.duration_us <= LONGEST_LOOK_US:
             self._playback.loop_around(label.start_us, label.end_us)
-        for following in upcoming[1:2]:
-            self._context.video_grid.prepare(
-                following.start_us - LEAD_US, following.end_us + LEAD_US
-            )
+
+    def _at_the_end(self) -> str:
+        contents = self._document.contents
+        track = contents.track(self._focus.track)
+        if faulted_placement(track.name):
+            return "No fault is left to review"
+        has_gaps = not track.is_stretch and bool(self._filmed() - contents.checked(track.name))
+        advice = ". Shift+W plays the gaps, where missed ones would be" * has_gaps
+        return f"No proposal is left on {track.title}{advice}"
+
+    def _why_incomplete(self) -> str:
+        """What the scheme still requires of the selected labels, with the keys that give it."""
+        for label in self._focus.selected:
+            for attribute in missing_attributes(self._document.contents, label):
+                keys = [f"{x.key} {x.name}".strip() for x in attribute.choices] or [attribute.key]
+                how = ", ".join(keys) or "E"
+                return f"This label still needs its `{attribute.name}`: {how}. N skips it."
+        return ""
 
     def switch_order(self) -> None:
         self._context.preferences.set(ORDER, not self.least_confident_first)
@@ -128,18 +164,20 @@ class Reviewing:
         if ids := AcceptAllDialog(self._context.side, self.queue, title, spans).ask():
             self._document.perform(accept_in_bulk, ids)
 
-    def _seen(self, label: Label) -> Intervals:
-        """The time that deciding a label marks as checked.
+    def _seen(self) -> Intervals:
+        """The time that deciding the selected label marks as checked.
 
-        That is the label with its lead, and the gap before it if the last label was just decided.
+        That is the label, as much of its lead as is on show, and what was played to get to it.
         """
-        if self._document.contents.track(label.track).is_stretch:
-            return NEVER  # a night or a fault is judged at a glance, which checks no movement
-        start_us, last = label.start_us - LEAD_US, self._last
-        if last and last.track == label.track and last.start_us < label.start_us:
-            is_near = start_us - last.end_us <= min(self._focus.span_us, LONGEST_LOOK_US)
-            start_us = min(last.end_us, start_us) if is_near else start_us
-        return Intervals.span(start_us, label.end_us + LEAD_US)
+        focus, watched = self._focus, self._context.watched
+        if (label := focus.only) is None:
+            return NEVER
+        start_us, end_us = label.start_us - LEAD_US, label.end_us + LEAD_US
+        played = watched.time if self.watching.is_on else watched.around(start_us, end_us)
+        if label.is_point or self._document.contents.track(label.track).is_stretch:
+            return played  # a night or a fault is judged at a glance, which checks nothing
+        shown = Intervals.span(start_us, end_us).clipped(focus.start_us, focus.end_us)
+        return played | shown | Intervals.span(label.start_us, label.end_us)
 
     def _filmed(self) -> Intervals:
         cameras = self._document.contents.recording.cameras

@@ -1,7 +1,7 @@
 """Where the user is in a Review: the view, the cursor and what is selected."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
@@ -10,6 +10,7 @@ from annotation.model.labels import Label
 from gui.state.document import Document
 
 NARROWEST_US = 100_000
+Edge = Literal["start", "end"]
 
 
 class Range(NamedTuple):
@@ -21,7 +22,7 @@ class Range(NamedTuple):
 class Focus(QObject):
     view_changed = Signal()
     cursor_moved = Signal(int)  # where it is heading: 1, -1, or 0 for a jump
-    selection_changed = Signal()  # the labels, the active track, or an open label's start
+    selection_changed = Signal()  # the labels, the active track, a held edge, an open label
     range_changed = Signal()
 
     def __init__(self, document: Document) -> None:
@@ -34,6 +35,7 @@ class Focus(QObject):
         self.camera: int | None = None  # the id of the one that was clicked last
         self.range: Range | None = None
         self.opened_us: int | None = None  # the start of a label that awaits its end
+        self._held: tuple[int, Edge] | None = None  # with its label's id
         document.changed.connect(self._follow)
 
     @property
@@ -51,6 +53,11 @@ class Focus(QObject):
     @property
     def only(self) -> Label | None:
         return self.selected[0] if len(self.selected) == 1 else None
+
+    @property
+    def edge(self) -> Edge | None:
+        """The selected label's edge that the arrow keys move. Leaving it lets go of it."""
+        return self._held[1] if self._held and self.ids == [self._held[0]] else None
 
     @property
     def chosen_span(self) -> tuple[int, int] | None:
@@ -95,6 +102,7 @@ class Focus(QObject):
 
     def move_cursor(self, time_us: float, direction: int = 0, follow: bool = False) -> None:
         self.cursor_us = min(max(round(time_us), 0), self.duration_us)
+        self._held = None
         if follow and not self.start_us <= self.cursor_us <= self.end_us:
             share = {1: 0.1, -1: 0.9, 0: 0.5}[direction]
             self.scroll(self.cursor_us - self.start_us - share * self.span_us)
@@ -112,7 +120,7 @@ class Focus(QObject):
 
     def go_to(self, label: Label) -> None:
         self.select([label])
-        self.reveal(label.start_us, label.end_us)
+        self.reveal(label.start_us, max(label.end_us, label.start_us + 1))
         self.move_cursor(label.start_us)
 
     def set_range(self, chosen: Range | None) -> None:
@@ -129,6 +137,10 @@ class Focus(QObject):
         placement = self._document.contents.track(self.track).placement
         self.set_range(Range(start, end, placement) if start < end else None)
 
+    def hold_edge(self, edge: Edge | None) -> None:
+        self._held = (self.selected[0].id, edge) if edge else None
+        self.selection_changed.emit()
+
     def open_label(self, time_us: int | None) -> None:
         self.opened_us = time_us
         self.selection_changed.emit()
@@ -136,6 +148,8 @@ class Focus(QObject):
     def _follow(self, edit: Edit) -> None:
         known = self.track in self._document.contents.track_names
         self.select(self.selected, self.track if known else "walking")
+        if self.edge and self.only and self.cursor_us not in self.only[1:3]:
+            self._held = None  # it moved away from the cursor, as by Undo
         if "recording" in edit.documents:
             self.show(self.start_us, self.end_us)
             if self.range and self.range.end_us > self.duration_us:

@@ -8,8 +8,7 @@ from gui.state.focus import Focus
 
 SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 LEAD_US = 300_000  # before and after a looped label
-# A longer label is not looped, and a longer pause between two proposals is not taken as seen.
-LONGEST_LOOK_US = 30_000_000
+LONGEST_LOOK_US = 30_000_000  # a longer label is not looped
 LOOPING = "loop_proposals"  # the preference for looping each proposal in the video
 
 
@@ -20,6 +19,7 @@ class Playback(QObject):
         super().__init__(focus)
         self._focus = focus
         self.speed = 1.0
+        self.haste = 1.0  # multiplies the speed, while little is happening
         self.direction = 0
         self.loop: tuple[int, int] | None = None
         self._last_s = 0.0
@@ -38,6 +38,7 @@ class Playback(QObject):
 
     def play(self, direction: int, loop: tuple[int, int] | None = None) -> None:
         self.direction, self.loop, self._last_s = direction, loop, time.monotonic()
+        self.haste = 1.0
         if loop:
             self._focus.move_cursor(loop[0])
         elif direction > 0 and self._focus.cursor_us >= self._focus.duration_us:
@@ -60,15 +61,21 @@ class Playback(QObject):
             self.play(1, loop)
 
     def set_speed(self, speed: float) -> None:
-        self.speed = speed
+        self.speed, self.haste = speed, 1.0
         self.changed.emit()
+
+    def hasten(self, haste: float) -> None:
+        if haste != self.haste:
+            self.haste = haste
+            self.changed.emit()
 
     def step_speed(self, step: int) -> None:
         self.set_speed(SPEEDS[min(max(SPEEDS.index(self.speed) + step, 0), len(SPEEDS) - 1)])
 
     def _tick(self) -> None:
         now_s, focus = time.monotonic(), self._focus
-        time_us = focus.cursor_us + (now_s - self._last_s) * 1e6 * self.speed * self.direction
+        pace = self.speed * self.haste * self.direction
+        time_us = focus.cursor_us + (now_s - self._last_s) * 1e6 * pace
         self._last_s = now_s
         if self.loop and not self.loop[0] <= time_us < self.loop[1]:
             focus.move_cursor(self.loop[0])

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPointF, Qt
 
 from annotation.edits import editing
+from annotation.edits.checking import with_seen
+from annotation.model.contents import Contents, Edit
 from annotation.model.labels import ACCEPTED, REJECTED, Label
 from core.base.placements import PLACEMENTS
 from gui.state.document import Document
 from gui.state.focus import Focus, Range
+from gui.state.watched import Watched
 from gui.timeline.rows import TimelineRow, TimelineRows
 from gui.timeline.scene import Scene
 from gui.timeline.snapping import SNAP_PX, free_span_around, snapped
@@ -110,14 +113,16 @@ class SelectLabels(Gesture):
 
     def _add(self, tracks: list[str], start_us: int, end_us: int) -> None:
         labels = self.document.contents.labels
-        crossed = {x.id: x for t in tracks for x in labels[t].live.overlapping(start_us, end_us)}
+        crossed = {x.id: x for t in tracks for x in labels[t].shown.overlapping(start_us, end_us)}
         self.focus.select((self._before | crossed).values())
 
 
 class Draw(Gesture):
-    def __init__(self, document: Document, focus: Focus, pressed: Pointer, track: str) -> None:
+    def __init__(
+        self, document: Document, focus: Focus, pressed: Pointer, track: str, watched: Watched
+    ) -> None:
         super().__init__(document, focus, pressed)
-        self._track = track
+        self._track, self._watched = track, watched
         self._free_span = free_span_around(document.contents, track, pressed.time_us)
         focus.select([], track)
 
@@ -132,8 +137,13 @@ class Draw(Gesture):
     def finish(self) -> None:
         ((track, start_us, end_us, *_),) = self.drafts
         if end_us - start_us >= SHORTEST_US:
-            camera = self.focus.camera_at(start_us)
-            if edit := self.document.perform(editing.draw, track, start_us, end_us, camera=camera):
+            camera, seen = self.focus.camera_at(start_us), self._watched.around(start_us, end_us)
+
+            def make(contents: Contents) -> Edit:
+                edit = editing.draw(contents, track, start_us, end_us, camera=camera)
+                return with_seen(contents, edit, track, seen)
+
+            if edit := self.document.perform(make):
                 self.focus.select(edit.added[: edit.subjects])
 
 
@@ -153,7 +163,10 @@ class Move(Gesture):
         ids, labels = [label.id for label in self._labels], self._labels
         if self._limits is None:
             spans = [
-                free_span_around(self.document.contents, x.track, x.start_us, ids) for x in labels
+                (0, self.focus.duration_us)
+                if x.is_point
+                else free_span_around(self.document.contents, x.track, x.start_us, ids)
+                for x in labels
             ]
             self._limits = (
                 min(max(a - x.start_us for x, (a, _) in zip(labels, spans, strict=True)), 0),

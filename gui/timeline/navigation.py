@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from datetime import time, timedelta
 
+import numpy as np
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from annotation.model.labels import Label
@@ -47,8 +48,15 @@ def parse_time(text: str, recording: Recording, near_us: int) -> int:
 
 
 class GoToDialog(Dialog[int]):
-    def __init__(self, parent: QWidget, recording: Recording, cursor_us: int) -> None:
-        super().__init__(parent, "Go to a time", "Go")
+    def __init__(
+        self,
+        parent: QWidget,
+        recording: Recording,
+        cursor_us: int,
+        title: str = "Go to a time",
+        verb: str = "Go",
+    ) -> None:
+        super().__init__(parent, title, verb)
         self._recording, self._cursor_us = recording, cursor_us
         self.time = QLineEdit(recording.clock.text(cursor_us))
         self.time.selectAll()
@@ -103,14 +111,17 @@ class Navigation:
             self._document.review.set_bookmark("focus", place)
 
     def step(self, direction: int) -> None:
-        """Move the cursor by one video frame, or by one sample where there is no video."""
         self.playback.pause()
+        self._focus.move_cursor(self.next_frame_us(direction), direction, follow=True)
+
+    def next_frame_us(self, direction: int) -> int:
+        """The time one video frame from the cursor, or one sample where there is no video."""
         time_us = self._video_grid.frame_time_us(direction)
         if time_us is None:
             sensors = self._document.analysis.sensors.values()
             step_us = next((sensor.grid.step_us for sensor in sensors), 20_000)
             time_us = (direction * self._focus.cursor_us // step_us + 1) * step_us * direction
-        self._focus.move_cursor(time_us, direction, follow=True)
+        return time_us
 
     def step_second(self, direction: int) -> None:
         self._focus.move_cursor(
@@ -119,12 +130,12 @@ class Navigation:
 
     def step_label(self, direction: int) -> None:
         focus = self._focus
-        live = self._document.contents.labels[focus.track].live
-        here = focus.only.start_us if focus.only and self._is_at(focus.only) else None
-        if direction > 0:
-            index = live.starts.searchsorted(focus.cursor_us if here is None else here + 1)
+        live = self._document.contents.labels[focus.track].shown
+        here = focus.only.id if focus.only and self._is_at(focus.only) else None
+        if len(places := np.flatnonzero(live.ids == here)):
+            index = places[0] + direction
         else:
-            index = live.starts.searchsorted(focus.cursor_us if here is None else here) - 1
+            index = live.starts.searchsorted(focus.cursor_us) - (direction < 0)
         if 0 <= index < len(live):
             focus.go_to(live[int(index)])
         else:
@@ -181,7 +192,7 @@ class Navigation:
     def select_all(self) -> None:
         """Select all labels of the active track, or those within the selected range."""
         focus = self._focus
-        live = self._document.contents.labels[focus.track].live
+        live = self._document.contents.labels[focus.track].shown
         focus.select(live.overlapping(*focus.range[:2]) if focus.range else live)
 
     def extend_range(self, direction: int) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from annotation.model.faults import is_repair
@@ -16,6 +16,7 @@ from gui.timeline.lanes import (
     REPAIRED,
     label_box,
     paint_columns,
+    paint_diamond,
     paint_label,
     paint_outline,
 )
@@ -36,7 +37,7 @@ def paint_overlay(painter: QPainter, scene: Scene, focus: Focus, drafts: Sequenc
     painter.setClipRect(GUTTER_PX, AXIS_PX, scale.width, scene.height)
     if focus.opened_us is not None and not drafts:
         start_us, end_us = sorted((focus.opened_us, focus.cursor_us))
-        drafts = [Label(focus.track, start_us, end_us)]
+        drafts = [Label(focus.track, start_us, max(end_us, start_us + 1))]
     for track, labels in by_track(drafts or focus.selected).items():
         if track in lanes:
             _paint_chosen(painter, scene, lanes[track], labels, is_draft=bool(drafts))
@@ -47,6 +48,12 @@ def paint_overlay(painter: QPainter, scene: Scene, focus: Focus, drafts: Sequenc
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(QPen(theme.colour(colours.text, 0.9), 1.2))
     painter.drawLine(QLineF(x, 4, x, scene.height))
+    if focus.edge and active:  # arrows either side of the edge that the keys move
+        painter.setBrush(theme.colour(colours.text))
+        y = active.bottom + 6
+        for side in (-1, 1):
+            tip = (11 * side, 0), (4 * side, -4), (4 * side, 4)
+            painter.drawPolygon([QPointF(x + across, y + down) for across, down in tip])
 
 
 def _paint_chosen(
@@ -62,6 +69,13 @@ def _paint_chosen(
     shade = theme.track_colour(str(row.track), scene.contents.recording.affected)
     extent = scene.extent(row.group) if row.group else (row.top, scene.height)
     for label in seen:
+        if label.is_point:
+            painter.setPen(QPen(theme.colour(theme.current().text), 1.6))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            paint_diamond(
+                painter, QPointF(scale.x(label.start_us), row.top + (row.height + pad) / 2)
+            )
+            continue
         box = label_box(scale, label.start_us, label.end_us, row.top + pad, row.height - pad)
         if extent and len(labels) == 1:
             below = QRectF(box.left(), row.bottom, box.width(), extent[1] - row.bottom)

@@ -5,8 +5,9 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
+from annotation.model.tracks import CHECKED, checked_track
 from annotation.results.days import activity_mps2
-from core.base.arrays import FloatArray
+from core.base.arrays import BoolArray, FloatArray
 from core.base.clock import duration_text
 from core.base.intervals import NEVER, Intervals
 from core.base.units import to_s
@@ -22,7 +23,7 @@ from gui.timeline.view import BAR_PX
 from gui.widgets import theme
 from gui.widgets.basic import draw_text
 
-HEIGHT_PX, TOP_PX, BASE_PX = 56, 8, 40
+HEIGHT_PX, TOP_PX, BASE_PX = 56, 8, 34
 TRACKS = ("walking", "sleep")
 
 
@@ -33,12 +34,21 @@ class Overview(QWidget):
         self._canvas: Canvas | None = None
         self._painted: object = None
         self._activity: tuple[object, FloatArray] = (None, np.empty(0))
+        self._progress: tuple[object, BoolArray, BoolArray, str] | None = None
         self._grip_us = 0
         self.setFixedHeight(HEIGHT_PX)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.setToolTip("Click or drag to go there")
-        for signal in (document.changed, document.analysis.signals_changed, focus.view_changed):
+        self.setToolTip(
+            "Click or drag to go there. The lowest strip is the active track: green where it is "
+            "checked, and its own colour where proposals wait."
+        )
+        for signal in (
+            document.changed,
+            document.analysis.signals_changed,
+            focus.view_changed,
+            focus.selection_changed,
+        ):
             signal.connect(self._refresh)
 
     @property
@@ -58,6 +68,7 @@ class Overview(QWidget):
         spare = max(6 - (right - left), 0) / 2
         with QPainter(self) as painter:
             painter.drawImage(0, 0, self._canvas.image)
+            self._paint_progress(painter, scale)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(theme.colour(text, 0.9), 1.2))
             painter.setBrush(theme.colour(text, 0.07))
@@ -83,6 +94,32 @@ class Overview(QWidget):
     def _refresh(self) -> None:
         self.update()
 
+    def _paint_progress(self, painter: QPainter, scale: Scale) -> None:
+        """What is checked on the active track, and where its proposals still wait."""
+        contents, track, colours = self._document.contents, self._focus.track, theme.current()
+        lane, *checking = (contents.labels[x] for x in (track, checked_track(track), CHECKED))
+        if not self._progress or self._progress[0] != (lane, checking, scale):
+            checked = contents.checked(track).clipped(0, self._focus.duration_us)
+            share = checked.total_s / to_s(self._focus.duration_us)
+            done = (
+                f"{share:.0%}"
+                if share == 1 or 0.01 <= share <= 0.99
+                else duration_text(checked.total_s)
+            )
+            text = f"Track: {done.replace('%', ' %')} checked" if checked else "Track: not checked"
+            starts = lane.live.starts[~lane.live.accepted]
+            waiting = np.diff(starts.searchsorted(scale.edges_us)) > 0
+            self._progress = (lane, checking, scale), scale.columns(checked), waiting, text
+        _, is_checked, waiting, text = self._progress
+        strip = QRectF(GUTTER_PX, BASE_PX + 12, scale.width, 5)
+        painter.fillRect(strip, theme.colour(colours.raised))
+        paint_columns(painter, strip, theme.GREEN, is_checked)
+        paint_columns(
+            painter, strip, theme.track_colour(track, contents.recording.affected), waiting, 0.6
+        )
+        box = QRectF(20, 36, GUTTER_PX - 24, 16)
+        draw_text(painter, box, text, colours.muted, size_px=10)
+
     def _paint_recording(self, canvas: Canvas) -> None:
         colours, scale, contents = theme.current(), self.scale, self._document.contents
         canvas.image.fill(theme.colour(colours.panel))
@@ -101,15 +138,15 @@ class Overview(QWidget):
             faults |= contents.faults(placement)
         clips = [clip for camera in contents.recording.cameras for clip in camera.clips]
         with QPainter(canvas.image) as painter:
-            upper = QRectF(20, 11, GUTTER_PX - 24, 18)
+            upper = QRectF(20, 5, GUTTER_PX - 24, 18)
             draw_text(painter, upper, "Whole Recording", colours.muted, size_px=12)
             length = duration_text(to_s(self._focus.duration_us))
-            draw_text(painter, upper.translated(0, 16), length, colours.muted, size_px=10)
-            strip = QRectF(GUTTER_PX, BASE_PX + 3, scale.width, 4)
+            draw_text(painter, upper.translated(0, 15), length, colours.muted, size_px=10)
+            strip = QRectF(GUTTER_PX, BASE_PX + 2, scale.width, 4)
             for track in TRACKS:
                 columns = scale.columns(contents.labels[track].live.time)
                 paint_columns(painter, strip, theme.track_colour(track, None), columns)
-            paint_columns(painter, strip.translated(0, 5), theme.VERMILION, scale.columns(faults))
+            paint_columns(painter, strip.translated(0, 4), theme.VERMILION, scale.columns(faults))
             filmed = scale.columns(Intervals.of((clip.start_us, clip.end_us) for clip in clips))
             paint_columns(painter, QRectF(GUTTER_PX, 1, scale.width, 2), colours.text, filmed, 0.8)
 

@@ -10,6 +10,7 @@ from core.base.placements import spoken
 from core.base.units import SECOND_US, to_s
 from gui.state.document import Document
 from gui.state.focus import Focus
+from gui.state.watched import Watched
 from gui.timeline import gestures
 from gui.timeline.gestures import Gesture, Keys, Pointer
 from gui.timeline.rows import FOLD, TimelineRow, TimelineRows
@@ -54,8 +55,11 @@ def pick(pointer: Pointer, selected: list[int]) -> Pick:
     if row is None or row.track is None:
         return Pick("signal", row)
     scale = pointer.scene.scale
-    live = pointer.scene.contents.labels[row.track].live
-    near = list(live.overlapping(scale.time_us(x - GRIP_PX), scale.time_us(x + GRIP_PX)))
+    lane = pointer.scene.contents.labels[row.track]
+    reach = scale.time_us(x - GRIP_PX), scale.time_us(x + GRIP_PX)
+    if points := list(lane.points.overlapping(*reach)):  # they are drawn over the labels
+        return Pick("body", row, min(points, key=lambda each: abs(scale.x(each.start_us) - x)))
+    near = list(lane.live.overlapping(*reach))
     # At an edge that two labels share, the selected one wins, and else the one under the pointer.
     near.sort(key=lambda label: max(scale.x(label.start_us) - x, x - scale.x(label.end_us)))
     for label in sorted(near, key=lambda label: label.id not in selected):
@@ -69,7 +73,7 @@ def pick(pointer: Pointer, selected: list[int]) -> Pick:
 
 
 def gesture_for(
-    document: Document, focus: Focus, rows: TimelineRows, pointer: Pointer
+    document: Document, focus: Focus, rows: TimelineRows, watched: Watched, pointer: Pointer
 ) -> Gesture | None:
     part, row, label = pick(pointer, focus.ids)
     common = document, focus, pointer
@@ -84,7 +88,7 @@ def gesture_for(
     if pointer.keys & (Keys.ShiftModifier | Keys.ControlModifier):
         return gestures.SelectLabels(*common, label)
     if label is None:
-        return gestures.Draw(*common, row.track)
+        return gestures.Draw(*common, row.track, watched)
     if part == "body":
         return gestures.Move(*common, label)
     return gestures.Resize(*common, label, part == "start")
@@ -100,7 +104,9 @@ def tooltip_for(pointer: Pointer) -> str:
         length = duration_text(to_s(label.duration_us))
         return tooltip(
             f"{contents.track(label.track).title}: {label.value or 'no value'}",
-            f"{clock.text(label.start_us)} to {clock.text(label.end_us)} ({length})",
+            clock.text(label.start_us)
+            + f" to {clock.text(label.end_us)} ({length})" * (not label.is_point),
+            *(f"{name}: {text[:200]}" for name, text in label.attribute_values.items()),
             " · ".join(fact for fact in facts if fact),
             label.note[:600],
         )

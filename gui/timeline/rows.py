@@ -10,7 +10,7 @@ from annotation.model.body_tracks import offered_series
 from annotation.model.contents import Contents
 from annotation.model.labels import Lane
 from annotation.model.recording import Recording, WornSensor
-from annotation.model.tracks import fault_track
+from annotation.model.tracks import CHECKED, fault_track
 from core.base.placements import is_on_arm, is_wrist, shown_sides, side_of, spoken
 from gui.state.analysis import JOINTS
 from gui.state.preferences import Preferences
@@ -198,7 +198,12 @@ class TimelineRows(QObject):
 
 def _row_inputs(contents: Contents) -> object:
     """All of the contents that the rows depend on."""
-    return contents.recording, list(contents.own_values.items()), contents.labels.lanes.keys()
+    return (
+        contents.recording,
+        list(contents.own_values.items()),
+        contents.scheme,
+        contents.labels.lanes.keys(),
+    )
 
 
 def _heading(placement: str, affected: str | None) -> TimelineRow:
@@ -212,10 +217,12 @@ def _heading(placement: str, affected: str | None) -> TimelineRow:
 def _lanes(contents: Contents, group: str, groups: Collection[str]) -> list[TimelineRow]:
     rows = []
     for track in map(contents.track, contents.track_names):
+        if track.name == CHECKED and CHECKED not in contents.labels.lanes:
+            continue  # each lane shows its own checked time
         home = _ARM_HOMES.get(track.name, track.placement)
         if (home if home in groups else "") == group and track.name != fault_track(group):
             side = f" {side_of(group)}"
-            title = track.title.removesuffix(side) if track.is_built_in else track.title
+            title = track.title.removesuffix(side) if group else track.title
             rows.append(TimelineRow(f"lane {track.name}", group, title, LANE_PX, track.name))
     return rows
 

@@ -10,6 +10,7 @@ from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
 from annotation.model.contents import Contents
+from annotation.model.tracks import CHECKED, checked_track
 from core.base.intervals import Intervals
 from core.base.placements import side_of
 from core.base.units import SECOND_US
@@ -18,7 +19,7 @@ from core.signals.sensor import Sensor
 from core.signals.traces import Trace
 from gui.state.analysis import JOINTS, TraceKey, series_of
 from gui.state.body_availability import BodyAvailability
-from gui.timeline.lanes import paint_lane
+from gui.timeline.lanes import paint_checked, paint_lane
 from gui.timeline.raster import Placing, draw_envelope
 from gui.timeline.rows import FOLD, TimelineRow
 from gui.timeline.scale import GUTTER_PX, Scale
@@ -112,7 +113,7 @@ def repaint_lanes(canvas: Canvas, before: Scene, scene: Scene) -> bool:
     ticks = scene.scale.ticks(scene.contents.recording.clock)
     with QPainter(canvas.image) as painter:
         for row in scene.rows:
-            if row.track and before.contents.labels[row.track] != scene.contents.labels[row.track]:
+            if row.track and _on_lane(before, row.track) != _on_lane(scene, row.track):
                 top = max(row.top + row.is_heading, AXIS_PX)  # a heading's top line stays
                 band = QRect(GUTTER_PX, top, scene.scale.width, row.bottom - top)
                 painter.setClipRect(band)
@@ -121,11 +122,15 @@ def repaint_lanes(canvas: Canvas, before: Scene, scene: Scene) -> bool:
     return True
 
 
+def _on_lane(scene: Scene, track: str) -> object:
+    return [scene.contents.labels[name] for name in (track, checked_track(track), CHECKED)]
+
+
 def _beneath_lanes(scene: Scene) -> object:
     contents = scene.contents
     excluded = contents.fault_state.labels, contents.labels["sleep"]
     drawn = scene.sensors, scene.traces, scene.rows, scene.scale, scene.height, scene.availability
-    return contents.recording, contents.own_values, excluded, drawn
+    return contents.recording, contents.own_values, contents.scheme, excluded, drawn
 
 
 def _paint_plot(
@@ -159,6 +164,9 @@ def _paint_track(painter: QPainter, scene: Scene, row: TimelineRow, name: str) -
     if row.extra:
         lane, shade = row.extra.lane, row.extra.colour or shade
     paint_lane(painter, scene.scale, lane, track, shade, row.top + pad, row.height - pad)
+    if not row.extra and name != CHECKED:
+        for checked in (checked_track(name), CHECKED):
+            paint_checked(painter, scene.scale, contents.labels[checked].live.time, row.bottom)
 
 
 def _paint_trace(painter: QPainter, canvas: Canvas, scene: Scene, row: TimelineRow) -> None:

@@ -52,6 +52,7 @@ class Transport(QWidget):
     ) -> None:
         super().__init__()
         self._document, self._focus, self._playback = document, focus, playback
+        self._is_watching = False
         self.setObjectName("panel")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self._play = ShapeButton("play", actions["play"])
@@ -88,10 +89,16 @@ class Transport(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._show_progress()
 
+    def show_watching(self, is_watching: bool) -> None:
+        self._is_watching = is_watching
+        self._show_progress()
+
     def _show_playback(self) -> None:
         self._play.shape = "pause" if self._playback.direction else "play"
         self._play.update()
-        self._speed.setCurrentIndex(SPEEDS.index(self._playback.speed))
+        self._speed.setCurrentIndex(
+            SPEEDS.index(round(self._playback.speed * self._playback.haste, 2))
+        )
 
     def _show_time(self) -> None:
         self.clock.setText(self._document.contents.recording.clock.text(self._focus.cursor_us))
@@ -101,7 +108,8 @@ class Transport(QWidget):
         is_fault = faulted_placement(track)
         done, total = Queue(contents, fault_tracks(contents) if is_fault else [track]).progress
         state = f"{done:,} of {total:,} reviewed" if total else "no labels"
-        self.progress.setText(f"{'Faults' if is_fault else contents.track(track).title}: {state}")
+        title = "Faults" if is_fault else contents.track(track).title
+        self.progress.setText(f"{'Watching ' * self._is_watching}{title}: {state}")
         self._bar.setRange(0, max(total, 1))
         self._bar.setValue(done)
         self._bar.setVisible(total > 0 and self.width() >= 940)

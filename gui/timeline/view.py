@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QApplication, QMenu, QScrollBar, QToolTip, QWidget
 
 from gui.state.document import Document
 from gui.state.focus import Focus
+from gui.state.watched import Watched
 from gui.timeline.gestures import Gesture, Keys, Pan, Pointer
 from gui.timeline.menus import fill_arranging_menu, fill_rows_menu
 from gui.timeline.overlay import paint_overlay
@@ -35,8 +36,11 @@ class Timeline(QWidget):
     label_opened = Signal()
     grabbed = Signal()
 
-    def __init__(self, document: Document, focus: Focus, rows: TimelineRows) -> None:
+    def __init__(
+        self, document: Document, focus: Focus, rows: TimelineRows, watched: Watched
+    ) -> None:
         super().__init__()
+        self._watched = watched
         self._document, self._focus, self.rows = document, focus, rows
         self._laid_out: list[TimelineRow] = []
         self._in_view: list[TimelineRow] = []
@@ -92,10 +96,12 @@ class Timeline(QWidget):
         return was_dragging
 
     def scroll_to(self, key: str) -> None:
-        """Bring a row into view, with the next two beneath it where they fit."""
+        """Bring a row into view, with the next two, or its extra lanes and signal, if they fit."""
         for number, row in enumerate(self._laid_out):
             if row.key == key:
-                bottom = self._laid_out[min(number + 2, len(self._laid_out) - 1)].bottom
+                below = self._laid_out[number:]
+                signal = next((each for each in below if each.trace), row)
+                bottom = max(below[:3][-1].bottom, signal.bottom if below[:2][-1].extra else 0)
                 self._bar.setValue(
                     min(max(self._bar.value(), bottom - self._bar.pageStep()), row.top)
                 )
@@ -124,7 +130,9 @@ class Timeline(QWidget):
             return
         pointer, self._is_dragging = self._pointer(event.position(), event.modifiers()), False
         if event.button() == Qt.MouseButton.LeftButton:
-            self._gesture = gesture_for(self._document, self._focus, self.rows, pointer)
+            self._gesture = gesture_for(
+                self._document, self._focus, self.rows, self._watched, pointer
+            )
             self.grabbed.emit()
         elif event.button() == Qt.MouseButton.MiddleButton:
             self._gesture = Pan(self._document, self._focus, pointer)

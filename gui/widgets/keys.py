@@ -4,8 +4,9 @@ import re
 import sys
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QEvent
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 
 IS_MAC = sys.platform == "darwin"
 REFRESH_KEYS = "F5 Ctrl+R"
@@ -49,6 +50,42 @@ def with_mnemonics(titles: Sequence[str]) -> list[str]:
         f"{title[: places[number]]}&{title[places[number] :]}" if number in places else title
         for number, title in enumerate(titles)
     ]
+
+
+class KeyRouter(QObject):
+    """Lets keys mean something else for a while, wherever within `page` the focus is.
+
+    Each of `finders` takes a key such as "Shift+P", and gives what it does now, or None. A field
+    that is being typed in keeps its keys.
+    """
+
+    def __init__(
+        self,
+        page: QWidget,
+        home: QWidget,
+        finders: Sequence[Callable[[str], Callable[[], object] | None]],
+    ) -> None:
+        super().__init__(page)
+        self._home, self._finders = home, finders
+        page.installEventFilter(self)
+
+    def eventFilter(self, page: QObject, event: QEvent) -> bool:
+        kinds = QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress
+        if event.type() not in kinds or not isinstance(event, QKeyEvent):
+            return False
+        focused = QApplication.focusWidget()
+        if isinstance(focused, QLineEdit) or (focused and focused.window() != self._home.window()):
+            return False
+        held = event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+        key = QKeySequence(held.value | event.key()).toString()
+        if (action := next(filter(None, (find(key) for find in self._finders)), None)) is None:
+            return False
+        event.accept()
+        if event.type() == QEvent.Type.ShortcutOverride:
+            self._home.setFocus()  # or a table would take the key's press for itself
+        elif not (event.isAutoRepeat() and not key.endswith(("Left", "Right"))):
+            action()
+        return True
 
 
 def claim_key(event: QEvent, is_own: Callable[[QKeyEvent], bool]) -> bool:

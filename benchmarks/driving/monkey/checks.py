@@ -32,6 +32,7 @@ def check_labels(work):
     for track, lane in contents.labels.lanes.items():
         assert np.all(lane.live.starts < lane.live.ends), f"an empty label on {track}"
         assert np.all(lane.live.starts[1:] >= lane.live.ends[:-1]), f"an overlap on {track}"
+        assert np.all(lane.points.starts == lane.points.ends), f"a long point on {track}"
     focus = work.focus
     assert 0 <= focus.start_us < focus.end_us, "the view is empty"
 

@@ -30,12 +30,13 @@ from gui.timeline.view import Timeline
 TEXTS = ("", "0", "3", "-1", "0,5", "1e99", "nan", "x", "<b>&$", "12:00", "left", "é 患", "P1")
 KEYS = ("Tab", "Tab", "Shift+Tab", "Space", "Return", "Up", "Down", "Left", "Right", "PgDown")
 KEYS += ("Home", "End", "Backspace", "Del", "Ctrl+A", "Ctrl+C", "F2", "a", "7", "+", "Alt+V")
+KEYS += ("1", "2", "4", "Shift+T", "Shift+E", "G", "Shift+Left")  # a scheme's, and a held edge's
 # These leave the Review or take a second, so they would crowd out the rest.
 RARE = {"quit", "close", "open", "theme", "open_study", "study", "batch", "new", "report"}
 RARE |= {"demo", "demo_body", "demo_arm", "demo_study"}
 # These make the labels that everything else is about.
 OFTEN = {"accept", "reject", "skip", "undo", "redo", "next_label", "next_track", "split", "detect"}
-OFTEN |= {"export", "fault", "range_right"}
+OFTEN |= {"export", "fault", "range_right", "point", "scheme"}
 SIZES = ((1280, 660), (1366, 720), (900, 600))
 MODIFIER_KEYS = {SHIFT: Qt.Key.Key_Shift, CTRL: Qt.Key.Key_Control, ALT: Qt.Key.Key_Alt}
 
@@ -203,7 +204,7 @@ class Monkey:
             (row, label)
             for row in scene.rows
             if row.track
-            for label in scene.contents.labels[row.track].live.overlapping(*view)
+            for label in scene.contents.labels[row.track].shown.overlapping(*view)
         ]
         if not labels or random.random() < 0.5:
             return self._spot(timeline)

@@ -5,7 +5,8 @@ from contextlib import ExitStack, chdir, contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QApplication, QColorDialog, QFileDialog, QLineEdit
 
 import reachmark
 from annotation.exchange.exporting import write_labels
@@ -19,6 +20,18 @@ from benchmarks.support.reviews import quietly, reaching, review_of, times
 from benchmarks.support.sensors import write_sensor
 from core.simulation.participant import simulate
 
+ATTRIBUTES = [
+    {"name": "grasp", "kind": "choice", "choices": ["power", "pinch"]},
+    {"name": "tremor", "kind": "yes_no"},
+    {"name": "effort", "kind": "number"},
+]
+SCHEME = {
+    "tracks": [
+        {"name": "p2p", "values": ["reach", "transport"], "attributes": ATTRIBUTES},
+        {"name": "contact", "points": True, "values": [{"name": "touch", "key": "G"}]},
+    ]
+}
+
 
 class World:
     def __init__(self, scratch, with_demos):
@@ -31,7 +44,10 @@ class World:
         self.second = self.minute.with_name("second.reachmark")
         copy_for_rater(self.minute, self.second, "CD", with_proposals=True)
         with reachmark.open(self.second) as review:
-            review.add_label("p2p_left", 1.0, 2.0)
+            review.set_scheme(SCHEME)
+            review.save_scheme(home / "scheme.json")
+            review.set_attributes(review.add_label("p2p_left", 1.0, 2.0), {"grasp": "pinch"})
+            review.add_point("contact", 1.5)
             review.add_label("p2p_left", 3.9, 5.2)
         (self.study / "scores.csv").write_text("participant,FMA\nP1,41\n", encoding="utf-8")
         for name in ("P1", "P2"):
@@ -43,6 +59,8 @@ class World:
         if with_demos:
             self.demos = {name: make_demo(home / name, sensors=name) for name in ("body", "arm")}
             self.demos["home"] = _at_home(home / "home")
+            with reachmark.open(self.demos["home"]) as review:
+                review.set_scheme(SCHEME)
             self.study = make_study_demo(
                 home / "cohort", participants=5, minutes=0.5, at_home=3, with_items=0
             )
@@ -79,6 +97,7 @@ class World:
                 patch.object(QFileDialog, "getOpenFileNames", many),
                 patch.object(QFileDialog, "getExistingDirectory", folder),
                 patch.object(QFileDialog, "getSaveFileName", new),
+                patch.object(QColorDialog, "getColor", lambda *_: QColor(random.randrange(2**24))),
                 patch.object(Path, "home", lambda: self.home),
                 patch("annotation.importing.demo.make_demo", lambda *asked: self.demos[asked[-1]]),
                 patch("annotation.study.demo.make_study_demo", lambda *_: self.study),

@@ -23,6 +23,7 @@ from annotation.live.live_review import LiveReview
 from annotation.live.scope import Scope
 from annotation.model.labels import STATES, Label
 from annotation.model.scheme import Attribute, Scheme, SchemeValue, TrackScheme
+from annotation.model.starters import STARTERS
 from annotation.storage import sources, store
 from benchmarks.support.reviews import quietly, reaching, review_of, sweeping, times
 from benchmarks.truth.activity import visit_review
@@ -116,11 +117,20 @@ class Session:
         values = {"grasp": ("pinch", "power", None)[rng.integers(3)]}, {"come_back": True}
         self.live.change(coding.set_attributes, self._ids(rng), values[rng.integers(2)])
 
+    def change_labels(self, rng):
+        label = self._some(rng)[0]
+        span = label.start_us - 10**5, label.end_us - 10**5
+        change = coding.LabelChange("held", "late", None, {"tries": "2"}, span)
+        self.live.change(coding.change_labels, [label.id], change)
+
     def mark_checked(self, rng):
         self.live.change(checking.mark_checked, [self._track(rng)], *self._span(rng))
 
     def uncheck(self, rng):
         self.live.change(checking.uncheck, [self._track(rng)], *self._span(rng))
+
+    def add_starter(self, rng):
+        self.live.change(scheme_edits.add_starter, str(rng.choice(list(STARTERS))))
 
     def set_scheme(self, rng):
         """Gives both arms a value and a grasp, or else renames every value and attribute."""

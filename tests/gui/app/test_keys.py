@@ -88,7 +88,7 @@ def test_enter_presses_the_button_that_tab_has_reached(at_work):
     def cancel(dialog):
         dialog.activateWindow()
         wait_for(dialog.isActiveWindow)
-        QTest.keyClicks(dialog.name, "grasp")
+        QTest.keyClicks(dialog.details.name, "grasp")
         while getattr(QApplication.focusWidget(), "text", str)() != "Cancel":
             QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Tab)
         QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)

@@ -28,7 +28,7 @@ def test_faults_take_one_key_each_and_show_what_hangs_on_them(user, tmp_path):
     user.press("X")
     assert user.metrics()["left.activity_counts_per_min"] == impacts["activity_counts"]["Keep"]
     assert panel.count.text() == "2 of 2 faults reviewed"
-    assert not user.labels("checked")
+    assert not user.contents.checked_anywhere
     assert user.status == "No fault is left to review"
 
 

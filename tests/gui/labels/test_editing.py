@@ -101,8 +101,9 @@ def test_labels_are_made_trimmed_split_and_merged_by_keys_alone(at_work):
 
 def test_a_track_of_ones_own_takes_values_from_the_number_keys(at_work):
     def define(dialog):
-        write(dialog.name, "<b>grasp & hold</b>")
-        dialog.values.setPlainText("pinch\npower")
+        for name in ("<b>grasp & hold</b>", "pinch", "power"):
+            write(dialog.details.name, name)
+            QTest.keyClick(dialog.details.name, Qt.Key.Key_Return)
         click(dialog.ok)
 
     def annotate(dialog):
@@ -121,6 +122,8 @@ def test_a_track_of_ones_own_takes_values_from_the_number_keys(at_work):
     assert at_work.work.transport.progress.textFormat() == Qt.TextFormat.PlainText
     at_work.press("3")
     assert "It has: 1 pinch, 2 power" in at_work.status
+    at_work.menu("remove_track")
+    assert "<b>grasp & hold</b>" not in at_work.contents.track_names
 
 
 def test_a_fault_on_all_sensors_is_one_step(at_work):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import reachmark
+from annotation.model.faults import time_of
 from benchmarks.driving.driver import choose, click, pixels, wait_for, write
 from benchmarks.support.clips import number_in, write_clip
 from benchmarks.support.real_data import real
@@ -28,9 +29,9 @@ def test_a_hundred_proposals_take_one_key_each_and_the_review_resumes(open_windo
     assert [x.id for x in lane.rejected] == [x.id for x in proposals[3:100:7]]
     assert len(lane.accepted) == keys.count("Return")
     assert len(user.work.document.review.history()) == 101
-    ((start_s, end_s),) = user.spans("checked")
-    assert start_s <= proposals[0].start_us / 1e6
-    assert proposals[99].end_us / 1e6 <= end_s <= proposals[100].start_us / 1e6
+    decided, checked = time_of(proposals[:100]), user.contents.checked("p2p_right")
+    assert not decided - checked
+    assert not checked - decided.widened(300_000)  # no gap was shown, so none is checked
     user.window.close()
 
     user = open_window().open(review.path)
@@ -38,7 +39,7 @@ def test_a_hundred_proposals_take_one_key_each_and_the_review_resumes(open_windo
     assert user.work.transport.progress.text() == f"P2P right: 100 of {len(proposals):,} reviewed"
     user.press("Ctrl+Z")
     assert user.focus.only == proposals[99]
-    assert user.spans("checked")[0][1] <= proposals[99].start_us / 1e6
+    assert user.spans("checked:p2p_right")[-1][1] <= proposals[99].start_us / 1e6
 
 
 def test_the_next_proposal_loops_in_the_video_and_stops_beyond_it(filmed):
@@ -78,7 +79,9 @@ def test_the_least_confident_come_first_and_only_what_was_seen_is_checked(at_wor
     assert at_work.focus.only == proposals[2]
     at_work.press("Return", "Return")
     assert at_work.focus.only == proposals[6]
-    assert np.ravel(at_work.spans("checked")) == pytest.approx([11.7, 12.9, 39.7, 40.9], abs=0.1)
+    assert np.ravel(at_work.spans("checked:p2p_left")) == pytest.approx(
+        [11.7, 12.9, 39.7, 40.9], abs=0.1
+    )
 
 
 def test_all_above_a_confidence_within_a_range_are_accepted_in_one_step(at_work):
@@ -98,4 +101,4 @@ def test_all_above_a_confidence_within_a_range_are_accepted_in_one_step(at_work)
         proposals[0].id,
         proposals[2].id,
     ]
-    assert not at_work.labels("checked")
+    assert not at_work.contents.checked_anywhere
