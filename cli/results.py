@@ -1,8 +1,10 @@
 """Numbers, reports and pictures."""
 
+import json
 import sys
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -19,6 +21,9 @@ from cli.options import (
 )
 from cli.terminal import doubt_lines, progress_bar, say_doubts, show_facts, show_metrics, show_table
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 def metrics(
     review: ReviewPath,
@@ -31,12 +36,16 @@ def metrics(
         str | None,
         Option(metavar="NAME", help="Only a posture, such as sitting, or arm_left or arm_right."),
     ] = None,
+    by: Annotated[
+        str | None,
+        Option(metavar="NAME", help="A row per value of a track, such as task, or an attribute."),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Print the headline metrics, or all of them with --json."""
     with opened_review(review) as opened:
         with progress_bar() as listener:
-            flat = opened.metrics(
+            found = (opened.metrics if by is None else partial(opened.metrics_by, by))(
                 from_s,
                 to_s,
                 accepted_movements=accepted_movements,
@@ -46,12 +55,24 @@ def metrics(
                 progress=listener,
             )
             doubts = opened.status(progress=listener)
-        if as_json:
-            show_facts(flat, as_json)
+        if not isinstance(found, dict):
+            _show_by_value(found, as_json)
+        elif as_json:
+            show_facts(found, as_json)
         else:
-            show_metrics(flat, opened.details()["affected"])
+            show_metrics(found, opened.details()["affected"])
     sys.stdout.flush()
     say_doubts(doubts)
+
+
+def _show_by_value(table: "pd.DataFrame", as_json: bool) -> None:
+    from annotation.results.breakdown import brief_table
+
+    rows = table.astype(object).where(table.notna(), None).to_dict("records")
+    if as_json:
+        print(json.dumps(rows, indent=1, allow_nan=False))
+    else:
+        show_table(brief_table(rows))
 
 
 def status(

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from annotation.results.breakdown import BRIEF_KEYS
 from annotation.study.cohort import Cohort, Member
 from annotation.study.summary import EFFORT_STEMS, EffortSums, ReviewSummary
 from core.settings import Settings
@@ -76,6 +77,11 @@ def made_up_summary(participant="P01", ability=0.5, affected="left", seed=0, **f
         distance_percentiles_m=percentiles,
         segments=dict.fromkeys(percentiles, 400),
         effort=effort,
+        tasks=[
+            {key: share * value for key, value in metrics.items() if value and key in BRIEF_KEYS}
+            | {"value": task, "label_count": 3, "awake_s": 60.0, "unavailable": {}}
+            for task, share in (("drink", 1.0), ("comb", 0.8))
+        ],
     )
     return replace(summary, **fields)
 

@@ -30,8 +30,9 @@ from annotation.live.live_review import LiveReview
 from annotation.live.scope import Scope, accepted_only_warning, bounds_us, checked_activity
 from annotation.model.contents import chosen_labels
 from annotation.model.scheme import Scheme
-from annotation.results import body_tables, tables
+from annotation.results import body_tables, breakdown, tables
 from annotation.results.days import day_table
+from annotation.results.grouping import grouping_named
 from annotation.storage import settings_file
 from annotation.storage.database import DamagedReview
 from annotation.storage.files import PathLike
@@ -855,7 +856,7 @@ class Review:
         from_s, to_s: The time to cover; by default the whole Recording.
         accepted_movements: Leave out the P2P movements and reaches that are only proposed.
         accepted_only: Leave out every proposal, so unreviewed sleep and faults count as awake time.
-        checked_only: Cover only the time that is marked as checked.
+        checked_only: Cover only checked time: for labels their own track's, for signals any.
         activity: Cover only a posture, such as `"sitting"`, or `"arm_left"` or `"arm_right"`.
         progress: Called with the fraction done and a text.
         Returns: `{key: number or None}`, with the reason for each None under `"unavailable"`.
@@ -869,6 +870,39 @@ class Review:
         )
         self._warn_if_accepted_only(scope)
         return tables.flat_metrics(self._live, scope, contents, Progress(progress))
+
+    def metrics_by(
+        self,
+        name: str,
+        from_s: float | None = None,
+        to_s: float | None = None,
+        *,
+        accepted_movements: bool = False,
+        accepted_only: bool = False,
+        checked_only: bool = False,
+        activity: str | None = None,
+        progress: Listener | None = None,
+    ) -> pd.DataFrame:
+        """Compute every metric for each task, or for each value of any track or attribute.
+
+        name: A track or an attribute. For P2P movements and reaches, a row has the metrics of
+            those with its value; for other tracks, the metrics within the time of its labels.
+        from_s, to_s, accepted_movements, accepted_only: As in `metrics`.
+        checked_only, activity, progress: As in `metrics`.
+        Returns: A row per `value`, in the scheme's order: `label_count`, `label_s`, `point_count`,
+            the keys of `metrics`, and under `unavailable` a dict with the reason for each NaN.
+        >>> review.metrics_by("p2p", 0, 30)["affected.p2p_count"].tolist()
+        [2]
+        """
+        contents, bounds = self._live.refresh(), bounds_us(from_s, to_s)
+        way, activity = grouping_named(contents, name), checked_activity(contents, activity)
+        scope = Scope(
+            *bounds, True, accepted_only, checked_only, None, activity, accepted_movements
+        )
+        self._warn_if_accepted_only(scope)
+        steps = Progress(progress)
+        sensors = self._live.signals.sensors(contents, accepted_only, steps.part(0, 0.2))
+        return breakdown.full_table(contents, sensors, scope, way, steps.part(0.2, 1))
 
     def days(
         self,
@@ -903,12 +937,14 @@ class Review:
         placement: The sensor to measure at; by default the wrist on the track's side.
         doubtful: Give only the P2P movements whose distance is doubtful, the most doubtful first.
         Returns: A row per label, indexed by its id. `unavailable` says why any value is empty.
+            The last columns are `rater`, `note`, `task` and `attribute.<name>`.
         >>> review.movements("p2p_left").distance_m.round(1).tolist()
         [0.3, 0.3, 0.3, 0.3]
         """
         contents = self._live.refresh()
         sensors = self._live.signals.sensors(contents)
         table = tables.movements(contents, sensors, name_list(track), placement)
+        table = tables.with_coding(table, contents)
         return tables.most_doubtful(table) if doubtful else table
 
     def joint_angles(self, from_s: float | None = None, to_s: float | None = None) -> pd.DataFrame:

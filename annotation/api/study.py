@@ -74,6 +74,15 @@ class Study:
         """
         return tables.metric_table(self._cohort())
 
+    def metrics_by_task(self) -> pd.DataFrame:
+        """Compute the headline metrics within each task.
+
+        Returns: A row per `participant`, `visit` and `task`. `unavailable` explains any gap.
+        >>> study.metrics_by_task().columns[:4].tolist()
+        ['participant', 'visit', 'review', 'task']
+        """
+        return tables.task_table(self._cohort())
+
     def unavailable(self) -> pd.DataFrame:
         """Say why cells of `metrics` are empty.
 

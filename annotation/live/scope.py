@@ -36,7 +36,7 @@ class Scope:
     end_us: int | None = None
     walking: bool = True
     accepted_only: bool = False  # no proposal counts, so proposed faults and sleep do not come off
-    checked_only: bool = False
+    checked_only: bool = False  # for labels, their own track's checked time; for signals, any
     wanted: frozenset[str] | None = None  # the stems of the metrics on show; None: all of them
     activity: str | None = None  # a value of `posture`, or one of `ARM_ACTIVITIES`
     accepted_movements: bool = False  # no proposed P2P movement or reach counts
@@ -61,6 +61,13 @@ class Scope:
         if self.activity is not None:
             selection &= _time_in(contents, self.activity, self.accepted_only)
         return selection & contents.checked_anywhere if self.checked_only else selection
+
+    def time_for(self, contents: Contents, track: str, selection: Intervals) -> Intervals | Missing:
+        """The part of a selection in which one track's labels count."""
+        if not self.checked_only:
+            return selection
+        checked = selection & contents.checked(track)
+        return checked or Missing(f"No time in this scope has been checked on `{track}`.")
 
 
 def bounds_us(from_s: float | None, to_s: float | None) -> tuple[int | None, int | None]:
@@ -116,8 +123,13 @@ def _time_in(contents: Contents, activity: str, accepted_only: bool) -> Interval
     return NEVER if spans is None else Intervals(*spans)
 
 
-def metric_inputs(contents: Contents, sensors: Mapping[str, Sensor], scope: Scope) -> MetricInputs:
+def metric_inputs(
+    contents: Contents, sensors: Mapping[str, Sensor], scope: Scope, within: Intervals | None = None
+) -> MetricInputs:
+    """Gather what the metrics of a Scope rest on, or those of the part of it `within` a time."""
     selection = scope.selection(contents)
+    selection = selection if within is None else selection & within
+    limited = TRACKS + VALUED_TRACKS if scope.checked_only else ()
     return MetricInputs(
         sensors=sensors,
         selection=selection,
@@ -131,6 +143,7 @@ def metric_inputs(contents: Contents, sensors: Mapping[str, Sensor], scope: Scop
         body=body_of(contents, sensors, scope.accepted_only),
         valued={t: contents.labels[t].counted(scope.accepted_only).by_value for t in VALUED_TRACKS},
         settings=contents.settings.rules,
+        checked={track: scope.time_for(contents, track, selection) for track in limited},
     )
 
 
@@ -147,12 +160,15 @@ def _counted(
 
 
 def _unreviewed_share(contents: Contents, selection: Intervals, scope: Scope) -> Value:
-    arrays = [
-        lane.counted(scope.leaves_out_proposals(track))
-        for track, lane in contents.labels.lanes.items()
-        if track in TRACKS + VALUED_TRACKS or faulted_placement(track)
-    ]
-    states = [labels.accepted[selection.overlaps(*labels.spans)] for labels in arrays]
+    states = []
+    for track, lane in contents.labels.lanes.items():
+        # Faults, sleep and walking are taken off the time of every metric, checked or not.
+        bears_on_all = track in ("sleep", "walking") or faulted_placement(track)
+        if bears_on_all or track in TRACKS + VALUED_TRACKS:
+            time = selection if bears_on_all else scope.time_for(contents, track, selection)
+            labels = lane.counted(scope.leaves_out_proposals(track))
+            if not isinstance(time, Missing):
+                states.append(labels.accepted[time.overlaps(*labels.spans)])
     accepted = np.concatenate([np.empty(0, bool), *states])
     return (
         1 - float(accepted.mean()) if len(accepted) else Missing("No label counts in this scope.")

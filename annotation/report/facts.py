@@ -10,11 +10,14 @@ from annotation.edits.draft import proposed_span
 from annotation.model.contents import Contents
 from annotation.model.faults import is_repair
 from annotation.model.labels import ACCEPTED, DETECTED, MANUAL, PROPOSED, REJECTED, Label
-from annotation.model.tracks import fault_kind, faulted_placement
+from annotation.model.tracks import CHECKED, checked_track, fault_kind, faulted_placement
 from annotation.report.html import Cell, Notes
+from annotation.results.breakdown import Group
 from annotation.results.days import PeriodSummary
+from annotation.results.grouping import Grouping
 from core import settings
 from core.base.clock import duration_text
+from core.base.intervals import Intervals
 from core.base.placements import is_wrist, shown_sides, spoken
 from core.base.rules import written
 from core.base.units import to_s
@@ -82,17 +85,52 @@ def day_table(summaries: Sequence[PeriodSummary], notes: Notes) -> ReportTable:
 
 def correction_table(contents: Contents) -> ReportTable:
     fates = {
-        name: Counter(map(_fate, (*contents.labels[name].live, *contents.labels[name].rejected)))
+        name: Counter(map(_fate, contents.labels[name]))
         for name in contents.track_names
-        if name != "checked"
+        if name != CHECKED
     }
+    whole = Intervals.span(0, contents.recording.duration_us)
+    checked = {name: (contents.checked(name) & whole).total_s / whole.total_s for name in fates}
     heads = [*_FATES, *(head for head in _UNSEEN.values() if any(f[head] for f in fates.values()))]
     rows = [
-        [Cell(contents.track(name).title), *(Cell(f"{counts[head]:,}") for head in heads)]
+        [
+            Cell(contents.track(name).title),
+            *(Cell(f"{counts[head]:,}") for head in heads),
+            Cell(f"{100 * checked[name]:.1f}"),
+        ]
         for name, counts in fates.items()
-        if counts
+        if counts or contents.labels[checked_track(name)].live.time
     ]
-    return ReportTable(["", *heads], rows)
+    return ReportTable(["", *heads, "Time checked, %"], rows)
+
+
+def breakdown_table(grouping: Grouping, groups: Sequence[Group], notes: Notes) -> ReportTable:
+    """A row for each value: its labels, and the main metrics of each arm."""
+    stems = ["p2p_count", "p2p_distance_p90", "p2p_duration_median"]
+    if not grouping.kinds:
+        stems = ["activity_counts", "gross_movement", *stems[:2]]
+    elif "p2p" not in grouping.kinds:
+        stems = ["reach_count", "reach_duration_median"]
+    titles = {metric.stem: title for metric, title in catalogue.headlines()}
+    has_labels = any(len(group.labels) for group in groups)
+    shown = [m for stem in stems * has_labels for m in catalogue.OF_WRIST if m.stem == stem]
+    counts = {"label_count": "Labels", "label_s": "Their time, s"} if has_labels else {}
+    counts |= {"point_count": "Points"} if any(len(group.points) for group in groups) else {}
+    rows = [
+        [
+            Cell(group.title),
+            *(_count_cell(key, group.counts[key], notes) for key in counts),
+            *(_cell(v, m, 1, notes) for m in shown for v in group.evaluation.columns(m)[:2]),
+        ]
+        for group in groups
+    ]
+    arms = ("affected", "other") if groups[0].evaluation.affected else shown_sides(None)
+    heads = [
+        f"{titles.get(metric.stem, metric.title)}{metric.unit and f' ({metric.unit})'}, {arm}"
+        for metric in shown
+        for arm in arms
+    ]
+    return ReportTable(["", *counts.values(), *heads], rows)
 
 
 def fault_table(contents: Contents) -> ReportTable:
@@ -157,6 +195,12 @@ def _cell(value: Value | None, metric: Metric, scale: float | None, notes: Notes
     if value is None or isinstance(value, Missing):
         return Cell("") if value is None else notes.cell(value.reason)
     return Cell(ratio_text(value) if scale is None else number_text(value / scale, metric))
+
+
+def _count_cell(key: str, value: Value, notes: Notes) -> Cell:
+    if isinstance(value, Missing):
+        return notes.cell(value.reason)
+    return Cell(f"{value:,}" if key.endswith("_count") else number_text(value))
 
 
 def _length(seconds: float) -> str:

@@ -1,13 +1,15 @@
 """One Review's report."""
 
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from annotation.live.live_review import LiveReview
 from annotation.live.scope import Scope
+from annotation.model.contents import Contents
 from annotation.report import facts, figures
 from annotation.report.drawing import WIDTH_IN, figure_of
 from annotation.report.html import Notes, embedded, figure_style, rendered
-from annotation.results import days
+from annotation.results import breakdown, days
 from annotation.results.arm_charts import (
     DISTANCE_TITLE,
     ELEVATION_TITLE,
@@ -15,6 +17,7 @@ from annotation.results.arm_charts import (
     elevation_chart,
 )
 from annotation.results.chart import Chart
+from annotation.results.grouping import groupings
 from annotation.storage.files import whole_file, write_lines
 from annotation.to_check.catalogue import to_check
 from core.base.clock import duration_text
@@ -22,6 +25,7 @@ from core.base.progress import SILENT, Progress
 from core.base.units import to_s
 from core.metrics import catalogue
 from core.metrics.interface import Missing
+from core.signals.sensor import Sensor
 
 
 def write_report(review: LiveReview, path: Path, progress: Progress = SILENT) -> None:
@@ -85,6 +89,7 @@ def report_page(review: LiveReview, progress: Progress) -> str:
         days=facts.day_table(summaries, notes),
         headlines=facts.metric_table(headlines, both, notes),
         further=facts.metric_table(further, both, notes),
+        breakdowns=list(_breakdowns(contents, sensors, notes, progress.part(0.95, 1))),
         corrections=facts.correction_table(contents),
         faults=facts.fault_table(contents),
         sensors=facts.sensor_table(contents, sensors),
@@ -92,6 +97,24 @@ def report_page(review: LiveReview, progress: Progress) -> str:
         has_own_model=model is not None,
         notes=notes,
     )
+
+
+def _breakdowns(
+    contents: Contents, sensors: Mapping[str, Sensor], notes: Notes, progress: Progress
+) -> Iterator[tuple[str, str, facts.ReportTable | None]]:
+    """The title, a caption and the table of each way in which the labels were coded."""
+    scope = Scope(wanted=breakdown.BRIEF | {"reach_duration_median"})
+    ways = [way for way in groupings(contents).values() if way.is_coding]
+    for number, way in enumerate(ways):
+        try:
+            groups = breakdown.groups(
+                contents, sensors, scope, way, progress.nth(number, len(ways))
+            )
+        except breakdown.TooManyValues as error:
+            yield way.title, str(error), None
+            continue
+        if any(group.value and len(group.labels) + len(group.points) for group in groups):
+            yield way.title, way.meaning, facts.breakdown_table(way, groups, notes)
 
 
 def _chart(title: str, chart: Chart | Missing) -> tuple[str | Missing, str, str]:

@@ -27,6 +27,7 @@ from core.base.arrays import FloatArray, IntArray
 from core.base.placements import shown_sides
 from core.base.units import SECOND_US
 from core.metrics.arm_use import BIN_CENTRES_DEG, centre_of_mass_deg
+from core.metrics.evaluation import awake_time
 from core.metrics.interface import Missing
 from core.metrics.movement_table import ROW, is_clean, is_long_enough, movement_table
 from core.signals.sensor import Sensor
@@ -166,8 +167,8 @@ def movements_in(
 ) -> list[Label]:
     """The movements whose segments make up one bar of `distance_chart` for that scope."""
     inputs, track = metric_inputs(contents, sensors, scope), f"p2p_{wanted.side}"
-    time = inputs.selection - inputs.time_on("sleep")
-    time = time if scope.walking else time - inputs.time_on("walking")
+    if isinstance(time := inputs.checked_part(awake_time(inputs, scope.walking), track), Missing):
+        return []
     sensor = sensors[f"{wanted.side}_wrist"]
     labels = contents.labels[track].counted(scope.leaves_out_proposals(track))
     labels = labels.where(is_clean(sensor, labels.spans) & is_long_enough(sensor, labels.spans))

@@ -122,8 +122,8 @@ def write_tables(cohort: Cohort, out: Path, progress: Progress) -> None:
     from annotation.study.analyses.reliability import reliability_table
 
     makers = (tables.metric_table, correlation_table, reliability_table)
-    makers_of_notes = (tables.review_table, tables.unavailable_table)
-    for number, (name, make) in enumerate(zip(TABLES, (*makers, *makers_of_notes), strict=True)):
+    further = (tables.review_table, tables.unavailable_table, tables.task_table)
+    for number, (name, make) in enumerate(zip(TABLES, (*makers, *further), strict=True)):
         progress.report(number / len(TABLES))
         tables.write_csv(out / name, make(cohort))
 

@@ -13,7 +13,14 @@ from annotation.study.summary import Counting
 
 USUAL_FOLDER = "results"
 RECORD, REPORT, DATASET = "study.json", "report.html", "dataset"
-TABLES = ("metrics.csv", "correlations.csv", "reliability.csv", "reviews.csv", "unavailable.csv")
+TABLES = (
+    "metrics.csv",
+    "correlations.csv",
+    "reliability.csv",
+    "reviews.csv",
+    "unavailable.csv",
+    "tasks.csv",
+)
 FORMAT = "reachmark-study"
 
 

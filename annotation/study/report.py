@@ -18,13 +18,14 @@ from annotation.study.analyses import picking
 from annotation.study.analyses.catalogue import ANALYSES, analyse
 from annotation.study.analyses.correlation import CORRELATION, SCREEN, without_twins
 from annotation.study.analyses.interface import Analysis
+from annotation.study.analyses.tasks import TASKS
 from annotation.study.analyses.wording import cell_text, column_title, named
 from annotation.study.cohort import Cohort
 from annotation.study.report_methods import methods, share_text
 from core.base.progress import SILENT, Progress
 
 _MOST_ROWS, _MOST_SCATTERS = 30, 8
-_SHORT_TABLES = {"reliability": 15, "fugl_meyer": 24}
+_SHORT_TABLES = {"reliability": 15, "fugl_meyer": 24, "tasks": 400}
 
 
 class Section(NamedTuple):
@@ -47,6 +48,8 @@ def report_page(cohort: Cohort, progress: Progress = SILENT) -> str:
     notes, sections = Notes(), {}
     for number, analysis in enumerate(ANALYSES if cohort.members else ()):
         progress.report(number / len(ANALYSES))
+        if analysis is TASKS and not any(member.summary.tasks for member in cohort.counted):
+            continue
         make = _headlines if analysis is CORRELATION and cohort.score_names else _section
         sections[analysis.name] = make(cohort, analysis, notes)
     common, unlike = settings.usual(cohort), settings.differences(cohort)
@@ -86,7 +89,7 @@ def _section(cohort: Cohort, analysis: Analysis, notes: Notes) -> Section:
     result = analyse(cohort, analysis.name)
     table, remarks = result.table, list(result.notes)
     answered = bool(table.filter(["r", "p", "d", "icc"]).notna().any(axis=None))
-    if not result.chart:
+    if not result.chart and analysis is not TASKS:
         table = table[:0]  # the headline says why it has no numbers
     elif analysis is SCREEN:
         table = without_twins(table)[:15]

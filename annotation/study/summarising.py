@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from annotation.export.options import ExportOptions
 from annotation.live.live_review import LiveReview
 from annotation.live.scope import Scope
 from annotation.model.contents import Contents, chosen_labels
-from annotation.results import tables
+from annotation.results import breakdown, tables
+from annotation.results.grouping import grouping_named
 from annotation.results.tables import flat_metrics
 from annotation.storage.files import explained, whole_folder, write_lines
 from annotation.study.summary import (
@@ -86,6 +88,7 @@ def summarise(
             key: None if isinstance(value, Missing) else value for key, value in shared.items()
         },
         shared_unavailable={k: v.reason for k, v in shared.items() if isinstance(v, Missing)},
+        tasks=_tasks(contents, inputs, scope, progress.part(0.9, 0.9)),
         to_check=[
             ToCheckEntry(doubt.code, doubt.title, doubt.text, doubt.is_noted)
             for doubt in to_check(review, contents, progress.part(0.9, 1))
@@ -134,6 +137,16 @@ def _over_shared_time(
                 if value is not None and metrics[key] not in (None, value):
                     found[key] = value
     return found
+
+
+def _tasks(
+    contents: Contents, inputs: MetricInputs, scope: Scope, progress: Progress
+) -> list[dict[str, Any]]:
+    if not len(contents.labels["task"].shown):
+        return []
+    scope, way = replace(scope, wanted=breakdown.BRIEF), grouping_named(contents, "task")
+    found = breakdown.groups(contents, inputs.sensors, scope, way, progress, most=None)
+    return [breakdown.brief(breakdown.row_of(x)) for x in found if len(x.labels) + len(x.points)]
 
 
 def _table(inputs: MetricInputs, track: str, placement: str) -> MovementTable | None:

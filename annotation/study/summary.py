@@ -59,6 +59,8 @@ class ReviewSummary:
     shared_unavailable: Mapping[str, str] = field(default_factory=dict)
     to_check: Sequence[ToCheckEntry] = ()
     recording: str = ""  # the hashes of its sensors' files, which copies of a Review share
+    # A row of `breakdown.rows` for each task that has a label, with the headline metrics.
+    tasks: Sequence[Mapping[str, Any]] = ()
 
     def over_shared_time(self) -> "ReviewSummary":
         """This summary over the time valid on both sides, for comparing them fairly."""
@@ -96,6 +98,7 @@ class ReviewSummary:
         for name in ("metrics", "halves", "shared"):
             data[name] = {intern(key): value for key, value in data[name].items()}
         data["unavailable"] = {intern(k): intern(v) for k, v in data["unavailable"].items()}
+        data["tasks"] = [{intern(k): v for k, v in row.items()} for row in data["tasks"]]
         data["effort"] = [EffortSums(*sums) for sums in data["effort"]]
         data["to_check"] = [ToCheckEntry(*entry) for entry in data["to_check"]]
         return cls(**data)

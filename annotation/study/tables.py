@@ -1,13 +1,15 @@
 """A Study's tables of Reviews and metrics, and writing any table as CSV."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from annotation.exchange.spreadsheet import csv_lines
+from annotation.results.breakdown import BRIEF_KEYS, brief_table
 from annotation.storage.files import write_file
 from annotation.study.cohort import NO_SIDE, Cohort, Member
 from annotation.study.settings import differences
@@ -64,6 +66,24 @@ def unavailable_table(cohort: Cohort) -> pd.DataFrame:
                 keys[summary.unavailable.get(key, NO_SIDE)].append(key)
         rows += [(*_who(member), member.file, why, " ".join(own)) for why, own in keys.items()]
     return pd.DataFrame(rows, columns=[*_WHO, "review", "reason", "metrics"])
+
+
+def task_table(cohort: Cohort) -> pd.DataFrame:
+    """A row per participant, visit and task, from the Reviews that count in the analyses."""
+    rows = [
+        {"participant": member.participant, "visit": member.visit, "review": member.file}
+        | _with_every_side(row)
+        for member in cohort.counted
+        for row in member.summary.tasks
+    ]
+    table = brief_table(rows, [*_WHO, "review"])
+    return table.rename(columns={"value": "task"})
+
+
+def _with_every_side(row: Mapping[str, Any]) -> dict[str, Any]:
+    """Give a reason for the affected and unaffected arms' keys, which a Review may lack."""
+    lacking = {key: NO_SIDE for key in BRIEF_KEYS if key not in row}
+    return {**row, **dict.fromkeys(lacking), "unavailable": {**row["unavailable"], **lacking}}
 
 
 def write_csv(path: Path, table: pd.DataFrame, keep: Iterable[Path] = ()) -> None:

@@ -114,7 +114,9 @@ def _postures(inputs: MetricInputs, time: Intervals) -> dict[str, Intervals] | M
         return Missing(why)
     if isinstance(labels, Missing):
         return labels
-    time &= _valid(inputs, (f"{side}_{part}" for side in SIDES for part in LEG_PARTS))
+    if isinstance(checked := inputs.checked_part(time, "posture"), Missing):
+        return checked
+    time = checked & _valid(inputs, (f"{side}_{part}" for side in SIDES for part in LEG_PARTS))
     postures = {value: Intervals(*spans) & time for value, spans in valued.items()}
     return postures if any(postures.values()) else Missing("No posture counts in this scope.")
 
@@ -127,10 +129,12 @@ def _arm(inputs: MetricInputs, side: str, time: Intervals) -> tuple[Intervals, I
         return body
     if isinstance(labels := inputs.tracks[track], Missing):
         return labels
+    if isinstance(checked := inputs.checked_part(time, track), Missing):
+        return checked
     if isinstance(body, Missing):
-        time &= _valid(inputs, [f"{side}_wrist"])
+        time = checked & _valid(inputs, [f"{side}_wrist"])
     else:
-        time &= body.usable(f"{side}_{HAND_POSITION}")
+        time = checked & body.usable(f"{side}_{HAND_POSITION}")
     return (inputs.time_on(track), time) if time else Missing(f"The {side} arm has no valid time.")
 
 

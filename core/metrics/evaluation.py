@@ -35,6 +35,8 @@ class Evaluation:
     segment_distances_m: Mapping[str, FloatArray | Missing]
     # The `detail` of each body family that applies to this Recording, by its name.
     body_details: Mapping[str, Any] = field(default_factory=dict)
+    # With "checked time only": the awake time that each track's metrics rest on.
+    checked_s: Mapping[str, float] = field(default_factory=dict)
 
     def shows(self, metric: Metric) -> bool:
         """False for the metrics of a body family that does not apply to this Recording."""
@@ -65,10 +67,12 @@ class Evaluation:
 
 
 def evaluate(inputs: MetricInputs, walking: bool = True, progress: Progress = SILENT) -> Evaluation:
-    time = _time(inputs, walking)
+    time = awake_time(inputs, walking)
     arms = {side: _arm(inputs, side, time, progress) for side in SIDES}
     _prepare([arm for arm in arms.values() if isinstance(arm, Arm)], progress)
-    ratios, pair = _compare(arms, inputs.affected)
+    both = inputs.checked_on_both_sides()
+    compared = arms if both is inputs else {s: _arm(both, s, time, progress) for s in SIDES}
+    ratios, pair = _compare(compared, inputs.affected)
     recording = _of_recording(inputs, time)
     sides = {side: _of_arm(arm, inputs.selection) for side, arm in arms.items()}
     details = {}
@@ -88,6 +92,10 @@ def evaluate(inputs: MetricInputs, walking: bool = True, progress: Progress = SI
         walking=walking,
         affected=inputs.affected,
         body_details=details,
+        checked_s={
+            track: 0.0 if isinstance(checked, Missing) else (checked & time).total_s
+            for track, checked in inputs.checked.items()
+        },
         recording=recording,
         arms=sides,
         ratios=ratios,
@@ -110,8 +118,8 @@ def over_shared_time(
 
     A metric may be absent where that time is all that either side has.
     """
-    time, sides = _time(inputs, walking), dict[str, dict[str, Value]]()
-    left, right = (_arm(inputs, side, time, progress) for side in SIDES)
+    time, sides = awake_time(inputs, walking), dict[str, dict[str, Value]]()
+    left, right = (_arm(inputs.checked_on_both_sides(), s, time, progress) for s in SIDES)
     for side, arm, other in (("left", left, right), ("right", right, left)):
         if isinstance(arm, Missing) or isinstance(other, Missing):
             sides[side] = {}
@@ -123,7 +131,7 @@ def over_shared_time(
     return sides
 
 
-def _time(inputs: MetricInputs, walking: bool) -> Intervals:
+def awake_time(inputs: MetricInputs, walking: bool) -> Intervals:
     awake = inputs.selection - inputs.time_on("sleep")
     return awake if walking else awake - inputs.time_on("walking")
 
@@ -134,11 +142,11 @@ def _shared_sides(
     """A family's values over the time that both sides share; None if that is all of their time."""
     if family.measurable is None or not family.applies(inputs):
         return None
+    within = inputs.checked_on_both_sides()
     left, right = (family.measurable(inputs, side) & inputs.selection for side in SIDES)
-    if left == right or not (left and right):
-        return None
-    within = replace(inputs, selection=left & right)
-    return _of_body(family, within, _time(within, walking)).sides
+    if left != right and left and right:
+        within = replace(within, selection=left & right)
+    return None if within is inputs else _of_body(family, within, awake_time(within, walking)).sides
 
 
 def _of_body(family: BodyFamily, inputs: MetricInputs, time: Intervals) -> BodyResult:
@@ -153,8 +161,17 @@ def _arm(inputs: MetricInputs, side: str, time: Intervals, progress: Progress) -
     sensor = inputs.sensors.get(f"{side}_wrist")
     if sensor is None:
         return Missing(f"There is no sensor on the {side} wrist.")
-    labels = {kind: inputs.tracks[f"{kind}_{side}"] for kind in ("p2p", "reach")}
-    return Arm(sensor, time, labels, inputs.rules, inputs.wanted, progress.part(1, 1, _STAGE))
+    tracks = {kind: f"{kind}_{side}" for kind in ("p2p", "reach")}
+    return Arm(
+        sensor,
+        time,
+        {kind: inputs.tracks[track] for kind, track in tracks.items()},
+        inputs.rules,
+        inputs.wanted,
+        progress.part(1, 1, _STAGE),
+        {kind: inputs.checked[track] for kind, track in tracks.items() if track in inputs.checked},
+        {kind: inputs.chosen[track] for kind, track in tracks.items() if track in inputs.chosen},
+    )
 
 
 def _prepare(arms: list[Arm], progress: Progress) -> None:
@@ -184,8 +201,10 @@ def _of_recording(inputs: MetricInputs, time: Intervals) -> dict[str, Value]:
     valid &= inputs.selection
 
     def labelled(track: str, within: Intervals) -> Value:
-        labels = inputs.tracks[track]
-        return labels if isinstance(labels, Missing) else (inputs.time_on(track) & within).total_s
+        labels, seen = inputs.tracks[track], inputs.checked_part(within, track)
+        if isinstance(seen, Missing):
+            return seen
+        return labels if isinstance(labels, Missing) else (inputs.time_on(track) & seen).total_s
 
     return {
         "duration": inputs.selection.total_s,

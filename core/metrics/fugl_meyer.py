@@ -33,10 +33,13 @@ class Repetition(NamedTuple):
 def repetitions(inputs: MetricInputs, time: Intervals) -> list[Repetition]:
     """The repetitions whose middle is in `time`, sorted by item, arm and time."""
     found = []
+    checked = {side: inputs.checked_part(time, f"hold_{side}") for side in SIDES}
     for item in ITEM_TABLE:
-        for side in SIDES:
+        for side, seen in checked.items():
             holds = inputs.valued.get(f"hold_{side}", {}).get(item)
-            spans = zip(*(x.tolist() for x in holds.centred_in(time)), strict=True) if holds else ()
+            if not holds or isinstance(seen, Missing):
+                continue
+            spans = zip(*(x.tolist() for x in holds.centred_in(seen)), strict=True)
             for number, (start_us, end_us) in enumerate(spans, 1):
                 angles = _angles(inputs.body, side, start_us, end_us)
                 found.append(Repetition(item, side, number, start_us, end_us, angles))
@@ -91,6 +94,8 @@ def _why_none(inputs: MetricInputs, item: str, side: str) -> Missing:
         return Missing(why)
     if item not in inputs.valued.get("task", {}):
         return Missing(f"No label on `task` has the value {item}.")
+    if isinstance(unchecked := inputs.checked.get(f"hold_{side}"), Missing):
+        return unchecked
     return Missing(
         f"`hold_{side}` has no hold of {item} here. Detect target postures, or draw one."
     )

@@ -98,9 +98,11 @@ def _strides(inputs: MetricInputs, side: str, walking: Intervals) -> Strides | M
         return lacking(sensor, sensor.motion_obstacle)
     if isinstance(labels := inputs.tracks["walking"], Missing):
         return labels
-    if walking and not walking & sensor.usable:
+    if isinstance(checked := inputs.checked_part(walking, "walking"), Missing):
+        return checked
+    if checked and not checked & sensor.usable:
         return lacking(sensor, "has no valid samples in the walking of this scope")
-    return strides_in(sensor, walking, inputs.settings.get("gait", GaitRule()))
+    return strides_in(sensor, checked, inputs.settings.get("gait", GaitRule()))
 
 
 def _of_foot(strides: Strides | Missing) -> dict[str, Value]:

@@ -1,7 +1,7 @@
 """The sensors, labels and time that metrics are computed from, and families that use them all."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from core.base.intervals import NEVER, Intervals
@@ -26,6 +26,27 @@ class MetricInputs:
     # For `posture`, `arm_<side>` and `task`: the labels that count, by their value.
     valued: Mapping[str, Mapping[str, Spans]] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)  # each group's rule
+    # With "checked time only": each track's checked time within the selection, or why it has none.
+    checked: Mapping[str, Intervals | Missing] = field(default_factory=dict)
+    # For a track of P2P movements or reaches: the time of the only labels that are wanted.
+    chosen: Mapping[str, Intervals] = field(default_factory=dict)
+
+    def checked_part(self, time: Intervals, *tracks: str) -> Intervals | Missing:
+        """The part of `time` that a metric of these tracks' labels is taken over."""
+        for checked in (self.checked[track] for track in tracks if track in self.checked):
+            if isinstance(checked, Missing):
+                return checked
+            time &= checked
+        return time
+
+    def checked_on_both_sides(self) -> "MetricInputs":
+        """The inputs for ratios: a side's labels count only where the other's were checked too."""
+        shared = dict(self.checked)
+        for left in (track for track in self.checked if track.endswith("_left")):
+            right = left.removesuffix("left") + "right"
+            apart = Missing(f"`{left}` and `{right}` have no checked time in common here.")
+            shared[left] = shared[right] = self.checked_part(self.selection, left, right) or apart
+        return self if shared == self.checked else replace(self, checked=shared)
 
     def time_on(self, track: str) -> Intervals:
         labels = self.tracks[track]

@@ -76,10 +76,26 @@ class Arm:
     rules: MetricRules = field(default_factory=MetricRules)
     wanted: frozenset[str] | None = None  # stems; a family may give `NOT_ASKED` for the others
     progress: Progress = SILENT  # so that a first, long computation can be cancelled
+    # By kind, the only time in which labels were checked, and the time of the only labels wanted.
+    # A kind that is absent has no such limit.
+    checked: Mapping[str, Intervals | Missing] = field(default_factory=dict)
+    chosen: Mapping[str, Intervals] = field(default_factory=dict)
 
     @cached_property
     def scope(self) -> Intervals:
         return self.time & self.sensor.valid
+
+    def counting(self, kind: str) -> tuple[Spans, Intervals] | Missing:
+        """The labels of a kind, and the time that a label's middle must lie in for it to count."""
+        labels, checked = self.labels[kind], self.checked.get(kind)
+        if isinstance(checked, Missing):
+            return checked
+        if not (self.scope if checked is None else self.scope & checked):
+            return NO_TIME
+        if isinstance(labels, Missing):
+            return labels
+        time = self.time if checked is None else self.time & checked
+        return labels, time & self.chosen[kind] if kind in self.chosen else time
 
     def beside(self, other: "Arm") -> "Arm":
         """This arm, over the time in which the other has clean samples too."""

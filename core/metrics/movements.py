@@ -15,7 +15,6 @@ from core.base.arrays import FloatArray
 from core.base.memo import SMALL_BYTES, Memo
 from core.metrics.aggregates import AGGREGATES, aggregate
 from core.metrics.interface import (
-    NO_TIME,
     NOT_ASKED,
     Arm,
     ArmFamily,
@@ -126,12 +125,9 @@ REACH = MovementKind(
 
 
 def summary(kind: MovementKind, arm: Arm) -> MovementSummary:
-    labels = arm.labels[kind.name] if arm.scope else NO_TIME
-    if isinstance(labels, Missing):
-        return MovementSummary(
-            dict.fromkeys((metric.stem for metric in kind.metrics), labels), labels
-        )
-    sensor = arm.sensor
+    if isinstance(found := arm.counting(kind.name), Missing):
+        return MovementSummary(dict.fromkeys((m.stem for m in kind.metrics), found), found)
+    (labels, time), sensor = found, arm.sensor
     # A reason names the placement.
     name = (
         kind.name,
@@ -142,19 +138,19 @@ def summary(kind: MovementKind, arm: Arm) -> MovementSummary:
     )
 
     def by_content() -> MovementSummary:
-        asked = labels.centred_in(arm.time)
+        asked = labels.centred_in(time)
         key = cache_key(name, asked.starts.tobytes(), asked.ends.tobytes())
         return sensor.store.results.get(key, lambda: _summarise(kind, arm, labels, asked))
 
-    return _recently(sensor, labels, (name, arm.time), by_content)
+    return _recently(sensor, labels, (name, time), by_content)
 
 
 def measured(kind: MovementKind, arm: Arm) -> MovementTable | Missing:
     """The variables of each label that counts, in order of time."""
-    labels = arm.labels[kind.name] if arm.scope else NO_TIME
-    if isinstance(labels, Missing):
-        return labels
-    asked = labels.centred_in(arm.time)
+    if isinstance(found := arm.counting(kind.name), Missing):
+        return found
+    labels, time = found
+    asked = labels.centred_in(time)
     tables = _tables(kind, arm, labels, asked.where(is_clean(arm.sensor, asked)))
     return tables if isinstance(tables, Missing) else MovementTable.joined(tables)
 

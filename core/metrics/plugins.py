@@ -52,22 +52,30 @@ def _of_side(plugin: Plugin, inputs: MetricInputs, side: str, time: Intervals) -
     sensor, rule = inputs.sensors.get(f"{side}_{plugin.part}"), inputs.settings[plugin.name]
     if sensor is None:
         return _all(plugin, Missing(f"There is no sensor on the {side} {spoken(plugin.part)}."))
-    if not time & sensor.measurable:
-        return _all(plugin, NO_TIME)
     memo, name = sensor.store.results, (plugin.name, side, sensor.key, sensor.forearm_axis, rule)
     kinds_read: set[str] = memo.get(name, set)
+
+    def checked_time() -> Intervals | Missing:
+        return inputs.checked_part(time, *(_track(inputs, side, x) for x in sorted(kinds_read)))
+
+    if isinstance(seen := checked_time(), Missing):
+        return _all(plugin, seen)
+    if not seen & sensor.measurable:
+        return _all(plugin, NO_TIME)
 
     def key() -> str:
         tracks = (inputs.tracks.get(_track(inputs, side, kind)) for kind in sorted(kinds_read))
         spans = (np.asarray(track or ()).tobytes() for track in tracks)
-        return cache_key(name, bytes(time), sorted(kinds_read), *spans)
+        return cache_key(name, bytes(seen), sorted(kinds_read), *spans)
 
     def labels(kind: str) -> FloatArray:
         kinds_read.add(kind)
-        return _labels_s(inputs, side, kind, time, sensor)
+        return _labels_s(inputs, side, kind, seen, sensor)
 
-    limb, before = Limb(sensor, time, labels, SILENT), key()
+    limb, before = Limb(sensor, seen, labels, SILENT), key()
     values = memo.get(before, partial(_measured, plugin, limb, rule))
+    if checked_time() != seen:  # it has read a track that was checked for less of the time
+        return _of_side(plugin, inputs, side, time)
     # A first run shows which labels it reads. From then on they are part of the key.
     return values if key() == before else memo.get(key(), values.copy)
 

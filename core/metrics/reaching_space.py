@@ -237,7 +237,9 @@ def _reaches(inputs: MetricInputs, side: str, time: Intervals) -> Spans | Missin
     labels = inputs.tracks[f"reach_{side}"]
     if isinstance(labels, Missing):
         return labels
-    asked = labels.centred_in(time)
+    if isinstance(checked := inputs.checked_part(time, f"reach_{side}"), Missing):
+        return checked
+    asked = labels.centred_in(checked)
     return asked if len(asked.starts) else Missing("There are no reaches in this scope.")
 
 
@@ -251,17 +253,20 @@ def _handedness(
 ) -> dict[str, Value]:
     """Count one-handed and two-handed reaches, among those in which both hands were recorded."""
     stems, spans = [metric.stem for metric in _OF_HANDS], []
+    checked = inputs.checked_on_both_sides().checked_part(time, f"reach_{side}")
+    if isinstance(checked, Missing):
+        return dict.fromkeys(stems, checked)
     for each in (side, other_side(side)):
         labels, seen = inputs.tracks[f"reach_{each}"], _seen(inputs, each)
         if isinstance(seen, Missing):
             return dict.fromkeys(stems, seen)
         if isinstance(labels, Missing):
             return dict.fromkeys(stems, labels)
-        if not seen & time:
+        if not seen & checked:
             return dict.fromkeys(stems, Missing("It needs valid, awake time of both hands."))
         spans.append((labels, seen))
     (ours, here), (theirs, there) = spans
-    ours = ours.centred_in(time)
+    ours = ours.centred_in(checked)
     ours = ours.where((here & there).covers(*ours))
     two = int(_accompanied(ours, theirs, rule.two_handed_share).sum())
     return dict(zip(stems, (len(ours.starts) - two, two), strict=True))

@@ -3,20 +3,19 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSignalBlocker, Qt
 from PySide6.QtGui import QFocusEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QMenu, QTableView, QWidget
 
 from annotation.model.labels import STATES
+from annotation.model.tracks import CHECKED
 from core.base.arrays import runs
 from core.base.wording import counted
 from gui.labels.distances import LiveDistances
-from gui.labels.table_model import COLUMNS, DOUBT, DOUBTFUL, Filter, LabelModel
+from gui.labels.table_model import DOUBT, DOUBTFUL, FLAGGED, AnyColumn, Filter, LabelModel
 from gui.state.document import Document
 from gui.state.focus import Focus
-from gui.widgets.basic import column, combo, label, refill, row
-
-_BEFORE_DISTANCE = ("Length, s", "Track", "State", "Confidence")
+from gui.widgets.basic import column, combo, label, literal, refill, row
 
 
 class LabelPanel(QWidget):
@@ -30,21 +29,30 @@ class LabelPanel(QWidget):
                 ("Not rejected", ""),
                 *((state.title(), state) for state in STATES),
                 ("Doubtful", DOUBTFUL),
+                ("Flagged", FLAGGED),
             ]
         )
         self.search = QLineEdit(
             placeholderText="Find a value, rater or note", clearButtonEnabled=True
         )
+        self.attribute = combo([])
+        self.attribute.setAccessibleName("Attribute")
+        self._attributes: dict[str, tuple[str, str | None]] | None = None  # by title
+        self._widths: dict[AnyColumn, int] = {}  # as the user has left them
         self.count = label(role="muted", wrap=True)
         self.distances = LiveDistances(document)
         self.distances.is_wanted.append(self.isVisible)
         self.model = LabelModel(document.contents, self)
         self.table = _table(self.model)
-        top = column(row(self.track, self.state), self.search, self.count, margins=(16, 10, 16, 0))
+        finding = row(self.search, self.attribute)
+        finding.setStretch(0, 1)
+        finding.setStretch(1, 1)
+        top = column(row(self.track, self.state), finding, self.count, margins=(16, 10, 16, 0))
         self.setLayout(column(top, column(self.table, margins=(12, 0, 0, 0)), spacing=4))
         for signal in (
             self.track.activated,
             self.state.activated,
+            self.attribute.activated,
             self.search.textChanged,
             document.changed,
             self.distances.changed,
@@ -67,8 +75,9 @@ class LabelPanel(QWidget):
         """Show the P2P movements whose distance is doubtful, the most doubtful first."""
         self.track.setCurrentIndex(0)
         self.state.setCurrentIndex(self.state.findData(DOUBTFUL))
+        self.attribute.setCurrentIndex(0)
         self.search.clear()
-        self.table.sortByColumn(COLUMNS.index(DOUBT), Qt.SortOrder.DescendingOrder)
+        self.model.sorted_by, self.model.descends = DOUBT, True
         self._list()
 
     def fill_sorting_menu(self, menu: QMenu) -> None:
@@ -79,7 +88,7 @@ class LabelPanel(QWidget):
             descends = is_sorted and header.sortIndicatorOrder() == orders.AscendingOrder
             order = orders.DescendingOrder if descends else orders.AscendingOrder
             title = self.table.model().headerData(number, Qt.Orientation.Horizontal, 0)
-            action = menu.addAction(title, partial(self.table.sortByColumn, number, order))
+            action = menu.addAction(literal(title), partial(self.table.sortByColumn, number, order))
             action.setCheckable(True)
             action.setChecked(is_sorted)
 
@@ -87,16 +96,16 @@ class LabelPanel(QWidget):
         if not self.isVisible():
             return
         contents = self._document.contents
-        tracks = [(contents.track(name).title, name) for name in contents.track_names]
-        refill(self.track, [("All tracks", ""), *tracks], self.track.currentData())
-        scrolled = self.table.verticalScrollBar().value()
-        lists_doubts = self.state.currentData() == DOUBTFUL
-        for number, each in enumerate(COLUMNS):  # so that the distances are in sight
-            self.table.setColumnHidden(number, lists_doubts and each.title in _BEFORE_DISTANCE)
+        tracks = [(contents.track(x).title, x) for x in contents.track_names if x != CHECKED]
+        choices = [("All tracks", ""), *tracks, ("Checked time", CHECKED)]
+        refill(self.track, choices, self.track.currentData())
+        track, state = self.track.currentData(), self.state.currentData()
+        chosen = Filter(track, state, self.search.text(), *self._offer_attributes(Filter(track)))
+        scrolled, lists_doubts = self.table.verticalScrollBar().value(), state == DOUBTFUL
+        self._widths |= {x: self.table.columnWidth(n) for n, x in enumerate(self.model.columns)}
         self.model.distances = self.distances.latest
-        self.model.show(
-            contents, Filter(self.track.currentData(), self.state.currentData(), self.search.text())
-        )
+        self.model.show(contents, chosen)
+        self._arrange_columns()
         self.table.verticalScrollBar().setValue(scrolled)
         if shown := len(self.model.labels):
             self.count.setText(counted(shown, "label"))
@@ -105,7 +114,30 @@ class LabelPanel(QWidget):
         elif len(contents.labels):
             self.count.setText("No label fits these filters.")
         else:
-            self.count.setText("No labels yet. Run Detect, or drag on a lane to draw one.")
+            self.count.setText("No labels yet. Drag on a lane, or press I and O, to draw one.")
+
+    def _offer_attributes(self, of_track: Filter) -> tuple[str, str | None]:
+        """List the values of the track's attributes. Returns the chosen attribute and value."""
+        offered: dict[str, tuple[str, str | None]] = {"Any attributes": ("", None)}
+        contents = self._document.contents
+        for name, each in of_track.attributes(contents).items():
+            values = of_track.values_of(contents, each)
+            offered |= {f"{name}: {value}": (name, value) for value in values}
+            offered |= {f"{name} is set": (name, None), f"{name} is not set": (name, "")}
+        if offered != self._attributes:
+            self._attributes = offered
+            refill(self.attribute, ((x[:80], x) for x in offered), self.attribute.currentData())
+            self.attribute.setVisible(len(offered) > 1)
+        return offered[self.attribute.currentData()]
+
+    def _arrange_columns(self) -> None:
+        """Keep each column's width and the mark of sorting with it, as columns come and go."""
+        header, columns, orders = self.table.horizontalHeader(), self.model.columns, Qt.SortOrder
+        for number, each in enumerate(columns):
+            self.table.setColumnWidth(number, self._widths.get(each, each.width_px))
+        order = orders.DescendingOrder if self.model.descends else orders.AscendingOrder
+        with QSignalBlocker(header):
+            header.setSortIndicator(columns.index(self.model.sorted_by), order)
 
     def _mirror(self) -> None:
         """Select here what is selected on the timeline."""
@@ -115,7 +147,7 @@ class LabelPanel(QWidget):
         selection, selector = QItemSelection(), self.table.selectionModel()
         for first, last in found:
             selection.select(
-                self.model.index(first, 0), self.model.index(last - 1, len(COLUMNS) - 1)
+                self.model.index(first, 0), self.model.index(last - 1, len(self.model.columns) - 1)
             )
         self._is_mirroring = True
         selector.select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
@@ -157,6 +189,6 @@ def _table(model: LabelModel) -> QTableView:
     header.setStretchLastSection(True)
     header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
     table.setSortingEnabled(True)
-    for number, each in enumerate(COLUMNS):
+    for number, each in enumerate(model.columns):
         table.setColumnWidth(number, each.width_px)
     return table

@@ -15,10 +15,10 @@ def follow_link(document: Document, focus: Focus, link: DistanceBin | Posture | 
     """Select the labels or the time behind a bar or a point. Each click shows the next of them."""
     labels, analysis = document.contents.labels, document.analysis
     if isinstance(link, Posture):
-        _select(document, focus, [x for x in labels["posture"].live if x.value == link.name])
+        select_labels(document, focus, [x for x in labels["posture"].live if x.value == link.name])
     elif isinstance(link, Times) and link.track:
         live = labels[link.track].live
-        _select(document, focus, list(live.where(np.isin(live.starts, link.starts_us))))
+        select_labels(document, focus, list(live.where(np.isin(live.starts, link.starts_us))))
     elif isinstance(link, Times):
         starts, ends = np.atleast_1d(link.starts_us, link.ends_us)
         place = _next_place(starts.tolist(), focus)
@@ -33,12 +33,13 @@ def follow_link(document: Document, focus: Focus, link: DistanceBin | Posture | 
     elif analysis.is_current:
         # Quick, since computing the chart has measured every one of these movements.
         found = movements_in(link, document.contents, analysis.sensors, analysis.scope)
-        _select(document, focus, found)
+        select_labels(document, focus, found)
     else:
         document.refused.emit("The chart is being brought up to date. Click again in a moment.")
 
 
-def _select(document: Document, focus: Focus, labels: list[Label]) -> None:
+def select_labels(document: Document, focus: Focus, labels: list[Label]) -> None:
+    """Select labels and show the first, or the next one if they are selected already."""
     if not labels:
         document.said.emit("There is no label there")
         return

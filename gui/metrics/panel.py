@@ -14,11 +14,13 @@ from annotation.results.arm_charts import (
 from annotation.results.body_charts import BODY_CHARTS
 from annotation.results.chart import Chart
 from core.base.clock import duration_text
+from core.base.placements import SIDES
 from core.metrics import catalogue
 from core.metrics.aggregates import AGGREGATES
 from core.metrics.evaluation import Evaluation
 from core.metrics.interface import WANG, Metric, Missing
 from gui.charts.view import ChartView
+from gui.metrics.breakdown import BreakdownFold
 from gui.metrics.links import follow_link
 from gui.metrics.movement import MovementCard
 from gui.metrics.scope_bar import ScopeBar
@@ -135,12 +137,14 @@ class MetricsPanel(QWidget):
         self.elevation = ChartView(ELEVATION_TITLE, height_px=190)
         self.distance = ChartView(DISTANCE_TITLE, "share of segments; dashed: P90", 150)
         self.folds = {title: Fold(title, metrics) for title, metrics in _folded().items()}
+        self.breakdown = BreakdownFold(document, focus)
         self.movement = MovementCard(document, focus)
         # Where a body family applies at all, its sensors were worn for it, so it comes first.
         of_body = [fold for fold in self.folds.values() if fold.family]
         charts = column(self.elevation, self.distance, margins=(0, 8, 0, 4))
         body = column(
             *of_body,
+            self.breakdown,
             self.headlines,
             self.shared,
             self.reasons,
@@ -233,9 +237,18 @@ def _body_chart(family: str, detail: object, affected: str | None) -> Chart | Mi
 
 
 def _shared_time(now: Evaluation | None) -> str:
-    if now is None or isinstance(shared_s := now.pair["shared"], Missing):
+    if now is None:
         return ""
-    return f"Ratios rest on {duration_text(shared_s)} of shared time."
+    sentences = []
+    if not isinstance(shared_s := now.pair["shared"], Missing):
+        sentences.append(f"Ratios rest on {duration_text(shared_s)} of shared time.")
+    if now.checked_s:
+        left, right = (duration_text(now.checked_s[f"p2p_{side}"]) for side in SIDES)
+        sentences.append(
+            f"P2P movements are checked for {left} on the left and {right} on the right; their "
+            "ratios rest on the time checked for both."
+        )
+    return " ".join(sentences)
 
 
 def _headline_lines() -> list[Line]:

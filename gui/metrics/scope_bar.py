@@ -12,6 +12,10 @@ ACCEPTED_MOVEMENTS_TIP = tooltip(
     "Leave out the P2P movements and reaches that nobody has accepted. Proposed sleep, walking and "
     "faults still apply, so the time stays the same."
 )
+CHECKED_ONLY_TIP = tooltip(
+    "A metric of labels covers the time checked on its own track, and its ratio the time checked "
+    "for both arms. A metric of signals covers the time checked on any track."
+)
 WHOLE, SELECTION = -2, -1  # beside these, a choice is the number of a day
 
 
@@ -30,7 +34,7 @@ class ScopeBar(QWidget):
         self.accepted_movements = QCheckBox("Accepted movements")
         self.accepted_movements.setToolTip(ACCEPTED_MOVEMENTS_TIP)
         self.checked_only = QCheckBox("Checked time only")
-        self.checked_only.setToolTip("Only the time on the Checked track")
+        self.checked_only.setToolTip(CHECKED_ONLY_TIP)
         switches = row(self.accepted_movements, STRETCH, self.checked_only)
         self.setLayout(column(row(self.time, self.walking), self.activity, switches))
         self._list_days(apply=False)

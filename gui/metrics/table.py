@@ -36,7 +36,11 @@ class Cells(NamedTuple):
 
 
 def cells_of(
-    title: str, metric: Metric, now: Evaluation | None, before: Evaluation | None
+    title: str,
+    metric: Metric,
+    now: Evaluation | None,
+    before: Evaluation | None,
+    is_scaled: bool = True,
 ) -> Cells:
     values = now.columns(metric) if now else [None] * 3
     earlier = before.columns(metric) if before else values
@@ -46,7 +50,7 @@ def cells_of(
         for v, ratio in zip(values, is_ratio, strict=True)
         if isinstance(v, int | float) and not ratio
     ]
-    scale, unit = scale_of(metric, max(sizes, default=0))
+    scale, unit = scale_of(metric, max(sizes, default=0) if is_scaled else 0)
     texts, changes = [], []
     for value, old, ratio in zip(values, earlier, is_ratio, strict=True):
         if value is None or isinstance(value, Missing):
@@ -125,7 +129,8 @@ class MetricTable(QWidget):
                 if metric is None:
                     draw_text(painter, box.adjusted(0, 4, 0, 0), title, colours.text, bold=True)
                 elif box.intersects(event.rect()):
-                    self._paint_row(painter, box, cells_of(title, metric, self._now, self._before))
+                    cells = cells_of(title, metric, self._now, self._before)
+                    paint_row(painter, box, cells, self.isEnabled())
 
     def event(self, event: QEvent) -> bool:
         if not isinstance(event, QHelpEvent):
@@ -147,22 +152,23 @@ class MetricTable(QWidget):
         QToolTip.showText(event.globalPos(), text, self)
         return True
 
-    def _paint_row(self, painter: QPainter, box: QRectF, cells: Cells) -> None:
-        colours, boxes = theme.current(), column_boxes(box)
-        first = next((number for number, text in enumerate(cells.texts) if text), 0)
-        painter.setFont(theme.font(13, tabular=True))
-        end = boxes[first].right() - painter.fontMetrics().horizontalAdvance(cells.texts[first]) - 8
-        if changed := [number for number, change in enumerate(cells.changes) if change]:
-            shade = (colours.affected, colours.other, colours.muted)[changed[0]]
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(theme.colour(shade, 0.11))
-            painter.drawRoundedRect(box.adjusted(-INSET_PX, 1, INSET_PX, -1), 4, 4)
-            change = cells.changes[changed[0]]
-            draw_text(painter, QRectF(0, box.top(), end, box.height()), change, shade, RIGHT, 11)
-            end -= painter.fontMetrics().horizontalAdvance(change) + 4
-        title_box = QRectF(box.left(), box.top(), end - box.left(), box.height())
-        draw_text(painter, title_box, cells.title, colours.muted, size_px=12)
-        for cell, text in zip(boxes, cells.texts, strict=True):
-            shade = colours.text if text != "–" and self.isEnabled() else colours.faint
-            draw_text(painter, cell.adjusted(-30, 0, 0, 0), text, shade, RIGHT)
+
+def paint_row(painter: QPainter, box: QRectF, cells: Cells, is_current: bool) -> None:
+    colours, boxes = theme.current(), column_boxes(box)
+    first = next((number for number, text in enumerate(cells.texts) if text), 0)
+    painter.setFont(theme.font(13, tabular=True))
+    end = boxes[first].right() - painter.fontMetrics().horizontalAdvance(cells.texts[first]) - 8
+    if changed := [number for number, change in enumerate(cells.changes) if change]:
+        shade = (colours.affected, colours.other, colours.muted)[changed[0]]
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(theme.colour(shade, 0.11))
+        painter.drawRoundedRect(box.adjusted(-INSET_PX, 1, INSET_PX, -1), 4, 4)
+        change = cells.changes[changed[0]]
+        draw_text(painter, QRectF(0, box.top(), end, box.height()), change, shade, RIGHT, 11)
+        end -= painter.fontMetrics().horizontalAdvance(change) + 4
+    title_box = QRectF(box.left(), box.top(), end - box.left(), box.height())
+    draw_text(painter, title_box, cells.title, colours.muted, size_px=12)
+    for cell, text in zip(boxes, cells.texts, strict=True):
+        shade = colours.text if text != "–" and is_current else colours.faint
+        draw_text(painter, cell.adjusted(-30, 0, 0, 0), text, shade, RIGHT)

@@ -12,6 +12,7 @@ from annotation.study.analyses.interface import Analysis, Choice, Result
 from annotation.study.analyses.percentile import PERCENTILE
 from annotation.study.analyses.reliability import RELIABILITY
 from annotation.study.analyses.steiger import STEIGER
+from annotation.study.analyses.tasks import TASKS
 from annotation.study.analyses.visits import TWO_VISITS, VISITS
 from annotation.study.cohort import Cohort
 from annotation.study.names import name_key
@@ -29,6 +30,7 @@ ANALYSES: tuple[Analysis, ...] = (
     EFFORT,
     TWO_VISITS,
     VISITS,
+    TASKS,
 )
 _MOST_LISTED = 12
 

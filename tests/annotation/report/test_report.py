@@ -50,7 +50,7 @@ def test_the_report_holds_the_numbers_the_corrections_and_users_text_as_text(tmp
     page = Page(tmp_path / "a.html")
     assert float(page.row("Activity counts, /min")[1]) == pytest.approx(19, abs=0.11)
     assert page.row("Movements")[0] == "9"
-    assert page.row("P2P left") == ["1", "1", "0", "0", "1", "7"]
+    assert page.row("P2P left") == ["1", "1", "0", "0", "1", "7", "0.0"]
     assert page.row("Left wrist") == ["0:50", "5.00 s", "noise: excluded", NOTE]
     assert "0.04 g (default 0.05)" in page.text
     assert "script" not in page.tags

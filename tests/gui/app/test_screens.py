@@ -98,7 +98,7 @@ def test_each_empty_state_says_what_to_do(user, tmp_path):
     told("Choose a longer time")
     user.menu("accept_all")
     for action, advice in (
-        ("labels", "Run Detect"),
+        ("labels", "Drag on a lane"),
         ("history", "Each edit will be listed"),
         ("faults", "Choose Detect ▸ Faults"),
         ("proposals", "Move the slider"),

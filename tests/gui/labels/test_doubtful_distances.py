@@ -1,6 +1,6 @@
 from benchmarks.driving.driver import click, wait_for
 from benchmarks.support.reviews import quietly
-from gui.labels.table_model import COLUMNS, DISTANCE
+from gui.labels.table_model import DISTANCE
 from tests.annotation.live.test_distances import KNOCKED_S, with_knocks
 from tests.gui.to_check.test_to_check import entries
 
@@ -13,7 +13,7 @@ def test_to_check_lists_the_doubtful_distances_and_the_loop_starts_with_the_wors
     panel = user.work.side.labels
     wait_for(lambda: len(panel.model.labels) == len(KNOCKED_S))
     assert panel.model.labels.ids.tolist() == worst_first
-    assert " ± " in panel.model.index(0, COLUMNS.index(DISTANCE)).data()
+    assert " ± " in panel.model.index(0, panel.model.columns.index(DISTANCE)).data()
 
 
 def test_the_most_doubtful_proposal_comes_first(user, tmp_path):
