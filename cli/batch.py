@@ -29,6 +29,10 @@ def batch(
         Path | None, Option(metavar="TABLE", help="Each participant's affected side.")
     ] = None,
     settings: Annotated[Path | None, Option(metavar="FILE", help="To detect with.")] = None,
+    scheme: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="To label with. [default: STUDY_FOLDER/scheme.json]"),
+    ] = None,
     affected: Annotated[str | None, Option(metavar="left|right", help=_FOR_THE_REST)] = None,
     visit: Annotated[str, Option(metavar="NAME", help=_FOR_THE_REST)] = "",
     rater: Annotated[str, Option(metavar="NAME", help=_FOR_THE_REST)] = "",
@@ -49,6 +53,7 @@ def batch(
             folder,
             details=details,
             settings=settings,
+            scheme=scheme,
             affected=affected,
             visit=visit,
             rater=rater,

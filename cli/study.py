@@ -30,6 +30,9 @@ def study(
         Path | None, Option(metavar="FILE", help="First load these settings into every Review.")
     ] = None,
     detect: Annotated[bool, Option("--detect", help="With --settings: detect again.")] = False,
+    scheme: Annotated[
+        Path | None, Option(metavar="FILE", help="First load this scheme into every Review.")
+    ] = None,
     strict: Annotated[bool, Option("--strict", help="Exit with 2 if a Review failed.")] = False,
 ) -> None:
     """Write a study's metrics, correlations, reliability, pooled dataset and report.
@@ -43,7 +46,7 @@ def study(
         raise ReachmarkError("`--detect` goes with `--settings FILE`. Give the settings too.")
     table, out = _scores(folder, scores), out or folder / USUAL_FOLDER
     counting = Counting(accepted_only, accepted_movements)
-    record = None if settings else still_current(folder, out, table, counting, dataset)
+    record = None if settings or scheme else still_current(folder, out, table, counting, dataset)
     if record:
         say("Nothing has changed since the last run.")
         for note in record["notes"]:
@@ -61,6 +64,8 @@ def study(
                 scheduler=scheduler,
                 progress=listener,
             )
+            for note in opened.apply_scheme(scheme) if scheme else ():
+                say(note)
             for note in opened.apply_settings(settings, detect=detect) if settings else ():
                 say(note)
             record = read_record(opened.write(out, dataset=dataset))

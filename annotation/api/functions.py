@@ -27,6 +27,7 @@ from annotation.study.batch.plan import PlannedReview, existing_in, plan_rows, s
 from annotation.study.batch.run import run_batch
 from annotation.study.batch.sources import find_entries
 from annotation.study.running import WorkerSetup
+from annotation.study.schemes import scheme_for
 from core.base.errors import ReachmarkError, warn
 from core.base.placements import is_wrist
 from core.base.progress import Listener, Progress
@@ -239,6 +240,7 @@ def batch(
     *,
     details: PathLike | None = None,
     settings: PathLike | None = None,
+    scheme: PathLike | None = None,
     affected: str | None = None,
     visit: str = "",
     rater: str = "",
@@ -264,6 +266,7 @@ def batch(
     folder: The Study's folder, where the Reviews go.
     details: A table of each participant's affected side, rater, time zone or start.
     settings: A file of `Review.save_settings`, to detect with.
+    scheme: A scheme's file for every new Review; by default `scheme.json` in `folder`, if any.
     affected, visit, rater, timezone, forearm_axes: As in `new`, for Reviews that have none.
     source_rate_hz, acc_unit, gyr_unit, time_unit, date_order: As in `inspect`.
     acc_scale, gyr_scale, sheet, preset, progress: As in `inspect`.
@@ -279,6 +282,7 @@ def batch(
     answers = answers_from(preset, source_rate_hz, *units, date_order, acc_scale, gyr_scale, sheet)
     reading = ReadingOptions(answers, dict(forearm_axes or {}))
     chosen = None if settings is None else read_settings(Path(settings))
+    coding, changes = scheme_for(study, None if scheme is None else Path(scheme))
     looking = job.part(0, 1 if preview else 0.1, "Looking at the files")
     existing = existing_in(study, looking.part(0, 0.2))
     found = find_entries(
@@ -292,13 +296,13 @@ def batch(
         reading=reading,
         progress=looking.part(0.2, 1),
     )
-    rows = plan_rows(found.entries, existing, chosen)
-    for note in filter(None, [*found.notes, sideless_note(rows)]):
+    rows = plan_rows(found.entries, existing, chosen, coding)
+    for note in filter(None, [*changes, *found.notes, sideless_note(rows)]):
         warn(note)
     if not preview:
         making = job.part(0.1, 1, "Making the Reviews")
         making.report(0)
-        for number, row in run_batch(tuple(rows), study, reading, chosen, where, making):
+        for number, row in run_batch(tuple(rows), study, reading, chosen, where, making, coding):
             rows[number] = row
     return [_facts(row, study) for row in rows]
 

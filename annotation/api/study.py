@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from annotation.storage.files import PathLike
-from annotation.study import settings, tables
+from annotation.study import schemes, settings, tables
 from annotation.study.cohort import Cohort
 from annotation.study.concerns import concerns
 from annotation.study.figure_file import save_figure
@@ -161,6 +161,21 @@ class Study:
         if detect:
             notes += settings.detect_again(files, self._gatherer.where, progress.part(0.05, 1))
         return notes
+
+    def apply_scheme(self, path: PathLike | None = None) -> list[str]:
+        """Load the same scheme into every Review, as one undo step in each.
+
+        What the scheme has renamed is renamed on the labels. It becomes the folder's `scheme.json`.
+
+        path: A scheme's file, of Reachmark, ELAN or BORIS; by default the folder's `scheme.json`.
+        Returns: Sentences that say what was done, and which Reviews could not be changed.
+        >>> from pathlib import Path
+        >>> _ = Path("grasps.csv").write_text("power,With the whole hand\\npinch,With two digits")
+        >>> study.apply_scheme("grasps.csv")
+        ['`grasps.csv` was applied to 3 of 3 Reviews.']
+        """
+        folder, file = self._gatherer.folder, None if path is None else Path(path)
+        return schemes.apply_scheme(folder, review_files(folder), file, self._progress)
 
     def write(self, folder: PathLike | None = None, *, dataset: str = "full") -> Path:
         """Write the tables, the pooled dataset and the report, or bring earlier ones up to date.

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from annotation.model.scheme import Scheme
 from annotation.study.names import name_key
 from annotation.study.summary import ALL_BUT_REJECTED, Counting, ReviewSummary
 from core.base.arrays import FloatArray
@@ -83,6 +84,8 @@ class Cohort:
     name: str = ""  # of the folder
     members: tuple[Member, ...] = ()  # by participant, then visit
     failures: tuple[Failure, ...] = ()  # the Reviews that gave no result
+    scheme: Scheme | None = None  # the one that the folder holds
+    scheme_problem: str = ""  # why that file could not be used
     score_names: tuple[str, ...] = ()
     scores_file: str = ""
     score_notes: tuple[str, ...] = ()  # a sentence for all that did not match or was no number

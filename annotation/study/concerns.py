@@ -5,6 +5,7 @@ from collections import defaultdict
 from annotation.live.scope import accepted_only_warning
 from annotation.study.analyses.wording import first_of
 from annotation.study.cohort import Cohort
+from annotation.study.schemes import scheme_notes
 from annotation.study.settings import differences
 from core.base.wording import listed
 
@@ -24,6 +25,7 @@ def concerns(cohort: Cohort) -> list[str]:
         f"`{file}` has other settings than most: {'; '.join(phrases)}."
         for file, phrases in differences(cohort).items()
     ]
+    notes += scheme_notes(cohort)
     if sideless := [m.file for m in cohort.members if not m.summary.affected]:
         notes.append(
             f"The affected side is not set in {listed(sideless)}, so the `affected.` and "

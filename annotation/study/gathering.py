@@ -10,9 +10,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from annotation.storage.store import Store
 from annotation.study.cohort import Cohort, Failure, members_of
-from annotation.study.files import FileStamp, digest_of, is_settled, review_files, stamp_of
+from annotation.study.files import (
+    SCHEME_FILE,
+    FileStamp,
+    digest_of,
+    is_settled,
+    review_files,
+    stamp_of,
+)
 from annotation.study.names import name_key
 from annotation.study.running import LOCAL_WORKERS, TaskFailed, WorkerSetup, run_tasks
+from annotation.study.schemes import own_scheme
 from annotation.study.scores.matching import match
 from annotation.study.scores.table import ScoreTable, read_scores
 from annotation.study.summarising import summarise_file
@@ -116,6 +124,7 @@ class Gatherer:
         return self._cohort(failures | unlisted, table, scores)
 
     def _stamps(self, paths: list[Path], scores: Path | None) -> dict[Path, FileStamp]:
+        paths = [*paths, *filter(Path.exists, [self.folder / SCHEME_FILE])]
         return {path: stamp_of(path) for path in (*paths, scores) if path}
 
     def _key(self, fingerprint: str) -> str:
@@ -175,10 +184,13 @@ class Gatherer:
     ) -> Cohort:
         members = members_of({file: known.summary for file, known in self._known.items()})
         members.sort(key=lambda m: (name_key(m.participant), name_key(m.visit), m.file))
+        scheme, scheme_problem = own_scheme(self.folder)
         cohort = Cohort(
             name=self.folder.resolve().name,
             members=tuple(members),
             failures=tuple(Failure(*failure) for failure in sorted(failures.items())),
+            scheme=scheme,
+            scheme_problem=scheme_problem,
             counting=self.counting,
         )
         if table is None or scores is None:

@@ -8,7 +8,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from annotation.study.files import digest_of, is_settled, review_files, stamp_of, visible_files
+from annotation.study.files import (
+    SCHEME_FILE,
+    digest_of,
+    is_settled,
+    review_files,
+    stamp_of,
+    visible_files,
+)
 from annotation.study.summary import Counting
 
 USUAL_FOLDER = "results"
@@ -37,6 +44,7 @@ def inputs_key(folder: Path, scores: Path | None, counting: Counting, dataset: s
     """Hash a run's inputs. None while a file is so new that another write might not show."""
     shut: list[OSError] = []
     paths = [*review_files(folder, shut.append), *([scores] if scores else [])]
+    paths += filter(Path.exists, [folder / SCHEME_FILE])
     stamps = {str(path.resolve()): stamp_of(path) for path in paths}
     settled = all(map(is_settled, stamps.values()))
     return digest_of(stamps, len(shut), counting, dataset) if settled else None

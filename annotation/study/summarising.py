@@ -1,5 +1,6 @@
 """A worker's task for one Review of a Study: its summary, and its part of the pooled dataset."""
 
+import json
 import shutil
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -12,6 +13,7 @@ import numpy as np
 
 from annotation.assist.reviewing import Decided, how_decided
 from annotation.edits.draft import proposed_span
+from annotation.edits.scheme_edits import whole_scheme
 from annotation.exchange.catalogue import label_lines
 from annotation.export.dataset import export
 from annotation.export.options import ExportOptions
@@ -22,6 +24,8 @@ from annotation.results import breakdown, tables
 from annotation.results.grouping import grouping_named
 from annotation.results.tables import flat_metrics
 from annotation.storage.files import explained, whole_folder, write_lines
+from annotation.storage.settings_file import write_scheme
+from annotation.study.files import SCHEME_FILE
 from annotation.study.summary import (
     EFFORT_PARTS,
     EFFORT_STEMS,
@@ -68,6 +72,7 @@ def summarise(
         placements=recording.placements,
         settings=contents.settings.values(),
         walking_model=model.identity if model else None,
+        scheme=json.dumps(contents.scheme.to_json()),
         proposals=decisions.total(),
         reviewed=decisions["looked_at"],
         accepted_in_bulk=decisions["in_bulk"],
@@ -225,3 +230,5 @@ def _write_tables(review: LiveReview, contents: Contents, folder: Path, scope: S
     with whole_folder(folder) as scratch:
         write_lines(scratch / "labels.tsv", label_lines(labels, "tsv"))
         write_lines(scratch / "movements.tsv", tables.as_tsv(movements))
+        if (scheme := whole_scheme(contents)).tracks:
+            write_scheme(scratch / SCHEME_FILE, scheme)

@@ -42,6 +42,7 @@ class ReviewSummary:
     placements: Sequence[str] = ()
     settings: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     walking_model: Mapping[str, str] | None = None  # a lab's: `name`, `trained_on`, `sha256`
+    scheme: str = "{}"  # as JSON
     proposals: int = 0  # all that detectors proposed
     reviewed: int = 0  # those of them that a person has looked at and decided on
     accepted_in_bulk: int = 0

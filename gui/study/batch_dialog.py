@@ -10,6 +10,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from annotation.importing import presets
+from annotation.model.scheme import Scheme
 from annotation.storage.settings_file import read_settings
 from annotation.study.batch.entry import ReadingOptions
 from annotation.study.batch.plan import (
@@ -25,6 +26,7 @@ from annotation.study.batch.plan import (
 from annotation.study.batch.run import run_batch
 from annotation.study.batch.sources import FoundEntries, find_entries
 from annotation.study.running import WorkerSetup
+from annotation.study.schemes import scheme_for
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
 from core.base.wording import counted
@@ -45,6 +47,7 @@ class _Findings(NamedTuple):
     existing: list[ExistingReview]
     reading: ReadingOptions
     settings: Settings | None
+    scheme: Scheme | None
 
 
 def ask_and_run_batch(parent: QWidget, study_folder: Path | None) -> Path | None:
@@ -57,6 +60,7 @@ def ask_and_run_batch(parent: QWidget, study_folder: Path | None) -> Path | None
 def _look(choices: Choices, source: Path, study: Path, progress: Progress) -> _Findings:
     reading = ReadingOptions(presets.load(choices.preset) if choices.preset else {})
     settings = read_settings(choices.settings) if choices.settings else None
+    scheme, changes = scheme_for(study, choices.scheme)
     try:
         existing = existing_in(study, progress.part(0, 0.2))
         found = find_entries(
@@ -71,7 +75,8 @@ def _look(choices: Choices, source: Path, study: Path, progress: Progress) -> _F
         raise ReachmarkError(
             f"`{error.filename}` cannot be read: {error.strerror}. Check the name and your access."
         ) from error
-    return _Findings(choices, study, found, existing, reading, settings)
+    found = found._replace(notes=(*changes, *found.notes))
+    return _Findings(choices, study, found, existing, reading, settings, scheme)
 
 
 class BatchDialog(Dialog[Path]):
@@ -124,7 +129,13 @@ class BatchDialog(Dialog[Path]):
         def work(progress: Progress) -> None:
             try:
                 for at, done in run_batch(
-                    rows, looked.study, looked.reading, looked.settings, WorkerSetup(), progress
+                    rows,
+                    looked.study,
+                    looked.reading,
+                    looked.settings,
+                    WorkerSetup(),
+                    progress,
+                    looked.scheme,
                 ):
                     self._row_done.emit(due[at], done)
             finally:  # whatever ended it, so that the next plan knows what is there
@@ -221,7 +232,8 @@ class BatchDialog(Dialog[Path]):
             name, visit = said.get("participant", entry.participant), said.get("visit", entry.visit)
             entries.append(replace(entry, participant=name, visit=visit, affected=side))
         chosen = [entry for entry in entries if entry.origin not in self._left_out]
-        planned = {r.entry.origin: r for r in plan_rows(chosen, looked.existing, looked.settings)}
+        rows = plan_rows(chosen, looked.existing, looked.settings, looked.scheme)
+        planned = {each.entry.origin: each for each in rows}
         self.rows = [
             planned.get(e.origin) or PlannedReview(e, "", FAILED, e.problem) for e in entries
         ]

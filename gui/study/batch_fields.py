@@ -7,6 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from annotation.exchange.schemes import FILE_PATTERNS
 from annotation.importing import presets
 from gui.widgets import choosers
 from gui.widgets.basic import button, combo, row
@@ -14,6 +15,7 @@ from gui.widgets.fields import from_home, side_field, zone_field
 from gui.widgets.form import form
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods)"
+SCHEMES = f"Schemes of Reachmark, ELAN or BORIS ({FILE_PATTERNS})"
 _BUTTON_PX = 84  # alike, so that the fields line up
 
 
@@ -22,6 +24,7 @@ class Choices(NamedTuple):
     study: Path | None
     details: Path | None
     settings: Path | None
+    scheme: Path | None
     timezone: str
     preset: str
 
@@ -73,6 +76,10 @@ class BatchFields(QWidget):
             "Optional: a file to detect with",
             ("File…", lambda at: choosers.any_file(self, "Settings", at, "Settings (*.json)")),
         )
+        self.scheme = PathField(
+            "Optional: a file to label with, if not the Study's scheme.json",
+            ("File…", lambda at: choosers.any_file(self, "Scheme", at, SCHEMES)),
+        )
         self.affected, self.zone = side_field(None), zone_field(None)
         self.affected.setItemText(0, "As in each row")
         self.affected.setToolTip("For the rows that have none")
@@ -83,6 +90,7 @@ class BatchFields(QWidget):
             ("Study folder", self.study),
             ("Details", self.details),
             ("Settings", self.settings),
+            ("Scheme", self.scheme),
         )
         shared = form(
             ("Affected side", self.affected), ("Time zone", self.zone), ("Columns", self.preset)
@@ -92,7 +100,7 @@ class BatchFields(QWidget):
         layout.setStretch(0, 1)
         self.setLayout(layout)
         self.source.changed.connect(self._suggest_study)
-        for field in (self.source, self.study, self.details, self.settings):
+        for field in (self.source, self.study, self.details, self.settings, self.scheme):
             field.changed.connect(self.changed)
         self.zone.editingFinished.connect(self.changed)
         self.preset.currentIndexChanged.connect(self.changed)
@@ -100,7 +108,9 @@ class BatchFields(QWidget):
     @property
     def choices(self) -> Choices:
         paths = self.source.path, self.study.path, self.details.path, self.settings.path
-        return Choices(*paths, self.zone.text().strip(), self.preset.currentData())
+        return Choices(
+            *paths, self.scheme.path, self.zone.text().strip(), self.preset.currentData()
+        )
 
     def _suggest_study(self) -> None:
         if (source := self.source.path) and source.name and not self.study.path:

@@ -8,10 +8,12 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from annotation.study.figure_file import save_figure
 from annotation.study.running import LOCAL_WORKERS
+from annotation.study.schemes import apply_scheme
 from annotation.study.settings import apply_settings, detect_again
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
 from gui.study.analyses_page import AnalysesPage
+from gui.study.batch_fields import SCHEMES
 from gui.study.document import StudyDocument
 from gui.study.reviews_page import ReviewsPage
 from gui.widgets import choosers, messages
@@ -135,6 +137,19 @@ class StudyCommands:
         )
         if messages.confirm(window, "Apply these settings to every Review?", text, "Apply"):
             self._change("Applying the settings", files, partial(apply_settings, files, path))
+
+    def apply_scheme(self) -> None:
+        folder, files = self._document.folder, self._files()
+        if not (path := choosers.any_file(self._window, "Choose a scheme", folder, SCHEMES)):
+            self._document.said.emit("To make a scheme's file, open a Review and save its scheme.")
+            return
+        text = (
+            f"All {len(files):,} Reviews get the scheme in `{path.name}`, and the Study's folder "
+            "keeps it. What the scheme has renamed is renamed on the labels, and no label is lost. "
+            "It is one step in each Review's history, which can be undone there."
+        )
+        if messages.confirm(self._window, "Apply this scheme to every Review?", text, "Apply"):
+            self._change("Applying the scheme", files, partial(apply_scheme, folder, files, path))
 
     def detect_again(self) -> None:
         files = self._files()

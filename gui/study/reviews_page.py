@@ -28,11 +28,16 @@ class ReviewsPage(QWidget):
         self.halted = label(role="warning", wrap=True)
         self.review_notes, self.score_notes = Notes("Reviews to check"), Notes("Scores to check")
         self.apply = button("Apply one settings file to all…", actions["settings"].trigger)
+        self.apply_scheme = button("Apply one scheme to all…", actions["scheme"].trigger)
         self._review_title, self._score_title = label(role="heading"), label(role="heading")
         self._review_title.setMinimumHeight(28)
         self._score_title.setMinimumHeight(28)
         self._reviews = boxed(
-            column(row(self._review_title, STRETCH, self.apply), self.review_notes, spacing=2)
+            column(
+                row(self._review_title, STRETCH, self.apply, self.apply_scheme),
+                self.review_notes,
+                spacing=2,
+            )
         )
         self._scores = boxed(column(self._score_title, self.score_notes, spacing=2))
         below = row(self._reviews, self._scores, spacing=28, margins=(16, 6, 16, 6))
@@ -66,6 +71,9 @@ class ReviewsPage(QWidget):
             else f"Scores to check: {len(scores):,}"
         )
         self.apply.setVisible(bool(roster.differing) and document.is_whole)
+        # One at a time, since both do not fit beside the scores' notes.
+        has_other_scheme = bool(roster.other_schemes) and not roster.differing
+        self.apply_scheme.setVisible(has_other_scheme and document.is_whole)
         self._reviews.setVisible(bool(reviews))
         self._scores.setVisible(bool(scores))
         self._below.setVisible(bool(reviews or scores))

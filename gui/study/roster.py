@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from annotation.study.cohort import Cohort, Member
+from annotation.study.schemes import other_schemes, scheme_notes
 from annotation.study.settings import differences
 from core.metrics import catalogue
 from core.metrics.display import number_text, scale_of
@@ -24,6 +25,7 @@ class Roster:
     cells: Cells = field(default_factory=Cells)  # by file
     differing: Mapping[str, Sequence[str]] = field(default_factory=dict)
     scores_problem: str = ""  # why the table of scores could not be used at all
+    other_schemes: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def score_notes(self) -> list[str]:
@@ -37,6 +39,7 @@ class Roster:
                 f"`{file}` has other settings: {_joined(how)}"
                 for file, how in self.differing.items()
             ),
+            *scheme_notes(self.cohort),
             *(
                 f"`{member.file}`: {' · '.join(x.title for x in entries)}"
                 for member in self.cohort.members
@@ -48,10 +51,13 @@ class Roster:
 
 
 def roster_of(cohort: Cohort, scores_problem: str = "") -> Roster:
-    differing = differences(cohort)
+    differing, schemes = differences(cohort), other_schemes(cohort)
     heads = [*(Head(title, False) for title in _WORDS), *_TIME]
     counted = {member.file for member in cohort.counted}
-    rows = {m.file: _facts(m, differing.get(m.file, ()), m.file in counted) for m in cohort.members}
+    rows = {
+        m.file: _facts(m, differing.get(m.file, ()), schemes.get(m.file, ""), m.file in counted)
+        for m in cohort.members
+    }
     columns = [_metric(cohort.members, *headline) for headline in catalogue.headlines()]
     columns += [_score(cohort, name) for name in cohort.score_names]
     for head, cells in columns:
@@ -62,20 +68,21 @@ def roster_of(cohort: Cohort, scores_problem: str = "") -> Roster:
         name = words(file.removesuffix(".reachmark"), file)
         start = [name, words(""), words(""), words("No result", reason, "warning")]
         rows[file] = start + [gap(reason)] * (len(heads) - len(start))
-    return Roster(cohort, Cells(heads, rows), differing, scores_problem)
+    return Roster(cohort, Cells(heads, rows), differing, scores_problem, schemes)
 
 
-def _facts(member: Member, differences: Sequence[str], is_counted: bool) -> list[Cell]:
+def _facts(member: Member, differences: Sequence[str], scheme: str, is_counted: bool) -> list[Cell]:
     summary, share = member.summary, member.summary.reviewed_share
     flags = {
         "Other settings": _joined(differences),
+        "Other scheme": scheme and f"Its scheme is not the Study's: {scheme}.",
         "Not counted": "" if is_counted else "Another Review of this visit counts in the analyses.",
         f"{len(summary.entries())} to check": "\n".join(x.text for x in summary.entries()),
         "Noted": "\n".join(x.text for x in summary.entries(noted=True)),
         "Simulated": "These numbers describe no real person." if summary.simulated else "",
     }
     raised = {flag: why for flag, why in flags.items() if why}
-    is_wrong = bool(differences) or not is_counted or bool(summary.entries())
+    is_wrong = bool(differences or scheme) or not is_counted or bool(summary.entries())
     valid_s = summary.metrics.get("valid_s")
     decided = f"{summary.reviewed:,} of {summary.proposals:,} proposals"
     return [

@@ -275,6 +275,8 @@ MENUS: dict[str, Entries[StudyWindow]] = {
         None,
         Action("settings", "Apply one settings file to all…", "",
                lambda w: w.commands.apply_settings(), "whole"),
+        Action("scheme", "Apply one scheme to all…", "",
+               lambda w: w.commands.apply_scheme(), "whole"),
         Action("detect", "Detect again in all…", "",
                lambda w: w.commands.detect_again(), "whole"),
         Action("cancel", "Cancel what is running", "Ctrl+.",

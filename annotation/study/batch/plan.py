@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from annotation.importing.planning import REVIEW_SUFFIX
 from annotation.live.live_review import LiveReview
+from annotation.model.scheme import Scheme
 from annotation.study.batch.entry import BatchEntry
 from annotation.study.files import review_files
 from annotation.study.names import name_key
@@ -24,6 +25,7 @@ from core.settings import Settings
 
 NEW, UNFINISHED, MADE, KEPT, FAILED = "new", "unfinished", "made", "kept", "failed"
 SETTINGS_STEP = "Took the batch's settings"
+SCHEME_STEP = "Took the batch's scheme"
 _LONGEST_PART = 24  # letters; three parts then fit a file name in any script
 _DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # no file's name on Windows
 
@@ -38,6 +40,7 @@ class ExistingReview(NamedTuple):
     settings: Settings | None = None
     is_fresh: bool = False
     damage: str = ""
+    scheme: Scheme | None = None
 
 
 class PlannedReview(NamedTuple):
@@ -58,11 +61,11 @@ class PlannedReview(NamedTuple):
 
 
 def is_fresh(review: LiveReview) -> bool:
-    """Whether nothing has been done in a Review since it was made, but loading batch settings."""
+    """Whether nothing has been done in a Review since it was made, but what a batch does first."""
     contents = review.contents
     steps = {step.description for step in review.history(limit=10)}
     untouched = not contents.searched and not contents.labels.lanes and not contents.consensus
-    return untouched and steps <= {SETTINGS_STEP}
+    return untouched and steps <= {SETTINGS_STEP, SCHEME_STEP}
 
 
 def existing_in(
@@ -94,6 +97,7 @@ def _existing(study: Path, name: Path) -> ExistingReview:
             frozenset(map(os.path.realpath, review.source_paths())),
             review.contents.settings,
             is_fresh(review),
+            scheme=review.contents.scheme,
         )
 
 
@@ -101,6 +105,7 @@ def plan_rows(
     entries: Sequence[BatchEntry],
     existing: Sequence[ExistingReview],
     settings: Settings | None = None,
+    scheme: Scheme | None = None,
 ) -> list[PlannedReview]:
     """Plan a Review for each entry. It reads no file, so it can run after every correction."""
     matches = _matches(entries, existing)
@@ -110,7 +115,7 @@ def plan_rows(
         first = seen.setdefault(_who(entry), entry)
         notes = (*entry.doubts, *twins)
         if review := matches.get(number):
-            rows.append(_row_of_existing(entry, review, settings))
+            rows.append(_row_of_existing(entry, review, settings, scheme))
         elif reason := _problem(entry, first):
             rows.append(PlannedReview(entry, "", FAILED, reason, notes))
         else:
@@ -141,7 +146,7 @@ def _problem(entry: BatchEntry, first: BatchEntry) -> str:
 
 
 def _row_of_existing(
-    entry: BatchEntry, review: ExistingReview, settings: Settings | None
+    entry: BatchEntry, review: ExistingReview, settings: Settings | None, scheme: Scheme | None
 ) -> PlannedReview:
     if review.damage:
         return PlannedReview(
@@ -161,6 +166,8 @@ def _row_of_existing(
     resumes = review.is_fresh and review.rater == entry.rater
     if not resumes and settings and review.settings and _differ(settings, review.settings):
         notes.append("It keeps its own settings, which differ from the file's.")
+    if not resumes and scheme and review.scheme != scheme:
+        notes.append("It keeps its own scheme, which differs from the file's.")
     entry = replace(
         entry,
         participant=review.participant or entry.participant,

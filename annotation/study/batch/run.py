@@ -7,20 +7,25 @@ from dataclasses import replace
 from pathlib import Path
 
 from annotation.edits.recording_edits import change_settings
+from annotation.edits.scheme_edits import set_scheme
 from annotation.importing.creation import create
 from annotation.live.live_review import LiveReview
 from annotation.model.contents import Contents, Edit
+from annotation.model.scheme import Scheme
 from annotation.storage.files import explained
+from annotation.storage.settings_file import write_scheme
 from annotation.study.batch.entry import BatchEntry, ReadingOptions, plan_of
 from annotation.study.batch.plan import (
     FAILED,
     KEPT,
     MADE,
     NEW,
+    SCHEME_STEP,
     SETTINGS_STEP,
     PlannedReview,
     is_fresh,
 )
+from annotation.study.files import SCHEME_FILE
 from annotation.study.running import TaskFailed, WorkerSetup, run_tasks
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
@@ -34,13 +39,20 @@ def run_batch(
     settings: Settings | None,
     where: WorkerSetup,
     progress: Progress = SILENT,
+    scheme: Scheme | None = None,
 ) -> Iterator[tuple[int, PlannedReview]]:
-    """Make the Reviews that are due. Yields each row's number and outcome as it finishes."""
+    """Make the Reviews that are due. Yields each row's number and outcome as it finishes.
+
+    A Study that has no scheme yet keeps `scheme` in its folder, for those that are added later.
+    """
     due = [number for number, row in enumerate(rows) if row.is_due]
     if due:
         with explained(study):
             study.mkdir(parents=True, exist_ok=True)
-    shared = json.dumps([reading.answers, reading.forearm_axes, settings and settings.to_json()])
+        if scheme and not (study / SCHEME_FILE).exists():
+            write_scheme(study / SCHEME_FILE, scheme)
+    documents = [each and each.to_json() for each in (settings, scheme)]
+    shared = json.dumps([reading.answers, reading.forearm_axes, *documents])
     tasks = [
         (
             str(study.absolute() / rows[n].file),
@@ -62,7 +74,7 @@ def run_batch(
 def make_one(file: str, entry: str, shared: str, progress: Progress = SILENT) -> str:
     """Make and detect one Review; with no `entry`, only detect. It is safe to repeat."""
     path, notes = Path(file), []
-    answers, forearm_axes, settings = json.loads(shared)
+    answers, forearm_axes, settings, scheme = json.loads(shared)
     wanted = BatchEntry.from_json(entry) if entry else None
     if wanted and not path.exists():
         plan, _ = plan_of(wanted, ReadingOptions(answers, forearm_axes), progress.part(0, 0.05))
@@ -76,8 +88,14 @@ def make_one(file: str, entry: str, shared: str, progress: Progress = SILENT) ->
             return json.dumps([KEPT, notes])
         if settings:
             review.change(_with_settings, Settings().changed(settings))
+        if scheme:
+            review.change(_with_scheme, Scheme.from_json(scheme))
         _, skipped = review.detect(progress=progress.part(0.4, 1))
     return json.dumps([MADE, [*notes, *skipped]])
+
+
+def _with_scheme(contents: Contents, scheme: Scheme) -> Edit:
+    return replace(set_scheme(contents, scheme), description=SCHEME_STEP)
 
 
 def _with_settings(contents: Contents, settings: Settings) -> Edit:
