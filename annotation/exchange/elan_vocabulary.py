@@ -19,6 +19,8 @@ from core.tables.numbers import looks_numeric
 from core.tables.text_table import held, split_rows
 
 _VALUE_HEADINGS = ("value", "entry", "entryvalue", "cventry", "code", "label", "name")
+_MEANING_HEADINGS = ("description", "entrydescription", "definition", "meaning")
+_HEAD_ROWS = 20
 
 
 def from_xml(path: Path, text: str, notes: list[str]) -> list[TrackScheme]:
@@ -33,18 +35,30 @@ def from_xml(path: Path, text: str, notes: list[str]) -> list[TrackScheme]:
 def from_table(path: Path, text: str) -> list[TrackScheme]:
     """Read a vocabulary with a value and its description on each line, if the text is one."""
     require_short_lines(path, text)
-    separator = "\t" if "\t" in text else max(",;", key=text.partition("\n")[0].count)
+    lines = text.splitlines()[:_HEAD_ROWS]
+    separator = max("\t;,", key=lambda mark: sum(mark in line for line in lines))
     text = re.sub(r"\Asep=.\s", "", text)
     rows = [(*map(unguarded, row.cells), "") for row in held(path, split_rows(text, separator))]
     rows = [row for row in rows if not row[0].startswith("#")]
-    if rows and spelling(rows[0][0]) in _VALUE_HEADINGS:
-        del rows[0]
+    rows = _below_header(rows)
     # A third column may hold an entry's id. Numbers after the first are a table of other things.
     if not rows or any(any(row[3:]) or looks_numeric(row[1]) for row in rows):
         return []
     if all(looks_numeric(row[0]) and not row[1] for row in rows):
         return []
     return [TrackScheme(path.stem, tuple(SchemeValue(x[0], definition=x[1]) for x in rows))]
+
+
+def _below_header(rows: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
+    """The rows after the header, if there is one, with the value first and then its description."""
+    for number, row in enumerate(rows[:_HEAD_ROWS]):
+        names = list(map(spelling, row))
+        value = next((names.index(x) for x in _VALUE_HEADINGS if x in names), None)
+        meaning = next((names.index(x) for x in _MEANING_HEADINGS if x in names), None)
+        if value is not None and meaning is not None and sum(map(bool, names)) <= 3:
+            padded = (cells + ("",) * len(row) for cells in rows[number + 1 :])
+            return [(cells[value], cells[meaning]) for cells in padded]
+    return rows[1:] if rows and spelling(rows[0][0]) in _VALUE_HEADINGS else rows
 
 
 def _vocabularies(path: Path, root: Element, notes: list[str]) -> Iterator[TrackScheme]:

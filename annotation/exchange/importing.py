@@ -123,11 +123,10 @@ def plan(
             f"(at {times} s), since faults and checked time take no points. They can be kept as "
             "short labels (`--keep-points 0.1`)."
         )
-    for parent in dict.fromkeys(sorted(dependent.values())):
-        names = sorted(name for name in dependent if dependent[name] == parent)
+    if dependent:
         notes.append(
-            f"The labels of `{parent}` get {listed(names)} as attributes. To make a track of such "
-            "a tier instead, name one for it (`--map TIER=TRACK`)."
+            f"These tiers become attributes of their parents' labels: {listed(sorted(dependent))}. "
+            "To make a track of one instead, name a track for it (`--map TIER=TRACK`)."
         )
     labels = coding.as_in_scheme(contents, file.name, labels, notes.append)
     require_few_tracks(file.name, labels)

@@ -10,6 +10,7 @@ import xmlschema
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+import reachmark
 from annotation.edits import checking, scheme_edits
 from annotation.edits.draft import Draft
 from annotation.exchange.catalogue import WRITERS, label_lines, read_labels
@@ -19,6 +20,7 @@ from annotation.model.labels import Label, attributes_text
 from annotation.model.scheme import Attribute, Scheme, SchemeValue, TrackScheme
 from benchmarks.support.real_data import real
 from benchmarks.support.reviews import import_text, quietly
+from tests.annotation.exchange.test_exporting import filmed
 
 S = 1_000_000
 NAMES = ["grasp", "Grasp", "=cmd|x", "a, b; c", 'côté "x"', "notes", "value"]
@@ -127,6 +129,32 @@ def test_boris_points_and_modifiers_follow_the_ethogram(review):
     assert points.start_s.tolist() == points.end_s.tolist() == [8.475, 12.35, 15.65]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "#4\nhand (MATRIX,true,)-side|NOMINAL,kind|NOMINAL,grasp|NOMINAL\n"
+        "00:00:01:000,00:00:00:000,(left,,power\\, firm)\n",
+        "hand.ordinal,hand.onset,hand.offset,hand.side,hand.kind,hand.grasp\n"
+        '1,1000,0,left,,"power, firm"\n',
+    ],
+)
+def test_datavyus_codes_are_attributes_and_a_cell_with_no_offset_is_a_point(tmp_path, text):
+    (tmp_path / "db").write_text(text)
+    (point,) = read_labels(tmp_path / "db").points
+    assert point.attribute_values == {"side": "left", "grasp": "power, firm"}
+
+
+def test_a_point_gets_no_clip_and_keeps_its_time_by_a_camera(coded, tmp_path):
+    filmed(coded, 4.9)
+    coded.add_label("p2p_right", 4.9, 5.1)
+    names = [file.name for file in coded.export_preview(clips=True).files]
+    assert [name[12:] for name in names if ".mp4" in name] == ["p2p_right_camera1.mp4"]
+    for format in ("eaf", "boris"):
+        quietly(coded.write_labels, tmp_path / format, format=format, camera=1)
+        rows = quietly(coded.preview_import, tmp_path / format, clock=1)
+        assert rows[rows.start_s == rows.end_s].start_s.tolist() == [5.0]
+
+
 def test_checked_time_follows_its_track_and_never_overflows(coded):
     text = "track,start,end\nhand,7,8\nchecked:hand,4,9\nchecked:hand,8,10\nfault_left_wrist,3,3\n"
     quietly(import_text, coded, text, tiers={"hand": "p2p_left"})
@@ -147,6 +175,7 @@ def test_a_dataset_holds_the_coding_and_none_only_where_that_track_was_checked(c
     assert told == ["reach", "Ada", "drink", "power", "'=Ada"]
     assert "| power | Whole hand |" in (out / "README.md").read_text(encoding="utf-8")
     assert read_any_scheme(out / "scheme.json")[0].by_track["p2p_left"].attribute("force")
+    quietly(reachmark.new, tmp_path / "again.reachmark", out).close()
     file = read_labels(out / "labels.tsv")
     assert essence(file.labels + file.points) == essence(coded._live.contents.labels)
 

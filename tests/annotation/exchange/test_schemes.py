@@ -57,8 +57,15 @@ def test_a_template_gives_values_and_its_dependent_tiers_give_attributes(tmp_pat
     assert read_any_scheme(tmp_path / "own.json") == (scheme, [])
 
 
-def test_a_vocabulary_as_a_table_is_one_track(tmp_path):
-    scheme, _ = read(tmp_path / "grasps.csv", '"power","Whole hand, closed"\n"pinch",""\n')
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"power","Whole hand, closed"\n"pinch",""\n',
+        "Our grasps\nDescription;Value\nWhole hand, closed;power\n;pinch\n",
+    ],
+)
+def test_a_vocabulary_as_a_table_is_one_track(tmp_path, text):
+    scheme, _ = read(tmp_path / "grasps.csv", text)
     values = [(x.name, x.definition) for x in scheme.by_track["grasps"].values]
     assert values == [("power", "Whole hand, closed"), ("pinch", "")]
 
