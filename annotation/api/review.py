@@ -723,7 +723,7 @@ class Review:
         observation: Which observation to read, of a BORIS file that has several.
         tiers: The track for each tier, or None to skip that tier.
         clock: Whose times the file holds: a camera's number, or `"sensors"`.
-        points_s: Keep point events, as labels of this length.
+        points_s: Turn point events into labels of this length. By default they stay points.
         Returns: The number of labels that were added, rejected ones aside.
         >>> review.import_labels("coded.tsv", tiers={"Gait": "walking"})
         1
