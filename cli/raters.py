@@ -23,7 +23,7 @@ def agree(
 ) -> None:
     """Measure how well two raters agree, on each track."""
     import reachmark
-    from annotation.raters.agreement import report_text
+    from annotation.raters.wording import report_text
 
     report = reachmark.agree(
         a, b, track or None, accepted_movements=accepted_movements, accepted_only=accepted_only

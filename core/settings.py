@@ -26,6 +26,7 @@ from core.signals.velocity import VelocityRule
 class ConsensusRule:
     event_edge_s: float = setting(0.1, "Events agree within", "s", source="Reachmark")
     stretch_edge_s: float = setting(1.0, "Stretches agree within", "s", source="Reachmark")
+    point_match_s: float = setting(0.5, "Points match within", "s", source="Reachmark")
 
 
 # Each group's title and rule. A detector's group comes with it.

@@ -190,12 +190,13 @@ def agree(
     accepted_movements: bool = False,
     accepted_only: bool = False,
 ) -> dict[str, dict[str, Any]]:
-    """Measure how well two raters agree, over the time that both have checked.
+    """Measure how well two raters agree, over the tracks and time that both have checked.
 
-    a, b: Their Reviews of one Recording. With no checked time, all of it is compared.
-    track: One track or several; by default every track with a label.
+    a, b: Their Reviews of one Recording. With no checked time, the tracks that both labelled count.
+    track: One track or several; by default every track that both raters coded.
     accepted_movements, accepted_only: Which proposals to leave out, as in `Review.metrics`.
-    Returns: For each track `kappa`, `event_f1`, `start_error_s`, `end_error_s` and their basis.
+    Returns: For each track `kappa`, `event_f1`, `start_error_s`, `end_error_s` and their basis,
+        and apart from each other `timing`, `category`, `attributes` and `points`.
     >>> reachmark.agree("P01.reachmark", "P01-Ben.reachmark")["p2p_left"]["event_f1"]
     1.0
     """
@@ -205,7 +206,9 @@ def agree(
 
 
 def consensus(a: PathLike, b: PathLike, new: PathLike) -> dict[str, int]:
-    """Make a third Review from what two raters agree on. The rest is settled in the window.
+    """Make a third Review from what two raters agree on, and what was not compared.
+
+    Their disagreements stand under To check until they are settled, in the window or by hand.
 
     a, b: Their Reviews of one Recording.
     new: The `.reachmark` file to make.

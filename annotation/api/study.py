@@ -5,6 +5,7 @@ Everything public here keeps working in every later version.
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -110,6 +111,14 @@ class Study:
         from annotation.study.analyses.reliability import reliability_table
 
         return reliability_table(self._cohort())
+
+    def agreement(self) -> dict[str, dict[str, Any]]:
+        """Pool the agreement of raters over every Recording that has Reviews by two or more.
+
+        Returns: What `reachmark.agree` gives, from the counts of all pairs, with `review_pairs`.
+        >>> kappas = {track: own["category"]["kappa"] for track, own in study.agreement().items()}
+        """
+        return self._cohort().agreement
 
     def analyses(self) -> pd.DataFrame:
         """List the analyses that `analyse` can run, and what can be picked in each.

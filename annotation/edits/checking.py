@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from annotation.edits.disputes import disputed_time, unsettled
 from annotation.edits.draft import Draft, carved, check_span, remains
 from annotation.model.contents import Contents, Edit
 from annotation.model.faults import time_of
@@ -46,7 +47,8 @@ def uncheck(contents: Contents, tracks: Sequence[str], start_us: int, end_us: in
 def with_seen(contents: Contents, edit: Edit, track: str, seen: Intervals) -> Edit:
     """Add to an Edit that a person has seen this time on `track`.
 
-    Proposals that still wait after the Edit are left out: nobody has said what they are.
+    Proposals that still wait after the Edit are left out: nobody has said what they are. So
+    are the disagreements of a consensus that nobody has settled.
     """
     if not seen or is_checked_time(track):
         return edit
@@ -55,6 +57,7 @@ def with_seen(contents: Contents, edit: Edit, track: str, seen: Intervals) -> Ed
     after = [x for x in near if x.id not in gone] + [x for x in edit.added if x.track == track]
     waiting = time_of([label for label in after if label.state == PROPOSED])
     time = seen.clipped(0, contents.recording.duration_us) - waiting
+    time -= disputed_time(unsettled(contents), track)
     checking = _checking(contents, track, time)
     if edit or not checking:
         return edit.followed_by(checking)

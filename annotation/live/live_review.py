@@ -9,6 +9,7 @@ from typing import Any, Concatenate, ParamSpec
 
 from annotation.edits import cameras, recording_edits, replaying
 from annotation.edits.cameras import in_filming_order
+from annotation.edits.disputes import with_settled_by_hand
 from annotation.live import detection
 from annotation.live.scope import Scope, metric_inputs
 from annotation.live.signals import Signals
@@ -99,7 +100,7 @@ class LiveReview:
         self, make: Callable[Concatenate[Contents, P], Edit], *args: P.args, **kwargs: P.kwargs
     ) -> Edit:
         """Save the Edit that `make(contents, ...)` gives. Returns it with its new labels' ids."""
-        return self._save(lambda contents: make(contents, *args, **kwargs))
+        return self._save(lambda now: with_settled_by_hand(now, make(now, *args, **kwargs)))
 
     def undo(self) -> Edit | None:
         return self._travel(backwards=True)
@@ -110,6 +111,10 @@ class LiveReview:
     def history(self, limit: int = -1) -> list[HistoryStep]:
         with self._turn:
             return self._store.steps(limit)
+
+    def is_copied(self) -> bool:
+        with self._turn:
+            return self._store.is_copied()
 
     def history_of(self, label: Label) -> list[HistoryStep]:
         with self._turn:

@@ -1,35 +1,39 @@
 """Comparing two raters' Reviews of one Recording. No source file is needed."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from statistics import median
-from typing import Any
-
-import numpy as np
 
 from annotation.edits.draft import proposed_span
 from annotation.live.scope import Scope
 from annotation.model.contents import Contents
-from annotation.model.labels import Label
-from annotation.model.tracks import BUILT_IN, checked_name
+from annotation.model.labels import ACCEPTED, Label
+from annotation.model.scheme import CHOICE, NO, YES, YES_NO
+from annotation.model.tracks import BUILT_IN, CHECKED, checked_name, is_checked_time
+from annotation.raters.tally import Facts, TrackTally, tally_labels, tally_points
 from annotation.storage.store import Store
 from core.base.errors import ReachmarkError
-from core.base.intervals import Intervals
-from core.base.units import SECOND_US
-from core.statistics.agreement import kappa, matches
+from core.base.intervals import NEVER, Intervals
+from core.base.units import to_us
+from core.settings import ConsensusRule
 
-MEASURES = ("kappa", "event_f1", "start_error_s", "end_error_s")
 PROPOSALS = {
     "none": "Neither rater had proposals.",
     "one": "Only one rater had proposals.",
     "shared": "Both raters had a detector's proposals, which inflates agreement.",
 }
 NO_TIME = "The raters have no checked time in common. Mark the same time as checked in both."
-Report = dict[str, dict[str, Any]]
+NO_TRACK = "There is no track that both raters labelled. Untouched proposals do not count."
+_BASES = (
+    "Neither rater marked checked time, so the tracks that both labelled are compared over the "
+    "whole Recording.",
+    "Only one rater marked checked time. That time is compared on the tracks that the other "
+    "labelled, on the assumption that the other went through it too.",
+    "The time that both raters checked on a track is compared.",
+)
+Report = dict[str, Facts]
 
 
 def read(path: Path) -> Contents:
@@ -42,6 +46,8 @@ class Comparison:
     a: Contents
     b: Contents
     is_one_file: bool = False
+    # A consensus of version 0.1.0 rests on a comparison of every track, coded or not.
+    as_first_release: bool = False
 
     @classmethod
     def of(cls, a: Path, b: Path) -> "Comparison":
@@ -58,31 +64,54 @@ class Comparison:
     def sides(self) -> tuple[Contents, Contents]:
         return self.a, self.b
 
-    @cached_property
-    def checked(self) -> list[Intervals]:
-        """The checked time of each rater who marked any."""
-        return [time for side in self.sides if (time := side.labels["checked"].live.time)]
+    @property
+    def rule(self) -> ConsensusRule:
+        rule: ConsensusRule = self.a.settings.rules["consensus"]
+        return rule
+
+    @property
+    def point_match_us(self) -> int:
+        return to_us(max(side.settings.rules["consensus"].point_match_s for side in self.sides))
 
     @cached_property
-    def time(self) -> Intervals:
-        """The time that is compared: what all of `checked` has in common."""
+    def checkers(self) -> list[Contents]:
+        """The Reviews that have any checked time."""
+        return [side for side in self.sides if side.checked_anywhere]
+
+    def time(self, track: str) -> Intervals:
+        """The time over which a track is compared, if it is."""
         time = Intervals.span(0, min(side.recording.duration_us for side in self.sides))
-        for checked in self.checked:
-            time &= checked
+        for side in self.checkers:
+            time &= side.checked(track)
         return time
 
     @property
-    def basis(self) -> str:
-        if not self.time:
-            return NO_TIME
-        return (
-            "Neither rater marked checked time, so the whole Recording is compared.",
-            "Only one rater marked checked time. That time is compared, on the assumption that "
-            "the other rater went through it too.",
-            "The time that both raters checked is compared.",
-        )[len(self.checked)]
+    def has_time_in_common(self) -> bool:
+        return any(map(self.time, {*self.a.track_names, *self.b.track_names}))
+
+    @cached_property
+    def tracks_in_use(self) -> list[str]:
+        """Those on which either rater has a label, even a rejected one."""
+        tracks = {*self.a.labels.lanes, *self.b.labels.lanes}
+        return sorted(track for track in tracks if not is_checked_time(track))
+
+    @cached_property
+    def _coded_by_both(self) -> list[str]:
+        others = [side for side in self.sides if side not in self.checkers]
+        return [
+            track
+            for track in self.tracks_in_use
+            if self.time(track)
+            and (self.as_first_release or all(_has_labelled(side, track) for side in others))
+        ]
 
     @property
+    def basis(self) -> str:
+        if not self.has_time_in_common:
+            return NO_TIME
+        return _BASES[len(self.checkers)] if self._coded_by_both or self.checkers else NO_TRACK
+
+    @cached_property
     def warnings(self) -> list[str]:
         clocks_a, clocks_b = (
             {(s.source.sha256, s.placement, s.clock) for s in side.recording.sensors}
@@ -97,7 +126,7 @@ class Comparison:
             for side in self.sides
         )
         found = ["Both are the same file, so it agrees with itself."] if self.is_one_file else []
-        found += [self.basis] if len(self.checked) == 1 or not self.time else []
+        found += [self.basis] if self.basis in (_BASES[1], NO_TIME, NO_TRACK) else []
         if clocks_a != clocks_b:
             found.append(
                 "The two Reviews differ in their sensor files, placements or sensor sync, so "
@@ -105,12 +134,23 @@ class Comparison:
             )
         if any(clips_a[clip] != clips_b[clip] for clip in clips_a.keys() & clips_b.keys()):
             found.append("The two Reviews differ in a camera's sync, which can shift every edge.")
+        if any(self._has_other_values(track) for track in self._coded_by_both):
+            found.append(
+                "The two Reviews' schemes differ in their values, so one thing may have two "
+                "names. Load the same scheme into both."
+            )
         return found
 
-    def tracks(self, names: Iterable[str] | None = None) -> list[str]:
-        """The named tracks, or else all on which either rater has a label, even a rejected one."""
+    def tracks(self, names: Iterable[str] | None = None, empty: bool = False) -> list[str]:
+        """The named tracks, or else those with a label that both raters coded.
+
+        With `empty`, also those on which both checked time and found nothing.
+        """
+        if empty and len(self.checkers) == 2:
+            known = sorted({*self.a.track_names, *self.b.track_names} - {CHECKED})
+            return [track for track in known if self.time(track)]
         if not names:
-            return sorted({*self.a.labels.lanes, *self.b.labels.lanes} - {"checked"})
+            return self._coded_by_both
         known = sorted({*self.a.track_names, *self.b.track_names})
         chosen = list(dict.fromkeys(map(checked_name, names)))
         for name in chosen:
@@ -122,8 +162,13 @@ class Comparison:
 
     def labels(self, track: str, accepted_only: bool = False) -> list[list[Label]]:
         """For each rater, the labels that count and reach into the compared time."""
-        rows = (side.labels[track].counted(accepted_only) for side in self.sides)
-        return [list(row.where(self.time.overlaps(*row.spans))) for row in rows]
+        rows, time = (x.labels[track].counted(accepted_only) for x in self.sides), self.time(track)
+        return [list(row.where(time.overlaps(*row.spans))) for row in rows]
+
+    def points(self, track: str, accepted_only: bool = False) -> list[list[Label]]:
+        rows, time = (side.labels[track].points for side in self.sides), self.time(track)
+        within = (row.where(time.contains(row.starts)) for row in rows)
+        return [[x for x in row if x.state == ACCEPTED or not accepted_only] for row in within]
 
     def report(
         self,
@@ -133,124 +178,74 @@ class Comparison:
     ) -> Report:
         """`{track: {...}}`, ready for JSON. Each None has its reason under `unavailable`."""
         scope = Scope(accepted_only=accepted_only, accepted_movements=accepted_movements)
-        return {
-            track: self._measured(track, scope.leaves_out_proposals(track))
-            for track in self.tracks(tracks)
+        if chosen := self.tracks(tracks):
+            return {track: measured([self.counted(track, scope)]) for track in chosen}
+        # With nothing to compare, each track says why.
+        return {x: measured([self.counted(x, scope, NEVER)]) for x in self.tracks_in_use}
+
+    def counted(self, track: str, scope: Scope, time: Intervals | None = None) -> "Counted":
+        time, only = self.time(track) if time is None else time, scope.leaves_out_proposals(track)
+        choices = {
+            each.name: tuple(x.name for x in each.choices) if each.kind == CHOICE else (YES, NO)
+            for side in self.sides[::-1]
+            for each in side.track(track).scheme.attributes
+            if each.kind in (CHOICE, YES_NO)
         }
-
-    def _measured(self, track: str, accepted_only: bool) -> dict[str, Any]:
-        whole_a, whole_b = self.labels(track, accepted_only)
-        a, b = self._trimmed(whole_a), self._trimmed(whole_b)
-        pairs, count = matched(a, b), len(a) + len(b)
-        numbers = {
-            "kappa": kappa(_times(a), _times(b), self.time),
-            "event_f1": 2 * len(pairs) / count if count else None,
-        }
-        for edge, key in (("start_us", "start_error_s"), ("end_us", "end_error_s")):
-            # Where the compared time cut a label, the edge is not the rater's.
-            errors = [
-                abs(getattr(a[i], edge) - getattr(b[j], edge))
-                for i, j in pairs
-                if getattr(a[i], edge) == getattr(whole_a[i], edge)
-                and getattr(b[j], edge) == getattr(whole_b[j], edge)
-            ]
-            numbers[key] = median(errors) / SECOND_US if errors else None
-        untouched = sum(label.is_untouched for label in a + b)
-        numbers["unreviewed_share"] = untouched / count if count else None
-        missing = [key for key, number in numbers.items() if number is None]
-        had_proposals = sum(_had_proposals(side, track) for side in self.sides)
-        return numbers | {
-            "labels_a": len(a),
-            "labels_b": len(b),
-            "matched": len(pairs),
-            "values": sorted({label.value for label in a + b}),
-            "proposals": list(PROPOSALS)[had_proposals],
-            "accepted_only": accepted_only,
-            "compared_s": self.time.total_s,
-            "basis": self.basis,
-            "warnings": self.warnings,
-            "unavailable": {key: self._why_not(key, count, len(pairs)) for key in missing},
-        }
-
-    def _why_not(self, key: str, labels: int, pairs: int) -> str:
-        if not self.time:
-            return NO_TIME
-        if not labels:
-            return "Neither rater has a label that counts in the compared time."
-        if key == "kappa":
-            return "Both raters gave all of the compared time one value, so chance agrees fully."
-        if not pairs:
-            return "No label of one rater matches a label of the other."
-        return "These edges of the matched labels lie outside the compared time."
-
-    def _trimmed(self, labels: Sequence[Label]) -> list[Label]:
-        """Cut each label to its first and last instant within the compared time."""
-        time = self.time
-        starts = time.starts[time.ends.searchsorted([x.start_us for x in labels], "right")]
-        ends = time.ends[time.starts.searchsorted([x.end_us for x in labels]) - 1]
-        return [
-            x._replace(start_us=max(x.start_us, start), end_us=min(x.end_us, end))
-            for x, start, end in zip(labels, starts.tolist(), ends.tolist(), strict=True)
-        ]
-
-
-def matched(a: Sequence[Label], b: Sequence[Label]) -> list[tuple[int, int]]:
-    """Index pairs of the labels that mark the same event, with the same value."""
-    values_a, values_b, pairs = _places(a), _places(b), list[tuple[int, int]]()
-    for value in values_a.keys() & values_b.keys():
-        in_a, in_b = values_a[value], values_b[value]
-        spans = (
-            np.array([(labels[n].start_us, labels[n].end_us) for n in places])
-            for labels, places in ((a, in_a), (b, in_b))
+        labels_a, labels_b = self.labels(track, only) if time else ([], [])
+        points_a, points_b = self.points(track, only) if time else ([], [])
+        tally = TrackTally(
+            tally_labels(labels_a, labels_b, time, choices),
+            tally_points(points_a, points_b, self.point_match_us, choices),
+            tuple(value for side in self.sides for value in side.track(track).values),
+            choices,
         )
-        pairs += [(in_a[i], in_b[j]) for i, j in zip(*matches(*spans), strict=True)]
-    return sorted(pairs)
+        is_forced = bool(time) and track in self.tracks_in_use and track not in self._coded_by_both
+        return Counted(
+            tally,
+            only,
+            time.total_s,
+            sum(_had_proposals(side, track) for side in self.sides),
+            self.basis if time or self.basis == NO_TRACK else NO_TIME,
+            self.warnings + [f"Not both raters labelled `{track}`."] * is_forced,
+            [each for each in self.tracks_in_use if each not in self._coded_by_both],
+        )
+
+    def _has_other_values(self, track: str) -> bool:
+        of_a, of_b = ({x.name for x in side.track(track).scheme.values} for side in self.sides)
+        return bool(of_a - of_b and of_b - of_a)
 
 
-def figures(facts: dict[str, Any]) -> list[str]:
-    """Format one track's measures for display."""
-    return ["–" if facts[key] is None else f"{facts[key]:.3f}" for key in MEASURES]
+@dataclass(frozen=True)
+class Counted:
+    """One track of one comparison: its counts, and what they rest on."""
+
+    tally: TrackTally
+    accepted_only: bool
+    compared_s: float
+    raters_with_proposals: int
+    basis: str
+    warnings: list[str]
+    not_compared: list[str]
 
 
-def remarks(facts: dict[str, Any]) -> list[str]:
-    """The sentences that go with one track's measures."""
-    lines = [
-        f"{facts['matched']:,} matched, of A's {facts['labels_a']:,} and B's "
-        f"{facts['labels_b']:,} labels.",
-        PROPOSALS[facts["proposals"]],
-    ]
-    if facts["unreviewed_share"] is not None:
-        lines.append(f"{facts['unreviewed_share']:.0%} of the labels are untouched proposals.")
-    return lines + list(dict.fromkeys(facts["unavailable"].values()))
-
-
-def report_text(report: Report) -> str:
-    """Format a report for the terminal."""
-    if not report:
-        return "Neither Review has any labels to compare."
-    width, first = max(map(len, ["track", *report])), next(iter(report.values()))
-    table = [("track", list(MEASURES)), *((t, figures(facts)) for t, facts in report.items())]
-    lines = [name.ljust(width) + "".join(x.rjust(15) for x in cells) for name, cells in table]
-    lines += ["", *dict.fromkeys([first["basis"], *first["warnings"]])]
-    lines.append(f"Compared: {first['compared_s']:,.1f} s.")
-    return "\n".join(lines + [f"{t}: {' '.join(remarks(facts))}" for t, facts in report.items()])
-
-
-def _places(labels: Sequence[Label]) -> dict[str, list[int]]:
-    places = defaultdict(list)
-    for number, label in enumerate(labels):
-        places[label.value].append(number)
-    return places
-
-
-def _times(labels: Sequence[Label]) -> dict[str, Intervals]:
-    return {
-        value: Intervals.of((labels[n].start_us, labels[n].end_us) for n in places)
-        for value, places in _places(labels).items()
+def measured(parts: Sequence[Counted]) -> Facts:
+    """The measures of one track, from the counts of one pair of Reviews or of many together."""
+    compared_s = sum(part.compared_s for part in parts)
+    basis = " ".join(dict.fromkeys(part.basis for part in parts))
+    return TrackTally.pooled([part.tally for part in parts]).facts("" if compared_s else basis) | {
+        "proposals": list(PROPOSALS)[max(part.raters_with_proposals for part in parts)],
+        "accepted_only": parts[0].accepted_only,
+        "compared_s": compared_s,
+        "basis": basis,
+        "warnings": list(dict.fromkeys(text for part in parts for text in part.warnings)),
+        "not_compared": sorted(set.intersection(*(set(part.not_compared) for part in parts))),
     }
+
+
+def _has_labelled(contents: Contents, track: str) -> bool:
+    return not all(label.is_untouched for label in contents.labels[track])
 
 
 def _had_proposals(contents: Contents, track: str) -> bool:
     """Whether a track had proposals, counting those since rejected, edited or drawn over."""
-    lane = contents.labels[track]
-    return any(proposed_span(label) for label in (*lane.live, *lane.rejected))
+    return any(proposed_span(label) for label in contents.labels[track])

@@ -1,94 +1,83 @@
 """A third Review, in which two raters' disagreements are settled one by one."""
 
 import hashlib
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
-from annotation.edits.draft import Draft, remains, remembered
+from annotation.edits.disputes import BY_HAND, Dispute, disputed_time, settling
+from annotation.edits.draft import Draft, carved, remains
 from annotation.model.contents import Contents, Edit
-from annotation.model.faults import time_of
 from annotation.model.labels import ACCEPTED, NEW, PROPOSED, Label, LabelSet
-from annotation.raters.agreement import NO_TIME, Comparison, matched
+from annotation.model.scheme import Scheme
+from annotation.model.scheme_defaults import completed
+from annotation.model.tracks import CHECKED, checked_track, faulted_placement, is_checked_time
+from annotation.raters.agreement import NO_TIME, Comparison
+from annotation.raters.disagreements import RATER, Disagreement, SortedOut, coding, sort_out
 from annotation.raters.second_rater import blank, create_from
 from annotation.storage.files import is_file, places_of
 from annotation.storage.sources import location_of
 from annotation.storage.store import refuse_existing
 from core.base.errors import ReachmarkError
-from core.base.intervals import Intervals
-from core.base.units import to_s, to_us
+from core.base.intervals import NEVER, Intervals
+from core.base.units import to_s
 
-RATER = "consensus"
-
-
-class Disagreement(NamedTuple):
-    """Labels that overlap one another, and on which the raters do not agree."""
-
-    start_us: int
-    track: str
-    end_us: int
-    labels: tuple[tuple[Label, ...], ...]  # A's, then B's
-    free_time: Intervals  # its span, less the time of agreed neighbours
-
-    @property
-    def key(self) -> str:
-        return f"{self.start_us} {self.end_us} {self.track}"
-
-
-def sort_out(comparison: Comparison) -> tuple[list[Label], list[Disagreement]]:
-    """Split the labels into those that the raters agree on and disagreements, in order of time."""
-    agreed, disagreements, rule = [], [], comparison.a.settings.rules["consensus"]
-    for track in comparison.tracks():
-        a, b = comparison.labels(track)
-        is_stretch = comparison.a.track(track).is_stretch
-        slack_us = to_us(rule.stretch_edge_s if is_stretch else rule.event_edge_s)
-        pairs = {
-            i: j
-            for i, j in matched(a, b)
-            if max(abs(a[i].start_us - b[j].start_us), abs(a[i].end_us - b[j].end_us)) <= slack_us
-        }
-        means = [_mean(a[i], b[j]) for i, j in pairs.items()]
-        taken, paired = time_of(means), set(pairs.values())
-        left = [(x, 0) for i, x in enumerate(a) if i not in pairs]
-        left += [(x, 1) for j, x in enumerate(b) if j not in paired]
-        agreed += means
-        for group in _overlapping(left):
-            start, end = group[0][0].start_us, max(x.end_us for x, _ in group)
-            sides = tuple(tuple(x for x, whose in group if whose == side) for side in (0, 1))
-            free = Intervals.span(start, end) - taken.clipped(start, end)
-            disagreements.append(Disagreement(start, track, end, sides, free))
-    return agreed, sorted(disagreements, key=lambda each: each[:2])
+CHANGED = (
+    "A rater's labels have changed since this consensus was made, and it has not followed. Make "
+    "a new one to take that in."
+)
 
 
 def make_consensus(a: Path, b: Path, new: Path) -> tuple[int, int, list[str]]:
     """Write the Review. Returns the numbers of agreed labels and disagreements, and warnings."""
     refuse_existing(new)
     comparison = Comparison.of(a, b)
-    if not comparison.time:
+    if len(comparison.checkers) == 2 and not comparison.has_time_in_common:
         raise ReachmarkError(f"`{a.name}` and `{b.name}` cannot be brought together. {NO_TIME}")
-    agreed, disagreements = sort_out(comparison)
-    time = comparison.time if comparison.checked else ()
-    checked = [Label("checked", start, end, "checked", rater=RATER) for start, end in time]
-    values_a, values_b = (side.own_values for side in comparison.sides)
-    contents = replace(
-        blank(comparison.a, RATER),
-        labels=LabelSet().changed((), agreed + checked),
+    found = sort_out(comparison)
+    record = {
+        "reviews": [location_of(path, new) for path in (a, b)],
+        "fingerprint": fingerprint(comparison),
+        "taken": {},
+        "disputes": [each.dispute for each in found.disagreements],
+        "keeps_uncompared": True,
+    }
+    create_from(a, new, replace(brought_together(comparison, found), consensus=record))
+    return len(found.agreed), len(found.disagreements), comparison.warnings
+
+
+def brought_together(comparison: Comparison, found: SortedOut) -> Contents:
+    """What the raters agree on, and all that was not compared."""
+    a, b = comparison.sides
+    # Without these, every other track's metrics would be of other time until they are settled.
+    meanwhile = [
+        piece._replace(state=PROPOSED)
+        for each in found.disagreements
+        if each.track in ("walking", "sleep") or faulted_placement(each.track)
+        for piece in each.pieces(0)
+    ]
+    labels = _joined(a, [*found.agreed, *found.kept]) + meanwhile
+    from_b = b.searched - a.searched - a.labels.lanes.keys()
+    empty = replace(
+        blank(a, RATER),
         own_values={
-            track: tuple(dict.fromkeys(values_a.get(track, ()) + values_b.get(track, ())))
-            for track in {**values_a, **values_b}
+            track: tuple(dict.fromkeys(a.own_values.get(track, ()) + b.own_values.get(track, ())))
+            for track in {**a.own_values, **b.own_values}
         },
-        consensus={
-            "reviews": [location_of(path, new) for path in (a, b)],
-            "fingerprint": fingerprint(comparison),
-            "taken": {},
-        },
+        scheme=_scheme_of_both(a.scheme, b.scheme),
+        searched=a.searched | from_b,
+        detections={**{t: x for t, x in b.detections.items() if t in from_b}, **a.detections},
+        noted=a.noted,
     )
-    create_from(a, new, contents)
-    return len(agreed), len(disagreements), comparison.warnings
+    draft = Draft(empty)
+    draft.set_aside(label._replace(id=NEW) for label in labels)
+    contents = empty.after(draft.edit(""))
+    checked = _checked_labels(contents, comparison, found)
+    return replace(contents, labels=contents.labels.changed((), checked))
 
 
-def raters_of(contents: Contents, path: Path) -> list[Path]:
-    """Locate the two Reviews that the consensus at `path` was made from."""
+def comparison_of(contents: Contents, path: Path) -> tuple[list[Path], Comparison]:
+    """Locate and compare the two Reviews that the consensus at `path` was made from."""
     found = []
     for location in contents.consensus["reviews"]:
         places = places_of(location, path)
@@ -99,62 +88,123 @@ def raters_of(contents: Contents, path: Path) -> list[Path]:
                 "Put it back to go on. What has been settled is safe."
             )
         found.append(there)
-    return found
+    is_earlier = not contents.consensus.get("keeps_uncompared")
+    return found, replace(Comparison.of(*found), as_first_release=is_earlier)
 
 
 def fingerprint(comparison: Comparison) -> str:
     """Hash both raters' compared labels, to notice when either changes them afterwards."""
-    spans = [
-        [(x.track, x.start_us, x.end_us, x.value) for x in side]
-        for track in comparison.tracks()
-        for side in comparison.labels(track)
-    ]
-    return hashlib.sha256(
-        ascii([spans, comparison.a.settings.rules["consensus"]]).encode()
-    ).hexdigest()
+    tracks, rule = comparison.tracks(), comparison.a.settings.rules["consensus"]
+    sides = [side for track in tracks for side in comparison.labels(track)]
+    if comparison.as_first_release:
+        spans = [[(x.track, x.start_us, x.end_us, x.value) for x in side] for side in sides]
+        edges = f"event_edge_s={rule.event_edge_s}, stretch_edge_s={rule.stretch_edge_s}"
+        text = f"[{spans!a}, ConsensusRule({edges})]"
+    else:
+        sides += [side for track in tracks for side in comparison.points(track)]
+        text = ascii([[(x.track, x.start_us, x.end_us, *coding(x)) for x in own] for own in sides])
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
-def take(contents: Contents, disagreement: Disagreement, side: int) -> Edit:
-    """Settle a disagreement with A's (`side` 0) or B's (1) labels, replacing what is there."""
+def take(contents: Contents, disagreement: Disagreement, side: int | None) -> Edit:
+    """Settle a disagreement with A's (0), B's (1) or no labels, in place of what is there."""
     draft, free = Draft(contents), disagreement.free_time
-    track = contents.track(disagreement.track)
-    live = contents.labels[track.name].live
-    there = list(live.where(free.overlaps(*live.spans)))
-    draft.remove(there)
-    draft.set_aside(rest for old in there for rest in remains(old, free, track.is_stretch))
-    draft.place(
-        [
-            label._replace(start_us=start, end_us=end, state=ACCEPTED, id=NEW)
-            for label in disagreement.labels[side]
-            for start, end in free.clipped(label.start_us, label.end_us)
-        ]
+    track, lane = contents.track(disagreement.track), contents.labels[disagreement.track]
+    new = [] if side is None else [x._replace(state=ACCEPTED) for x in disagreement.pieces(side)]
+    if disagreement.is_of_points:
+        draft.remove(lane.points.where(free.contains(lane.points.starts)))
+    else:
+        near = free.widened(track.is_stretch)  # a stretch is joined to one that it touches
+        there = list(lane.live.where(near.overlaps(*lane.live.spans)))
+        draft.remove(there)
+        rests = [rest for old in there for rest in remains(old, free, track.is_stretch)]
+        draft.set_aside(rest for rest in rests if rest.state != ACCEPTED)
+        new = _joined(contents, [*(rest for rest in rests if rest.state == ACCEPTED), *new])
+    draft.place(new)
+    where = f"on {track.title} at {to_s(disagreement.start_us):.1f} s"
+    how = BY_HAND if side is None else "AB"[side]
+    edit = draft.edit(f"Took neither's {where}" if side is None else f"Took {how}'s {where}")
+    return settling(contents, edit, [disagreement.dispute], how)
+
+
+def list_disputes(contents: Contents, disagreements: Sequence[Disagreement]) -> Edit:
+    """Store its disputes in a consensus of an earlier version, and uncheck the unsettled ones."""
+    disputes, taken = [each.dispute for each in disagreements], dict(contents.consensus["taken"])
+    for each in disputes:
+        near = contents.labels[each.track].live.overlapping(each.start_us, each.end_us)
+        if any(map(each.is_answered_by, near)):
+            taken.setdefault(each.key, BY_HAND)
+    waiting = [each for each in disputes if each.key not in taken]
+    times = {track: contents.checked(track) for track in _labelled_tracks(contents, disputes)}
+    return Edit(
+        "Marked the unsettled disagreements as not checked",
+        tuple(x for x in contents.labels if is_checked_time(x.track)),
+        tuple(_checked_except(contents.labels[CHECKED].live.time, times, waiting)),
+        contents.changes_to(consensus={**contents.consensus, "taken": taken, "disputes": disputes}),
     )
-    name = "AB"[side]
-    edit = draft.edit(f"Took {name}'s on {track.title} at {to_s(disagreement.start_us):.1f} s")
-    taken = {**contents.consensus["taken"], disagreement.key: name}
-    changes = contents.changes_to(consensus={**contents.consensus, "taken": taken})
-    return replace(edit, documents={**edit.documents, **changes})
 
 
-def _mean(a: Label, b: Label) -> Label:
-    """Average two matching labels. If neither rater accepted theirs, it stays a proposal."""
-    mean = a._replace(
-        start_us=(a.start_us + b.start_us) // 2,
-        end_us=(a.end_us + b.end_us) // 2,
-        state=ACCEPTED if ACCEPTED in (a.state, b.state) else PROPOSED,
-        rater=RATER,
-        note="; ".join(dict.fromkeys(x.note for x in (a, b) if x.note)),
-        id=NEW,
-    )
-    return remembered(mean, [a, b])
+def _checked_labels(contents: Contents, comparison: Comparison, found: SortedOut) -> list[Label]:
+    """What either rater checked, as far as the consensus holds what that rater saw there."""
+    a, b = comparison.sides
+    disputes = [each.dispute for each in found.disagreements]
+    times, untrue = {}, NEVER
+    for track in _labelled_tracks(contents, disputes):
+        # Where B alone checked, the labels may be A's, which B did not vouch for.
+        in_b, here = b.labels[track].live.time, contents.labels[track].live.time
+        unlike = ((in_b - here) | (here - in_b)) - a.checked(track)
+        times[track] = a.checked(track) | (b.checked(track) - unlike)
+        untrue |= unlike
+    for_all = a.labels[CHECKED].live.time | (b.labels[CHECKED].live.time - untrue)
+    return _checked_except(for_all, times, disputes)
 
 
-def _overlapping(labels: list[tuple[Label, int]]) -> list[list[tuple[Label, int]]]:
-    groups: list[list[tuple[Label, int]]] = []
-    reach_us = 0
-    for label, side in sorted(labels, key=lambda each: each[0].start_us):
-        if not groups or label.start_us >= reach_us:
-            groups.append([])
-        groups[-1].append((label, side))
-        reach_us = max(reach_us, label.end_us)
-    return groups
+def _checked_except(
+    for_all: Intervals, by_track: dict[str, Intervals], disputes: Sequence[Dispute]
+) -> list[Label]:
+    for_all -= Intervals.of(each[:2] for each in disputes)
+    times = {CHECKED: for_all} | {
+        checked_track(track): time - for_all - disputed_time(disputes, track)
+        for track, time in by_track.items()
+    }
+    return [
+        label
+        for track, time in times.items()
+        for label in carved(Label(track, 0, 0, CHECKED, rater=RATER), time)
+    ]
+
+
+def _labelled_tracks(contents: Contents, disputes: Iterable[Dispute]) -> list[str]:
+    return sorted({*contents.track_names, *(each.track for each in disputes)} - {CHECKED})
+
+
+def _joined(contents: Contents, labels: Iterable[Label]) -> list[Label]:
+    """Rejoin the stretches that the edge of the compared time, or of a dispute, has cut."""
+    joined: list[Label] = []
+    for label in LabelSet().changed((), labels):
+        last = joined[-1] if joined else label
+        if (
+            contents.track(label.track).is_stretch
+            and not (label.is_point or last.is_point)
+            and (last.track, last.end_us, last.state) == (label.track, label.start_us, label.state)
+            and coding(last) == coding(label)
+            and (last.note, last.is_flagged) == (label.note, label.is_flagged)
+        ):
+            joined[-1] = last._replace(end_us=label.end_us)
+        else:
+            joined.append(label)
+    return joined
+
+
+def _scheme_of_both(a: Scheme, b: Scheme) -> Scheme:
+    """A's scheme, with the tracks that only B's has. Their keys are given anew, not to clash."""
+
+    def without_keys(data: object) -> object:
+        if isinstance(data, dict):
+            return {name: without_keys(value) for name, value in data.items() if name != "key"}
+        return list(map(without_keys, data)) if isinstance(data, list | tuple) else data
+
+    own = Scheme(tuple(x for x in b.tracks if a.by_track.keys().isdisjoint(x.tracks)))
+    if not a.tracks or not own.tracks:
+        return a if a.tracks else b
+    return completed(Scheme(a.tracks + Scheme.from_json(without_keys(own.to_json())).tracks))

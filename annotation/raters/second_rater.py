@@ -8,6 +8,7 @@ from annotation.live import detection
 from annotation.live.live_review import LiveReview
 from annotation.model.contents import Contents
 from annotation.model.labels import LabelSet
+from annotation.model.tracks import faulted_placement
 from annotation.storage import sources, store
 from annotation.storage.files import is_file, places_of
 from annotation.storage.schema import Provenance, new_uid
@@ -35,8 +36,8 @@ def copy_for_rater(
 
 def blank(contents: Contents, rater: str) -> Contents:
     """Copy the Recording, the settings and the tracks for another rater, without any label."""
-    # Sorted, or they would be in the order in which the first rater came to use them.
-    values = {track: tuple(sorted(own)) for track, own in sorted(contents.own_values.items())}
+    # Their order gives the keys. A fault track's own values tell of the first rater's repairs.
+    values = {t: own for t, own in contents.own_values.items() if not faulted_placement(t)}
     return Contents(
         replace(contents.recording, rater=rater),
         contents.settings,

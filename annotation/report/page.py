@@ -7,6 +7,7 @@ from annotation.live.live_review import LiveReview
 from annotation.live.scope import Scope
 from annotation.model.contents import Contents
 from annotation.report import facts, figures
+from annotation.report.agreement import consensus_section
 from annotation.report.drawing import WIDTH_IN, figure_of
 from annotation.report.html import Notes, embedded, figure_style, rendered
 from annotation.results import breakdown, days
@@ -91,6 +92,7 @@ def report_page(review: LiveReview, progress: Progress) -> str:
         further=facts.metric_table(further, both, notes),
         breakdowns=list(_breakdowns(contents, sensors, notes, progress.part(0.95, 1))),
         corrections=facts.correction_table(contents),
+        agreement=consensus_section(contents, review.path, notes),
         faults=facts.fault_table(contents),
         sensors=facts.sensor_table(contents, sensors),
         settings=facts.setting_lines(contents),

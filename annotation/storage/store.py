@@ -168,6 +168,12 @@ class Store(Database):
                 raise ValueError("its identity is not valid")
             return review, step
 
+    def is_copied(self) -> bool:
+        """Whether the Review was made for a second rater, or as a consensus."""
+        with self._reading():
+            query = "SELECT count(*) FROM descent WHERE event = 'copied'"
+            return self.version() >= FORMAT_VERSION and bool(self._one(query))
+
     @property
     def is_outdated(self) -> bool:
         return self.revision() != self._loaded

@@ -62,6 +62,8 @@ def check_documents(contents: Contents) -> None:
         _check_type(getattr(contents, name), hint, name)
     for name, hint in _CONSENSUS_TYPES.items() if contents.consensus else ():
         _check_type(contents.consensus.get(name), hint, f"the consensus's {name}")
+    disputes = contents.consensus.get("disputes", ())
+    _check_type(disputes, tuple[tuple[int, int, str, bool], ...], "the consensus's disputes")
     _check_recording(contents.recording)
     check_scheme(contents.scheme)
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -90,6 +90,8 @@ class Cohort:
     scores_file: str = ""
     score_notes: tuple[str, ...] = ()  # a sentence for all that did not match or was no number
     counting: Counting = ALL_BUT_REJECTED
+    rater_pairs: tuple[tuple[str, str], ...] = ()  # the files of two raters, of one Recording
+    agreement: dict[str, dict[str, Any]] = field(default_factory=dict)  # of those, by track
 
     @cached_property
     def counted(self) -> tuple[Member, ...]:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from annotation.raters.agreement import Counted
 from annotation.storage.store import Store
 from annotation.study.cohort import Cohort, Failure, members_of
 from annotation.study.files import (
@@ -19,6 +20,7 @@ from annotation.study.files import (
     stamp_of,
 )
 from annotation.study.names import name_key
+from annotation.study.rater_pairs import count_pair, pooled, rater_pairs
 from annotation.study.running import LOCAL_WORKERS, TaskFailed, WorkerSetup, run_tasks
 from annotation.study.schemes import own_scheme
 from annotation.study.scores.matching import match
@@ -55,6 +57,7 @@ class Gatherer:
         self.computed: list[str] = []  # the files that the last `gather` had to work on
         self._known: dict[str, _Known] = {}
         self._failures: dict[str, str] = {}
+        self._pairs: dict[tuple[str, str], dict[str, Counted]] = {}  # by both Reviews' keys
         self._seen: dict[Path, FileStamp] | None = None
         self._unsettled: list[FileStamp] = []
 
@@ -121,7 +124,23 @@ class Gatherer:
             f"({error.strerror}), so any Reviews in it are missing. Check your access to it."
             for error in shut
         }
-        return self._cohort(failures | unlisted, table, scores)
+        return self._with_agreement(self._cohort(failures | unlisted, table, scores), progress)
+
+    def _with_agreement(self, cohort: Cohort, progress: Progress) -> Cohort:
+        known, self._pairs, compared, counts = self._pairs, {}, [], []
+        for a, b in rater_pairs(cohort.members):
+            progress.check()
+            key = self._known[a].key, self._known[b].key
+            if key not in known:
+                try:
+                    known[key] = count_pair(self.folder / a, self.folder / b, self.counting)
+                except ReachmarkError:
+                    self._seen = None  # one has changed since it was read: the next call says how
+                    continue
+            self._pairs[key] = known[key]
+            compared.append((a, b))
+            counts.append(known[key])
+        return replace(cohort, rater_pairs=tuple(compared), agreement=pooled(counts))
 
     def _stamps(self, paths: list[Path], scores: Path | None) -> dict[Path, FileStamp]:
         paths = [*paths, *filter(Path.exists, [self.folder / SCHEME_FILE])]

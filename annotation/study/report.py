@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from annotation.report.agreement import matrices
 from annotation.report.drawing import WIDTH_IN, figure_of
 from annotation.report.facts import ReportTable
 from annotation.report.html import Cell, Notes, embedded, figure_style, rendered
@@ -78,6 +79,7 @@ def report_page(cohort: Cohort, progress: Progress = SILENT) -> str:
         unlike_count=len(unlike),
         sections=sections.values(),
         methods=methods(cohort, common, unlike, answered) if common else "",
+        matrices=matrices(cohort.agreement),
         reviews=_reviews(cohort, notes),
         notes=notes,
     )

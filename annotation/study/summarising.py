@@ -192,6 +192,8 @@ def _decisions(contents: Contents) -> Counter[Decided]:
 def _consensus_share(contents: Contents) -> float | None:
     if not contents.consensus:
         return None
+    if contents.consensus.get("keeps_uncompared"):
+        return 1.0
     whole = Intervals.span(0, contents.recording.duration_us)
     return ((contents.checked_anywhere & whole) or whole).total_s / whole.total_s
 

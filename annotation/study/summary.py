@@ -38,7 +38,7 @@ class ReviewSummary:
     rater: str = ""
     affected: str | None = None
     simulated: bool = False
-    consensus_share: float | None = None  # in a consensus: of the Recording, what was compared
+    consensus_share: float | None = None  # in a consensus: how much of the Recording it holds
     placements: Sequence[str] = ()
     settings: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     walking_model: Mapping[str, str] | None = None  # a lab's: `name`, `trained_on`, `sha256`

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from annotation.live.live_review import LiveReview
 from annotation.model.contents import Contents, Edit
+from annotation.to_check.consensus import unfinished_consensus
 from annotation.to_check.decisions import undecided_faults, unfinished_coding, unsynced_video
 from annotation.to_check.detection import earlier_method, outdated_detection
 from annotation.to_check.distances import doubtful_distances, drift
@@ -27,6 +28,7 @@ CHECKS: tuple[Check, ...] = (
     outdated_detection,
     unusable_plugins,
     undecided_faults,
+    unfinished_consensus,
     unsynced_video,
     lost_samples,
     moved_samples,

@@ -91,6 +91,8 @@ class Window(QMainWindow):
             self.status.say(
                 "Enter accepts a proposal and X rejects it. Every edit is saved at once."
             )
+        elif review.is_copied():
+            self.status.say("Your own copy to label. Drag on a lane, or press I and O, to draw.")
         else:
             self.status.say("Nothing has been detected yet: choose Detect ▸ Detect everything.")
         if note := review.upgrade_note:

@@ -16,5 +16,6 @@ ENTRIES: "Entries[RaterCommands]" = [
     Action("previous_disagreement", "Previous disagreement", "Shift+D", lambda c: c.step(-1)),
     Action("take_a", "Take A's", "A", lambda c: c.take(0), EDITS),
     Action("take_b", "Take B's", "B", lambda c: c.take(1), EDITS),
+    Action("take_neither", "Take neither's", "", lambda c: c.take(None), EDITS),
 ]
 # fmt: on

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from annotation.edits.disputes import BY_HAND, listed_disputes
 from annotation.model.contents import Edit
 from annotation.model.labels import Lane
 from annotation.raters import consensus
 from annotation.raters.agreement import Comparison, Report
-from annotation.raters.consensus import Disagreement
+from annotation.raters.disagreements import Disagreement, as_listed, sort_out
 from annotation.raters.second_rater import copy_for_rater
-from core.base.clock import duration_text
+from annotation.raters.wording import side_by_side
 from core.base.progress import Progress
 from core.base.units import to_s
 from core.base.wording import counted
@@ -26,10 +27,7 @@ from gui.timeline.rows import ExtraLane
 from gui.widgets import choosers, messages
 from gui.widgets.jobs import LatestJob
 
-CHANGED = (
-    "A rater's labels have changed since this consensus was made, and it has not followed. Make "
-    "a new one to take that in."
-)
+HOW_TO_SETTLE = "A or B takes that rater's labels here, or draw your own. D goes to the next."
 
 
 class Compared(NamedTuple):
@@ -41,7 +39,7 @@ class Compared(NamedTuple):
     @classmethod
     def of(cls, comparison: Comparison) -> "Compared":
         reports = [comparison.report(None, only) for only in (False, True)]
-        _, disagreements = consensus.sort_out(comparison)
+        disagreements = sort_out(comparison).disagreements
         return cls(comparison, reports, disagreements, consensus.fingerprint(comparison))
 
 
@@ -86,8 +84,14 @@ class RaterCommands(QObject):
                 return
 
         def work(_: Progress) -> tuple[list[Path], Compared]:
-            paths = [path, other] if other else consensus.raters_of(contents, path)
-            return paths, Compared.of(Comparison.of(*paths))
+            if other:
+                return [path, other], Compared.of(Comparison.of(path, other))
+            paths, comparison = consensus.comparison_of(contents, path)
+            found = Compared.of(comparison)
+            if "disputes" in contents.consensus:
+                listed = as_listed(comparison, found.disagreements, listed_disputes(contents))
+                found = found._replace(disagreements=listed)
+            return paths, found
 
         self._document.start("Comparing", work, lambda found: self._open(*found))
 
@@ -107,19 +111,20 @@ class RaterCommands(QObject):
         if not self.panel:
             self.compare()
             return
+        self._context.side.setCurrentWidget(self.panel)
         at = (
-            self._here[:2]
+            self._here.place
             if self._here and self._is_in_view
-            else (self._context.focus.cursor_us, "")
+            else (self._context.focus.cursor_us, "", 0)
         )
-        beyond = [d for d in self._chosen if (d[:2] > at if direction > 0 else d[:2] < at)]
+        beyond = [d for d in self._chosen if (d.place > at if direction > 0 else d.place < at)]
         if not self._chosen:
             self._document.said.emit("There is no disagreement")
         else:
             self._go_to((beyond or self._chosen)[0 if direction > 0 else -1])
 
-    def take(self, side: int) -> None:
-        """Settle the disagreement with A's (0) or B's (1) labels. One out of view is only shown."""
+    def take(self, side: int | None) -> None:
+        """Settle the disagreement with A's (0), B's (1) or no labels. One out of view is only shown."""
         here = self._here
         if not self._is_consensus:
             self._document.refused.emit("A and B work in a consensus: Raters ▸ Make a consensus.")
@@ -127,8 +132,15 @@ class RaterCommands(QObject):
             self.compare()
         elif here and not self._is_in_view:
             self._go_to(here)
-        elif not here or self._document.perform(consensus.take, here, side) is not None:
+        elif not here or self._settle(here, side):
             self._go_on()
+
+    def _settle(self, here: Disagreement, side: int | None) -> bool:
+        if self._compared and "disputes" not in self._document.contents.consensus:
+            everything = self._compared.disagreements
+            if self._document.perform(consensus.list_disputes, everything) is None:
+                return False
+        return self._document.perform(consensus.take, here, side) is not None
 
     @property
     def _is_consensus(self) -> bool:
@@ -165,6 +177,8 @@ class RaterCommands(QObject):
         self._show(compared)
         if self._is_consensus:
             self._go_on()
+            if self._here:
+                self._document.said.emit(HOW_TO_SETTLE)
         else:
             self._catch_up()
 
@@ -180,25 +194,31 @@ class RaterCommands(QObject):
         if self._here and self.panel.track.currentData() not in (None, self._here.track):
             self._here = None  # its lanes are about to go, and it must not be settled unseen
         made_from = self._document.contents.consensus.get("fingerprint", compared.fingerprint)
-        warnings = comparison.warnings + [CHANGED] * (made_from != compared.fingerprint)
+        warnings = comparison.warnings + [consensus.CHANGED] * (made_from != compared.fingerprint)
         report = compared.reports[self.panel.accepted_only.isChecked()]
         self.panel.show_report(comparison, report, warnings)
+        self._show_lanes()
+        self._show_progress()
+
+    def _show_lanes(self) -> None:
+        """Show the raters' lanes: of the disagreement's track alone, to leave its signal room."""
+        if not self.panel or not self._compared:
+            return
+        only = self._here.track if self._here else self.panel.track.currentData()
         # Outside a consensus, A's lanes are the Review's own.
-        sides = list(zip("AB", comparison.sides, strict=True))[not self._is_consensus :]
-        own = self._document.contents.track_names
+        both = zip("AB", self._compared.comparison.sides, strict=True)
+        sides, own = list(both)[not self._is_consensus :], self._document.contents.track_names
         extras = [
             ExtraLane(
                 track if track in own else "walking",
                 f"{letter}: {rater if track in own else side.track(track).title}",
-                Lane(side.labels[track].live),
+                Lane(side.labels[track].live, points=side.labels[track].points),
             )
-            for track in report
-            if self.panel.track.currentData() in (None, track)
+            for track in ([only] if only else self._compared.reports[0])
             for letter, side in sides
             for rater in [side.recording.rater or "no name"]
         ]
         self._context.rows.show_extra_lanes("raters", extras)
-        self._show_progress()
 
     def _show_progress(self) -> None:
         if not self.panel:
@@ -210,22 +230,20 @@ class RaterCommands(QObject):
             if self._is_consensus
             else counted(len(chosen), "disagreement")
         )
-        lines = []
-        if here:
-            lines.append(self._document.contents.track(here.track).title)
-            lines[0] += f" · {taken[here.key]}'s was taken" if here.key in taken else ""
-            for letter, labels in zip("AB", here.labels, strict=True):
-                parts = [f"{x.value} {duration_text(to_s(x.duration_us))}" for x in labels[:3]]
-                lines.append(
-                    f"{letter}: {', '.join(parts) or 'nothing'}{', …' * (len(labels) > 3)}"
-                )
-        self.panel.here.setText("\n".join(lines))
-        self.panel.here.setVisible(bool(lines))
+        if not here:
+            self.panel.show_disagreement("", [])
+            return
+        heading = (
+            f"{self._document.contents.track(here.track).title} at {to_s(here.start_us):.2f} s"
+        )
+        if how := taken.get(here.key):
+            heading += " · settled by hand" if how == BY_HAND else f" · {how}'s was taken"
+        self.panel.show_disagreement(heading, side_by_side(here.labels, here.start_us))
 
     def _go_on(self) -> None:
         taken, here = self._taken, self._here
         if waiting := [each for each in self._chosen if each.key not in taken]:
-            self._go_to(next((d for d in waiting if here and d[:2] > here[:2]), waiting[0]))
+            self._go_to(next((d for d in waiting if here and d.place > here.place), waiting[0]))
             return
         self._here = None
         self._context.playback.stop_looping()
@@ -235,10 +253,15 @@ class RaterCommands(QObject):
 
     def _go_to(self, here: Disagreement) -> None:
         self._here, context, contents = here, self._context, self._document.contents
+        placement = contents.track(here.track).placement
         context.playback.pause()
+        self._show_lanes()
+        self._unhide(here.track)
+        # With no label selected, a scheme does not take the keys A, B and D for its values.
         context.focus.select([], here.track if here.track in contents.track_names else None)
+        context.focus.selection_changed.emit()  # scrolls to the track, even if it was active
         context.focus.reveal(here.start_us, here.end_us)
-        context.focus.set_range(Range(here.start_us, here.end_us))
+        context.focus.set_range(Range(here.start_us, here.end_us, placement))
         context.focus.move_cursor(here.start_us)
         is_short = here.end_us - here.start_us <= LONGEST_LOOK_US
         if (
@@ -248,6 +271,13 @@ class RaterCommands(QObject):
         ):
             context.playback.loop_around(here.start_us, here.end_us)
         self._show_progress()
+
+    def _unhide(self, track: str) -> None:
+        rows = self._context.rows
+        group = next((row.group for row in rows.all if row.track == track), None)
+        for row in rows.all:
+            if not row.shown and (row.track == track or (row.is_heading and row.group == group)):
+                rows.choose(row.key, shown=True)
 
     def _catch_up(self) -> None:
         """Compare again if this Review has been edited since."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from types import MappingProxyType
 
+from annotation.study.analyses.agreement import AGREEMENT
 from annotation.study.analyses.arms import ARMS, ARMS_WITHIN
 from annotation.study.analyses.correlation import CORRELATION, SCREEN
 from annotation.study.analyses.effort import EFFORT
@@ -31,6 +32,7 @@ ANALYSES: tuple[Analysis, ...] = (
     TWO_VISITS,
     VISITS,
     TASKS,
+    AGREEMENT,
 )
 _MOST_LISTED = 12
 

@@ -13,7 +13,7 @@ from core.metrics.display import number_text
 
 SIDE_NAMES = ("affected", "unaffected", "left", "right")
 _MOST_NAMES = 30
-_COEFFICIENTS = ("r", "icc", "d", "z")
+_COEFFICIENTS = ("r", "icc", "d", "z", "kappa", "agreement", "f1")
 _HEADS = {
     "n": "n",
     "r": "r",
@@ -21,6 +21,10 @@ _HEADS = {
     "d": "d",
     "z": "Z",
     "icc": "ICC",
+    "start_error_s": "Start error (s)",
+    "end_error_s": "End error (s)",
+    "n_a": "A's",
+    "n_b": "B's",
     "p_holm": "p, Holm",
     "p_bh": "p, BH",
     "r_first": "r, first",
