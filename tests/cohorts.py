@@ -4,9 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from annotation.model.labels import Label
+from annotation.raters.agreement import Counted
+from annotation.raters.tally import Tally, TrackTally, tally_labels
 from annotation.results.breakdown import BRIEF_KEYS
 from annotation.study.cohort import Cohort, Member
+from annotation.study.rater_pairs import pooled
 from annotation.study.summary import EFFORT_STEMS, EffortSums, ReviewSummary
+from core.base.intervals import Intervals
 from core.settings import Settings
 from core.simulation.cohort import person
 
@@ -104,7 +109,18 @@ def made_up_cohort(size=17, visits=("",), scores=True, sides=("left", "right"), 
         tuple(members),
         score_names=SCORES if scores else (),
         scores_file="scores.csv" if scores else "",
+        rater_pairs=(("A.reachmark", "B.reachmark"),) * bool(size),
+        agreement=made_up_agreement() if size else {},
     )
+
+
+def made_up_agreement():
+    a, b = (
+        [Label("task", 10**6 * n, 10**6 * n + 500_000, value) for n, value in enumerate(values)]
+        for values in ("xxyy", "xyyy")
+    )
+    tally = TrackTally(tally_labels(a, b, Intervals.span(0, 10**7), ()), Tally(), (), {})
+    return pooled([{"task": Counted(tally, False, 10, 0, "All was compared.", [], [])}])
 
 
 def cohort_of(metrics, scores=None):

@@ -124,7 +124,7 @@ class RaterCommands(QObject):
             self._go_to((beyond or self._chosen)[0 if direction > 0 else -1])
 
     def take(self, side: int | None) -> None:
-        """Settle the disagreement with A's (0), B's (1) or no labels. One out of view is only shown."""
+        """Settle with A's (0), B's (1) or no labels. A disagreement out of view is shown."""
         here = self._here
         if not self._is_consensus:
             self._document.refused.emit("A and B work in a consensus: Raters ▸ Make a consensus.")

@@ -39,8 +39,8 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         "The counts of all pairs are added up, and the measures are of the sums. A is the rater "
         "whose name comes first in the alphabet.",
         *(
-            f"{track}: {duration_text(own['compared_s'])} in {counted(own['review_pairs'], 'pair')}."
-            for track, own in cohort.agreement.items()
+            f"{track}: {duration_text(x['compared_s'])} in {counted(x['review_pairs'], 'pair')}."
+            for track, x in cohort.agreement.items()
         ),
         *cautions(cohort.agreement),
     ]
@@ -49,9 +49,10 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     table = pd.DataFrame(map(_row, shown))
     names, kappas = list(map(_name, shown)), table.kappa.to_numpy(float)
     f1s = table.f1.to_numpy(float)
+    rows = range(len(names))
     marks = [
-        Dots(x, range(len(names)), colour, numbers={"Of": names, title: x})
-        for title, x, colour in (("Kappa", kappas, "blue"), ("F1", f1s, "green"))
+        Dots(f1s, rows, "green", symbol="s", numbers={"Of": names, "F1": f1s}),
+        Dots(kappas, rows, "blue", numbers={"Of": names, "Kappa": kappas}),
     ]
     limits = float(np.nanmin([0, *kappas])) - 0.05, 1.05
     plot = Plot(marks, Axis("Agreement", limits), categories(names, downwards=True))

@@ -226,7 +226,7 @@ def test_too_few_or_a_constant_is_said_in_the_headline(name):
 @each_analysis
 def test_defaults_work_with_no_affected_side_and_name_those_without_one(name):
     assert analyse(made_up_cohort(8, VISITS, sides=(None,)), name).chart
-    if name != "two_visits":
+    if name not in ("two_visits", "agreement"):
         notes = analyse(
             made_up_cohort(8, VISITS, sides=("left", "right", "left", None)), name
         ).notes
@@ -262,7 +262,7 @@ def test_a_point_names_the_participant_that_it_links_to(name):
     chart = analyse(TWO, name).chart
     linked = [mark for plot in chart.plots for mark in plot.marks if mark.link]
     assert chart.table()[1]
-    assert linked or name in ("screen", "percentile", "effort")  # these pool everybody
+    assert linked or name in ("screen", "percentile", "effort", "agreement")  # of everybody
     for mark in linked:
         for index in range(len(mark.points[0])):
             member, numbers = members[mark.link(index).file], mark.numbers_of(index)

@@ -8,6 +8,7 @@ import reachmark
 from annotation.assist import learning, reviewing
 from annotation.edits import editing
 from annotation.live.live_review import LiveReview
+from annotation.model.contents import Edit
 from annotation.study import running
 from annotation.study.concerns import concerns
 from annotation.study.gathering import Gatherer
@@ -49,16 +50,19 @@ def test_only_what_a_person_looked_at_counts_as_reviewed(path):
     assert "2 were accepted in bulk, and 1 was dropped by a model" in text
 
 
-@pytest.mark.parametrize(("checked_s", "counted"), [(12, "visit"), (40, "consensus")])
-def test_a_consensus_of_a_part_does_not_stand_for_the_whole(path, checked_s, counted):
+@pytest.mark.parametrize(("is_earlier", "counted"), [(True, "visit"), (False, "consensus")])
+def test_a_consensus_of_a_part_stands_for_the_whole_if_it_keeps_the_rest(path, is_earlier, counted):
     with reachmark.open(path) as review:
-        review.add_label("checked", 0, min(checked_s, review.duration_s))
+        review.add_label("checked", 0, 12)
     second = shutil.copy(path, path.with_name("z.reachmark"))
     reachmark.consensus(path, second, path.with_name("consensus.reachmark"))
+    with reachmark.open(path.with_name("consensus.reachmark")) as both:
+        record = {**both._live.contents.consensus, "keeps_uncompared": not is_earlier}
+        both._live.change(lambda now: Edit("Aged", documents=now.changes_to(consensus=record)))
     cohort = Gatherer(path.parent).gather()
     (member,) = cohort.counted
     assert (member.file, member.summary.metrics["left.p2p_count"]) == (f"{counted}.reachmark", 6)
-    assert any("consensus of only 30 %" in note for note in concerns(cohort)) == (checked_s == 12)
+    assert any("consensus of only 30 %" in note for note in concerns(cohort)) == is_earlier
 
 
 def test_scores_written_into_a_table_of_the_results_are_not_overwritten(path, tmp_path):

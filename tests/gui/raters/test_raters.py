@@ -1,4 +1,5 @@
 import reachmark
+from annotation.edits.checking import mark_checked
 from annotation.raters.agreement import Comparison
 from benchmarks.driving.driver import wait_for, write
 from gui.widgets import choosers
@@ -18,6 +19,8 @@ def test_two_raters_reach_a_consensus_by_keys_and_resume_it(user, minute, monkey
     user.open(minute)
     user.expect(name_the_rater)
     user.menu("rater_copy")
+    for track in ("p2p_left", "p2p_right"):
+        user.work.document.perform(mark_checked, [track], 0, user.focus.duration_us)
     first_spans = user.spans("p2p_left")
     with reachmark.open(second) as review:
         for start_s, end_s in [*first_spans[2:], (8.2, 9.5)]:
@@ -35,6 +38,7 @@ def test_two_raters_reach_a_consensus_by_keys_and_resume_it(user, minute, monkey
     user.menu("consensus")
     panel = resumed()
     assert user.spans("p2p_left") == first_spans[2:]
+    assert (user.focus.track, user.focus.selected) == ("p2p_left", [])
     user.press("A", "A", "Ctrl+Z", "B")
     assert user.spans("p2p_left") == [first_spans[0], (8.2, 9.5), *first_spans[2:]]
     assert panel.progress.text() == "2 of 3 settled"
