@@ -26,6 +26,10 @@ PROPOSALS = {
 }
 NO_TIME = "The raters have no checked time in common. Mark the same time as checked in both."
 NO_TRACK = "There is no track that both raters labelled. Untouched proposals do not count."
+_ONLY_PROPOSALS = (
+    "There is no track that both raters labelled, so a detector's untouched proposals are "
+    "compared. This says nothing of how well the raters agree."
+)
 _BASES = (
     "Neither rater marked checked time, so the tracks that both labelled are compared over the "
     "whole Recording.",
@@ -96,7 +100,7 @@ class Comparison:
         return sorted(track for track in tracks if not is_checked_time(track))
 
     @cached_property
-    def _coded_by_both(self) -> list[str]:
+    def _labelled_by_both(self) -> list[str]:
         others = [side for side in self.sides if side not in self.checkers]
         return [
             track
@@ -105,11 +109,21 @@ class Comparison:
             and (self.as_first_release or all(_has_labelled(side, track) for side in others))
         ]
 
+    @cached_property
+    def _coded_by_both(self) -> list[str]:
+        """The tracks to compare. If there is no work of both raters, two detections will do."""
+        in_both = self.a.labels.lanes.keys() & self.b.labels.lanes.keys()
+        return self._labelled_by_both or [
+            track for track in self.tracks_in_use if track in in_both and self.time(track)
+        ]
+
     @property
     def basis(self) -> str:
         if not self.has_time_in_common:
             return NO_TIME
-        return _BASES[len(self.checkers)] if self._coded_by_both or self.checkers else NO_TRACK
+        if self._labelled_by_both or len(self.checkers) == 2:
+            return _BASES[len(self.checkers)]
+        return _ONLY_PROPOSALS if self._coded_by_both else NO_TRACK
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -126,7 +140,7 @@ class Comparison:
             for side in self.sides
         )
         found = ["Both are the same file, so it agrees with itself."] if self.is_one_file else []
-        found += [self.basis] if self.basis in (_BASES[1], NO_TIME, NO_TRACK) else []
+        found += [self.basis] if self.basis not in (_BASES[0], _BASES[2]) else []
         if clocks_a != clocks_b:
             found.append(
                 "The two Reviews differ in their sensor files, placements or sensor sync, so "
