@@ -88,7 +88,7 @@ def remarks(facts: Facts) -> list[str]:
 
 
 def left_out(tracks: Sequence[str]) -> list[str]:
-    return [f"Not compared, as not both raters coded them: {', '.join(tracks)}."] * bool(tracks)
+    return [f"Not compared, as not both raters coded them: {'; '.join(tracks)}."] * bool(tracks)
 
 
 def cautions(report: Report) -> list[str]:

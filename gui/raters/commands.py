@@ -111,7 +111,11 @@ class RaterCommands(QObject):
         if not self.panel:
             self.compare()
             return
-        self._context.side.setCurrentWidget(self.panel)
+        if self._is_consensus and self._context.side.currentWidget() is not self.panel:
+            self._context.side.setCurrentWidget(self.panel)
+            self._here = None
+            self._go_on()  # as from To check: to the first that is still unsettled
+            return
         at = (
             self._here.place
             if self._here and self._is_in_view

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QSizePolicy, QWidget
 
 from annotation.raters.agreement import Comparison, Report
 from annotation.raters.wording import TIMING, aspects, figure, left_out, remarks
@@ -27,6 +27,7 @@ from gui.widgets.basic import (
 from gui.widgets.keys import key_name
 
 _HEADINGS = ("", "Kappa", "F1", "Start, s", "End, s")
+_LONGEST = 200  # of a note, say, in characters; its tooltip has the rest
 _TIP = (
     "Timing ignores the values; Start and End are median absolute errors. A value's or an "
     "attribute's kappa is over the labels that match in time."
@@ -97,7 +98,10 @@ class ComparePanel(QWidget):
         for number, (name, a, b) in enumerate([("", "A", "B"), *answers] if answers else ()):
             own = "muted" if not number else "warning" if a != b else ""
             for place, (text, role) in enumerate(((name, "muted"), (a, own), (b, own))):
-                self._answers.addWidget(_elided(text, role), number, place)
+                cell = label(text[:_LONGEST], role, wrap=True)
+                cell.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+                cell.setToolTip(tooltip(text))
+                self._answers.addWidget(cell, number, place, Qt.AlignmentFlag.AlignTop)
                 self._answers.setColumnStretch(place, 3 if place else 2)
 
     def show_report(self, comparison: Comparison, report: Report, warnings: Sequence[str]) -> None:
@@ -140,14 +144,14 @@ class ComparePanel(QWidget):
                 start = "error_s" if each.of == "points" else "start_error_s"
                 keys = "kappa", "f1", start, "end_error_s"
                 is_first = not number and each.name == TIMING
-                name = titles[track] if is_first else f"   {each.title}"
+                name = titles[track] if is_first else f"· {each.title}"
                 rows.append([name, *(figure(each.facts, key) for key in keys)])
                 tips.append(notes[track])
         for number, cells in enumerate(rows):
             for place, text in enumerate(cells):
                 role = "" if number else "muted"
                 cell = label(text, role) if place else _elided(text, role)
-                cell.setToolTip(tooltip(cells[0].strip(), tips[number]))
+                cell.setToolTip(tooltip(cells[0], tips[number]))
                 if place:
                     cell.setAlignment(RIGHT)
                 self._table.addWidget(cell, number, place)

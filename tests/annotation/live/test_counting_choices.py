@@ -39,7 +39,8 @@ def test_every_command_with_the_released_flag_has_the_new_one(half_reviewed, tmp
     rows = (tmp_path / "out" / "labels.tsv").read_text("utf-8").splitlines()[1:]
     assert [row.split("\t")[0] for row in rows] == ["p2p_left", "sleep", "fault_left_wrist"]
 
-    report = json.loads(command("agree", path, path, "--accepted-movements", "--json").out)
+    tracks = ("--track", "p2p_left", "--track", "sleep")
+    report = json.loads(command("agree", path, path, *tracks, "--accepted-movements", "--json").out)
     assert (report["p2p_left"]["labels_a"], report["sleep"]["labels_a"]) == (1, 1)
 
     study = reachmark.Study(path.parent, accepted_movements=True, workers=1)

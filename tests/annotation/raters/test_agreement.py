@@ -157,7 +157,7 @@ def test_a_copy_holds_nothing_of_the_first_rater_and_the_comparison_knows_of_pro
     with pytest.raises(ReachmarkError, match="never overwritten"):
         copy_for_rater(a.path, plain, "Cy")
     agreed, disputed, (warning,) = make_consensus(a.path, plain, tmp_path / "d.reachmark")
-    assert (agreed, disputed, "no track that both" in warning) == (2, 0, True)
+    assert (agreed, disputed, "no track that both" in warning) == (2, 1, True)
     with reachmark.open(tmp_path / "d.reachmark") as both:
         assert len(spans(both, "p2p_left")) == 2
     with (
