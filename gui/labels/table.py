@@ -33,8 +33,9 @@ class LabelPanel(QWidget):
             ]
         )
         self.search = QLineEdit(
-            placeholderText="Find a value, rater or note", clearButtonEnabled=True
+            placeholderText="Find a value or note", clearButtonEnabled=True
         )
+        self.search.setToolTip("Looks in tracks, values, attributes, notes, raters and origins")
         self.attribute = combo([])
         self.attribute.setAccessibleName("Attribute")
         self._attributes: dict[str, tuple[str, str | None]] | None = None  # by title

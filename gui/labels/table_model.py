@@ -84,14 +84,14 @@ DOUBTFUL, FLAGGED = "doubtful", "flagged"  # in place of a state, in a Filter
 FLAG = "⚑"
 MOST_LISTED = 30  # of the texts or numbers of one attribute, in its filter
 START = Column(
-    "Start", 80, lambda x, c: c.recording.clock.text(x.start_us, 2), lambda x: x.start_us, True
+    "Start", 88, lambda x, c: c.recording.clock.text(x.start_us, 2), lambda x: x.start_us, True
 )
-DATED_START = Column("Start", 106, _dated, START.order, True)
-TRACK = Column("Track", 74, lambda x, c: c.track(x.track).title, lambda x: x.track)
+DATED_START = Column("Start", 116, _dated, START.order, True)
+TRACK = Column("Track", 72, lambda x, c: c.track(x.track).title, lambda x: x.track)
 VALUE = Column(
     "Value", 74, lambda x, _: "◆ " * x.is_point + _line(x.value), lambda x: x.value.casefold()
 )
-NOTE = Column("Note", 94, _note, lambda x: (not x.is_flagged, x.note.casefold()))
+NOTE = Column("Note", 88, _note, lambda x: (not x.is_flagged, x.note.casefold()))
 _FURTHER: tuple[AnyColumn, ...] = (
     Column("Length, s", 66, _length, lambda x: x.duration_us, True),
     Column("State", 72, lambda x, _: x.state, lambda x: x.state),
