@@ -111,7 +111,7 @@ def breakdown_table(grouping: Grouping, groups: Sequence[Group], notes: Notes) -
         stems = ["activity_counts", "gross_movement", *stems[:2]]
     elif "p2p" not in grouping.kinds:
         stems = ["reach_count", "reach_duration_median"]
-    titles = {metric.stem: title for metric, title in catalogue.headlines()}
+    titles = {"p2p_count": "Movements", "p2p_distance_p90": "P90 of distance"}
     has_labels = any(len(group.labels) for group in groups)
     shown = [m for stem in stems * has_labels for m in catalogue.OF_WRIST if m.stem == stem]
     counts = {"label_count": "Labels", "label_s": "Their time, s"} if has_labels else {}

@@ -28,6 +28,8 @@ from core.metrics import catalogue
 from core.metrics.interface import Missing
 from core.signals.sensor import Sensor
 
+_MOST_VALUES = 40
+
 
 def write_report(review: LiveReview, path: Path, progress: Progress = SILENT) -> None:
     page = report_page(review, progress.part(0, 1, "Writing the report"))
@@ -108,15 +110,15 @@ def _breakdowns(
     scope = Scope(wanted=breakdown.BRIEF | {"reach_duration_median"})
     ways = [way for way in groupings(contents).values() if way.is_coding]
     for number, way in enumerate(ways):
+        share = progress.nth(number, len(ways))
         try:
-            groups = breakdown.groups(
-                contents, sensors, scope, way, progress.nth(number, len(ways))
-            )
-        except breakdown.TooManyValues as error:
-            yield way.title, str(error), None
+            groups = breakdown.groups(contents, sensors, scope, way, share, _MOST_VALUES)
+        except breakdown.TooManyValues:
+            yield way.title, f"It has more than {_MOST_VALUES} values, too many to list here.", None
             continue
         if any(group.value and len(group.labels) + len(group.points) for group in groups):
-            yield way.title, way.meaning, facts.breakdown_table(way, groups, notes)
+            caption = f"{way.meaning} Walking is included." * any(len(x.labels) for x in groups)
+            yield way.title, caption, facts.breakdown_table(way, groups, notes)
 
 
 def _chart(title: str, chart: Chart | Missing) -> tuple[str | Missing, str, str]:

@@ -3,11 +3,12 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSignalBlocker, Qt
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QObject, QSignalBlocker, Qt
 from PySide6.QtGui import QFocusEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QMenu, QTableView, QWidget
 
 from annotation.model.labels import STATES
+from annotation.model.scheme import CHOICE, Scheme
 from annotation.model.tracks import CHECKED
 from core.base.arrays import runs
 from core.base.wording import counted
@@ -32,13 +33,12 @@ class LabelPanel(QWidget):
                 ("Flagged", FLAGGED),
             ]
         )
-        self.search = QLineEdit(
-            placeholderText="Find a value or note", clearButtonEnabled=True
-        )
+        self.search = QLineEdit(placeholderText="Find a value or note", clearButtonEnabled=True)
         self.search.setToolTip("Looks in tracks, values, attributes, notes, raters and origins")
         self.attribute = combo([])
         self.attribute.setAccessibleName("Attribute")
-        self._attributes: dict[str, tuple[str, str | None]] | None = None  # by title
+        self._attributes: dict[str, tuple[str, str | None]] = {}  # by title
+        self._offered_for: tuple[str, Scheme] | None = None
         self._widths: dict[AnyColumn, int] = {}  # as the user has left them
         self.count = label(role="muted", wrap=True)
         self.distances = LiveDistances(document)
@@ -59,6 +59,7 @@ class LabelPanel(QWidget):
             self.distances.changed,
         ):
             signal.connect(self._list)
+        self.attribute.installEventFilter(self)
         self.search.returnPressed.connect(self.table.setFocus)
         self.model.modelReset.connect(self._mirror)
         focus.selection_changed.connect(self._mirror)
@@ -71,6 +72,12 @@ class LabelPanel(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self.distances.catch_up()
         self._list()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """List the texts in use when the filter is reached, since each edit would be slower."""
+        if event.type() in (QEvent.Type.FocusIn, QEvent.Type.Enter):
+            self._offer_attributes()
+        return False
 
     def list_doubtful(self) -> None:
         """Show the P2P movements whose distance is doubtful, the most doubtful first."""
@@ -101,7 +108,10 @@ class LabelPanel(QWidget):
         choices = [("All tracks", ""), *tracks, ("Checked time", CHECKED)]
         refill(self.track, choices, self.track.currentData())
         track, state = self.track.currentData(), self.state.currentData()
-        chosen = Filter(track, state, self.search.text(), *self._offer_attributes(Filter(track)))
+        if self._offered_for != (track, contents.scheme):
+            self._offer_attributes()
+        attribute, value = self._attributes[self.attribute.currentData()]
+        chosen = Filter(track, state, self.search.text(), attribute, value)
         scrolled, lists_doubts = self.table.verticalScrollBar().value(), state == DOUBTFUL
         self._widths |= {x: self.table.columnWidth(n) for n, x in enumerate(self.model.columns)}
         self.model.distances = self.distances.latest
@@ -117,19 +127,24 @@ class LabelPanel(QWidget):
         else:
             self.count.setText("No labels yet. Drag on a lane, or press I and O, to draw one.")
 
-    def _offer_attributes(self, of_track: Filter) -> tuple[str, str | None]:
-        """List the values of the track's attributes. Returns the chosen attribute and value."""
+    def _offer_attributes(self) -> None:
+        """List the values of the chosen track's attributes."""
         offered: dict[str, tuple[str, str | None]] = {"Any attributes": ("", None)}
-        contents = self._document.contents
+        contents, of_track = self._document.contents, Filter(self.track.currentData() or "")
+        self._offered_for = of_track.track, contents.scheme
+        was_name, was_value = self._attributes.get(self.attribute.currentData(), ("", None))
         for name, each in of_track.attributes(contents).items():
             values = of_track.values_of(contents, each)
+            if (
+                name == was_name and was_value and each.kind != CHOICE
+            ):  # the filter stays when its last label has gone
+                values.append(was_value)
             offered |= {f"{name}: {value}": (name, value) for value in values}
             offered |= {f"{name} is set": (name, None), f"{name} is not set": (name, "")}
         if offered != self._attributes:
             self._attributes = offered
             refill(self.attribute, ((x[:80], x) for x in offered), self.attribute.currentData())
             self.attribute.setVisible(len(offered) > 1)
-        return offered[self.attribute.currentData()]
 
     def _arrange_columns(self) -> None:
         """Keep each column's width and the mark of sorting with it, as columns come and go."""

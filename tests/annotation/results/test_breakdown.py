@@ -4,6 +4,8 @@ import io
 import json
 import shutil
 from contextlib import closing
+from dataclasses import replace
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -17,6 +19,7 @@ from annotation.study.summarising import summarise
 from annotation.study.summary import ReviewSummary
 from annotation.study.tables import task_table
 from benchmarks.support.reviews import command, reaching, review_of, times
+from core.metrics.plugins import family_of
 
 STARTS_S = (4, 8, 12, 24, 28)
 DISTANCE = "p2p_net_distance_median_m"
@@ -86,6 +89,20 @@ def test_movements_are_split_by_value_and_attribute_and_points_are_counted(revie
         review.metrics_by("grip")
 
 
+def test_each_arm_has_its_own_time_on_a_labs_track_and_rows_keep_the_schemes_order(review):
+    entry = {"name": "use", "both_arms": True, "values": ["unused", "idle", "busy"]}
+    review.set_scheme({"tracks": [entry]})
+    review.add_label("use_left", 0, 10, "busy")
+    review.add_label("use_right", 0, 26, "busy")
+    review.add_label("use_left", 10, 20, "idle")
+    rows = review.metrics_by("use").set_index("value")
+    assert rows.index.tolist() == ["unused", "idle", "busy"]
+    keys = ["left.p2p_count", "right.p2p_count", "left.label_s", "right.label_s"]
+    assert rows.loc["busy", keys].tolist() == [2, 4, 10, 26]
+    assert "its own time" in rows["unavailable"]["busy"]["ratio.p2p_count"]
+    assert "No label" in rows["unavailable"]["idle"]["right.p2p_count"]
+
+
 def test_each_track_has_its_own_checked_time(review):
     review.mark_checked(0, 14, "p2p_left")
     found = review.metrics(checked_only=True)
@@ -118,6 +135,24 @@ def test_postures_are_shares_of_their_own_checked_time(review):
     assert "`posture`" in review.metrics(checked_only=True)["unavailable"]["sitting_share"]
     review.mark_checked(0, 20, "posture")
     assert review.metrics(checked_only=True)["sitting_share"] == 0.5
+
+
+def test_a_plug_in_that_reads_labels_gets_the_time_checked_on_their_track(review):
+    def measure(limb, _):
+        return {"rate": len(limb.labels("p2p")) / limb.duration_s}
+
+    facts = {"rate": {"title": "Rate", "definition": "Movements a second."}}
+    plugin = SimpleNamespace(
+        name="pace", title="pace", part="wrist", metrics=facts, measure=measure
+    )
+    review.mark_checked(0, 40, "sleep")
+    review.mark_checked(0, 10, "p2p_left")
+    with closing(LiveReview(review.path, read_only=True)) as live:
+        inputs = replace(live.metric_inputs(Scope(checked_only=True)), settings={"pace": None})
+        for _ in range(2):  # the first run shows which labels it reads
+            sides = family_of(plugin).compute(inputs, inputs.selection).sides
+            assert sides["left"]["pace_rate"] == pytest.approx(2 / 10)
+            assert "`p2p_right`" in sides["right"]["pace_rate"].reason
 
 
 def test_a_label_on_checked_counts_for_every_track(review):
