@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from annotation.model.contents import Contents, Edit
-from annotation.model.labels import PROPOSED, Label
+from annotation.model.labels import PROPOSED, Label, LabelArray
 from annotation.model.tracks import CHECKED, checked_track
 from core.base.intervals import Intervals
 
 BY_HAND = "hand"  # beside "A" and "B", how a dispute was settled
+_LEAST_SHARE = 0.25  # of a label or a dispute, whichever is shorter, that the two must share
 
 
 class Dispute(NamedTuple):
@@ -25,13 +26,14 @@ class Dispute(NamedTuple):
         return f"{self.start_us} {self.end_us} {self.track}"
 
     def is_answered_by(self, label: Label) -> bool:
-        """Whether a person has decided on a label here. A neighbour that reaches in is none."""
+        """Whether this is a label here that a person decided on, and not just a neighbour."""
         if (label.track, label.is_point) != (self.track, self.is_of_points):
             return False
-        return label.state != PROPOSED and (
-            self.start_us <= (label.start_us + label.end_us) // 2 < self.end_us
-            or label.start_us <= (self.start_us + self.end_us) // 2 < label.end_us
-        )
+        if label.is_point:
+            return label.state != PROPOSED and self.start_us <= label.start_us < self.end_us
+        shared_us = min(label.end_us, self.end_us) - max(label.start_us, self.start_us)
+        shorter_us = min(label.duration_us, self.end_us - self.start_us)
+        return label.state != PROPOSED and shared_us >= _LEAST_SHARE * shorter_us
 
 
 def listed_disputes(contents: Contents) -> list[Dispute]:
@@ -67,15 +69,19 @@ def with_settled_by_hand(contents: Contents, edit: Edit) -> Edit:
     if not edit.added or "consensus" in edit.documents or not (waiting := unsettled(contents)):
         return edit
     after = contents.after(edit)
+    added, removed = LabelArray.of(edit.added), LabelArray.of(edit.removed)
     checked = {track: after.checked(track) for track in {each.track for each in waiting}}
-    added, removed = (
-        [label for label in labels if label.state != PROPOSED]
-        for labels in (edit.added, edit.removed)
-    )
+
+    def answers(labels: LabelArray, dispute: Dispute) -> bool:
+        near = labels.overlapping(dispute.start_us - 1, dispute.end_us)
+        return any(map(dispute.is_answered_by, near))
+
+    first_us, last_us = added.starts[0], added.ends.max()
     settled = [
         each
         for each in waiting
-        if (any(map(each.is_answered_by, added)) and not any(map(each.is_answered_by, removed)))
+        if each.start_us <= last_us and each.end_us > first_us
+        if (answers(added, each) and not answers(removed, each))
         or checked[each.track].covers(each.start_us, each.end_us)
     ]
     return settling(contents, edit, settled, BY_HAND) if settled else edit

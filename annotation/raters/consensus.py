@@ -130,9 +130,8 @@ def take(contents: Contents, disagreement: Disagreement, side: int | None) -> Ed
 def list_disputes(contents: Contents, disagreements: Sequence[Disagreement]) -> Edit:
     """Store its disputes in a consensus of an earlier version, and uncheck the unsettled ones."""
     disputes, taken = [each.dispute for each in disagreements], dict(contents.consensus["taken"])
-    for each in disputes:
-        near = contents.labels[each.track].live.overlapping(each.start_us, each.end_us)
-        if any(map(each.is_answered_by, near)):
+    for each in disagreements:
+        if contents.labels[each.track].accepted.time & each.free_time:
             taken.setdefault(each.key, BY_HAND)
     waiting = [each for each in disputes if each.key not in taken]
     times = {track: contents.checked(track) for track in _labelled_tracks(contents, disputes)}

@@ -75,6 +75,9 @@ def test_a_consensus_keeps_what_was_not_compared_and_checks_only_what_is_settled
         live.change(with_seen, Edit(""), "grip", Intervals.span(0, 10**7))
         assert len(unsettled(live.contents)) == 3
 
+        both.add_label("grip", 2.2, 3.1, "idle")
+        assert len(unsettled(live.contents)) == 3
+        both.undo()
         both.add_label("grip", 3.2, 4, "idle")
         assert classes(both, 3.1, 3.5, 5.5) == ["none", "idle", "not_checked"]
         both.undo()
@@ -93,6 +96,25 @@ def test_a_consensus_keeps_what_was_not_compared_and_checks_only_what_is_settled
         ["reposition", "1", "0"],
         ["transport", "1", "1"],
     ]
+
+
+def test_a_consensus_that_lists_no_disputes_is_unchecked_where_it_is_unsettled(pair):
+    for path in pair[:2]:
+        with reachmark.open(path) as review:
+            review.mark_checked(0, 10, "checked")
+    reachmark.copy(pair[0], pair[2], "consensus").close()
+    reviews = [[path.name, str(path)] for path in pair[:2]]
+    record = {"reviews": reviews, "fingerprint": "", "taken": {}}
+    with reachmark.open(pair[2]) as both:
+        both.add_label("checked", 0, 10)
+        both.add_label("grip", 5, 6, "idle")
+        live = both._live
+        live.change(lambda now: Edit("Aged", documents=now.changes_to(consensus=record)))
+        found = sort_out(consensus.comparison_of(live.contents, pair[2])[1]).disagreements
+        live.change(consensus.list_disputes, found)
+        assert classes(both, 2.5, 3.5, 5.5) == ["none", "not_checked", "idle"]
+        assert [x.start_us for x in unsettled(live.contents)] == [3e6, 6.9e6, 8e6]
+        assert {"earlier_consensus", "unsettled_disagreements"} <= set(codes(both))
 
 
 def test_a_study_pools_the_counts_of_its_pairs_and_leaves_out_copies(pair):
