@@ -31,7 +31,8 @@ def agree(
     if as_json:
         show_facts(report, as_json)
     else:
-        print(report_text(report))
+        compared = {name: facts for name, facts in report.items() if facts["compared_s"] or track}
+        print(report_text(compared or report))
 
 
 def copy(

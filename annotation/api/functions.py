@@ -193,16 +193,16 @@ def agree(
     """Measure how well two raters agree, over the tracks and time that both have checked.
 
     a, b: Their Reviews of one Recording. With no checked time, the tracks that both labelled count.
-    track: One track or several; by default every track that both raters coded.
+    track: One track or several. By default all, with None for those that not both raters coded.
     accepted_movements, accepted_only: Which proposals to leave out, as in `Review.metrics`.
     Returns: For each track `kappa`, `event_f1`, `start_error_s`, `end_error_s` and their basis,
         and apart from each other `timing`, `category`, `attributes` and `points`.
     >>> reachmark.agree("P01.reachmark", "P01-Ben.reachmark")["p2p_left"]["event_f1"]
     1.0
     """
-    return Comparison.of(Path(a), Path(b)).report(
-        name_list(track), accepted_only, accepted_movements
-    )
+    comparison, tracks = Comparison.of(Path(a), Path(b)), name_list(track)
+    report = comparison.report(tracks, accepted_only, accepted_movements)
+    return report if tracks else comparison.with_uncompared(report, accepted_only)
 
 
 def consensus(a: PathLike, b: PathLike, new: PathLike) -> dict[str, int]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -30,6 +30,7 @@ _ONLY_PROPOSALS = (
     "There is no track that both raters labelled, so a detector's untouched proposals are "
     "compared. This says nothing of how well the raters agree."
 )
+NOT_CODED = "Not both raters coded this track, so it is not compared."
 _BASES = (
     "Neither rater marked checked time, so the tracks that both labelled are compared over the "
     "whole Recording.",
@@ -196,6 +197,15 @@ class Comparison:
             return {track: measured([self.counted(track, scope)]) for track in chosen}
         # With nothing to compare, each track says why.
         return {x: measured([self.counted(x, scope, NEVER)]) for x in self.tracks_in_use}
+
+    def with_uncompared(self, report: Report, accepted_only: bool) -> Report:
+        """Add the tracks that not both raters coded. Each has no measure, and says why."""
+        scope = Scope(accepted_only=accepted_only)
+        return report | {
+            track: measured([replace(self.counted(track, scope, NEVER), basis=NOT_CODED)])
+            for track in self.tracks_in_use
+            if track not in report
+        }
 
     def counted(self, track: str, scope: Scope, time: Intervals | None = None) -> "Counted":
         time, only = self.time(track) if time is None else time, scope.leaves_out_proposals(track)

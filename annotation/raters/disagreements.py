@@ -90,6 +90,8 @@ def _sort_labels(comparison: Comparison, track: str, time: Intervals, found: Sor
     slack_us = to_us(rule.stretch_edge_s if is_stretch else rule.event_edge_s)
     (a, b), (rest_a, rest_b) = _compared_and_rest(comparison, track, time)
     kept = [] if comparison.as_first_release else rest_a
+    if not is_stretch:
+        kept = _less_what_b_decided(comparison, track, kept, rest_b, found)
     pairs = {
         i: j
         for i, j in matched(a, b)
@@ -111,6 +113,19 @@ def _sort_labels(comparison: Comparison, track: str, time: Intervals, found: Sor
     found.agreed.extend(means)
     found.disagreements.extend(disagreements)
     found.kept.extend(kept + seconds)
+
+
+def _less_what_b_decided(
+    comparison: Comparison, track: str, of_a: list[Label], of_b: list[Label], found: SortedOut
+) -> list[Label]:
+    """Leave out the proposals that A never touched and B decided. B's rejections are kept."""
+    rejected = comparison.b.labels[track].rejected
+    decided = time_of([label for label in of_b if label.state == ACCEPTED]) | rejected.time
+    decided -= comparison.a.checked(track)
+    yielding = [x for x in of_a if x.is_untouched and decided.overlaps(x.start_us, x.end_us)]
+    found.kept.extend(rejected.where(time_of(yielding).overlaps(*rejected.spans)))
+    gone = {label.id for label in yielding}
+    return [label for label in of_a if label.id not in gone]
 
 
 def _compared_and_rest(

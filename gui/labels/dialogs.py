@@ -100,6 +100,8 @@ class LabelDialog(Dialog[LabelChange | None]):
             name: QLineEdit(clock.text(us)) for name, us in zip(names, edges, strict=False)
         }
         self._before = self._texts()
+        if editor := self.value.lineEdit():
+            editor.selectAll()
         attributes = [(literal(name), field) for name, field in self.attributes.items()]
         fields = [("Value", self.value), ("Note", self.note), *attributes, ("Track", self.track)]
         self.arrange(form(*fields, *self.times.items()))

@@ -117,7 +117,9 @@ class BreakdownFold(QWidget):
     def _follow(self) -> None:
         if (ways := groupings(self._document.contents)) != self._ways:
             self._ways = ways
-            choices = ((f"By {way.title}", name) for name, way in ways.items())
+            choices = (
+                (f"By {way.title}".replace(" movements", ""), name) for name, way in ways.items()
+            )
             refill(self.by, choices, self.by.currentData())
             self.setVisible(bool(ways))
         self._ask()

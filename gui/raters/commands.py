@@ -97,7 +97,7 @@ class RaterCommands(QObject):
 
     def make_consensus(self) -> None:
         if not self.panel:
-            self._document.refused.emit("First choose the other Review, with Raters ▸ Compare.")
+            self.compare()  # which asks for the other Review, and shows what there is to settle
         elif new := ConsensusDialog(self._context.side, self._paths[0]).ask():
             a, b = self._paths
             self._document.start(

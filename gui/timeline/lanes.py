@@ -171,7 +171,10 @@ def _caption(label: Label, track: Track) -> str:
         kind, about = REPAIRS[label.value]
         value = f"repaired: {kind}" + (f", turned about {about}" if about else "")
     note = "" if label.is_untouched else " ".join(label.note[:200].split())
-    parts = "" if value == "p2p" else value, _attributes_in_words(label.attributes), note
+    is_plain = (
+        track.name.startswith(("p2p", "reach")) and label.value == track.name.partition("_")[0]
+    )
+    parts = "" if is_plain else value, _attributes_in_words(label.attributes), note
     return " · ".join(filter(None, parts))
 
 

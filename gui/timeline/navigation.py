@@ -93,6 +93,7 @@ class Navigation:
                     start_us = max(0, *(camera.clips[0].start_us for camera in cameras))
                     focus.show(start_us, start_us + FIRST_VIEW_US)
                     focus.move_cursor(start_us)
+                self._choose_first_track()
                 self.offer_proposal()
 
     def offer_proposal(self) -> None:
@@ -103,6 +104,12 @@ class Navigation:
             if track.startswith("p2p") and len(seen) and not focus.selected:
                 focus.select([seen[0]])
                 focus.move_cursor(seen[0].start_us)
+
+    def _choose_first_track(self) -> None:
+        """Begin on the scheme's first track, and on the affected arm's if it has two."""
+        contents = self._document.contents
+        for entry in [each for each in contents.scheme.tracks if not each.points][:1]:
+            self._focus.select([], entry.tracks[-(contents.recording.affected == "right")])
 
     def keep_place(self) -> None:
         focus = self._focus

@@ -98,6 +98,20 @@ def test_a_consensus_keeps_what_was_not_compared_and_checks_only_what_is_settled
     ]
 
 
+def test_what_only_the_second_rater_decided_replaces_an_untouched_proposal(detected, tmp_path):
+    detected.mark_checked(0, 5, "p2p_left")
+    with quietly(
+        reachmark.copy, detected.path, tmp_path / "b.reachmark", "Ben", with_proposals=True
+    ) as b:
+        first, second = b.labels("p2p_left").index[:2]
+        b.relabel(first, "reach"), b.reject(second), b.mark_checked(0, 17, "p2p_left")
+    consensus.make_consensus(detected.path, b.path, tmp_path / "both.reachmark")
+    with reachmark.open(tmp_path / "both.reachmark") as both:
+        table = both.labels("p2p_left", rejected=True)[:3]
+        assert table.state.tolist() == ["accepted", "rejected", "proposed"]
+        assert (table.value.iloc[0], spans(both, "checked:p2p_left")) == ("reach", [(0, 17)])
+
+
 def test_a_consensus_that_lists_no_disputes_is_unchecked_where_it_is_unsettled(pair):
     for path in pair[:2]:
         with reachmark.open(path) as review:

@@ -106,7 +106,6 @@ def test_each_empty_state_says_what_to_do(user, tmp_path):
         ("edit", "First select a label"),
         ("fault", "first drag over"),
         ("loop", "first select"),
-        ("consensus", "First choose the other Review"),
     ):
         user.menu(action)
         assert advice in words_on(user.window), action
