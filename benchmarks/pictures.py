@@ -10,7 +10,7 @@ from annotation.edits.scheme_edits import set_scheme
 from annotation.importing.demo import make_demo
 from annotation.model.scheme import Scheme
 from annotation.study.demo import make_study_demo
-from benchmarks.driving.driver import Driver
+from benchmarks.driving.driver import Driver, wait_for
 from benchmarks.driving.monkey.world import SCHEME
 from benchmarks.driving.study_driver import StudyDriver
 from gui.app.application import application
@@ -36,6 +36,23 @@ def take_coding(user):
     user.settle()
     top = work.transport.mapTo(user.window, QPoint())
     save(user.window, "coding", QRect(top, QSize(work.transport.width(), 280)))
+
+
+def take_video(user):
+    def marking(gallery):
+        gallery.resize(1366, 740)
+        wait_for(lambda: gallery.is_ready and gallery.size() == QSize(1366, 740))
+        gallery.page.switch_wrong(6), gallery.page.switch_wrong(1)
+        save(gallery, "gallery")
+        gallery.reject()
+
+    user.window.resize(1366, 740)
+    user.press("F3", "3", "Shift+I", "Esc", *["Right"] * 8)
+    user.window.prepare_for_picture()
+    save(user.window, "labelling")
+    user.expect(marking)
+    user.press("F4")
+    user.window.resize(1600, 900)
 
 
 def take_body(user, scratch):
@@ -70,6 +87,7 @@ def main():
         window.resize(1600, 900)
         window.show()
         user = Driver(window).open(make_demo(Path(scratch)))
+        user.press("F3")
         user.press(*["Return"] * 8, "X", "Return", settle=False)
         user.press("K")
         chosen = user.focus.only
@@ -85,6 +103,7 @@ def main():
         save(window, "cleaning")
         user.press("W", "Esc")
         take_coding(user)
+        take_video(user)
         take_body(user, Path(scratch))
         take_study(user, Path(scratch))
         window.studies.quit()

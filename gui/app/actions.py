@@ -14,6 +14,7 @@ from gui.days import actions as days
 from gui.exchange import actions as exchange
 from gui.export import actions as export
 from gui.faults import actions as faults
+from gui.gallery import actions as gallery
 from gui.labels import actions as labels
 from gui.proposals import actions as proposals
 from gui.raters import actions as raters
@@ -75,6 +76,8 @@ _PANELS: "Entries[Workspace]" = [
     Submenu("Sort the label table by", lambda work, menu: work.side.labels.fill_sorting_menu(menu)),
 ]
 _DIVIDERS: "Entries[Workspace]" = [
+    Action("labelling_layout", "Layout for labelling", "F3 Ctrl+L",
+           lambda w: w.arrangement.switch(), is_on=lambda w: w.arrangement.is_labelling),
     Action("taller_top", "More room for the video", "Alt+Down",
            lambda work: move_divider(work.timeline, 1)),
     Action("taller_tracks", "More room for the tracks", "Alt+Up",
@@ -135,6 +138,7 @@ MENUS: dict[str, Entries[MainWindow]] = {
     "Go": _on(lambda work: work.navigation, timeline.GOING),
     "Labels": [
         *_on(lambda work: work.reviewing, labels.REVIEWING),
+        *_on(lambda work: work.gallery, gallery.ENTRIES),
         None,
         *_on(lambda work: work.coding, labels.CODING),
         None,

@@ -4,6 +4,7 @@ import gc
 import sys
 import time
 
+from PySide6 import QtCore, QtGui, QtWidgets
 from PySide6.QtCore import QObject, QTimer
 
 from core.base import imports
@@ -23,9 +24,21 @@ def tune(app: QObject) -> None:
     idle. Short-lived objects, which are nearly all of the garbage, are collected as usual.
     """
     imports.take_turns()
+    _make_qt_classes()
     sys.setswitchinterval(_SWITCH_S)
     gc.set_threshold(*gc.get_threshold()[:2], _NEVER)
     IdleCollector(app).start(_IDLE_MS)
+
+
+def _make_qt_classes() -> None:
+    """PySide makes each class when it is first named, and that is not safe on two threads.
+
+    pyqtgraph names them all while a job imports it. If the window used a half-made one just then,
+    the process would crash.
+    """
+    for module in (QtCore, QtGui, QtWidgets):
+        for name in dir(module):
+            getattr(module, name)
 
 
 def collect_garbage() -> None:

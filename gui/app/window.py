@@ -90,6 +90,7 @@ class Window(QMainWindow):
         elif review.contents.searched:
             self.status.say(
                 "Enter accepts a proposal and X rejects it. Every edit is saved at once."
+                + " ↑ and ↓ choose a track, and F3 shows them all." * work.arrangement.is_labelling
             )
         elif review.is_copied():
             self.status.say("Your own copy to label. Drag on a lane, or press I and O, to draw.")

@@ -12,11 +12,13 @@ from PySide6.QtWidgets import QMenu, QSplitter, QWidget
 from annotation.live.live_review import LiveReview
 from core.base.progress import Progress
 from gui.app import interpreter
+from gui.app.layout import Layout
 from gui.body.commands import BodyCommands
 from gui.charts.view import ChartView
 from gui.context import ReviewContext
 from gui.days.commands import DayCommands
 from gui.faults.commands import FaultCommands
+from gui.gallery.commands import GalleryCommands
 from gui.labels.coding import Coding
 from gui.labels.edges import Edges
 from gui.labels.history import HistoryPanel
@@ -56,8 +58,6 @@ if TYPE_CHECKING:
     from gui.export.commands import ExportCommands
 
 SIDE_PX = 372
-VIDEO_SHARE = 0.29
-LARGEST_TOP_SHARE = 0.55  # of the height, for a view in the video's place
 PRELOAD_MS = 1000  # how long preloading waits for the first metrics, at most
 # The actions that a right click offers on a label, and elsewhere. An empty name is a separator.
 ON_LABEL = ("accept", "reject", "", "edit", "flag", "split", "merge", "delete", "", "loop")
@@ -107,6 +107,8 @@ class Workspace(QWidget):
             preferences,
             watched,
         )
+        self.arrangement = Layout(context, self._upright, self)
+        self.gallery = GalleryCommands(context)
         self.recording = RecordingCommands(context, self)
         self.reviewing = Reviewing(context, self.side.labels)
         self.labelling = Labelling(context, self.reviewing.follow_drawing)
@@ -114,13 +116,15 @@ class Workspace(QWidget):
         self.edges = Edges(context, self.navigation)
         self.coding = Coding(context, self.labelling)
         self.key_bar = KeyBar(document, focus, self.coding)
-        KeyRouter(self, self.timeline, [self.edges.action_for, self.coding.action_for])
+        finders = self.edges.action_for, self.coding.action_for
+        KeyRouter(self, self.timeline, finders)
+        KeyRouter(self.video_grid.stage, self.timeline, finders)  # it can be a window of its own
         self.scheme = SchemeCommands(context, actions)
         self.faults = FaultCommands(context, self.reviewing.go_on)
-        self.cameras = CameraCommands(document, self.playback, self.video_grid, self.side)
+        self.cameras = CameraCommands(document, focus, self.playback, self.video_grid, self.side)
         self.sync = SyncCommands(context)
         self.proposals = ProposalCommands(context)
-        self.days = DayCommands(context, self._put_on_top, self.timeline)
+        self.days = DayCommands(context, self.arrangement.put_on_top, self.timeline)
         self.settings = SettingsCommands(context)
         self.raters = RaterCommands(context)
         self.body = BodyCommands(context)
@@ -140,9 +144,6 @@ class Workspace(QWidget):
         for part in (self._upright, self.side):
             self._across.addWidget(part)
         self._across.setStretchFactor(0, 1)
-        self._hidden = QWidget(self)  # holds the video while its place is taken
-        self._hidden.hide()
-        self._video_sizes: list[int] = []
         self.setLayout(column(self._across))
 
         document.changed.connect(lambda: self.rows.follow(document.contents))
@@ -187,9 +188,8 @@ class Workspace(QWidget):
         """Restore the layout and the user's place. Call it once the page has its size."""
         side_px = self._preferences.get("side_px", SIDE_PX)
         self._across.setSizes([self.width() - side_px, side_px])
-        video_px = round(self.height() * self._preferences.get("video_share", VIDEO_SHARE))
-        self._upright.setSizes([video_px, self.height() - video_px])
         self.navigation.resume()
+        self.arrangement.begin()
         self._want_traces()
         self.timeline.setFocus()
 
@@ -198,28 +198,13 @@ class Workspace(QWidget):
         self.reviewing.watching.stop()
         self.rows.save()
         self._preferences.set("side_px", self.side.width())
-        if self.video_grid.isVisible() and not self.video_grid.enlarged:
-            self._preferences.set("video_share", self.video_grid.height() / max(self.height(), 1))
+        self.arrangement.remember()
         self.video_grid.release()
         self.document.runner.close()
         self._bookmarking.stop()
         self.navigation.keep_place()
         self.document.close()
         interpreter.collect_garbage()
-
-    def _put_on_top(self, view: QWidget | None) -> None:
-        """Show `view` in the video's place. None brings the video back."""
-        if view is None:
-            self._upright.insertWidget(0, self.video_grid)
-            self.video_grid.follow()
-            self._upright.setSizes(self._video_sizes)
-            return
-        video_px = self._upright.sizes()[0] or round(self.height() * VIDEO_SHARE)
-        self._video_sizes = [video_px, self.height() - video_px]
-        self.video_grid.setParent(self._hidden)
-        self._upright.insertWidget(0, view)
-        top_px = min(view.sizeHint().height(), round(self.height() * LARGEST_TOP_SHARE))
-        self._upright.setSizes([top_px, self.height() - top_px])
 
     def _preload(self) -> None:
         if not self._has_preloaded:

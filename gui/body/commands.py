@@ -36,7 +36,9 @@ class BodyCommands:
             side.setCurrentWidget(side.tool)
         else:
             side.show_tool(
-                CalibrationPanel(self._context.document, self._context.focus), "Calibration"
+                CalibrationPanel(self._context.document, self._context.focus),
+                "Calibration",
+                needs_all_tracks=True,
             )
 
     def mark_step(self) -> None:

@@ -27,7 +27,9 @@ class FaultCommands:
     def review(self) -> None:
         """Show the faults' tab, and go to the first fault that is still to be decided."""
         if not isinstance(self._side.tool, FaultsPanel):
-            self._side.show_tool(FaultsPanel(self._document, self._focus), "Faults")
+            self._side.show_tool(
+                FaultsPanel(self._document, self._focus), "Faults", needs_all_tracks=True
+            )
         self._side.setCurrentIndex(self._side.count() - 1)
         self._focus.select([], fault_tracks(self._document.contents)[0])
         self._go_on(0)

@@ -42,9 +42,13 @@ class Edges:
             "Shift+Left": partial(self._to_minimum, -1),
             "Shift+Right": partial(self._to_minimum, 1),
             "Ctrl+G": self._type_time,
-            "Esc": partial(self._focus.hold_edge, None),
+            "Esc": self._let_go,
         }
         return actions.get(key) if self._focus.edge else None
+
+    def _let_go(self) -> None:
+        self._focus.hold_edge(None)
+        self._document.said.emit("")
 
     def _to_minimum(self, direction: int) -> None:
         time_us, track = self._focus.cursor_us, self._document.contents.track(self._focus.track)

@@ -49,7 +49,7 @@ class SyncCommands:
             panel.closed.connect(self._close)
             document = self._document
             panel.curves.allow_saving(document.review, document.start, document.said.emit)
-            self._context.side.show_tool(panel, "Sync")
+            self._context.side.show_tool(panel, "Sync", needs_all_tracks=True)
             self.panel, self._watched = panel, self._context.focus.camera
             self._hold()
         self._context.side.setCurrentWidget(self.panel)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from annotation.model.labels import Label
 from annotation.model.recording import Recording
+from annotation.results.tables import P2P_TRACKS
 from core.base.errors import ReachmarkError
 from core.base.units import SECOND_US, to_s, to_us
 from gui.state.document import Document
@@ -106,10 +107,15 @@ class Navigation:
                 focus.move_cursor(seen[0].start_us)
 
     def _choose_first_track(self) -> None:
-        """Begin on the scheme's first track, and on the affected arm's if it has two."""
+        """Begin on the scheme's first track, or with video on P2P. The affected arm comes first."""
         contents = self._document.contents
-        for entry in [each for each in contents.scheme.tracks if not each.points][:1]:
-            self._focus.select([], entry.tracks[-(contents.recording.affected == "right")])
+        pairs = [entry.tracks for entry in contents.scheme.tracks if not entry.points]
+        pairs += [P2P_TRACKS] * bool(contents.recording.cameras)
+        step = -1 if contents.recording.affected == "right" else 1
+        tracks = [
+            track for pair in pairs for track in pair[::step] if track in contents.track_names
+        ]
+        self._focus.select([], next(iter(tracks), None))
 
     def keep_place(self) -> None:
         focus = self._focus

@@ -66,6 +66,7 @@ class TimelineRows(QObject):
         }
         self._contents = contents
         self._extras: dict[str, Sequence[ExtraLane]] = {}
+        self._narrowed: str | None = None  # the one group on show, in the layout for labelling
         self.all = self._arranged()
 
     def follow(self, contents: Contents) -> None:
@@ -83,10 +84,25 @@ class TimelineRows(QObject):
         self._extras[owner] = extras
         self.changed.emit()
 
+    @property
+    def tracks(self) -> list[str]:
+        """The tracks that are not hidden, from the top, whether or not the rows are narrowed."""
+        return [row.track for row in self._unhidden() if row.track]
+
+    def narrow_to(self, track: str | None) -> None:
+        """Show only this track, the lanes beside it, and its speed. None shows every row again."""
+        group = next((row.group for row in self.all if row.track == track), "") if track else None
+        if group is not None and self._narrowed is not None:
+            # A lane that is on show stays where it is, or it would move under a click.
+            is_shown = any(row.track == track for row in self._narrow(self._unhidden()))
+            group = self._narrowed if is_shown else group
+        if group != self._narrowed:
+            self._narrowed = group
+            self.changed.emit()
+
     def laid_out(self, height_px: int) -> list[TimelineRow]:
         """The visible rows with their positions. Signal rows grow to fill the height."""
-        folded = {row.group for row in self.all if row.is_heading and not row.shown}
-        own = [row for row in self.all if row.shown and row.group not in folded]
+        own = self._unhidden() if self._narrowed is None else self._narrow(self._unhidden())
         shown = [each for row in own for each in (row, *self._extras_beneath(row))]
         free = [
             row for row in shown if row.trace and "height" not in self._choices.get(row.key, {})
@@ -135,6 +151,23 @@ class TimelineRows(QObject):
     @property
     def _is_unfolded(self) -> bool:
         return bool(self._choices.get(FOLD, {}).get("open"))
+
+    def _unhidden(self) -> list[TimelineRow]:
+        folded = {row.group for row in self.all if row.is_heading and not row.shown}
+        return [row for row in self.all if row.shown and row.group not in folded]
+
+    def _narrow(self, rows: list[TimelineRow]) -> list[TimelineRow]:
+        """One group's lanes and first signal. The lanes on top get the first sensor's signal."""
+        group = self._narrowed or next((row.group for row in rows if row.trace), "")
+        signal = next((row for row in rows if row.group == group and row.trace), None)
+        return [
+            row
+            for row in rows
+            if row is signal
+            or (row.group == self._narrowed and not row.trace)
+            or (row.group == group and row.is_heading)
+            or (row.track and self._contents.track(row.track).scheme.points and not row.group)
+        ]
 
     def _extras_beneath(self, row: TimelineRow) -> list[TimelineRow]:
         extras = [g for each in self._extras.values() for g in each if g.beneath == row.track]

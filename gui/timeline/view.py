@@ -80,8 +80,8 @@ class Timeline(QWidget):
 
     @property
     def tracks(self) -> list[str]:
-        """The names of the visible tracks, from the top."""
-        return [row.track for row in self._laid_out if row.track]
+        """The names of the tracks that are not hidden, from the top."""
+        return self.rows.tracks
 
     def fill_tracks_menu(self, menu: QMenu) -> None:
         fill_rows_menu(menu, self.rows)

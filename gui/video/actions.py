@@ -19,5 +19,10 @@ ENTRIES: "Entries[CameraCommands]" = [
            lambda c: c.grid.reset_zoom()),
     Action("video_window", "Video in its own window", "Ctrl+Shift+V",
            lambda c: c.switch_window(), is_on=lambda c: c.grid.is_detached),
+    None, Action("turn_camera", "Turn the picture", "Ctrl+R", lambda c: c.turn()),
+    Action("mirror_camera", "Mirror the picture", "", lambda c: c.mirror()),
+    Action("brighter", "Brighter", "Ctrl+Up", lambda c: c.brighten(1)),
+    Action("darker", "Darker", "Ctrl+Down", lambda c: c.brighten(-1)),
+    Action("as_filmed", "Show it as filmed", "", lambda c: c.show_as_filmed()),
 ]
 # fmt: on

@@ -1,20 +1,26 @@
 """Adding, arranging and removing cameras."""
 
+from collections.abc import Callable
+
 from PySide6.QtWidgets import QWidget
 
 from gui.state.document import Document
+from gui.state.focus import Focus
 from gui.state.playback import Playback
 from gui.video.cameras_dialog import CamerasDialog
 from gui.video.grid import VideoGrid
+from gui.video.look import MOST_BRIGHTNESS, Look
 from gui.widgets import choosers
 from gui.widgets.focus_ring import FocusRing
 
 
 class CameraCommands:
     def __init__(
-        self, document: Document, playback: Playback, grid: VideoGrid, parent: QWidget
+        self, document: Document, focus: Focus, playback: Playback, grid: VideoGrid, parent: QWidget
     ) -> None:
         self._document, self._playback, self.grid, self._parent = document, playback, grid, parent
+        self._focus = focus
+        grid.stills.chosen.connect(self._go_to_frame)
 
     def add_video(self) -> None:
         if path := choosers.video(self._parent, self._document.review.path.parent):
@@ -55,9 +61,33 @@ class CameraCommands:
         else:
             self._document.refused.emit("The days are in the video's place. Press W first.")
 
+    def turn(self) -> None:
+        self._change_look(lambda look: look._replace(turns=(look.turns + 1) % 4))
+
+    def mirror(self) -> None:
+        self._change_look(lambda look: look._replace(is_mirrored=not look.is_mirrored))
+
+    def brighten(self, steps: int) -> None:
+        def changed(look: Look) -> Look:
+            wanted = look.brightness + steps
+            return look._replace(brightness=min(max(wanted, -MOST_BRIGHTNESS), MOST_BRIGHTNESS))
+
+        self._change_look(changed)
+
+    def show_as_filmed(self) -> None:
+        self._change_look(lambda _: Look())
+
     def switch_window(self) -> None:
         if self._has_cameras(1):
             self.grid.attach() if self.grid.is_detached else self.grid.detach()
+
+    def _change_look(self, changed: Callable[[Look], Look]) -> None:
+        if self._has_cameras(1) and (key := self.grid.watched) is not None:
+            self.grid.set_look(key, changed(self.grid.panes[key].look))
+
+    def _go_to_frame(self, time_us: int) -> None:
+        self._playback.pause()
+        self._focus.move_cursor(time_us, follow=True)
 
     def _has_cameras(self, least: int) -> bool:
         """Whether there are at least that many cameras. If not, the user is told."""

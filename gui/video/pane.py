@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt, QTimer, Signal
 from PySide6.QtGui import (
+    QImage,
     QKeyEvent,
     QMouseEvent,
     QNativeGestureEvent,
@@ -14,9 +15,13 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
+from annotation.model.labels import REJECTED, Label
 from core.base.clock import duration_text
 from core.base.units import to_s
+from gui.state.document import Document
 from gui.state.focus import Focus
+from gui.video.drawing import BACKDROP, MARK, label_words, paint_caption, paint_tag
+from gui.video.look import Framing, Look
 from gui.video.player import Player
 from gui.widgets import theme
 from gui.widgets.basic import (
@@ -26,15 +31,12 @@ from gui.widgets.basic import (
     STRETCH,
     button,
     column,
-    draw_text,
     label,
     readable,
     row,
 )
 from gui.widgets.keys import claim_key
 
-BACKDROP, CAPTION = "#222933", "#e6e9ee"  # video is judged best on dark, in either theme
-MARK = "#8fb4dc"
 _ZOOM_PER_NOTCH = 1.25
 _Key = Qt.Key
 _ZOOMS: dict[int, int] = {_Key.Key_Plus: 1, _Key.Key_Equal: 1, _Key.Key_Minus: -1}
@@ -45,6 +47,7 @@ _PANS: dict[int, tuple[int, int]] = {  # of the picture, in pixels
     _Key.Key_Down: (0, -40),
 }
 MOST_ZOOM = 16.0
+SMALL_PX = 200  # a narrower pane has room for its name only
 
 
 class Zoom:
@@ -91,10 +94,13 @@ def _start(middle: float, length: float, pane_length: float) -> float:
 class Pane(QWidget):
     clicked = Signal()
     double_clicked = Signal()
+    reframed = Signal()
 
-    def __init__(self, player: Player, focus: Focus, parent: QWidget) -> None:
+    def __init__(self, player: Player, document: Document, focus: Focus, parent: QWidget) -> None:
         super().__init__(parent)
-        self.zoom = Zoom()
+        self._document, self.zoom, self.look = document, Zoom(), Look()
+        self._looked_at: tuple[object, QImage] | None = None
+        self._part = Framing().part
         self.place = ""  # such as "1 of 2", while the other cameras are hidden
         self.is_marked = False
         self._held_at: QPointF | None = None
@@ -120,18 +126,50 @@ class Pane(QWidget):
         self._resized = QTimer(self, singleShot=True, interval=150)
         self._resized.timeout.connect(self.fit_picture)
         player.changed.connect(self._follow)
+        focus.selection_changed.connect(self._follow)
+
+    @property
+    def image(self) -> QImage | None:
+        """The player's picture, turned, mirrored and brightened."""
+        if (plain := self.player.image) is None:
+            return None
+        if not self._looked_at or self._looked_at[0] != (plain.cacheKey(), self.look):
+            self._looked_at = (plain.cacheKey(), self.look), self.look.applied(plain)
+        return self._looked_at[1]
+
+    @property
+    def framing(self) -> Framing:
+        return Framing(self.look, self._part)
+
+    @property
+    def label(self) -> Label | None:
+        """The selected label, while the frame on show lies inside it."""
+        chosen, span = self._focus.only, self.player.frame_span_us
+        if chosen is None or span is None or chosen.state == REJECTED:
+            return None
+        # A frame's time is rounded to a microsecond on the way here, and so may an edge have been.
+        is_inside = (
+            span[0] + 1 < max(chosen.end_us, chosen.start_us + 2) and chosen.start_us + 1 < span[1]
+        )
+        return chosen if is_inside else None
+
+    def set_look(self, look: Look) -> None:
+        if look[:2] != self.look[:2]:
+            self.zoom.reset()
+        self.look = look
+        self._follow_zoom()
 
     def fit_picture(self) -> None:
         ratio = self.devicePixelRatioF()
         size = round(self.width() * ratio), round(self.height() * ratio)
-        self.player.set_size(None if self.zoom.factor > 1 else size)
+        self.player.set_size(None if self.zoom.factor > 1 else self.look.size_before(size))
 
     def mark(self, is_marked: bool) -> None:
         self.is_marked = is_marked
         self.update()
 
     def zoom_at(self, point: QPointF, factor: float) -> None:
-        if image := self.player.image:
+        if image := self.image:
             self.zoom.zoom_at(point, factor, QSizeF(image.size()), QRectF(self.rect()))
             self._follow_zoom()
 
@@ -155,6 +193,7 @@ class Pane(QWidget):
             self.zoom_at(box.center(), _ZOOM_PER_NOTCH ** _ZOOMS[key])
         elif key in _PANS:
             self._pan(QPointF(*_PANS[key]))
+            self._note_part()
         else:
             super().keyPressEvent(event)
 
@@ -176,12 +215,13 @@ class Pane(QWidget):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._held_at = None
+        self._note_part()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.double_clicked.emit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        box, image = QRectF(self.rect()), self.player.image
+        box, image = QRectF(self.rect()), self.image
         outline = QPainterPath()
         outline.addRoundedRect(box, 6, 6)
         with QPainter(self) as painter:
@@ -193,18 +233,32 @@ class Pane(QWidget):
                 painter.setClipPath(outline)
                 painter.drawImage(self.zoom.place(QSizeF(image.size()), box).toRect(), image)
                 painter.setClipping(False)
-            if self.is_marked:
+            if inside := self.label:
+                self._paint_label(painter, box, inside)
+            elif self.is_marked:
                 painter.setPen(QPen(theme.colour(MARK), 1.5))
                 painter.drawRoundedRect(box.adjusted(0.75, 0.75, -0.75, -0.75), 6, 6)
             player = self.player
-            name = " · ".join(filter(None, (player.camera.name, self.place)))
-            _paint_caption(painter, box, name, LEFT)
-            if player.frame is not None:
+            name = " · ".join(
+                filter(None, (player.camera.name, self.place, "mirrored" * self.look.is_mirrored))
+            )
+            paint_caption(painter, box, name, LEFT)
+            if player.frame is not None and box.width() > SMALL_PX:
                 clip = f"clip {player.clip_number} ·" if len(player.camera.clips) > 1 else "frame"
-                _paint_caption(painter, box, f"{clip} {player.frame:,}", RIGHT)
+                paint_caption(painter, box, f"{clip} {player.frame:,}", RIGHT)
+
+    def _paint_label(self, painter: QPainter, box: QRectF, inside: Label) -> None:
+        contents = self._document.contents
+        track = contents.track(inside.track)
+        usual = theme.track_colour(track.name, contents.recording.affected)
+        colour = track.colours.get(inside.value, usual)
+        painter.setPen(QPen(theme.colour(colour), 4))
+        painter.drawRoundedRect(box.adjusted(2, 2, -2, -2), 5, 5)
+        if box.width() > SMALL_PX:
+            paint_tag(painter, box, label_words(inside, track), colour)
 
     def _pan(self, by: QPointF) -> None:
-        if image := self.player.image:
+        if image := self.image:
             self.zoom.pan(by, QSizeF(image.size()), QRectF(self.rect()))
             self.update()
 
@@ -215,7 +269,23 @@ class Pane(QWidget):
         self._place_reset_button()
         self.setCursor(Qt.CursorShape.OpenHandCursor if is_zoomed else Qt.CursorShape.ArrowCursor)
         self.fit_picture()
+        self._note_part()
         self.update()
+
+    def _note_part(self) -> None:
+        """Work out which part of the picture is in view, for the small pictures to follow."""
+        self._part, box = Framing().part, QRectF(self.rect())
+        if self.zoom.factor > 1 and (image := self.image):
+            whole = self.zoom.place(QSizeF(image.size()), box)
+            seen = whole.intersected(box).translated(-whole.topLeft())
+            across, down = whole.width(), whole.height()
+            self._part = (
+                seen.x() / across,
+                seen.y() / down,
+                seen.width() / across,
+                seen.height() / down,
+            )
+        self.reframed.emit()
 
     def _place_reset_button(self) -> None:
         reset = self.reset_button
@@ -248,13 +318,3 @@ class Pane(QWidget):
         time_us = self._focus.cursor_us
         clip = self.player.camera.nearest_clip(time_us)
         self._focus.move_cursor(min(max(time_us, clip.start_us), clip.end_us - 1), follow=True)
-
-
-def _paint_caption(painter: QPainter, pane: QRectF, text: str, align: Qt.AlignmentFlag) -> None:
-    painter.setFont(theme.font(11, align == LEFT, tabular=align == RIGHT))
-    width = min(painter.fontMetrics().horizontalAdvance(text) + 14, pane.width() / 2 - 8)
-    box = QRectF(6 if align == LEFT else pane.width() - width - 6, 6, width, 20)
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(theme.colour(BACKDROP, 0.75))
-    painter.drawRoundedRect(box, 4, 4)
-    draw_text(painter, box.adjusted(6, 0, -6, 0), text, CAPTION, align, 11, align == LEFT)

@@ -12,6 +12,7 @@ from annotation.model.recording import Camera, Clip, Source
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
 from core.video.index import FrameIndex
+from gui.video.look import image_of
 from gui.widgets.jobs import Runner
 
 if TYPE_CHECKING:
@@ -61,6 +62,16 @@ class Player(QObject):
     def frame(self) -> int | None:
         """The number of `image` in its clip."""
         return self._shown[1] if self._shown else None
+
+    @property
+    def frame_span_us(self) -> tuple[int, int] | None:
+        """The Recording time for which `image` is on show."""
+        if self._shown is None or (number := self.clip_number) is None:
+            return None
+        clip, (source, frame) = self.camera.clip(number), self._shown
+        index = self._opened[source][1]
+        end_us = index.times_us[frame + 1] if frame + 1 < len(index) else index.duration_us
+        return clip.recording_us(int(index.times_us[frame])), clip.recording_us(int(end_us))
 
     @property
     def clip_number(self) -> int | None:
@@ -203,9 +214,7 @@ class Player(QObject):
         from core.video.feed import FrameFeed
 
         def deliver(frame: int, picture: "Picture") -> None:
-            height, width, _ = picture.shape
-            image = QImage(picture.data, width, height, 3 * width, QImage.Format.Format_RGB888)
-            self._delivered.emit(source, frame, image.convertedTo(QImage.Format.Format_RGB32))
+            self._delivered.emit(source, frame, image_of(picture))
 
         if source not in self._feeds:
             self._feeds[source] = FrameFeed(

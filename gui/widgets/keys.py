@@ -52,6 +52,12 @@ def with_mnemonics(titles: Sequence[str]) -> list[str]:
     ]
 
 
+def key_of(event: QKeyEvent) -> str:
+    """A key press as the action tables spell it, such as "Shift+P"."""
+    held = event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+    return QKeySequence(held.value | event.key()).toString()
+
+
 class KeyRouter(QObject):
     """Lets keys mean something else for a while, wherever within `page` the focus is.
 
@@ -66,7 +72,7 @@ class KeyRouter(QObject):
         finders: Sequence[Callable[[str], Callable[[], object] | None]],
     ) -> None:
         super().__init__(page)
-        self._home, self._finders = home, finders
+        self._page, self._home, self._finders = page, home, finders
         page.installEventFilter(self)
 
     def eventFilter(self, page: QObject, event: QEvent) -> bool:
@@ -74,10 +80,9 @@ class KeyRouter(QObject):
         if event.type() not in kinds or not isinstance(event, QKeyEvent):
             return False
         focused = QApplication.focusWidget()
-        if isinstance(focused, QLineEdit) or (focused and focused.window() != self._home.window()):
+        if isinstance(focused, QLineEdit) or (focused and focused.window() != self._page.window()):
             return False
-        held = event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
-        key = QKeySequence(held.value | event.key()).toString()
+        key = key_of(event)
         if (action := next(filter(None, (find(key) for find in self._finders)), None)) is None:
             return False
         event.accept()

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QTabBar, QTabWidget, QWidget
 
@@ -16,9 +16,12 @@ _CONTROL_KEYS = (*_LIST_KEYS, _Key.Key_Left, _Key.Key_Right, _Key.Key_Space, _Ke
 
 
 class ToolTabs(QTabWidget):
+    tool_changed = Signal()
+
     def __init__(self, pages: Mapping[str, QWidget], parent: QWidget) -> None:
         super().__init__(parent)
         self._size_hints: object = None
+        self.needs_all_tracks = False  # whether the open tool is used with every signal in view
         self.setObjectName("panel")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.setMinimumWidth(330)
@@ -37,13 +40,15 @@ class ToolTabs(QTabWidget):
     def tool(self) -> QWidget | None:
         return self.widget(self._fixed_tabs)
 
-    def show_tool(self, tool: QWidget, title: str) -> None:
+    def show_tool(self, tool: QWidget, title: str, needs_all_tracks: bool = False) -> None:
         """Show a tool as a closable tab, in place of any other. It does not take the focus."""
         self.close_tool()
         self.setCurrentIndex(self.addTab(tool, title))
         cross = button("×", self.close_tool, "quiet")
         cross.setToolTip("Close")
         self.tabBar().setTabButton(self._fixed_tabs, QTabBar.ButtonPosition.RightSide, cross)
+        self.needs_all_tracks = needs_all_tracks
+        self.tool_changed.emit()
 
     def close_tool(self) -> None:
         """Close and delete the open tool. It stops its work in its close event."""
@@ -53,6 +58,8 @@ class ToolTabs(QTabWidget):
             self.removeTab(self._fixed_tabs)
             tool.close()
             tool.deleteLater()
+            self.needs_all_tracks = False
+            self.tool_changed.emit()
 
     def _has_new_size_hints(self) -> bool:
         """Whether a new layout is needed. Qt asks for one, and repaints, at each new text."""

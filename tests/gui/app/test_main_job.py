@@ -130,6 +130,7 @@ def test_a_filmed_action_is_reviewed_from_files_to_export(open_window, tmp_path)
         picture = pixels(pane.player.image.scaled(640, 480)).astype(int)
         return int(np.argmin([np.abs(picture - frame).mean() for frame in frames]))
 
+    user.press("F3")
     user.click("right_wrist acc", 1.03)
     assert frame_on_show() == 15
     user.press("Right", "Right", "Right", "Left")

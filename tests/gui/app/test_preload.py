@@ -12,6 +12,18 @@ def test_the_first_frame_waits_for_no_library_of_tables_or_filters():
     assert not {"pandas", "pyarrow", "scipy.signal", "sklearn", "matplotlib"} & set(loaded)
 
 
+def test_no_qt_class_is_left_for_a_job_to_make():
+    script = """
+from PySide6 import QtWidgets
+from gui.app.application import application
+print("QUndoView" in vars(QtWidgets), application() and "QUndoView" in vars(QtWidgets))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == [
+        "False",
+        "True",
+    ]
+
+
 def test_the_empty_window_loads_no_numerical_library_and_makes_imports_take_turns():
     script = """
 import importlib, sys

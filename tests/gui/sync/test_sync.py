@@ -17,6 +17,7 @@ def _filmed(tmp_path_factory):
 @pytest.fixture
 def watching(user, _filmed, tmp_path):
     user.open(shutil.copytree(_filmed.parent, tmp_path / "copy") / _filmed.name)
+    user.press("F3")
     user.look_at(0, 20)
     return user
 

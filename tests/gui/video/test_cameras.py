@@ -53,6 +53,7 @@ def walk(user, pane, keys):
 @pytest.fixture
 def four(at_work, tmp_path):
     panes = [add(at_work, film(tmp_path / f"{n}.mp4", 10 * n)) for n in range(4)]
+    at_work.press("F3")
     go(at_work, 0)
     return panes
 
