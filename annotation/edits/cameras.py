@@ -20,6 +20,7 @@ from core.video.index import FrameIndex, read_index
 
 if TYPE_CHECKING:
     from core.video.picture import Picture
+    from core.video.working_copy import WorkingCopy
 
 MOST_CAMERAS = 4
 # Files' clocks count whole seconds, so a smaller gap or overlap between two is no evidence of one.
@@ -40,6 +41,18 @@ def index_of(path: Path, source: Source, progress: Progress = SILENT) -> FrameIn
         cached.parent.mkdir(parents=True, exist_ok=True)
         index.save(cached)
     return index
+
+
+def copy_of(source: Source, index: FrameIndex) -> "WorkingCopy | None":
+    """A video's working copy in the cache, made or not. None if the video needs none."""
+    from core.video.working_copy import VERSION, WorkingCopy, needs_copy  # slow to load
+
+    if not needs_copy(index):
+        return None
+    name = cache_key(source.sha256, VERSION, index.packets.tobytes())
+    folder = cache_folder() / "video_copies" / name
+    note_use(folder)
+    return WorkingCopy(folder, index)
 
 
 def frame_at(clip: Clip, index: FrameIndex, time_us: int) -> int:

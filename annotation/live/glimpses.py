@@ -21,8 +21,8 @@ from core.signals.velocity import integrated
 from core.video.index import FrameIndex
 
 if TYPE_CHECKING:
-    from core.video.decoder import Decoder
     from core.video.picture import Picture, Size
+    from core.video.working_copy import QuickDecoder
 
 LONGEST_PATH_US = 20_000_000  # over longer times, drift would be most of the path
 
@@ -65,7 +65,7 @@ class Footage(ExitStack):
     def __init__(self, review: LiveReview, camera: Camera, progress: Progress) -> None:
         super().__init__()
         self._review, self._camera, self._progress = review, camera, progress
-        self._opened: dict[Source, tuple[Decoder, FrameIndex]] = {}
+        self._opened: dict[Source, tuple[QuickDecoder, FrameIndex]] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -82,11 +82,12 @@ class Footage(ExitStack):
                 pictures.append(None)
         return pictures
 
-    def _open(self, source: Source) -> tuple["Decoder", FrameIndex]:
-        from core.video.decoder import Decoder  # slow to load
+    def _open(self, source: Source) -> tuple["QuickDecoder", FrameIndex]:
+        from core.video.working_copy import QuickDecoder  # slow to load
 
         if source not in self._opened:
             path = self._review.find(source, self._progress)
             index = cameras.index_of(path, source, self._progress)
-            self._opened[source] = self.enter_context(Decoder(path, index)), index
+            decoder = QuickDecoder(path, index, cameras.copy_of(source, index))
+            self._opened[source] = self.enter_context(decoder), index
         return self._opened[source]

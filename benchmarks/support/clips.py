@@ -6,6 +6,12 @@ import av
 import cv2
 import numpy as np
 
+from core.base.progress import SILENT
+from core.base.scratch import write_whole
+from core.video.decoder import Decoder
+from core.video.index import read_index
+from core.video.working_copy import WorkingCopy
+
 # The picture is a grid of 4 × 4 cells: one that is always white, 14 bits, one always black.
 _SIDE = 4
 _BITS = _SIDE * _SIDE - 2
@@ -109,3 +115,12 @@ def write_clip(
             file.mux(stream.encode(frame))
         file.mux(stream.encode(None))
     return np.array([round(int(tick) * tick_s * 1_000_000) for tick in ticks])
+
+
+def write_copy(path, folder, pieces=None):
+    """Make the working copy of a clip, whether it needs one or not: all of it, or some pieces."""
+    copy = WorkingCopy(folder, read_index(path))
+    with Decoder(path, copy.index) as decoder:
+        for piece in range(copy.piece_count) if pieces is None else pieces:
+            assert write_whole(copy.path_of(piece), copy.encode(piece, decoder, SILENT))
+    return copy

@@ -1,5 +1,6 @@
 """Counting what is written to the cache, so that it is measured only when it may be too large."""
 
+import shutil
 import threading
 import time
 from contextlib import suppress
@@ -11,6 +12,8 @@ from core.cache.limit import GB, limit_gb, trim
 
 _STEPS = 20  # a writer reports each time that it has added this part of the limit
 _TRUSTED_S = 24 * 3600
+# What can be done without leaves this share of the limit, and this much of the disk, to the rest.
+_RESERVED_SHARE, _RESERVED_BYTES = 0.1, GB
 
 
 class Budget:
@@ -42,6 +45,25 @@ class Budget:
                 write_whole(self._tally, f"{time.time()} {trim(self._root, limit)}".encode())
         finally:
             self._settling.release()
+
+    def make_room(self, size_bytes: int) -> bool:
+        """Count bytes that can be done without, before they are written, if they fit.
+
+        Unused entries are dropped for them. Returns False if what is in use leaves no room.
+        """
+        with suppress(OSError):
+            if shutil.disk_usage(self._root).free - size_bytes < _RESERVED_BYTES:
+                return False
+        allowed = limit_gb() * GB * (1 - _RESERVED_SHARE)
+        if size_bytes >= allowed - self._step:
+            return False
+        if self._size_with(size_bytes) <= allowed:
+            return True
+        # A step more than is needed, so that the cache is not measured again at once.
+        left = trim(self._root, allowed - self._step - size_bytes)
+        fits = left + size_bytes <= allowed
+        write_whole(self._tally, f"{time.time()} {left + size_bytes * fits}".encode())
+        return fits
 
     def _size_with(self, added: int) -> float:
         """The cache's size by the tally; infinite if the tally is absent or old."""

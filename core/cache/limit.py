@@ -26,10 +26,11 @@ _ENTRIES = {
     "blocks": rf"{_KEY}.*\.npy",
     "picture_motion": rf"{_KEY}.*\.npy",
     "frames": _KEY,
+    "video_copies": _KEY,
     "hashes": _KEY,
     "summaries": _KEY,
 }
-_FOLDERS = ("grids", "unpacked")  # the kinds whose entries are folders
+_FOLDERS = ("grids", "unpacked", "video_copies")  # the kinds whose entries are folders
 _SMALL_AND_SLOW_TO_MAKE = ("hashes", "summaries")
 _UNFINISHED = re.compile(rf"\.([0-9a-f]{{12}}|[a-z0-9_]{{8}})\.part|{_KEY}\.partial")
 

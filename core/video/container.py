@@ -30,9 +30,9 @@ _LENIENT_METADATA: dict[str, Any] = (
 class Container:
     """The one video stream of a local file."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, thread_count: int | None = None) -> None:
         self.path = path
-        self.size_bytes = _size_bytes(path)
+        self.size_bytes = size_bytes(path)
         try:
             self.file: InputContainer = av.open(
                 f"file:{path.absolute()}",
@@ -56,7 +56,7 @@ class Container:
         self.codec = self.stream.codec_context
         self.codec.options = {"max_pixels": str(MOST_PIXELS)}
         self.codec.thread_type = "AUTO"
-        self.codec.thread_count = threads.count()
+        self.codec.thread_count = thread_count or threads.count()
 
     def close(self) -> None:
         self.file.close()
@@ -139,7 +139,7 @@ def require_fitting(path: Path, width: int, height: int) -> None:
         )
 
 
-def _size_bytes(path: Path) -> int:
+def size_bytes(path: Path) -> int:
     try:
         if not path.is_file():
             raise ReachmarkError(

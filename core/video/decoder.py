@@ -11,8 +11,9 @@ import numpy as np
 from av import VideoFrame
 
 from core.base.errors import ReachmarkError
+from core.base.progress import SILENT, Progress
 from core.base.units import to_s
-from core.video.container import COPY_AGAIN, Container, Packet
+from core.video.container import COPY_AGAIN, Container, Packet, size_bytes
 from core.video.index import FrameIndex
 from core.video.picture import Converter, Picture, Size, fitted
 
@@ -20,15 +21,13 @@ from core.video.picture import Converter, Picture, Size, fitted
 class Decoder:
     """Decodes one clip, on one thread at a time. Going forward needs no seek."""
 
-    def __init__(self, path: str | os.PathLike[str], index: FrameIndex) -> None:
-        self._path = Path(path)
+    def __init__(
+        self, path: str | os.PathLike[str], index: FrameIndex, thread_count: int | None = None
+    ) -> None:
+        self._path, self._thread_count = Path(path), thread_count
         self._index = index
-        self._container = Container(self._path)
-        if self._container.size_bytes != index.size_bytes:
-            self._container.close()
-            raise ReachmarkError(
-                f"`{self._path.name}` has changed since it was opened. Open the Review again."
-            )
+        self.require_unchanged()
+        self._container = Container(self._path, thread_count)
         self.converter = Converter(index.rotation, index.mirrored)
         self._frame_of_packet = np.full(index.packets.max() + 1, -1)
         self._frame_of_packet[index.packets] = np.arange(len(index))
@@ -48,11 +47,22 @@ class Decoder:
         self._decoded = self._latest = None
         self._container.close()
 
-    def picture(self, frame: int, max_size: Size | None = None) -> Picture:
+    def require_unchanged(self) -> None:
+        """Raise `ReachmarkError` if the file is gone, or is no longer the one that was indexed."""
+        if size_bytes(self._path) != self._index.size_bytes:
+            raise ReachmarkError(
+                f"`{self._path.name}` has changed since it was opened. Open the Review again."
+            )
+
+    def picture(
+        self, frame: int, max_size: Size | None = None, progress: Progress = SILENT
+    ) -> Picture:
         """Decode a frame as upright RGB, reduced to fit within `max_size` (width, height)."""
-        number, decoded = self.step_towards(frame)
-        while number != frame:
+        while True:
+            progress.check()
             number, decoded = self.step_towards(frame)
+            if number == frame:
+                break
         size = fitted((self._index.width, self._index.height), max_size)
         return self.converter.upright(self.converter.scaled(decoded, size))
 
@@ -130,7 +140,7 @@ class Decoder:
                     return enumerate(chain([packet], packets), int(keys[found[0], 0]))
                 if len(found) or stamp > keys[entry, 1]:
                     break
-        fresh = Container(self._path)
+        fresh = Container(self._path, self._thread_count)
         self._container.close()
         self._container = fresh
         return enumerate(fresh.packets())

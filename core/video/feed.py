@@ -5,7 +5,7 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from av import VideoFrame
@@ -18,18 +18,19 @@ from core.video.index import FrameIndex
 from core.video.picture import Picture, Size, fitted
 
 CACHE_BYTES = 200_000_000
+AT_REST_AFTER_S = 0.15
 
 _STAND_IN_EVERY_S = 0.04
-_AT_REST_AFTER_S = 0.15
 _KEPT_BEFORE_A_JUMP = 15
 
 
 @dataclass(frozen=True, eq=False)
-class _Request:
+class Request:
     frame: int
     direction: int
     size: Size
     made_s: float
+    is_silent: bool = False  # decoded and kept, but not delivered
 
 
 class FrameFeed:
@@ -49,7 +50,7 @@ class FrameFeed:
         cache_bytes: int = CACHE_BYTES,
     ) -> None:
         self._index = index
-        self._request: _Request | None = None
+        self._request: Request | None = None
         self._stretch = range(0)
         self._closed = False
         self._changed = threading.Event()
@@ -70,8 +71,22 @@ class FrameFeed:
         if not 0 <= frame < len(self._index):
             raise IndexError(f"frame {frame} of {len(self._index)}")
         size = fitted((self._index.width, self._index.height), size)
-        self._request = _Request(int(frame), direction, size, time.monotonic())
+        self.submit(Request(int(frame), direction, size, time.monotonic()))
+
+    def submit(self, request: Request, is_silent: bool = False) -> None:
+        """Like `request`, for one whose frame is checked and whose size is fitted already."""
+        self._request = replace(request, is_silent=is_silent)
         self._changed.set()
+
+    def pause(self) -> None:
+        """Decode nothing more until the next request."""
+        self._request = None
+
+    def held(self, frame: int, size: Size) -> VideoFrame | None:
+        """A frame as `Converter.scaled` gave it for exactly this size, if it is in the cache."""
+        kept = self._worker.cache.frames.get(frame)
+        stored = size[::-1] if self._index.rotation % 180 else size
+        return kept if kept and (kept.width, kept.height) == stored else None
 
     def prepare(self, first: int, last: int) -> None:
         """Decode these frames, both included, when idle, in place of any earlier stretch.
@@ -117,7 +132,7 @@ class _Worker:
         self.cache = FrameCache(index, cache_bytes)
         self._path, self._index, self._deliver, self._failed = path, index, deliver, failed
         self._decoder: HurriedDecoder | None = None
-        self._request: _Request | None = None
+        self._request: Request | None = None
         self._answered = True
         self._outrun = False
         self._shown: int | None = None
@@ -130,7 +145,7 @@ class _Worker:
             self._decoder.close()
             self._decoder = None
 
-    def work(self, request: _Request, stretch: range) -> float | None:
+    def work(self, request: Request, stretch: range) -> float | None:
         """Do one small thing. Gives the time until there is more to do; None for never."""
         self._take(request)
         self.cache.aim(request.frame, request.direction, stretch)
@@ -152,7 +167,7 @@ class _Worker:
             self._give_up(f"`{self._path.name}` cannot be shown here. {COPY_AGAIN}")
         return 0
 
-    def _take(self, request: _Request) -> None:
+    def _take(self, request: Request) -> None:
         earlier, self._request = self._request, request
         if request is earlier:
             return
@@ -166,7 +181,7 @@ class _Worker:
         self._answered, self._outrun = True, False
         self._failed(message)
 
-    def _answer(self, decoder: HurriedDecoder, request: _Request) -> None:
+    def _answer(self, decoder: HurriedDecoder, request: Request) -> None:
         overdue = self._outrun and time.monotonic() - self._shown_s >= _STAND_IN_EVERY_S
         if request.frame not in self.cache.frames:
             self._job = range(0)
@@ -179,7 +194,7 @@ class _Worker:
         elif overdue and (stand_in := self.cache.stand_in(self._shown)) is not None:
             self._show(decoder, stand_in)
 
-    def _worth_the_delay(self, number: int, request: _Request) -> bool:
+    def _worth_the_delay(self, number: int, request: Request) -> bool:
         """Whether to keep a frame met on the way: scaling it holds up the one asked for."""
         if request.direction < 0 or self._is_just_before_shown(request.frame):
             return self.cache.wants(number)
@@ -189,8 +204,8 @@ class _Worker:
     def _is_just_before_shown(self, frame: int) -> bool:
         return self._shown is not None and frame < self._shown and self.cache.wants(self._shown)
 
-    def _read_around(self, decoder: HurriedDecoder, request: _Request) -> float | None:
-        until_rest_s = request.made_s + _AT_REST_AFTER_S - time.monotonic()
+    def _read_around(self, decoder: HurriedDecoder, request: Request) -> float | None:
+        until_rest_s = request.made_s + AT_REST_AFTER_S - time.monotonic()
         goal = self.cache.next_missing(self._job)
         if goal is None:
             self._job = self.cache.next_job(at_rest=until_rest_s <= 0)
@@ -213,4 +228,5 @@ class _Worker:
 
     def _show(self, decoder: HurriedDecoder, number: int) -> None:
         self._shown, self._shown_s = number, time.monotonic()
-        self._deliver(number, decoder.converter.upright(self.cache.frames[number]))
+        if self._request and not self._request.is_silent:
+            self._deliver(number, decoder.converter.upright(self.cache.frames[number]))

@@ -9,6 +9,8 @@ from av import VideoFrame
 from av.video.reformatter import VideoReformatter
 from numpy.typing import NDArray
 
+from core.video.hdr import is_hdr, tone_mapped
+
 Picture = NDArray[np.uint8]
 Size = tuple[int, int]
 
@@ -47,10 +49,12 @@ class Converter:
         self._colourer = VideoReformatter()
 
     def scaled(self, frame: VideoFrame, size: Size) -> VideoFrame:
-        """The frame in 8 bits, at the scale at which it is `size` once upright."""
+        """The frame at the scale at which it is `size` once upright; in 8 bits unless it is HDR."""
         width, height = size[::-1] if self._rotation % 180 else size
         layout = frame.format.name
-        if not layout.startswith("yuv"):
+        if is_hdr(frame):
+            layout = "yuv420p10le" if layout.startswith("yuv") else "rgb48le"
+        elif not layout.startswith("yuv"):
             layout = "rgb24"
         elif frame.format.components[0].bits > 8:
             layout = "yuv420p"
@@ -58,8 +62,11 @@ class Converter:
 
     def upright(self, scaled: VideoFrame) -> Picture:
         """A contiguous RGB array that shares no memory with the frame."""
-        coloured = self._colourer.reformat(scaled, format="rgb24", threads=1)
+        layout = "rgb48le" if is_hdr(scaled) else "rgb24"
+        coloured = self._colourer.reformat(scaled, format=layout, threads=1)
         picture: NDArray[Any] = coloured.to_ndarray()
+        if is_hdr(scaled):
+            picture = tone_mapped(picture, scaled.color_trc, scaled.color_primaries)
         if self._mirrored:
             picture = cv2.flip(picture, 1)
         if self._rotation:

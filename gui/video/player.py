@@ -16,8 +16,11 @@ from gui.video.look import image_of
 from gui.widgets.jobs import Runner
 
 if TYPE_CHECKING:
+    from annotation.live.copying import Copier, CopyState
     from core.video.feed import FrameFeed
     from core.video.picture import Picture, Size
+    from core.video.quick_feed import QuickFeed
+    from core.video.working_copy import WorkingCopy
 
 # A clip this near the cursor is decoded ahead at its near end: a second of playback at 4×.
 _NEAR_US = 4_000_000
@@ -30,6 +33,7 @@ class Player(QObject):
     failed = Signal(object)
     _delivered = Signal(object, int, object)
     _undecodable = Signal(object, str)
+    _copied = Signal(object)
 
     def __init__(self, review: LiveReview, camera: Camera, parent: QObject) -> None:
         super().__init__(parent)
@@ -39,7 +43,9 @@ class Player(QObject):
         self._opening: Source | None = None
         self._opened: dict[Source, tuple[Path, FrameIndex]] = {}
         self._broken: dict[Source, str] = {}
-        self._feeds: dict[Source, FrameFeed] = {}
+        self._copies: dict[Source, WorkingCopy] = {}
+        self._copier: Copier | None = None
+        self._feeds: dict[Source, FrameFeed | QuickFeed] = {}
         self._asked: dict[Source, tuple[int, Size | None]] = {}
         self._latest: dict[Source, tuple[int, QImage]] = {}
         self._time_us = 0
@@ -50,8 +56,11 @@ class Player(QObject):
         self._is_resting = self._is_closed = False
         self.image: QImage | None = None
         self.trouble = ""
+        self.copy_note = ""  # a few words on the working copies, while they are not complete
+        self._runner.cancelled.connect(lambda: self.show(self._time_us))
         self._delivered.connect(self._take)
         self._undecodable.connect(self._note_trouble)
+        self._copied.connect(self._note_copies)
 
     @property
     def clip(self) -> Clip | None:
@@ -93,6 +102,8 @@ class Player(QObject):
         self.trouble, self._wanted = self._broken.get(clip.source, "") if clip else "", None
         for each in [*needed, self.camera.nearest_clip(time_us)]:
             self._open(each.source)
+        if self._copies:
+            self._aim_copier()
         ready = {} if self._is_resting else {c.source: c for c in needed if self._index_of(c)}
         for source in self._feeds.keys() - ready.keys():
             self._close_feed(source)
@@ -151,6 +162,8 @@ class Player(QObject):
     def close(self) -> None:
         self._is_closed = True
         self._runner.close()
+        if self._copier:
+            self._copier.close()
         for source in list(self._feeds):
             self._close_feed(source)
 
@@ -193,32 +206,70 @@ class Player(QObject):
             feed.request(frame, 1 if clip.start_us > self._time_us else -1, self._size)
         self._asked[source] = frame, self._size
 
+    def _aim_copier(self) -> None:
+        """Have all of the camera's clips copied, from the cursor outwards."""
+        from annotation.live.copying import Copier
+
+        now_us = self._time_us
+        clips = sorted(self.camera.clips, key=lambda c: max(c.start_us - now_us, now_us - c.end_us))
+        nearest = clips[0].source
+        if self._opening != nearest and nearest not in self._opened and nearest not in self._broken:
+            self._runner.cancel()  # it is opening a clip that can wait
+        cursors = {}
+        for clip in clips:
+            self._open(clip.source)
+            if copy := self._copies.get(clip.source):
+                path, index = self._opened[clip.source]
+                cursors[copy] = path, cameras.frame_at(clip, index, now_us)
+        self._copier = self._copier or Copier(self._copied.emit)
+        self._copier.aim(cursors)
+
+    def _note_copies(self, state: "CopyState") -> None:
+        stage = "working copy paused at" if state.is_stopped else "working copy"
+        note = f"{stage} {int(100 * state.share)} %" if state.share < 1 else ""
+        if note != self.copy_note and not self._is_closed:
+            self.copy_note = note
+            self.changed.emit()
+
     def _open(self, source: Source) -> None:
         if self._runner.is_busy or source in self._opened or source in self._broken:
             return
 
-        def work(progress: Progress) -> tuple[Path, FrameIndex]:
-            import core.video.feed  # noqa: F401  (slow to load, so not on the window's thread)
+        def work(progress: Progress) -> tuple[Path, FrameIndex, "WorkingCopy | None"]:
+            # These are slow to load, so not on the window's thread.
+            import annotation.live.copying  # noqa: F401
+            import core.video.quick_feed  # noqa: F401
 
             path = self._review.find(source, progress)
-            return path, cameras.index_of(path, source, progress)
+            index = cameras.index_of(path, source, progress)
+            return path, index, cameras.copy_of(source, index)
 
-        def done(opened: tuple[Path, FrameIndex]) -> None:
-            self._opened[source] = opened
+        def done(opened: tuple[Path, FrameIndex, "WorkingCopy | None"]) -> None:
+            path, index, copy = opened
+            self._opened[source] = path, index
+            if copy:
+                self._copies[source] = copy
             self.show(self._time_us)
 
         self._opening = source
         self._runner.start("Opening the video", work, done)
 
-    def _feed_of(self, source: Source) -> "FrameFeed":
+    def _feed_of(self, source: Source) -> "FrameFeed | QuickFeed":
         from core.video.feed import FrameFeed
+        from core.video.quick_feed import QuickFeed
 
         def deliver(frame: int, picture: "Picture") -> None:
             self._delivered.emit(source, frame, image_of(picture))
 
+        def failed(message: str) -> None:
+            self._undecodable.emit(source, message)
+
         if source not in self._feeds:
-            self._feeds[source] = FrameFeed(
-                *self._opened[source], deliver, lambda why: self._undecodable.emit(source, why)
+            (path, index), copy = self._opened[source], self._copies.get(source)
+            self._feeds[source] = (
+                QuickFeed(path, copy, deliver, failed)
+                if copy
+                else FrameFeed(path, index, deliver, failed)
             )
         return self._feeds[source]
 

@@ -3,7 +3,7 @@ import functools
 import av
 import pytest
 
-from benchmarks.support.clips import KINDS, write_clip
+from benchmarks.support.clips import KINDS, write_clip, write_copy
 
 
 @pytest.fixture(scope="session")
@@ -11,6 +11,12 @@ def clip(tmp_path_factory):
     """Gives the path and true times of a numbered clip of one of the usual kinds."""
     folder = tmp_path_factory.mktemp("clips")
     return functools.cache(lambda name: (folder / name, write_clip(folder / name, **KINDS[name])))
+
+
+@pytest.fixture
+def copied(tmp_path):
+    """Gives the working copy of a clip, with all of its pieces or only some."""
+    return lambda path, pieces=None: write_copy(path, tmp_path / "copy", pieces)
 
 
 @pytest.fixture

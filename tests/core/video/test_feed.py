@@ -11,6 +11,7 @@ from benchmarks.support.clips import number_in
 from core.video.decoder import Decoder
 from core.video.feed import FrameFeed
 from core.video.index import read_index
+from core.video.quick_feed import QuickFeed
 
 PATIENCE_S = 20
 # Of a 160 × 96 frame, with room for the codec's padding.
@@ -20,10 +21,14 @@ FRAME_BYTES = 256 * 96 * 3 // 2
 class Viewer:
     """A feed and what it has delivered."""
 
-    def __init__(self, path, index=None, **options):
+    def __init__(self, path, index=None, copy=None, **options):
         self.events = queue.Queue()
         self.on_delivery = lambda: None
-        self.feed = FrameFeed(path, index or read_index(path), self.see, self.events.put, **options)
+        listeners = self.see, self.events.put
+        if copy:
+            self.feed = QuickFeed(path, copy, *listeners)
+        else:
+            self.feed = FrameFeed(path, index or read_index(path), *listeners, **options)
         self.close = self.feed.close
 
     def see(self, frame, picture):
@@ -76,15 +81,16 @@ def test_steps_forward_and_back_deliver_each_frame_once_within_the_budget(clip, 
     assert viewer.events.empty()
 
 
-def test_after_any_burst_of_requests_the_last_one_is_on_show(clip):
+@pytest.mark.parametrize("pieces", [None, [0], [0, 1]])
+def test_after_any_burst_of_requests_the_last_one_is_on_show(clip, copied, pieces):
     path = clip("open_gop.mp4")[0]
-    index = read_index(path)
+    index, copy = read_index(path), pieces and copied(path, pieces)
     sizes = st.sampled_from([None, (80, 80)])
 
-    @settings(max_examples=25)
+    @settings(max_examples=15)
     @given(st.lists(st.tuples(st.integers(0, 89), st.integers(-1, 1), sizes), min_size=1))
     def holds(requests):
-        with closing(Viewer(path, index, cache_bytes=10 * FRAME_BYTES)) as viewer:
+        with closing(Viewer(path, index, copy, cache_bytes=10 * FRAME_BYTES)) as viewer:
             last = next(n for n in range(45, 135) if all(n % 90 != r[0] for r in requests)) % 90
             for request in requests:
                 viewer.feed.request(*request)
@@ -174,3 +180,63 @@ def test_closing_ends_the_thread_and_frees_the_frames(clip):
     viewer.close()
     assert set(threading.enumerate()) <= before
     assert viewer.feed.cached_bytes == 0
+
+
+@pytest.mark.parametrize("pieces", [[], [1], [0, 1]])
+def test_steps_deliver_each_frame_however_much_of_the_copy_is_made(clip, copied, decoded, pieces):
+    path = clip("variable.mp4")[0]
+    copy = copied(path, pieces)
+    decoded.clear()
+    with closing(Viewer(path, copy=copy)) as viewer:
+        for direction in (1, -1):
+            for frame in range(90)[::direction]:
+                assert viewer.ask(frame, direction, (80, 80)) == frame
+    assert bool(decoded) == (len(pieces) < 2)
+
+
+@pytest.fixture
+def small_copy(clip, copied, monkeypatch):
+    """A clip that is turned, and a copy of half its size."""
+    monkeypatch.setattr("core.video.working_copy.LARGEST", (80, 80))
+    path = clip("rotated.mp4")[0]
+    return path, copied(path)
+
+
+def test_the_copy_is_shown_while_the_source_is_busy_and_then_sharpens(small_copy, monkeypatch):
+    step, busy, go_on = Decoder.step_towards, threading.Event(), threading.Event()
+
+    def held_up(decoder, frame):
+        busy.set()
+        go_on.wait(PATIENCE_S)
+        return step(decoder, frame)
+
+    monkeypatch.setattr(Decoder, "step_towards", held_up)
+    with closing(Viewer(small_copy[0], copy=small_copy[1])) as viewer:
+        assert (viewer.ask(70), viewer.shape) == (70, (48, 80, 3))
+        assert busy.wait(PATIENCE_S)
+        assert (viewer.ask(40), viewer.shape) == (40, (48, 80, 3))
+        go_on.set()
+        assert (viewer.until(40), viewer.shape) == ([40], (96, 160, 3))
+        # Neither the same frame again nor its neighbour goes back to being soft.
+        assert (viewer.ask(40), viewer.shape) == (40, (96, 160, 3))
+        wait_until(lambda: viewer.feed._source.held(41, (160, 96)))
+        sizes = []
+        viewer.on_delivery = lambda: sizes.append(viewer.shape)
+        viewer.feed.request(41, 1)
+        viewer.until(41)
+        assert set(sizes) == {(96, 160, 3)}
+
+
+def test_a_copy_that_is_removed_while_on_show_gives_way_to_the_source(small_copy):
+    path, copy = small_copy
+    with closing(Viewer(path, copy=copy)) as viewer:
+        assert viewer.ask(3, 0, (40, 40)) == 3
+        copy.discard(1)
+        assert viewer.ask(75, 0, (40, 40)) == 75
+
+
+def test_a_damaged_frame_is_reported_with_a_copy_too(damaged_clip, copied):
+    with closing(Viewer(damaged_clip, copy=copied(damaged_clip))) as viewer:
+        assert [viewer.ask(frame, 1, (80, 80)) for frame in (49, 51)] == [49, 51]
+        assert "damaged at 2.00 s" in viewer.ask(50, -1, (80, 80))
+        assert viewer.ask(49, -1, (80, 80)) == 49

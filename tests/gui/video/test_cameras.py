@@ -5,6 +5,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from annotation.edits import cameras, recording_edits
+from annotation.live.glimpses import Footage
 from annotation.model.recording import Clip
 from benchmarks.driving.driver import LEFT, NONE, click, pixels, wait_for, write
 from benchmarks.support.clips import number_in, numbered_picture, write_clip
@@ -58,7 +59,14 @@ def four(at_work, tmp_path):
     return panes
 
 
-def test_the_video_follows_the_cursor_frame_by_frame_with_its_offset(at_work, tmp_path):
+@pytest.fixture(params=[False, True], ids=["from the source", "with working copies"])
+def copying(request, monkeypatch):
+    """Runs a test twice: the second time, even a small video gets a working copy."""
+    monkeypatch.setattr("core.video.working_copy.needs_copy", lambda _: request.param)
+    return request.param
+
+
+def test_the_video_follows_the_cursor_frame_by_frame_with_its_offset(at_work, tmp_path, copying):
     write_clip(tmp_path / "variable.mp4", frames=40, variable=True)
     pane = add(at_work, tmp_path / "variable.mp4", 12.5)
     assert pane.player.image is None
@@ -71,8 +79,12 @@ def test_the_video_follows_the_cursor_frame_by_frame_with_its_offset(at_work, tm
     assert not at_work.work.video_grid.isVisible()
 
 
-@pytest.mark.parametrize("gap_s", [0, 0.013])
-def test_steps_enter_at_the_first_frame_and_cross_from_clip_to_clip(at_work, tmp_path, gap_s):
+@pytest.mark.parametrize(
+    ("gap_s", "copying"), [(0, False), (0.013, False), (0, True)], indirect=["copying"]
+)
+def test_steps_enter_at_the_first_frame_and_cross_from_clip_to_clip(
+    at_work, tmp_path, gap_s, copying
+):
     pane = add(at_work, film(tmp_path / "a.mp4", 0, 4), 2.007)
     add(at_work, film(tmp_path / "b.mp4", 4, 4), 2.167 + gap_s, to=1)
     go(at_work, 2)
@@ -210,3 +222,26 @@ def test_clips_are_added_and_removed_and_a_camera_renamed(at_work, tmp_path, mon
     at_work.expect(lambda dialog: click(dialog.remove_button))
     at_work.menu("cameras")
     assert not at_work.contents.recording.cameras
+
+
+def test_all_of_a_cameras_clips_are_copied_and_a_paused_picture_sharpens(
+    at_work, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("core.video.working_copy.needs_copy", lambda _: True)
+    monkeypatch.setattr("core.video.working_copy.LARGEST", (80, 80))
+    pane, notes = add(at_work, film(tmp_path / "near.mp4", 300), 1), []
+    player = pane.player
+    player.changed.connect(lambda: notes.append(player.copy_note))
+    add(at_work, film(tmp_path / "middle.mp4", 400), 20, to=player.camera.id)
+    add(at_work, film(tmp_path / "far.mp4", 500), 40, to=player.camera.id)
+    wait_for(lambda: "working copy 66 %" in notes and not player.copy_note)
+    shown = []
+    player.changed.connect(
+        lambda: player.image and shown.append((seen(pane), player.image.width()))
+    )
+    at_work.focus.move_cursor(40_200_000)
+    wait_for(lambda: (505, 160) in shown)
+    assert shown[0] == (505, 80)
+    monkeypatch.setattr(Decoder, "picture", lambda *_: 1 / 0)
+    with Footage(at_work.work.document.review, player.camera, SILENT) as footage:
+        assert number_in(footage.pictures([20_120_000], (64, 64))[0]) == 403
