@@ -21,6 +21,7 @@ def open_window(qtbot, tmp_path, monkeypatch):
     """Gives a new window each time. The test fails if it leaves a widget or a thread behind."""
     monkeypatch.setenv("REACHMARK_CONFIG", str(tmp_path / "config"))
     drivers = []
+    gc.freeze()  # or the collection below would go through all that earlier tests have loaded
 
     def opened():
         application()

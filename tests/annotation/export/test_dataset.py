@@ -78,6 +78,7 @@ def test_the_manifest_has_units_settings_version_and_true_hashes(review, tmp_pat
 
 
 def test_nothing_is_overwritten(review):
+    review._live._file.backups.wait()  # the opening backup is a new file too
     before = files_of(review.path.parent).keys(), review.path.stat().st_mtime_ns
     for place in (review.path.parent, review.path):
         with pytest.raises(ReachmarkError, match="nothing is overwritten"):

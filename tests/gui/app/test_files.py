@@ -139,7 +139,7 @@ def test_changing_the_affected_side_swaps_the_columns(at_work):
     at_work.expect(swap)
     at_work.press("Ctrl+I")
     assert at_work.shown("p2p_count").texts == ["13", "12", "1.08"]
-    assert at_work.work.timeline.tracks[3] == "fault_right_wrist"
+    assert at_work.work.timeline.tracks[2] == "fault_right_wrist"
 
 
 def test_a_review_that_another_process_edits_opens_read_only(user, minute):
