@@ -1,4 +1,5 @@
 import os
+import sys
 import tempfile
 
 import pytest
@@ -9,6 +10,7 @@ if not os.environ.get("REACHMARK_TEST_DISPLAY"):
     if os.name == "nt":  # there, Qt's offscreen platform finds no fonts by itself
         os.environ.setdefault("QT_QPA_FONTDIR", rf"{os.environ['WINDIR']}\Fonts")
 os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", f"{tempfile.gettempdir()}/hypothesis")
+sys.modules["miniaudio"] = None  # no test makes a noise: to Reachmark, there is no sound device
 
 settings.register_profile(
     "seeded",

@@ -29,6 +29,7 @@ _ENTRIES = {
     "video_copies": _KEY,
     "hashes": _KEY,
     "summaries": _KEY,
+    "sound_peaks": _KEY,
 }
 _FOLDERS = ("grids", "unpacked", "video_copies")  # the kinds whose entries are folders
 _SMALL_AND_SLOW_TO_MAKE = ("hashes", "summaries")

@@ -21,6 +21,7 @@ from gui.raters import actions as raters
 from gui.recording import actions as recording
 from gui.scheme import actions as scheme
 from gui.settings import actions as settings
+from gui.sound import actions as sound
 from gui.sync import actions as sync
 from gui.timeline import actions as timeline
 from gui.video import actions as video
@@ -149,6 +150,8 @@ MENUS: dict[str, Entries[MainWindow]] = {
     ],
     "Video": [
         *_on(lambda work: work.cameras, video.ENTRIES),
+        None,
+        *_on(lambda work: work.sound, sound.ENTRIES),
         None,
         *_on(lambda work: work.sync, sync.ENTRIES),
     ],

@@ -32,6 +32,7 @@ from gui.raters.commands import RaterCommands
 from gui.recording.commands import RecordingCommands
 from gui.scheme.commands import SchemeCommands
 from gui.settings.commands import SettingsCommands
+from gui.sound.commands import SoundCommands
 from gui.state.document import Document
 from gui.state.focus import Focus
 from gui.state.playback import Playback
@@ -128,6 +129,7 @@ class Workspace(QWidget):
         self.settings = SettingsCommands(context)
         self.raters = RaterCommands(context)
         self.body = BodyCommands(context)
+        self.sound = SoundCommands(context, self.timeline, self.transport)
         self.to_check = ToCheckCommands(
             document,
             self.side.metrics.to_check,

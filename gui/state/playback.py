@@ -1,6 +1,7 @@
 """Moving the cursor in real time. It follows the clock, so a slow picture drops frames."""
 
 import time
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
@@ -10,6 +11,22 @@ SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 LEAD_US = 300_000  # before and after a looped label
 LONGEST_LOOK_US = 30_000_000  # a longer label is not looped
 LOOPING = "loop_proposals"  # the preference for looping each proposal in the video
+
+
+class Course(NamedTuple):
+    """Where the cursor is heading. The sound, which is made ahead of time, follows it too."""
+
+    at_s: float  # by `time.monotonic`
+    cursor_us: int
+    pace: float  # negative backwards, and 0 in a pause
+    loop: tuple[int, int] | None = None
+
+    def time_us(self, now_s: float) -> float:
+        time_us = self.cursor_us + (now_s - self.at_s) * 1e6 * self.pace
+        if self.loop is None:
+            return time_us
+        start, end = self.loop
+        return start + (time_us - start) % (end - start) if start <= self.cursor_us < end else start
 
 
 class Playback(QObject):
@@ -25,6 +42,11 @@ class Playback(QObject):
         self._last_s = 0.0
         self._timer = QTimer(self, interval=15, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
+
+    @property
+    def course(self) -> Course:
+        pace = self.speed * self.haste * self.direction
+        return Course(self._last_s, self._focus.cursor_us, pace, self.loop)
 
     def toggle(self) -> None:
         self.play(0 if self.direction else 1)
@@ -74,12 +96,13 @@ class Playback(QObject):
 
     def _tick(self) -> None:
         now_s, focus = time.monotonic(), self._focus
-        pace = self.speed * self.haste * self.direction
-        time_us = focus.cursor_us + (now_s - self._last_s) * 1e6 * pace
+        time_us = self.course.time_us(now_s)
         self._last_s = now_s
-        if self.loop and not self.loop[0] <= time_us < self.loop[1]:
-            focus.move_cursor(self.loop[0])
+        if self.loop and not self.loop[0] <= focus.cursor_us <= time_us:
+            focus.move_cursor(int(time_us))
+        elif self.loop:
+            focus.move_cursor(min(time_us, self.loop[1] - 1), self.direction)
         else:
-            focus.move_cursor(time_us, self.direction, follow=not self.loop)
+            focus.move_cursor(time_us, self.direction, follow=True)
         if not self.loop and not 0 < time_us < focus.duration_us:
             self.pause()

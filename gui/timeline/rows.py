@@ -21,6 +21,7 @@ MOST_STRETCH = 4.0
 MOST_SENSORS = 6  # with more, all but the wrists are folded away at first
 MOST_ANGLES = 3  # of one side, at first
 FOLD = "fold"  # the key and the group of the row that opens and closes the other sensors
+SOUND, SOUND_PX = "sound", 30  # the key and the height of the sound's row
 _ARM_HOMES = {f"{kind}_{side}": group for group, side in JOINTS.items() for kind in ("arm", "hold")}
 
 
@@ -35,7 +36,7 @@ class ExtraLane(NamedTuple):
 
 @dataclass(frozen=True)
 class TimelineRow:
-    """A label lane if it has a `track`, and else a signal. A sensor's heading is its fault lane."""
+    """A label lane if it has a `track`, else a signal or the sound. A heading is a fault lane."""
 
     key: str
     group: str  # a placement, one of `JOINTS`, or `FOLD`; empty for the lanes on top
@@ -64,6 +65,7 @@ class TimelineRows(QObject):
         self._choices = {
             key: dict(value) for key, value in saved.items() if isinstance(value, dict)
         }
+        self._sound: list[TimelineRow] = []
         self._contents = contents
         self._extras: dict[str, Sequence[ExtraLane]] = {}
         self._narrowed: str | None = None  # the one group on show, in the layout for labelling
@@ -78,6 +80,13 @@ class TimelineRows(QObject):
         if (rows := self._arranged()) != self.all:
             self.all = rows
             self.changed.emit()
+
+    def offer_sound(self, title: str | None) -> None:
+        """Add a row for the sound, or take it away with None."""
+        rows = [TimelineRow(SOUND, "", title, SOUND_PX)] if title else []
+        if rows != self._sound:
+            self._sound = rows
+            self._arrange()
 
     def show_extra_lanes(self, owner: str, extras: Sequence[ExtraLane]) -> None:
         """Show extra lanes, in place of those that the same `owner` showed before."""
@@ -204,7 +213,7 @@ class TimelineRows(QObject):
                 for row in (heading, *self._chosen(own))
             ]
 
-        rows = self._chosen(_lanes(contents, "", traces)) + groups(main)
+        rows = self._chosen(self._sound + _lanes(contents, "", traces)) + groups(main)
         if spare:
             title = f"{'▾' if self._is_unfolded else '▸'} {len(spare)} more sensor"
             rows.append(

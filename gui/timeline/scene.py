@@ -21,9 +21,10 @@ from gui.state.analysis import JOINTS, TraceKey, series_of
 from gui.state.body_availability import BodyAvailability
 from gui.timeline.lanes import paint_checked, paint_lane
 from gui.timeline.raster import Placing, draw_envelope
-from gui.timeline.rows import FOLD, TimelineRow
+from gui.timeline.rows import FOLD, SOUND, TimelineRow
 from gui.timeline.scale import GUTTER_PX, Scale
 from gui.timeline.styles import TRACES
+from gui.timeline.waveform import Waveform
 from gui.widgets import theme
 from gui.widgets.basic import LEFT, RIGHT, draw_text, readable
 
@@ -41,6 +42,7 @@ class Scene:
     scale: Scale
     height: int
     availability: BodyAvailability | None = None
+    waveform: Waveform | None = None
 
     def limit(self, row: TimelineRow) -> float:
         """The value at the top of a signal's row."""
@@ -130,7 +132,7 @@ def _beneath_lanes(scene: Scene) -> object:
     contents = scene.contents
     excluded = contents.fault_state.labels, contents.labels["sleep"]
     drawn = scene.sensors, scene.traces, scene.rows, scene.scale, scene.height, scene.availability
-    return contents.recording, contents.own_values, contents.scheme, excluded, drawn
+    return contents.recording, contents.own_values, contents.scheme, excluded, drawn, scene.waveform
 
 
 def _paint_plot(
@@ -146,6 +148,8 @@ def _paint_plot(
     for row in rows:
         if row.trace:
             _paint_trace(painter, canvas, scene, row)
+        elif row.key == SOUND and scene.waveform:
+            _paint_sound(painter, canvas, scene, row, scene.waveform)
         if row.trace and row.group in JOINTS:
             _paint_unusable(painter, scene, row)
     for placement in scene.sensors.keys() & {row.group for row in rows}:
@@ -203,6 +207,20 @@ def _paint_trace(painter: QPainter, canvas: Canvas, scene: Scene, row: TimelineR
     draw_envelope(canvas.pixels, (left, top, right, bottom), envelope, placing, codes, fill)
     if envelope.step == 1 and placing.px_per_row >= DOTS_FROM_PX * ratio:
         _paint_dots(painter, row, envelope, placing, shades, ratio)
+
+
+def _paint_sound(
+    painter: QPainter, canvas: Canvas, scene: Scene, row: TimelineRow, waveform: Waveform
+) -> None:
+    ratio, colours = canvas.size[2], theme.current()
+    left, right = round(GUTTER_PX * ratio), int((GUTTER_PX + scene.scale.width) * ratio)
+    top, bottom = int(max(row.top, AXIS_PX) * ratio), int(min(row.bottom, scene.height) * ratio)
+    reach = waveform.heights(scene.scale, right - left) * (row.height / 2 - 2) * ratio
+    from_middle = np.abs(np.arange(top, bottom) - int((row.top + row.height / 2) * ratio))
+    pixels = canvas.pixels[top:bottom, left:right]
+    pixels[from_middle[:, None] <= reach[: pixels.shape[1]]] = QColor(colours.faint).rgb()
+    box = QRectF(GUTTER_PX + 8, row.top, scene.scale.width - 8, row.height)
+    draw_text(painter, box, readable(waveform.remark), colours.muted, size_px=11)
 
 
 def _paint_dots(

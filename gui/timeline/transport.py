@@ -2,9 +2,17 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QAction, QPainter, QPaintEvent, QPolygonF, QResizeEvent
-from PySide6.QtWidgets import QProgressBar, QPushButton, QSizePolicy, QToolButton, QWidget
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QAction,
+    QContextMenuEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QPolygonF,
+    QResizeEvent,
+)
+from PySide6.QtWidgets import QMenu, QProgressBar, QPushButton, QSizePolicy, QToolButton, QWidget
 
 from annotation.assist.fault_impact import fault_tracks
 from annotation.assist.reviewing import Queue
@@ -21,6 +29,7 @@ _SHAPES: dict[str, list[list[tuple[float, float]]]] = {
     "pause": [[(x, -6), (x + 3.5, -6), (x + 3.5, 6), (x, 6)] for x in (-5, 1.5)],
     "next": [[(-5, -5), (3, 0), (-5, 5)], [(3.5, -5), (5, -5), (5, 5), (3.5, 5)]],
     "previous": [[(5, -5), (-3, 0), (5, 5)], [(-3.5, -5), (-5, -5), (-5, 5), (-3.5, 5)]],
+    "speaker": [[(-8, -2.5), (-5, -2.5), (-1, -6), (-1, 6), (-5, 2.5), (-8, 2.5)]],
 }
 
 
@@ -46,6 +55,44 @@ class ShapeButton(QToolButton):
                 painter.drawPolygon(QPolygonF([QPointF(x, y) for x, y in points]))
 
 
+class SoundButton(ShapeButton):
+    """Mutes at a click, and offers the cameras at a right click. Hidden if none has sound."""
+
+    menu_wanted = Signal(QMenu)
+
+    def __init__(self, action: QAction) -> None:
+        super().__init__("speaker", action)
+        self._hint = action.toolTip()
+        self._is_muted, self.why_silent = False, ""
+        self.hide()
+
+    def show_state(self, is_offered: bool, is_muted: bool, why_silent: str) -> None:
+        self._is_muted, self.why_silent = is_muted, why_silent
+        self.setToolTip(f"{why_silent}\nRight-click to choose the camera.\n{self._hint}".strip())
+        self.setVisible(is_offered)
+        self.update()
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.menu_wanted.emit(menu)
+        menu.popup(event.globalPos())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.translate(QRectF(self.rect()).center())
+            painter.setPen(QPen(theme.colour(theme.current().text), 1.4))
+            if self._is_muted:
+                for y in (-3, 3):
+                    painter.drawLine(QPointF(2, y), QPointF(8, -y))
+            elif not self.why_silent:
+                for radius in (4, 7.5):
+                    around = QRectF(-1 - radius, -radius, 2 * radius, 2 * radius)
+                    painter.drawArc(around, -45 * 16, 90 * 16)
+
+
 class Transport(QWidget):
     def __init__(
         self, document: Document, focus: Focus, playback: Playback, actions: Mapping[str, QAction]
@@ -60,6 +107,7 @@ class Transport(QWidget):
         self._speed.setFixedWidth(76)
         self._speed.setToolTip("Playback speed")
         self._speed.activated.connect(lambda: playback.set_speed(self._speed.currentData()))
+        self.sound = SoundButton(actions["mute"])
         self.clock = label(role="clock")
         self.clock.setFont(theme.font(17, bold=True, tabular=True))
         self.clock.setFixedWidth(self.clock.fontMetrics().horizontalAdvance("000:00:00.000") + 4)
@@ -75,7 +123,7 @@ class Transport(QWidget):
             )
         }
         steps = [ShapeButton(name, actions[f"{name}_label"]) for name in ("previous", "next")]
-        controls = row(steps[0], self._play, steps[1], spacing=0)
+        controls = row(steps[0], self._play, steps[1], self.sound, spacing=0)
         parts = self._speed, self.clock, STRETCH, self.progress, self._bar, *self.buttons.values()
         self.setLayout(row(controls, *parts, margins=(12, 5, 10, 5)))
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)

@@ -22,9 +22,10 @@ from gui.timeline.gestures import Gesture, Keys, Pan, Pointer
 from gui.timeline.menus import fill_arranging_menu, fill_rows_menu
 from gui.timeline.overlay import paint_overlay
 from gui.timeline.picking import gesture_for, pick, tooltip_for
-from gui.timeline.rows import TimelineRow, TimelineRows
+from gui.timeline.rows import SOUND, TimelineRow, TimelineRows
 from gui.timeline.scale import GUTTER_PX, Scale
 from gui.timeline.scene import AXIS_PX, Canvas, Scene, paint_scene, repaint_lanes
+from gui.timeline.waveform import Waveform
 from gui.widgets import theme
 
 BAR_PX = 10
@@ -48,6 +49,7 @@ class Timeline(QWidget):
         self._painted: tuple[Scene, theme.Theme] | None = None
         self._gesture: Gesture | None = None
         self._is_dragging = False
+        self._waveform = Waveform()
         self._bar = QScrollBar(Qt.Orientation.Vertical, self)
         self._bar.setSingleStep(24)
         self._bar.setCursor(Qt.CursorShape.ArrowCursor)
@@ -74,14 +76,22 @@ class Timeline(QWidget):
         width = max(self.width() - GUTTER_PX - BAR_PX, 1)
         scale = Scale(self._focus.start_us, self._focus.end_us, width)
         contents, traces = self._document.contents, dict(analysis.traces)
-        return Scene(
-            contents, analysis.sensors, traces, rows, scale, self.height(), analysis.availability
-        )
+        further = analysis.availability, self._waveform
+        return Scene(contents, analysis.sensors, traces, rows, scale, self.height(), *further)
 
     @property
     def tracks(self) -> list[str]:
         """The names of the tracks that are not hidden, from the top."""
         return self.rows.tracks
+
+    @property
+    def shows_sound(self) -> bool:
+        return any(row.key == SOUND for row in self._laid_out)
+
+    def show_waveform(self, waveform: Waveform) -> None:
+        if waveform != self._waveform:
+            self._waveform = waveform
+            self.update()
 
     def fill_tracks_menu(self, menu: QMenu) -> None:
         fill_rows_menu(menu, self.rows)
