@@ -113,6 +113,9 @@ class TimelineRows(QObject):
         """The visible rows with their positions. Signal rows grow to fill the height."""
         own = self._unhidden() if self._narrowed is None else self._narrow(self._unhidden())
         shown = [each for row in own for each in (row, *self._extras_beneath(row))]
+        is_asked_for = self._narrowed is None or self._choices.get(SOUND, {}).get("shown")
+        if not is_asked_for and sum(row.height for row in shown) > height_px:
+            shown = [row for row in shown if row.key != SOUND]
         free = [
             row for row in shown if row.trace and "height" not in self._choices.get(row.key, {})
         ]
@@ -173,6 +176,7 @@ class TimelineRows(QObject):
             row
             for row in rows
             if row is signal
+            or row.key == SOUND
             or (row.group == self._narrowed and not row.trace)
             or (row.group == group and row.is_heading)
             or (row.track and self._contents.track(row.track).scheme.points and not row.group)

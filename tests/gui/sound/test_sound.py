@@ -116,3 +116,13 @@ def test_a_clap_is_drawn_at_its_time_and_the_track_and_mute_are_remembered(
     assert tallest_s(again) == pytest.approx(6.3, abs=0.002)
     again.menu("sound_track")
     assert not again.work.timeline.shows_sound
+
+
+def test_in_the_layout_for_labelling_the_track_needs_room_or_to_be_asked_for(at_work, tmp_path):
+    def is_laid_out(height_px):
+        return SOUND in [row.key for row in at_work.work.rows.laid_out(height_px)]
+
+    add(at_work, steady(tmp_path / "front.mkv", 0.25))
+    assert (is_laid_out(60), is_laid_out(400)) == (False, True)
+    at_work.work.rows.choose(SOUND, shown=True)
+    assert is_laid_out(60)
