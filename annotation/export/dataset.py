@@ -69,7 +69,7 @@ def write_plan(
     )
     if plan.options.clips:
         share = progress.part(until, 0.9, "Cutting the clips")
-        _write(extras / "clips.tsv", clips.write_clips(review, clips.cuts(plan), extras, share))
+        _write(extras / "clips.tsv", clips.write_clips(review, plan, extras, share))
 
     share = progress.part(0.9, 1, "Taking checksums")
     names = sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())

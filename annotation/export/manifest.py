@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from annotation.export.options import ExportOptions
 from annotation.export.plan import ExportPlan
 from annotation.results.tables import SIGNAL_COLUMNS
 from annotation.to_check.interface import Doubt, entries
+from core.base.boxes import WHOLE
 from core.base.placements import is_wrist
 from core.base.plugins import VERSIONS
 from core.base.units import to_s
@@ -37,7 +39,7 @@ def manifest(
         "rate_hz": plan.rate_hz,
         "to_check": entries(doubts),
         "noted": entries(doubts, noted=True),
-        "options": asdict(plan.options),
+        "options": _options(plan.options),
         # A source's hash would tie the export to a named file, so it goes with the name.
         "sources": [] if anonymous else [asdict(source) for source in recording.sources],
         "sensors": [
@@ -77,3 +79,12 @@ def manifest(
         **({"plugins": VERSIONS} if VERSIONS else {}),
         "files": {name: {"sha256": sha256} for name, sha256 in checksums.items()},
     }
+
+
+def _options(options: ExportOptions) -> dict[str, Any]:
+    """The options under the names that a script gives them."""
+    listed = asdict(options)
+    del listed["masks"]
+    listed["crop"] = {number: mask.crop for number, mask in options.masks if mask.crop != WHOLE}
+    listed["blur"] = {number: mask.blurred for number, mask in options.masks if mask.blurred}
+    return listed

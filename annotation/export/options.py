@@ -1,9 +1,10 @@
 """What a person can choose about an export."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
+from annotation.export.masks import Edges, Masks, masks_of
 from core.base.errors import ReachmarkError
 
 FORMATS = {"parquet": "Parquet", "csv": "CSV", "mat": "MATLAB", "bids": "Motion-BIDS"}
@@ -29,6 +30,9 @@ class ExportChoices(TypedDict, total=False):
     window_s: float | None
     step_s: float | None
     clips: bool
+    crop: Mapping[int, Edges] | None
+    blur: Mapping[int, Edges | Iterable[Edges]] | None
+    clip_sound: bool
     anonymous: bool
 
 
@@ -47,6 +51,8 @@ class ExportOptions:
     clips: bool = False
     anonymous: bool = False
     accepted_movements: bool = False
+    masks: Masks = ()  # what is cropped and blurred in the clips
+    clip_sound: bool = False
 
     @classmethod
     def of(cls, format: str, choices: ExportChoices) -> "ExportOptions":
@@ -56,7 +62,8 @@ class ExportOptions:
                 options[key] = (value,) if isinstance(value, str) else tuple(value)
             elif key.endswith("_s") and value is not None:
                 options[key] = float(value)  # JSON takes no NumPy number
-        return cls(format, **options)
+        masks = masks_of(options.pop("crop", None), options.pop("blur", None))
+        return cls(format, masks=masks, **options)
 
     def __post_init__(self) -> None:
         if self.format not in FORMATS:
@@ -75,10 +82,14 @@ class ExportOptions:
                     f"A window's length and step must be above 0 s and at most a day, not "
                     f"{seconds:g} s."
                 )
+        if (self.masks or self.clip_sound) and not self.clips:
+            raise ReachmarkError(
+                "A crop, a blur and sound are for video clips. Ask for those too (`--clips`)."
+            )
         if self.clips and self.anonymous:
             raise ReachmarkError(
-                "Video shows people, so clips cannot be made anonymous. Choose one of the two, "
-                "or export twice."
+                "Video shows people, so clips cannot be made anonymous, even with a face blurred. "
+                "Choose one of the two, or export twice."
             )
         if self.format == "bids" and self.faulty == "cut":
             raise ReachmarkError(

@@ -158,7 +158,8 @@ def plan_of(review: LiveReview, options: ExportOptions, progress: Progress = SIL
     )
     scope.selection(contents)
     if options.clips:
-        recording.camera(1)
+        for number in (1, *dict(options.masks)):
+            recording.camera(number)
     sensors = review.signals.sensors(contents, options.accepted_only, progress)
     plan = ExportPlan(
         options,

@@ -116,7 +116,7 @@ def preview(plan: ExportPlan) -> Preview:
             notes.append(f"Labels with no clip, since no camera filmed them: {unfilmed:,}.")
         if points := sum(label.is_point for label in plan.labels):
             notes.append(f"Points, which get no clip: {points:,}.")
-        notes.append("The clips show people. They have no sound.")
+        notes += clips.notes(plan, cuts)
     return Preview(files, notes)
 
 

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from annotation.export.masks import Masks
 from annotation.export.options import FORMATS, LONGEST_WINDOW_S, ExportOptions
 from annotation.export.plan import plan_of
 from annotation.export.preview import PlannedFile, Preview, preview, size_text
@@ -24,6 +25,7 @@ from annotation.storage.files import is_vacant
 from core.base.errors import ReachmarkError
 from core.base.placements import spoken
 from core.base.units import to_s
+from gui.export.mask_dialog import MaskDialog
 from gui.widgets.basic import (
     RIGHT,
     STRETCH,
@@ -62,7 +64,7 @@ class PreviewPane(QWidget):
         self.runner.failed.connect(self._fail)
         self.headline = label(role="heading")
         self.files = QTreeWidget()
-        self.files.setHeaderLabels(["PlannedFile", "Rows", "About"])
+        self.files.setHeaderLabels(["File", "Rows", "About"])
         self.files.setRootIsDecorated(False)
         self.files.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
         self.files.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -182,6 +184,11 @@ class ExportDialog(Dialog[ExportRequest]):
         self.accepted_movements = QCheckBox("Accepted movements only")
         self.clips = QCheckBox("A video clip for each label")
         self.clips.setEnabled(bool(recording.cameras))
+        self._review = review
+        self._masks: Masks = ()
+        self.masks = button("Crop and blur…", self._choose_masks)
+        self.clip_sound = QCheckBox("With sound")
+        self._clip_options = boxed(row(self.masks, self.clip_sound, STRETCH, margins=(22, 0, 0, 0)))
         self.anonymous = QCheckBox("Remove dates, names, paths and notes")
         self.preview = PreviewPane(review)
         self._span = boxed(row(growing(self.start), label("to", "muted"), growing(self.end)))
@@ -198,7 +205,7 @@ class ExportDialog(Dialog[ExportRequest]):
             ("Faulty time", self.faulty),
             ("Machine learning", self.learning),
             ("", self._windows),
-            ("", column(self.accepted_movements, self.clips, self.anonymous)),
+            ("", column(self.accepted_movements, self.clips, self._clip_options, self.anonymous)),
         )
         self.place.setMinimumWidth(340)
         self.doubts = label(
@@ -215,7 +222,7 @@ class ExportDialog(Dialog[ExportRequest]):
             ticks.itemChanged.connect(self._follow)
         for number in (self.start, self.end, self.length, self.step):
             number.valueChanged.connect(self._follow)
-        for tick in (self.accepted_movements, self.clips, self.anonymous):
+        for tick in (self.accepted_movements, self.clips, self.clip_sound, self.anonymous):
             tick.toggled.connect(self._follow)
         self._follow()
 
@@ -244,8 +251,15 @@ class ExportDialog(Dialog[ExportRequest]):
             window_s=self.length.value() if learning == "windows" else None,
             step_s=self.step.value() if learning == "windows" else None,
             clips=self.clips.isChecked(),
+            masks=self._masks if self.clips.isChecked() else (),
+            clip_sound=self.clips.isChecked() and self.clip_sound.isChecked(),
             anonymous=self.anonymous.isChecked(),
         )
+
+    def _choose_masks(self) -> None:
+        if (masks := MaskDialog(self, self._review, self._options()).ask()) is not None:
+            self._masks = masks
+            self._follow()
 
     def _offer_span(self) -> None:
         if span_us := self._spans_us.get(self.time.currentData()):
@@ -256,6 +270,7 @@ class ExportDialog(Dialog[ExportRequest]):
         self._form.setRowVisible(self._span, self.time.currentData() != "all")
         self._span.setEnabled(self.time.currentData() == "other")
         self._form.setRowVisible(self._windows, self.learning.currentData() == "windows")
+        self._clip_options.setVisible(self.clips.isChecked())
         try:
             self.preview.follow(self._options())
         except ReachmarkError as error:
@@ -265,3 +280,4 @@ class ExportDialog(Dialog[ExportRequest]):
     def _judge(self, problem: str) -> None:
         self.complain(problem)
         self.ok.setEnabled(not problem)
+        self.masks.setEnabled(not problem)

@@ -77,6 +77,7 @@ class SoundCommands(QObject):
 
     def fill_cameras_menu(self, menu: QMenu) -> None:
         chosen = self._chosen_camera
+        choices: list[tuple[str, int | None, bool]]
         choices = [("The first camera that is filming", None, bool(self._heard))]
         for camera in self._cameras:
             has_sound = bool(self._sounding(camera))
