@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ from gui.sound.mixer import Mixer, Programme, Second
 
 _LOOK_EVERY_S = 0.1
 _IDLE_S = 20.0  # then the device is let go, so that the computer can sleep
-_RETRY_S = 3.0  # for a device that was not there
+_RETRY_S = 2.0  # for the system to choose another device, when one was unplugged
 _KEPT_SECONDS = 40  # the longest loop, and some more
 
 
@@ -57,26 +58,32 @@ class Speaker:
             if self._programme is None:
                 self._sleep(None)
                 continue
+            device = None
             try:
-                self._play_until_idle()
+                device = Device(partial(self._take, Mixer(self._decoded)))
+                with closing(device):
+                    self._play_until_idle(device)
             except NoSoundDevice:
                 self._working(False)
                 self._closed.wait(_RETRY_S)
+                # With none at all, look again only at the next playback: ALSA complains each time.
+                while device is None and self._programme and not self._closed.is_set():
+                    self._sleep(_LOOK_EVERY_S)
             finally:
                 self._close_readers(set())
 
-    def _play_until_idle(self) -> None:
-        mixer = Mixer(self._decoded)
-        device = Device(lambda count, heard_s: mixer.take(count, heard_s, self._programme))
-        with closing(device):
-            self._working(True)
-            played_s = time.monotonic()
-            while not self._closed.is_set() and time.monotonic() - played_s < _IDLE_S:
-                device.require_working()
-                if self._programme:
-                    played_s = time.monotonic()
-                if not self._decode_next():
-                    self._sleep(_LOOK_EVERY_S)
+    def _take(self, mixer: Mixer, count: int, heard_s: float) -> Samples:
+        return mixer.take(count, heard_s, self._programme)
+
+    def _play_until_idle(self, device: Device) -> None:
+        self._working(True)
+        played_s = time.monotonic()
+        while not self._closed.is_set() and time.monotonic() - played_s < _IDLE_S:
+            device.require_working()
+            if self._programme:
+                played_s = time.monotonic()
+            if not self._decode_next():
+                self._sleep(_LOOK_EVERY_S)
 
     def _sleep(self, longest_s: float | None) -> None:
         self._wake.wait(longest_s)
