@@ -91,11 +91,6 @@ class Frames(QObject):
         return False
 
 
-def filmed_review(folder: Path) -> Path:
-    review_of(folder, {"left_wrist": at_rest(times(40))}).close()
-    return folder / "visit.reachmark"
-
-
 def add_films(review, folder: Path) -> list[np.ndarray]:
     """Add a camera of two clips. Gives the sound of each, at the recorded rate."""
     sounds, clips = [], []
@@ -159,7 +154,8 @@ def main() -> None:
         folder = Path(name)
         os.environ["REACHMARK_CACHE"] = str(folder / "cache")
         monitor = Monitor(folder, stack)
-        window = harness.open_window(filmed_review(folder))
+        review_of(folder, {"left_wrist": at_rest(times(40))}).close()
+        window = harness.open_window(folder / "visit.reachmark")
         stack.callback(window.close)
         work = window.work
         sounds = add_films(work.document.review, folder)

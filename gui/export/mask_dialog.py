@@ -26,7 +26,7 @@ from gui.widgets.jobs import LatestJob
 
 PREVIEWS = 7
 SLIDER_STEPS = 100 * (PREVIEWS - 1)
-_LARGE, _SMALL = (1280, 720), (116, 72)
+_LARGE, _SMALL, _ICON = (1280, 720), (400, 300), (116, 72)  # a crop leaves less of `_SMALL`
 _FIRST_REGION, _FIRST_CROP = Box(0.35, 0.05, 0.65, 0.4), Box(0.1, 0.1, 0.9, 0.9)
 _HINT = (
     "Drag over the picture to blur a region. Regions stay in place, so make each large enough for "
@@ -83,7 +83,7 @@ class MaskDialog(Dialog[Masks]):
 
     def _preview_button(self, number: int) -> QToolButton:
         widget = QToolButton()
-        widget.setIconSize(QSize(*_SMALL))
+        widget.setIconSize(QSize(*_ICON))
         widget.setProperty("role", "icon")
         widget.setAccessibleName(f"Preview {number + 1}")
         widget.clicked.connect(lambda: self.slider.setValue(_step_of(number)))
