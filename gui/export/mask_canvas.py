@@ -1,13 +1,14 @@
 """A frame on which a crop and the regions to blur are drawn, moved and resized."""
 
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt, Signal
-from PySide6.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from annotation.export.masks import SMALLEST_SIDE
 from core.base.boxes import WHOLE, Box
 from core.video.masking import NO_MASK, Mask
 from core.video.picture import Picture
+from gui.video.look import image_of
 from gui.widgets import theme
 from gui.widgets.basic import CENTRE, draw_text
 
@@ -22,11 +23,6 @@ _ARROWS: dict[int, tuple[float, float]] = {
 }
 Grip = tuple[bool, ...]  # which of a box's four edges follow the pointer
 _MOVING: Grip = (True,) * 4
-
-
-def image_of(picture: Picture) -> QImage:
-    height, width = picture.shape[:2]
-    return QImage(picture.data, width, height, 3 * width, QImage.Format.Format_RGB888).copy()
 
 
 class MaskCanvas(QWidget):

@@ -19,7 +19,8 @@ from core.base.intervals import Intervals
 from core.base.progress import Progress
 from core.video.masking import NO_MASK
 from core.video.picture import Picture, Size
-from gui.export.mask_canvas import CROP, MaskCanvas, image_of
+from gui.export.mask_canvas import CROP, MaskCanvas
+from gui.video.look import image_of
 from gui.widgets.basic import STRETCH, button, column, combo, label, row
 from gui.widgets.form import Dialog
 from gui.widgets.jobs import LatestJob
