@@ -20,8 +20,8 @@ class QuickFeed:
     """A `FrameFeed` for a clip that has a working copy, however little of that is made yet.
 
     A frame may be delivered twice: first from the copy, perhaps smaller than was asked for, and
-    from the source once the cursor rests. The copy has its own thread, so that it never waits for
-    the source.
+    from the source once the cursor rests. Asking again for the frame on show delivers nothing. The
+    copy has its own thread, so that it never waits for the source.
     """
 
     def __init__(
@@ -35,10 +35,9 @@ class QuickFeed:
         self._reader = CopyReader(copy)
         self._converter = Converter(copy.index.rotation, copy.index.mirrored)
         self._request: Request | None = None
-        self._delivering = threading.Lock()  # also guards the three below
+        self._delivering = threading.Lock()  # also guards the two below
         self._is_from_source = False  # whether the copy lacks the latest frame
         self._sharpening: Request | None = None
-        self._sharp: tuple[int, Size, Picture] | None = None  # the last frame that was sharpened
         self._closed = False
         self._changed = threading.Event()
         self._source = FrameFeed(path, copy.index, self._take_from_source, self._take_failure)
@@ -66,20 +65,28 @@ class QuickFeed:
         self._source.close()
 
     def _run(self) -> None:
-        answered, is_soft = None, False
+        answered: Request | None = None
+        is_soft = False
         while True:
             self._changed.clear()
             if self._closed:
                 return
             request = self._request
             if request and request is not answered:
-                answered, is_soft = request, self._answer(request)
+                if not self._is_on_show(request, answered):
+                    is_soft = self._answer(request)
+                answered = request
             elif not (request and is_soft):
                 self._changed.wait()
             elif not self._changed.wait(request.made_s + AT_REST_AFTER_S - time.monotonic()):
                 with self._delivering:
                     self._sharpening, is_soft = request, False
                 self._source.submit(request)
+
+    def _is_on_show(self, request: Request, answered: Request | None) -> bool:
+        if answered is None or self._is_from_source:
+            return False
+        return (request.frame, request.size) == (answered.frame, answered.size)
 
     def _answer(self, request: Request) -> bool:
         """Deliver what is quickest to hand. Returns whether to turn to the source at rest."""
@@ -105,8 +112,6 @@ class QuickFeed:
         return share > _SMALL
 
     def _at_hand(self, request: Request, is_light: bool) -> Picture | None:
-        if (sharp := self._sharp) and sharp[:2] == (request.frame, request.size):
-            return sharp[2].copy()
         if is_light and (held := self._source.held(request.frame, request.size)):
             return self._converter.upright(held)
         return self._reader.picture(request.frame, request.size)
@@ -114,10 +119,8 @@ class QuickFeed:
     def _take_from_source(self, frame: int, picture: Picture) -> None:
         size = picture.shape[1], picture.shape[0]
         with self._delivering:
-            if self._is_from_source:
-                self._deliver(frame, picture)
-            elif (wanted := self._sharpening) and (wanted.frame, wanted.size) == (frame, size):
-                self._sharp = frame, size, picture.copy()
+            wanted = self._sharpening
+            if self._is_from_source or (wanted and (wanted.frame, wanted.size) == (frame, size)):
                 self._deliver(frame, picture)
 
     def _take_failure(self, message: str) -> None:

@@ -188,8 +188,8 @@ def test_steps_deliver_each_frame_however_much_of_the_copy_is_made(clip, copied,
     copy = copied(path, pieces)
     decoded.clear()
     with closing(Viewer(path, copy=copy)) as viewer:
-        for direction in (1, -1):
-            for frame in range(90)[::direction]:
+        for direction, frames in ((1, range(90)), (-1, range(88, -1, -1))):
+            for frame in frames:
                 assert viewer.ask(frame, direction, (80, 80)) == frame
     assert bool(decoded) == (len(pieces) < 2)
 
@@ -218,10 +218,11 @@ def test_the_copy_is_shown_while_the_source_is_busy_and_then_sharpens(small_copy
         go_on.set()
         assert (viewer.until(40), viewer.shape) == ([40], (96, 160, 3))
         # Neither the same frame again nor its neighbour goes back to being soft.
-        assert (viewer.ask(40), viewer.shape) == (40, (96, 160, 3))
-        wait_until(lambda: viewer.feed._source.held(41, (160, 96)))
         sizes = []
         viewer.on_delivery = lambda: sizes.append(viewer.shape)
+        viewer.feed.request(40)
+        time.sleep(0.02)
+        wait_until(lambda: viewer.feed._source.held(41, (160, 96)))
         viewer.feed.request(41, 1)
         viewer.until(41)
         assert set(sizes) == {(96, 160, 3)}
