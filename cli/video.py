@@ -35,9 +35,23 @@ def sync(
     move_labels: Annotated[
         bool, Option("--move-labels", help="Take along the labels made from that camera.")
     ] = False,
+    by: Annotated[
+        str | None, Option(metavar="WHAT", help="Find it by motion, sound or clap.")
+    ] = None,
+    box: Annotated[
+        str | None,
+        Option(metavar="L,T,R,B", help="Where the participant is, in fractions of the picture."),
+    ] = None,
+    to_camera: Annotated[
+        int | None, Option(metavar="N", help="The camera whose sound to match.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Show, set or find where a camera or a sensor lies in the Recording."""
+    from core.signals.motion_curve import checked_box
+
+    edges = None if box is None else checked_box(box.split(","))
+    auto = auto or (by, box, to_camera) != (None, None, None)
     only_shows = offset is None and drift is None and not auto
     with opened_review(review, only_shows) as opened, progress_bar() as listener:
         facts = opened.sync(
@@ -48,9 +62,15 @@ def sync(
             drift_ppm=drift,
             auto=auto,
             move_labels=move_labels,
+            by=("motion" if to_camera is None else "sound") if by is None else by,
+            box=edges,
+            to_camera=to_camera,
             progress=listener,
         )
+    candidates = [] if as_json else facts.pop("candidates", [])
     show_facts(facts, as_json)
+    for number, candidate in enumerate(candidates, 1):
+        print(f"candidate {number}: --offset {candidate['offset_s']} (fit {candidate['fit']:.2f})")
 
 
 def add_video(

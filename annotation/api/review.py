@@ -5,7 +5,7 @@ Everything public here keeps working in every later version.
 
 import json
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
@@ -273,6 +273,9 @@ class Review:
         drift_ppm: float | None = None,
         auto: bool = False,
         move_labels: bool = False,
+        by: str = "motion",
+        box: Sequence[float] | None = None,
+        to_camera: int | None = None,
         progress: Listener | None = None,
     ) -> dict[str, Any]:
         """Show, set or find where a camera or a sensor lies in the Recording's time.
@@ -283,14 +286,20 @@ class Review:
         drift_ppm: How much longer a second of its clock really is, in parts per million.
         auto: Find both from the motion. A weak match warns, and changes nothing.
         move_labels: Take along the labels that were made from this camera or sensor.
+        by: Find them by `motion`, by another camera's `sound`, or by a `clap` felt on the wrists.
+        box: Match only the motion within (left, top, right, bottom), in fractions of the picture.
+        to_camera: The camera whose sound to match; by default one that is synced.
         progress: Called with the fraction done and a text.
-        Returns: `offset_s`, `drift_ppm`, and the match's `confidence` (None without `auto`).
+        Returns: `offset_s`, `drift_ppm`, and the match's `confidence` (None without a search).
+            A search adds `matched`, `verdict`, `drift_found`, `drift_uncertainty_ppm` and, if it
+            is unsure, `candidates`: each has an `offset_s` that you can set, and its `fit`.
         >>> review.sync(camera=1, offset_s=2.5)
         {'offset_s': 2.5, 'drift_ppm': 0.0, 'confidence': None}
         """
         target = SyncTarget(sensor) if sensor else SyncTarget(camera, clip)
+        share, options = Progress(progress), auto_sync.SearchOptions(by, box, to_camera)
         return auto_sync.sync(
-            self._live, target, warn, offset_s, drift_ppm, auto, move_labels, Progress(progress)
+            self._live, target, warn, offset_s, drift_ppm, auto, move_labels, share, options
         )
 
     def frame(self, at_s: float, camera: int = 1) -> "Picture":
@@ -998,6 +1007,10 @@ class Review:
         label_columns: Put each track's label on every sample.
         window_s, step_s: Also list windows of this length, which start this far apart.
         clips: Cut a video clip for each label.
+        crop: The part of the clips to keep, by camera number: `{1: (left, top, right, bottom)}`,
+            in fractions of the upright picture.
+        blur: The parts to blur, in the same way: a box or a list of boxes for each camera.
+        clip_sound: Keep the clips' sound.
         anonymous: Remove dates, names, paths and notes.
         Returns: The folder.
         >>> folder = review.export("P01-dataset", "csv", sensors="left_wrist", anonymous=True)

@@ -1,21 +1,45 @@
 """How much a sensor or a picture moves over time, in the one form in which they are compared."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from core.base.arrays import FloatArray
+from core.base.boxes import Box
+from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
 from core.signals.grid import ACC, GYR
 from core.signals.sensor import BLOCK_S, Sensor
 
 RATE_HZ = 25
 # Turning and acceleration as rough speeds, so that they can be added.
-LEVER_M, PUSH_S = 0.3, 0.05
+LEVER_M, TWIST_LEVER_M, PUSH_S = 0.3, 0.05, 0.05
 GRAVITY_WINDOW_S = 0.5
+_CUT_TIMES = 2.5  # how much more than the frames around it a cut changes
+_PASSER_TIMES = 5  # how much more than is usual in that place somebody who walks by changes
+_SMALLEST_BOX = 0.02
 
 Measure = Callable[[FloatArray, int], FloatArray]  # of samples and their rate
+
+
+def checked_box(edges: Iterable[float | str]) -> Box:
+    """Convert a user's four numbers to a Box, refusing one that is tiny or outside the picture."""
+    try:
+        box = Box(*map(float, edges))
+    except (TypeError, ValueError):
+        box = None
+    if box is None or not all(0 <= edge <= 1 for edge in box):
+        raise ReachmarkError(
+            "A box is four numbers from 0 to 1: its left, top, right and bottom, as fractions of "
+            "the picture. The left half is 0,0,0.5,1."
+        )
+    if min(box.right - box.left, box.bottom - box.top) < _SMALLEST_BOX:
+        raise ReachmarkError(
+            "The box is too small, or its edges are not in the order left, top, right, bottom. "
+            "Make it large enough for the participant's outstretched arms."
+        )
+    return box
 
 
 class Curve(NamedTuple):
@@ -46,6 +70,23 @@ def total(curves: list[Curve]) -> Curve:
     return Curve(first, values)
 
 
+def without_cuts(times_s: FloatArray, change: FloatArray) -> FloatArray:
+    """Each frame's change by strip, with NaN where the picture jumps, as at a cut or a flash.
+
+    A movement lasts several frames. Comparing with the third largest of seven lets a flash count
+    as a jump on its way in and out, and spares a video in which every frame is shown twice.
+    """
+    from scipy.ndimage import rank_filter
+
+    def stands_out(values: FloatArray) -> FloatArray:
+        return np.asarray(values > _CUT_TIMES * rank_filter(values, -3, 7))
+
+    amounts = np.nan_to_num(change).sum(axis=1)
+    # A frame that comes late has changed more, and is no cut.
+    is_cut = stands_out(amounts) * stands_out(amounts / np.diff(times_s, prepend=-np.inf))
+    return np.where(is_cut[:, None], np.float32(np.nan), change)
+
+
 def picture_curve(times_s: FloatArray, change: FloatArray) -> Curve:
     """From each frame's Recording time, and its change since the frame before.
 
@@ -62,13 +103,30 @@ def picture_curve(times_s: FloatArray, change: FloatArray) -> Curve:
     return Curve(first, np.where(unknown, np.nan, spread(np.nan_to_num(change)) * RATE_HZ))
 
 
-def speed_mps(samples: FloatArray, rate_hz: int) -> FloatArray:
-    """A rough speed of a sensor, for matching with the motion that a camera sees."""
+def without_passers(curve: Curve) -> Curve:
+    """A picture's curve, with NaN around far more change than its usual movements make."""
+    from scipy.ndimage import maximum_filter1d, median_filter
+
+    known = curve.values[np.isfinite(curve.values)]
+    if not len(known) or not len(moving := known[known > 2 * np.percentile(known, 10)]):
+        return curve
+    lasting = median_filter(np.nan_to_num(curve.values), RATE_HZ // 2 | 1)
+    is_passing = maximum_filter1d(lasting > _PASSER_TIMES * np.median(moving), RATE_HZ // 2 | 1)
+    return Curve(curve.first, np.where(is_passing, np.nan, curve.values))
+
+
+def speed_mps(samples: FloatArray, rate_hz: int, long_axis: int | None = None) -> FloatArray:
+    """A rough speed of a sensor, for matching with the motion that a camera sees.
+
+    Turning about a forearm's `long_axis` is fast and hardly shows in a picture, so it counts less.
+    """
     from scipy.ndimage import uniform_filter1d
 
-    acc = samples[:, ACC]
+    acc, levers_m = samples[:, ACC], np.full(3, LEVER_M, np.float32)
+    if long_axis is not None:
+        levers_m[long_axis] = TWIST_LEVER_M
     gravity = uniform_filter1d(acc, round(GRAVITY_WINDOW_S * rate_hz) | 1, axis=0)
-    return PUSH_S * _length(acc - gravity) + LEVER_M * np.radians(_length(samples[:, GYR]))
+    return PUSH_S * _length(acc - gravity) + _length(levers_m * np.radians(samples[:, GYR]))
 
 
 def load_mps2(samples: FloatArray, rate_hz: int) -> FloatArray:
@@ -76,6 +134,13 @@ def load_mps2(samples: FloatArray, rate_hz: int) -> FloatArray:
     once.
     """
     return _length(samples[:, ACC])
+
+
+def jerk_mps3(samples: FloatArray, rate_hz: int) -> FloatArray:
+    """How fast acceleration changes. Limbs that work together share this even without jolts."""
+    if len(samples) < 2:
+        return np.zeros(len(samples))
+    return _length(np.gradient(samples[:, ACC], axis=0)) * rate_hz
 
 
 def sensor_curve(

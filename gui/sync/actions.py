@@ -16,6 +16,9 @@ def _nudging(name: str, title: str, keys: str, frames: int) -> "Action[SyncComma
 ENTRIES: "Entries[SyncCommands]" = [
     Action("sync", "Sync…", "", lambda c: c.sync(), EDITS),
     Action("sync_auto", "Sync by motion", "", lambda c: c.search(), EDITS),
+    Action("sync_box", "Sync by motion in a box…", "", lambda c: c.draw_box(), EDITS),
+    Action("sync_sound", "Sync by sound", "", lambda c: c.search("sound"), EDITS),
+    Action("sync_clap", "Sync by claps", "", lambda c: c.search("clap"), EDITS),
     Action("sync_pair", "This frame is this instant", "Y", lambda c: c.mark(), EDITS),
     _nudging("nudge_earlier", "Nudge a frame earlier", "Alt+Shift+Left", -1),
     _nudging("nudge_later", "Nudge a frame later", "Alt+Shift+Right", 1),

@@ -1,23 +1,31 @@
 """Lining up cameras and sensors."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
 from annotation.assist import auto_sync
-from annotation.assist.auto_sync import SyncFinding
+from annotation.assist.auto_sync import SearchOptions
+from annotation.assist.sync_finding import SyncFinding
 from annotation.edits import cameras, sync_edits
 from annotation.edits.sync_edits import SyncMark, SyncTarget
 from annotation.live.signals import grid_rate_hz
 from annotation.model.contents import Contents, Edit
 from annotation.model.recording import Clip, Recording, Source
+from core.base.boxes import Box
 from core.base.errors import ReachmarkError
 from core.base.units import to_s
 from core.video.index import FrameIndex
 from gui.context import ReviewContext
+from gui.sync.box import BoxDialog
+from gui.sync.candidates import CandidatesDialog
 from gui.sync.panel import MoveLabelsDialog, SyncPanel
+
+if TYPE_CHECKING:
+    from core.video.picture import Picture
 
 Change = Callable[[Contents, bool], Edit]  # its flag says whether the labels move too
 
@@ -30,6 +38,7 @@ class SyncCommands:
         self._watched: int | None = None  # the camera that was clicked last, as the tab knew it
         self._nudging: tuple[SyncTarget, bool] | None = None  # and whether its labels move
         self._indexes: dict[Source, FrameIndex] = {}
+        self._boxes: dict[int, Box] = {}  # the last one drawn, by camera id
         context.document.changed.connect(self._follow)
 
     def sync(self) -> SyncPanel:
@@ -40,6 +49,8 @@ class SyncCommands:
             panel.show_recording(self._recording, subject)
             panel.chosen.connect(self._choose)
             panel.search_wanted.connect(self.search)
+            panel.box_wanted.connect(self.draw_box)
+            panel.candidates_wanted.connect(self.choose_candidate)
             panel.marked.connect(self.mark)
             panel.released.connect(self._hold)
             panel.confirmed.connect(self._confirm)
@@ -89,11 +100,51 @@ class SyncCommands:
         )
         self._nudging = None if moved is None else (subject, moved)
 
-    def search(self) -> None:
-        subject, review = self.sync().subject, self._document.review
-        self._document.start(
-            "Matching the motion", lambda p: auto_sync.search(review, subject, p), self._found
+    def search(self, by: str = "motion", box: Box | None = None) -> None:
+        subject, review, options = (
+            self.sync().subject,
+            self._document.review,
+            SearchOptions(by, box),
         )
+        self._hold()
+        self._document.start(
+            "Searching for the sync",
+            lambda progress: auto_sync.search(review, subject, progress, options),
+            self._found,
+        )
+
+    def draw_box(self) -> None:
+        """Ask where the participant is in the camera's picture, and match the motion there."""
+        subject, recording = self.sync().subject, self._recording
+        if isinstance(number := subject.of, str):
+            self._refuse(
+                ReachmarkError("A sensor has no picture. Choose a camera in the Sync tab.")
+            )
+            return
+        self._context.playback.pause()
+        camera, at_us = recording.camera(number), self._context.focus.cursor_us
+        clip = camera.clip(subject.clip) if subject.clip else camera.nearest_clip(at_us)
+        if not clip.start_us <= at_us < clip.end_us:
+            at_us = (clip.start_us + clip.end_us) // 2
+        find = self._document.review.find
+
+        def ask(picture: "Picture") -> None:
+            if box := BoxDialog(self._context.side, picture, self._boxes.get(camera.id)).ask():
+                self._boxes[camera.id] = box
+                self.search("motion", box)
+
+        self._document.start(
+            "Reading a frame",
+            lambda _: cameras.picture_at(recording, number, to_s(at_us), find),
+            ask,
+        )
+
+    def choose_candidate(self) -> None:
+        """Show the places that an unsure search found, and take the one that the user picks."""
+        if not self.panel or not (finding := self.panel.finding):
+            return
+        if (choice := CandidatesDialog(self._context.side, finding).ask()) is not None:
+            self._change(finding.subject, lambda c, move: auto_sync.adopt(c, finding, move, choice))
 
     @property
     def _recording(self) -> Recording:

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QImage, QPixmap
 from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
-from annotation.assist.auto_sync import SyncFinding
+from annotation.assist.sync_finding import SyncFinding
 from annotation.edits.sync_edits import MOST_SENSOR_PPM, SyncTarget
 from annotation.model.recording import Clip, Recording
 from annotation.results.sync_chart import sync_chart
@@ -49,7 +49,9 @@ class MoveLabelsDialog(Dialog[bool]):
 
 class SyncPanel(QWidget):
     chosen = Signal()
-    search_wanted = Signal()
+    search_wanted = Signal(str)  # by what
+    box_wanted = Signal()
+    candidates_wanted = Signal()
     marked = Signal()
     released = Signal()
     forgotten = Signal()
@@ -61,9 +63,21 @@ class SyncPanel(QWidget):
         super().__init__()
         self._subjects: list[SyncTarget] = []
         self._shown = 0.0, 0.0
+        self.finding: SyncFinding | None = None
         self.choice = combo([])
         self.choice.currentIndexChanged.connect(lambda: self.chosen.emit())
-        self.search_button = button("Match the motion", self.search_wanted.emit)
+        self.search_button = button("Match the motion", lambda: self.search_wanted.emit("motion"))
+        self.box_button = button("In a box…", self.box_wanted.emit)
+        self.box_button.setToolTip("Draw a box around the participant, and match the motion in it")
+        self.sound_button = button("Match the sound", lambda: self.search_wanted.emit("sound"))
+        self.sound_button.setToolTip("Line this camera up with another that heard the same")
+        self.clap_button = button("Match claps", lambda: self.search_wanted.emit("clap"))
+        self.clap_button.setToolTip(
+            "Line up the claps that it heard with their jolts on the wrists"
+        )
+        self.candidates_button = button(
+            "Look at the candidates…", self.candidates_wanted.emit, "primary"
+        )
         self.verdict, self.curves = label(wrap=True), ChartView()
         self.hint, self.pairs = label(role="muted", wrap=True), label(role="muted")
         self.held, self.problem = label(), label(role="warning", wrap=True)
@@ -85,15 +99,17 @@ class SyncPanel(QWidget):
             label(f"Nudge with {key_name('Alt+Shift+Left')} or →.", "muted", wrap=True),
             row(self.confirm_button, STRETCH),
             self.problem,
+            _section("Automatically"),
+            row(self.search_button, self.box_button, STRETCH),
+            row(self.sound_button, self.clap_button, STRETCH),
+            self.verdict,
+            row(self.candidates_button, STRETCH),
+            self.curves,
             _section("By hand"),
             self.hint,
             self.held,
             row(self.mark_button, self.release_button, STRETCH),
             row(self.pairs, STRETCH, self.forget_button),
-            _section("Automatically"),
-            row(self.search_button, STRETCH),
-            self.verdict,
-            self.curves,
             STRETCH,
             margins=12,
         )
@@ -117,6 +133,9 @@ class SyncPanel(QWidget):
         place = self._subjects.index(subject) if subject in titles else 0
         refill(self.choice, [(title, n) for n, title in enumerate(titles.values())], place)
         parts = self.subject.parts(recording)
+        for each in (self.box_button, self.clap_button):
+            each.setVisible(isinstance(parts[0], Clip))
+        self.sound_button.setVisible(isinstance(parts[0], Clip) and len(recording.cameras) > 1)
         self.offset.setValue(parts[0].offset_s)
         self.drift.setValue(parts[0].drift_ppm)
         self._shown = self.offset.value(), self.drift.value()
@@ -152,7 +171,10 @@ class SyncPanel(QWidget):
             self.held.setPixmap(pixmap)
 
     def show_finding(self, finding: SyncFinding | None) -> None:
+        self.finding = finding
         self.curves.plot(sync_chart, finding)
+        self.curves.setVisible(bool(finding and not finding.match.doubt))
+        self.candidates_button.setVisible(bool(finding and finding.choices))
         self.verdict.setVisible(finding is not None)
         if finding:
             self.verdict.setText(finding.verdict)

@@ -9,7 +9,7 @@ from benchmarks.driving.study_driver import StudyDriver
 from gui.state.focus import Range
 
 DIALOGS = ("edit", "fault", "accept_all", "go_to", "new_track", "details", "cameras", "export")
-DIALOGS += ("gallery", "export_labels", "rater_copy", "settings", "keys", "about")
+DIALOGS += ("gallery", "export_labels", "rater_copy", "settings", "keys", "about", "sync_box")
 
 
 def _asked(user, look, name, prepare=lambda dialog: None):

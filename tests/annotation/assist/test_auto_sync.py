@@ -7,7 +7,9 @@ import pytest
 from annotation.assist import auto_sync
 from annotation.edits.sync_edits import SyncTarget
 from annotation.live.live_review import LiveReview
+from benchmarks import sync_real
 from benchmarks.support.clips import numbered_picture, write_clip
+from benchmarks.support.real_data import real
 from benchmarks.support.reviews import review_of, shaking, times
 from core.base.errors import Cancelled, ReachmarkError
 from core.base.progress import Progress
@@ -73,3 +75,30 @@ def test_a_sensor_gets_the_offset_and_drift_of_jolts_that_another_felt_too(tmp_p
     live.close()
     assert found["offset_s"] == pytest.approx(3.21, abs=0.01)
     assert found["drift_ppm"] == pytest.approx(400, abs=20)
+    assert abs(found["drift_ppm"] - 400) < 2 * found["drift_uncertainty_ppm"] < 40
+
+
+def test_a_minute_is_too_short_to_tell_the_drift(live):
+    found = auto_sync.sync(live, SyncTarget(1), pytest.fail, auto=True)
+    assert (found["drift_found"], found["drift_uncertainty_ppm"]) == (False, None)
+    assert "too short to tell the drift" in found["verdict"]
+
+
+def test_a_real_person_is_found_and_another_is_refused(tmp_path):
+    real("utd-mhad-joined")
+    with sync_real.opened(tmp_path, {"right_wrist": sync_real.wrist(1)}) as review:
+        own, other = (sync_real.match(review, sync_real.video(person)) for person in (1, 2))
+    assert (own.match.doubt, own.choices) == (None, ())
+    assert -0.45 <= own.sync_of(own.match)[0] - sync_real.start_s(1) <= 0.15
+    assert (other.match.doubt, len(other.choices)) == ("weak", 3)
+
+
+def test_drift_is_found_between_two_real_wrists(tmp_path):
+    folder = real("openpack-wrists/U0209_boxes_01-10")
+    left, right = (
+        sync_real.signals(folder / f"{side}_wrist.parquet") for side in ("left", "right")
+    )
+    arms = {"left_wrist": left, "right_wrist": (right[0] / 1.0003, *right[1:])}
+    with sync_real.opened(tmp_path, arms) as review:
+        found = auto_sync.sync(review, SyncTarget("right_wrist"), pytest.fail, auto=True)
+    assert abs(found["drift_ppm"] - 300) < found["drift_uncertainty_ppm"] < 150

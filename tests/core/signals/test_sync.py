@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.signals.motion_curve import RATE_HZ, Curve, picture_curve
+from core.signals.motion_curve import RATE_HZ, Curve, picture_curve, without_cuts, without_passers
 from core.signals.sync import SURE, SyncRule, find
 
 RULE = SyncRule()
@@ -76,3 +76,28 @@ def test_steady_motion_gives_a_level_curve_at_a_variable_frame_rate():
     found = picture_curve(np.cumsum(steps_s), 3 * steps_s)
     assert len(found.values) > 300
     assert found.values == pytest.approx(3)
+
+
+def test_cuts_and_flashes_are_left_out_but_doubled_and_late_frames_are_not():
+    times_s, change = np.arange(60) / 30, np.ones((60, 2))
+    change[[10, 20, 21]] = 9
+    times_s[30:] += 8 / 30
+    change[30] = 9
+    change[40::2] = 0
+    assert np.flatnonzero(np.isnan(without_cuts(times_s, change)[:, 0])).tolist() == [10, 20, 21]
+
+
+def test_a_match_survives_people_who_walk_by():
+    probe = curve(ONE, 0, 90, lambda time_s: time_s + 300)
+    passing = np.arange(len(probe.values)) / RATE_HZ % 10 < 2
+    crowded = Curve(0, probe.values + 30 * passing)
+    reference, rule = curve(ONE, 0, 1200), RULE.for_pictures
+    assert find(crowded, reference, 900, rule).doubt
+    match = find(without_passers(crowded), reference, 900, rule)
+    assert (match.doubt, match.shift_s) == (None, pytest.approx(300, abs=0.04))
+
+
+def test_motion_that_repeats_gives_each_place_as_a_candidate():
+    match = find(curve(repeated, 5, 90), curve(repeated, 0, 300), 900, RULE)
+    shifts_s = sorted(place.shift_s for place in (match, *match.rivals))
+    assert shifts_s == pytest.approx([0, 100, 200], abs=0.02)

@@ -1,8 +1,11 @@
 import shutil
 
 import pytest
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMenu
 
+import reachmark
 from benchmarks.driving.driver import choose, click, write
 from core.base.units import to_us
 from tests.filmed import FILM_STARTS_S, filmed_review
@@ -101,3 +104,49 @@ def test_closing_the_review_drops_an_offset_that_was_not_entered(watching):
     watching.menu("close")
     watching.open(path)
     assert clip(watching).offset_s == 0
+
+
+def test_a_drawn_box_decides_which_motion_is_matched(watching):
+    def drawing(*corners):
+        def draw(dialog):
+            whole = dialog.canvas.picture_rect
+            start, end = (
+                (whole.topLeft() + QPointF(x * whole.width(), y * whole.height())).toPoint()
+                for x, y in corners
+            )
+            QTest.mousePress(dialog.canvas, Qt.MouseButton.LeftButton, pos=start)
+            QTest.mouseMove(dialog.canvas, end)
+            QTest.mouseRelease(dialog.canvas, Qt.MouseButton.LeftButton, pos=end)
+            click(dialog.ok)
+
+        watching.expect(draw)
+        watching.menu("sync_box")
+
+    drawing((0.02, 0.1), (0.12, 0.4))  # the arm never gets there
+    assert "No sure match" in watching.work.sync.panel.verdict.text()
+    drawing((0.85, 0.99), (0.15, 0.01))
+    assert clip(watching).offset_s == pytest.approx(FILM_STARTS_S, abs=1 / 30)
+
+
+def test_candidates_change_nothing_until_one_is_chosen(watching):
+    path = watching.work.document.review.path
+    watching.menu("close")
+    with reachmark.open(path) as review:
+        review.set_settings({"sync": {"min_lead": 1}})
+    watching.open(path)
+    watching.menu("sync_auto")
+    panel = watching.work.sync.panel
+    watching.expect(lambda dialog: dialog.reject())
+    click(panel.candidates_button)
+    assert (clip(watching).offset_s, clip(watching).is_synced) == (0, False)
+    offsets_s = [each["offset_s"] for each in panel.finding.facts()["candidates"]]
+    assert offsets_s[0] == pytest.approx(FILM_STARTS_S, abs=1 / 30)
+
+    def second(dialog):
+        click(dialog.choices.button(1))
+        click(dialog.ok)
+
+    watching.expect(second)
+    click(panel.candidates_button)
+    assert clip(watching).offset_s == offsets_s[1]
+    assert not panel.candidates_button.isVisible()
