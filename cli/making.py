@@ -59,7 +59,7 @@ def demo(
     names = (folder / (f"export-{n}" if n > 1 else "export") for n in itertools.count(1))
     with opened_review(path) as review:
         print("A simulated participant: these numbers describe no real person.\n")
-        show_metrics(review.metrics(), review.details()["affected"])
+        show_metrics(review.metrics(), review.details()["affected"], review.headlines())
         with progress_bar() as listener:
             exported = review.export(next(n for n in names if not n.exists()), progress=listener)
     say(f"Review: {path}\nExport: {exported}")

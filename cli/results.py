@@ -60,7 +60,7 @@ def metrics(
         elif as_json:
             show_facts(found, as_json)
         else:
-            show_metrics(found, opened.details()["affected"])
+            show_metrics(found, opened.details()["affected"], opened.headlines())
     sys.stdout.flush()
     say_doubts(doubts)
 
@@ -73,6 +73,16 @@ def _show_by_value(table: "pd.DataFrame", as_json: bool) -> None:
         print(json.dumps(rows, indent=1, allow_nan=False))
     else:
         show_table(brief_table(rows))
+
+
+def epochs(
+    review: ReviewPath,
+    seconds: Annotated[int, Option(metavar="N", help="The length of an epoch.")] = 1,
+) -> None:
+    """Print each wrist's ActiGraph counts, ENMO and GMAC for each epoch."""
+    with opened_review(review) as opened, progress_bar() as listener:
+        table = opened.epochs(seconds, progress=listener)
+    show_table(table)
 
 
 def status(
@@ -172,4 +182,4 @@ def days(
     show_table(table)
 
 
-COMMANDS = (metrics, status, days, movements, items, report, screenshot)
+COMMANDS = (metrics, epochs, status, days, movements, items, report, screenshot)

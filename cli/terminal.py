@@ -94,11 +94,12 @@ def say_doubts(status: Mapping[str, list[dict[str, str]]]) -> None:
         say(line)
 
 
-def show_metrics(flat: Mapping[str, Any], affected: str | None) -> None:
+def show_metrics(flat: Mapping[str, Any], affected: str | None, titles: Mapping[str, str]) -> None:
     """Print the headline metrics. One that cannot be computed points to a numbered reason."""
     from core.base.placements import SIDES
     from core.metrics import catalogue, time_use
     from core.metrics.display import number_text, ratio_text, scale_of
+    from core.metrics.headlines import BY_STEM
     from core.metrics.interface import Metric
 
     reasons: list[str] = []
@@ -124,7 +125,12 @@ def show_metrics(flat: Mapping[str, Any], affected: str | None) -> None:
     arms.add_column("")
     for title in (*(side.title() + " (affected)" * (side == affected) for side in SIDES), "Ratio"):
         arms.add_column(title, justify="right")
-    for metric, title in catalogue.headlines():
+    leading = {BY_STEM[stem]: title for stem, title in titles.items()}
+    whole = dict.fromkeys(time_use.OF_RECORDING, "")
+    for metric, title in leading.items():
+        if not catalogue.ends_in_ratio(metric):
+            whole[metric] = title
+            continue
         for walking in (True, False) if metric.stem == "activity_counts" else (True,):
             keys = [f"{side}.{metric.key(walking)}" for side in SIDES]
             keys.append(metric.ratio_key(walking))
@@ -132,13 +138,13 @@ def show_metrics(flat: Mapping[str, Any], affected: str | None) -> None:
                 *map(Text, cells(metric, keys, title + " without walking" * (not walking)))
             )
     times = Table("", "", box=None, pad_edge=False, show_header=False)
-    for metric in time_use.OF_RECORDING:
-        times.add_row(*map(Text, cells(metric, [metric.key()], metric.title)))
+    for metric, title in whole.items():
+        times.add_row(*map(Text, cells(metric, [metric.key()], title or metric.title)))
     if flat.get("shared_s") is not None:
         shared = next(metric for metric in catalogue.OF_PAIR if metric.stem == "shared")
         times.add_row(*map(Text, cells(shared, [shared.key()], "Ratios rest on shared time")))
     console = Console(highlight=False)
-    console.print(arms, "", times)
+    console.print(*(arms, "") * bool(arms.rows), times)
     for number, reason in enumerate(reasons, 1):
         print(f"({number}) {reason}")
 

@@ -14,9 +14,15 @@ from core.detectors.faults.not_worn import WearRule
 from core.detectors.walking.lab_model import LabModel
 from core.gait.rule import GaitRule
 from core.metrics.reaching_space import ReachingSpaceRule
-from core.metrics.rules import CountsRule, GrossMovementRule, KinematicsRule, MetricRules
+from core.metrics.rules import (
+    ActigraphRule,
+    CountsRule,
+    GrossMovementRule,
+    KinematicsRule,
+    MetricRules,
+)
 from core.signals.bias import BiasRule
-from core.signals.derived import FilterRule, SignalRules
+from core.signals.derived import FilterRule, GmacRule, SignalRules
 from core.signals.gridding import GridRule
 from core.signals.sync import SyncRule
 from core.signals.velocity import VelocityRule
@@ -33,6 +39,8 @@ class ConsensusRule:
 _GROUPS: dict[str, tuple[str, type[Any]]] = {
     **{d.name: (d.title[0].upper() + d.title[1:], d.rule) for d in DETECTORS},
     "counts": ("Activity counts", CountsRule),
+    "actigraph": ("ActiGraph counts", ActigraphRule),
+    "gmac": ("GMAC", GmacRule),
     "gross_movement": ("Gross movement", GrossMovementRule),
     "kinematics": ("Kinematics", KinematicsRule),
     "reaching_space": ("Reaching space", ReachingSpaceRule),
@@ -53,7 +61,11 @@ THRESHOLDS = {name: thresholds_of(name, rule) for name, rule in GROUPS.items()}
 MODEL, OF_PLUGINS = "walking_model", "plugins"
 _WEAR = tuple(thresholds_of("fault", WearRule))
 # Pairs of which the first may not be above the second.
-_ORDERED = (("filters", "rms_low_hz", "rms_high_hz"), ("sync", "near_s", "far_s"))
+_ORDERED = (
+    ("gmac", "lowered_deg", "raised_deg"),
+    ("filters", "rms_low_hz", "rms_high_hz"),
+    ("sync", "near_s", "far_s"),
+)
 _OF_ARMS = ("p2p", "reach")  # they read the hand's velocity, and no detector reads their labels
 
 
@@ -77,12 +89,14 @@ class Settings:
 
     @property
     def signals(self) -> SignalRules:
-        return SignalRules(self.rules["bias"], self.rules["filters"], self.rules["velocity"])
+        return SignalRules(*(self.rules[name] for name in ("bias", "filters", "velocity", "gmac")))
 
     @property
     def metrics(self) -> MetricRules:
         rules = self.rules
-        return MetricRules(rules["counts"], rules["gross_movement"], rules["kinematics"])
+        return MetricRules(
+            rules["counts"], rules["gross_movement"], rules["kinematics"], rules["actigraph"]
+        )
 
     @property
     def walking_model(self) -> LabModel | None:

@@ -32,6 +32,7 @@ from annotation.model.contents import chosen_labels
 from annotation.model.scheme import Scheme
 from annotation.results import body_tables, breakdown, tables
 from annotation.results.days import day_table
+from annotation.results.epochs import checked_epoch_s, epoch_table
 from annotation.results.grouping import grouping_named
 from annotation.storage import settings_file
 from annotation.storage.database import DamagedReview
@@ -45,6 +46,7 @@ from core.base.errors import ReachmarkError, warn
 from core.base.progress import Listener, Progress
 from core.base.units import checked_us, to_s
 from core.base.wording import counted
+from core.metrics.headlines import headlines_for
 
 if TYPE_CHECKING:
     from core.video.picture import Picture
@@ -936,6 +938,35 @@ class Review:
         )
         self._warn_if_accepted_only(scope)
         return day_table(self._live, by, scope, Progress(progress))
+
+    def headlines(self) -> dict[str, str]:
+        """Name the few metrics that lead in the window. They follow the sensors that were worn.
+
+        Returns: The title of each by its key, less the side and the unit.
+        >>> review.headlines()["p2p_distance_p90"]
+        'P90 of distance'
+        """
+        contents = self._live.refresh()
+        leading = headlines_for(contents.recording.sensors, contents.labels.lanes)
+        return {each.metric.stem: each.title for each in leading}
+
+    def epochs(self, seconds: int = 1, *, progress: Listener | None = None) -> pd.DataFrame:
+        """Give each wrist's ActiGraph counts, ENMO and GMAC, epoch by epoch.
+
+        seconds: The length of an epoch, such as 1 or 60. The first starts with the Recording.
+        progress: Called with the fraction done and a text.
+        Returns: `start_s` and `local_time`; for each wrist `left.counts_x`, `_y`, `_z` and `_vm`,
+            `left.enmo_mg`, `left.gmac_s` and `left.valid`; and the shares of `sleep` and `walking`.
+        >>> review.epochs(30).start_s.tolist()
+        [0, 30]
+        """
+        length_s, contents, share = (
+            checked_epoch_s(seconds),
+            self._live.refresh(),
+            Progress(progress),
+        )
+        sensors = self._live.signals.sensors(contents, progress=share.part(0, 0.3))
+        return epoch_table(contents, sensors, length_s, share.part(0.3, 1))
 
     def movements(
         self, track: Names | None = None, placement: str | None = None, *, doubtful: bool = False

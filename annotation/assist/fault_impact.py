@@ -16,6 +16,7 @@ from core.base.errors import ReachmarkError
 from core.base.placements import is_wrist, side_of
 from core.base.progress import SILENT, Progress
 from core.metrics import catalogue
+from core.metrics.headlines import headlines_for
 from core.metrics.interface import Metric, Missing, Value
 
 Decision = Callable[[Contents, Collection[int]], Edit]
@@ -43,9 +44,9 @@ def impact_of(
     """Compute the headline metrics that a decision on this fault changes. Nothing is saved."""
     placement = faulted_placement(fault.track) or ""
     side = side_of(placement) if is_wrist(placement) else None
-    shown = [
-        (m, "Valid time") for m in catalogue.OF_ARM if m.stem == "valid"
-    ] + catalogue.headlines()
+    shown = [(m, "Valid time") for m in catalogue.OF_ARM if m.stem == "valid"]
+    wrists = [sensor for sensor in contents.recording.sensors if is_wrist(sensor.placement)]
+    shown += [(each.metric, each.title) for each in headlines_for(wrists)]
     if side is None:
         shown = [(m, m.title) for m in catalogue.OF_RECORDING if m.stem in ("valid", "walking")]
     scope = replace(scope, wanted=frozenset(metric.stem for metric, _ in shown))

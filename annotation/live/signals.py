@@ -12,6 +12,7 @@ from annotation.storage.sources import while_unchanged
 from core.base.arrays import FloatArray
 from core.base.folders import cache_folder
 from core.base.memo import SMALL_BYTES, Memo
+from core.base.placements import is_wrist
 from core.base.progress import SILENT, Progress
 from core.base.units import SECOND_US
 from core.readers import catalogue as readers
@@ -153,6 +154,8 @@ class Signals:
                 rule,
                 warnings,
                 keeps_holes=joining.keeps_holes(sensor.reading),
+                is_for_counts=is_wrist(sensor.placement),
+                was_in_g=sensor.reading.get("acc_unit") != "m/s2",
             )
             return write_grid(folder, job, progress)
 
@@ -171,4 +174,5 @@ def _chunks(
 def _key(sensor: WornSensor, rate_hz: int, rule: GridRule) -> str:
     reading = json.dumps(sensor.reading, sort_keys=True)
     hashes = [source.sha256 for source in sensor.sources]
-    return cache_key(hashes, reading, sensor.clock, sensor.source_rate_hz, rate_hz, rule)
+    rates_hz = sensor.source_rate_hz, rate_hz
+    return cache_key(hashes, reading, sensor.clock, rates_hz, rule, is_wrist(sensor.placement))

@@ -67,7 +67,7 @@ def day_table(summaries: Sequence[PeriodSummary], notes: Notes) -> ReportTable:
     by_stem = {metric.stem: metric for metric in catalogue.OF_RECORDING}
     counts = next(metric for metric in catalogue.OF_ARM if metric.stem == "activity_counts")
     rows = []
-    for period, _, evaluation in summaries:
+    for period, _, evaluation, _ in summaries:
         times = [evaluation.recording[stem] for stem in ("valid", "awake", "sleep", "walking")]
         cells = [
             notes.cell(t.reason) if isinstance(t, Missing) else Cell(_length(t)) for t in times

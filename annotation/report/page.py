@@ -12,8 +12,10 @@ from annotation.report.drawing import WIDTH_IN, figure_of
 from annotation.report.html import Notes, embedded, figure_style, rendered
 from annotation.results import breakdown, days
 from annotation.results.arm_charts import (
+    DENSITY_TITLE,
     DISTANCE_TITLE,
     ELEVATION_TITLE,
+    density_chart,
     distance_chart,
     elevation_chart,
 )
@@ -25,6 +27,7 @@ from core.base.clock import duration_text
 from core.base.progress import SILENT, Progress
 from core.base.units import to_s
 from core.metrics import catalogue
+from core.metrics.headlines import BY_STEM, headlines_for, wrists_allow
 from core.metrics.interface import Missing
 from core.signals.sensor import Sensor
 
@@ -48,11 +51,20 @@ def report_page(review: LiveReview, progress: Progress) -> str:
     summaries = days.summarise(review, contents, periods, Scope(), progress.part(0.7, 0.9))
     with figure_style():
         days_image = embedded(figures.days_figure(contents, sensors))
-        charts = [
-            _chart(
-                ELEVATION_TITLE, elevation_chart(both[0].elevation_histograms, recording.affected)
+        whole, affected = both[0], recording.affected
+        drawn = {
+            "elevation_com": (
+                ELEVATION_TITLE,
+                elevation_chart(whole.elevation_histograms, affected),
             ),
-            _chart(DISTANCE_TITLE, distance_chart(both[0].segment_distances_m, recording.affected)),
+            "p2p_distance_p90": (
+                DISTANCE_TITLE,
+                distance_chart(whole.segment_distances_m, affected),
+            ),
+            "actigraph_both": (DENSITY_TITLE, density_chart(whole.both_arms)),
+        }
+        charts = [
+            _chart(*drawn[stem]) for stem in drawn if wrists_allow(recording.sensors, BY_STEM[stem])
         ]
     progress.check()
     start, share = clock.local(0), both[0].recording["unreviewed_share"]
@@ -65,7 +77,8 @@ def report_page(review: LiveReview, progress: Progress) -> str:
         "Start": f"{start:%Y-%m-%d %H:%M} {zone}" if start else "no time of day",
         "Length": duration_text(to_s(recording.duration_us)),
     }
-    headlines = catalogue.headlines()
+    tracks = contents.labels.lanes
+    headlines = [(each.metric, each.title) for each in headlines_for(recording.sensors, tracks)]
     further = [
         (
             metric,
@@ -76,6 +89,7 @@ def report_page(review: LiveReview, progress: Progress) -> str:
         if metric.aggregate in (None, "median")
         and metric not in dict(headlines)
         and both[0].shows(metric)
+        and wrists_allow(recording.sensors, metric, tracks)
     ]
     model = contents.settings.walking_model
     return rendered(

@@ -23,17 +23,19 @@ from annotation.results.chart import (
     Text,
     Times,
 )
-from core.base.arrays import FloatArray, IntArray
+from core.base.arrays import BoolArray, FloatArray, IntArray
 from core.base.placements import shown_sides
 from core.base.units import SECOND_US
 from core.metrics.arm_use import BIN_CENTRES_DEG, centre_of_mass_deg
 from core.metrics.evaluation import awake_time
 from core.metrics.interface import Missing
 from core.metrics.movement_table import ROW, is_clean, is_long_enough, movement_table
+from core.metrics.standard import ONE_ARM, BothArms
 from core.signals.sensor import Sensor
 
 T = TypeVar("T")
 ELEVATION_TITLE, DISTANCE_TITLE = "Forearm elevation", "P2P distance"
+DENSITY_TITLE = "Use of both arms"
 BINS, PERCENTILE = 20, 90
 MOST_POINTS = 1000
 _ROUND_LIMITS_M = (0.2, 0.4, 0.6, 0.8, 1.2, 2, 4)
@@ -177,6 +179,51 @@ def movements_in(
     owners = np.repeat(np.arange(len(labels)), table.values[ROW["segments"]].astype(np.intp))
     is_in_bar = _bins(table.segment_distances_m, wanted.limit_m) == wanted.number
     return list(labels.where(np.unique(owners[is_in_bar])))
+
+
+def density_chart(seconds: BothArms | Missing) -> Chart | Missing:
+    """Bailey et al.'s density plot: how hard both arms work against how they share the work."""
+    if isinstance(seconds, Missing):
+        return seconds
+    top = max(50 * np.ceil(np.percentile(seconds.bilateral_counts, 99.9) / 50), 100)
+    # The outermost columns hold the seconds in which one arm moves alone.
+    across, up = np.linspace(-ONE_ARM - 0.2, ONE_ARM + 0.2, 37), np.linspace(0, top, 26)
+    counts = np.histogram2d(seconds.log_ratio, seconds.bilateral_counts.clip(0, top), (across, up))[
+        0
+    ]
+    columns, rows = np.nonzero(counts)
+    middles, found = (across[columns] + across[columns + 1]) / 2, counts[columns, rows]
+    marks: list[Mark] = [Rule(0, np.nan, "muted", dashed=True)]
+    colours: dict[Colour, BoolArray] = {
+        "other": middles < -6.6,
+        "text": np.abs(middles) <= 6.6,
+        "affected": middles > 6.6,
+    }
+    for colour, own in colours.items():
+        numbers = {
+            "Log ratio": middles[own].round(1),
+            "Bilateral counts from": up[rows[own]],
+            "Seconds": found[own],
+        }
+        marks += [
+            Bars(
+                across[columns[own]],
+                up[rows[own]],
+                colour,
+                to_x=across[columns[own] + 1],
+                to_y=up[rows[own] + 1],
+                strengths=0.12 + 0.88 * np.log(found[own]) / max(np.log(found.max()), 1),
+                numbers=numbers,
+            )
+        ] * bool(own.any())
+    ticks = {-ONE_ARM: "other", -3: "−3", 0: "0", 3: "3", ONE_ARM: "affected"}
+    x = Axis("ln(affected / other)", (-ONE_ARM - 1.4, ONE_ARM + 1.4), ticks)
+    caption = (
+        "Each second in which either arm moves, by its ActiGraph counts. A stronger shade is more "
+        "seconds, on a log scale. The bars at the sides are one arm alone."
+    )
+    plot = Plot(marks, x, Axis("Both arms' counts a second", (0, top)), height_px=170)
+    return Chart([[plot]], DENSITY_TITLE, caption)
 
 
 def speed_chart(

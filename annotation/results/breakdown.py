@@ -14,6 +14,7 @@ from core.base.placements import SIDES
 from core.base.progress import SILENT, Progress
 from core.metrics import catalogue
 from core.metrics.evaluation import Evaluation, awake_time, evaluate
+from core.metrics.headlines import OF_GYROSCOPES
 from core.metrics.inputs import MetricInputs
 from core.metrics.interface import Missing, Value
 from core.metrics.movements import P2P, REACH
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 MOST_VALUES = 200
 COUNTS = ("label_count", "label_s", "point_count")
 # The stems of the metrics in a table that people read, and their keys.
-BRIEF = frozenset(["awake", "p2p_left_out_count", *(m.stem for m, _ in catalogue.headlines())])
+BRIEF = frozenset(["awake", "p2p_left_out_count", *(x.metric.stem for x in OF_GYROSCOPES)])
 _SIDE_NAMES = (*SIDES, "affected", "unaffected")
 BRIEF_KEYS = (
     *COUNTS,

@@ -20,7 +20,8 @@ from core.base.progress import SILENT, Progress
 from core.base.units import SECOND_US, to_s
 from core.metrics import catalogue, time_use
 from core.metrics.evaluation import Evaluation
-from core.metrics.interface import Missing, Value
+from core.metrics.headlines import OF_GYROSCOPES, daily_headlines
+from core.metrics.interface import Metric, Missing, Value
 from core.signals.grid import ACC, Grid
 
 if TYPE_CHECKING:
@@ -28,7 +29,6 @@ if TYPE_CHECKING:
 
 HOUR_US = 3600 * SECOND_US
 DAY_US = 24 * HOUR_US
-_WANTED = frozenset(metric.stem for metric, _ in catalogue.headlines())
 _activity_sums: WeakKeyDictionary[Grid, FloatArray] = WeakKeyDictionary()
 
 
@@ -46,6 +46,7 @@ class PeriodSummary(NamedTuple):
     period: Period
     wear_s: dict[str, float]  # by placement: recorded time less faults
     evaluation: Evaluation
+    metrics: tuple[Metric, ...]  # the headline metrics that were computed
 
 
 def whole_days(clock: SiteClock, duration_us: int) -> list[Period]:
@@ -94,14 +95,18 @@ def summarise(
 ) -> list[PeriodSummary]:
     """Compute each period's wear time and headline metrics. `scope`'s own span is ignored."""
     sensors = review.signals.sensors(contents, scope.accepted_only, progress.part(0, 0.2))
+    headlines = (*OF_GYROSCOPES, *daily_headlines(contents.recording.sensors))
+    metrics = tuple(dict.fromkeys(headline.metric for headline in headlines))
+    wanted = frozenset(metric.stem for metric in metrics)
     summaries = []
     for number, period in enumerate(chosen):
         progress.check()
-        part = replace(scope, start_us=period.start_us, end_us=period.end_us, wanted=_WANTED)
+        part = replace(scope, start_us=period.start_us, end_us=period.end_us, wanted=wanted)
         selection = part.selection(contents)
         wear_s = {name: (sensor.valid & selection).total_s for name, sensor in sensors.items()}
         share = progress.part(0.2, 1).nth(number, len(chosen))
-        summaries.append(PeriodSummary(period, wear_s, review.evaluate(part, contents, share)))
+        evaluation = review.evaluate(part, contents, share)
+        summaries.append(PeriodSummary(period, wear_s, evaluation, metrics))
     return summaries
 
 
@@ -163,9 +168,10 @@ def _values(summary: PeriodSummary) -> Iterator[tuple[str, Value]]:
     for metric in time_use.OF_RECORDING:
         yield metric.key(found.walking), found.recording[metric.stem]
     awake = next(metric for metric in catalogue.OF_ARM if metric.stem == "awake")
-    for metric in (awake, *(metric for metric, _ in catalogue.headlines())):
-        if metric.stem in found.pair:
-            yield metric.key(found.walking), found.pair[metric.stem]
+    for metric in (awake, *summary.metrics):
+        if metric not in catalogue.OF_ARM:
+            whole = found.pair if metric in catalogue.OF_PAIR else found.recording
+            yield metric.key(found.walking), whole[metric.stem]
             continue
         for side in SIDES:
             yield f"{side}.{metric.key(found.walking)}", found.arms[side][metric.stem]

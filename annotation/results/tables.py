@@ -21,7 +21,7 @@ from core.base.units import SECOND_US
 from core.metrics.interface import Missing, Value, lacking
 from core.metrics.movement_table import NOT_CLEAN, ROW, is_clean, is_long_enough, movement_table
 from core.metrics.uncertainty import doubt_share
-from core.metrics.variables import UNCERTAINTY, VARIABLES
+from core.metrics.variables import SMOOTHNESS, UNCERTAINTY, VARIABLES
 from core.signals.sensor import Sensor
 
 if TYPE_CHECKING:
@@ -186,7 +186,9 @@ def _measured(
     values[ROW["duration"]] = (live.ends - live.starts) / SECOND_US
     labels = label_table(contents, list(live))
     columns = {variable.column: values[number] for number, variable in enumerate(VARIABLES)}
-    uncertainty_m = columns.pop(UNCERTAINTY.column)  # it stands after the columns of 0.1.0
+    # These stand after the columns of 0.1.0.
+    uncertainty_m = columns.pop(UNCERTAINTY.column)
+    smoothness = {variable.column: columns.pop(variable.column) for variable in SMOOTHNESS}
     # The uncertainty is that of the net distance, which is what a P2P movement is judged by.
     is_doubtful = (track in P2P_TRACKS) & (
         doubt_share(columns["distance_m"], uncertainty_m) > rule.doubtful_share
@@ -199,6 +201,7 @@ def _measured(
         unavailable=why,
         distance_uncertainty_m=uncertainty_m,
         doubtful=is_doubtful,
+        **smoothness,
     )
 
 

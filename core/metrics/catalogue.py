@@ -10,10 +10,11 @@ from core.metrics.interface import Metric
 from core.metrics.movements import P2P_MOVEMENTS, REACHES
 from core.metrics.plugins import family_of
 from core.metrics.reaching_space import REACHING_SPACE
+from core.metrics.standard import STANDARD, STANDARD_OF_BOTH
 from core.metrics.symmetry import SYMMETRY
 
-ARM_FAMILIES = (ARM_USE, REACHES, P2P_MOVEMENTS)
-PAIR_FAMILIES = (SYMMETRY,)
+ARM_FAMILIES = (ARM_USE, REACHES, P2P_MOVEMENTS, *STANDARD)
+PAIR_FAMILIES = (SYMMETRY, STANDARD_OF_BOTH)
 BODY_FAMILIES = (
     ACTIVITY,
     REACHING_SPACE,
@@ -27,25 +28,6 @@ OF_WRIST = (*(m for family in ARM_FAMILIES for m in family.metrics), *time_use.O
 OF_ARM = (*OF_WRIST, *(metric for family in BODY_FAMILIES for metric in family.of_side))
 OF_PAIR = tuple(metric for family in PAIR_FAMILIES for metric in family.metrics)
 OF_RECORDING = (*time_use.OF_RECORDING, *(m for family in BODY_FAMILIES for m in family.of_whole))
-
-# What the panel and the command line lead with: a stem, and a shorter title where it needs one.
-_HEADLINES = {
-    "gross_movement": "",
-    "activity_counts": "",
-    "elevation_com": "",
-    "reach_count": "",
-    "ratio.use": "",
-    "ratio.intensity": "",
-    "p2p_count": "Movements",
-    "p2p_distance_p90": "P90 of distance",
-    "p2p_speed_peak_median": "Peak speed",
-    "p2p_duration_median": "Duration",
-}
-
-
-def headlines() -> list[tuple[Metric, str]]:
-    by_stem = {metric.stem: metric for metric in (*OF_ARM, *OF_PAIR)}
-    return [(by_stem[stem], title or by_stem[stem].title) for stem, title in _HEADLINES.items()]
 
 
 def ends_in_ratio(metric: Metric) -> bool:

@@ -15,6 +15,7 @@ from core.metrics.arm_use import elevation_histogram
 from core.metrics.inputs import BodyFamily, BodyResult, MetricInputs
 from core.metrics.interface import NOT_ASKED, Arm, Metric, Missing, Spans, Value
 from core.metrics.movements import P2P, summary
+from core.metrics.standard import BothArms, both_arms
 from core.signals.sensor import BLOCK_US
 
 NO_SIDE = Missing("The affected side is not set.")
@@ -35,6 +36,7 @@ class Evaluation:
     segment_distances_m: Mapping[str, FloatArray | Missing]
     # The `detail` of each body family that applies to this Recording, by its name.
     body_details: Mapping[str, Any] = field(default_factory=dict)
+    both_arms: BothArms | Missing = NOT_ASKED  # for the density plot
     # With "checked time only": the awake time that each track's metrics rest on.
     checked_s: Mapping[str, float] = field(default_factory=dict)
 
@@ -92,6 +94,7 @@ def evaluate(inputs: MetricInputs, walking: bool = True, progress: Progress = SI
         walking=walking,
         affected=inputs.affected,
         body_details=details,
+        both_arms=_both_arms(compared, inputs),
         checked_s={
             track: 0.0 if isinstance(checked, Missing) else (checked & time).total_s
             for track, checked in inputs.checked.items()
@@ -171,6 +174,7 @@ def _arm(inputs: MetricInputs, side: str, time: Intervals, progress: Progress) -
         progress.part(1, 1, _STAGE),
         {kind: inputs.checked[track] for kind, track in tracks.items() if track in inputs.checked},
         {kind: inputs.chosen[track] for kind, track in tracks.items() if track in inputs.chosen},
+        inputs.selection & inputs.time_on("sleep"),
     )
 
 
@@ -244,6 +248,15 @@ def _compare(
     for family in catalogue.PAIR_FAMILIES:
         pair.update(family.compute(ours, theirs))
     return {stem: _ratio(above[stem], below[stem]) for stem in stems}, pair
+
+
+def _both_arms(arms: Mapping[str, Arm | Missing], inputs: MetricInputs) -> BothArms | Missing:
+    ours, theirs = (arms[side] for side in shown_sides(inputs.affected))
+    if isinstance(ours, Missing) or isinstance(theirs, Missing):
+        return next(arm for arm in (ours, theirs) if isinstance(arm, Missing))
+    if inputs.wanted is not None and "actigraph_both" not in inputs.wanted:
+        return NOT_ASKED
+    return both_arms(ours, theirs) if inputs.affected else NO_SIDE
 
 
 def _ratio(above: Value, below: Value) -> Value:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from core.base.arrays import BoolArray, IntArray
-from core.base.intervals import Intervals
+from core.base.intervals import NEVER, Intervals
 from core.base.placements import spoken
 from core.base.progress import SILENT, Progress
 from core.metrics.rules import MetricRules
@@ -80,10 +80,15 @@ class Arm:
     # A kind that is absent has no such limit.
     checked: Mapping[str, Intervals | Missing] = field(default_factory=dict)
     chosen: Mapping[str, Intervals] = field(default_factory=dict)
+    asleep: Intervals = NEVER  # what was asked about too, but is left out of `time` as sleep
 
     @cached_property
     def scope(self) -> Intervals:
         return self.time & self.sensor.valid
+
+    @cached_property
+    def time_with_sleep(self) -> Intervals:
+        return self.time | self.asleep
 
     def counting(self, kind: str) -> tuple[Spans, Intervals] | Missing:
         """The labels of a kind, and the time that a label's middle must lie in for it to count."""
@@ -99,7 +104,8 @@ class Arm:
 
     def beside(self, other: "Arm") -> "Arm":
         """This arm, over the time in which the other has clean samples too."""
-        return replace(self, time=self.time & other.sensor.usable)
+        usable = other.sensor.usable
+        return replace(self, time=self.time & usable, asleep=self.asleep & usable)
 
 
 def lacking(sensor: Sensor, obstacle: str) -> Missing:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.base.arrays import BoolArray, FloatArray
+from core.base.arrays import BoolArray, FloatArray, norms
 from core.base.progress import SILENT, Progress
 from core.metrics.block_results import Recipe, cached_per_block
 from core.metrics.effort import effort
@@ -15,6 +15,7 @@ from core.metrics.interface import Spans
 from core.metrics.kinematics import kinematics
 from core.metrics.ragged import Ragged
 from core.metrics.rules import KinematicsRule
+from core.metrics.smoothness import log_dimensionless_jerk, sparc
 from core.metrics.uncertainty import distance_uncertainty_m
 from core.metrics.variables import VARIABLES
 from core.signals.derived import VELOCITY_MPS
@@ -99,6 +100,9 @@ def _measure(sensor: Sensor, spans: Spans, rule: KinematicsRule) -> FloatArray:
     columns["distance_uncertainty"] = distance_uncertainty_m(
         motion, columns["net_distance"], labels
     )
+    speed = norms(motion[:, VELOCITY_MPS])
+    columns["sparc"] = sparc(speed, labels)
+    columns["log_dimensionless_jerk"] = log_dimensionless_jerk(speed, labels)
     columns["duration"] = (spans.ends - spans.starts) / 1e6
     return np.concatenate([*(columns[variable.stem] for variable in VARIABLES), parts.distance_m])
 

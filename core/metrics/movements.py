@@ -37,6 +37,7 @@ from core.metrics.variables import (
     EXCURSION,
     KINEMATIC,
     SEGMENT_DISTANCE,
+    SMOOTHNESS,
     Variable,
 )
 from core.signals.cache import cache_key
@@ -45,7 +46,7 @@ from core.signals.sensor import BLOCK_US, Sensor
 T = TypeVar("T")
 RECENT = 16  # results; somewhat more than those of one evaluation
 _CENTRES = ("mean", "median")
-_SIGNED = ("speed_skewness", "ngec")
+_SIGNED = ("speed_skewness", "ngec", *(variable.stem for variable in SMOOTHNESS))
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,7 @@ P2P = MovementKind(
     "P2P movements",
     "Point-to-point",
     (
-        *((variable, AGGREGATES) for variable in (SEGMENT_DISTANCE, *KINEMATIC)),
+        *((variable, AGGREGATES) for variable in (SEGMENT_DISTANCE, *KINEMATIC, *SMOOTHNESS)),
         *((variable, _CENTRES) for variable in EFFORT),
     ),
 )

@@ -43,7 +43,15 @@ class KinematicsRule:
 
 
 @dataclass(frozen=True)
+class ActigraphRule:
+    moving_counts: float = setting(
+        2.0, "An arm moves from so many counts a second", source="Lang et al. 2017", low=0.1
+    )
+
+
+@dataclass(frozen=True)
 class MetricRules:
     counts: CountsRule = field(default_factory=CountsRule)
     gross_movement: GrossMovementRule = field(default_factory=GrossMovementRule)
     kinematics: KinematicsRule = field(default_factory=KinematicsRule)
+    actigraph: ActigraphRule = field(default_factory=ActigraphRule)

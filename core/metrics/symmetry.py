@@ -91,10 +91,12 @@ SYMMETRY = PairFamily(
         Metric(
             "ratio.use",
             "",
-            "Use ratio",
+            "Use ratio, not ActiGraph",
             "",
             GROUP,
-            "Seconds in which the affected arm is active, over those in which the other is.",
+            "Seconds in which the affected arm is active, over those in which the other is, by "
+            "Leuenberger's counts. Published norms do not apply to it: they are for the ratio of "
+            "ActiGraph use.",
             LEE,
         ),
         Metric(

@@ -94,6 +94,15 @@ EFFORT = (
              "NGEC in which going down costs as much as going up.", WANG),
     Variable("travel_distance", "m", "Travel distance", "m", "The length of the path.", WANG),
 )
+_SMOOTHNESS = "Balasubramanian et al. 2015"
+SMOOTHNESS = (
+    Variable("sparc", "", "SPARC", "",
+             "The spectral arc length of the speed. About −1.4 is smooth; lower is less so.",
+             _SMOOTHNESS),
+    Variable("log_dimensionless_jerk", "", "Log dimensionless jerk", "",
+             "Minus the logarithm of the speed's squared jerk, freed of duration and peak speed. "
+             "About −5.3 is smooth; lower is less so.", _SMOOTHNESS),
+)
 # fmt: on
 UNCERTAINTY = Variable(
     "distance_uncertainty",
@@ -103,4 +112,4 @@ UNCERTAINTY = Variable(
     "About nine in ten true distances lie within this of the measured one.",
     "",
 )
-VARIABLES = (*KINEMATIC, *EFFORT, EXCURSION, UNCERTAINTY)
+VARIABLES = (*KINEMATIC, *EFFORT, EXCURSION, UNCERTAINTY, *SMOOTHNESS)

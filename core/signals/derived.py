@@ -28,6 +28,7 @@ VELOCITY_SD_MPS, HIGH_PASSED_MPS2, BAND_PASSED_MPS2, FREE_SUM_MPS2 = range(7, 11
 MOTION_COLUMNS = 11
 
 _LEUENBERGER, _WANG = "Leuenberger et al. 2017", "Wang et al."
+_GMAC = "Balasubramanian 2024"
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,20 @@ class FilterRule:
 
 
 @dataclass(frozen=True)
+class GmacRule:
+    raised_deg: float = setting(
+        10.0, "Forearm is raised above", "°", source=_GMAC, low=-90, high=90
+    )
+    lowered_deg: float = setting(-30.0, "Until it falls below", "°", source=_GMAC, low=-90, high=90)
+    moving_g: float = setting(0.1, "Arm moves above", "g", source=_GMAC, high=2)
+
+
+@dataclass(frozen=True)
 class SignalRules:
     bias: BiasRule = field(default_factory=BiasRule)
     filters: FilterRule = field(default_factory=FilterRule)
     velocity: VelocityRule = field(default_factory=VelocityRule)
+    gmac: GmacRule = field(default_factory=GmacRule)
 
 
 def forearm(stretch: UnbrokenSamples, axis: str, rule: FilterRule) -> FloatArray:

@@ -4,6 +4,7 @@ import json
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,12 +12,22 @@ from core.base.arrays import FloatArray
 from core.base.intervals import NEVER, Intervals
 from core.base.units import SECOND_US
 from core.readers.timing.losses import Losses
+from core.signals.counts_input import Milligravities
 from core.signals.peaks import PEAK_COLUMNS
 from core.signals.pyramid import Envelope, Level, envelope_from, level_sizes
 
 SAMPLES_FILE, PYRAMID_FILE, SECONDS_FILE, FACTS_FILE = "samples", "pyramid", "seconds", "facts.json"
-PEAKS_FILE = "peaks"
+PEAKS_FILE, COUNTS_INPUT_FILE = "peaks", "counts_input"
 ACC, GYR = slice(0, 3), slice(3, 6)
+
+
+class CountsInput(NamedTuple):
+    """Over this time, ActiGraph counts are made from a device's rows at 30 Hz, times `signs`."""
+
+    start_us: int
+    end_us: int
+    rows: Milligravities
+    signs: tuple[int, ...] = (1, 1, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +56,7 @@ class Grid:
     bridged_s: float = 0.0  # what the source lacks there, which the grid's steps only approximate
     dropped_s: float = 0.0  # lost a few samples at a time, which makes no hole
     burst_size: int = 0  # samples to a burst, where an even clock was fitted to the timestamps
+    counts_input: tuple[CountsInput, ...] = ()  # none but for a wrist at one of ActiGraph's rates
 
     @property
     def has_gyro(self) -> bool:
@@ -117,6 +129,9 @@ def open_grid(folder: Path, private: bool = False) -> Grid | None:
             bridged_s=facts["bridged_s"],
             dropped_s=facts["dropped_s"],
             burst_size=facts["burst_size"],
+            counts_input=_counts_input(folder, count * SECOND_US // rate_hz)
+            if facts["has_counts_input"]
+            else (),
         )
     except (OSError, ValueError, KeyError, TypeError):
         return None
@@ -125,6 +140,11 @@ def open_grid(folder: Path, private: bool = False) -> Grid | None:
 def _peaks(path: Path) -> FloatArray:
     table = np.memmap(path, np.float64, "r") if path.stat().st_size else np.empty(0)
     return np.asarray(table).reshape(-1, PEAK_COLUMNS)
+
+
+def _counts_input(folder: Path, end_us: int) -> tuple[CountsInput]:
+    rows = np.asarray(np.memmap(folder / COUNTS_INPUT_FILE, np.int16, "r")).reshape(-1, 3)
+    return (CountsInput(0, end_us, rows),)
 
 
 def losses_of(grid: Grid) -> Losses:

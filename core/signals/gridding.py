@@ -22,6 +22,7 @@ from core.base.units import SECOND_US
 from core.readers.interface import Chunk
 from core.readers.timing.holes import LONGEST_BRIDGED_S, Timing, TimingMeter, longest_bridged_step_s
 from core.signals import grid as layout
+from core.signals.counts_input import CountsInputWriter, nominal_rate_hz
 from core.signals.filled_rows import is_filled_in
 from core.signals.grid import ACC, GYR, Grid, open_grid
 from core.signals.peaks import peaks_in
@@ -79,6 +80,8 @@ class GridJob:
     rule: GridRule
     warnings: list[str]  # the reader adds to it while the chunks are read
     keeps_holes: bool = False  # no hole is interpolated or standby, down to one missing sample
+    is_for_counts: bool = False  # whether ActiGraph counts will be wanted, as of a wrist
+    was_in_g: bool = True  # False where the file itself has acceleration in m/s²
 
 
 def write_grid(folder: Path, job: GridJob, progress: Progress) -> Grid:
@@ -108,8 +111,11 @@ def _write(folder: Path, job: GridJob, progress: Progress) -> None:
     step_us = SECOND_US // job.rate_hz
     count, channels, recorded = 0, 0, NEVER
     meter, burst_sizes, asleep_s = TimingMeter(), {0}, set[tuple[float, float]]()
+    counts_rate_hz = nominal_rate_hz(job.source_rate_hz) if job.is_for_counts else None
 
-    def source(peaks_file: BinaryIO) -> Iterator[tuple[FloatArray, FloatArray]]:
+    def source(
+        peaks_file: BinaryIO, for_counts: CountsInputWriter | None
+    ) -> Iterator[tuple[FloatArray, FloatArray]]:
         """The samples, noting on the way what the grid cannot show."""
         for chunk in job.chunks:
             burst_sizes.add(chunk.burst_size)
@@ -117,15 +123,24 @@ def _write(folder: Path, job: GridJob, progress: Progress) -> None:
             for times, values in timed(job.name, [chunk], job.clock):
                 meter.add(times)
                 peaks_file.write(peaks_in(times, values).tobytes())
+                if for_counts:
+                    for_counts.add(times, values[:, ACC])
                 yield times, values
 
     with (
         (folder / layout.SAMPLES_FILE).open("w+b") as file,
         (folder / layout.PEAKS_FILE).open("wb") as peaks_file,
+        (folder / layout.COUNTS_INPUT_FILE).open("wb") as counts_file,
     ):
         longest_hole_s = 0 if job.keeps_holes else job.rule.longest_step_s
         longest_step_s = longest_bridged_step_s(longest_hole_s, job.source_rate_hz)
-        for piece in resample(source(peaks_file), job.source_rate_hz, job.rate_hz, longest_step_s):
+        for_counts = (
+            CountsInputWriter(counts_file, counts_rate_hz, float(longest_step_s), job.was_in_g)
+            if counts_rate_hz
+            else None
+        )
+        samples_in = source(peaks_file, for_counts)
+        for piece in resample(samples_in, job.source_rate_hz, job.rate_hz, longest_step_s):
             progress.check()
             file.write(piece.data)
             recorded |= Intervals.from_mask(~np.isnan(piece[:, 0]), step_us, count * step_us)
@@ -142,6 +157,9 @@ def _write(folder: Path, job: GridJob, progress: Progress) -> None:
             count = max(count, int(standby.ends.max(initial=0)) // step_us)
         _write_summaries(folder, samples, count, job.rate_hz, progress)
         _flush(file)
+        if for_counts:
+            for_counts.finish(count / job.rate_hz)
+            _flush(counts_file)
     timing = meter.finish()
     bridged = _within_holes(timing, job.rate_hz) & recorded
     is_bridged = bridged.overlaps(timing.before_s * SECOND_US, timing.after_s * SECOND_US)
@@ -156,6 +174,7 @@ def _write(folder: Path, job: GridJob, progress: Progress) -> None:
         "bridged_s": float(timing.lost_s[is_bridged].sum()),
         "dropped_s": 0.0 if job.keeps_holes else timing.dropped_s,
         "burst_size": max(burst_sizes),
+        "has_counts_input": bool(for_counts),
         "warnings": job.warnings,
     }
     (folder / layout.FACTS_FILE).write_text(json.dumps(facts), encoding="utf-8")

@@ -12,7 +12,7 @@ from core.base.arrays import FloatArray
 from core.base.intervals import NEVER, Intervals
 from core.base.units import SECOND_US, to_us
 from core.signals.bias import Bias, gyroscope_bias
-from core.signals.grid import Grid, open_grid
+from core.signals.grid import CountsInput, Grid, open_grid
 from core.signals.gridding import moments
 from core.signals.pyramid import FACTOR, FIRST_STEP, Level, extremes, level_sizes
 from core.signals.resample import mixing_s, reach_s
@@ -75,6 +75,7 @@ def repaired_grid(
         standby=standby,
         bridged=bridged,
         patches=tuple(patches),
+        counts_input=_counts_input(own, repairs, grids),
     )
     stints = _stints(placement, repairs, new.end_us)
     for at_us in edges_us(repairs):
@@ -106,6 +107,19 @@ def repaired_sensor(
         faults=faults,
         tainted=tainted | Intervals(seams.starts[leaky], seams.ends[leaky]),
         known_bias=_device_bias(placement, stints, devices, seams),
+    )
+
+
+def _counts_input(
+    own: Grid, repairs: Sequence[Repair], grids: Mapping[str, Grid]
+) -> tuple[CountsInput, ...]:
+    """Nothing where one of the devices has none, so that all counts are made from the grid."""
+    if not all(grid.counts_input for grid in (own, *(grids[each.source] for each in repairs))):
+        return ()
+    return own.counts_input + tuple(
+        CountsInput(start_us, end_us, grids[source].counts_input[0].rows, signs)
+        for start_us, end_us, source, about in repairs
+        for signs in [tuple(half_turn(about).astype(int).tolist())]
     )
 
 

@@ -64,6 +64,17 @@ def raw_trace(grid: Grid, channels: slice) -> Trace:
     return Trace(grid.rate_hz, grid.levels, lambda first, last: grid.samples[first:last], channels)
 
 
+def trace_of_seconds(values: FloatArray) -> Trace:
+    """A value for each second, for drawing as steps."""
+    rate_hz, column = 50, np.append(values, np.nan).astype(np.float32)[:, None]
+
+    def samples(first: int, last: int) -> FloatArray:
+        return column.take(np.arange(first, last) // rate_hz, axis=0, mode="clip")
+
+    levels = stacked(Level(rate_hz, np.stack([column, column], axis=1)))
+    return Trace(rate_hz, levels, samples, slice(0, 1))
+
+
 def derived_trace(sensor: Sensor, name: str, progress: Progress) -> Trace:
     """A derived signal for drawing. All of its blocks are made now, so drawing never waits."""
     store, axis, rate_hz = sensor.store, sensor.forearm_axis, sensor.rate_hz

@@ -14,6 +14,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from annotation.model.faults import is_repair
 from annotation.model.tracks import faulted_placement
 from annotation.results.days import DAY_US, HOUR_US
 from core.base.arrays import FloatArray
@@ -137,7 +138,8 @@ class DayChart(QWidget):
             if placement or track in ("sleep", "walking"):
                 for label in lane.live.overlapping(time_us - near_us, time_us + near_us):
                     what = f"{spoken(placement)}: {spoken(label.value)}" if placement else track
-                    notes.append(f"{what[0].upper()}{what[1:]} ({label.state})")
+                    state = "repaired" if is_repair(label) else label.state
+                    notes.append(f"{what[0].upper()}{what[1:]} ({state})")
         return list(dict.fromkeys(notes))
 
     def _days_later(self, time_us: int, count: int) -> int:

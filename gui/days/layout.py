@@ -8,6 +8,8 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
 from annotation.model.contents import Contents
+from annotation.model.faults import is_repair, time_of
+from annotation.model.labels import ACCEPTED
 from annotation.model.recording import Recording
 from annotation.model.tracks import faulted_placement
 from annotation.results.days import DAY_US, HOUR_US, Period, activity_mps2, hours_of, whole_days
@@ -105,18 +107,17 @@ def paint_days(
 ) -> None:
     colours, affected = theme.current(), contents.recording.affected
     lanes = contents.labels.lanes
-    faults = [lane for track, lane in lanes.items() if faulted_placement(track)]
-    labelled = {}
-    for kind, group in (
-        ("sleep", [contents.labels["sleep"]]),
-        ("walking", [contents.labels["walking"]]),
-        ("fault", faults),
-    ):
-        proposed = accepted = NEVER
-        for lane in group:
-            proposed |= lane.live.time - lane.accepted.time
-            accepted |= lane.accepted.time
-        labelled[kind] = proposed, accepted
+    faults = [x for track, lane in lanes.items() if faulted_placement(track) for x in lane.live]
+    excluded = [label for label in faults if not is_repair(label)]
+    # Each kind's proposed and accepted time. A fault on one sensor covers a repair on another.
+    labelled = {
+        kind: (lane.live.time - lane.accepted.time, lane.accepted.time)
+        for kind in ("sleep", "walking")
+        for lane in [contents.labels[kind]]
+    }
+    labelled["repair"] = NEVER, time_of([label for label in faults if is_repair(label)])
+    decided = time_of([label for label in excluded if label.state == ACCEPTED])
+    labelled["fault"] = time_of(excluded) - decided, decided
     usual = next((n for n, day in enumerate(calendar.days) if not calendar.changes_clocks(day)), 0)
     _paint_marks(painter, calendar, usual, 0)
     for number, day in enumerate(calendar.days):
@@ -137,11 +138,12 @@ def paint_days(
         middle = QRectF(recorded.left(), arms.center().y() - 0.5, recorded.width(), 1)
         painter.fillRect(middle, theme.colour(colours.faint))
         for kind, both in labelled.items():
-            top = whole.bottom() - (strip_px if kind == "fault" else 2 * strip_px + 1)
+            top = whole.bottom() - (strip_px if kind in ("fault", "repair") else 2 * strip_px + 1)
+            shade = theme.REPAIRED if kind == "repair" else theme.track_colour(kind, affected)
             for time, solid in zip(both, (False, True), strict=True):
                 for box in _boxes(calendar, number, time):
                     strip = QRectF(box.left(), top, max(box.width(), 1.5), strip_px)
-                    paint_label(painter, strip, theme.track_colour(kind, affected), solid)
+                    paint_label(painter, strip, shade, solid)
         if calendar.changes_clocks(day) and number != usual and calendar.row_px > 40:
             _paint_marks(painter, calendar, number, whole.top())
 

@@ -7,10 +7,12 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
 
 from annotation.exchange.spreadsheet import tsv_lines
+from annotation.model.recording import Recording
 from annotation.results.days import PeriodSummary
 from core.base.placements import spoken
 from core.metrics import catalogue
 from core.metrics.display import number_text, ratio_text, scale_of
+from core.metrics.headlines import EVERY_HEADLINE, daily_headlines
 from core.metrics.interface import Metric, Missing, Value
 from gui.days.layout import short_title
 from gui.widgets import theme
@@ -18,7 +20,7 @@ from gui.widgets.basic import LEFT, RIGHT, readable, tooltip
 from gui.widgets.keys import claim_key
 
 WEAR, TIME = "wear", "time"
-_METRICS = {metric.stem: metric for metric, _ in catalogue.headlines()}
+_METRICS = {each.metric.stem: each.metric for each in EVERY_HEADLINE}
 _TIMES = [m for m in catalogue.OF_RECORDING if m.stem in ("awake", "walking", "sleep")]
 _Key = Qt.Key
 _KEYS = (_Key.Key_Up, _Key.Key_Down, _Key.Key_Left, _Key.Key_Right, _Key.Key_Return)
@@ -28,13 +30,13 @@ Cell = str | Missing
 Column = tuple[str, list[Cell]]  # its title, and a cell for each period
 
 
-def subjects() -> list[tuple[str, str]]:
+def subjects(recording: Recording) -> list[tuple[str, str]]:
     """What the table can show, as a title and a name."""
     metrics = [
         (f"P2P: {title[0].lower()}{title[1:]}".replace("p90", "P90"), metric.stem)
         if metric.stem.startswith("p2p")
         else (title, metric.stem)
-        for metric, title in catalogue.headlines()
+        for metric, title, _ in daily_headlines(recording.sensors)
     ]
     return [("Valid wear time", WEAR), ("Awake, walking, sleep", TIME), *metrics]
 
@@ -65,7 +67,11 @@ def columns_of(subject: str, summaries: Sequence[PeriodSummary]) -> list[Column]
     titles = ("Affected", "Other") if found[0].affected else ("Left", "Right")
     columns = _arm_columns(metric, titles, arms) if arms[0][0] is not None else []
     if ratios[0] is not None:
-        columns.append(("Ratio", [r if isinstance(r, Missing) else ratio_text(r) for r in ratios]))
+        if catalogue.ends_in_ratio(metric):
+            cells = [r if isinstance(r, Missing) else ratio_text(r) for r in ratios]
+            columns.append(("Ratio", cells))
+        else:
+            columns += _arm_columns(metric, ["Total"], [ratios])
     return [spent[0], *columns]
 
 

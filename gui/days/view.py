@@ -60,6 +60,8 @@ class Legend(QWidget):
         arms = ("Affected", "Other") if recording.affected else ("Left", "Right")
         entries = [*zip(arms, (theme.ORANGE, theme.SKY), strict=True)]
         entries += [(k.title(), theme.track_colour(k, None)) for k in ("sleep", "walking", "fault")]
+        if any(self._document.contents.fault_state.repairs.values()):
+            entries.append(("Repaired", theme.REPAIRED))
         is_utc = recording.clock.start and not recording.clock.knows_time_of_day
         with QPainter(self) as painter:
             title = "Days (UTC)" if is_utc else "Days"
@@ -90,7 +92,7 @@ class DaysView(QWidget):
         self._summaries: list[PeriodSummary] = []
         self._day = -1
         self.chart, self.table = DayChart(document, focus), DayTable()
-        self.subject = combo(subjects())
+        self.subject = combo(subjects(document.contents.recording))
         self.by = combo([("Per day", "day"), ("Per hour", "hour")])
         self.by.setMinimumContentsLength(7)
         self.by.setToolTip("The hours are those of the day at the cursor")

@@ -15,6 +15,7 @@ from annotation.results.grouping import Grouping, groupings
 from core.base.progress import Progress
 from core.base.wording import counted
 from core.metrics import catalogue
+from core.metrics.headlines import headlines_for, wrists_allow
 from core.metrics.interface import Metric, Missing
 from core.signals.sensor import Sensor
 from gui.metrics.links import select_labels
@@ -129,7 +130,7 @@ class BreakdownFold(QWidget):
         if way is None or not self._body.isVisible():
             self.job.ask(None)
             return
-        if (metrics := _offered(way)) != self._metrics:
+        if (metrics := _offered(way, self._document.contents)) != self._metrics:
             chosen = self.measure.currentData()
             self._metrics = metrics
             refill(self.measure, ((title, title) for title in metrics), chosen)
@@ -177,13 +178,16 @@ def _title(group: Group) -> str:
     return f"{' '.join(group.title.split())} ({', '.join(labels + points)})"
 
 
-def _offered(way: Grouping) -> dict[str, Metric]:
+def _offered(way: Grouping, contents: Contents) -> dict[str, Metric]:
     """By title: the headline metrics and the medians that this grouping can give."""
-    headlines = catalogue.headlines()
+    leading = headlines_for(contents.recording.sensors, contents.labels.lanes)
+    headlines = [(x.metric, x.title) for x in leading if x.metric not in catalogue.OF_RECORDING]
     medians = [
         (metric, "Reach: " * metric.stem.startswith("reach") + metric.title.rpartition(", ")[0])
         for metric in catalogue.OF_WRIST
-        if metric.aggregate == "median" and metric not in dict(headlines)
+        if metric.aggregate == "median"
+        and metric not in dict(headlines)
+        and wrists_allow(contents.recording.sensors, metric, contents.labels.lanes)
     ]
     headlines.sort(key=lambda pair: not pair[0].stem.startswith("p2p"))
     offered: dict[str, Metric] = {}

@@ -1,13 +1,16 @@
 """The metrics tab: about ten numbers, two charts, and the rest folded away."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from annotation.results.arm_charts import (
+    DENSITY_TITLE,
     DISTANCE_TITLE,
     ELEVATION_TITLE,
+    density_chart,
     distance_chart,
     elevation_chart,
 )
@@ -15,9 +18,10 @@ from annotation.results.body_charts import BODY_CHARTS
 from annotation.results.chart import Chart
 from core.base.clock import duration_text
 from core.base.placements import SIDES
-from core.metrics import catalogue
+from core.metrics import catalogue, standard
 from core.metrics.aggregates import AGGREGATES
 from core.metrics.evaluation import Evaluation
+from core.metrics.headlines import Headline, headlines_for, wrists_allow
 from core.metrics.interface import WANG, Metric, Missing
 from gui.charts.view import ChartView
 from gui.metrics.breakdown import BreakdownFold
@@ -67,7 +71,10 @@ class Fold(QWidget):
             (m for m, name in catalogue.BODY_FAMILY_OF.items() if name == self.family), None
         )
         self.chart = ChartView() if first in metrics and self.family in BODY_CHARTS else None
+        if metrics[0].group == standard.GROUP:
+            self.chart = ChartView(DENSITY_TITLE, "each second's ActiGraph counts", 200)
         self._listed = metrics
+        self.is_possible: Callable[[Metric], bool] = bool
         charts = [self.chart] if self.chart else []
         if self.family:
             self.hide()
@@ -79,13 +86,15 @@ class Fold(QWidget):
         self._list()
 
     def follow(self, now: Evaluation) -> None:
-        """Leave out the metrics of each body family that does not apply to this Recording."""
-        listed = [metric for metric in self._metrics if now.shows(metric)]
+        """Leave out the metrics that this Recording's sensors cannot give."""
+        listed = [m for m in self._metrics if now.shows(m) and self.is_possible(m)]
         self.setVisible(bool(listed))
         if listed and listed != self._listed:
             self._listed = listed
             self._list()
-        if self.chart:
+        if self.chart and not self.family:
+            self.chart.plot(density_chart, now.both_arms)
+        elif self.chart:
             self.chart.plot(
                 _body_chart, self.family, now.body_details.get(self.family), now.affected
             )
@@ -133,15 +142,17 @@ class MetricsPanel(QWidget):
         self.shared.setContentsMargins(6, 4, 6, 0)
         self.shared.setToolTip(tooltip(SHARED_TIME))
         self.to_check = ToCheckList(document)
-        self._heads, self.headlines = ColumnHeads(), MetricTable(_headline_lines())
+        self._heads, self.headlines = ColumnHeads(), MetricTable([])
         self.elevation = ChartView(ELEVATION_TITLE, height_px=190)
         self.distance = ChartView(DISTANCE_TITLE, "share of segments; dashed: P90", 150)
+        self.density = ChartView(DENSITY_TITLE, "each second's ActiGraph counts", 200)
+        self._leading: list[Headline] = []
         self.folds = {title: Fold(title, metrics) for title, metrics in _folded().items()}
         self.breakdown = BreakdownFold(document, focus)
         self.movement = MovementCard(document, focus)
         # Where a body family applies at all, its sensors were worn for it, so it comes first.
         of_body = [fold for fold in self.folds.values() if fold.family]
-        charts = column(self.elevation, self.distance, margins=(0, 8, 0, 4))
+        charts = column(self.density, self.elevation, self.distance, margins=(0, 8, 0, 4))
         body = column(
             *of_body,
             self.breakdown,
@@ -171,8 +182,27 @@ class MetricsPanel(QWidget):
         for chart in self.findChildren(ChartView):
             chart.clicked.connect(partial(follow_link, document, focus))
             chart.allow_saving(document.review, document.start, document.said.emit)
-        self._ask_for_visible()
+        document.changed.connect(self._follow_sensors)
+        self._follow_sensors()
         self._follow()
+
+    def _follow_sensors(self) -> None:
+        """Show the headlines, charts and folds that the Recording's sensors can give."""
+        contents = self._document.contents
+        sensors, tracks = contents.recording.sensors, set(contents.labels.lanes)
+        for fold in self.folds.values():
+            fold.is_possible = partial(wrists_allow, sensors, tracks=tracks)
+        if (leading := headlines_for(sensors, tracks)) == self._leading:
+            return
+        self._leading, stems = leading, {each.metric.stem for each in leading}
+        self.headlines.set_lines(_headline_lines(leading))
+        self.density.setVisible("actigraph_both" in stems)
+        self.elevation.setVisible("elevation_com" in stems)
+        self.distance.setVisible("p2p_distance_p90" in stems)
+        for fold in self.folds.values():
+            if fold.chart and not fold.family:
+                fold.chart.setVisible("actigraph_both" not in stems)
+        self._ask_for_visible()
 
     def _ask_for_visible(self) -> None:
         folded = (stem for fold in self.folds.values() for stem in fold.stems)
@@ -199,10 +229,11 @@ class MetricsPanel(QWidget):
             for fold in self.folds.values():
                 fold.follow(now)
         if now:
+            self.density.plot(density_chart, now.both_arms)
             self.elevation.plot(elevation_chart, now.elevation_histograms, now.affected)
             self.distance.plot(distance_chart, now.segment_distances_m, now.affected)
         else:
-            for chart in (self.elevation, self.distance):
+            for chart in (self.density, self.elevation, self.distance):
                 chart.show_chart(None)
         reasons = [reason for cells in self.headlines.cells().values() for reason in cells.reasons]
         self.reasons.setText("\n".join(f"– {reason}" for reason in dict.fromkeys(reasons)))
@@ -251,11 +282,10 @@ def _shared_time(now: Evaluation | None) -> str:
     return " ".join(sentences)
 
 
-def _headline_lines() -> list[Line]:
+def _headline_lines(headlines: list[Headline]) -> list[Line]:
     lines: list[Line] = []
-    for metric, title in catalogue.headlines():
-        heading = Line("Point-to-point" if metric.stem.startswith("p2p") else "Arm use")
-        lines += [heading] * (heading not in lines) + [Line(title, metric)]
+    for metric, title, heading in headlines:
+        lines += [Line(heading)] * (Line(heading) not in lines) + [Line(title, metric)]
     return lines
 
 

@@ -16,10 +16,11 @@ from core.base.placements import SIDES, is_wrist
 from core.base.progress import Progress
 from core.body.interface import Body
 from core.body.traces import body_trace
+from core.metrics import seconds
 from core.metrics.evaluation import Evaluation
 from core.signals.grid import ACC, GYR, Grid
 from core.signals.sensor import Sensor
-from core.signals.traces import Trace, derived_trace, raw_trace
+from core.signals.traces import Trace, derived_trace, raw_trace, trace_of_seconds
 from gui.state.body_availability import BodyAvailability, availability_of
 from gui.widgets.jobs import Runner
 
@@ -27,6 +28,7 @@ TraceKey = tuple[str, str]  # placement, and "acc", "gyr" or a derived trace's n
 Traced = dict[TraceKey, Grid | Sensor | Body]  # what each trace was made from
 # The body's series have a side in their TraceKey, where a sensor's have a placement.
 JOINTS = {f"{side}_side": side for side in SIDES}
+_PER_SECOND = {"counts": seconds.vector_magnitudes, "gmac": seconds.gmac_use}
 
 
 def series_of(key: TraceKey) -> str:
@@ -157,6 +159,8 @@ class LiveResults(QObject):
             self.signals_changed.emit()
             self._advance()
 
+        if isinstance(source, Sensor) and (measure := _PER_SECOND.get(key[1])):
+            return lambda progress: trace_of_seconds(measure(source, progress)), take
         if isinstance(source, Sensor):
             return partial(derived_trace, source, key[1]), take
         results = next(iter(self.sensors.values())).store.results

@@ -1,6 +1,7 @@
 """Picking one of a few options, or of thousands by typing some words."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QEvent, QObject, QPoint, QSize, QStringListModel, Qt, Signal
 from PySide6.QtGui import QKeyEvent
@@ -125,7 +126,12 @@ class Search(QWidget):
         for word in wanted:
             self.values = [value for value in self.values if word in texts[value]]
         # "affected" also finds "unaffected", but after what it was meant for.
-        self.values.sort(key=lambda v: sum(f" {word}" not in f" {texts[v]}" for word in wanted))
+        self.values.sort(
+            key=lambda value: (
+                sum(f" {word}" not in f" {texts[value]}" for word in wanted),
+                _words_left(self._options[value], value, wanted),
+            )
+        )
         self._titles.setStringList([self._options[value] for value in self.values])
         self.list.setCurrentIndex(self._titles.index(0))
         self._describe()
@@ -140,3 +146,11 @@ class Search(QWidget):
         if (at := self.list.currentIndex().row()) >= 0:
             self.hide()
             self.found.emit(self.values[at])
+
+
+def _words_left(title: str, key: str, wanted: Sequence[str]) -> int:
+    """How many words of a title were not typed, so that the exact title or key comes first."""
+    typed = " ".join(wanted)
+    if not wanted or typed == key.casefold():
+        return 0
+    return len(set(re.findall(r"\w+", title.casefold())) - set(re.findall(r"\w+", typed)))

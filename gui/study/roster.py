@@ -8,6 +8,7 @@ from annotation.study.schemes import other_schemes, scheme_notes
 from annotation.study.settings import differences
 from core.metrics import catalogue
 from core.metrics.display import number_text, scale_of
+from core.metrics.headlines import OF_GYROSCOPES
 from core.metrics.interface import Metric
 from gui.study.cells import Cell, Cells, Head, gap, words
 
@@ -58,7 +59,7 @@ def roster_of(cohort: Cohort, scores_problem: str = "") -> Roster:
         m.file: _facts(m, differing.get(m.file, ()), schemes.get(m.file, ""), m.file in counted)
         for m in cohort.members
     }
-    columns = [_metric(cohort.members, *headline) for headline in catalogue.headlines()]
+    columns = [_metric(cohort.members, x.metric, x.title) for x in OF_GYROSCOPES]
     columns += [_score(cohort, name) for name in cohort.score_names]
     for head, cells in columns:
         heads.append(head)

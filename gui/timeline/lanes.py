@@ -21,7 +21,6 @@ from gui.widgets.basic import draw_text
 MOST_SHAPES = 90
 CAPTION_FROM_PX = 34
 PROPOSED_OPACITY = 0.42
-REPAIRED = "#B4BCC8"  # a quiet grey: neither the vermilion of what is left out, nor a side's colour
 
 
 def label_box(scale: Scale, start_us: int, end_us: int, top: float, height: float) -> QRectF:
@@ -49,7 +48,7 @@ def paint_lane(
     else:
         for number, label in enumerate(live.labels[first:last], first + 1):
             box = label_box(scale, label.start_us, label.end_us, top, height)
-            colour = REPAIRED if is_repair(label) else track.colours.get(label.value, shade)
+            colour = theme.REPAIRED if is_repair(label) else track.colours.get(label.value, shade)
             next_us = live.starts[number] if number < len(live) else scale.end_us
             _paint_captioned(painter, box, colour, label, track, scale.near_x(next_us))
     if len(lane.points):

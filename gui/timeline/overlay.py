@@ -13,7 +13,6 @@ from core.base.units import to_s
 from gui.state.focus import Focus
 from gui.timeline.lanes import (
     MOST_SHAPES,
-    REPAIRED,
     label_box,
     paint_columns,
     paint_diamond,
@@ -79,7 +78,9 @@ def _paint_chosen(
         box = label_box(scale, label.start_us, label.end_us, row.top + pad, row.height - pad)
         if extent and len(labels) == 1:
             below = QRectF(box.left(), row.bottom, box.width(), extent[1] - row.bottom)
-            painter.fillRect(below, theme.colour(REPAIRED if is_repair(label) else shade, 0.12))
+            painter.fillRect(
+                below, theme.colour(theme.REPAIRED if is_repair(label) else shade, 0.12)
+            )
         if is_draft:
             paint_label(
                 painter, box, shade, label.state == ACCEPTED, duration_text(to_s(label.duration_us))

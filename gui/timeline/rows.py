@@ -10,8 +10,9 @@ from annotation.model.body_tracks import offered_series
 from annotation.model.contents import Contents
 from annotation.model.labels import Lane
 from annotation.model.recording import Recording, WornSensor
-from annotation.model.tracks import CHECKED, fault_track
+from annotation.model.tracks import CHECKED, Track, fault_track
 from core.base.placements import is_on_arm, is_wrist, shown_sides, side_of, spoken
+from core.metrics.headlines import gives_movements
 from gui.state.analysis import JOINTS
 from gui.state.preferences import Preferences
 from gui.timeline.styles import BODY_TRACES, SENSOR_TRACES
@@ -269,19 +270,40 @@ def _lanes(contents: Contents, group: str, groups: Collection[str]) -> list[Time
         if (home if home in groups else "") == group and track.name != fault_track(group):
             side = f" {side_of(group)}"
             title = track.title.removesuffix(side) if group else track.title
-            rows.append(TimelineRow(f"lane {track.name}", group, title, LANE_PX, track.name))
+            row = TimelineRow(f"lane {track.name}", group, title, LANE_PX, track.name)
+            rows.append(replace(row, shown=_can_be_filled(contents, track)))
     return rows
+
+
+def _can_be_filled(contents: Contents, track: Track) -> bool:
+    """False for an empty lane of movements that neither a detector nor a video can give."""
+    recording = contents.recording
+    if track.name.partition("_")[0] not in ("p2p", "reach") or not track.is_built_in:
+        return True
+    return (
+        track.name in contents.labels.lanes
+        or track.name in contents.scheme.by_track
+        or bool(recording.cameras)
+        or any(x.placement == track.placement and gives_movements(x) for x in recording.sensors)
+    )
 
 
 def _traces(sensor: WornSensor) -> list[TimelineRow]:
     placement = sensor.placement
     offered = {
-        "speed": is_on_arm(placement) and sensor.has_gyro and sensor.has_gravity,
+        "speed": is_on_arm(placement) and gives_movements(sensor),
         "elevation": is_wrist(placement) and sensor.has_gravity,
         "activity": True,
+        "counts": is_wrist(placement),
+        "gmac": is_wrist(placement) and sensor.has_gravity,
         "acc": True,
         "gyr": sensor.has_gyro,
     }
+    usual = {name for name, style in SENSOR_TRACES.items() if style.shown}
+    if not is_wrist(placement):
+        usual.remove("speed")
+    elif not gives_movements(sensor):
+        usual |= {"counts", "gmac"}
     return [
         TimelineRow(
             f"{placement} {name}",
@@ -289,7 +311,7 @@ def _traces(sensor: WornSensor) -> list[TimelineRow]:
             style.title,
             style.height,
             trace=name,
-            shown=style.shown and (name != "speed" or is_wrist(placement)),
+            shown=name in usual,
         )
         for name, style in SENSOR_TRACES.items()
         if offered[name]

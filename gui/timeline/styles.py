@@ -15,7 +15,7 @@ class TraceStyle(NamedTuple):
     shown: bool = True
 
     def span_text(self, scale: float) -> str:
-        top = f"{scale:g}{self.unit}" if self.unit == "°" else f"{scale:g} {self.unit}"
+        top = f"{scale:g}{self.unit}" if self.unit == "°" else f"{scale:g} {self.unit}".rstrip()
         if self.below == 1:
             return f"±{top}"
         return f"−{scale * self.below:g} to {top}" if self.below else f"0 to {top}"
@@ -30,6 +30,8 @@ SENSOR_TRACES = {
     "speed": TraceStyle("Speed", "m/s", 0, (0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5), 1, 46),
     "elevation": TraceStyle("Elevation", "°", 1, (45, 90), 90, 46, shown=False),
     "activity": TraceStyle("Activity", "g", 0, (0.1, 0.25, 0.5, 1, 2, 4), 0.5, 40, shown=False),
+    "counts": TraceStyle("Counts", "per s", 0, (25, 50, 100, 200, 400, 800), 200, 40, shown=False),
+    "gmac": TraceStyle("GMAC use", "", 0, (1,), 1, 22, shown=False),
     "acc": TraceStyle("Acceleration", "m/s²", 1, (2, 5, 12, 15, 20, 30, 40, 80, 160), 15, 46),
     "gyr": TraceStyle("Angular rate", "°/s", 1, (10, 50, 100, 200, 300, 500, 1000, 2000), 100, 42),
 }

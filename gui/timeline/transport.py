@@ -15,8 +15,9 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QMenu, QProgressBar, QPushButton, QSizePolicy, QToolButton, QWidget
 
 from annotation.assist.fault_impact import fault_tracks
+from annotation.assist.repair import REPAIRABLE
 from annotation.assist.reviewing import Queue
-from annotation.model.tracks import faulted_placement
+from annotation.model.tracks import fault_kind, faulted_placement
 from gui.state.document import Document
 from gui.state.focus import Focus
 from gui.state.playback import SPEEDS, Playback
@@ -119,6 +120,7 @@ class Transport(QWidget):
             for name, text, role in (
                 ("accept", "Accept  Enter", "primary"),
                 ("reject", "Reject  X", ""),
+                ("repair", "Repair  R", ""),
                 ("fault", "Mark fault  F", ""),
             )
         }
@@ -158,6 +160,13 @@ class Transport(QWidget):
         state = f"{done:,} of {total:,} reviewed" if total else "no labels"
         title = "Faults" if is_fault else contents.track(track).title
         self.progress.setText(f"{'Watching ' * self._is_watching}{title}: {state}")
+        self.buttons["accept"].setText("Exclude  Enter" if is_fault else "Accept  Enter")
+        self.buttons["reject"].setText("Keep  X" if is_fault else "Reject  X")
+        can_repair = any(
+            is_fault and fault_kind(label.value) in REPAIRABLE for label in self._focus.selected
+        )
+        self.buttons["repair"].setVisible(can_repair)
+        self.buttons["fault"].setVisible(not can_repair)
         self._bar.setRange(0, max(total, 1))
         self._bar.setValue(done)
         self._bar.setVisible(total > 0 and self.width() >= 940)

@@ -12,6 +12,7 @@ from resources import FOLDER
 
 ORANGE, SKY, GREEN = "#E69F00", "#56B4E9", "#009E73"
 BLUE, VERMILION, PURPLE = "#0072B2", "#D55E00", "#CC79A7"
+REPAIRED = "#B4BCC8"  # a quiet grey: neither the vermilion of what is left out, nor a side's colour
 INK = "#10131a"  # text on a solid label, in both themes
 
 

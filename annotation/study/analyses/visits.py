@@ -15,6 +15,7 @@ from annotation.study.analyses.wording import cell_text, named, of_either_arm
 from annotation.study.cohort import UNNAMED_VISIT, Cohort, Member, Sample
 from annotation.study.names import name_key
 from core.metrics import catalogue
+from core.metrics.headlines import OF_GYROSCOPES
 
 _NO_PAIRS = Result("Nobody has two visits. Name the participant and the visit in each Review.")
 _SAME = Result("Both visits are the same. Pick two that differ.")
@@ -66,7 +67,7 @@ def _own_choices(cohort: Cohort) -> list[Choice]:
 
 def _headline_keys(sides: Sequence[str]) -> list[str]:
     keys = list(_OF_WHOLE)
-    for metric, _ in catalogue.headlines():
+    for metric, *_ in OF_GYROSCOPES:
         is_pair = metric in catalogue.OF_PAIR
         keys += [metric.key()] if is_pair else [f"{side}.{metric.key()}" for side in sides]
     return keys + [f"{side}.{key}" for key in _OF_BODY for side in sides]

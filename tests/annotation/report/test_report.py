@@ -54,7 +54,7 @@ def test_the_report_holds_the_numbers_the_corrections_and_users_text_as_text(tmp
     assert page.row("Left wrist") == ["0:50", "5.00 s", "noise: excluded", NOTE]
     assert "0.04 g (default 0.05)" in page.text
     assert "script" not in page.tags
-    assert len(page.addresses) == 3
+    assert len(page.addresses) == 4
     for address in page.addresses:
         svg = base64.b64decode(address.removeprefix("data:image/svg+xml;base64,"), validate=True)
         assert ElementTree.fromstring(svg).tag.endswith("svg")

@@ -3,7 +3,12 @@ from benchmarks.support.reviews import at_rest, review_of, times
 
 def test_a_movement_carries_its_coding_and_the_task_that_its_middle_lies_in(tmp_path):
     with review_of(tmp_path, {"left_wrist": at_rest(times(30))}) as review:
-        assert review.movements().columns[-4:].tolist() == ["doubtful", "rater", "note", "task"]
+        assert review.movements().columns[-4:].tolist() == [
+            "log_dimensionless_jerk",
+            "rater",
+            "note",
+            "task",
+        ]
         review.add_label("task", 2, 10, "drink")
         review.add_label("task", 10, 20, "comb")
         for start_s in (0, 5, 9.5, 19.6):
