@@ -246,6 +246,8 @@ class Pane(QWidget):
             if player.frame is not None and box.width() > SMALL_PX:
                 clip = f"clip {player.clip_number} ·" if len(player.camera.clips) > 1 else "frame"
                 paint_caption(painter, box, f"{clip} {player.frame:,}", RIGHT)
+            if player.copy_note and box.width() > SMALL_PX:
+                paint_caption(painter, box.adjusted(0, 24, 0, 0), player.copy_note, RIGHT)
 
     def _paint_label(self, painter: QPainter, box: QRectF, inside: Label) -> None:
         contents = self._document.contents
