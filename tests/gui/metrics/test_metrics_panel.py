@@ -60,10 +60,12 @@ def test_what_cannot_be_computed_says_why(user, tmp_path):
     review_of(tmp_path, {"right_wrist": shaking(times(30))[:2]}).close()
     panel = user.open(tmp_path / "visit.reachmark").work.side.metrics
     user.press("Ctrl+D")
-    assert user.shown("gross_movement").texts == ["–", "–", "–"]
+    assert user.shown("actigraph_use").texts[::2] == ["–", "–"]
+    assert "gross_movement" not in panel.headlines.cells()
     assert "There is no sensor on the left wrist." in panel.reasons.text()
-    assert "The right wrist sensor has no gyroscope." in panel.reasons.text()
-    for fold in panel.folds.values():
+    assert panel.distance.isHidden()
+    assert panel.folds["All P2P variables"].isHidden()
+    for fold in (fold for fold in panel.folds.values() if not fold.isHidden()):
         fold.button.click()
         user.settle()
         texts = [text for cells in fold.table.cells().values() for text in cells.texts]
