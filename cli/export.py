@@ -14,6 +14,7 @@ Sensors = Annotated[
     list[str] | None,
     Option("--sensor", metavar="PLACEMENT", help="Only this one. May be repeated."),
 ]
+Epoch = Annotated[int, Option(metavar="S", help="Counts, ENMO and GMAC per S seconds; 0 for none.")]
 
 
 def export(
@@ -47,6 +48,7 @@ def export(
     anonymous: Annotated[
         bool, Option("--anonymous", help="Remove dates, names, paths and free text.")
     ] = False,
+    epoch: Epoch = 1,
     preview: Annotated[bool, Option("--preview", help="Only say what would be written.")] = False,
 ) -> None:
     """Write a curated dataset: signals, labels, movements, metrics, a README and checksums."""
@@ -69,6 +71,7 @@ def export(
         blur=_regions("--blur", blur),
         clip_sound=clip_sound,
         anonymous=anonymous,
+        epoch_s=epoch,
     )
     with opened_review(review) as opened:
         if preview:

@@ -1034,6 +1034,7 @@ class Review:
         format: `"parquet"`, `"csv"`, `"mat"` (MATLAB) or `"bids"` (Motion-BIDS).
         faulty: `"flag"` (the default), `"blank"` or `"cut"` the faulty samples.
         sensors, tracks: The placements and the tracks to include; by default all.
+        epoch_s: The length of the wrists' epochs in `epochs.tsv`: 1 by default, or 0 for none.
         from_s, to_s, accepted_movements, accepted_only, progress: As in `metrics`.
         label_columns: Put each track's label on every sample.
         window_s, step_s: Also list windows of this length, which start this far apart.

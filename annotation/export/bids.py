@@ -20,7 +20,7 @@ BIDS_VERSION = "1.10.0"
 TASK = "recording"
 EXTRAS = "derivatives/reachmark"  # for the files that BIDS has no place for
 MISSING = "n/a"
-_EVENT_COLUMNS = ("value", "state", "origin", "rater", "confidence", "note")
+EVENT_COLUMNS = ("value", "state", "origin", "rater", "confidence", "note")
 _CHANNEL_COLUMNS = ("name", "component", "type", "tracked_point", "units", "placement")
 _KINDS = {"acc": ("ACCEL", "m/s^2"), "gyr": ("GYRO", "deg/s")}
 
@@ -31,6 +31,34 @@ def motion_name(plan: ExportPlan, placement: str) -> str:
 
 def sidecars(plan: ExportPlan) -> dict[str, Iterable[str] | dict[str, object]]:
     """Every BIDS file but the samples, by name: its lines of text, or a dict for JSON."""
+    recording = plan.recording
+    return {
+        ".bidsignore": ["SHA256SUMS\n", "manifest.json\n"],
+        "dataset_description.json": {
+            "Name": f"{'Simulated w' if recording.simulated else 'W'}earable sensor recording",
+            **described_as("raw"),
+        },
+        "participants.tsv": table_lines(
+            ("participant_id", "affected_side"), [(_entities(plan)[0], recording.affected)]
+        ),
+        "participants.json": {"affected_side": {"Description": "The more affected side."}},
+        **session_sidecars(plan),
+    }
+
+
+def described_as(kind: str) -> dict[str, object]:
+    """What every `dataset_description.json` holds beside its name."""
+    return {
+        "BIDSVersion": BIDS_VERSION,
+        "DatasetType": kind,
+        "GeneratedBy": [{"Name": "Reachmark", "Version": VERSION}],
+    }
+
+
+def session_sidecars(
+    plan: ExportPlan, event_columns: Sequence[str] = EVENT_COLUMNS
+) -> dict[str, Iterable[str] | dict[str, object]]:
+    """Those of `sidecars` that describe one Recording, and not the whole dataset."""
     recording, entities = plan.recording, _entities(plan)
     placements = [name for name in plan.sensors if plan.rows(name)]
     start = recording.clock.local(plan.first * plan.step_us) if recording.start else None
@@ -40,31 +68,20 @@ def sidecars(plan: ExportPlan) -> dict[str, Iterable[str] | dict[str, object]]:
         acquired = start.strftime("%Y-%m-%dT%H:%M:%S.%f") if start else MISSING
     scans = [(f"motion/{Path(motion_name(plan, name)).name}", acquired) for name in placements]
     files: dict[str, Iterable[str] | dict[str, object]] = {
-        ".bidsignore": ["SHA256SUMS\n", "manifest.json\n"],
-        "dataset_description.json": {
-            "Name": f"{'Simulated w' if recording.simulated else 'W'}earable sensor recording",
-            "BIDSVersion": BIDS_VERSION,
-            "DatasetType": "raw",
-            "GeneratedBy": [{"Name": "Reachmark", "Version": VERSION}],
-        },
-        "participants.tsv": _tsv(
-            ("participant_id", "affected_side"), [(entities[0], recording.affected)]
-        ),
-        "participants.json": {"affected_side": {"Description": "The more affected side."}},
-        f"{'/'.join(entities)}/{'_'.join(entities)}_scans.tsv": _tsv(
+        f"{'/'.join(entities)}/{'_'.join(entities)}_scans.tsv": table_lines(
             ("filename", "acq_time"), scans
         ),
     }
     if plan.labels:
-        files[f"{_stem(plan)}_events.tsv"] = _events(plan)
+        files[f"{_stem(plan)}_events.tsv"] = _events(plan, event_columns)
         files[f"{_stem(plan)}_events.json"] = {
             "trial_type": {"Description": LABELS["track"]},
-            **{name: {"Description": LABELS[name]} for name in _EVENT_COLUMNS},
+            **{name: {"Description": LABELS[name]} for name in event_columns},
             **{name: {"Description": text} for name, text in attribute_columns(plan).items()},
         }
     for name in placements:
         channels = _channels(name, plan.sensors[name].grid.has_gyro)
-        files[f"{_system(plan, name)}_channels.tsv"] = _tsv(
+        files[f"{_system(plan, name)}_channels.tsv"] = table_lines(
             (*_CHANNEL_COLUMNS, "description"), channels
         )
         files[f"{_system(plan, name)}_motion.json"] = _motion(plan, name, channels)
@@ -135,24 +152,24 @@ def _motion(plan: ExportPlan, placement: str, channels: list[tuple[str, ...]]) -
     }
 
 
-def _events(plan: ExportPlan) -> Iterator[str]:
+def _events(plan: ExportPlan, columns: Sequence[str]) -> Iterator[str]:
     origin_us = plan.first * plan.step_us
     rows = (
         (
             (label.start_us - origin_us) / SECOND_US,
             to_s(label.duration_us),
             label.track,
-            *(getattr(label, name) for name in _EVENT_COLUMNS),
+            *(getattr(label, name) for name in columns),
             *map(label.attribute_values.get, plan.attribute_names),
         )
         for label in plan.labels
     )
-    return _tsv(
-        ("onset", "duration", "trial_type", *_EVENT_COLUMNS, *attribute_columns(plan)), rows
+    return table_lines(
+        ("onset", "duration", "trial_type", *columns, *attribute_columns(plan)), rows
     )
 
 
-def _tsv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+def table_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
     def cell(value: object) -> object:
         # BIDS tools split at every tab and line break, quoted or not.
         value = " ".join(value.split()) if isinstance(value, str) else value

@@ -8,6 +8,7 @@ from pathlib import Path
 from annotation.exchange.catalogue import label_lines
 from annotation.exchange.interface import WriterContext
 from annotation.export import bids, clips
+from annotation.export.epochs import EPOCHS_FILE, epoch_rows, epochs_of, write_epochs
 from annotation.export.formats import SIGNAL_WRITERS
 from annotation.export.manifest import manifest
 from annotation.export.options import ExportOptions
@@ -49,40 +50,42 @@ def write_plan(
     foreseen, extras = preview(plan), folder / extras_folder(plan)
     metrics = flat_metrics(review, plan.scope, plan.contents, progress.part(0, 0.15))
     doubts = to_check(review, plan.contents, progress.part(0.15, 0.2))
-    _write(extras / "metrics.json", metrics)
+    write_held(extras / "metrics.json", metrics)
     outlet = WriterContext(attribute_order=plan.attribute_names)
-    _write(extras / "labels.tsv", label_lines(plan.labels, "tsv", outlet))
+    write_held(extras / "labels.tsv", label_lines(plan.labels, "tsv", outlet))
     if plan.scheme.tracks:
         write_scheme(extras / SCHEME_FILE, plan.scheme)
     movements = tables.movements(plan.contents, plan.sensors)
     chosen = movements[movements.index.isin(movement_ids(plan))]
     chosen = tables.with_coding(chosen, plan.contents, plan.labels)
-    _write(extras / "movements.tsv", tables.as_tsv(chosen))
+    write_held(extras / "movements.tsv", tables.as_tsv(chosen))
     if len(plan.items):
-        _write(extras / "items.tsv", tables.as_tsv(plan.items))
+        write_held(extras / "items.tsv", tables.as_tsv(plan.items))
+    if epoch_rows(plan):
+        write_epochs(extras / EPOCHS_FILE, epochs_of(plan, progress.part(0.2, 0.2)))
     if plan.options.format == "bids":
         for name, held in bids.sidecars(plan).items():
-            _write(folder / name, held)
+            write_held(folder / name, held)
     until = 0.4 if plan.options.clips else 0.9
     progress.part(0.2, until, "Writing the signals").each(
-        lambda table, share: _write_table(folder, plan, table, share), written_tables(plan)
+        lambda table, share: write_table(folder, plan, table, share), written_tables(plan)
     )
     if plan.options.clips:
         share = progress.part(until, 0.9, "Cutting the clips")
-        _write(extras / "clips.tsv", clips.write_clips(review, plan, extras, share))
+        write_held(extras / "clips.tsv", clips.write_clips(review, plan, extras, share))
 
     share = progress.part(0.9, 1, "Taking checksums")
     names = sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
-    sums = dict(zip(names, share.map(lambda n: _sha256(folder / n, share), names), strict=True))
-    _write(folder / "README.md", readme(plan, foreseen, doubts, sums))
-    sums["README.md"] = _sha256(folder / "README.md", share)
-    _write(folder / "manifest.json", manifest(plan, doubts, sums))
-    sums["manifest.json"] = _sha256(folder / "manifest.json", share)
-    _write(folder / "SHA256SUMS", (f"{sha}  {name}\n" for name, sha in sums.items()))
+    sums = dict(zip(names, share.map(lambda n: sha256_of(folder / n, share), names), strict=True))
+    write_held(folder / "README.md", readme(plan, foreseen, doubts, sums))
+    sums["README.md"] = sha256_of(folder / "README.md", share)
+    write_held(folder / "manifest.json", manifest(plan, doubts, sums))
+    sums["manifest.json"] = sha256_of(folder / "manifest.json", share)
+    write_held(folder / "SHA256SUMS", (f"{sha}  {name}\n" for name, sha in sums.items()))
     progress.report(1)
 
 
-def _write_table(folder: Path, plan: ExportPlan, table: LargeTable, progress: Progress) -> None:
+def write_table(folder: Path, plan: ExportPlan, table: LargeTable, progress: Progress) -> None:
     path = folder / table_name(plan, table)
     if path.name.endswith("_motion.tsv"):
         bids.write_motion(path, plan, table, table.pieces(progress))
@@ -90,7 +93,7 @@ def _write_table(folder: Path, plan: ExportPlan, table: LargeTable, progress: Pr
         SIGNAL_WRITERS[path.suffix[1:]](path, table.schema, table.pieces(progress))
 
 
-def _write(path: Path, held: Iterable[str] | dict[str, object]) -> None:
+def write_held(path: Path, held: Iterable[str] | dict[str, object]) -> None:
     """Write lines as they are, or a dictionary as JSON."""
     path.parent.mkdir(parents=True, exist_ok=True)
     if isinstance(held, dict):
@@ -98,7 +101,7 @@ def _write(path: Path, held: Iterable[str] | dict[str, object]) -> None:
     write_lines(path, held)
 
 
-def _sha256(path: Path, progress: Progress) -> str:
+def sha256_of(path: Path, progress: Progress) -> str:
     digest = hashlib.sha256()
     with path.open("rb") as file:
         while block := file.read(_HASHED_BYTES):

@@ -1,12 +1,13 @@
 """What every column of an export means."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from annotation.export.classes import ESCAPE, NONE, NOT_CHECKED
 from annotation.export.plan import ExportPlan
 from annotation.model.scheme import ATTRIBUTE, CHOICE, COME_BACK, NUMBER, TEXT, YES_NO
 from annotation.results.body_tables import body_columns
 from annotation.results.tables import SIGNAL_COLUMNS
+from core.base.placements import SIDES
 from core.body.protocol_items import ARM_ANGLES
 from core.metrics import catalogue
 from core.metrics.variables import VARIABLES
@@ -69,6 +70,27 @@ CLIPS = {
     "first_frame_s": f"When the clip's first frame appeared, {_CLOCK}.",
     "frames": "The number of frames: all that were on show during the label.",
 }
+EPOCHS = {
+    "start_s": f"The epoch's start, {_CLOCK}.",
+    "local_time": "The same as a date and time of day, where that is known.",
+    **{
+        f"{side}.{name}": text
+        for side in SIDES
+        for name, text in {
+            **{f"counts_{x}": f"ActiGraph counts on the device's {x} axis, summed." for x in "xyz"},
+            "counts_vm": "The vector magnitude of those three sums.",
+            "enmo_mg": "Mean ENMO: the acceleration's norm less 1 g, where positive, in mg.",
+            "gmac_s": "Seconds of arm use by GMAC: the forearm is raised, and the arm moves.",
+            "valid": "1 if all of the epoch is recorded and free of faults. At 0, this wrist's "
+            "other cells are empty.",
+        }.items()
+    },
+    **{
+        track: f"The share of the epoch that is labelled as {track}, from 0 to 1. Empty if that "
+        "track was never searched or labelled."
+        for track in ("sleep", "walking")
+    },
+}
 BIDS = {
     "latency": "Motion files: seconds from the first row. The channels file names each column.",
     "onset": "Events: the label's start, in seconds from the motion files' first row.",
@@ -120,6 +142,11 @@ def signal_columns(plan: ExportPlan) -> dict[str, str]:
     for track, name in plan.track_names.items() if plan.options.label_columns else ():
         columns |= _class_columns(plan, name, f"The class on the track “{track}”.")
     return columns
+
+
+def epoch_columns(placements: Collection[str]) -> dict[str, str]:
+    absent = tuple(f"{side}." for side in SIDES if f"{side}_wrist" not in placements)
+    return {name: text for name, text in EPOCHS.items() if not name.startswith(absent)}
 
 
 def joint_columns(plan: ExportPlan) -> dict[str, str]:

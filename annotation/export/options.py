@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, TypedDict
 
 from annotation.export.masks import Edges, Masks, masks_of
+from annotation.results.epochs import checked_epoch_s
 from core.base.errors import ReachmarkError
 
 FORMATS = {"parquet": "Parquet", "csv": "CSV", "mat": "MATLAB", "bids": "Motion-BIDS"}
@@ -13,6 +14,7 @@ FAULTY_CHOICES = {
     "blank": "blanked, with `valid` false",
     "cut": "cut out",
 }
+EPOCH_CHOICES = {1: "Each second", 60: "Each minute", 0: "None"}
 LONGEST_WINDOW_S = 86_400
 
 
@@ -34,6 +36,7 @@ class ExportChoices(TypedDict, total=False):
     blur: Mapping[int, Edges | Iterable[Edges]] | None
     clip_sound: bool
     anonymous: bool
+    epoch_s: int
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class ExportOptions:
     accepted_movements: bool = False
     masks: Masks = ()  # what is cropped and blurred in the clips
     clip_sound: bool = False
+    epoch_s: int = 1  # 0: no table of epochs
 
     @classmethod
     def of(cls, format: str, choices: ExportChoices) -> "ExportOptions":
@@ -60,6 +64,8 @@ class ExportOptions:
         for key, value in options.items():
             if key in ("sensors", "tracks") and value is not None:
                 options[key] = (value,) if isinstance(value, str) else tuple(value)
+            elif key == "epoch_s":
+                options[key] = checked_epoch_s(value) if value else 0
             elif key.endswith("_s") and value is not None:
                 options[key] = float(value)  # JSON takes no NumPy number
         masks = masks_of(options.pop("crop", None), options.pop("blur", None))

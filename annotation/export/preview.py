@@ -9,6 +9,7 @@ import pyarrow as pa
 from annotation.export import bids, clips, exclusions, formats
 from annotation.export.classes import CLASS_TYPE
 from annotation.export.dictionary import MOVEMENTS
+from annotation.export.epochs import EPOCHS_FILE, epoch_rows
 from annotation.export.plan import ExportPlan
 from annotation.export.signal_tables import LargeTable, large_tables
 from annotation.results.tables import P2P_TRACKS
@@ -17,7 +18,7 @@ SCHEME_FILE = "scheme.json"
 # Rough sizes, in bytes.
 _TEXT_CELL, _LABEL_ROW, _MOVEMENT_CELL, _SIDECAR = 10, 75, 14, 500
 _DOCUMENTS = {"README.md": 50_000, "manifest.json": 20_000, "SHA256SUMS": 1000}
-_METRICS = 160_000
+_METRICS, EPOCH_ROW_BYTES = 160_000, 90
 
 
 class PlannedFile(NamedTuple):
@@ -96,6 +97,8 @@ def preview(plan: ExportPlan) -> Preview:
         ),
         PlannedFile(f"{extras}metrics.json", None, _METRICS),
     ]
+    if epochs := len(epoch_rows(plan)):
+        files.append(PlannedFile(extras + EPOCHS_FILE, epochs, epochs * EPOCH_ROW_BYTES))
     if plan.scheme.tracks:
         files.append(PlannedFile(extras + SCHEME_FILE, None, 2 * len(str(plan.scheme.to_json()))))
     if items := len(plan.items):

@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from annotation.export import dictionary, exclusions
+from annotation.export.epochs import EPOCHS_FILE, epoch_rows
+from annotation.export.meanings import AXES, label_meanings
 from annotation.export.options import FORMATS
 from annotation.export.plan import ExportPlan
 from annotation.export.preview import SCHEME_FILE, Preview
 from annotation.to_check.interface import Doubt
-from core.base.placements import spoken
+from core.base.placements import is_wrist, spoken
 from core.base.units import to_s
 from core.base.version import VERSION
 
@@ -23,10 +25,10 @@ def readme(
     yield from _to_check(doubts)
     yield "## Excluded and repaired\n\n"
     for note in preview.notes or ["Nothing was excluded or repaired."]:
-        yield f"- {_text(note.replace('`valid`', 'valid'))}\n"
+        yield f"- {markdown_text(note.replace('`valid`', 'valid'))}\n"
     yield "\n"
     if stretches := exclusions.stretches(plan):
-        yield from _table(
+        yield from markdown_table(
             ("Sensor", "From (s)", "To (s)", "Why"),
             ((spoken(x.placement), to_s(x.start_us), to_s(x.end_us), x.why) for x in stretches),
         )
@@ -37,7 +39,7 @@ def readme(
         "this page too: check all files with `sha256sum -c SHA256SUMS`.\n\n"
     )
     rows = {file.name: file.rows for file in preview.files}
-    yield from _table(
+    yield from markdown_table(
         ("File", "Rows", "SHA-256"), ((name, rows[name], sha) for name, sha in checksums.items())
     )
 
@@ -58,7 +60,7 @@ def _about(plan: ExportPlan) -> Iterator[str]:
         "Saved without gravity": ", ".join(flat),
         "Labels": f"{len(plan.labels):,}; one that reaches beyond the time above is kept whole",
     }
-    yield from _table(("Detail", "Value"), (fact for fact in facts.items() if fact[1]))
+    yield from markdown_table(("Detail", "Value"), (fact for fact in facts.items() if fact[1]))
 
 
 def _to_check(doubts: Sequence[Doubt]) -> Iterator[str]:
@@ -76,7 +78,7 @@ def _to_check(doubts: Sequence[Doubt]) -> Iterator[str]:
 
 
 def _with_code(words: str) -> str:
-    """As `_text`, but a command or a setting between backticks stays code."""
+    """As `markdown_text`, but a command or a setting between backticks stays code."""
     parts = " ".join(words.split()).split("`")
     return "`".join(part if number % 2 else _escaped(part) for number, part in enumerate(parts))
 
@@ -90,7 +92,10 @@ def _dictionary(plan: ExportPlan) -> Iterator[str]:
     )
     if options.label_columns or options.window_s:
         yield dictionary.CLASSES + "\n\n"
-    yield from _columns("Signals", dictionary.signal_columns(plan))
+    yield from _columns("Signals", dictionary.signal_columns(plan), _axes(plan))
+    if epoch_rows(plan):
+        remark = f"A row for every {options.epoch_s} s."
+        yield from _columns(EPOCHS_FILE, dictionary.epoch_columns(plan.sensors), remark)
     if options.format == "bids":
         origin_s = plan.first / plan.rate_hz
         remark = f"Add {origin_s} s to `latency` and `onset` for the times of the other files."
@@ -110,6 +115,9 @@ def _dictionary(plan: ExportPlan) -> Iterator[str]:
     if len(plan.items):
         yield from _columns("items.tsv", dictionary.ITEMS, "A row per repetition and arm.")
     yield from _columns("labels.tsv", dictionary.LABELS)
+    if meanings := list(label_meanings(plan.contents, plan.labels)):
+        yield "### Tracks and values\n\n"
+        yield from markdown_table(("Track", "Value", "Meaning"), meanings)
     yield from _columns("movements.tsv", dictionary.MOVEMENTS, "A row per point-to-point label.")
     if columns := dictionary.attribute_columns(plan):
         remark = "The last columns of labels.tsv and movements.tsv. Empty where not set."
@@ -117,7 +125,7 @@ def _dictionary(plan: ExportPlan) -> Iterator[str]:
     if plan.scheme.tracks:
         yield f"### {SCHEME_FILE}\n\nThe coding scheme, as a file that Reachmark can load.\n\n"
         header = "Track", "Attribute", "Value", "Definition"
-        yield from _table(header, dictionary.scheme_rows(plan))
+        yield from markdown_table(header, dictionary.scheme_rows(plan))
     if options.clips:
         yield from _columns("clips.tsv", dictionary.CLIPS)
     remark = (
@@ -131,21 +139,30 @@ def _dictionary(plan: ExportPlan) -> Iterator[str]:
     yield from _columns("metrics.json", dictionary.METRICS, remark)
 
 
+def _axes(plan: ExportPlan) -> str:
+    wrists = [plan.recording.sensor(name) for name in plan.sensors if is_wrist(name)]
+    towards = (
+        f"On the {spoken(x.placement)}, {x.forearm_axis} points to the hand." for x in wrists
+    )
+    return " ".join([AXES, *towards])
+
+
 def _columns(title: str, meanings: Mapping[str, str], introduction: str = "") -> Iterator[str]:
     yield f"### {title}\n\n"
     if introduction:
         yield f"{introduction}\n\n"
-    yield from _table(("Name", "Meaning"), meanings.items())
+    yield from markdown_table(("Name", "Meaning"), meanings.items())
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
     yield f"| {' | '.join(header)} |\n|{'---|' * len(header)}\n"
     for row in rows:
-        yield f"| {' | '.join('' if cell is None else _text(str(cell)) for cell in row)} |\n"
+        cells = ("" if cell is None else markdown_text(str(cell)) for cell in row)
+        yield f"| {' | '.join(cells)} |\n"
     yield "\n"
 
 
-def _text(words: str) -> str:
+def markdown_text(words: str) -> str:
     """On one line, and never markup."""
     return _escaped(" ".join(words.split()))
 

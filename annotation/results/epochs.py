@@ -33,6 +33,18 @@ def checked_epoch_s(length: object) -> int:
     return int(float(length))
 
 
+def wrists_among(sensors: Mapping[str, Sensor]) -> dict[str, Sensor]:
+    return {side: sensors[name] for side in SIDES if (name := f"{side}_wrist") in sensors}
+
+
+def epoch_count(contents: Contents, sensors: Mapping[str, Sensor], length_s: int) -> int:
+    """How many whole epochs there are. `sensors` must include a wrist."""
+    rate_hz = min(sensor.grid.source_rate_hz for sensor in wrists_among(sensors).values())
+    # The last sample stands for a step of time too, so 1,800 samples at 30 Hz are a whole minute.
+    step_us = round(SECOND_US / rate_hz) + 1
+    return (contents.recording.duration_us + step_us) // SECOND_US // length_s
+
+
 def epoch_table(
     contents: Contents,
     sensors: Mapping[str, Sensor],
@@ -43,14 +55,12 @@ def epoch_table(
     """A row for each whole epoch from the Recording's start."""
     import pandas as pd
 
-    wrists = {side: sensors[name] for side in SIDES if (name := f"{side}_wrist") in sensors}
+    wrists = wrists_among(sensors)
     if not wrists:
         raise ReachmarkError(
             f"Epochs are of wrist sensors, and this Recording has only: {', '.join(sensors)}."
         )
-    # The last sample stands for a step of time too, so 1,800 samples at 30 Hz are a whole minute.
-    step_us = round(SECOND_US / min(sensor.grid.source_rate_hz for sensor in wrists.values())) + 1
-    count = (contents.recording.duration_us + step_us) // SECOND_US // length_s
+    count = epoch_count(contents, sensors, length_s)
     starts_us = np.arange(count) * length_s * SECOND_US
     columns: dict[str, object] = {
         "start_s": starts_us // SECOND_US,

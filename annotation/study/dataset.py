@@ -8,21 +8,23 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+import pandas as pd
+
 from annotation.exchange.spreadsheet import tsv_line
 from annotation.export.plan import plain_names
 from annotation.storage.files import write_file
 from annotation.study.cohort import Cohort
-from annotation.study.tables import review_table, write_csv
+from annotation.study.tables import metric_table, review_table, write_csv
 from core.base.progress import Progress
 from core.base.version import VERSION
 
 POOLED = ("labels.tsv", "movements.tsv")
-FILES = ("reviews.csv", *POOLED, "README.md", "SHA256SUMS")
+FILES = ("reviews.csv", "metrics.csv", *POOLED, "README.md", "SHA256SUMS")
 SET_ASIDE = "set-aside"
 _WHO = ("participant", "visit", "review", "affected")
 _SIGNALS = """\
-| `reviews/<folder>/` | One Review's signals as Parquet, with its labels, metrics and settings. \
-Its own `README.md` explains every column, and its `SHA256SUMS` covers it. |"""
+| `reviews/<folder>/` | One Review's signals as Parquet, with its epochs, labels, metrics and \
+settings. Its own `README.md` explains every column, and its `SHA256SUMS` covers it. |"""
 _TABLES = (
     "| `reviews/<folder>/` | One Review's labels and movements, and its scheme if it has one |"
 )
@@ -37,6 +39,7 @@ _README = """\
 | `reviews.csv` | A row per Review, with its scores and its `folder`. Where two are of the same \
 participant and visit, `counted` marks the one that the analyses use. `to_check` holds what \
 could make its numbers wrong, and `noted` what a person has taken note of and left as it is. |
+| `metrics.csv` | The same rows, with only those metrics that have a value in some Review |
 | `labels.tsv` | Every label, after the `participant`, `visit`, `review` and `affected` side that \
 it belongs to. A `proposed` one is a detector's, and has not been looked at. |
 | `movements.tsv` | Every P2P movement with its kinematics, likewise |
@@ -83,6 +86,7 @@ class Dataset:
         table = review_table(cohort).head(len(cohort.members)).drop(columns="problem")
         table.insert(3, "folder", [self.folder_of(member.file).name for member in cohort.members])
         write_csv(self.folder / "reviews.csv", table)
+        write_csv(self.folder / "metrics.csv", slim_metric_table(cohort))
         for number, name in enumerate(POOLED):
             share = progress.nth(number, len(POOLED))
             write_file(self.folder / name, self._pooled(cohort, name, share))
@@ -170,6 +174,11 @@ class Dataset:
     def _sha256(self, name: str) -> str:
         with (self.folder / name).open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def slim_metric_table(cohort: Cohort) -> pd.DataFrame:
+    """`metric_table` without the metrics that no Review has a value for."""
+    return metric_table(cohort).dropna(axis="columns", how="all")
 
 
 def _cells(row: str) -> list[str]:

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from annotation.export.masks import Masks
-from annotation.export.options import FORMATS, LONGEST_WINDOW_S, ExportOptions
+from annotation.export.options import EPOCH_CHOICES, FORMATS, LONGEST_WINDOW_S, ExportOptions
 from annotation.export.plan import plan_of
 from annotation.export.preview import PlannedFile, Preview, preview, size_text
 from annotation.live.live_review import LiveReview
@@ -177,6 +177,7 @@ class ExportDialog(Dialog[ExportRequest]):
         duration_s = to_s(recording.duration_us)
         self.start, self.end = (NumberField(s, 0, duration_s, 3, "s") for s in (0, duration_s))
         self.faulty = combo(_FAULTY)
+        self.epochs = combo((title, seconds) for seconds, title in EPOCH_CHOICES.items())
         self.learning = combo(
             [("Nothing more", ""), ("A label on every sample", "columns"), ("Windows", "windows")]
         )
@@ -203,6 +204,7 @@ class ExportDialog(Dialog[ExportRequest]):
             ("Time", self.time),
             ("", self._span),
             ("Faulty time", self.faulty),
+            ("Wrists' epochs", self.epochs),
             ("Machine learning", self.learning),
             ("", self._windows),
             ("", column(self.accepted_movements, self.clips, self._clip_options, self.anonymous)),
@@ -216,7 +218,7 @@ class ExportDialog(Dialog[ExportRequest]):
         self.preview.judged.connect(self._judge)
         self.finished.connect(self.preview.runner.close)
         self.time.currentIndexChanged.connect(self._offer_span)
-        for box in (self.format, self.time, self.faulty, self.learning):
+        for box in (self.format, self.time, self.faulty, self.epochs, self.learning):
             box.currentIndexChanged.connect(self._follow)
         for ticks in (self.sensors, self.tracks):
             ticks.itemChanged.connect(self._follow)
@@ -254,6 +256,7 @@ class ExportDialog(Dialog[ExportRequest]):
             masks=self._masks if self.clips.isChecked() else (),
             clip_sound=self.clips.isChecked() and self.clip_sound.isChecked(),
             anonymous=self.anonymous.isChecked(),
+            epoch_s=self.epochs.currentData(),
         )
 
     def _choose_masks(self) -> None:

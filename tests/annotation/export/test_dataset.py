@@ -169,6 +169,16 @@ def test_words_stay_words_and_the_readme_explains_every_column(labelled, tmp_pat
             assert f"| {name} | " in page
 
 
+def test_the_epochs_are_the_review_s_own_within_the_chosen_time(labelled, tmp_path):
+    folder = labelled.export(tmp_path / "a", epoch_s=5, from_s=3, to_s=32, sensors="left_wrist")
+    written, whole = pd.read_csv(folder / "epochs.tsv", sep="\t"), labelled.epochs(5)
+    assert written["start_s"].tolist() == [5, 10, 15, 20, 25]
+    assert written["left.valid"].tolist() == [1, 1, 0, 0, 0]
+    assert "right.valid" not in written
+    np.testing.assert_array_equal(written["left.counts_vm"], whole["left.counts_vm"][1:6])
+    assert "epochs.tsv" not in [file.name for file in labelled.export_preview(epoch_s=0).files]
+
+
 def test_plain_names_are_safe_and_stay_apart():
     names = plain_names(["../a b", "a_b", "A_b", "把持", "歩行", "é" * 100]).values()
     assert len({name.lower() for name in names}) == 6
