@@ -32,6 +32,9 @@ def demo(
     out: Annotated[Path | None, Option(metavar="FOLDER", help="[default: reachmark-demo]")] = None,
     window: Annotated[bool, Option(help="Open it, where there is a display.")] = True,
     study: Annotated[bool, Option("--study", help="A Study of 17 people, with scores.")] = False,
+    trial: Annotated[
+        bool, Option("--trial", help="A trial of two groups and three visits, with diaries.")
+    ] = False,
 ) -> None:
     """Simulate a stroke survivor, detect, and open the Review.
 
@@ -39,12 +42,13 @@ def demo(
     """
     from gui.app import launch
 
-    if study:
+    if study or trial:
         if hours is not None or sensors != "home":
             raise ReachmarkError(
                 "The simulated Study has visits of its own. Leave out `--hours` and `--sensors`."
             )
-        _study_demo(out or Path("reachmark-demo-study"), window)
+        usual = Path(f"reachmark-demo-{'trial' if trial else 'study'}")
+        _study_demo(out or usual, window, trial)
         return
     name = "reachmark-demo" if sensors == "home" else f"reachmark-demo-{sensors}"
     folder = out or Path(name if hours is None else f"{name}-{hours:g}h")
@@ -67,18 +71,18 @@ def demo(
     say(f"Screenshot: {folder / 'demo.png'}")
 
 
-def _study_demo(folder: Path, window: bool) -> None:
+def _study_demo(folder: Path, window: bool, is_trial: bool) -> None:
     from gui.app import launch
 
     if window and launch.has_display():
-        launch.show_study_demo(folder)
+        launch.show_study_demo(folder, is_trial)
         return
-    from annotation.study.demo import SCORES_NAME, make_study_demo
+    from annotation.study.demo import SCORES_NAME, make_study_demo, make_trial_demo
     from cli.study import study
     from core.base.progress import Progress
 
     with progress_bar() as listener:
-        make_study_demo(folder, Progress(listener))
+        (make_trial_demo if is_trial else make_study_demo)(folder, Progress(listener))
     print("A simulated Study: these numbers describe no real person.\n")
     study(folder, scores=folder / SCORES_NAME)
 

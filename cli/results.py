@@ -19,7 +19,15 @@ from cli.options import (
     Tracks,
     opened_review,
 )
-from cli.terminal import doubt_lines, progress_bar, say_doubts, show_facts, show_metrics, show_table
+from cli.terminal import (
+    doubt_lines,
+    progress_bar,
+    say,
+    say_doubts,
+    show_facts,
+    show_metrics,
+    show_table,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -182,4 +190,16 @@ def days(
     show_table(table)
 
 
-COMMANDS = (metrics, epochs, status, days, movements, items, report, screenshot)
+def leave_out(
+    review: ReviewPath,
+    day: Annotated[str, Argument(metavar="DAY", help="Its date, or its number from 1.")],
+    reason: Annotated[str, Option(metavar="TEXT", help="Why; it goes into the report.")] = "",
+    take_back: Annotated[bool, Option("--take-back", help="Let it count again.")] = False,
+) -> None:
+    """Take a day out of every metric, and say why."""
+    with opened_review(review, read_only=False) as opened:
+        opened.take_day_back(day) if take_back else opened.leave_out_day(day, reason)
+        say(opened.history()["description"].iloc[-1])
+
+
+COMMANDS = (metrics, epochs, status, days, leave_out, movements, items, report, screenshot)

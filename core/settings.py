@@ -21,6 +21,7 @@ from core.metrics.rules import (
     KinematicsRule,
     MetricRules,
 )
+from core.metrics.valid_days import ValidDayRule
 from core.signals.bias import BiasRule
 from core.signals.derived import FilterRule, GmacRule, SignalRules
 from core.signals.gridding import GridRule
@@ -41,6 +42,7 @@ _GROUPS: dict[str, tuple[str, type[Any]]] = {
     "counts": ("Activity counts", CountsRule),
     "actigraph": ("ActiGraph counts", ActigraphRule),
     "gmac": ("GMAC", GmacRule),
+    "valid_day": ("Valid days", ValidDayRule),
     "gross_movement": ("Gross movement", GrossMovementRule),
     "kinematics": ("Kinematics", KinematicsRule),
     "reaching_space": ("Reaching space", ReachingSpaceRule),

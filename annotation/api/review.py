@@ -6,6 +6,7 @@ Everything public here keeps working in every later version.
 import json
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
@@ -16,6 +17,7 @@ from annotation.assist import auto_sync
 from annotation.assist import repair as repairs
 from annotation.assist.learning import learn_review
 from annotation.edits import cameras, checking, coding, editing, recording_edits, scheme_edits
+from annotation.edits import days as day_edits
 from annotation.edits.replaying import Conflict, overruled
 from annotation.edits.sync_edits import SyncTarget
 from annotation.exchange import exporting, importing
@@ -929,7 +931,8 @@ class Review:
         by: `"day"` or `"hour"`.
         walking: False leaves walking out.
         accepted_movements, accepted_only, progress: As in `metrics`.
-        Returns: A row per day or hour. `unavailable` says why any value is empty.
+        Returns: A row per day or hour, with `is_valid_day` and `why_not_valid`. `unavailable` says
+            why any value is empty.
         >>> review.days()["left_wrist.wear_s"].round().tolist()
         [70.0]
         """
@@ -938,6 +941,27 @@ class Review:
         )
         self._warn_if_accepted_only(scope)
         return day_table(self._live, by, scope, Progress(progress))
+
+    def leave_out_day(self, day: str | int | date, reason: str) -> None:
+        """Take a day out of every metric. Its labels stay, and `days` still shows it.
+
+        day: Its date, or its number from 1.
+        reason: Why. It goes into the report and the table of days.
+        >>> review.leave_out_day(1, "in hospital that day")
+        >>> review.days()["why_not_valid"].tolist()
+        ['Left out: in hospital that day']
+        """
+        chosen = day_edits.day_named(self._live.refresh(), day)
+        self._live.change(day_edits.leave_out, chosen, str(reason))
+
+    def take_day_back(self, day: str | int | date) -> None:
+        """Let a day that was left out count again.
+
+        day: Its date, or its number from 1.
+        >>> review.leave_out_day(1, "by mistake")
+        >>> review.take_day_back(1)
+        """
+        self._live.change(day_edits.take_back, day_edits.day_named(self._live.refresh(), day))
 
     def headlines(self) -> dict[str, str]:
         """Name the few metrics that lead in the window. They follow the sensors that were worn.

@@ -1,14 +1,14 @@
 """Work out which time and which labels a request for metrics covers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from annotation.live.body import body_of
 from annotation.model.contents import Contents
 from annotation.model.labels import ACCEPTED, Label
-from annotation.model.tracks import faulted_placement
+from annotation.model.tracks import LEFT_OUT, faulted_placement
 from core.base.clock import duration_text
 from core.base.errors import ReachmarkError
 from core.base.intervals import NEVER, Intervals
@@ -18,6 +18,7 @@ from core.base.units import checked_us, to_s
 from core.metrics.activity import POSTURES
 from core.metrics.inputs import MetricInputs
 from core.metrics.interface import Missing, Spans, Value, lacking
+from core.metrics.valid_days import counted_time
 from core.signals.sensor import Sensor
 
 _MOVEMENTS = ("p2p", "reach", *(plugin.name for plugin in PLUGINS.values() if plugin.detect))
@@ -40,6 +41,7 @@ class Scope:
     wanted: frozenset[str] | None = None  # the stems of the metrics on show; None: all of them
     activity: str | None = None  # a value of `posture`, or one of `ARM_ACTIVITIES`
     accepted_movements: bool = False  # no proposed P2P movement or reach counts
+    every_day: bool = False  # also the days that are left out, or that the settings take off
 
     def leaves_out_proposals(self, track: str) -> bool:
         return self.accepted_only or (self.accepted_movements and track in MOVEMENT_TRACKS)
@@ -130,7 +132,8 @@ def metric_inputs(
     selection = scope.selection(contents)
     selection = selection if within is None else selection & within
     limited = TRACKS + VALUED_TRACKS if scope.checked_only else ()
-    return MetricInputs(
+    recording = contents.recording
+    inputs = MetricInputs(
         sensors=sensors,
         selection=selection,
         tracks={
@@ -144,6 +147,19 @@ def metric_inputs(
         valued={t: contents.labels[t].counted(scope.accepted_only).by_value for t in VALUED_TRACKS},
         settings=contents.settings.rules,
         checked={track: scope.time_for(contents, track, selection) for track in limited},
+        asked=selection,
+        days=tuple(day[1:] for day in recording.clock.days(recording.duration_us)),
+        left_out=NEVER if scope.every_day else contents.labels[LEFT_OUT].live.time,
+    )
+    if scope.every_day:
+        return inputs
+    # Whether a day is valid does not depend on which part of it is asked about.
+    whole = Intervals.span(0, recording.duration_us)
+    counted = selection & counted_time(replace(inputs, asked=whole))
+    if counted == selection:
+        return inputs
+    return replace(
+        inputs, selection=counted, unreviewed_share=_unreviewed_share(contents, counted, scope)
     )
 
 

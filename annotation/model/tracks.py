@@ -13,6 +13,7 @@ from core.body.interface import ITEMS, NEUTRAL, STEPS
 
 CHECKED = "checked"  # the track whose labels mean that all tracks were checked
 _CHECKED_ON = "checked:"
+LEFT_OUT = "day_left_out"  # its labels take their time out of every metric; a note says why
 FAULT_KINDS = ("not_worn", "swapped", "inverted", "gap", "clipped", "stuck", "noise", "other")
 
 
@@ -123,6 +124,7 @@ def _built_in() -> list[Track]:
         Track("walking", "Walking", "walking label", ("walking",), "walking", True),
         Track("sleep", "Sleep", "sleep label", ("sleep",), "sleep", True),
         Track(CHECKED, "Checked", "checked stretch", (CHECKED,), CHECKED, True),
+        Track(LEFT_OUT, "Days left out", "day left out", ("left_out",), "left_out", True),
         Track("posture", "Posture", "posture label", postures, "standing", True),
         Track("task", "Tasks", "task", ITEMS),
         Track("calibration", "Calibration", "calibration label", STEPS, NEUTRAL, True),

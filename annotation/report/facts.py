@@ -24,6 +24,7 @@ from core.base.units import to_s
 from core.metrics import catalogue
 from core.metrics.display import number_text, ratio_text, scale_of
 from core.metrics.evaluation import Evaluation
+from core.metrics.headlines import BY_STEM
 from core.metrics.interface import Metric, Missing, Value
 from core.signals.sensor import Sensor
 
@@ -63,24 +64,30 @@ def metric_table(
     return ReportTable(["", *[*arms, "Ratio"] * 2], rows)
 
 
-def day_table(summaries: Sequence[PeriodSummary], notes: Notes) -> ReportTable:
+def day_table(
+    summaries: Sequence[PeriodSummary], notes: Notes, has_gyroscopes: bool
+) -> ReportTable:
     by_stem = {metric.stem: metric for metric in catalogue.OF_RECORDING}
-    counts = next(metric for metric in catalogue.OF_ARM if metric.stem == "activity_counts")
+    counts = BY_STEM["activity_counts" if has_gyroscopes else "actigraph_use"]
+    scale, title = (1, "Counts/min") if has_gyroscopes else (60, "ActiGraph use, min")
     rows = []
-    for period, _, evaluation, _ in summaries:
+    for period, _, evaluation, _, why_not_valid in summaries:
         times = [evaluation.recording[stem] for stem in ("valid", "awake", "sleep", "walking")]
         cells = [
             notes.cell(t.reason) if isinstance(t, Missing) else Cell(_length(t)) for t in times
         ]
         *arms, ratio = evaluation.columns(counts)
         cells += [
-            *(_cell(value, counts, 1, notes) for value in arms),
+            *(_cell(value, counts, scale, notes) for value in arms),
             _cell(ratio, counts, None, notes),
         ]
-        rows.append([Cell(period.day), *cells])
+        verdict = notes.cell(why_not_valid) if why_not_valid else Cell("yes")
+        rows.append([Cell(period.day), verdict, *cells])
     sides = shown_sides(summaries[0].evaluation.affected)
     heads = [by_stem[stem].title for stem in ("valid", "awake", "sleep", "walking")]
-    return ReportTable(["", *heads, *(f"Counts/min, {side}" for side in sides), "Ratio"], rows)
+    return ReportTable(
+        ["", "Valid day", *heads, *(f"{title}, {side}" for side in sides), "Ratio"], rows
+    )
 
 
 def correction_table(contents: Contents) -> ReportTable:

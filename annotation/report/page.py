@@ -103,7 +103,9 @@ def report_page(review: LiveReview, progress: Progress) -> str:
         doubts=to_check(review, contents, progress.part(0.9, 0.95)),
         days_image=days_image,
         charts=charts,
-        days=facts.day_table(summaries, notes),
+        days=facts.day_table(
+            summaries, notes, wrists_allow(recording.sensors, BY_STEM["p2p_count"])
+        ),
         headlines=facts.metric_table(headlines, both, notes),
         further=facts.metric_table(further, both, notes),
         breakdowns=list(_breakdowns(contents, sensors, notes, progress.part(0.95, 1))),

@@ -1,7 +1,7 @@
 """A Recording by day and by hour: where each lies, its wear time and its headline metrics."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import time, timedelta
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,8 +10,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from annotation.live.live_review import LiveReview
-from annotation.live.scope import Scope
+from annotation.live.scope import Scope, metric_inputs
 from annotation.model.contents import Contents
+from annotation.model.tracks import LEFT_OUT
 from core.base.arrays import FloatArray, IntArray, norms
 from core.base.clock import SiteClock
 from core.base.errors import ReachmarkError
@@ -22,7 +23,9 @@ from core.metrics import catalogue, time_use
 from core.metrics.evaluation import Evaluation
 from core.metrics.headlines import OF_GYROSCOPES, daily_headlines
 from core.metrics.interface import Metric, Missing, Value
+from core.metrics.valid_days import judged_days
 from core.signals.grid import ACC, Grid
+from core.signals.sensor import Sensor
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,6 +50,7 @@ class PeriodSummary(NamedTuple):
     wear_s: dict[str, float]  # by placement: recorded time less faults
     evaluation: Evaluation
     metrics: tuple[Metric, ...]  # the headline metrics that were computed
+    why_not_valid: str  # of its day; empty if that is a valid day
 
 
 def whole_days(clock: SiteClock, duration_us: int) -> list[Period]:
@@ -86,6 +90,23 @@ def periods(clock: SiteClock, duration_us: int, by: str = "day") -> list[Period]
     return [part for part in parts if part.start_us < part.end_us]
 
 
+def day_verdicts(contents: Contents, sensors: Mapping[str, Sensor], scope: Scope) -> dict[str, str]:
+    """By each day's title, why it is not a valid day. The text is empty for one that is."""
+    inputs = metric_inputs(contents, sensors, Scope(accepted_only=scope.accepted_only))
+    days = contents.recording.clock.days(contents.recording.duration_us)
+    least_h, verdicts = contents.settings.rules["valid_day"].awake_h, {}
+    for (title, start_us, end_us), day in zip(days, judged_days(inputs), strict=True):
+        # Rounded down, so that a day that falls short never seems to have enough.
+        awake_h = day.awake_s // 360 / 10
+        why = f"Too short: {awake_h:g} h awake and valid, of the {least_h:g} h needed."
+        if day.is_left_out:
+            labels = contents.labels[LEFT_OUT].live.overlapping(start_us, end_us)
+            notes = "; ".join(dict.fromkeys(label.note for label in labels if label.note))
+            why = f"Left out: {notes or 'no reason was given'}"
+        verdicts[title] = "" if day.is_valid else why
+    return verdicts
+
+
 def summarise(
     review: LiveReview,
     contents: Contents,
@@ -98,15 +119,18 @@ def summarise(
     headlines = (*OF_GYROSCOPES, *daily_headlines(contents.recording.sensors))
     metrics = tuple(dict.fromkeys(headline.metric for headline in headlines))
     wanted = frozenset(metric.stem for metric in metrics)
+    verdicts = day_verdicts(contents, sensors, scope)
     summaries = []
     for number, period in enumerate(chosen):
         progress.check()
         part = replace(scope, start_us=period.start_us, end_us=period.end_us, wanted=wanted)
+        part = replace(part, every_day=True)
         selection = part.selection(contents)
         wear_s = {name: (sensor.valid & selection).total_s for name, sensor in sensors.items()}
         share = progress.part(0.2, 1).nth(number, len(chosen))
         evaluation = review.evaluate(part, contents, share)
-        summaries.append(PeriodSummary(period, wear_s, evaluation, metrics))
+        why_not = verdicts[period.day]
+        summaries.append(PeriodSummary(period, wear_s, evaluation, metrics, why_not))
     return summaries
 
 
@@ -129,6 +153,8 @@ def summary_table(summaries: Sequence[PeriodSummary], clock: SiteClock) -> "pd.D
                 "start_s": to_s(period.start_us),
                 "end_s": to_s(period.end_us),
                 **{k: math.nan if isinstance(v, Missing) else float(v) for k, v in values.items()},
+                "is_valid_day": int(not summary.why_not_valid),
+                "why_not_valid": summary.why_not_valid,
                 "unavailable": " ".join(f"{', '.join(k)}: {why}" for why, k in lacking.items()),
             }
         )

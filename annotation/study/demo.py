@@ -1,13 +1,14 @@
-"""A small simulated Study, taken through the real readers and detectors."""
+"""A simulated cohort and a simulated trial, taken through the real readers and detectors."""
 
 import csv
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+from annotation.edits.recording_edits import change_settings
 from annotation.importing.creation import create
 from annotation.importing.demo import ALIGNED_AXES, label_once, simulated_plan
 from annotation.importing.planning import REVIEW_SUFFIX, ReviewPlan
@@ -16,16 +17,18 @@ from annotation.storage.files import write_file
 from annotation.study.files import review_files
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
-from core.simulation import clinic, cohort
+from core.simulation import clinic, cohort, trial
 from core.simulation.actor import AFFECTED
 from core.simulation.cohort import Person
 from core.simulation.life import TIMEZONE
 from core.simulation.participant import FOREARM_AXES, MOUNTINGS
+from core.simulation.trial import TrialVisit
 
-SCORES_NAME = "scores.csv"
+SCORES_NAME, DIARY_NAME = "scores.csv", "diary.csv"
 CLINIC, HOME, ITEMS = "clinic", "home", "items"
 SHORTEST_MINUTES = 0.5
 _TITLE = "Simulated scores: they describe no real person"
+_TRIAL_DAY_H = 2.0  # its days are only an evening and a morning
 _WRISTS = ("left_wrist", "right_wrist")
 
 
@@ -52,12 +55,59 @@ def make_study_demo(
     counts = {CLINIC: participants, HOME: at_home, ITEMS: with_items}
     visits = [(who, visit) for who in people for visit in counts if who.number <= counts[visit]]
     _require_no_real_review(folder)
-    _write_scores(folder / SCORES_NAME, visits)
+    rows = [{"participant": who.name, "visit": visit, **who.scores()} for who, visit in visits]
+    _write_table(folder / SCORES_NAME, _TITLE, rows)
     for number, (who, visit) in enumerate(visits):
         share = progress.nth(number, len(visits))
         _make(folder, who, visit, 60 * minutes, _under("Simulating a Study", share))
     progress.report(1)
     return folder
+
+
+def make_trial_demo(folder: Path, progress: Progress = SILENT, participants: int = 10) -> Path:
+    """Simulate a trial and return its folder. Its diary is written, and left for the user to take.
+
+    Existing Reviews are kept with their edits.
+    """
+    visits = [TrialVisit(n, visit) for n in range(1, participants + 1) for visit in trial.WEEKS]
+    _require_no_real_review(folder)
+    rows = [{"participant": x.participant, "visit": x.visit, **x.scores()} for x in visits]
+    _write_table(folder / SCORES_NAME, _TITLE, rows)
+    quiet = Progress(None, progress.cancelled)
+    progress.part(0, 1, "Simulating a trial").map(lambda x: _make_visit(folder, x, quiet), visits)
+    entries = [
+        {
+            "participant": visit.participant,
+            "visit": visit.visit,
+            "date": f"{entry.start:%Y-%m-%d}",
+            "event": entry.event,
+            "start": f"{entry.start:%H:%M}",
+            "end": f"{entry.end:%H:%M}",
+            "sensor": entry.sensor,
+            "note": entry.note,
+        }
+        for visit in visits
+        for entry in visit.diary()
+    ]
+    _write_table(folder / DIARY_NAME, "Simulated diaries: they describe no real person", entries)
+    progress.report(1)
+    return folder
+
+
+def _make_visit(folder: Path, visit: TrialVisit, progress: Progress) -> None:
+    path = folder / f"{visit.participant}_{visit.visit}{REVIEW_SUFFIX}"
+    if not path.exists():
+        files = visit.write(folder / "simulated" / visit.participant / visit.visit)
+        plan = simulated_plan(files, visit.affected, TIMEZONE, visit.forearm_axes)
+        create(path, replace(plan, participant=visit.participant, visit=visit.visit), progress)
+    try:
+        review = LiveReview(path)
+    except ReachmarkError:  # the Study reports it
+        return
+    with closing(review):
+        if not review.why_read_only and len(review.history(limit=2)) < 2:
+            review.change(change_settings, {"valid_day": {"awake_h": _TRIAL_DAY_H}})
+            review.detect(progress=progress)
 
 
 def _under(text: str, progress: Progress) -> Progress:
@@ -80,13 +130,12 @@ def _require_no_real_review(folder: Path) -> None:
             )
 
 
-def _write_scores(path: Path, visits: list[tuple[Person, str]]) -> None:
+def _write_table(path: Path, title: str, rows: Sequence[Mapping[str, object]]) -> None:
     if path.exists():
         return
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
-    table.writerows([[_TITLE], ["participant", "visit", *visits[0][0].scores()]])
-    table.writerows([who.name, visit, *who.scores().values()] for who, visit in visits)
+    table.writerows([[title], rows[0].keys(), *(row.values() for row in rows)])
     write_file(path, [text.getvalue()])
 
 

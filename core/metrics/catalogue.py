@@ -12,6 +12,7 @@ from core.metrics.plugins import family_of
 from core.metrics.reaching_space import REACHING_SPACE
 from core.metrics.standard import STANDARD, STANDARD_OF_BOTH
 from core.metrics.symmetry import SYMMETRY
+from core.metrics.valid_days import VALID_DAYS
 
 ARM_FAMILIES = (ARM_USE, REACHES, P2P_MOVEMENTS, *STANDARD)
 PAIR_FAMILIES = (SYMMETRY, STANDARD_OF_BOTH)
@@ -20,6 +21,7 @@ BODY_FAMILIES = (
     REACHING_SPACE,
     GAIT,
     FUGL_MEYER,
+    VALID_DAYS,
     *(family_of(plugin) for plugin in PLUGINS.values() if plugin.measure),
 )
 BODY_FAMILY_OF = {metric: family.name for family in BODY_FAMILIES for metric in family.metrics}

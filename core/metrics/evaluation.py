@@ -70,10 +70,11 @@ class Evaluation:
 
 def evaluate(inputs: MetricInputs, walking: bool = True, progress: Progress = SILENT) -> Evaluation:
     time = awake_time(inputs, walking)
-    arms = {side: _arm(inputs, side, time, progress) for side in SIDES}
+    quiet = progress.part(1, 1, _STAGE)
+    arms = {side: inputs.arm(side, time, quiet) for side in SIDES}
     _prepare([arm for arm in arms.values() if isinstance(arm, Arm)], progress)
     both = inputs.checked_on_both_sides()
-    compared = arms if both is inputs else {s: _arm(both, s, time, progress) for s in SIDES}
+    compared = arms if both is inputs else {s: both.arm(s, time, quiet) for s in SIDES}
     ratios, pair = _compare(compared, inputs.affected)
     recording = _of_recording(inputs, time)
     sides = {side: _of_arm(arm, inputs.selection) for side, arm in arms.items()}
@@ -122,7 +123,9 @@ def over_shared_time(
     A metric may be absent where that time is all that either side has.
     """
     time, sides = awake_time(inputs, walking), dict[str, dict[str, Value]]()
-    left, right = (_arm(inputs.checked_on_both_sides(), s, time, progress) for s in SIDES)
+    left, right = (
+        inputs.checked_on_both_sides().arm(s, time, progress.part(1, 1, _STAGE)) for s in SIDES
+    )
     for side, arm, other in (("left", left, right), ("right", right, left)):
         if isinstance(arm, Missing) or isinstance(other, Missing):
             sides[side] = {}
@@ -158,24 +161,6 @@ def _of_body(family: BodyFamily, inputs: MetricInputs, time: Intervals) -> BodyR
     sides = dict.fromkeys((metric.stem for metric in family.of_side), NOT_ASKED)
     whole = dict.fromkeys((metric.stem for metric in family.of_whole), NOT_ASKED)
     return BodyResult(dict.fromkeys(SIDES, sides), whole)
-
-
-def _arm(inputs: MetricInputs, side: str, time: Intervals, progress: Progress) -> Arm | Missing:
-    sensor = inputs.sensors.get(f"{side}_wrist")
-    if sensor is None:
-        return Missing(f"There is no sensor on the {side} wrist.")
-    tracks = {kind: f"{kind}_{side}" for kind in ("p2p", "reach")}
-    return Arm(
-        sensor,
-        time,
-        {kind: inputs.tracks[track] for kind, track in tracks.items()},
-        inputs.rules,
-        inputs.wanted,
-        progress.part(1, 1, _STAGE),
-        {kind: inputs.checked[track] for kind, track in tracks.items() if track in inputs.checked},
-        {kind: inputs.chosen[track] for kind, track in tracks.items() if track in inputs.chosen},
-        inputs.selection & inputs.time_on("sleep"),
-    )
 
 
 def _prepare(arms: list[Arm], progress: Progress) -> None:

@@ -10,6 +10,7 @@ from core.base.placements import SIDES, is_wrist
 from core.metrics import catalogue
 from core.metrics.interface import Metric
 from core.metrics.movements import P2P_MOVEMENTS, REACHES
+from core.metrics.valid_days import TOTAL_OF
 
 
 class Worn(Protocol):
@@ -115,6 +116,9 @@ def daily_headlines(sensors: Iterable[Worn]) -> list[Headline]:
 def wrists_allow(sensors: Iterable[Worn], metric: Metric, tracks: Collection[str] = ()) -> bool:
     """False for a metric that needs wrists, or gyroscopes on them, that were not worn."""
     wrists = [sensor for sensor in sensors if is_wrist(sensor.placement)]
+    metric = TOTAL_OF.get(metric, metric)
+    if metric.stem == "gross_movement":
+        return any(map(gives_movements, wrists))
     if metric in _OF_MOVEMENTS:
         return any(map(gives_movements, wrists)) or _has_movement_labels(tracks)
     if metric in catalogue.OF_PAIR:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from core.base.intervals import NEVER, Intervals
+from core.base.progress import SILENT, Progress
 from core.body.interface import Body
-from core.metrics.interface import Metric, Missing, Spans, Value
+from core.metrics.interface import Arm, Metric, Missing, Spans, Value
 from core.metrics.rules import MetricRules
 from core.signals.sensor import Sensor
 
@@ -30,6 +31,28 @@ class MetricInputs:
     checked: Mapping[str, Intervals | Missing] = field(default_factory=dict)
     # For a track of P2P movements or reaches: the time of the only labels that are wanted.
     chosen: Mapping[str, Intervals] = field(default_factory=dict)
+    # The selection before any day was taken off it, each calendar day, and the days left out.
+    asked: Intervals = NEVER
+    days: tuple[tuple[int, int], ...] = ()
+    left_out: Intervals = NEVER
+
+    def arm(self, side: str, time: Intervals, progress: Progress = SILENT) -> Arm | Missing:
+        """One wrist over `time`, which is awake."""
+        sensor = self.sensors.get(f"{side}_wrist")
+        if sensor is None:
+            return Missing(f"There is no sensor on the {side} wrist.")
+        tracks = {kind: f"{kind}_{side}" for kind in ("p2p", "reach")}
+        return Arm(
+            sensor,
+            time,
+            {kind: self.tracks[track] for kind, track in tracks.items()},
+            self.rules,
+            self.wanted,
+            progress,
+            {kind: self.checked[track] for kind, track in tracks.items() if track in self.checked},
+            {kind: self.chosen[track] for kind, track in tracks.items() if track in self.chosen},
+            self.selection & self.time_on("sleep"),
+        )
 
     def checked_part(self, time: Intervals, *tracks: str) -> Intervals | Missing:
         """The part of `time` that a metric of these tracks' labels is taken over."""

@@ -34,11 +34,11 @@ def show_demo(folder: Path, hours: float | None, sensors: str = "home") -> None:
     run(lambda window: window.files.open_demo(folder, hours, sensors))
 
 
-def show_study_demo(folder: Path) -> None:
+def show_study_demo(folder: Path, is_trial: bool = False) -> None:
     system.require_libraries()
     from gui.app.application import run
 
-    run(lambda window: window.studies.open_demo(folder))
+    run(lambda window: window.studies.open_demo(folder, is_trial))
 
 
 def screenshot(

@@ -25,6 +25,7 @@ from gui.widgets.basic import (
 )
 from gui.widgets.jobs import JobBar
 
+TRIAL_HINT = "Two groups and three visits, with diaries. It takes a few minutes to make."
 DEMOS = (
     ("home", "A day at home", "Five sensors and two cameras: arm use, walking and sleep."),
     ("body", "Whole body", "Twelve sensors: posture, gait and reaching space."),
@@ -69,6 +70,7 @@ class StartPage(QWidget):
             ("Set up…", studies.set_up, "Make many Reviews from folders of sensor files."),
             ("Open a Study…", studies.choose, "A folder of Reviews: their metrics and analyses."),
             ("Simulated Study", studies.open_demo, "A small cohort with graded impairment."),
+            ("Simulated trial", partial(studies.open_demo, is_trial=True), TRIAL_HINT),
         ):
             way = button(title, pressed)
             way.setToolTip(tooltip(hint))

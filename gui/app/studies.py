@@ -49,14 +49,18 @@ class Studies:
     def open(self, folder: Path) -> None:
         self._open("Opening the Study", lambda _: folder)
 
-    def open_demo(self, folder: Path | None = None) -> None:
+    def open_demo(self, folder: Path | None = None, is_trial: bool = False) -> None:
+        name = "trial" if is_trial else "Study"
+
         def make(progress: Progress) -> Path:
-            from annotation.study.demo import make_study_demo
+            from annotation.study.demo import make_study_demo, make_trial_demo
 
-            usual = platformdirs.user_data_path("reachmark", appauthor=False) / "demo-study"
-            return make_study_demo(folder or usual, progress)
+            usual = (
+                platformdirs.user_data_path("reachmark", appauthor=False) / f"demo-{name.lower()}"
+            )
+            return (make_trial_demo if is_trial else make_study_demo)(folder or usual, progress)
 
-        self._open("Making the simulated Study", make)
+        self._open(f"Making the simulated {name}", make)
 
     def new_review(self) -> None:
         bring_forward(self._main)

@@ -108,8 +108,13 @@ class DayTable(QTableWidget):
     def fill(self, subject: str, summaries: Sequence[PeriodSummary]) -> None:
         periods = [summary.period for summary in summaries]
         names: list[Cell] = [period.hour or short_title(period) for period in periods]
+        verdicts = [summary.why_not_valid for summary in summaries]
         first = short_title(periods[0]) if periods[0].hour else "Day"
         columns = [(first, names), *columns_of(subject, summaries)]
+        if not periods[0].hour:
+            columns.append(
+                ("Valid\nday", [why.partition(":")[0].lower() or "yes" for why in verdicts])
+            )
         self.setRowCount(len(periods))
         self.setColumnCount(len(columns))
         reasons = []
@@ -124,6 +129,9 @@ class DayTable(QTableWidget):
                 if isinstance(cell, Missing):
                     reasons.append(readable(cell.reason))
                     item.setToolTip(tooltip(reasons[-1]))
+                elif verdicts[y]:
+                    item.setForeground(theme.colour(theme.current().muted))
+                    item.setToolTip(tooltip(verdicts[y]))
                 self.setItem(y, x, item)
         self.reasons = list(dict.fromkeys(reasons))
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)

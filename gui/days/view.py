@@ -7,14 +7,18 @@ from PySide6.QtCore import QEvent, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QComboBox, QScrollArea, QWidget
 
+from annotation.edits import days as day_edits
 from annotation.live.scope import Scope
 from annotation.model.contents import Contents
+from annotation.model.tracks import LEFT_OUT
 from annotation.results.days import Period, PeriodSummary, periods, summarise, summary_table
 from annotation.results.tables import as_tsv
+from core.base.clock import Day
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
 from gui.days.chart import DayChart
 from gui.days.layout import AXIS_PX, USUAL_ROW_PX
+from gui.days.leave_out import LeaveOutDialog
 from gui.days.table import DayTable, subjects
 from gui.state.document import Document
 from gui.state.focus import Focus
@@ -105,9 +109,13 @@ class DaysView(QWidget):
         self._area = QScrollArea(widgetResizable=True)
         self._area.setWidget(self.chart)
         self._area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.validity = ElidedLabel("muted")
+        self.validity.setFont(theme.font(11))
+        self.leave_out = button("Leave out…", self._leave_out, "quiet")
+        foot = row(growing(self.validity), self.leave_out, spacing=4)
         head = row(growing(self.subject), self.by, self.copy_button, cross, spacing=4)
         beside = boxed(
-            column(head, self.table, self.note, spacing=2, margins=(10, 4, 6, 4)), "panel"
+            column(head, self.table, foot, self.note, spacing=2, margins=(10, 4, 6, 4)), "panel"
         )
         beside.setFixedWidth(TABLE_PX)
         drawn = column(Legend(document, self.chart), self._area, spacing=0)
@@ -121,6 +129,7 @@ class DaysView(QWidget):
             signal.connect(self._follow)
         self.subject.currentIndexChanged.connect(self._show)
         self.table.cellActivated.connect(self._go)
+        self.table.itemSelectionChanged.connect(self._offer_leaving_out)
         focus.cursor_moved.connect(self._follow_cursor)
         document.closing.connect(self.close)
         self._follow_cursor()
@@ -165,6 +174,8 @@ class DaysView(QWidget):
         day = self.chart.calendar.number_at(self._focus.cursor_us)
         if day != self._day:
             self._day = day
+            self.table.clearSelection()
+            self._offer_leaving_out()
             at = self.chart.point(self._focus.cursor_us).toPoint()
             self._area.ensureVisible(at.x(), at.y(), 0, 2 * AXIS_PX)
             if self.by.currentData() == "hour":
@@ -200,7 +211,16 @@ class DaysView(QWidget):
         if self._answered is None:
             return
         scope = self._answered.scope
+        rule = self._answered.contents.settings.rules["valid_day"]
         self.table.fill(self.subject.currentData(), self._summaries)
+        valid = sum(not summary.why_not_valid for summary in self._summaries)
+        verdict = f"{valid} of {len(self._summaries)} valid" + ", too few" * (
+            valid < rule.least_days
+        )
+        if self._summaries[0].period.hour:
+            verdict = "Not valid" if self._summaries[0].why_not_valid else "Valid"
+        self.validity.setText(f"{verdict} ({rule.awake_h:g} h awake each)")
+        self._offer_leaving_out()
         if self._answered != self._question():
             return
         self.copy_button.setEnabled(True)
@@ -209,6 +229,26 @@ class DaysView(QWidget):
         inputs += ["checked time only"] * scope.checked_only
         reasons = [f"– {reason}" for reason in self.table.reasons]
         self.note.setText(" ".join([f"{', '.join(inputs)}.", *reasons]))
+
+    def _chosen_day(self) -> tuple[Day, bool]:
+        """The day of the selected row, or else of the cursor, and whether it is left out."""
+        contents, rows = self._document.contents, self.table.selectedIndexes()
+        time_us = self._summaries[rows[0].row()].period.start_us if rows else self._focus.cursor_us
+        days = contents.recording.clock.days(contents.recording.duration_us)
+        day = next((day for day in days if time_us < day.end_us), days[-1])
+        return day, bool(len(contents.labels[LEFT_OUT].live.overlapping(*day[1:])))
+
+    def _offer_leaving_out(self) -> None:
+        day, is_left_out = self._chosen_day()
+        name = " ".join(day.title.split()[:3])
+        self.leave_out.setText(f"Take {name} back" if is_left_out else f"Leave out {name}…")
+
+    def _leave_out(self) -> None:
+        day, is_left_out = self._chosen_day()
+        if is_left_out:
+            self._document.perform(day_edits.take_back, day)
+        elif reason := LeaveOutDialog(self, day.title).ask():
+            self._document.perform(day_edits.leave_out, day, reason)
 
     def _go(self, number: int) -> None:
         _, _, start_us, end_us = self._summaries[number].period
