@@ -7,8 +7,12 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from cli.options import Json, ReviewPath, Tracks, opened_review, pairs
-from cli.terminal import progress_bar, show_facts, show_table
+from cli.terminal import progress_bar, say, show_facts, show_table
 from core.base.errors import ReachmarkError
+
+DateOrder = Annotated[
+    str | None, Option(metavar="dmy|mdy|ymd", help="Where the Recording's dates do not settle it.")
+]
 
 
 def detect(
@@ -82,6 +86,51 @@ def import_labels(
             print(f"Imported labels: {opened.import_labels(file, track, rater, **choices)}")
 
 
+def import_diary(
+    review: Annotated[Path, Argument(metavar="REVIEW", help="A Review, or a Study's folder.")],
+    file: Annotated[
+        Path | None, Argument(metavar="FILE", help="CSV or Excel. [a Study's default: diary.*]")
+    ] = None,
+    preview: Annotated[bool, Option("--preview", help="Only print what would happen.")] = False,
+    take: Annotated[
+        list[str] | None,
+        Option(
+            metavar="ENTRY=diary|detected", help="For an entry of the preview. May be repeated."
+        ),
+    ] = None,
+    participant: Annotated[str | None, Option(metavar="NAME", help="Whose rows to take.")] = None,
+    date_order: DateOrder = None,
+    decimals: Annotated[
+        str | None, Option(metavar="minutes|hours", help="Whether 22.5 is 22:50 or 22:30.")
+    ] = None,
+) -> None:
+    """Add a diary's nights and naps as sleep, and its time not worn as faults, as one undo step."""
+    answers: dict[str, Any] = {"date_order": date_order, "decimals": decimals}
+    if review.is_dir():
+        if take or participant:
+            raise ReachmarkError("`--take` and `--participant` are for one Review, not a folder.")
+        import reachmark
+
+        with progress_bar() as listener:
+            study = reachmark.Study(review, progress=listener)
+            summary, *notes = study.import_diary(file, preview=preview, **answers)
+        for note in notes:
+            say(f"Warning: {note}")
+        print(summary)
+        return
+    if file is None:
+        raise ReachmarkError("Name the diary too: `reachmark import-diary REVIEW FILE`.")
+    sides = pairs(take, "--take", "3=detected")
+    if not all(map(str.isdecimal, sides)):
+        raise ReachmarkError("`--take` needs the number of an entry, as in `--take 3=detected`.")
+    answers |= {"participant": participant, "take": {int(n): side for n, side in sides.items()}}
+    with opened_review(review, read_only=preview) as opened:
+        if preview:
+            show_table(opened.preview_diary(file, **answers))
+        else:
+            print(f"Imported labels: {opened.import_diary(file, **answers)}")
+
+
 def learn(
     review: ReviewPath,
     save: Annotated[Path | None, Option(metavar="MODEL.json", help="Save the model.")] = None,
@@ -98,4 +147,4 @@ def learn(
     show_facts(lessons if as_json else flat, as_json)
 
 
-COMMANDS = (detect, learn, labels, import_labels)
+COMMANDS = (detect, learn, labels, import_labels, import_diary)

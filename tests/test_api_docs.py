@@ -61,11 +61,14 @@ def files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("api")
     (folder / "scores.csv").write_text("participant,FMA-UE\nP01,30\nP02,20\nP03,40\n", "utf-8")
     (folder / "coded.tsv").write_text("track\tstart_s\tend_s\nGait\t60\t68\n", "utf-8")
+    diary = "participant,date,off,on\nP01,2025-05-12,09:01:00,09:01:05\n"
+    (folder / "diary.csv").write_text(diary, "utf-8")
     write_clip(folder / "front.mp4", 10)
     write_clip(folder / "side.mp4", 12)
 
     def make(path, name, **more):
         details = {"affected": "left", "participant": name, "forearm_axes": AXES, **more}
+        details["start"] = "2025-05-12 09:00:00"
         with quietly(reachmark.new, path, folder / "recordings" / name, **details) as review:
             quietly(review.detect, "p2p")
             review.save_settings(folder / "lab.json")

@@ -30,7 +30,7 @@ from annotation.export.plan import plan_of
 from annotation.export.preview import Preview, preview
 from annotation.live.live_review import LiveReview
 from annotation.live.scope import Scope, accepted_only_warning, bounds_us, checked_activity
-from annotation.model.contents import chosen_labels
+from annotation.model.contents import Contents, Edit, chosen_labels
 from annotation.model.scheme import Scheme
 from annotation.results import body_tables, breakdown, tables
 from annotation.results.days import day_table
@@ -40,6 +40,9 @@ from annotation.storage import settings_file
 from annotation.storage.database import DamagedReview
 from annotation.storage.files import PathLike
 from annotation.storage.history import SetAside
+from annotation.study.diary import importing as diaries
+from annotation.study.diary.reading import read_diary
+from annotation.study.diary.timing import DiaryAnswers
 from annotation.to_check.catalogue import take_note, to_check, with_codes
 from annotation.to_check.interface import entries
 from annotation.to_check.readings import correct_readings
@@ -773,6 +776,64 @@ class Review:
         for note in plan.notes:
             warn(note)
         return pd.DataFrame(plan.rows(), columns=list(importing.PREVIEW_COLUMNS))
+
+    def import_diary(
+        self,
+        path: PathLike,
+        *,
+        take: Mapping[int, str] | None = None,
+        participant: str | None = None,
+        date_order: str | None = None,
+        decimals: str | None = None,
+    ) -> int:
+        """Add a diary's nights and naps as sleep, and its time not worn as faults.
+
+        A person's own labels stay. A warning names each row that is left out.
+
+        path: A CSV or Excel table of dates and clock times, of this participant or of many.
+        take: `"diary"` or `"detected"` for any `entry` of `preview_diary`; by default the diary.
+        participant: Whose rows to take, where the diary does not use this Review's name.
+        date_order: `"dmy"`, `"mdy"` or `"ymd"`, where the Recording's dates do not settle it.
+        decimals: Whether `22.5` is in `"minutes"` (22:50) or `"hours"` (22:30), if that is unclear.
+        Returns: The number of labels that were added or accepted.
+        >>> review.import_diary("diary.csv")
+        2
+        """
+        diary, plans = read_diary(Path(path)), []
+        answers = DiaryAnswers(participant, date_order, decimals)
+
+        def planned(contents: Contents) -> Edit:
+            plans.append(diaries.plan_diary(contents, diary, answers, take))
+            diaries.require_usable(plans[-1], diary.name)
+            return plans[-1].edit
+
+        edit = self._live.change(planned)
+        for note in plans[-1].warnings:
+            warn(note)
+        return edit.subjects
+
+    def preview_diary(
+        self,
+        path: PathLike,
+        *,
+        take: Mapping[int, str] | None = None,
+        participant: str | None = None,
+        date_order: str | None = None,
+        decimals: str | None = None,
+    ) -> pd.DataFrame:
+        """Say what `import_diary` would do with a diary, and change nothing.
+
+        path, take, participant, date_order, decimals: As in `import_diary`.
+        Returns: A row per `entry`: its `row` in the file, `event`, `sensors`, `start` and `end`,
+            also in seconds; the span of what was detected there; and the `result`.
+        >>> review.preview_diary("diary.csv").result.tolist()
+        ['added']
+        """
+        answers = DiaryAnswers(participant, date_order, decimals)
+        plan = diaries.plan_diary(self._live.refresh(), read_diary(Path(path)), answers, take)
+        for note in plan.notes:
+            warn(note)
+        return pd.DataFrame(plan.rows(), columns=list(diaries.PREVIEW_COLUMNS))
 
     def labels_as_text(
         self, track: Names | None = None, format: str = "tsv", *, camera: int | None = None

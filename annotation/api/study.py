@@ -13,6 +13,8 @@ from annotation.storage.files import PathLike
 from annotation.study import schemes, settings, tables
 from annotation.study.cohort import Cohort
 from annotation.study.concerns import concerns
+from annotation.study.diary.timing import DiaryAnswers
+from annotation.study.diary.whole_study import find_diary, import_into_all
 from annotation.study.figure_file import save_figure
 from annotation.study.files import review_files
 from annotation.study.gathering import Gatherer
@@ -185,6 +187,27 @@ class Study:
         """
         folder, file = self._gatherer.folder, None if path is None else Path(path)
         return schemes.apply_scheme(folder, review_files(folder), file, self._progress)
+
+    def import_diary(
+        self,
+        path: PathLike | None = None,
+        *,
+        preview: bool = False,
+        date_order: str | None = None,
+        decimals: str | None = None,
+    ) -> list[str]:
+        """Give every Review its rows of one diary, as one undo step in each.
+
+        path: A diary with a `participant` column; by default the folder's `diary.csv` or `.xlsx`.
+        preview: Only say what would be done.
+        date_order, decimals: As in `Review.import_diary`.
+        Returns: Sentences that say what was done, and name each row that was left out.
+        >>> study.import_diary("diary.csv")[0]
+        '`diary.csv` added 2 labels to 1 of 3 Reviews.'
+        """
+        folder, answers = self._gatherer.folder, DiaryAnswers(None, date_order, decimals)
+        file = find_diary(folder) if path is None else Path(path)
+        return import_into_all(review_files(folder), file, answers, preview, self._progress)
 
     def write(self, folder: PathLike | None = None, *, dataset: str = "full") -> Path:
         """Write the tables, the pooled dataset and the report, or bring earlier ones up to date.
