@@ -10,6 +10,7 @@ import numpy as np
 
 from core.base.arrays import FloatArray, norms
 from core.base.intervals import Intervals
+from core.base.jit import kernel
 from core.base.units import GRAVITY_MPS2, SECOND_US
 from core.signals.grid import ACC
 from core.signals.sensor import BLOCK_S, Sensor
@@ -74,14 +75,32 @@ def fitted_to_sphere(poses_g: FloatArray) -> Calibration:
 def enmo_per_second(sensor: Sensor, block: int, calibration: Calibration) -> FloatArray:
     """The mean of each second of the block, in mg. NaN in one that is not all usable."""
     first, last = sensor.block_samples(block)
-    acc_g = np.full((last - first, 3), np.nan)
-    for start, end in sensor.stretches(first, last):
-        acc_g[start - first : end - first] = sensor.grid.samples[start:end, ACC]
-    acc_g /= GRAVITY_MPS2
-    for start, end in sensor.stretches(first, last, sensor.usable - _repaired(sensor)):
-        part = acc_g[start - first : end - first]
-        part[:] = np.add(calibration.offset_g, np.multiply(calibration.gain, part))
-    return np.asarray(1000 * np.maximum(norms(acc_g) - 1, 0).reshape(BLOCK_S, -1).mean(axis=1))
+    sums, counts = np.zeros(BLOCK_S), np.zeros(BLOCK_S)
+    repaired = sensor.usable & _repaired(sensor)  # it may hold another device's samples
+    for time, used in ((sensor.usable - repaired, calibration), (repaired, Calibration())):
+        offset_g, gain = np.array(used.offset_g, float), np.divide(used.gain, GRAVITY_MPS2)
+        for start, end in sensor.stretches(first, last, time):
+            acc = np.array(sensor.grid.samples[start:end, ACC])
+            _add_up(acc, offset_g, gain, start - first, sensor.rate_hz, sums, counts)
+    return np.where(counts == sensor.rate_hz, 1000 * sums / sensor.rate_hz, np.nan)
+
+
+@kernel
+def _add_up(
+    acc: FloatArray,
+    offset_g: FloatArray,
+    gain: FloatArray,
+    first: int,
+    rate_hz: int,
+    sums: FloatArray,
+    counts: FloatArray,
+) -> None:
+    for row in range(len(acc)):
+        squared, second = 0.0, (first + row) // rate_hz
+        for axis in range(3):
+            squared += (offset_g[axis] + gain[axis] * acc[row, axis]) ** 2
+        sums[second] += max(np.sqrt(squared) - 1, 0)
+        counts[second] += 1
 
 
 def _repaired(sensor: Sensor) -> Intervals:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.base.arrays import BoolArray, FloatArray, norms
+from core.base.arrays import BoolArray, FloatArray
+from core.base.jit import kernel
 from core.base.units import GRAVITY_MPS2
 from core.signals.derived import AXES, GmacRule
 from core.signals.grid import ACC
@@ -30,19 +31,46 @@ class Gates(NamedTuple):
 
 def gates(acc_g: FloatArray, rate_hz: int, axis: str, rule: GmacRule, at_rest: bool) -> Gates:
     """Of one unbroken stretch. Between the two pitches, the forearm stays as it last was."""
-    from scipy.signal import butter, sosfilt, sosfilt_zi
+    from scipy.signal import butter, lfilter_zi
 
-    acc_g = np.ascontiguousarray(acc_g.T)
-    gravity = _trailing_sum(acc_g, round(PITCH_WINDOW_S * rate_hz)).T
-    sine = gravity @ AXES[axis] / np.maximum(norms(gravity), 1e-9)
-    above, below = np.sin(np.radians([rule.raised_deg, rule.lowered_deg]))
-    says = (sine > above) * 1.0 - (sine < below)
-    last_decided = np.maximum.accumulate(np.arange(len(says)) * (says != UNDECIDED))
-    sections = butter(2, HIGH_PASS_HZ, "highpass", fs=rate_hz, output="sos")
-    before = sosfilt_zi(sections)[:, None, :] * acc_g[None, :, :1] * at_rest
-    size_g = norms(sosfilt(sections, acc_g, zi=before)[0].T)
-    window = int(MOVEMENT_WINDOW_S * rate_hz)
-    return Gates(says[last_decided], _trailing_sum(size_g, window) / window > rule.moving_g)
+    numerator, denominator = butter(2, HIGH_PASS_HZ, "highpass", fs=rate_hz)
+    state = np.outer(acc_g[0] * at_rest, lfilter_zi(numerator, denominator))
+    above, below = np.sin(np.radians([rule.raised_deg, rule.lowered_deg])).tolist()
+    windows = round(PITCH_WINDOW_S * rate_hz), int(MOVEMENT_WINDOW_S * rate_hz)
+    limits = above, below, float(rule.moving_g)
+    acc_g, along = np.ascontiguousarray(acc_g, np.float64), np.array(AXES[axis], np.float64)
+    return Gates(*_gates(acc_g, along, np.array([numerator, denominator]), state, windows, limits))
+
+
+@kernel
+def _gates(
+    acc_g: FloatArray,
+    along: FloatArray,
+    high_pass: FloatArray,
+    state: FloatArray,
+    windows: tuple[int, int],
+    limits: tuple[float, float, float],
+) -> tuple[FloatArray, BoolArray]:
+    (b, a), (pitch_window, movement_window), (above, below, moving_g) = high_pass, windows, limits
+    pitch, moves, sizes = np.empty(len(acc_g)), np.empty(len(acc_g), np.bool_), np.empty(len(acc_g))
+    gravity, movement, says = np.zeros(3), 0.0, UNDECIDED
+    for row in range(len(acc_g)):
+        height = gravity_squared = size_squared = 0.0
+        for axis in range(3):
+            value = acc_g[row, axis]
+            gravity[axis] += value - (acc_g[row - pitch_window, axis] if row >= pitch_window else 0)
+            height += gravity[axis] * along[axis]
+            gravity_squared += gravity[axis] ** 2
+            passed = b[0] * value + state[axis, 0]
+            state[axis, 0] = b[1] * value - a[1] * passed + state[axis, 1]
+            state[axis, 1] = b[2] * value - a[2] * passed
+            size_squared += passed**2
+        sine = height / max(np.sqrt(gravity_squared), 1e-9)
+        says = RAISED if sine > above else LOWERED if sine < below else says
+        sizes[row] = np.sqrt(size_squared)
+        movement += sizes[row] - (sizes[row - movement_window] if row >= movement_window else 0)
+        pitch[row], moves[row] = says, movement / movement_window > moving_g
+    return pitch, moves
 
 
 def block_use(sensor: Sensor, block: int) -> FloatArray:
@@ -78,9 +106,3 @@ def use_per_second(blocks: list[FloatArray]) -> FloatArray:
         parts.append(row[:BLOCK_S] + row[BLOCK_S:-1] * (says == RAISED))
         says = int(row[-1]) or says
     return np.concatenate(parts)
-
-
-def _trailing_sum(values: FloatArray, count: int) -> FloatArray:
-    sums = np.cumsum(values, axis=-1)
-    sums[..., count:] -= sums[..., :-count].copy()
-    return sums
