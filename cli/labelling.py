@@ -68,16 +68,23 @@ def import_labels(
     keep_points: Annotated[
         float | None, Option(metavar="S", help="Turn point events into labels this long.")
     ] = None,
+    time_of_day: Annotated[bool, Option("--time-of-day", help="13:15:00 is by the clock.")] = False,
+    elapsed: Annotated[bool, Option("--elapsed", help="13:15:00 is since the start.")] = False,
+    date_order: DateOrder = None,
     preview: Annotated[bool, Option("--preview", help="Only print what would happen.")] = False,
 ) -> None:
     """Add the labels of a table, or of an ELAN, BORIS, Audacity or BIDS file, as one undo step."""
     if sensor_time and camera is not None:
         raise ReachmarkError("Times are a camera's or the sensors'. Give only one of the two.")
+    if time_of_day and elapsed:
+        raise ReachmarkError("Times are of the day or since the start. Give only one of the two.")
     choices: dict[str, Any] = {
         "observation": observation,
         "tiers": {**pairs(mapped, "--map", "Gait=walking"), **dict.fromkeys(skip or ())},
         "clock": "sensors" if sensor_time else camera,
         "points_s": keep_points,
+        "times_of_day": time_of_day if time_of_day or elapsed else None,
+        "date_order": date_order,
     }
     with opened_review(review, read_only=preview) as opened:
         if preview:

@@ -730,6 +730,8 @@ class Review:
         tiers: Mapping[str, str | None] | None = None,
         clock: int | str | None = None,
         points_s: float | None = None,
+        times_of_day: bool | None = None,
+        date_order: str | None = None,
     ) -> int:
         """Add the labels of a file. One that overlaps an accepted label goes to `<track>_2`.
 
@@ -740,13 +742,18 @@ class Review:
         tiers: The track for each tier, or None to skip that tier.
         clock: Whose times the file holds: a camera's number, or `"sensors"`.
         points_s: Turn point events into labels of this length. By default they stay points.
+        times_of_day: Whether a table's `13:15:00` is a time of day. By default it is time since
+            the start, with a warning. A cell with a date is always a time of day.
+        date_order: `"dmy"`, `"mdy"` or `"ymd"`, where the Recording's dates do not settle it.
         Returns: The number of labels that were added, rejected ones aside.
         >>> review.import_labels("coded.tsv", tiers={"Gait": "walking"})
         1
         """
         notes: list[str] = []
         file = from_first_frames(read_labels(Path(path)), self._live)
-        choices = importing.LabelImportChoices(observation, tiers or {}, clock, points_s)
+        choices = importing.LabelImportChoices(
+            observation, tiers or {}, clock, points_s, times_of_day, date_order
+        )
         edit = self._live.change(importing.import_labels, file, track, rater, notes.append, choices)
         for note in notes:
             warn(note)
@@ -762,15 +769,20 @@ class Review:
         tiers: Mapping[str, str | None] | None = None,
         clock: int | str | None = None,
         points_s: float | None = None,
+        times_of_day: bool | None = None,
+        date_order: str | None = None,
     ) -> pd.DataFrame:
         """Say what `import_labels` would do with a file, and change nothing.
 
         path, track, rater, observation, tiers, clock, points_s: As in `import_labels`.
+        times_of_day, date_order: As there too.
         Returns: A row per event: `tier`, `track`, `start_s`, `end_s`, `value`, `result`, `note`.
         >>> review.preview_import("coded.tsv", tiers={"Gait": "walking"}).result.tolist()
         ['added']
         """
-        choices = importing.LabelImportChoices(observation, tiers or {}, clock, points_s)
+        choices = importing.LabelImportChoices(
+            observation, tiers or {}, clock, points_s, times_of_day, date_order
+        )
         file = from_first_frames(read_labels(Path(path)), self._live)
         plan = importing.plan(self._live.refresh(), file, track, rater, choices)
         for note in plan.notes:

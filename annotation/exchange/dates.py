@@ -213,6 +213,12 @@ def date_order_of(name: str, cells: Iterable[str], own: Iterable[str], days: lis
     raise Unsettled(Question("date_order", text, remedy, choices))
 
 
+def titled(question: Question) -> list[tuple[str, str]]:
+    """Each answer to a question, after the words that a window shows for it."""
+    titles = {"date_order": DATE_ORDERS, "decimals": DECIMALS}.get(question.key)
+    return [(titles[x].capitalize() if titles else x, x) for x in question.choices]
+
+
 def require_choice(what: str, given: str | None, choices: Collection[str]) -> None:
     if given is not None and given not in choices:
         raise ReachmarkError(f"`{given}` is no {what}. Use one of: {', '.join(choices)}.")

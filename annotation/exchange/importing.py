@@ -11,6 +11,7 @@ import numpy as np
 
 from annotation.edits.draft import Draft
 from annotation.exchange import coding
+from annotation.exchange.clock_times import by_the_clock
 from annotation.exchange.interface import LabelFile, built_in_track, span_ms
 from annotation.exchange.spreadsheet import one_line
 from annotation.exchange.timing import Clock, retimed
@@ -44,6 +45,8 @@ class LabelImportChoices:
     tiers: Mapping[str, str | None] = field(default_factory=dict)
     clock: Clock = None
     points_s: float | None = None  # the length that point events are given; None keeps them points
+    times_of_day: bool | None = None  # whether 13:15:00 is one; None reads it as elapsed, and warns
+    date_order: str | None = None
 
 
 class EventOutcome(NamedTuple):
@@ -88,6 +91,9 @@ def plan(
 ) -> LabelImportPlan:
     """Work out an import. `track` takes every unmapped tier, and `rater` labels that name none."""
     file = file.observation(choices.observation)
+    if isinstance(choices.clock, int) and (file.needs_clock or choices.times_of_day):
+        raise ReachmarkError(f"`{file.name}` gives times of day, so no camera's clock applies.")
+    file = by_the_clock(file, contents.recording, choices.times_of_day, choices.date_order)
     notes, events = list(file.warnings), file.labels + file.points
     targets = _spelt_alike(_targets(contents, file, track, choices.tiers), contents.track_names)
     dependent = {

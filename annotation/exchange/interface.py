@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
+from annotation.exchange.dates import ClockTime
 from annotation.model.labels import Label, attributes_in
 from annotation.model.recording import Clip
 from annotation.model.scheme import ATTRIBUTE
@@ -47,6 +48,17 @@ class Media(NamedTuple):
         return PureWindowsPath(self.path).name  # which knows both kinds of slash
 
 
+class ClockRow(NamedTuple):
+    """A row of a table whose times are, or may be, times of day. Its dates are as written."""
+
+    label: Label
+    line: int
+    start_day: str
+    start: ClockTime
+    end_day: str
+    end: ClockTime | None  # None: it lasts as long as its label
+
+
 @dataclass(frozen=True)
 class LabelFile:
     """Labels as a file states them. An empty track, value or rater is one that it does not give."""
@@ -65,6 +77,8 @@ class LabelFile:
     zero_us: int = 0
     unedited: frozenset[Label] = frozenset()
     observations: Mapping[str, "LabelFile"] = field(default_factory=dict)
+    clock_rows: tuple[ClockRow, ...] = ()  # every row, where all can be read as times of day
+    needs_clock: bool = False  # whether they can only be read so; its labels are not placed yet
 
     @classmethod
     def of(cls, path: Path, format: str, events: Iterable[Label], **more: Any) -> "LabelFile":
@@ -190,6 +204,13 @@ def time_us(cell: str, style: NumberStyle) -> int:
     else:
         seconds = style.number(re.sub(rf"(?<=\d)\s*{SECONDS}$", "", cell))
     return bounded_us(seconds)
+
+
+def elapsed_warning(name: str) -> str:
+    return (
+        f"Times such as 00:01:30 in `{name}` are read as time since the start, not as times of "
+        "day. If they are times of day, say so (`--time-of-day`)."
+    )
 
 
 def bounded_us(seconds: float) -> int:

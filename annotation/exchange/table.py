@@ -3,17 +3,21 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
+from annotation.exchange.dates import DAY, ClockTime, clock_time, date_and_time
 from annotation.exchange.interface import (
     CLOCK,
     SECONDS,
+    ClockRow,
     LabelFile,
     NotLabels,
     Tier,
     WriterContext,
     attribute_places,
     cell_us,
+    elapsed_warning,
     line_fault,
     require_order,
     tiers_by_text,
@@ -22,7 +26,7 @@ from annotation.exchange.spreadsheet import spelling, tsv_lines, unguarded
 from annotation.model.labels import ACCEPTED, IMPORTED, ORIGINS, STATES, Label, attributes_text
 from annotation.model.scheme import ATTRIBUTE
 from core.base.errors import ReachmarkError
-from core.base.units import to_s
+from core.base.units import to_s, to_us
 from core.tables.numbers import NumberStyle, looks_numeric, number_style
 from core.tables.text_table import TextRow, TextTable
 
@@ -31,7 +35,9 @@ _UNITS = ("s", "", "sec", "seconds", "hhmmss", "hhmmssmmm")
 
 
 def _timed(*stems: str) -> tuple[str, ...]:
-    return tuple(stem + word + unit for stem in stems for word in ("", "time") for unit in _UNITS)
+    return tuple(
+        stem + word + unit for stem in stems for word in ("", "time", "datetime") for unit in _UNITS
+    )
 
 
 # Each column's other spellings, without blanks and punctuation; the first that is there is used.
@@ -49,6 +55,7 @@ _SPELLINGS = {
     "note": ("note", "notes", "comment"),
 }
 HEADERS = tuple(name for names in _SPELLINGS.values() for name in names)
+_DATES = {"date": "start_s", "startdate": "start_s", "enddate": "end_s"}
 _NOTHING = ("", "na", "n/a", "nan", "null", "none", "-")
 _TIMES = ("start_s", "end_s", "duration_s")
 
@@ -98,22 +105,90 @@ def read(path: Path, table: TextTable) -> LabelFile:
             f"{len(untimed)} event(s) of `{path.name}` have no onset, and were left out (the first "
             f"on line {untimed[0]})."
         )
-    if any(CLOCK.fullmatch(row.cells[times[0]]) for row in rows):
-        warnings.append(
-            f"Times such as 00:01:30 in `{path.name}` are read as time since the start, not as "
-            "times of day."
-        )
+    dated = {edge: header.index(name) for name, edge in _DATES.items() if name in header}
+    edges = [row.cells[places[c]] for row in rows for c in ("start_s", "end_s") if c in places]
+    needs_clock = any(
+        _is_only_by_clock(cell, bool(dated)) for cell in edges if not looks_numeric(cell)
+    )
+    may_be_clock = not needs_clock and any(CLOCK.fullmatch(row.cells[times[0]]) for row in rows)
+    if may_be_clock:
+        warnings.append(elapsed_warning(path.name))
     for name, place in attribute_places(path, table.layout.names).items():
         places[ATTRIBUTE + name] = place
-    labels = [_label(path, row, places, len(header), style, is_bids) for row in rows]
+    timed: list[ClockRow] = []
+    if needs_clock:
+        timed = [_clock_row(path, row, places, dated, style) for row in rows]
+    elif may_be_clock:
+        with suppress(ReachmarkError):
+            timed = [_clock_row(path, row, places, dated, style) for row in rows]
+    # A row such as 22:45:00 to 06:30:00 cannot be time since the start, if it has a date.
+    needs_clock |= bool(dated) and any(x.end and x.end[0] < x.start[0] for x in timed)
+    spans = [x.label[1:3] if needs_clock else None for x in timed] or [None] * len(rows)
+    if needs_clock and may_be_clock:
+        warnings.remove(elapsed_warning(path.name))
+    labels = [
+        _label(path, row, places, len(header), style, is_bids, span)
+        for row, span in zip(rows, spans, strict=True)
+    ]
+    timed = [row._replace(label=label) for row, label in zip(timed, labels, strict=False)]
     tiers: dict[str, Tier] = {}
     if is_bids and "track" not in places:
         tiers = {label.track: Tier(label.track) for label in labels}
         if "" in tiers:
             texts, by_text = tiers_by_text([label for label in labels if not label.track])
+            tiered = iter(texts)
+            timed = [x if x.label.track else x._replace(label=next(tiered)) for x in timed]
             labels, tiers = [x for x in labels if x.track] + texts, by_text | tiers
     format = "bids_events" if is_bids else "tsv"
-    return LabelFile.of(path, format, labels, warnings=tuple(warnings), tiers=tiers)
+    return LabelFile.of(
+        path,
+        format,
+        labels,
+        warnings=tuple(warnings),
+        tiers=tiers,
+        clock_rows=tuple(timed),
+        needs_clock=needs_clock,
+    )
+
+
+def _is_only_by_clock(cell: str, has_dates: bool) -> bool:
+    """Whether a cell is a date or a time of day, and cannot be a time since the start."""
+    if CLOCK.fullmatch(cell.strip()):
+        return False
+    day, time = date_and_time(cell)
+    try:
+        return bool(day) or clock_time(time).has_half or (has_dates and ":" in time)
+    except ValueError:
+        return False
+
+
+def _clock_row(
+    path: Path, row: TextRow, places: dict[str, int], dated: dict[str, int], style: NumberStyle
+) -> ClockRow:
+    """A row's dates and times of day. Its label has only a length, until a Recording places it."""
+
+    def edge(column: str) -> tuple[str, ClockTime]:
+        cell = row.cells[places[column]]
+        day, time = date_and_time(cell)
+        if not day and column in dated:
+            day = date_and_time(row.cells[dated[column]])[0] or row.cells[dated[column]]
+        try:
+            return day, clock_time(time or "0" * bool(day and cell))  # a date alone is midnight
+        except ValueError:
+            remedy = "Give a time of day, such as 2025-05-12 22:45:00"
+            raise line_fault(path, row.line, f"`{column}` is {cell[:40]!r}", remedy) from None
+
+    start_day, start = edge("start_s")
+    if "end_s" not in places:
+        length_us = cell_us(path, row.line, "duration_s", row.cells[places["duration_s"]], style)
+        return ClockRow(Label("", 0, length_us), row.line, start_day, start, "", None)
+    end_day, end = edge("end_s")
+    length = (end.since_midnight - start.since_midnight) % DAY
+    if not length and end_day not in ("", start_day):
+        length = DAY
+    return ClockRow(
+        Label("", 0, to_us(length.total_seconds())), row.line, start_day, start, end_day, end
+    )
 
 
 def _require_seconds(path: Path, table: TextTable, times: list[int]) -> None:
@@ -126,7 +201,13 @@ def _require_seconds(path: Path, table: TextTable, times: list[int]) -> None:
 
 
 def _label(
-    path: Path, row: TextRow, places: dict[str, int], width: int, style: NumberStyle, is_bids: bool
+    path: Path,
+    row: TextRow,
+    places: dict[str, int],
+    width: int,
+    style: NumberStyle,
+    is_bids: bool,
+    span: tuple[int, int] | None,
 ) -> Label:
     cells = {column: unguarded(row.cells[place]) for column, place in places.items()}
     if is_bids:
@@ -143,8 +224,10 @@ def _label(
     if any(row.cells[width:]):
         remedy = "Put quotes around text that holds the separator"
         raise line_fault(path, row.line, "it has more cells than the header", remedy)
-    start_us, last_us = (cell_us(path, row.line, c, cells[c], style) for c in _TIMES if c in cells)
-    end_us = last_us if "end_s" in cells else start_us + last_us
+    if span is None:
+        first, last = (cell_us(path, row.line, c, cells[c], style) for c in _TIMES if c in cells)
+        span = first, last if "end_s" in cells else first + last
+    start_us, end_us = span
     require_order(path, row.line, start_us, end_us)
     track, value, kind, note = (cells.get(c, "") for c in ("track", "value", "kind", "note"))
     attributes = {c.removeprefix(ATTRIBUTE): cells[c] for c in cells if c.startswith(ATTRIBUTE)}

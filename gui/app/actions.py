@@ -105,6 +105,7 @@ MENUS: dict[str, Entries[MainWindow]] = {
         None,
         *_on(lambda work: work.recording, recording.ENTRIES),
         None,
+        *_on(lambda work: work.days, days.DIARY),
         *_on(lambda work: work.exchange, exchange.ENTRIES),
         *_on(lambda work: work.export, export.ENTRIES),
         None,

@@ -1,8 +1,8 @@
-"""The menu entry that shows the view of the days."""
+"""The menu entries that show the view of the days, and that import a diary."""
 
 from typing import TYPE_CHECKING
 
-from gui.widgets.actions import Action, Entries
+from gui.widgets.actions import EDITS, Action, Entries
 
 if TYPE_CHECKING:
     from gui.days.commands import DayCommands
@@ -11,5 +11,8 @@ if TYPE_CHECKING:
 ENTRIES: "Entries[DayCommands]" = [
     Action("days", "View of the days", "W Ctrl+Shift+D", lambda c: c.switch(),
            is_on=lambda c: c.view is not None),
+]
+DIARY: "Entries[DayCommands]" = [
+    Action("import_diary", "Import diary…", "", lambda c: c.import_diary(), EDITS),
 ]
 # fmt: on

@@ -24,7 +24,9 @@ from PySide6.QtWidgets import (
 )
 
 from annotation.exchange.catalogue import WRITERS
+from annotation.exchange.clock_times import by_the_clock, may_be_times_of_day
 from annotation.exchange.coding import checked_by, usual_track
+from annotation.exchange.dates import Unsettled, titled
 from annotation.exchange.importing import EventOutcome, LabelImportChoices, plan
 from annotation.exchange.interface import LabelFile
 from annotation.exchange.spreadsheet import one_line
@@ -142,6 +144,15 @@ class TierFields(NamedTuple):
     track: QComboBox
 
 
+def _date_orders(file: LabelFile, recording: Recording) -> list[tuple[str, str]]:
+    """The orders of day and month to choose from, if the Recording's dates do not settle it."""
+    try:
+        by_the_clock(file, recording, True, None)
+    except ReachmarkError as error:
+        return titled(error.question) if isinstance(error, Unsettled) else []
+    return []
+
+
 class ImportLabelsDialog(Dialog[Destination]):
     def __init__(self, parent: QWidget, contents: Contents, file: LabelFile) -> None:
         super().__init__(parent, "Import labels", "Import")
@@ -160,6 +171,15 @@ class ImportLabelsDialog(Dialog[Destination]):
         cameras = enumerate(contents.recording.cameras, 1)
         clocks = [(f"Those of the camera “{camera.name}”", number) for number, camera in cameras]
         self.clock = combo([("As the file implies", None), ("The sensors'", SENSORS), *clocks])
+        self._must_say_times = may_be_times_of_day(file, contents.recording)
+        readings = [("Times of day", True), ("Time since the start", False)]
+        self.times = combo([("Choose one", None), *readings])
+        orders = _date_orders(file, contents.recording)
+        self.date_order = combo([("Choose one", None), *orders])
+        for box, is_asked in ((self.times, self._must_say_times), (self.date_order, bool(orders))):
+            box.setParent(self)
+            box.setVisible(is_asked)
+            box.currentIndexChanged.connect(self._show_plan)
         self.rater = QLineEdit(placeholderText="For labels that name none")
         self.keep_points = QCheckBox("Turn into labels of")
         self.point_length = NumberField(0.1, 0.001, 3600, 3, "s")
@@ -176,6 +196,8 @@ class ImportLabelsDialog(Dialog[Destination]):
         fields = form(
             ("Observation", self.observation if self._must_choose else None),
             ("Times are", self.clock),
+            ("Read them as", self.times if self._must_say_times else None),
+            ("Dates have the", self.date_order if orders else None),
             ("Rater", self.rater),
             ("Point events", row(self.keep_points, self.point_length, STRETCH)),
         )
@@ -200,6 +222,10 @@ class ImportLabelsDialog(Dialog[Destination]):
     def _destination(self) -> Destination:
         if self._part is None:
             raise ReachmarkError("The file holds several observations. Choose one.")
+        if self._must_say_times and self.times.currentData() is None:
+            raise ReachmarkError(
+                "The file's times may be times of day, or time since the start. Choose which."
+            )
         tiers = {
             name: track.currentText().strip() if wanted.isChecked() else None
             for name, (wanted, track) in self.tiers.items()
@@ -210,7 +236,12 @@ class ImportLabelsDialog(Dialog[Destination]):
             raise ReachmarkError("Choose a track for each tier that is ticked.")
         points_s = self.point_length.value() if self.keep_points.isChecked() else None
         choices = LabelImportChoices(
-            self.observation.currentData(), tiers, self.clock.currentData(), points_s
+            self.observation.currentData(),
+            tiers,
+            self.clock.currentData(),
+            points_s,
+            self.times.currentData(),
+            self.date_order.currentData(),
         )
         return Destination(self.rater.text().strip(), choices)
 

@@ -21,6 +21,11 @@ def label_file(parent: QWidget, folder: Path) -> Path | None:
     return any_file(parent, "Import labels", folder, kinds)
 
 
+def diary(parent: QWidget, folder: Path) -> Path | None:
+    kinds = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods)"
+    return any_file(parent, "Import diary", folder, kinds)
+
+
 def video(parent: QWidget, folder: Path) -> Path | None:
     return any_file(parent, "Add a video", folder, _videos())
 

@@ -109,9 +109,14 @@ def plan_diary(
     return DiaryPlan(contents, changes.edit(diary.name), outcomes, notes)
 
 
-def import_diary(contents: Contents, diary: Diary) -> Edit:
+def import_diary(
+    contents: Contents,
+    diary: Diary,
+    answers: DiaryAnswers | None = None,
+    take: Mapping[int, str] | None = None,
+) -> Edit:
     """The Edit that takes a Review's rows from a diary, for `LiveReview.change`."""
-    return plan_diary(contents, diary).edit
+    return plan_diary(contents, diary, answers, take).edit
 
 
 def require_usable(plan: DiaryPlan, name: str) -> None:
