@@ -197,7 +197,9 @@ class DiaryDialog(Dialog[DiaryChoices]):
 
 
 def _entry_table() -> QTableWidget:
-    table = QTableWidget(0, len(_WIDTHS_PX), showGrid=False, wordWrap=False)
+    table = QTableWidget(0, len(_WIDTHS_PX))
+    table.setShowGrid(False)
+    table.setWordWrap(False)
     table.setAccessibleName("The diary's entries")
     table.setHorizontalHeaderLabels(list(_WIDTHS_PX))
     table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)

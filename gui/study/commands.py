@@ -151,6 +151,13 @@ class StudyCommands:
         if messages.confirm(self._window, "Apply this scheme to every Review?", text, "Apply"):
             self._change("Applying the scheme", files, partial(apply_scheme, folder, files, path))
 
+    def import_diary(self) -> None:
+        from gui.study.diary import import_diary
+
+        files = self._files()
+        change = partial(self._change, "Importing the diary", files)
+        import_diary(self._window, self._document, files, change)
+
     def detect_again(self) -> None:
         files = self._files()
         text = (

@@ -277,6 +277,8 @@ MENUS: dict[str, Entries[StudyWindow]] = {
                lambda w: w.commands.apply_settings(), "whole"),
         Action("scheme", "Apply one scheme to all…", "",
                lambda w: w.commands.apply_scheme(), "whole"),
+        Action("diary", "Import one diary into all…", "",
+               lambda w: w.commands.import_diary(), "whole"),
         Action("detect", "Detect again in all…", "",
                lambda w: w.commands.detect_again(), "whole"),
         Action("cancel", "Cancel what is running", "Ctrl+.",

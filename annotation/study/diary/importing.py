@@ -12,6 +12,7 @@ from annotation.exchange.spreadsheet import one_line
 from annotation.model.contents import Contents, Edit
 from annotation.model.faults import time_of
 from annotation.model.labels import ACCEPTED, IMPORTED, NEW, Label
+from annotation.model.recording import Recording
 from annotation.model.tracks import fault_track, faulted_placement
 from annotation.study.diary.reading import Diary
 from annotation.study.diary.timing import OUTSIDE, DiaryAnswers, Stretch, stretches_of
@@ -41,7 +42,7 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class DiaryPlan:
-    contents: Contents
+    recording: Recording
     edit: Edit
     outcomes: Sequence[Outcome]  # in the diary's order
     notes: Sequence[str]  # about the whole file
@@ -68,7 +69,7 @@ class DiaryPlan:
         return list(dict.fromkeys(said))
 
     def rows(self) -> Iterator[tuple[object, ...]]:
-        clock = wall_clock(self.contents.recording)
+        clock = wall_clock(self.recording)
         for number, (stretch, result, _, beside) in enumerate(self.outcomes, 1):
             entry, span = stretch.entry, () if stretch.problem else stretch[1:3]
             found = (
@@ -106,7 +107,7 @@ def plan_diary(
             )
     changes = _Changes(contents)
     outcomes = [changes.take(each, take.get(number)) for number, each in enumerate(stretches, 1)]
-    return DiaryPlan(contents, changes.edit(diary.name), outcomes, notes)
+    return DiaryPlan(contents.recording, changes.edit(diary.name), outcomes, notes)
 
 
 def import_diary(
@@ -122,7 +123,7 @@ def import_diary(
 def require_usable(plan: DiaryPlan, name: str) -> None:
     """Refuse a diary of which nothing can be placed, since it is most likely the wrong one."""
     if all(outcome.stretch.problem for outcome in plan.outcomes):
-        days = recorded_days(name, plan.contents.recording)
+        days = recorded_days(name, plan.recording)
         raise ReachmarkError(
             f"No row of `{name}` fits this Recording, which runs from {date_text(days[0])} to "
             f"{date_text(days[-1])}. {' '.join(plan.warnings[:6])} Is it the right diary?"

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
+from annotation.exchange.dates import Unsettled
 from annotation.live.live_review import LiveReview
-from annotation.model.contents import Contents, Edit
+from annotation.model.contents import Contents
 from annotation.study.diary.importing import DiaryPlan, plan_diary
 from annotation.study.diary.reading import Diary, Entry, read_diary
 from annotation.study.diary.timing import OUTSIDE, DiaryAnswers
@@ -37,30 +39,47 @@ def import_into_all(
     preview: bool = False,
     progress: Progress = SILENT,
 ) -> list[str]:
-    """Give each Review its rows, as one undo step. Returns sentences on all that was left out."""
-    diary, share = read_diary(path), progress.part(0, 1, "Reading the diary")
-    people, refusals = {}, []
-    for file in files:
-        progress.check()
-        try:
-            with closing(LiveReview(file, read_only=True)) as review:
-                recording = review.contents.recording
-                people[file] = recording.participant, recording.visit
-        except ReachmarkError as error:
-            refusals.append(f"Not changed: {error}")
+    """Give each Review its rows, as one undo step. Returns sentences on all that was left out.
+
+    If the diary can be read in several ways, it raises `Unsettled` before any Review is changed.
+    """
+    diary = read_diary(path)
     if not any(entry.participant or entry.sheet for entry in diary.entries):
         raise ReachmarkError(
             f"`{diary.name}` does not say whose rows are whose. Add a `participant` column."
         )
-    plans = {}
-    for number, file in enumerate(people):
-        share.report(number / len(people))
+    people, plans, refusals = {}, {}, []
+    for file in files:
+        progress.check()
         try:
-            plans[file], notes = _import(file, diary, answers, list(people.values()), preview)
-            refusals += notes
+            recording = _contents(file).recording
+            people[file] = recording.participant, recording.visit
+        except ReachmarkError as error:
+            refusals.append(f"Not changed: {error}")
+    study = list(people.values())
+
+    def planned(contents: Contents) -> DiaryPlan:
+        return plan_diary(contents, diary, answers, study=study)
+
+    for number, file in enumerate(people):
+        progress.part(0, 0.5, "Reading the diary").report(number / len(people))
+        try:
+            plans[file] = planned(_contents(file))
+        except Unsettled:
+            raise
         except ReachmarkError as error:
             refusals.append(f"`{file.name}` is not changed: {error}")
-    changed = [plan for plan in plans.values() if plan.edit]
+    changing = [file for file, plan in plans.items() if plan.edit]
+    for number, file in enumerate([] if preview else list(changing)):
+        progress.part(0.5, 1, "Importing the diary").report(number / len(plans))
+        try:
+            with closing(LiveReview(file)) as review:
+                review.change(lambda contents: planned(contents).edit)
+                refusals += filter(None, [review.upgrade_note])
+        except ReachmarkError as error:
+            changing.remove(file)
+            refusals.append(f"`{file.name}` is not changed: {error}")
+    changed = [plans[file] for file in changing]
     labels = counted(sum(plan.edit.subjects for plan in changed), "label")
     verb = "would add" if preview else "added"
     summary = (
@@ -69,25 +88,9 @@ def import_into_all(
     return [summary, *diary.notes, *refusals, *_left_out(diary, plans)]
 
 
-def _import(
-    file: Path,
-    diary: Diary,
-    answers: DiaryAnswers | None,
-    people: list[tuple[str, str]],
-    preview: bool,
-) -> tuple[DiaryPlan, list[str]]:
-    """Also returns the note on an upgrade. A Review is opened for editing only if it changes."""
-
-    def edit(contents: Contents) -> Edit:
-        return plan_diary(contents, diary, answers, study=people).edit
-
+def _contents(file: Path) -> Contents:
     with closing(LiveReview(file, read_only=True)) as review:
-        plan = plan_diary(review.contents, diary, answers, study=people)
-    if preview or not plan.edit:
-        return plan, []
-    with closing(LiveReview(file)) as review:
-        review.change(edit)
-        return plan, [review.upgrade_note] if review.upgrade_note else []
+        return review.contents
 
 
 def _left_out(diary: Diary, plans: dict[Path, DiaryPlan]) -> list[str]:
@@ -108,7 +111,7 @@ def _left_out(diary: Diary, plans: dict[Path, DiaryPlan]) -> list[str]:
             if not (each.stretch.problem.startswith(OUTSIDE) and key(each.stretch.entry) in inside)
         ]
         notes = [note for note in plan.notes if note not in diary.notes]
-        warnings = DiaryPlan(plan.contents, plan.edit, own, notes).warnings
+        warnings = replace(plan, outcomes=own, notes=notes).warnings
         said += [f"`{file.name}`: {warning}" for warning in warnings]
     if without := [file.name for file, plan in plans.items() if not plan.outcomes]:
         said.append(f"The diary has no rows for {listed(without)}.")
