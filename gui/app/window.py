@@ -188,7 +188,8 @@ class Window(QMainWindow):
             return
         recording = document.contents.recording
         facts = (
-            "Simulated data" if recording.simulated else recording.participant,
+            "Simulated data" if recording.simulated else "",
+            "" if recording.participant == "Simulated" else recording.participant,
             recording.visit,
             f"{recording.affected} side affected" if recording.affected else "",
             "" if is_editable else "read-only",

@@ -272,7 +272,7 @@ def _shared_time(now: Evaluation | None) -> str:
         return ""
     sentences = []
     if not isinstance(shared_s := now.pair["shared"], Missing):
-        sentences.append(f"Ratios rest on {duration_text(shared_s)} of shared time.")
+        sentences.append(f"Ratios rest on {duration_text(shared_s)} of shared, awake time.")
     if now.checked_s:
         left, right = (duration_text(now.checked_s[f"p2p_{side}"]) for side in SIDES)
         sentences.append(

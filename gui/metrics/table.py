@@ -33,6 +33,7 @@ class Cells(NamedTuple):
     texts: list[str]
     changes: list[str]  # empty where the last edit left that cell as it was
     reasons: list[str]
+    is_of_both: bool = False  # its last cell belongs to neither arm, and is no ratio
 
 
 def cells_of(
@@ -61,9 +62,8 @@ def cells_of(
         change = (value - old) / (1 if ratio else scale) if isinstance(old, int | float) else 0
         changes.append(change_text(change, texts[-1]))
     reasons = [readable(value.reason) for value in values if isinstance(value, Missing)]
-    return Cells(
-        title + (f", {unit}" if unit else ""), texts, changes, list(dict.fromkeys(reasons))
-    )
+    title += f", {unit}" if unit else ""
+    return Cells(title, texts, changes, list(dict.fromkeys(reasons)), not is_ratio[2])
 
 
 def column_boxes(box: QRectF) -> list[QRectF]:
@@ -155,6 +155,8 @@ class MetricTable(QWidget):
 
 def paint_row(painter: QPainter, box: QRectF, cells: Cells, is_current: bool) -> None:
     colours, boxes = theme.current(), column_boxes(box)
+    if cells.is_of_both:  # between the arms' columns, so that it is not taken for a ratio
+        boxes[2] = boxes[1].translated(-COLUMNS_PX[1] / 2, 0)
     first = next((number for number, text in enumerate(cells.texts) if text), 0)
     painter.setFont(theme.font(13, tabular=True))
     end = boxes[first].right() - painter.fontMetrics().horizontalAdvance(cells.texts[first]) - 8

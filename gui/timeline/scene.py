@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QImage, QPainter
+from PySide6.QtGui import QBrush, QColor, QFontMetrics, QImage, QPainter
 
 from annotation.model.contents import Contents
 from annotation.model.tracks import CHECKED, checked_track
@@ -286,7 +286,9 @@ def _paint_title(painter: QPainter, scene: Scene, row: TimelineRow) -> None:
     elif row.is_heading:
         side = theme.side_colour(side_of(row.group), scene.contents.recording.affected, solid=True)
         painter.fillRect(QRectF(9, box.center().y() - 4, 3, 12), QColor(side))
-        draw_text(painter, box.adjusted(0, 4, 4, 0), row.title, colours.text, size_px=12, bold=True)
+        box.adjust(0, 4, 4, 0)
+        fits = QFontMetrics(theme.font(12, True)).horizontalAdvance(row.title) <= box.width()
+        draw_text(painter, box, row.title, colours.text, size_px=12 if fits else 11, bold=True)
     elif row.trace is None or row.height < 32:
         draw_text(painter, box, row.title, colours.muted, size_px=12)
     else:

@@ -131,4 +131,4 @@ def track_colour(track: str, affected: str | None) -> str:
     if kind in ("p2p", "arm", "hold") and rest in ("left", "right"):
         return side_colour(rest, affected, solid=True)
     by_kind = {"walking": GREEN, "sleep": "#5b8fd6", "reach": PURPLE, "fault": VERMILION}
-    return by_kind.get(kind, "#8d98a8" if track == "checked" else "#c9bd3a")
+    return by_kind.get(kind, "#8d98a8" if track in ("checked", "day_left_out") else "#c9bd3a")

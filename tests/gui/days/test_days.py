@@ -128,3 +128,31 @@ def test_the_hours_stay_in_sight_when_the_days_are_scrolled(user, view):
     assert view.chart.y() < -AXIS_PX
     assert (after[:AXIS_PX] == before[:AXIS_PX]).all()
     assert (after[AXIS_PX:] != before[AXIS_PX:]).any()
+
+
+def test_a_day_is_left_out_with_a_reason_and_taken_back(user, view):
+    def give_a_reason(dialog):
+        dialog.submit()
+        assert "Give a reason" in dialog.problem.text()
+        QTest.keyClicks(dialog.reason, "<b>ill")
+        dialog.submit()
+
+    view.table.setCurrentCell(1, 0)
+    user.expect(give_a_reason)
+    click(view.leave_out)
+    user.settle()
+    assert cells(view, view.table.columnCount() - 1) == ["too short", "left out"]
+    assert user.metrics()["duration_s"] == 360
+    assert view.leave_out.text() == "Take Tue 5 May back"
+    click(view.leave_out)
+    user.settle()
+    assert user.metrics()["duration_s"] == pytest.approx(720, abs=0.1)
+
+
+def test_a_repair_is_not_drawn_as_a_fault(user, view):
+    user.work.document.perform(editing.mark_fault, ["left_wrist"], 0, 300_000_000, "inverted")
+    assert len(rows_in(view, theme.VERMILION))
+    user.focus.select(user.labels("fault_left_wrist"))
+    user.press("R")
+    assert not len(rows_in(view, theme.VERMILION))
+    assert len(rows_in(view, theme.REPAIRED))

@@ -48,6 +48,8 @@ def test_a_repair_is_weighed_beside_the_other_decisions_and_goes_on(user, tmp_pa
     user.press("Shift+F")
     impacts = {impact.metric.stem: impact.values for impact in user.work.side.tool.impacts}
     assert impacts["valid"] == {"Exclude": 39, "Keep": 59, "Repair": 59}
+    buttons = [each for each in user.work.transport.buttons.values() if not each.isHidden()]
+    assert [each.text().split()[0] for each in buttons] == ["Exclude", "Keep", "Repair"]
     assert impacts["elevation_com"]["Repair"] == pytest.approx(clean_deg, abs=1)
     assert impacts["elevation_com"]["Keep"] > clean_deg + 5
     user.press("R")

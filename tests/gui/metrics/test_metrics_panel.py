@@ -64,6 +64,9 @@ def test_what_cannot_be_computed_says_why(user, tmp_path):
     assert "gross_movement" not in panel.headlines.cells()
     assert "There is no sensor on the left wrist." in panel.reasons.text()
     assert panel.distance.isHidden()
+    rows = [row for row in user.work.timeline.rows.all if row.shown]
+    assert [row.trace for row in rows if row.trace] == ["counts", "gmac", "acc"]
+    assert "p2p_right" not in [row.track for row in rows]
     assert panel.folds["All P2P variables"].isHidden()
     for fold in (fold for fold in panel.folds.values() if not fold.isHidden()):
         fold.button.click()
