@@ -3,14 +3,17 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from annotation.model.scheme import Scheme
+from annotation.study.kept import Kept
 from annotation.study.names import name_key
 from annotation.study.summary import ALL_BUT_REJECTED, Counting, ReviewSummary
+from annotation.study.visit_order import VisitOrder, visit_order
 from core.base.arrays import FloatArray
 from core.base.errors import ReachmarkError
 from core.base.wording import listed
@@ -28,6 +31,7 @@ class Member:
     summary: ReviewSummary
     scores: Mapping[str, float] = field(default_factory=dict)  # those that this row has
     copy_of: "Member | None" = None  # a Review of the same Recording, whose name this one takes
+    texts: Mapping[str, str] = field(default_factory=dict)  # from the scores, such as the group
 
     @property
     def participant(self) -> str:
@@ -39,6 +43,14 @@ class Member:
     @property
     def visit(self) -> str:
         return self.summary.visit or (self.copy_of.visit if self.copy_of else "")
+
+    @property
+    def start_s(self) -> float | None:
+        """When its Recording began, in Unix time. A time with no zone is taken for UTC."""
+        if not self.summary.start:
+            return None
+        start = datetime.fromisoformat(self.summary.start)
+        return start.replace(tzinfo=start.tzinfo or UTC).timestamp()
 
 
 def members_of(summaries: Mapping[str, ReviewSummary]) -> list[Member]:
@@ -92,6 +104,9 @@ class Cohort:
     counting: Counting = ALL_BUT_REJECTED
     rater_pairs: tuple[tuple[str, str], ...] = ()  # the files of two raters, of one Recording
     agreement: dict[str, dict[str, Any]] = field(default_factory=dict)  # of those, by track
+    text_names: tuple[str, ...] = ()  # of the columns of words in the table of scores
+    kept: tuple[Kept, ...] = ()  # the analyses for the report
+    kept_problem: str = ""  # why their file could not be used
 
     @cached_property
     def counted(self) -> tuple[Member, ...]:
@@ -127,7 +142,7 @@ class Cohort:
     @cached_property
     def samples(self) -> dict[str, Sample]:
         """A sample per visit, the largest first. If nobody has two visits, all make one sample."""
-        if len(self.by_participant) == len(self.counted):
+        if not self.has_repeated_visits:
             return {EVERY_VISIT: Sample(EVERY_VISIT, self.counted)}
         groups = _grouped(self.counted, [name_key(m.visit) for m in self.counted])
         groups.sort(key=lambda group: (-len(group), name_key(group[0].visit)))
@@ -144,6 +159,35 @@ class Cohort:
             known = ", ".join(dict.fromkeys(m.visit for m in self.counted if m.visit)) or "none"
             raise ReachmarkError(f"This Study has no visit `{visit}`. It has: {known}.")
         return Sample(members[0].visit, members)
+
+    @cached_property
+    def courses(self) -> dict[str, dict[str, Member]]:
+        """Each participant's counted Reviews by visit. A visit has one spelling for everybody."""
+        spelt: dict[object, str] = {}
+        for member in self.counted:
+            spelt.setdefault(name_key(member.visit), member.visit or UNNAMED_VISIT)
+        return {
+            participant: {spelt[name_key(m.visit)]: m for m in members}
+            for participant, members in self.by_participant.items()
+        }
+
+    @cached_property
+    def visits(self) -> VisitOrder:
+        starts = {
+            participant: {v: start for v, m in own.items() if (start := m.start_s) is not None}
+            for participant, own in self.courses.items()
+        }
+        return visit_order({visit for own in self.courses.values() for visit in own}, starts)
+
+    @property
+    def has_repeated_visits(self) -> bool:
+        return len(self.by_participant) < len(self.counted)
+
+    @cached_property
+    def measured_keys(self) -> frozenset[str]:
+        """The metric keys of which any Review has a value."""
+        own = (member.summary.metrics.items() for member in self.members)
+        return frozenset(key for metrics in own for key, value in metrics if value is not None)
 
     @cached_property
     def metric_keys(self) -> tuple[str, ...]:

@@ -11,6 +11,7 @@ from core.base.code import code_digest
 from core.base.errors import ReachmarkError
 
 SCHEME_FILE = "scheme.json"  # the scheme that a Study's folder holds for all of its Reviews
+KEPT_FILE = "analyses.json"  # the analyses that were kept for the report
 FileStamp = tuple[int, int, int]
 Refused = Callable[[OSError], object] | None  # hears of each folder that cannot be listed
 _SECOND_NS = 10**9

@@ -12,6 +12,7 @@ from annotation.raters.agreement import Counted
 from annotation.storage.store import Store
 from annotation.study.cohort import Cohort, Failure, members_of
 from annotation.study.files import (
+    KEPT_FILE,
     SCHEME_FILE,
     FileStamp,
     digest_of,
@@ -19,6 +20,7 @@ from annotation.study.files import (
     review_files,
     stamp_of,
 )
+from annotation.study.kept import read_kept
 from annotation.study.names import name_key
 from annotation.study.rater_pairs import count_pair, pooled, rater_pairs
 from annotation.study.running import LOCAL_WORKERS, TaskFailed, WorkerSetup, run_tasks
@@ -143,7 +145,7 @@ class Gatherer:
         return replace(cohort, rater_pairs=tuple(compared), agreement=pooled(counts))
 
     def _stamps(self, paths: list[Path], scores: Path | None) -> dict[Path, FileStamp]:
-        paths = [*paths, *filter(Path.exists, [self.folder / SCHEME_FILE])]
+        paths = [*paths, *filter(Path.exists, [self.folder / SCHEME_FILE, self.folder / KEPT_FILE])]
         return {path: stamp_of(path) for path in (*paths, scores) if path}
 
     def _key(self, fingerprint: str) -> str:
@@ -212,14 +214,22 @@ class Gatherer:
             scheme_problem=scheme_problem,
             counting=self.counting,
         )
+        try:
+            cohort = replace(cohort, kept=read_kept(self.folder))
+        except ReachmarkError as error:
+            cohort = replace(cohort, kept_problem=str(error))
         if table is None or scores is None:
             return cohort
         matched = match(table, [(member.participant, member.visit) for member in members])
-        scored = (replace(m, scores=own) for m, own in zip(members, matched.values, strict=True))
+        scored = (
+            replace(member, scores=values, texts=texts)
+            for member, values, texts in zip(members, matched.values, matched.texts, strict=True)
+        )
         return replace(
             cohort,
             members=tuple(scored),
             score_names=matched.names,
+            text_names=table.text_names,
             scores_file=scores.name,
             score_notes=matched.notes if whole else (),  # the rest may yet match
         )

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from annotation.study.files import (
+    KEPT_FILE,
     SCHEME_FILE,
     digest_of,
     is_settled,
@@ -28,6 +29,7 @@ TABLES = (
     "unavailable.csv",
     "tasks.csv",
 )
+LONG_TABLES = ("long_visits.csv", "long_days.csv", "flow.csv")
 FORMAT = "reachmark-study"
 
 
@@ -44,7 +46,7 @@ def inputs_key(folder: Path, scores: Path | None, counting: Counting, dataset: s
     """Hash a run's inputs. None while a file is so new that another write might not show."""
     shut: list[OSError] = []
     paths = [*review_files(folder, shut.append), *([scores] if scores else [])]
-    paths += filter(Path.exists, [folder / SCHEME_FILE])
+    paths += filter(Path.exists, [folder / SCHEME_FILE, folder / KEPT_FILE])
     stamps = {str(path.resolve()): stamp_of(path) for path in paths}
     settled = all(map(is_settled, stamps.values()))
     return digest_of(stamps, len(shut), counting, dataset) if settled else None
@@ -52,7 +54,7 @@ def inputs_key(folder: Path, scores: Path | None, counting: Counting, dataset: s
 
 def outputs_key(out: Path, dataset: str) -> str:
     """Hash the results' sizes and times, to notice a file that was removed or edited."""
-    paths = [out / name for name in (*TABLES, REPORT)]
+    paths = [out / name for name in (*TABLES, *LONG_TABLES, REPORT)]
     paths += visible_files(out / DATASET) if dataset != "none" else []
     return digest_of([(path.relative_to(out).as_posix(), stamp_of(path)[:2]) for path in paths])
 

@@ -40,6 +40,7 @@ from core.base.progress import SILENT, Progress
 from core.base.scratch import rename_patiently, scratch_name
 from core.metrics import catalogue
 from core.metrics.evaluation import over_shared_time
+from core.metrics.headlines import headlines_for
 from core.metrics.inputs import MetricInputs
 from core.metrics.interface import Arm, Missing, Value
 from core.metrics.movement_table import ROW, MovementTable
@@ -61,6 +62,7 @@ def summarise(
     distances = {name: moved[s].segment_distances_m for name, s in names.items() if s in moved}
     model, decisions = contents.settings.walking_model, _decisions(contents)
     shared = _over_shared_time(inputs, names, metrics, progress.part(0.9, 0.9))
+    labelled = {label.track for label in contents.labels if scope.counts(label)}
     return ReviewSummary(
         participant=recording.participant,
         visit=recording.visit,
@@ -94,6 +96,8 @@ def summarise(
         },
         shared_unavailable={k: v.reason for k, v in shared.items() if isinstance(v, Missing)},
         tasks=_tasks(contents, inputs, scope, progress.part(0.9, 0.9)),
+        start=recording.start,
+        headlines=[x.metric.stem for x in headlines_for(recording.sensors, labelled)],
         to_check=[
             ToCheckEntry(doubt.code, doubt.title, doubt.text, doubt.is_noted)
             for doubt in to_check(review, contents, progress.part(0.9, 1))

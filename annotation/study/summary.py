@@ -62,6 +62,10 @@ class ReviewSummary:
     recording: str = ""  # the hashes of its sensors' files, which copies of a Review share
     # A row of `breakdown.rows` for each task that has a label, with the headline metrics.
     tasks: Sequence[Mapping[str, Any]] = ()
+    start: str | None = None  # of the Recording, in ISO 8601
+    headlines: Sequence[str] = ()  # the stems of the metrics that lead, given its sensors
+    days: Sequence[Mapping[str, Any]] = ()  # the rows of `Review.days`
+    flow: Mapping[str, float] = field(default_factory=dict)  # the time and days that were left out
 
     def over_shared_time(self) -> "ReviewSummary":
         """This summary over the time valid on both sides, for comparing them fairly."""
@@ -100,6 +104,7 @@ class ReviewSummary:
             data[name] = {intern(key): value for key, value in data[name].items()}
         data["unavailable"] = {intern(k): intern(v) for k, v in data["unavailable"].items()}
         data["tasks"] = [{intern(k): v for k, v in row.items()} for row in data["tasks"]]
+        data["days"] = [{intern(k): v for k, v in row.items()} for row in data["days"]]
         data["effort"] = [EffortSums(*sums) for sums in data["effort"]]
         data["to_check"] = [ToCheckEntry(*entry) for entry in data["to_check"]]
         return cls(**data)

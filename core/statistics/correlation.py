@@ -1,4 +1,4 @@
-"""Pearson's r, the total-least-squares line, and Steiger's Z."""
+"""Pearson's r, Spearman's rho, the total-least-squares line, and Steiger's Z."""
 
 import math
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from core.base.arrays import FloatArray, IntArray
+from core.base.arrays import BoolArray, FloatArray, IntArray
 from core.statistics.columns import (
     FEWEST,
     ROUNDING_FLOOR,
@@ -40,9 +40,13 @@ class Correlations(NamedTuple):
 
 
 def pearson(metrics: FloatArray, score: FloatArray) -> Correlations:
-    """Each column of `metrics` against `score`, over the rows that have both."""
-    present = np.isfinite(metrics) & np.isfinite(score)[:, None]
-    y, x = centred(metrics, present), centred(score[:, None], present)
+    """Each column of `metrics` against `score`, over the rows that have both.
+
+    `score` is one column for all, or has a column for each of `metrics`.
+    """
+    scores = score if score.ndim == 2 else score[:, None]
+    present = np.isfinite(metrics) & np.isfinite(scores)
+    y, x = centred(metrics, present), centred(scores, present)
     why = reasons(y.n, {"The score": x.constant, "The metric": y.constant})
     known = np.array([not reason for reason in why], bool)
     n = np.where(known, y.n, np.nan)
@@ -64,6 +68,24 @@ def pearson(metrics: FloatArray, score: FloatArray) -> Correlations:
     for column in np.flatnonzero(known & ~has_line):
         why[column] = "There is no line, as r is zero."
     return Correlations(y.n, r, p, low, high, *lines, why)
+
+
+def spearman(metrics: FloatArray, score: FloatArray) -> Correlations:
+    """Pearson's r of the ranks, with its p and interval. It has no line."""
+    present = np.isfinite(metrics) & np.isfinite(score)[:, None]
+    found = pearson(_ranks(metrics, present), _ranks(score[:, None], present))
+    why = [text * bool(np.isnan(r)) for text, r in zip(found.unavailable, found.r, strict=True)]
+    none = np.full(len(why), np.nan)
+    return Correlations(*found[:5], none, none, none, none, why)
+
+
+def _ranks(columns: FloatArray, present: BoolArray) -> FloatArray:
+    """Rank each column's present rows. Values that differ only by rounding error are ties."""
+    import pandas as pd
+
+    known = centred(columns, present)
+    scaled = np.where(present, columns, np.nan) / known.size * ~known.constant
+    return pd.DataFrame(scaled.round(10)).rank().to_numpy(float)
 
 
 class Steiger(NamedTuple):

@@ -1,6 +1,7 @@
-"""Cohen's d, and the rank tests of Wilcoxon and of Mann and Whitney. Each is first less second."""
+"""Cohen's d, and tests on ranks. Each difference is first less second."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -90,6 +91,17 @@ def mann_whitney(first: FloatArray, second: FloatArray) -> RankTest:
     if is_constant(both):
         return RankTest(unavailable=_CONSTANT)
     result = stats.mannwhitneyu(_rounded(first, both), _rounded(second, both))
+    return RankTest(float(result.statistic), float(result.pvalue))
+
+
+def kruskal_wallis(groups: Sequence[FloatArray]) -> RankTest:
+    """H, of groups that each have enough participants."""
+    from scipy import stats
+
+    groups = [complete(group)[0] for group in groups]
+    if is_constant(every := np.concatenate(groups)):
+        return RankTest(unavailable=_CONSTANT)
+    result = stats.kruskal(*(_rounded(group, every) for group in groups))
     return RankTest(float(result.statistic), float(result.pvalue))
 
 

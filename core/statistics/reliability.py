@@ -1,12 +1,13 @@
-"""ICC(3,1) (Shrout and Fleiss 1979), and Bland and Altman's limits of agreement."""
+"""ICCs (Shrout and Fleiss 1979), measurement error, and Bland and Altman's limits."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from core.base.arrays import FloatArray, IntArray
-from core.statistics.columns import FEWEST, centred, reasons
+from core.statistics.columns import FEWEST, centred, complete, is_constant, reasons, too_few
 
 
 class Consistency(NamedTuple):
@@ -23,6 +24,42 @@ class LimitsOfAgreement(NamedTuple):
     bias: FloatArray
     limit_low: FloatArray  # the bias ∓ 1.96 SD of the differences
     limit_high: FloatArray
+
+
+class Retest(NamedTuple):
+    icc: float = math.nan  # ICC(2,1): two-way, absolute agreement, single measure
+    icc_low: float = math.nan  # the 95 % interval (McGraw and Wong 1996)
+    icc_high: float = math.nan
+    sem: float = math.nan  # the standard error of measurement, with any shift between the two
+    mdc95: float = math.nan  # the minimal detectable change: 1.96 × √2 × SEM
+    unavailable: str = ""
+
+
+def retest(first: FloatArray, second: FloatArray) -> Retest:
+    """The agreement of two measurements of each participant, over those who have both."""
+    first, second = complete(first, second)
+    if (n := len(first)) < FEWEST:
+        return Retest(unavailable=too_few(n))
+    if is_constant(first) or is_constant(second):
+        return Retest(unavailable="The variable is constant: the same for every participant.")
+    changes = second - first
+    if np.abs(changes).max() <= 1e-10 * np.abs(first).max():
+        return Retest(unavailable="The two values are the same in every participant.")
+    # The mean squares of a two-way analysis of variance.
+    people, error = float((first + second).var(ddof=1)) / 2, float(changes.var(ddof=1)) / 2
+    visits = n * float(changes.mean()) ** 2 / 2
+    within = error + (visits - error) / n
+    icc = (people - error) / (people + error + 2 * (visits - error) / n)
+    a, b = 2 * icc * visits, (n * (1 + icc) - 2 * icc) * error
+    with np.errstate(divide="ignore", invalid="ignore"):
+        freedom = np.float64(a + b) ** 2 / (a**2 + b**2 / (n - 1))
+        low_f, high_f = special.fdtri(n - 1, freedom, 0.975), special.fdtri(freedom, n - 1, 0.975)
+        rest = 2 * visits + (n - 2) * error
+        low = n * (people - low_f * error) / (low_f * rest + n * people)
+        high = n * (high_f * people - error) / (rest + n * high_f * people)
+    why = "" if np.isfinite(low + high) else "The visits agree too little for an interval."
+    sem = math.sqrt(within)
+    return Retest(icc, float(low), float(high), sem, 1.96 * math.sqrt(2) * sem, why)
 
 
 def icc_3_1(measurements: FloatArray) -> Consistency:

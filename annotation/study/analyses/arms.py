@@ -22,8 +22,8 @@ _OF_SEGMENTS = ("p2p_distance_mean_m", "p2p_distance_sd_m")
 
 def _choices(cohort: Cohort) -> list[Choice]:
     options = {key: of_either_arm(key).title for key in picking.sideless_keys(cohort)}
-    usual = picking.metric_choice(cohort).default.partition(".")[2]
-    return [picking.choice("metric", "Metric", options, usual), *picking.visit_choices(cohort)]
+    usual = (key.partition(".")[2] for key in picking.leading_keys(cohort))
+    return [picking.choice("metric", "Metric", options, *usual), *picking.visit_choices(cohort)]
 
 
 def _across(cohort: Cohort, picks: Mapping[str, str]) -> Result:

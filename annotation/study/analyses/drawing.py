@@ -39,6 +39,7 @@ def member_dots(
     y: ArrayLike,
     colour: Colour,
     numbers: Mapping[str, object],
+    size_px: float = 8,
 ) -> Dots:
     """A dot for each member that has both coordinates, which names the member and links to it."""
     x = np.where(np.isnan(y), np.nan, x)  # half a point must not stretch the limits
@@ -46,7 +47,7 @@ def member_dots(
     who = {"Participant": [member.participant for member in members]}
     if any(member.visit for member in members):
         who["Visit"] = [member.visit for member in members]
-    size_px, alpha = (8, 0.9) if np.isfinite(x).sum() <= MANY else (4.5, 0.55)
+    size_px, alpha = (size_px, 0.9) if np.isfinite(x).sum() <= MANY else (4.5, 0.55)
     return Dots(
         x,
         y,

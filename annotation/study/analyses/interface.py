@@ -19,12 +19,27 @@ class Choice(NamedTuple):
     default: str  # empty where there is nothing to pick
 
 
+class PaperTable(NamedTuple):
+    """A table as a paper prints it: rounded, with an estimate and its interval in one cell."""
+
+    caption: str
+    heads: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     headline: str  # the finding in a sentence, or why there is none and what to do
     table: pd.DataFrame = field(default_factory=pd.DataFrame)  # `unavailable` explains each gap
     notes: Sequence[str] = ()  # who was left out, how many variables were screened
     chart: Chart | None = None  # None where there is nothing to draw
+    caption: str = ""  # what the chart shows, and how to read it
+    paper: Sequence[PaperTable] = ()  # what a report prints in place of `table`
+
+    @property
+    def is_answered(self) -> bool:
+        return bool(self.chart or self.paper)
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,15 @@ import numpy as np
 from annotation.study.analyses.interface import Choice, Result
 from annotation.study.analyses.wording import first_of, named
 from annotation.study.cohort import NO_SIDE, Cohort, Member, Sample
+from annotation.study.columns import headline_columns
+from annotation.study.groups import outcome_scores
+from annotation.study.names import name_key
 from core.base.arrays import FloatArray
 from core.statistics.columns import FEWEST
 
 P90 = "p2p_distance_p90_m"
+USE_RATIO = "ratio.actigraph_use"
+_OF_WRISTS = ("actigraph_use_s", "activity_counts_per_min")
 NO_REVIEWS = Result("This Study has no Review with results yet.")
 NO_SCORES = Result("There are no scores. Add a table with a row for each participant.")
 
@@ -31,30 +36,44 @@ def choice(name: str, title: str, options: Mapping[str, str], *preferred: str) -
     return Choice(name, title, options, default)
 
 
-def metric_choice(
-    cohort: Cohort, key: str = P90, name: str = "metric", title: str = "Metric"
-) -> Choice:
-    """The default is `key` of the affected arm, or activity counts where nobody has that."""
-    keys = [f"{side}.{k}" for k in (key, "activity_counts_per_min") for side in arms(cohort)]
-    measured = [
-        k for k in keys if any(m.summary.metrics.get(k) is not None for m in cohort.counted)
-    ]
-    options = {k: named(k).title for k in cohort.metric_keys}
-    return choice(name, title, options, *measured, *keys)
+def best_measured(cohort: Cohort, keys: Sequence[str]) -> list[str]:
+    """Those of the keys that at least half as many Reviews have as the commonest of them."""
+    summaries = [member.summary for member in cohort.counted]
+    counts = {key: sum(each.metrics.get(key) is not None for each in summaries) for key in keys}
+    return [key for key, count in counts.items() if count and 2 * count >= max(counts.values())]
+
+
+def leading_keys(cohort: Cohort) -> list[str]:
+    """The keys that suit as a default, the best first. They follow the sensors that were worn."""
+    sides = arms(cohort)
+    keys = [f"{side}.{P90}" for side in sides] + [USE_RATIO]
+    keys += (f"{side}.{key}" for key in _OF_WRISTS for side in sides)
+    keys += (column.key for column in headline_columns(cohort) if column.key != "valid_s")
+    return [*best_measured(cohort, keys), *keys]
+
+
+def metric_choice(cohort: Cohort) -> Choice:
+    options = {key: named(key).title for key in cohort.metric_keys}
+    return choice("metric", "Metric", options, *leading_keys(cohort))
 
 
 def score_choice(cohort: Cohort) -> Choice:
-    """The default is the first that looks like a Fugl-Meyer score, or else the first."""
+    """The default is a Fugl-Meyer score, or else the first score that is not age or the like."""
     names = cohort.score_names
     likely = [name for name in names if name.casefold().startswith(("fm", "fugl", "ue-fm"))]
-    return choice("score", "Score", {name: name for name in names}, *likely)
+    options = {name: name for name in names}
+    return choice("score", "Score", options, *likely, *outcome_scores(cohort))
 
 
 def visit_choices(cohort: Cohort, has: Callable[[Member], bool] = bool) -> list[Choice]:
-    """The choice among several visits. By default, that with most members for whom `has` holds."""
+    """The choice among several visits. By default, that with most members for whom `has` holds.
+
+    Of visits with equally many, it is the earliest.
+    """
     samples = cohort.samples
-    fullest = max(samples, key=lambda visit: sum(map(has, samples[visit].members)))
-    visits = {visit: visit for visit in samples}
+    places = {name_key(visit): at for at, visit in enumerate(cohort.visits.names)}
+    visits = {visit: visit for visit in sorted(samples, key=lambda v: places.get(name_key(v), 0))}
+    fullest = max(visits, key=lambda visit: sum(map(has, samples[visit].members)))
     return [choice("visit", "Visit", visits, fullest)] if len(visits) > 1 else []
 
 

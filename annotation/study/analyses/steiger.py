@@ -19,6 +19,7 @@ from annotation.study.analyses.wording import (
     without_walking,
 )
 from annotation.study.cohort import Cohort, Sample
+from annotation.study.columns import headline_columns
 from core.metrics.interface import LEUENBERGER
 from core.statistics.columns import complete
 from core.statistics.correlation import Steiger, pearson, steiger
@@ -30,9 +31,13 @@ _COLUMNS = ["comparison", "n", "r_first", "r_second", "r_between", "z", "p", "p_
 def _choices(cohort: Cohort) -> list[Choice]:
     side = picking.arms(cohort)[0]
     options = {key: named(key).title for key in cohort.metric_keys if key == with_walking(key)}
+    keys = [f"{side}.activity_counts_per_min", f"{side}.gross_movement_s"]
+    if len(picking.best_measured(cohort, keys)) < 2:  # gross movement needs a gyroscope
+        others = picking.best_measured(cohort, [x.key for x in headline_columns(cohort)])
+        keys = [*others, *keys]
     return [
-        picking.choice("metric", "First metric", options, f"{side}.activity_counts_per_min"),
-        picking.choice("other", "Second metric", options, f"{side}.gross_movement_s"),
+        picking.choice("metric", "First metric", options, keys[0]),
+        picking.choice("other", "Second metric", options, keys[1]),
         picking.score_choice(cohort),
         *picking.visit_choices(cohort, lambda m: bool(m.summary.metrics.get("walking_s"))),
     ]

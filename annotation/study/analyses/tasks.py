@@ -24,8 +24,10 @@ def _has_tasks(member: Member) -> bool:
 
 def _choices(cohort: Cohort) -> list[Choice]:
     options = {key: of_either_arm(key).title for key in _METRICS}
+    side, keys = picking.arms(cohort)[0], (picking.P90, *options)
+    measured = (key for key in keys if f"{side}.{key}" in cohort.measured_keys)
     return [
-        picking.choice("metric", "Metric", options, picking.P90),
+        picking.choice("metric", "Metric", options, *measured, picking.P90),
         *picking.visit_choices(cohort, _has_tasks),
     ]
 

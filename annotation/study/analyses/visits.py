@@ -10,21 +10,22 @@ import pandas as pd
 from annotation.results.chart import Axis, Chart, Line, Mark, Plot, categories, fitted
 from annotation.study.analyses import drawing, picking
 from annotation.study.analyses.interface import Analysis, Choice, Result
+from annotation.study.analyses.outcomes import NO_PAIRS, SAME_VISIT
 from annotation.study.analyses.paired import paired_result
 from annotation.study.analyses.wording import cell_text, named, of_either_arm
 from annotation.study.cohort import UNNAMED_VISIT, Cohort, Member, Sample
+from annotation.study.columns import study_headlines
 from annotation.study.names import name_key
 from core.metrics import catalogue
 from core.metrics.headlines import OF_GYROSCOPES
 
-_NO_PAIRS = Result("Nobody has two visits. Name the participant and the visit in each Review.")
-_SAME = Result("Both visits are the same. Pick two that differ.")
 _BLANK = Plot([], Axis(ticks={}), Axis(ticks={}))
 _VAN_MEULEN = "van Meulen et al. 2016"
 _OF_BODY = ("hand_pelvis_max_m", "work_area_m2", "arm_moving_share", "stride_length_m")
 _OF_WHOLE = ("valid_s", "walking_s", "walking_speed_mps")
 _DRAWN = (
     picking.P90,
+    "actigraph_use_s",
     "activity_counts_per_min",
     "elevation_com_deg",
     "hand_pelvis_max_m",
@@ -32,6 +33,8 @@ _DRAWN = (
     "p2p_speed_peak_median_mps",
     "gross_movement_s",
     "reach_count",
+    "gmac_s",
+    "stride_length_m",
 )
 
 
@@ -65,25 +68,27 @@ def _own_choices(cohort: Cohort) -> list[Choice]:
     ]
 
 
-def _headline_keys(sides: Sequence[str]) -> list[str]:
+def _headline_keys(cohort: Cohort, sides: Sequence[str]) -> list[str]:
     keys = list(_OF_WHOLE)
-    for metric, *_ in OF_GYROSCOPES:
-        is_pair = metric in catalogue.OF_PAIR
-        keys += [metric.key()] if is_pair else [f"{side}.{metric.key()}" for side in sides]
-    return keys + [f"{side}.{key}" for key in _OF_BODY for side in sides]
+    for metric, *_ in (*study_headlines(cohort), *OF_GYROSCOPES):
+        has_sides = metric in catalogue.OF_ARM
+        keys += [f"{side}.{metric.key()}" for side in sides] if has_sides else [metric.key()]
+    keys += (f"{side}.{key}" for key in _OF_BODY for side in sides)
+    return list(dict.fromkeys(keys))
 
 
-def _row(key: str, pair: Mapping[str, Member]) -> dict[str, Any]:
+def _row(key: str, pair: Mapping[str, Member], is_forward: bool) -> dict[str, Any]:
     first, second = np.array([m.summary.metrics.get(key) for m in pair.values()], float)
     reasons = (f"{visit}: {why}" for visit, m in pair.items() if (why := picking.why_none(m, key)))
     values = {"first": first, "second": second, "difference": first - second}
+    values["change"] = second - first if is_forward else first - second
     return {"metric": key, **values, "unavailable": " ".join(reasons)}
 
 
 def _own(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     who, visits = picks["participant"], (picks["first_visit"], picks["second_visit"])
     if not who or visits[0] == visits[1]:
-        return _SAME if who else _NO_PAIRS
+        return SAME_VISIT if who else NO_PAIRS
     members = cohort.by_participant[who]
     pair = {visit: member for visit in visits if (member := _at(members, visit))}
     if len(pair) < 2:
@@ -92,8 +97,10 @@ def _own(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     has_side = all(m.summary.affected for m in pair.values())
     sides = ("affected", "unaffected") if has_side else ("left", "right")
     both = Sample("", tuple(pair.values()))
-    keys = cohort.metric_keys if picks["show"] == "all" else _headline_keys(sides)
-    rows = [_row(key, pair) for key in keys if np.isfinite(both.metric(key)).any()]
+    keys = cohort.metric_keys if picks["show"] == "all" else _headline_keys(cohort, sides)
+    order = [name_key(visit) for visit in cohort.visits.names]
+    earlier, later = sorted(visits, key=lambda visit: order.index(name_key(visit)))
+    rows = [_row(key, pair, earlier == visits[0]) for key in keys if np.isfinite(both.metric(key)).any()]
     if not rows:
         return Result(f"{who} has none of these metrics in either visit.")
     series = {key: [both.metric(f"{side}.{key}") for side in sides] for key in _DRAWN}
@@ -111,8 +118,8 @@ def _own(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         title, unit = named(f"{side}.{key}")
         headline += f" {title}: {first} against {second} {unit}".rstrip() + "."
     notes = [
-        "The difference is first less second. Counts and times grow with a visit's length: "
-        "compare them with its valid time."
+        f"The difference is first less second, and the change is {later} less {earlier}. Counts "
+        "and times grow with a visit's length: compare them with its valid time."
     ]
     return Result(headline, pd.DataFrame(rows), notes, chart if shown else None)
 
@@ -136,7 +143,7 @@ def _cohort_choices(cohort: Cohort) -> list[Choice]:
 def _across(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     key, visits = picks["metric"], (picks["first_visit"], picks["second_visit"])
     if not visits[0] or visits[0] == visits[1]:
-        return _SAME if visits[0] else _NO_PAIRS
+        return SAME_VISIT if visits[0] else NO_PAIRS
     pairs, reasons, reviews = [], [], []
     for members in cohort.by_participant.values():
         own = [_at(members, visit) for visit in visits]
@@ -153,4 +160,4 @@ def _across(cohort: Cohort, picks: Mapping[str, str]) -> Result:
 
 
 TWO_VISITS = Analysis("two_visits", "One participant's two visits", _VAN_MEULEN, _own_choices, _own)
-VISITS = Analysis("visits", "Two visits, across the cohort", "", _cohort_choices, _across)
+VISITS = Analysis("visits", "Two visits, first less second", "", _cohort_choices, _across)

@@ -10,15 +10,25 @@ import pandas as pd
 
 from core.metrics import catalogue
 from core.metrics.display import number_text
+from core.metrics.interface import Metric
 
 SIDE_NAMES = ("affected", "unaffected", "left", "right")
 _MOST_NAMES = 30
-_COEFFICIENTS = ("r", "icc", "d", "z", "kappa", "agreement", "f1")
+_COEFFICIENTS = ("r", "rho", "icc", "d", "g", "z", "kappa", "agreement", "f1")
+_WITH_INTERVALS = (*_COEFFICIENTS, "change", "difference", "adjusted")
 _HEADS = {
     "n": "n",
     "r": "r",
     "p": "p",
     "d": "d",
+    "g": "Hedges' g",
+    "rho": "ρ",
+    "sem": "SEM",
+    "mdc95": "MDC95",
+    "icc_consistency": "ICC(3,1)",
+    "p_wilcoxon": "p, Wilcoxon",
+    "p_mann_whitney": "p, Mann–Whitney",
+    "p_adjusted": "p, ANCOVA",
     "z": "Z",
     "icc": "ICC",
     "start_error_s": "Start error (s)",
@@ -39,8 +49,8 @@ _HEADS = {
     "tls_intercept": "Intercept",
     "limit_low": "Lower limit",
     "limit_high": "Upper limit",
-    **{f"{name}_low": "95 % from" for name in _COEFFICIENTS},
-    **{f"{name}_high": "to" for name in _COEFFICIENTS},
+    **{f"{name}_low": "95 % from" for name in _WITH_INTERVALS},
+    **{f"{name}_high": "to" for name in _WITH_INTERVALS},
 }
 
 
@@ -56,6 +66,12 @@ class Named(NamedTuple):
 def named(key: str) -> Named:
     """A metric's key in words. One that the catalogue lacks goes by its key."""
     return _names().get(key) or Named(key)
+
+
+def metric_of(key: str) -> Metric | None:
+    """The metric that a key is of. A ratio of two sides has none, since it has no unit."""
+    side, _, rest = key.partition(".")
+    return _metrics().get(rest if side in SIDE_NAMES else key)
 
 
 def of_either_arm(key: str) -> Named:
@@ -86,12 +102,21 @@ def estimate(name: str, value: float, low: float, high: float) -> str:
     return f"{name} = {coefficient(value)} (95 % CI {coefficient(low)} to {coefficient(high)})"
 
 
+def effect_text(value: float, low: float, high: float) -> str:
+    """A coefficient with its interval, for a table."""
+    if not math.isfinite(value + low + high):
+        return "–"
+    return f"{coefficient(value)} ({coefficient(low)} to {coefficient(high)})"
+
+
 def p_text(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
 def column_title(column: str) -> str:
     """The heading for a column of a result's table."""
+    if " " in column:  # it is a heading already, and may hold a user's words
+        return column.replace("at ", "At ", 1) if column.startswith("at ") else column
     for suffix, unit in (("_m", "m"), ("_deg", "°")):
         if column.endswith(suffix):
             return f"{column_title(column.removesuffix(suffix))} ({unit})"
@@ -141,6 +166,12 @@ def _names() -> dict[str, Named]:
             if metric.has_ratio:
                 names[metric.ratio_key(walking)] = Named(f"{title}, ratio{tail}")
     return names
+
+
+@cache
+def _metrics() -> dict[str, Metric]:
+    every = (*catalogue.OF_ARM, *catalogue.OF_PAIR, *catalogue.OF_RECORDING)
+    return {metric.key(walking): metric for metric in every for walking in (True, False)}
 
 
 @cache

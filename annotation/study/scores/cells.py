@@ -43,6 +43,16 @@ def is_missing(text: str) -> bool:
     return _MISSING.fullmatch(text) is not None
 
 
+def read_texts(cells: Sequence[ScoreCell]) -> dict[int, str]:
+    """Read a column of words, by row. `None` is a word here: it can name a group."""
+    texts = {cell.row: " ".join(cell.text.split()) for cell in cells}
+    return {
+        row: text
+        for row, text in texts.items()
+        if not is_missing(text) or text.casefold() in ("none", "nd", "nt")
+    }
+
+
 def is_number(text: str) -> bool:
     return any(_number(text, NumberStyle(mark, True)) is not None for mark in _OTHER)
 

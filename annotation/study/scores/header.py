@@ -28,6 +28,7 @@ _VISIT = re.compile(
     rf"meetmoment|(?:redcap)?event)(?:{_LABEL}|name)?"
 )
 _MAYBE_VISIT = re.compile("time|week|month|day|phase|period|assessment|condition|setting|t|tp")
+_SCALE = re.compile(r"(?:fma?|fugl|arat|wmft|bbt|mal|nihss|mrs|sis|mas)(?![a-z])", re.I)
 _CODE = re.compile(r"[^\W\d]{1,12}[-_ ]?\d{1,6}")
 _ASIDE = re.compile(r"\s[(\[][^()\[\]]*[)\]]$")
 
@@ -192,6 +193,8 @@ def _visit_columns(
     if sure := [c for c, name in enumerate(names) if _is(_VISIT, name)]:
         return sure
     for c in (c for c, name in enumerate(names) if _is(_MAYBE_VISIT, name)):
+        if any(_SCALE.match(row[c]) for row in body):
+            continue  # `Assessment` names the score here, in the long layout
         pairs, last = set(), ""
         for row in body:
             last = row[participant] or last

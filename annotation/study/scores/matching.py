@@ -22,6 +22,7 @@ class MatchedScores:
     names: tuple[str, ...]
     values: list[dict[str, float]]  # one for each of the people asked for
     notes: tuple[str, ...]
+    texts: list[dict[str, str]]  # of the columns of words, for the same people
 
 
 def match(table: ScoreTable, people: Sequence[tuple[str, str]]) -> MatchedScores:
@@ -52,13 +53,19 @@ def match(table: ScoreTable, people: Sequence[tuple[str, str]]) -> MatchedScores
     for row in rows:
         who, visit = _key(row.participant), _key(row.visit)
         by_person[same_id.get(who, who), same_visit.get(visit, visit)].append(row)
-    values, without = [], []
+    of_participant = defaultdict(list)
+    for (who, _), some in by_person.items():
+        of_participant[who] += some
+    spellings = _commonest_spellings(rows)
+    values, texts, without = [], [], []
     used: set[tuple[Key, Key]] = set()
     for person in people:
         keys = dict.fromkeys((_key(person[0]), visit) for visit in (_NONE, _key(person[1])))
         found = [row for key in keys for row in by_person.get(key, ())]
         used.update(keys)
         values.append(_agreed(found, table.names, notes))
+        own = of_participant[_key(person[0])]
+        texts.append(_agreed_texts(found, own, table.text_names, spellings, notes))
         if not found:
             without.append(quoted(_called(*person)))
 
@@ -71,7 +78,7 @@ def match(table: ScoreTable, people: Sequence[tuple[str, str]]) -> MatchedScores
         notes += _about(f"{quoted(name)} has no number for", lacking)
     notes += table.notes
     notes += _about("Left out as a summary or a note:", remarks)
-    return MatchedScores(table.names, values, tuple(dict.fromkeys(notes)))
+    return MatchedScores(table.names, values, tuple(dict.fromkeys(notes)), texts)
 
 
 def _key(name: str) -> Key:
@@ -166,3 +173,31 @@ def _agreed(rows: Sequence[ScoreRow], names: Sequence[str], notes: list[str]) ->
                 f"{who} has different values of {quoted(name)}, so none is used: {places}."
             )
     return values
+
+
+def _commonest_spellings(rows: Sequence[ScoreRow]) -> dict[tuple[str, str], str]:
+    """By column and word in lower case, so that `Control` and `control` are one group."""
+    counts = Counter(pair for row in rows for pair in row.texts.items())
+    return {(name, text.casefold()): text for (name, text), _ in counts.most_common()[::-1]}
+
+
+def _agreed_texts(
+    of_visit: Sequence[ScoreRow],
+    of_participant: Sequence[ScoreRow],
+    names: Sequence[str],
+    spellings: dict[tuple[str, str], str],
+    notes: list[str],
+) -> dict[str, str]:
+    """A visit's own words, or else the only ones that its participant has at any visit."""
+    texts = {}
+    for name in names:
+        own = [row for row in of_visit if name in row.texts]
+        having = own or [row for row in of_participant if name in row.texts]
+        words = {spellings[name, row.texts[name].casefold()] for row in having}
+        if len(words) == 1:
+            texts[name] = words.pop()
+        elif own:
+            who = quoted(_called(own[-1].participant, own[-1].visit))
+            places = with_rows((row.number, row.texts[name]) for row in own)
+            notes.append(f"{who} has different values of {quoted(name)}, so none is used: {places}.")
+    return texts

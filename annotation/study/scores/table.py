@@ -5,8 +5,10 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from types import MappingProxyType
 from typing import NamedTuple
 
+from annotation.study.names import name_key
 from annotation.study.scores.cells import (
     ScoreCell,
     column_letter,
@@ -16,9 +18,11 @@ from annotation.study.scores.cells import (
     on_sheet,
     quoted,
     read_column,
+    read_texts,
     with_rows,
 )
 from annotation.study.scores.header import Header, headers, names_participant
+from annotation.study.scores.long_layout import long_layout
 from annotation.study.sheets import CellGrid, read_sheets
 from core.base.errors import ReachmarkError
 
@@ -39,6 +43,7 @@ class ScoreRow(NamedTuple):
     visit: str  # empty for every visit
     values: Mapping[str, float]
     is_remark: bool = False  # a mean or a note, unless a participant is called `Max` or `SD`
+    texts: Mapping[str, str] = MappingProxyType({})  # such as the group and the sex
 
 
 @dataclass(frozen=True)
@@ -47,10 +52,17 @@ class ScoreTable:
     names: tuple[str, ...]  # of the scores, as the header spells them
     rows: tuple[ScoreRow, ...]
     notes: tuple[str, ...]  # what was left out or assumed in reading
+    text_names: tuple[str, ...] = ()  # of the columns of words
+
+
+class _Column(NamedTuple):
+    name: str
+    cells: list[ScoreCell]
+    of_remarks: list[ScoreCell]  # in the rows that look like a mean or a note
 
 
 def read_scores(path: Path) -> ScoreTable:
-    """The scores on every visible sheet. Raises if there are no participants or no numbers."""
+    """The scores on every visible sheet. Raises if there are no participants or no values."""
     sheets = read_sheets(path, names_participant)
     found = [(sheet, headers(sheet)) for sheet in sheets]
     if not any(tables for _, tables in found):
@@ -59,6 +71,7 @@ def read_scores(path: Path) -> ScoreTable:
             "`participant` above their codes, and each score's name above its numbers."
         )
     names: list[str] = []
+    text_names: list[str] = []
     rows: list[ScoreRow] = []
     notes: list[str] = []
     for sheet, tables in found:
@@ -74,18 +87,22 @@ def read_scores(path: Path) -> ScoreTable:
                 sheet_notes.append(f"Row {header.top + 1} was read as a new header.")
             sheet_notes += header.notes
             some = _rows(sheet, header, title, sheet_notes)
-            columns = _scores(sheet, header, some, sheet_notes)
-            names += columns
+            columns = _columns(sheet, header, some, sheet_notes)
+            scores, texts = _scores(sheet, columns, sheet_notes)
+            names += scores
+            text_names += texts
             for row in some:
-                values = {name: of[row.number] for name, of in columns.items() if row.number in of}
-                rows.append(row._replace(values=values))
+                values = {name: of[row.number] for name, of in scores.items() if row.number in of}
+                words = {name: of[row.number] for name, of in texts.items() if row.number in of}
+                rows.append(row._replace(values=values, texts=words))
         notes += (on_sheet(title, note) for note in sheet_notes)
-    if not names:
+    if not names and not text_names:
         raise ReachmarkError(
             f"`{path.name}` has no column of numbers beside its participants. Give each score a "
             f"column, with its name in the header row. {' '.join(notes)[:600]}".strip()
         )
-    return ScoreTable(path.name, tuple(dict.fromkeys(names)), tuple(rows), tuple(notes))
+    worded = tuple(name for name in dict.fromkeys(text_names) if name not in names)
+    return ScoreTable(path.name, tuple(dict.fromkeys(names)), tuple(rows), tuple(notes), worded)
 
 
 def _text(cells: Sequence[str]) -> str:
@@ -177,42 +194,78 @@ def _shifted(sheet: CellGrid, header: Header) -> set[int]:
     }
 
 
-def _scores(
+def _columns(
     sheet: CellGrid, header: Header, rows: Sequence[ScoreRow], notes: list[str]
-) -> dict[str, dict[int, float]]:
-    """Each score's values, by row number."""
+) -> list[_Column]:
+    """The cells of each score: a column of the sheet, or in the long layout some of its rows."""
 
-    def cells_of(c: int, is_remark: bool) -> list[ScoreCell]:
-        places = {
-            r.number: _shown(sheet, r.number - 1, c) for r in rows if r.is_remark == is_remark
-        }
-        return [
-            ScoreCell(n, sheet.rows[r][c], sheet.numbers.get((r, c)))
-            for n, (r, _) in places.items()
-        ]
+    def column(name: str, c: int, among: Sequence[ScoreRow]) -> _Column:
+        cells: tuple[list[ScoreCell], list[ScoreCell]] = [], []
+        for row in among:
+            r = _shown(sheet, row.number - 1, c)[0]
+            cell = ScoreCell(row.number, sheet.rows[r][c], sheet.numbers.get((r, c)))
+            cells[row.is_remark].append(cell)
+        return _Column(name, *cells)
 
-    columns = {
-        c: cells_of(c, False)
-        for c in range(len(header.names))
-        if c not in (header.participant, header.visit, *header.others)
+    headings = {
+        c: name
+        for c, name in enumerate(header.names)
+        if c not in (header.participant, header.visit)
     }
-    marks = decimal_marks(cell for cells in columns.values() for cell in cells)
+    plain = [row for row in rows if not row.is_remark]
+    visits = [(name_key(row.participant), name_key(row.visit)) for row in plain]
+    long = long_layout(headings, [sheet.rows[row.number - 1] for row in plain], visits)
+    columns, unused = [], defaultdict(list)
+    for c, name in headings.items():
+        if long and c in (*long.names, long.value):
+            continue
+        own = column(name, c, rows)
+        filled = [(visit, x) for visit, x in zip(visits, own.cells, strict=True) if x.text]
+        if c in header.others:
+            unused[header.others[c]].append(quoted(name))
+        elif not name and filled:
+            held = with_rows((cell.row, cell.text) for _, cell in filled)
+            notes.append(f"Column {column_letter(c)} has no heading, and was left out: {held}.")
+        elif long and len({(v, x.text.casefold()) for v, x in filled}) > 1.5 * len(dict(filled)):
+            unused["something about each single value"].append(quoted(name))
+        elif name:
+            columns.append(own)
+    notes += (f"Not scores, as they hold {kind}: {', '.join(of)}." for kind, of in unused.items())
+    if not long:
+        return columns
+    spelt: dict[str, str] = {}
+    by_name = defaultdict(list)
+    for row in rows:
+        parts = (sheet.rows[_shown(sheet, row.number - 1, c)[0]][c] for c in long.names)
+        name = " ".join(" ".join(parts).split())
+        by_name[spelt.setdefault(name.casefold(), name)].append(row)
+    nameless = column("", long.value, by_name.pop("", [])).cells
+    if lost := [(cell.row, cell.text) for cell in nameless if cell.text]:
+        notes.append(f"Left out, as it names no score: {with_rows(lost)}.")
+    return columns + [column(name, long.value, own) for name, own in by_name.items()]
+
+
+def _scores(
+    sheet: CellGrid, columns: Sequence[_Column], notes: list[str]
+) -> tuple[dict[str, dict[int, float]], dict[str, dict[int, str]]]:
+    """The values of each score, and the words of each column of text, by row number."""
+    marks = decimal_marks(cell for column in columns for cell in column.cells)
     # Semicolons come from where a point parts thousands, so they give no licence to assume one.
     marks = marks or (set() if sheet.separator == ";" else {"."})
-    scores, unused = {}, defaultdict(list)
-    for c, kind in header.others.items():
-        unused[kind].append(quoted(header.names[c]))
-    for c, cells in columns.items():
-        if not (name := header.names[c]):
-            if filled := [(cell.row, cell.text) for cell in cells if cell.text]:
-                held = with_rows(filled)
-                notes.append(f"Column {column_letter(c)} has no heading, and was left out: {held}.")
-            continue
+    scores: dict[str, dict[int, float]] = defaultdict(dict)
+    texts: dict[str, dict[int, str]] = defaultdict(dict)
+    unused = defaultdict(list)
+    for name, cells, of_remarks in columns:
         column = read_column(name, cells, marks)
         notes += column.notes
-        if column.instead:
+        if column.instead == "text":
+            texts[name] |= read_texts([*cells, *of_remarks])
+            words = read_texts(cells).values()
+            if sum(bool(re.match(r"\W{0,3}\d", word)) for word in words) >= len(words) / 4:
+                notes.append(f"{quoted(name)} was kept as text: too few of its cells are numbers.")
+        elif column.instead:
             unused[column.instead].append(quoted(name))
         elif column.values:
-            scores[name] = column.values | read_column(name, cells_of(c, True), marks).values
+            scores[name] |= column.values | read_column(name, of_remarks, marks).values
     notes += (f"Not scores, as they hold {kind}: {', '.join(of)}." for kind, of in unused.items())
-    return scores
+    return scores, texts
