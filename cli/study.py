@@ -85,12 +85,16 @@ def analyse(
         list[str] | None, Option(metavar="CHOICE=VALUE", help="May be repeated.")
     ] = None,
     figure: Annotated[Path | None, Option(metavar="FILE", help="SVG, PNG or PDF.")] = None,
+    keep: Annotated[bool, Option("--keep", help="Keep it for the Study's report.")] = False,
+    caption: Annotated[str, Option(metavar="TEXT", help="With --keep: its caption.")] = "",
     accepted_movements: AcceptedMovements = False,
     accepted_only: AcceptedOnly = False,
 ) -> None:
     """Print one analysis of a study as TSV, and save its figure."""
     import reachmark
 
+    if (keep and not name) or (caption and not keep):
+        raise ReachmarkError("To keep an analysis, give its name and `--keep`.")
     picks, table = pairs(pick, "--pick", "score=FMA-UE"), _scores(folder, scores)
     with progress_bar() as listener:
         opened = reachmark.Study(
@@ -101,10 +105,39 @@ def analyse(
             progress=listener,
         )
         result = opened.analyse(name, picks, figure=figure) if name else opened.analyses()
+        number = opened.keep(name, picks, caption=caption) if keep else 0
     for line in (result.attrs.get("headline"), *result.attrs.get("notes", ())):
         if line:
             say(line)
+    if number:
+        say(f"Kept for the report, as number {number}.")
     show_table(result)
+
+
+def kept(
+    folder: Folder,
+    number: Annotated[int | None, Argument(metavar="NUMBER", help="The one to change.")] = None,
+    caption: Annotated[str | None, Option(metavar="TEXT", help="Its new caption.")] = None,
+    position: Annotated[int | None, Option(metavar="NUMBER", help="Move it there.")] = None,
+    discard: Annotated[bool, Option("--discard", help="Take it out of the report.")] = False,
+) -> None:
+    """List the analyses that were kept for a study's report, or change one of them."""
+    import reachmark
+
+    is_changed = caption is not None or position is not None
+    if (number is None) == (is_changed or discard) or (is_changed and discard):
+        raise ReachmarkError(
+            "To change a kept analysis, give its number, and either `--discard` or any of "
+            "`--caption` and `--position`."
+        )
+    opened = reachmark.Study(folder)
+    if number is not None and discard:
+        opened.discard(number)
+    elif number is not None:
+        opened.change_kept(number, caption=caption, position=position)
+    table = opened.kept()
+    picks = ["; ".join(f"{name}={value}" for name, value in own.items()) for own in table.picks]
+    show_table(table.assign(picks=picks))
 
 
 def _scores(folder: Path, named: Path | None) -> Path | None:
@@ -116,4 +149,4 @@ def _scores(folder: Path, named: Path | None) -> Path | None:
     return named
 
 
-COMMANDS = (study, analyse)
+COMMANDS = (study, analyse, kept)

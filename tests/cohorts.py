@@ -137,3 +137,43 @@ def cohort_of(metrics, scores=None):
 def true_impairments():
     """Of the simulated Study's participants, from 0 (none) to 1 (severe)."""
     return {who.name: who.impairment for who in map(person, range(1, 18))}
+
+
+TRIAL_VISITS = ("before", "after", "6 months")  # in their true order, which is not the alphabet's
+USE_RATIO = "ratio.actigraph_use"
+
+
+def made_up_trial(size=12, groups=("therapy", "Control")):
+    """Two accelerometers at three visits. Only the first group improves."""
+    random, members = np.random.default_rng(0), []
+    for number in range(size):
+        name, group = f"P{number + 1:02}", groups[number % len(groups)]
+        ability, side = random.uniform(0.3, 0.7), "left" if number % 3 else "right"
+        for at, visit in sorted(enumerate(TRIAL_VISITS), key=lambda pair: pair[1]):
+            ratio = ability + 0.12 * min(at, 1) * (group == groups[0]) + random.normal(0, 0.03)
+            other_s = random.normal(60_000, 4000)
+            metrics = {"valid_s": 172_800.0, USE_RATIO: ratio, P90: None}
+            for names, value in (
+                (("affected", side), ratio * other_s),
+                (("unaffected", "right" if side == "left" else "left"), other_s),
+            ):
+                metrics |= {f"{each}.actigraph_use_s": value for each in names}
+            summary = ReviewSummary(
+                name,
+                visit,
+                affected=side,
+                settings=Settings().values(),
+                metrics=metrics,
+                start=f"2025-{1 + 2 * at:02}-{number % 28 + 1:02}T09:00:00",
+                headlines=("actigraph_use", "gmac"),
+            )
+            scores = {"age": 50.0 + 2 * number, "FMA-UE": round(70 * ratio + random.normal(0, 4))}
+            texts = {"group": group, "sex": "FM"[number % 5 % 2]}
+            members.append(Member(f"{name}_{visit}.reachmark", summary, scores, texts=texts))
+    return Cohort(
+        "Made-up trial",
+        tuple(members),
+        score_names=("age", "FMA-UE"),
+        text_names=("group", "sex"),
+        scores_file="scores.csv",
+    )

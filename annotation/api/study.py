@@ -10,19 +10,20 @@ from typing import Any
 import pandas as pd
 
 from annotation.storage.files import PathLike
-from annotation.study import schemes, settings, tables
+from annotation.study import kept, long_tables, schemes, settings, tables
 from annotation.study.cohort import Cohort
 from annotation.study.concerns import concerns
 from annotation.study.diary.timing import DiaryAnswers
 from annotation.study.diary.whole_study import find_diary, import_into_all
 from annotation.study.figure_file import save_figure
-from annotation.study.files import review_files
+from annotation.study.files import find_scores, review_files
 from annotation.study.gathering import Gatherer
 from annotation.study.output import write_study
 from annotation.study.record import DATASET, USUAL_FOLDER
 from annotation.study.running import WorkerSetup
+from annotation.study.scores.table import read_scores
 from annotation.study.summary import Counting
-from core.base.errors import warn
+from core.base.errors import ReachmarkError, warn
 from core.base.progress import Listener, Progress
 
 
@@ -30,7 +31,8 @@ class Study:
     """A folder of Reviews and their clinical scores. Each call computes only what has changed.
 
     folder: The folder that holds the Reviews, also in subfolders.
-    scores: A CSV or Excel table, with a `participant` column and a column for each score.
+    scores: A CSV or Excel table, with a `participant` column and a column for each score. By
+        default, the one in the folder that is named like `scores.csv`.
     accepted_movements, accepted_only: Which proposals to leave out, as in `Review.metrics`.
     workers: The number of local processes; by default as many as the machine allows.
     scheduler: The address of a Dask scheduler, to work on a cluster instead.
@@ -66,7 +68,7 @@ class Study:
         >>> study.reviews()["score.FMA-UE"].tolist()
         [30.0, 20.0, 40.0]
         """
-        return tables.review_table(self._cohort())
+        return tables.review_table(self._cohort(), with_texts=True)
 
     def metrics(self) -> pd.DataFrame:
         """Compute every metric of every Review.
@@ -97,7 +99,7 @@ class Study:
     def correlations(self) -> pd.DataFrame:
         """Correlate every metric with every score.
 
-        Returns: A row per visit, metric and score, with Pearson's `r`, its interval and `p`.
+        Returns: A row per visit, metric and score, with Pearson's `r` and Spearman's `rho`.
         >>> strongest = study.correlations().nlargest(5, "r")
         """
         from annotation.study.analyses.correlation import correlation_table
@@ -157,6 +159,78 @@ class Study:
             save_figure(result, Path(figure))
         result.table.attrs = {"headline": result.headline, "notes": list(result.notes)}
         return result.table
+
+    def long_table(self, by: str = "visit") -> pd.DataFrame:
+        """Make a tidy table for a mixed model, with the groups, the scores and the metrics.
+
+        by: `"visit"` for a row per participant and visit, or `"day"` for a row per day of each.
+        Returns: The table, in the order of the visits. Its headings need no quotes in R.
+        >>> study.long_table().FMA_UE.tolist()
+        [30.0, 20.0, 40.0]
+        """
+        if by not in ("visit", "day"):
+            raise ReachmarkError(f"A long table has a row per `visit` or per `day`, not `{by}`.")
+        return (long_tables.day_table if by == "day" else long_tables.visit_table)(self._cohort())
+
+    def keep(self, name: str, picks: Mapping[str, str] | None = None, *, caption: str = "") -> int:
+        """Keep an analysis for the report, which then holds only those that were kept.
+
+        name, picks: As in `analyse`. The defaults are stored too, so they cannot drift.
+        caption: For its figure, or its table if it has no figure. By default it says what is shown.
+        Returns: Its number in `kept`. One that is kept already keeps its number.
+        >>> study.keep("correlation", {"score": "FMA-UE"}, caption="Reach against impairment")
+        1
+        """
+        from annotation.study.analyses.catalogue import analyse, every_pick
+
+        cohort = self._cohort()
+        chosen = every_pick(cohort, name, {k: str(v) for k, v in (picks or {}).items()})
+        if not (result := analyse(cohort, name, chosen)).is_answered:
+            warn(f"It is kept, but the report leaves it out for now. {result.headline}")
+        return kept.keep(self._gatherer.folder, kept.Kept(name, chosen, caption.strip()))
+
+    def kept(self) -> pd.DataFrame:
+        """List the analyses that were kept for the report, in its order.
+
+        Returns: A row for each: `number`, `analysis`, `picks` and `caption`.
+        >>> captions = study.kept().caption.tolist()
+        """
+        every = enumerate(kept.read_kept(self._gatherer.folder), 1)
+        rows = [(number, *each) for number, each in every]
+        return pd.DataFrame(rows, columns=["number", *kept.Kept._fields])
+
+    def change_kept(
+        self, number: int, *, caption: str | None = None, position: int | None = None
+    ) -> None:
+        """Give a kept analysis another caption, or move it.
+
+        number: Its number in `kept`.
+        caption: The new caption; an empty one brings back the analysis's own.
+        position: The number that it is to have.
+        >>> study.change_kept(study.keep("participants"), position=1)
+        """
+        kept.change_kept(self._gatherer.folder, number, caption, position)
+
+    def discard(self, number: int) -> None:
+        """Take a kept analysis out of the report.
+
+        number: Its number in `kept`. Those after it move up.
+        >>> study.discard(study.keep("participants"))
+        """
+        kept.discard(self._gatherer.folder, number)
+
+    def report(self, path: PathLike) -> Path:
+        """Write the report alone: the kept analyses, or else the usual ones that have an answer.
+
+        path: An HTML file, which needs no other.
+        Returns: The path.
+        >>> study.report("paper.html").name
+        'paper.html'
+        """
+        from annotation.study.report import write_report
+
+        write_report(self._cohort(), Path(path), self._progress)
+        return Path(path)
 
     def apply_settings(self, path: PathLike, *, detect: bool = False) -> list[str]:
         """Load the same settings into every Review, as one undo step in each.
@@ -219,17 +293,31 @@ class Study:
         'results'
         """
         out = self._gatherer.folder / USUAL_FOLDER if folder is None else Path(folder)
-        self._warn_about(write_study(self._gatherer, out, self._scores, dataset, self._progress))
+        self._warn_about(write_study(self._gatherer, out, self._table(), dataset, self._progress))
         if dataset == "none" and (out / DATASET).exists():
             warn(f"`{out / DATASET}` is from an earlier run, and was not brought up to date.")
         return out
 
     def _cohort(self) -> Cohort:
-        return self._warn_about(self._gatherer.gather(self._scores, self._progress))
+        return self._warn_about(self._gatherer.gather(self._table(), self._progress))
+
+    def _table(self) -> Path | None:
+        """The scores that were named, or else the folder's if they can be read."""
+        if self._scores or not (found := find_scores(self._gatherer.folder)):
+            return self._scores
+        try:
+            read_scores(found)
+        except ReachmarkError as error:
+            self._warn_once(f"The Study goes without scores. {error}")
+            return None
+        return found
 
     def _warn_about(self, cohort: Cohort) -> Cohort:
         for note in concerns(cohort):
-            if note not in self._warned:
-                self._warned.add(note)
-                warn(note)
+            self._warn_once(note)
         return cohort
+
+    def _warn_once(self, note: str) -> None:
+        if note not in self._warned:
+            self._warned.add(note)
+            warn(note)

@@ -179,6 +179,16 @@ class Cohort:
         }
         return visit_order({visit for own in self.courses.values() for visit in own}, starts)
 
+    @cached_property
+    def in_order(self) -> tuple[Member, ...]:
+        """All members, by participant and then in the true order of their visits."""
+        places = {name_key(visit): at for at, visit in enumerate(self.visits.names)}
+
+        def place(member: Member) -> tuple[object, int]:
+            return name_key(member.participant), places[name_key(member.visit or UNNAMED_VISIT)]
+
+        return tuple(sorted(self.members, key=place))
+
     @property
     def has_repeated_visits(self) -> bool:
         return len(self.by_participant) < len(self.counted)

@@ -26,6 +26,7 @@ def concerns(cohort: Cohort) -> list[str]:
         for file, phrases in differences(cohort).items()
     ]
     notes += scheme_notes(cohort)
+    notes += filter(None, [cohort.kept_problem])
     if sideless := [m.file for m in cohort.members if not m.summary.affected]:
         notes.append(
             f"The affected side is not set in {listed(sideless)}, so the `affected.` and "

@@ -1,13 +1,16 @@
 """A Study's results as a folder, which a later run brings up to date."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+
+import pandas as pd
 
 from annotation.storage.files import explained, write_file
 from annotation.storage.lock import lock_for
-from annotation.study import tables
+from annotation.study import long_tables, tables
 from annotation.study.cohort import Cohort
 from annotation.study.concerns import concerns, headline
 from annotation.study.dataset import FILES, SET_ASIDE, Dataset
@@ -16,6 +19,7 @@ from annotation.study.gathering import Gatherer
 from annotation.study.record import (
     DATASET,
     FORMAT,
+    LONG_TABLES,
     RECORD,
     REPORT,
     TABLES,
@@ -61,9 +65,10 @@ def write_study(
         if not cohort.members:
             reasons = " ".join(failure.reason for failure in cohort.failures[:3])
             raise ReachmarkError(f"No Review in `{folder}` could be used. {reasons}")
-        scored = [member.scores for member in cohort.members]
+        scored = [(member.scores, member.texts) for member in cohort.members]
         facts = (cohort.name, cohort.failures, cohort.score_names, cohort.scores_file)
-        key = digest_of(gatherer.keys, scored, facts, cohort.score_notes, dataset)
+        kept = cohort.kept, cohort.kept_problem
+        key = digest_of(gatherer.keys, scored, facts, kept, cohort.score_notes, dataset)
         if (before.get("results"), before.get("outputs")) != (key, outputs_key(out, dataset)):
             write_tables(cohort, out, progress.part(0.85, 0.9, "Writing the tables"))
             if pooled:
@@ -83,7 +88,10 @@ def write_study(
 
 
 def _require_apart(scores: Path, out: Path) -> None:
-    ours = [*(out / name for name in TABLES), *(out / DATASET / name for name in FILES)]
+    ours = [
+        *(out / name for name in (*TABLES, *LONG_TABLES)),
+        *(out / DATASET / name for name in FILES),
+    ]
     if scores.exists() and any(path.exists() and path.samefile(scores) for path in ours):
         raise ReachmarkError(
             f"The scores are in `{scores}`, which each run writes anew. Move it out of `{out}`, "
@@ -95,13 +103,13 @@ def _require_apart(scores: Path, out: Path) -> None:
 def _claimed(out: Path) -> Iterator[dict[str, object]]:
     """Lock the results folder and yield its last record. Refuse to overwrite others' files."""
     record = read_record(out)
-    if not record:
-        ours = (*TABLES, REPORT, RECORD, DATASET, SET_ASIDE)
-        if taken := [name for name in ours if (out / name).exists()]:
-            raise ReachmarkError(
-                f"`{out}` has a `{taken[0]}` that is not from a run of this kind, and it would be "
-                "overwritten. Choose another folder for the results."
-            )
+    new = [] if record else [*TABLES, REPORT, RECORD, DATASET, SET_ASIDE]
+    new += [] if record.get("long_tables") else LONG_TABLES  # early versions wrote none
+    if taken := [name for name in new if (out / name).exists()]:
+        raise ReachmarkError(
+            f"`{out}` has a `{taken[0]}` that is not from a run of this kind, and it would be "
+            "overwritten. Choose another folder for the results."
+        )
     out.mkdir(parents=True, exist_ok=True)
     lock = lock_for(out / RECORD)
     if lock is None:
@@ -113,6 +121,7 @@ def _claimed(out: Path) -> Iterator[dict[str, object]]:
 
 
 def _record(out: Path, **facts: object) -> None:
+    facts["long_tables"] = LONG_TABLES
     text = json.dumps({"format": FORMAT, "reachmark_version": VERSION, **facts}, indent=1)
     write_file(out / RECORD, [text, "\n"])
 
@@ -122,10 +131,18 @@ def write_tables(cohort: Cohort, out: Path, progress: Progress) -> None:
     from annotation.study.analyses.reliability import reliability_table
 
     makers = (tables.metric_table, correlation_table, reliability_table)
-    further = (tables.review_table, tables.unavailable_table, tables.task_table)
+    further: tuple[Callable[[Cohort], pd.DataFrame], ...] = (
+        partial(tables.review_table, with_texts=True),
+        tables.unavailable_table,
+        tables.task_table,
+    )
     for number, (name, make) in enumerate(zip(TABLES, (*makers, *further), strict=True)):
         progress.report(number / len(TABLES))
         tables.write_csv(out / name, make(cohort))
+    for_r = (long_tables.visit_table, long_tables.day_table, long_tables.flow_table)
+    for name, make_long in zip(LONG_TABLES, for_r, strict=True):
+        progress.check()
+        long_tables.write_for_r(out / name, make_long(cohort))
 
 
 def write_report(cohort: Cohort, out: Path, progress: Progress) -> None:

@@ -15,6 +15,14 @@ from core.settings import THRESHOLDS
 
 # Each is written where some Review has a value of its key. `{group[name]}` is a setting.
 _MEASURES = {
+    "actigraph_use_s": "ActiGraph counts were computed from the raw acceleration (Neishabouri et "
+    "al. 2022). An arm was in use in each second whose vector magnitude was at least "
+    "{actigraph[moving_counts]} counts, and the ActiGraph use ratio is the affected arm's time in "
+    "use over the other's (Lang et al. 2017).",
+    "gmac_s": "GMAC is the awake time in which the forearm was raised and the arm moved "
+    "(Balasubramanian 2024).",
+    "enmo_mg": "ENMO is the mean excess of the acceleration's norm over 1 g, after "
+    "auto-calibration where the Recording allowed it (van Hees et al. 2014).",
     "activity_counts_per_min": "Activity counts are the norm of acceleration, high-passed at "
     "{filters[high_pass_hz]} Hz and zeroed under {counts[active_g]} g (Leuenberger et al. 2017).",
     "gross_movement_s": "Gross movement was counted in windows of {gross_movement[window_s]} s, "
@@ -34,8 +42,31 @@ _MEASURES = {
     "{kinematics[shortest_segment_m]} m, and P90 of distance is the 90th percentile of the "
     "segments' absolute distance (Lee et al. 2024).",
 }
+# A word in the keys of the metrics that each of those sentences explains.
+_WORDS = {
+    "actigraph_use_s": ("actigraph",),
+    "gmac_s": ("gmac",),
+    "enmo_mg": ("enmo",),
+    "activity_counts_per_min": ("activity_counts", "ratio.use", "ratio.intensity"),
+    "gross_movement_s": ("gross_movement",),
+    "p2p_distance_p90_m": ("p2p", "reach"),
+}
 # Each is written where its analysis has a result.
 _STATISTICS = {
+    "change": "Change is the later visit less the earlier. Within a group it was tested by the "
+    "paired t-test and Wilcoxon's signed-rank test, and sized by Cohen's d over the root of the "
+    "mean variance, with Bonett's interval.",
+    "groups": "Groups were compared by Welch's t-test and the Mann–Whitney U test, with Hedges' g "
+    "as the effect size.",
+    "many_groups": "Three or more groups were compared by Welch's analysis of variance and the "
+    "Kruskal–Wallis test, and then in pairs with Holm's adjustment.",
+    "group_change": "The groups' change was also compared by an analysis of covariance, with the "
+    "earlier value as the covariate. Only participants with both values were included.",
+    "retest": "Test–retest reliability is the ICC(2,1), of absolute agreement. The standard error "
+    "of measurement (SEM) is the root of the variance within participants, and the minimal "
+    "detectable change is 1.96 × √2 × SEM.",
+    "spearman": "Metrics were related to scores by Spearman's ρ, over the participants with both "
+    "values, with a 95 % interval from Fisher's z.",
     "correlation": "Metrics were related to scores by Pearson's r, over the participants with "
     "both values, with a 95 % interval from Fisher's z. Lines are total-least-squares fits to the "
     "standardised variables.",
@@ -63,8 +94,12 @@ def methods(
     common: ReviewSummary,
     unlike: Mapping[str, list[str]],
     answered: Collection[str],
+    shown: Collection[str] | None = None,
 ) -> str:
-    """Write the paragraph. `common` has the usual settings; `answered`, analyses with a result."""
+    """Write the paragraph. `common` has the usual settings; `answered`, analyses with a result.
+
+    If the report shows only some metrics, `shown` has their keys.
+    """
     settings = {
         g: {n: written(round(v, 4)) for n, v in own.items()} for g, own in common.settings.items()
     }
@@ -81,7 +116,8 @@ def methods(
         )
         for key, sentence in _MEASURES.items():
             values = (m.summary.metrics.get(f"{s}.{key}") for m in cohort.counted for s in SIDES)
-            if any(value is not None for value in values):
+            is_shown = shown is None or any(word in own for own in shown for word in _WORDS[key])
+            if is_shown and any(value is not None for value in values):
                 sentences.append(sentence.format(**settings))
         changed = [
             f"{each.key} = {written(value)} {each.unit}".strip()
@@ -102,7 +138,14 @@ def methods(
             f"{len(cohort.members):,} Reviews; the rest differ: {first_of(where, '; ')}."
         )
     sentences += [sentence for name, sentence in _STATISTICS.items() if name in answered]
-    if set(answered) - {"arms_within", "effort", "two_visits", "reliability"}:
+    if set(answered) - {
+        "arms_within",
+        "effort",
+        "two_visits",
+        "reliability",
+        "participants",
+        "course",
+    }:
         sentences.append("Tests are two-sided.")
     return " ".join(sentences)
 
@@ -122,7 +165,10 @@ def _data(cohort: Cohort) -> list[str]:
         share = "The data are" if simulated == len(summaries) else f"Of these, {simulated:,} are"
         sentences.append(f"{share} simulated.")
     if len(cohort.samples) > 1:
-        sentences.append("Each visit was analysed apart, so that no participant counts twice.")
+        sentences.append(
+            f"The visits were, in order: {first_of(cohort.visits.names)}. No participant counts "
+            "twice in any statistic."
+        )
     return sentences
 
 
@@ -163,6 +209,8 @@ def _labels(cohort: Cohort, common: ReviewSummary) -> list[str]:
     sentences.append(
         "Time marked as a sensor fault or as sleep was excluded from the arms' metrics, and "
         "walking where that is stated."
+        + " ActiGraph measures and ENMO include sleep, unless they are named awake."
+        * any("actigraph" in key for key in cohort.measured_keys)
     )
     return sentences
 

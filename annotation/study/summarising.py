@@ -20,7 +20,7 @@ from annotation.export.options import ExportOptions
 from annotation.live.live_review import LiveReview
 from annotation.live.scope import Scope
 from annotation.model.contents import Contents, chosen_labels
-from annotation.results import breakdown, tables
+from annotation.results import breakdown, days, tables
 from annotation.results.grouping import grouping_named
 from annotation.results.tables import flat_metrics
 from annotation.storage.files import explained, whole_folder, write_lines
@@ -98,6 +98,7 @@ def summarise(
         tasks=_tasks(contents, inputs, scope, progress.part(0.9, 0.9)),
         start=recording.start,
         headlines=[x.metric.stem for x in headlines_for(recording.sensors, labelled)],
+        days=_days(review, contents, scope, progress.part(0.9, 0.9)),
         to_check=[
             ToCheckEntry(doubt.code, doubt.title, doubt.text, doubt.is_noted)
             for doubt in to_check(review, contents, progress.part(0.9, 1))
@@ -156,6 +157,17 @@ def _tasks(
     scope, way = replace(scope, wanted=breakdown.BRIEF), grouping_named(contents, "task")
     found = breakdown.groups(contents, inputs.sensors, scope, way, progress, most=None)
     return [breakdown.brief(breakdown.row_of(x)) for x in found if len(x.labels) + len(x.points)]
+
+
+def _days(
+    review: LiveReview, contents: Contents, scope: Scope, progress: Progress
+) -> list[dict[str, Any]]:
+    clock = contents.recording.clock
+    periods = days.periods(clock, contents.recording.duration_us)
+    table = days.summary_table(days.summarise(review, contents, periods, scope, progress), clock)
+    table = table.drop(columns="unavailable").dropna(axis="columns", how="all")
+    rows = table.astype(object).where(table.notna(), None).to_dict("records")
+    return [{str(key): value for key, value in row.items()} for row in rows]
 
 
 def _table(inputs: MetricInputs, track: str, placement: str) -> MovementTable | None:

@@ -26,8 +26,11 @@ def metric_table(cohort: Cohort) -> pd.DataFrame:
     return pd.concat([pd.DataFrame(map(_who, cohort.members), columns=_WHO), numbers], axis=1)
 
 
-def review_table(cohort: Cohort) -> pd.DataFrame:
-    """The rows of `metric_table` in the same order, and after them the Reviews that failed."""
+def review_table(cohort: Cohort, with_texts: bool = False) -> pd.DataFrame:
+    """The rows of `metric_table` in the same order, and after them the Reviews that failed.
+
+    The scores' columns of words come only `with_texts`, since a remark can identify someone.
+    """
     unlike, counted = differences(cohort), {member.file for member in cohort.counted}
     rows: list[dict[str, object]] = [
         {
@@ -45,6 +48,7 @@ def review_table(cohort: Cohort) -> pd.DataFrame:
             "to_check": _texts(summary.entries()),
             "noted": _texts(summary.entries(noted=True)),
             **{f"score.{name}": value for name, value in member.scores.items()},
+            **{f"text.{name}": text for name, text in member.texts.items()},
         }
         for member in cohort.members
         for summary in [member.summary]
@@ -53,6 +57,7 @@ def review_table(cohort: Cohort) -> pd.DataFrame:
     columns = [*_WHO, "review", "rater", "affected", "simulated", "counted", "valid_h"]
     columns += ["proposals", "reviewed_share", "other_settings", "problem"]
     columns += [*(f"score.{name}" for name in cohort.score_names), "to_check", "noted"]
+    columns += [f"text.{name}" for name in cohort.text_names if with_texts]
     return pd.DataFrame(rows, columns=columns)
 
 

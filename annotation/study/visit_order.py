@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import permutations
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 from annotation.study.names import name_key
@@ -43,7 +43,7 @@ def visit_order(names: Iterable[str], starts: Mapping[str, Mapping[str, float]])
         left.remove(order[-1])
         waiting_for.subtract(name for name in left if (order[-1], name) in before)
     against = tuple(who for who, own in starts.items() if not _follows(own, order))
-    is_dated = all(pair in before for pair in zip(order, order[1:], strict=False))
+    is_dated = all(pair in before for pair in pairwise(order))
     return VisitOrder(tuple(order), is_dated, against)
 
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QShowEvent
-from PySide6.QtWidgets import QListWidget, QSplitter, QWidget
+from PySide6.QtWidgets import QCheckBox, QListWidget, QSplitter, QWidget
 
 from annotation.study.analyses.catalogue import ANALYSES
 from core.base.wording import counted
@@ -31,6 +31,8 @@ from gui.widgets.basic import (
 from gui.widgets.jobs import LatestJob
 
 SIDE_PX, NOTES_PX = 330, 270
+_NOTES_ALONE_PX, _ANY_HEIGHT_PX = 96, 2**24 - 1
+MOST_LISTED = 13  # analyses at a time, so that their choices fit below on a small screen
 
 
 class AnalysesPage(QWidget):
@@ -51,11 +53,16 @@ class AnalysesPage(QWidget):
         self.list.addItems([analysis.title for analysis in ANALYSES])
         self.list.setCurrentRow(0)
         self.list.ensurePolished()
-        self.list.setFixedHeight(len(ANALYSES) * self.list.sizeHintForRow(0) + 4)
+        self._row_px = self.list.sizeHintForRow(0)
+        self._is_chosen = False  # whether the user has chosen an analysis
+        self.others = QCheckBox()
+        self.others.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.keep = button("Keep for the report", actions["keep"].trigger)
         self._choices = column(spacing=4)
-        side = scrolling(column(self.list, self._choices, STRETCH, margins=(16, 10, 16, 10)))
+        parts_of_side = self.list, self._choices, STRETCH, self.others
+        side = scrolling(column(*parts_of_side, margins=(16, 10, 16, 10)))
         side.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        panel = boxed(column(side), "panel")
+        panel = boxed(column(side, row(self.keep, margins=(16, 0, 16, 10)), spacing=0), "panel")
         panel.setFixedWidth(SIDE_PX)
 
         self.headline = label("Analysing…", "finding", wrap=True)
@@ -74,7 +81,8 @@ class AnalysesPage(QWidget):
         upper.setStretch(0, 3)
         upper.setStretch(1, 1)
         parts = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
-        parts.addWidget(boxed(upper))
+        self._upper = boxed(upper)
+        parts.addWidget(self._upper)
         parts.addWidget(self._lower)
         parts.setSizes([6200, 3800])
         results = column(self.headline, parts, spacing=10, margins=(18, 12, 16, 4))
@@ -84,8 +92,9 @@ class AnalysesPage(QWidget):
 
         self.figure.clicked.connect(lambda link: self.participant_chosen.emit(link.file))
         self.figure.save_wanted.connect(actions["save_figure"].trigger)
-        document.changed.connect(self._ask)
-        self.list.currentRowChanged.connect(self._ask)
+        document.changed.connect(self._list_analyses)
+        self.others.toggled.connect(self._list_analyses)
+        self.list.currentRowChanged.connect(self._choose)
         self.analyst.failed.connect(self._fail)
         self.table.arranged.connect(self._count_rows)
 
@@ -97,6 +106,27 @@ class AnalysesPage(QWidget):
         self.analyst.close()
 
     def showEvent(self, event: QShowEvent) -> None:
+        self._list_analyses()
+
+    def _list_analyses(self) -> None:
+        """List those that the Study has the data for. One that the user is looking at stays."""
+        suitable, current = self._document.roster.suitable, self.list.currentRow()
+        rows = [at for at, analysis in enumerate(ANALYSES) if analysis.name in suitable] or [0]
+        self.others.setText(f"Also list {len(ANALYSES) - len(rows)} that need other data")
+        self.others.setVisible(len(rows) < len(ANALYSES))
+        self.list.blockSignals(True)
+        self.list.setCurrentRow(current if self._is_chosen else rows[0])
+        listed = (
+            range(len(ANALYSES)) if self.others.isChecked() else {*rows, self.list.currentRow()}
+        )
+        for at in range(len(ANALYSES)):
+            self.list.setRowHidden(at, at not in listed)
+        self.list.blockSignals(False)
+        self.list.setFixedHeight(min(len(listed), MOST_LISTED) * self._row_px + 4)
+        self._ask()
+
+    def _choose(self) -> None:
+        self._is_chosen = True
         self._ask()
 
     def _ask(self) -> None:
@@ -107,7 +137,7 @@ class AnalysesPage(QWidget):
 
     def _pick(self, analysis: str, choice: str, value: str) -> None:
         self._picks[analysis][choice] = value
-        self._ask()
+        self._choose()
 
     def _show(self, _: Question, answer: Answer) -> None:
         self.answer = answer
@@ -118,10 +148,13 @@ class AnalysesPage(QWidget):
         self.notes.fill([*notes, f"Method: {source}"] if source else notes)
         self.figure.show_chart(answer.result.chart)
         self.figure.setVisible(bool(answer.result.chart))
+        is_table_alone = answer.result.is_answered and not answer.result.chart
+        self._upper.setMaximumHeight(_NOTES_ALONE_PX if is_table_alone else _ANY_HEIGHT_PX)
         if answer.cells is not self.table.cells:
             self.table.fill(answer.cells)
         self._lower.setVisible(bool(answer.cells.rows))
         self.save_figure.setEnabled(bool(answer.result.chart))
+        self.keep.setEnabled(answer.result.is_answered)
         self.answered.emit()
 
     def _fail(self, error: object) -> None:
@@ -132,6 +165,7 @@ class AnalysesPage(QWidget):
         self.figure.show_chart(None)
         self.table.fill(Cells())
         self._lower.hide()
+        self.keep.setEnabled(False)
         self.answered.emit()
 
     def _cautions(self, answer: Answer) -> list[str]:
@@ -146,7 +180,7 @@ class AnalysesPage(QWidget):
             "Only accepted movements count.": cohort.counting.accepted_movements,
             f"To check on the Reviews tab: {to_check:,}.": to_check and self._document.is_whole,
             "There are no scores: choose Study ▸ Choose scores, or drop a table here.": (
-                "score" in answer.picks and not cohort.score_names
+                not cohort.scores_file and bool({"score", "group"} & answer.picks.keys())
             ),
         }
         return [text for text, applies in cautions.items() if applies]

@@ -36,4 +36,18 @@ def answer_to(question: Question, _: Progress) -> Answer:
         result = analyse(cohort, analysis.name, {k: v for k, v in picks.items() if v})
     except ReachmarkError as error:
         result = Result(str(error))
+    choices = [_with_values(cohort, choice, picks[choice.name]) for choice in choices]
     return Answer(question, choices, picks, result, cells_of(result.table))
+
+
+def _with_values(cohort: Cohort, choice: Choice, picked: str) -> Choice:
+    """Leave out the metrics of which nobody has a value."""
+    if choice.name not in ("metric", "other"):
+        return choice
+    empty = set(cohort.metric_keys) - cohort.measured_keys
+    options = {
+        value: title
+        for value, title in choice.options.items()
+        if value == picked or not (value in empty or {f"left.{value}", f"right.{value}"} <= empty)
+    }
+    return choice._replace(options=options)

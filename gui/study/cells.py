@@ -12,6 +12,8 @@ from core.metrics.display import number_text
 if TYPE_CHECKING:
     import pandas as pd
 
+    from annotation.study.analyses.interface import PaperTable
+
 Shade = Literal["text", "muted", "warning"]
 _TINY = 1e-4  # below this, a p-value is all zeros unless it has an exponent
 
@@ -57,6 +59,8 @@ def cells_of(table: "pd.DataFrame") -> Cells:
 
     if "unavailable" in table and not table["unavailable"].fillna("").astype(bool).any():
         table = table.drop(columns="unavailable")
+    if "unit" in table and not table["unit"].astype(bool).any():
+        table = table.drop(columns="unit")
     heads = [
         Head(column_title(str(name)), is_numeric_dtype(kind) and not is_bool_dtype(kind), str(name))
         for name, kind in table.dtypes.items()
@@ -73,6 +77,12 @@ def cells_of(table: "pd.DataFrame") -> Cells:
             for value, head in zip(values, heads, strict=True)
         ]
     return Cells(heads, rows)
+
+
+def paper_cells(table: "PaperTable") -> Cells:
+    """A table as the report prints it."""
+    heads = [Head(title, at >= table.text_columns) for at, title in enumerate(table.heads)]
+    return Cells(heads, {str(at): list(map(words, row)) for at, row in enumerate(table.rows)})
 
 
 def _cell(value: object, head: Head, reason: str) -> Cell:

@@ -34,7 +34,7 @@ class ExportDialog(Dialog[tuple[Path, str]]):
         self._study = study
         self.folder = QLineEdit(str(study / USUAL_FOLDER))
         self.dataset = combo(((title, value) for value, title in DATASETS.items()), "full")
-        text = "Writes the tables of metrics, correlations and reliability, and a report. "
+        text = "Writes the tables of metrics and correlations, long tables for R, and the report. "
         text += "Earlier results in the folder are brought up to date."
         self.setMinimumWidth(600)
         self.arrange(
@@ -83,6 +83,24 @@ class StudyCommands:
                 "SVG (*.svg);;PNG (*.png);;PDF (*.pdf)",
             )
             self._save("Save figure", name, kinds, partial(save_figure, answer.result))
+
+    def save_report(self) -> None:
+        document = self._document
+        gatherer, scores = (
+            document.gatherer,
+            None if document.roster.scores_problem else document.scores,
+        )
+        usual = document.folder / "report.html"
+        if not (path := choosers.save_as(self._window, "Save report", usual, "Web page (*.html)")):
+            return
+
+        def work(progress: Progress) -> None:
+            from annotation.study.report import write_report
+
+            cohort = gatherer.gather(scores, progress.part(0, 0.5))
+            write_report(cohort, path, progress.part(0.5, 1))
+
+        document.start("Writing the report", work, lambda _: document.said.emit(f"Saved `{path}`"))
 
     def save_table(self, of_analysis: bool) -> None:
         """Save the whole table of the analysis, or else of the Reviews, unrounded."""

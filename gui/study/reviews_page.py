@@ -81,5 +81,6 @@ class ReviewsPage(QWidget):
     def _count(self) -> None:
         shown, every = len(self.table.keys), len(self.table.cells.rows)
         part = f"{shown:,} of " if shown < every else ""
-        text = f"{part}{counted(every, 'Review')} · Metrics are of the affected arm"
-        self.count.setText(f"{text}, with walking" if every else "")
+        has_side = any(member.summary.affected for member in self._document.roster.cohort.members)
+        about = "are of the affected side, with walking" if has_side else "include walking"
+        self.count.setText(f"{part}{counted(every, 'Review')} · Metrics {about}" if every else "")

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from annotation.study.analyses.suiting import suitable
 from annotation.study.cohort import Cohort, Member
+from annotation.study.columns import Column, headline_columns
+from annotation.study.groups import groupings
 from annotation.study.schemes import other_schemes, scheme_notes
 from annotation.study.settings import differences
-from core.metrics import catalogue
 from core.metrics.display import number_text, scale_of
-from core.metrics.headlines import OF_GYROSCOPES
-from core.metrics.interface import Metric
 from gui.study.cells import Cell, Cells, Head, gap, words
 
 NO_SIDE = "The affected side is not named. Open the Review, and name it under File ▸ Details."
@@ -27,6 +27,7 @@ class Roster:
     differing: Mapping[str, Sequence[str]] = field(default_factory=dict)
     scores_problem: str = ""  # why the table of scores could not be used at all
     other_schemes: Mapping[str, str] = field(default_factory=dict)
+    suitable: Sequence[str] = ()  # the analyses that it has the data for
 
     @property
     def score_notes(self) -> list[str]:
@@ -46,6 +47,7 @@ class Roster:
                 for member in self.cohort.members
                 if (entries := member.summary.entries())
             ),
+            *filter(None, [self.cohort.kept_problem]),
             *self.cohort.repeat_notes,
             *self.cohort.consensus_notes,
         ]
@@ -57,9 +59,10 @@ def roster_of(cohort: Cohort, scores_problem: str = "") -> Roster:
     counted = {member.file for member in cohort.counted}
     rows = {
         m.file: _facts(m, differing.get(m.file, ()), schemes.get(m.file, ""), m.file in counted)
-        for m in cohort.members
+        for m in cohort.in_order
     }
-    columns = [_metric(cohort.members, x.metric, x.title) for x in OF_GYROSCOPES]
+    columns = [_text(cohort, name) for name in cohort.text_names if name in groupings(cohort)]
+    columns += [_metric(cohort.in_order, x) for x in headline_columns(cohort) if x.key != "valid_s"]
     columns += [_score(cohort, name) for name in cohort.score_names]
     for head, cells in columns:
         heads.append(head)
@@ -69,7 +72,7 @@ def roster_of(cohort: Cohort, scores_problem: str = "") -> Roster:
         name = words(file.removesuffix(".reachmark"), file)
         start = [name, words(""), words(""), words("No result", reason, "warning")]
         rows[file] = start + [gap(reason)] * (len(heads) - len(start))
-    return Roster(cohort, Cells(heads, rows), differing, scores_problem, schemes)
+    return Roster(cohort, Cells(heads, rows), differing, scores_problem, schemes, suitable(cohort))
 
 
 def _facts(member: Member, differences: Sequence[str], scheme: str, is_counted: bool) -> list[Cell]:
@@ -103,28 +106,34 @@ def _facts(member: Member, differences: Sequence[str], scheme: str, is_counted: 
     ]
 
 
-def _metric(members: Sequence[Member], metric: Metric, title: str) -> tuple[Head, list[Cell]]:
-    is_pair = metric in catalogue.OF_PAIR
-    key = metric.key() if is_pair else f"affected.{metric.key()}"
+def _metric(members: Sequence[Member], column: Column) -> tuple[Head, list[Cell]]:
+    key, metric, title = column
     values = [member.summary.metrics.get(key) for member in members]
     sizes = sorted(abs(value) for value in values if value) or [0]
-    scale, unit = scale_of(metric, sizes[-1])
+    scale, unit = (1, "") if column.is_ratio else scale_of(metric, sizes[-1])
     # The middle value sets the decimals, so that the column lines up.
-    decimals = 2 if is_pair else _decimals(number_text(sizes[len(sizes) // 2] / scale, metric))
+    decimals = (
+        2 if column.is_ratio else _decimals(number_text(sizes[len(sizes) // 2] / scale, metric))
+    )
 
     def cell(member: Member, value: float | None) -> Cell:
         if value is None:
             return gap(member.summary.unavailable.get(key, NO_SIDE))
         return _number(value / scale, decimals)
 
-    side = "" if is_pair else "Of the affected arm. "
+    side = "Of the affected side. " * key.startswith("affected.")
     tip = f"{side}{metric.definition}\n{key}"
     head = Head(_two_lines(f"{title}, {unit}" if unit else title), tip=tip)
     return head, list(map(cell, members, values))
 
 
+def _text(cohort: Cohort, name: str) -> tuple[Head, list[Cell]]:
+    head = Head(_two_lines(name), False, f"{name}\nFrom `{cohort.scores_file}`.")
+    return head, [words(member.texts.get(name, "")) for member in cohort.in_order]
+
+
 def _score(cohort: Cohort, name: str) -> tuple[Head, list[Cell]]:
-    values = [member.scores.get(name) for member in cohort.members]
+    values = [member.scores.get(name) for member in cohort.in_order]
     decimals = max((_decimals(f"{v:.4f}".rstrip("0")) for v in values if v), default=0)
     lacking = gap(f"`{cohort.scores_file}` gives no `{name}` for this Review.")
     cells = [lacking if v is None else _number(v, decimals) for v in values]

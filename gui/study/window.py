@@ -18,11 +18,13 @@ from PySide6.QtWidgets import (
     QTextEdit,
 )
 
+from annotation.study.kept import Kept
 from core.base.wording import counted
 from gui.state.preferences import Preferences
 from gui.study.analyses_page import AnalysesPage
 from gui.study.commands import SCORE_SUFFIXES, StudyCommands
 from gui.study.document import StudyDocument
+from gui.study.report_page import ReportPage
 from gui.study.reviews_page import ReviewsPage
 from gui.widgets import messages, theme
 from gui.widgets.actions import ALWAYS, Action, Entries, Menus, Needs, Submenu
@@ -35,6 +37,7 @@ from gui.widgets.status import Status
 HINTS = (
     "Enter or a double click opens a Review. Its row follows every edit.",
     "Type on a metric to search them all. The results follow every edit.",
+    "The report holds these analyses in this order, with numbered figures and tables.",
 )
 
 
@@ -69,14 +72,16 @@ class StudyWindow(QMainWindow):
         self.caption = self.status.add_caption(self, 620)
         self.reviews: ReviewsPage = ReviewsPage(document, actions)
         self.analyses: AnalysesPage = AnalysesPage(document, actions)
+        self.report: ReportPage = ReportPage(document, actions)
         self.commands = StudyCommands(document, self.reviews, self.analyses, studies.release, self)
         self.tabs, self._pages = QTabBar(drawBase=False), QStackedWidget()
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.tabs.setUsesScrollButtons(False)
-        for title, page in (("Reviews", self.reviews), ("Analyses", self.analyses)):
+        for title, page in zip(("Reviews", "Analyses", "Report"), self._every_page, strict=True):
             self.tabs.addTab(title)
             self._pages.addWidget(page)
-            page.table.arranged.connect(self._offer)
+        self.reviews.table.arranged.connect(self._offer)
+        self.analyses.table.arranged.connect(self._offer)
         self.accepted: QCheckBox = QCheckBox("Accepted movements only")
         self.accepted.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.accepted.setToolTip(
@@ -94,6 +99,7 @@ class StudyWindow(QMainWindow):
         self.reviews.table.opened.connect(lambda file: self.review_wanted.emit(folder / file))
         self.analyses.answered.connect(self._offer)
         self.analyses.participant_chosen.connect(self._go_to_review)
+        self.report.changed.connect(self._offer)
         document.changed.connect(self._follow)
         document.runner.busy_changed.connect(self._offer)
         document.said.connect(self.status.say)
@@ -104,14 +110,19 @@ class StudyWindow(QMainWindow):
         document.refresh()
 
     @property
-    def page(self) -> ReviewsPage | AnalysesPage:
-        return self.analyses if self.tabs.currentIndex() else self.reviews
+    def page(self) -> ReviewsPage | AnalysesPage | ReportPage:
+        return self._every_page[self.tabs.currentIndex()]
+
+    @property
+    def _every_page(self) -> tuple[ReviewsPage, AnalysesPage, ReportPage]:
+        return self.reviews, self.analyses, self.report
 
     @property
     def is_settled(self) -> bool:
         """Whether all that is on show is up to date."""
         is_saving = self.commands.saver.is_busy
-        return self.document.is_settled and self.analyses.is_settled and not is_saving
+        pages = self.analyses.is_settled and self.report.is_settled
+        return self.document.is_settled and pages and not is_saving
 
     def show_like(self, other: QMainWindow) -> None:
         """Show the window with its last size and place, or else as large as `other`."""
@@ -125,7 +136,7 @@ class StudyWindow(QMainWindow):
         self.tabs.setCurrentIndex(at)
         self._pages.setCurrentIndex(at)
         self.status.say(HINTS[at])
-        (self.analyses.list if at else self.reviews.table).setFocus()
+        (self.reviews.table, self.analyses.list, self.report.list)[at].setFocus()
         self._offer()
 
     def _go_to_review(self, file: str) -> None:
@@ -154,10 +165,23 @@ class StudyWindow(QMainWindow):
         count = len(table.selected or table.keys)
         self.status.say(f"Copied {counted(count, 'row')}")
 
+    def keep_analysis(self) -> None:
+        if answer := self.analyses.answer:
+            self.report.add(Kept(answer.question.analysis.name, answer.picks))
+
+    def save_report(self) -> None:
+        self.report.store_caption()
+        self.commands.save_report()
+
+    def focus_filter(self) -> None:
+        if not isinstance(page := self.page, ReportPage):
+            page.filter.setFocus()
+
     def clear_filter(self) -> None:
-        self.page.filter.clear()
-        if self.page.filter.hasFocus():
-            self.page.table.setFocus()
+        if not isinstance(page := self.page, ReportPage):
+            page.filter.clear()
+            if page.filter.hasFocus():
+                page.table.setFocus()
 
     def switch_theme(self) -> None:
         self._preferences.set("theme", theme.switch())
@@ -187,9 +211,11 @@ class StudyWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         geometry = bytes(self.saveGeometry().toBase64().data()).decode()
         self._preferences.set("study_geometry", geometry)
+        self.report.store_caption()
         dismiss_dialogs(self)
         self.document.close()
         self.analyses.end()
+        self.report.previewer.close()
         self.commands.saver.close()
         self.closed.emit()
 
@@ -217,12 +243,16 @@ class StudyWindow(QMainWindow):
             "whole": self.document.is_whole and self.reviews.table.cells.rows,
             "scores": self.document.scores,
             "job": self.document.runner.is_busy,
-            "table": table.cells.rows,
+            "table": self.page is not self.report and table.cells.rows,
             "row": self.page is self.reviews and table.keys,
             "figure": self.page is self.analyses and answer and answer.result.chart,
+            "answer": self.page is self.analyses and answer and answer.result.is_answered,
+            "kept": self.page is self.report and self.report.current,
         }
         self.menus.offer({needs for needs, is_met in met.items() if is_met})
         self.export.setEnabled(bool(met["members"]))
+        self.report.save.setEnabled(bool(met["members"]))
+        self.tabs.setTabText(2, f"Report ({n})" if (n := len(self.report.kept)) else "Report")
 
     def fill_sorting_menu(self, menu: QMenu) -> None:
         table = self.page.table
@@ -243,6 +273,7 @@ MENUS: dict[str, Entries[StudyWindow]] = {
                lambda w: w.commands.save_figure(), "figure"),
         Action("save_table", "Save table…", "Ctrl+Shift+S",
                lambda w: w.commands.save_table(w.page is w.analyses), "table"),
+        Action("save_report", "Save report…", "Ctrl+R", lambda w: w.save_report(), "members"),
         Action("export", "Export results…", "Ctrl+E", lambda w: w.commands.export(), "members"),
         None,
         Action("close", "Close Study", "Ctrl+W", lambda w: w.studies.leave(), ALWAYS),
@@ -250,12 +281,21 @@ MENUS: dict[str, Entries[StudyWindow]] = {
     ],
     "Edit": [
         Action("copy", "Copy rows", "Ctrl+C", lambda w: w.copy(), "table"),
-        Action("filter", "Filter", "Ctrl+F", lambda w: w.page.filter.setFocus(), ALWAYS),
+        Action("filter", "Filter", "Ctrl+F", lambda w: w.focus_filter(), ALWAYS),
         Action("unfilter", "Clear the filter", "Esc", lambda w: w.clear_filter(), ALWAYS),
+        None,
+        Action("keep", "Keep for the report", "Ctrl+K", lambda w: w.keep_analysis(), "answer"),
+        Action("move_up", "Earlier in the report", "Ctrl+Up",
+               lambda w: w.report.move_by(-1), "kept"),
+        Action("move_down", "Later in the report", "Ctrl+Down",
+               lambda w: w.report.move_by(1), "kept"),
+        Action("discard", "Remove from the report", "",
+               lambda w: w.report.remove_current(), "kept"),
     ],
     "View": [
         Action("reviews", "Reviews", "Ctrl+1", lambda w: w.open_tab(0), ALWAYS),
         Action("analyses", "Analyses", "Ctrl+2", lambda w: w.open_tab(1), ALWAYS),
+        Action("report", "Report", "Ctrl+3", lambda w: w.open_tab(2), ALWAYS),
         Submenu("Sort by", lambda w, menu: w.fill_sorting_menu(menu), "table"),
         Action("larger", "Larger figure", "Alt+Down",
                lambda w: move_divider(w.analyses.figure, 1), "figure"),

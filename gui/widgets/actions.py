@@ -15,8 +15,9 @@ M = TypeVar("M", bound=QMainWindow)
 
 # What must be there for an action to be enabled: in the main window, and in the Study window.
 Needs = Literal[
-    "nothing", "review", "editable", "members", "whole", "scores", "row", "table", "figure", "job"
-]
+    "nothing", "review", "editable", "members", "whole", "scores", "row", "table", "figure", "job",
+    "answer", "kept",
+]  # fmt: skip
 ALWAYS: Final = "nothing"
 EDITS: Final = "editable"
 

@@ -80,7 +80,7 @@ def of_a_study(user, world, look):
     user.window.studies.open(world.study)
     user.settle()
     study = StudyDriver(user)
-    for name in ("reviews", "analyses"):
+    for name in ("reviews", "report", "analyses"):
         study.menu(name)
         look(f"study {name}", study.window)
     for name in ("export", "keys"):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from annotation.results.chart import Axis, Chart, Mark, Plot, categories
 from annotation.study.analyses import drawing, outcomes, picking
-from annotation.study.analyses.interface import Analysis, Choice, PaperTable, Result
+from annotation.study.analyses.interface import Analysis, Caption, Choice, PaperTable, Result
 from annotation.study.analyses.outcomes import Group, Outcome
 from annotation.study.analyses.wording import cell_text, effect_text, estimate, p_text
 from annotation.study.cohort import Cohort, Member
@@ -128,7 +128,7 @@ def _compared(
         table,
         notes,
         _chart(outcome, observed),
-        f"{subject}. {_HOW_DRAWN}",
+        Caption(subject, _HOW_DRAWN),
         [_paper(outcome, tested, table, f"{outcome.name.label}{when}, compared between groups.")],
     )
 
@@ -216,11 +216,15 @@ def _chart(outcome: Outcome, observed: Sequence[_Observed]) -> Chart:
     marks: list[Mark] = [drawing.level(0, dashed=True)] if is_change else []
     for x, (group, members, values, _) in enumerate(observed):
         places, numbers = x - 0.08 + outcomes.spread(len(values)), {"Group": group.name}
-        dots = drawing.member_dots(members, places, values, group.colour, {**numbers, title: values})
+        dots = drawing.member_dots(
+            members, places, values, group.colour, {**numbers, title: values}
+        )
         marks += [dots, *outcomes.mean_marks(x + 0.16, values, numbers)]
     names = [f"{each.group.name} (n = {each.n:,})" for each in observed]
     return Chart([[Plot(marks, categories(names), Axis(title))]])
 
 
 GROUPS = Analysis("groups", "Between groups, at a visit", "", _at_choices, _at_visit)
-GROUP_CHANGE = Analysis("group_change", "Between groups, in change", "", _change_choices, _of_change)
+GROUP_CHANGE = Analysis(
+    "group_change", "Between groups, in change", "", _change_choices, _of_change
+)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from annotation.results.chart import Axis, Chart, Dots, Line, Mark, Plot, fitted
 from annotation.study.analyses import drawing, picking
-from annotation.study.analyses.interface import Analysis, Choice, Result
+from annotation.study.analyses.interface import Analysis, Caption, Choice, Result
 from annotation.study.analyses.reliability import EXCELLENT, reliability_of
 from annotation.study.analyses.wording import estimate, named, p_text
 from annotation.study.cohort import Cohort, Sample
@@ -46,7 +46,9 @@ def correlation_table(cohort: Cohort) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def screened(keys: Sequence[str], values: FloatArray, sample: Sample, score: str, method: str = "pearson") -> pd.DataFrame:
+def screened(
+    keys: Sequence[str], values: FloatArray, sample: Sample, score: str, method: str = "pearson"
+) -> pd.DataFrame:
     """Correlate each column of `values` with the score, adjusting p over those with a result."""
     found = (spearman if method == "spearman" else pearson)(values, sample.score(score))
     columns = found._asdict() | {
@@ -109,7 +111,7 @@ def _pair(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     chart = Chart([[scatter(sample, score, key, (row.tls_slope, row.tls_intercept), finding)]])
     notes += [] if is_ranked else [LINE_NOTES[line]]
     notes.append("This p is not adjusted. It holds for a metric chosen beforehand.")
-    caption = f"{subject}{at}. A dot is a participant."
+    caption = Caption(subject + at, "A dot is a participant.")
     return Result(f"{subject}: {finding}.", table, notes, chart, caption)
 
 
@@ -131,7 +133,11 @@ def _screen_choices(cohort: Cohort) -> list[Choice]:
         "reliable": f"Its P2P variables with ICC above {EXCELLENT:.2f}",
     }
     choices = picking.score_choice(cohort), picking.choice("among", "Among", among)
-    return [*choices, *picking.visit_choices(cohort), picking.choice("method", "Correlation", _METHODS)]
+    return [
+        *choices,
+        *picking.visit_choices(cohort),
+        picking.choice("method", "Correlation", _METHODS),
+    ]
 
 
 def _screen(cohort: Cohort, picks: Mapping[str, str]) -> Result:
@@ -186,7 +192,9 @@ def _strongest_chart(top: pd.DataFrame, score: str, tested: int, symbol: str) ->
         numbers |= {"95 % CI from": row["r_low"], "95 % CI to": row["r_high"]}
         dot = Dots(row["r"], place, drawing.colour_of(row["metric"]), numbers=numbers)
         marks += drawing.intervals(dot, row["r_low"], row["r_high"])
-    x = Axis(f"{symbol} with {score}, and 95 % CI", drawing.r_limits(top.r_low.min(), top.r_high.max()))
+    x = Axis(
+        f"{symbol} with {score}, and 95 % CI", drawing.r_limits(top.r_low.min(), top.r_high.max())
+    )
     return Chart([[drawing.forest(marks, names, x, f"The strongest of {tested:,}", "")]])
 
 

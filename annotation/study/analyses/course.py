@@ -7,7 +7,7 @@ import pandas as pd
 
 from annotation.results.chart import Axis, Chart, Line, Mark, Plot, categories, fitted
 from annotation.study.analyses import drawing, outcomes
-from annotation.study.analyses.interface import Analysis, Choice, PaperTable, Result
+from annotation.study.analyses.interface import Analysis, Caption, Choice, PaperTable, Result
 from annotation.study.analyses.outcomes import Group, Outcome
 from annotation.study.analyses.wording import cell_text, effect_text, p_text
 from annotation.study.cohort import Cohort
@@ -86,7 +86,10 @@ def _course(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     if np.isnan(every).any():
         notes.append("A mean is over those who have a value at that visit, so its n can differ.")
     cells = [
-        [visit, *(f"{outcome.mean_and_sd(v[at])}, n = {np.isfinite(v[at]).sum():,}" for v in values)]
+        [
+            visit,
+            *(f"{outcome.mean_and_sd(v[at])}, n = {np.isfinite(v[at]).sum():,}" for v in values),
+        ]
         for at, visit in enumerate(visits)
     ]
     heads = ["Visit", *(group.name for group in groups)]
@@ -97,7 +100,7 @@ def _course(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         table,
         notes,
         _chart(cohort, outcome, groups, visits, values),
-        f"{outcome.name.title}, at each visit. {_HOW_DRAWN}",
+        Caption(f"{outcome.name.title}, at each visit", _HOW_DRAWN),
         [PaperTable(f"{outcome.name.label} at each visit, as mean (SD).", heads, cells)],
     )
 
@@ -182,7 +185,7 @@ def _change(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         table,
         notes,
         _chart(cohort, outcome, groups, visits, values),
-        f"{subject}. {_HOW_DRAWN}",
+        Caption(subject, _HOW_DRAWN),
         [PaperTable(title, heads, cells)],
     )
 

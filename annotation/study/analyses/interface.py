@@ -19,6 +19,11 @@ class Choice(NamedTuple):
     default: str  # empty where there is nothing to pick
 
 
+class Caption(NamedTuple):
+    subject: str  # what is shown; a user's own caption takes its place
+    reading: str = ""  # what the marks of the figure mean
+
+
 class PaperTable(NamedTuple):
     """A table as a paper prints it: rounded, with an estimate and its interval in one cell."""
 
@@ -34,7 +39,7 @@ class Result:
     table: pd.DataFrame = field(default_factory=pd.DataFrame)  # `unavailable` explains each gap
     notes: Sequence[str] = ()  # who was left out, how many variables were screened
     chart: Chart | None = None  # None where there is nothing to draw
-    caption: str = ""  # what the chart shows, and how to read it
+    caption: Caption | None = None  # None to go by the title of the analysis
     paper: Sequence[PaperTable] = ()  # what a report prints in place of `table`
 
     @property

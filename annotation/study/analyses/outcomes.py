@@ -1,4 +1,4 @@
-"""What the analyses of a trial share: an outcome, which is a metric or a score, by group and visit."""
+"""What the analyses of a trial share: an outcome (a metric or a score), groups and visits."""
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
@@ -33,7 +33,8 @@ class Outcome(NamedTuple):
 
     def of(self, members: Sequence[Member | None]) -> FloatArray:
         """Each member's value, or NaN."""
-        return np.array([m and _value(m, self.key) for m in members], float) / self.scale
+        values: FloatArray = np.array([m and _value(m, self.key) for m in members], float)
+        return values / self.scale
 
     def why_none(self, member: Member) -> str:
         if self.key.startswith(SCORE):
@@ -157,7 +158,9 @@ def left_out(
     for participant in among or cohort.courses:
         own = cohort.courses[participant]
         lacks = [grouping.why_none(participant)] if grouping else []
-        lacks += (outcome.why_none(own[v]) if v in own else f"There is no visit {v}." for v in visits)
+        lacks += (
+            outcome.why_none(own[v]) if v in own else f"There is no visit {v}." for v in visits
+        )
         reasons.append((cohort.by_participant[participant][0], next(filter(None, lacks), "")))
     return picking.left_out(reasons)
 

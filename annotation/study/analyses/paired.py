@@ -8,7 +8,7 @@ import pandas as pd
 
 from annotation.results.chart import Axis, Chart, Dots, Line, Mark, Plot, categories
 from annotation.study.analyses import drawing
-from annotation.study.analyses.interface import Result
+from annotation.study.analyses.interface import Caption, Result
 from annotation.study.analyses.wording import Named, estimate, p_text
 from annotation.study.cohort import Member
 from core.base.arrays import FloatArray
@@ -63,4 +63,4 @@ def paired_result(
         ]
     groups = categories(names, title="A line is a participant; a square is the mean ± SD")
     chart = Chart([[Plot(marks, groups, Axis(metric.label), finding)]])
-    return Result(f"{subject}, {finding}.", table, [*notes, _NOTE], chart)
+    return Result(f"{subject}, {finding}.", table, [*notes, _NOTE], chart, Caption(subject))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from annotation.study.analyses import outcomes, picking
-from annotation.study.analyses.interface import Analysis, Choice, PaperTable, Result
+from annotation.study.analyses.interface import Analysis, Caption, Choice, PaperTable, Result
 from annotation.study.analyses.outcomes import SCORE, Group, Outcome
 from annotation.study.cohort import Cohort, Member
 from annotation.study.columns import headline_columns
@@ -15,7 +15,7 @@ from core.base.arrays import FloatArray
 from core.base.wording import counted, enumerated
 
 _SUMMARIES = {"mean": "Mean (SD)", "median": "Median (quartiles)"}
-_MOST_METRICS = 4
+MOST_METRICS = 4
 
 
 def _choices(cohort: Cohort) -> list[Choice]:
@@ -32,13 +32,16 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     if not cohort.members:
         return picking.NO_REVIEWS
     visit, summary = picks.get("visit", ""), picks["summary"]
-    groups, grouping = outcomes.groups_of(cohort, picks["group"]), groupings(cohort).get(picks["group"])
+    groups, grouping = (
+        outcomes.groups_of(cohort, picks["group"]),
+        groupings(cohort).get(picks["group"]),
+    )
     shown = [*groups, *outcomes.groups_of(cohort, "")] if grouping else groups
     is_outcome = set(outcome_scores(cohort))
     scores = [name for name in cohort.score_names if name not in groupings(cohort)]
     keys = [SCORE + name for name in scores if name in is_outcome]
     keys += (key for key in ("valid_day_count", "valid_s") if key in cohort.measured_keys)
-    keys += (column.key for column in headline_columns(cohort)[:_MOST_METRICS])
+    keys += (column.key for column in headline_columns(cohort)[:MOST_METRICS])
 
     rows: list[list[str]] = []
     for key in (SCORE + name for name in scores if name not in is_outcome):
@@ -58,9 +61,13 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     if grouping:
         lacking = (name for name in cohort.courses if name not in grouping.of)
         notes += (f"{name} counts only under All. {grouping.why_none(name)}" for name in lacking)
-    caption = "Participants" + f" by {picks['group']}" * bool(grouping) + f", at {visit}" * bool(visit)
+    caption = (
+        "Participants" + f" by {picks['group']}" * bool(grouping) + f", at {visit}" * bool(visit)
+    )
     table = pd.DataFrame(rows, columns=heads).assign(unavailable="")
-    return Result(headline, table, notes, paper=[PaperTable(f"{caption}.", heads, rows)])
+    return Result(
+        headline, table, notes, None, Caption(caption), [PaperTable(f"{caption}.", heads, rows)]
+    )
 
 
 def _count_rows(grouping: Grouping, groups: Sequence[Group]) -> Iterator[list[str]]:
@@ -68,7 +75,9 @@ def _count_rows(grouping: Grouping, groups: Sequence[Group]) -> Iterator[list[st
     for level in (*grouping.levels, None):
         counts = [levels.count(level) for levels in own]
         if any(counts):
-            cells = (f"{n:,} ({100 * n / len(of):.0f} %)" for n, of in zip(counts, own, strict=True))
+            cells = (
+                f"{n:,} ({100 * n / len(of):.0f} %)" for n, of in zip(counts, own, strict=True)
+            )
             yield [f"{_capital(grouping.name)}: {level or 'not known'}", *cells]
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from annotation.results.chart import Axis, Chart, Line, Plot, fitted
 from annotation.study.analyses import drawing, outcomes, picking
-from annotation.study.analyses.interface import Analysis, Choice, PaperTable, Result
+from annotation.study.analyses.interface import Analysis, Caption, Choice, PaperTable, Result
 from annotation.study.analyses.outcomes import Group
 from annotation.study.analyses.wording import coefficient, effect_text, estimate, p_text
 from annotation.study.cohort import Cohort
@@ -17,6 +17,10 @@ from core.statistics.means import mean_of
 from core.statistics.reliability import bland_altman, icc_3_1, retest
 
 _ALL, _ADVISED = "all", 30  # Koo and Li (2016) advise at least 30 participants
+_HOW_DRAWN = (
+    "Left: both values, with the line of identity. Right: the Bland–Altman plot, with the bias "
+    "and the limits of agreement."
+)
 
 
 def _subsets(cohort: Cohort) -> dict[str, Group]:
@@ -41,7 +45,11 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         return visits
     outcome, group = outcomes.outcome_of(cohort, picks["metric"]), _subsets(cohort)[picks["among"]]
     earlier, later = (outcome.of(group.at(cohort, visit)) for visit in visits)
-    found, change, n = retest(earlier, later), mean_of(later - earlier), len(complete(earlier, later)[0])
+    found, change, n = (
+        retest(earlier, later),
+        mean_of(later - earlier),
+        len(complete(earlier, later)[0]),
+    )
     consistency = icc_3_1(np.array([earlier, later])[:, :, None])
     bias, low, high = (float(each[0]) for each in bland_altman(later[:, None], earlier[:, None]))
     row = {"n": n, **found._asdict(), "bias": bias, "limit_low": low, "limit_high": high}
@@ -63,7 +71,8 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     notes.append(
         "ICC(2,1) is of absolute agreement, and the SEM includes any shift between the visits. "
         "MDC95 is 1.96 × √2 × SEM. They hold only if the participants did not truly change."
-        + f" With fewer than {_ADVISED} participants they are rough." * (n < _ADVISED)
+        + f" With fewer than {_ADVISED} participants they are rough."
+        * (n < _ADVISED)
     )
 
     members, unit = group.drawn_at(cohort, visits[1]), outcome.name.unit
@@ -97,8 +106,7 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         table,
         notes,
         Chart([[both, Plot(marks, Axis(middle), Axis(apart), "Bias ± 1.96 SD")]]),
-        f"{subject}. Left: both values, with the line of identity. Right: the Bland–Altman plot, "
-        "with the bias and the limits of agreement.",
+        Caption(subject, _HOW_DRAWN),
         [PaperTable(paper, list(cells), [list(cells.values())], text_columns=0)],
     )
 

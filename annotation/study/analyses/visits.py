@@ -100,7 +100,9 @@ def _own(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     keys = cohort.metric_keys if picks["show"] == "all" else _headline_keys(cohort, sides)
     order = [name_key(visit) for visit in cohort.visits.names]
     earlier, later = sorted(visits, key=lambda visit: order.index(name_key(visit)))
-    rows = [_row(key, pair, earlier == visits[0]) for key in keys if np.isfinite(both.metric(key)).any()]
+    rows = [
+        _row(key, pair, earlier == visits[0]) for key in keys if np.isfinite(both.metric(key)).any()
+    ]
     if not rows:
         return Result(f"{who} has none of these metrics in either visit.")
     series = {key: [both.metric(f"{side}.{key}") for side in sides] for key in _DRAWN}

@@ -53,7 +53,7 @@ def match(table: ScoreTable, people: Sequence[tuple[str, str]]) -> MatchedScores
     for row in rows:
         who, visit = _key(row.participant), _key(row.visit)
         by_person[same_id.get(who, who), same_visit.get(visit, visit)].append(row)
-    of_participant = defaultdict(list)
+    of_participant: dict[Key, list[ScoreRow]] = defaultdict(list)
     for (who, _), some in by_person.items():
         of_participant[who] += some
     spellings = _commonest_spellings(rows)
@@ -199,5 +199,7 @@ def _agreed_texts(
         elif own:
             who = quoted(_called(own[-1].participant, own[-1].visit))
             places = with_rows((row.number, row.texts[name]) for row in own)
-            notes.append(f"{who} has different values of {quoted(name)}, so none is used: {places}.")
+            notes.append(
+                f"{who} has different values of {quoted(name)}, so none is used: {places}."
+            )
     return texts

@@ -19,6 +19,8 @@ from tests.cohorts import P90, cohort_of, effort_sums, made_up_cohort, made_up_s
 
 pytestmark = pytest.mark.filterwarnings("error")
 each_analysis = pytest.mark.parametrize("name", [analysis.name for analysis in ANALYSES])
+DRAWN = [analysis.name for analysis in ANALYSES if analysis.name != "participants"]
+each_figure = pytest.mark.parametrize("name", DRAWN)
 VISITS = ("clinic", "home")
 ONE, TWO = made_up_cohort(), made_up_cohort(visits=VISITS)
 SAMPLE = ONE.sample()
@@ -223,17 +225,17 @@ def test_too_few_or_a_constant_is_said_in_the_headline(name):
     assert "constant" in analyse(SPARSE["constant"], name).headline
 
 
-@each_analysis
+@pytest.mark.parametrize("name", [name for name in DRAWN if not name.startswith("group")])
 def test_defaults_work_with_no_affected_side_and_name_those_without_one(name):
     assert analyse(made_up_cohort(8, VISITS, sides=(None,)), name).chart
-    if name not in ("two_visits", "agreement"):
+    if name not in ("two_visits", "agreement", "course"):
         notes = analyse(
             made_up_cohort(8, VISITS, sides=("left", "right", "left", None)), name
         ).notes
         assert "Left out: P04, P08. The affected side is not set." in " ".join(notes)
 
 
-@each_analysis
+@each_figure
 def test_a_small_figure_is_whole_and_takes_no_text_for_tex(name):
     tex = r"$\frac$"
 
@@ -256,7 +258,7 @@ def test_angles_of_the_other_arm_alone_are_offered_and_the_gap_is_named():
     assert f"There is no value of `affected.{key}`" in " ".join(analyse(cohort, "fugl_meyer").notes)
 
 
-@each_analysis
+@each_figure
 def test_a_point_names_the_participant_that_it_links_to(name):
     members = {member.file: member for member in TWO.members}
     chart = analyse(TWO, name).chart

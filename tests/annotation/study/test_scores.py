@@ -52,7 +52,7 @@ def test_lees_table_2_as_typed_gives_its_correlations(tmp_path):
     assert result.names == ("Age (yrs)", "Chronicity (months)", "FMA-UE", "WMFT- FA", "WMFT-PT")
     r = np.corrcoef([[row[name] for row in result.values] for name in result.names[2:]])
     assert r[0, 1:] == pytest.approx([0.944, -0.710], abs=5e-4)
-    assert said(result, "Not scores", "`Sex`", "`Affected Side`")
+    assert all({"Sex", "Affected Side"} <= own.keys() for own in result.texts)
 
 
 def test_a_plain_table_needs_no_note(matched):
@@ -77,7 +77,6 @@ def test_all_that_is_around_the_table_is_named(matched):
         ("no participant", "`12` (row 8)", "row 11"),
         ("summary", "row 10"),
         ("No row", "`P03`"),
-        ("text", "`Sex`"),
         ("dates", "`Datum`"),
         ("Not scores", "`Nr`"),
     ]:
@@ -108,7 +107,7 @@ def test_a_cell_that_is_no_plain_number_gets_a_note(matched, cell, other, value)
     result = matched(f'id,x,y\nP1,"{cell}",1\nP2,"{other}",2\n', "P1", "P2")
     assert result.values[0].get("x") == value
     if other == "30/36":  # then no cell of the column is a number
-        assert said(result, "Not scores", "`x`")
+        assert said(result, "kept as text", "`x`")
     else:
         assert said(result, "`x`", f"`{cell}`" if cell else "empty", "row 2")
 
@@ -166,6 +165,36 @@ def test_a_title_of_names_and_values_is_no_header(matched):
 def test_a_row_that_starts_with_n_a_is_no_count(matched):
     result = matched("id,a,b,visit\nP1,1,2,pre\n,n/a,3,post\n", "P1@post")
     assert result.values == [{"b": 3}]
+
+
+def test_words_are_kept_in_one_spelling_and_hold_for_a_participants_other_visits(matched):
+    text = "id,visit,group,x\nP1,pre,Control,1\nP1,post,,2\nP2,pre,control,3\nP3,pre,Control,4\n"
+    result = matched(
+        text + "P4,pre,None,5\nP5,pre,n/a,6\n", "P1@post", "P2@pre", "P4@pre", "P5@pre"
+    )
+    assert [own.get("group") for own in result.texts] == ["Control", "Control", "None", None]
+    assert matched("id,group\nP1,A\n", "P1").texts == [{"group": "A"}]
+    torn = matched("id,group\nP1,A\nP1,B\n", "P1")
+    assert torn.texts == [{}]
+    assert said(torn, "different values", "`B` (row 3)")
+
+
+@pytest.mark.parametrize("heads", ["measure,value", "name,value", "Assessment,Score (raw)"])
+def test_the_long_layout_reads_as_the_wide_one(matched, heads):
+    rows = (
+        "pre,A,FMA,45/66,pts\npre,A,WMFT,3.5,s\npost,A,fma,50/66,pts\npost,A,WMFT,n/a,s\n,,sex,F,"
+    )
+    text = f"id,time,group,{heads},unit\n" + "".join(f"P1,{row}\n" for row in rows.split("\n"))
+    result = matched(text, "P1@pre", "P1@post")
+    assert result.values == [{"FMA": 45, "WMFT": 3.5}, {"FMA": 50}]
+    assert result.texts == [{"group": "A", "sex": "F"}] * 2
+
+
+def test_a_side_is_part_of_a_long_scores_name_and_a_rater_is_not(matched):
+    text = "id,test,side,score\nP1,BBT,left,20\nP1,BBT,right,50\nP1,FMA,,40\n"
+    assert matched(text, "P1").values == [{"BBT left": 20, "BBT right": 50, "FMA": 40}]
+    assert matched("id,rater,score\nP1,AB,3\nP1,CD,3\n", "P1").values == [{"score": 3}]
+    assert matched("id,assessment,score\nP1,FMA,3\nP1,ARAT,4\n", "P1").names == ("FMA", "ARAT")
 
 
 def test_a_group_called_patient_is_no_header(matched):
@@ -239,7 +268,6 @@ def test_sheets_add_scores_or_visits(tmp_path):
     [
         ("FMA,WMFT\n40,3\n", "no column of participants"),
         ("P1,40\nP2,41\n", "no column of participants"),
-        ("id,sex\nP1,m\n", "no column of numbers"),
         ("id,FMA\n", "no column of numbers"),
         ("Participant,P1,P2,P3\nFMA,1,2,3\n", "Transpose"),
         ("", "empty"),

@@ -44,12 +44,14 @@ def test_the_report_is_one_page_with_every_analysis_and_every_concern(tmp_path):
     write_report(cohort, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     text, sources = text_of(page), re.findall(r'(?:src|href)="([^#"][^"]*)"', page)
-    assert len(sources) == len(ANALYSES) - 1 + len(SCORES)
+    unasked = ("correlation", "groups", "group_change", "retest", "visits")
+    titles = [analysis.title for analysis in ANALYSES if analysis.name not in unasked]
+    assert len(sources) == len(titles)  # the correlations have a figure, and the participants none
     for source in sources:
         svg = base64.b64decode(source.removeprefix("data:image/svg+xml;base64,"), validate=True)
         assert ElementTree.fromstring(svg).tag.endswith("svg")
     for wanted in (
-        *(analysis.title for analysis in ANALYSES[1:]),
+        *titles,
         *(member.file for member in cohort.members),
         *cohort.score_notes,
         *cohort.repeat_notes,
@@ -89,15 +91,15 @@ def test_the_methods_follow_the_settings():
     ("cohort", "wanted"),
     [
         (Cohort(score_names=SCORES), "no Review with results"),
-        (made_up_cohort(1, effort=()), "Too few participants: 1"),
-        (cohort_of({P90: [0.1, 0.2, None]}), "There are no scores."),
+        (made_up_cohort(1, effort=()), "1 participant."),
+        (cohort_of({P90: [0.1, 0.2, None]}), "Scores none"),
     ],
     ids=["none", "one", "no scores"],
 )
-def test_a_sparse_study_says_what_it_lacks(cohort, wanted):
+def test_a_sparse_study_shows_only_what_it_can_answer(cohort, wanted):
     text = text_of(report_page(cohort))
     assert wanted in text
-    assert not re.search(r"\b(nan|None|simulated)\b", text)
+    assert not re.search(r"\b(nan|None|simulated|Too few|can be given)\b", text)
 
 
 def test_users_text_stays_text():

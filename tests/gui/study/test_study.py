@@ -1,5 +1,6 @@
 import shutil
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,13 +14,14 @@ from scipy import stats
 import reachmark
 from annotation.study import gathering, running
 from annotation.study.analyses.catalogue import ANALYSES
+from annotation.study.kept import read_kept
 from benchmarks.driving.driver import LEFT, choose, click, pixels, wait_for, write
 from benchmarks.driving.study_driver import StudyDriver
 from benchmarks.support.reviews import quietly, reaching, review_of, times
 from gui.study import document as document
 from gui.study.folders import is_study
 from gui.widgets import choosers
-from tests.cohorts import made_up_cohort
+from tests.cohorts import made_up_cohort, made_up_trial
 from tests.gui.pointing import click_at, hover, shown
 
 NAMES = ["P1", "P2", "P10", "P11", "<b>$x$ & =1"]
@@ -82,8 +84,10 @@ def test_a_dropped_folder_shows_its_reviews_its_scores_and_all_that_is_wrong(ent
     assert by_name(study, "Status")["broken"] == "No result"
     assert "broken.reachmark" in study.window.reviews.review_notes.toPlainText()
     assert "P77" in study.window.reviews.score_notes.toPlainText()
-    assert set(study.column("Use ratio")) == {"–"}
-    assert "right wrist" in study.column("Use ratio", TIP)[0]
+    cells = study.table.cells
+    for at, head in enumerate(cells.heads):
+        assert {row[at].text for row in cells.rows.values()} != {"–"}, head.title
+    assert "broken.reachmark" in study.column(P90, TIP)[-1]
 
     study.click_title("FMA")
     assert study.column("FMA") == ["22", "35", "41", "50", "60", "–"]
@@ -174,6 +178,7 @@ def test_scores_are_dropped_mended_and_remembered(enter, folder, tmp_path):
     assert by_name(study, "ARAT")["P1"] == "12.5"
     study.menu("no_scores")
     study.press("Ctrl+2")
+    assert study.analyses.headline.text() == "5 participants."
     assert "Choose scores" in study.analyses.notes.toPlainText()
 
 
@@ -243,12 +248,39 @@ def test_every_analysis_is_shown_and_rows_keep_their_place(enter, folder, monkey
     study.press("Ctrl+2")
     listing, headlines = study.analyses.list, set()
     for row in range(len(ANALYSES)):
+        listing.scrollToItem(listing.item(row))
         spot = listing.visualItemRect(listing.item(row)).center()
         QTest.mouseClick(listing.viewport(), LEFT, pos=spot)
         study.settle()
         assert study.table.keys
         headlines.add(study.analyses.headline.text())
     assert len(headlines) == len(ANALYSES)
+
+
+def test_a_trials_analyses_are_kept_ordered_captioned_and_reported(enter, folder, monkeypatch):
+    trial = made_up_trial()
+
+    def gather(*_, **__):
+        return replace(trial, kept=read_kept(folder))
+
+    monkeypatch.setattr(gathering.Gatherer, "gather", gather)
+    monkeypatch.setattr(gathering.Gatherer, "has_changed", lambda *_: False)
+    monkeypatch.setattr(choosers, "save_as", lambda *_: folder / "paper.html")
+    study = enter(folder)
+    assert study.column("Visit")[:3] == ["before", "after", "6 months"]
+    assert study.column("group")[0] == "therapy"
+    assert "–" not in study.column("ActiGraph use ratio")
+    study.press("Ctrl+2", "Ctrl+K", "Down", "Down", "Ctrl+K", "Down", "Ctrl+K")
+    hidden = {x.name for at, x in enumerate(ANALYSES) if study.analyses.list.isRowHidden(at)}
+    assert {"percentile", "reliability", "effort"} <= hidden
+    study.press("Ctrl+3")
+    study.menu("discard")
+    study.press("Ctrl+Up")
+    write(study.window.report.caption, "Who took part")
+    study.press("Ctrl+R")
+    kept = [(each.analysis, each.caption) for each in read_kept(folder)]
+    assert kept == [("participants", "Who took part"), ("correlation", "")]
+    assert "<b>Table 1.</b> Who took part." in (folder / "paper.html").read_text("utf-8")
 
 
 def test_accepted_labels_alone_are_counted_and_exported(enter, folder):
