@@ -15,7 +15,7 @@ _STAGES = (
     r"base|\bbl\b|\bpre|\bprä|before|admission|initial|\bvor",
     "mid|during|interim",
     r"post|after|discharge|\bend\b|\bnach",
-    r"follow|\bfu\b|retention|retest|final",
+    r"follow|\bfu\b|retention|\bretest|final",
 )
 _DURING = 2
 _DAYS = {"d|days?": 1, "w|wks?|weeks?": 7, "m|mo|mos|months?": 30.4, "y|yrs?|years?": 365.25}

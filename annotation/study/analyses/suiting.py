@@ -28,7 +28,7 @@ def suitable(cohort: Cohort) -> list[str]:
         "percentile": has_scores and has_segments,
         "arms": is_enough and has_both_sides,
         "arms_within": any({"left", "right"} <= m.summary.segments.keys() for m in members),
-        "fugl_meyer": any(".fma_" in key and key.endswith("_deg") for key in keys),
+        "fugl_meyer": is_enough and any(".fma_" in key and key.endswith("_deg") for key in keys),
         "effort": any(member.summary.effort for member in members),
         "tasks": any(member.summary.tasks for member in members),
         "agreement": bool(cohort.rater_pairs),

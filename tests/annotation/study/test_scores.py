@@ -184,7 +184,7 @@ def test_the_long_layout_reads_as_the_wide_one(matched, heads):
     rows = (
         "pre,A,FMA,45/66,pts\npre,A,WMFT,3.5,s\npost,A,fma,50/66,pts\npost,A,WMFT,n/a,s\n,,sex,F,"
     )
-    text = f"id,time,group,{heads},unit\n" + "".join(f"P1,{row}\n" for row in rows.split("\n"))
+    text = f"id,visit,group,{heads},unit\n" + "".join(f"P1,{row}\n" for row in rows.split("\n"))
     result = matched(text, "P1@pre", "P1@post")
     assert result.values == [{"FMA": 45, "WMFT": 3.5}, {"FMA": 50}]
     assert result.texts == [{"group": "A", "sex": "F"}] * 2

@@ -52,6 +52,7 @@ def test_the_adjusted_difference_is_the_groups_coefficient_in_a_regression(count
     assert ours[:4] == pytest.approx(list(theirs[["coef", "CI2.5", "CI97.5", "pval"]]))
 
 
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
 def test_retest_is_pingouins_icc_and_the_error_within_participants(monkeypatch):
     monkeypatch.setitem(pingouin.options, "round.column.CI95", None)
     first, second = BEFORE[1], BEFORE[1] + np.random.default_rng(2).normal(0.5, 1, 14)
