@@ -16,6 +16,7 @@ from annotation.study.columns import headline_columns
 from annotation.study.groups import groupings
 from annotation.study.tables import write_csv
 from core.base.placements import SIDES, other_side
+from core.metrics.valid_days import FLOW
 
 _WHO = ("participant", "visit", "visit_number", "days_from_first_visit", "affected_side")
 _OF_DAY = ("day_number", "day", "weekday")
@@ -49,13 +50,21 @@ def day_table(cohort: Cohort) -> pd.DataFrame:
 
 
 def flow_table(cohort: Cohort) -> pd.DataFrame:
-    """How much of each Recording was left out, and why."""
-    names = dict.fromkeys(key for member in cohort.counted for key in member.summary.flow)
+    """The days and the time of each Recording that count, and those that were excluded."""
+    keys = [metric.key() for metric in FLOW]
     rows = [
-        {name: facts[name] for name in _WHO[:3]} | dict(member.summary.flow)
+        {name: facts[name] for name in _WHO[:2]}
+        | {key: member.summary.metrics.get(key) for key in keys}
+        | {"why_not_valid": " | ".join(_reasons(member))}
         for member, facts in _visits(cohort, ())
+        if member.summary.metrics.get("day_count") is not None  # it is long enough to have days
     ]
-    return pd.DataFrame(rows, columns=[*_WHO[:3], *names])
+    return pd.DataFrame(rows, columns=[*_WHO[:2], *keys, "why_not_valid"])
+
+
+def _reasons(member: Member) -> Iterator[str]:
+    days = enumerate(member.summary.days, 1)
+    return (f"Day {number}: {why}" for number, day in days if (why := day["why_not_valid"]))
 
 
 def write_for_r(path: Path, table: pd.DataFrame) -> None:

@@ -17,9 +17,10 @@ from annotation.study.columns import headline_columns
 from annotation.study.kept import Kept
 from annotation.study.long_tables import flow_table
 from annotation.study.report_methods import methods, share_text
-from annotation.study.report_sections import cells_of, sections_of
+from annotation.study.report_sections import sections_of
 from core.base.errors import ReachmarkError
 from core.base.progress import SILENT, Progress
+from core.metrics.valid_days import FLOW
 
 _MOST_METRICS = 3  # in the table of Reviews
 
@@ -42,7 +43,6 @@ def report_page(cohort: Cohort, progress: Progress = SILENT) -> str:
         _statistics(cohort, asked),
         any(x.analysis == "agreement" for x in asked),
     )
-    flow = flow_table(cohort).drop(columns="visit_number")
     alike = defaultdict(list)
     for file, phrases in unlike.items():
         alike["; ".join(phrases)].append(file)
@@ -67,7 +67,7 @@ def report_page(cohort: Cohort, progress: Progress = SILENT) -> str:
         unlike_count=len(unlike),
         sections=sections,
         unanswered=unanswered,
-        flow=cells_of(flow, notes) if len(flow.columns) > 2 else None,
+        flow=_flow(cohort),
         methods=methods(cohort, common, unlike, answered, _keys(cohort, asked)) if common else "",
         matrices=matrices(cohort.agreement if has_agreement else {}),
         reviews=_reviews(cohort, notes),
@@ -99,6 +99,23 @@ def _keys(cohort: Cohort, asked: Sequence[Kept]) -> list[str] | None:
         else:
             return None
     return keys if cohort.kept else None
+
+
+def _flow(cohort: Cohort) -> ReportTable:
+    """The days and hours of each Recording that count and that do not, with their sums."""
+    table, keys = flow_table(cohort), [metric.key() for metric in FLOW]
+    rows = [[row.participant, row.visit, *row[keys]] for _, row in table.iterrows()]
+    rows += [["All", "", *table[keys].sum()]] if rows else []
+    cells = [
+        [Cell(participant), Cell(visit)]
+        + [
+            Cell(f"{value / 3600:,.1f}" if metric.unit else f"{value:,.0f}")
+            for metric, value in zip(FLOW, values, strict=True)
+        ]
+        for participant, visit, *values in rows
+    ]
+    heads = [metric.title + " (h)" * bool(metric.unit) for metric in FLOW]
+    return ReportTable(["Participant", "Visit", *heads], cells, text_columns=2)
 
 
 def _reviews(cohort: Cohort, notes: Notes) -> ReportTable:

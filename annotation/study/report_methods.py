@@ -119,6 +119,14 @@ def methods(
             is_shown = shown is None or any(word in own for own in shown for word in _WORDS[key])
             if is_shown and any(value is not None for value in values):
                 sentences.append(sentence.format(**settings))
+        if "valid_day_count" in cohort.measured_keys:
+            only = common.settings["valid_day"]["only"]
+            sentences.append(
+                f"A calendar day was valid if at least {settings['valid_day']['awake_h']} h of it "
+                "were awake and free of faults on both wrists. "
+                + ("All metrics" if only else "Only the results per valid day or hour")
+                + " are limited to valid days."
+            )
         changed = [
             f"{each.key} = {written(value)} {each.unit}".strip()
             for group, thresholds in THRESHOLDS.items()

@@ -65,7 +65,6 @@ class ReviewSummary:
     start: str | None = None  # of the Recording, in ISO 8601
     headlines: Sequence[str] = ()  # the stems of the metrics that lead, given its sensors
     days: Sequence[Mapping[str, Any]] = ()  # the rows of `Review.days`
-    flow: Mapping[str, float] = field(default_factory=dict)  # the time and days that were left out
 
     def over_shared_time(self) -> "ReviewSummary":
         """This summary over the time valid on both sides, for comparing them fairly."""

@@ -21,6 +21,7 @@ from annotation.study.report import report_page
 from annotation.study.visit_order import visit_order
 from benchmarks.support.reviews import at_rest, command, quietly, review_of, times
 from core.base.errors import ReachmarkError
+from core.metrics.valid_days import FLOW
 from tests.cohorts import TRIAL_VISITS, USE_RATIO, cohort_of, made_up_trial
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -159,6 +160,19 @@ def test_the_long_table_needs_no_cleaning_in_r(tmp_path):
     assert long_tables.day_table(Cohort()).empty
 
 
+def test_the_flow_gives_each_visits_excluded_days_and_their_reasons():
+    flow = dict(zip([m.key() for m in FLOW], (2, 1, 0, 1, 7200, 0, 1800, 0, 36000), strict=True))
+    days = [{"why_not_valid": ""}, {"why_not_valid": "Left out: in hospital"}]
+    members = tuple(
+        replace(m, summary=replace(m.summary, metrics=flow, days=days)) for m in TRIAL.members[:2]
+    )
+    cohort = replace(TRIAL, members=members, kept=(Kept("participants", {}),))
+    row = long_tables.flow_table(cohort).iloc[0]
+    assert (row.visit, row.left_out_s) == ("after", 7200)
+    assert row.why_not_valid == "Day 2: Left out: in hospital"
+    assert "All 4 2 0 2 4.0 0.0 1.0 0.0 20.0" in text_of(report_page(cohort))
+
+
 def test_the_report_holds_what_was_kept_in_order_with_numbers_and_captions():
     kept = (
         Kept("participants", {}, "Who took <b>part</b>"),
@@ -205,6 +219,7 @@ def test_a_folder_gives_its_scores_its_days_and_its_kept_analyses(tmp_path):
         ["Monday", "control", 31],
         ["Tuesday", "control", 31],
     ]
+    assert list(days.is_valid_day) == [0, 0]
     assert list(days["affected.awake_s"]) == pytest.approx([5, 7], abs=0.1)
 
     assert command("analyse", tmp_path, "participants", "--keep", "--caption=First").code == 0
