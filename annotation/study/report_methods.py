@@ -1,4 +1,4 @@
-"""The methods paragraph of a Study's report, written from what the Reviews hold."""
+"""The methods of a Study's report, written from what the Reviews hold."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping
@@ -96,14 +96,15 @@ def methods(
     answered: Collection[str],
     shown: Collection[str] | None = None,
 ) -> str:
-    """Write the paragraph. `common` has the usual settings; `answered`, analyses with a result.
+    """Write the methods, with a line for each paragraph: the data, the measures, the statistics.
 
+    `common` has the usual settings, and `answered` the analyses with a result.
     If the report shows only some metrics, `shown` has their keys.
     """
     settings = {
         g: {n: written(round(v, 4)) for n, v in own.items()} for g, own in common.settings.items()
     }
-    sentences = [*_data(cohort), *_labels(cohort, common)]
+    sentences: list[str] = []
     if settings:
         rate = settings["grid"]["rate_hz"]
         sentences.append(
@@ -145,7 +146,7 @@ def methods(
             f"That holds for {len(cohort.members) - len(unlike):,} of the "
             f"{len(cohort.members):,} Reviews; the rest differ: {first_of(where, '; ')}."
         )
-    sentences += [sentence for name, sentence in _STATISTICS.items() if name in answered]
+    statistics = [sentence for name, sentence in _STATISTICS.items() if name in answered]
     if set(answered) - {
         "arms_within",
         "effort",
@@ -154,8 +155,9 @@ def methods(
         "participants",
         "course",
     }:
-        sentences.append("Tests are two-sided.")
-    return " ".join(sentences)
+        statistics.append("Tests are two-sided.")
+    paragraphs = [*_data(cohort), *_labels(cohort, common)], sentences, statistics
+    return "\n".join(" ".join(paragraph) for paragraph in paragraphs if paragraph)
 
 
 def _data(cohort: Cohort) -> list[str]:

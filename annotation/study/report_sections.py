@@ -172,7 +172,7 @@ def cells_of(frame: pd.DataFrame, notes: Notes) -> ReportTable:
 def _image(chart: Chart) -> str:
     with figure_style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser's fonts draw the text
-        height_in = max(3.5, 2.2 * len(chart.rows))
+        height_in = max(3.7 if chart.title or chart.legend else 3.2, 2.2 * len(chart.rows))
         return embedded(figure_of(chart, WIDTH_IN, height_in, with_words=True))
 
 

@@ -8,7 +8,7 @@ from annotation.study.analyses.interface import Analysis, Choice, Result
 from annotation.study.cohort import Cohort
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
-from gui.study.cells import Cells, cells_of
+from gui.study.cells import Cells, cells_of, paper_cells
 
 
 class Question(NamedTuple):
@@ -37,7 +37,10 @@ def answer_to(question: Question, _: Progress) -> Answer:
     except ReachmarkError as error:
         result = Result(str(error))
     choices = [_with_values(cohort, choice, picks[choice.name]) for choice in choices]
-    return Answer(question, choices, picks, result, cells_of(result.table))
+    # A comparison of groups has too many numbers for one row.
+    is_printed = result.paper and "comparison" in result.table
+    cells = paper_cells(result.paper[0]) if is_printed else cells_of(result.table)
+    return Answer(question, choices, picks, result, cells)
 
 
 def _with_values(cohort: Cohort, choice: Choice, picked: str) -> Choice:

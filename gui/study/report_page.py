@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 
@@ -149,6 +149,7 @@ class ReportPage(QWidget):
             for number, each in enumerate(kept, 1):
                 title, about = _TITLES.get(each.analysis, each.analysis), _about(each)
                 item = QListWidgetItem(f"{number}. {title}\n{about}", self.list)
+                item.setSizeHint(QSize(0, 2 * self.fontMetrics().height() + 14))
                 item.setToolTip(tooltip(title, about))
         self.list.setCurrentRow(min(max(row, 0), len(kept) - 1))
         self.list.blockSignals(False)
@@ -187,5 +188,6 @@ class ReportPage(QWidget):
 
 def _about(kept: Kept) -> str:
     """One line that tells it from others of its kind: its caption, or else what was picked."""
-    picked = (named(value).title.removeprefix(SCORE) for value in kept.picks.values() if value)
+    values = (value for choice, value in kept.picks.items() if value and choice != "line")
+    picked = (named(value).title.removeprefix(SCORE) for value in values)
     return " ".join((kept.caption or " · ".join(picked)).split())

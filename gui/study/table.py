@@ -1,5 +1,6 @@
 """A table that sorts and filters, and keeps its selection and its place when its cells change."""
 
+from heapq import nlargest
 from typing import Any
 
 from PySide6.QtCore import (
@@ -258,9 +259,11 @@ class SortableTable(QTableView):
         """Fit the columns' widths. They only grow, so that they hold still as rows come and go."""
         text, title = self.fontMetrics(), self.horizontalHeader().fontMetrics()
         for at in range(len(self.cells.heads)):
-            longest = max((row[at].text for row in self.cells.rows.values()), key=len, default="")
+            texts = {row[at].text for row in self.cells.rows.values()}
+            # Of texts with about as many letters, any can be the widest.
+            widest = max(map(text.horizontalAdvance, nlargest(8, texts, key=len)), default=0)
             lines = self._model.headerData(at, Qt.Orientation.Horizontal).split("\n")
-            wanted = max(text.horizontalAdvance(longest) + 2, *map(title.horizontalAdvance, lines))
+            wanted = max(widest + 2, *map(title.horizontalAdvance, lines))
             self._widths[at] = max(self._widths[at], min(wanted + PADDING_PX, WIDEST_PX))
         self._spread()
 

@@ -207,7 +207,8 @@ def _paper(
         if name in table:
             own = (cell_text(name, r[name]) if name[0] == "p" else interval(name, r) for r in rows)
             cells.append([head, *own])
-    return PaperTable(title, ["", *table.comparison], cells)
+    heads = [f"{b.group.name} against {a.group.name}" for a, b in pairs]
+    return PaperTable(title, ["", *heads], cells)
 
 
 def _chart(outcome: Outcome, observed: Sequence[_Observed]) -> Chart:

@@ -164,7 +164,10 @@ def _names() -> dict[str, Named]:
                     f"{title}, {side}{tail}", metric.unit
                 )
             if metric.has_ratio:
-                names[metric.ratio_key(walking)] = Named(f"{title}, ratio{tail}")
+                ratio = (
+                    " ratio" if metric.stem == "actigraph_use" else ", ratio"
+                )  # a term of its own
+                names[metric.ratio_key(walking)] = Named(title + ratio + tail)
     return names
 
 

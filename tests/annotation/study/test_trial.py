@@ -186,7 +186,7 @@ def test_the_report_holds_what_was_kept_in_order_with_numbers_and_captions():
         "analysis of covariance",
         "Table 1. Who took <b>part</b>.",
         "Figure 1. The primary outcome. A dot is a participant",
-        "Table 2. ActiGraph use, ratio, change from before to 6 months",
+        "Table 2. ActiGraph use ratio, change from before to 6 months",
     )
     assert sorted(parts, key=text.index) == list(parts)
     assert not re.search("Figure 2|Table 3|Pearson|P90", text)
