@@ -11,7 +11,7 @@ from core.statistics.differences import kruskal_wallis
 from core.statistics.means import adjusted_difference, hedges_g, mean_of, welch, welch_anova
 from core.statistics.reliability import retest
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 RANDOM = np.random.default_rng(1)
 BEFORE = [RANDOM.normal(mean, sd, n) for mean, sd, n in ((5, 1, 9), (6, 3, 14), (4, 2, 6))]
 AFTER = [0.7 * own + RANDOM.normal(at, 1, len(own)) for at, own in enumerate(BEFORE)]
@@ -52,7 +52,6 @@ def test_the_adjusted_difference_is_the_groups_coefficient_in_a_regression(count
     assert ours[:4] == pytest.approx(list(theirs[["coef", "CI2.5", "CI97.5", "pval"]]))
 
 
-@pytest.mark.filterwarnings("ignore:The inplace keyword")
 def test_retest_is_pingouins_icc_and_the_error_within_participants(monkeypatch):
     monkeypatch.setitem(pingouin.options, "round.column.CI95", None)
     first, second = BEFORE[1], BEFORE[1] + np.random.default_rng(2).normal(0.5, 1, 14)

@@ -277,7 +277,7 @@ def test_a_trials_analyses_are_kept_ordered_captioned_and_reported(enter, folder
     study.menu("discard")
     study.press("Ctrl+Up")
     write(study.window.report.caption, "Who took part")
-    study.press("Ctrl+R")
+    study.press("Ctrl+Shift+R")
     kept = [(each.analysis, each.caption) for each in read_kept(folder)]
     assert kept == [("participants", "Who took part"), ("correlation", "")]
     assert "<b>Table 1.</b> Who took part." in (folder / "paper.html").read_text("utf-8")
