@@ -11,6 +11,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -63,6 +64,8 @@ def install(extra: str) -> None:
     make_environment()
     print("Installing; the first time takes a few minutes ...", file=sys.stderr)
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip.append("--prefer-binary")  # an older wheel, rather than a newer archive to compile
+    pip += ["--no-compile"] * bool(extra)  # the tests use a small part of their many libraries
     if subprocess.call([*pip, "--editable", f".[{extra}]" if extra else "."], cwd=ROOT):
         fail("The installation failed; pip says why above. Check the network, then try again.")
     stamps[0].write_text(wanted)
@@ -86,7 +89,17 @@ def test(options: list[str]) -> int:
     with ThreadPoolExecutor(2) as pool:
         if not all(list(pool.map(passes, STATIC_CHECKS))):
             return 1
-    return run([*PYTEST, *options]).returncode
+    with tempfile.TemporaryDirectory(dir=roomy_memory(), ignore_cleanup_errors=True) as scratch:
+        if roomy_memory():
+            environment["TMPDIR"] = scratch
+        return run([*PYTEST, *options]).returncode
+
+
+def roomy_memory() -> Path | None:
+    """A folder in memory, where there is one: the tests wait for many thousands of saves."""
+    folder = Path("/dev/shm")
+    is_roomy = os.access(folder, os.W_OK) and shutil.disk_usage(folder).free > 10e9
+    return folder if is_roomy else None
 
 
 def main(arguments: list[str]) -> int:

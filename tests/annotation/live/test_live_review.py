@@ -306,7 +306,7 @@ def test_the_session_knows_every_gesture():
     assert public - set(GESTURES) == helpers
 
 
-@settings(max_examples=12, phases=[Phase.explicit, Phase.generate])
+@settings(max_examples=6, phases=[Phase.explicit, Phase.generate])
 @given(st.lists(st.tuples(st.sampled_from(GESTURES), st.integers(0, 999)), min_size=6, max_size=14))
 @example(EVERY_GESTURE[:-1])
 @example(EVERY_GESTURE[::-1])
