@@ -24,6 +24,12 @@ def by_the_clock(
     if times_of_day is not None:
         others = (note for note in file.warnings if note != elapsed_warning(file.name))
         file = replace(file, warnings=tuple(others))
+    elif elapsed_warning(file.name) not in file.warnings and may_be_times_of_day(file, recording):
+        note = (
+            f"The times of `{file.name}` are read as seconds, but look like a spreadsheet's dates. "
+            "If they are, say so (`--time-of-day`)."
+        )
+        return replace(file, warnings=(*file.warnings, note))
     if not (file.needs_clock or times_of_day):
         return file
     if times_of_day is False:

@@ -56,6 +56,7 @@ _SPELLINGS = {
 }
 HEADERS = tuple(name for names in _SPELLINGS.values() for name in names)
 _DATES = {"date": "start_s", "startdate": "start_s", "enddate": "end_s"}
+_SERIAL_DATE = re.compile(r"[45]\d{4}[.,]\d+")  # a spreadsheet's date that lost its format
 _NOTHING = ("", "na", "n/a", "nan", "null", "none", "-")
 _TIMES = ("start_s", "end_s", "duration_s")
 
@@ -118,11 +119,13 @@ def read(path: Path, table: TextTable) -> LabelFile:
     timed: list[ClockRow] = []
     if needs_clock:
         timed = [_clock_row(path, row, places, dated, style) for row in rows]
-    elif may_be_clock:
+    elif may_be_clock or all(map(_SERIAL_DATE.fullmatch, edges)):
         with suppress(ReachmarkError):
             timed = [_clock_row(path, row, places, dated, style) for row in rows]
     # A row such as 22:45:00 to 06:30:00 cannot be time since the start, if it has a date.
-    needs_clock |= bool(dated) and any(x.end and x.end[0] < x.start[0] for x in timed)
+    needs_clock |= (
+        may_be_clock and bool(dated) and any(x.end and x.end[0] < x.start[0] for x in timed)
+    )
     spans = [x.label[1:3] if needs_clock else None for x in timed] or [None] * len(rows)
     if needs_clock and may_be_clock:
         warnings.remove(elapsed_warning(path.name))

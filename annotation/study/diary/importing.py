@@ -146,7 +146,13 @@ class _Changes:
             return Outcome(stretch, f"{LEFT_OUT}: {stretch.problem}")
         wanted = list(self._labels(stretch))
         if not wanted:
-            return Outcome(stretch, f"{LEFT_OUT}: an earlier row covers it")
+            return self.take(stretch._replace(problem="an earlier entry covers its time"), side)
+        whole_us = (stretch.end_us - stretch.start_us) * max(len(stretch.placements), 1)
+        if sum(label.duration_us for label in wanted) < whole_us:
+            remark = (
+                f"`{stretch.entry.event}` overlaps an earlier entry, and only the rest is taken"
+            )
+            stretch = stretch._replace(remarks=(*stretch.remarks, remark))
         missing = [label for label in wanted if not self._is_there(label)]
         beside = tuple(dict.fromkeys(x for label in missing for x in self._alike(label)))
         if not missing:

@@ -3,6 +3,7 @@
 A row may hold one event, one day, or all days of a participant, as GGIR's sleep logs do.
 """
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from annotation.exchange.dates import date_and_time, plain
+from annotation.exchange.dates import clock_time, date_and_time, plain
 from annotation.study.diary.words import (
     CALENDAR,
     END,
@@ -21,6 +22,7 @@ from annotation.study.diary.words import (
     SLEEP,
     SPAN,
     START,
+    TODAY,
     Heading,
     event_of,
     heading_of,
@@ -32,6 +34,7 @@ from core.base.errors import ReachmarkError
 from core.base.wording import listed
 
 _HEADER_ROWS = 50  # how far down the header may be
+_DAWN_HOUR = 5
 _NOTHING = re.compile(r"|n/?a|nan|nat|null|none|no|nil|x|[-./]+")
 _DITTO = ('"', "''", "〃", "ditto")
 _TO = r"\s*(?:-|\bto\b|\buntil\b|\bbis\b)\s*"
@@ -63,6 +66,7 @@ class Entry(NamedTuple):
     # Whether the layout puts its end in a later row: in the next day's, or in one of its own.
     ends_next_day: bool = False
     ends_in_own_row: bool = False
+    starts_after_midnight: bool = False  # of its row's date, as the row's other times show
 
     @property
     def place(self) -> str:
@@ -95,7 +99,7 @@ def read_diary(path: Path) -> Diary:
             continue
         name = sheet.name if len(sheets) > 1 else ""
         entries += _paired(list(_entries(name, *table)))
-        notes += [*sheet.notes, *_unread_columns(path, *table)]
+        notes += [*sheet.notes, *_about_columns(path, *table)]
     if not entries:
         raise ReachmarkError(
             f"`{path.name}` has headings, but no times. Check that it is filled in."
@@ -112,8 +116,23 @@ def _table(sheet: CellGrid) -> tuple[list[list[str]], int] | None:
     for grid in (rows, [list(column) for column in zip(*rows, strict=True)]):
         scores = [_header_score(row) for row in grid[:_HEADER_ROWS]]
         if any(scores):
-            return grid, scores.index(max(scores))
+            header = scores.index(max(scores))
+            if header:
+                grid[header] = _under_groups(grid[header - 1], grid[header])
+            return grid, header
     return None
+
+
+def _under_groups(above: list[str], header: list[str]) -> list[str]:
+    """Join a header of two rows, in which `Nap` stands above `Start` and `End`."""
+    if any(heading_of(cell).role == "event" for cell in header):
+        return header
+    joined, group = [], ""
+    for upper, cell in zip(above, header, strict=True):
+        group = upper or group
+        is_bare = heading_of(cell)[:2] == ("time", "") and heading_of(group).event
+        joined.append(f"{group} {cell}" if is_bare else cell or upper)
+    return joined
 
 
 def _header_score(row: Sequence[str]) -> int:
@@ -125,7 +144,7 @@ def _header_score(row: Sequence[str]) -> int:
     return sum(bool(heading.role) for heading in headings) if has_times else 0
 
 
-def _unread_columns(path: Path, rows: list[list[str]], header: int) -> Iterator[str]:
+def _about_columns(path: Path, rows: list[list[str]], header: int) -> Iterator[str]:
     unread = [
         " ".join(cell.split()) or f"column {c + 1}"
         for c, cell in enumerate(rows[header])
@@ -133,6 +152,13 @@ def _unread_columns(path: Path, rows: list[list[str]], header: int) -> Iterator[
     ]
     if unread:
         yield f"These columns of `{path.name}` were not read: {listed(unread)}."
+    columns = list(enumerate(map(heading_of, rows[header])))
+    is_morning = any(heading.dating == MORNING for _, heading in columns)
+    if _wakes_first(columns) and len(_days(columns)) == 1 and not is_morning:
+        yield (
+            f"In `{path.name}` the wake time stands before the bed time, so each night is read "
+            "from one row's bed time to the next row's wake time."
+        )
 
 
 def _entries(sheet: str, rows: list[list[str]], header: int) -> Iterator[Entry]:
@@ -142,8 +168,8 @@ def _entries(sheet: str, rows: list[list[str]], header: int) -> Iterator[Entry]:
     above = _named_in_title(rows[:header])
     dates: dict[str, str] = {}
     for number, written in enumerate(rows[header + 1 :], header + 2):
-        if not any(written) or written == rows[header]:
-            continue
+        if all(cell in ("", heading) for cell, heading in zip(written, rows[header], strict=True)):
+            continue  # an empty row, or the header again
         row = [
             "" if _NOTHING.fullmatch(plain(cell)) or cell in _DITTO else cell for cell in written
         ]
@@ -190,6 +216,11 @@ def _days(columns: Columns) -> list[Columns]:
     return days
 
 
+def _wakes_first(columns: Columns) -> bool:
+    """Whether the wake time stands to the left of the bed time."""
+    return next((x.edge for _, x in columns if x.event == SLEEP), "") == END
+
+
 def _cell(row: list[str], columns: Columns, role: str) -> str:
     cells = [row[c] for c, heading in columns if heading.role == role and row[c]]
     return "; ".join(cells) if role == "note" else next(iter(cells), "")
@@ -210,6 +241,8 @@ def _of_day(
     datings = {heading.dating for _, heading in columns}
     is_morning = any(x.dating == MORNING and x.role == "time" for _, x in columns)
     is_morning |= MORNING in datings and dates.keys() == {END}
+    # A night can be written under today's date only on the morning after it.
+    is_morning |= TODAY in datings and not _wakes_first(columns)
     base = base._replace(
         dating=MORNING if is_morning else CALENDAR if CALENDAR in datings else EVENING
     )
@@ -237,19 +270,34 @@ def _of_day(
         entry = base._replace(event=event, sensor=sensor or base.sensor)
         if event == SLEEP:
             own = _nearest_to_sleep(own)
-        if own[0][1].edge == END and not (event == SLEEP and is_morning):
-            # Waking comes first, or putting a sensor on: it ends what began the day before.
-            entry = entry._replace(ends_next_day=True)
-        elif event == SLEEP and is_morning:
+        if (event == SLEEP and is_morning) or (event != SLEEP and _is_end_then_start(own)):
             own.sort(key=lambda pair: pair[1].edge == END)
+        # Where waking or putting a sensor on comes first, it ends what began the day before.
+        entry, before = entry._replace(ends_next_day=own[0][1].edge == END), ""
         while own:
             cell, heading = own.pop(0)
             if heading.edge == END:
-                yield from edges(entry, "", cell)
-            elif heading.edge == START and own and own[0][1].edge == END:
-                yield from edges(entry._replace(ends_next_day=False), cell, own.pop(0)[0])
+                yield from edges(entry, "", before := cell)
+            elif own and own[0][1].edge == END:
+                yield from edges(entry._replace(ends_next_day=False), cell, before := own.pop(0)[0])
             else:
-                yield from edges(entry, cell, "")
+                is_late = event == NOT_WORN and entry.ends_next_day and _hour(cell) < _hour(before)
+                yield from edges(entry._replace(starts_after_midnight=is_late), cell, "")
+
+
+def _is_end_then_start(cells: list[tuple[str, Heading]]) -> bool:
+    """Whether two columns such as `on` and `off` hold one stretch of the day, the end first."""
+    if [heading.edge for _, heading in cells] != [END, START]:
+        return False
+    return _DAWN_HOUR <= _hour(cells[1][0]) < _hour(cells[0][0])
+
+
+def _hour(cell: str) -> float:
+    """Roughly the hour in a cell, for comparing; NaN if it holds no time."""
+    try:
+        return clock_time(cell).since_midnight.total_seconds() / 3600
+    except ValueError:
+        return math.nan
 
 
 def _nearest_to_sleep(cells: list[tuple[str, Heading]]) -> list[tuple[str, Heading]]:
@@ -278,7 +326,8 @@ def _row_event(base: Entry, row: list[str], columns: Columns) -> Iterator[tuple[
         start, end = "", start or end
     elif edge == END:
         entry = entry._replace(problem=f"`{text[:40]}` is an instant, but has a start and an end")
-    yield entry._replace(ends_in_own_row=edge == START), start, end
+    has_ends = any(heading[:3] == ("time", "", END) for _, heading in columns)
+    yield entry._replace(ends_in_own_row=edge == START or not has_ends), start, end
 
 
 def _spans(cell: str) -> list[tuple[str, str]]:

@@ -144,6 +144,8 @@ class _Calendar:
         if end_us <= 0 or start_us >= duration_us:
             raise ValueError(f"{OUTSIDE} ({dates.date_text(start.date())}, {start:%H:%M})")
         is_off = entry.event == NOT_WORN
+        if is_off and not entry.end.is_exact and entry.end.time and length > _LONGEST[SLEEP]:
+            remarks.append(f"the sensor is off until {end:%H:%M} on the next day; check the times")
         placements = tuple(sensors_named(entry.sensor, self.recording)) if is_off else ()
         said = tuple(filter(None, (*remarks, first, last)))
         return Stretch(entry, max(start_us, 0), min(end_us, duration_us), placements, said)
@@ -174,10 +176,16 @@ class _Calendar:
             remarks.append("it leaves out am or pm, and is read as {} to {}".format(*shown))
         start = moment_of(day, first)
         if entry.event == SLEEP and not entry.start.is_exact:
-            if entry.dating == EVENING and first.since_midnight < _HALF_DAY:
+            is_long = (last.since_midnight - first.since_midnight) % DAY > 4 * _HOUR
+            if entry.dating == EVENING and first.since_midnight < 6 * _HOUR:
                 start += DAY
+            elif entry.dating == EVENING and first.since_midnight < _HALF_DAY and is_long:
+                start += DAY
+                remarks.append(f"a night is dated by its evening, so it is on {start:%A} morning")
             elif entry.dating == MORNING and first.since_midnight >= _HALF_DAY:
                 start -= DAY
+        if entry.starts_after_midnight and not entry.start.is_exact:
+            start += DAY
         if not entry.end.time:
             return start, start + (last.since_midnight - first.since_midnight), remarks
         end = moment_of(start.date(), last._replace(since_midnight=last.since_midnight % DAY))

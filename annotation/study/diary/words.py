@@ -10,11 +10,11 @@ from core.base.placements import other_side, side_of, spoken
 SLEEP, NAP, NOT_WORN = "sleep", "nap", "not worn"
 START, END, SPAN = "start", "end", "span"
 # What a row's date is the date of, for a night. `CALENDAR` is the date on which it began.
-EVENING, MORNING, CALENDAR = "evening", "morning", "calendar"
+EVENING, MORNING, CALENDAR, TODAY = "evening", "morning", "calendar", "today"
 
 _NO_TIME = (
     r"quality|how (?:long|many|well|much)|number|count|total|latency|duration|length|minutes|mins?"
-    r"|efficiency|awakenings|times|rating|score|hours (?:of|slept|in|asleep)|zone"
+    r"|efficiency|awakenings|times|rating|score|hours (?:of|slept|in|asleep)|zone|after sleep"
 )
 _NOT_WORN = r"not (?:worn|wearing)|non ?(?:wear|worn)|unworn|off wrist|nw"
 _OFF = r"off|remov(?:ed?|al)|doff(?:ed)?|charging|abgelegt"
@@ -76,6 +76,8 @@ def heading_of(cell: str) -> Heading:
         if _has(words, "morning") or (event, edge) == (SLEEP, END):
             return Heading("date", edge=END, dating=MORNING)
         edge = edge if edge in (START, END) else _edge(words)
+        if _has(words, "todays?"):
+            return Heading("date", dating=TODAY)
         is_literal = edge == START and event != SLEEP
         return Heading("date", edge=edge, dating=CALENDAR if is_literal else "")
     if _has(words, _NO_TIME):
@@ -99,7 +101,7 @@ def event_of(words: str) -> tuple[str, str, int]:
     if _has(words, _NOT_WORN) or _has(words, _OFF):
         is_off = _has(words, _OFF) and not _has(words, "off wrist")
         return NOT_WORN, _edge(words) or (END if _has(words, _ON) else START if is_off else SPAN), 0
-    if _has(words, _ON):
+    if _has(words, _ON) or words == "worn again":
         return NOT_WORN, END, 0
     if _has(words, "sleep(?:ing)?|slept|schlaf") or words == "night":
         return SLEEP, _edge(words) or SPAN, 0

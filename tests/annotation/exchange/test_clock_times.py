@@ -46,6 +46,13 @@ def test_a_bare_time_is_elapsed_with_a_warning_unless_a_person_says(planned):
     assert "add a `date` column" in notes
 
 
+def test_a_spreadsheets_dates_as_numbers_are_seconds_with_a_warning(planned):
+    text = PLAIN + "sleep,45789.75,45790.25"
+    assert "look like a spreadsheet's dates" in planned(text)[1]
+    assert planned(text, times_of_day=True) == ([(9, 21)], "")
+    assert planned(PLAIN + "sleep,41000.5,41001.5")[1] == ""
+
+
 def test_a_night_in_which_the_clocks_go_back_is_an_hour_longer(planned):
     text = PLAIN + "sleep,2025-10-25 23:00,2025-10-26 07:00"
     assert planned(text, "2025-10-25T09:00+02:00") == ([(14, 23)], "")

@@ -5,6 +5,7 @@ from PySide6.QtTest import QTest
 from benchmarks.driving.driver import choose, click
 from benchmarks.support.reviews import review_of, shaking, times
 from gui.widgets import choosers
+from tests.gui.app.test_screens import SMALLEST, tab_stops
 
 DIARY = """participant,date,event,start,end
 P02,2025-05-12,nap,13:00:02,13:00:08
@@ -33,8 +34,8 @@ def test_a_diary_asks_whose_rows_takes_either_side_by_key_and_is_one_step(user, 
 
     def fill(dialog):
         choose(dialog.questions["participant"], "P02")
-        dialog.activateWindow()
-        QTest.qWaitForWindowActive(dialog)
+        assert dialog.minimumSizeHint().boundedTo(SMALLEST) == dialog.minimumSizeHint()
+        assert {dialog.table, dialog.questions["participant"], dialog.ok} <= set(tab_stops(dialog))
         for key, modifier in ("S", Qt.ShiftModifier), ("S", Qt.NoModifier), ("D", Qt.NoModifier):
             QTest.keyClick(dialog.table, getattr(Qt, f"Key_{key}"), modifier)
         seen.extend(dialog.table.item(n, 4).text() for n in range(4))

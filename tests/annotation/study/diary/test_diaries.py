@@ -1,10 +1,13 @@
-from datetime import date, datetime, time
+import re
+from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from annotation.edits.proposals import propose
-from annotation.exchange.dates import Unsettled
+from annotation.exchange.dates import Unsettled, clock_time
 from annotation.model.contents import Contents, Edit
 from annotation.model.labels import Label
 from annotation.model.recording import Recording, Source, WornSensor
@@ -89,6 +92,12 @@ LAYOUTS = {
     "45789,sleep,22:45,465\n45790,sleep,24:30,390\n",
     "across": "Date,12/05/2025,13/05/2025\nBed time,22:45,00:30\nWake time,06:30,07:00\n"
     "Nap,13:15-14:00,\nWatch off,19:00,\nWatch on,19:30,\n",
+    "two header rows": "Date,Sleep,,Nap,,Not worn,\n,Start,End,Start,End,From,To\n"
+    "2025-05-12,22:45,06:30,13:15,14:00,19:00,19:30\n2025-05-13,00:30,07:00,,,,\n",
+    "questions": "Today's date,What time did you get into bed?,Final awakening,Nap,On,Off\n"
+    "5/12/25,,,13:15-14:00,19:30,19:00\n5/13/25,10:45 p.m.,6:30 a.m.,,,\n5/14/25,00:30,07:00,,,\n",
+    "short headings": "date,sleep,wake,nap,off,on\n2025-05-12,22:45,06:30,13:15-14:00,19:00,19:30\n"
+    "2025-05-13,00:30,07:00,,,\n",
     "GGIR advanced": "ID,D1_date,D1_wakeup,D1_inbed,D1_nap_start,D1_nap_end,D1_nonwear1_off,"
     "D1_nonwear1_on,D2_date,D2_wakeup,D2_inbed,D3_date,D3_wakeup,D3_inbed\n"
     "P01,2025-05-12,,22:45:00,13:15:00,14:00:00,19:00:00,19:30:00,2025-05-13,06:30:00,00:30:00,"
@@ -99,7 +108,8 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_every_layout_gives_the_same_labels_once(plan, layout):
     planned = plan(LAYOUTS[layout])
-    assert (hours(planned.edit.added), planned.warnings) == (USUAL, [])
+    assert hours(planned.edit.added) == USUAL
+    assert len(planned.warnings) == (layout == "calendar days")  # which says how it is read
     assert not plan(LAYOUTS[layout], after(recorded(), planned.edit)).edit
 
 
@@ -138,6 +148,51 @@ def test_a_log_of_time_worn_gives_the_time_between(plan):
         "Left out row 2: `not worn` ends at 07:00, but has no start.",
         "Left out row 3: `not worn` starts at 21:00, but has no end.",
     ]
+
+
+def test_a_sensor_that_comes_off_after_midnight_does_so_on_the_next_day(plan):
+    planned = plan("date,left on,left off\n2025-05-12,07:00,00:30\n2025-05-13,08:00,\n")
+    assert hours(planned.edit.added) == [(LEFT, 24.5, 32)]
+
+
+def test_time_not_worn_whose_edges_may_be_swapped_is_warned_of(plan):
+    assert "check the times" in plan(EVENTS + "2025-05-12,not worn,19:30,19:00\n").warnings[0]
+
+
+def test_a_short_sleep_in_the_morning_is_no_night_and_overlaps_are_named(plan):
+    rows = "2025-05-12,sleep,09:00,10:00\n" * 2 + "2025-05-12,nap,09:30,11:00\n"
+    planned = plan(EVENTS + rows)
+    assert hours(planned.edit.added) == [("sleep", 9, 10), ("sleep", 10, 11)]
+    assert planned.warnings == [
+        "Left out row 3: an earlier entry covers its time.",
+        "In row 4, `nap` overlaps an earlier entry, and only the rest is taken.",
+    ]
+
+
+@given(st.integers(0, 24 * 60 - 1))
+def test_every_spelling_of_a_time_reads_back(minutes):
+    moment = datetime(2025, 5, 12) + timedelta(minutes=minutes)
+    for spelling in ("%H:%M", "%H.%M", "%H%M", "%Hh%M", "%I:%M %p", "%I.%M%p", "%H:%M:%S"):
+        assert clock_time(moment.strftime(spelling))[0] == timedelta(minutes=minutes), spelling
+    assert clock_time(f"{minutes / 1440:.6f}")[0] == timedelta(minutes=minutes)
+
+
+CELLS = ("", "22:45", "7", "24:00", "99", "0.5", "²", "1-2", "nap", "off", "Mon", "0", "2025-05-12")
+CELLS += ("12/5", "31/2", "9999-12-31", "12 May 7:00+99", "2025-05-13T01:00Z", "9" * 30, "29:59")
+
+
+@settings(max_examples=30)
+@given(st.sampled_from(list(LAYOUTS.values())), st.data())
+def test_a_mistyped_diary_gives_a_plan_that_holds_or_a_clear_error(plan, text, data):
+    cells = re.split(r"([,;\t\n])", text)
+    for _ in range(3):
+        cells[2 * data.draw(st.integers(0, len(cells) // 2))] = data.draw(st.sampled_from(CELLS))
+    try:
+        planned = plan("".join(cells))
+    except ReachmarkError:
+        return
+    assert all(0 <= x.start_us < x.end_us <= 72 * HOUR for x in planned.edit.added)
+    assert not plan("".join(cells), after(recorded(), planned.edit)).edit
 
 
 def test_day_and_month_are_settled_by_the_recording_or_asked(plan):
