@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QMouseEvent, QMoveEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from annotation.model.contents import Contents
@@ -86,6 +86,14 @@ class DiaryChart(QWidget):
             painter.setBrush(Qt.BrushStyle.NoBrush)
             for box in self.boxes(self._current):
                 painter.drawRoundedRect(box.adjusted(-2, 0, 2, 2), 3, 3)
+            # The hours stay in sight when many days are scrolled.
+            painter.translate(0, -self.y())
+            painter.setClipRect(0, 0, self.width(), AXIS_PX)
+            painter.fillRect(self.rect(), theme.colour(colours.canvas))
+            paint_days(painter, calendar, unlabelled, {})
+
+    def moveEvent(self, event: QMoveEvent) -> None:
+        self.update()
 
     def _marks(self) -> Iterator[tuple[str, bool, int, int, bool]]:
         """For each bar: its lane, whether it is a fault, its span, and whether it is solid."""

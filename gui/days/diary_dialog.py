@@ -40,7 +40,7 @@ from gui.widgets.basic import (
 )
 from gui.widgets.form import Dialog
 
-_WIDTHS_PX = {"Row": 48, "Event": 170, "Diary": 190, "Detected": 220, "Take": 84, "Result": 200}
+_WIDTHS_PX = {"Row": 48, "Event": 170, "Diary": 180, "Detected": 250, "Take": 84, "Result": 200}
 
 
 class DiaryChoices(NamedTuple):
@@ -78,13 +78,13 @@ class DiaryDialog(Dialog[DiaryChoices]):
             self._choosers.append(button(f"{text} ({key})", choose))
             QShortcut(QKeySequence(key), self).activated.connect(choose)
         body = column(self._area, self.table, spacing=10)
-        body.setStretch(0, 2)
+        body.setStretch(0, 3)
         body.setStretch(1, 1)
         choosing = row(*self._choosers[:2], STRETCH, *self._choosers[2:])
         top = row(heading, self.summary)
         top.setStretch(0, 1)
         self.arrange(top, self._asked, body, choosing, self.notes)
-        self.fit(QSize(1180, 860))
+        self.fit(QSize(1280, 1040))
         self.table.currentCellChanged.connect(self._follow)
         self.chart.picked.connect(self.table.selectRow)
         self.table.setFocus()
