@@ -1,11 +1,21 @@
 """Curated datasets."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from cli.options import AcceptedMovements, AcceptedOnly, From, ReviewPath, To, Tracks, opened_review
+from cli.options import (
+    AcceptedMovements,
+    AcceptedOnly,
+    From,
+    ReviewPath,
+    To,
+    Tracks,
+    Workers,
+    opened_review,
+)
+from cli.study import Folder, Scores
 from cli.terminal import progress_bar, say_doubts
 from core.base.errors import ReachmarkError
 
@@ -14,7 +24,7 @@ Sensors = Annotated[
     list[str] | None,
     Option("--sensor", metavar="PLACEMENT", help="Only this one. May be repeated."),
 ]
-Epoch = Annotated[int, Option(metavar="S", help="Counts, ENMO and GMAC per S seconds; 0 for none.")]
+_EPOCH_HELP = "Counts, ENMO and GMAC for every S seconds; 0 for none."
 
 
 def export(
@@ -48,7 +58,7 @@ def export(
     anonymous: Annotated[
         bool, Option("--anonymous", help="Remove dates, names, paths and free text.")
     ] = False,
-    epoch: Epoch = 1,
+    epoch: Annotated[int, Option(metavar="S", help=_EPOCH_HELP)] = 1,
     preview: Annotated[bool, Option("--preview", help="Only say what would be written.")] = False,
 ) -> None:
     """Write a curated dataset: signals, labels, movements, metrics, a README and checksums."""
@@ -87,6 +97,80 @@ def export(
     print(folder)
 
 
+def _text(metavar: str, help: str, *flags: str) -> Any:
+    return Option(*flags, metavar=metavar, help=help, show_default=False)
+
+
+def publish(
+    folder: Folder,
+    out: Annotated[Path, Argument(metavar="OUT", help="A new or empty folder.")],
+    scores: Scores = None,
+    format: Annotated[str | None, _text("parquet|csv|bids", "At first, parquet.")] = None,
+    title: Annotated[str | None, _text("TEXT", "What the dataset is called.")] = None,
+    author: Annotated[list[str] | None, _text("NAME", "May be repeated.")] = None,
+    licence: Annotated[
+        str | None, _text("NAME", "Such as CC-BY-4.0, or your terms.", "--licence", "--license")
+    ] = None,
+    citation: Annotated[str | None, _text("TEXT", "The paper or DOI to cite.")] = None,
+    signals: Annotated[
+        bool | None, Option("--signals/--no-signals", help="With the samples, or without.")
+    ] = None,
+    epoch: Annotated[int | None, _text("S", _EPOCH_HELP)] = None,
+    split: Annotated[str | None, _text("70/15/15", "Training, validation and test.")] = None,
+    seed: Annotated[int | None, _text("N", "For the draw of the splits.")] = None,
+    balance_by: Annotated[str | None, _text("COLUMN", "At first, the group.")] = None,
+    keep_column: Annotated[
+        list[str] | None, _text("COLUMN", "Of the scores, though it looks like names or dates.")
+    ] = None,
+    drop_column: Annotated[
+        list[str] | None, _text("COLUMN", "Of the scores, to leave out.")
+    ] = None,
+    key: Annotated[Path | None, _text("FILE", "At first, FOLDER/pseudonym-key.csv.")] = None,
+    accepted_movements: AcceptedMovements = False,
+    accepted_only: AcceptedOnly = False,
+    workers: Workers = None,
+    preview: Annotated[bool, Option("--preview", help="Only say what would be kept.")] = False,
+) -> None:
+    """Write a Study as one dataset to share, with pseudonyms and shifted dates.
+
+    The Study remembers the choices from --format to --key for the next time.
+    """
+    import reachmark
+    from annotation.study.files import find_scores
+
+    with progress_bar() as listener:
+        study = reachmark.Study(
+            folder,
+            scores or find_scores(folder),
+            accepted_movements=accepted_movements,
+            accepted_only=accepted_only,
+            workers=workers,
+            progress=listener,
+        )
+        done = study.publish(
+            out,
+            format,
+            title=title,
+            authors=author or None,
+            licence=licence,
+            citation=citation,
+            signals=signals,
+            epoch_s=epoch,
+            split=split,
+            seed=seed,
+            balance_by=balance_by,
+            keep_columns=keep_column or None,
+            drop_columns=drop_column or None,
+            key=key,
+            preview=preview,
+        )
+    print(done.headline, *done.notes, sep="\n")
+    if kept := done.kept_lines():
+        print("This text stays. Check that it names nobody:", *kept, sep="\n  ")
+    if not preview:
+        print(f"Key, to keep and never share: {done.key}", f"Dataset: {out}", sep="\n")
+
+
 def _regions(flag: str, texts: list[str] | None) -> dict[int, list[list[float]]]:
     regions: dict[int, list[list[float]]] = {}
     for text in texts or ():
@@ -108,4 +192,4 @@ def _crops(texts: list[str] | None) -> dict[int, list[float]]:
     return {camera: boxes[0] for camera, boxes in regions.items()}
 
 
-COMMANDS = (export,)
+COMMANDS = (export, publish)

@@ -3,9 +3,9 @@
 Everything public here keeps working in every later version.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -25,6 +25,9 @@ from annotation.study.scores.table import read_scores
 from annotation.study.summary import Counting
 from core.base.errors import ReachmarkError, warn
 from core.base.progress import Listener, Progress
+
+if TYPE_CHECKING:
+    from annotation.study.publishing.plan import PublicationPreview
 
 
 class Study:
@@ -297,6 +300,76 @@ class Study:
         if dataset == "none" and (out / DATASET).exists():
             warn(f"`{out / DATASET}` is from an earlier run, and was not brought up to date.")
         return out
+
+    def publish(
+        self,
+        folder: PathLike,
+        format: str | None = None,
+        *,
+        title: str | None = None,
+        authors: str | Sequence[str] | None = None,
+        licence: str | None = None,
+        citation: str | None = None,
+        signals: bool | None = None,
+        epoch_s: int | None = None,
+        split: str | Sequence[float] | None = None,
+        seed: int | None = None,
+        balance_by: str | None = None,
+        keep_columns: str | Sequence[str] | None = None,
+        drop_columns: str | Sequence[str] | None = None,
+        key: PathLike | None = None,
+        preview: bool = False,
+    ) -> "PublicationPreview":
+        """Write the Study as one dataset to share, with pseudonyms and shifted dates.
+
+        The Study remembers each choice, so one that is left out is as it was last time.
+
+        folder: A new or empty folder.
+        format: `"parquet"` (at first), `"csv"` or `"bids"` (Motion-BIDS).
+        title, authors, citation: What the dataset is called, who made it, and what to cite.
+        licence: A name such as `"CC-BY-4.0"` or `"CC0-1.0"`, or your own terms.
+        signals: False leaves out the samples, and keeps the epochs, labels and tables.
+        epoch_s: The length of the wrists' epochs: 1 at first, or 0 for none.
+        split, seed: The sizes of training, validation and test, at first `(70, 15, 15)`, and
+            the seed of their draw.
+        balance_by: A column of the scores to balance the splits by; at first the group.
+        keep_columns, drop_columns: Columns of the scores to publish although they look like
+            names, dates or notes, and columns to leave out.
+        key: The private table of pseudonyms; at first `pseudonym-key.csv` in the Study's folder.
+        preview: Write nothing, and only say what would be kept and left out.
+        Returns: Its `headline`, the `kept_text` to check for names, `notes`, `warnings` and `key`.
+        >>> done = study.publish("shared", title="Arm use", authors="A. Lee", licence="CC0-1.0")
+        >>> done.kept_text["Columns of the scores"], done.key.name
+        (['FMA-UE'], 'pseudonym-key.csv')
+        """
+        from annotation.study.publishing.columns import require_known
+        from annotation.study.publishing.dataset import planned, publish
+        from annotation.study.publishing.options import remembered
+
+        choices = {
+            "format": format,
+            "title": title,
+            "authors": authors,
+            "licence": licence,
+            "citation": citation,
+            "signals": True if signals is None and format == "bids" else signals,
+            "epoch_s": epoch_s,
+            "split": split,
+            "seed": seed,
+            "balance_by": balance_by,
+            "keep_columns": keep_columns,
+            "drop_columns": drop_columns,
+            "key": None if key is None else str(Path(key).absolute()),
+        }
+        gatherer, progress = self._gatherer, self._progress
+        last = remembered(gatherer.folder).publication
+        plan = planned(gatherer, self._table(), last.changed(choices), progress.part(0, 0.4))
+        require_known(plan.publication, last, self._warn_about(plan.survey.cohort))
+        if not preview:
+            publish(gatherer, plan, Path(folder), progress.part(0.4, 1))
+        for warning in plan.preview.warnings:
+            warn(warning)
+        return plan.preview
 
     def _cohort(self) -> Cohort:
         return self._warn_about(self._gatherer.gather(self._table(), self._progress))

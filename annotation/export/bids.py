@@ -1,5 +1,6 @@
 """Motion-BIDS. Each sensor is a tracking system of its own, since they can end at other times."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC
 from pathlib import Path
@@ -22,6 +23,18 @@ EXTRAS = "derivatives/reachmark"  # for the files that BIDS has no place for
 MISSING = "n/a"
 EVENT_COLUMNS = ("value", "state", "origin", "rater", "confidence", "note")
 _CHANNEL_COLUMNS = ("name", "component", "type", "tracked_point", "units", "placement")
+_CHANNEL_TYPES = (
+    "ACCEL",
+    "GYRO",
+    "LATENCY",
+    "MISC",
+    "ANGACCEL",
+    "JNTANG",
+    "MAGN",
+    "ORNT",
+    "POS",
+    "VEL",
+)
 _KINDS = {"acc": ("ACCEL", "m/s^2"), "gyr": ("GYRO", "deg/s")}
 
 
@@ -139,6 +152,7 @@ def _motion(plan: ExportPlan, placement: str, channels: list[tuple[str, ...]]) -
     kinds = [channel[_CHANNEL_COLUMNS.index("type")] for channel in channels]
     return {
         "TaskName": TASK,
+        "TaskDescription": "A continuous recording. Any tasks within it are among the events.",
         "TrackingSystemName": placement,
         "SamplingFrequency": plan.rate_hz,
         "SamplingFrequencyEffective": plan.rate_hz,
@@ -147,7 +161,7 @@ def _motion(plan: ExportPlan, placement: str, channels: list[tuple[str, ...]]) -
         "MissingValues": MISSING,
         "MotionChannelCount": len(kinds),
         "TrackedPointsCount": 1,
-        **{f"{k}ChannelCount": kinds.count(k) for k in ("ACCEL", "GYRO", "LATENCY", "MISC")},
+        **{f"{k}ChannelCount": kinds.count(k) for k in _CHANNEL_TYPES},
         "SoftwareVersions": f"Reachmark {VERSION}",
     }
 
@@ -169,10 +183,16 @@ def _events(plan: ExportPlan, columns: Sequence[str]) -> Iterator[str]:
     )
 
 
+def cell_text(text: str) -> str:
+    """A text as `table_lines` writes it."""
+    return next(table_lines([" ".join(text.split())], []))[:-1]
+
+
 def table_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
     def cell(value: object) -> object:
         # BIDS tools split at every tab and line break, quoted or not.
         value = " ".join(value.split()) if isinstance(value, str) else value
-        return MISSING if value in ("", None) else value
+        is_missing = value in ("", None) or (isinstance(value, float) and math.isnan(value))
+        return MISSING if is_missing else value
 
     return tsv_lines(header, ([cell(value) for value in row] for row in rows))

@@ -68,7 +68,8 @@ def write_plan(
             write_held(folder / name, held)
     until = 0.4 if plan.options.clips else 0.9
     progress.part(0.2, until, "Writing the signals").each(
-        lambda table, share: write_table(folder, plan, table, share), written_tables(plan)
+        lambda table, share: write_table(folder / table_name(plan, table), plan, table, share),
+        written_tables(plan),
     )
     if plan.options.clips:
         share = progress.part(until, 0.9, "Cutting the clips")
@@ -85,8 +86,7 @@ def write_plan(
     progress.report(1)
 
 
-def write_table(folder: Path, plan: ExportPlan, table: LargeTable, progress: Progress) -> None:
-    path = folder / table_name(plan, table)
+def write_table(path: Path, plan: ExportPlan, table: LargeTable, progress: Progress) -> None:
     if path.name.endswith("_motion.tsv"):
         bids.write_motion(path, plan, table, table.pieces(progress))
     else:

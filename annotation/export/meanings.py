@@ -1,11 +1,19 @@
 """What the sensors' axes, and the built-in tracks and their values, mean to a stranger."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from annotation.model.contents import Contents
 from annotation.model.labels import Label
-from annotation.model.tracks import BUILT_IN, CHECKED, REPAIRS, faulted_placement, is_checked_time
+from annotation.model.tracks import (
+    BUILT_IN,
+    CHECKED,
+    LEFT_OUT,
+    REPAIRS,
+    faulted_placement,
+    is_checked_time,
+)
 from core.base.placements import SIDES
 from core.body.interface import TITLES
 
@@ -22,6 +30,7 @@ _TRACKS = {
     CHECKED: "Time that a person has gone through, for every track.",
     "checked:<track>": "Time that a person has gone through for that track. Outside checked time, "
     "the lack of a label does not show that nothing happened.",
+    LEFT_OUT: "A day that a person has left out. It counts in no metric.",
     "posture": "The posture of the whole body.",
     "task": "The task that the participant was doing.",
     "calibration": "A pose or movement that aligns the sensors with the body.",
@@ -63,7 +72,7 @@ _VALUES = {
 
 
 class Meaning(NamedTuple):
-    track: str  # with `<side>` or `<sensor>` where several tracks share a meaning
+    track: str
     value: str  # empty in the row of the track itself
     text: str
 
@@ -75,13 +84,22 @@ def label_meanings(contents: Contents, labels: Iterable[Label]) -> Iterator[Mean
     for name, value in used:
         track, family = contents.track(name), _family(name)
         usual = _TRACKS.get(family, "")
-        rows[family, ""] = f"{usual} {track.scheme.definition}".strip() or UNDEFINED
+        rows[name, ""] = f"{usual} {track.scheme.definition}".strip() or UNDEFINED
         defined = {each.name: each.definition for each in track.scheme.values}
         text = defined.get(value) or _VALUES.get(family, {}).get(value)
         # The one value of a track such as `walking` says no more than the track does.
         if value and (text or not usual or track.values != (value,)):
-            rows[family, value] = text or UNDEFINED
+            rows[name, value] = text or UNDEFINED
     return (Meaning(*key, text) for key, text in sorted(rows.items()))
+
+
+def merged(meanings: Iterable[Meaning]) -> list[Meaning]:
+    """One row for what means the same on both sides, or on every sensor."""
+    tracks = defaultdict(list)
+    for track, value, text in meanings:
+        tracks[_family(track), value, text].append(track)
+    rows = sorted(tracks.items())
+    return [Meaning(", ".join(names), value, text) for (_, value, text), names in rows]
 
 
 def _family(track: str) -> str:

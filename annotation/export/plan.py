@@ -69,7 +69,7 @@ class ExportPlan:
             if end_us is None or label.start_us < end_us
         ]
         if self.options.anonymous:
-            return [_anonymous(x, self.contents.track(x.track).scheme) for x in labels]
+            return [anonymous_label(x, self.contents.track(x.track).scheme) for x in labels]
         return labels
 
     @cached_property
@@ -177,7 +177,7 @@ def plan_of(review: LiveReview, options: ExportOptions, progress: Progress = SIL
     return plan
 
 
-def _anonymous(label: Label, entry: TrackScheme) -> Label:
+def anonymous_label(label: Label, entry: TrackScheme) -> Label:
     """The label without free text. An attribute stays only if the scheme says what it can be."""
     kept = {}
     for name, text in label.attribute_values.items():

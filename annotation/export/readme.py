@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from annotation.export import dictionary, exclusions
 from annotation.export.epochs import EPOCHS_FILE, epoch_rows
-from annotation.export.meanings import AXES, label_meanings
+from annotation.export.meanings import AXES, label_meanings, merged
 from annotation.export.options import FORMATS
 from annotation.export.plan import ExportPlan
 from annotation.export.preview import SCHEME_FILE, Preview
@@ -115,7 +115,7 @@ def _dictionary(plan: ExportPlan) -> Iterator[str]:
     if len(plan.items):
         yield from _columns("items.tsv", dictionary.ITEMS, "A row per repetition and arm.")
     yield from _columns("labels.tsv", dictionary.LABELS)
-    if meanings := list(label_meanings(plan.contents, plan.labels)):
+    if meanings := merged(label_meanings(plan.contents, plan.labels)):
         yield "### Tracks and values\n\n"
         yield from markdown_table(("Track", "Value", "Meaning"), meanings)
     yield from _columns("movements.tsv", dictionary.MOVEMENTS, "A row per point-to-point label.")

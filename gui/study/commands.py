@@ -141,6 +141,36 @@ class StudyCommands:
 
         document.start("Exporting", work, done)
 
+    def publish(self) -> None:
+        from annotation.study.publishing.dataset import planned, publish
+        from gui.study.publish_dialog import ask_to_publish
+
+        document = self._document
+        try:
+            chosen = ask_to_publish(self._window, document.folder, document.roster.cohort)
+        except ReachmarkError as error:
+            document.failed.emit(error)
+            return
+        if not chosen:
+            return
+        gatherer, (folder, publication) = document.gatherer, chosen
+        scores = None if document.roster.scores_problem else document.scores
+
+        def work(progress: Progress) -> Path:
+            plan = planned(gatherer, scores, publication, progress.part(0, 0.05))
+            return publish(gatherer, plan, folder, progress.part(0.05, 1)).key
+
+        def done(key: Path) -> None:
+            document.said.emit(f"The dataset is in `{folder}`")
+            notes = [
+                f"The dataset is in `{folder}`. Its README says what it holds.",
+                f"The key is `{key}`. It leads back to the participants, so never share it. Keep "
+                "it, and everybody keeps their pseudonym in the next dataset.",
+            ]
+            messages.show_notes(self._window, "The dataset is written", notes)
+
+        document.start("Publishing", work, done)
+
     def apply_settings(self) -> None:
         window, files = self._window, self._files()
         path = choosers.any_file(window, "Choose settings", self._document.folder, "JSON (*.json)")

@@ -276,6 +276,8 @@ MENUS: dict[str, Entries[StudyWindow]] = {
         Action("save_report", "Save report…", "Ctrl+Shift+R",
                lambda w: w.save_report(), "members"),
         Action("export", "Export results…", "Ctrl+E", lambda w: w.commands.export(), "members"),
+        Action("publish", "Publish a dataset…", "Ctrl+Shift+E",
+               lambda w: w.commands.publish(), "whole"),
         None,
         Action("close", "Close Study", "Ctrl+W", lambda w: w.studies.leave(), ALWAYS),
         Action("quit", "Quit", "Ctrl+Q", lambda w: w.studies.quit(), ALWAYS),

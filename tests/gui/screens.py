@@ -83,7 +83,7 @@ def of_a_study(user, world, look):
     for name in ("reviews", "report", "analyses"):
         study.menu(name)
         look(f"study {name}", study.window)
-    for name in ("export", "keys"):
+    for name in ("export", "publish", "keys"):
         _asked(study, look, f"study {name}")
         study.menu(name)
 
