@@ -12,6 +12,7 @@ import pytest
 
 import reachmark
 from annotation.study import running
+from benchmarks.support.clips import write_clip
 from benchmarks.support.reviews import command, quietly, reaching, review_of, shaking, times
 from benchmarks.support.sensors import ACC, GYR, write_sensor
 from core.simulation import clinic
@@ -92,6 +93,10 @@ def for_export():
         coded.add_tier(tier)
         coded.add_annotation(tier, 170_000, 180_000, "walking")
     coded.to_file("coded.eaf")
+    write_clip(Path("film.mp4"), 5)
+    with reachmark.open("P01.reachmark") as review:
+        quietly(review.add_video, "film.mp4")
+    review_of(Path("trial"), {"left_wrist": shaking(times(5))}, participant="P03").close()
 
 
 FILES = {"body": for_body, "study": for_study, "formats": for_formats, "export": for_export}
