@@ -194,6 +194,15 @@ class Cohort:
         return len(self.by_participant) < len(self.counted)
 
     @cached_property
+    def has_whole_days(self) -> bool:
+        """Whether any Recording is long enough for a valid day, as a visit to a lab is not."""
+        return any(
+            (own.metrics.get("duration_s") or 0) >= 3600 * own.settings["valid_day"]["awake_h"]
+            for own in (member.summary for member in self.members)
+            if own.settings
+        )
+
+    @cached_property
     def measured_keys(self) -> frozenset[str]:
         """The metric keys of which any Review has a value."""
         own = (member.summary.metrics.items() for member in self.members)

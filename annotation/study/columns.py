@@ -44,6 +44,7 @@ def headline_columns(cohort: Cohort) -> list[Column]:
             columns.append(Column(metric.ratio_key(), metric, f"{title} ratio"))
             per_day = BY_STEM[f"{metric.stem}_per_valid_day"]
             columns.append(Column(f"affected.{per_day.key()}", per_day, per_day.title))
-    days = BY_STEM["valid_day_count"]
-    columns.append(Column(days.key(), days, days.title))
+    if cohort.has_whole_days:
+        days = BY_STEM["valid_day_count"]
+        columns.append(Column(days.key(), days, days.title))
     return [column for column in columns if column.key in cohort.measured_keys]

@@ -57,7 +57,7 @@ def flow_table(cohort: Cohort) -> pd.DataFrame:
         | {key: member.summary.metrics.get(key) for key in keys}
         | {"why_not_valid": " | ".join(_reasons(member))}
         for member, facts in _visits(cohort, ())
-        if member.summary.metrics.get("day_count") is not None  # it is long enough to have days
+        if cohort.has_whole_days and member.summary.metrics.get("day_count") is not None
     ]
     return pd.DataFrame(rows, columns=[*_WHO[:2], *keys, "why_not_valid"])
 

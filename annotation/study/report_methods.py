@@ -120,7 +120,7 @@ def methods(
             is_shown = shown is None or any(word in own for own in shown for word in _WORDS[key])
             if is_shown and any(value is not None for value in values):
                 sentences.append(sentence.format(**settings))
-        if "valid_day_count" in cohort.measured_keys:
+        if cohort.has_whole_days:
             only = common.settings["valid_day"]["only"]
             sentences.append(
                 f"A calendar day was valid if at least {settings['valid_day']['awake_h']} h of it "

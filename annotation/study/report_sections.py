@@ -92,9 +92,12 @@ def _result(cohort: Cohort, asked: Kept) -> Result:
     if asked.analysis == "correlation" and not cohort.kept:
         return _against_each_score(cohort)
     try:
-        return analyse(cohort, asked.analysis, asked.picks)
+        result = analyse(cohort, asked.analysis, asked.picks)
     except ReachmarkError as error:
         return Result(str(error))
+    if asked.analysis == "steiger" and not cohort.kept and result.chart and result.table.z.hasnans:
+        return Result(result.headline)  # it draws a figure even where half of it has no answer
+    return result
 
 
 def _has_numbers(asked: Kept, result: Result) -> bool:

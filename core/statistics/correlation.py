@@ -84,8 +84,10 @@ def _ranks(columns: FloatArray, present: BoolArray) -> FloatArray:
     import pandas as pd
 
     known = centred(columns, present)
-    scaled = np.where(present, columns, np.nan) / known.size * ~known.constant
-    return pd.DataFrame(scaled.round(10)).rank().to_numpy(float)
+    scaled: FloatArray = np.where(present, columns, np.nan) / known.size * ~known.constant
+    used = known.n > 0  # most metrics need sensors that a Study did not use
+    scaled[:, used] = pd.DataFrame(scaled[:, used].round(10)).rank().to_numpy(float)
+    return scaled
 
 
 class Steiger(NamedTuple):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from annotation.results.chart import Axis, Chart
 from annotation.study.analyses import drawing, picking
-from annotation.study.analyses.interface import Analysis, Choice, Result
+from annotation.study.analyses.interface import Analysis, Caption, Choice, Result
 from annotation.study.analyses.paired import paired_result
 from annotation.study.analyses.wording import coefficient, first_of, of_either_arm
 from annotation.study.cohort import Cohort, Member, Sample
@@ -90,6 +90,7 @@ def _within(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         table,
         notes,
         chart,
+        Caption(f"{subject}, in each participant", "Lines span the 95 % CI."),
     )
 
 

@@ -21,6 +21,7 @@ _MOST_DRAWN = 10
 _FIRST = ("metric", "score", "n", "r", "p", "r_low", "r_high")
 _LINES = ("tls_slope", "tls_intercept", "tls_raw_slope", "tls_raw_intercept")
 COLUMNS = (*_FIRST, "p_holm", "p_bh", "screened", *_LINES, "visit", "unavailable")
+_HOW_SCREENED = "Lines span the 95 % CI."
 _METHODS = {"pearson": "Pearson's r", "spearman": "Spearman's ρ"}
 _OF_RANKS = {"r": "rho", "r_low": "rho_low", "r_high": "rho_high"}
 _RANK_COLUMNS = {**_OF_RANKS, "p": "p_rho"}
@@ -181,6 +182,7 @@ def _screen(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         table if symbol == "r" else table.rename(columns=_OF_RANKS),
         notes,
         chart,
+        Caption(f"The metrics that correlate most strongly with {score}", _HOW_SCREENED),
     )
 
 

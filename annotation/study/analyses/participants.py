@@ -40,7 +40,7 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     is_outcome = set(outcome_scores(cohort))
     scores = [name for name in cohort.score_names if name not in groupings(cohort)]
     keys = [SCORE + name for name in scores if name in is_outcome]
-    keys += (key for key in ("valid_day_count", "valid_s") if key in cohort.measured_keys)
+    keys += ["valid_day_count"] * cohort.has_whole_days + ["valid_s"]
     keys += (column.key for column in headline_columns(cohort)[:MOST_METRICS])
 
     rows: list[list[str]] = []

@@ -7,7 +7,7 @@ import numpy as np
 from annotation.results.chart import Axis, Chart, Dots, Line, Plot
 from annotation.study.analyses import drawing, picking
 from annotation.study.analyses.correlation import screened
-from annotation.study.analyses.interface import Analysis, Choice, Result
+from annotation.study.analyses.interface import Analysis, Caption, Choice, Result
 from annotation.study.analyses.wording import SIDE_NAMES, coefficient, estimate
 from annotation.study.cohort import Cohort
 
@@ -66,6 +66,7 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         table,
         notes,
         chart,
+        Caption(f"{subject}, at each percentile", "The band is the 95 % CI."),
     )
 
 

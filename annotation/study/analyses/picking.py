@@ -66,14 +66,11 @@ def score_choice(cohort: Cohort) -> Choice:
 
 
 def visit_choices(cohort: Cohort, has: Callable[[Member], bool] = bool) -> list[Choice]:
-    """The choice among several visits. By default, that with most members for whom `has` holds.
-
-    Of visits with equally many, it is the earliest.
-    """
+    """The choice among several visits. By default, that with most members for whom `has` holds."""
     samples = cohort.samples
     places = {name_key(visit): at for at, visit in enumerate(cohort.visits.names)}
     visits = {visit: visit for visit in sorted(samples, key=lambda v: places.get(name_key(v), 0))}
-    fullest = max(visits, key=lambda visit: sum(map(has, samples[visit].members)))
+    fullest = max(samples, key=lambda visit: sum(map(has, samples[visit].members)))
     return [choice("visit", "Visit", visits, fullest)] if len(visits) > 1 else []
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from annotation.results.chart import Axis, Chart, Dots, Line, Plot, fitted
 from annotation.study.analyses import drawing, picking
-from annotation.study.analyses.interface import Analysis, Choice, Result
+from annotation.study.analyses.interface import Analysis, Caption, Choice, Result
 from annotation.study.analyses.wording import cell_text, coefficient, estimate, named
 from annotation.study.cohort import Cohort, Member, Sample
 from core.base.arrays import FloatArray
@@ -108,6 +108,7 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         table,
         notes,
         chart,
+        Caption("Reliability of the P2P variables, odd movements against even ones"),
     )
 
 

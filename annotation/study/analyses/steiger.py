@@ -10,7 +10,7 @@ import pandas as pd
 from annotation.results.chart import Axis, Chart, Plot, fitted
 from annotation.study.analyses import picking
 from annotation.study.analyses.correlation import LINE_NOTES, scatter
-from annotation.study.analyses.interface import Analysis, Choice, Result
+from annotation.study.analyses.interface import Analysis, Caption, Choice, Result
 from annotation.study.analyses.wording import (
     coefficient,
     named,
@@ -90,7 +90,9 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         "comparisons with a result.",
         LINE_NOTES["tls"],
     ]
-    return Result(" ".join([subject, *findings]), table, notes, chart)
+    return Result(
+        " ".join([subject, *findings]), table, notes, chart, Caption(subject.rstrip(".:"))
+    )
 
 
 def _chart(sample: Sample, first: str, second: str, score: str) -> Chart:

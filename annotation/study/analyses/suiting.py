@@ -19,7 +19,8 @@ def suitable(cohort: Cohort) -> list[str]:
     has_both_sides = any(f"right.{key[5:]}" in keys for key in keys if key.startswith("left."))
     repeats = cohort.has_repeated_visits
     has_data = {
-        **dict.fromkeys(("correlation", "screen", "steiger"), has_scores),
+        **dict.fromkeys(("correlation", "screen"), has_scores),
+        "steiger": has_scores and any("_no_walking" in key for key in keys),
         **dict.fromkeys(("course", "two_visits"), repeats),
         **dict.fromkeys(("change", "visits", "retest"), repeats and is_enough),
         "groups": has_groups,

@@ -8,7 +8,7 @@ import pandas as pd
 from annotation.results.breakdown import BRIEF
 from annotation.results.chart import Axis, Chart, Line, Mark, Plot, categories
 from annotation.study.analyses import drawing, picking
-from annotation.study.analyses.interface import Analysis, Choice, Result
+from annotation.study.analyses.interface import Analysis, Caption, Choice, Result
 from annotation.study.analyses.wording import of_either_arm
 from annotation.study.cohort import NO_SIDE, Cohort, Member
 from core.base.wording import counted
@@ -69,7 +69,7 @@ def _run(cohort: Cohort, picks: Mapping[str, str]) -> Result:
     ]
     tasks, people = table.task.nunique(), table.participant.nunique()
     headline = f"{title}, in {counted(tasks, 'task')} of {counted(people, 'participant')}."
-    return Result(headline, table, notes, chart)
+    return Result(headline, table, notes, chart, Caption(f"{title}, by task"))
 
 
 def _chart(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from annotation.results.chart import Axis, Chart, Line, Mark, Plot, categories, fitted
 from annotation.study.analyses import drawing, picking
-from annotation.study.analyses.interface import Analysis, Choice, Result
+from annotation.study.analyses.interface import Analysis, Caption, Choice, Result
 from annotation.study.analyses.outcomes import NO_PAIRS, SAME_VISIT
 from annotation.study.analyses.paired import paired_result
 from annotation.study.analyses.wording import cell_text, named, of_either_arm
@@ -123,7 +123,8 @@ def _own(cohort: Cohort, picks: Mapping[str, str]) -> Result:
         f"The difference is first less second, and the change is {later} less {earlier}. Counts "
         "and times grow with a visit's length: compare them with its valid time."
     ]
-    return Result(headline, pd.DataFrame(rows), notes, chart if shown else None)
+    caption = Caption(f"{who}, at {visits[0]} (first) and {visits[1]} (second)")
+    return Result(headline, pd.DataFrame(rows), notes, chart if shown else None, caption)
 
 
 def _visit_plot(both: Sample, visits: Sequence[str], key: str, sides: Sequence[str]) -> Plot:

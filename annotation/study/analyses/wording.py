@@ -157,7 +157,11 @@ def _names() -> dict[str, Named]:
             title = metric.title
             if metric.stem == "p2p_distance_p90":
                 title = "P90 of distance"
-            elif metric.aggregate and not title.startswith("Reach"):
+            elif (
+                metric.aggregate
+                and metric.stem.startswith(("p2p", "reach"))
+                and not title.startswith("Reach")
+            ):
                 title = ("Reaches: " if metric.stem.startswith("reach") else "P2P: ") + title
             for side in SIDE_NAMES:
                 names[f"{side}.{metric.key(walking)}"] = Named(

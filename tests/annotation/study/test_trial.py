@@ -12,7 +12,9 @@ from scipy import stats
 import reachmark
 from annotation.study import long_tables
 from annotation.study.analyses.catalogue import analyse, every_pick
+from annotation.study.analyses.correlation import correlation_table
 from annotation.study.analyses.suiting import suitable
+from annotation.study.analyses.wording import named
 from annotation.study.cohort import Cohort
 from annotation.study.columns import headline_columns
 from annotation.study.groups import groupings, usual_grouping
@@ -138,12 +140,21 @@ def test_a_retest_warns_when_the_participants_changed():
 
 
 def test_spearman_is_a_choice_and_the_defaults_follow_the_sensors():
-    result, first = analyse(TRIAL, "correlation", {"method": "spearman"}), DATA.visit == "before"
+    result = analyse(TRIAL, "correlation", {"method": "spearman", "visit": "before"})
+    first = DATA.visit == "before"
     rho = stats.spearmanr(DATA[USE_RATIO][first], DATA["FMA-UE"][first]).statistic
     assert result.table.rho[0] == pytest.approx(rho)
+    every = correlation_table(TRIAL).set_index(["visit", "score", "metric"])
+    assert every.rho["before", "FMA-UE", USE_RATIO] == pytest.approx(rho)
     assert [x.key for x in headline_columns(TRIAL)] == ["affected.actigraph_use_s", USE_RATIO]
     assert [name for name in suitable(TRIAL) if not analyse(TRIAL, name).is_answered] == []
-    gait = cohort_of({"walking_speed_mps": [0.4, 0.6, 0.9], USE_RATIO: [None] * 3})
+    stride, nothing = (
+        "affected.stride_length_m",
+        {USE_RATIO: [None] * 3, "valid_day_count": [0] * 3},
+    )
+    gait = cohort_of({"walking_speed_mps": [0.4, 0.6, 0.9], stride: [0.8, 1, 1.2], **nothing})
+    assert [x.key for x in headline_columns(gait)] == ["walking_speed_mps", stride]
+    assert named(stride).title == "Stride length, median, affected"
     assert every_pick(gait, "correlation", {})["metric"] == "walking_speed_mps"
 
 
@@ -162,6 +173,7 @@ def test_the_long_table_needs_no_cleaning_in_r(tmp_path):
 
 def test_the_flow_gives_each_visits_excluded_days_and_their_reasons():
     flow = dict(zip([m.key() for m in FLOW], (2, 1, 0, 1, 7200, 0, 1800, 0, 36000), strict=True))
+    flow["duration_s"] = 45000
     days = [{"why_not_valid": ""}, {"why_not_valid": "Left out: in hospital"}]
     members = tuple(
         replace(m, summary=replace(m.summary, metrics=flow, days=days)) for m in TRIAL.members[:2]
@@ -229,6 +241,11 @@ def test_a_folder_gives_its_scores_its_days_and_its_kept_analyses(tmp_path):
     assert command("study", tmp_path, "--dataset=none").code == 0
     assert "Table 1. Second." in text_of(report.read_text("utf-8"))
     assert command("kept", tmp_path, "--discard").code == 2
+
+    record = report.with_name("study.json")  # as it was before there were long tables
+    record.write_text(record.read_text().replace("long_tables", "other"))
+    with pytest.raises(ReachmarkError, match=r"`long_visits\.csv` that is not from a run"):
+        study.write(dataset="none")
 
     (tmp_path / "scores.csv").write_text("")
     with pytest.warns(reachmark.ReachmarkWarning, match="goes without scores"):
