@@ -41,6 +41,9 @@ _MEASURES = {
     "zero crossings of velocity along its axis, ignoring segments under "
     "{kinematics[shortest_segment_m]} m, and P90 of distance is the 90th percentile of the "
     "segments' absolute distance (Lee et al. 2024).",
+    "stride_length_m": "Strides were measured by integrating each foot's acceleration from one "
+    "flat phase to the next, with a zero-velocity update. Walking speed is their length over their "
+    "time, without pauses.",
 }
 # A word in the keys of the metrics that each of those sentences explains.
 _WORDS = {
@@ -50,6 +53,7 @@ _WORDS = {
     "activity_counts_per_min": ("activity_counts", "ratio.use", "ratio.intensity"),
     "gross_movement_s": ("gross_movement",),
     "p2p_distance_p90_m": ("p2p", "reach"),
+    "stride_length_m": ("stride", "stance", "swing", "step", "cadence", "walking_speed", "foot"),
 }
 # Each is written where its analysis has a result.
 _STATISTICS = {

@@ -1,5 +1,6 @@
 """The analyses in a Study's report, with their figures and tables numbered in order."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -139,7 +140,7 @@ def _tables(
     """Each table with its caption. `remarks` gets a sentence if rows were left out."""
     if result.paper:
         return [
-            (caption, ReportTable(list(heads), [list(map(Cell, row)) for row in rows], texts))
+            (caption, ReportTable(list(heads), [list(map(_unbroken, row)) for row in rows], texts))
             for caption, heads, rows, texts in result.paper
         ]
     table = result.table
@@ -170,6 +171,11 @@ def cells_of(frame: pd.DataFrame, notes: Notes) -> ReportTable:
         )
     texts = sum(pd.api.types.is_string_dtype(frame[name]) for name in columns)
     return ReportTable([column_title(name) for name in columns], rows, max(texts, 1))
+
+
+def _unbroken(text: str) -> Cell:
+    """A cell whose line never breaks within an interval, or within `n = 12`."""
+    return Cell(re.sub(r"\([^()]*\)|n = ", lambda part: part[0].replace(" ", "\u00a0"), text))
 
 
 def _image(chart: Chart) -> str:
