@@ -34,6 +34,9 @@ _README = """\
 {reviews:,} Reviews of {participants:,} participants, written by Reachmark {version}. It holds \
 {labels}.{simulated}{doubted}
 
+**It names participants and raters, and holds true dates.** To share a Study, use \
+`reachmark publish`.
+
 | File | Holds |
 |---|---|
 | `reviews.csv` | A row per Review, with its scores and its `folder`. Where two are of the same \

@@ -10,6 +10,7 @@ from annotation.export.dataset import sha256_of, write_held
 from annotation.storage.files import whole_folder
 from annotation.study.files import digest_of
 from annotation.study.gathering import Gatherer
+from annotation.study.publishing.for_r import write_long_tables
 from annotation.study.publishing.options import LICENCES, Publication, remember
 from annotation.study.publishing.plan import Plan, PublicationPreview, plan_of, require_free
 from annotation.study.publishing.readme import readme, table_file, title_of
@@ -48,6 +49,8 @@ def publish(
         tables["dictionary"] = _dictionary(tables, parts)
         for name, table in tables.items():
             _write_tsv(scratch / table_file(plan.publication.format, name), table)
+        beside = (scratch / table_file(plan.publication.format, "metrics")).parent
+        write_long_tables(beside, plan, parts)
         if plan.publication.format == "bids":
             _write_bids(scratch, plan, tables)
         write_held(scratch / "dataset_description.json", _description(plan))

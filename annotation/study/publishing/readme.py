@@ -126,6 +126,9 @@ def _code(plan: Plan, tables: Mapping[str, Table], described: set[str]) -> str:
 def _files(plan: Plan, files: Mapping[str, str], described: set[str]) -> Iterator[str]:
     chosen = plan.publication
     rows = {files[name]: text for name, text in _TABLES.items() if name in files}
+    rows[files["metrics"].replace("metrics.tsv", "long_*.csv")] = (
+        "Those metrics beside the groups and scores, per visit and per day, for R's `read.csv`"
+    )
     if chosen.format == "bids":
         rows["sub-*/ses-*/motion/"] = "Each sensor's samples, and the labels as events"
         if "scores" in files:

@@ -179,6 +179,20 @@ def test_every_column_has_a_meaning_and_every_metric_a_value(trial, published):
         assert all(key in row.unavailable for key in row.index[2:-1][row[2:-1].isna()])
 
 
+def test_the_long_tables_hold_the_groups_scores_and_shifted_days(trial, published):
+    _, who, shift_days = Key(trial / "pseudonym-key.csv")["Zoë Quaxley"]
+    visits, days = (
+        pd.read_csv(published["parquet"] / f"long_{name}.csv").query(f"participant == '{who}'")
+        for name in ("visits", "days")
+    )
+    assert visits[["visit", "visit_number", "Group", "age", "FMA_UE"]].to_numpy().tolist() == [
+        ["ses-pre", 1, "control", 89, 30],
+        ["ses-post", 2, "control", 89, 36],
+    ]
+    assert days.day.iloc[1] == str(date(2019, 5, 14) + timedelta(shift_days))
+    assert days.weekday.tolist() == ["Sunday", "Tuesday"]
+
+
 def test_the_official_validator_finds_no_error(published):
     validator = shutil.which("bids-validator-deno", path=Path(sys.executable).parent)
     if not validator:
