@@ -68,7 +68,7 @@ _ACTIGRAPH = _under(
 _FROM_GRAVITY = _under("Other measures of arm use", "gmac", "enmo", "elevation_com")
 _COUNTS = _under("Other measures of arm use", "activity_counts")
 _GAIT = _under(
-    "Gait",
+    "Speed and strides",
     "walking_speed",
     "cadence",
     stride_length="Stride length",
