@@ -78,17 +78,17 @@ class Film(NamedTuple):
         return FrameFeed(self.path, self.index, deliver, failed)
 
 
-def write_film(path: Path, kind: Kind) -> None:
+def write_film(path: Path, kind: Kind, frames: int = FRAMES) -> None:
     """Numbered frames over a panning texture, which gives the codec a camera's bit rate."""
     noise = np.random.default_rng(0).integers(0, 40, (400, 800, 3), dtype=np.uint8)
     width, height = kind.size
-    texture = cv2.resize(noise, (width + FRAMES * 2, height), interpolation=cv2.INTER_CUBIC)
+    texture = cv2.resize(noise, (width + frames * 2, height), interpolation=cv2.INTER_CUBIC)
 
     def draw(number: int, size: Size) -> Picture:
         shift = number * 3 // 2
         return cv2.add(numbered_picture(number, size), texture[:, shift : shift + size[0]])
 
-    write_clip(path, FRAMES, size=kind.size, rate=RATE_HZ, draw=draw, **kind.encoding)
+    write_clip(path, frames, size=kind.size, rate=RATE_HZ, draw=draw, **kind.encoding)
 
 
 def make_copy(film: Film, cache: Path) -> tuple[Film, str]:
