@@ -59,13 +59,16 @@ def read_any_scheme(path: Path) -> tuple[Scheme, list[str]]:
         scheme = checked_scheme(Scheme(tuple(_with_usable_keys(tracks))))
     except ReachmarkError as error:
         raise ReachmarkError(f"`{path.name}` was not used. {error}") from error
-    for before, after in zip(tracks, scheme.tracks, strict=True):
-        for old, new in zip(_parts(before), _parts(after), strict=True):
-            if old.key and old.key != new.key:
-                notes.append(
-                    f"“{old.name}” cannot have the key {old.key}, which is in use or is no letter "
-                    f"or digit. It has {new.key or 'no key'} instead."
-                )
+    # By parts and not by tracks, since a built-in track that says nothing new has been dropped.
+    before, after = (
+        [x for track in each for x in _parts(track)] for each in (tracks, scheme.tracks)
+    )
+    for old, new in zip(before, after, strict=True):
+        if old.key and old.key != new.key:
+            notes.append(
+                f"“{old.name}” cannot have the key {old.key}, which is in use or is no letter "
+                f"or digit. It has {new.key or 'no key'} instead."
+            )
     return scheme, list(dict.fromkeys(notes))
 
 

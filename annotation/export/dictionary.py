@@ -90,6 +90,8 @@ EPOCHS = {
         "track was never searched or labelled."
         for track in ("sleep", "walking")
     },
+    "left_out": "The share of the epoch in a day that was left out of the metrics. Only a "
+    "Recording with such a day has this column.",
 }
 BIDS = {
     "latency": "Motion files: seconds from the first row. The channels file names each column.",

@@ -126,7 +126,7 @@ def _doubt(worn: WornSensor, guess: AxisGuess, is_mirrored: bool) -> AxisDoubt |
             f"The forearm axis of the {wrist} is set to {stored}, but its signals show "
             f"{guess.axis}, judged by {guess.reason}. "
             + "The two arms' elevations look mirrored. " * is_mirrored
-            + "Elevation and gross movement are wrong with a wrong axis."
+            + "Elevation, GMAC and gross movement are wrong with a wrong axis."
         )
     elif is_mirrored:
         code, suggested = MIRRORED, reversed_axis(stored) if guess.weak else guess.axis
@@ -139,7 +139,8 @@ def _doubt(worn: WornSensor, guess: AxisGuess, is_mirrored: bool) -> AxisDoubt |
         other = f"; it may as well be {guess.axis}" * (guess.axis != stored)
         text = (
             f"The forearm axis of the {wrist} ({stored}) is an uncertain guess, because "
-            f"{guess.reason}{other}. Elevation and gross movement are wrong with a wrong axis."
+            f"{guess.reason}{other}. "
+            "Elevation, GMAC and gross movement are wrong with a wrong axis."
         )
     else:
         return None

@@ -9,8 +9,9 @@ from matplotlib.patches import Patch
 from annotation.model.contents import Contents
 from annotation.report.drawing import PAPER, WIDTH_IN
 from annotation.results import arm_charts
-from annotation.results.days import HOUR_US, Period, activity_mps2, hours_of, whole_days
+from annotation.results.days import Period, activity_mps2, hours_of, whole_days
 from core.base.intervals import NEVER
+from core.base.units import HOUR_US
 from core.signals.sensor import Sensor
 
 AFFECTED, OTHER, WALKING = PAPER["affected"], PAPER["other"], PAPER["green"]

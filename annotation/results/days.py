@@ -18,7 +18,7 @@ from core.base.clock import SiteClock
 from core.base.errors import ReachmarkError
 from core.base.placements import SIDES
 from core.base.progress import SILENT, Progress
-from core.base.units import SECOND_US, to_s
+from core.base.units import DAY_US, HOUR_US, SECOND_US, to_s
 from core.metrics import catalogue, time_use
 from core.metrics.evaluation import Evaluation
 from core.metrics.headlines import OF_GYROSCOPES, daily_headlines
@@ -30,8 +30,6 @@ from core.signals.sensor import Sensor
 if TYPE_CHECKING:
     import pandas as pd
 
-HOUR_US = 3600 * SECOND_US
-DAY_US = 24 * HOUR_US
 _activity_sums: WeakKeyDictionary[Grid, FloatArray] = WeakKeyDictionary()
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from annotation.model.contents import Contents
+from annotation.model.tracks import LEFT_OUT
 from core.base.arrays import FloatArray, IntArray, norms
 from core.base.clock import SiteClock
 from core.base.errors import ReachmarkError
@@ -76,6 +77,9 @@ def epoch_table(
         )
         is_known = track in contents.searched or lane.has_spans or contents.checked(track)
         columns[track] = shared_us / (length_s * SECOND_US if is_known else np.nan)
+    if left_out := contents.labels[LEFT_OUT].live.time:
+        shared_us = left_out.shared_us(starts_us, starts_us + length_s * SECOND_US)
+        columns["left_out"] = shared_us / (length_s * SECOND_US)
     return pd.DataFrame(columns)
 
 

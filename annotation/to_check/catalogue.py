@@ -6,7 +6,12 @@ from dataclasses import replace
 from annotation.live.live_review import LiveReview
 from annotation.model.contents import Contents, Edit
 from annotation.to_check.consensus import unfinished_consensus
-from annotation.to_check.decisions import undecided_faults, unfinished_coding, unsynced_video
+from annotation.to_check.decisions import (
+    too_few_valid_days,
+    undecided_faults,
+    unfinished_coding,
+    unsynced_video,
+)
 from annotation.to_check.detection import earlier_method, outdated_detection
 from annotation.to_check.distances import doubtful_distances, drift
 from annotation.to_check.interface import Check, Doubt, ReviewState
@@ -28,6 +33,7 @@ CHECKS: tuple[Check, ...] = (
     outdated_detection,
     unusable_plugins,
     undecided_faults,
+    too_few_valid_days,
     unfinished_consensus,
     unsynced_video,
     lost_samples,

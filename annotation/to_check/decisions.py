@@ -5,15 +5,18 @@ from collections.abc import Iterator
 
 from annotation.edits.coding import missing_attributes
 from annotation.live.live_review import LiveReview
+from annotation.live.scope import Scope, metric_inputs
 from annotation.model.contents import Contents
 from annotation.model.faults import time_of
 from annotation.model.labels import PROPOSED, Label
 from annotation.model.recording import Camera
-from annotation.model.tracks import FAULT_KINDS, fault_kind
+from annotation.model.tracks import FAULT_KINDS, LEFT_OUT, fault_kind
 from annotation.to_check.interface import Doubt, ReviewState
 from core.base.clock import duration_text
 from core.base.placements import spoken
+from core.base.units import DAY_US
 from core.base.wording import counted, enumerated
+from core.metrics.valid_days import judged_days
 
 
 def undecided_faults(subject: ReviewState) -> Iterator[Doubt]:
@@ -36,6 +39,31 @@ def _kind(fault: Label) -> str:
     """An imported fault can have any words for its value."""
     kind = fault_kind(fault.value)
     return spoken(kind if kind in FAULT_KINDS else "other")
+
+
+def too_few_valid_days(subject: ReviewState) -> Iterator[Doubt]:
+    """Of a Recording of a day or more, or of a shorter one whose days somebody cares about."""
+    contents = subject.contents
+    rule = contents.settings.rules["valid_day"]
+    if (
+        contents.recording.duration_us < DAY_US
+        and not rule.only
+        and LEFT_OUT not in contents.labels.lanes
+    ):
+        return
+    days = list(judged_days(metric_inputs(contents, subject.sensors, Scope())))
+    if (valid := sum(day.is_valid for day in days)) < rule.least_days:
+        yield Doubt(
+            "too_few_valid_days",
+            "Too few valid days",
+            f"{valid} of {counted(len(days), 'day')} can be used, with {rule.awake_h:g} h awake "
+            f"and valid each, and the settings ask for {rule.least_days}. There are no results per "
+            "valid day.",
+            "See why in the view of the days (`reachmark days REVIEW`).",
+            "Days",
+            "days",
+            can_be_noted=True,
+        )
 
 
 def unsynced_video(subject: ReviewState) -> Iterator[Doubt]:

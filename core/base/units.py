@@ -3,6 +3,8 @@
 from core.base.errors import ReachmarkError
 
 SECOND_US = 1_000_000
+HOUR_US = 3600 * SECOND_US
+DAY_US = 24 * HOUR_US
 GRAVITY_MPS2 = 9.80665
 
 

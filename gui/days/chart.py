@@ -16,9 +16,9 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from annotation.model.faults import is_repair
 from annotation.model.tracks import faulted_placement
-from annotation.results.days import DAY_US, HOUR_US
 from core.base.arrays import FloatArray
 from core.base.placements import spoken
+from core.base.units import DAY_US, HOUR_US
 from gui.days.layout import AXIS_PX, LEAST_ROW_PX, DaysLayout, arm_heights, paint_days, short_title
 from gui.state.document import Document
 from gui.state.focus import Focus

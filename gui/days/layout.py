@@ -12,10 +12,11 @@ from annotation.model.faults import is_repair, time_of
 from annotation.model.labels import ACCEPTED
 from annotation.model.recording import Recording
 from annotation.model.tracks import faulted_placement
-from annotation.results.days import DAY_US, HOUR_US, Period, activity_mps2, hours_of, whole_days
+from annotation.results.days import Period, activity_mps2, hours_of, whole_days
 from core.base.arrays import FloatArray
 from core.base.intervals import NEVER, Intervals
 from core.base.placements import shown_sides
+from core.base.units import DAY_US, HOUR_US
 from core.signals.sensor import Sensor
 from gui.timeline.lanes import paint_label
 from gui.timeline.scale import Scale

@@ -253,7 +253,9 @@ class MetricsPanel(QWidget):
             now.recording[stem] for stem in ("awake", "duration", "unreviewed_share")
         )
         if isinstance(awake, Missing) or isinstance(whole, Missing) or not whole:
-            return "No time has been checked here yet."
+            if self._analysis.scope.checked_only:
+                return "No time has been checked here yet."
+            return "None of this time counts."
         unreviewed = "" if isinstance(share, Missing) else f" · {100 * share:.0f} % unreviewed"
         return f"Over {duration_text(awake)} of {duration_text(whole)}{unreviewed}"
 

@@ -13,9 +13,8 @@ import numpy as np
 from core.base.arrays import FloatArray, IntArray
 from core.base.intervals import Intervals
 from core.base.rules import setting
-from core.base.units import GRAVITY_MPS2, SECOND_US, to_us
+from core.base.units import GRAVITY_MPS2, HOUR_US, SECOND_US, to_us
 from core.detectors.faults.not_worn import OURS
-from core.detectors.faults.time_of_day import HOUR_US
 from core.detectors.interface import Proposal
 from core.detectors.walking.bouts import WINDOW_US, motion_per_second
 from core.signals.grid import ACC, GYR, Grid

@@ -10,8 +10,8 @@ from core.base.intervals import Intervals
 from core.base.placements import LEG_PARTS, spoken
 from core.base.progress import Progress
 from core.base.rules import setting
-from core.base.units import SECOND_US, to_us
-from core.detectors.faults.time_of_day import HOUR_US, MINUTE_S, hours_of_night, spoken_length
+from core.base.units import HOUR_US, SECOND_US, to_us
+from core.detectors.faults.time_of_day import MINUTE_S, hours_of_night, spoken_length
 from core.detectors.interface import Evidence, Proposal
 from core.detectors.walking.bouts import WalkingRule, motion_per_second, sight
 from core.detectors.walking.model import judges, load_models, part_of

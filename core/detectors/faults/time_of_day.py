@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from core.base.intervals import NEVER, Intervals
-from core.base.units import SECOND_US, to_s
+from core.base.units import HOUR_US, to_s
 
 MINUTE_S = 60
-HOUR_US = 3600 * SECOND_US
 
 
 def hours_of_night(noons_us: Sequence[int], from_hour: int, to_hour: int) -> Intervals:

@@ -8,9 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import reachmark
-from annotation.results.days import HOUR_US, periods, whole_days
+from annotation.results.days import periods, whole_days
 from benchmarks.support.reviews import command, quietly, reaching, review_of, shaking, times
 from core.base.clock import SiteClock
+from core.base.units import HOUR_US
 from core.simulation import participant, postures
 from core.simulation.actor import Actor
 from core.simulation.life import FIRST_DAY, FilmedScene, Life

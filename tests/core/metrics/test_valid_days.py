@@ -58,6 +58,9 @@ def test_too_few_valid_days_give_a_reason_and_no_number(review):
     metrics = review.metrics()
     assert metrics["left.p2p_count_per_valid_day"] is None
     assert "ask for 3" in metrics["unavailable"]["left.p2p_count_per_valid_day"]
+    review.set_settings({"valid_day": {"only": True}})
+    assert review.metrics()["left.p2p_count"] is None
+    assert "too_few_valid_days" in [entry["code"] for entry in review.status()["to_check"]]
 
 
 def test_a_day_that_is_left_out_counts_nowhere_until_it_is_taken_back(review):
@@ -66,6 +69,7 @@ def test_a_day_that_is_left_out_counts_nowhere_until_it_is_taken_back(review):
     assert (metrics["left.p2p_count"], metrics["left_out_s"]) == (1, 7200)
     assert (metrics["left_out_day_count"], metrics["valid_day_count"]) == (1, 1)
     assert review.days().why_not_valid.tolist() == ["Left out: in hospital", ""]
+    assert review.epochs(3600).left_out.tolist() == [1, 1, 0]
     review.take_day_back(1)
     assert review.metrics()["left.p2p_count"] == 3
 

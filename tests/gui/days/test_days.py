@@ -10,10 +10,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from annotation.edits import editing
-from annotation.results.days import HOUR_US
 from benchmarks.driving.driver import LEFT, choose, click, pixels
 from benchmarks.support.reviews import at_rest, review_of, shaking, times
 from core.base.clock import SiteClock
+from core.base.units import HOUR_US
 from gui.days.layout import AXIS_PX, DaysLayout
 from gui.days.table import DayTable
 from gui.widgets import theme
