@@ -97,3 +97,9 @@ def test_an_ethogram_is_the_same_from_a_project_and_from_its_table(tmp_path):
 def test_a_file_that_holds_no_scheme_is_refused_by_name(tmp_path, text):
     with pytest.raises(ReachmarkError, match=r"other\.txt"):
         read(tmp_path / "other.txt", text)
+
+
+def test_tiers_of_both_arms_that_have_no_vocabulary_do_not_stop_the_rest(tmp_path):
+    tiers = '<TIER TIER_ID="reach_left"/><TIER TIER_ID="reach_right"/><TIER TIER_ID="P2P left"'
+    scheme, _ = read(tmp_path / "lab.etf", TEMPLATE.replace('<TIER TIER_ID="P2P left"', tiers))
+    assert [value.name for value in scheme.by_track["p2p_left"].values] == ["reach", "idle"]
