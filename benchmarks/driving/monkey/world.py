@@ -101,6 +101,7 @@ class World:
                 patch.object(Path, "home", lambda: self.home),
                 patch("annotation.importing.demo.make_demo", lambda *asked: self.demos[asked[-1]]),
                 patch("annotation.study.demo.make_study_demo", lambda *_: self.study),
+                patch("annotation.study.demo.make_trial_demo", lambda *_: self.study),
                 chdir(self.home),
             ):
                 stack.enter_context(change)
