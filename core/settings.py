@@ -36,12 +36,13 @@ class ConsensusRule:
     point_match_s: float = setting(0.5, "Points match within", "s", source="Reachmark")
 
 
-# Each group's title and rule. A detector's group comes with it.
+# Each group's title and rule. A detector's group comes with it. A new group has an underscore
+# in its name, so that it cannot take the name of a lab's plug-in.
 _GROUPS: dict[str, tuple[str, type[Any]]] = {
     **{d.name: (d.title[0].upper() + d.title[1:], d.rule) for d in DETECTORS},
     "counts": ("Activity counts", CountsRule),
-    "actigraph": ("ActiGraph counts", ActigraphRule),
-    "gmac": ("GMAC", GmacRule),
+    "actigraph_counts": ("ActiGraph counts", ActigraphRule),
+    "gmac_use": ("GMAC", GmacRule),
     "valid_day": ("Valid days", ValidDayRule),
     "gross_movement": ("Gross movement", GrossMovementRule),
     "kinematics": ("Kinematics", KinematicsRule),
@@ -64,7 +65,7 @@ MODEL, OF_PLUGINS = "walking_model", "plugins"
 _WEAR = tuple(thresholds_of("fault", WearRule))
 # Pairs of which the first may not be above the second.
 _ORDERED = (
-    ("gmac", "lowered_deg", "raised_deg"),
+    ("gmac_use", "lowered_deg", "raised_deg"),
     ("filters", "rms_low_hz", "rms_high_hz"),
     ("sync", "near_s", "far_s"),
 )
@@ -91,13 +92,15 @@ class Settings:
 
     @property
     def signals(self) -> SignalRules:
-        return SignalRules(*(self.rules[name] for name in ("bias", "filters", "velocity", "gmac")))
+        return SignalRules(
+            *(self.rules[name] for name in ("bias", "filters", "velocity", "gmac_use"))
+        )
 
     @property
     def metrics(self) -> MetricRules:
         rules = self.rules
         return MetricRules(
-            rules["counts"], rules["gross_movement"], rules["kinematics"], rules["actigraph"]
+            rules["counts"], rules["gross_movement"], rules["kinematics"], rules["actigraph_counts"]
         )
 
     @property

@@ -23,6 +23,8 @@ NOT_RUN = {
     "installing": r"bootstrap\.py|pip install",  # needs the network, and minutes
     "cluster": r"dask scheduler",  # servers that never end; the study's tests start their own
     "SLURM": r"SLURMCluster",  # there is none here
+    "needs R": r"library\(lme4\)",
+    "needs a trial": r"reachmark analyse trial",  # minutes to simulate; the trial's tests run them
 }
 BENCHMARK = re.compile(r"python -m benchmarks\.")  # minutes each, so they need no mark
 DATA = ("text", "json")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import sqlite3
 import subprocess
@@ -156,5 +157,6 @@ def test_a_plug_in_that_is_written_wrongly_is_refused_with_the_reason(
 
 
 def test_no_plug_in_can_take_the_name_of_a_group_of_settings_or_of_a_track():
-    ours = {name.partition("_")[0] for name in (*GROUPS, *BUILT_IN)}
+    ours = {re.sub("_(left|right)$", "", name) for name in (*GROUPS, *BUILT_IN)}
+    ours = {name for name in ours if "_" not in name}  # a plug-in's name has no underscore
     assert ours <= set(plugins.RESERVED_NAMES.split())

@@ -1,11 +1,6 @@
 import hashlib
 import json
-import os
 import re
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -22,6 +17,7 @@ from core.base.errors import Cancelled
 from core.video.decoder import Decoder
 from core.video.index import read_index
 from reachmark import ReachmarkError
+from tests.bids import validated
 
 FORMATS = ["parquet", "csv", "mat", "bids"]
 
@@ -286,9 +282,6 @@ def test_what_cannot_be_exported_is_refused_with_its_cause(review, tmp_path, opt
 
 
 def test_the_official_validator_finds_no_error_in_a_bids_export(tmp_path):
-    validator = shutil.which("bids-validator-deno", path=Path(sys.executable).parent)
-    if not validator:
-        pytest.skip("bids-validator-deno is not installed")
     signals = {"left_wrist": at_rest(times(20)), "right_wrist": at_rest(times(9, start_s=2))}
     details = {"participant": "Zoë 7", "visit": "week_1", "start": "2024-03-07T10:00:00+01:00"}
     with review_of(tmp_path / "visit", signals, **details) as review:
@@ -297,15 +290,7 @@ def test_the_official_validator_finds_no_error_in_a_bids_export(tmp_path):
         folder = review.export(tmp_path / "out", "bids", faulty="blank", from_s=1.5, window_s=1)
     events = pd.read_csv(next(folder.glob("sub-Zoe7/ses-week1/motion/*events.tsv")), sep="\t")
     assert events.values[0, :3].tolist() == [-0.5, 6, "task"]
-    run = subprocess.run(
-        [validator, folder, "--format", "json"],
-        capture_output=True,
-        env=os.environ | {"DENO_NO_UPDATE_CHECK": "1"},
-        check=False,
-    )
-    if not run.stdout and re.search(rb"(?i)download|network|connect|dns", run.stderr):
-        pytest.skip(f"The validator cannot run offline: {run.stderr[-200:]!r}")
-    report = json.loads(run.stdout)
+    report = validated(folder)
     assert [x for x in report["issues"]["issues"] if x["severity"] == "error"] == []
     assert "motion" in report["summary"]["dataTypes"]
 

@@ -45,9 +45,11 @@ def use(review, values):
     changes = {}
     for each, value in values:
         changes.setdefault(each.group, {})[each.name] = value
-    # So that most draws get past the one check that their limits leave open.
+    # So that most draws get past the checks that their limits leave open.
     sync = {**Settings().values()["sync"], **changes.get("sync", {})}
     changes["sync"] = {**sync, "far_s": max(sync["far_s"], sync["near_s"])}
+    gmac = {**Settings().values()["gmac_use"], **changes.get("gmac_use", {})}
+    changes["gmac_use"] = {**gmac, "lowered_deg": min(gmac["lowered_deg"], gmac["raised_deg"])}
     quietly(review.set_settings, changes, reset=True)
     quietly(review.detect)
     metrics = review.metrics()

@@ -1,13 +1,8 @@
 import io
-import json
-import os
 import re
 import shutil
-import subprocess
-import sys
 from collections import Counter
 from datetime import date, timedelta
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -23,6 +18,7 @@ from annotation.study.publishing.splits import shares
 from benchmarks.support.reviews import command, quietly, shaking, times
 from benchmarks.support.sensors import write_sensor
 from reachmark import ReachmarkError
+from tests.bids import validated
 from tests.test_manual_examples import without_workers
 
 # The clocks in Zurich go forward 10 s into the first of these.
@@ -194,16 +190,7 @@ def test_the_long_tables_hold_the_groups_scores_and_shifted_days(trial, publishe
 
 
 def test_the_official_validator_finds_no_error(published):
-    validator = shutil.which("bids-validator-deno", path=Path(sys.executable).parent)
-    if not validator:
-        pytest.skip("bids-validator-deno is not installed")
-    run = subprocess.run(
-        [validator, published["bids"], "--format", "json"],
-        capture_output=True,
-        env=os.environ | {"DENO_NO_UPDATE_CHECK": "1"},
-        check=False,
-    )
-    report = json.loads(run.stdout)
+    report = validated(published["bids"])
     assert [x for x in report["issues"]["issues"] if x["severity"] == "error"] == []
     assert sorted(report["summary"]["sessions"]) == ["post", "pre"]
 
