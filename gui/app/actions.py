@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from gui.app.files import Files
+from gui.app.next_step import NextStepBar
 from gui.app.studies import Studies
 from gui.body import actions as body
 from gui.days import actions as days
@@ -15,6 +16,8 @@ from gui.exchange import actions as exchange
 from gui.export import actions as export
 from gui.faults import actions as faults
 from gui.gallery import actions as gallery
+from gui.help import actions as manual
+from gui.help.manual import Manual
 from gui.labels import actions as labels
 from gui.proposals import actions as proposals
 from gui.raters import actions as raters
@@ -27,6 +30,7 @@ from gui.timeline import actions as timeline
 from gui.video import actions as video
 from gui.widgets.actions import ALWAYS, Action, Entries, Submenu, actions_of
 from gui.widgets.basic import move_divider
+from gui.widgets.status import Status
 
 if TYPE_CHECKING:
     from gui.app.workspace import Workspace
@@ -37,12 +41,16 @@ C = TypeVar("C")
 class MainWindow(Protocol):
     files: Files
     studies: Studies
+    manual: Manual
+    status: Status
+    next_step: NextStepBar
 
     @property
     def work(self) -> "Workspace": ...
     def leave_review(self) -> None: ...
     def cancel_jobs(self) -> None: ...
     def switch_theme(self) -> None: ...
+    def explain(self) -> None: ...
     def show_keys(self) -> None: ...
     def open_menus(self) -> None: ...
     def show_about(self) -> None: ...
@@ -169,6 +177,10 @@ MENUS: dict[str, Entries[MainWindow]] = {
     "Body": _on(lambda work: work.body, body.ENTRIES),
     "Raters": _on(lambda work: work.raters, raters.ENTRIES),
     "Help": [
+        *manual.ENTRIES,
+        None,
+        Action("next_step", "Show the next step", "", lambda w: w.next_step.switch(), ALWAYS,
+               is_on=lambda w: w.next_step.is_wanted),
         Action("keys", "Keys", "? F1", lambda w: w.show_keys(), ALWAYS),
         Action("menus", "Open the menus", "F10", lambda w: w.open_menus(), ALWAYS),
         Action("about", "About Reachmark", "", lambda w: w.show_about(), ALWAYS),

@@ -66,6 +66,7 @@ def run(begin: Callable[[Window], None]) -> None:
     preferences = Preferences()
     app = application(preferences.get("theme", "dark"))
     window = Window(preferences)
+    window.next_step.greet()
     report_errors(window)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # every edit is saved, so Ctrl+C may just end it
     window.showMaximized() if window.wants_whole_screen else window.show()

@@ -85,7 +85,7 @@ class StartPage(QWidget):
                 self._recent,
             )
         )
-        page.setFixedWidth(600)
+        page.setMinimumWidth(600)
         self.setLayout(column(STRETCH, row(STRETCH, page, STRETCH), STRETCH))
         files.runner.busy_changed.connect(self._buttons.setDisabled)
 

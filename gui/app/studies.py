@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMainWindow, QWidget
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
 from gui.app.files import Files
+from gui.help.manual import Manual
 from gui.state.preferences import Preferences
 from gui.widgets import choosers
 
@@ -27,7 +28,9 @@ class Studies:
         files: Files,
         preferences: Preferences,
         open_path: Callable[[], Path | None],
+        manual: Manual,
     ) -> None:
+        self.manual = manual
         self._main, self._files, self._preferences = main, files, preferences
         self._open_path = open_path
         files.study_wanted.connect(self.open)
@@ -148,6 +151,7 @@ class Studies:
             self.window = None
             if not self._main.isVisible():
                 self._files.runner.close()
+                self.manual.close()
 
 
 def bring_forward(window: QWidget) -> None:

@@ -6,16 +6,19 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent, QResizeEvent
-from PySide6.QtWidgets import QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from gui.app.actions import GESTURES, MENUS, SHEET_COLUMNS, VALUE_KEYS, plug_in_actions
 from gui.app.files import Files
+from gui.app.next_step import NextStepBar, next_step
 from gui.app.start_page import StartPage
 from gui.app.studies import Studies, bring_forward
+from gui.help.manual import Manual
 from gui.proposals.actions import LAST_BUILT_IN
 from gui.state.preferences import Preferences
 from gui.widgets import messages, theme
 from gui.widgets.actions import Menus, Needs
+from gui.widgets.basic import boxed, column
 from gui.widgets.form import dismiss_dialogs
 from gui.widgets.key_sheet import KeySheet, key_sections
 from gui.widgets.status import Status
@@ -35,16 +38,20 @@ class Window(QMainWindow):
         self._is_for_picture = False
         self.workspace: Workspace | None = None
         self.files = Files(self, preferences)
-        self.studies = Studies(self, self.files, preferences, self._open_path)
+        self.manual = Manual()
+        self.studies = Studies(self, self.files, preferences, self._open_path, self.manual)
         self.files.opened.connect(self.show_review)
         self.menus: Menus[Window] = Menus(self, MENUS, VALUE_KEYS)
-        self.status = Status(self.show_keys)
+        self.status = Status(self.show_keys, self.explain)
         self.setStatusBar(self.status)
         self._caption = self.status.add_caption(self, CAPTION_PX)
         self.start = StartPage(self.files, self.studies, preferences)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start)
-        self.setCentralWidget(self._pages)
+        self.next_step = NextStepBar(
+            preferences, self.menus.actions, self.manual.open, lambda: next_step(self.workspace)
+        )
+        self.setCentralWidget(boxed(column(self.next_step, self._pages, spacing=0)))
         self.setAcceptDrops(True)
         self.resize(self.screen().availableSize().boundedTo(USUAL_SIZE))
         saved = QByteArray.fromBase64(preferences.get("geometry", "").encode())
@@ -71,6 +78,8 @@ class Window(QMainWindow):
         work.document.said.connect(self.status.say)
         work.document.refused.connect(self.status.warn)
         work.document.changed.connect(self._follow)
+        work.side.metrics.to_check.changed.connect(self.next_step.follow)
+        work.document.runner.busy_changed.connect(self.next_step.follow)
         work.raters.review_wanted.connect(self.files.open_review)
         work.recording.damaged.connect(
             lambda error: self.files.offer_remedy(error, self.close_review)
@@ -132,6 +141,10 @@ class Window(QMainWindow):
         if self.workspace:
             self.workspace.document.runner.cancel()
 
+    def explain(self, screen: QWidget | None = None) -> None:
+        """Open the manual at the page for a dialog, or else for what this window shows."""
+        self.manual.explain(screen or (self.workspace.in_view if self.workspace else self.start))
+
     def show_keys(self) -> None:
         KeySheet(self, key_sections(MENUS, GESTURES), SHEET_COLUMNS).ask()
 
@@ -165,7 +178,11 @@ class Window(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         self._preferences.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
         # While a Study is open, this window comes back for its next Review.
-        self.files.runner.cancel() if self.studies.window else self.files.runner.close()
+        if self.studies.window:
+            self.files.runner.cancel()
+        else:
+            self.files.runner.close()
+            self.manual.close()
         self.close_review()
 
     def _open_path(self) -> Path | None:
@@ -182,6 +199,7 @@ class Window(QMainWindow):
         }
         self.menus.offer({needs for needs, is_met in met.items() if is_met})
         self.menus.withdraw("Body", not has_body)
+        self.next_step.follow()
         if document is None:
             self.setWindowTitle("Reachmark")
             self._caption.setText("")

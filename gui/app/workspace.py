@@ -186,6 +186,18 @@ class Workspace(QWidget):
         is_idle &= self.days.view is None or self.days.view.is_settled
         return is_idle and self.document.analysis.is_settled and self.video_grid.is_settled
 
+    @property
+    def in_view(self) -> QWidget:
+        """The part that the user is working in, for Help to explain."""
+        panel, focused = self.side.currentWidget(), self.window().focusWidget() or self
+        if self.side.metrics.to_check.isVisible() and self.side.metrics.to_check.underMouse():
+            return self.side.metrics.to_check
+        if panel.underMouse() or panel is focused or panel.isAncestorOf(focused):
+            return panel
+        if panel is self.side.tool:
+            return panel
+        return self.days.view or (self if panel is self.side.metrics else panel)
+
     def begin(self) -> None:
         """Restore the layout and the user's place. Call it once the page has its size."""
         side_px = self._preferences.get("side_px", SIDE_PX)

@@ -16,10 +16,13 @@ from PySide6.QtWidgets import (
     QStackedWidget,
     QTabBar,
     QTextEdit,
+    QWidget,
 )
 
 from annotation.study.kept import Kept
 from core.base.wording import counted
+from gui.help import actions as manual
+from gui.help.manual import Manual
 from gui.state.preferences import Preferences
 from gui.study.analyses_page import AnalysesPage
 from gui.study.commands import SCORE_SUFFIXES, StudyCommands
@@ -44,6 +47,8 @@ HINTS = (
 class Host(Protocol):
     """What the Study window asks of the rest of the program."""
 
+    manual: Manual
+
     def choose(self) -> None: ...
     def set_up(self) -> None: ...
     def new_review(self) -> None: ...
@@ -61,12 +66,13 @@ class StudyWindow(QMainWindow):
         super().__init__()
         self._preferences = preferences
         self.studies = studies
+        self.manual: Manual = studies.manual
         self.setWindowTitle(f"{folder.name.replace('[*]', '[*][*]')} – Study – Reachmark")
         document = StudyDocument(folder, preferences, self)
         self.document: StudyDocument = document
         self.menus: Menus[StudyWindow] = Menus(self, MENUS)
         actions = self.menus.actions
-        self.status = Status(self.show_keys)
+        self.status: Status = Status(self.show_keys, self.explain)
         self.setStatusBar(self.status)
         self.job = self.status.watch(document.runner)
         self.caption = self.status.add_caption(self, 620)
@@ -185,6 +191,10 @@ class StudyWindow(QMainWindow):
 
     def switch_theme(self) -> None:
         self._preferences.set("theme", theme.switch())
+
+    def explain(self, screen: QWidget | None = None) -> None:
+        """Open the manual at the page for a dialog, or else for the tab in view."""
+        self.manual.explain(screen or self.page)
 
     def show_keys(self) -> None:
         KeySheet(self, key_sections(MENUS, GESTURES), SHEET).ask()
@@ -328,6 +338,8 @@ MENUS: dict[str, Entries[StudyWindow]] = {
                lambda w: w.document.runner.cancel(), "job"),
     ],
     "Help": [
+        *manual.ENTRIES,
+        None,
         Action("keys", "Keys", "? F1", lambda w: w.show_keys(), ALWAYS),
         Action("menus", "Open the menus", "F10", lambda w: w.menus.open(), ALWAYS),
         Action("about", "About Reachmark", "", lambda w: w.show_about(), ALWAYS),

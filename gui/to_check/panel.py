@@ -79,6 +79,7 @@ class Entry(QWidget):
 class ToCheckList(QWidget):
     """The doubts, worked out after the metrics so that those never wait. Hidden if empty."""
 
+    changed = Signal()
     remedy_wanted = Signal(object)  # the Doubt
     note_wanted = Signal(object, bool)  # the Doubt, and whether it is to be noted
 
@@ -131,6 +132,7 @@ class ToCheckList(QWidget):
             self._show_heading()
             self.setVisible(bool(doubts))
             self.fit()
+            self.changed.emit()
 
     def _fail(self, error: Exception) -> None:
         self._job.ask(None)  # so that it is tried again with the next metrics

@@ -1,15 +1,24 @@
 """What the dialogs share: a form, a line for what is wrong, and two buttons."""
 
-from typing import Generic, TypeVar
+from typing import Generic, Protocol, TypeVar, runtime_checkable
 
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QPushButton, QWidget
 from shiboken6 import isValid
 
 from core.base.errors import ReachmarkError
-from gui.widgets.basic import LEFT, Item, column, label, literal, readable
+from gui.widgets.basic import LEFT, Item, button, column, label, literal, readable
+from gui.widgets.keys import HELP_KEYS
 
 T = TypeVar("T")
+
+
+@runtime_checkable
+class Explainer(Protocol):
+    """A window that can open the manual for one of its dialogs."""
+
+    def explain(self, screen: QWidget) -> None: ...
 
 
 def form(*fields: tuple[str, Item]) -> QFormLayout:
@@ -40,6 +49,8 @@ def dismiss_dialogs(parent: QWidget) -> None:
 class Dialog(QDialog, Generic[T]):
     """A subclass lays itself out with `arrange`, and says in `answer` what was chosen."""
 
+    has_help_button = True
+
     def __init__(self, parent: QWidget, title: str, verb: str, cancel: str = "Cancel") -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
@@ -58,6 +69,12 @@ class Dialog(QDialog, Generic[T]):
             )
         self.buttons.accepted.connect(self.submit)
         self.buttons.rejected.connect(self.reject)
+        if self.has_help_button:
+            self.help = button("Help", self._explain)
+            self.buttons.addButton(self.help, QDialogButtonBox.ButtonRole.HelpRole)
+        asking = QShortcut(self)
+        asking.setKeys([QKeySequence(key) for key in ("F1", *HELP_KEYS.split())])
+        asking.activated.connect(self._explain)
 
     def arrange(self, *items: Item) -> None:
         self.setLayout(column(*items, self.problem, self.buttons, spacing=12, margins=18))
@@ -98,3 +115,10 @@ class Dialog(QDialog, Generic[T]):
         if isValid(self):  # it goes with its Review, where another was opened meanwhile
             self.deleteLater()
         return self._answer
+
+    def _explain(self) -> None:
+        owner = self.parentWidget()
+        while owner and not isinstance(owner, Explainer):
+            owner = owner.parentWidget()
+        if isinstance(owner, Explainer):
+            owner.explain(self)

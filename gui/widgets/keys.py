@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 
 IS_MAC = sys.platform == "darwin"
+HELP_KEYS = "Shift+F1 Ctrl+/"  # F1 alone shows the keys
 REFRESH_KEYS = "F5 Ctrl+R"
 _NAMES = {"Left": "←", "Right": "→", "Up": "↑", "Down": "↓", "Return": "Enter"}
 _MAC_NAMES = _NAMES | {"Return": "↩", "Backspace": "⌫", "Del": "⌦"}

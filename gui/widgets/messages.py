@@ -12,6 +12,8 @@ from gui.widgets.unexpected import UnexpectedError
 
 
 class Message(Dialog[bool]):
+    has_help_button = False
+
     def __init__(
         self,
         parent: QWidget,

@@ -34,7 +34,7 @@ print(importlib._bootstrap._find_and_load.func.__module__, *sys.modules)
     loader, *loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert loader == "core.base.imports"
     assert "gui.sync.actions" in loaded
-    assert not {"numpy", "annotation", "pyqtgraph"} & set(loaded)
+    assert not {"numpy", "annotation", "pyqtgraph", "markdown_it", "gui.help.pages"} & set(loaded)
 
 
 def test_garbage_is_collected_only_after_an_idle_interval(qapp, monkeypatch):
