@@ -46,6 +46,7 @@ def main() -> None:
         measure(user, "While the copy is made")
         (pane,) = user.work.video_grid.panes.values()
         while pane.player.copy_note:
+            time.sleep(0.1)  # or this loop would keep Python's lock from the copy
             user.settle()
         measure(user, "With the copy")
         user.window.close()

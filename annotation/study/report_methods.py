@@ -18,8 +18,7 @@ _MEASURES = {
     "actigraph_use_s": "ActiGraph counts were computed from the raw acceleration (Neishabouri et "
     "al. 2022). An arm was in use in each second whose vector magnitude was at least "
     "{actigraph_counts[moving_counts]} counts, and the ActiGraph use ratio is the affected "
-    "arm's time in "
-    "use over the other's (Lang et al. 2017).",
+    "arm's time in use over the other's (Lang et al. 2017).",
     "gmac_s": "GMAC is the awake time in which the forearm was raised and the arm moved "
     "(Balasubramanian 2024).",
     "enmo_mg": "ENMO is the mean excess of the acceleration's norm over 1 g, after "
