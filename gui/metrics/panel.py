@@ -23,6 +23,7 @@ from core.metrics.aggregates import AGGREGATES
 from core.metrics.evaluation import Evaluation
 from core.metrics.headlines import Headline, headlines_for, wrists_allow
 from core.metrics.interface import WANG, Metric, Missing
+from core.metrics.valid_days import VALID_DAYS
 from gui.charts.view import ChartView
 from gui.metrics.breakdown import BreakdownFold
 from gui.metrics.links import follow_link
@@ -151,7 +152,7 @@ class MetricsPanel(QWidget):
         self.breakdown = BreakdownFold(document, focus)
         self.movement = MovementCard(document, focus)
         # Where a body family applies at all, its sensors were worn for it, so it comes first.
-        of_body = [fold for fold in self.folds.values() if fold.family]
+        of_body = [fold for fold in self.folds.values() if fold.family not in ("", VALID_DAYS.name)]
         charts = column(self.density, self.elevation, self.distance, margins=(0, 8, 0, 4))
         body = column(
             *of_body,
@@ -160,7 +161,7 @@ class MetricsPanel(QWidget):
             self.shared,
             self.reasons,
             charts,
-            *(fold for fold in self.folds.values() if not fold.family),
+            *(fold for fold in self.folds.values() if fold not in of_body),
             STRETCH,
             spacing=0,
             margins=(10, 0, 10, 8),
