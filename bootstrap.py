@@ -63,9 +63,10 @@ def install(extra: str) -> None:
         return
     make_environment()
     print("Installing; the first time takes a few minutes ...", file=sys.stderr)
-    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check"]
     pip.append("--prefer-binary")  # an older wheel, rather than a newer archive to compile
-    pip += ["--no-compile"] * bool(extra)  # the tests use a small part of their many libraries
+    if extra:  # the tests use a small part of their many libraries, and nobody watches
+        pip += ["--no-compile", "--quiet"]
     if subprocess.call([*pip, "--editable", f".[{extra}]" if extra else "."], cwd=ROOT):
         fail("The installation failed; pip says why above. Check the network, then try again.")
     stamps[0].write_text(wanted)
