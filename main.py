@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 from typer import Option
@@ -18,6 +18,7 @@ from cli import (
     export,
     labelling,
     making,
+    no_console,
     raters,
     results,
     settings,
@@ -99,8 +100,15 @@ def _restart_in_utf_8() -> None:
         os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
 
 
+def _fail(message: str) -> NoReturn:
+    say(message)
+    no_console.show_error(message)
+    sys.exit(2)
+
+
 def run() -> None:
     _restart_in_utf_8()
+    no_console.prepare()
     prepare_streams()
     end_on_ctrl_c()
     warnings.simplefilter("always", ReachmarkWarning)
@@ -113,16 +121,14 @@ def run() -> None:
         else:
             app(prog_name="reachmark")
     except ReachmarkError as error:
-        say(error)
-        sys.exit(2)
+        _fail(str(error))
     except KeyboardInterrupt:  # while the window's libraries load; typer does the same in a command
         sys.exit(INTERRUPTED)
     except BrokenPipeError:  # as in `reachmark labels ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:  # a name that is too long, a share that has gone, a full disk
         where = f"`{error.filename}`: " if error.filename else ""
-        say(f"{where}{error.strerror or error}. Check the name, your access and the free space.")
-        sys.exit(2)
+        _fail(f"{where}{error.strerror or error}. Check the name, your access and the free space.")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from annotation.storage.database import DamagedReview, backup_folder
+from annotation.storage.database import DamagedReview, backup_folder, make_backup_folder
 from annotation.storage.rescue import keep_if_lacking
 from annotation.storage.snapshot import Snapshot
 from annotation.storage.store import Store
@@ -37,12 +37,9 @@ def back_up(review: Path, snapshot: Snapshot, changed_ns: int, is_changed: bool 
 
     A snapshot of a damaged Review raises `DamagedReview`, and drops none.
     """
-    folder = backup_folder(review)
-    if folder.is_symlink():
-        raise OSError(f"`{folder.name}` is a link, and not a folder")
-    if shutil.disk_usage(folder.parent).free < 3 * snapshot.size + _SPARE_BYTES:
+    if shutil.disk_usage(backup_folder(review).parent).free < 3 * snapshot.size + _SPARE_BYTES:
         raise OSError("the disk is nearly full")
-    folder.mkdir(exist_ok=True)
+    folder = make_backup_folder(review)
     sweep(folder)
     scratch = scratch_name(folder / "copy")
     try:

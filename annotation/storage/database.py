@@ -13,6 +13,7 @@ from annotation.storage.files import is_file
 from annotation.storage.schema import APPLICATION_ID, FORMAT_VERSION, TABLES_BY_VERSION
 from annotation.storage.snapshot import Snapshot, Statement
 from core.base.errors import ReachmarkError
+from core.base.scratch import hide
 
 # What Python raises for a value of the wrong kind or size.
 BAD_VALUE = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)
@@ -46,6 +47,16 @@ def backup_folder(review: Path) -> Path:
     """The folder of a Review's backups. It is hidden, so that a Study skips it."""
     real = review.resolve()
     return real.with_name(f".{real.name}.backups")
+
+
+def make_backup_folder(review: Path) -> Path:
+    """Make the folder of a Review's backups if it is missing, and hide it. Raises `OSError`."""
+    folder = backup_folder(review)
+    if folder.is_symlink():
+        raise OSError(f"`{folder.name}` is a link, and not a folder")
+    folder.mkdir(exist_ok=True)
+    hide(folder)
+    return folder
 
 
 def journal_of(review: Path) -> Path:

@@ -6,12 +6,12 @@ import re
 import shutil
 import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from core.base.errors import ReachmarkError
 from core.base.folders import config_folder
-from core.base.scratch import rename_patiently, scratch_name, sweep, write_whole
+from core.base.scratch import is_scratch, rename_patiently, scratch_name, sweep, write_whole
 
 _LEFT_BY_FILE_BROWSERS = (".DS_Store", "desktop.ini", "Thumbs.db")
 PathLike = str | os.PathLike[str]
@@ -46,35 +46,65 @@ def whole_file(path: Path, keep: Iterable[Path] = ()) -> Iterator[Path]:
 
 @contextmanager
 def whole_folder(path: Path) -> Iterator[Path]:
-    """Yield a scratch folder, which becomes `path` on success. `path` must be absent or empty."""
+    """Yield a scratch folder, which becomes `path` on success. `path` must be absent or empty.
+
+    An empty folder that cannot be replaced, such as the current one, is filled instead.
+    """
     with explained(path):
-        if not is_vacant(path):
-            raise ReachmarkError(
-                f"`{path}` already exists and is not an empty folder, and nothing is overwritten. "
-                "Choose a new folder."
-            )
+        _require_vacant(path)
         final = path.resolve()
-        scratch = scratch_name(final)
-        sweep(final.parent)
+        must_stay = _must_stay(final)
+        scratch = scratch_name(final / "contents" if must_stay else final)
+        sweep(scratch.parent)
         try:
             # Removing the witness fails if someone has deleted the scratch folder meanwhile.
             (witness := scratch / ".unfinished").mkdir(parents=True)
             yield scratch
             witness.rmdir()
+            _require_vacant(path)
+            if final.exists() and not must_stay:
+                with suppress(OSError):  # Windows keeps a folder that any program is working in
+                    for name in _LEFT_BY_FILE_BROWSERS:
+                        (final / name).unlink(missing_ok=True)
+                    final.rmdir()
             if final.exists():
-                for name in _LEFT_BY_FILE_BROWSERS:
-                    (final / name).unlink(missing_ok=True)
-                final.rmdir()
-            rename_patiently(scratch, final)
+                _move_contents(scratch, final)
+            else:
+                rename_patiently(scratch, final)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
 
 
+def _require_vacant(path: Path) -> None:
+    if not is_vacant(path):
+        raise ReachmarkError(
+            f"`{path}` already exists and is not an empty folder, and nothing is overwritten. "
+            "Choose a new folder."
+        )
+
+
+def _must_stay(folder: Path) -> bool:
+    """Whether this is the current folder, a drive, or a folder in one that is read-only."""
+    return folder.is_dir() and (
+        folder.samefile(os.curdir)
+        or os.path.ismount(folder)
+        or not os.access(folder.parent, os.W_OK)
+    )
+
+
+def _move_contents(source: Path, target: Path) -> None:
+    """Move all that is in `source` into `target`. If one move fails, the others are undone."""
+    with ExitStack() as undo:
+        for entry in sorted(source.iterdir()):
+            undo.callback(rename_patiently, rename_patiently(entry, target / entry.name), entry)
+        undo.pop_all()
+
+
 def is_vacant(folder: Path) -> bool:
-    """Whether a folder is absent, or holds only what file browsers leave behind."""
+    """Whether a folder is absent, or holds only what file browsers or a crash leave behind."""
     if not folder.is_dir():
         return not folder.exists()
-    return all(path.name in _LEFT_BY_FILE_BROWSERS for path in folder.iterdir())
+    return all(p.name in _LEFT_BY_FILE_BROWSERS or is_scratch(p.name) for p in folder.iterdir())
 
 
 def read_start(path: Path, most_bytes: int) -> bytes:

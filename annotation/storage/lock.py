@@ -12,6 +12,7 @@ from itertools import count
 from pathlib import Path
 
 from core.base.locks import take_lock
+from core.base.scratch import hide
 
 
 class EditLock:
@@ -41,6 +42,7 @@ def lock_for(review: Path) -> EditLock | None:
                 return None
             if _is_still_at(path, descriptor) or next(tries) == _MOST_TRIES:
                 lock = _held[path] = EditLock(path, descriptor)
+                hide(path)
             else:  # its last holder removed it just now
                 os.close(descriptor)
         return lock

@@ -19,7 +19,7 @@ from itertools import count
 from pathlib import Path
 
 from annotation.storage import stored_values
-from annotation.storage.database import backup_folder
+from annotation.storage.database import backup_folder, make_backup_folder
 from annotation.storage.schema import FORMAT_VERSION, TABLES, Provenance, note_origin
 from core.base.scratch import rename_patiently, scratch_name
 
@@ -61,10 +61,7 @@ def migrate(db: sqlite3.Connection) -> None:
 
 def keep_copy(review: Path) -> Path:
     """Copy the file, byte for byte, to a name that no backup ever takes. Raises `OSError`."""
-    folder = backup_folder(review)
-    if folder.is_symlink():
-        raise OSError(f"`{folder.name}` is a link, and not a folder")
-    folder.mkdir(exist_ok=True)
+    folder = make_backup_folder(review)
     scratch = scratch_name(folder / "copy")
     try:
         shutil.copy2(review, scratch)

@@ -20,6 +20,7 @@ from core.base import threads
 from core.base.code import code_digest
 from core.base.errors import Cancelled, ReachmarkError, ReachmarkWarning
 from core.base.progress import SILENT, Progress
+from core.base.streams import supply_missing_streams
 
 Task = tuple[Any, ...]
 Function = Callable[..., str]  # of a task's values and `progress=`, at the top of its module
@@ -140,7 +141,7 @@ def _pool(workers: int) -> Iterator[Executor]:
     from loky import ProcessPoolExecutor
 
     pool = ProcessPoolExecutor(
-        workers, timeout=60, initializer=_end_with, initargs=(os.getpid(),), env=_ONE_THREAD
+        workers, timeout=60, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
     )
     try:
         yield pool
@@ -159,6 +160,11 @@ def _interrupts_held() -> Iterator[None]:
             yield
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_worker(parent: int) -> None:
+    supply_missing_streams()  # loky turns on faulthandler next, which fails without stderr
+    _end_with(parent)
 
 
 def _end_with(parent: int) -> None:

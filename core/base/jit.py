@@ -20,7 +20,12 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     def compiled() -> Callable[P, R]:
         import numba
 
-        made: Callable[P, R] = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        jit = functools.partial(numba.njit, nogil=True, error_model="numpy")
+        made: Callable[P, R]
+        try:
+            made = jit(cache=True)(function)
+        except RuntimeError:  # numba found no folder to write to, so each run compiles afresh
+            made = jit(cache=False)(function)
         return made
 
     @functools.wraps(function)

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import stat
+import sys
 import time
 import uuid
 from contextlib import suppress
@@ -18,6 +19,22 @@ _SCRATCH = re.compile(r"\.[0-9a-f]{12}\.part(\.\w+|-journal)?")
 def scratch_name(final: Path) -> Path:
     """Where to build `final`, so that a half-written one never passes for a whole one."""
     return final.with_name(f".{uuid.uuid4().hex[:12]}.part")
+
+
+def is_scratch(name: str) -> bool:
+    return bool(_SCRATCH.fullmatch(name))
+
+
+def hide(path: Path) -> None:
+    """Hide a file or folder on Windows, where a leading dot does not. A failure does no harm."""
+    if sys.platform == "win32":
+        import ctypes
+
+        with suppress(OSError):
+            attributes = path.lstat().st_file_attributes
+            if not attributes & stat.FILE_ATTRIBUTE_HIDDEN:
+                hidden = attributes | stat.FILE_ATTRIBUTE_HIDDEN
+                ctypes.windll.kernel32.SetFileAttributesW(str(path), hidden)
 
 
 def rename_patiently(path: Path, target: Path) -> Path:

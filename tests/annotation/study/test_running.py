@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 import threading
@@ -84,3 +85,11 @@ def test_without_dask_the_message_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(ReachmarkError, match=r"\[cluster\]"):
         list(run_tasks(tasks.act, [("a",)], WorkerSetup(scheduler="tcp://127.0.0.1:8786")))
+
+
+def test_workers_run_with_no_console(tmp_path, monkeypatch):
+    # As under pythonw.exe, each new process starts with no streams.
+    (tmp_path / "sitecustomize.py").write_text("import sys\nsys.stdout = sys.stderr = None\n")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.delenv("PYTHONFAULTHANDLER", raising=False)
+    assert list(run_tasks(tasks.act, [("a",)], WorkerSetup(1))) == [(0, "A")]
