@@ -15,6 +15,7 @@ from core.signals.motion_curve import RATE_HZ, Curve
 Doubt = Literal["short", "still", "weak", "ambiguous", "inconsistent"]
 SURE = 0.5  # the confidence of a match that just meets the rule
 CANDIDATES = 3
+_MOST_R = 0.99  # Fisher's scale has no end, so a higher correlation counts as this
 _DAY_S, _SHORTEST_SEARCH_S = 86400, 900
 _OWN = "Reachmark"
 
@@ -219,7 +220,7 @@ def _peak(probe: Curve, reference: Curve, reach_s: float, rule: SyncRule, tries:
     r = np.where(usable, slid(y, x) / np.sqrt(np.maximum(power_x * power_y, 1e-12)), 0)
     # Only the time in which the probe moves is evidence. On Fisher's scale, a step from 0.6 to 0.8
     # counts for more than one from 0.2 to 0.4, as it should.
-    evidence = np.arctanh(np.clip(r, -0.99, 0.99)) * np.sqrt(np.maximum(power_x, 0))
+    evidence = np.arctanh(np.clip(r, -_MOST_R, _MOST_R)) * np.sqrt(np.maximum(power_x, 0))
     peaks, _ = find_peaks(evidence, height=1e-9, distance=max(rule.peak_s * RATE_HZ, 1))
     if not len(peaks):
         return Match(doubt="weak")
@@ -229,7 +230,8 @@ def _peak(probe: Curve, reference: Curve, reach_s: float, rule: SyncRule, tries:
     needed = np.sqrt(max(rule.min_score**2 + 2 * np.log(searched_s / _DAY_S), 1))
 
     def at(peak: int, lead: float) -> Match:
-        before, top, after = evidence[peak - 1 : peak + 2]
+        # The evidence of a near-perfect match has a flat top, which says nothing between samples.
+        before, top, after = (r if r[peak] > _MOST_R else evidence)[peak - 1 : peak + 2]
         between = 0.5 * (before - after) / min(before - 2 * top + after, -1e-12)
         met = y[peak : peak + len(x)] * has_x
         count = _independent(x * has_y[peak:][: len(x)], met)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from core.signals.motion_curve import RATE_HZ, Curve, picture_curve, without_cuts, without_passers
@@ -25,6 +25,7 @@ def curve(motion, start_s, length_s, true_s=lambda time_s: time_s):
 
 @settings(max_examples=15, deadline=None)
 @given(st.floats(-600, 600), st.integers(0, 99))
+@example(0.75, 0)  # a near-perfect match, a quarter of a sample off
 def test_a_shift_is_found_between_samples(shift_s, seed):
     motion = moving(seed, 1500)
     probe = curve(motion, 700, 90, lambda time_s: time_s + shift_s)
