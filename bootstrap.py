@@ -90,8 +90,9 @@ def test(options: list[str]) -> int:
     with ThreadPoolExecutor(2) as pool:
         if not all(list(pool.map(passes, STATIC_CHECKS))):
             return 1
-    with tempfile.TemporaryDirectory(dir=roomy_memory(), ignore_cleanup_errors=True) as scratch:
-        if roomy_memory():
+    memory = roomy_memory()
+    with tempfile.TemporaryDirectory(dir=memory, ignore_cleanup_errors=True) as scratch:
+        if memory:
             environment["TMPDIR"] = scratch
         return run([*PYTEST, *options]).returncode
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from core.base.errors import ReachmarkError
-from core.base.units import SECOND_US
+from core.base.units import DAY_US, SECOND_US
 
 _MICROSECOND = timedelta(microseconds=1)
 
@@ -112,10 +112,9 @@ class SiteClock:
     def days(self, duration_us: int) -> list[Day]:
         """Midnight to midnight, which can be 23 or 25 hours. With no clock, every 24 hours."""
         if self.start is None:
-            day_us = 86400 * SECOND_US
             return [
-                Day(f"Day {number}", start, min(start + day_us, duration_us))
-                for number, start in enumerate(range(0, duration_us, day_us), 1)
+                Day(f"Day {number}", start, min(start + DAY_US, duration_us))
+                for number, start in enumerate(range(0, duration_us, DAY_US), 1)
             ]
         return [
             Day(

@@ -3,7 +3,7 @@
 They follow the sensors that were worn, so that a Recording shows what it can give.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple, Protocol
 
 from core.base.placements import SIDES, is_wrist
@@ -57,6 +57,7 @@ _MOVEMENTS = _under(
     p2p_speed_peak_median="Peak speed",
     p2p_duration_median="Duration",
 )
+_OF_LABELS_ALONE = [x for x in _MOVEMENTS if x.metric.stem in ("p2p_count", "p2p_duration_median")]
 _ACTIGRAPH = _under(
     "From ActiGraph counts",
     "actigraph_use",
@@ -88,17 +89,12 @@ def headlines_for(sensors: Iterable[Worn], tracks: Collection[str] = ()) -> list
     """The headlines for these sensors. `tracks` are those that have labels."""
     worn = list(sensors)
     wrists = [sensor for sensor in worn if is_wrist(sensor.placement)]
-    chosen: list[Headline] = []
     if any(map(gives_movements, wrists)):
-        chosen += OF_GYROSCOPES
-    elif any(sensor.has_gravity for sensor in wrists):
-        chosen += OF_ACCELEROMETERS
-    elif wrists:
-        chosen += (*_ACTIGRAPH, *_COUNTS)
-    if wrists and not any(map(gives_movements, wrists)) and _has_movement_labels(tracks):
-        chosen += (x for x in _MOVEMENTS if x.metric.stem in ("p2p_count", "p2p_duration_median"))
-    if len(wrists) == 1:
-        chosen = [each for each in chosen if each.metric not in catalogue.OF_PAIR]
+        chosen = _possible(OF_GYROSCOPES, wrists)
+    else:
+        chosen = _standard(wrists)
+        if wrists and _has_movement_labels(tracks):
+            chosen += _OF_LABELS_ALONE
     if any(sensor.placement.endswith("_foot") and gives_movements(sensor) for sensor in worn):
         chosen += _GAIT
     return chosen or list(_TIME)
@@ -108,8 +104,7 @@ def daily_headlines(sensors: Iterable[Worn]) -> list[Headline]:
     """The headlines, followed by the standard measures that any wrist gives."""
     worn = list(sensors)
     chosen = [each for each in headlines_for(worn) if each not in _TIME]
-    wrists = [_WithoutGyroscope(x.placement, x.has_gravity) for x in worn if is_wrist(x.placement)]
-    standard = headlines_for(wrists) if wrists else []
+    standard = _standard([sensor for sensor in worn if is_wrist(sensor.placement)])
     return [*chosen, *(x for x in standard if all(x.metric is not y.metric for y in chosen))]
 
 
@@ -136,7 +131,13 @@ def _has_movement_labels(tracks: Collection[str]) -> bool:
     return any(f"{kind}_{side}" in tracks for kind in ("p2p", "reach") for side in SIDES)
 
 
-class _WithoutGyroscope(NamedTuple):
-    placement: str
-    has_gravity: bool
-    has_gyro: bool = False
+def _standard(wrists: Sequence[Worn]) -> list[Headline]:
+    """The headlines that need no gyroscope."""
+    if any(sensor.has_gravity for sensor in wrists):
+        return _possible(OF_ACCELEROMETERS, wrists)
+    return _possible((*_ACTIGRAPH, *_COUNTS), wrists) if wrists else []
+
+
+def _possible(headlines: Iterable[Headline], wrists: Sequence[Worn]) -> list[Headline]:
+    """Without those that need two wrists, where there is only one."""
+    return [each for each in headlines if len(wrists) > 1 or each.metric not in catalogue.OF_PAIR]

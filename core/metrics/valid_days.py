@@ -153,12 +153,15 @@ def _compute(inputs: MetricInputs, time: Intervals) -> BodyResult:
             f"settings ask for {rule.least_days}."
         )
 
+    # The time that each total is taken over. Walking's includes the walking, whatever was asked.
+    over_s = dict.fromkeys(_RATES, awake.total_s) | {_WALKING: (worn - sleep).total_s}
+    with_sleep_s = (awake | (worn & sleep)).total_s
+    over_s |= {metric: with_sleep_s for metric in _RATES if metric.stem in _WITH_SLEEP}
+
     def rates(totals: Mapping[Metric, Value]) -> dict[str, Value]:
         found: dict[str, Value] = {}
         for metric, total in totals.items():
-            over = awake | (worn & sleep) if metric.stem in _WITH_SLEEP else awake
-            over = worn - sleep if metric is _WALKING else over
-            divisors = len(valid), over.total_s / HOUR_S
+            divisors = len(valid), over_s[metric] / HOUR_S
             for rate, divisor in zip(_RATES[metric], divisors, strict=True):
                 found[rate.stem] = _divided(total, divisor)
         return found

@@ -132,7 +132,7 @@ class DayChart(QWidget):
         calendar = self.calendar
         time_us, near_us = calendar.time_us(x, y), 2 * calendar.span_us // calendar.width
         day = calendar.days[calendar.number_at(time_us)]
-        notes = [f"{short_title(day)}, {calendar.clock.text(time_us, 0)}"]
+        notes = [f"{short_title(day.day)}, {calendar.clock.text(time_us, 0)}"]
         for track, lane in self._document.contents.labels.lanes.items():
             placement = faulted_placement(track)
             if placement or track in ("sleep", "walking"):

@@ -169,12 +169,12 @@ def _paint_title(painter: QPainter, calendar: DaysLayout, day: Period, row: QRec
         box.translate(0, -6)
         length = f"{(day.end_us - day.start_us) / HOUR_US:g}-hour day"
         draw_text(painter, box.translated(0, 12), length, colours.warning, size_px=10)
-    draw_text(painter, box, short_title(day), colours.muted, size_px=12)
+    draw_text(painter, box, short_title(day.day), colours.muted, size_px=12)
 
 
-def short_title(period: Period) -> str:
-    """A period's title without the year."""
-    return " ".join(period.day.split()[:3])
+def short_title(title: str) -> str:
+    """A day's title without the year."""
+    return " ".join(title.split()[:3])
 
 
 def _paint_arm(

@@ -107,9 +107,9 @@ class DayTable(QTableWidget):
 
     def fill(self, subject: str, summaries: Sequence[PeriodSummary]) -> None:
         periods = [summary.period for summary in summaries]
-        names: list[Cell] = [period.hour or short_title(period) for period in periods]
+        names: list[Cell] = [period.hour or short_title(period.day) for period in periods]
         verdicts = [summary.why_not_valid for summary in summaries]
-        first = short_title(periods[0]) if periods[0].hour else "Day"
+        first = short_title(periods[0].day) if periods[0].hour else "Day"
         columns = [(first, names), *columns_of(subject, summaries)]
         if not periods[0].hour:
             columns.append(

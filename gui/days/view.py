@@ -17,7 +17,7 @@ from core.base.clock import Day
 from core.base.errors import ReachmarkError
 from core.base.progress import Progress
 from gui.days.chart import DayChart
-from gui.days.layout import AXIS_PX, USUAL_ROW_PX
+from gui.days.layout import AXIS_PX, USUAL_ROW_PX, short_title
 from gui.days.leave_out import LeaveOutDialog
 from gui.days.table import DayTable, subjects
 from gui.state.document import Document
@@ -240,7 +240,7 @@ class DaysView(QWidget):
 
     def _offer_leaving_out(self) -> None:
         day, is_left_out = self._chosen_day()
-        name = " ".join(day.title.split()[:3])
+        name = short_title(day.title)
         self.leave_out.setText(f"Take {name} back" if is_left_out else f"Leave out {name}…")
 
     def _leave_out(self) -> None:

@@ -3,11 +3,12 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPointF, QRectF, QSize, QSizeF, Qt
-from PySide6.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from core.base.boxes import Box
 from core.signals.motion_curve import checked_box
+from gui.video.look import image_of
 from gui.widgets.basic import label
 from gui.widgets.form import Dialog
 
@@ -29,9 +30,7 @@ class BoxCanvas(QWidget):
 
     def __init__(self, picture: "Picture", box: Box) -> None:
         super().__init__()
-        height, width = picture.shape[:2]
-        image = QImage(picture.data, width, height, 3 * width, QImage.Format.Format_RGB888)
-        self._image, self.box, self._anchor = image.copy(), box, QPointF()
+        self._image, self.box, self._anchor = image_of(picture), box, QPointF()
         self.setAccessibleName("Box around the participant")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.CrossCursor)

@@ -9,14 +9,13 @@ import numpy as np
 from core.base.arrays import BoolArray, IntArray, runs
 from core.base.clock import SiteClock
 from core.base.intervals import Intervals
-from core.base.units import SECOND_US
+from core.base.units import HOUR_US, SECOND_US
 
 GUTTER_PX = 156
 _STEPS_S = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800)
 _STEPS_US = [round(SECOND_US * s) for s in _STEPS_S] + [
-    3600 * SECOND_US * hours for hours in (1, 2, 3, 6, 12, 24, 48, 96, 192, 384)
+    HOUR_US * hours for hours in (1, 2, 3, 6, 12, 24, 48, 96, 192, 384)
 ]
-_HOUR_US = 3600 * SECOND_US
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ class Scale:
     def ticks(self, clock: SiteClock, spacing_px: int = 105) -> list[tuple[int, str]]:
         """The axis's marks and their texts, at round times of day even if the clocks change."""
         step = next((s for s in _STEPS_US if s >= spacing_px * self.us_per_px), _STEPS_US[-1])
-        stride = min(step, _HOUR_US) if clock.start else step
+        stride = min(step, HOUR_US) if clock.start else step
         phase = _local_us(clock, self.start_us) % stride
         times = range(self.start_us - phase, self.end_us, stride)
         return [(t, _text(clock, t, step)) for t in times if _local_us(clock, t) % step == 0]
